@@ -1,0 +1,14 @@
+//! Designs put together from smaller ones, for classes too large for search alone.
+
+mod lift;
+mod stack;
+mod trim;
+
+pub use lift::Lift;
+pub use stack::Stack;
+pub use trim::trimmed;
+
+use crate::{Class, Design, Result};
+
+/// Finds a good design for a smaller class; `None` if there is none.
+pub type Solver<'a> = &'a mut dyn FnMut(Class) -> Result<Option<Design>>;

@@ -1,0 +1,99 @@
+//! Stacking: information adds up over blocks. Most blocks of the commonest size are filled with
+//! copies of one small design, and the rest are solved as a class of their own.
+
+use super::Solver;
+use crate::arithmetic::{ceil_div, lcm_of};
+use crate::{Cell, Class, Design, Hadamard, Result, Rng};
+
+/// Smaller classes are better searched whole.
+const LEAST_PAIRS: usize = 200;
+
+pub struct Stack {
+    tile: Class,
+    tiled_blocks: Vec<usize>,
+    other_blocks: Vec<usize>,
+}
+
+impl Stack {
+    pub fn plan(class: &Class) -> Option<Self> {
+        let by_size = class.blocks_by_size().into_iter().filter(|&(size, _)| size > 1);
+        let (size, blocks) = by_size.max_by_key(|(size, blocks)| size * blocks.len())?;
+        let least = class.attributes().max(ceil_div(2 * class.parameters(), size - 1)).max(4);
+        // A tile can be exact if each Hadamard row has enough blocks to show all level pairs equally.
+        let cycle = lcm_of(class.levels().iter().map(|v| v * (v - 1) / 2));
+        let exact = (lcm_of([cycle, size]) / size)
+            .saturating_mul(Hadamard::next_order(class.attributes().max(4)));
+        let tile_blocks = if exact >= least && exact <= blocks.len() / 2 {
+            exact
+        } else {
+            Hadamard::next_order(least)
+        };
+        // The rest keeps a tile's worth of blocks, to have room to cancel what is left over.
+        let copies = match (
+            blocks.len() / tile_blocks,
+            class.blocks() % tile_blocks + class.blocks() - blocks.len(),
+        ) {
+            (copies, 0) => copies,
+            (copies, _) => copies.checked_sub(1)?,
+        };
+        let tiled_blocks = blocks[..copies * tile_blocks].to_vec();
+        let other_blocks: Vec<usize> = (0..class.blocks())
+            .filter(|block| tiled_blocks.binary_search(block).is_err())
+            .collect();
+        let is_smaller = copies > 0 && tile_blocks < class.blocks() && class.pairs() > LEAST_PAIRS;
+        is_smaller.then_some(Self {
+            tile: class.with_blocks(vec![size; tile_blocks]).ok()?,
+            tiled_blocks,
+            other_blocks,
+        })
+    }
+
+    /// With `relabel`, each copy renames its levels at random: respondents see different questions,
+    /// and the tile's flaws average out.
+    pub fn build(
+        &self,
+        class: &Class,
+        relabel: bool,
+        solve: Solver,
+        rng: &mut Rng,
+    ) -> Result<Option<Design>> {
+        let mut design = Design::blank(class);
+        let Some(tile) = solve(self.tile.clone())? else { return Ok(None) };
+        for blocks in self.tiled_blocks.chunks(self.tile.blocks()) {
+            let names = |&levels: &usize| {
+                if relabel {
+                    rng.permutation(levels)
+                } else {
+                    (0..levels).collect()
+                }
+            };
+            place(
+                &mut design,
+                blocks,
+                &tile,
+                &class.levels().iter().map(names).collect::<Vec<_>>(),
+            );
+        }
+        if !self.other_blocks.is_empty() {
+            let sizes = self.other_blocks.iter().map(|&block| class.block_sizes()[block]).collect();
+            let Some(rest) = solve(class.with_blocks(sizes)?)? else { return Ok(None) };
+            place(
+                &mut design,
+                &self.other_blocks,
+                &rest,
+                &class.levels().iter().map(|&v| (0..v).collect()).collect::<Vec<_>>(),
+            );
+        }
+        Ok(Some(design))
+    }
+}
+
+fn place(design: &mut Design, blocks: &[usize], part: &Design, names: &[Vec<usize>]) {
+    let rows: Vec<usize> = blocks.iter().flat_map(|&block| design.class().rows(block)).collect();
+    for (row, source) in rows.into_iter().zip(part.rows()) {
+        for ((cell, source), names) in design.row_mut(row).iter_mut().zip(source).zip(names) {
+            let [first, second] = source.levels();
+            *cell = Cell::new(names[first], names[second]);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Scoring: the blocked information matrix C = X'X - X'Z (Z'Z)^-1 Z'X and its eigenvalues.
+
+use nalgebra::DMatrix;
+
+use crate::{Coding, Criterion, Design};
+
+/// Eigenvalues and pivots below this share of the largest are rounding error.
+const SINGULAR: f64 = 1e-11;
+
+/// C in the given coding, in O(N p²) time and O(p²) memory.
+pub fn information(design: &Design, coding: Coding) -> DMatrix<f64> {
+    let class = design.class();
+    let size = class.parameters();
+    let mut pairs = Gram::new(size, class.pairs());
+    let mut between_blocks = DMatrix::zeros(size, size);
+    let mut difference = vec![0.0; size];
+    // Blocks of one size share one division, which keeps the sums before it exact.
+    for (block_size, blocks) in class.blocks_by_size() {
+        let mut sums = Gram::new(size, blocks.len());
+        for block in blocks {
+            let mut sum = vec![0.0; size];
+            for row in class.rows(block) {
+                coding.write_difference(design, row, &mut difference);
+                pairs.add(&difference);
+                sum.iter_mut().zip(&difference).for_each(|(total, entry)| *total += entry);
+            }
+            sums.add(&sum);
+        }
+        between_blocks += sums.finish() / block_size as f64;
+    }
+    let scales = coding.scales(class);
+    (pairs.finish() - between_blocks).map_with_location(|i, j, c| c * (scales[i] * scales[j]))
+}
+
+/// The sum of v v' over many vectors, multiplied out a batch at a time.
+struct Gram {
+    total: DMatrix<f64>,
+    batch: DMatrix<f64>,
+    filled: usize,
+}
+
+impl Gram {
+    fn new(size: usize, vectors: usize) -> Self {
+        let batch = DMatrix::zeros(size, vectors.min(256));
+        Self { total: DMatrix::zeros(size, size), batch, filled: 0 }
+    }
+
+    fn add(&mut self, vector: &[f64]) {
+        if self.filled == self.batch.ncols() {
+            self.flush();
+        }
+        self.batch.column_mut(self.filled).copy_from_slice(vector);
+        self.filled += 1;
+    }
+
+    fn flush(&mut self) {
+        let batch = self.batch.columns(0, self.filled);
+        self.total.gemm(1.0, &batch, &batch.transpose(), 1.0);
+        self.filled = 0;
+    }
+
+    fn finish(mut self) -> DMatrix<f64> {
+        self.flush();
+        self.total
+    }
+}
+
+/// The eigenvalues of C, ascending, with those of a singular C set to exactly 0.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spectrum(Vec<f64>);
+
+impl Spectrum {
+    pub fn of(design: &Design) -> Self {
+        let matrix = information(design, Coding::Simplex);
+        let floor = SINGULAR * design.class().pairs() as f64;
+        Self::new(eigenvalues(matrix).map(|v| if v < floor { 0.0 } else { v }).collect())
+    }
+
+    pub fn new(mut eigenvalues: Vec<f64>) -> Self {
+        eigenvalues.sort_by(f64::total_cmp);
+        Self(eigenvalues)
+    }
+
+    pub fn eigenvalues(&self) -> &[f64] {
+        &self.0
+    }
+
+    pub fn value(&self, criterion: Criterion) -> f64 {
+        criterion.value(&self.0)
+    }
+
+    /// D, A and E.
+    pub fn values(&self) -> [f64; 3] {
+        Criterion::ALL.map(|criterion| self.value(criterion))
+    }
+
+    pub fn is_singular(&self) -> bool {
+        self.0[0] <= 0.0
+    }
+}
+
+/// The eigenvalues of a symmetric matrix, in no order.
+pub(crate) fn eigenvalues(mut matrix: DMatrix<f64>) -> impl Iterator<Item = f64> {
+    // nalgebra's test for convergence is relative to the diagonal, so it stalls or underflows on
+    // clusters of zero eigenvalues. A shift moves them away from zero.
+    let shift = matrix.amax().max(1.0);
+    for index in 0..matrix.nrows() {
+        matrix[(index, index)] += shift;
+    }
+    let shifted: Vec<f64> = matrix.symmetric_eigenvalues().data.into();
+    shifted.into_iter().map(move |value| value - shift)
+}
+
+/// The first attribute with an effect that the blocks and earlier attributes account for in full.
+pub fn first_inestimable(design: &Design) -> Option<usize> {
+    let matrix = information(design, Coding::Simplex);
+    let floor = SINGULAR * design.class().pairs() as f64;
+    let column = first_weak_pivot(matrix.nrows(), floor, &mut Vec::new(), |i, j| matrix[(i, j)])?;
+    Some(design.class().parameter_owners()[column])
+}
+
+/// Where a Cholesky factorisation first meets a pivot of at most `floor`; `None` for a positive
+/// definite matrix. It stops there and allocates nothing, so a search can call it at every step.
+pub(crate) fn first_weak_pivot(
+    size: usize,
+    floor: f64,
+    factor: &mut Vec<f64>,
+    entry: impl Fn(usize, usize) -> f64,
+) -> Option<usize> {
+    factor.resize(size * size, 0.0);
+    for i in 0..size {
+        let (done, rest) = factor.split_at_mut(i * size);
+        let row = &mut rest[..size];
+        let mut pivot = entry(i, i);
+        for (j, earlier) in done.chunks_exact(size).enumerate() {
+            let known: f64 = row[..j].iter().zip(earlier).map(|(a, b)| a * b).sum();
+            row[j] = (entry(i, j) - known) * earlier[j];
+            pivot -= row[j] * row[j];
+        }
+        if pivot <= floor {
+            return Some(i);
+        }
+        row[i] = pivot.sqrt().recip();
+    }
+    None
+}
+
+/// The covariance of the estimates for unit error variance and one respondent a block.
+pub fn covariance(design: &Design, coding: Coding) -> Option<DMatrix<f64>> {
+    if Spectrum::of(design).is_singular() {
+        return None;
+    }
+    let scales = coding.scales(design.class());
+    let inverse = information(design, coding).cholesky()?.inverse();
+    Some(inverse.map_with_location(|i, j, entry| entry * scales[i] * scales[j]))
+}

@@ -1,0 +1,51 @@
+//! The largest inputs accepted. They keep memory under about a gigabyte.
+
+use crate::{ErrorKind, Result};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub key: &'static str,
+    pub unit: &'static str,
+    pub most: usize,
+}
+
+const fn limit(key: &'static str, unit: &'static str, most: usize) -> Limit {
+    Limit { key, unit, most }
+}
+
+pub const ATTRIBUTES: Limit = limit("attributes", "attributes", 512);
+pub const LEVELS: Limit = limit("levels", "levels of one attribute", 64);
+pub const PARAMETERS: Limit = limit("parameters", "parameters (levels less attributes)", 1024);
+pub const PAIRS: Limit = limit("pairs", "pairs", 100_000);
+pub const ENTRIES: Limit = limit("entries", "entries in one matrix", 30_000_000);
+pub const EXCLUSIONS: Limit = limit("exclusions", "excluded combinations", 10_000);
+pub const HADAMARD_ORDER: Limit = limit("hadamard_order", "rows in a Hadamard matrix", 4096);
+pub const CATALOGUE: Limit = limit("catalogue", "classes in a catalogue", 2000);
+pub const ANSWERS: Limit = limit("answers", "answers", 5_000_000);
+pub const FILE_BYTES: Limit = limit("file_bytes", "bytes in a file", 256_000_000);
+pub const FILE_CELLS: Limit = limit("file_cells", "cells in a table", 25_000_000);
+
+pub const ALL: [Limit; 11] = [
+    ATTRIBUTES,
+    LEVELS,
+    PARAMETERS,
+    PAIRS,
+    ENTRIES,
+    EXCLUSIONS,
+    HADAMARD_ORDER,
+    CATALOGUE,
+    ANSWERS,
+    FILE_BYTES,
+    FILE_CELLS,
+];
+
+impl Limit {
+    pub fn check(self, count: usize) -> Result<()> {
+        ErrorKind::Limit.unless(count <= self.most, || {
+            format!(
+                "pairblock handles at most {} {}, not {count}. Use fewer.",
+                self.most, self.unit
+            )
+        })
+    }
+}

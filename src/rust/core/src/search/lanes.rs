@@ -1,0 +1,205 @@
+//! Eight single-precision numbers at a time: with AVX2 where the processor has it, else with the
+//! portable vectors of `wide`. Nothing is fused or reordered, so both give the same results.
+
+use std::ops::{Add, Mul, Sub};
+
+use wide::{f32x8, CmpGt};
+
+pub const LANES: usize = 8;
+
+/// What the formulas for gains need, of single numbers and of vectors alike.
+pub trait Number:
+    Copy + From<f32> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
+}
+impl<T: Copy + From<f32> + Add<Output = T> + Sub<Output = T> + Mul<Output = T>> Number for T {}
+
+pub trait Lanes: Number {
+    fn from_array(lanes: [f32; LANES]) -> Self;
+    fn to_array(self) -> [f32; LANES];
+    fn larger(self, other: Self) -> Self;
+    fn smaller(self, other: Self) -> Self;
+    /// A bit for each lane that is greater than the other's.
+    fn exceeds(self, other: Self) -> u32;
+    /// The sum of the lanes, in every lane.
+    fn total(self) -> Self;
+
+    #[inline(always)]
+    fn load(row: &[f32], chunk: usize) -> Self {
+        let mut lanes = [0.0; LANES];
+        lanes.copy_from_slice(&row[chunk * LANES..][..LANES]);
+        Self::from_array(lanes)
+    }
+
+    #[inline(always)]
+    fn store(self, row: &mut [f32], chunk: usize) {
+        row[chunk * LANES..][..LANES].copy_from_slice(&self.to_array());
+    }
+}
+
+/// A loop written once for any kind of lanes. `run` must be `#[inline(always)]`.
+pub trait Kernel: Sized {
+    type Output;
+
+    /// `chunks` is the number of vectors in a row.
+    fn run<L: Lanes>(self, chunks: usize) -> Self::Output;
+
+    fn dispatch(self, chunks: usize) -> Self::Output {
+        #[cfg(target_arch = "x86_64")]
+        if std::is_x86_feature_detected!("avx2") {
+            // SAFETY: AVX2 was detected just above.
+            return unsafe { avx2::run(self, chunks) };
+        }
+        unrolled::<f32x8, Self>(self, chunks)
+    }
+}
+
+/// A row length known when compiling keeps a row in registers.
+#[inline(always)]
+fn unrolled<L: Lanes, K: Kernel>(kernel: K, chunks: usize) -> K::Output {
+    match chunks {
+        1 => kernel.run::<L>(1),
+        2 => kernel.run::<L>(2),
+        3 => kernel.run::<L>(3),
+        4 => kernel.run::<L>(4),
+        _ => kernel.run::<L>(chunks),
+    }
+}
+
+impl Lanes for f32x8 {
+    #[inline(always)]
+    fn from_array(lanes: [f32; LANES]) -> Self {
+        lanes.into()
+    }
+
+    #[inline(always)]
+    fn to_array(self) -> [f32; LANES] {
+        self.into()
+    }
+
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        self.fast_max(other)
+    }
+
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        self.fast_min(other)
+    }
+
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> u32 {
+        self.cmp_gt(other).move_mask() as u32
+    }
+
+    #[inline(always)]
+    fn total(self) -> Self {
+        let [a, b, c, d, e, f, g, h] = Lanes::to_array(self);
+        Self::splat(((a + e) + (c + g)) + ((b + f) + (d + h)))
+    }
+}
+
+/// `wide` picks its instructions when compiling, so it cannot use AVX2 in a portable build.
+///
+/// SAFETY, for every block here: `Wide` is private and is only named by `run`, whose caller has
+/// detected AVX2; and `__m256` has the layout of `[f32; 8]`.
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::*;
+    use std::ops::{Add, Mul, Sub};
+
+    use super::{unrolled, Kernel, Lanes, LANES};
+
+    #[target_feature(enable = "avx2")]
+    pub unsafe fn run<K: Kernel>(kernel: K, chunks: usize) -> K::Output {
+        unrolled::<Wide, K>(kernel, chunks)
+    }
+
+    #[derive(Clone, Copy)]
+    struct Wide(__m256);
+
+    macro_rules! operator {
+        ($operator:ident, $method:ident, $instruction:ident) => {
+            impl $operator for Wide {
+                type Output = Self;
+
+                #[inline(always)]
+                fn $method(self, other: Self) -> Self {
+                    Self(unsafe { $instruction(self.0, other.0) })
+                }
+            }
+        };
+    }
+
+    operator!(Add, add, _mm256_add_ps);
+    operator!(Sub, sub, _mm256_sub_ps);
+    operator!(Mul, mul, _mm256_mul_ps);
+
+    impl From<f32> for Wide {
+        #[inline(always)]
+        fn from(value: f32) -> Self {
+            Self(unsafe { _mm256_set1_ps(value) })
+        }
+    }
+
+    impl Lanes for Wide {
+        #[inline(always)]
+        fn from_array(lanes: [f32; LANES]) -> Self {
+            Self(unsafe { std::mem::transmute::<[f32; LANES], __m256>(lanes) })
+        }
+
+        #[inline(always)]
+        fn to_array(self) -> [f32; LANES] {
+            unsafe { std::mem::transmute::<__m256, [f32; LANES]>(self.0) }
+        }
+
+        #[inline(always)]
+        fn larger(self, other: Self) -> Self {
+            Self(unsafe { _mm256_max_ps(self.0, other.0) })
+        }
+
+        #[inline(always)]
+        fn smaller(self, other: Self) -> Self {
+            Self(unsafe { _mm256_min_ps(self.0, other.0) })
+        }
+
+        #[inline(always)]
+        fn exceeds(self, other: Self) -> u32 {
+            unsafe { _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_GT_OQ>(self.0, other.0)) as u32 }
+        }
+
+        #[inline(always)]
+        fn total(self) -> Self {
+            let four = self + Self(unsafe { _mm256_permute2f128_ps::<1>(self.0, self.0) });
+            let two = four + Self(unsafe { _mm256_permute_ps::<0b0100_1110>(four.0) });
+            two + Self(unsafe { _mm256_permute_ps::<0b1011_0001>(two.0) })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Mixture([f32; LANES], [f32; LANES]);
+
+    impl Kernel for Mixture {
+        type Output = ([f32; LANES], u32);
+
+        #[inline(always)]
+        fn run<L: Lanes>(self, _: usize) -> Self::Output {
+            let (a, b) = (L::from_array(self.0), L::from_array(self.1));
+            (((a * b - a).total() + a.larger(b) * a.smaller(b)).to_array(), a.exceeds(b))
+        }
+    }
+
+    #[test]
+    fn both_kinds_of_lanes_round_alike() {
+        let mut rng = crate::Rng::new(1);
+        for _ in 0..1000 {
+            let [a, b] =
+                [(); 2].map(|()| [(); LANES].map(|()| rng.below(1 << 20) as f32 / 977.0 - 500.0));
+            assert_eq!(Mixture(a, b).dispatch(1), Mixture(a, b).run::<f32x8>(1));
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! The optimiser: rounds of tabu walks on the blocked information matrix, with no candidate list.
+//!
+//! Every walk's start, settings and random stream are fixed before its round begins, so the result
+//! does not depend on the number of threads.
+
+mod board;
+mod choice;
+mod contrast;
+mod cost;
+mod forms;
+mod frame;
+mod inverse;
+mod keys;
+mod lanes;
+mod moves;
+mod record;
+mod sampler;
+mod scan_flips;
+mod scan_levels;
+mod scan_pairs;
+mod start;
+mod table;
+mod ties;
+mod walk;
+mod window;
+
+pub(crate) use cost::{default_budget, scoring_work};
+
+use crate::contest::{Candidate, Contest};
+use crate::{Control, Design, Result, Rng, Spectrum};
+use cost::{update_work, window_rows};
+use frame::Frame;
+use moves::Moves;
+use walk::{Plan, Walk};
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// Below this much work, starting a thread costs more than it saves.
+const WORTH_A_THREAD: u64 = 100_000;
+
+/// What the walks may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Freedom {
+    Levels,
+    /// Only which block each pair is in, and with `turns` which side comes first.
+    Blocks {
+        turns: bool,
+    },
+}
+
+pub struct Search<'a> {
+    pub freedom: Freedom,
+    /// Designs to start walks from before any random ones. They need not obey the restrictions.
+    /// When only blocks are free, the one design whose pairs are to be dealt.
+    pub starts: Vec<Design>,
+    pub budget: u64,
+    pub rng: Rng,
+    pub control: &'a Control,
+}
+
+struct Task {
+    start: Option<Design>,
+    plan: Plan,
+    rng: Rng,
+}
+
+impl Search<'_> {
+    /// Enters the result of each walk in the contest, until that is settled or the budget is spent.
+    pub fn run(mut self, contest: &mut Contest) -> Result<()> {
+        let (frame, class) = (Frame::new(&contest.class), contest.class.clone());
+        let overhead = scoring_work(&class);
+        let walks = if class.pairs() > 2 * window_rows(&class) { 2 } else { 4 };
+        // The first walks are about long enough to reach a local optimum.
+        let descent = 3
+            * update_work(&class, contest.criterion)
+            * (20 + class.pairs() * class.parameters() / 8) as u64;
+        let (mut spent, mut limit) = (0, self.budget);
+        while !contest.is_settled() && (spent < limit || (spent == 0 && contest.leader.is_none())) {
+            if contest.is_proven() {
+                // Only repeats and balance are left to improve.
+                limit = limit.min(spent + self.budget / knob("TB", 2.0) as u64 + 1);
+            }
+            let work = descent
+                .max(spent / knob("GROW", 24.0) as u64)
+                .min((limit - spent) / walks as u64)
+                .max(overhead);
+            let tasks: Vec<Task> =
+                (0..walks).map(|index| self.task(contest, index, work)).collect();
+            let results = self.control.batch(
+                walks,
+                work > WORTH_A_THREAD,
+                |index, is_moot| self.walk(contest, &frame, &tasks[index], is_moot),
+                |result| result.as_ref().is_some_and(|candidate| contest.is_settled_by(candidate)),
+            );
+            self.control.check()?;
+            results.into_iter().for_each(|result| contest.enter(result));
+            if contest.leader.is_none() && self.freedom == Freedom::Levels {
+                // Not even a start could be drawn.
+                break;
+            }
+            spent += (work + overhead) * walks as u64;
+        }
+        Ok(())
+    }
+
+    fn task(&mut self, contest: &Contest, index: usize, work: u64) -> Task {
+        let (class, mut rng) = (&contest.class, self.rng.fork());
+        let cells = class.pairs().min(window_rows(class)) * class.attributes();
+        let leader = contest.leader.as_ref();
+        let is_large = class.pairs() > window_rows(class);
+        let follows_leader = is_large || (index as f64) < knob("FOL", 2.0);
+        let start = match self.freedom {
+            Freedom::Blocks { .. } => match leader.filter(|_| follows_leader) {
+                Some(leader) => Some(leader.design.clone()),
+                None => self.starts.first().map(|pairs| start::reshuffled(pairs, &mut rng)),
+            },
+            Freedom::Levels => self.starts.pop().or_else(|| {
+                let kick = if is_large {
+                    0
+                } else {
+                    rng.below(1 + (cells as f64 * knob("KICK", 0.1)) as usize)
+                };
+                leader
+                    .filter(|_| follows_leader)
+                    .map(|leader| start::kicked(leader.design.clone(), kick, &mut rng))
+            }),
+        };
+        let has_repeats = leader.is_some_and(|leader| leader.repeats > contest.fewest_repeats());
+        // With many distinct pairs to choose from, avoiding repeats costs nothing.
+        let is_roomy =
+            !class.is_two_level() && class.pairs_without_ties() > 16 * class.largest_block();
+        let avoids_repeats = contest.restrictions.forbid_repeats
+            || is_roomy
+            || (has_repeats && (contest.is_proven() || rng.coin()));
+        let is_crowded = avoids_repeats && class.pairs_without_ties() < 2 * class.largest_block();
+        let moves = match self.freedom {
+            Freedom::Blocks { turns } => Moves::Regroup { turns },
+            Freedom::Levels if class.is_two_level() && !contest.ties && !is_crowded => Moves::Flips,
+            Freedom::Levels => Moves::Levels { ties: contest.ties },
+        };
+        let prices_imbalance = moves == Moves::Levels { ties: false };
+        let plan = Plan {
+            moves,
+            work,
+            tenure: 2
+                + ((cells as f64).sqrt() * knob("TEN", 0.5) * (0.5 + rng.below(100) as f64 / 66.0))
+                    as usize,
+            gap: knob("GAP", 1.0) * f64::from(1 << rng.below(4)),
+            avoids_repeats,
+            imbalance_price: if prices_imbalance {
+                knob("IMB", 0.25) / (class.pairs() as f64).powi(2)
+            } else {
+                0.0
+            },
+        };
+        Task { start, plan, rng }
+    }
+
+    fn walk(
+        &self,
+        contest: &Contest,
+        frame: &Frame,
+        task: &Task,
+        is_moot: &dyn Fn() -> bool,
+    ) -> Option<Candidate> {
+        let mut rng = task.rng.clone();
+        let mut start =
+            task.start.clone().unwrap_or_else(|| start::random_balanced(&contest.class, &mut rng));
+        if self.freedom == Freedom::Levels {
+            start = start::repaired(start, contest, task.plan.avoids_repeats, &mut rng)?;
+        }
+        let mut design =
+            Walk::new(contest, frame, start, task.plan, rng).run(self.control, is_moot);
+        if is_moot() {
+            return None;
+        }
+        if contest.ties && self.freedom == Freedom::Levels {
+            ties::balance_ties(&mut design, &contest.restrictions);
+        }
+        let spectrum = Spectrum::of(&design);
+        contest.judge(design, spectrum, "search")
+    }
+}

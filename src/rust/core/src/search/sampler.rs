@@ -1,0 +1,115 @@
+//! Draws a random pair that obeys the restrictions, by backtracking over the attributes.
+
+use std::collections::HashSet;
+
+use super::keys::pair_key;
+use crate::contest::Contest;
+use crate::diagnostics::is_dominated;
+use crate::restrictions::{shows, Combination};
+use crate::{Cell, Rng};
+
+/// Fresh orders of the attributes to try before giving up.
+const ATTEMPTS: usize = 6;
+
+pub struct Sampler<'a> {
+    contest: &'a Contest,
+    /// The excluded combinations that involve each attribute.
+    combinations: Vec<Vec<&'a Combination>>,
+    order: Vec<usize>,
+    is_set: Vec<bool>,
+    pair: Vec<Cell>,
+    patience: usize,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(contest: &'a Contest) -> Self {
+        let attributes = contest.class.attributes();
+        let mut combinations = vec![vec![]; attributes];
+        for combination in &contest.restrictions.exclude {
+            combination
+                .iter()
+                .for_each(|&(attribute, _)| combinations[attribute].push(combination));
+        }
+        let (is_set, pair) = (vec![false; attributes], vec![Cell::default(); attributes]);
+        Self { contest, combinations, order: (0..attributes).collect(), is_set, pair, patience: 0 }
+    }
+
+    /// A pair whose key is not `taken`. In a small class `None` means that there is none.
+    pub fn draw(&mut self, taken: &HashSet<u64>, rng: &mut Rng) -> Option<&[Cell]> {
+        let levels = self.contest.class.levels();
+        for _ in 0..ATTEMPTS {
+            // Restricted attributes go first, so that a dead end shows early.
+            rng.shuffle(&mut self.order);
+            let ordered = &self.contest.restrictions.ordered;
+            self.order.sort_by_key(|&k| self.combinations[k].is_empty() && !ordered.contains(&k));
+            self.is_set.fill(false);
+            self.patience =
+                20_000 + 8 * levels.iter().map(|v| v * v).sum::<usize>() + 64 * taken.len();
+            if self.extend(0, 0, taken, rng) {
+                return Some(&self.pair);
+            }
+            if self.patience > 0 {
+                return None;
+            }
+        }
+        None
+    }
+
+    fn extend(
+        &mut self,
+        depth: usize,
+        varying: usize,
+        taken: &HashSet<u64>,
+        rng: &mut Rng,
+    ) -> bool {
+        let Some(&attribute) = self.order.get(depth) else {
+            return varying > 0 && (taken.is_empty() || !taken.contains(&pair_key(&self.pair)));
+        };
+        let levels = self.contest.class.levels()[attribute];
+        self.is_set[attribute] = true;
+        for tie in self.tie_options(depth, varying, rng).into_iter().flatten() {
+            let count = if tie { levels } else { levels * (levels - 1) };
+            let start = rng.below(count);
+            for index in (start..count).chain(0..start) {
+                if self.patience == 0 {
+                    return false;
+                }
+                self.patience -= 1;
+                let shift = if tie { 0 } else { 1 + index / levels };
+                self.pair[attribute] = Cell::new(index % levels, (index + shift) % levels);
+                if self.is_consistent(attribute)
+                    && self.extend(depth + 1, varying + usize::from(!tie), taken, rng)
+                {
+                    return true;
+                }
+            }
+        }
+        self.is_set[attribute] = false;
+        false
+    }
+
+    /// Whether to tie the next attribute: the options, in the order to try them.
+    fn tie_options(&self, depth: usize, varying: usize, rng: &mut Rng) -> [Option<bool>; 2] {
+        let left = self.order.len() - depth;
+        let tie_first = match self.contest.restrictions.n_varying.map(|wanted| wanted - varying) {
+            Some(0) => return [Some(true), None],
+            Some(needed) if needed == left => return [Some(false), None],
+            Some(needed) => rng.below(left) >= needed,
+            None if !self.contest.ties => return [Some(false), None],
+            None => rng.below(5) == 0,
+        };
+        [Some(tie_first), Some(!tie_first)]
+    }
+
+    /// Checks the rules that the attribute just set has completed.
+    fn is_consistent(&self, attribute: usize) -> bool {
+        let ordered = &self.contest.restrictions.ordered;
+        let is_excluded = |combination: &&Combination| {
+            combination.iter().all(|&(k, _)| self.is_set[k]) && shows(&self.pair, combination)
+        };
+        let completes_order =
+            ordered.contains(&attribute) && ordered.iter().all(|&k| self.is_set[k]);
+        !(self.combinations[attribute].iter().any(is_excluded)
+            || completes_order && is_dominated(&self.pair, ordered))
+    }
+}

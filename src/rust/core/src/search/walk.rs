@@ -1,0 +1,194 @@
+//! One tabu walk: take the best move that does not undo a recent one, even if it loses.
+
+use super::board::Board;
+use super::choice::Choice;
+use super::cost::{inversion_work, update_work, window_rows};
+use super::frame::Frame;
+use super::inverse::Inverse;
+use super::moves::Moves;
+use super::record::{Record, SAME_MERIT};
+use super::scan_flips::FlipScan;
+use super::scan_levels::{scan_levels, LevelRules};
+use super::scan_pairs::{scan_exchanges, scan_turns};
+use super::window::Window;
+use crate::contest::Contest;
+use crate::diagnostics::settled_imbalance;
+use crate::{Control, Criterion, Design, Rng};
+
+/// How one walk goes about it. Walks differ, as no setting suits every class.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    pub moves: Moves,
+    pub work: u64,
+    /// The most steps for which a moved cell stays tabu.
+    pub tenure: usize,
+    /// For E: how far below the smallest eigenvalue σ lies.
+    pub gap: f64,
+    pub avoids_repeats: bool,
+    pub imbalance_price: f64,
+}
+
+pub struct Walk<'a> {
+    contest: &'a Contest,
+    plan: Plan,
+    rng: Rng,
+    board: Board<'a>,
+    choice: Choice<'a>,
+    flips: FlipScan,
+    record: Record,
+    /// The merit at which the walk has nothing more to find.
+    goal: f64,
+    settled_imbalance: i64,
+    /// The greatest height, less the price of imbalance, since σ last changed.
+    peak: f64,
+    shift: f64,
+    work: u64,
+    scratch: Vec<f64>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(
+        contest: &'a Contest,
+        frame: &'a Frame,
+        start: Design,
+        plan: Plan,
+        rng: Rng,
+    ) -> Self {
+        Self {
+            contest,
+            plan,
+            rng,
+            record: Record::new(start.clone()),
+            board: Board::new(start, frame),
+            choice: Choice::new(
+                &contest.restrictions,
+                contest.class.attributes(),
+                plan.avoids_repeats,
+            ),
+            flips: FlipScan::default(),
+            goal: frame.size as f64 * contest.bounds.value().min(contest.target).ln(),
+            settled_imbalance: settled_imbalance(&contest.class) as i64,
+            peak: f64::MIN,
+            shift: 0.0,
+            work: 0,
+            scratch: vec![],
+        }
+    }
+
+    /// Walks until the work is spent, the goal is reached or `is_moot`; returns the best design seen.
+    pub fn run(mut self, control: &Control, is_moot: &dyn Fn() -> bool) -> Design {
+        let (class, size) = (&self.contest.class, self.board.frame.size);
+        let most_rows = window_rows(class);
+        let steps_between_inversions = 100.max(2 * size);
+        while !self.is_over() && !is_moot() {
+            let before = self.work;
+            if self.board.window.rows.is_empty() || !Window::is_whole(class, most_rows) {
+                self.board.window = Window::draw(class, most_rows, &mut self.rng);
+                self.choice.forget(self.board.window.rows.len());
+                self.work += (class.blocks() + class.largest_block()) as u64 * 3;
+            }
+            let Some(mut inverse) = self.invert() else { break };
+            self.observe(&inverse, true);
+            for _ in 0..steps_between_inversions {
+                if self.is_over() || is_moot() {
+                    break;
+                }
+                let moved = if inverse.by_trace() {
+                    self.step::<2>(&mut inverse)
+                } else {
+                    self.step::<1>(&mut inverse)
+                };
+                self.observe(&inverse, moved);
+            }
+            control.advance(self.work - before);
+        }
+        self.record.design
+    }
+
+    fn is_over(&self) -> bool {
+        self.work >= self.plan.work || self.record.merit >= self.goal - SAME_MERIT
+    }
+
+    /// Chooses σ and inverts. A singular design gets a ridge, under which a gain in rank stands out.
+    fn invert(&mut self) -> Option<Inverse> {
+        let criterion = self.contest.criterion;
+        self.work += inversion_work(&self.contest.class, criterion);
+        let wanted = if criterion == Criterion::E {
+            self.board.smallest_eigenvalue() - self.plan.gap
+        } else {
+            0.0
+        };
+        let ridge = -1e-3 * self.contest.class.pairs() as f64;
+        let (shift, inverse) = [wanted, ridge.min(wanted)].into_iter().find_map(|shift| {
+            Some((shift, self.board.invert(shift, criterion != Criterion::D)?))
+        })?;
+        if shift != self.shift {
+            (self.shift, self.peak) = (shift, f64::MIN);
+        }
+        Some(inverse)
+    }
+
+    fn step<const LAYERS: usize>(&mut self, inverse: &mut Inverse) -> bool {
+        // The margin is for the rounding of single precision.
+        let margin = 2e-5 / self.contest.class.pairs() as f64;
+        self.choice
+            .begin_step((self.peak - inverse.height() + self.imbalance_cost()).exp_m1() + margin);
+        let (board, choice, rng) = (&self.board, &mut self.choice, &mut self.rng);
+        self.work += match self.plan.moves {
+            Moves::Flips => self.flips.run::<LAYERS>(board, inverse, choice),
+            Moves::Levels { ties } => {
+                let fixed_ties = self.contest.restrictions.n_varying.is_some();
+                let rules =
+                    LevelRules { ties, fixed_ties, imbalance_price: self.plan.imbalance_price };
+                scan_levels::<LAYERS>(board, inverse, choice, rules, rng)
+                    + scan_turns::<LAYERS>(board, inverse, choice)
+            }
+            Moves::Regroup { turns } => {
+                let turning = if turns { scan_turns::<LAYERS>(board, inverse, choice) } else { 0 };
+                turning + scan_exchanges::<LAYERS>(board, inverse, choice, rng)
+            }
+        };
+        self.work += update_work(&self.contest.class, self.contest.criterion) + self.choice.work();
+        let Some(step) = self.choice.chosen else { return false };
+        self.board.preview(&step, &mut self.choice.rows);
+        self.board.apply(&step, &self.choice.rows, inverse);
+        self.choice.forbid_undoing(&step, self.plan.tenure, &mut self.rng);
+        step.points().for_each(|point| self.record.note_moved(self.board.window.rows[point]));
+        true
+    }
+
+    fn imbalance_cost(&self) -> f64 {
+        self.plan.imbalance_price * (self.board.imbalance - self.settled_imbalance) as f64
+    }
+
+    /// Keeps the board if it is the best so far.
+    fn observe(&mut self, inverse: &Inverse, has_changed: bool) {
+        let (height, size) = (inverse.height(), self.board.frame.size as f64);
+        self.peak = self.peak.max(height - self.imbalance_cost());
+        let to_beat = self.record.to_beat(&self.board);
+        let value = if self.contest.criterion == Criterion::E {
+            // The A value of C - σW is at least its smallest eigenvalue, which spares most tests.
+            let needed = (to_beat / size).exp().max(1e-9);
+            if !has_changed || (height / size).exp() + self.shift <= needed {
+                return;
+            }
+            self.work += (size * size * size / 12.0) as u64;
+            if !self.board.eigenvalues_exceed(needed, &mut self.scratch) {
+                return;
+            }
+            self.work += inversion_work(&self.contest.class, Criterion::D);
+            size * self.board.smallest_eigenvalue().ln()
+        } else if self.shift < 0.0 {
+            // Singular designs rank among themselves, below all others.
+            height - 1e4 * size
+        } else {
+            height
+        };
+        // At the goal, imbalance only breaks ties: it must not cost a proof.
+        let weight = if value >= self.goal - SAME_MERIT { 1e-4 } else { 1.0 };
+        let merit = value - weight * self.imbalance_cost().max(0.0);
+        if merit > to_beat {
+            self.record.replace(&self.board, merit);
+        }
+    }
+}
