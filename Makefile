@@ -1,0 +1,50 @@
+# Everything is built under build/. Libraries named in R_LIBS stay visible, for optional peers.
+BUILD := $(CURDIR)/build
+VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
+ARCHIVE := pairblock_$(VERSION).tar.gz
+CRATES := --manifest-path src/rust/Cargo.toml
+
+export PATH := $(PATH):$(HOME)/.cargo/bin
+export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
+export CARGO_TARGET_DIR := $(BUILD)/cargo
+export LANG := C.UTF-8
+
+.PHONY: demo test install lint document check dist bench fuzz clean
+
+demo: install
+	Rscript -e 'pairblock::pair_design(6, c(4, 4, 4, 4, 4, 6))'
+
+test: system-test install
+	cargo test $(CRATES) --locked --package pairblock-core
+	NOT_CRAN=true Rscript tools/test.R
+
+install: system-build
+	mkdir -p "$(BUILD)/library"
+	R CMD INSTALL --library="$(BUILD)/library" --clean .
+
+lint: system-develop install
+	cargo fmt $(CRATES) --all --check
+	cargo clippy $(CRATES) --locked --workspace --all-targets -- -D warnings
+	Rscript tools/lint.R
+
+document: system-develop install
+	Rscript tools/document.R
+	Rscript tools/authors.R
+
+dist: system-develop
+	sh tools/dist.sh "$(BUILD)/dist"
+
+check: dist
+	sh tools/check.sh "$(CURDIR)/$(ARCHIVE)"
+
+bench: install
+	Rscript bench/run.R $(ONLY)
+
+fuzz: install
+	Rscript tools/fuzz.R $(SECONDS)
+
+clean:
+	rm -rf "$(BUILD)" $(ARCHIVE)
+
+system-%:
+	sh tools/install-system.sh $*

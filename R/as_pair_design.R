@@ -1,0 +1,146 @@
+#' Take in a design from elsewhere
+#'
+#' Makes a `pair_design` of a design that you already have, so that it can be scored, drawn, blocked
+#' and fielded. Ties (the same level on both sides) are allowed. `x` may be:
+#'
+#' * A difference matrix with a row per pair. For two-level attributes its entries are 1 or 2 for
+#'   levels (1,2), -1 or -2 for (2,1), and 0 for a tie. For more levels give `attributes`, and use
+#'   effects coding. A tie does not say which level is shown, so it becomes the first.
+#' * A long data frame with `alternative` (1 or 2), `pair` or `question`, perhaps `block`, and a
+#'   column per attribute. Sawtooth's `version`, `task` and `concept` will do as well.
+#' * A wide data frame with columns such as `alt1.price` and `alt2.price` (as from Ngene) or
+#'   `price_1` and `price_2`, or the result of [level_pairs()].
+#' * A design from support.CEs, idefix or cbcTools with two alternatives. A no-choice alternative is
+#'   left out. In a cbcTools design without blocks, each respondent is a block.
+#' * A file name, for [read_design()].
+#'
+#' Without `attributes`, the levels of a factor keep their order, numbers are sorted, and other
+#' labels stand in the order in which they first appear.
+#'
+#' @param x The design; see Details.
+#' @param block_sizes The number of pairs in each block, taken in order, if `x` has no blocks. One
+#'   size is repeated to fit. By default all pairs form one block.
+#' @param attributes The attributes and their levels, as in [pair_design()]. Columns are matched by
+#'   name whatever its case, or else by position. Cells may hold labels or level numbers.
+#'
+#' @return A `pair_design`. If it cannot estimate every effect, there is a warning.
+#' @seealso [block_design()] to choose the blocks too.
+#' @examples
+#' as_pair_design(hadamard(8)[, 2:5], block_sizes = c(4, 4))
+#'
+#' pairs <- data.frame(
+#'   alt1.size = c("S", "M", "L", "M", "L", "S"), alt1.brand = c("a", "a", "a", "b", "b", "b"),
+#'   alt2.size = c("M", "L", "S", "S", "M", "L"), alt2.brand = c("b", "b", "a", "a", "a", "a")
+#' )
+#' design_efficiency(as_pair_design(pairs))
+#' @export
+as_pair_design <- function(x, block_sizes = NULL, attributes = NULL) {
+  check_required("x")
+  if (inherits(x, "pair_design")) {
+    d <- check_design(x, "x")
+    if (is.null(block_sizes) && is.null(attributes)) {
+      return(d)
+    }
+    x <- long_table(d)
+    if (!is.null(block_sizes)) x[c("block", "question")] <- NULL
+  }
+  if (is.character(x) && length(x) == 1) {
+    return(read_design(x, block_sizes, attributes))
+  }
+  imported_design(object_profiles(x, attributes), block_sizes, attributes)
+}
+
+object_profiles <- function(x, attributes) {
+  x <- peer_table(x) %||% x
+  if (is.data.frame(x)) {
+    sheet <- frame_sheet(x, "design", "`x`")
+    if (is_design_header(names(x)) || !all(vapply(x, is.numeric, NA))) {
+      return(sheet_profiles(sheet))
+    }
+    x <- as.matrix(x)
+  }
+  if (!is.matrix(x) || !is.numeric(x) || length(x) == 0) {
+    abort_argument("x", "a difference matrix, a data frame or another package's design", x)
+  }
+  difference_profiles(x, attributes)
+}
+
+# Profiles are what every importer gives: a `sheet` whose columns are the attributes, the rows of
+# the `first` and `second` alternative of each pair in it, and the `block_sizes` if it has any.
+imported_design <- function(profiles, block_sizes, attributes) {
+  sheet <- profiles$sheet
+  check_limit(length(profiles$first), "pairs")
+  check_limit(length(sheet$columns), "attributes")
+  in_order <- as.vector(rbind(profiles$first, profiles$second))
+  attributes <- if (is.null(attributes)) {
+    found <- lapply(sheet$columns, function(column) found_levels(column[in_order]))
+    in_context("design", paste0("In ", sheet$source, ":"), check_attributes(found))
+  } else {
+    check_attributes(attributes)
+  }
+  columns <- matched_columns(sheet, attributes)
+  levels <- do.call(cbind, unname(Map(level_numbers, columns, names(attributes), attributes, list(sheet))))
+  pairs <- list(
+    block_sizes = imported_block_sizes(profiles, block_sizes),
+    first = levels[profiles$first, , drop = FALSE],
+    second = levels[profiles$second, , drop = FALSE]
+  )
+  d <- new_pair_design(attributes, pairs, "imported")
+  if (certificates(d)$value[1] == 0) {
+    warn("singular", "Some effect cannot be estimated from this design in these blocks.")
+  }
+  d
+}
+
+found_levels <- function(column) {
+  if (is.factor(column)) {
+    return(plain_cells(levels(column)))
+  }
+  labels <- setdiff(as_labels(plain_cells(column)), c(NA, ""))
+  numbers <- as_numbers(chartr(",", ".", labels))
+  if (anyNA(numbers)) labels else labels[order(numbers)]
+}
+
+matched_columns <- function(sheet, attributes) {
+  present <- names(sheet$columns)
+  at <- match(names(attributes), present)
+  if (anyNA(at)) at <- match(tolower(names(attributes)), tolower(present))
+  if (all(is.na(at))) at <- seq_along(attributes)
+  if (anyNA(at) || anyDuplicated(at) || length(at) != length(present)) {
+    abort(
+      "design", "`attributes` names ", quoted(names(attributes)), ", but ", sheet$source, " has ",
+      quoted(present), "."
+    )
+  }
+  sheet$columns[at]
+}
+
+level_numbers <- function(column, name, labels, sheet) {
+  cells <- as_labels(plain_cells(column))
+  numbers <- match(cells, labels)
+  if (anyNA(numbers) && !anyNA(as_numbers(labels))) {
+    # A spreadsheet may have written 2.5 as 2,50.
+    numbers <- match(as_numbers(chartr(",", ".", cells)), as_numbers(labels))
+  }
+  # Cells that are all labels but for a slip must not be taken for level numbers.
+  if (anyNA(numbers) && all(cells %in% seq_along(labels))) numbers <- as.integer(cells)
+  refuse_rows(sheet, is.na(numbers), function(at) {
+    paste0(quoted(name), " is ", quoted(cells[at]), ", not one of ", quoted(labels))
+  })
+  numbers
+}
+
+imported_block_sizes <- function(profiles, block_sizes) {
+  own <- profiles$block_sizes %||% length(profiles$first)
+  if (is.null(block_sizes)) {
+    return(own)
+  }
+  block_sizes <- check_cut(block_sizes, sum(own))
+  if (length(own) > 1 && !identical(own, block_sizes)) {
+    abort(
+      "argument", profiles$sheet$source, " has blocks of ", listed(own), " already. Leave ",
+      "`block_sizes` out, or use `block_design()` to choose new blocks."
+    )
+  }
+  block_sizes
+}

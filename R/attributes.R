@@ -1,0 +1,93 @@
+# Columns of the tables that we make. Files are read whatever the case of their header.
+key_columns <- c("block", "pair", "question", "alternative")
+answer_columns <- c("id", "chid", "alt", "choice", "neither")
+
+# Any form of `attributes` as a named list of labels.
+check_attributes <- function(attributes) {
+  if (is.numeric(attributes)) {
+    attributes <- numbered_levels(attributes)
+  }
+  if (!is.list(attributes) || length(attributes) == 0) {
+    abort_argument("attributes", "a number, numbers of levels, or a named list", attributes)
+  }
+  check_limit(length(attributes), "attributes")
+  names <- check_attribute_names(names(attributes))
+  check_limit(max(lengths(attributes)), "levels")
+  stats::setNames(Map(check_labels, unname(as.list(attributes)), names), names)
+}
+
+numbered_levels <- function(numbers) {
+  is_count <- length(numbers) == 1 && is.null(names(numbers))
+  levels <- check_counts(numbers, "attributes", least = if (is_count) 1 else 2)
+  check_limit(if (is_count) levels else length(levels), "attributes")
+  if (is_count) levels <- rep(2L, levels)
+  check_limit(max(levels), "levels")
+  stats::setNames(lapply(levels, seq_len), names(numbers) %||% default_names(length(levels)))
+}
+
+default_names <- function(count) {
+  paste0("A", seq_len(count))
+}
+
+check_attribute_names <- function(names) {
+  if (is.null(names)) {
+    abort("argument", "`attributes` needs names, as in `list(price = c(\"low\", \"high\"))`.")
+  }
+  names <- check_plain_text(as_utf8(names), "The names of the attributes")
+  reserved <- tolower(names) %in% key_columns | names %in% answer_columns
+  if (any(reserved)) {
+    abort(
+      "argument", "An attribute cannot be named ", quoted(names[reserved]),
+      ", as pairblock's tables have a column of that name. Choose another."
+    )
+  }
+  names
+}
+
+check_labels <- function(labels, name) {
+  if (!is.atomic(labels) || length(labels) < 2) {
+    abort(
+      "argument", "Attribute ", quoted(name), " needs two or more level labels, not ",
+      described(labels), "."
+    )
+  }
+  check_plain_text(as_labels(labels), paste("The levels of", quoted(name)))
+}
+
+# Text that stays the same, and stays distinct, in every file we write.
+check_plain_text <- function(text, what) {
+  refuse <- function(is_bad, problem) {
+    if (any(is_bad)) abort("argument", what, " ", problem, ": ", quoted(text[is_bad]), ".")
+  }
+  refuse(is.na(text) | !nzchar(text), "must not be missing or empty")
+  refuse(!validUTF8(text), "must be valid text; check the encoding")
+  refuse(grepl("[\\x01-\\x1f\\x7f]", text, perl = TRUE), "must not hold line breaks or tabs")
+  refuse(text != trimmed(text), "must not begin or end with a space")
+  refuse(duplicated(text), "must not repeat")
+  text
+}
+
+trimmed <- function(text) {
+  distinct <- unique(text)
+  is_valid <- validUTF8(distinct)
+  clean <- distinct
+  clean[is_valid] <- trimws(distinct[is_valid], whitespace = "[\\h\\v]")
+  clean[match(text, distinct)]
+}
+
+# The names of some of a design's attributes.
+check_named <- function(names, attributes, argument) {
+  if (length(names) == 0) {
+    return(character())
+  }
+  if (!is.character(names)) abort_argument(argument, "names of attributes", names)
+  names <- as_utf8(as.vector(names))
+  unknown <- setdiff(names, names(attributes))
+  if (length(unknown) > 0) {
+    abort(
+      "argument", "`", argument, "` names ", quoted(unknown), ", but the attributes are ",
+      quoted(names(attributes)), "."
+    )
+  }
+  unique(names)
+}

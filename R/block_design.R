@@ -1,0 +1,34 @@
+#' Split existing pairs into blocks
+#'
+#' Searches for the split that loses the least information to block effects. Cutting a design at
+#' random can lose much more.
+#'
+#' @param x A design, or anything that [as_pair_design()] takes. Its own blocks are ignored.
+#' @param block_sizes The number of pairs in each block. One size is repeated to fit. If it is left
+#'   out, the pairs are shared as evenly as possible among `n_blocks` blocks.
+#' @param swap_sides Whether the two alternatives of a pair may trade places, which often lowers the
+#'   loss.
+#' @inheritParams pair_design
+#'
+#' @return A `pair_design` with the same pairs.
+#' @examples
+#' one_block <- pair_design(c(3, 3, 2), 12)
+#' block_design(one_block, 6)
+#' @export
+block_design <- function(x, block_sizes = NULL, n_blocks = NULL, criterion = "D",
+                         swap_sides = FALSE, seed = 1, effort = 1) {
+  check_required("x")
+  # Its old blocks are beside the point.
+  d <- suppressWarnings(as_pair_design(x), classes = "pairblock_warning_singular")
+  n_pairs <- nrow(d$first)
+  if (is.null(block_sizes)) {
+    n_blocks <- check_count(n_blocks, "n_blocks")
+    if (n_blocks > n_pairs) abort_argument("n_blocks", paste("at most", n_pairs), n_blocks)
+    block_sizes <- n_pairs %/% n_blocks + (seq_len(n_blocks) <= n_pairs %% n_blocks)
+  }
+  d$block_sizes <- check_cut(block_sizes, n_pairs, n_blocks)
+  settings <- search_settings(criterion, seed, effort)
+  arguments <- for_rust(d, swap_sides = check_flag(swap_sides, "swap_sides"))
+  pairs <- run_job(rs_start_blocking, c(arguments, settings))
+  new_pair_design(d$attributes, pairs, "blocked", settings$criterion, settings$seed, d$restrictions)
+}

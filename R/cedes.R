@@ -1,0 +1,139 @@
+#' Use a design with support.CEs
+#'
+#' `as_cedes()` gives an object for `questionnaire()` and `make.design.matrix()` of support.CEs.
+#' Call the latter with `optout = FALSE` unless respondents could answer "neither".
+#' `cedes_dataset()` gives what `make.dataset()` would, ready for `clogit()`, `gofm()` and `mwtp()`,
+#' and is right for every design.
+#'
+#' support.CEs goes wrong without a word in three cases, so `as_cedes()` warns of each:
+#'
+#' * **Unequal blocks.** Use `as_cedes(d, block = )` for each block's questionnaire, and
+#'   `cedes_dataset()` for the analysis. The whole design is returned as one run of questions with
+#'   their true `BLOCK` and `QES`, which suits only `make.design.matrix(optout = FALSE)` followed by
+#'   `make.dataset()` for one block at a time.
+#' * **Shared labels.** Its columns are named by label alone, so labels that would clash are changed
+#'   to `<attribute>_<label>`.
+#' * **More than 100 questions in a block.** `make.dataset()` merges their strata. Use
+#'   `cedes_dataset()`.
+#'
+#' @param d A design from [pair_design()].
+#' @param block One block to convert, as block 1 of a design of its own. By default all.
+#' @inheritParams choice_data
+#'
+#' @return `as_cedes()` returns a `cedes` object. `cedes_dataset()` returns a data frame with a row
+#'   per alternative and the columns `ID`, `BLOCK`, `QES`, `ALT`, `RES` (chosen), `ASC`, a column
+#'   for each level but the first of each attribute (or one for a `numeric` attribute), the stratum
+#'   `STR`, and any other columns of `responses`. `ASC` marks the first alternative or, if "neither"
+#'   was offered, both alternatives.
+#' @examples
+#' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
+#' truth <- list(price = c(0.5, 0, -0.5), brand = c(0, 0.8))
+#' answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 100)
+#' dataset <- cedes_dataset(d, answers, numeric = "price")
+#' head(dataset)
+#'
+#' if (requireNamespace("support.CEs", quietly = TRUE) && require("survival")) {
+#'   support.CEs::questionnaire(as_cedes(d, block = 1))
+#'   fit <- clogit(RES ~ price + named + strata(STR), dataset)
+#'   support.CEs::mwtp(fit, "price", "named", method = "delta")
+#' }
+#' @export
+as_cedes <- function(d, block = NULL, numeric = NULL) {
+  d <- check_design(d)
+  own <- cedes_attributes(d, numeric)
+  changed <- !mapply(identical, own, d$attributes) & !names(own) %in% names(check_numeric(numeric, d))
+  if (any(changed)) {
+    warn(
+      "shared_labels", "support.CEs would confuse the labels of ", quoted(names(own)[changed]),
+      " with others, so they now read ", quoted(own[changed][[1]], 2), " and so on. Name an ",
+      "attribute in `numeric` to keep it as numbers."
+    )
+  }
+  d$attributes <- own
+  long <- long_table(d)
+  sizes <- d$block_sizes
+  if (!is.null(block)) {
+    block <- check_blocks(check_count(block, "block"), d, "block")
+    long <- long[long$block == block, ]
+    long$block <- 1L
+    sizes <- sizes[block]
+  }
+  new_cedes(long, names(own), cedes_shape(sizes))
+}
+
+cedes_keys <- c("ID", "BLOCK", "QES", "ALT", "RES", "ASC", "STR", "SELECT", "mt")
+
+# The labels to hand over: distinct as column names, and numbers for a `numeric` attribute.
+cedes_attributes <- function(d, numeric) {
+  labels <- d$attributes
+  reserved <- intersect(names(labels), cedes_keys)
+  if (length(reserved) > 0) {
+    abort("argument", "support.CEs has a column ", quoted(reserved), ". Rename that attribute.")
+  }
+  values <- check_numeric(numeric, d)
+  factors <- setdiff(names(labels), names(values))
+  columns <- lapply(labels[factors], make.names)
+  taken <- c(unlist(columns), cedes_keys, make.names(names(values)))
+  clashes <- vapply(columns, function(names) any(names %in% taken[duplicated(taken)]), NA)
+  for (name in factors[clashes]) {
+    labels[[name]] <- paste0(name, "_", labels[[name]])
+    # Labels such as "<5" and ">5" differ only in what a column name cannot hold.
+    if (anyDuplicated(make.names(labels[[name]]))) {
+      labels[[name]] <- paste0(name, seq_along(labels[[name]]), "_", d$attributes[[name]])
+    }
+  }
+  labels[names(values)] <- lapply(values, as_labels)
+  labels
+}
+
+cedes_shape <- function(sizes) {
+  if (max(sizes) > 100) {
+    warn(
+      "many_questions", "`make.dataset()` mixes up the answers when a block has more than 100 ",
+      "questions. Use `cedes_dataset()` in its place."
+    )
+  }
+  if (all(sizes == sizes[1])) {
+    return(list(nblocks = length(sizes), nquestions = sizes[1]))
+  }
+  warn(
+    "unequal_blocks", "support.CEs misreads blocks of unequal size. Use `as_cedes(d, block = )` ",
+    "for each block's `questionnaire()`, and `cedes_dataset()` in place of `make.dataset()`."
+  )
+  list(nblocks = 1L, nquestions = sum(sizes))
+}
+
+new_cedes <- function(long, names, shape) {
+  keys <- list(BLOCK = long$block, QES = long$question, ALT = long$alternative)
+  table <- new_table(lapply(keys, as.double), as.list(long)[names])
+  side <- function(alternative) new_table(lapply(table, `[`, table$ALT == alternative))
+  structure(
+    list(
+      alternatives = list(alt.1 = side(1), alt.2 = side(2)),
+      candidate = new_table(unique(table[names])),
+      design.information = c(list(nalternatives = 2L), shape, list(nattributes = length(names)))
+    ),
+    class = "cedes"
+  )
+}
+
+#' @rdname as_cedes
+#' @export
+cedes_dataset <- function(d, responses, neither = NULL, numeric = NULL) {
+  d <- check_design(d)
+  check_required("responses")
+  labels <- lapply(cedes_attributes(d, numeric), `[`, -1)
+  numbers <- names(check_numeric(numeric, d))
+  labels[numbers] <- numbers
+  answers <- read_responses(responses, d, "choice", neither)
+  long <- alternative_rows(d, answers, alternative_columns(d, "dummy", numeric))
+  variables <- as.list(long)[-seq_len(7 + answers$neither)]
+  is_attribute <- seq_along(variables) <= sum(lengths(labels))
+  names(variables)[is_attribute] <- make.names(unlist(labels, use.names = FALSE))
+  table <- c(
+    list(ID = long$id, BLOCK = long$block, QES = long$question, ALT = long$alt, RES = long$choice),
+    list(ASC = as.double(long$alt <= 1 + answers$neither)),
+    variables[is_attribute], list(STR = long$chid), variables[!is_attribute]
+  )
+  new_table(stats::setNames(table, make.unique(names(table))))
+}

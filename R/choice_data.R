@@ -1,0 +1,81 @@
+#' Join answers to a design, for mlogit and clogit
+#'
+#' The result goes straight into `dfidx::dfidx(x, idx = list(c("chid", "id"), "alt"), choice =
+#' "choice")` and `mlogit::mlogit()`, or into `survival::clogit()` with `strata(chid)`.
+#'
+#' @section Responses:
+#' A data frame, or a text or `.xlsx` file as described in [read_design()], in one of two shapes:
+#'
+#' * Long: `id`, `block`, `question`, and `choice` (1 or 2) or `rating` (higher favours the first
+#'   alternative).
+#' * Wide, as in support.CEs: `ID`, `BLOCK` and a column per question, named `q1`, `q2` and so on
+#'   (`Q1`, `question1` or `1` will do). A shorter block leaves its last columns empty.
+#'
+#' The case of a header does not matter, and a design with one block needs no `block`. An empty or
+#' `NA` answer is a skipped question; a message says how many there were. Anything else that does
+#' not fit the design is an error that names the row. Each `id` answers one block.
+#'
+#' @param d The design that was fielded.
+#' @param responses The answers; see below.
+#' @param neither Whether respondents could answer "neither", coded as 3, 0, `"neither"` or
+#'   `"none"`. By default they could if either word occurs.
+#' @param numeric The names of attributes, such as a price, that enter as numbers. Where the labels
+#'   are not numbers, a named list of the number for each level.
+#' @param coding `"factor"` for a factor per attribute, or `"effects"` or `"dummy"` for numeric
+#'   columns, which random coefficients in mlogit are easier with.
+#'
+#' @return A data frame with a row per alternative of each answered question, and the columns
+#'   * `id`; `chid`, which numbers the answers; `alt`; `choice`, `TRUE` for the one chosen;
+#'   * `block`, `question` and `pair`;
+#'   * if it was offered, `neither`, which is 1 for that third alternative. Put it in the model: its
+#'     rows hold each factor's first level, or zeros, and this column carries its utility;
+#'   * the attributes, and then any other columns of `responses`.
+#' @examples
+#' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
+#' truth <- list(price = c(0.5, 0, -0.5), brand = c(0, 0.8))
+#' answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 100)
+#' long <- choice_data(d, answers, numeric = "price")
+#' head(long)
+#'
+#' if (require("survival")) clogit(choice ~ price + brand + strata(chid), long)
+#' @export
+choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor") {
+  d <- check_design(d)
+  check_required("responses")
+  coding <- check_coding(coding, "factor")
+  answers <- read_responses(responses, d, "choice", neither)
+  alternative_rows(d, answers, alternative_columns(d, coding, numeric))
+}
+
+# The attributes of all first alternatives, then all second ones, then "neither".
+alternative_columns <- function(d, coding, numeric) {
+  levels <- rbind(d$first, d$second)
+  if (coding != "factor") {
+    coded <- rbind(coded_profiles(levels, attribute_contrasts(d, coding, numeric)), 0)
+    return(stats::setNames(split(coded, col(coded)), colnames(coded)))
+  }
+  columns <- profile_factors(d, rbind(levels, 1L))
+  values <- check_numeric(numeric, d)
+  as_values <- function(values, column) c(values[utils::head(as.integer(column), -1)], 0)
+  columns[names(values)] <- Map(as_values, values, columns[names(values)])
+  columns
+}
+
+alternative_rows <- function(d, answers, columns) {
+  n_alternatives <- 2 + answers$neither
+  n_answers <- length(answers$value)
+  check_limit(as.double(n_answers) * length(columns), "entries")
+  chid <- rep(seq_len(n_answers), each = n_alternatives)
+  alt <- rep(seq_len(n_alternatives), n_answers)
+  pair <- answers$pair[chid]
+  profile <- pmin(pair + (alt - 1L) * nrow(d$first), 2L * nrow(d$first) + 1L)
+  keys <- pair_keys(d)
+  table <- c(
+    list(id = answers$id[chid], chid = chid, alt = alt, choice = answers$value[chid] == alt),
+    list(block = keys$block[pair], question = keys$question[pair], pair = pair),
+    if (answers$neither) list(neither = as.integer(alt == 3)),
+    lapply(columns, `[`, profile),
+    lapply(answers$others, `[`, chid)
+  )
+  new_table(stats::setNames(table, make.unique(names(table))))
+}

@@ -1,0 +1,50 @@
+abort <- function(kind, ...) {
+  stop(new_condition("error", kind, paste0(...), user_call()))
+}
+
+warn <- function(kind, ...) {
+  warning(new_condition("warning", kind, paste0(...), user_call()))
+}
+
+inform <- function(kind, ...) {
+  message(new_condition("message", kind, paste0(..., "\n"), NULL))
+}
+
+new_condition <- function(type, kind, message, call) {
+  class <- paste0("pairblock_", type)
+  structure(
+    list(message = message, call = call),
+    class = c(paste0(class, "_", kind), class, type, "condition")
+  )
+}
+
+# The outermost of our own functions among the callers: the one that the user called.
+user_call <- function() {
+  parents <- sys.parents()
+  frame <- sys.nframe()
+  call <- NULL
+  while (frame > 0) {
+    if (identical(environment(sys.function(frame)), topenv())) call <- sys.call(frame)
+    frame <- if (parents[frame] < frame) parents[frame] else 0
+  }
+  call
+}
+
+# Rust returns its errors as data. `names` lets a message name the attribute to blame.
+unwrap <- function(result, names = NULL) {
+  if (is.null(result$error)) {
+    return(result$value)
+  }
+  blamed <- names[result$attribute[!is.na(result$attribute)]]
+  abort(
+    result$error, result$message,
+    if (length(blamed) > 0) paste0(" The effect of ", quoted(blamed), " is lost.")
+  )
+}
+
+# Runs `code`, and passes any error of ours on as one of `kind` that says where it arose.
+in_context <- function(kind, context, code) {
+  problem <- tryCatch(return(code), pairblock_error = identity)
+  if (inherits(problem, "pairblock_error_limit")) kind <- "limit"
+  abort(kind, context, " ", conditionMessage(problem))
+}

@@ -1,0 +1,111 @@
+# The version of the list that a design is in R. Saved objects carry it.
+object_version <- 1L
+
+# `pairs` holds `block_sizes` and the matrices `first` and `second` of level numbers.
+new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = NULL,
+                            restrictions = check_restrictions(attributes),
+                            unrestricted_value = NULL, shuffle = NULL) {
+  structure(
+    list(
+      version = object_version,
+      attributes = attributes,
+      block_sizes = pairs$block_sizes,
+      first = pairs$first,
+      second = pairs$second,
+      method = method,
+      criterion = criterion,
+      seed = seed,
+      restrictions = restrictions,
+      unrestricted_value = unrestricted_value,
+      shuffle = shuffle
+    ),
+    class = "pair_design"
+  )
+}
+
+# A design is a plain list that anyone can edit, so every function that takes one checks it.
+check_design <- function(d, name = "d") {
+  if (missing(d)) abort("argument", "`", name, "` is required.")
+  if (!inherits(d, "pair_design") || !is.list(d)) {
+    abort_argument(name, "a design from `pair_design()` or `as_pair_design()`", d)
+  }
+  in_context("design", paste0("`", name, "` is not a valid design."), rebuilt(unclass(d)))
+}
+
+rebuilt <- function(parts) {
+  if (!isTRUE(is_number(parts[["version"]]) && parts[["version"]] == object_version)) {
+    abort("design", "It is not of version ", object_version, "; a newer pairblock may read it.")
+  }
+  if (!is.list(parts[["attributes"]])) abort_argument("attributes", "a list", parts[["attributes"]])
+  attributes <- check_attributes(parts[["attributes"]])
+  block_sizes <- check_block_sizes(parts[["block_sizes"]])
+  shape <- c(sum(block_sizes), length(attributes))
+  optional <- function(name, check, ...) if (!is.null(parts[[name]])) check(parts[[name]], ...)
+  d <- new_pair_design(
+    attributes,
+    list(
+      block_sizes = block_sizes,
+      first = check_level_matrix(parts[["first"]], "first", shape),
+      second = check_level_matrix(parts[["second"]], "second", shape)
+    ),
+    method = check_string(parts[["method"]], "method"),
+    criterion = check_criterion(parts[["criterion"]]),
+    seed = optional("seed", check_seed),
+    restrictions = check_stored_restrictions(parts[["restrictions"]], attributes),
+    unrestricted_value = optional("unrestricted_value", check_positive, "unrestricted_value"),
+    shuffle = optional("shuffle", check_shuffle_record, shape[1])
+  )
+  unwrap(rs_verify(for_rust(d)))
+  d
+}
+
+check_level_matrix <- function(levels, name, shape) {
+  if (!identical(unname(dim(levels)), shape)) {
+    abort("design", "`", name, "` must have a row for each pair and a column for each attribute.")
+  }
+  if (!is.integer(levels) || is.factor(levels)) levels <- check_counts(levels, name)
+  matrix(levels, shape[1], shape[2])
+}
+
+check_stored_restrictions <- function(stored, attributes) {
+  if (!is.list(stored)) abort_argument("restrictions", "a list", stored)
+  check_restrictions(
+    attributes, stored[["allow_repeats"]], stored[["n_varying"]], stored[["exclude"]],
+    stored[["ordered"]]
+  )
+}
+
+check_shuffle_record <- function(record, n_pairs) {
+  if (!is.list(record)) abort_argument("shuffle", "a list", record)
+  source_pair <- check_counts(record[["source_pair"]], "source_pair")
+  swapped <- record[["swapped"]]
+  if (!identical(sort(source_pair), seq_len(n_pairs)) ||
+        !is.logical(swapped) || length(swapped) != n_pairs || anyNA(swapped)) {
+    abort("design", "`shuffle` must record the source and the sides of every pair.")
+  }
+  list(seed = check_seed(record[["seed"]]), source_pair = source_pair, swapped = as.vector(swapped))
+}
+
+for_rust <- function(d, ...) {
+  list(
+    levels = lengths(d$attributes),
+    block_sizes = d$block_sizes,
+    first = d$first,
+    second = d$second,
+    restrictions = numbered_restrictions(d$restrictions, d$attributes),
+    ...
+  )
+}
+
+# The block, number and question of each pair.
+pair_keys <- function(d) {
+  list(
+    block = rep(seq_along(d$block_sizes), d$block_sizes),
+    pair = seq_len(nrow(d$first)),
+    question = sequence(d$block_sizes)
+  )
+}
+
+repeated_pairs <- function(d) {
+  unwrap(rs_repeated(for_rust(d)))
+}

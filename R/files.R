@@ -1,0 +1,63 @@
+#' Save and read designs
+#'
+#' A `.json` file holds everything, and gives back an identical design. A `.csv` file holds the long
+#' table of [as.data.frame.pair_design()], and so lacks the method, the restrictions and the order
+#' of the levels; `attributes` restores the last. In CSV, a label that a spreadsheet would run as a
+#' formula gets a leading apostrophe, which reading takes off again. A failed write leaves an
+#' existing file whole.
+#'
+#' `read_design()` reads any table that [as_pair_design()] takes, an Ngene `.ngd` file and Sawtooth
+#' CSV among them. Text may be in UTF-8, UTF-16 or Windows-1252 (which is assumed for any text that
+#' is not Unicode), with commas, semicolons, tabs or bars, any line ending, stray spaces, blank rows
+#' and a title above the header. Excel workbooks need the readxl package.
+#'
+#' @section The JSON format:
+#' One object with `format` (`"pairblock-design"`), `version` (1) and `design`. The design has
+#' `attributes` (each a `name` and its `levels`), `method`, `criterion`, `seed`, `restrictions`,
+#' `unrestricted_value` and `shuffle`, as in [pair_design()], and `blocks`: for each block a list of
+#' pairs, each with the level numbers `first` and `second`. Later releases read every earlier
+#' version.
+#'
+#' @param d A design from [pair_design()].
+#' @param file A file name. For writing it ends in `.csv` or `.json`.
+#' @inheritParams as_pair_design
+#'
+#' @return `write_design()` returns `file` invisibly, and `read_design()` a `pair_design`.
+#' @seealso [write_questionnaire()] for files that respondents or survey platforms read.
+#' @examples
+#' d <- pair_design(list(price = c("low", "high"), size = c("S", "M", "L")), 3, n_blocks = 2)
+#' file <- tempfile(fileext = ".json")
+#' write_design(d, file)
+#' identical(read_design(file), d)
+#' @export
+write_design <- function(d, file) {
+  d <- check_design(d)
+  check_required("file")
+  advice <- " For other formats see `write_questionnaire()`."
+  if (file_format(file, c(csv = "csv", json = "json"), advice) == "csv") {
+    write_text(csv_lines(long_table(d)), file, mark_encoding = TRUE)
+  } else {
+    write_text(unwrap(rs_to_json(for_rust(d, stored = unclass(d)))), file)
+  }
+}
+
+#' @rdname write_design
+#' @export
+read_design <- function(file, block_sizes = NULL, attributes = NULL) {
+  check_required("file")
+  if (tolower(tools::file_ext(check_string(file, "file"))) == "json") {
+    return(as_pair_design(read_json_design(file), block_sizes, attributes))
+  }
+  hint <- "`alternative`, or columns such as `alt1.price` and `alt2.price`"
+  sheet <- read_sheet(file, "design", is_design_header, hint)
+  names(sheet$columns) <- without_formula_guard(names(sheet$columns))
+  sheet$columns <- lapply(sheet$columns, without_formula_guard)
+  imported_design(sheet_profiles(sheet), block_sizes, attributes)
+}
+
+read_json_design <- function(file) {
+  bytes <- read_bytes(file)
+  in_context("file", paste0("Cannot read ", quoted(basename(file)), "."), {
+    rebuilt(unclass(do.call(new_pair_design, unwrap(rs_from_json(decoded(bytes))))))
+  })
+}

@@ -1,0 +1,120 @@
+#' Estimate part-worths from answers
+#'
+#' Ratings are fitted by least squares with an effect for each respondent, through the reduced
+#' normal equations; the result is that of `lm()` with a dummy for each respondent. Choices are
+#' fitted by the Bradley-Terry logit; the result is that of `survival::clogit()`. "Neither" answers
+#' say nothing about which of the two is better, so they are set aside, with a message; use
+#' [choice_data()] to model them.
+#'
+#' @param d The design that was fielded.
+#' @inheritParams choice_data
+#' @inheritSection choice_data Responses
+#' @param response `"choice"` or `"rating"`. By default it is told from the responses.
+#' @param coding `"effects"` or `"dummy"`; see [design_matrices].
+#' @param position For choices, whether to fit a common leaning towards the first alternative.
+#'
+#' @return A `pair_fit`, which has `coef()`, `vcov()`, `confint()`, `logLik()`, `nobs()`,
+#'   `summary()` and `plot()`, and which `support.CEs::mwtp()` accepts. Its summary holds the tables
+#'   `coefficients` and `partworths`; the latter has a row per level and the columns `attribute`,
+#'   `level`, `partworth`, `std_error`, `lower` and `upper`.
+#' @examples
+#' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
+#' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
+#' fit <- fit_pairs(d, simulate(d, seed = 1, partworths = truth, n_respondents = 100))
+#' summary(fit)
+#' confint(fit)
+#' plot(fit)
+#' @export
+fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric = NULL,
+                      position = FALSE, neither = NULL) {
+  d <- check_design(d)
+  check_required("responses")
+  contrasts <- attribute_contrasts(d, check_coding(coding), numeric)
+  position <- check_flag(position, "position")
+  answers <- read_responses(responses, d, if (!is.null(response)) check_response(response), neither)
+  differences <- coded_differences(d, contrasts)
+  fit <- if (answers$response == "rating") {
+    fit_ratings(differences, answers)
+  } else {
+    fit_choices(if (position) cbind(differences, `(position)` = 1) else differences, answers)
+  }
+  dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
+  about <- list(
+    response = answers$response,
+    n_respondents = length(unique(answers$id)),
+    attributes = d$attributes,
+    contrasts = contrasts
+  )
+  structure(c(fit, about), class = "pair_fit")
+}
+
+less_group_means <- function(x, group) {
+  x - (rowsum(x, group) / tabulate(group))[group, , drop = FALSE]
+}
+
+fit_ratings <- function(differences, answers) {
+  n_answers <- length(answers$value)
+  check_limit(as.double(n_answers) * ncol(differences), "entries")
+  respondent <- match(answers$id, unique(answers$id))
+  fit <- stats::lm.fit(
+    less_group_means(differences[answers$pair, , drop = FALSE], respondent),
+    drop(less_group_means(matrix(answers$value), respondent))
+  )
+  check_estimated(fit$coefficients)
+  df <- n_answers - max(respondent) - ncol(differences)
+  if (df < 1) {
+    abort("responses", "There are too few ratings to estimate their error. Add respondents.")
+  }
+  squares <- sum(fit$residuals^2)
+  list(
+    coefficients = fit$coefficients,
+    vcov = squares / df * chol2inv(qr.R(fit$qr)),
+    sigma = sqrt(squares / df),
+    df.residual = df,
+    n_answers = n_answers,
+    log_likelihood = -n_answers / 2 * (log(2 * pi * squares / n_answers) + 1),
+    n_parameters = n_answers - df + 1
+  )
+}
+
+# Answers to one pair are pooled, so the fit grows with the design and not with the sample.
+fit_choices <- function(differences, answers) {
+  set_aside <- sum(answers$value == 3)
+  if (set_aside > 0) inform("neither", "Set aside ", counted(set_aside, "\"neither\" answer"), ".")
+  wins <- lapply(1:2, function(side) tabulate(answers$pair[answers$value == side], nrow(differences)))
+  asked <- wins[[1]] + wins[[2]] > 0
+  if (!any(asked)) abort("responses", "No answer chooses one of the two alternatives.")
+  wins <- do.call(cbind, wins)[asked, , drop = FALSE]
+  differences <- differences[asked, , drop = FALSE]
+  check_estimated(stats::lm.fit(differences, wins[, 1])$coefficients)
+  # Its warnings are about separation, which gets a clearer one below.
+  fit <- suppressWarnings(stats::glm.fit(
+    differences, wins,
+    family = stats::binomial(), intercept = FALSE, control = list(epsilon = 1e-12, maxit = 100)
+  ))
+  check_estimated(fit$coefficients)
+  log_odds <- fit$linear.predictors
+  if (!fit$converged || max(abs(log_odds)) > 20) {
+    warn(
+      "separation", "Some pairs are predicted perfectly, so estimates and standard errors are ",
+      "unreliable. More respondents will usually cure this."
+    )
+  }
+  list(
+    coefficients = fit$coefficients,
+    vcov = chol2inv(qr.R(fit$qr)),
+    df.residual = Inf,
+    n_answers = sum(wins),
+    log_likelihood = sum(wins * stats::plogis(cbind(log_odds, -log_odds), log.p = TRUE)),
+    n_parameters = ncol(differences)
+  )
+}
+
+check_estimated <- function(coefficients) {
+  if (anyNA(coefficients)) {
+    abort(
+      "responses", "These answers cannot estimate ", quoted(names(which(is.na(coefficients)))),
+      ". Check that every block was answered."
+    )
+  }
+}

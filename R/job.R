@@ -1,0 +1,32 @@
+# Runs a Rust job to its end. Leaving by any way, an interrupt too, stops its threads.
+run_job <- function(start, arguments, names = NULL) {
+  arguments$threads <- check_count(getOption("pairblock.threads", 2), "options(pairblock.threads)")
+  shows_progress <- isTRUE(getOption("pairblock.progress", interactive()))
+  job <- NULL
+  polls <- 0
+  on.exit({
+    rs_cancel(job)
+    if (shows_progress && polls >= 10) message("\r", strrep(" ", 40), "\r", appendLF = FALSE)
+  })
+  suspendInterrupts(job <- unwrap(start(arguments)))
+  repeat {
+    state <- unwrap(rs_poll(job), names)
+    if (is.null(state$progress)) {
+      return(state$result)
+    }
+    polls <- polls + 1
+    if (shows_progress && polls >= 10) {
+      message(sprintf("\rSearching: %2.0f%%", 100 * min(state$progress, 0.99)), appendLF = FALSE)
+    }
+    # R notices an interrupt here.
+    Sys.sleep(0)
+  }
+}
+
+search_settings <- function(criterion, seed, effort) {
+  list(
+    criterion = check_criterion(criterion),
+    seed = check_seed(seed),
+    effort = check_positive(effort, "effort", below = 1e6)
+  )
+}

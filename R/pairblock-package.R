@@ -1,0 +1,35 @@
+#' @section Where to start:
+#' [pair_design()] builds a design, [design_efficiency()] says how good it is,
+#' [write_questionnaire()] puts it out, and [fit_pairs()] or [choice_data()] take the answers.
+#' `vignette("pairblock")` runs one study from start to end.
+#'
+#' @section Options:
+#' * `pairblock.threads`: how many threads a search uses; 2 unless set. It changes the speed and
+#'   never the design.
+#' * `pairblock.progress`: whether a run of over a second reports its progress; by default it does
+#'   in an interactive session.
+#'
+#' @section Conditions:
+#' Errors have class `pairblock_error` and one of these subclasses:
+#'
+#' | Class | Cause |
+#' |---|---|
+#' | `pairblock_error_argument` | a malformed argument |
+#' | `pairblock_error_too_few_pairs` | the effects cannot all be estimated |
+#' | `pairblock_error_method` | the method does not fit the attributes and blocks |
+#' | `pairblock_error_restriction` | a restriction cannot be met |
+#' | `pairblock_error_hadamard_impossible` | no Hadamard matrix of the order can exist |
+#' | `pairblock_error_hadamard_unknown` | pairblock has no construction for the order |
+#' | `pairblock_error_design` | a design, or a table that should hold one, is malformed |
+#' | `pairblock_error_responses` | the answers do not fit the design |
+#' | `pairblock_error_file` | a file cannot be read or written |
+#' | `pairblock_error_limit` | the input is past one of the [design_limits()] |
+#' | `pairblock_error_internal` | a bug in pairblock |
+#'
+#' Warnings have class `pairblock_warning`, and messages `pairblock_message`.
+#'
+#' @references Nyarko, E. (2019). *Optimal Paired Comparison Block Designs*.
+#'   \doi{10.48550/arXiv.1910.06390}
+#' @useDynLib pairblock, .registration = TRUE
+#' @keywords internal
+"_PACKAGE"

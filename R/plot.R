@@ -1,0 +1,112 @@
+#' Draw a design
+#'
+#' The design picture has a row per attribute and two cells per question, one for each alternative,
+#' shaded from dark (first level) to light (last level) and numbered where there is room. The
+#' correlation picture shows how far the estimates depend on each other: in an ideal design it is
+#' blank off the diagonal. Both use palettes that colour-blind readers can tell apart.
+#'
+#' @param x A design from [pair_design()].
+#' @param which `"design"`, `"correlation"` or both.
+#' @param blocks The blocks to draw. By default the first, up to about 48 pairs.
+#' @param ... Must be empty.
+#'
+#' @return `x`, invisibly.
+#' @examples
+#' coffee <- list(price = c(4, 3, 2), brand = c("own", "named"), size = c("S", "M", "L"))
+#' plot(pair_design(coffee, 5, n_blocks = 3))
+#' @export
+plot.pair_design <- function(x, which = c("design", "correlation"), blocks = NULL, ...) {
+  d <- check_design(x, "x")
+  check_no_dots(...)
+  if (length(which) == 0 || !is.character(which)) abort_argument("which", "text", which)
+  which <- vapply(which, check_choice, "", "which", c("design", "correlation"))
+  blocks <- check_blocks(blocks %||% seq_len(max(1, sum(cumsum(d$block_sizes) <= 48))), d)
+  if (length(which) > 1 && grDevices::dev.interactive(orNone = TRUE)) {
+    asked <- grDevices::devAskNewPage(prod(graphics::par("mfcol")) == 1)
+    on.exit(grDevices::devAskNewPage(asked))
+  }
+  if ("design" %in% which) plot_blocks(d, blocks)
+  if ("correlation" %in% which) plot_correlations(d)
+  invisible(x)
+}
+
+plot_blocks <- function(d, blocks) {
+  keys <- pair_keys(d)
+  rows <- which(keys$block %in% blocks)
+  block <- keys$block[rows]
+  # A pair is 2 wide; the gaps between pairs and between blocks are 0.5 and 1.5.
+  left <- 2.5 * (seq_along(rows) - 1) + cumsum(!duplicated(block)) - 1
+  names <- shortened(names(d$attributes), 24)
+  margins <- open_rows(names, c(0, max(left) + 2), bottom = 0.55, right = 0.15, top = 0.7)
+  on.exit(graphics::par(margins))
+  for (index in seq_along(names)) {
+    levels <- c(d$first[rows, index], d$second[rows, index])
+    draw_levels(c(left, left + 1), index, levels, length(d$attributes[[index]]))
+  }
+  centres <- tapply(left + 1, block, mean)
+  prefix <- if (length(centres) <= 8) "Block "
+  graphics::axis(3, centres, paste0(prefix, names(centres)), tick = FALSE, line = -0.9)
+  graphics::axis(1, left + 1, keys$question[rows], tick = FALSE, line = -1.1, cex.axis = 0.7)
+  graphics::mtext(
+    "Questions: first and second alternative. Levels run from dark to light.",
+    side = 1, line = 1.2, cex = 0.8
+  )
+  n_blocks <- length(d$block_sizes)
+  part <- if (length(blocks) < n_blocks) sprintf(" (%d of %d blocks)", length(blocks), n_blocks)
+  graphics::title(paste0("Levels shown", part), line = 1.7, cex.main = 1)
+}
+
+draw_levels <- function(left, row, levels, n_levels) {
+  fills <- grDevices::hcl.colors(n_levels, "Cividis")
+  graphics::rect(left, row - 0.42, left + 1, row + 0.42, col = fills[levels], border = NA)
+  size <- fitting_size(as.character(n_levels), width = 0.85, height = 0.6)
+  if (size >= 0.45) {
+    ink <- ifelse((levels - 1) / (n_levels - 1) < 0.55, "white", "black")
+    graphics::text(left + 0.5, row, levels, col = ink, cex = size)
+  }
+}
+
+plot_correlations <- function(d) {
+  covariance <- unwrap(rs_covariance(for_rust(d, coding = "simplex")))
+  if (is.null(covariance)) {
+    abort("too_few_pairs", "Some effect cannot be estimated, so there are no correlations to draw.")
+  }
+  correlations <- stats::cov2cor(covariance)
+  diag(correlations) <- NA
+  largest <- max(0, abs(correlations), na.rm = TRUE)
+  reach <- max(0.25, ceiling(largest * 4 - 1e-9) / 4)
+  ends <- cumsum(lengths(d$attributes) - 1) + 0.5
+  centres <- (c(0.5, utils::head(ends, -1)) + ends) / 2
+  names <- shortened(names(d$attributes), 24)
+  size <- nrow(correlations)
+  margins <- open_rows(names, c(0.5, size + 0.5), NULL, 0.9, 0.5, centres, size)
+  on.exit(graphics::par(margins))
+  fills <- grDevices::hcl.colors(41, "Blue-Red 3")
+  shades <- matrix(fills[round(21 + 20 * correlations / reach)], size)
+  diag(shades) <- "grey35"
+  graphics::rasterImage(shades, 0.5, size + 0.5, size + 0.5, 0.5, interpolate = FALSE)
+  graphics::abline(h = c(0.5, ends), v = c(0.5, ends), col = "grey75", lwd = 0.5)
+  graphics::axis(1, centres, names, tick = FALSE, las = 2, line = -0.7, gap.axis = 0)
+  write_correlations(correlations, reach)
+  draw_key(fills, reach, size)
+  title <- sprintf("Correlations between estimates (largest: %.2f)", largest)
+  graphics::title(title, line = 0.9, cex.main = 1)
+}
+
+write_correlations <- function(correlations, reach) {
+  size <- fitting_size("-0.00", width = 0.85, height = 0.6)
+  shown <- which(abs(correlations) >= 0.005, arr.ind = TRUE)
+  if (size >= 0.5 && nrow(shown) > 0) {
+    values <- correlations[shown]
+    ink <- ifelse(abs(values) > 0.6 * reach, "white", "black")
+    graphics::text(shown[, 2], shown[, 1], sprintf("%.2f", values), col = ink, cex = size)
+  }
+}
+
+draw_key <- function(fills, reach, size) {
+  left <- size + 0.5 + graphics::xinch(0.15)
+  right <- left + graphics::xinch(0.15)
+  heights <- 0.5 + size * c(0.8, 0.5, 0.2)
+  graphics::rasterImage(rev(fills), left, heights[1], right, heights[3], xpd = NA)
+  graphics::text(right, heights, c(-reach, 0, reach), pos = 4, offset = 0.3, cex = 0.8, xpd = NA)
+}

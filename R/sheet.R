@@ -1,0 +1,120 @@
+# A sheet is a table from a data frame or a file, with what its error messages need: its `columns`,
+# the number of each of its `rows` as the user sees it, its `source`, and the `kind` of error.
+
+# `name` is the argument, and also the kind of error.
+as_sheet <- function(x, name, is_header, header_hint) {
+  if (is.data.frame(x)) {
+    return(frame_sheet(x, name, paste0("`", name, "`")))
+  }
+  if (!is.character(x) || length(x) != 1) abort_argument(name, "a data frame or a file name", x)
+  read_sheet(x, name, is_header, header_hint)
+}
+
+frame_sheet <- function(x, kind, source) {
+  columns <- as.list(x)
+  n_rows <- length(attr(x, "row.names"))
+  is_plain <- vapply(columns, function(column) is.atomic(column) && length(column) == n_rows, NA)
+  if (!all(is_plain) || length(columns) == 0 || is.null(names(columns))) {
+    abort(kind, source, " must have named columns with one value a row.")
+  }
+  names(columns) <- trimmed(as_utf8(names(columns)))
+  new_sheet(columns, seq_len(n_rows), source, kind)
+}
+
+new_sheet <- function(columns, rows, source, kind, delimiter = NULL) {
+  names <- names(columns)
+  if (anyNA(names) || !all(validUTF8(names))) abort(kind, source, " has an unreadable column name.")
+  if (anyDuplicated(names)) {
+    abort(kind, source, " has more than one column named ", quoted(names[duplicated(names)]), ".")
+  }
+  if (length(rows) == 0) abort(kind, source, " has no rows.")
+  list(columns = columns, rows = rows, source = source, kind = kind, delimiter = delimiter)
+}
+
+# The position of each named column whatever its case, or `NA`.
+column_at <- function(sheet, names) {
+  present <- tolower(names(sheet$columns))
+  twice <- intersect(names, present[duplicated(present)])
+  if (length(twice) > 0) {
+    abort(sheet$kind, sheet$source, " has more than one column named ", quoted(twice), ".")
+  }
+  match(names, present)
+}
+
+required_column <- function(sheet, name) {
+  at <- column_at(sheet, name)
+  if (is.na(at)) {
+    abort(
+      sheet$kind, sheet$source, " has no `", name, "` column. Its columns are ",
+      quoted(names(sheet$columns), 12), "."
+    )
+  }
+  sheet$columns[[at]]
+}
+
+# Stops at the first bad item. `rows` gives each item's row, and `problem` describes one item.
+refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
+  bad <- which(is_bad)
+  if (length(bad) > 0) {
+    first <- bad[which.min(rows[bad])]
+    others <- length(unique(rows[bad])) - 1
+    abort(
+      sheet$kind, "Row ", sheet$rows[rows[first]], " of ", sheet$source, ": ", problem(first), ".",
+      if (others > 0) paste0(" The same kind of fault is in ", counted(others, "more row"), ".")
+    )
+  }
+}
+
+# Numbers stay numbers, and all else becomes trimmed text.
+plain_cells <- function(column) {
+  if (is.numeric(column)) {
+    return(as.vector(unclass(column)))
+  }
+  text <- as_labels(column)
+  is_invalid <- !validUTF8(text)
+  text[is_invalid] <- iconv(text[is_invalid], "UTF-8", "UTF-8", sub = "byte")
+  trimmed(text)
+}
+
+whole_numbers <- function(sheet, name, least = 1) {
+  cells <- plain_cells(required_column(sheet, name))
+  numbers <- if (is.numeric(cells)) cells else as_numbers(sub(",0{1,2}$", "", cells))
+  is_whole <- is.finite(numbers) & numbers == round(numbers) & numbers >= least & numbers < 2^31
+  refuse_rows(sheet, !is_whole, function(at) {
+    paste0("`", name, "` is ", described(cells[at]), ", not a whole number from ", least)
+  })
+  as.integer(numbers)
+}
+
+# Numbers with a decimal point or a decimal comma. `rows` gives each cell's row.
+decimal_numbers <- function(sheet, cells, rows, what) {
+  refuse <- function(is_bad, why) {
+    refuse_rows(sheet, is_bad, rows = rows, function(at) paste(what, described(cells[at]), why))
+  }
+  numbers <- if (is.numeric(cells)) cells else as_numbers(chartr(",\u2212", ".-", cells))
+  refuse(!is.finite(numbers) | abs(numbers) > 1e100, "is not a number")
+  if (!is.numeric(cells)) {
+    has_comma <- grepl(",", cells, fixed = TRUE)
+    if (any(has_comma) && any(grepl(".", cells, fixed = TRUE))) {
+      refuse(has_comma, "has a comma where others have a decimal point. Use one of the two")
+    }
+    may_be_thousands <- all(grepl("^[-+]?[1-9][0-9]{0,2},[0-9]{3}$", cells[has_comma]))
+    if (may_be_thousands && !identical(sheet$delimiter, ";")) {
+      refuse(has_comma, "may hold a decimal comma or a thousands separator. Write it without")
+    }
+  }
+  numbers
+}
+
+# A file's column as numbers if nothing is lost by that, so that "007" stays text.
+typed <- function(sheet, column) {
+  if (is.null(sheet$delimiter)) {
+    return(if (is.character(column)) plain_cells(column) else column)
+  }
+  distinct <- setdiff(column, c("", "NA"))
+  mark <- if (sheet$delimiter == ",") "\\." else "[.,]"
+  if (!all(grepl(paste0("^-?(0|[1-9][0-9]{0,14})(", mark, "[0-9]*[1-9])?$"), distinct))) {
+    return(column)
+  }
+  utils::type.convert(chartr(",", ".", distinct), as.is = TRUE)[match(column, distinct)]
+}

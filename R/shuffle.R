@@ -1,0 +1,56 @@
+#' Shuffle the order and sides of the questions
+#'
+#' The result is a design in its own right. Field it, keep it with [write_design()], and pass it to
+#' [fit_pairs()] or [choice_data()] with the answers: question numbers and sides then match what the
+#' respondents saw.
+#'
+#' @param d A design from [pair_design()].
+#' @param seed A whole number. `.Random.seed` is left alone.
+#' @param questions Whether to shuffle the questions within each block.
+#' @param sides `"block"` swaps the sides of all of a block's pairs or of none, which costs nothing.
+#'   `"pair"` decides for each pair; that spoils the balance of sides within blocks, and a warning
+#'   says how much efficiency it cost. `"none"` keeps the sides.
+#'
+#' @return A `pair_design` whose `shuffle` holds the last `seed`, and for each pair its
+#'   `source_pair` in the unshuffled design and whether it is `swapped`.
+#' @examples
+#' d <- shuffle_design(pair_design(4, 4, n_blocks = 2), seed = 7)
+#' d$shuffle
+#' @export
+shuffle_design <- function(d, seed = 1, questions = TRUE, sides = "block") {
+  d <- check_design(d)
+  seed <- check_seed(seed)
+  plan <- unwrap(rs_shuffle(for_rust(
+    d,
+    seed = seed,
+    questions = check_flag(questions, "questions"),
+    sides = check_choice(sides, "sides", c("block", "pair", "none"))
+  )))
+  n_pairs <- nrow(d$first)
+  both <- rbind(d$first, d$second)
+  earlier <- d$shuffle %||% list(source_pair = seq_len(n_pairs), swapped = logical(n_pairs))
+  shuffled <- d
+  shuffled$first <- both[plan$source_pair + n_pairs * plan$swapped, , drop = FALSE]
+  shuffled$second <- both[plan$source_pair + n_pairs * !plan$swapped, , drop = FALSE]
+  shuffled$shuffle <- list(
+    seed = seed,
+    source_pair = earlier$source_pair[plan$source_pair],
+    swapped = xor(earlier$swapped[plan$source_pair], plan$swapped)
+  )
+  if (sides == "pair") {
+    # What the restrictions cost can no longer be told from what the shuffle did.
+    shuffled["unrestricted_value"] <- list(NULL)
+    warn_of_loss(d, shuffled)
+  }
+  shuffled
+}
+
+warn_of_loss <- function(d, shuffled) {
+  kept <- certificates(shuffled)[d$criterion, "value"] / certificates(d)[d$criterion, "value"]
+  if (isTRUE(kept < 1 - 1e-9)) {
+    warn(
+      "efficiency", "Swapping sides pair by pair cost ", signif(100 * (1 - kept), 3), "% of ",
+      d$criterion, "-efficiency. `sides = \"block\"` costs nothing."
+    )
+  }
+}

@@ -1,0 +1,116 @@
+#' Simulate answers to a design
+#'
+#' Respondents take the blocks in turn. For each question, the utility of the first alternative less
+#' that of the second, plus the respondent's own effect, gives either the log-odds of choosing the
+#' first or the mean of a normal rating.
+#'
+#' @param object A design from [pair_design()].
+#' @param nsim The number of studies to simulate.
+#' @param seed A seed, or `NULL` to use R's random stream. With a seed the stream is left alone.
+#' @param partworths A named list with, for each attribute, the utility of each level, or one slope
+#'   for an attribute named in `numeric`. Attributes left out have no effect. Or else a vector of
+#'   coefficients in the given `coding`, such as `coef()` of a fit.
+#' @param n_respondents The number of respondents. By default one for each block.
+#' @param response `"choice"` or `"rating"`. A higher rating favours the first alternative.
+#' @param respondent_effects Each respondent's leaning towards the first alternative. By default
+#'   they are drawn from a normal distribution with standard deviation `respondent_sd`.
+#' @param respondent_sd See `respondent_effects`.
+#' @param sigma The standard deviation of a rating.
+#' @param neither For choices, the utility of a third answer, "neither"; `NULL` if there is none. It
+#'   is on the scale of the `coding`: relative to an average profile for effects coding.
+#' @inheritParams fit_pairs
+#' @param ... Must be empty.
+#'
+#' @return A data frame with the columns `id`, `block`, `question` and `choice` (1, 2, or 3 for
+#'   neither) or `rating`, ready for [fit_pairs()] or [choice_data()]. If `nsim` is above 1, a list
+#'   of them.
+#' @examples
+#' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
+#' answers <- simulate(
+#'   d,
+#'   seed = 1, n_respondents = 100,
+#'   partworths = list(price = -0.5, brand = c(0, 0.8)), numeric = "price"
+#' )
+#' head(answers)
+#' @importFrom stats simulate
+#' @export
+simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_respondents = NULL,
+                                 response = "choice", respondent_sd = 0, respondent_effects = NULL,
+                                 sigma = 1, neither = NULL, coding = "effects", numeric = NULL,
+                                 ...) {
+  d <- check_design(object, "object")
+  check_no_dots(...)
+  check_required("partworths")
+  contrasts <- attribute_contrasts(d, check_coding(coding), numeric)
+  coefficients <- check_partworths(partworths, d, contrasts)
+  nsim <- check_count(nsim, "nsim")
+  n_respondents <- check_respondents(n_respondents, respondent_effects, d)
+  check_limit(mean(d$block_sizes) * n_respondents * nsim, "answers")
+  respondent_sd <- check_positive(respondent_sd, "respondent_sd", below = 1e100, or_zero = TRUE)
+  draw <- answer_drawer(check_response(response), sigma, neither)
+  asked <- questions_asked(d, n_respondents)
+  utilities <- lapply(list(d$first, d$second), function(levels) {
+    (coded_profiles(levels, contrasts) %*% coefficients)[asked$pair]
+  })
+  study <- function(...) {
+    effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)
+    leaning <- as.vector(effects)[asked$id] / 2
+    answers <- draw(utilities[[1]] + leaning, utilities[[2]] - leaning)
+    new_table(asked[c("id", "block", "question")], answers)
+  }
+  studies <- with_seed(seed, lapply(seq_len(nsim), study))
+  if (nsim == 1) studies[[1]] else studies
+}
+
+check_response <- function(response) {
+  check_choice(response, "response", c("choice", "rating"))
+}
+
+check_respondents <- function(n_respondents, effects, d) {
+  default <- length(effects %||% d$block_sizes)
+  n_respondents <- check_count(n_respondents %||% default, "n_respondents")
+  if (!is.null(effects) && (!is_utility(effects) || length(effects) != n_respondents)) {
+    abort_argument("respondent_effects", "one number for each respondent", effects)
+  }
+  n_respondents
+}
+
+questions_asked <- function(d, n_respondents) {
+  block <- rep_len(seq_along(d$block_sizes), n_respondents)
+  sizes <- d$block_sizes[block]
+  asked <- list(id = rep(seq_along(block), sizes), block = rep(block, sizes))
+  asked$question <- sequence(sizes)
+  c(asked, list(pair = pair_number(d, asked$block, asked$question)))
+}
+
+# A function from the two alternatives' utilities to a column of answers.
+answer_drawer <- function(response, sigma, neither) {
+  sigma <- check_positive(sigma, "sigma", below = 1e100, or_zero = TRUE)
+  if (!is.null(neither) && (!is_number(neither) || response == "rating")) {
+    abort_argument("neither", "NULL, or one number when choices are drawn", neither)
+  }
+  function(first, second) {
+    if (response == "rating") {
+      return(list(rating = stats::rnorm(length(first), first - second, sigma)))
+    }
+    utilities <- cbind(first, second, neither)
+    # The best utility after Gumbel noise follows the logit model.
+    list(choice = max.col(utilities - log(stats::rexp(length(utilities))), "first"))
+  }
+}
+
+with_seed <- function(seed, code) {
+  if (!is.null(seed)) {
+    seed <- check_seed(seed)
+    before <- globalenv()[[".Random.seed"]]
+    on.exit(
+      if (is.null(before)) {
+        rm(".Random.seed", envir = globalenv())
+      } else {
+        assign(".Random.seed", before, envir = globalenv()) # nolint: object_name_linter.
+      }
+    )
+    set.seed(seed)
+  }
+  code
+}

@@ -1,0 +1,55 @@
+#' A design as a table
+#'
+#' @param x,d A design from [pair_design()].
+#' @param format `"long"` for a row per alternative, `"wide"` for a row per pair.
+#' @param row.names,optional,... Not used.
+#'
+#' @return A data frame with the columns `block`, `pair` (counted through the design) and `question`
+#'   (counted within the block), followed by
+#'   * long: `alternative` (1 or 2) and a factor per attribute;
+#'   * wide: the factors `alt1.<attribute>`, then `alt2.<attribute>`;
+#'   * `level_pairs()`: a column per attribute with the two level numbers, such as `"(1,2)"`.
+#' @examples
+#' d <- pair_design(list(price = c("low", "high"), size = c("S", "M", "L")), 3, n_blocks = 2)
+#' as.data.frame(d)
+#' as.data.frame(d, format = "wide")
+#' level_pairs(d)
+#' @export
+as.data.frame.pair_design <- function(x, row.names = NULL, # nolint: object_name_linter.
+                                      optional = FALSE, ..., format = "long") {
+  d <- check_design(x, "x")
+  if (check_choice(format, "format", c("long", "wide")) == "long") long_table(d) else wide_table(d)
+}
+
+#' @rdname as.data.frame.pair_design
+#' @export
+level_pairs <- function(d) {
+  d <- check_design(d)
+  cells <- function(index) sprintf("(%d,%d)", d$first[, index], d$second[, index])
+  new_table(pair_keys(d), by_attribute(d, cells))
+}
+
+long_table <- function(d) {
+  keys <- lapply(pair_keys(d), rep, each = 2)
+  both_sides <- function(index) level_factor(d, index, rbind(d$first[, index], d$second[, index]))
+  new_table(keys, list(alternative = rep(1:2, nrow(d$first))), by_attribute(d, both_sides))
+}
+
+wide_table <- function(d) {
+  side <- function(prefix, levels) {
+    stats::setNames(profile_factors(d, levels), paste0(prefix, names(d$attributes)))
+  }
+  new_table(pair_keys(d), side("alt1.", d$first), side("alt2.", d$second))
+}
+
+profile_factors <- function(d, levels) {
+  by_attribute(d, function(index) level_factor(d, index, levels[, index]))
+}
+
+by_attribute <- function(d, column) {
+  stats::setNames(lapply(seq_along(d$attributes), column), names(d$attributes))
+}
+
+level_factor <- function(d, index, numbers) {
+  structure(as.vector(numbers), levels = d$attributes[[index]], class = "factor")
+}

@@ -1,0 +1,74 @@
+`%||%` <- function(x, fallback) if (is.null(x)) fallback else x
+
+quoted <- function(text, most = 6) {
+  listed(encodeString(shortened(as.character(text), 60), quote = "\""), most)
+}
+
+listed <- function(items, most = 6) {
+  if (length(items) > most) items <- c(items[seq_len(most)], "...")
+  paste(items, collapse = ", ")
+}
+
+shortened <- function(text, width) {
+  long <- which(validEnc(text) & !is.na(text))
+  long <- long[nchar(text[long], "width", allowNA = TRUE) > width]
+  long <- long[!is.na(long)]
+  text[long] <- paste0(strtrim(text[long], width - 2), "..")
+  text
+}
+
+counted <- function(count, noun) {
+  paste(with_commas(count), ifelse(count == 1, noun, paste0(noun, "s")))
+}
+
+with_commas <- function(count) {
+  formatC(count, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
+}
+
+# A value as an error message shows it.
+described <- function(value) {
+  if (!is.atomic(value) || length(value) == 0) {
+    return(if (is.null(value)) "NULL" else paste("a", class(value)[1], "of length", length(value)))
+  }
+  shown <- utils::head(value, 7)
+  if (is.character(value) || is.factor(value)) quoted(shown) else listed(as.character(shown))
+}
+
+# Text of unknown encoding that is valid UTF-8 is taken as such, which matters in the C locale.
+as_utf8 <- function(text) {
+  unmarked <- Encoding(text) %in% c("unknown", "bytes") & validUTF8(text) & !l10n_info()$`Latin-1`
+  if (any(unmarked)) Encoding(text)[unmarked] <- "UTF-8"
+  enc2utf8(text)
+}
+
+# Values as labels; 100000 must not become "1e+05".
+as_labels <- function(values) {
+  if (!is.numeric(values)) {
+    return(as_utf8(as.character(values)))
+  }
+  distinct <- unique(as.vector(values))
+  labels <- formatC(distinct, digits = 15, format = "fg", width = 1, decimal.mark = ".")
+  labels[is.na(distinct)] <- NA
+  labels[match(values, distinct)]
+}
+
+is_number_text <- function(text) {
+  grepl("^[-+]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][-+]?[0-9]+)?$", text, perl = TRUE)
+}
+
+# `NA` where the text is not a plain number.
+as_numbers <- function(text) {
+  distinct <- unique(text)
+  as.numeric(ifelse(is_number_text(distinct), distinct, NA))[match(text, distinct)]
+}
+
+# Rounded down, so that only a design that meets its bound shows 100%.
+percent <- function(share, proven = FALSE) {
+  hundredths <- ifelse(proven, 1e4, pmin(floor(share * 1e4 + 1e-6), 9999))
+  paste0(as_labels(hundredths / 100), "%")
+}
+
+# Unlike `data.frame()`, this leaves names alone in any locale.
+new_table <- function(...) {
+  list2DF(c(...))
+}

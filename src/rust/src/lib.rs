@@ -1,0 +1,18 @@
+//! The R binding: conversion, errors as data and background jobs. It holds no mathematics.
+
+mod building;
+mod convert;
+mod files;
+mod guard;
+mod job;
+mod scoring;
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod pairblock;
+    use building;
+    use files;
+    use job;
+    use scoring;
+}

@@ -1,0 +1,46 @@
+# Run by configure: finds a Rust toolchain that is new enough, and writes src/Makevars.
+
+requirements <- read.dcf("DESCRIPTION", "SystemRequirements")
+oldest_rust <- sub(".*rustc >= ([0-9.]+).*", "\\1", requirements)
+is_windows <- .Platform$OS.type == "windows"
+
+give_up <- function(problem) {
+  message(
+    "\n", problem, "\n",
+    "pairblock needs cargo and rustc ", oldest_rust, " or newer to install.\n",
+    "Get them from https://rustup.rs, or run `rustup update` if you have rustup.\n",
+    "Then restart R and install pairblock again.\n"
+  )
+  quit(status = 1)
+}
+
+# Logs the tool's version, as CRAN asks, and returns its path.
+find_tool <- function(name) {
+  home <- Sys.getenv(if (is_windows) "USERPROFILE" else "HOME")
+  paths <- Sys.which(c(name, file.path(home, ".cargo", "bin", name)))
+  path <- paths[nzchar(paths)][1]
+  if (is.na(path)) give_up(paste(name, "was not found."))
+  banner <- suppressWarnings(system2(path, "--version", stdout = TRUE))[1]
+  version <- regmatches(banner, regexpr("[0-9]+\\.[0-9]+\\.[0-9]+", banner))
+  if (length(version) == 0) give_up(paste(name, "was found, but does not run."))
+  if (package_version(version) < oldest_rust) give_up(paste(banner, "is too old."))
+  message("Using ", banner)
+  # Only the folder is resolved: rustup tells its tools apart by the name of the link.
+  file.path(normalizePath(dirname(path), winslash = "/"), basename(path))
+}
+
+cargo <- find_tool("cargo")
+invisible(find_tool("rustc"))
+settings <- c(
+  CARGO = cargo,
+  TARGET_DIR = Sys.getenv("CARGO_TARGET_DIR", "$(CURDIR)/rust/target"),
+  TARGET = if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu"
+)
+makevars <- if (is_windows) "src/Makevars.win" else "src/Makevars"
+text <- readLines(paste0(makevars, ".in"))
+for (name in names(settings)) {
+  text <- gsub(paste0("@", name, "@"), settings[[name]], text, fixed = TRUE)
+}
+connection <- file(makevars, "wb")
+writeLines(text, connection)
+close(connection)

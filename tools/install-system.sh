@@ -1,0 +1,30 @@
+#!/bin/sh
+# Installs from Debian what a make target needs and the machine lacks: install-system.sh LEVEL,
+# where each of the levels build, test and develop includes the one before.
+set -eu
+packages="r-base-core r-base-dev xz-utils"
+[ "$1" = build ] || packages="$packages r-cran-testthat r-cran-withr r-cran-survival r-cran-readxl
+  r-cran-openxlsx r-cran-xml2 r-cran-commonmark r-cran-knitr"
+[ "$1" != develop ] || packages="$packages r-cran-lintr r-cran-roxygen2 r-cran-rmarkdown
+  r-cran-remotes pandoc qpdf devscripts tidy"
+
+if ! command -v dpkg-query >/dev/null; then
+  command -v Rscript >/dev/null && exit 0
+  echo "This is not Debian. Install R and the equivalents of: $packages" >&2
+  exit 1
+fi
+
+missing=""
+for package in $packages; do
+  dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q "ok installed" ||
+    missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+echo "Installing:$missing"
+sudo=""
+[ "$(id -u)" = 0 ] || sudo=sudo
+$sudo apt-get update -qq
+# shellcheck disable=SC2086
+$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing \
+  >/dev/null
