@@ -73,13 +73,17 @@ imported_design <- function(profiles, block_sizes, attributes) {
   check_limit(length(sheet$columns), "attributes")
   in_order <- as.vector(rbind(profiles$first, profiles$second))
   attributes <- if (is.null(attributes)) {
+    typed_in <- Filter(Negate(is.factor), sheet$columns)
+    Map(warn_of_strays, typed_in, names(typed_in))
     found <- lapply(sheet$columns, function(column) found_levels(column[in_order]))
     in_context("design", paste0("In ", sheet$source, ":"), check_attributes(found))
   } else {
     check_attributes(attributes)
   }
   columns <- matched_columns(sheet, attributes)
-  levels <- do.call(cbind, unname(Map(level_numbers, columns, names(attributes), attributes, list(sheet))))
+  levels <- do.call(
+    cbind, unname(Map(level_numbers, columns, names(attributes), attributes, list(sheet)))
+  )
   pairs <- list(
     block_sizes = imported_block_sizes(profiles, block_sizes),
     first = levels[profiles$first, , drop = FALSE],
@@ -105,14 +109,28 @@ matched_columns <- function(sheet, attributes) {
   present <- names(sheet$columns)
   at <- match(names(attributes), present)
   if (anyNA(at)) at <- match(tolower(names(attributes)), tolower(present))
-  if (all(is.na(at))) at <- seq_along(attributes)
-  if (anyNA(at) || anyDuplicated(at) || length(at) != length(present)) {
+  if (all(is.na(at)) && length(at) == length(present)) at <- seq_along(attributes)
+  if (anyNA(at) || anyDuplicated(at)) {
     abort(
       "design", "`attributes` names ", quoted(names(attributes)), ", but ", sheet$source, " has ",
       quoted(present), "."
     )
   }
+  if (length(at) < length(present)) {
+    inform("columns", "Left out ", quoted(present[-at]), ", which `attributes` does not name.")
+  }
   sheet$columns[at]
+}
+
+# A slip in one cell would otherwise pass as a level of its own.
+warn_of_strays <- function(column, name) {
+  shown <- table(as_labels(plain_cells(column)))
+  if (any(shown == 1) && isTRUE(stats::median(shown[shown > 1]) >= 4)) {
+    warn(
+      "stray_level", quoted(names(shown)[shown == 1]), " occurs only once in ", quoted(name),
+      ". If it is a slip, mend it; give `attributes` to have the labels checked."
+    )
+  }
 }
 
 level_numbers <- function(column, name, labels, sheet) {

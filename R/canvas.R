@@ -18,3 +18,8 @@ open_rows <- function(labels, xlim, bottom, right, top, at = seq_along(labels),
 fitting_size <- function(text, width, height) {
   min(0.9, width / graphics::strwidth(text), height / abs(graphics::strheight(text)))
 }
+
+caption <- function(text, line) {
+  size <- min(0.85, graphics::par("pin")[1] / graphics::strwidth(text, "inches"))
+  graphics::mtext(text, side = 1, line = line, cex = size * graphics::par("cex"))
+}

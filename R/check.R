@@ -37,9 +37,10 @@ is_number <- function(value) {
 }
 
 check_positive <- function(value, name, below = Inf, or_zero = FALSE) {
-  if (!is_number(value) || value < 0 || (value == 0 && !or_zero) || value >= below) {
+  is_above <- if (or_zero) `>=` else `>`
+  if (!is_number(value) || !is_above(value, 0) || value >= below) {
     lower <- if (or_zero) "one number of at least 0" else "one number above 0"
-    abort_argument(name, paste0(lower, if (is.finite(below)) paste(" and below", below)), value)
+    abort_argument(name, paste0(lower, if (below < 1e100) paste(" and below", below)), value)
   }
   as.double(value)
 }

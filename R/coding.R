@@ -54,7 +54,7 @@ check_numeric <- function(numeric, d) {
 }
 
 check_level_values <- function(values, name, labels) {
-  if (!is.numeric(values) || length(values) != length(labels) || !all(is.finite(values))) {
+  if (!is_utility(values) || length(values) != length(labels)) {
     abort(
       "argument", "`numeric` needs a number for each level of ", quoted(name), " (",
       quoted(labels), "). Give them as a list, such as `numeric = list(price = c(2, 4))`."

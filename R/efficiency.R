@@ -23,7 +23,8 @@
 #' design_efficiency(pair_design(6, c(4, 4, 4, 4, 4, 6)))
 #' @export
 design_efficiency <- function(d) {
-  certificates(check_design(d))
+  table <- certificates(check_design(d))
+  table[names(table) != "without_ties"]
 }
 
 certificates <- function(d) {

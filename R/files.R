@@ -7,9 +7,9 @@
 #' existing file whole.
 #'
 #' `read_design()` reads any table that [as_pair_design()] takes, an Ngene `.ngd` file and Sawtooth
-#' CSV among them. Text may be in UTF-8, UTF-16 or Windows-1252 (which is assumed for any text that
-#' is not Unicode), with commas, semicolons, tabs or bars, any line ending, stray spaces, blank rows
-#' and a title above the header. Excel workbooks need the readxl package.
+#' CSV among them. Text may be in UTF-8, UTF-16 or Windows-1252 (other code pages are refused where
+#' they can be told from it), with commas, semicolons, tabs or bars, any line ending, stray spaces,
+#' blank rows and a title above the header. Excel workbooks need the readxl package.
 #'
 #' @section The JSON format:
 #' One object with `format` (`"pairblock-design"`), `version` (1) and `design`. The design has

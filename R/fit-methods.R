@@ -117,6 +117,6 @@ plot.pair_fit <- function(x, level = 0.95, ...) {
   graphics::segments(table$lower, rows, table$upper, rows, col = "#00407A", lwd = 2)
   graphics::points(table$partworth, rows, pch = 19, col = "#00407A")
   graphics::axis(1, cex.axis = 0.9)
-  graphics::mtext(paste0("Part-worth, with ", 100 * level, "% interval"), side = 1, line = 2.3)
+  caption(paste0("Part-worth, with ", 100 * level, "% interval"), 2.3)
   invisible(x)
 }

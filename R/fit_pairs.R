@@ -81,7 +81,9 @@ fit_ratings <- function(differences, answers) {
 fit_choices <- function(differences, answers) {
   set_aside <- sum(answers$value == 3)
   if (set_aside > 0) inform("neither", "Set aside ", counted(set_aside, "\"neither\" answer"), ".")
-  wins <- lapply(1:2, function(side) tabulate(answers$pair[answers$value == side], nrow(differences)))
+  wins <- lapply(
+    1:2, function(side) tabulate(answers$pair[answers$value == side], nrow(differences))
+  )
   asked <- wins[[1]] + wins[[2]] > 0
   if (!any(asked)) abort("responses", "No answer chooses one of the two alternatives.")
   wins <- do.call(cbind, wins)[asked, , drop = FALSE]

@@ -22,7 +22,9 @@ sheet_profiles <- function(sheet) {
   sides <- side_columns(names(sheet$columns))
   is_long <- !is.na(at[["alternative"]])
   at <- at[!is.na(at)]
-  keys <- lapply(at, function(at) whole_numbers(sheet, tolower(names(sheet$columns)[at]), least = 0))
+  keys <- lapply(
+    at, function(at) whole_numbers(sheet, tolower(names(sheet$columns)[at]), least = 0)
+  )
   if (!is_long && !is.null(sides)) {
     return(wide_profiles(sheet, keys, sides))
   }
@@ -78,7 +80,8 @@ wide_profiles <- function(sheet, keys, sides) {
     )
   }
   both_sides <- function(attribute) {
-    columns <- sheet$columns[sides$at[match(paste(names, attribute), paste(sides$side, sides$attribute))]]
+    at <- match(paste(names, attribute), paste(sides$side, sides$attribute))
+    columns <- sheet$columns[sides$at[at]]
     if (!all(vapply(columns, is.factor, NA))) columns <- lapply(columns, as_labels)
     c(columns[[1]], columns[[2]])
   }
@@ -123,8 +126,8 @@ arranged <- function(sheet, keys, first, second) {
     (!is.null(keys$question) && !identical(keys$question[order], sequence(runs$lengths)))
   if (has_gaps) {
     warn(
-      "renumbered", "The blocks or questions of ", sheet$source, " do not count 1, 2, 3 and so on, ",
-      "so they were renumbered. Check that no rows are missing; answers must use the new numbers."
+      "renumbered", "The blocks or questions of ", sheet$source, " do not count 1, 2, 3 and so ",
+      "on, so they were renumbered. Check for missing rows; answers must use the new numbers."
     )
   }
   list(sheet = sheet, first = first[order], second = second[order], block_sizes = runs$lengths)

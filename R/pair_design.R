@@ -18,7 +18,8 @@
 #' @param criterion What to maximise: `"D"` for the precision of all effects together, `"A"` for
 #'   their average precision, or `"E"` for that of the worst combination. See [design_efficiency()].
 #' @param method `"auto"` tries every construction that fits, designs put together from smaller
-#'   ones, and a search. `"search"` leaves out the putting together. A number from 1 to 27,
+#'   ones, and a search. As the search starts from the others, `"search"` gives the same design
+#'   under that name. A number from 1 to 27,
 #'   `"orthogonal"`, `"layout"` or `"array"` asks for one construction; see [design_methods()].
 #' @param seed A whole number. Another seed gives another design, about as good.
 #' @param allow_repeats If `FALSE`, no block shows a pair twice, in either order.

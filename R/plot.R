@@ -1,13 +1,13 @@
 #' Draw a design
 #'
 #' The design picture has a row per attribute and two cells per question, one for each alternative,
-#' shaded from dark (first level) to light (last level) and numbered where there is room. The
+#' shaded from dark (first level) to light (last level) and marked where there is room. The
 #' correlation picture shows how far the estimates depend on each other: in an ideal design it is
 #' blank off the diagonal. Both use palettes that colour-blind readers can tell apart.
 #'
 #' @param x A design from [pair_design()].
 #' @param which `"design"`, `"correlation"` or both.
-#' @param blocks The blocks to draw. By default the first, up to about 48 pairs.
+#' @param blocks The blocks to draw. By default the first, up to 40 pairs.
 #' @param ... Must be empty.
 #'
 #' @return `x`, invisibly.
@@ -20,7 +20,7 @@ plot.pair_design <- function(x, which = c("design", "correlation"), blocks = NUL
   check_no_dots(...)
   if (length(which) == 0 || !is.character(which)) abort_argument("which", "text", which)
   which <- vapply(which, check_choice, "", "which", c("design", "correlation"))
-  blocks <- check_blocks(blocks %||% seq_len(max(1, sum(cumsum(d$block_sizes) <= 48))), d)
+  blocks <- check_blocks(blocks %||% seq_len(max(1, sum(cumsum(d$block_sizes) <= 40))), d)
   if (length(which) > 1 && grDevices::dev.interactive(orNone = TRUE)) {
     asked <- grDevices::devAskNewPage(prod(graphics::par("mfcol")) == 1)
     on.exit(grDevices::devAskNewPage(asked))
@@ -34,35 +34,35 @@ plot_blocks <- function(d, blocks) {
   keys <- pair_keys(d)
   rows <- which(keys$block %in% blocks)
   block <- keys$block[rows]
-  # A pair is 2 wide; the gaps between pairs and between blocks are 0.5 and 1.5.
-  left <- 2.5 * (seq_along(rows) - 1) + cumsum(!duplicated(block)) - 1
+  left <- seq_along(rows) + (cumsum(!duplicated(block)) - 3) * 0.5
   names <- shortened(names(d$attributes), 24)
-  margins <- open_rows(names, c(0, max(left) + 2), bottom = 0.55, right = 0.15, top = 0.7)
+  if (length(names) <= 10) {
+    names <- paste0(names, "\n(", shortened(vapply(d$attributes, listed, "", 30), 24), ")")
+  }
+  margins <- open_rows(names, c(0, max(left) + 1), bottom = 0.6, right = 0.15, top = 0.7)
   on.exit(graphics::par(margins))
   for (index in seq_along(names)) {
-    levels <- c(d$first[rows, index], d$second[rows, index])
-    draw_levels(c(left, left + 1), index, levels, length(d$attributes[[index]]))
+    draw_levels(left, index - 0.42, d$first[rows, index], d$attributes[[index]])
+    draw_levels(left, index, d$second[rows, index], d$attributes[[index]])
   }
-  centres <- tapply(left + 1, block, mean)
-  prefix <- if (length(centres) <= 8) "Block "
+  centres <- tapply(left + 0.5, block, mean)
+  prefix <- if (length(centres) <= 6) "Block "
   graphics::axis(3, centres, paste0(prefix, names(centres)), tick = FALSE, line = -0.9)
-  graphics::axis(1, left + 1, keys$question[rows], tick = FALSE, line = -1.1, cex.axis = 0.7)
-  graphics::mtext(
-    "Questions: first and second alternative. Levels run from dark to light.",
-    side = 1, line = 1.2, cex = 0.8
-  )
+  graphics::axis(1, left + 0.5, keys$question[rows], tick = FALSE, line = -1.1, cex.axis = 0.7)
+  caption("Questions: first alternative above the second. Levels run from dark to light.", 1.3)
   n_blocks <- length(d$block_sizes)
   part <- if (length(blocks) < n_blocks) sprintf(" (%d of %d blocks)", length(blocks), n_blocks)
   graphics::title(paste0("Levels shown", part), line = 1.7, cex.main = 1)
 }
 
-draw_levels <- function(left, row, levels, n_levels) {
-  fills <- grDevices::hcl.colors(n_levels, "Cividis")
-  graphics::rect(left, row - 0.42, left + 1, row + 0.42, col = fills[levels], border = NA)
-  size <- fitting_size(as.character(n_levels), width = 0.85, height = 0.6)
-  if (size >= 0.45) {
-    ink <- ifelse((levels - 1) / (n_levels - 1) < 0.55, "white", "black")
-    graphics::text(left + 0.5, row, levels, col = ink, cex = size)
+draw_levels <- function(left, top, levels, labels) {
+  fills <- grDevices::hcl.colors(length(labels), "Cividis")
+  graphics::rect(left + 0.06, top, left + 0.94, top + 0.42, col = fills[levels], border = NA)
+  if (any(nchar(labels, "width") > 2)) labels <- seq_along(labels)
+  size <- min(vapply(labels, fitting_size, 0, width = 0.8, height = 0.3))
+  if (size >= 0.5) {
+    ink <- ifelse((levels - 1) / (length(labels) - 1) < 0.55, "white", "black")
+    graphics::text(left + 0.5, top + 0.21, labels[levels], col = ink, cex = size)
   }
 }
 

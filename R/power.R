@@ -32,7 +32,9 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
     check_positive(sigma, "sigma", below = 1e100)
   )
   n_blocks <- length(d$block_sizes)
-  planned <- precision(n_respondents %/% n_blocks + (seq_len(n_blocks) <= n_respondents %% n_blocks))
+  planned <- precision(
+    n_respondents %/% n_blocks + (seq_len(n_blocks) <= n_respondents %% n_blocks)
+  )
   one_round <- precision(rep(1, n_blocks))
   sizes <- unname(effects) / one_round$errors
   rounds <- vapply(sizes, rounds_needed, 0, one_round$contrasts, length(effects), alpha, power)
@@ -40,7 +42,9 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
     term = names(effects),
     effect = unname(effects),
     std_error = planned$errors,
-    power = test_power(unname(effects) / planned$errors, planned$contrasts - length(effects), alpha),
+    power = test_power(
+      unname(effects) / planned$errors, planned$contrasts - length(effects), alpha
+    ),
     n_needed = rounds * n_blocks
   ))
 }

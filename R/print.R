@@ -72,7 +72,11 @@ describe_proof <- function(d, efficiency) {
   if (own$value == 0) {
     return("no: some effect cannot be estimated from this design")
   }
-  proven <- paste("proven for", listed(efficiency$criterion[efficiency$proven]))
+  narrow <- efficiency$criterion[efficiency$proven & efficiency$without_ties]
+  proven <- paste0(
+    "proven for ", listed(efficiency$criterion[efficiency$proven]),
+    if (length(narrow) > 0) paste0(" (", listed(narrow), " among pairs that differ in everything)")
+  )
   if (own$proven) {
     return(proven)
   }

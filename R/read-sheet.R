@@ -64,8 +64,20 @@ detected_encoding <- function(bytes) {
   } else if (starts_with_bytes(bytes, 0xef, 0xbb, 0xbf) || validUTF8(rawToChar(bytes))) {
     "UTF-8"
   } else {
-    "CP1252"
+    western_encoding(bytes)
   }
+}
+
+# Western text has its accents one or two at a time. Longer runs mean another script's code page,
+# and UTF-8 accents beside bytes that are not UTF-8 mean damage; either would read as nonsense.
+western_encoding <- function(bytes) {
+  pattern <- "[\\x81-\\xa2\\xa4-\\xff]{3}|\\xc3[\\x80-\\xbf]"
+  at <- regexpr(pattern, rawToChar(bytes), perl = TRUE, useBytes = TRUE)
+  if (at > 0) {
+    line <- 1 + sum(bytes[seq_len(at)] == as.raw(10))
+    abort("file", "Row ", line, " is neither Unicode nor Windows-1252. Save the file as UTF-8.")
+  }
+  "CP1252"
 }
 
 # A grid is rows of text: `cells` row after row, with the `widths` and `lines` of the rows.
@@ -81,7 +93,9 @@ text_grids <- function(bytes, is_header) {
   widths <- vapply(delimiters, header_width, 0)
   first_line <- utils::head(bytes, c(grepRaw("\n", bytes, fixed = TRUE), length(bytes))[1])
   # With no header in sight, the likeliest delimiter still gives the best error message.
-  if (all(is.na(widths))) widths <- vapply(delimiters, function(x) sum(first_line == charToRaw(x)), 0)
+  if (all(is.na(widths))) {
+    widths <- vapply(delimiters, function(mark) sum(first_line == charToRaw(mark)), 0)
+  }
   delimiter <- delimiters[which.max(widths)]
   list(c(unwrap(read(bytes, delimiter, .Machine$integer.max)), delimiter = delimiter))
 }

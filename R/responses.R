@@ -13,7 +13,9 @@ read_responses <- function(responses, d, response, neither) {
   is_asked <- shape$question <= d$block_sizes[keys$block[row]]
   refuse_rows(sheet, !is_asked & !(is_blank & shape$is_wide), rows = row, function(at) {
     block <- keys$block[row[at]]
-    paste0("block ", block, " has no question ", shape$question[at], ", only ", d$block_sizes[block])
+    paste0(
+      "block ", block, " has no question ", shape$question[at], ", only ", d$block_sizes[block]
+    )
   })
   respondent <- match(keys$id, unique(keys$id))[row]
   is_repeat <- duplicated((respondent - 1) * as.double(max(shape$question)) + shape$question)
@@ -52,7 +54,9 @@ respondent_keys <- function(sheet, d) {
     paste0("there is no block ", block[at], "; the design has ", n_blocks)
   })
   refuse_rows(sheet, block != block[match(id, id)], function(at) {
-    paste("respondent", quoted(id[at]), "is in two blocks. Give each respondent an `id` of their own")
+    paste(
+      "respondent", quoted(id[at]), "is in two blocks. Give each respondent an `id` of their own"
+    )
   })
   list(id = id, block = block)
 }
@@ -139,8 +143,8 @@ parse_answers <- function(sheet, cells, rows, response, neither) {
   value <- match(numbers, seq_len(2 + neither))[match(cells, distinct)]
   refuse_rows(sheet, is.na(value), rows = rows, function(at) {
     paste0(
-      "the choice is ", described(cells[at]), ", not 1 or 2. For a \"neither\" answer (3 or 0) set ",
-      "`neither = TRUE`; for ratings use `fit_pairs(response = \"rating\")`"
+      "the choice is ", described(cells[at]), ", not 1 or 2. For a \"neither\" answer (3 or 0) ",
+      "set `neither = TRUE`; for ratings use `fit_pairs(response = \"rating\")`"
     )
   })
   # In answers coded 0 and 1, the 0 is an alternative and not "neither".

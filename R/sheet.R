@@ -113,8 +113,9 @@ typed <- function(sheet, column) {
   }
   distinct <- setdiff(column, c("", "NA"))
   mark <- if (sheet$delimiter == ",") "\\." else "[.,]"
-  if (!all(grepl(paste0("^-?(0|[1-9][0-9]{0,14})(", mark, "[0-9]*[1-9])?$"), distinct))) {
+  if (!all(grepl(paste0("^-?(0|[1-9][0-9]{0,14})(", mark, "[0-9]+)?$"), distinct))) {
     return(column)
   }
-  utils::type.convert(chartr(",", ".", distinct), as.is = TRUE)[match(column, distinct)]
+  numbers <- utils::type.convert(chartr(",", ".", distinct), as.is = TRUE)
+  if (anyDuplicated(numbers)) column else numbers[match(column, distinct)]
 }

@@ -93,7 +93,7 @@ answer_drawer <- function(response, sigma, neither) {
     if (response == "rating") {
       return(list(rating = stats::rnorm(length(first), first - second, sigma)))
     }
-    utilities <- cbind(first, second, neither)
+    utilities <- cbind(first, second, as.vector(neither))
     # The best utility after Gumbel noise follows the logit model.
     list(choice = max.col(utilities - log(stats::rexp(length(utilities))), "first"))
   }

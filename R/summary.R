@@ -11,7 +11,7 @@
 #'   * `levels`, a row per level: `attribute`, `level`, how often it is `shown`, the `fewest` and
 #'     `most` times in one block, and the `std_error` of its part-worth (its distance from the
 #'     attribute's mean) for one respondent a block and ratings with standard deviation 1;
-#'   * `by_block`, for each attribute a matrix of counts with a row per block and a column per level;
+#'   * `by_block`, for each attribute its counts, with a row per block and a column per level;
 #'   * `overlap`, for each attribute the share of pairs in which it does not differ;
 #'   * `repeats` and `dominated`, the numbers of the pairs that a block shows again, and of those
 #'     that favour only one side on `ordered` (`NULL` if that is not given).
@@ -28,7 +28,7 @@ summary.pair_design <- function(object, ordered = NULL, ...) {
   structure(
     list(
       overview = overview(d, efficiency),
-      efficiency = efficiency,
+      efficiency = design_efficiency(d),
       restriction_cost = restriction_cost(d, efficiency),
       levels = level_table(d, by_block),
       by_block = by_block,
@@ -88,7 +88,9 @@ print.summary.pair_design <- function(x, ...) {
       listed(sprintf("%s %.0f%%", names(overlapping), 100 * overlapping), 30)
     },
     `Repeated pairs` = numbered(x$repeats),
-    `Dominated pairs` = if (is.null(x$dominated)) "give `ordered` to check" else numbered(x$dominated)
+    `Dominated pairs` = if (is.null(x$dominated)) "give `ordered` to check" else numbered(
+      x$dominated
+    )
   )
   writeLines(c("", strwrap(paste0(names(findings), ": ", findings), exdent = 2)))
   invisible(x)

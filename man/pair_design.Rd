@@ -31,7 +31,8 @@ each attribute), or a named list of level labels. Labels are text on one line.}
 their average precision, or \code{"E"} for that of the worst combination. See \code{\link[=design_efficiency]{design_efficiency()}}.}
 
 \item{method}{\code{"auto"} tries every construction that fits, designs put together from smaller
-ones, and a search. \code{"search"} leaves out the putting together. A number from 1 to 27,
+ones, and a search. As the search starts from the others, \code{"search"} gives the same design
+under that name. A number from 1 to 27,
 \code{"orthogonal"}, \code{"layout"} or \code{"array"} asks for one construction; see \code{\link[=design_methods]{design_methods()}}.}
 
 \item{seed}{A whole number. Another seed gives another design, about as good.}

@@ -11,7 +11,7 @@
 
 \item{which}{\code{"design"}, \code{"correlation"} or both.}
 
-\item{blocks}{The blocks to draw. By default the first, up to about 48 pairs.}
+\item{blocks}{The blocks to draw. By default the first, up to 40 pairs.}
 
 \item{...}{Must be empty.}
 }
@@ -20,7 +20,7 @@
 }
 \description{
 The design picture has a row per attribute and two cells per question, one for each alternative,
-shaded from dark (first level) to light (last level) and numbered where there is room. The
+shaded from dark (first level) to light (last level) and marked where there is room. The
 correlation picture shows how far the estimates depend on each other: in an ideal design it is
 blank off the diagonal. Both use palettes that colour-blind readers can tell apart.
 }

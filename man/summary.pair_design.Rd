@@ -22,7 +22,7 @@ criterion's value that the restrictions cost;
 \item \code{levels}, a row per level: \code{attribute}, \code{level}, how often it is \code{shown}, the \code{fewest} and
 \code{most} times in one block, and the \code{std_error} of its part-worth (its distance from the
 attribute's mean) for one respondent a block and ratings with standard deviation 1;
-\item \code{by_block}, for each attribute a matrix of counts with a row per block and a column per level;
+\item \code{by_block}, for each attribute its counts, with a row per block and a column per level;
 \item \code{overlap}, for each attribute the share of pairs in which it does not differ;
 \item \code{repeats} and \code{dominated}, the numbers of the pairs that a block shows again, and of those
 that favour only one side on \code{ordered} (\code{NULL} if that is not given).

@@ -1,6 +1,7 @@
 //! Entry points that judge a design.
 
 use extendr_api::prelude::*;
+use pairblock_core::bounds::Scope;
 use pairblock_core::diagnostics::{is_dominated, level_counts, repeated};
 use pairblock_core::{certificates, covariance, information, Coding, Design, Matrix, Result};
 
@@ -35,7 +36,8 @@ fn rs_certificates(arguments: Robj) -> Robj {
             efficiency =
                 column(&rows, |row| if row.value > 0.0 { row.value / row.bound } else { 0.0 }),
             proven = column(&rows, |row| row.proven),
-            reason = column(&rows, |row| row.reason.clone())
+            reason = column(&rows, |row| row.reason.clone()),
+            without_ties = column(&rows, |row| row.scope == Scope::NoTies)
         )
         .into())
     })

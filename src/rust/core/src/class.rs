@@ -120,9 +120,8 @@ impl Class {
                 advice += &format!(", or {} blocks of {size}", ceil_div(parameters, size - 1));
             }
             format!(
-                "`block_sizes` gives {} pair(s), but at least {needed} pairs are needed: \
-                 {parameters} for the attributes' parameters and one for each of the {blocks} \
-                 block(s). Use {advice}.",
+                "`block_sizes` adds up to {}, but at least {needed} pairs are needed: {parameters} \
+                 for the attributes' levels and {blocks} for the blocks. Use {advice}.",
                 self.pairs()
             )
         })

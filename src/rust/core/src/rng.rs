@@ -26,6 +26,11 @@ impl Rng {
         ((u128::from(self.bits()) * bound as u128) >> 64) as usize
     }
 
+    /// A number from 0 up to, but short of, 1.
+    pub fn share(&mut self) -> f64 {
+        (self.bits() >> 11) as f64 / (1_u64 << 53) as f64
+    }
+
     pub fn coin(&mut self) -> bool {
         self.bits() & 1 == 1
     }

@@ -11,9 +11,9 @@ use crate::{
 
 #[derive(Clone, Copy)]
 pub enum Method {
-    /// Constructions, compositions and search.
+    /// The best of the constructions, compositions and search.
     Auto,
-    /// Search, from constructions and from random designs.
+    /// The same, as the search starts from all the others; but the result is credited to it.
     Search,
     Construction(&'static Construction),
 }
@@ -123,7 +123,7 @@ impl Request {
     }
 
     pub(crate) fn solve(&self, contest: &mut Contest, control: &Control) -> Result<()> {
-        let solver = Solver { control, composes: matches!(self.method, Method::Auto) };
+        let solver = Solver { control, composes: true };
         let budget = self.budget(contest);
         solver.solve(contest, budget, &mut Rng::new(self.seed))
     }

@@ -41,7 +41,7 @@ impl Scope {
                 "designs of this size in which every attribute differs in every pair".into()
             }
             Self::Varying(count) => {
-                format!("designs of this size in which {count} attribute(s) differ in every pair")
+                format!("designs of this size with `n_varying = {count}`")
             }
         }
     }
@@ -83,6 +83,7 @@ pub struct Certificate {
     pub value: f64,
     pub bound: f64,
     pub proven: bool,
+    pub scope: Scope,
     pub reason: String,
 }
 
@@ -149,11 +150,12 @@ impl Bounds {
             None if spectrum.is_singular() => "Some effect cannot be estimated.".into(),
             None => format!("Below {over}; it may be that no design meets it."),
         };
-        let bound = bound.spectrum.value(self.criterion);
+        let (scope, bound) = (bound.scope, bound.spectrum.value(self.criterion));
         Certificate {
             value: if met.is_some() { bound } else { value },
             bound,
             proven: met.is_some(),
+            scope,
             reason,
         }
     }
@@ -166,11 +168,8 @@ fn two_level_bounds(blocks: &Blocks, attributes: usize, criterion: Criterion) ->
             // A tie never raises a determinant, but it can improve A.
             let scope = if criterion == Criterion::D { Scope::All } else { Scope::NoTies };
             let mut bounds = weighing::bounds(blocks, attributes, criterion, scope);
-            bounds.push(Bound::new(
-                "block-parity",
-                scope,
-                parity::eigenvalues(blocks, attributes, criterion),
-            ));
+            let spectra = parity::spectra(blocks, attributes, criterion).into_iter();
+            bounds.extend(spectra.map(|spectrum| Bound::new("block-parity", scope, spectrum)));
             bounds
         }
     }

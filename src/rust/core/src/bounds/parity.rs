@@ -2,6 +2,8 @@
 //! A tier's sums fix its diagonal of C and, modulo 4, its other entries. C is no better than its
 //! tiers taken apart, so the best way to share the columns among tiers is a bound.
 
+use std::iter::repeat;
+
 use super::blocks::{tally, Blocks};
 use super::spiked::Spiked;
 use crate::Criterion;
@@ -9,31 +11,47 @@ use crate::Criterion;
 /// Even sizes with a tier of their own; smaller blocks lose too much to matter.
 const TIERED_SIZES: usize = 4;
 
+/// Losses this close, relatively, are one loss; and how many such ways are kept.
+const SAME_LOSS: f64 = 1e-13;
+const MOST_WAYS: usize = 8;
+
 struct Tier {
     diagonal: f64,
     /// The least |C_ij| within either of its two parity classes, and over the whole tier.
     products: (f64, f64),
 }
 
-pub fn eigenvalues(blocks: &Blocks, attributes: usize, criterion: Criterion) -> Vec<f64> {
+/// The least loss for some number of columns, and the ways to share them that give it.
+#[derive(Clone)]
+struct Best {
+    loss: f64,
+    ways: Vec<Vec<Spiked>>,
+}
+
+/// The eigenvalues of each of the best ways, as a design may meet the bound in any of them.
+pub fn spectra(blocks: &Blocks, attributes: usize, criterion: Criterion) -> Vec<Vec<f64>> {
     let ideal = blocks.mean_eigenvalue(2);
     let loss = |parts: &[Spiked]| parts.iter().map(|part| part.loss(criterion, ideal)).sum::<f64>();
-    // best[n]: the least loss for n columns in the tiers so far, and the parts that give it.
-    let mut best: Vec<(f64, Vec<Spiked>)> = vec![(f64::INFINITY, vec![]); attributes + 1];
-    best[0].0 = 0.0;
+    let mut best = vec![Best { loss: f64::INFINITY, ways: vec![] }; attributes + 1];
+    best[0] = Best { loss: 0.0, ways: vec![vec![]] };
     for tier in tiers(blocks) {
         let own: Vec<[Spiked; 2]> = (0..=attributes).map(|size| tier.parts(size, &loss)).collect();
         let own_loss: Vec<f64> = own.iter().map(|parts| loss(parts)).collect();
-        best = (0..=attributes)
-            .map(|total| {
-                let combined = |size: usize| best[total - size].0 + own_loss[size];
-                let size =
-                    (0..=total).min_by(|&a, &b| combined(a).total_cmp(&combined(b))).unwrap_or(0);
-                (combined(size), [&best[total - size].1[..], &own[size]].concat())
-            })
-            .collect();
+        let with_tier = |total: usize| {
+            let combined = |size: usize| best[total - size].loss + own_loss[size];
+            let loss = (0..=total).map(combined).fold(f64::INFINITY, f64::min);
+            let sizes = (0..=total).filter(|&size| combined(size) <= loss + SAME_LOSS * loss.abs());
+            let ways =
+                sizes.flat_map(|size| best[total - size].ways.iter().zip(repeat(&own[size])));
+            Best {
+                loss,
+                ways: ways.take(MOST_WAYS).map(|(way, parts)| [way, &parts[..]].concat()).collect(),
+            }
+        };
+        best = (0..=attributes).map(with_tier).collect();
     }
-    best[attributes].1.iter().flat_map(|part| part.eigenvalues()).collect()
+    let eigenvalues = |way: &Vec<Spiked>| way.iter().flat_map(|part| part.eigenvalues()).collect();
+    best[attributes].ways.iter().map(eigenvalues).collect()
 }
 
 impl Tier {

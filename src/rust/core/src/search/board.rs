@@ -179,6 +179,80 @@ impl<'a> Board<'a> {
             .apply(&Change { delta: &self.delta, w: &self.w, alpha, moved }, &mut self.information);
     }
 
+    /// The points that would repeat each other if a two-level attribute's signs had the given product.
+    pub fn twins(&self, attribute: usize) -> Vec<(usize, usize, f32)> {
+        let without = |point: usize| {
+            toggled(
+                self.profile_keys[self.window.rows[point]],
+                attribute,
+                self.pair(point)[attribute],
+            )
+        };
+        let keys: Vec<[u64; 2]> = (0..self.window.rows.len()).map(without).collect();
+        let mut twins = Vec::new();
+        for run in &self.window.runs {
+            for i in run.points.clone() {
+                let alike = (i + 1..run.points.end).filter(|&j| keys[j].contains(&keys[i][0]));
+                twins.extend(alike.map(|j| (i, j, if keys[i] == keys[j] { 1.0 } else { -1.0 })));
+            }
+        }
+        twins
+    }
+
+    /// Reverses a two-level attribute in each of the points, as one move. Returns `false`, and
+    /// changes nothing, if the result would be too near singular.
+    pub fn flip_column(
+        &mut self,
+        attribute: usize,
+        points: &[usize],
+        inverse: &mut Inverse,
+    ) -> bool {
+        self.delta.fill(0.0);
+        self.delta[attribute] = 1.0;
+        self.w.fill(0.0);
+        let (mut moved, mut means, mut alpha) = (Vec::new(), Vec::<(usize, f64)>::new(), 0.0);
+        for &point in points {
+            let step = -2.0 * f64::from(inverse.points.at(point, attribute));
+            self.frame.add_pair(self.design.row(self.window.rows[point]), step, &mut self.w);
+            moved.push((point, step));
+            match means.last_mut() {
+                Some((last, total)) if self.window.mean(*last) == self.window.mean(point) => {
+                    *total += step
+                }
+                _ => means.push((point, step)),
+            }
+            alpha += 4.0;
+        }
+        for &(point, total) in &means {
+            let block = self.window.block(point);
+            let shift = total / self.design.class().block_sizes()[block] as f64;
+            add_weighted(&mut self.w, [-shift], [self.block_sums.row(block)]);
+            moved.push((self.window.mean(point), shift));
+            alpha -= total * shift;
+        }
+        let change = Change { delta: &self.delta, w: &self.w, alpha, moved: &moved };
+        if !inverse.apply(&change, &mut self.information) {
+            return false;
+        }
+        for (point, total) in means {
+            self.block_sums.row_mut(self.window.block(point))[attribute] += total;
+        }
+        for &point in points {
+            let (row, old) = (self.window.rows[point], self.pair(point)[attribute]);
+            let keys =
+                toggled(toggled(self.profile_keys[row], attribute, old), attribute, old.reversed());
+            let block = &self.keys[self.design.class().rows(self.window.block(point))];
+            self.repeats = self.repeats.saturating_add_signed(change_in_repeats(
+                block,
+                &[self.keys[row]],
+                &[joined(keys)],
+            ));
+            (self.profile_keys[row], self.keys[row]) = (keys, joined(keys));
+            self.design.row_mut(row)[attribute] = old.reversed();
+        }
+        true
+    }
+
     /// With `is_own`, also notes the change as δ.
     fn write_row(&mut self, point: usize, pair: &[Cell], is_own: bool) {
         let (block, row) = (self.window.block(point), self.window.rows[point]);

@@ -12,12 +12,11 @@ pub struct Choice<'a> {
     attributes: usize,
     /// The step until which each cell of each point is tabu.
     tabu_until: Vec<u32>,
-    tabu: Vec<usize>,
     now: u32,
     /// A tabu move is allowed if it gains more than this: it would set a new best.
-    pub aspiration: f64,
+    aspiration: f64,
     /// The gain to beat.
-    pub gain: f64,
+    gain: f64,
     pub chosen: Option<Move>,
     checked: u64,
     pub rows: [Vec<Cell>; 2],
@@ -33,7 +32,6 @@ impl<'a> Choice<'a> {
             avoids_repeats,
             attributes,
             tabu_until: vec![],
-            tabu: vec![],
             now: 0,
             aspiration: f64::INFINITY,
             gain: f64::NEG_INFINITY,
@@ -45,24 +43,17 @@ impl<'a> Choice<'a> {
 
     pub fn forget(&mut self, points: usize) {
         self.tabu_until = vec![0; points * self.attributes];
-        self.tabu.clear();
         self.now = 0;
     }
 
     pub fn begin_step(&mut self, aspiration: f64) {
         self.now = self.now.wrapping_add(1);
-        self.tabu.retain(|&cell| self.tabu_until[cell] > self.now);
         (self.aspiration, self.gain, self.chosen, self.checked) = (aspiration, f64::MIN, None, 0);
     }
 
     /// The work spent in this step on checking moves against the rules.
     pub fn work(&self) -> u64 {
         self.checked * (20 + 4 * self.attributes + 4 * self.restrictions.exclude.len()) as u64
-    }
-
-    /// The point and attribute of each cell that is tabu.
-    pub fn tabu_cells(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.tabu.iter().map(|cell| (cell / self.attributes, cell % self.attributes))
     }
 
     /// The cells that a move makes tabu. A move of whole pairs uses a pair's first cell as its mark.
@@ -77,9 +68,6 @@ impl<'a> Choice<'a> {
 
     pub fn forbid_undoing(&mut self, step: &Move, tenure: usize, rng: &mut Rng) {
         for cell in self.cells(step) {
-            if self.tabu_until[cell] <= self.now {
-                self.tabu.push(cell);
-            }
             self.tabu_until[cell] = self.now.wrapping_add((2 + rng.below(tenure)) as u32);
         }
     }

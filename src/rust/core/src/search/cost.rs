@@ -37,8 +37,12 @@ pub fn scoring_work(class: &Class) -> u64 {
 pub fn default_budget(contest: &Contest) -> u64 {
     let class = &contest.class;
     let (size, pairs) = (class.parameters() as u64, class.pairs() as u64);
-    let base: u64 = if class.is_two_level() && !contest.ties { 200_000_000 } else { 600_000_000 };
-    // Tiny classes are soon exhausted, and classes with many parameters deserve longer.
-    let usual = (base * size.clamp(12, 36) / 12).min(base / 500 * pairs * size);
+    // Classes with many parameters deserve longer, and tiny ones are soon exhausted.
+    let base = if class.is_two_level() && !contest.ties {
+        16_000_000 * size.clamp(12, 36)
+    } else {
+        32_000_000 * size.clamp(12, 20)
+    };
+    let usual = base.min(base / 500 * pairs * size);
     usual * (1 + layers(contest.criterion)) / 2 + 12 * scoring_work(class)
 }

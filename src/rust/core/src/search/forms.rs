@@ -6,30 +6,27 @@
 //! give the new trace of MW. D maximises the former and A minimises the latter, both with σ = 0.
 //! E minimises the trace with σ just below the smallest eigenvalue, which then dominates it.
 
-use super::lanes::Number;
-
 /// A move that shrinks the determinant more than this is too near singular to trust.
-pub const LEAST_RATIO: f32 = 1e-2;
+pub const LEAST_RATIO: f64 = 1e-2;
 
 /// δ'Mδ, δ'Mw and w'Mw for one matrix M.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Forms<T> {
-    pub dd: T,
-    pub dw: T,
-    pub ww: T,
+pub struct Forms {
+    pub dd: f64,
+    pub dw: f64,
+    pub ww: f64,
 }
 
-impl<T: Number> Forms<T> {
+impl Forms {
     /// The ratio of the determinants after and before, less 1.
     #[inline(always)]
-    pub fn determinant_gain(self, alpha: T) -> T {
-        self.dw * (T::from(2.0) + self.dw) + self.dd * (alpha - self.ww)
+    pub fn determinant_gain(self, alpha: f64) -> f64 {
+        self.dw * (2.0 + self.dw) + self.dd * (alpha - self.ww)
     }
 
     /// The fall in the trace times the ratio of determinants, given the forms in MWM.
     #[inline(always)]
-    pub fn trace_gain(self, squared: Self, alpha: T) -> T {
-        (alpha - self.ww) * squared.dd + T::from(2.0) * (T::from(1.0) + self.dw) * squared.dw
-            - self.dd * squared.ww
+    pub fn trace_gain(self, squared: Self, alpha: f64) -> f64 {
+        (alpha - self.ww) * squared.dd + 2.0 * (1.0 + self.dw) * squared.dw - self.dd * squared.ww
     }
 }

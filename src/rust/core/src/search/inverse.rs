@@ -99,9 +99,9 @@ impl Inverse {
 
     /// The gain of a move with these forms, one set a layer.
     #[inline(always)]
-    pub fn gain<const LAYERS: usize>(&self, forms: [Forms<f64>; LAYERS], alpha: f64) -> f64 {
+    pub fn gain<const LAYERS: usize>(&self, forms: [Forms; LAYERS], alpha: f64) -> f64 {
         let gain = forms[0].determinant_gain(alpha);
-        if gain + 1.0 < LEAST_RATIO.into() {
+        if gain + 1.0 < LEAST_RATIO {
             f64::NEG_INFINITY
         } else if LAYERS == 1 {
             gain
@@ -112,15 +112,16 @@ impl Inverse {
     }
 
     /// Applies a move here and to `information`, which is C. O((p + points)·p).
-    pub fn apply(&mut self, change: &Change, information: &mut Table<f64>) {
+    /// Returns `false`, and changes nothing, if the result would be too near singular.
+    pub fn apply(&mut self, change: &Change, information: &mut Table<f64>) -> bool {
         let chunks = ceil_div(self.size, LANES);
-        Update { inverse: self, change, information }.dispatch(chunks);
+        Update { inverse: self, change, information }.dispatch(chunks)
     }
 
-    /// Fills one layer's left vectors, and moves the images of the points that move.
+    /// Fills one layer's left vectors.
     #[inline(always)]
-    fn prepare(&mut self, layer: usize, change: &Change, width: usize) -> Forms<f64> {
-        let (Layer { matrix, images }, (first, second)) =
+    fn prepare(&mut self, layer: usize, change: &Change, width: usize) -> Forms {
+        let (Layer { matrix, .. }, (first, second)) =
             (&mut self.layers[layer], self.left.split_at_mut(2 * layer + 1));
         let (y, z) = (&mut first[2 * layer][..width], &mut second[0][..width]);
         y.fill(0.0);
@@ -129,18 +130,21 @@ impl Inverse {
             add_weighted(y, [change.delta[row]], [matrix.row(row)]);
             add_weighted(z, [change.w[row]], [matrix.row(row)]);
         }
-        for &(point, weight) in change.moved {
-            images
-                .row_mut(point)
-                .iter_mut()
-                .zip(&*y)
-                .for_each(|(entry, y)| *entry += (weight * y) as f32);
-        }
         Forms { dd: dot(y, change.delta), dw: dot(z, change.delta), ww: dot(z, change.w) }
     }
 
     #[inline(always)]
     fn move_points(&mut self, change: &Change) {
+        for (layer, y) in self.layers.iter_mut().zip(self.left.iter().step_by(2)) {
+            for &(point, weight) in change.moved {
+                layer
+                    .images
+                    .row_mut(point)
+                    .iter_mut()
+                    .zip(y)
+                    .for_each(|(entry, y)| *entry += (weight * y) as f32);
+            }
+        }
         for (coordinate, &step) in change.delta.iter().enumerate().filter(|(_, &step)| step != 0.0)
         {
             for &(point, weight) in change.moved {
@@ -191,8 +195,8 @@ impl Inverse {
         let narrow: [&[f32]; TERMS] =
             std::array::from_fn(|term| &self.narrow_right[rights[term]][..width]);
         let weights: [&[f32]; TERMS] = std::array::from_fn(|term| &self.weights[term][..points]);
-        for point in 0..points {
-            let image = &mut images.row_mut(point)[..width];
+        for (point, image) in images.rows_mut().enumerate() {
+            let image = &mut image[..width];
             for chunk in 0..chunks {
                 let mut sum = L::load(image, chunk);
                 for term in 0..TERMS {
@@ -218,21 +222,23 @@ struct Update<'a> {
 }
 
 impl Kernel for Update<'_> {
-    type Output = ();
+    type Output = bool;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, chunks: usize) {
+    fn run<L: Lanes>(self, chunks: usize) -> bool {
         let (inverse, width) = (self.inverse, chunks * LANES);
         let &Change { delta, w, alpha, .. } = self.change;
+        let first = inverse.prepare(0, self.change, width);
+        let gain = first.determinant_gain(alpha);
+        if gain + 1.0 < LEAST_RATIO / 2.0 {
+            return false;
+        }
         for row in (0..inverse.size).filter(|&row| delta[row] != 0.0 || w[row] != 0.0) {
             let weights = [w[row] + alpha * delta[row], delta[row]];
             add_weighted(&mut self.information.row_mut(row)[..width], weights, [delta, w]);
         }
-        inverse.move_points(self.change);
 
         // Woodbury's identity: M gains yf' + zg', where y = Mδ and z = Mw.
-        let first = inverse.prepare(0, self.change, width);
-        let gain = first.determinant_gain(alpha);
         let [ff, fg, gg] =
             [first.ww - alpha, -1.0 - first.dw, first.dd].map(|entry| entry / (1.0 + gain));
         inverse.right.iter_mut().for_each(|vector| vector[..width].fill(0.0));
@@ -248,15 +254,18 @@ impl Kernel for Update<'_> {
             let ([.., y2, z2], [f, g, f2, g2]) = (&inverse.left, &mut inverse.right);
             add_weighted(&mut f2[..width], mixed(ff, fg), [y2, z2, f, g]);
             add_weighted(&mut g2[..width], mixed(fg, gg), [y2, z2, f, g]);
+            inverse.move_points(self.change);
             inverse.weigh::<L, 4>();
             narrow(&mut inverse.narrow_right, &inverse.right);
             inverse.add_products::<L, 4>(1, [2, 3, 0, 1], chunks);
             inverse.score -= first.trace_gain(second, alpha) / (1.0 + gain);
         } else {
+            inverse.move_points(self.change);
             inverse.weigh::<L, 2>();
             narrow(&mut inverse.narrow_right[..2], &inverse.right);
             inverse.score += gain.ln_1p();
         }
         inverse.add_products::<L, 2>(0, [0, 1], chunks);
+        true
     }
 }

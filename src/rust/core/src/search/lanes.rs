@@ -7,22 +7,16 @@ use wide::{f32x8, CmpGt};
 
 pub const LANES: usize = 8;
 
-/// What the formulas for gains need, of single numbers and of vectors alike.
-pub trait Number:
+pub trait Lanes:
     Copy + From<f32> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
-}
-impl<T: Copy + From<f32> + Add<Output = T> + Sub<Output = T> + Mul<Output = T>> Number for T {}
-
-pub trait Lanes: Number {
     fn from_array(lanes: [f32; LANES]) -> Self;
     fn to_array(self) -> [f32; LANES];
     fn larger(self, other: Self) -> Self;
-    fn smaller(self, other: Self) -> Self;
     /// A bit for each lane that is greater than the other's.
     fn exceeds(self, other: Self) -> u32;
-    /// The sum of the lanes, in every lane.
-    fn total(self) -> Self;
+    /// The largest of the lanes, in every lane.
+    fn largest(self) -> Self;
 
     #[inline(always)]
     fn load(row: &[f32], chunk: usize) -> Self {
@@ -83,19 +77,13 @@ impl Lanes for f32x8 {
     }
 
     #[inline(always)]
-    fn smaller(self, other: Self) -> Self {
-        self.fast_min(other)
-    }
-
-    #[inline(always)]
     fn exceeds(self, other: Self) -> u32 {
         self.cmp_gt(other).move_mask() as u32
     }
 
     #[inline(always)]
-    fn total(self) -> Self {
-        let [a, b, c, d, e, f, g, h] = Lanes::to_array(self);
-        Self::splat(((a + e) + (c + g)) + ((b + f) + (d + h)))
+    fn largest(self) -> Self {
+        Self::splat(Lanes::to_array(self).into_iter().fold(f32::MIN, f32::max))
     }
 }
 
@@ -159,20 +147,15 @@ mod avx2 {
         }
 
         #[inline(always)]
-        fn smaller(self, other: Self) -> Self {
-            Self(unsafe { _mm256_min_ps(self.0, other.0) })
-        }
-
-        #[inline(always)]
         fn exceeds(self, other: Self) -> u32 {
             unsafe { _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_GT_OQ>(self.0, other.0)) as u32 }
         }
 
         #[inline(always)]
-        fn total(self) -> Self {
-            let four = self + Self(unsafe { _mm256_permute2f128_ps::<1>(self.0, self.0) });
-            let two = four + Self(unsafe { _mm256_permute_ps::<0b0100_1110>(four.0) });
-            two + Self(unsafe { _mm256_permute_ps::<0b1011_0001>(two.0) })
+        fn largest(self) -> Self {
+            let four = self.larger(Self(unsafe { _mm256_permute2f128_ps::<1>(self.0, self.0) }));
+            let two = four.larger(Self(unsafe { _mm256_permute_ps::<0b0100_1110>(four.0) }));
+            two.larger(Self(unsafe { _mm256_permute_ps::<0b1011_0001>(two.0) }))
         }
     }
 }
@@ -189,7 +172,7 @@ mod tests {
         #[inline(always)]
         fn run<L: Lanes>(self, _: usize) -> Self::Output {
             let (a, b) = (L::from_array(self.0), L::from_array(self.1));
-            (((a * b - a).total() + a.larger(b) * a.smaller(b)).to_array(), a.exceeds(b))
+            (((a * b - a).largest() + a.larger(b)).to_array(), a.exceeds(b))
         }
     }
 

@@ -5,6 +5,8 @@
 
 mod board;
 mod choice;
+mod column;
+mod column_form;
 mod contrast;
 mod cost;
 mod forms;
@@ -13,9 +15,9 @@ mod inverse;
 mod keys;
 mod lanes;
 mod moves;
+mod plan;
 mod record;
 mod sampler;
-mod scan_flips;
 mod scan_levels;
 mod scan_pairs;
 mod start;
@@ -30,12 +32,8 @@ use crate::contest::{Candidate, Contest};
 use crate::{Control, Design, Result, Rng, Spectrum};
 use cost::{update_work, window_rows};
 use frame::Frame;
-use moves::Moves;
-use walk::{Plan, Walk};
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+use plan::Plan;
+use walk::Walk;
 
 /// Below this much work, starting a thread costs more than it saves.
 const WORTH_A_THREAD: u64 = 100_000;
@@ -72,7 +70,7 @@ impl Search<'_> {
         let (frame, class) = (Frame::new(&contest.class), contest.class.clone());
         let overhead = scoring_work(&class);
         let walks = if class.pairs() > 2 * window_rows(&class) { 2 } else { 4 };
-        // The first walks are about long enough to reach a local optimum.
+        // The first walks are about long enough to reach a local optimum. Later ones grow.
         let descent = 3
             * update_work(&class, contest.criterion)
             * (20 + class.pairs() * class.parameters() / 8) as u64;
@@ -80,12 +78,9 @@ impl Search<'_> {
         while !contest.is_settled() && (spent < limit || (spent == 0 && contest.leader.is_none())) {
             if contest.is_proven() {
                 // Only repeats and balance are left to improve.
-                limit = limit.min(spent + self.budget / knob("TB", 2.0) as u64 + 1);
+                limit = limit.min(spent + self.budget / 2 + 1);
             }
-            let work = descent
-                .max(spent / knob("GROW", 24.0) as u64)
-                .min((limit - spent) / walks as u64)
-                .max(overhead);
+            let work = descent.max(spent / 16).min((limit - spent) / walks as u64).max(overhead);
             let tasks: Vec<Task> =
                 (0..walks).map(|index| self.task(contest, index, work)).collect();
             let results = self.control.batch(
@@ -107,55 +102,24 @@ impl Search<'_> {
 
     fn task(&mut self, contest: &Contest, index: usize, work: u64) -> Task {
         let (class, mut rng) = (&contest.class, self.rng.fork());
-        let cells = class.pairs().min(window_rows(class)) * class.attributes();
-        let leader = contest.leader.as_ref();
+        // One walk a round starts afresh, unless the class is too large for it to catch up.
         let is_large = class.pairs() > window_rows(class);
-        let follows_leader = is_large || (index as f64) < knob("FOL", 2.0);
+        let leader = contest.leader.as_ref().filter(|_| is_large || index > 0);
+        let from_leader = leader.map(|leader| leader.design.clone());
         let start = match self.freedom {
-            Freedom::Blocks { .. } => match leader.filter(|_| follows_leader) {
-                Some(leader) => Some(leader.design.clone()),
-                None => self.starts.first().map(|pairs| start::reshuffled(pairs, &mut rng)),
-            },
-            Freedom::Levels => self.starts.pop().or_else(|| {
+            Freedom::Blocks { .. } => {
+                from_leader.or_else(|| Some(start::reshuffled(self.starts.first()?, &mut rng)))
+            }
+            Freedom::Levels => {
                 let kick = if is_large {
                     0
                 } else {
-                    rng.below(1 + (cells as f64 * knob("KICK", 0.1)) as usize)
+                    rng.below(3 + class.pairs() * class.attributes() / 30)
                 };
-                leader
-                    .filter(|_| follows_leader)
-                    .map(|leader| start::kicked(leader.design.clone(), kick, &mut rng))
-            }),
+                self.starts.pop().or_else(|| Some(start::kicked(from_leader?, kick, &mut rng)))
+            }
         };
-        let has_repeats = leader.is_some_and(|leader| leader.repeats > contest.fewest_repeats());
-        // With many distinct pairs to choose from, avoiding repeats costs nothing.
-        let is_roomy =
-            !class.is_two_level() && class.pairs_without_ties() > 16 * class.largest_block();
-        let avoids_repeats = contest.restrictions.forbid_repeats
-            || is_roomy
-            || (has_repeats && (contest.is_proven() || rng.coin()));
-        let is_crowded = avoids_repeats && class.pairs_without_ties() < 2 * class.largest_block();
-        let moves = match self.freedom {
-            Freedom::Blocks { turns } => Moves::Regroup { turns },
-            Freedom::Levels if class.is_two_level() && !contest.ties && !is_crowded => Moves::Flips,
-            Freedom::Levels => Moves::Levels { ties: contest.ties },
-        };
-        let prices_imbalance = moves == Moves::Levels { ties: false };
-        let plan = Plan {
-            moves,
-            work,
-            tenure: 2
-                + ((cells as f64).sqrt() * knob("TEN", 0.5) * (0.5 + rng.below(100) as f64 / 66.0))
-                    as usize,
-            gap: knob("GAP", 1.0) * f64::from(1 << rng.below(4)),
-            avoids_repeats,
-            imbalance_price: if prices_imbalance {
-                knob("IMB", 0.25) / (class.pairs() as f64).powi(2)
-            } else {
-                0.0
-            },
-        };
-        Task { start, plan, rng }
+        Task { start, plan: Plan::draw(contest, self.freedom, work, &mut rng), rng }
     }
 
     fn walk(

@@ -30,10 +30,10 @@ pub struct Move {
 /// Which moves a walk may make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Moves {
-    /// Reverse a two-level cell, alone or against an opposite one in its block.
-    Flips,
+    /// Replace one two-level column at a time.
+    Columns,
     /// Change levels freely, and turn pairs.
-    Levels { ties: bool },
+    Levels,
     /// Keep the pairs, and change only their blocks and perhaps their sides.
     Regroup { turns: bool },
 }

@@ -20,6 +20,10 @@ impl<T: RealField + Copy> Table<T> {
         Self { width, entries: vec![T::zero(); rows * width] }
     }
 
+    pub fn from_columns(matrix: DMatrix<T>) -> Self {
+        Self { width: matrix.nrows(), entries: matrix.data.into() }
+    }
+
     /// A symmetric matrix, bordered with zeros.
     pub fn bordered(matrix: &DMatrix<T>) -> Self {
         let width = padded(matrix.nrows());
@@ -35,6 +39,21 @@ impl<T: RealField + Copy> Table<T> {
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[T] {
         &self.entries[row * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    pub fn rows(&self, rows: std::ops::Range<usize>) -> impl Iterator<Item = &[T]> {
+        let mut rest = &self.entries[rows.start * self.width..];
+        rows.map(move |_| {
+            let row;
+            (row, rest) = rest.split_at(self.width);
+            row
+        })
+    }
+
+    #[inline(always)]
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
+        self.entries.chunks_exact_mut(self.width)
     }
 
     #[inline(always)]

@@ -2,12 +2,13 @@
 
 use super::board::Board;
 use super::choice::Choice;
+use super::column::ColumnSearch;
 use super::cost::{inversion_work, update_work, window_rows};
 use super::frame::Frame;
 use super::inverse::Inverse;
 use super::moves::Moves;
+use super::plan::Plan;
 use super::record::{Record, SAME_MERIT};
-use super::scan_flips::FlipScan;
 use super::scan_levels::{scan_levels, LevelRules};
 use super::scan_pairs::{scan_exchanges, scan_turns};
 use super::window::Window;
@@ -15,18 +16,8 @@ use crate::contest::Contest;
 use crate::diagnostics::settled_imbalance;
 use crate::{Control, Criterion, Design, Rng};
 
-/// How one walk goes about it. Walks differ, as no setting suits every class.
-#[derive(Clone, Copy, Debug)]
-pub struct Plan {
-    pub moves: Moves,
-    pub work: u64,
-    /// The most steps for which a moved cell stays tabu.
-    pub tenure: usize,
-    /// For E: how far below the smallest eigenvalue σ lies.
-    pub gap: f64,
-    pub avoids_repeats: bool,
-    pub imbalance_price: f64,
-}
+/// Steps between two inversions, at least. Each redraws the window and, for E, σ.
+const SEGMENT: usize = 60;
 
 pub struct Walk<'a> {
     contest: &'a Contest,
@@ -34,7 +25,6 @@ pub struct Walk<'a> {
     rng: Rng,
     board: Board<'a>,
     choice: Choice<'a>,
-    flips: FlipScan,
     record: Record,
     /// The merit at which the walk has nothing more to find.
     goal: f64,
@@ -65,7 +55,7 @@ impl<'a> Walk<'a> {
                 contest.class.attributes(),
                 plan.avoids_repeats,
             ),
-            flips: FlipScan::default(),
+
             goal: frame.size as f64 * contest.bounds.value().min(contest.target).ln(),
             settled_imbalance: settled_imbalance(&contest.class) as i64,
             peak: f64::MIN,
@@ -79,7 +69,7 @@ impl<'a> Walk<'a> {
     pub fn run(mut self, control: &Control, is_moot: &dyn Fn() -> bool) -> Design {
         let (class, size) = (&self.contest.class, self.board.frame.size);
         let most_rows = window_rows(class);
-        let steps_between_inversions = 100.max(2 * size);
+        let steps_between_inversions = SEGMENT.max(2 * size);
         while !self.is_over() && !is_moot() {
             let before = self.work;
             if self.board.window.rows.is_empty() || !Window::is_whole(class, most_rows) {
@@ -89,11 +79,15 @@ impl<'a> Walk<'a> {
             }
             let Some(mut inverse) = self.invert() else { break };
             self.observe(&inverse, true);
+            let mut column = (self.plan.moves == Moves::Columns)
+                .then(|| ColumnSearch::new(&self.board, &inverse));
             for _ in 0..steps_between_inversions {
                 if self.is_over() || is_moot() {
                     break;
                 }
-                let moved = if inverse.by_trace() {
+                let moved = if let Some(column) = &mut column {
+                    self.dive(column, &mut inverse)
+                } else if inverse.by_trace() {
                     self.step::<2>(&mut inverse)
                 } else {
                     self.step::<1>(&mut inverse)
@@ -114,7 +108,10 @@ impl<'a> Walk<'a> {
         let criterion = self.contest.criterion;
         self.work += inversion_work(&self.contest.class, criterion);
         let wanted = if criterion == Criterion::E {
-            self.board.smallest_eigenvalue() - self.plan.gap
+            // A narrow gap is true to E but rugged, and a wide one is smooth; it takes both.
+            let gap =
+                (self.board.frame.size as f64 / 4.0).min(4.0) * f64::from(1 << self.rng.below(5));
+            self.board.smallest_eigenvalue() - gap
         } else {
             0.0
         };
@@ -135,8 +132,8 @@ impl<'a> Walk<'a> {
             .begin_step((self.peak - inverse.height() + self.imbalance_cost()).exp_m1() + margin);
         let (board, choice, rng) = (&self.board, &mut self.choice, &mut self.rng);
         self.work += match self.plan.moves {
-            Moves::Flips => self.flips.run::<LAYERS>(board, inverse, choice),
-            Moves::Levels { ties } => {
+            Moves::Levels | Moves::Columns => {
+                let ties = self.contest.ties;
                 let fixed_ties = self.contest.restrictions.n_varying.is_some();
                 let rules =
                     LevelRules { ties, fixed_ties, imbalance_price: self.plan.imbalance_price };
@@ -155,6 +152,16 @@ impl<'a> Walk<'a> {
         self.choice.forbid_undoing(&step, self.plan.tenure, &mut self.rng);
         step.points().for_each(|point| self.record.note_moved(self.board.window.rows[point]));
         true
+    }
+
+    fn dive(&mut self, column: &mut ColumnSearch, inverse: &mut Inverse) -> bool {
+        let (points, work) = column.run(&mut self.board, inverse, &self.plan, &mut self.rng);
+        self.work += work;
+        if !points.is_empty() {
+            self.work += update_work(&self.contest.class, self.contest.criterion);
+        }
+        points.iter().for_each(|&point| self.record.note_moved(self.board.window.rows[point]));
+        !points.is_empty()
     }
 
     fn imbalance_cost(&self) -> f64 {

@@ -26,6 +26,8 @@ pub struct Window {
     /// For each row, its place in `blocks`.
     owners: Vec<usize>,
     pub runs: Vec<Run>,
+    /// For each row, its place in `runs`.
+    run_numbers: Vec<usize>,
 }
 
 impl Window {
@@ -67,11 +69,29 @@ impl Window {
             points,
         };
         window.runs = spans.into_iter().map(run).collect();
+        window.run_numbers = window
+            .runs
+            .iter()
+            .enumerate()
+            .flat_map(|(at, run)| vec![at; run.points.len()])
+            .collect();
         window
     }
 
     pub fn block(&self, point: usize) -> usize {
         self.blocks[self.owners[point]]
+    }
+
+    /// The points in the same block as this one.
+    pub fn block_points(&self, point: usize) -> Range<usize> {
+        let owner = self.owners[point];
+        self.owners.partition_point(|&other| other < owner)
+            ..self.owners.partition_point(|&other| other <= owner)
+    }
+
+    #[inline(always)]
+    pub fn run_of(&self, point: usize) -> &Run {
+        &self.runs[self.run_numbers[point]]
     }
 
     pub fn mean(&self, point: usize) -> usize {

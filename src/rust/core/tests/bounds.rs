@@ -1,0 +1,155 @@
+//! Every bound against exhaustive enumeration of small classes.
+
+mod common;
+
+use std::collections::BTreeSet;
+
+use common::enumeration::best_values;
+use common::partitions;
+use pairblock_core::bounds::{Bounds, Scope};
+use pairblock_core::{
+    certificates, Cell, Class, Construction, Control, Criterion, Design, Request,
+};
+
+/// Checks each bound on each class, and returns the names of those that were decisive: met by the
+/// best design, and below the trace bound.
+fn sweep(
+    levels: &[usize],
+    scope: Scope,
+    most_pairs: usize,
+    most_blocks: usize,
+) -> BTreeSet<&'static str> {
+    let varying: Vec<usize> = match scope {
+        Scope::All => (0..=levels.len()).collect(),
+        Scope::NoTies => vec![levels.len()],
+        Scope::Varying(count) => vec![count],
+    };
+    let mut decisive = BTreeSet::new();
+    for sizes in (2..=most_pairs).flat_map(|pairs| partitions(pairs, most_blocks, 1)) {
+        let class = Class::new(levels.to_vec(), sizes).unwrap();
+        if !class.is_estimable() {
+            continue;
+        }
+        for (criterion, best) in Criterion::ALL.into_iter().zip(best_values(&class, &varying)) {
+            let bounds = Bounds::new(&class, criterion, scope);
+            let trace = bounds.all()[0].spectrum.value(criterion);
+            for bound in bounds.all() {
+                let value = bound.spectrum.value(criterion);
+                assert!(
+                    value >= best - 1e-9,
+                    "{} gives {value} < {best} for {criterion:?} in {class:?}",
+                    bound.name
+                );
+                if value < best + 1e-9 && value < trace - 1e-9 {
+                    decisive.insert(bound.name);
+                }
+            }
+        }
+    }
+    decisive
+}
+
+#[test]
+fn two_attributes_without_ties() {
+    let decisive = sweep(&[2, 2], Scope::NoTies, 19, 5);
+    assert!(
+        decisive.is_superset(&["block-parity", "two-column", "weighing"].into()),
+        "{decisive:?}"
+    );
+}
+
+#[test]
+fn three_attributes_without_ties() {
+    let decisive = sweep(&[2; 3], Scope::NoTies, 11, 5);
+    assert!(
+        decisive
+            .is_superset(&["block-parity", "blocks-of-two", "three-column", "odd-block"].into()),
+        "{decisive:?}"
+    );
+}
+
+#[test]
+fn four_and_five_attributes_without_ties() {
+    assert!(sweep(&[2; 4], Scope::NoTies, 8, 4).contains("block-parity"));
+    assert!(!sweep(&[2; 5], Scope::NoTies, 6, 1).is_empty());
+}
+
+#[test]
+fn two_levels_with_ties() {
+    assert!(sweep(&[2, 2], Scope::All, 11, 4).contains("block-parity"));
+    assert!(sweep(&[2; 3], Scope::All, 7, 3).contains("block-parity"));
+}
+
+#[test]
+fn more_levels() {
+    assert!(sweep(&[3], Scope::All, 11, 3).contains("level-pair"));
+    assert!(sweep(&[4], Scope::All, 7, 2).contains("level-pair"));
+    sweep(&[5], Scope::NoTies, 6, 1);
+    sweep(&[3, 2], Scope::All, 6, 2);
+    sweep(&[3, 2, 2], Scope::NoTies, 6, 2);
+}
+
+#[test]
+fn partial_profiles() {
+    assert!(sweep(&[2, 2], Scope::Varying(1), 12, 4).contains("partial-profile"));
+    assert!(sweep(&[2; 3], Scope::Varying(2), 8, 3).contains("partial-profile"));
+    sweep(&[3, 2], Scope::Varying(1), 9, 3);
+}
+
+/// Enumeration stops at five attributes. Beyond, a search that beat a bound would refute it.
+#[test]
+fn no_search_beats_a_bound_in_larger_classes() {
+    let mut rng = pairblock_core::Rng::new(3);
+    for _ in 0..150 {
+        let sizes = (0..1 + rng.below(6)).map(|_| 2 + rng.below(9)).collect();
+        let class = Class::two_level(4 + rng.below(6), sizes).unwrap();
+        for criterion in Criterion::ALL.into_iter().filter(|_| class.is_estimable()) {
+            let request = Request { effort: 0.02, ..Request::new(class.clone(), criterion) };
+            let design = request.run(&Control::new(1)).unwrap().design;
+            for (value, certificate) in
+                common::values_of(&design).into_iter().zip(certificates(&design, None))
+            {
+                assert!(value <= certificate.bound + 1e-9, "{class:?}: {value} > {certificate:?}");
+                assert_eq!(
+                    certificate.proven,
+                    value > certificate.bound - 1e-10,
+                    "{class:?}: {certificate:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_design_with_a_tie_is_measured_against_all_designs() {
+    let class = Class::two_level(2, vec![5]).unwrap();
+    let tied = Design::from_fn(&class, |row, k| match (row, row >> k & 1) {
+        (4, _) => Cell::new(0, k),
+        (_, level) => Cell::new(level, 1 - level),
+    });
+    let [.., e] = certificates(&tied, None);
+    // Without ties E is at most N - 1 = 4, which this design reaches.
+    assert!((e.value - 4.0).abs() < 1e-9 && (e.bound - 4.8).abs() < 1e-9 && !e.proven);
+}
+
+#[test]
+fn a_bound_that_two_spectra_meet_is_proven_by_either() {
+    let class = Class::two_level(4, vec![10]).unwrap();
+    let bounds = Bounds::new(&class, Criterion::D, Scope::NoTies);
+    for eigenvalues in [[8.0, 8.0, 11.2, 12.0], [8.0, 8.0, 9.6, 14.0]] {
+        assert!(bounds.met_by(&pairblock_core::Spectrum::new(eigenvalues.to_vec())).is_some());
+    }
+}
+
+#[test]
+fn a_near_miss_in_a_large_class_is_not_proven() {
+    let class = Class::two_level(3, vec![3; 32_768]).unwrap();
+    let (design, _) = Construction::named("5").unwrap().build(&class).unwrap();
+    assert!(certificates(&design, None).iter().all(|certificate| certificate.proven));
+    // Trading one block for a copy of another keeps the trace, and moves D only in its 9th digit.
+    let spoiled =
+        Design::from_fn(&class, |row, k| design.row(if row < 3 { row + 3 } else { row })[k]);
+    let [d, a, e] = certificates(&spoiled, None);
+    assert!(d.value > d.bound * (1.0 - 1e-8));
+    assert!(!d.proven && !a.proven && !e.proven);
+}

@@ -1,0 +1,17 @@
+use pairblock_core::delimited::read_rows;
+
+#[test]
+fn rows_know_their_line_whatever_the_line_ending() {
+    for ending in ["\n", "\r\n", "\r"] {
+        let text = ["a,b", "", "1, \"x y\"", "\"two", "lines\",2", "", "3,4"].join(ending);
+        let rows = read_rows(&text, b',', usize::MAX).unwrap();
+        assert_eq!(rows.lines, [1, 3, 4, 7]);
+        assert_eq!(rows.cells[2..4], ["1", "x y"]);
+    }
+}
+
+#[test]
+fn an_open_quotation_mark_does_not_swallow_rows() {
+    let error = read_rows("id,note\n1,\"oops\n2,b\n3,c\n", b',', usize::MAX).unwrap_err();
+    assert!(error.message.starts_with("Row 2 "), "{error}");
+}

@@ -1,0 +1,194 @@
+mod common;
+
+use std::collections::HashSet;
+
+use common::enumeration::best_values;
+use common::{partitions, values_of};
+use pairblock_core::regroup::split_into_blocks;
+use pairblock_core::{
+    certificates, diagnostics, Class, Control, Criterion, Design, ErrorKind, Method, Request,
+    Restrictions, Rng,
+};
+
+fn run(request: &Request) -> Design {
+    request.run(&Control::new(2)).unwrap().design
+}
+
+#[test]
+fn small_classes_reach_the_optimum_found_by_enumeration() {
+    for (levels, most_pairs) in [(vec![2; 3], 11), (vec![2; 4], 8), (vec![3, 2], 7), (vec![4], 7)] {
+        for sizes in (4..=most_pairs).flat_map(|pairs| partitions(pairs, 3, 2)) {
+            let class = Class::new(levels.clone(), sizes).unwrap();
+            if !class.is_estimable() {
+                continue;
+            }
+            for (at, best) in best_values(&class, &[levels.len()]).into_iter().enumerate() {
+                let found = values_of(&run(&Request {
+                    effort: 0.3,
+                    ..Request::new(class.clone(), Criterion::ALL[at])
+                }))[at];
+                assert!(
+                    (found - best).abs() < 1e-8,
+                    "criterion {at} in {class:?}: {found}, not {best}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_thread_count_does_not_change_the_design() {
+    let classes = [
+        (vec![2; 11], vec![5; 5]),
+        (vec![2; 9], vec![4; 5]),
+        (vec![3, 3, 2, 6], vec![9; 4]),
+        (vec![2; 14], vec![7; 61]),
+    ];
+    for (levels, sizes) in classes {
+        for criterion in Criterion::ALL {
+            let request = Request {
+                effort: 0.1,
+                ..Request::new(Class::new(levels.clone(), sizes.clone()).unwrap(), criterion)
+            };
+            let [one, two, many] =
+                [1, 2, 7].map(|threads| request.run(&Control::new(threads)).unwrap().design);
+            assert!(one == two && one == many);
+        }
+    }
+}
+
+#[test]
+fn large_classes_are_stacked_to_the_bound_without_repeats() {
+    for (levels, size, blocks) in
+        [(vec![2; 30], 10, 1000), (vec![2; 12], 7, 668), (vec![3, 3, 2, 4], 12, 500)]
+    {
+        let design =
+            run(&Request::new(Class::new(levels, vec![size; blocks]).unwrap(), Criterion::D));
+        assert!(certificates(&design, None)[0].proven && diagnostics::repeats(&design) == 0);
+    }
+}
+
+#[test]
+fn a_cancelled_search_returns_no_design() {
+    let control = Control::new(2);
+    control.cancel();
+    let request = Request::new(Class::two_level(12, vec![5; 5]).unwrap(), Criterion::D);
+    assert_eq!(request.run(&control).unwrap_err().kind, ErrorKind::Cancelled);
+}
+
+fn random_restrictions(levels: &[usize], rng: &mut Rng) -> Restrictions {
+    let count = levels.len();
+    let combination = |rng: &mut Rng| {
+        rng.permutation(count)
+            .into_iter()
+            .take(2 + rng.below(2))
+            .map(|k| (k, rng.below(levels[k])))
+            .collect()
+    };
+    Restrictions {
+        forbid_repeats: rng.coin(),
+        n_varying: (rng.below(3) == 0).then(|| 1 + rng.below(count)),
+        exclude: (0..rng.below(2) * rng.below(4)).map(|_| combination(rng)).collect(),
+        ordered: rng.permutation(count).into_iter().take(rng.below(2) * rng.below(5)).collect(),
+    }
+}
+
+fn obeys(design: &Design, rules: &Restrictions) -> bool {
+    let mut seen = HashSet::new();
+    (0..design.class().blocks()).all(|block| {
+        design.class().rows(block).all(|row| {
+            let (a, b): (Vec<u8>, Vec<u8>) =
+                design.row(row).iter().map(|cell| (cell.first, cell.second)).unzip();
+            let differing = a.iter().zip(&b).filter(|(a, b)| a != b).count();
+            let wins = |x: &[u8], y: &[u8]| rules.ordered.iter().any(|&k| x[k] > y[k]);
+            let is_banned = |x: &[u8]| {
+                rules.exclude.iter().any(|c| c.iter().all(|&(k, level)| usize::from(x[k]) == level))
+            };
+            differing > 0
+                && rules.n_varying.unwrap_or(differing) == differing
+                && wins(&a, &b) == wins(&b, &a)
+                && !is_banned(&a)
+                && !is_banned(&b)
+                && (seen.insert((block, a.clone().min(b.clone()), a.max(b)))
+                    || !rules.forbid_repeats)
+        })
+    })
+}
+
+#[test]
+fn restricted_requests_give_an_obedient_design_or_name_the_restriction() {
+    let (mut rng, mut built, mut refused) = (Rng::new(4), 0, 0);
+    for seed in 0..500 {
+        let most_levels = 1 + rng.below(4);
+        let levels: Vec<usize> =
+            (0..1 + rng.below(6)).map(|_| 2 + rng.below(most_levels)).collect();
+        let class =
+            Class::new(levels.clone(), (0..1 + rng.below(5)).map(|_| 1 + rng.below(12)).collect())
+                .unwrap();
+        let (restrictions, method) =
+            (random_restrictions(&levels, &mut rng), [Method::Auto, Method::Search][rng.below(2)]);
+        let request = Request {
+            restrictions,
+            method,
+            seed,
+            effort: 0.01,
+            ..Request::new(class.clone(), Criterion::ALL[rng.below(3)])
+        };
+        match request.run(&Control::new(1)) {
+            Ok(outcome) => {
+                let values = values_of(&outcome.design);
+                assert!(
+                    values[2] > 1e-6 && obeys(&outcome.design, &request.restrictions),
+                    "seed {seed}"
+                );
+                let bounds = certificates(&outcome.design, request.restrictions.n_varying);
+                assert!(
+                    values.iter().zip(bounds).all(|(value, bound)| *value <= bound.bound + 1e-9),
+                    "seed {seed}"
+                );
+                built += 1;
+            }
+            Err(error) if class.is_estimable() => {
+                assert!(
+                    error.kind == ErrorKind::Restriction && error.message.contains('`'),
+                    "seed {seed}: {error}"
+                );
+                refused += 1;
+            }
+            Err(error) => assert_eq!(error.kind, ErrorKind::TooFewPairs),
+        }
+    }
+    assert!(built > 250 && refused > 20, "{built} built, {refused} refused");
+}
+
+#[test]
+fn blocking_finds_the_best_of_all_splits() {
+    let mut rng = Rng::new(5);
+    let class = Class::new(vec![3, 2, 2], vec![5, 7]).unwrap();
+    for (at, criterion) in Criterion::ALL.into_iter().enumerate() {
+        let pairs = Design::from_fn(&class, |_, k| {
+            pairblock_core::Cell::new(rng.below(class.levels()[k]), rng.below(class.levels()[k]))
+        });
+        let split = |mask: u32| {
+            let mut rows: Vec<usize> = (0..12).collect();
+            rows.sort_by_key(|row| mask >> row & 1);
+            values_of(&Design::from_fn(&class, |row, k| pairs.row(rows[row])[k]))[at]
+        };
+        let best =
+            (0..1 << 12).filter(|mask: &u32| mask.count_ones() == 7).map(split).fold(0.0, f64::max);
+        let found = split_into_blocks(
+            &pairs,
+            &Request::new(class.clone(), criterion),
+            false,
+            &Control::new(2),
+        )
+        .unwrap();
+        assert!((values_of(&found)[at] - best).abs() < 1e-9);
+        let sorted = |design: &Design| {
+            let mut rows: Vec<Vec<_>> = design.rows().map(<[_]>::to_vec).collect();
+            rows.sort();
+            rows
+        };
+        assert_eq!(sorted(&found), sorted(&pairs));
+    }
+}
