@@ -1,5 +1,5 @@
-# Everything is built under build/. Libraries named in R_LIBS stay visible, for optional peers.
-BUILD := $(CURDIR)/build
+# Everything is built under .build/. Libraries named in R_LIBS stay visible, for optional peers.
+BUILD := $(CURDIR)/.build
 VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 ARCHIVE := pairblock_$(VERSION).tar.gz
 CRATES := --manifest-path src/rust/Cargo.toml

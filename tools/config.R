@@ -31,10 +31,11 @@ find_tool <- function(name) {
 
 cargo <- find_tool("cargo")
 invisible(find_tool("rustc"))
+windows_target <- if (R.version$arch == "aarch64") "aarch64-%s-gnullvm" else "x86_64-%s-gnu"
 settings <- c(
   CARGO = cargo,
   TARGET_DIR = Sys.getenv("CARGO_TARGET_DIR", "$(CURDIR)/rust/target"),
-  TARGET = if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu"
+  TARGET = sprintf(windows_target, "pc-windows")
 )
 makevars <- if (is_windows) "src/Makevars.win" else "src/Makevars"
 text <- readLines(paste0(makevars, ".in"))

@@ -1,0 +1,37 @@
+library(pairblock)
+
+read_targets <- function(name) utils::read.csv(file.path("bench", "targets", name))
+
+numbers_in <- function(text) as.numeric(strsplit(as.character(text), " ")[[1]])
+
+# The value of `code`, with the seconds that it took.
+timed <- function(code) {
+  start <- Sys.time()
+  list(value = code, seconds = as.numeric(Sys.time() - start, units = "secs"))
+}
+
+median_seconds <- function(run, times = 5) {
+  stats::median(vapply(seq_len(times), function(...) timed(run())$seconds, 0))
+}
+
+geometric_mean <- function(x) exp(mean(log(x)))
+
+# D of any design's ±1 differences, in base R, so that all packages are scored alike.
+plain_d <- function(x, sizes) {
+  block <- rep(seq_along(sizes), sizes)
+  within <- x - (rowsum(x, block) / sizes)[block, ]
+  exp(c(determinant(crossprod(within))$modulus) / ncol(x))
+}
+
+d_of <- function(d) plain_d(difference_matrix(d) / 2, d$block_sizes)
+
+show_table <- function(table) {
+  is_number <- vapply(table, is.numeric, NA)
+  table[is_number] <- lapply(table[is_number], function(x) vapply(signif(x, 6), format, ""))
+  row <- function(cells) paste("|", cells, "|")
+  rule <- paste(rep("---", ncol(table)), collapse = " | ")
+  body <- do.call(paste, c(unname(table), sep = " | "))
+  writeLines(c(row(c(paste(names(table), collapse = " | "), rule, body)), ""))
+}
+
+show_line <- function(...) writeLines(c(sprintf(...), ""))

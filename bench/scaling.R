@@ -1,0 +1,44 @@
+# Time and peak memory at ten times the size. Each job runs in a fresh process (Linux only).
+
+in_process <- function(setup, job, n) {
+  script <- tempfile(fileext = ".R")
+  writeLines(c(
+    "source('bench/common.R')", paste("n <-", n), setup, "invisible(gc())",
+    paste0("seconds <- median_seconds(function() ", job, ", 3)"),
+    "peak <- grep('VmHWM', readLines('/proc/self/status'), value = TRUE)",
+    "cat(seconds, as.numeric(gsub('[^0-9]', '', peak)) / 1024)"
+  ), script)
+  numbers_in(system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
+}
+
+design <- "d <- pair_design(30, 10, n)"
+saved <- function(extension) {
+  sprintf("%s; file <- write_design(d, tempfile(fileext = '.%s'))", design, extension)
+}
+answers <- c(
+  "d <- pair_design(c(3, 3, 2, 6), 9, 4, effort = 0.01)",
+  "answers <- simulate(d, seed = 1, partworths = list(), n_respondents = 10 * n)"
+)
+answer_file <- c(answers, "file <- tempfile(); write.csv(answers, file, row.names = FALSE)")
+jobs <- list(
+  `build 30 attributes, n blocks of 10` = list("", "pair_design(30, 10, n)"),
+  `build 30 attributes, n + 1 blocks of 9` = list("", "pair_design(30, 9, n + 1)"),
+  `build levels 3 3 2 6, n blocks of 9` = list("", "pair_design(c(3, 3, 2, 6), 9, n)"),
+  `build 12 attributes, 4 varying` = list("", "pair_design(12, 10, n, n_varying = 4)"),
+  `score` = list(design, "design_efficiency(d)"),
+  `read JSON` = list(saved("json"), "read_design(file)"),
+  `read CSV` = list(saved("csv"), "read_design(file)"),
+  `choice_data, 10 n respondents` = list(answers, "choice_data(d, answers)"),
+  `choice_data from a file` = list(answer_file, "choice_data(d, file)")
+)
+show_line("R with pairblock loaded takes %.0f MB.", in_process("", "NULL", 1)[2])
+show_table(do.call(rbind, Map(function(name, job) {
+  runs <- sapply(c(100, 1000, 9999), function(n) in_process(job[[1]], job[[2]], n))
+  data.frame(
+    job = name,
+    `seconds at n = 100, 1000, 9999` = toString(signif(runs[1, ], 2)),
+    `last ratio` = signif(runs[1, 3] / runs[1, 2], 2),
+    `peak MB` = toString(round(runs[2, ])),
+    check.names = FALSE
+  )
+}, names(jobs), jobs)))

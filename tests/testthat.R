@@ -1,0 +1,4 @@
+library(testthat)
+library(pairblock)
+
+test_check("pairblock")

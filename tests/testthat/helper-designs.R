@@ -1,0 +1,35 @@
+coffee <- list(price = c(2, 3, 4), brand = c("own", "named"), size = c("S", "M", "L"))
+truth <- list(price = c(0.5, 0, -0.5), brand = c(0, 0.6), size = c(0, 0.3, 0.4))
+dummy_truth <- c(-0.5, -1, 0.6, 0.3, 0.4)
+
+awkward <- list(
+  `a|b` = c("5% off", "caf\u00e9", "NA", "007"),
+  `=sum` = c("=1+1", "<b>", "a|b", "[[Block]]"),
+  `say "x"; y` = c("'=x", "-", "1,5", "\"q\"", "%s%n", "${e://x} *a* \\")
+)
+
+quick_design <- function(...) pair_design(..., effort = 0.05)
+
+coffee_design <- function(sizes = c(6, 6, 6)) quick_design(coffee, sizes, allow_repeats = FALSE)
+
+awkward_design <- function() quick_design(awkward, 8, n_blocks = 2)
+
+read_fixture <- function(name) {
+  utils::read.csv(test_path("fixtures", name), colClasses = "character")
+}
+
+numbers_in <- function(text) as.numeric(strsplit(text, " ")[[1]])
+
+from_signs <- function(rows, block_sizes) {
+  signs <- do.call(rbind, strsplit(strsplit(rows, "[ /]+")[[1]], ""))
+  as_pair_design(ifelse(signs == "+", 1, -1), block_sizes)
+}
+
+expect_refusal <- function(code, kind, pattern = NULL) {
+  expect_error(code, pattern, class = paste0("pairblock_error_", kind))
+}
+
+same_pairs <- function(a, b) {
+  parts <- c("attributes", "block_sizes", "first", "second")
+  expect_identical(unclass(a)[parts], unclass(b)[parts])
+}

@@ -1,0 +1,20 @@
+test_that("input past a limit is refused", {
+  expect_refusal(pair_design(1e9, 8), "limit", "512 attributes")
+  expect_refusal(pair_design(c(2, 1e9), 8), "limit", "64 levels")
+  expect_refusal(pair_design(rep(64, 20), 2000), "limit", "1024 parameters")
+  expect_refusal(pair_design(4, 1e9, 1e9), "limit", "100000 pairs")
+  expect_refusal(pair_design(512, 1e5), "limit", "entries")
+  expect_refusal(hadamard(1e9), "limit", "4096")
+  expect_refusal(design_catalogue(4, 100, 100), "limit", "catalogue")
+  expect_refusal(
+    simulate(pair_design(2, 4), partworths = 1:2, n_respondents = 1e9), "limit", "answers"
+  )
+  expect_refusal(block_matrix(pair_design(2, 2, 10000)), "limit", "entries")
+})
+
+test_that("sizes well above real use work", {
+  skip_on_cran()
+  expect_true(design_efficiency(pair_design(256, 8, 256))$proven[1])
+  expect_true(design_efficiency(pair_design(10, 10, 2000))$proven[1])
+  expect_gt(design_efficiency(quick_design(c(32, 32, 2), 20, 8))$efficiency[1], 0.9)
+})

@@ -1,0 +1,23 @@
+test_that("standard errors and power agree with simulation", {
+  d <- coffee_design(c(5, 6, 8))
+  small <- lapply(truth, `*`, 0.6)
+  for (response in c("choice", "rating")) {
+    n <- c(choice = 80, rating = 14)[[response]]
+    planned <- design_power(d, small, n, response = response, coding = "dummy")
+    studies <- simulate(d, 600, 1, small, n_respondents = n, response = response)
+    tables <- sapply(studies, function(x) summary(fit_pairs(d, x, coding = "dummy"))$coefficients)
+    expect_lt(max(abs(apply(tables[1:5, ], 1, stats::sd) / planned$std_error - 1)), 0.1)
+    expect_lt(max(abs(rowMeans(tables[16:20, ] < 0.05) - planned$power)), 0.065)
+  }
+})
+
+test_that("the number needed is the first whole round that is enough", {
+  d <- coffee_design()
+  for (response in c("choice", "rating")) {
+    power_at <- function(n) design_power(d, list(brand = c(0, 0.2)), n, 0.9, response = response)
+    needed <- power_at(30)$n_needed
+    expect_identical(needed[-3], rep(Inf, 4))
+    expect_gte(power_at(needed[3])$power[3], 0.9)
+    expect_lt(power_at(needed[3] - 3)$power[3], 0.9)
+  }
+})

@@ -1,0 +1,134 @@
+d <- shuffle_design(quick_design(coffee, 6, 2, exclude = list(list(price = 2, size = "L"))))
+answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 40)
+fit <- fit_pairs(d, answers)
+
+# A valid call of every exported function and method.
+valid_calls <- function() {
+  list(
+    pair_design = list(attributes = coffee, block_sizes = 6, n_blocks = 2, effort = 0.002),
+    design_methods = list(attributes = 4, block_sizes = 8),
+    design_catalogue = list(attributes = 3, max_block_size = 4, max_blocks = 2, effort = 0.002),
+    design_limits = list(),
+    hadamard = list(n = 4),
+    as_pair_design = list(x = as.data.frame(d)),
+    block_design = list(x = d, block_sizes = 6, effort = 0.002),
+    read_design = list(file = write_design(d, "in.csv")),
+    write_design = list(d = d, file = "out.json"),
+    write_questionnaire = list(d = d, file = "out.txt"),
+    profile_matrix = list(d = d, alternative = 1),
+    choice_data = list(d = d, responses = answers),
+    cedes_dataset = list(d = d, responses = answers),
+    fit_pairs = list(d = d, responses = answers),
+    design_power = list(d = d, partworths = truth),
+    simulate.pair_design = list(object = d, partworths = truth),
+    summary.pair_design = list(object = d),
+    as.data.frame.pair_design = list(x = d),
+    print.pair_design = list(x = d),
+    plot.pair_design = list(x = d),
+    confint.pair_fit = list(object = fit),
+    summary.pair_fit = list(object = fit),
+    plot.pair_fit = list(x = fit),
+    as_cedes = list(d = d), block_matrix = list(d = d), design_efficiency = list(d = d),
+    difference_matrix = list(d = d), information_matrix = list(d = d), level_pairs = list(d = d),
+    pair_questionnaire = list(d = d), shuffle_design = list(d = d)
+  )
+}
+
+# What went wrong, or nothing if the call gave a sound result or a refusal.
+fault_in <- function(name, arguments, label) {
+  describe <- function(problem) paste0(name, "(", label, "): ", conditionMessage(problem))
+  tryCatch(
+    {
+      utils::capture.output(value <- value_or_refusal(do.call(name, arguments, quote = TRUE)))
+      if (inherits(value, "pair_design")) {
+        stopifnot(all.equal(design_efficiency(value)$value, plain_values(value)))
+      }
+      character()
+    },
+    error = describe, warning = describe
+  )
+}
+
+local_sandbox <- function(frame = parent.frame()) {
+  withr::local_dir(withr::local_tempdir(.local_envir = frame), .local_envir = frame)
+  withr::local_pdf(NULL, .local_envir = frame)
+  withr::local_seed(1, .local_envir = frame)
+}
+
+some_odd_values <- function() {
+  if (identical(Sys.getenv("NOT_CRAN"), "true")) odd_values() else sample(odd_values(), 4)
+}
+
+test_that("malformed arguments give a result or a pairblock_error", {
+  local_sandbox()
+  calls <- valid_calls()
+  expect_true(all(getNamespaceExports("pairblock") %in% names(calls)))
+  faults <- character()
+  for (name in names(calls)) {
+    own <- setdiff(names(formals(name)), c("...", if (grepl("pair_fit", name)) c("object", "x")))
+    for (argument in own) {
+      arguments <- calls[[name]]
+      faults <- c(faults, fault_in(name, arguments[names(arguments) != argument], "missing"))
+      for (value in some_odd_values()) {
+        arguments[argument] <- list(value)
+        faults <- c(faults, fault_in(name, arguments, paste(argument, "=", deparse1(value))))
+      }
+    }
+  }
+  expect_identical(faults, character())
+})
+
+test_that("hand-edited designs give a result or a pairblock_error", {
+  local_sandbox()
+  calls <- Filter(function(call) length(call) > 0 && identical(call[[1]], d), valid_calls())
+  nested <- function(part) lapply(names(d[[part]]), function(name) c(part, name))
+  paths <- c(as.list(names(d)), nested("restrictions"), nested("shuffle"), nested("attributes"))
+  faults <- character()
+  for (path in paths) {
+    for (value in some_odd_values()) {
+      edited <- unclass(d)
+      edited[[path]] <- value
+      for (name in sample(names(calls), 3)) {
+        arguments <- calls[[name]]
+        arguments[[1]] <- structure(edited, class = "pair_design")
+        faults <- c(faults, fault_in(name, arguments, paste(toString(path), deparse1(value))))
+      }
+    }
+  }
+  expect_identical(faults, character())
+})
+
+test_that("damaged tables give a result or a pairblock_error", {
+  local_sandbox()
+  tables <- list(as.data.frame(d), as.data.frame(d, format = "wide"), level_pairs(d), answers)
+  values <- Filter(function(value) is.atomic(value) && length(value) == 1, odd_values())
+  faults <- character()
+  for (case in 1:600) {
+    table <- tables[[case %% 4 + 1]]
+    column <- sample(ncol(table), 1)
+    value <- sample(values, 1)[[1]]
+    table[[column]] <- switch(sample(4, 1),
+      NULL,
+      rep(value, nrow(table)),
+      replace(as.vector(table[[column]]), sample(nrow(table), 1), if (!is.raw(value)) value else 0),
+      sample(table[[column]])
+    )
+    label <- paste("case", case)
+    faults <- c(faults, if (case %% 4 == 3) {
+      fault_in("fit_pairs", list(d, table), label)
+    } else {
+      fault_in("as_pair_design", list(table), label)
+    })
+  }
+  expect_identical(faults, character())
+})
+
+test_that("damaged files give a usable design or a pairblock_error", {
+  local_sandbox()
+  files <- c(write_design(d, "d.json"), write_design(d, "d.csv"), saved_text(ngene_lines(), ".ngd"))
+  accepted <- sapply(files, function(file) {
+    bytes <- readBin(file, "raw", file.size(file))
+    mean(replicate(200, read_damaged(bytes, file)))
+  })
+  expect_true(any(accepted > 0) && all(accepted < 0.5))
+})

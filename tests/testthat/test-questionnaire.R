@@ -1,0 +1,64 @@
+shown_cells <- function(html) {
+  skip_if_not_installed("xml2")
+  page <- xml2::read_html(paste(html, collapse = "\n"), encoding = "UTF-8")
+  expect_length(xml2::xml_find_all(page, "//td/* | //th/*"), 0)
+  cells <- xml2::xml_text(xml2::xml_find_all(page, "//td | //th"))
+  cells[!cells %in% c("", "Option 1", "Option 2")]
+}
+
+expected_cells <- function(d) {
+  wide <- as.matrix(as.data.frame(d, format = "wide")[-(1:3)])
+  as.vector(apply(wide, 1, function(pair) rbind(names(d$attributes), pair[1:3], pair[4:6])))
+}
+
+test_that("HTML and Markdown show every label as it is", {
+  d <- awkward_design()
+  expect_identical(shown_cells(pair_questionnaire(d, "html")), expected_cells(d))
+  file <- write_questionnaire(d, withr::local_tempfile(fileext = ".html"))
+  expect_identical(shown_cells(readLines(file, encoding = "UTF-8")), expected_cells(d))
+  skip_if_not_installed("commonmark")
+  html <- commonmark::markdown_html(pair_questionnaire(d), extensions = TRUE, smart = TRUE)
+  expect_identical(shown_cells(html), expected_cells(d))
+})
+
+test_that("a questionnaire is rendered, not quoted, in a knitted report", {
+  skip_if_not_installed("knitr")
+  d <- coffee_design()
+  report <- knitr::knit(
+    text = "```{r, echo = FALSE}\npair_questionnaire(d, blocks = 2)\n```", quiet = TRUE
+  )
+  expect_match(report, "(^|\n)### Block 2\n")
+})
+
+test_that("Qualtrics text holds only our own directives", {
+  d <- awkward_design()
+  file <- withr::local_tempfile(fileext = ".txt")
+  write_questionnaire(d, file, prompt = "Pick\n[[PageBreak]]", neither = "[[Choice:9]]")
+  lines <- readLines(file, encoding = "UTF-8")
+  directives <- table(sub(":.*|]]", "", grep("[[", lines, fixed = TRUE, value = TRUE)))
+  expected <- c(
+    AdvancedChoices = 16, AdvancedFormat = 1, Block = 2, Choice = 48, ID = 16, PageBreak = 14,
+    Question = 16
+  )
+  expect_equal(c(directives), stats::setNames(expected, paste0("[[", names(expected))))
+  expect_false(any(grepl("${", lines, fixed = TRUE)))
+  expect_identical(shown_cells(lines), expected_cells(d))
+})
+
+test_that("Sawtooth CSV counts versions from 1 and reads back", {
+  d <- awkward_design()
+  file <- write_questionnaire(d, withr::local_tempfile(fileext = ".csv"))
+  table <- utils::read.csv(file)
+  expect_identical(names(table)[1:3], c("Version", "Task", "Concept"))
+  expect_identical(table$Version, rep(1:2, each = 16))
+  same_pairs(read_design(file, attributes = awkward), d)
+})
+
+test_that("a repeated pair is warned of in every format", {
+  folded <- pair_design(4, 8, method = 6)
+  expect_warning(pair_questionnaire(folded), "4 questions", class = "pairblock_warning_repeats")
+  for (extension in c(".md", ".html", ".txt", ".csv")) {
+    file <- withr::local_tempfile(fileext = extension)
+    expect_warning(write_questionnaire(folded, file), class = "pairblock_warning_repeats")
+  }
+})

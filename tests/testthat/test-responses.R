@@ -1,0 +1,72 @@
+d <- coffee_design(c(4, 6))
+answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 20)
+wide <- stats::reshape(answers, direction = "wide", idvar = c("id", "block"), timevar = "question")
+names(wide) <- c("ID", "BLOCK", paste0("q", 1:6))
+
+edited <- function(table, column, row, value) {
+  table[[column]][row] <- value
+  table
+}
+
+test_that("long and wide answers in any order give the same data", {
+  expected <- choice_data(d, answers)
+  expect_identical(choice_data(d, wide), expected)
+  expect_identical(choice_data(d, wide[c(2, 1, 8:3)]), expected)
+  expect_identical(choice_data(d, answers[order(answers$id, -answers$question), ]), expected)
+  expect_identical(choice_data(d, as.data.frame(lapply(answers, factor)))[-1], expected[-1])
+})
+
+test_that("a response file reads the same however it was saved", {
+  ratings <- simulate(d, seed = 1, partworths = truth, n_respondents = 20, response = "rating")
+  ratings$rating <- round(ratings$rating, 2)
+  ratings$id <- paste0("Zo\u00eb", ratings$id)
+  expected <- fit_pairs(d, ratings)
+  lines <- c(paste(names(ratings), collapse = ","), do.call(paste, c(ratings, sep = ",")))
+  for (file in saved_variants(lines)) expect_identical(fit_pairs(d, file), expected)
+  expect_identical(fit_pairs(d, saved_workbook(ratings)), expected)
+  expect_identical(choice_data(d, saved_workbook(wide)), choice_data(d, answers))
+})
+
+test_that("ids keep their zeros, and other columns come along", {
+  lines <- c("id,block,question,choice,age", "007,1,1,1,30", "7,2,1,2,41.5")
+  long <- choice_data(d, saved_text(lines))
+  expect_identical(long$id, c("007", "007", "7", "7"))
+  expect_identical(long$age, c(30, 30, 41.5, 41.5))
+})
+
+test_that("skipped questions are left out aloud", {
+  expect_message(long <- choice_data(d, edited(wide, "q2", 1:3, NA)), "3 skipped")
+  expect_identical(nrow(long), 2L * (nrow(answers) - 3L))
+})
+
+test_that("what does not fit the design is refused with the row and the cause", {
+  refuse <- function(x, pattern) expect_refusal(choice_data(d, x), "responses", pattern)
+  refuse(edited(answers, "block", 1:4, 3), "Row 1 .* no block 3.*3 more rows")
+  refuse(edited(answers, "question", 2, 5), "Row 2 .* block 1 has no question 5")
+  refuse(edited(answers, "question", 2, 1), "Row 2 .* already has question 1")
+  refuse(edited(answers, "question", 2, 1.5), "Row 2 .* 1.5")
+  refuse(edited(answers, "choice", 7, 3), "Row 7 .* choice is 3")
+  refuse(edited(answers, "id", 7, NA), "Row 7 .* `id` is missing")
+  refuse(edited(answers, "id", 7, 1), "Row 7 .* two blocks")
+  refuse(edited(wide, "q6", 3, 1), "Row 3 .* block 1 has no question 6")
+  refuse(wide[-4], "q1 to q6")
+  refuse(answers[-2], "no `block` column")
+  expect_refusal(
+    choice_data(d, transform(answers, choice = choice - 1), TRUE), "responses", "1 and 2"
+  )
+  refuse(saved_text(c("Title", "", "id,block,question,choice", "1,1,1,1", "", "1,1,2,x")), "Row 6 ")
+})
+
+test_that("an ambiguous or broken file is refused", {
+  header <- "id,block,question,rating"
+  refuse <- function(lines, kind, pattern) {
+    expect_refusal(fit_pairs(d, saved_text(lines)), kind, pattern)
+  }
+  refuse(c(header, "1,1,1,\"1,234\""), "responses", "Row 2 .* thousands")
+  refuse(c(header, "1,1,1,1.5", "1,1,2,\"2,5\""), "responses", "Row 3 .* decimal point")
+  refuse(c(header, "1,1,1,2,5"), "file", "Row 2 .* no header")
+  refuse(c("1,1,1,2", header, "1,1,2,1"), "file", "Row 1 .* above the header")
+  refuse(c(header, "1,1,1,\"2", "1,1,2,1"), "file", "Row 2 .* quotation mark")
+  refuse(c(paste0(header, ",ID"), "1,1,1,1,2"), "responses", "more than one column")
+  refuse(character(), "file", "no header")
+})

@@ -1,0 +1,51 @@
+test_that("all restrictions hold together, and their cost is shown", {
+  attributes <- c(coffee, list(milk = c("no", "yes")))
+  d <- quick_design(
+    attributes, 6, 4,
+    allow_repeats = FALSE, n_varying = 3, ordered = c("price", "size"),
+    exclude = list(list(price = 4, size = c("M", "L")), c(brand = "own", milk = "no"))
+  )
+  long <- as.data.frame(d)
+  steps <- sign(d$first - d$second)
+  expect_true(all(rowSums(steps != 0) == 3))
+  expect_true(all(steps[, 1] == -steps[, 3]))
+  expect_false(any(long$price == "4" & long$size != "S" | long$brand == "own" & long$milk == "no"))
+  expect_identical(plain_repeats(d), 0L)
+  cost <- 1 - plain_values(d)[1] / plain_values(quick_design(attributes, 6, 4))[1]
+  expect_equal(summary(d)$restriction_cost, cost)
+  expect_output(print(d), paste0(signif(100 * cost, 3), "%"))
+})
+
+test_that("partial profiles are measured against their own bound", {
+  efficiency <- design_efficiency(pair_design(8, 8, 4, n_varying = 3))
+  expect_equal(efficiency$bound, rep(32 * 3 / 8, 3))
+  expect_true(efficiency$proven[1])
+  expect_match(efficiency$reason[1], "n_varying = 3")
+})
+
+test_that("ties are used where only they avoid repeats", {
+  expect_identical(plain_repeats(quick_design(3, 8, allow_repeats = FALSE)), 0L)
+  expect_identical(plain_repeats(quick_design(3, 28, allow_repeats = FALSE)), 0L)
+  expect_refusal(quick_design(3, 29, allow_repeats = FALSE), "restriction", "allow_repeats")
+})
+
+test_that("an impossible request names just the restrictions in the way", {
+  refuse <- function(pattern, ...) expect_refusal(quick_design(...), "restriction", pattern)
+  refuse("Under `ordered`, .*\"price\"", coffee, 6, 4, ordered = "price", allow_repeats = FALSE)
+  refuse("Under `exclude`, .*\"size\"", coffee, 6, 4, exclude = list(list(size = "M")))
+  refuse("No pair .* `exclude`", coffee, 6, 4, exclude = list(list(brand = coffee$brand)))
+  refuse(
+    "`allow_repeats = FALSE` together with `n_varying`", 3, 8, n_varying = 3, allow_repeats = FALSE
+  )
+  refuse("method 6 breaks `allow_repeats", 4, 8, method = 6, allow_repeats = FALSE)
+})
+
+test_that("malformed restrictions are refused", {
+  refuse <- function(pattern, ...) {
+    expect_refusal(pair_design(coffee, 6, 2, ...), "argument", pattern)
+  }
+  refuse("from 1 to 3", n_varying = 4)
+  refuse("list of named lists", exclude = list(price = 2, size = "L"))
+  refuse("\"XL\" for \"size\"", exclude = list(list(size = "XL")))
+  refuse("\"cost\"", ordered = "cost")
+})

@@ -1,0 +1,11 @@
+test_that("the three tables show the same pairs", {
+  d <- coffee_design(c(3, 5))
+  long <- as.data.frame(d)
+  wide <- as.data.frame(d, format = "wide")
+  expect_named(long, c("block", "pair", "question", "alternative", names(coffee)))
+  expect_identical(wide$question, c(1:3, 1:5))
+  expect_identical(levels(long$size), c("S", "M", "L"))
+  expect_identical(wide$alt2.size, long$size[long$alternative == 2])
+  numbers <- lapply(wide[c("alt1.size", "alt2.size")], as.integer)
+  expect_identical(level_pairs(d)$size, paste0("(", numbers[[1]], ",", numbers[[2]], ")"))
+})

@@ -1,0 +1,13 @@
+# Runs the testthat tests on the installed package, and ends with one line of totals.
+
+results <- as.data.frame(testthat::test_dir(
+  "tests/testthat",
+  package = "pairblock", load_package = "installed", reporter = "check", stop_on_failure = FALSE,
+  filter = if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE)
+))
+is_failed <- results$failed > 0 | results$error | results$warning > 0
+cat(sprintf(
+  "testthat: %d passed, %d failed, %d skipped\n",
+  sum(!is_failed & !results$skipped), sum(is_failed), sum(results$skipped)
+))
+quit(status = as.integer(any(is_failed)))
