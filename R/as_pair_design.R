@@ -9,7 +9,7 @@
 #' * A long data frame with `alternative` (1 or 2), `pair` or `question`, perhaps `block`, and a
 #'   column per attribute. Sawtooth's `version`, `task` and `concept` will do as well.
 #' * A wide data frame with columns such as `alt1.price` and `alt2.price` (as from Ngene) or
-#'   `price_1` and `price_2`, or the result of [level_pairs()].
+#'   `price_1` and `price_2` (or A and B), or the result of [level_pairs()].
 #' * A design from support.CEs, idefix or cbcTools with two alternatives. A no-choice alternative is
 #'   left out. In a cbcTools design without blocks, each respondent is a block.
 #' * A file name, for [read_design()].
@@ -21,9 +21,11 @@
 #' @param block_sizes The number of pairs in each block, taken in order, if `x` has no blocks. One
 #'   size is repeated to fit. By default all pairs form one block.
 #' @param attributes The attributes and their levels, as in [pair_design()]. Columns are matched by
-#'   name whatever its case, or else by position. Cells may hold labels or level numbers.
+#'   name whatever its case, or else by position. Cells hold labels or, failing that, level
+#'   numbers; those of Sawtooth, idefix and [level_pairs()] are level numbers.
 #'
-#' @return A `pair_design`. If it cannot estimate every effect, there is a warning.
+#' @return A `pair_design` with the pairs alone: no restrictions or record of a shuffle, unless `x`
+#'   is one already and is left as it is. If it cannot estimate every effect, there is a warning.
 #' @seealso [block_design()] to choose the blocks too.
 #' @examples
 #' as_pair_design(hadamard(8)[, 2:5], block_sizes = c(4, 4))
@@ -108,8 +110,13 @@ found_levels <- function(column) {
 matched_columns <- function(sheet, attributes) {
   present <- names(sheet$columns)
   at <- match(names(attributes), present)
-  if (anyNA(at)) at <- match(tolower(names(attributes)), tolower(present))
-  if (all(is.na(at)) && length(at) == length(present)) at <- seq_along(attributes)
+  # Spreadsheets change the case, and read.csv() turns spaces into dots.
+  loosely <- function(names) gsub("[[:punct:] ]", "", tolower(names), useBytes = TRUE)
+  if (anyNA(at)) at <- match(loosely(names(attributes)), loosely(present))
+  if (all(is.na(at)) && length(at) == length(present)) {
+    inform("columns", "Taking ", quoted(present), " as ", quoted(names(attributes)), ".")
+    at <- seq_along(attributes)
+  }
   if (anyNA(at) || anyDuplicated(at)) {
     abort(
       "design", "`attributes` names ", quoted(names(attributes)), ", but ", sheet$source, " has ",
@@ -133,6 +140,11 @@ warn_of_strays <- function(column, name) {
   }
 }
 
+# For sources that always give level numbers, which labels such as 3, 2, 1 must not be taken for.
+as_level_numbers <- function(column) {
+  structure(column, level_numbers = TRUE)
+}
+
 level_numbers <- function(column, name, labels, sheet) {
   cells <- as_labels(plain_cells(column))
   numbers <- match(cells, labels)
@@ -141,7 +153,8 @@ level_numbers <- function(column, name, labels, sheet) {
     numbers <- match(as_numbers(chartr(",", ".", cells)), as_numbers(labels))
   }
   # Cells that are all labels but for a slip must not be taken for level numbers.
-  if (anyNA(numbers) && all(cells %in% seq_along(labels))) numbers <- as.integer(cells)
+  may_be_numbers <- anyNA(numbers) || isTRUE(attr(column, "level_numbers"))
+  if (may_be_numbers && all(cells %in% seq_along(labels))) numbers <- as.integer(cells)
   refuse_rows(sheet, is.na(numbers), function(at) {
     paste0(quoted(name), " is ", quoted(cells[at]), ", not one of ", quoted(labels))
   })

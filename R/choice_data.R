@@ -4,12 +4,15 @@
 #' "choice")` and `mlogit::mlogit()`, or into `survival::clogit()` with `strata(chid)`.
 #'
 #' @section Responses:
-#' A data frame, or a text or `.xlsx` file as described in [read_design()], in one of two shapes:
+#' A data frame, or a text or `.xlsx` file as described in [read_design()], in one of three shapes:
 #'
 #' * Long: `id`, `block`, `question`, and `choice` (1 or 2) or `rating` (higher favours the first
 #'   alternative).
 #' * Wide, as in support.CEs: `ID`, `BLOCK` and a column per question, named `q1`, `q2` and so on
-#'   (`Q1`, `question1` or `1` will do). A shorter block leaves its last columns empty.
+#'   (`Q1`, `question1` or `1` will do). A shorter block leaves its last columns empty. It is
+#'   taken for ratings only if it holds five or more values, many of them not choices.
+#' * The Qualtrics export of a survey from [write_questionnaire()]: `ResponseId` and columns such as
+#'   `B1_Q2`. Export numeric values, unless the alternatives have their default names.
 #'
 #' The case of a header does not matter, and a design with one block needs no `block`. An empty or
 #' `NA` answer is a skipped question; a message says how many there were. Anything else that does
@@ -18,7 +21,7 @@
 #' @param d The design that was fielded.
 #' @param responses The answers; see below.
 #' @param neither Whether respondents could answer "neither", coded as 3, 0, `"neither"` or
-#'   `"none"`. By default they could if either word occurs.
+#'   `"none"`. By default they could if either word occurs, and 3 and 0 are errors.
 #' @param numeric The names of attributes, such as a price, that enter as numbers. Where the labels
 #'   are not numbers, a named list of the number for each level.
 #' @param coding `"factor"` for a factor per attribute, or `"effects"` or `"dummy"` for numeric

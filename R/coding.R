@@ -4,7 +4,7 @@ attribute_contrasts <- function(d, coding, numeric = NULL) {
   columns <- column_names(d, coding)
   names(contrasts) <- names(d$attributes)
   values <- check_numeric(numeric, d)
-  contrasts[names(values)] <- lapply(values, matrix)
+  contrasts[names(values)] <- lapply(values, function(x) structure(matrix(x), is_slope = TRUE))
   columns[names(values)] <- names(values)
   distinct <- utils::relist(make.unique(unlist(columns, use.names = FALSE)), columns)
   Map(`colnames<-`, contrasts, distinct)
@@ -24,6 +24,10 @@ column_names <- function(d, coding) {
     )
     paste0(name, "_", parts)
   })
+}
+
+is_slope <- function(contrast) {
+  isTRUE(attr(contrast, "is_slope"))
 }
 
 term_names <- function(contrasts) {
@@ -69,7 +73,7 @@ in_level_order <- function(values, name, labels) {
   if (anyNA(positions)) {
     abort(
       "argument", "The values for ", quoted(name), " are named ", quoted(names(values)),
-      ", but its levels are ", quoted(labels), "."
+      ", not ", quoted(labels), "."
     )
   }
   as.double(values)[positions]

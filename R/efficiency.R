@@ -8,6 +8,7 @@
 #' * E is the smallest eigenvalue of C: the precision of the worst combination of effects.
 #'
 #' A design is proven optimal only when it meets a bound; `vignette("certificates")` has the proofs.
+#' Meeting it means that the eigenvalues agree with the bound's to 12 digits.
 #' One that does not may still be optimal, as not every bound can be met. So `efficiency` is a
 #' guarantee: no design that the bound ranges over is better by more than this.
 #'

@@ -59,10 +59,8 @@ summary.pair_fit <- function(object, level = 0.95, ...) {
 
 partworth_table <- function(fit, level) {
   # A numeric attribute is centred, so that its part-worths are on the scale of the others.
-  centred <- function(contrast, name) {
-    if (identical(colnames(contrast), name)) contrast - mean(contrast) else contrast
-  }
-  contrasts <- Map(centred, fit$contrasts, names(fit$contrasts))
+  centred <- function(contrast) if (is_slope(contrast)) contrast - mean(contrast) else contrast
+  contrasts <- lapply(fit$contrasts, centred)
   values <- partworth_values(contrasts, fit$coefficients)
   errors <- partworth_errors(contrasts, fit$vcov)
   limits <- interval(fit, values, errors, level)
@@ -83,6 +81,11 @@ fit_heading <- function(fit) {
       paste("Residual standard deviation", signif(fit$sigma, 4), "on", fit$df.residual, "df")
     } else {
       paste("Log-likelihood", round(fit$log_likelihood, 2))
+    },
+    if (fit$coding == "dummy") {
+      "Dummy coding: each level against its attribute's first level."
+    } else {
+      "Effects coding: each level against its attribute's mean (of two, the first)."
     }
   )
 }

@@ -10,8 +10,10 @@
 #' @inheritParams choice_data
 #' @inheritSection choice_data Responses
 #' @param response `"choice"` or `"rating"`. By default it is told from the responses.
-#' @param coding `"effects"` or `"dummy"`; see [design_matrices].
+#' @param coding `"effects"` or `"dummy"`; see [design_matrices]. For willingness to pay use
+#'   `"dummy"`, whose coefficients are gains over each attribute's first level.
 #' @param position For choices, whether to fit a common leaning towards the first alternative.
+#'   For ratings the respondents' own effects always take it up.
 #'
 #' @return A `pair_fit`, which has `coef()`, `vcov()`, `confint()`, `logLik()`, `nobs()`,
 #'   `summary()` and `plot()`, and which `support.CEs::mwtp()` accepts. Its summary holds the tables
@@ -41,6 +43,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
   about <- list(
     response = answers$response,
+    coding = coding,
     n_respondents = length(unique(answers$id)),
     attributes = d$attributes,
     contrasts = contrasts

@@ -14,6 +14,7 @@ difference_profiles <- function(x, attributes) {
       length(term_names(contrasts)), "."
     )
   }
+  if (setequal(colnames(x), term_names(contrasts))) x <- x[, term_names(contrasts), drop = FALSE]
   if (all(lengths(attributes) == 2) && all(x %in% -1:1)) x <- 2 * x
   rows <- seq_len(nrow(x))
   sheet <- list(rows = c(rows, rows), source = "`x`", kind = "design")

@@ -102,5 +102,5 @@ idefix_levels <- function(coded) {
   n_levels <- ncol(coded) + 1L
   coding <- if (is_effects) "effects" else "dummy"
   contrast <- unwrap(rs_contrasts(list(levels = n_levels, coding = coding)))[[1]]
-  factor(match(row_keys(coded), row_keys(contrast)), seq_len(n_levels))
+  as_level_numbers(factor(match(row_keys(coded), row_keys(contrast)), seq_len(n_levels)))
 }

@@ -19,17 +19,31 @@ key_positions <- function(names) {
 
 sheet_profiles <- function(sheet) {
   at <- key_positions(names(sheet$columns))
-  sides <- side_columns(names(sheet$columns))
-  is_long <- !is.na(at[["alternative"]])
   at <- at[!is.na(at)]
-  keys <- lapply(
-    at, function(at) whole_numbers(sheet, tolower(names(sheet$columns)[at]), least = 0)
-  )
-  if (!is_long && !is.null(sides)) {
-    return(wide_profiles(sheet, keys, sides))
+  headers <- stats::setNames(tolower(names(sheet$columns)[at]), names(at))
+  is_long <- "alternative" %in% names(at)
+  if (is_long) {
+    sheet$columns[[at[["alternative"]]]] <- side_numbers(sheet$columns[[at[["alternative"]]]])
   }
+  keys <- lapply(headers, whole_numbers, sheet = sheet, least = 0)
   sheet$columns[at] <- NULL
-  if (is_long) long_profiles(sheet, keys) else level_pair_profiles(sheet, keys)
+  if (identical(headers["alternative"], c(alternative = "concept"))) {
+    sheet$columns <- lapply(sheet$columns, as_level_numbers)
+  }
+  if (is_long) {
+    return(long_profiles(sheet, keys))
+  }
+  sides <- side_columns(names(sheet$columns))
+  first_cells <- vapply(sheet$columns, function(column) as_labels(plain_cells(column[1])), "")
+  if (is.null(sides) || all(grepl(level_pair_pattern, first_cells))) {
+    return(level_pair_profiles(sheet, keys))
+  }
+  wide_profiles(sheet, keys, sides)
+}
+
+side_numbers <- function(column) {
+  cells <- tolower(plain_cells(column))
+  if (all(cells %in% c("a", "b"))) match(cells, c("a", "b")) else column
 }
 
 long_profiles <- function(sheet, keys) {
@@ -54,24 +68,42 @@ long_profiles <- function(sheet, keys) {
   arranged(sheet, lapply(keys, `[`, first), first, other[first])
 }
 
-# The columns of the two sides, matched by attribute: `alt1.x` and `alt2.x`, or `x_1` and `x_2`.
+# Headers that name an attribute and a side: the pattern, and which of its groups is the side.
+side_patterns <- list(
+  list("^(.+)[._ ]([12ABab])$", side = "\\2", attribute = "\\1"),
+  list("^([^.]+)\\.(.+)$", side = "\\1", attribute = "\\2"),
+  list("^(.+[^0-9])([12AB])$", side = "\\2", attribute = "\\1")
+)
+
+# The reading under which most columns come in twos, one for each side; `NULL` if none does.
 side_columns <- function(names) {
   names <- plain_cells(names)
-  usable <- setdiff(seq_along(names), key_positions(names))
-  for (pattern in list(c("^([^.]+)\\.(.+)$", "\\1", "\\2"), c("^(.+)[._ ]([12])$", "\\2", "\\1"))) {
-    at <- usable[grepl(pattern[1], names[usable])]
-    side <- tolower(sub(pattern[1], pattern[2], names[at]))
-    attribute <- sub(pattern[1], pattern[3], names[at])
-    if (length(unique(side)) > 1 && anyDuplicated(attribute) && !all(attribute %in% 1:2)) {
-      return(list(at = at, side = side, attribute = attribute))
-    }
-  }
-  NULL
+  readings <- lapply(side_patterns, function(pattern) {
+    at <- grep(pattern[[1]], names)
+    part <- function(group) sub(pattern[[1]], group, names[at])
+    list(at = at, side = tolower(part(pattern$side)), attribute = part(pattern$attribute))
+  })
+  # Alternatives are named as in "alt1.a" or "A.a", and attributes are not.
+  is_prefixed <- all(grepl("^(alt|option)?[0-9a-b]$", readings[[2]]$side))
+  if (is_prefixed) readings <- readings[c(2, 1, 3)]
+  twins <- vapply(readings, function(reading) {
+    sum(reading$attribute %in% reading$attribute[duplicated(reading$attribute)])
+  }, 0)
+  if (max(twins) > 0) readings[[which.max(twins)]]
 }
 
 wide_profiles <- function(sheet, keys, sides) {
+  # Ngene's first column numbers the design.
+  unused <- setdiff(names(sheet$columns)[-sides$at], c("Design", "design", "DESIGN"))
+  if (length(unused) > 0) {
+    example <- names(sheet$columns)[sides$at[sides$attribute == sides$attribute[1]]]
+    warn(
+      "columns", "Left out ", quoted(unused), ". Name the blocks `block`, and an attribute's ",
+      "columns like ", quoted(example), "."
+    )
+  }
   names <- unique(sides$side)
-  if (all(grepl("[12]$", names))) names <- sort(names)
+  if (all(grepl("[12]$|^[ab]$", names))) names <- sort(names)
   attributes <- unique(sides$attribute)
   if (length(names) != 2 || length(sides$at) != 2 * length(attributes)) {
     abort(
@@ -88,8 +120,10 @@ wide_profiles <- function(sheet, keys, sides) {
   stacked(sheet, keys, stats::setNames(lapply(attributes, both_sides), attributes))
 }
 
+level_pair_pattern <- "^\\( *([0-9]+) *, *([0-9]+) *\\)$"
+
 level_pair_profiles <- function(sheet, keys) {
-  pattern <- "^\\( *([0-9]+) *, *([0-9]+) *\\)$"
+  pattern <- level_pair_pattern
   columns <- lapply(sheet$columns, function(column) {
     cells <- plain_cells(column)
     refuse_rows(sheet, !grepl(pattern, cells), function(at) {
@@ -98,7 +132,7 @@ level_pair_profiles <- function(sheet, keys) {
         "`alternative` column nor columns such as `alt1.price` and `alt2.price`"
       )
     })
-    c(sub(pattern, "\\1", cells), sub(pattern, "\\2", cells))
+    as_level_numbers(c(sub(pattern, "\\1", cells), sub(pattern, "\\2", cells)))
   })
   stacked(sheet, keys, columns)
 }

@@ -25,7 +25,7 @@
 #' @param allow_repeats If `FALSE`, no block shows a pair twice, in either order.
 #' @param n_varying How many attributes differ in each pair (partial profiles).
 #' @param exclude A list of named lists, each a combination of levels that no profile may have.
-#'   Several levels of one attribute stand for each of them.
+#'   Several levels of one attribute stand for each of them. A data frame gives a combination a row.
 #' @param ordered The names of attributes whose levels run from worst to best. No pair then favours
 #'   only one alternative on them.
 #' @param effort How long to search, as a multiple of the default. The search ends early once the

@@ -42,7 +42,9 @@ check_partworths <- function(partworths, d, contrasts) {
     wanted <- paste0("a named list, or ", counted(length(terms), "number"), " for ", quoted(terms))
     abort_argument("partworths", wanted, partworths)
   }
-  stats::setNames(in_level_order(partworths, "partworths", terms), terms)
+  advice <- "Check `coding` and `numeric`."
+  ordered <- in_context("argument", advice, in_level_order(partworths, "partworths", terms))
+  stats::setNames(ordered, terms)
 }
 
 is_utility <- function(values) {
@@ -50,14 +52,14 @@ is_utility <- function(values) {
 }
 
 coefficients_for <- function(utilities, name, labels, contrast) {
-  is_slope <- identical(colnames(contrast), name) && length(utilities) == 1
-  if (!is_utility(utilities) || !(is_slope || length(utilities) == length(labels))) {
+  gives_slope <- is_slope(contrast) && length(utilities) == 1
+  if (!is_utility(utilities) || !(gives_slope || length(utilities) == length(labels))) {
     abort(
       "argument", "`partworths` needs a number for each level of ", quoted(name), " (",
       quoted(labels), "), or one slope if it is named in `numeric`; not ", described(utilities), "."
     )
   }
-  if (is_slope) {
+  if (gives_slope) {
     return(utilities)
   }
   fit <- stats::lm.fit(cbind(1, contrast), in_level_order(utilities, name, labels))

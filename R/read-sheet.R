@@ -15,6 +15,10 @@ read_sheet <- function(file, kind, is_header, header_hint) {
   if (length(found) > 1) {
     abort("file", source, " has such a table on ", length(found), " sheets. Keep one of them.")
   }
+  others <- names(Filter(function(grid) length(grid$widths) > 1, grids[-found]))
+  if (length(others) > 0) {
+    inform("sheets", "Read sheet ", quoted(names(grids)[found]), " and not ", quoted(others), ".")
+  }
   grid_sheet(grids[[found]], headers[found], source, kind)
 }
 
@@ -112,7 +116,7 @@ workbook_grids <- function(file) {
     check_limit(sum(attempt(utils::unzip(file, list = TRUE))$Length), "file_bytes")
     read <- readxl::read_xlsx
   }
-  lapply(attempt(readxl::excel_sheets(file)), function(sheet) {
+  sapply(attempt(readxl::excel_sheets(file)), simplify = FALSE, function(sheet) {
     table <- attempt(read(
       file, sheet,
       range = readxl::cell_rows(c(1, NA)), col_names = FALSE, col_types = "text",
@@ -140,8 +144,8 @@ grid_sheet <- function(grid, header, source, kind) {
   names <- grid$cells[row == header]
   is_filled <- nzchar(grid$cells)
   filled <- tabulate(row[is_filled], length(grid$widths))
-  # Ngene ends its table with a line of bars.
-  bars <- row[column == 1 & row > header & startsWith(grid$cells, "|||")]
+  # Ngene ends a design with a line of bars.
+  bars <- row[kind == "design" & column == 1 & row > header & startsWith(grid$cells, "|||")]
   last <- min(bars[filled[bars] == 1] - 1, length(filled))
   body <- which(filled > 0 & seq_along(filled) > header & seq_along(filled) <= last)
   lines <- list(rows = grid$lines, source = source, kind = "file")

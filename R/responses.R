@@ -1,8 +1,10 @@
 # Answers of either shape, checked against the design and sorted by respondent and question.
 # Gives `id`, `pair`, `value` and `others` for each, the kind of `response`, and `neither`.
 read_responses <- function(responses, d, response, neither) {
+  if (is.data.frame(responses)) neither <- neither %||% attr(responses, "neither")
   if (!is.null(neither)) neither <- check_flag(neither, "neither")
-  sheet <- as_sheet(responses, "responses", is_response_header, "an `id` column")
+  sheet <- as_sheet(responses, "responses", is_response_header, "`id`, and `question` or `q1`")
+  if (any(is_qualtrics_column(names(sheet$columns)))) sheet <- from_qualtrics(sheet, d)
   shape <- if (is.na(column_at(sheet, "question"))) wide_answers(sheet, d) else long_answers(sheet)
   keys <- respondent_keys(sheet, d)
   response <- response_kind(shape, response)
@@ -24,25 +26,42 @@ read_responses <- function(responses, d, response, neither) {
   })
   kept <- answered(is_blank, is_asked, respondent, shape$question)
   values <- parse_answers(sheet, cells[kept], row[kept], response, neither)
-  others <- sheet$columns[-stats::na.omit(c(shape$used, column_at(sheet, c("id", "block"))))]
+  pair <- pair_number(d, keys$block[row[kept]], shape$question[kept])
+  if (!shape$is_wide) check_pair_column(sheet, pair, row[kept])
+  used <- c(shape$used, column_at(sheet, c("id", "block", "pair")))
+  others <- sheet$columns[-used[!is.na(used)]]
   c(values, list(
     id = keys$id[row[kept]],
-    pair = pair_number(d, keys$block[row[kept]], shape$question[kept]),
+    pair = pair,
     others = lapply(others, function(column) typed(sheet, column)[row[kept]]),
     response = response
   ))
 }
 
+question_pattern <- "^(q|qes|question|x)?[ ._]?([0-9]{1,6})$"
+
 is_response_header <- function(cells) {
-  "id" %in% tolower(cells) && sum(nzchar(cells)) > 1
+  cells <- tolower(cells)
+  has_questions <- cells == "question" | grepl(question_pattern, cells) | is_qualtrics_column(cells)
+  any(cells %in% c("id", "responseid")) && any(has_questions)
 }
 
 pair_number <- function(d, block, question) {
   c(0L, cumsum(d$block_sizes))[block] + question
 }
 
+check_pair_column <- function(sheet, pair, rows) {
+  if (!is.na(column_at(sheet, "pair"))) {
+    given <- whole_numbers(sheet, "pair")[rows]
+    refuse_rows(sheet, given != pair, rows = rows, function(at) {
+      paste0("`pair` is ", given[at], ", but its block and question are pair ", pair[at])
+    })
+  }
+}
+
 respondent_keys <- function(sheet, d) {
   id <- typed(sheet, required_column(sheet, "id"))
+  if (is.factor(id)) levels(id) <- plain_cells(levels(id))
   refuse_rows(sheet, is.na(id) | id %in% "", function(at) "`id` is missing")
   n_blocks <- length(d$block_sizes)
   block <- if (n_blocks == 1 && is.na(column_at(sheet, "block"))) {
@@ -84,10 +103,9 @@ long_answers <- function(sheet) {
 }
 
 wide_answers <- function(sheet, d) {
-  pattern <- "^(q|qes|question|x)?[ ._]?([0-9]{1,6})$"
   names <- tolower(names(sheet$columns))
-  used <- grep(pattern, names)
-  questions <- as.integer(sub(pattern, "\\2", names[used]))
+  used <- grep(question_pattern, names)
+  questions <- as.integer(sub(question_pattern, "\\2", names[used]))
   missing <- setdiff(seq_len(max(d$block_sizes)), questions)
   if (length(missing) > 0 || anyDuplicated(questions) || 0 %in% questions) {
     abort(
@@ -105,51 +123,4 @@ wide_answers <- function(sheet, d) {
     used = used,
     is_wide = TRUE
   )
-}
-
-response_kind <- function(shape, wanted) {
-  offered <- names(shape$cells)
-  if (shape$is_wide) {
-    return(wanted %||% guessed_kind(shape$cells$unknown))
-  }
-  if (is.null(wanted) && length(offered) > 1) {
-    abort("responses", "`responses` has both `choice` and `rating`. Say which with `response`.")
-  }
-  if (!is.null(wanted) && !wanted %in% offered) {
-    abort("responses", "`responses` has no `", wanted, "` column. `fit_pairs()` takes either kind.")
-  }
-  wanted %||% offered
-}
-
-# A few stray values among choices must be an error, not a reason to read them all as ratings.
-guessed_kind <- function(cells) {
-  cells <- tolower(cells[!is.na(cells) & !cells %in% c("", "NA")])
-  if (length(cells) == 0 || mean(cells %in% c(0:3, "neither", "none")) > 0.75) {
-    return("choice")
-  }
-  inform("ratings", "Reading the answers as ratings, as many are not 1 or 2.")
-  "rating"
-}
-
-parse_answers <- function(sheet, cells, rows, response, neither) {
-  if (response == "rating") {
-    return(list(value = decimal_numbers(sheet, cells, rows, "the rating")))
-  }
-  distinct <- unique(cells)
-  is_word <- tolower(distinct) %in% c("neither", "none")
-  neither <- neither %||% any(is_word)
-  numbers <- if (is.numeric(distinct)) distinct else as_numbers(sub(",0+$", "", distinct))
-  numbers[is_word | numbers %in% 0] <- 3
-  value <- match(numbers, seq_len(2 + neither))[match(cells, distinct)]
-  refuse_rows(sheet, is.na(value), rows = rows, function(at) {
-    paste0(
-      "the choice is ", described(cells[at]), ", not 1 or 2. For a \"neither\" answer (3 or 0) ",
-      "set `neither = TRUE`; for ratings use `fit_pairs(response = \"rating\")`"
-    )
-  })
-  # In answers coded 0 and 1, the 0 is an alternative and not "neither".
-  if (any(as.character(distinct) == "0") && !2 %in% value) {
-    abort("responses", "The choices hold 0 but no 2. Code the two alternatives as 1 and 2.")
-  }
-  list(value = value, neither = neither)
 }

@@ -13,6 +13,7 @@ check_exclude <- function(exclude, attributes) {
   if (length(exclude) == 0) {
     return(list())
   }
+  if (is.data.frame(exclude)) exclude <- list(exclude)
   is_combination <- function(entry) is.list(entry) || !is.null(names(entry))
   if (!is.list(exclude) || !all(vapply(exclude, is_combination, logical(1)))) {
     abort(
@@ -20,12 +21,17 @@ check_exclude <- function(exclude, attributes) {
       "`list(list(price = \"low\", size = \"L\"))`."
     )
   }
-  check_limit(sum(vapply(exclude, function(entry) prod(lengths(entry)), numeric(1))), "exclusions")
+  count <- function(entry) if (is.data.frame(entry)) nrow(entry) else prod(lengths(entry))
+  check_limit(sum(vapply(exclude, count, 0)), "exclusions")
   unique(do.call(c, lapply(unname(exclude), spell_out, attributes)))
 }
 
-# Several levels of one attribute stand for each of them in turn.
+# Several levels of one attribute stand for each of them in turn, and a table for each row.
 spell_out <- function(combination, attributes) {
+  if (is.data.frame(combination)) {
+    rows <- lapply(seq_len(nrow(combination)), function(row) lapply(combination, `[`, row))
+    return(check_exclude(rows, attributes))
+  }
   names <- check_named(names(combination), attributes, "exclude")
   if (length(names) == 0 || length(names) != length(combination)) {
     abort("argument", "Each combination in `exclude` must name one or more attributes, once each.")

@@ -18,7 +18,9 @@ frame_sheet <- function(x, kind, source) {
     abort(kind, source, " must have named columns with one value a row.")
   }
   names(columns) <- trimmed(as_utf8(names(columns)))
-  new_sheet(columns, seq_len(n_rows), source, kind)
+  rows <- which(!Reduce(`&`, lapply(columns, is.na)))
+  if (length(rows) < n_rows) columns <- lapply(columns, `[`, rows)
+  new_sheet(columns, rows, source, kind)
 }
 
 new_sheet <- function(columns, rows, source, kind, delimiter = NULL) {
@@ -111,9 +113,11 @@ typed <- function(sheet, column) {
   if (is.null(sheet$delimiter)) {
     return(if (is.character(column)) plain_cells(column) else column)
   }
-  distinct <- setdiff(column, c("", "NA"))
+  column[column %in% c("", "NA")] <- NA
+  distinct <- setdiff(column, NA)
   mark <- if (sheet$delimiter == ",") "\\." else "[.,]"
-  if (!all(grepl(paste0("^-?(0|[1-9][0-9]{0,14})(", mark, "[0-9]+)?$"), distinct))) {
+  pattern <- paste0("^-?(0|[1-9][0-9]{0,14})(", mark, "[0-9]+)?([eE][-+][0-9]+)?$")
+  if (!all(grepl(pattern, distinct))) {
     return(column)
   }
   numbers <- utils::type.convert(chartr(",", ".", distinct), as.is = TRUE)

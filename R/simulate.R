@@ -56,7 +56,8 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
     effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)
     leaning <- as.vector(effects)[asked$id] / 2
     answers <- draw(utilities[[1]] + leaning, utilities[[2]] - leaning)
-    new_table(asked[c("id", "block", "question")], answers)
+    table <- new_table(asked[c("id", "block", "question")], answers)
+    structure(table, neither = if (!is.null(neither)) TRUE)
   }
   studies <- with_seed(seed, lapply(seq_len(nsim), study))
   if (nsim == 1) studies[[1]] else studies

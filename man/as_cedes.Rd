@@ -20,7 +20,7 @@ are not numbers, a named list of the number for each level.}
 \item{responses}{The answers; see below.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if either word occurs.}
+\code{"none"}. By default they could if either word occurs, and 3 and 0 are errors.}
 }
 \value{
 \code{as_cedes()} returns a \code{cedes} object. \code{cedes_dataset()} returns a data frame with a row

@@ -13,10 +13,12 @@ as_pair_design(x, block_sizes = NULL, attributes = NULL)
 size is repeated to fit. By default all pairs form one block.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
-name whatever its case, or else by position. Cells may hold labels or level numbers.}
+name whatever its case, or else by position. Cells hold labels or, failing that, level
+numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
 }
 \value{
-A \code{pair_design}. If it cannot estimate every effect, there is a warning.
+A \code{pair_design} with the pairs alone: no restrictions or record of a shuffle, unless \code{x}
+is one already and is left as it is. If it cannot estimate every effect, there is a warning.
 }
 \description{
 Makes a \code{pair_design} of a design that you already have, so that it can be scored, drawn, blocked
@@ -30,7 +32,7 @@ effects coding. A tie does not say which level is shown, so it becomes the first
 \item A long data frame with \code{alternative} (1 or 2), \code{pair} or \code{question}, perhaps \code{block}, and a
 column per attribute. Sawtooth's \code{version}, \code{task} and \code{concept} will do as well.
 \item A wide data frame with columns such as \code{alt1.price} and \code{alt2.price} (as from Ngene) or
-\code{price_1} and \code{price_2}, or the result of \code{\link[=level_pairs]{level_pairs()}}.
+\code{price_1} and \code{price_2} (or A and B), or the result of \code{\link[=level_pairs]{level_pairs()}}.
 \item A design from support.CEs, idefix or cbcTools with two alternatives. A no-choice alternative is
 left out. In a cbcTools design without blocks, each respondent is a block.
 \item A file name, for \code{\link[=read_design]{read_design()}}.

@@ -12,7 +12,7 @@ choice_data(d, responses, neither = NULL, numeric = NULL, coding = "factor")
 \item{responses}{The answers; see below.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if either word occurs.}
+\code{"none"}. By default they could if either word occurs, and 3 and 0 are errors.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
 are not numbers, a named list of the number for each level.}
@@ -35,12 +35,15 @@ The result goes straight into \code{dfidx::dfidx(x, idx = list(c("chid", "id"), 
 }
 \section{Responses}{
 
-A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, in one of two shapes:
+A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, in one of three shapes:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first
 alternative).
 \item Wide, as in support.CEs: \code{ID}, \code{BLOCK} and a column per question, named \code{q1}, \code{q2} and so on
-(\code{Q1}, \code{question1} or \code{1} will do). A shorter block leaves its last columns empty.
+(\code{Q1}, \code{question1} or \code{1} will do). A shorter block leaves its last columns empty. It is
+taken for ratings only if it holds five or more values, many of them not choices.
+\item The Qualtrics export of a survey from \code{\link[=write_questionnaire]{write_questionnaire()}}: \code{ResponseId} and columns such as
+\code{B1_Q2}. Export numeric values, unless the alternatives have their default names.
 }
 
 The case of a header does not matter, and a design with one block needs no \code{block}. An empty or

@@ -31,6 +31,7 @@ each with an upper bound. Larger is better.
 }
 
 A design is proven optimal only when it meets a bound; \code{vignette("certificates")} has the proofs.
+Meeting it means that the eigenvalues agree with the bound's to 12 digits.
 One that does not may still be optimal, as not every bound can be met. So \code{efficiency} is a
 guarantee: no design that the bound ranges over is better by more than this.
 }

@@ -33,7 +33,8 @@ coefficients in the given \code{coding}, such as \code{coef()} of a fit.}
 
 \item{sigma}{The standard deviation of a rating.}
 
-\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}.}
+\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
+\code{"dummy"}, whose coefficients are gains over each attribute's first level.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
 are not numbers, a named list of the number for each level.}

@@ -21,15 +21,17 @@ fit_pairs(
 
 \item{response}{\code{"choice"} or \code{"rating"}. By default it is told from the responses.}
 
-\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}.}
+\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
+\code{"dummy"}, whose coefficients are gains over each attribute's first level.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
 are not numbers, a named list of the number for each level.}
 
-\item{position}{For choices, whether to fit a common leaning towards the first alternative.}
+\item{position}{For choices, whether to fit a common leaning towards the first alternative.
+For ratings the respondents' own effects always take it up.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if either word occurs.}
+\code{"none"}. By default they could if either word occurs, and 3 and 0 are errors.}
 }
 \value{
 A \code{pair_fit}, which has \code{coef()}, \code{vcov()}, \code{confint()}, \code{logLik()}, \code{nobs()},
@@ -46,12 +48,15 @@ say nothing about which of the two is better, so they are set aside, with a mess
 }
 \section{Responses}{
 
-A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, in one of two shapes:
+A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, in one of three shapes:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first
 alternative).
 \item Wide, as in support.CEs: \code{ID}, \code{BLOCK} and a column per question, named \code{q1}, \code{q2} and so on
-(\code{Q1}, \code{question1} or \code{1} will do). A shorter block leaves its last columns empty.
+(\code{Q1}, \code{question1} or \code{1} will do). A shorter block leaves its last columns empty. It is
+taken for ratings only if it holds five or more values, many of them not choices.
+\item The Qualtrics export of a survey from \code{\link[=write_questionnaire]{write_questionnaire()}}: \code{ResponseId} and columns such as
+\code{B1_Q2}. Export numeric values, unless the alternatives have their default names.
 }
 
 The case of a header does not matter, and a design with one block needs no \code{block}. An empty or

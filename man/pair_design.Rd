@@ -42,7 +42,7 @@ under that name. A number from 1 to 27,
 \item{n_varying}{How many attributes differ in each pair (partial profiles).}
 
 \item{exclude}{A list of named lists, each a combination of levels that no profile may have.
-Several levels of one attribute stand for each of them.}
+Several levels of one attribute stand for each of them. A data frame gives a combination a row.}
 
 \item{ordered}{The names of attributes whose levels run from worst to best. No pair then favours
 only one alternative on them.}

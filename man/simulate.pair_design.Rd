@@ -45,7 +45,8 @@ they are drawn from a normal distribution with standard deviation \code{responde
 \item{neither}{For choices, the utility of a third answer, "neither"; \code{NULL} if there is none. It
 is on the scale of the \code{coding}: relative to an average profile for effects coding.}
 
-\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}.}
+\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
+\code{"dummy"}, whose coefficients are gains over each attribute's first level.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
 are not numbers, a named list of the number for each level.}

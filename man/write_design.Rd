@@ -18,7 +18,8 @@ read_design(file, block_sizes = NULL, attributes = NULL)
 size is repeated to fit. By default all pairs form one block.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
-name whatever its case, or else by position. Cells may hold labels or level numbers.}
+name whatever its case, or else by position. Cells hold labels or, failing that, level
+numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
 }
 \value{
 \code{write_design()} returns \code{file} invisibly, and \code{read_design()} a \code{pair_design}.

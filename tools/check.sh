@@ -9,9 +9,16 @@ cd "$scratch"
 mkdir cargo-home
 unset CARGO_TARGET_DIR
 
+# --as-cran insists on looking for orphaned packages in CRAN's index, so offline it gets an empty one.
+mkdir -p index/web/packages index/src/contrib
+touch index/src/contrib/PACKAGES
+Rscript -e 'saveRDS(data.frame(Package = "", Maintainer = ""), "index/web/packages/packages.rds")'
+echo "options(repos = c(CRAN = 'file://$scratch/index'))" >profile.R
+
 # What is switched off needs the network or LaTeX.
 CARGO_HOME="$scratch/cargo-home" CARGO_NET_OFFLINE=true \
-  _R_CHECK_FORCE_SUGGESTS_=false _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false \
+  R_CRAN_WEB="file://$scratch/index" R_PROFILE_USER="$scratch/profile.R" \
+  _R_CHECK_FORCE_SUGGESTS_=false _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
   R CMD check --as-cran --no-manual "$1"
 
 if grep -E '(NOTE|WARNING|ERROR)$' pairblock.Rcheck/00check.log |

@@ -41,3 +41,31 @@ test_that("a malformed table is refused with the row and the cause", {
   expect_refusal(as_pair_design(hadamard(8), c(4, 5)), "argument", "adds up to 9")
   expect_warning(as_pair_design(long[long$block != 2, ]), class = "pairblock_warning_renumbered")
 })
+
+test_that("level numbers are not taken for labels that run the other way", {
+  d <- quick_design(list(price = 3:1, drug_1 = 1:2, drug_2 = 1:2), 6, 2, allow_repeats = FALSE)
+  sawtooth <- write_questionnaire(d, withr::local_tempfile(fileext = ".csv"))
+  same_pairs(read_design(sawtooth, attributes = d$attributes), d)
+  same_pairs(as_pair_design(level_pairs(d), attributes = d$attributes), d)
+  same_pairs(read_design(write_design(d, sawtooth), attributes = d$attributes), d)
+})
+
+test_that("columns are matched by name in any order and spelling", {
+  attributes <- list(`free wifi` = c("no", "yes"), `late checkout` = c("no", "yes"))
+  d <- quick_design(attributes, 3, 2)
+  same_pairs(as_pair_design(data.frame(as.data.frame(d))[c(1:4, 6, 5)], NULL, attributes), d)
+  same_pairs(as_pair_design(difference_matrix(d)[, 2:1], 3, attributes), d)
+})
+
+test_that("wide tables may name their sides in the usual ways, and lose no column in silence", {
+  d <- quick_design(coffee[-2], 4, 2)
+  wide <- as.data.frame(d, format = "wide")
+  for (form in c("%2$s.%1$s", "%s_%s", "%s.%s", "%s%s")) {
+    for (sides in list(1:2, c("A", "B"))) {
+      names(wide)[4:7] <- sprintf(form, c("price", "size"), rep(sides, each = 2))
+      same_pairs(as_pair_design(wide[c(1:3, 6:7, 4:5)]), d)
+    }
+  }
+  names(wide)[1] <- "Survey"
+  expect_warning(as_pair_design(wide[-3]), "\"Survey\"", class = "pairblock_warning_columns")
+})

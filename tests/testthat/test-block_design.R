@@ -14,3 +14,15 @@ test_that("uneven splits and impossible ones are handled", {
   expect_refusal(block_design(d, 4), "argument", "11 pairs")
   expect_refusal(block_design(d, 1), "too_few_pairs")
 })
+
+test_that("repeats stay forbidden, and are avoided wherever a split can", {
+  d <- quick_design(6, 10, n_blocks = 100, allow_repeats = FALSE)
+  expect_identical(plain_repeats(block_design(d, 8, effort = 0.01)), 0L)
+  crowded <- quick_design(3, 4, n_blocks = 4, allow_repeats = FALSE)
+  expect_refusal(block_design(crowded, 8), "restriction", "allow_repeats.*smaller blocks")
+})
+
+test_that("pairs with ties are not held to the bounds for pairs without", {
+  x <- matrix(c(-1, 0, -1, 1, -1, 1, -1, 1, 1, 0, -1, -1, 0, 1, -1, 1, 1, -1), 6)
+  expect_gte(plain_values(block_design(x, c(2, 4), criterion = "E", swap_sides = TRUE))[3], 4.4999)
+})

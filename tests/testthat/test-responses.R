@@ -52,7 +52,7 @@ test_that("what does not fit the design is refused with the row and the cause", 
   refuse(wide[-4], "q1 to q6")
   refuse(answers[-2], "no `block` column")
   expect_refusal(
-    choice_data(d, transform(answers, choice = choice - 1), TRUE), "responses", "1 and 2"
+    choice_data(d, transform(answers, choice = choice - 1), TRUE), "responses", "what 0 means"
   )
   refuse(saved_text(c("Title", "", "id,block,question,choice", "1,1,1,1", "", "1,1,2,x")), "Row 6 ")
 })
@@ -69,4 +69,36 @@ test_that("an ambiguous or broken file is refused", {
   refuse(c(header, "1,1,1,\"2", "1,1,2,1"), "file", "Row 2 .* quotation mark")
   refuse(c(paste0(header, ",ID"), "1,1,1,1,2"), "responses", "more than one column")
   refuse(character(), "file", "no header")
+})
+
+test_that("other codes are never guessed at", {
+  refuse <- function(x, pattern, ...) expect_refusal(fit_pairs(d, x, ...), "responses", pattern)
+  refuse(cbind(wide[1:2], wide[-(1:2)] + 3), "the choice is")
+  refuse(edited(edited(wide, "q1", 1:20, -99), "q2", 1:20, -99), "-99")
+  refuse(edited(answers, "choice", 1:2, c("none", "0")), "Row 2 ")
+  refuse(edited(answers, "choice", 1:2, c(3, 0)), "Row 2 .* what 0 means", neither = TRUE)
+  refuse(cbind(answers, pair = answers$question), "Row 5 .* are pair 5")
+  refuse(saved_text(c("id,block,question,choice", "1,1,1,1", "|||||", "1,1,2,1")), "Row 3 ")
+  refuse(saved_text(c("id,block,question,choice", "NA,1,1,1")), "`id` is missing")
+})
+
+test_that("a table and the CSV that R writes of it give the same data", {
+  table <- cbind(answers, income = c(1e5, 45000), sex = c("f", NA))
+  file <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(table, file)
+  expect_identical(choice_data(d, file), choice_data(d, rbind(table, NA)))
+})
+
+test_that("the Qualtrics export of our own questionnaire needs no reshaping", {
+  ids <- paste0("B", rep(1:2, c(4, 6)), "_Q", c(1:4, 1:6))
+  cells <- matrix("", 20, 10)
+  cells[cbind(answers$id, match(paste0("B", answers$block, "_Q", answers$question), ids))] <-
+    paste("Option", answers$choice)
+  lines <- c(
+    paste(c("ResponseId", ids), collapse = ","),
+    paste(c("Response ID", rep("Which would you choose?", 10)), collapse = ","),
+    paste(rep("\"{\"\"ImportId\"\":\"\"x\"\"}\"", 11), collapse = ","),
+    paste0(1:20, ",", apply(cells, 1, paste, collapse = ","))
+  )
+  expect_identical(choice_data(d, saved_text(lines)), choice_data(d, answers))
 })

@@ -17,8 +17,8 @@ test_that("all restrictions hold together, and their cost is shown", {
 })
 
 test_that("partial profiles are measured against their own bound", {
-  efficiency <- design_efficiency(pair_design(8, 8, 4, n_varying = 3))
-  expect_equal(efficiency$bound, rep(32 * 3 / 8, 3))
+  efficiency <- design_efficiency(pair_design(4, 8, 2, n_varying = 3))
+  expect_equal(efficiency$bound, rep(16 * 3 / 4, 3))
   expect_true(efficiency$proven[1])
   expect_match(efficiency$reason[1], "n_varying = 3")
 })
@@ -48,4 +48,10 @@ test_that("malformed restrictions are refused", {
   refuse("list of named lists", exclude = list(price = 2, size = "L"))
   refuse("\"XL\" for \"size\"", exclude = list(list(size = "XL")))
   refuse("\"cost\"", ordered = "cost")
+})
+
+test_that("a table of exclusions bars its rows and not their mixtures", {
+  d <- quick_design(coffee, 6, 2, exclude = data.frame(price = c(2, 4), size = c("L", "S")))
+  expected <- list(list(price = "2", size = "L"), list(price = "4", size = "S"))
+  expect_identical(d$restrictions$exclude, expected)
 })

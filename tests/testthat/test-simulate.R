@@ -34,6 +34,7 @@ test_that("part-worths are matched by name, and slips are refused", {
   expect_identical(draw(list(size = c(L = 2, S = 0, M = 1))), draw(list(size = 0:2)))
   expect_identical(draw(list(price = -1), numeric = "price"), draw(list(price = -(2:4))))
   expect_refusal(draw(list(sise = 0:2)), "argument", "\"sise\"")
+  expect_refusal(draw(list(brand = 1)), "argument", "one slope if it is named in `numeric`")
   expect_refusal(draw(list(size = 1:2)), "argument", "each level")
   expect_refusal(draw(list(price = c(0, 1, 5)), numeric = "price"), "argument", "not on a line")
   expect_refusal(draw(truth, respondents = 5), "argument", "\"respondents\"")

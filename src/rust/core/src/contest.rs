@@ -9,6 +9,11 @@ use crate::{Class, Criterion, Design, Restrictions, Spectrum};
 /// Values closer than this, relatively, are equally good.
 const SAME_VALUE: f64 = 1e-12;
 
+/// Past this many pairs, good designs differ only in the sixth digit or later. There, a design that
+/// repeats a share of its pairs must be better by that share of the price.
+const MANY_PAIRS: usize = 500;
+const PRICE_OF_REPEATS: f64 = 1e-3;
+
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub design: Design,
@@ -21,6 +26,12 @@ pub struct Candidate {
 }
 
 impl Candidate {
+    fn worth(&self) -> f64 {
+        let pairs = self.design.class().pairs();
+        let price = if pairs > MANY_PAIRS { PRICE_OF_REPEATS } else { 0.0 };
+        self.value * (1.0 - price * self.repeats as f64 / pairs as f64)
+    }
+
     /// By value; among equals by repeats, then the balance of levels, then D.
     pub fn beats(&self, other: &Self) -> bool {
         let compare = |a: f64, b: f64| {
@@ -31,7 +42,7 @@ impl Candidate {
             }
         };
         let order = (self.proven.cmp(&other.proven))
-            .then(compare(self.value, other.value))
+            .then(compare(self.worth(), other.worth()))
             .then(other.repeats.cmp(&self.repeats))
             .then(other.imbalance.cmp(&self.imbalance))
             .then_with(|| {

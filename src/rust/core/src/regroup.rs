@@ -1,5 +1,6 @@
 //! Rearranging the pairs of a design that already exists.
 
+use crate::bounds::{Bounds, Scope};
 use crate::contest::Contest;
 use crate::search::{default_budget, Freedom, Search};
 use crate::{Class, Control, Design, ErrorKind, Request, Result, Rng};
@@ -15,6 +16,8 @@ pub fn split_into_blocks(
     let class = design.class();
     class.require_estimable()?;
     let mut contest = Contest::new(class.clone(), request.criterion, Default::default());
+    let scope = Scope::new(class, request.restrictions.n_varying, design.has_ties());
+    contest.bounds = Bounds::new(class, request.criterion, scope);
     // The pairs stay as they are, so only repeats can be affected.
     contest.restrictions.forbid_repeats = request.restrictions.forbid_repeats;
     contest.enter_design(design.clone(), "blocked");
@@ -23,9 +26,13 @@ pub fn split_into_blocks(
     let freedom = Freedom::Blocks { turns };
     Search { freedom, starts: vec![design.clone()], budget, rng: Rng::new(request.seed), control }
         .run(&mut contest)?;
+    ErrorKind::Restriction.unless(contest.leader.is_some(), || {
+        "Under `allow_repeats = FALSE` these pairs do not fit the blocks, as some occur too often. Use smaller blocks.".into()
+    })?;
     contest.winner().map(|winner| winner.design).ok_or_else(|| {
-        ErrorKind::TooFewPairs
-            .because("No split of these pairs was found that can estimate every effect and obeys the design's restrictions. Use fewer blocks or other pairs.")
+        ErrorKind::TooFewPairs.because(
+            "No split of these pairs was found that can estimate every effect. Use fewer blocks or more `effort`.",
+        )
     })
 }
 

@@ -87,7 +87,7 @@ fn random_restrictions(levels: &[usize], rng: &mut Rng) -> Restrictions {
     };
     Restrictions {
         forbid_repeats: rng.coin(),
-        n_varying: (rng.below(3) == 0).then(|| 1 + rng.below(count)),
+        n_varying: (rng.below(3) == 0).then(|| count.min(1 + rng.below(count + 2))),
         exclude: (0..rng.below(2) * rng.below(4)).map(|_| combination(rng)).collect(),
         ordered: rng.permutation(count).into_iter().take(rng.below(2) * rng.below(5)).collect(),
     }
@@ -159,6 +159,24 @@ fn restricted_requests_give_an_obedient_design_or_name_the_restriction() {
         }
     }
     assert!(built > 250 && refused > 20, "{built} built, {refused} refused");
+}
+
+/// A request that some known design meets must not be refused.
+#[test]
+fn feasible_restrictions_are_met() {
+    let all_differ = Restrictions { n_varying: Some(6), ..Default::default() };
+    let each_needs_the_next = (0..29).map(|k| vec![(k, 1), (k + 1, 0)]).collect();
+    let requests = [
+        (6, vec![6; 4], Restrictions { ordered: vec![0, 1, 2], ..all_differ.clone() }),
+        (6, vec![6; 4], Restrictions { exclude: vec![vec![(0, 0), (1, 0), (2, 0)]], ..all_differ }),
+        (30, vec![60; 2], Restrictions { exclude: each_needs_the_next, ..Default::default() }),
+    ];
+    for (attributes, sizes, restrictions) in requests {
+        let class = Class::two_level(attributes, sizes).unwrap();
+        let request = Request { restrictions, effort: 0.2, ..Request::new(class, Criterion::D) };
+        let design = run(&request);
+        assert!(obeys(&design, &request.restrictions) && values_of(&design)[2] > 0.0);
+    }
 }
 
 #[test]

@@ -6,7 +6,11 @@ use std::collections::BTreeMap;
 
 use super::Solver;
 use crate::arithmetic::{divisors, gcd_of};
+use crate::diagnostics::{repeats, unavoidable_repeats};
 use crate::{Class, Design, Hadamard, Result, Rng};
+
+/// How many cells may be written in trying orders of rows.
+const REORDERED_CELLS: usize = 100_000;
 
 pub struct Lift {
     copies: usize,
@@ -83,26 +87,48 @@ impl Lift {
     }
 
     pub fn build(&self, class: &Class, solve: Solver, rng: &mut Rng) -> Result<Option<Design>> {
-        let (signs, places) = (Hadamard::new(self.copies)?, self.places(class));
         let mut solved: BTreeMap<&[usize], Design> = BTreeMap::new();
-        let mut design = Design::blank(class);
-        for (column, (group, part)) in self.groups.iter().zip(&self.parts).enumerate() {
+        for part in &self.parts {
             if !solved.contains_key(part.levels()) {
                 let Some(solution) = solve(part.clone())? else { return Ok(None) };
                 solved.insert(part.levels(), solution);
             }
-            // Each group takes the rows of a block in its own order, which keeps pairs distinct.
-            let mut order: Vec<usize> = (0..part.pairs()).collect();
-            (0..part.blocks()).for_each(|block| rng.shuffle(&mut order[part.rows(block)]));
+        }
+        let parts: Vec<&Design> = self.parts.iter().map(|part| &solved[part.levels()]).collect();
+        let (signs, places) = (Hadamard::new(self.copies)?, self.places(class));
+        // Any order of a group's rows within a block gives the same C, but not the same repeats.
+        let mut best: Option<(usize, Design)> = None;
+        for _ in 0..(REORDERED_CELLS / (class.pairs() * class.attributes())).clamp(1, 50) {
+            let design = self.join(class, &parts, &signs, &places, rng);
+            let count = repeats(&design);
+            best = best.filter(|(fewest, _)| *fewest <= count).or(Some((count, design)));
+            if count <= unavoidable_repeats(class) {
+                break;
+            }
+        }
+        Ok(best.map(|(_, design)| design))
+    }
+
+    fn join(
+        &self,
+        class: &Class,
+        parts: &[&Design],
+        signs: &Hadamard,
+        places: &[usize],
+        rng: &mut Rng,
+    ) -> Design {
+        let mut design = Design::blank(class);
+        for (column, (group, part)) in self.groups.iter().zip(parts).enumerate() {
+            let (shape, pairs) = (part.class(), part.class().pairs());
+            let mut order: Vec<usize> = (0..pairs).collect();
+            (0..shape.blocks()).for_each(|block| rng.shuffle(&mut order[shape.rows(block)]));
             for (at, &row) in places.iter().enumerate() {
-                let (copy, source) =
-                    (at / part.pairs(), solved[part.levels()].row(order[at % part.pairs()]));
-                for (&attribute, cell) in group.iter().zip(source) {
-                    design.row_mut(row)[attribute] = cell.signed(signs.entry(copy, column));
+                for (&attribute, cell) in group.iter().zip(part.row(order[at % pairs])) {
+                    design.row_mut(row)[attribute] = cell.signed(signs.entry(at / pairs, column));
                 }
             }
         }
-        Ok(Some(design))
+        design
     }
 
     /// The row of the whole that each row of each copy goes to.

@@ -25,10 +25,12 @@ impl Plan {
         let class = &contest.class;
         let rows = class.pairs().min(window_rows(class));
         let cells = rows * class.attributes();
-        let avoids_repeats = avoids_repeats(contest, rng);
+        let avoids_repeats = avoids_repeats(contest, freedom, rng);
         // Where a block holds most of the possible pairs, single columns can hardly move.
         let is_crowded = avoids_repeats && class.pairs_without_ties() < 2 * class.largest_block();
-        let can_dive = class.is_two_level() && !contest.ties && !is_crowded;
+        // A dive looks at one column alone, so it cannot tell whether a pair is allowed.
+        let is_free = !contest.ties && !contest.restrictions.names_levels();
+        let can_dive = class.is_two_level() && is_free && !is_crowded;
         // In a small class, a walk over the whole design finds what dives miss.
         let is_small = cells <= 80 || class.attributes() <= 4;
         let moves = match freedom {
@@ -58,10 +60,12 @@ impl Plan {
     }
 }
 
-fn avoids_repeats(contest: &Contest, rng: &mut Rng) -> bool {
+fn avoids_repeats(contest: &Contest, freedom: Freedom, rng: &mut Rng) -> bool {
     let class = &contest.class;
     // With many distinct pairs to choose from, avoiding repeats costs nothing.
-    let is_roomy = !class.is_two_level() && class.pairs_without_ties() > 16 * class.largest_block();
+    let is_roomy = freedom == Freedom::Levels
+        && !class.is_two_level()
+        && class.pairs_without_ties() > 16 * class.largest_block();
     let leader_repeats =
         contest.leader.as_ref().is_some_and(|leader| leader.repeats > contest.fewest_repeats());
     contest.restrictions.forbid_repeats

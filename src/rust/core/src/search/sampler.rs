@@ -31,17 +31,14 @@ impl<'a> Sampler<'a> {
                 .for_each(|&(attribute, _)| combinations[attribute].push(combination));
         }
         let (is_set, pair) = (vec![false; attributes], vec![Cell::default(); attributes]);
-        Self { contest, combinations, order: (0..attributes).collect(), is_set, pair, patience: 0 }
+        Self { contest, combinations, order: vec![], is_set, pair, patience: 0 }
     }
 
     /// A pair whose key is not `taken`. In a small class `None` means that there is none.
     pub fn draw(&mut self, taken: &HashSet<u64>, rng: &mut Rng) -> Option<&[Cell]> {
         let levels = self.contest.class.levels();
         for _ in 0..ATTEMPTS {
-            // Restricted attributes go first, so that a dead end shows early.
-            rng.shuffle(&mut self.order);
-            let ordered = &self.contest.restrictions.ordered;
-            self.order.sort_by_key(|&k| self.combinations[k].is_empty() && !ordered.contains(&k));
+            self.order = self.linked_order(rng);
             self.is_set.fill(false);
             self.patience =
                 20_000 + 8 * levels.iter().map(|v| v * v).sum::<usize>() + 64 * taken.len();
@@ -53,6 +50,32 @@ impl<'a> Sampler<'a> {
             }
         }
         None
+    }
+
+    /// A random order in which restricted attributes come first, each soon after one that a rule
+    /// links it to, so that a dead end shows early.
+    fn linked_order(&self, rng: &mut Rng) -> Vec<usize> {
+        let ordered = &self.contest.restrictions.ordered;
+        let mut roots = rng.permutation(self.pair.len());
+        roots.sort_by_key(|&k| self.combinations[k].is_empty() && !ordered.contains(&k));
+        let (mut order, mut is_listed, mut visited) = (vec![], vec![false; roots.len()], 0);
+        for root in roots {
+            let mut linked = vec![root];
+            loop {
+                rng.shuffle(&mut linked);
+                order.extend(
+                    linked.into_iter().filter(|&k| !std::mem::replace(&mut is_listed[k], true)),
+                );
+                let Some(&next) = order.get(visited) else { break };
+                visited += 1;
+                linked = self.combinations[next]
+                    .iter()
+                    .flat_map(|combination| combination.iter().map(|&(k, _)| k))
+                    .collect();
+                linked.extend(ordered.iter().filter(|_| ordered.contains(&next)));
+            }
+        }
+        order
     }
 
     fn extend(

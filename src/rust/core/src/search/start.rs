@@ -1,6 +1,6 @@
 //! Designs for a walk to start from.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BinaryHeap, HashSet};
 
 use super::keys::pair_key;
 use super::sampler::Sampler;
@@ -78,7 +78,11 @@ pub fn repaired(
                 }
             }
             if !is_done {
-                design.row_mut(row).copy_from_slice(sampler.draw(&nothing, rng)?);
+                // If a draw runs out of patience, an earlier pair will do for a start.
+                let drawn = sampler.draw(&nothing, rng).map(<[Cell]>::to_vec);
+                let pair =
+                    drawn.or_else(|| (row > 0).then(|| design.row(rng.below(row)).to_vec()))?;
+                design.row_mut(row).copy_from_slice(&pair);
             }
             if avoiding {
                 taken.insert(pair_key(design.row(row)));
@@ -88,8 +92,32 @@ pub fn repaired(
     Some(design)
 }
 
-/// The same pairs dealt to the blocks at random.
+/// The same pairs dealt to the blocks at random. Copies of a pair go to the blocks with most room,
+/// the commonest pair first, which avoids repeats whenever any deal can.
 pub fn reshuffled(design: &Design, rng: &mut Rng) -> Design {
-    let order = rng.permutation(design.class().pairs());
-    Design::from_fn(design.class(), |row, attribute| design.row(order[row])[attribute])
+    let class = design.class();
+    let mut copies: BTreeMap<u64, Vec<usize>> = BTreeMap::new();
+    design
+        .rows()
+        .enumerate()
+        .for_each(|(row, pair)| copies.entry(pair_key(pair)).or_default().push(row));
+    let mut copies: Vec<Vec<usize>> = copies.into_values().collect();
+    rng.shuffle(&mut copies);
+    copies.sort_by_key(|rows| std::cmp::Reverse(rows.len()));
+    let mut rooms: BinaryHeap<_> =
+        (0..class.blocks()).map(|block| (class.block_sizes()[block], rng.bits(), block)).collect();
+    let mut dealt = Design::blank(class);
+    for mut rows in copies {
+        rng.shuffle(&mut rows);
+        while !rows.is_empty() {
+            let roomiest: Vec<_> = std::iter::from_fn(|| rooms.pop()).take(rows.len()).collect();
+            for ((room, _, block), row) in
+                roomiest.iter().copied().zip(rows.split_off(rows.len() - roomiest.len()))
+            {
+                dealt.row_mut(class.rows(block).start + room - 1).copy_from_slice(design.row(row));
+                rooms.extend((room > 1).then(|| (room - 1, rng.bits(), block)));
+            }
+        }
+    }
+    dealt
 }

@@ -1,0 +1,51 @@
+response_kind <- function(shape, wanted) {
+  offered <- names(shape$cells)
+  if (shape$is_wide) {
+    return(wanted %||% guessed_kind(shape$cells$unknown))
+  }
+  if (is.null(wanted) && length(offered) > 1) {
+    abort("responses", "`responses` has both `choice` and `rating`. Say which with `response`.")
+  }
+  if (!is.null(wanted) && !wanted %in% offered) {
+    abort("responses", "`responses` has no `", wanted, "` column. `fit_pairs()` takes either kind.")
+  }
+  wanted %||% offered
+}
+
+# Choices in another code, or with a code for missing, must be an error and not pass as ratings.
+guessed_kind <- function(cells) {
+  cells <- cells[!is.na(cells) & !cells %in% c("", "NA")]
+  if (length(unique(cells)) < 5 || mean(!is.na(choice_codes(cells))) > 0.75) {
+    return("choice")
+  }
+  inform("ratings", "Reading the answers as ratings, as they take many values.")
+  "rating"
+}
+
+# 0 to 3 as given, 4 for "neither" in words, and `NA` for anything else.
+choice_codes <- function(cells) {
+  distinct <- unique(cells)
+  text <- tolower(as_labels(distinct))
+  codes <- match(as_numbers(sub("^option |,0+$", "", text)), 0:3) - 1L
+  codes[text %in% c("neither", "none")] <- 4L
+  codes[match(cells, distinct)]
+}
+
+parse_answers <- function(sheet, cells, rows, response, neither) {
+  if (response == "rating") {
+    return(list(value = decimal_numbers(sheet, cells, rows, "the rating")))
+  }
+  codes <- choice_codes(cells)
+  allowed <- c(1:2, if (!isFALSE(neither)) 4, if (isTRUE(neither)) c(0, 3))
+  refuse_rows(sheet, !codes %in% allowed, rows = rows, function(at) {
+    paste0(
+      "the choice is ", described(cells[at]), ", not 1 or 2. For a \"neither\" answer (3 or 0) ",
+      "set `neither = TRUE`; for ratings use `fit_pairs(response = \"rating\")`"
+    )
+  })
+  # A 0 may also be the other alternative, or a skipped question.
+  refuse_rows(sheet, codes == 0 & (!2 %in% codes || any(codes > 2)), rows = rows, function(at) {
+    "it is not clear what 0 means. Code the alternatives 1 and 2, neither as 3, and skips as blank"
+  })
+  list(value = ifelse(codes %in% 1:2, codes, 3L), neither = neither %||% any(codes == 4))
+}
