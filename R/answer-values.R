@@ -24,11 +24,11 @@ guessed_kind <- function(cells) {
 
 # 0 to 3 as given, 4 for "neither" in words, and `NA` for anything else.
 choice_codes <- function(cells) {
-  distinct <- unique(cells)
-  text <- tolower(as_labels(distinct))
-  codes <- match(as_numbers(sub("^option |,0+$", "", text)), 0:3) - 1L
-  codes[text %in% c("neither", "none")] <- 4L
-  codes[match(cells, distinct)]
+  by_distinct(cells, function(cells) {
+    text <- tolower(as_labels(cells))
+    codes <- match(as_numbers(sub("^option |,0+$", "", text)), 0:3) - 1L
+    replace(codes, text %in% c("neither", "none"), 4L)
+  })
 }
 
 parse_answers <- function(sheet, cells, rows, response, neither) {

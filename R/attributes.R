@@ -13,7 +13,12 @@ check_attributes <- function(attributes) {
   check_limit(length(attributes), "attributes")
   names <- check_attribute_names(names(attributes))
   check_limit(max(lengths(attributes)), "levels")
-  stats::setNames(Map(check_labels, unname(as.list(attributes)), names), names)
+  labels <- stats::setNames(Map(labels_of, unname(as.list(attributes)), names), names)
+  owners <- rep(names, lengths(labels))
+  check_plain_text(unlist(labels, use.names = FALSE), owners, function(name) {
+    paste("The levels of", quoted(name))
+  })
+  labels
 }
 
 numbered_levels <- function(numbers) {
@@ -33,7 +38,8 @@ check_attribute_names <- function(names) {
   if (is.null(names)) {
     abort("argument", "`attributes` needs names, as in `list(price = c(\"low\", \"high\"))`.")
   }
-  names <- check_plain_text(as_utf8(names), "The names of the attributes")
+  names <- as_utf8(names)
+  check_plain_text(names, rep("", length(names)), function(...) "The names of the attributes")
   reserved <- tolower(names) %in% key_columns | names %in% answer_columns
   if (any(reserved)) {
     abort(
@@ -44,35 +50,30 @@ check_attribute_names <- function(names) {
   names
 }
 
-check_labels <- function(labels, name) {
+labels_of <- function(labels, name) {
   if (!is.atomic(labels) || length(labels) < 2) {
     abort(
       "argument", "Attribute ", quoted(name), " needs two or more level labels, not ",
       described(labels), "."
     )
   }
-  check_plain_text(as_labels(labels), paste("The levels of", quoted(name)))
+  as_labels(labels)
 }
 
-# Text that stays the same, and stays distinct, in every file we write.
-check_plain_text <- function(text, what) {
+# Text that stays the same, and stays distinct within each owner, in every file we write.
+check_plain_text <- function(text, owners, describe) {
   refuse <- function(is_bad, problem) {
-    if (any(is_bad)) abort("argument", what, " ", problem, ": ", quoted(text[is_bad]), ".")
+    if (any(is_bad)) {
+      owner <- owners[is_bad][1]
+      culprits <- quoted(text[is_bad & owners == owner])
+      abort("argument", describe(owner), " ", problem, ": ", culprits, ".")
+    }
   }
   refuse(is.na(text) | !nzchar(text), "must not be missing or empty")
   refuse(!validUTF8(text), "must be valid text; check the encoding")
   refuse(grepl("[\\x01-\\x1f\\x7f]", text, perl = TRUE), "must not hold line breaks or tabs")
   refuse(text != trimmed(text), "must not begin or end with a space")
-  refuse(duplicated(text), "must not repeat")
-  text
-}
-
-trimmed <- function(text) {
-  distinct <- unique(text)
-  is_valid <- validUTF8(distinct)
-  clean <- distinct
-  clean[is_valid] <- trimws(distinct[is_valid], whitespace = "[\\h\\v]")
-  clean[match(text, distinct)]
+  refuse(duplicated(paste(owners, text, sep = "\n")), "must not repeat")
 }
 
 # The names of some of a design's attributes.

@@ -135,7 +135,7 @@ workbook_grids <- function(file) {
 header_row <- function(grid, is_header) {
   ends <- cumsum(utils::head(grid$widths, header_reach))
   cells <- function(row) grid$cells[ends[row] - grid$widths[row] + seq_len(grid$widths[row])]
-  Position(function(row) is_header(cells(row)), seq_along(ends))
+  Position(function(row) grid$widths[row] > 1 && is_header(cells(row)), seq_along(ends))
 }
 
 grid_sheet <- function(grid, header, source, kind) {
@@ -145,7 +145,7 @@ grid_sheet <- function(grid, header, source, kind) {
   is_filled <- nzchar(grid$cells)
   filled <- tabulate(row[is_filled], length(grid$widths))
   # Ngene ends a design with a line of bars.
-  bars <- row[kind == "design" & column == 1 & row > header & startsWith(grid$cells, "|||")]
+  bars <- if (kind == "design") setdiff(row[startsWith(grid$cells, "|||")], seq_len(header))
   last <- min(bars[filled[bars] == 1] - 1, length(filled))
   body <- which(filled > 0 & seq_along(filled) > header & seq_along(filled) <= last)
   lines <- list(rows = grid$lines, source = source, kind = "file")
@@ -158,7 +158,7 @@ grid_sheet <- function(grid, header, source, kind) {
     paste("the value", quoted(grid$cells[at]), "has no header. Check for a stray delimiter")
   })
   starts <- (cumsum(grid$widths) - grid$widths)[body]
-  cells_of <- function(at) ifelse(at <= grid$widths[body], grid$cells[starts + at], "")
+  cells_of <- function(at) replace(grid$cells[starts + at], at > grid$widths[body], "")
   named <- which(nzchar(names))
   check_limit(as.double(length(named)) * length(body), "file_cells")
   columns <- stats::setNames(lapply(named, cells_of), names[named])

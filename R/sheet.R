@@ -72,15 +72,16 @@ plain_cells <- function(column) {
   if (is.numeric(column)) {
     return(as.vector(unclass(column)))
   }
-  text <- as_labels(column)
-  is_invalid <- !validUTF8(text)
-  text[is_invalid] <- iconv(text[is_invalid], "UTF-8", "UTF-8", sub = "byte")
-  trimmed(text)
+  by_distinct(column, function(values) {
+    text <- as_labels(values)
+    is_invalid <- !validUTF8(text)
+    trimmed(replace(text, is_invalid, iconv(text[is_invalid], "UTF-8", "UTF-8", sub = "byte")))
+  })
 }
 
 whole_numbers <- function(sheet, name, least = 1) {
   cells <- plain_cells(required_column(sheet, name))
-  numbers <- if (is.numeric(cells)) cells else as_numbers(sub(",0{1,2}$", "", cells))
+  numbers <- if (is.numeric(cells)) cells else as_numbers(sub(",0{1,2}$", "", cells, perl = TRUE))
   is_whole <- is.finite(numbers) & numbers == round(numbers) & numbers >= least & numbers < 2^31
   refuse_rows(sheet, !is_whole, function(at) {
     paste0("`", name, "` is ", described(cells[at]), ", not a whole number from ", least)

@@ -43,13 +43,27 @@ as_utf8 <- function(text) {
 
 # Values as labels; 100000 must not become "1e+05".
 as_labels <- function(values) {
-  if (!is.numeric(values)) {
-    return(as_utf8(as.character(values)))
-  }
-  distinct <- unique(as.vector(values))
-  labels <- formatC(distinct, digits = 15, format = "fg", width = 1, decimal.mark = ".")
-  labels[is.na(distinct)] <- NA
-  labels[match(values, distinct)]
+  by_distinct(values, function(values) {
+    if (!is.double(values) || !is.numeric(values)) {
+      return(as_utf8(as.character(values)))
+    }
+    labels <- formatC(unclass(values), digits = 15, format = "fg", width = 1, decimal.mark = ".")
+    replace(labels, is.na(values), NA)
+  })
+}
+
+trimmed <- function(text) {
+  by_distinct(text, function(text) {
+    is_valid <- validUTF8(text)
+    replace(text, is_valid, trimws(text[is_valid], whitespace = "[\\h\\v]"))
+  })
+}
+
+# Columns repeat a few values many times, so each is worked on once.
+by_distinct <- function(values, transform) {
+  dim(values) <- NULL
+  distinct <- unique(values)
+  unname(transform(distinct))[match(values, distinct)]
 }
 
 is_number_text <- function(text) {
@@ -58,8 +72,7 @@ is_number_text <- function(text) {
 
 # `NA` where the text is not a plain number.
 as_numbers <- function(text) {
-  distinct <- unique(text)
-  as.numeric(ifelse(is_number_text(distinct), distinct, NA))[match(text, distinct)]
+  by_distinct(text, function(text) as.numeric(ifelse(is_number_text(text), text, NA)))
 }
 
 # Rounded down, so that only a design that meets its bound shows 100%.

@@ -26,7 +26,9 @@ show_line(
   "%d constructions timed; the slowest is method %s, with %d attributes in %d pairs: %.1f ms.",
   length(unique(slowest$method)), worst$method, worst$k, worst$pairs, 1000 * worst$seconds
 )
+widths <- c(60, 120, 248)
+time_for <- function(k) 1000 * median_seconds(function() pair_design(k, 8, 62, method = 6))
 show_line(
-  "The widest, 248 attributes in 496 pairs by method 6: %.1f ms.",
-  1000 * median_seconds(function() pair_design(248, 8, 62, method = 6))
+  "Method 6 with %s attributes in 496 pairs: %s ms.",
+  toString(widths), toString(round(vapply(widths, time_for, 0)))
 )

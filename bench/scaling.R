@@ -1,4 +1,5 @@
-# Time and peak memory at ten times the size. Each job runs in a fresh process (Linux only).
+# Time and peak memory at ten times the size, at odd numbers of blocks, which are the hard ones.
+# Each job runs in a fresh process (Linux only).
 
 in_process <- function(setup, job, n) {
   script <- tempfile(fileext = ".R")
@@ -22,7 +23,6 @@ answers <- c(
 answer_file <- c(answers, "file <- tempfile(); write.csv(answers, file, row.names = FALSE)")
 jobs <- list(
   `build 30 attributes, n blocks of 10` = list("", "pair_design(30, 10, n)"),
-  `build 30 attributes, n + 1 blocks of 9` = list("", "pair_design(30, 9, n + 1)"),
   `build levels 3 3 2 6, n blocks of 9` = list("", "pair_design(c(3, 3, 2, 6), 9, n)"),
   `build 12 attributes, 4 varying` = list("", "pair_design(12, 10, n, n_varying = 4)"),
   `score` = list(design, "design_efficiency(d)"),
@@ -32,11 +32,13 @@ jobs <- list(
   `choice_data from a file` = list(answer_file, "choice_data(d, file)")
 )
 show_line("R with pairblock loaded takes %.0f MB.", in_process("", "NULL", 1)[2])
+headline <- in_process("", "pair_design(30, 10, n)", 1000)
+show_line("30 attributes in 1,000 blocks of 10: %.2f s and %.0f MB.", headline[1], headline[2])
 show_table(do.call(rbind, Map(function(name, job) {
-  runs <- sapply(c(100, 1000, 9999), function(n) in_process(job[[1]], job[[2]], n))
+  runs <- sapply(c(99, 999, 9999), function(n) in_process(job[[1]], job[[2]], n))
   data.frame(
     job = name,
-    `seconds at n = 100, 1000, 9999` = toString(signif(runs[1, ], 2)),
+    `seconds at n = 99, 999, 9999` = toString(signif(runs[1, ], 2)),
     `last ratio` = signif(runs[1, 3] / runs[1, 2], 2),
     `peak MB` = toString(round(runs[2, ])),
     check.names = FALSE

@@ -3,7 +3,7 @@
 use extendr_api::prelude::*;
 use pairblock_core::catalogue::{catalogue, Entry};
 use pairblock_core::regroup::{shuffle, split_into_blocks, Sides};
-use pairblock_core::{limits, Hadamard, Outcome, Request, CONSTRUCTIONS};
+use pairblock_core::{limits, Hadamard, Outcome, Request, Spectrum, CONSTRUCTIONS};
 
 use crate::convert::{column, design_to_r, integers, Fields};
 use crate::guard::guard;
@@ -44,7 +44,7 @@ fn rs_start_methods(arguments: Robj) -> Robj {
         let score = move |control: &pairblock_core::Control| {
             let wanted = CONSTRUCTIONS.iter().take_while(|_| !control.is_cancelled());
             Ok(wanted
-                .map(|method| method.build(&class).map(|(_, spectrum)| spectrum.values()))
+                .map(|method| method.build(&class).map(|design| Spectrum::of(&design).values()))
                 .collect::<Vec<_>>())
         };
         start(&arguments, score, |scores| {

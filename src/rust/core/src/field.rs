@@ -56,7 +56,12 @@ impl Field {
     }
 
     pub fn subtract(&self, a: usize, b: usize) -> usize {
-        self.add_multiple(a, b, self.prime - 1)
+        // Paley matrices ask this for every entry, and a prime field needs no division.
+        match self.order() == self.prime {
+            true if a >= b => a - b,
+            true => a + self.prime - b,
+            false => self.add_multiple(a, b, self.prime - 1),
+        }
     }
 
     pub fn multiply(&self, a: usize, b: usize) -> usize {

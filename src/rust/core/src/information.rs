@@ -1,6 +1,6 @@
 //! Scoring: the blocked information matrix C = X'X - X'Z (Z'Z)^-1 Z'X and its eigenvalues.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, RealField};
 
 use crate::{Coding, Criterion, Design};
 
@@ -133,7 +133,7 @@ pub(crate) fn first_weak_pivot(
         let row = &mut rest[..size];
         let mut pivot = entry(i, i);
         for (j, earlier) in done.chunks_exact(size).enumerate() {
-            let known: f64 = row[..j].iter().zip(earlier).map(|(a, b)| a * b).sum();
+            let known = dot(&row[..j], &earlier[..j]);
             row[j] = (entry(i, j) - known) * earlier[j];
             pivot -= row[j] * row[j];
         }
@@ -143,6 +143,22 @@ pub(crate) fn first_weak_pivot(
         row[i] = pivot.sqrt().recip();
     }
     None
+}
+
+/// An inner product in four partial sums, so that it vectorises.
+#[inline(always)]
+pub(crate) fn dot<T: RealField + Copy>(a: &[T], b: &[T]) -> T {
+    let (a, b) = (a.chunks_exact(4), b.chunks_exact(4));
+    let mut sums = [T::zero(); 4];
+    for (a, b) in a.remainder().iter().zip(b.remainder()) {
+        sums[0] += *a * *b;
+    }
+    for (a, b) in a.zip(b) {
+        for lane in 0..4 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
 /// The covariance of the estimates for unit error variance and one respondent a block.

@@ -81,23 +81,21 @@ impl Request {
     pub fn run(&self, control: &Control) -> Result<Outcome> {
         self.class.require_estimable()?;
         self.restrictions.validate(&self.class)?;
+        if let Method::Construction(construction) = self.method {
+            return self.construct(construction);
+        }
         let rules = self.restrictions.rules();
         let contests = [self.contest(&[]), self.contest(&rules)];
         let planned = if rules.is_empty() { &contests[..1] } else { &contests[..] };
         planned.iter().for_each(|contest| control.plan(self.budget(contest)));
         let [mut free, mut restricted] = contests;
-        match self.method {
-            Method::Construction(construction) => self.construct(construction, &mut free)?,
-            _ => self.solve(&mut free, control)?,
-        }
+        self.solve(&mut free, control)?;
         let free = free.winner().ok_or_else(|| {
             ErrorKind::TooFewPairs.because("No design was found that can estimate every effect. Use more pairs or more `effort`.")
         })?;
         let unrestricted_value = (!rules.is_empty()).then_some(free.value);
         restricted.enter(restricted.judge(free.design, free.spectrum, free.method));
-        if restricted.leader.is_none()
-            || restricted.ties && !matches!(self.method, Method::Construction(_))
-        {
+        if restricted.leader.is_none() || restricted.ties {
             self.solve(&mut restricted, control)?;
         }
         let Candidate { design, method, value, .. } = match restricted.winner() {
@@ -128,9 +126,9 @@ impl Request {
         solver.solve(contest, budget, &mut Rng::new(self.seed))
     }
 
-    fn construct(&self, construction: &Construction, contest: &mut Contest) -> Result<()> {
+    fn construct(&self, construction: &Construction) -> Result<Outcome> {
         let name = construction.name;
-        let (design, spectrum) = construction.build(&self.class).map_err(|misfit| {
+        let design = construction.build(&self.class).map_err(|misfit| {
             let way_out = "Use `method = \"auto\"`, or see `design_methods()` for those that fit.";
             misfit.kind.because(format!(
                 "Method {name} does not fit these attributes and blocks. {misfit} {way_out}"
@@ -142,8 +140,7 @@ impl Request {
                 rule.argument()
             )));
         }
-        contest.enter(contest.judge(design, spectrum, name));
-        Ok(())
+        Ok(Outcome { design, method: name, unrestricted_value: None })
     }
 
     /// Says which restrictions are in the way: the fewest that fail without the others.

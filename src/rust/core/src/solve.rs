@@ -37,8 +37,8 @@ impl Solver<'_> {
             if contest.is_settled() || contest.restrictions.n_varying.is_some() && contest.ties {
                 break;
             }
-            if let Ok((design, spectrum)) = construction.build(&contest.class) {
-                contest.enter(contest.judge(design, spectrum, construction.name));
+            if let Ok(design) = construction.build(&contest.class) {
+                contest.enter_design(design, construction.name);
             }
         }
         Ok(())

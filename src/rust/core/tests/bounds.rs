@@ -144,7 +144,7 @@ fn a_bound_that_two_spectra_meet_is_proven_by_either() {
 #[test]
 fn a_near_miss_in_a_large_class_is_not_proven() {
     let class = Class::two_level(3, vec![3; 32_768]).unwrap();
-    let (design, _) = Construction::named("5").unwrap().build(&class).unwrap();
+    let design = Construction::named("5").unwrap().build(&class).unwrap();
     assert!(certificates(&design, None).iter().all(|certificate| certificate.proven));
     // Trading one block for a copy of another keeps the trace, and moves D only in its 9th digit.
     let spoiled =

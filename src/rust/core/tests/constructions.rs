@@ -75,7 +75,7 @@ fn each_method_gives_its_closed_form_in_any_block_order() {
                 Err(misfit) => {
                     assert!(misfit.kind == ErrorKind::MethodUnfit && misfit.message.len() > 20)
                 }
-                Ok((design, _)) => {
+                Ok(design) => {
                     let forms = closed_forms(name, &class).into_iter().map(|form| as_matrix(&form));
                     let best =
                         forms.max_by(|a, b| a.determinant().total_cmp(&b.determinant())).unwrap();
@@ -108,7 +108,7 @@ fn constructions_for_more_levels_meet_the_trace_bound() {
             (0..1 + rng.below(9)).map(|_| pool[rng.below(pool.len())]).collect();
         let class = Class::new(levels, vec![2 + rng.below(35); 1 + rng.below(16)]).unwrap();
         for (name, count) in ["layout", "array"].into_iter().zip(&mut built) {
-            if let Ok((design, _)) = Construction::named(name).unwrap().build(&class) {
+            if let Ok(design) = Construction::named(name).unwrap().build(&class) {
                 let n = class.pairs() as f64;
                 let ideal =
                     |&v: &usize| vec![if v == 2 { n - delta(&class) } else { n }.ln(); v - 1];
@@ -128,7 +128,7 @@ fn orthogonal_blocking_repeats_no_pair_unless_it_must_fold() {
     for (attributes, sizes) in [(7, vec![16]), (10, vec![6, 6]), (12, vec![4; 4]), (9, vec![8, 8])]
     {
         let class = Class::two_level(attributes, sizes).unwrap();
-        let (design, _) = Construction::named("orthogonal").unwrap().build(&class).unwrap();
+        let design = Construction::named("orthogonal").unwrap().build(&class).unwrap();
         assert_eq!(diagnostics::repeats(&design), 0, "{class:?}");
     }
 }

@@ -48,8 +48,8 @@ impl Stack {
         })
     }
 
-    /// With `relabel`, each copy renames its levels at random: respondents see different questions,
-    /// and the tile's flaws average out.
+    /// With `relabel`, each copy renames its levels and its like attributes at random: respondents
+    /// see different questions, and the tile's flaws average out.
     pub fn build(
         &self,
         class: &Class,
@@ -57,43 +57,49 @@ impl Stack {
         solve: Solver,
         rng: &mut Rng,
     ) -> Result<Option<Design>> {
-        let mut design = Design::blank(class);
-        let Some(tile) = solve(self.tile.clone())? else { return Ok(None) };
-        for blocks in self.tiled_blocks.chunks(self.tile.blocks()) {
-            let names = |&levels: &usize| {
-                if relabel {
-                    rng.permutation(levels)
-                } else {
-                    (0..levels).collect()
-                }
-            };
-            place(
-                &mut design,
-                blocks,
-                &tile,
-                &class.levels().iter().map(names).collect::<Vec<_>>(),
-            );
-        }
+        let (mut design, mut names) = (Design::blank(class), Names::unchanged(class));
         if !self.other_blocks.is_empty() {
             let sizes = self.other_blocks.iter().map(|&block| class.block_sizes()[block]).collect();
             let Some(rest) = solve(class.with_blocks(sizes)?)? else { return Ok(None) };
-            place(
-                &mut design,
-                &self.other_blocks,
-                &rest,
-                &class.levels().iter().map(|&v| (0..v).collect()).collect::<Vec<_>>(),
-            );
+            names.place(&rest, &mut design, &self.other_blocks);
+        }
+        let Some(tile) = solve(self.tile.clone())? else { return Ok(None) };
+        for blocks in self.tiled_blocks.chunks(self.tile.blocks()) {
+            if relabel {
+                names.shuffle(rng);
+            }
+            names.place(&tile, &mut design, blocks);
         }
         Ok(Some(design))
     }
 }
 
-fn place(design: &mut Design, blocks: &[usize], part: &Design, names: &[Vec<usize>]) {
-    let rows: Vec<usize> = blocks.iter().flat_map(|&block| design.class().rows(block)).collect();
-    for (row, source) in rows.into_iter().zip(part.rows()) {
-        for ((cell, source), names) in design.row_mut(row).iter_mut().zip(source).zip(names) {
-            let [first, second] = source.levels();
-            *cell = Cell::new(names[first], names[second]);
+/// For each attribute of a copy: the attribute that it comes from, and its new names for the levels.
+struct Names(Vec<(usize, Vec<usize>)>);
+
+impl Names {
+    fn unchanged(class: &Class) -> Self {
+        Self(class.levels().iter().map(|&levels| (0..levels).collect()).enumerate().collect())
+    }
+
+    fn shuffle(&mut self, rng: &mut Rng) {
+        for attribute in 0..self.0.len() {
+            let other = rng.below(attribute + 1);
+            if self.0[other].1.len() == self.0[attribute].1.len() {
+                self.0.swap(attribute, other);
+            }
+            rng.shuffle(&mut self.0[attribute].1);
+        }
+    }
+
+    fn place(&self, part: &Design, design: &mut Design, blocks: &[usize]) {
+        let rows: Vec<usize> =
+            blocks.iter().flat_map(|&block| design.class().rows(block)).collect();
+        for (row, source) in rows.into_iter().zip(part.rows()) {
+            for (cell, (attribute, levels)) in design.row_mut(row).iter_mut().zip(&self.0) {
+                let [first, second] = source[*attribute].levels();
+                *cell = Cell::new(levels[first], levels[second]);
+            }
         }
     }
 }

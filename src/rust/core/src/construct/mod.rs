@@ -18,7 +18,8 @@ pub(crate) use assembly::Assembly;
 pub(crate) use pieces::Pieces;
 pub(crate) use signs::Signs;
 
-use crate::{Class, Design, ErrorKind, Result, Spectrum};
+use crate::information::first_inestimable;
+use crate::{Class, Design, ErrorKind, Result};
 use conditions::require;
 
 pub struct Construction {
@@ -87,25 +88,25 @@ impl Construction {
         CONSTRUCTIONS.iter().find(|construction| construction.name == name)
     }
 
-    /// The design and its eigenvalues, or the condition that the class fails.
+    /// The design, or the condition that the class fails.
     ///
     /// ```
-    /// use pairblock_core::{Class, Construction, Criterion};
+    /// use pairblock_core::{Class, Construction, Criterion, Spectrum};
     /// let class = Class::two_level(6, vec![4, 4, 4, 4, 4, 6]).unwrap();
-    /// let (_, spectrum) = Construction::named("11").unwrap().build(&class).unwrap();
-    /// assert!((spectrum.value(Criterion::E) - 24.0).abs() < 1e-9);
+    /// let design = Construction::named("11").unwrap().build(&class).unwrap();
+    /// assert!((Spectrum::of(&design).value(Criterion::E) - 24.0).abs() < 1e-9);
     /// ```
-    pub fn build(&self, class: &Class) -> Result<(Design, Spectrum)> {
+    pub fn build(&self, class: &Class) -> Result<Design> {
         class.require_estimable()?;
         require(class.is_two_level() || !self.two_level_only, || {
             "two levels for every attribute".into()
         })?;
         let design = (self.recipe)(class)
             .map_err(|failure| ErrorKind::MethodUnfit.because(failure.message))?;
-        let spectrum = Spectrum::of(&design);
-        require(!spectrum.is_singular(), || {
+
+        require(first_inestimable(&design).is_none(), || {
             "fewer attributes: its design is singular here".into()
         })?;
-        Ok((design, spectrum))
+        Ok(design)
     }
 }

@@ -10,7 +10,10 @@ pub struct Signs {
 
 impl Signs {
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> i8) -> Self {
-        let entries = (0..rows * columns).map(|at| entry(at / columns, at % columns)).collect();
+        let mut entries = Vec::with_capacity(rows * columns);
+        for row in 0..rows {
+            entries.extend((0..columns).map(|column| entry(row, column)));
+        }
         Self { columns, entries }
     }
 

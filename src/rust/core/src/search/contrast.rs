@@ -2,7 +2,7 @@
 
 use super::forms::Forms;
 use super::inverse::Inverse;
-use super::table::dot;
+use crate::information::dot;
 
 /// A direction of change: one coordinate up and another down.
 pub type Edge = [usize; 2];

@@ -39,10 +39,16 @@ pub fn default_budget(contest: &Contest) -> u64 {
     let (size, pairs) = (class.parameters() as u64, class.pairs() as u64);
     // Classes with many parameters deserve longer, and tiny ones are soon exhausted.
     let base = if class.is_two_level() && !contest.ties {
-        16_000_000 * size.clamp(12, 36)
+        13_000_000 * size.clamp(12, 36)
     } else {
         32_000_000 * size.clamp(12, 20)
     };
     let usual = base.min(base / 500 * pairs * size);
-    usual * (1 + layers(contest.criterion)) / 2 + 12 * scoring_work(class)
+    // A step costs more for A, and E needs more steps as well.
+    let quarters = match contest.criterion {
+        Criterion::D => 4,
+        Criterion::A => 6,
+        Criterion::E => 8,
+    };
+    usual * quarters / 4 + 12 * scoring_work(class)
 }

@@ -6,8 +6,9 @@ use nalgebra::DMatrix;
 use super::forms::{Forms, LEAST_RATIO};
 use super::frame::Frame;
 use super::lanes::{Kernel, Lanes, LANES};
-use super::table::{add_weighted, dot, Table};
+use super::table::{add_weighted, Table};
 use crate::arithmetic::ceil_div;
+use crate::information::dot;
 
 /// M or MWM, and its product with each point.
 pub struct Layer {

@@ -5,7 +5,7 @@ use super::choice::Choice;
 use super::forms::Forms;
 use super::inverse::Inverse;
 use super::moves::{Action, Move};
-use super::table::dot;
+use crate::information::dot;
 use crate::Rng;
 
 /// Exchanges scored in a step before the best is taken.

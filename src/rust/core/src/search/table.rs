@@ -118,15 +118,3 @@ pub fn add_weighted<const N: usize>(row: &mut [f64], weights: [f64; N], others: 
         row[chunk * LANES..][..LANES].copy_from_slice(&sum);
     }
 }
-
-/// Partial sums by lane, so that it vectorises.
-#[inline(always)]
-pub fn dot<T: RealField + Copy>(a: &[T], b: &[T]) -> T {
-    let mut sums = [T::zero(); 4];
-    for (a, b) in a.chunks_exact(4).zip(b.chunks_exact(4)) {
-        for lane in 0..4 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
-}
