@@ -58,7 +58,8 @@ plot_blocks <- function(d, blocks) {
 draw_levels <- function(left, top, levels, labels) {
   fills <- grDevices::hcl.colors(length(labels), "Cividis")
   graphics::rect(left + 0.06, top, left + 0.94, top + 0.42, col = fills[levels], border = NA)
-  if (any(nchar(labels, "width") > 2)) labels <- seq_along(labels)
+  if (any(nchar(labels, "width") > 2)) labels <- substr(labels, 1, 1)
+  if (anyDuplicated(labels)) labels <- seq_along(labels)
   size <- min(vapply(labels, fitting_size, 0, width = 0.8, height = 0.3))
   if (size >= 0.5) {
     ink <- ifelse((levels - 1) / (length(labels) - 1) < 0.55, "white", "black")

@@ -1,4 +1,4 @@
-//! The largest inputs accepted. They keep memory under about a gigabyte.
+//! The largest inputs accepted. They keep memory within a few gigabytes.
 
 use crate::{ErrorKind, Result};
 

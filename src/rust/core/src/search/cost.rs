@@ -43,7 +43,7 @@ pub fn default_budget(contest: &Contest) -> u64 {
     } else {
         32_000_000 * size.clamp(12, 20)
     };
-    let usual = base.min(base / 500 * pairs * size);
+    let usual = base.min(base / 250 * pairs * size);
     // A step costs more for A, and E needs more steps as well.
     let quarters = match contest.criterion {
         Criterion::D => 4,
