@@ -6,7 +6,7 @@ packages="r-base-core r-base-dev xz-utils"
 [ "$1" = build ] || packages="$packages r-cran-testthat r-cran-withr r-cran-survival r-cran-readxl
   r-cran-openxlsx r-cran-xml2 r-cran-commonmark r-cran-knitr"
 [ "$1" != develop ] || packages="$packages r-cran-lintr r-cran-roxygen2 r-cran-rmarkdown
-  r-cran-remotes r-cran-jsonlite pandoc qpdf devscripts tidy"
+  r-recommended r-cran-remotes r-cran-jsonlite pandoc qpdf devscripts tidy"
 
 if ! command -v dpkg-query >/dev/null; then
   command -v Rscript >/dev/null && exit 0
