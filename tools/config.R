@@ -20,7 +20,7 @@ find_tool <- function(name) {
   paths <- Sys.which(c(name, file.path(home, ".cargo", "bin", name)))
   path <- paths[nzchar(paths)][1]
   if (is.na(path)) give_up(paste(name, "was not found."))
-  banner <- suppressWarnings(system2(path, "--version", stdout = TRUE))[1]
+  banner <- tryCatch(system2(path, "--version", stdout = TRUE)[1], condition = function(...) "")
   version <- regmatches(banner, regexpr("[0-9]+\\.[0-9]+\\.[0-9]+", banner))
   if (length(version) == 0) give_up(paste(name, "was found, but does not run."))
   if (package_version(version) < oldest_rust) give_up(paste(banner, "is too old."))

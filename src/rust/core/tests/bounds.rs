@@ -60,7 +60,7 @@ fn two_attributes_without_ties() {
 
 #[test]
 fn three_attributes_without_ties() {
-    let decisive = sweep(&[2; 3], Scope::NoTies, 12, 4);
+    let decisive = sweep(&[2; 3], Scope::NoTies, 12, 5);
     assert!(
         decisive
             .is_superset(&["block-parity", "blocks-of-two", "three-column", "odd-block"].into()),
