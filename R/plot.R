@@ -41,9 +41,11 @@ plot_blocks <- function(d, blocks) {
   }
   margins <- open_rows(names, c(0, max(left) + 1), bottom = 0.6, right = 0.15, top = 0.7)
   on.exit(graphics::par(margins))
+  # Thin rows need wider gaps to be told apart.
+  height <- if (length(names) > 15) 0.32 else 0.42
   for (index in seq_along(names)) {
-    draw_levels(left, index - 0.42, d$first[rows, index], d$attributes[[index]])
-    draw_levels(left, index, d$second[rows, index], d$attributes[[index]])
+    draw_levels(left, index - height, height, d$first[rows, index], d$attributes[[index]])
+    draw_levels(left, index, height, d$second[rows, index], d$attributes[[index]])
   }
   centres <- tapply(left + 0.5, block, mean)
   prefix <- if (length(centres) <= 6) "Block "
@@ -55,15 +57,15 @@ plot_blocks <- function(d, blocks) {
   graphics::title(paste0("Levels shown", part), line = 1.7, cex.main = 1)
 }
 
-draw_levels <- function(left, top, levels, labels) {
+draw_levels <- function(left, top, height, levels, labels) {
   fills <- grDevices::hcl.colors(length(labels), "Cividis")
-  graphics::rect(left + 0.06, top, left + 0.94, top + 0.42, col = fills[levels], border = NA)
+  graphics::rect(left + 0.06, top, left + 0.94, top + height, col = fills[levels], border = NA)
   if (any(nchar(labels, "width") > 2)) labels <- substr(labels, 1, 1)
   if (anyDuplicated(labels)) labels <- seq_along(labels)
-  size <- min(vapply(labels, fitting_size, 0, width = 0.8, height = 0.3))
+  size <- min(vapply(labels, fitting_size, 0, width = 0.8, height = 0.7 * height))
   if (size >= 0.5) {
     ink <- ifelse((levels - 1) / (length(labels) - 1) < 0.55, "white", "black")
-    graphics::text(left + 0.5, top + 0.21, labels[levels], col = ink, cex = size)
+    graphics::text(left + 0.5, top + height / 2, labels[levels], col = ink, cex = size)
   }
 }
 

@@ -34,6 +34,7 @@ test_that("a design file reads the same however it was saved", {
   table <- as.data.frame(d)
   lines <- c(paste(names(table), collapse = ","), do.call(paste, c(table, sep = ",")))
   for (file in saved_variants(lines)) same_pairs(read_design(file, attributes = d$attributes), d)
+  same_pairs(read_design(saved_variants(lines)$decimal_commas), read_design(saved_text(lines)))
   table$fee <- as.numeric(as.vector(table$fee))
   same_pairs(read_design(saved_workbook(table), attributes = d$attributes), d)
 })

@@ -55,7 +55,6 @@ impl<'a> Walk<'a> {
                 contest.class.attributes(),
                 plan.avoids_repeats,
             ),
-
             goal: frame.size as f64 * contest.bounds.value().min(contest.target).ln(),
             settled_imbalance: settled_imbalance(&contest.class) as i64,
             peak: f64::MIN,
