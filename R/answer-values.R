@@ -14,7 +14,7 @@ response_kind <- function(shape, wanted) {
 
 # Choices in another code, or with a code for missing, must be an error and not pass as ratings.
 guessed_kind <- function(cells) {
-  cells <- cells[!is.na(cells) & !cells %in% c("", "NA")]
+  cells <- cells[!is_blank_cell(cells)]
   if (length(unique(cells)) < 5 || mean(!is.na(choice_codes(cells))) > 0.75) {
     return("choice")
   }

@@ -102,7 +102,7 @@ found_levels <- function(column) {
   if (is.factor(column)) {
     return(plain_cells(levels(column)))
   }
-  labels <- setdiff(as_labels(plain_cells(column)), c(NA, ""))
+  labels <- setdiff(text_cells(column), c(NA, ""))
   numbers <- as_numbers(chartr(",", ".", labels))
   if (anyNA(numbers)) labels else labels[order(numbers)]
 }
@@ -131,7 +131,7 @@ matched_columns <- function(sheet, attributes) {
 
 # A slip in one cell would otherwise pass as a level of its own.
 warn_of_strays <- function(column, name) {
-  shown <- table(as_labels(plain_cells(column)))
+  shown <- table(text_cells(column))
   if (any(shown == 1) && isTRUE(stats::median(shown[shown > 1]) >= 4)) {
     warn(
       "stray_level", quoted(names(shown)[shown == 1]), " occurs only once in ", quoted(name),
@@ -146,7 +146,7 @@ as_level_numbers <- function(column) {
 }
 
 level_numbers <- function(column, name, labels, sheet) {
-  cells <- as_labels(plain_cells(column))
+  cells <- text_cells(column)
   numbers <- match(cells, labels)
   if (anyNA(numbers) && !anyNA(as_numbers(labels))) {
     # A spreadsheet may have written 2.5 as 2,50.

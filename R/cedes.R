@@ -41,9 +41,8 @@
 as_cedes <- function(d, block = NULL, numeric = NULL) {
   d <- check_design(d)
   own <- cedes_attributes(d, numeric)
-  changed <- !mapply(identical, own, d$attributes) & !names(own) %in% names(
-    check_numeric(numeric, d)
-  )
+  is_numeric <- names(own) %in% names(check_numeric(numeric, d))
+  changed <- !mapply(identical, own, d$attributes) & !is_numeric
   if (any(changed)) {
     warn(
       "shared_labels", "support.CEs would confuse the labels of ", quoted(names(own)[changed]),

@@ -24,8 +24,11 @@
 #' design_efficiency(pair_design(6, c(4, 4, 4, 4, 4, 6)))
 #' @export
 design_efficiency <- function(d) {
-  table <- certificates(check_design(d))
-  table[names(table) != "without_ties"]
+  public_columns(certificates(check_design(d)))
+}
+
+public_columns <- function(efficiency) {
+  efficiency[names(efficiency) != "without_ties"]
 }
 
 certificates <- function(d) {

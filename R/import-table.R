@@ -34,7 +34,7 @@ sheet_profiles <- function(sheet) {
     return(long_profiles(sheet, keys))
   }
   sides <- side_columns(names(sheet$columns))
-  first_cells <- vapply(sheet$columns, function(column) as_labels(plain_cells(column[1])), "")
+  first_cells <- vapply(sheet$columns, function(column) text_cells(column[1]), "")
   if (is.null(sides) || all(grepl(level_pair_pattern, first_cells))) {
     return(level_pair_profiles(sheet, keys))
   }

@@ -16,9 +16,9 @@ from_qualtrics <- function(sheet, d) {
   if (length(unknown) > 0) {
     abort("responses", sheet$source, " has ", quoted(toupper(unknown)), ", which the design lacks.")
   }
-  columns <- lapply(wanted, function(name) as_labels(plain_cells(required_column(sheet, name))))
+  columns <- lapply(wanted, function(name) text_cells(required_column(sheet, name)))
   cells <- do.call(cbind, columns)
-  is_answered <- t(rowsum(t(!is.na(cells) & cells != "" & cells != "NA") + 0, keys$block) > 0)
+  is_answered <- t(rowsum(t(!is_blank_cell(cells)) + 0, keys$block) > 0)
   refuse_rows(sheet, rowSums(is_answered) > 1, function(at) "it has answers in more than one block")
   block <- max.col(is_answered, "first")
   answers_to <- function(question) {
@@ -38,7 +38,7 @@ from_qualtrics <- function(sheet, d) {
 
 # Qualtrics puts the question texts and then their import IDs under the header.
 without_qualtrics_headings <- function(sheet) {
-  top <- as_labels(plain_cells(utils::head(sheet$columns[[1]], 2)))
+  top <- text_cells(utils::head(sheet$columns[[1]], 2))
   headings <- max(0, which(startsWith(top, "{\"ImportId\"")))
   kept <- seq_along(sheet$rows) > headings
   if (!any(kept)) abort("responses", sheet$source, " holds no answers.")

@@ -1,4 +1,4 @@
-# Answers of either shape, checked against the design and sorted by respondent and question.
+# Answers of any shape, checked against the design and sorted by respondent and question.
 # Gives `id`, `pair`, `value` and `others` for each, the kind of `response`, and `neither`.
 read_responses <- function(responses, d, response, neither) {
   if (is.data.frame(responses)) neither <- neither %||% attr(responses, "neither")
@@ -11,7 +11,7 @@ read_responses <- function(responses, d, response, neither) {
   cells <- shape$cells[[response]] %||% shape$cells$unknown
   row <- shape$row
   check_limit(length(row), "answers")
-  is_blank <- is.na(cells) | cells %in% c("", "NA")
+  is_blank <- is_blank_cell(cells)
   is_asked <- shape$question <= d$block_sizes[keys$block[row]]
   refuse_rows(sheet, !is_asked & !(is_blank & shape$is_wide), rows = row, function(at) {
     block <- keys$block[row[at]]

@@ -79,6 +79,14 @@ plain_cells <- function(column) {
   })
 }
 
+text_cells <- function(column) {
+  as_labels(plain_cells(column))
+}
+
+is_blank_cell <- function(cells) {
+  is.na(cells) | cells %in% c("", "NA")
+}
+
 whole_numbers <- function(sheet, name, least = 1) {
   cells <- plain_cells(required_column(sheet, name))
   numbers <- if (is.numeric(cells)) cells else as_numbers(sub(",0{1,2}$", "", cells, perl = TRUE))
@@ -114,7 +122,7 @@ typed <- function(sheet, column) {
   if (is.null(sheet$delimiter)) {
     return(if (is.character(column)) plain_cells(column) else column)
   }
-  column[column %in% c("", "NA")] <- NA
+  column[is_blank_cell(column)] <- NA
   distinct <- setdiff(column, NA)
   mark <- if (sheet$delimiter == ",") "\\." else "[.,]"
   pattern <- paste0("^-?(0|[1-9][0-9]{0,14})(", mark, "[0-9]+)?([eE][-+][0-9]+)?$")

@@ -28,7 +28,7 @@ summary.pair_design <- function(object, ordered = NULL, ...) {
   structure(
     list(
       overview = overview(d, efficiency),
-      efficiency = design_efficiency(d),
+      efficiency = public_columns(efficiency),
       restriction_cost = restriction_cost(d, efficiency),
       levels = level_table(d, by_block),
       by_block = by_block,

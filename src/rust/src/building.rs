@@ -5,7 +5,7 @@ use pairblock_core::catalogue::{catalogue, Entry};
 use pairblock_core::regroup::{shuffle, split_into_blocks, Sides};
 use pairblock_core::{limits, Hadamard, Outcome, Request, Spectrum, CONSTRUCTIONS};
 
-use crate::convert::{column, design_to_r, integers, Fields};
+use crate::convert::{column, design_to_r, integers, or_null, Fields};
 use crate::guard::guard;
 use crate::job::start;
 
@@ -23,11 +23,10 @@ fn rs_start_design(arguments: Robj) -> Robj {
             &arguments,
             move |control| request.run(control),
             |outcome: Outcome| {
-                let unrestricted_value = outcome.unrestricted_value.map_or(r!(NULL), Robj::from);
                 list!(
                     pairs = design_to_r(&outcome.design),
                     method = outcome.method,
-                    unrestricted_value = unrestricted_value
+                    unrestricted_value = or_null(outcome.unrestricted_value)
                 )
                 .into()
             },

@@ -139,6 +139,10 @@ pub fn integers(values: impl IntoIterator<Item = usize>) -> Robj {
     values.into_iter().map(|value| value as i32).collect::<Vec<i32>>().into()
 }
 
+pub fn or_null(value: Option<impl Into<Robj>>) -> Robj {
+    value.map_or(r!(NULL), Into::into)
+}
+
 /// A column of a table, from a field of its rows.
 pub fn column<Row, T>(rows: &[Row], field: impl Fn(&Row) -> T) -> Vec<T> {
     rows.iter().map(field).collect()

@@ -5,7 +5,7 @@ use pairblock_core::delimited::read_rows;
 use pairblock_core::file::{Attribute, Document, SavedRestrictions, Shuffle};
 use pairblock_core::{ErrorKind, Result};
 
-use crate::convert::{column, design_to_r, integers, texts, Fields};
+use crate::convert::{column, design_to_r, integers, or_null, texts, Fields};
 use crate::guard::guard;
 
 fn utf8(bytes: &Robj) -> Result<&str> {
@@ -104,10 +104,6 @@ fn rs_from_json(bytes: Robj) -> Robj {
         )
         .into())
     })
-}
-
-fn or_null(value: Option<impl Into<Robj>>) -> Robj {
-    value.map_or(r!(NULL), Into::into)
 }
 
 /// R strings cannot hold NUL. It becomes another control character, which R then refuses.
