@@ -2,6 +2,7 @@
 BUILD := $(CURDIR)/.build
 VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 ARCHIVE := pairblock_$(VERSION).tar.gz
+RELEASE := b9e43a2
 CRATES := --manifest-path src/rust/Cargo.toml
 
 export PATH := $(PATH):$(HOME)/.cargo/bin
@@ -9,7 +10,7 @@ export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export CARGO_TARGET_DIR := $(BUILD)/cargo
 export LANG := C.UTF-8
 
-.PHONY: demo test install lint document check dist bench fuzz clean
+.PHONY: demo test install lint document check dist bench baseline fuzz clean
 
 demo: install
 	Rscript -e 'pairblock::pair_design(6, c(4, 4, 4, 4, 4, 6))'
@@ -39,6 +40,12 @@ check: dist
 
 bench: install
 	Rscript bench/run.R $(ONLY)
+
+baseline:
+	rm -rf "$(BUILD)/baseline"
+	mkdir -p "$(BUILD)/baseline"
+	git archive $(RELEASE) | tar -x -C "$(BUILD)/baseline"
+	$(MAKE) -C "$(BUILD)/baseline" install
 
 fuzz: install
 	Rscript tools/fuzz.R $(SECONDS)
