@@ -1,8 +1,8 @@
 //! Entry points for the contents of files. R does the reading, decoding and writing.
 
 use extendr_api::prelude::*;
-use pairblock_core::delimited::read_rows;
-use pairblock_core::file::{Attribute, Document, SavedRestrictions, Shuffle};
+use pairblock_core::io::delimited::read_rows;
+use pairblock_core::io::json::{Attribute, Document, SavedRestrictions, Shuffle};
 use pairblock_core::{ErrorKind, Result};
 
 use crate::convert::{column, design_to_r, integers, or_null, texts, Fields};

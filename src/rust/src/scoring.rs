@@ -1,7 +1,7 @@
 //! Entry points that judge a design.
 
 use extendr_api::prelude::*;
-use pairblock_core::bounds::Scope;
+use pairblock_core::closed_form::Scope;
 use pairblock_core::diagnostics::{is_dominated, level_counts, repeated};
 use pairblock_core::{certificates, covariance, information, Coding, Design, Matrix, Result};
 

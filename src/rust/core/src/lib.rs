@@ -3,44 +3,29 @@
 //! A [`Request`] names a [`Class`]. Constructions, compositions and a search offer candidates; the
 //! best becomes the [`Design`], and [`certificates`] says how good it is.
 
-mod arithmetic;
-pub mod bounds;
-pub mod catalogue;
-mod class;
-mod coding;
-mod compose;
+mod certify;
 mod construct;
-mod contest;
-mod control;
-mod criterion;
-pub mod delimited;
-mod design;
-pub mod diagnostics;
-mod error;
-mod field;
-pub mod file;
-mod hadamard;
-mod information;
-pub mod limits;
-pub mod regroup;
-mod restrictions;
-mod rng;
+pub mod io;
+mod model;
+mod problem;
 mod search;
-mod select;
 mod solve;
+mod util;
 
-pub use bounds::{certificates, Certificate};
-pub use class::Class;
-pub use coding::Coding;
+pub use certify::closed_form::{self, certificates, Certificate};
+pub use construct::hadamard::Hadamard;
 pub use construct::{Construction, CONSTRUCTIONS};
-pub use control::Control;
-pub use criterion::Criterion;
-pub use design::{Cell, Design};
-pub use error::{Error, ErrorKind, Result};
-pub use hadamard::Hadamard;
-pub use information::{covariance, information, Spectrum};
-pub use restrictions::Restrictions;
-pub use rng::Rng;
-pub use select::{Method, Outcome, Request};
+pub use model::coding::Coding;
+pub use model::criterion::Criterion;
+pub use model::information::{covariance, information, Spectrum};
+pub use problem::class::Class;
+pub use problem::design::{Cell, Design};
+pub use problem::restrictions::Restrictions;
+pub use problem::{diagnostics, limits};
+pub use solve::request::{Method, Outcome, Request};
+pub use solve::{catalogue, regroup};
+pub use util::control::Control;
+pub use util::error::{Error, ErrorKind, Result};
+pub use util::rng::Rng;
 
 pub type Matrix = nalgebra::DMatrix<f64>;

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use common::enumeration::best_values;
 use common::partitions;
-use pairblock_core::bounds::{Bounds, Scope};
+use pairblock_core::closed_form::{Bounds, Scope};
 use pairblock_core::{
     certificates, Cell, Class, Construction, Control, Criterion, Design, Request,
 };

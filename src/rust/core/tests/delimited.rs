@@ -1,4 +1,4 @@
-use pairblock_core::delimited::read_rows;
+use pairblock_core::io::delimited::read_rows;
 
 #[test]
 fn rows_know_their_line_whatever_the_line_ending() {

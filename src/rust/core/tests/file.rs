@@ -1,7 +1,7 @@
 //! Fuzzes the readers far faster than R can. Set `PAIRBLOCK_FUZZ_CASES` for a longer run.
 
-use pairblock_core::delimited::read_rows;
-use pairblock_core::file::Document;
+use pairblock_core::io::delimited::read_rows;
+use pairblock_core::io::json::Document;
 use pairblock_core::Rng;
 
 const STORED: &str = include_str!("../../../../tests/testthat/fixtures/version-1.json");

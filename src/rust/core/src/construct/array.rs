@@ -2,8 +2,8 @@
 //! 2015). Any two attributes show all combinations of levels equally often, so C = N·I.
 
 use super::conditions::{at_most, require, unmet};
-use crate::arithmetic::{gcd_of, lcm_of};
-use crate::field::Field;
+use crate::util::arithmetic::{gcd_of, lcm_of};
+use crate::util::field::Field;
 use crate::{Cell, Class, Design, Result};
 
 pub fn array(class: &Class) -> Result<Design> {

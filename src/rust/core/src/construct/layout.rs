@@ -6,7 +6,7 @@ use super::conditions::{first_that_fits, require, unmet};
 use super::orthogonal::orthogonal;
 use super::pieces::Pieces;
 use super::signs::Signs;
-use crate::arithmetic::{divisors, gcd_of, lcm_of};
+use crate::util::arithmetic::{divisors, gcd_of, lcm_of};
 use crate::{Cell, Class, Design, Result, Rng};
 
 pub fn layout(class: &Class) -> Result<Design> {

@@ -1,26 +1,25 @@
 //! Exact constructions: the 27 methods of Nyarko (2019) and three more, one registry row each.
 
-mod alternating;
 mod array;
 mod assembly;
+pub mod compose;
 mod conditions;
 mod flat;
-mod folded;
+pub mod hadamard;
 mod layout;
-mod mixed;
-mod odd_rows;
+mod nyarko;
 mod orthogonal;
 mod pieces;
-mod shifted;
 mod signs;
 
 pub(crate) use assembly::Assembly;
 pub(crate) use pieces::Pieces;
 pub(crate) use signs::Signs;
 
-use crate::information::first_inestimable;
+use crate::model::information::first_inestimable;
 use crate::{Class, Design, ErrorKind, Result};
 use conditions::require;
+use nyarko::{alternating, folded, mixed, odd_rows, shifted};
 
 pub struct Construction {
     pub name: &'static str,

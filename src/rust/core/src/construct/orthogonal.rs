@@ -2,10 +2,10 @@
 
 use super::assembly::Assembly;
 use super::conditions::{even_sizes, first_that_fits, pairs_congruent, unmet};
-use super::folded::method_6;
+use super::nyarko::folded::method_6;
 use super::pieces::Pieces;
 use super::signs::Signs;
-use crate::arithmetic::{ceil_div, divisors};
+use crate::util::arithmetic::{ceil_div, divisors};
 use crate::{Class, Design, Result};
 
 /// Folding asks every question twice, so it comes last.

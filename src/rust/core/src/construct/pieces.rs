@@ -2,7 +2,7 @@
 
 use super::conditions::require;
 use super::signs::Signs;
-use crate::arithmetic::divisors;
+use crate::util::arithmetic::divisors;
 use crate::{Class, Hadamard, Result};
 
 /// The number of columns that every piece must have.

@@ -3,36 +3,24 @@
 //! Every walk's start, settings and random stream are fixed before its round begins, so the result
 //! does not depend on the number of threads.
 
-mod board;
-mod choice;
-mod column;
-mod column_form;
-mod contrast;
-mod cost;
-mod forms;
-mod frame;
-mod inverse;
-mod keys;
-mod lanes;
+mod best_seen;
+mod budget;
+mod evaluate;
 mod moves;
-mod plan;
-mod record;
+mod overlap;
 mod sampler;
-mod scan_levels;
-mod scan_pairs;
 mod start;
-mod table;
-mod ties;
+mod tabu;
+mod tuning;
 mod walk;
-mod window;
 
-pub(crate) use cost::{default_budget, scoring_work};
+pub(crate) use budget::{default_budget, scoring_work};
 
-use crate::contest::{Candidate, Contest};
+use crate::solve::contest::{Candidate, Contest};
 use crate::{Control, Design, Result, Rng, Spectrum};
-use cost::{update_work, window_rows};
-use frame::Frame;
-use plan::Plan;
+use budget::{update_work, window_rows};
+use evaluate::main_effects::coordinates::Frame;
+use tuning::Plan;
 use walk::Walk;
 
 /// Below this much work, starting a thread costs more than it saves.
@@ -141,7 +129,7 @@ impl Search<'_> {
             return None;
         }
         if contest.ties && self.freedom == Freedom::Levels {
-            ties::balance_ties(&mut design, &contest.restrictions);
+            overlap::balance_ties(&mut design, &contest.restrictions);
         }
         let spectrum = Spectrum::of(&design);
         contest.judge(design, spectrum, "search")

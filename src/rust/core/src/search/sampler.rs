@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::keys::pair_key;
-use crate::contest::Contest;
-use crate::diagnostics::is_dominated;
-use crate::restrictions::{shows, Combination};
+use crate::problem::diagnostics::is_dominated;
+use crate::problem::repeats::pair_key;
+use crate::problem::restrictions::{shows, Combination};
+use crate::solve::contest::Contest;
 use crate::{Cell, Rng};
 
 /// Fresh orders of the attributes to try before giving up.

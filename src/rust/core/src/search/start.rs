@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BinaryHeap, HashSet};
 
-use super::keys::pair_key;
 use super::sampler::Sampler;
-use crate::contest::Contest;
+use crate::problem::repeats::pair_key;
+use crate::solve::contest::Contest;
 use crate::{Cell, Class, Design, Rng};
 
 /// A random design in which each level is first as often as second, as far as block sizes allow.

@@ -1,19 +1,19 @@
 //! One tabu walk: take the best move that does not undo a recent one, even if it loses.
 
-use super::board::Board;
-use super::choice::Choice;
-use super::column::ColumnSearch;
-use super::cost::{inversion_work, update_work, window_rows};
-use super::frame::Frame;
-use super::inverse::Inverse;
+use super::best_seen::{Record, SAME_MERIT};
+use super::budget::{inversion_work, update_work, window_rows};
+use super::evaluate::main_effects::column_search::ColumnSearch;
+use super::evaluate::main_effects::coordinates::Frame;
+use super::evaluate::main_effects::inverse::Inverse;
+use super::evaluate::main_effects::scan_levels::{scan_levels, LevelRules};
+use super::evaluate::main_effects::scan_pairs::{scan_exchanges, scan_turns};
+use super::evaluate::main_effects::state::Board;
+use super::evaluate::main_effects::window::Window;
 use super::moves::Moves;
-use super::plan::Plan;
-use super::record::{Record, SAME_MERIT};
-use super::scan_levels::{scan_levels, LevelRules};
-use super::scan_pairs::{scan_exchanges, scan_turns};
-use super::window::Window;
-use crate::contest::Contest;
-use crate::diagnostics::settled_imbalance;
+use super::tabu::Choice;
+use super::tuning::Plan;
+use crate::problem::diagnostics::settled_imbalance;
+use crate::solve::contest::Contest;
 use crate::{Control, Criterion, Design, Rng};
 
 /// Steps between two inversions, at least. Each redraws the window and, for E, σ.

@@ -1,0 +1,4 @@
+//! The contents of files.
+
+pub mod delimited;
+pub mod json;

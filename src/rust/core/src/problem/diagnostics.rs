@@ -1,0 +1,68 @@
+//! What respondents see: repeated questions, the balance of levels and one-sided pairs.
+
+use std::collections::HashSet;
+
+use crate::problem::design::unordered;
+use crate::util::arithmetic::least_sum_of_squares;
+use crate::{Cell, Class, Design};
+
+/// For each pair, whether its block has already shown it, in either order.
+pub fn repeated(design: &Design) -> Vec<bool> {
+    let class = design.class();
+    let mut flags = Vec::with_capacity(class.pairs());
+    for block in 0..class.blocks() {
+        let mut seen = HashSet::new();
+        flags.extend(class.rows(block).map(|row| !seen.insert(unordered(design.row(row)))));
+    }
+    flags
+}
+
+pub fn repeats(design: &Design) -> usize {
+    repeated(design).into_iter().filter(|&flag| flag).count()
+}
+
+/// The repeats that no design without ties can avoid.
+pub fn unavoidable_repeats(class: &Class) -> usize {
+    let distinct = class.pairs_without_ties();
+    class.block_sizes().iter().map(|size| size.saturating_sub(distinct)).sum()
+}
+
+/// How often a block shows each level of an attribute.
+pub fn level_counts(design: &Design, block: usize, attribute: usize) -> Vec<usize> {
+    let mut counts = vec![0; design.class().levels()[attribute]];
+    for row in design.class().rows(block) {
+        design.row(row)[attribute].levels().into_iter().for_each(|level| counts[level] += 1);
+    }
+    counts
+}
+
+/// The sum of squared level counts over blocks and attributes: smaller is better balanced.
+pub fn imbalance(design: &Design) -> usize {
+    let class = design.class();
+    (0..class.blocks())
+        .flat_map(|block| (0..class.attributes()).map(move |attribute| (block, attribute)))
+        .flat_map(|(block, attribute)| level_counts(design, block, attribute))
+        .map(|count| count * count)
+        .sum()
+}
+
+/// The least imbalance when each level is first as often as second, as efficiency demands.
+pub fn settled_imbalance(class: &Class) -> usize {
+    let least = |size: usize, levels: usize| match levels {
+        2 => 2 * size * size,
+        _ => 4 * least_sum_of_squares(size, levels),
+    };
+    class.block_sizes().iter().flat_map(|&m| class.levels().iter().map(move |&v| least(m, v))).sum()
+}
+
+/// Whether the `ordered` attributes favour one alternative and never the other.
+pub fn is_dominated(pair: &[Cell], ordered: &[usize]) -> bool {
+    let favours_first = ordered.iter().any(|&k| pair[k].first > pair[k].second);
+    let favours_second = ordered.iter().any(|&k| pair[k].first < pair[k].second);
+    favours_first != favours_second
+}
+
+/// How many attributes differ between the alternatives.
+pub fn varying(pair: &[Cell]) -> usize {
+    pair.iter().filter(|cell| !cell.is_tie()).count()
+}

@@ -1,0 +1,63 @@
+//! Scores moves that share one w: those of one row alone, or of one row against one partner.
+
+use super::gain::Forms;
+use super::inverse::Inverse;
+use crate::model::information::dot;
+
+/// A direction of change: one coordinate up and another down.
+pub type Edge = [usize; 2];
+
+pub struct Contrast<'a, const LAYERS: usize> {
+    inverse: &'a Inverse,
+    /// Mw by layer.
+    images: [Vec<f32>; LAYERS],
+    ww: [f64; LAYERS],
+    alpha: f64,
+    w: Vec<f32>,
+}
+
+impl<'a, const LAYERS: usize> Contrast<'a, LAYERS> {
+    pub fn new(inverse: &'a Inverse) -> Self {
+        let zeros = || vec![0.0; inverse.points.width];
+        Self {
+            inverse,
+            images: std::array::from_fn(|_| zeros()),
+            ww: [0.0; LAYERS],
+            alpha: 0.0,
+            w: zeros(),
+        }
+    }
+
+    /// Sets w to one point less another.
+    pub fn aim(&mut self, point: usize, other: usize, alpha: f64) {
+        let subtract = |out: &mut [f32], a: &[f32], b: &[f32]| {
+            out.iter_mut().zip(a.iter().zip(b)).for_each(|(out, (a, b))| *out = a - b);
+        };
+        subtract(&mut self.w, self.inverse.points.row(point), self.inverse.points.row(other));
+        for (layer, source) in self.inverse.layers.iter().enumerate() {
+            subtract(&mut self.images[layer], source.images.row(point), source.images.row(other));
+            self.ww[layer] = dot(&self.w, &self.images[layer]).into();
+        }
+        self.alpha = alpha;
+    }
+
+    /// The gain when δ is the sum of the edges. O(EDGES²).
+    #[inline(always)]
+    pub fn gain<const EDGES: usize>(&self, edges: [Edge; EDGES]) -> f64 {
+        let mut forms = [Forms::default(); LAYERS];
+        for (layer, forms) in forms.iter_mut().enumerate() {
+            let (matrix, image) = (&self.inverse.layers[layer].matrix, &self.images[layer]);
+            let (mut dd, mut dw) = (0.0, 0.0);
+            for (at, &[up, down]) in edges.iter().enumerate() {
+                let (upper, lower) = (matrix.row(up), matrix.row(down));
+                dw += f64::from(image[up] - image[down]);
+                dd += upper[up] + lower[down] - 2.0 * upper[down];
+                for &[plus, minus] in &edges[..at] {
+                    dd += 2.0 * (upper[plus] - upper[minus] - lower[plus] + lower[minus]);
+                }
+            }
+            *forms = Forms { dd, dw, ww: self.ww[layer] };
+        }
+        self.inverse.gain(forms, self.alpha)
+    }
+}

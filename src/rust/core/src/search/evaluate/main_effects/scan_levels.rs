@@ -1,0 +1,272 @@
+//! Scores changes of level, for any number of levels and with or without ties.
+
+use super::contrast::{Contrast, Edge};
+use super::inverse::Inverse;
+use super::state::Board;
+use crate::search::moves::{Action, Edit, Move};
+use crate::search::tabu::Choice;
+use crate::{Cell, Rng};
+
+/// Moves scored in a step before the best is taken. Shorter steps beat a full scan.
+const MOVES_PER_STEP: usize = 3000;
+
+#[derive(Clone, Copy)]
+pub struct LevelRules {
+    pub ties: bool,
+    /// Whether each pair must keep its number of ties.
+    pub fixed_ties: bool,
+    /// The gain given up for each unit of imbalance; 0 with ties, whose levels even things out.
+    pub imbalance_price: f64,
+}
+
+struct Scan<'a, 'b, const LAYERS: usize> {
+    board: &'a Board<'a>,
+    choice: &'a mut Choice<'b>,
+    contrast: Contrast<'a, LAYERS>,
+    rules: LevelRules,
+    rng: &'a mut Rng,
+    point: usize,
+    scored: usize,
+}
+
+/// Offers the moves of some rows to `choice` and returns the work done.
+pub fn scan_levels<const LAYERS: usize>(
+    board: &Board,
+    inverse: &Inverse,
+    choice: &mut Choice,
+    rules: LevelRules,
+    rng: &mut Rng,
+) -> u64 {
+    let rows: Vec<_> = board
+        .window
+        .runs
+        .iter()
+        .flat_map(|run| run.points.clone().map(move |point| (run, point)))
+        .collect();
+    let enough = MOVES_PER_STEP.max(rows.len() * board.frame.width / 8);
+    let order = rng.permutation(rows.len());
+    let mut scan = Scan::<LAYERS> {
+        board,
+        choice,
+        contrast: Contrast::new(inverse),
+        rules,
+        rng,
+        point: 0,
+        scored: 0,
+    };
+    for (run, point) in order.into_iter().map(|at| rows[at]) {
+        if scan.scored >= enough && scan.choice.chosen.is_some() {
+            break;
+        }
+        scan.point = point;
+        scan.contrast.aim(point, run.mean, run.alpha);
+        scan.alone();
+        for partner in point + 1..run.points.end {
+            scan.contrast.aim(point, partner, 2.0);
+            scan.with_partner(partner);
+        }
+        scan.scored += (run.points.end - point) * (2 + board.frame.width / 16);
+    }
+    (scan.scored * (4 + 4 * LAYERS)) as u64
+}
+
+impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
+    /// The two edges that take an attribute of this row to a new cell.
+    #[inline(always)]
+    fn edges(&self, attribute: usize, old: Cell, new: Cell) -> [Edge; 2] {
+        [self.board.frame.edge(attribute, new), self.board.frame.edge(attribute, old.reversed())]
+    }
+
+    #[inline(always)]
+    fn may_replace(&self, old: Cell, new: Cell) -> bool {
+        match (old.is_tie(), new.is_tie()) {
+            (false, false) => old != new,
+            (true, true) => false,
+            _ => self.rules.ties && !self.rules.fixed_ties,
+        }
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, gain: f64, partner: Option<usize>, attribute: usize, cells: [Cell; 2]) {
+        self.scored += 1;
+        self.choice.offer(self.board, gain, || Move::edit(self.point, partner, attribute, cells));
+    }
+
+    fn alone(&mut self) {
+        let (board, price) = (self.board, self.rules.imbalance_price);
+        for (k, (&old, &levels)) in
+            board.pair(self.point).iter().zip(board.design.class().levels()).enumerate()
+        {
+            let counts = board.level_counts(self.point, k);
+            if !old.is_tie() {
+                let gain = self.contrast.gain(self.edges(k, old, old.reversed()));
+                self.offer(gain, None, k, [old.reversed(); 2]);
+            }
+            for level in 0..levels as u8 {
+                let to_first =
+                    (Cell { first: level, ..old }, Cell { first: level, second: old.first });
+                let to_second =
+                    (Cell { second: level, ..old }, Cell { first: old.second, second: level });
+                for (new, direction) in [to_first, to_second] {
+                    if self.may_replace(old, new) {
+                        let gain = self.contrast.gain([board.frame.edge(k, direction)]);
+                        self.offer(
+                            gain - price * added_imbalance(counts, old, new),
+                            None,
+                            k,
+                            [new; 2],
+                        );
+                    }
+                }
+            }
+        }
+        if self.rules.ties {
+            (0..(3 * board.pair(self.point).len()).min(48))
+                .for_each(|_| self.two_attributes_alone());
+        }
+    }
+
+    /// A random change of two attributes at once, which gets past what a restriction bars singly.
+    fn two_attributes_alone(&mut self) {
+        let (board, fixed_ties) = (self.board, self.rules.fixed_ties);
+        let pair = board.pair(self.point);
+        let Some(attributes) = self
+            .pick_two(|k| !fixed_ties || !pair[k].is_tie(), |k| !fixed_ties || pair[k].is_tie())
+        else {
+            return;
+        };
+        let edits = attributes.map(|attribute| {
+            let (old, levels) = (pair[attribute], board.design.class().levels()[attribute]);
+            let first = self.rng.below(levels);
+            let shift = match (fixed_ties, old.is_tie()) {
+                (false, _) => self.rng.below(levels),
+                (true, true) => 1 + self.rng.below(levels - 1),
+                (true, false) => 0,
+            };
+            let new = Cell::new(first, (first + shift) % levels);
+            Edit { attribute, cells: [new; 2] }
+        });
+        self.offer_two(None, edits);
+    }
+
+    fn with_partner(&mut self, partner: usize) {
+        let (board, price) = (self.board, self.rules.imbalance_price);
+        let (pair, theirs) = (board.pair(self.point), board.pair(partner));
+        for (k, (&own, &other)) in pair.iter().zip(theirs).enumerate() {
+            if self.may_replace(own, other) {
+                self.offer(
+                    self.contrast.gain(self.edges(k, own, other)),
+                    Some(partner),
+                    k,
+                    [other, own],
+                );
+            }
+            let levels = board.design.class().levels()[k];
+            if levels == 2 || own.is_tie() || other.is_tie() {
+                continue;
+            }
+            // Trading one side's levels keeps the block's sums and counts.
+            let firsts = (
+                [Cell { first: other.first, ..own }, Cell { first: own.first, ..other }],
+                [other.first, own.first],
+            );
+            let seconds = (
+                [Cell { second: other.second, ..own }, Cell { second: own.second, ..other }],
+                [own.second, other.second],
+            );
+            for (cells, [first, second]) in [firsts, seconds] {
+                if own.first != other.first
+                    && own.second != other.second
+                    && !cells[0].is_tie()
+                    && !cells[1].is_tie()
+                {
+                    self.offer(
+                        self.contrast.gain([board.frame.edge(k, Cell { first, second })]),
+                        Some(partner),
+                        k,
+                        cells,
+                    );
+                }
+            }
+            // So does replacing a level that is first in one row and second in the other, bar counts.
+            let counts = board.level_counts(self.point, k);
+            for sign in [1, -1] {
+                let (own, other) = (own.signed(sign), other.signed(sign));
+                if own.first != other.second {
+                    continue;
+                }
+                for level in (0..levels as u8)
+                    .filter(|level| ![own.first, own.second, other.first].contains(level))
+                {
+                    let cells = [
+                        Cell { first: level, ..own }.signed(sign),
+                        Cell { second: level, ..other }.signed(sign),
+                    ];
+                    let direction = Cell { first: level, second: own.first }.signed(sign);
+                    let added =
+                        4 * (counts[usize::from(level)] - counts[usize::from(own.first)]) + 8;
+                    let gain = self.contrast.gain([board.frame.edge(k, direction)])
+                        - price * f64::from(added);
+                    self.offer(gain, Some(partner), k, cells);
+                }
+            }
+        }
+        if self.rules.ties {
+            (0..3).for_each(|_| self.two_attributes_with(partner));
+        }
+    }
+
+    /// Trades two random attributes' cells with the partner.
+    fn two_attributes_with(&mut self, partner: usize) {
+        let (pair, theirs, fixed_ties) =
+            (self.board.pair(self.point), self.board.pair(partner), self.rules.fixed_ties);
+        let passes_tie = |from: Cell, to: Cell| {
+            if fixed_ties {
+                from.is_tie() && !to.is_tie()
+            } else {
+                from != to
+            }
+        };
+        if let Some(attributes) =
+            self.pick_two(|k| passes_tie(pair[k], theirs[k]), |k| passes_tie(theirs[k], pair[k]))
+        {
+            let edits = attributes
+                .map(|attribute| Edit { attribute, cells: [theirs[attribute], pair[attribute]] });
+            self.offer_two(Some(partner), edits);
+        }
+    }
+
+    /// Two different attributes that meet one condition each, sought from random places.
+    fn pick_two(
+        &mut self,
+        first: impl Fn(usize) -> bool,
+        second: impl Fn(usize) -> bool,
+    ) -> Option<[usize; 2]> {
+        let count = self.board.design.class().attributes();
+        self.scored += 2 + count / 8;
+        let [from_first, from_second] = [(); 2].map(|()| self.rng.below(count));
+        let one = (from_first..count).chain(0..from_first).find(|&k| first(k))?;
+        let other = (from_second..count).chain(0..from_second).find(|&k| k != one && second(k))?;
+        Some([one, other])
+    }
+
+    fn offer_two(&mut self, partner: Option<usize>, edits: [Edit; 2]) {
+        let pair = self.board.pair(self.point);
+        let is_idle = |old: Cell, new: Cell| old == new || (old.is_tie() && new.is_tie());
+        if edits.iter().all(|edit| is_idle(pair[edit.attribute], edit.cells[0])) {
+            return;
+        }
+        let [[a, b], [c, d]] =
+            edits.map(|edit| self.edges(edit.attribute, pair[edit.attribute], edit.cells[0]));
+        let step = Move { point: self.point, partner, action: Action::Rewrite(edits) };
+        self.scored += 3;
+        self.choice.offer(self.board, self.contrast.gain([a, b, c, d]), || step);
+    }
+}
+
+/// The change in the sum of squared level counts when one of a cell's levels is replaced.
+#[inline(always)]
+fn added_imbalance(counts: &[i32], old: Cell, new: Cell) -> f64 {
+    let count = |level: u8| counts[usize::from(level)];
+    f64::from(2 * (count(new.first) + count(new.second) - count(old.first) - count(old.second) + 1))
+}

@@ -1,0 +1,3 @@
+//! Scoring moves without rescoring the design.
+
+pub mod main_effects;

@@ -1,0 +1,109 @@
+//! Picks the best move offered in a step that is neither tabu nor against the rules.
+
+use super::evaluate::main_effects::state::Board;
+use super::moves::{Action, Move};
+use crate::{Cell, Restrictions, Rng};
+
+pub struct Choice<'a> {
+    restrictions: &'a Restrictions,
+    /// Whether the restrictions can rule out a single pair.
+    checks_pairs: bool,
+    avoids_repeats: bool,
+    attributes: usize,
+    /// The step until which each cell of each point is tabu.
+    tabu_until: Vec<u32>,
+    now: u32,
+    /// A tabu move is allowed if it gains more than this: it would set a new best.
+    aspiration: f64,
+    /// The gain to beat.
+    gain: f64,
+    pub chosen: Option<Move>,
+    checked: u64,
+    pub rows: [Vec<Cell>; 2],
+}
+
+impl<'a> Choice<'a> {
+    pub fn new(restrictions: &'a Restrictions, attributes: usize, avoids_repeats: bool) -> Self {
+        Self {
+            restrictions,
+            checks_pairs: restrictions.names_levels()
+                || restrictions.forbid_repeats
+                || restrictions.n_varying.is_some(),
+            avoids_repeats,
+            attributes,
+            tabu_until: vec![],
+            now: 0,
+            aspiration: f64::INFINITY,
+            gain: f64::NEG_INFINITY,
+            chosen: None,
+            checked: 0,
+            rows: [vec![Cell::default(); attributes], vec![Cell::default(); attributes]],
+        }
+    }
+
+    pub fn forget(&mut self, points: usize) {
+        self.tabu_until = vec![0; points * self.attributes];
+        self.now = 0;
+    }
+
+    pub fn begin_step(&mut self, aspiration: f64) {
+        self.now = self.now.wrapping_add(1);
+        (self.aspiration, self.gain, self.chosen, self.checked) = (aspiration, f64::MIN, None, 0);
+    }
+
+    /// The work spent in this step on checking moves against the rules.
+    pub fn work(&self) -> u64 {
+        self.checked * (20 + 4 * self.attributes + 4 * self.restrictions.exclude.len()) as u64
+    }
+
+    /// The cells that a move makes tabu. A move of whole pairs uses a pair's first cell as its mark.
+    fn cells(&self, step: &Move) -> impl Iterator<Item = usize> {
+        let marked = match step.action {
+            Action::Rewrite([first, second]) => [first.attribute, second.attribute],
+            Action::Turn | Action::Exchange => [0, 0],
+        };
+        let width = self.attributes;
+        step.points().flat_map(move |point| marked.map(|attribute| point * width + attribute))
+    }
+
+    pub fn forbid_undoing(&mut self, step: &Move, tenure: usize, rng: &mut Rng) {
+        for cell in self.cells(step) {
+            self.tabu_until[cell] = self.now.wrapping_add((2 + rng.below(tenure)) as u32);
+        }
+    }
+
+    #[inline(always)]
+    pub fn offer(&mut self, board: &Board, gain: f64, step: impl FnOnce() -> Move) {
+        if gain > self.gain {
+            self.consider(board, gain, step());
+        }
+    }
+
+    #[inline(never)]
+    fn consider(&mut self, board: &Board, gain: f64, step: Move) {
+        if gain <= self.aspiration && self.cells(&step).any(|cell| self.tabu_until[cell] > self.now)
+        {
+            return;
+        }
+        // Only a move that gains nothing can be a mere reordering.
+        let may_be_idle = gain.abs() < 1e-6;
+        if self.checks_pairs || self.avoids_repeats || may_be_idle {
+            self.checked += 1;
+            board.preview(&step, &mut self.rows);
+            if !self.admits(board, &step) {
+                return;
+            }
+        }
+        (self.gain, self.chosen) = (gain, Some(step));
+    }
+
+    fn admits(&self, board: &Board, step: &Move) -> bool {
+        let reorders = matches!(step.action, Action::Rewrite(_))
+            && step.partner.is_some_and(|partner| board.pair(partner) == self.rows[0]);
+        let obeys = || step.points().zip(&self.rows).all(|(_, row)| self.restrictions.allows(row));
+        !reorders
+            && board.pair(step.point) != self.rows[0]
+            && (!self.checks_pairs || obeys())
+            && (!self.avoids_repeats || board.repeats_after(step, &self.rows) <= board.repeats)
+    }
+}

@@ -1,0 +1,74 @@
+//! How one walk goes about it. Walks differ at random, as no setting suits every class. The
+//! constants were tuned on the classes in `bench/`; none depends on a particular class.
+
+use super::budget::window_rows;
+use super::moves::Moves;
+use super::Freedom;
+use crate::solve::contest::Contest;
+use crate::Rng;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    pub moves: Moves,
+    pub work: u64,
+    /// The most steps for which a moved cell stays tabu.
+    pub tenure: usize,
+    /// How readily a dive takes a worse column.
+    pub temperature: f64,
+    pub avoids_repeats: bool,
+    /// The gain given up for each unit of imbalance; 0 with ties, whose levels even things out.
+    pub imbalance_price: f64,
+}
+
+impl Plan {
+    pub fn draw(contest: &Contest, freedom: Freedom, work: u64, rng: &mut Rng) -> Self {
+        let class = &contest.class;
+        let rows = class.pairs().min(window_rows(class));
+        let cells = rows * class.attributes();
+        let avoids_repeats = avoids_repeats(contest, freedom, rng);
+        // Where a block holds most of the possible pairs, single columns can hardly move.
+        let is_crowded = avoids_repeats && class.pairs_without_ties() < 2 * class.largest_block();
+        // A dive looks at one column alone, so it cannot tell whether a pair is allowed.
+        let is_free = !contest.ties && !contest.restrictions.names_levels();
+        let can_dive = class.is_two_level() && is_free && !is_crowded;
+        // In a small class, a walk over the whole design finds what dives miss.
+        let is_small = cells <= 80 || class.attributes() <= 4;
+        let moves = match freedom {
+            Freedom::Blocks { turns } => Moves::Regroup { turns },
+            Freedom::Levels if can_dive && (!is_small || rng.coin()) => Moves::Columns,
+            Freedom::Levels => Moves::Levels,
+        };
+        let spread = 0.5 + 1.5 * rng.share();
+        let tenure = match moves {
+            Moves::Columns => 0.6 * (rows as f64).sqrt(),
+            _ => 0.3 * spread * (cells as f64).sqrt(),
+        };
+        let prices_imbalance = moves == Moves::Levels && !contest.ties && !class.is_two_level();
+        Self {
+            moves,
+            work,
+            tenure: 2 + tenure as usize,
+            temperature: 2.0 * spread,
+            avoids_repeats,
+            // A unit off the diagonal of C costs about 1/N², and the more parameters, the more of them.
+            imbalance_price: if prices_imbalance {
+                (0.25 + class.parameters() as f64 / 24.0) / (class.pairs() as f64).powi(2)
+            } else {
+                0.0
+            },
+        }
+    }
+}
+
+fn avoids_repeats(contest: &Contest, freedom: Freedom, rng: &mut Rng) -> bool {
+    let class = &contest.class;
+    // With many distinct pairs to choose from, avoiding repeats costs nothing.
+    let is_roomy = freedom == Freedom::Levels
+        && !class.is_two_level()
+        && class.pairs_without_ties() > 16 * class.largest_block();
+    let leader_repeats =
+        contest.leader.as_ref().is_some_and(|leader| leader.repeats > contest.fewest_repeats());
+    contest.restrictions.forbid_repeats
+        || is_roomy
+        || (leader_repeats && (contest.is_proven() || rng.coin()))
+}

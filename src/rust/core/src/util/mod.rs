@@ -1,0 +1,9 @@
+//! Tools that know nothing of designs.
+
+pub mod arithmetic;
+pub mod control;
+pub mod error;
+pub mod field;
+pub mod padded_matrix;
+pub mod rng;
+pub mod simd;
