@@ -19,8 +19,8 @@ pub(crate) use budget::{default_budget, scoring_work};
 use crate::solve::contest::{Candidate, Contest};
 use crate::{Control, Design, Result, Rng, Spectrum};
 use budget::{update_work, window_rows};
-use evaluate::main_effects::coordinates::Frame;
-use tuning::Plan;
+use evaluate::main_effects::coordinates::Coordinates;
+use tuning::Tuning;
 use walk::Walk;
 
 /// Below this much work, starting a thread costs more than it saves.
@@ -48,14 +48,14 @@ pub struct Search<'a> {
 
 struct Task {
     start: Option<Design>,
-    plan: Plan,
+    tuning: Tuning,
     rng: Rng,
 }
 
 impl Search<'_> {
     /// Enters the result of each walk in the contest, until that is settled or the budget is spent.
     pub fn run(mut self, contest: &mut Contest) -> Result<()> {
-        let (frame, class) = (Frame::new(&contest.class), contest.class.clone());
+        let (coordinates, class) = (Coordinates::new(&contest.class), contest.class.clone());
         let overhead = scoring_work(&class);
         let walks = if class.pairs() > 2 * window_rows(&class) { 2 } else { 4 };
         // The first walks are about long enough to reach a local optimum. Later ones grow.
@@ -74,7 +74,7 @@ impl Search<'_> {
             let results = self.control.batch(
                 walks,
                 work > WORTH_A_THREAD,
-                |index, is_moot| self.walk(contest, &frame, &tasks[index], is_moot),
+                |index, is_moot| self.walk(contest, &coordinates, &tasks[index], is_moot),
                 |result| result.as_ref().is_some_and(|candidate| contest.is_settled_by(candidate)),
             );
             self.control.check()?;
@@ -107,13 +107,13 @@ impl Search<'_> {
                 self.starts.pop().or_else(|| Some(start::kicked(from_leader?, kick, &mut rng)))
             }
         };
-        Task { start, plan: Plan::draw(contest, self.freedom, work, &mut rng), rng }
+        Task { start, tuning: Tuning::draw(contest, self.freedom, work, &mut rng), rng }
     }
 
     fn walk(
         &self,
         contest: &Contest,
-        frame: &Frame,
+        coordinates: &Coordinates,
         task: &Task,
         is_moot: &dyn Fn() -> bool,
     ) -> Option<Candidate> {
@@ -121,10 +121,10 @@ impl Search<'_> {
         let mut start =
             task.start.clone().unwrap_or_else(|| start::random_balanced(&contest.class, &mut rng));
         if self.freedom == Freedom::Levels {
-            start = start::repaired(start, contest, task.plan.avoids_repeats, &mut rng)?;
+            start = start::repaired(start, contest, task.tuning.avoids_repeats, &mut rng)?;
         }
         let mut design =
-            Walk::new(contest, frame, start, task.plan, rng).run(self.control, is_moot);
+            Walk::new(contest, coordinates, start, task.tuning, rng).run(self.control, is_moot);
         if is_moot() {
             return None;
         }

@@ -1,10 +1,10 @@
 //! Picks the best move offered in a step that is neither tabu nor against the rules.
 
-use super::evaluate::main_effects::state::Board;
+use super::evaluate::main_effects::state::State;
 use super::moves::{Action, Move};
 use crate::{Cell, Restrictions, Rng};
 
-pub struct Choice<'a> {
+pub struct TabuFilter<'a> {
     restrictions: &'a Restrictions,
     /// Whether the restrictions can rule out a single pair.
     checks_pairs: bool,
@@ -22,7 +22,7 @@ pub struct Choice<'a> {
     pub rows: [Vec<Cell>; 2],
 }
 
-impl<'a> Choice<'a> {
+impl<'a> TabuFilter<'a> {
     pub fn new(restrictions: &'a Restrictions, attributes: usize, avoids_repeats: bool) -> Self {
         Self {
             restrictions,
@@ -73,14 +73,14 @@ impl<'a> Choice<'a> {
     }
 
     #[inline(always)]
-    pub fn offer(&mut self, board: &Board, gain: f64, step: impl FnOnce() -> Move) {
+    pub fn offer(&mut self, state: &State, gain: f64, step: impl FnOnce() -> Move) {
         if gain > self.gain {
-            self.consider(board, gain, step());
+            self.consider(state, gain, step());
         }
     }
 
     #[inline(never)]
-    fn consider(&mut self, board: &Board, gain: f64, step: Move) {
+    fn consider(&mut self, state: &State, gain: f64, step: Move) {
         if gain <= self.aspiration && self.cells(&step).any(|cell| self.tabu_until[cell] > self.now)
         {
             return;
@@ -89,21 +89,21 @@ impl<'a> Choice<'a> {
         let may_be_idle = gain.abs() < 1e-6;
         if self.checks_pairs || self.avoids_repeats || may_be_idle {
             self.checked += 1;
-            board.preview(&step, &mut self.rows);
-            if !self.admits(board, &step) {
+            state.preview(&step, &mut self.rows);
+            if !self.admits(state, &step) {
                 return;
             }
         }
         (self.gain, self.chosen) = (gain, Some(step));
     }
 
-    fn admits(&self, board: &Board, step: &Move) -> bool {
+    fn admits(&self, state: &State, step: &Move) -> bool {
         let reorders = matches!(step.action, Action::Rewrite(_))
-            && step.partner.is_some_and(|partner| board.pair(partner) == self.rows[0]);
+            && step.partner.is_some_and(|partner| state.pair(partner) == self.rows[0]);
         let obeys = || step.points().zip(&self.rows).all(|(_, row)| self.restrictions.allows(row));
         !reorders
-            && board.pair(step.point) != self.rows[0]
+            && state.pair(step.point) != self.rows[0]
             && (!self.checks_pairs || obeys())
-            && (!self.avoids_repeats || board.repeats_after(step, &self.rows) <= board.repeats)
+            && (!self.avoids_repeats || state.repeats_after(step, &self.rows) <= state.repeats)
     }
 }

@@ -8,19 +8,19 @@ use crate::solve::contest::Contest;
 use crate::Rng;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Plan {
+pub struct Tuning {
     pub moves: Moves,
     pub work: u64,
     /// The most steps for which a moved cell stays tabu.
     pub tenure: usize,
-    /// How readily a dive takes a worse column.
+    /// How readily a column search takes a worse column.
     pub temperature: f64,
     pub avoids_repeats: bool,
     /// The gain given up for each unit of imbalance; 0 with ties, whose levels even things out.
     pub imbalance_price: f64,
 }
 
-impl Plan {
+impl Tuning {
     pub fn draw(contest: &Contest, freedom: Freedom, work: u64, rng: &mut Rng) -> Self {
         let class = &contest.class;
         let rows = class.pairs().min(window_rows(class));
@@ -28,14 +28,14 @@ impl Plan {
         let avoids_repeats = avoids_repeats(contest, freedom, rng);
         // Where a block holds most of the possible pairs, single columns can hardly move.
         let is_crowded = avoids_repeats && class.pairs_without_ties() < 2 * class.largest_block();
-        // A dive looks at one column alone, so it cannot tell whether a pair is allowed.
+        // A column search looks at one column alone, so it cannot tell whether a pair is allowed.
         let is_free = !contest.ties && !contest.restrictions.names_levels();
-        let can_dive = class.is_two_level() && is_free && !is_crowded;
-        // In a small class, a walk over the whole design finds what dives miss.
+        let can_search_columns = class.is_two_level() && is_free && !is_crowded;
+        // In a small class, a walk over the whole design finds what column searches miss.
         let is_small = cells <= 80 || class.attributes() <= 4;
         let moves = match freedom {
             Freedom::Blocks { turns } => Moves::Regroup { turns },
-            Freedom::Levels if can_dive && (!is_small || rng.coin()) => Moves::Columns,
+            Freedom::Levels if can_search_columns && (!is_small || rng.coin()) => Moves::Columns,
             Freedom::Levels => Moves::Levels,
         };
         let spread = 0.5 + 1.5 * rng.share();

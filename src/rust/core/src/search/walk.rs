@@ -1,17 +1,17 @@
 //! One tabu walk: take the best move that does not undo a recent one, even if it loses.
 
-use super::best_seen::{Record, SAME_MERIT};
+use super::best_seen::{BestSeen, SAME_MERIT};
 use super::budget::{inversion_work, update_work, window_rows};
 use super::evaluate::main_effects::column_search::ColumnSearch;
-use super::evaluate::main_effects::coordinates::Frame;
+use super::evaluate::main_effects::coordinates::Coordinates;
 use super::evaluate::main_effects::inverse::Inverse;
 use super::evaluate::main_effects::scan_levels::{scan_levels, LevelRules};
 use super::evaluate::main_effects::scan_pairs::{scan_exchanges, scan_turns};
-use super::evaluate::main_effects::state::Board;
+use super::evaluate::main_effects::state::State;
 use super::evaluate::main_effects::window::Window;
 use super::moves::Moves;
-use super::tabu::Choice;
-use super::tuning::Plan;
+use super::tabu::TabuFilter;
+use super::tuning::Tuning;
 use crate::problem::diagnostics::settled_imbalance;
 use crate::solve::contest::Contest;
 use crate::{Control, Criterion, Design, Rng};
@@ -21,11 +21,11 @@ const SEGMENT: usize = 60;
 
 pub struct Walk<'a> {
     contest: &'a Contest,
-    plan: Plan,
+    tuning: Tuning,
     rng: Rng,
-    board: Board<'a>,
-    choice: Choice<'a>,
-    record: Record,
+    state: State<'a>,
+    tabu: TabuFilter<'a>,
+    best: BestSeen,
     /// The merit at which the walk has nothing more to find.
     goal: f64,
     settled_imbalance: i64,
@@ -39,23 +39,23 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(
         contest: &'a Contest,
-        frame: &'a Frame,
+        coordinates: &'a Coordinates,
         start: Design,
-        plan: Plan,
+        tuning: Tuning,
         rng: Rng,
     ) -> Self {
         Self {
             contest,
-            plan,
+            tuning,
             rng,
-            record: Record::new(start.clone()),
-            board: Board::new(start, frame),
-            choice: Choice::new(
+            best: BestSeen::new(start.clone()),
+            state: State::new(start, coordinates),
+            tabu: TabuFilter::new(
                 &contest.restrictions,
                 contest.class.attributes(),
-                plan.avoids_repeats,
+                tuning.avoids_repeats,
             ),
-            goal: frame.size as f64 * contest.bounds.value().min(contest.target).ln(),
+            goal: coordinates.size as f64 * contest.bounds.value().min(contest.target).ln(),
             settled_imbalance: settled_imbalance(&contest.class) as i64,
             peak: f64::MIN,
             shift: 0.0,
@@ -66,26 +66,26 @@ impl<'a> Walk<'a> {
 
     /// Walks until the work is spent, the goal is reached or `is_moot`; returns the best design seen.
     pub fn run(mut self, control: &Control, is_moot: &dyn Fn() -> bool) -> Design {
-        let (class, size) = (&self.contest.class, self.board.frame.size);
+        let (class, size) = (&self.contest.class, self.state.coordinates.size);
         let most_rows = window_rows(class);
         let steps_between_inversions = SEGMENT.max(2 * size);
         while !self.is_over() && !is_moot() {
             let before = self.work;
-            if self.board.window.rows.is_empty() || !Window::is_whole(class, most_rows) {
-                self.board.window = Window::draw(class, most_rows, &mut self.rng);
-                self.choice.forget(self.board.window.rows.len());
+            if self.state.window.rows.is_empty() || !Window::is_whole(class, most_rows) {
+                self.state.window = Window::draw(class, most_rows, &mut self.rng);
+                self.tabu.forget(self.state.window.rows.len());
                 self.work += (class.blocks() + class.largest_block()) as u64 * 3;
             }
             let Some(mut inverse) = self.invert() else { break };
             self.observe(&inverse, true);
-            let mut column = (self.plan.moves == Moves::Columns)
-                .then(|| ColumnSearch::new(&self.board, &inverse));
+            let mut column = (self.tuning.moves == Moves::Columns)
+                .then(|| ColumnSearch::new(&self.state, &inverse));
             for _ in 0..steps_between_inversions {
                 if self.is_over() || is_moot() {
                     break;
                 }
                 let moved = if let Some(column) = &mut column {
-                    self.dive(column, &mut inverse)
+                    self.replace_column(column, &mut inverse)
                 } else if inverse.by_trace() {
                     self.step::<2>(&mut inverse)
                 } else {
@@ -95,11 +95,11 @@ impl<'a> Walk<'a> {
             }
             control.advance(self.work - before);
         }
-        self.record.design
+        self.best.design
     }
 
     fn is_over(&self) -> bool {
-        self.work >= self.plan.work || self.record.merit >= self.goal - SAME_MERIT
+        self.work >= self.tuning.work || self.best.merit >= self.goal - SAME_MERIT
     }
 
     /// Chooses σ and inverts. A singular design gets a ridge, under which a gain in rank stands out.
@@ -108,15 +108,15 @@ impl<'a> Walk<'a> {
         self.work += inversion_work(&self.contest.class, criterion);
         let wanted = if criterion == Criterion::E {
             // A narrow gap is true to E but rugged, and a wide one is smooth; it takes both.
-            let gap =
-                (self.board.frame.size as f64 / 4.0).min(4.0) * f64::from(1 << self.rng.below(5));
-            self.board.smallest_eigenvalue() - gap
+            let gap = (self.state.coordinates.size as f64 / 4.0).min(4.0)
+                * f64::from(1 << self.rng.below(5));
+            self.state.smallest_eigenvalue() - gap
         } else {
             0.0
         };
         let ridge = -1e-3 * self.contest.class.pairs() as f64;
         let (shift, inverse) = [wanted, ridge.min(wanted)].into_iter().find_map(|shift| {
-            Some((shift, self.board.invert(shift, criterion != Criterion::D)?))
+            Some((shift, self.state.invert(shift, criterion != Criterion::D)?))
         })?;
         if shift != self.shift {
             (self.shift, self.peak) = (shift, f64::MIN);
@@ -127,51 +127,51 @@ impl<'a> Walk<'a> {
     fn step<const LAYERS: usize>(&mut self, inverse: &mut Inverse) -> bool {
         // The margin is for the rounding of single precision.
         let margin = 2e-5 / self.contest.class.pairs() as f64;
-        self.choice
+        self.tabu
             .begin_step((self.peak - inverse.height() + self.imbalance_cost()).exp_m1() + margin);
-        let (board, choice, rng) = (&self.board, &mut self.choice, &mut self.rng);
-        self.work += match self.plan.moves {
+        let (state, tabu, rng) = (&self.state, &mut self.tabu, &mut self.rng);
+        self.work += match self.tuning.moves {
             Moves::Levels | Moves::Columns => {
                 let ties = self.contest.ties;
                 let fixed_ties = self.contest.restrictions.n_varying.is_some();
                 let rules =
-                    LevelRules { ties, fixed_ties, imbalance_price: self.plan.imbalance_price };
-                scan_levels::<LAYERS>(board, inverse, choice, rules, rng)
-                    + scan_turns::<LAYERS>(board, inverse, choice)
+                    LevelRules { ties, fixed_ties, imbalance_price: self.tuning.imbalance_price };
+                scan_levels::<LAYERS>(state, inverse, tabu, rules, rng)
+                    + scan_turns::<LAYERS>(state, inverse, tabu)
             }
             Moves::Regroup { turns } => {
-                let turning = if turns { scan_turns::<LAYERS>(board, inverse, choice) } else { 0 };
-                turning + scan_exchanges::<LAYERS>(board, inverse, choice, rng)
+                let turning = if turns { scan_turns::<LAYERS>(state, inverse, tabu) } else { 0 };
+                turning + scan_exchanges::<LAYERS>(state, inverse, tabu, rng)
             }
         };
-        self.work += update_work(&self.contest.class, self.contest.criterion) + self.choice.work();
-        let Some(step) = self.choice.chosen else { return false };
-        self.board.preview(&step, &mut self.choice.rows);
-        self.board.apply(&step, &self.choice.rows, inverse);
-        self.choice.forbid_undoing(&step, self.plan.tenure, &mut self.rng);
-        step.points().for_each(|point| self.record.note_moved(self.board.window.rows[point]));
+        self.work += update_work(&self.contest.class, self.contest.criterion) + self.tabu.work();
+        let Some(step) = self.tabu.chosen else { return false };
+        self.state.preview(&step, &mut self.tabu.rows);
+        self.state.apply(&step, &self.tabu.rows, inverse);
+        self.tabu.forbid_undoing(&step, self.tuning.tenure, &mut self.rng);
+        step.points().for_each(|point| self.best.note_moved(self.state.window.rows[point]));
         true
     }
 
-    fn dive(&mut self, column: &mut ColumnSearch, inverse: &mut Inverse) -> bool {
-        let (points, work) = column.run(&mut self.board, inverse, &self.plan, &mut self.rng);
+    fn replace_column(&mut self, column: &mut ColumnSearch, inverse: &mut Inverse) -> bool {
+        let (points, work) = column.run(&mut self.state, inverse, &self.tuning, &mut self.rng);
         self.work += work;
         if !points.is_empty() {
             self.work += update_work(&self.contest.class, self.contest.criterion);
         }
-        points.iter().for_each(|&point| self.record.note_moved(self.board.window.rows[point]));
+        points.iter().for_each(|&point| self.best.note_moved(self.state.window.rows[point]));
         !points.is_empty()
     }
 
     fn imbalance_cost(&self) -> f64 {
-        self.plan.imbalance_price * (self.board.imbalance - self.settled_imbalance) as f64
+        self.tuning.imbalance_price * (self.state.imbalance - self.settled_imbalance) as f64
     }
 
-    /// Keeps the board if it is the best so far.
+    /// Keeps the state if it is the best so far.
     fn observe(&mut self, inverse: &Inverse, has_changed: bool) {
-        let (height, size) = (inverse.height(), self.board.frame.size as f64);
+        let (height, size) = (inverse.height(), self.state.coordinates.size as f64);
         self.peak = self.peak.max(height - self.imbalance_cost());
-        let to_beat = self.record.to_beat(&self.board);
+        let to_beat = self.best.to_beat(&self.state);
         let value = if self.contest.criterion == Criterion::E {
             // The A value of C - σW is at least its smallest eigenvalue, which spares most tests.
             let needed = (to_beat / size).exp().max(1e-9);
@@ -179,11 +179,11 @@ impl<'a> Walk<'a> {
                 return;
             }
             self.work += (size * size * size / 12.0) as u64;
-            if !self.board.eigenvalues_exceed(needed, &mut self.scratch) {
+            if !self.state.eigenvalues_exceed(needed, &mut self.scratch) {
                 return;
             }
             self.work += inversion_work(&self.contest.class, Criterion::D);
-            size * self.board.smallest_eigenvalue().ln()
+            size * self.state.smallest_eigenvalue().ln()
         } else if self.shift < 0.0 {
             // Singular designs rank among themselves, below all others.
             height - 1e4 * size
@@ -194,7 +194,7 @@ impl<'a> Walk<'a> {
         let weight = if value >= self.goal - SAME_MERIT { 1e-4 } else { 1.0 };
         let merit = value - weight * self.imbalance_cost().max(0.0);
         if merit > to_beat {
-            self.record.replace(&self.board, merit);
+            self.best.replace(&self.state, merit);
         }
     }
 }

@@ -2,20 +2,20 @@
 
 use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, RealField};
 
-use super::simd::LANES;
+use super::simd::SIMD_WIDTH;
 
 #[derive(Clone, Debug, Default)]
-pub struct Table<T> {
+pub struct PaddedMatrix<T> {
     pub width: usize,
     entries: Vec<T>,
 }
 
 /// Room for `size` numbers and at least one zero after them, which the last levels point to.
 pub fn padded(size: usize) -> usize {
-    (size / LANES + 1) * LANES
+    (size / SIMD_WIDTH + 1) * SIMD_WIDTH
 }
 
-impl<T: RealField + Copy> Table<T> {
+impl<T: RealField + Copy> PaddedMatrix<T> {
     pub fn zeros(rows: usize, width: usize) -> Self {
         Self { width, entries: vec![T::zero(); rows * width] }
     }
@@ -27,9 +27,9 @@ impl<T: RealField + Copy> Table<T> {
     /// A symmetric matrix, bordered with zeros.
     pub fn bordered(matrix: &DMatrix<T>) -> Self {
         let width = padded(matrix.nrows());
-        let mut table = Self::zeros(width, width);
-        table.as_columns_mut().view_mut((0, 0), matrix.shape()).copy_from(matrix);
-        table
+        let mut bordered = Self::zeros(width, width);
+        bordered.as_columns_mut().view_mut((0, 0), matrix.shape()).copy_from(matrix);
+        bordered
     }
 
     pub fn len(&self) -> usize {
@@ -94,9 +94,9 @@ impl<T: RealField + Copy> Table<T> {
     }
 }
 
-impl Table<f64> {
-    pub fn narrowed(&self) -> Table<f32> {
-        Table {
+impl PaddedMatrix<f64> {
+    pub fn narrowed(&self) -> PaddedMatrix<f32> {
+        PaddedMatrix {
             width: self.width,
             entries: self.entries.iter().map(|&entry| entry as f32).collect(),
         }
@@ -106,15 +106,15 @@ impl Table<f64> {
 /// Adds a weighted sum of other rows to a row.
 #[inline(always)]
 pub fn add_weighted<const N: usize>(row: &mut [f64], weights: [f64; N], others: [&[f64]; N]) {
-    for chunk in 0..row.len() / LANES {
-        let mut sum = [0.0; LANES];
-        sum.copy_from_slice(&row[chunk * LANES..][..LANES]);
+    for chunk in 0..row.len() / SIMD_WIDTH {
+        let mut sum = [0.0; SIMD_WIDTH];
+        sum.copy_from_slice(&row[chunk * SIMD_WIDTH..][..SIMD_WIDTH]);
         for term in 0..N {
-            let other = &others[term][chunk * LANES..][..LANES];
-            for lane in 0..LANES {
+            let other = &others[term][chunk * SIMD_WIDTH..][..SIMD_WIDTH];
+            for lane in 0..SIMD_WIDTH {
                 sum[lane] += weights[term] * other[lane];
             }
         }
-        row[chunk * LANES..][..LANES].copy_from_slice(&sum);
+        row[chunk * SIMD_WIDTH..][..SIMD_WIDTH].copy_from_slice(&sum);
     }
 }

@@ -5,13 +5,13 @@ use std::ops::{Add, Mul, Sub};
 
 use wide::{f32x8, CmpGt};
 
-pub const LANES: usize = 8;
+pub const SIMD_WIDTH: usize = 8;
 
-pub trait Lanes:
+pub trait Simd:
     Copy + From<f32> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
-    fn from_array(lanes: [f32; LANES]) -> Self;
-    fn to_array(self) -> [f32; LANES];
+    fn from_array(lanes: [f32; SIMD_WIDTH]) -> Self;
+    fn to_array(self) -> [f32; SIMD_WIDTH];
     fn larger(self, other: Self) -> Self;
     /// A bit for each lane that is greater than the other's.
     fn exceeds(self, other: Self) -> u32;
@@ -20,23 +20,23 @@ pub trait Lanes:
 
     #[inline(always)]
     fn load(row: &[f32], chunk: usize) -> Self {
-        let mut lanes = [0.0; LANES];
-        lanes.copy_from_slice(&row[chunk * LANES..][..LANES]);
+        let mut lanes = [0.0; SIMD_WIDTH];
+        lanes.copy_from_slice(&row[chunk * SIMD_WIDTH..][..SIMD_WIDTH]);
         Self::from_array(lanes)
     }
 
     #[inline(always)]
     fn store(self, row: &mut [f32], chunk: usize) {
-        row[chunk * LANES..][..LANES].copy_from_slice(&self.to_array());
+        row[chunk * SIMD_WIDTH..][..SIMD_WIDTH].copy_from_slice(&self.to_array());
     }
 }
 
-/// A loop written once for any kind of lanes. `run` must be `#[inline(always)]`.
+/// A loop written once for any kind of vector. `run` must be `#[inline(always)]`.
 pub trait Kernel: Sized {
     type Output;
 
     /// `chunks` is the number of vectors in a row.
-    fn run<L: Lanes>(self, chunks: usize) -> Self::Output;
+    fn run<V: Simd>(self, chunks: usize) -> Self::Output;
 
     fn dispatch(self, chunks: usize) -> Self::Output {
         #[cfg(target_arch = "x86_64")]
@@ -50,24 +50,24 @@ pub trait Kernel: Sized {
 
 /// A row length known when compiling keeps a row in registers.
 #[inline(always)]
-fn unrolled<L: Lanes, K: Kernel>(kernel: K, chunks: usize) -> K::Output {
+fn unrolled<V: Simd, K: Kernel>(kernel: K, chunks: usize) -> K::Output {
     match chunks {
-        1 => kernel.run::<L>(1),
-        2 => kernel.run::<L>(2),
-        3 => kernel.run::<L>(3),
-        4 => kernel.run::<L>(4),
-        _ => kernel.run::<L>(chunks),
+        1 => kernel.run::<V>(1),
+        2 => kernel.run::<V>(2),
+        3 => kernel.run::<V>(3),
+        4 => kernel.run::<V>(4),
+        _ => kernel.run::<V>(chunks),
     }
 }
 
-impl Lanes for f32x8 {
+impl Simd for f32x8 {
     #[inline(always)]
-    fn from_array(lanes: [f32; LANES]) -> Self {
+    fn from_array(lanes: [f32; SIMD_WIDTH]) -> Self {
         lanes.into()
     }
 
     #[inline(always)]
-    fn to_array(self) -> [f32; LANES] {
+    fn to_array(self) -> [f32; SIMD_WIDTH] {
         self.into()
     }
 
@@ -83,7 +83,7 @@ impl Lanes for f32x8 {
 
     #[inline(always)]
     fn largest(self) -> Self {
-        Self::splat(Lanes::to_array(self).into_iter().fold(f32::MIN, f32::max))
+        Self::splat(Simd::to_array(self).into_iter().fold(f32::MIN, f32::max))
     }
 }
 
@@ -96,7 +96,7 @@ mod avx2 {
     use std::arch::x86_64::*;
     use std::ops::{Add, Mul, Sub};
 
-    use super::{unrolled, Kernel, Lanes, LANES};
+    use super::{unrolled, Kernel, Simd, SIMD_WIDTH};
 
     #[target_feature(enable = "avx2")]
     pub unsafe fn run<K: Kernel>(kernel: K, chunks: usize) -> K::Output {
@@ -130,15 +130,15 @@ mod avx2 {
         }
     }
 
-    impl Lanes for Wide {
+    impl Simd for Wide {
         #[inline(always)]
-        fn from_array(lanes: [f32; LANES]) -> Self {
-            Self(unsafe { std::mem::transmute::<[f32; LANES], __m256>(lanes) })
+        fn from_array(lanes: [f32; SIMD_WIDTH]) -> Self {
+            Self(unsafe { std::mem::transmute::<[f32; SIMD_WIDTH], __m256>(lanes) })
         }
 
         #[inline(always)]
-        fn to_array(self) -> [f32; LANES] {
-            unsafe { std::mem::transmute::<__m256, [f32; LANES]>(self.0) }
+        fn to_array(self) -> [f32; SIMD_WIDTH] {
+            unsafe { std::mem::transmute::<__m256, [f32; SIMD_WIDTH]>(self.0) }
         }
 
         #[inline(always)]
@@ -164,14 +164,14 @@ mod avx2 {
 mod tests {
     use super::*;
 
-    struct Mixture([f32; LANES], [f32; LANES]);
+    struct Mixture([f32; SIMD_WIDTH], [f32; SIMD_WIDTH]);
 
     impl Kernel for Mixture {
-        type Output = ([f32; LANES], u32);
+        type Output = ([f32; SIMD_WIDTH], u32);
 
         #[inline(always)]
-        fn run<L: Lanes>(self, _: usize) -> Self::Output {
-            let (a, b) = (L::from_array(self.0), L::from_array(self.1));
+        fn run<V: Simd>(self, _: usize) -> Self::Output {
+            let (a, b) = (V::from_array(self.0), V::from_array(self.1));
             (((a * b - a).largest() + a.larger(b)).to_array(), a.exceeds(b))
         }
     }
@@ -180,8 +180,8 @@ mod tests {
     fn both_kinds_of_lanes_round_alike() {
         let mut rng = crate::Rng::new(1);
         for _ in 0..1000 {
-            let [a, b] =
-                [(); 2].map(|()| [(); LANES].map(|()| rng.below(1 << 20) as f32 / 977.0 - 500.0));
+            let [a, b] = [(); 2]
+                .map(|()| [(); SIMD_WIDTH].map(|()| rng.below(1 << 20) as f32 / 977.0 - 500.0));
             assert_eq!(Mixture(a, b).dispatch(1), Mixture(a, b).run::<f32x8>(1));
         }
     }

@@ -5,13 +5,13 @@ use crate::Criterion;
 
 /// The matrix of this size with `diagonal` on its diagonal and `product` elsewhere.
 #[derive(Clone, Copy, Debug)]
-pub struct Spiked {
+pub struct CompoundSymmetry {
     pub size: usize,
     pub diagonal: f64,
     pub product: f64,
 }
 
-impl Spiked {
+impl CompoundSymmetry {
     pub fn with_size(self, size: usize) -> Self {
         Self { size, ..self }
     }

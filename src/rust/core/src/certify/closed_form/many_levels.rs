@@ -2,7 +2,7 @@
 //! pairs, whose eigenvalues are equal only if all pairs of levels are shown equally often.
 
 use super::blocks::Blocks;
-use super::compound_symmetry::Spiked;
+use super::compound_symmetry::CompoundSymmetry;
 use crate::util::arithmetic::least_sum_of_squares;
 
 /// The best eigenvalues for one attribute with three or more levels.
@@ -13,5 +13,5 @@ pub fn eigenvalues(blocks: &Blocks, levels: usize) -> impl Iterator<Item = f64> 
     // 4 / size times the sum of squared deviations of the eigenvalues from their mean, exactly.
     let spread = size * (degrees + 2 * edges) - 4 * pairs * pairs;
     let product = (spread as f64 / (4 * (size - 1)) as f64).sqrt();
-    Spiked { size, diagonal: pairs as f64, product }.eigenvalues()
+    CompoundSymmetry { size, diagonal: pairs as f64, product }.eigenvalues()
 }

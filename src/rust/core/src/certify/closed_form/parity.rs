@@ -5,7 +5,7 @@
 use std::iter::repeat;
 
 use super::blocks::{tally, Blocks};
-use super::compound_symmetry::Spiked;
+use super::compound_symmetry::CompoundSymmetry;
 use crate::Criterion;
 
 /// Even sizes with a tier of their own; smaller blocks lose too much to matter.
@@ -25,17 +25,20 @@ struct Tier {
 #[derive(Clone)]
 struct Best {
     loss: f64,
-    ways: Vec<Vec<Spiked>>,
+    ways: Vec<Vec<CompoundSymmetry>>,
 }
 
 /// The eigenvalues of each of the best ways, as a design may meet the bound in any of them.
 pub fn spectra(blocks: &Blocks, attributes: usize, criterion: Criterion) -> Vec<Vec<f64>> {
     let ideal = blocks.mean_eigenvalue(2);
-    let loss = |parts: &[Spiked]| parts.iter().map(|part| part.loss(criterion, ideal)).sum::<f64>();
+    let loss = |parts: &[CompoundSymmetry]| {
+        parts.iter().map(|part| part.loss(criterion, ideal)).sum::<f64>()
+    };
     let mut best = vec![Best { loss: f64::INFINITY, ways: vec![] }; attributes + 1];
     best[0] = Best { loss: 0.0, ways: vec![vec![]] };
     for tier in tiers(blocks) {
-        let own: Vec<[Spiked; 2]> = (0..=attributes).map(|size| tier.parts(size, &loss)).collect();
+        let own: Vec<[CompoundSymmetry; 2]> =
+            (0..=attributes).map(|size| tier.parts(size, &loss)).collect();
         let own_loss: Vec<f64> = own.iter().map(|parts| loss(parts)).collect();
         let with_tier = |total: usize| {
             let combined = |size: usize| best[total - size].loss + own_loss[size];
@@ -50,17 +53,24 @@ pub fn spectra(blocks: &Blocks, attributes: usize, criterion: Criterion) -> Vec<
         };
         best = (0..=attributes).map(with_tier).collect();
     }
-    let eigenvalues = |way: &Vec<Spiked>| way.iter().flat_map(|part| part.eigenvalues()).collect();
+    let eigenvalues =
+        |way: &Vec<CompoundSymmetry>| way.iter().flat_map(|part| part.eigenvalues()).collect();
     best[attributes].ways.iter().map(eigenvalues).collect()
 }
 
 impl Tier {
     /// The tighter of two bounds on `size` columns: as one group, or split by parity.
-    fn parts(&self, size: usize, loss: &impl Fn(&[Spiked]) -> f64) -> [Spiked; 2] {
+    fn parts(
+        &self,
+        size: usize,
+        loss: &impl Fn(&[CompoundSymmetry]) -> f64,
+    ) -> [CompoundSymmetry; 2] {
         let (within_class, overall) = self.products;
-        let whole = Spiked { size, diagonal: self.diagonal, product: overall };
-        let (joint, split) =
-            ([whole, whole.with_size(0)], Spiked { product: within_class, ..whole }.halved());
+        let whole = CompoundSymmetry { size, diagonal: self.diagonal, product: overall };
+        let (joint, split) = (
+            [whole, whole.with_size(0)],
+            CompoundSymmetry { product: within_class, ..whole }.halved(),
+        );
         if loss(&split) > loss(&joint) {
             split
         } else {

@@ -1,7 +1,7 @@
 //! C ≼ X'X, so the bounds on D and A for weighing designs carry over.
 
 use super::blocks::Blocks;
-use super::compound_symmetry::Spiked;
+use super::compound_symmetry::CompoundSymmetry;
 use super::{Bound, Scope};
 use crate::Criterion;
 
@@ -22,10 +22,13 @@ pub fn bounds(
 
 /// The best X'X that the parity of inner products allows for a ±1 matrix.
 fn eigenvalues(rows: usize, columns: usize) -> Vec<f64> {
-    let with_product = |product: f64| Spiked { size: columns, diagonal: rows as f64, product };
+    let with_product =
+        |product: f64| CompoundSymmetry { size: columns, diagonal: rows as f64, product };
     match rows % 4 {
         0 => with_product(0.0).eigenvalues().collect(),
-        2 => with_product(2.0).halved().into_iter().flat_map(Spiked::eigenvalues).collect(),
+        2 => {
+            with_product(2.0).halved().into_iter().flat_map(CompoundSymmetry::eigenvalues).collect()
+        }
         _ => with_product(1.0).eigenvalues().collect(),
     }
 }

@@ -8,16 +8,16 @@
 use nalgebra::DMatrix;
 
 use super::inverse::Inverse;
-use super::state::Board;
+use super::state::State;
 use crate::util::arithmetic::ceil_div;
-use crate::util::padded_matrix::{padded, Table};
-use crate::util::simd::{Kernel, Lanes, LANES};
+use crate::util::padded_matrix::{padded, PaddedMatrix};
+use crate::util::simd::{Kernel, Simd, SIMD_WIDTH};
 
 pub struct ColumnForm {
     /// H, and for the trace H₂.
-    hats: Vec<Table<f32>>,
+    hats: Vec<PaddedMatrix<f32>>,
     /// 8A: flipping rows i and j gains their own gains plus x_i x_j times this.
-    pub coupling: Table<f32>,
+    pub coupling: PaddedMatrix<f32>,
     pub signs: Vec<f32>,
     /// What flipping each row alone would gain.
     pub gains: Vec<f32>,
@@ -30,16 +30,16 @@ pub struct Column {
 }
 
 /// Room for a whole vector starting at any row.
-fn width(board: &Board) -> usize {
-    padded(board.window.rows.len()) + LANES
+fn width(state: &State) -> usize {
+    padded(state.window.rows.len()) + SIMD_WIDTH
 }
 
 impl Column {
-    pub fn of(board: &Board, inverse: &Inverse, attribute: usize) -> Self {
+    pub fn of(state: &State, inverse: &Inverse, attribute: usize) -> Self {
         let layers = [&inverse.layers[0], &inverse.layers[inverse.layers.len() - 1]];
-        let centred = |images: &Table<f32>| {
-            let mut column = vec![0.0; width(board)];
-            for run in &board.window.runs {
+        let centred = |images: &PaddedMatrix<f32>| {
+            let mut column = vec![0.0; width(state)];
+            for run in &state.window.runs {
                 let mean = images.at(run.mean, attribute);
                 run.points
                     .clone()
@@ -56,13 +56,13 @@ impl Column {
 
 impl ColumnForm {
     /// O(rows² p).
-    pub fn new(board: &Board, inverse: &Inverse) -> Self {
-        let (rows, width) = (board.window.rows.len(), width(board));
-        let centred = |table: &Table<f32>, length: usize| {
+    pub fn new(state: &State, inverse: &Inverse) -> Self {
+        let (rows, width) = (state.window.rows.len(), width(state));
+        let centred = |matrix: &PaddedMatrix<f32>, length: usize| {
             let entry = |at: usize, point: usize| {
-                table.at(point, at) - table.at(board.window.mean(point), at)
+                matrix.at(point, at) - matrix.at(state.window.mean(point), at)
             };
-            DMatrix::from_fn(board.frame.size, length, |at, point| {
+            DMatrix::from_fn(state.coordinates.size, length, |at, point| {
                 if point < rows {
                     entry(at, point)
                 } else {
@@ -74,18 +74,18 @@ impl ColumnForm {
         let hats = inverse
             .layers
             .iter()
-            .map(|layer| Table::from_columns(&points * centred(&layer.images, rows)));
+            .map(|layer| PaddedMatrix::from_columns(&points * centred(&layer.images, rows)));
         Self {
             hats: hats.collect(),
-            coupling: Table::zeros(rows, width),
+            coupling: PaddedMatrix::zeros(rows, width),
             signs: vec![0.0; width],
             gains: vec![0.0; width],
         }
     }
 
     /// Sets the form to that of one column. O(rows²).
-    pub fn aim(&mut self, board: &Board, inverse: &Inverse, attribute: usize, column: &Column) {
-        let (Column { images: [u, v], variances: [first, last] }, window) = (column, &board.window);
+    pub fn aim(&mut self, state: &State, inverse: &Inverse, attribute: usize, column: &Column) {
+        let (Column { images: [u, v], variances: [first, last] }, window) = (column, &state.window);
         let scale = if inverse.by_trace() { inverse.trace_scale() as f32 } else { 1.0 };
         let weight = 8.0 * scale;
         let target = &mut self.coupling;
@@ -138,54 +138,54 @@ impl ColumnForm {
 /// A weight, a column vector and a row vector.
 type Product<'a> = (f32, &'a Vec<f32>, &'a Vec<f32>);
 
-/// Writes a weighted sum of square tables and outer products.
-struct Mix<'a, const TABLES: usize, const TERMS: usize> {
-    target: &'a mut Table<f32>,
-    tables: [(f32, &'a Table<f32>); TABLES],
+/// Writes a weighted sum of square matrices and outer products.
+struct Mix<'a, const MATRICES: usize, const TERMS: usize> {
+    target: &'a mut PaddedMatrix<f32>,
+    matrices: [(f32, &'a PaddedMatrix<f32>); MATRICES],
     products: [Product<'a>; TERMS],
 }
 
-impl<'a, const TABLES: usize, const TERMS: usize> Mix<'a, TABLES, TERMS> {
+impl<'a, const MATRICES: usize, const TERMS: usize> Mix<'a, MATRICES, TERMS> {
     fn new(
-        target: &'a mut Table<f32>,
-        tables: [(f32, &'a Table<f32>); TABLES],
+        target: &'a mut PaddedMatrix<f32>,
+        matrices: [(f32, &'a PaddedMatrix<f32>); MATRICES],
         products: [Product<'a>; TERMS],
     ) -> Self {
-        Self { target, tables, products }
+        Self { target, matrices, products }
     }
 
     fn run_all(self) {
-        let chunks = ceil_div(self.target.len(), LANES);
+        let chunks = ceil_div(self.target.len(), SIMD_WIDTH);
         self.dispatch(chunks);
     }
 }
 
-impl<const TABLES: usize, const TERMS: usize> Kernel for Mix<'_, TABLES, TERMS> {
+impl<const MATRICES: usize, const TERMS: usize> Kernel for Mix<'_, MATRICES, TERMS> {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(self, chunks: usize) {
-        let width = chunks * LANES;
-        let (mut weights, mut sources) = ([L::from(0.0); TERMS], [&[][..]; TERMS]);
+    fn run<V: Simd>(self, chunks: usize) {
+        let width = chunks * SIMD_WIDTH;
+        let (mut weights, mut sources) = ([V::from(0.0); TERMS], [&[][..]; TERMS]);
         for (term, (_, _, right)) in self.products.into_iter().enumerate() {
             sources[term] = &right[..width];
         }
         for row in 0..self.target.len() {
-            let mut rows = [(L::from(0.0), &[][..]); TABLES];
-            for (slot, (weight, table)) in rows.iter_mut().zip(self.tables) {
-                *slot = (L::from(weight), &table.row(row)[..width]);
+            let mut rows = [(V::from(0.0), &[][..]); MATRICES];
+            for (slot, (weight, matrix)) in rows.iter_mut().zip(self.matrices) {
+                *slot = (V::from(weight), &matrix.row(row)[..width]);
             }
             for (slot, (weight, left, _)) in weights.iter_mut().zip(self.products) {
-                *slot = L::from(weight * left[row]);
+                *slot = V::from(weight * left[row]);
             }
             let target = &mut self.target.row_mut(row)[..width];
             for chunk in 0..chunks {
-                let mut sum = L::from(0.0);
+                let mut sum = V::from(0.0);
                 for (weight, source) in rows {
-                    sum = sum + weight * L::load(source, chunk);
+                    sum = sum + weight * V::load(source, chunk);
                 }
                 for term in 0..TERMS {
-                    sum = sum + weights[term] * L::load(sources[term], chunk);
+                    sum = sum + weights[term] * V::load(sources[term], chunk);
                 }
                 sum.store(target, chunk);
             }

@@ -1,15 +1,15 @@
 //! Searches one two-level column in depth while the others stand still.
 //!
-//! Near an optimum, a walk over all columns spoils good ones faster than it mends bad ones. A dive
+//! Near an optimum, a walk over all columns spoils good ones faster than it mends bad ones. A column search
 //! leaves the others alone, and its tabu steps on the column's quadratic form cost only O(rows).
 
 use super::column_form::{Column, ColumnForm};
 use super::inverse::Inverse;
-use super::state::Board;
+use super::state::State;
 use super::window::Run;
-use crate::search::tuning::Plan;
+use crate::search::tuning::Tuning;
 use crate::util::arithmetic::ceil_div;
-use crate::util::simd::{Kernel, Lanes, LANES};
+use crate::util::simd::{Kernel, Simd, SIMD_WIDTH};
 use crate::Rng;
 
 /// Added to the gain of a move that may not be made.
@@ -28,8 +28,8 @@ pub struct ColumnSearch {
 }
 
 impl ColumnSearch {
-    pub fn new(board: &Board, inverse: &Inverse) -> Self {
-        let form = ColumnForm::new(board, inverse);
+    pub fn new(state: &State, inverse: &Inverse) -> Self {
+        let form = ColumnForm::new(state, inverse);
         let zeros = vec![0.0; form.signs.len()];
         Self {
             form,
@@ -40,40 +40,41 @@ impl ColumnSearch {
         }
     }
 
-    /// Puts the best other column that it finds on the board. Returns the points flipped, and the
+    /// Puts the best other column that it finds on the state. Returns the points flipped, and the
     /// work done.
     pub fn run(
         &mut self,
-        board: &mut Board,
+        state: &mut State,
         inverse: &mut Inverse,
-        plan: &Plan,
+        tuning: &Tuning,
         rng: &mut Rng,
     ) -> (Vec<usize>, u64) {
         let (rows, layers, size) =
-            (board.window.rows.len(), inverse.layers.len(), board.frame.size);
+            (state.window.rows.len(), inverse.layers.len(), state.coordinates.size);
         // Of a few attributes drawn, the one with the largest variance.
         let variance = |k: usize| inverse.layers[layers - 1].matrix.at(k, k);
         let drawn = (0..=rng.below(3)).map(|_| rng.below(size));
         let attribute = drawn.max_by(|&a, &b| variance(a).total_cmp(&variance(b))).unwrap_or(0);
         // A unit off the diagonal of C costs the inverse square of the typical eigenvalue.
         let unit = (-2.0 * inverse.height() / size as f64).exp();
-        let tolerance = (-(1.0 - rng.share()).ln() * plan.temperature * unit) as f32;
+        let tolerance = (-(1.0 - rng.share()).ln() * tuning.temperature * unit) as f32;
 
-        let old = Column::of(board, inverse, attribute);
-        self.form.aim(board, inverse, attribute, &old);
-        self.twins = if plan.avoids_repeats { board.twins(attribute) } else { vec![] };
+        let old = Column::of(state, inverse, attribute);
+        self.form.aim(state, inverse, attribute, &old);
+        self.twins = if tuning.avoids_repeats { state.twins(attribute) } else { vec![] };
         self.free_at.fill(0.0);
-        let (chunks, steps) = (ceil_div(rows, LANES), 10 + rows);
-        let dive = Dive { column: self, board, steps, tenure: plan.tenure, tolerance, rng };
-        let flips = dive.dispatch(chunks);
+        let (chunks, steps) = (ceil_div(rows, SIMD_WIDTH), 10 + rows);
+        let search =
+            ColumnTabu { column: self, state, steps, tenure: tuning.tenure, tolerance, rng };
+        let flips = search.dispatch(chunks);
 
-        let scan = |run: &Run| 6 + run.points.len() * ceil_div(run.points.len(), LANES);
-        let step = 50 + 6 * chunks + board.window.runs.iter().map(scan).sum::<usize>() / 2;
+        let scan = |run: &Run| 6 + run.points.len() * ceil_div(run.points.len(), SIMD_WIDTH);
+        let step = 50 + 6 * chunks + state.window.runs.iter().map(scan).sum::<usize>() / 2;
         let work = (600 + rows * (10 + chunks) * layers + steps * step) as u64;
-        if flips.is_empty() || !board.flip_column(attribute, &flips, inverse) {
+        if flips.is_empty() || !state.flip_column(attribute, &flips, inverse) {
             return (vec![], work);
         }
-        self.form.replace(&old, &Column::of(board, inverse, attribute));
+        self.form.replace(&old, &Column::of(state, inverse, attribute));
         (flips, work + (rows * chunks * layers * layers) as u64)
     }
 
@@ -85,9 +86,9 @@ impl ColumnSearch {
     }
 }
 
-struct Dive<'a> {
+struct ColumnTabu<'a> {
     column: &'a mut ColumnSearch,
-    board: &'a Board<'a>,
+    state: &'a State<'a>,
     steps: usize,
     tenure: usize,
     /// A new column is taken if it loses less than this.
@@ -95,17 +96,17 @@ struct Dive<'a> {
     rng: &'a mut Rng,
 }
 
-impl Kernel for Dive<'_> {
+impl Kernel for ColumnTabu<'_> {
     type Output = Vec<usize>;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, chunks: usize) -> Vec<usize> {
-        let Self { column, board, steps, tenure, tolerance, rng } = self;
+    fn run<V: Simd>(self, chunks: usize) -> Vec<usize> {
+        let Self { column, state, steps, tenure, tolerance, rng } = self;
         let (start, repeats) = (column.form.signs.clone(), column.repeats());
         let (mut best, mut best_gain) = (start.clone(), -tolerance);
-        let (mut gain, mut distance, rows) = (0.0, 0, board.window.rows.len());
+        let (mut gain, mut distance, rows) = (0.0, 0, state.window.rows.len());
         for step in 1..=steps {
-            let Some((step_gain, points)) = column.best_move::<L>(board, step as f32, chunks)
+            let Some((step_gain, points)) = column.best_move::<V>(state, step as f32, chunks)
             else {
                 continue;
             };
@@ -116,7 +117,7 @@ impl Kernel for Dive<'_> {
                 } else {
                     distance - 1
                 };
-                column.flip::<L>(point, chunks);
+                column.flip::<V>(point, chunks);
                 column.free_at[point] = (step + 2 + rng.below(tenure)) as f32;
             }
             // The column itself and its negative are no news.
@@ -133,39 +134,39 @@ impl ColumnSearch {
     /// The best flip, or swap within a run, among the rows that are not tabu. It finds the best gain
     /// before it asks whose that is, as a branch on each gain would be hard to predict.
     #[inline(always)]
-    fn best_move<L: Lanes>(
+    fn best_move<V: Simd>(
         &mut self,
-        board: &Board,
+        state: &State,
         now: f32,
         chunks: usize,
     ) -> Option<(f32, [Option<usize>; 2])> {
         let Self { form, free_at, offers: [plus, minus], best_with, .. } = self;
-        let (zero, one, barred) = (L::from(0.0), L::from(1.0), L::from(BARRED));
+        let (zero, one, barred) = (V::from(0.0), V::from(1.0), V::from(BARRED));
         for chunk in 0..chunks {
-            let waiting = (L::load(free_at, chunk) - L::from(now)).larger(zero);
+            let waiting = (V::load(free_at, chunk) - V::from(now)).larger(zero);
             let (gains, signs) =
-                (L::load(&form.gains, chunk) + waiting * barred, L::load(&form.signs, chunk));
+                (V::load(&form.gains, chunk) + waiting * barred, V::load(&form.signs, chunk));
             (gains + (one - signs) * barred).store(plus, chunk);
             (gains + (one + signs) * barred).store(minus, chunk);
         }
         // Lanes past the end of a run hold nonsense, until the next run overwrites them.
-        for run in &board.window.runs {
+        for run in &state.window.runs {
             let mut start = run.points.start;
             while start < run.points.end {
                 let mut best = zero;
                 for (&offer, row) in
                     plus[run.points.clone()].iter().zip(form.coupling.rows(run.points.clone()))
                 {
-                    best = best.larger(L::from(offer) - L::load(&row[start..], 0));
+                    best = best.larger(V::from(offer) - V::load(&row[start..], 0));
                 }
                 best.store(&mut best_with[start..], 0);
-                start += LANES;
+                start += SIMD_WIDTH;
             }
         }
         let mut best = barred;
         for chunk in 0..chunks {
             let gains =
-                (L::load(best_with, chunk) + L::load(minus, chunk)).larger(L::load(plus, chunk));
+                (V::load(best_with, chunk) + V::load(minus, chunk)).larger(V::load(plus, chunk));
             gains.store(best_with, chunk);
             best = best.larger(gains);
         }
@@ -173,11 +174,11 @@ impl ColumnSearch {
         let gain = best.to_array()[0];
         let mut point = 0;
         for chunk in 0..chunks {
-            let is_best = !best.exceeds(L::load(best_with, chunk)) & ((1 << LANES) - 1);
+            let is_best = !best.exceeds(V::load(best_with, chunk)) & ((1 << SIMD_WIDTH) - 1);
             point = if is_best == 0 {
                 point
             } else {
-                chunk * LANES + is_best.trailing_zeros() as usize
+                chunk * SIMD_WIDTH + is_best.trailing_zeros() as usize
             };
         }
         if gain < BARRED / 2.0 {
@@ -186,7 +187,7 @@ impl ColumnSearch {
         let (mut partner, mut most) = (None, 0.0);
         if form.signs[point] < 0.0 {
             let row = form.coupling.row(point);
-            for other in board.window.run_of(point).points.clone() {
+            for other in state.window.run_of(point).points.clone() {
                 let added = plus[other] - row[other];
                 (partner, most) = if added > most { (Some(other), added) } else { (partner, most) };
             }
@@ -195,12 +196,12 @@ impl ColumnSearch {
     }
 
     #[inline(always)]
-    fn flip<L: Lanes>(&mut self, point: usize, chunks: usize) {
+    fn flip<V: Simd>(&mut self, point: usize, chunks: usize) {
         let (sign, own, row) =
             (self.form.signs[point], self.form.gains[point], self.form.coupling.row(point));
         for chunk in 0..chunks {
-            let gains = L::load(&self.form.gains, chunk)
-                + L::from(sign) * L::load(&self.form.signs, chunk) * L::load(row, chunk);
+            let gains = V::load(&self.form.gains, chunk)
+                + V::from(sign) * V::load(&self.form.signs, chunk) * V::load(row, chunk);
             gains.store(&mut self.form.gains, chunk);
         }
         (self.form.signs[point], self.form.gains[point]) = (-sign, -own);

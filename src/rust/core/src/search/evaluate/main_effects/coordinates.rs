@@ -6,13 +6,13 @@ use nalgebra::DMatrix;
 use crate::util::padded_matrix::padded;
 use crate::{Cell, Class};
 
-pub struct Frame {
+pub struct Coordinates {
     pub size: usize,
     pub width: usize,
     /// Where each attribute's levels start in a list of all levels.
     pub first_level: Vec<usize>,
     /// The coordinate of each level in that list. Last levels point to the zero border.
-    pub coordinates: Vec<usize>,
+    pub of_level: Vec<usize>,
     /// W, the identity of the simplex coding written in these coordinates.
     pub metric: DMatrix<f64>,
     /// T, such that T'CT is the information matrix in the simplex coding, up to rotation.
@@ -20,14 +20,14 @@ pub struct Frame {
     pub log_det_metric: f64,
 }
 
-impl Frame {
+impl Coordinates {
     pub fn new(class: &Class) -> Self {
         let size = class.parameters();
-        let (mut first_level, mut coordinates) = (vec![], vec![]);
+        let (mut first_level, mut of_level) = (vec![], vec![]);
         for (attribute, &levels) in class.levels().iter().enumerate() {
-            let start = coordinates.len() - attribute;
-            first_level.push(coordinates.len());
-            coordinates.extend((start..start + levels - 1).chain([size]));
+            let start = of_level.len() - attribute;
+            first_level.push(of_level.len());
+            of_level.extend((start..start + levels - 1).chain([size]));
         }
         let owners = class.parameter_owners();
         // For each attribute W = s (I - J/v) with s = 2/(v - 1), and T is its inverse square root.
@@ -42,7 +42,7 @@ impl Frame {
             size,
             width: padded(size),
             first_level,
-            coordinates,
+            of_level,
             metric: by_attribute(|v, identity| 2.0 / (v - 1.0) * (identity - 1.0 / v)),
             to_simplex: by_attribute(|v, identity| {
                 ((v - 1.0) / 2.0).sqrt() * (identity + (v.sqrt() - 1.0) / (v - 1.0))
@@ -56,8 +56,8 @@ impl Frame {
     pub fn edge(&self, attribute: usize, cell: Cell) -> [usize; 2] {
         let start = self.first_level[attribute];
         [
-            self.coordinates[start + usize::from(cell.first)],
-            self.coordinates[start + usize::from(cell.second)],
+            self.of_level[start + usize::from(cell.first)],
+            self.of_level[start + usize::from(cell.second)],
         ]
     }
 

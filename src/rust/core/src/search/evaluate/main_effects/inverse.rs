@@ -3,17 +3,17 @@
 
 use nalgebra::DMatrix;
 
-use super::coordinates::Frame;
+use super::coordinates::Coordinates;
 use super::gain::{Forms, LEAST_RATIO};
 use crate::model::information::dot;
 use crate::util::arithmetic::ceil_div;
-use crate::util::padded_matrix::{add_weighted, Table};
-use crate::util::simd::{Kernel, Lanes, LANES};
+use crate::util::padded_matrix::{add_weighted, PaddedMatrix};
+use crate::util::simd::{Kernel, Simd, SIMD_WIDTH};
 
 /// M or MWM, and its product with each point.
 pub struct Layer {
-    pub matrix: Table<f64>,
-    pub images: Table<f32>,
+    pub matrix: PaddedMatrix<f64>,
+    pub images: PaddedMatrix<f32>,
 }
 
 /// A move as the algebra sees it; see [`super::gain`].
@@ -28,8 +28,8 @@ pub struct Change<'a> {
 pub struct Inverse {
     size: usize,
     /// The rows of X that may move, and the means of their blocks.
-    pub points: Table<f32>,
-    points_by_coordinate: Table<f32>,
+    pub points: PaddedMatrix<f32>,
+    points_by_coordinate: PaddedMatrix<f32>,
     /// M; and for A and E, MWM.
     pub layers: Vec<Layer>,
     /// The determinant's logarithm, or the trace.
@@ -46,8 +46,8 @@ impl Inverse {
     /// `None` if `shifted`, which is C - σW, is not safely positive definite. O(p³ + points·p²).
     pub fn new(
         shifted: DMatrix<f64>,
-        frame: &Frame,
-        points: &Table<f64>,
+        coordinates: &Coordinates,
+        points: &PaddedMatrix<f64>,
         by_trace: bool,
     ) -> Option<Self> {
         let factor = shifted.cholesky()?;
@@ -57,22 +57,23 @@ impl Inverse {
         }
         let mut matrices = vec![factor.inverse()];
         let score = if by_trace {
-            matrices.push(&matrices[0] * &frame.metric * &matrices[0]);
-            matrices[0].dot(&frame.metric)
+            matrices.push(&matrices[0] * &coordinates.metric * &matrices[0]);
+            matrices[0].dot(&coordinates.metric)
         } else {
-            2.0 * pivots.iter().map(|pivot| pivot.ln()).sum::<f64>() - frame.log_det_metric
+            2.0 * pivots.iter().map(|pivot| pivot.ln()).sum::<f64>() - coordinates.log_det_metric
         };
-        let layer = |matrix: Table<f64>| Layer { images: points.times(&matrix).narrowed(), matrix };
-        let layers = matrices.iter().map(Table::bordered).map(layer).collect();
+        let layer =
+            |matrix: PaddedMatrix<f64>| Layer { images: points.times(&matrix).narrowed(), matrix };
+        let layers = matrices.iter().map(PaddedMatrix::bordered).map(layer).collect();
         let points = points.narrowed();
         let points_by_coordinate = points.transposed();
         Some(Self {
-            size: frame.size,
+            size: coordinates.size,
             layers,
             score,
-            left: std::array::from_fn(|_| vec![0.0; frame.width]),
-            right: std::array::from_fn(|_| vec![0.0; frame.width]),
-            narrow_right: std::array::from_fn(|_| vec![0.0; frame.width]),
+            left: std::array::from_fn(|_| vec![0.0; coordinates.width]),
+            right: std::array::from_fn(|_| vec![0.0; coordinates.width]),
+            narrow_right: std::array::from_fn(|_| vec![0.0; coordinates.width]),
             weights: std::array::from_fn(|_| vec![0.0; points_by_coordinate.width]),
             points,
             points_by_coordinate,
@@ -114,8 +115,8 @@ impl Inverse {
 
     /// Applies a move here and to `information`, which is C. O((p + points)·p).
     /// Returns `false`, and changes nothing, if the result would be too near singular.
-    pub fn apply(&mut self, change: &Change, information: &mut Table<f64>) -> bool {
-        let chunks = ceil_div(self.size, LANES);
+    pub fn apply(&mut self, change: &Change, information: &mut PaddedMatrix<f64>) -> bool {
+        let chunks = ceil_div(self.size, SIMD_WIDTH);
         Update { inverse: self, change, information }.dispatch(chunks)
     }
 
@@ -158,15 +159,15 @@ impl Inverse {
 
     /// Multiplies every point by the first `TERMS` left vectors.
     #[inline(always)]
-    fn weigh<L: Lanes, const TERMS: usize>(&mut self) {
+    fn weigh<V: Simd, const TERMS: usize>(&mut self) {
         // The right vectors are not needed yet, so their room is borrowed.
         narrow(&mut self.narrow_right[..TERMS], &self.left);
-        for chunk in 0..self.points_by_coordinate.width / LANES {
-            let mut sums = [L::from(0.0); TERMS];
+        for chunk in 0..self.points_by_coordinate.width / SIMD_WIDTH {
+            let mut sums = [V::from(0.0); TERMS];
             for coordinate in 0..self.size {
-                let entries = L::load(self.points_by_coordinate.row(coordinate), chunk);
+                let entries = V::load(self.points_by_coordinate.row(coordinate), chunk);
                 for (sum, left) in sums.iter_mut().zip(&self.narrow_right) {
-                    *sum = *sum + L::from(left[coordinate]) * entries;
+                    *sum = *sum + V::from(left[coordinate]) * entries;
                 }
             }
             for (sum, weights) in sums.into_iter().zip(&mut self.weights) {
@@ -177,13 +178,13 @@ impl Inverse {
 
     /// Adds each of the first left vectors times the listed right one to a layer.
     #[inline(always)]
-    fn add_products<L: Lanes, const TERMS: usize>(
+    fn add_products<V: Simd, const TERMS: usize>(
         &mut self,
         layer: usize,
         rights: [usize; TERMS],
         chunks: usize,
     ) {
-        let (Layer { matrix, images }, width) = (&mut self.layers[layer], chunks * LANES);
+        let (Layer { matrix, images }, width) = (&mut self.layers[layer], chunks * SIMD_WIDTH);
         let wide: [&[f64]; TERMS] = std::array::from_fn(|term| &self.right[rights[term]][..width]);
         for row in 0..self.size {
             add_weighted(
@@ -199,9 +200,9 @@ impl Inverse {
         for (point, image) in images.rows_mut().enumerate() {
             let image = &mut image[..width];
             for chunk in 0..chunks {
-                let mut sum = L::load(image, chunk);
+                let mut sum = V::load(image, chunk);
                 for term in 0..TERMS {
-                    sum = sum + L::from(weights[term][point]) * L::load(narrow[term], chunk);
+                    sum = sum + V::from(weights[term][point]) * V::load(narrow[term], chunk);
                 }
                 sum.store(image, chunk);
             }
@@ -219,15 +220,15 @@ fn narrow(narrowed: &mut [Vec<f32>], vectors: &[Vec<f64>]) {
 struct Update<'a> {
     inverse: &'a mut Inverse,
     change: &'a Change<'a>,
-    information: &'a mut Table<f64>,
+    information: &'a mut PaddedMatrix<f64>,
 }
 
 impl Kernel for Update<'_> {
     type Output = bool;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, chunks: usize) -> bool {
-        let (inverse, width) = (self.inverse, chunks * LANES);
+    fn run<V: Simd>(self, chunks: usize) -> bool {
+        let (inverse, width) = (self.inverse, chunks * SIMD_WIDTH);
         let &Change { delta, w, alpha, .. } = self.change;
         let first = inverse.prepare(0, self.change, width);
         let gain = first.determinant_gain(alpha);
@@ -256,17 +257,17 @@ impl Kernel for Update<'_> {
             add_weighted(&mut f2[..width], mixed(ff, fg), [y2, z2, f, g]);
             add_weighted(&mut g2[..width], mixed(fg, gg), [y2, z2, f, g]);
             inverse.move_points(self.change);
-            inverse.weigh::<L, 4>();
+            inverse.weigh::<V, 4>();
             narrow(&mut inverse.narrow_right, &inverse.right);
-            inverse.add_products::<L, 4>(1, [2, 3, 0, 1], chunks);
+            inverse.add_products::<V, 4>(1, [2, 3, 0, 1], chunks);
             inverse.score -= first.trace_gain(second, alpha) / (1.0 + gain);
         } else {
             inverse.move_points(self.change);
-            inverse.weigh::<L, 2>();
+            inverse.weigh::<V, 2>();
             narrow(&mut inverse.narrow_right[..2], &inverse.right);
             inverse.score += gain.ln_1p();
         }
-        inverse.add_products::<L, 2>(0, [0, 1], chunks);
+        inverse.add_products::<V, 2>(0, [0, 1], chunks);
         true
     }
 }

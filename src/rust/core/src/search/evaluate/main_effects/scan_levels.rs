@@ -2,9 +2,9 @@
 
 use super::contrast::{Contrast, Edge};
 use super::inverse::Inverse;
-use super::state::Board;
+use super::state::State;
 use crate::search::moves::{Action, Edit, Move};
-use crate::search::tabu::Choice;
+use crate::search::tabu::TabuFilter;
 use crate::{Cell, Rng};
 
 /// Moves scored in a step before the best is taken. Shorter steps beat a full scan.
@@ -20,8 +20,8 @@ pub struct LevelRules {
 }
 
 struct Scan<'a, 'b, const LAYERS: usize> {
-    board: &'a Board<'a>,
-    choice: &'a mut Choice<'b>,
+    state: &'a State<'a>,
+    tabu: &'a mut TabuFilter<'b>,
     contrast: Contrast<'a, LAYERS>,
     rules: LevelRules,
     rng: &'a mut Rng,
@@ -29,25 +29,25 @@ struct Scan<'a, 'b, const LAYERS: usize> {
     scored: usize,
 }
 
-/// Offers the moves of some rows to `choice` and returns the work done.
+/// Offers the moves of some rows to `tabu` and returns the work done.
 pub fn scan_levels<const LAYERS: usize>(
-    board: &Board,
+    state: &State,
     inverse: &Inverse,
-    choice: &mut Choice,
+    tabu: &mut TabuFilter,
     rules: LevelRules,
     rng: &mut Rng,
 ) -> u64 {
-    let rows: Vec<_> = board
+    let rows: Vec<_> = state
         .window
         .runs
         .iter()
         .flat_map(|run| run.points.clone().map(move |point| (run, point)))
         .collect();
-    let enough = MOVES_PER_STEP.max(rows.len() * board.frame.width / 8);
+    let enough = MOVES_PER_STEP.max(rows.len() * state.coordinates.width / 8);
     let order = rng.permutation(rows.len());
     let mut scan = Scan::<LAYERS> {
-        board,
-        choice,
+        state,
+        tabu,
         contrast: Contrast::new(inverse),
         rules,
         rng,
@@ -55,7 +55,7 @@ pub fn scan_levels<const LAYERS: usize>(
         scored: 0,
     };
     for (run, point) in order.into_iter().map(|at| rows[at]) {
-        if scan.scored >= enough && scan.choice.chosen.is_some() {
+        if scan.scored >= enough && scan.tabu.chosen.is_some() {
             break;
         }
         scan.point = point;
@@ -65,7 +65,7 @@ pub fn scan_levels<const LAYERS: usize>(
             scan.contrast.aim(point, partner, 2.0);
             scan.with_partner(partner);
         }
-        scan.scored += (run.points.end - point) * (2 + board.frame.width / 16);
+        scan.scored += (run.points.end - point) * (2 + state.coordinates.width / 16);
     }
     (scan.scored * (4 + 4 * LAYERS)) as u64
 }
@@ -74,7 +74,10 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
     /// The two edges that take an attribute of this row to a new cell.
     #[inline(always)]
     fn edges(&self, attribute: usize, old: Cell, new: Cell) -> [Edge; 2] {
-        [self.board.frame.edge(attribute, new), self.board.frame.edge(attribute, old.reversed())]
+        [
+            self.state.coordinates.edge(attribute, new),
+            self.state.coordinates.edge(attribute, old.reversed()),
+        ]
     }
 
     #[inline(always)]
@@ -89,15 +92,15 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
     #[inline(always)]
     fn offer(&mut self, gain: f64, partner: Option<usize>, attribute: usize, cells: [Cell; 2]) {
         self.scored += 1;
-        self.choice.offer(self.board, gain, || Move::edit(self.point, partner, attribute, cells));
+        self.tabu.offer(self.state, gain, || Move::edit(self.point, partner, attribute, cells));
     }
 
     fn alone(&mut self) {
-        let (board, price) = (self.board, self.rules.imbalance_price);
+        let (state, price) = (self.state, self.rules.imbalance_price);
         for (k, (&old, &levels)) in
-            board.pair(self.point).iter().zip(board.design.class().levels()).enumerate()
+            state.pair(self.point).iter().zip(state.design.class().levels()).enumerate()
         {
-            let counts = board.level_counts(self.point, k);
+            let counts = state.level_counts(self.point, k);
             if !old.is_tie() {
                 let gain = self.contrast.gain(self.edges(k, old, old.reversed()));
                 self.offer(gain, None, k, [old.reversed(); 2]);
@@ -109,7 +112,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
                     (Cell { second: level, ..old }, Cell { first: old.second, second: level });
                 for (new, direction) in [to_first, to_second] {
                     if self.may_replace(old, new) {
-                        let gain = self.contrast.gain([board.frame.edge(k, direction)]);
+                        let gain = self.contrast.gain([state.coordinates.edge(k, direction)]);
                         self.offer(
                             gain - price * added_imbalance(counts, old, new),
                             None,
@@ -121,22 +124,22 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
             }
         }
         if self.rules.ties {
-            (0..(3 * board.pair(self.point).len()).min(48))
+            (0..(3 * state.pair(self.point).len()).min(48))
                 .for_each(|_| self.two_attributes_alone());
         }
     }
 
     /// A random change of two attributes at once, which gets past what a restriction bars singly.
     fn two_attributes_alone(&mut self) {
-        let (board, fixed_ties) = (self.board, self.rules.fixed_ties);
-        let pair = board.pair(self.point);
+        let (state, fixed_ties) = (self.state, self.rules.fixed_ties);
+        let pair = state.pair(self.point);
         let Some(attributes) = self
             .pick_two(|k| !fixed_ties || !pair[k].is_tie(), |k| !fixed_ties || pair[k].is_tie())
         else {
             return;
         };
         let edits = attributes.map(|attribute| {
-            let (old, levels) = (pair[attribute], board.design.class().levels()[attribute]);
+            let (old, levels) = (pair[attribute], state.design.class().levels()[attribute]);
             let first = self.rng.below(levels);
             let shift = match (fixed_ties, old.is_tie()) {
                 (false, _) => self.rng.below(levels),
@@ -150,8 +153,8 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
     }
 
     fn with_partner(&mut self, partner: usize) {
-        let (board, price) = (self.board, self.rules.imbalance_price);
-        let (pair, theirs) = (board.pair(self.point), board.pair(partner));
+        let (state, price) = (self.state, self.rules.imbalance_price);
+        let (pair, theirs) = (state.pair(self.point), state.pair(partner));
         for (k, (&own, &other)) in pair.iter().zip(theirs).enumerate() {
             if self.may_replace(own, other) {
                 self.offer(
@@ -161,7 +164,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
                     [other, own],
                 );
             }
-            let levels = board.design.class().levels()[k];
+            let levels = state.design.class().levels()[k];
             if levels == 2 || own.is_tie() || other.is_tie() {
                 continue;
             }
@@ -181,7 +184,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
                     && !cells[1].is_tie()
                 {
                     self.offer(
-                        self.contrast.gain([board.frame.edge(k, Cell { first, second })]),
+                        self.contrast.gain([state.coordinates.edge(k, Cell { first, second })]),
                         Some(partner),
                         k,
                         cells,
@@ -189,7 +192,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
                 }
             }
             // So does replacing a level that is first in one row and second in the other, bar counts.
-            let counts = board.level_counts(self.point, k);
+            let counts = state.level_counts(self.point, k);
             for sign in [1, -1] {
                 let (own, other) = (own.signed(sign), other.signed(sign));
                 if own.first != other.second {
@@ -205,7 +208,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
                     let direction = Cell { first: level, second: own.first }.signed(sign);
                     let added =
                         4 * (counts[usize::from(level)] - counts[usize::from(own.first)]) + 8;
-                    let gain = self.contrast.gain([board.frame.edge(k, direction)])
+                    let gain = self.contrast.gain([state.coordinates.edge(k, direction)])
                         - price * f64::from(added);
                     self.offer(gain, Some(partner), k, cells);
                 }
@@ -219,7 +222,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
     /// Trades two random attributes' cells with the partner.
     fn two_attributes_with(&mut self, partner: usize) {
         let (pair, theirs, fixed_ties) =
-            (self.board.pair(self.point), self.board.pair(partner), self.rules.fixed_ties);
+            (self.state.pair(self.point), self.state.pair(partner), self.rules.fixed_ties);
         let passes_tie = |from: Cell, to: Cell| {
             if fixed_ties {
                 from.is_tie() && !to.is_tie()
@@ -242,7 +245,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
         first: impl Fn(usize) -> bool,
         second: impl Fn(usize) -> bool,
     ) -> Option<[usize; 2]> {
-        let count = self.board.design.class().attributes();
+        let count = self.state.design.class().attributes();
         self.scored += 2 + count / 8;
         let [from_first, from_second] = [(); 2].map(|()| self.rng.below(count));
         let one = (from_first..count).chain(0..from_first).find(|&k| first(k))?;
@@ -251,7 +254,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
     }
 
     fn offer_two(&mut self, partner: Option<usize>, edits: [Edit; 2]) {
-        let pair = self.board.pair(self.point);
+        let pair = self.state.pair(self.point);
         let is_idle = |old: Cell, new: Cell| old == new || (old.is_tie() && new.is_tie());
         if edits.iter().all(|edit| is_idle(pair[edit.attribute], edit.cells[0])) {
             return;
@@ -260,7 +263,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
             edits.map(|edit| self.edges(edit.attribute, pair[edit.attribute], edit.cells[0]));
         let step = Move { point: self.point, partner, action: Action::Rewrite(edits) };
         self.scored += 3;
-        self.choice.offer(self.board, self.contrast.gain([a, b, c, d]), || step);
+        self.tabu.offer(self.state, self.contrast.gain([a, b, c, d]), || step);
     }
 }
 

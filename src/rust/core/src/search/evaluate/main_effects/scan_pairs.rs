@@ -2,22 +2,22 @@
 
 use super::gain::Forms;
 use super::inverse::Inverse;
-use super::state::Board;
+use super::state::State;
 use crate::model::information::dot;
 use crate::search::moves::{Action, Move};
-use crate::search::tabu::Choice;
+use crate::search::tabu::TabuFilter;
 use crate::Rng;
 
 /// Exchanges scored in a step before the best is taken.
 const EXCHANGES_PER_STEP: usize = 1000;
 
-/// Offers every turn to `choice` and returns the work done. Here δ = -2x.
+/// Offers every turn to `tabu` and returns the work done. Here δ = -2x.
 pub fn scan_turns<const LAYERS: usize>(
-    board: &Board,
+    state: &State,
     inverse: &Inverse,
-    choice: &mut Choice,
+    tabu: &mut TabuFilter,
 ) -> u64 {
-    for run in &board.window.runs {
+    for run in &state.window.runs {
         for point in run.points.clone() {
             let forms = std::array::from_fn::<_, LAYERS, _>(|layer| {
                 let images = &inverse.layers[layer].images;
@@ -29,21 +29,21 @@ pub fn scan_turns<const LAYERS: usize>(
             // A turn that changes nothing would let the walk idle.
             let gain = inverse.gain(forms, run.alpha);
             if gain.abs() > 1e-6 {
-                choice.offer(board, gain, || Move { point, partner: None, action: Action::Turn });
+                tabu.offer(state, gain, || Move { point, partner: None, action: Action::Turn });
             }
         }
     }
-    (board.window.rows.len() * LAYERS * (8 + board.frame.width / 2)) as u64
+    (state.window.rows.len() * LAYERS * (8 + state.coordinates.width / 2)) as u64
 }
 
-/// Offers exchanges to `choice` and returns the work done. Here δ is the partner's row less its own.
+/// Offers exchanges to `tabu` and returns the work done. Here δ is the partner's row less its own.
 pub fn scan_exchanges<const LAYERS: usize>(
-    board: &Board,
+    state: &State,
     inverse: &Inverse,
-    choice: &mut Choice,
+    tabu: &mut TabuFilter,
     rng: &mut Rng,
 ) -> u64 {
-    let (window, sizes) = (&board.window, board.design.class().block_sizes());
+    let (window, sizes) = (&state.window, state.design.class().block_sizes());
     let mut scored = 0;
     for point in rng.permutation(window.rows.len()) {
         for partner in (0..point).filter(|&partner| window.mean(partner) != window.mean(point)) {
@@ -51,7 +51,7 @@ pub fn scan_exchanges<const LAYERS: usize>(
             let forms = std::array::from_fn::<_, LAYERS, _>(|layer| {
                 let images = &inverse.layers[layer].images;
                 let [mut rows, mut mixed, mut means] = [0.0_f32; 3];
-                for at in 0..board.frame.size {
+                for at in 0..state.coordinates.size {
                     let (x, image) =
                         (four.map(|p| inverse.points.at(p, at)), four.map(|p| images.at(p, at)));
                     rows += (x[0] - x[1]) * (image[0] - image[1]);
@@ -64,12 +64,12 @@ pub fn scan_exchanges<const LAYERS: usize>(
             let alpha = 2.0
                 - [point, partner].map(|p| 1.0 / sizes[window.block(p)] as f64).iter().sum::<f64>();
             let step = Move { point, partner: Some(partner), action: Action::Exchange };
-            choice.offer(board, inverse.gain(forms, alpha), || step);
+            tabu.offer(state, inverse.gain(forms, alpha), || step);
             scored += 1;
         }
         if scored >= EXCHANGES_PER_STEP {
             break;
         }
     }
-    (scored * LAYERS * (10 + 4 * board.frame.size)) as u64
+    (scored * LAYERS * (10 + 4 * state.coordinates.size)) as u64
 }

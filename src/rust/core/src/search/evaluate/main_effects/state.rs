@@ -1,24 +1,24 @@
 //! A design in the middle of a search, with the running totals that moves need.
 
-use super::coordinates::Frame;
+use super::coordinates::Coordinates;
 use super::inverse::{Change, Inverse};
 use super::window::Window;
 use crate::model::information::{eigenvalues, first_weak_pivot, information};
 use crate::problem::diagnostics::repeats;
 use crate::problem::repeats::{change_in_repeats, joined, pair_key, profile_keys, toggled};
 use crate::search::moves::{Action, Move};
-use crate::util::padded_matrix::{add_weighted, Table};
+use crate::util::padded_matrix::{add_weighted, PaddedMatrix};
 use crate::{Cell, Coding, Design};
 
-pub struct Board<'a> {
-    pub frame: &'a Frame,
+pub struct State<'a> {
+    pub coordinates: &'a Coordinates,
     pub design: Design,
     pub window: Window,
     pub repeats: usize,
     /// The sum of the squared level counts.
     pub imbalance: i64,
-    information: Table<f64>,
-    block_sums: Table<f64>,
+    information: PaddedMatrix<f64>,
+    block_sums: PaddedMatrix<f64>,
     /// How often each block shows each level.
     level_counts: Vec<i32>,
     /// The keys of each pair's two profiles, and of the pair.
@@ -28,31 +28,31 @@ pub struct Board<'a> {
     w: Vec<f64>,
 }
 
-impl<'a> Board<'a> {
-    pub fn new(design: Design, frame: &'a Frame) -> Self {
+impl<'a> State<'a> {
+    pub fn new(design: Design, coordinates: &'a Coordinates) -> Self {
         let class = design.class().clone();
-        let mut board = Self {
-            frame,
+        let mut state = Self {
+            coordinates,
             window: Window::default(),
             repeats: repeats(&design),
             imbalance: 0,
-            information: Table::bordered(&information(&design, Coding::Indicator)),
-            block_sums: Table::zeros(class.blocks(), frame.width),
-            level_counts: vec![0; class.blocks() * frame.coordinates.len()],
+            information: PaddedMatrix::bordered(&information(&design, Coding::Indicator)),
+            block_sums: PaddedMatrix::zeros(class.blocks(), coordinates.width),
+            level_counts: vec![0; class.blocks() * coordinates.of_level.len()],
             profile_keys: design.rows().map(profile_keys).collect(),
             keys: design.rows().map(pair_key).collect(),
-            delta: vec![0.0; frame.width],
-            w: vec![0.0; frame.width],
+            delta: vec![0.0; coordinates.width],
+            w: vec![0.0; coordinates.width],
             design,
         };
         for block in 0..class.blocks() {
             for row in class.rows(block) {
-                frame.add_pair(board.design.row(row), 1.0, board.block_sums.row_mut(block));
+                coordinates.add_pair(state.design.row(row), 1.0, state.block_sums.row_mut(block));
                 (0..class.attributes())
-                    .for_each(|k| board.count(block, k, board.design.row(row)[k], 1));
+                    .for_each(|k| state.count(block, k, state.design.row(row)[k], 1));
             }
         }
-        board
+        state
     }
 
     #[inline(always)]
@@ -63,13 +63,14 @@ impl<'a> Board<'a> {
     /// How often a point's block shows each level of an attribute.
     #[inline(always)]
     pub fn level_counts(&self, point: usize, attribute: usize) -> &[i32] {
-        let start = self.window.block(point) * self.frame.coordinates.len()
-            + self.frame.first_level[attribute];
+        let start = self.window.block(point) * self.coordinates.of_level.len()
+            + self.coordinates.first_level[attribute];
         &self.level_counts[start..][..self.design.class().levels()[attribute]]
     }
 
     fn count(&mut self, block: usize, attribute: usize, cell: Cell, step: i32) {
-        let start = block * self.frame.coordinates.len() + self.frame.first_level[attribute];
+        let start =
+            block * self.coordinates.of_level.len() + self.coordinates.first_level[attribute];
         for level in cell.levels() {
             self.imbalance += i64::from(2 * self.level_counts[start + level] * step + 1);
             self.level_counts[start + level] += step;
@@ -79,22 +80,22 @@ impl<'a> Board<'a> {
     /// The objective computed afresh, free of the rounding that updates pile up.
     pub fn invert(&self, shift: f64, by_trace: bool) -> Option<Inverse> {
         let Window { rows, blocks, .. } = &self.window;
-        let mut points = Table::zeros(rows.len() + blocks.len(), self.frame.width);
+        let mut points = PaddedMatrix::zeros(rows.len() + blocks.len(), self.coordinates.width);
         for point in 0..rows.len() {
-            self.frame.add_pair(self.pair(point), 1.0, points.row_mut(point));
+            self.coordinates.add_pair(self.pair(point), 1.0, points.row_mut(point));
         }
         for (at, &block) in blocks.iter().enumerate() {
             let share = 1.0 / self.design.class().block_sizes()[block] as f64;
             add_weighted(points.row_mut(rows.len() + at), [share], [self.block_sums.row(block)]);
         }
-        let size = self.frame.size;
-        let shifted =
-            self.information.as_columns().view((0, 0), (size, size)) - &self.frame.metric * shift;
-        Inverse::new(shifted, self.frame, &points, by_trace)
+        let size = self.coordinates.size;
+        let shifted = self.information.as_columns().view((0, 0), (size, size))
+            - &self.coordinates.metric * shift;
+        Inverse::new(shifted, self.coordinates, &points, by_trace)
     }
 
     pub fn smallest_eigenvalue(&self) -> f64 {
-        let (size, to_simplex) = (self.frame.size, &self.frame.to_simplex);
+        let (size, to_simplex) = (self.coordinates.size, &self.coordinates.to_simplex);
         let simplex =
             to_simplex * self.information.as_columns().view((0, 0), (size, size)) * to_simplex;
         eigenvalues(simplex).fold(f64::INFINITY, f64::min)
@@ -102,9 +103,10 @@ impl<'a> Board<'a> {
 
     /// Whether every eigenvalue is above `level`; far cheaper than finding the smallest.
     pub fn eigenvalues_exceed(&self, level: f64, scratch: &mut Vec<f64>) -> bool {
-        let entry =
-            |i: usize, j: usize| self.information.at(i, j) - level * self.frame.metric[(j, i)];
-        first_weak_pivot(self.frame.size, 0.0, scratch, entry).is_none()
+        let entry = |i: usize, j: usize| {
+            self.information.at(i, j) - level * self.coordinates.metric[(j, i)]
+        };
+        first_weak_pivot(self.coordinates.size, 0.0, scratch, entry).is_none()
     }
 
     /// Writes the rows that a move would leave.
@@ -162,7 +164,7 @@ impl<'a> Board<'a> {
             } else {
                 1.0 / self.design.class().block_sizes()[block] as f64
             };
-            self.frame.add_pair(self.design.row(self.window.rows[point]), sign, &mut self.w);
+            self.coordinates.add_pair(self.design.row(self.window.rows[point]), sign, &mut self.w);
             add_weighted(&mut self.w, [-sign * share], [self.block_sums.row(block)]);
             (moved[2 * side], moved[2 * side + 1]) =
                 ((point, sign), (self.window.mean(point), sign * share));
@@ -213,7 +215,7 @@ impl<'a> Board<'a> {
         let (mut moved, mut means, mut alpha) = (Vec::new(), Vec::<(usize, f64)>::new(), 0.0);
         for &point in points {
             let step = -2.0 * f64::from(inverse.points.at(point, attribute));
-            self.frame.add_pair(self.design.row(self.window.rows[point]), step, &mut self.w);
+            self.coordinates.add_pair(self.design.row(self.window.rows[point]), step, &mut self.w);
             moved.push((point, step));
             match means.last_mut() {
                 Some((last, total)) if self.window.mean(*last) == self.window.mean(point) => {
@@ -262,8 +264,8 @@ impl<'a> Board<'a> {
                 self.count(block, attribute, old, -1);
                 self.count(block, attribute, new, 1);
                 if is_own {
-                    self.frame.add_cell(attribute, new, 1.0, &mut self.delta);
-                    self.frame.add_cell(attribute, old, -1.0, &mut self.delta);
+                    self.coordinates.add_cell(attribute, new, 1.0, &mut self.delta);
+                    self.coordinates.add_cell(attribute, old, -1.0, &mut self.delta);
                 }
             }
         }
