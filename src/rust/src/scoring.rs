@@ -2,7 +2,8 @@
 
 use extendr_api::prelude::*;
 use pairblock_core::closed_form::Scope;
-use pairblock_core::diagnostics::{is_dominated, level_counts, repeated};
+use pairblock_core::diagnostics::{is_dominated, level_counts};
+use pairblock_core::repeats::repeated;
 use pairblock_core::{certificates, covariance, information, Coding, Design, Matrix, Result};
 
 use crate::convert::{column, integers, Fields};

@@ -21,7 +21,7 @@ pub use model::information::{covariance, information, Spectrum};
 pub use problem::class::Class;
 pub use problem::design::{Cell, Design};
 pub use problem::restrictions::Restrictions;
-pub use problem::{diagnostics, limits};
+pub use problem::{diagnostics, limits, repeats};
 pub use solve::request::{Method, Outcome, Request};
 pub use solve::{catalogue, regroup};
 pub use util::control::Control;

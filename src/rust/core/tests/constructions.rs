@@ -4,7 +4,7 @@ mod common;
 
 use common::{delta, plain_information, values_of};
 use pairblock_core::{
-    certificates, diagnostics, Class, Construction, ErrorKind, Matrix, Rng, CONSTRUCTIONS,
+    certificates, repeats, Class, Construction, ErrorKind, Matrix, Rng, CONSTRUCTIONS,
 };
 
 /// The closed form, as the multiple of I and the multiples of J in each diagonal part.
@@ -129,6 +129,6 @@ fn orthogonal_blocking_repeats_no_pair_unless_it_must_fold() {
     {
         let class = Class::two_level(attributes, sizes).unwrap();
         let design = Construction::named("orthogonal").unwrap().build(&class).unwrap();
-        assert_eq!(diagnostics::repeats(&design), 0, "{class:?}");
+        assert_eq!(repeats::repeats(&design), 0, "{class:?}");
     }
 }

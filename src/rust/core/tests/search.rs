@@ -6,7 +6,7 @@ use common::enumeration::best_values;
 use common::{partitions, values_of};
 use pairblock_core::regroup::split_into_blocks;
 use pairblock_core::{
-    certificates, diagnostics, Class, Control, Criterion, Design, ErrorKind, Method, Request,
+    certificates, repeats, Class, Control, Criterion, Design, ErrorKind, Method, Request,
     Restrictions, Rng,
 };
 
@@ -64,7 +64,7 @@ fn large_classes_are_stacked_to_the_bound_without_repeats() {
     {
         let design =
             run(&Request::new(Class::new(levels, vec![size; blocks]).unwrap(), Criterion::D));
-        assert!(certificates(&design, None)[0].proven && diagnostics::repeats(&design) == 0);
+        assert!(certificates(&design, None)[0].proven && repeats::repeats(&design) == 0);
     }
 }
 

@@ -83,6 +83,11 @@ impl Class {
         self.block_starts[block]..self.block_starts[block + 1]
     }
 
+    /// The block of each pair in turn.
+    pub fn row_blocks(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.blocks()).flat_map(|block| self.rows(block).map(move |_| block))
+    }
+
     pub fn largest_block(&self) -> usize {
         self.block_sizes.iter().copied().max().unwrap_or(0)
     }

@@ -101,9 +101,3 @@ impl Design {
         self.cells.iter().any(|cell| cell.is_tie())
     }
 }
-
-/// The pair written the same way whichever alternative comes first.
-pub fn unordered(pair: &[Cell]) -> Vec<Cell> {
-    let leads = pair.iter().find(|cell| !cell.is_tie()).map_or(true, |c| c.first < c.second);
-    pair.iter().map(|cell| cell.signed(if leads { 1 } else { -1 })).collect()
-}

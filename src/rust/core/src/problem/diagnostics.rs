@@ -1,31 +1,7 @@
-//! What respondents see: repeated questions, the balance of levels and one-sided pairs.
+//! What respondents see: the balance of levels and one-sided pairs.
 
-use std::collections::HashSet;
-
-use crate::problem::design::unordered;
 use crate::util::arithmetic::least_sum_of_squares;
 use crate::{Cell, Class, Design};
-
-/// For each pair, whether its block has already shown it, in either order.
-pub fn repeated(design: &Design) -> Vec<bool> {
-    let class = design.class();
-    let mut flags = Vec::with_capacity(class.pairs());
-    for block in 0..class.blocks() {
-        let mut seen = HashSet::new();
-        flags.extend(class.rows(block).map(|row| !seen.insert(unordered(design.row(row)))));
-    }
-    flags
-}
-
-pub fn repeats(design: &Design) -> usize {
-    repeated(design).into_iter().filter(|&flag| flag).count()
-}
-
-/// The repeats that no design without ties can avoid.
-pub fn unavoidable_repeats(class: &Class) -> usize {
-    let distinct = class.pairs_without_ties();
-    class.block_sizes().iter().map(|size| size.saturating_sub(distinct)).sum()
-}
 
 /// How often a block shows each level of an attribute.
 pub fn level_counts(design: &Design, block: usize, attribute: usize) -> Vec<usize> {

@@ -1,6 +1,7 @@
 //! Hard limits on the pairs that a design may show.
 
-use crate::problem::diagnostics::{is_dominated, repeats, varying};
+use crate::problem::diagnostics::{is_dominated, varying};
+use crate::repeats::repeats;
 use crate::{limits, Cell, Class, Design, ErrorKind, Result};
 
 /// Attributes and levels that no profile may have all at once.

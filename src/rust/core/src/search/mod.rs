@@ -11,6 +11,7 @@ mod overlap;
 mod sampler;
 mod start;
 mod tabu;
+mod tracked;
 mod tuning;
 mod walk;
 
@@ -129,7 +130,7 @@ impl Search<'_> {
             return None;
         }
         if contest.ties && self.freedom == Freedom::Levels {
-            overlap::balance_ties(&mut design, &contest.restrictions);
+            design = overlap::balance_ties(design, &contest.restrictions);
         }
         let spectrum = Spectrum::of(&design);
         contest.judge(design, spectrum, "search")

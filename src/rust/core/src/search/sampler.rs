@@ -1,10 +1,8 @@
 //! Draws a random pair that obeys the restrictions, by backtracking over the attributes.
 
-use std::collections::HashSet;
-
 use crate::problem::diagnostics::is_dominated;
-use crate::problem::repeats::pair_key;
 use crate::problem::restrictions::{shows, Combination};
+use crate::repeats::{Fingerprint, Repeats};
 use crate::solve::contest::Contest;
 use crate::{Cell, Rng};
 
@@ -34,14 +32,14 @@ impl<'a> Sampler<'a> {
         Self { contest, combinations, order: vec![], is_set, pair, patience: 0 }
     }
 
-    /// A pair whose key is not `taken`. In a small class `None` means that there is none.
-    pub fn draw(&mut self, taken: &HashSet<u64>, rng: &mut Rng) -> Option<&[Cell]> {
+    /// A pair that the one block of `taken` does not show. In a small class `None` means that there is none.
+    pub fn draw(&mut self, taken: &Repeats, rng: &mut Rng) -> Option<&[Cell]> {
         let levels = self.contest.class.levels();
         for _ in 0..ATTEMPTS {
             self.order = self.linked_order(rng);
             self.is_set.fill(false);
             self.patience =
-                20_000 + 8 * levels.iter().map(|v| v * v).sum::<usize>() + 64 * taken.len();
+                20_000 + 8 * levels.iter().map(|v| v * v).sum::<usize>() + 64 * taken.distinct();
             if self.extend(0, 0, taken, rng) {
                 return Some(&self.pair);
             }
@@ -78,15 +76,10 @@ impl<'a> Sampler<'a> {
         order
     }
 
-    fn extend(
-        &mut self,
-        depth: usize,
-        varying: usize,
-        taken: &HashSet<u64>,
-        rng: &mut Rng,
-    ) -> bool {
+    fn extend(&mut self, depth: usize, varying: usize, taken: &Repeats, rng: &mut Rng) -> bool {
         let Some(&attribute) = self.order.get(depth) else {
-            return varying > 0 && (taken.is_empty() || !taken.contains(&pair_key(&self.pair)));
+            return varying > 0
+                && (taken.distinct() == 0 || !taken.contains((0, Fingerprint::of(&self.pair))));
         };
         let levels = self.contest.class.levels()[attribute];
         self.is_set[attribute] = true;

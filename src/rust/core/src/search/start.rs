@@ -1,9 +1,9 @@
 //! Designs for a walk to start from.
 
-use std::collections::{BTreeMap, BinaryHeap, HashSet};
+use std::collections::{BTreeMap, BinaryHeap};
 
 use super::sampler::Sampler;
-use crate::problem::repeats::pair_key;
+use crate::repeats::{Fingerprint, Repeats};
 use crate::solve::contest::Contest;
 use crate::{Cell, Class, Design, Rng};
 
@@ -61,13 +61,13 @@ pub fn repaired(
 ) -> Option<Design> {
     let (class, restrictions) = (&contest.class, &contest.restrictions);
     let mut sampler = Sampler::new(contest);
-    let nothing = HashSet::new();
+    let nothing = Repeats::default();
     for block in 0..class.blocks() {
-        let (mut taken, mut avoiding) = (HashSet::new(), avoid_repeats);
+        let (mut taken, mut avoiding) = (Repeats::default(), avoid_repeats);
         for row in class.rows(block) {
             let is_allowed = restrictions.allows(design.row(row));
             let mut is_done = is_allowed;
-            if avoiding && (!is_allowed || taken.contains(&pair_key(design.row(row)))) {
+            if avoiding && (!is_allowed || taken.contains((0, Fingerprint::of(design.row(row))))) {
                 match sampler.draw(&taken, rng) {
                     Some(pair) => {
                         design.row_mut(row).copy_from_slice(pair);
@@ -85,7 +85,7 @@ pub fn repaired(
                 design.row_mut(row).copy_from_slice(&pair);
             }
             if avoiding {
-                taken.insert(pair_key(design.row(row)));
+                taken.add((0, Fingerprint::of(design.row(row))));
             }
         }
     }
@@ -97,10 +97,9 @@ pub fn repaired(
 pub fn reshuffled(design: &Design, rng: &mut Rng) -> Design {
     let class = design.class();
     let mut copies: BTreeMap<u64, Vec<usize>> = BTreeMap::new();
-    design
-        .rows()
-        .enumerate()
-        .for_each(|(row, pair)| copies.entry(pair_key(pair)).or_default().push(row));
+    design.rows().enumerate().for_each(|(row, pair)| {
+        copies.entry(Fingerprint::of(pair).unordered()).or_default().push(row)
+    });
     let mut copies: Vec<Vec<usize>> = copies.into_values().collect();
     rng.shuffle(&mut copies);
     copies.sort_by_key(|rows| std::cmp::Reverse(rows.len()));

@@ -104,6 +104,7 @@ impl<'a> TabuFilter<'a> {
         !reorders
             && state.pair(step.point) != self.rows[0]
             && (!self.checks_pairs || obeys())
-            && (!self.avoids_repeats || state.repeats_after(step, &self.rows) <= state.repeats)
+            && (!self.avoids_repeats
+                || state.repeats_after(step, &self.rows) <= state.tracked.repeats().count())
     }
 }

@@ -147,10 +147,9 @@ impl<'a> Walk<'a> {
         self.work += update_work(&self.contest.class, self.contest.criterion) + self.tabu.work();
         let Some(step) = self.tabu.chosen else { return false };
         self.state.preview(&step, &mut self.tabu.rows);
-        self.state.apply(&step, &self.tabu.rows, inverse);
+        let moved = self.state.apply(&step, &self.tabu.rows, inverse);
         self.tabu.forbid_undoing(&step, self.tuning.tenure, &mut self.rng);
-        step.points().for_each(|point| self.best.note_moved(self.state.window.rows[point]));
-        true
+        moved
     }
 
     fn replace_column(&mut self, column: &mut ColumnSearch, inverse: &mut Inverse) -> bool {
@@ -159,19 +158,19 @@ impl<'a> Walk<'a> {
         if !points.is_empty() {
             self.work += update_work(&self.contest.class, self.contest.criterion);
         }
-        points.iter().for_each(|&point| self.best.note_moved(self.state.window.rows[point]));
         !points.is_empty()
     }
 
     fn imbalance_cost(&self) -> f64 {
-        self.tuning.imbalance_price * (self.state.imbalance - self.settled_imbalance) as f64
+        self.tuning.imbalance_price
+            * (self.state.tracked.imbalance() - self.settled_imbalance) as f64
     }
 
     /// Keeps the state if it is the best so far.
     fn observe(&mut self, inverse: &Inverse, has_changed: bool) {
         let (height, size) = (inverse.height(), self.state.coordinates.size as f64);
         self.peak = self.peak.max(height - self.imbalance_cost());
-        let to_beat = self.best.to_beat(&self.state);
+        let to_beat = self.best.to_beat(&self.state.tracked);
         let value = if self.contest.criterion == Criterion::E {
             // The A value of C - σW is at least its smallest eigenvalue, which spares most tests.
             let needed = (to_beat / size).exp().max(1e-9);
@@ -194,7 +193,7 @@ impl<'a> Walk<'a> {
         let weight = if value >= self.goal - SAME_MERIT { 1e-4 } else { 1.0 };
         let merit = value - weight * self.imbalance_cost().max(0.0);
         if merit > to_beat {
-            self.best.replace(&self.state, merit);
+            self.best.replace(&mut self.state.tracked, merit);
         }
     }
 }

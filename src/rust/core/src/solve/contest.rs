@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 
 use crate::certify::closed_form::{Bounds, Scope};
-use crate::problem::diagnostics::{imbalance, repeats, settled_imbalance, unavoidable_repeats};
+use crate::problem::diagnostics::{imbalance, settled_imbalance};
+use crate::repeats::{repeats, unavoidable_repeats};
 use crate::{Class, Criterion, Design, Restrictions, Spectrum};
 
 /// Values closer than this, relatively, are equally good.

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 
 use super::Solver;
-use crate::problem::diagnostics::{repeats, unavoidable_repeats};
+use crate::repeats::{repeats, unavoidable_repeats};
 use crate::util::arithmetic::{divisors, gcd_of};
 use crate::{Class, Design, Hadamard, Result, Rng};
 

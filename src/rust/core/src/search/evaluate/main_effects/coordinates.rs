@@ -10,9 +10,9 @@ pub struct Coordinates {
     pub size: usize,
     pub width: usize,
     /// Where each attribute's levels start in a list of all levels.
-    pub first_level: Vec<usize>,
+    first_level: Vec<usize>,
     /// The coordinate of each level in that list. Last levels point to the zero border.
-    pub of_level: Vec<usize>,
+    of_level: Vec<usize>,
     /// W, the identity of the simplex coding written in these coordinates.
     pub metric: DMatrix<f64>,
     /// T, such that T'CT is the information matrix in the simplex coding, up to rotation.

@@ -98,7 +98,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
     fn alone(&mut self) {
         let (state, price) = (self.state, self.rules.imbalance_price);
         for (k, (&old, &levels)) in
-            state.pair(self.point).iter().zip(state.design.class().levels()).enumerate()
+            state.pair(self.point).iter().zip(state.class().levels()).enumerate()
         {
             let counts = state.level_counts(self.point, k);
             if !old.is_tie() {
@@ -139,7 +139,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
             return;
         };
         let edits = attributes.map(|attribute| {
-            let (old, levels) = (pair[attribute], state.design.class().levels()[attribute]);
+            let (old, levels) = (pair[attribute], state.class().levels()[attribute]);
             let first = self.rng.below(levels);
             let shift = match (fixed_ties, old.is_tie()) {
                 (false, _) => self.rng.below(levels),
@@ -164,7 +164,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
                     [other, own],
                 );
             }
-            let levels = state.design.class().levels()[k];
+            let levels = state.class().levels()[k];
             if levels == 2 || own.is_tie() || other.is_tie() {
                 continue;
             }
@@ -245,7 +245,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
         first: impl Fn(usize) -> bool,
         second: impl Fn(usize) -> bool,
     ) -> Option<[usize; 2]> {
-        let count = self.state.design.class().attributes();
+        let count = self.state.class().attributes();
         self.scored += 2 + count / 8;
         let [from_first, from_second] = [(); 2].map(|()| self.rng.below(count));
         let one = (from_first..count).chain(0..from_first).find(|&k| first(k))?;

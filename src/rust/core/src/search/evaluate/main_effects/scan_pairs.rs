@@ -43,7 +43,7 @@ pub fn scan_exchanges<const LAYERS: usize>(
     tabu: &mut TabuFilter,
     rng: &mut Rng,
 ) -> u64 {
-    let (window, sizes) = (&state.window, state.design.class().block_sizes());
+    let (window, sizes) = (&state.window, state.class().block_sizes());
     let mut scored = 0;
     for point in rng.permutation(window.rows.len()) {
         for partner in (0..point).filter(|&partner| window.mean(partner) != window.mean(point)) {
