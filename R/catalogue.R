@@ -18,7 +18,8 @@
 #'   * `per_pair`, the criterion's value for each pair, where 1 is ideal. It compares the options:
 #'     for a given number of answers, precision is in proportion to it;
 #'   * `value`, `efficiency` and `proven`, as in [design_efficiency()];
-#'   * `repeats`, the number of pairs that a block shows again, and `method`.
+#'   * `repeats`, the number of pairs that a block shows again, and `method`;
+#'   * `scope` and `model`, the designs and the model for which `efficiency` and `proven` hold.
 #' @examples
 #' head(design_catalogue(8, max_block_size = 10, max_blocks = 6))
 #' @export
@@ -27,9 +28,18 @@ design_catalogue <- function(attributes, max_block_size = 12, max_blocks = 6, cr
   check_required("attributes")
   max_block_size <- check_count(max_block_size, "max_block_size")
   max_blocks <- check_count(max_blocks, "max_blocks")
+  attributes <- check_attributes(attributes)
   largest <- list(
-    levels = lengths(check_attributes(attributes)),
-    block_sizes = check_block_sizes(max_block_size, max_blocks)
+    attributes = attributes,
+    model = report_model,
+    block_sizes = check_block_sizes(max_block_size, max_blocks),
+    restrictions = numbered_restrictions(check_restrictions(attributes), attributes)
   )
-  new_table(run_job(rs_start_catalogue, c(largest, search_settings(criterion, seed, effort))))
+  found <- run_job(rs_start_catalogue, c(largest, search_settings(criterion, seed, effort)))
+  new_table(
+    found[c("n_blocks", "block_size", "n_pairs", "per_pair")],
+    found$certificates[c("value", "efficiency", "proven")],
+    found[c("repeats", "method")],
+    found$certificates[c("scope", "model")]
+  )
 }

@@ -54,7 +54,7 @@ choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "
 alternative_columns <- function(d, coding, numeric) {
   levels <- rbind(d$first, d$second)
   if (coding != "factor") {
-    coded <- rbind(coded_profiles(levels, attribute_contrasts(d, coding, numeric)), 0)
+    coded <- rbind(regressors(new_model(d, "choice", coding, numeric), levels), 0)
     return(stats::setNames(split(coded, col(coded)), colnames(coded)))
   }
   columns <- profile_factors(d, rbind(levels, 1L))

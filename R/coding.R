@@ -1,11 +1,21 @@
+# What turns the levels of a design's attributes into regressors. The core holds the coding, so
+# that fits, simulation and power use the very numbers that the search does.
+new_model <- function(d, response = "rating", coding = "effects", numeric = NULL) {
+  stated <- list(response = response, coding = coding, numeric = check_numeric(numeric, d))
+  model <- list(attributes = d$attributes, model = stated)
+  c(model, list(contrasts = named_contrasts(model)))
+}
+
+# The model of Nyarko (2019): ratings, with main effects and an effect for each block.
+report_model <- list(response = "rating", coding = "effects", numeric = list())
+
 # For each attribute, the matrix that turns its levels (rows) into named regressors (columns).
-attribute_contrasts <- function(d, coding, numeric = NULL) {
-  contrasts <- unwrap(rs_contrasts(list(levels = lengths(d$attributes), coding = coding)))
-  columns <- column_names(d, coding)
-  names(contrasts) <- names(d$attributes)
-  values <- check_numeric(numeric, d)
-  contrasts[names(values)] <- lapply(values, function(x) structure(matrix(x), is_slope = TRUE))
-  columns[names(values)] <- names(values)
+named_contrasts <- function(model) {
+  contrasts <- stats::setNames(unwrap(rs_contrasts(model)), names(model$attributes))
+  columns <- column_names(model, model$model$coding)
+  slopes <- names(model$model$numeric)
+  contrasts[slopes] <- lapply(contrasts[slopes], structure, is_slope = TRUE)
+  columns[slopes] <- slopes
   distinct <- utils::relist(make.unique(unlist(columns, use.names = FALSE)), columns)
   Map(`colnames<-`, contrasts, distinct)
 }
@@ -34,13 +44,15 @@ term_names <- function(contrasts) {
   unlist(lapply(contrasts, colnames), use.names = FALSE)
 }
 
-coded_profiles <- function(levels, contrasts) {
-  coded <- function(index) contrasts[[index]][levels[, index], , drop = FALSE]
-  do.call(cbind, lapply(seq_along(contrasts), coded))
+# A row for each profile, which `levels` gives as a row of level numbers.
+regressors <- function(model, levels) {
+  coded <- unwrap(rs_regressors(c(model, list(profiles = levels))))
+  colnames(coded) <- term_names(model$contrasts)
+  coded
 }
 
-coded_differences <- function(d, contrasts) {
-  coded_profiles(d$first, contrasts) - coded_profiles(d$second, contrasts)
+coded_differences <- function(d, model) {
+  regressors(model, d$first) - regressors(model, d$second)
 }
 
 check_coding <- function(coding, others = NULL) {

@@ -88,7 +88,8 @@ check_shuffle_record <- function(record, n_pairs) {
 
 for_rust <- function(d, ...) {
   list(
-    levels = lengths(d$attributes),
+    attributes = d$attributes,
+    model = report_model,
     block_sizes = d$block_sizes,
     first = d$first,
     second = d$second,

@@ -7,6 +7,9 @@
 #' * A is \eqn{p / \mathrm{tr}(C^{-1})}: their average precision.
 #' * E is the smallest eigenvalue of C: the precision of the worst combination of effects.
 #'
+#' These are for the model of Nyarko (2019): ratings, with main effects and an effect for each
+#' block. The logit model for choices has no block effects, so another design can be better for it.
+#'
 #' A design is proven optimal only when it meets a bound; `vignette("certificates")` has the proofs.
 #' Meeting it means that the eigenvalues agree with the bound's to 12 digits.
 #' One that does not may still be optimal, as not every bound can be met. So `efficiency` is a
@@ -19,16 +22,14 @@
 #'   * `value`, which is 0 if some effect cannot be estimated;
 #'   * `bound`, and `efficiency`, which is `value / bound`;
 #'   * `proven`, whether the bound is met;
-#'   * `reason`, which bound it is and which designs it ranges over.
+#'   * `reason`, which bound it is and which designs it ranges over;
+#'   * `scope`: `"all"`, or the designs that the bound covers. Others may be better than `bound`;
+#'   * `model`, the model for which the row holds.
 #' @examples
 #' design_efficiency(pair_design(6, c(4, 4, 4, 4, 4, 6)))
 #' @export
 design_efficiency <- function(d) {
-  public_columns(certificates(check_design(d)))
-}
-
-public_columns <- function(efficiency) {
-  efficiency[names(efficiency) != "without_ties"]
+  certificates(check_design(d))
 }
 
 certificates <- function(d) {

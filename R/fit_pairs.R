@@ -31,10 +31,10 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
                       position = FALSE, neither = NULL) {
   d <- check_design(d)
   check_required("responses")
-  contrasts <- attribute_contrasts(d, check_coding(coding), numeric)
+  model <- new_model(d, "choice", check_coding(coding), numeric)
   position <- check_flag(position, "position")
   answers <- read_responses(responses, d, if (!is.null(response)) check_response(response), neither)
-  differences <- coded_differences(d, contrasts)
+  differences <- coded_differences(d, model)
   fit <- if (answers$response == "rating") {
     fit_ratings(differences, answers)
   } else {
@@ -46,7 +46,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     coding = coding,
     n_respondents = length(unique(answers$id)),
     attributes = d$attributes,
-    contrasts = contrasts
+    contrasts = model$contrasts
   )
   structure(c(fit, about), class = "pair_fit")
 }

@@ -101,6 +101,7 @@ idefix_levels <- function(coded) {
   }
   n_levels <- ncol(coded) + 1L
   coding <- if (is_effects) "effects" else "dummy"
-  contrast <- unwrap(rs_contrasts(list(levels = n_levels, coding = coding)))[[1]]
+  contrast <- new_model(list(attributes = check_attributes(c(x = n_levels))), coding = coding)
+  contrast <- contrast$contrasts$x
   as_level_numbers(factor(match(row_keys(coded), row_keys(contrast)), seq_len(n_levels)))
 }

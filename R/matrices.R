@@ -39,14 +39,14 @@ profile_matrix <- function(d, alternative, coding = "effects") {
     abort_argument("alternative", "1 or 2", alternative)
   }
   levels <- if (alternative == 1) d$first else d$second
-  coded_profiles(levels, attribute_contrasts(d, check_coding(coding)))
+  regressors(new_model(d, coding = check_coding(coding)), levels)
 }
 
 #' @rdname design_matrices
 #' @export
 difference_matrix <- function(d, coding = "effects") {
   d <- check_design(d)
-  coded_differences(d, attribute_contrasts(d, check_coding(coding)))
+  coded_differences(d, new_model(d, coding = check_coding(coding)))
 }
 
 #' @rdname design_matrices
@@ -69,6 +69,6 @@ information_matrix <- function(d, normalize = FALSE, coding = "simplex") {
   divisor <- if (check_flag(normalize, "normalize")) nrow(d$first) else 1
   coding <- check_coding(coding, "simplex")
   information <- unwrap(rs_information(for_rust(d, coding = coding))) / divisor
-  dimnames(information) <- rep(list(term_names(attribute_contrasts(d, coding))), 2)
+  dimnames(information) <- rep(list(term_names(new_model(d, coding = coding)$contrasts)), 2)
   information
 }

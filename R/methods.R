@@ -36,7 +36,8 @@
 design_methods <- function(attributes, block_sizes, n_blocks = NULL) {
   check_required("attributes", "block_sizes")
   request <- list(
-    levels = lengths(check_attributes(attributes)),
+    attributes = check_attributes(attributes),
+    model = report_model,
     block_sizes = check_block_sizes(block_sizes, n_blocks)
   )
   new_table(run_job(rs_start_methods, request))

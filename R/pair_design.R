@@ -58,7 +58,8 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
   restrictions <- check_restrictions(attributes, allow_repeats, n_varying, exclude, ordered)
   settings <- search_settings(criterion, seed, effort)
   request <- list(
-    levels = lengths(attributes),
+    attributes = attributes,
+    model = report_model,
     block_sizes = check_block_sizes(block_sizes, n_blocks),
     method = check_string(if (is_number(method)) as_labels(method) else method, "method"),
     restrictions = numbered_restrictions(restrictions, attributes),

@@ -82,7 +82,7 @@ plot_correlations <- function(d) {
   centres <- (c(0.5, utils::head(ends, -1)) + ends) / 2
   names <- shortened(names(d$attributes), 24)
   size <- nrow(correlations)
-  margins <- open_rows(names, c(0.5, size + 0.5), NULL, 0.9, 0.5, centres, size)
+  margins <- open_rows(names, c(0.5, size + 0.5), NULL, 0.9, 0.6, centres, size)
   on.exit(graphics::par(margins))
   fills <- grDevices::hcl.colors(41, "Blue-Red 3")
   shades <- matrix(fills[round(21 + 20 * correlations / reach)], size)
@@ -93,7 +93,8 @@ plot_correlations <- function(d) {
   write_correlations(correlations, reach)
   draw_key(fills, reach, size)
   title <- sprintf("Correlations between estimates (largest: %.2f)", largest)
-  graphics::title(title, line = 0.9, cex.main = 1)
+  graphics::title(title, line = 1.3, cex.main = 1)
+  graphics::mtext(paste("Model:", certificates(d)$model[1]), line = 0.2, cex = 0.8)
 }
 
 write_correlations <- function(correlations, reach) {

@@ -22,13 +22,13 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
                          response = "choice", sigma = 1, coding = "effects", numeric = NULL) {
   d <- check_design(d)
   check_required("partworths")
-  contrasts <- attribute_contrasts(d, check_coding(coding), numeric)
-  effects <- check_partworths(partworths, d, contrasts)
+  model <- new_model(d, check_response(response), check_coding(coding), numeric)
+  effects <- check_partworths(partworths, d, model$contrasts)
   n_respondents <- check_count(n_respondents, "n_respondents")
   power <- check_positive(power, "power", below = 1)
   alpha <- check_positive(alpha, "alpha", below = 1)
   precision <- study_precision(
-    d, coded_differences(d, contrasts), effects, check_response(response),
+    d, coded_differences(d, model), effects, response,
     check_positive(sigma, "sigma", below = 1e100)
   )
   n_blocks <- length(d$block_sizes)

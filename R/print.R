@@ -8,6 +8,7 @@ print.pair_design <- function(x, ...) {
 overview <- function(d, efficiency) {
   facts <- c(
     Attributes = describe_attributes(d),
+    Model = paste0(efficiency$model[1], ", main effects only"),
     Method = describe_method(d),
     Efficiency = describe_efficiency(efficiency),
     Optimal = describe_proof(d, efficiency),
@@ -62,9 +63,16 @@ describe_method <- function(d) {
   )
 }
 
+# Figures that rest on bounds, each group followed by the designs that its bounds cover.
+with_scopes <- function(figures, scopes, link) {
+  groups <- split(figures, factor(scopes, unique(scopes)))
+  covered <- sub("^all$", "all designs", names(groups))
+  paste(vapply(groups, listed, ""), link, covered, collapse = "; ")
+}
+
 describe_efficiency <- function(efficiency) {
   shares <- paste(efficiency$criterion, percent(efficiency$efficiency, efficiency$proven))
-  paste(listed(shares), "of an upper bound")
+  with_scopes(shares, efficiency$scope, "of a bound on")
 }
 
 describe_proof <- function(d, efficiency) {
@@ -72,19 +80,16 @@ describe_proof <- function(d, efficiency) {
   if (own$value == 0) {
     return("no: some effect cannot be estimated from this design")
   }
-  narrow <- efficiency$criterion[efficiency$proven & efficiency$without_ties]
-  proven <- paste0(
-    "proven for ", listed(efficiency$criterion[efficiency$proven]),
-    if (length(narrow) > 0) paste0(" (", listed(narrow), " among pairs that differ in everything)")
+  met <- efficiency[efficiency$proven, ]
+  gap <- paste0(as_labels(ceiling((1 / own$efficiency - 1) * 1e4 + 1e-9) / 100), "%")
+  findings <- c(
+    if (!own$proven) {
+      gain <- with_scopes(gap, own$scope, "could be gained among")
+      paste0("not proven for ", d$criterion, ", where at most ", gain)
+    },
+    if (nrow(met) > 0) paste("proven", with_scopes(paste("for", met$criterion), met$scope, "among"))
   )
-  if (own$proven) {
-    return(proven)
-  }
-  gap <- as_labels(ceiling((1 / own$efficiency - 1) * 1e4 + 1e-9) / 100)
-  paste0(
-    "not proven for ", d$criterion, ", where at most ", gap, "% could be gained",
-    if (any(efficiency$proven)) paste0("; ", proven)
-  )
+  gsub(", for ", ", ", paste(findings, collapse = "; "))
 }
 
 describe_repeats <- function(d) {

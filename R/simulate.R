@@ -41,16 +41,16 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   d <- check_design(object, "object")
   check_no_dots(...)
   check_required("partworths")
-  contrasts <- attribute_contrasts(d, check_coding(coding), numeric)
-  coefficients <- check_partworths(partworths, d, contrasts)
+  model <- new_model(d, check_response(response), check_coding(coding), numeric)
+  coefficients <- check_partworths(partworths, d, model$contrasts)
   nsim <- check_count(nsim, "nsim")
   n_respondents <- check_respondents(n_respondents, respondent_effects, d)
   check_limit(mean(d$block_sizes) * n_respondents * nsim, "answers")
   respondent_sd <- check_positive(respondent_sd, "respondent_sd", below = 1e100, or_zero = TRUE)
-  draw <- answer_drawer(check_response(response), sigma, neither)
+  draw <- answer_drawer(response, sigma, neither)
   asked <- questions_asked(d, n_respondents)
   utilities <- lapply(list(d$first, d$second), function(levels) {
-    (coded_profiles(levels, contrasts) %*% coefficients)[asked$pair]
+    (regressors(model, levels) %*% coefficients)[asked$pair]
   })
   study <- function(...) {
     effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)

@@ -28,7 +28,7 @@ summary.pair_design <- function(object, ordered = NULL, ...) {
   structure(
     list(
       overview = overview(d, efficiency),
-      efficiency = public_columns(efficiency),
+      efficiency = efficiency,
       restriction_cost = restriction_cost(d, efficiency),
       levels = level_table(d, by_block),
       by_block = by_block,
@@ -54,7 +54,7 @@ level_table <- function(d, by_block) {
   errors <- if (is.null(covariance)) {
     rep(Inf, sum(lengths(d$attributes)))
   } else {
-    partworth_errors(attribute_contrasts(d, "effects"), covariance)
+    partworth_errors(new_model(d)$contrasts, covariance)
   }
   new_table(
     level_keys(d$attributes),
@@ -71,7 +71,9 @@ dominated_pairs <- function(d, ordered) {
 #' @export
 print.summary.pair_design <- function(x, ...) {
   writeLines(c(x$overview, ""))
-  print(x$efficiency[1:5], digits = 6, row.names = FALSE)
+  # Summaries that were saved before there was a `scope` lack that column.
+  shown <- setdiff(names(x$efficiency), c("reason", "model"))
+  print(x$efficiency[shown], digits = 6, row.names = FALSE)
   writeLines(strwrap(paste0(x$efficiency$criterion, ": ", x$efficiency$reason), exdent = 3))
   writeLines(c(
     "", "Levels: times shown overall, fewest and most times in a block, and standard error",

@@ -36,7 +36,8 @@ A data frame with a row per option that can estimate every effect, and the colum
 \item \code{per_pair}, the criterion's value for each pair, where 1 is ideal. It compares the options:
 for a given number of answers, precision is in proportion to it;
 \item \code{value}, \code{efficiency} and \code{proven}, as in \code{\link[=design_efficiency]{design_efficiency()}};
-\item \code{repeats}, the number of pairs that a block shows again, and \code{method}.
+\item \code{repeats}, the number of pairs that a block shows again, and \code{method};
+\item \code{scope} and \code{model}, the designs and the model for which \code{efficiency} and \code{proven} hold.
 }
 }
 \description{

@@ -16,7 +16,9 @@ A data frame with the rows D, A and E and the columns
 \item \code{value}, which is 0 if some effect cannot be estimated;
 \item \code{bound}, and \code{efficiency}, which is \code{value / bound};
 \item \code{proven}, whether the bound is met;
-\item \code{reason}, which bound it is and which designs it ranges over.
+\item \code{reason}, which bound it is and which designs it ranges over;
+\item \code{scope}: \code{"all"}, or the designs that the bound covers. Others may be better than \code{bound};
+\item \code{model}, the model for which the row holds.
 }
 }
 \description{
@@ -29,6 +31,9 @@ each with an upper bound. Larger is better.
 \item A is \eqn{p / \mathrm{tr}(C^{-1})}: their average precision.
 \item E is the smallest eigenvalue of C: the precision of the worst combination of effects.
 }
+
+These are for the model of Nyarko (2019): ratings, with main effects and an effect for each
+block. The logit model for choices has no block effects, so another design can be better for it.
 
 A design is proven optimal only when it meets a bound; \code{vignette("certificates")} has the proofs.
 Meeting it means that the eigenvalues agree with the bound's to 12 digits.

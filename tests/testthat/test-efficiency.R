@@ -11,7 +11,8 @@ test_that("values agree with base R for any levels, ties and blocks", {
     expect_equal(efficiency$value, plain_values(d))
     expect_true(all(efficiency$value <= efficiency$bound))
   }
-  expect_named(efficiency, c("criterion", "value", "bound", "efficiency", "proven", "reason"))
+  released <- c("criterion", "value", "bound", "efficiency", "proven", "reason")
+  expect_named(efficiency, c(released, "scope", "model"))
 })
 
 test_that("the report's printed designs have the eigenvalues of their methods", {
@@ -53,4 +54,30 @@ test_that("a certificate says which designs it ranges over", {
   reasons <- design_efficiency(pair_design(6, c(4, 4, 4, 4, 4, 6), method = 11))$reason
   expect_match(reasons[1], "^Meets .* all designs")
   expect_match(reasons[3], "^Meets .* every attribute differs")
+})
+
+test_that("a bound that overlap beats is never shown without its scope", {
+  one_line <- function(x) gsub(" +", " ", paste(utils::capture.output(x), collapse = " "))
+  d <- pair_design(3, c(3, 4), criterion = "E")
+  overlapping <- d
+  found <- vapply(seq_along(d$first), function(cell) {
+    overlapping$first[cell] <- overlapping$second[cell]
+    plain_values(overlapping)[3]
+  }, 0)
+  expect_gt(max(found), design_efficiency(d)["E", "bound"])
+  expect_identical(design_efficiency(d)$scope[c(1, 3)], c("all", "designs without overlap"))
+  expect_match(one_line(d), "could be gained among designs without overlap")
+  expect_match(one_line(summary(d)), "E [0-9. ]+FALSE designs without overlap")
+
+  options <- design_catalogue(4, 7, 1, criterion = "E")
+  expect_identical(options$scope[options$block_size == 7], "designs without overlap")
+  expect_identical(unique(options$model), "ratings with block effects")
+})
+
+test_that("a proof names its model, as the logit prefers other designs", {
+  d <- pair_design(6, 2, 6)
+  logit_error <- function(d) design_power(d, list(), n_respondents = 60)$std_error
+  unblocked <- suppressWarnings(as_pair_design(hadamard(12)[, 2:7], 2))
+  expect_lt(mean(logit_error(unblocked)), mean(logit_error(d)))
+  expect_output(print(d), "Model: +ratings with block effects")
 })

@@ -8,6 +8,7 @@ use pairblock_core::{limits, Hadamard, Outcome, Request, Spectrum, CONSTRUCTIONS
 use crate::convert::{column, design_to_r, integers, or_null, Fields};
 use crate::guard::guard;
 use crate::job::start;
+use crate::scoring::certificates_to_r;
 
 #[extendr]
 fn rs_start_design(arguments: Robj) -> Robj {
@@ -15,7 +16,6 @@ fn rs_start_design(arguments: Robj) -> Robj {
         let arguments = Fields::new(&arguments)?;
         let request = Request {
             method: arguments.text("method")?.parse()?,
-            restrictions: arguments.restrictions()?,
             target: arguments.optional("target", Fields::number)?,
             ..arguments.request()?
         };
@@ -38,12 +38,14 @@ fn rs_start_design(arguments: Robj) -> Robj {
 fn rs_start_methods(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let class = arguments.class()?;
+        let class = arguments.main_effects()?;
         class.require_estimable()?;
         let score = move |control: &pairblock_core::Control| {
             let wanted = CONSTRUCTIONS.iter().take_while(|_| !control.is_cancelled());
             Ok(wanted
-                .map(|method| method.build(&class).map(|design| Spectrum::of(&design).values()))
+                .map(|method| {
+                    method.build(&class).map(|design| Spectrum::of(&class, &design).values())
+                })
                 .collect::<Vec<_>>())
         };
         start(&arguments, score, |scores| {
@@ -82,9 +84,8 @@ fn rs_start_catalogue(arguments: Robj) -> Robj {
                     block_size = column(&entries, |entry| entry.block_size as i32),
                     n_pairs = column(&entries, |entry| (entry.blocks * entry.block_size) as i32),
                     per_pair = column(&entries, Entry::per_pair),
-                    value = column(&entries, |entry| entry.value),
-                    efficiency = column(&entries, |entry| entry.value / entry.bound),
-                    proven = column(&entries, |entry| entry.proven),
+                    certificates =
+                        certificates_to_r(entries.iter().map(|entry| &entry.certificate)),
                     repeats = column(&entries, |entry| entry.repeats as i32),
                     method = column(&entries, |entry| entry.method)
                 )
@@ -99,7 +100,7 @@ fn rs_start_blocking(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
         let (design, turns) = (arguments.design()?, arguments.flag("swap_sides")?);
-        let request = Request { restrictions: arguments.restrictions()?, ..arguments.request()? };
+        let request = arguments.request()?;
         start(
             &arguments,
             move |control| split_into_blocks(&design, &request, turns, control),

@@ -1,7 +1,10 @@
 //! Between R lists and the core's types. R checks and coerces first; this only refuses.
 
 use extendr_api::prelude::*;
-use pairblock_core::{Class, Design, Error, ErrorKind, Request, Restrictions, Result};
+use pairblock_core::{
+    Class, Design, Error, ErrorKind, MainEffects, Model, Problem, Request, Restrictions, Result,
+    Specification,
+};
 
 /// A named R list.
 pub struct Fields(List);
@@ -61,7 +64,7 @@ impl Fields {
     }
 
     /// R's positions, which count from 1.
-    fn indices(&self, name: &str) -> Result<Vec<usize>> {
+    pub fn indices(&self, name: &str) -> Result<Vec<usize>> {
         self.counts(name)?
             .into_iter()
             .map(|position| position.checked_sub(1).ok_or_else(|| malformed(name)))
@@ -95,7 +98,32 @@ impl Fields {
     }
 
     pub fn class(&self) -> Result<Class> {
-        Class::new(self.counts("levels")?, self.counts("block_sizes")?)
+        Class::new(self.levels()?, self.counts("block_sizes")?)
+    }
+
+    pub fn levels(&self) -> Result<Vec<usize>> {
+        self.each("attributes", |_, labels| Ok(labels.len()))
+    }
+
+    pub fn model(&self) -> Result<Model> {
+        let (stated, names) =
+            (self.fields("model")?, self.each("attributes", |name, _| Ok(name.to_owned()))?);
+        let slope = |name: &str, values: &Robj| {
+            let attribute = names.iter().position(|known| known == name);
+            attribute.zip(values.as_real_vector()).ok_or_else(|| malformed("numeric"))
+        };
+        let specification = Specification {
+            response: stated.text("response")?.parse()?,
+            coding: stated.text("coding")?.parse()?,
+            numeric: stated.each("numeric", slope)?,
+        };
+        Model::new(&self.levels()?, specification)
+    }
+
+    pub fn main_effects(&self) -> Result<MainEffects> {
+        let (class, model) = (self.class()?, self.model()?);
+        model.check_size(&class)?;
+        model.main_effects(&class).ok_or_else(|| malformed("model"))
     }
 
     pub fn design(&self) -> Result<Design> {
@@ -124,9 +152,12 @@ impl Fields {
         })
     }
 
-    /// The class, criterion, seed and effort; the rest takes its defaults.
+    /// The problem, seed and effort; the rest takes its defaults.
     pub fn request(&self) -> Result<Request> {
-        let request = Request::new(self.class()?, self.text("criterion")?.parse()?);
+        let (class, model) = (self.class()?, self.model()?);
+        model.check_size(&class)?;
+        let (criterion, restrictions) = (self.text("criterion")?.parse()?, self.restrictions()?);
+        let request = Request::new(Problem { class, model, criterion, restrictions });
         Ok(Request { seed: self.seed()?, effort: self.number("effort")?, ..request })
     }
 }

@@ -1,10 +1,11 @@
 //! Entry points that judge a design.
 
 use extendr_api::prelude::*;
-use pairblock_core::closed_form::Scope;
 use pairblock_core::diagnostics::{is_dominated, level_counts};
 use pairblock_core::repeats::repeated;
-use pairblock_core::{certificates, covariance, information, Coding, Design, Matrix, Result};
+use pairblock_core::{
+    certificates, covariance, first_inestimable, information, Certificate, Design, Matrix, Result,
+};
 
 use crate::convert::{column, integers, Fields};
 use crate::guard::guard;
@@ -23,31 +24,39 @@ fn matrix_to_r(matrix: Matrix) -> Robj {
 #[extendr]
 fn rs_verify(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
+        arguments.model()?.check_size(design.class())?;
         arguments.restrictions()?.verify(design).map(Robj::from)
     })
+}
+
+/// A bound and what rests on it always cross together with their scope.
+pub fn certificates_to_r<'a>(certificates: impl Iterator<Item = &'a Certificate>) -> Robj {
+    let rows: Vec<&Certificate> = certificates.collect();
+    list!(
+        value = column(&rows, |row| row.value),
+        bound = column(&rows, |row| row.evidence.map(|evidence| evidence.bound)),
+        efficiency = column(&rows, |row| row.efficiency()),
+        proven = column(&rows, |row| row.is_proven()),
+        reason = column(&rows, |row| row.reason()),
+        scope = column(&rows, |row| row.evidence.map(|evidence| evidence.scope.label())),
+        model = column(&rows, |row| row.model.label())
+    )
+    .into()
 }
 
 #[extendr]
 fn rs_certificates(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        let rows = certificates(design, arguments.restrictions()?.n_varying);
-        Ok(list!(
-            value = column(&rows, |row| row.value),
-            bound = column(&rows, |row| row.bound),
-            efficiency =
-                column(&rows, |row| if row.value > 0.0 { row.value / row.bound } else { 0.0 }),
-            proven = column(&rows, |row| row.proven),
-            reason = column(&rows, |row| row.reason.clone()),
-            without_ties = column(&rows, |row| row.scope == Scope::NoTies)
-        )
-        .into())
+        let rows = certificates(design, &arguments.model()?, &arguments.restrictions()?);
+        Ok(certificates_to_r(rows.iter()))
     })
 }
 
 #[extendr]
 fn rs_information(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        Ok(matrix_to_r(information(design, arguments.text("coding")?.parse()?)))
+        let coding = arguments.text("coding")?.parse()?;
+        Ok(matrix_to_r(information(&arguments.main_effects()?, design, coding)))
     })
 }
 
@@ -55,19 +64,39 @@ fn rs_information(arguments: Robj) -> Robj {
 #[extendr]
 fn rs_covariance(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        Ok(covariance(design, arguments.text("coding")?.parse()?).map_or(r!(NULL), matrix_to_r))
+        let coding = arguments.text("coding")?.parse()?;
+        Ok(covariance(&arguments.main_effects()?, design, coding).map_or(r!(NULL), matrix_to_r))
+    })
+}
+
+// `NA` if every effect can be estimated.
+#[extendr]
+fn rs_first_inestimable(arguments: Robj) -> Robj {
+    with_design(&arguments, |design, arguments| {
+        let attribute = first_inestimable(&arguments.main_effects()?, design);
+        Ok(attribute.map(|index| index as i32 + 1).into())
     })
 }
 
 #[extendr]
 fn rs_contrasts(arguments: Robj) -> Robj {
     guard(|| {
+        let model = Fields::new(&arguments)?.model()?;
+        Ok(List::from_values(model.terms().iter().map(|term| matrix_to_r(term.codes()))).into())
+    })
+}
+
+#[extendr]
+fn rs_regressors(arguments: Robj) -> Robj {
+    guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let coding: Coding = arguments.text("coding")?.parse()?;
-        Ok(List::from_values(
-            arguments.counts("levels")?.into_iter().map(|v| matrix_to_r(coding.contrasts(v))),
-        )
-        .into())
+        let (model, profiles) = (arguments.model()?, arguments.indices("profiles")?);
+        let count = profiles.len() / arguments.levels()?.len();
+        let mut regressors = Matrix::zeros(count, model.parameters());
+        for (at, mut row) in regressors.row_iter_mut().enumerate() {
+            row.copy_from_slice(&model.regressors(|attribute| profiles[attribute * count + at]));
+        }
+        Ok(matrix_to_r(regressors))
     })
 }
 
@@ -101,7 +130,9 @@ extendr_module! {
     fn rs_certificates;
     fn rs_information;
     fn rs_covariance;
+    fn rs_first_inestimable;
     fn rs_contrasts;
+    fn rs_regressors;
     fn rs_repeated;
     fn rs_dominated;
     fn rs_level_counts;

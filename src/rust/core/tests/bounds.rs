@@ -5,11 +5,9 @@ mod common;
 use std::collections::BTreeSet;
 
 use common::enumeration::best_values;
-use common::partitions;
-use pairblock_core::closed_form::{Bounds, Scope};
-use pairblock_core::{
-    certificates, Cell, Class, Construction, Control, Criterion, Design, Request,
-};
+use common::{bound_of, certified, main_effects, partitions, request};
+use pairblock_core::closed_form::Bounds;
+use pairblock_core::{Cell, Class, Construction, Control, Criterion, Design, Request, Scope};
 
 /// Checks each bound on each class, and returns the names of those that were decisive: met by the
 /// best design, and below the trace bound.
@@ -27,11 +25,11 @@ fn sweep(
     let mut decisive = BTreeSet::new();
     for sizes in (2..=most_pairs).flat_map(|pairs| partitions(pairs, most_blocks, 1)) {
         let class = Class::new(levels.to_vec(), sizes).unwrap();
-        if !class.is_estimable() {
+        if !main_effects(&class).is_estimable() {
             continue;
         }
         for (criterion, best) in Criterion::ALL.into_iter().zip(best_values(&class, &varying)) {
-            let bounds = Bounds::new(&class, criterion, scope);
+            let bounds = Bounds::new(&main_effects(&class), criterion, scope);
             let trace = bounds.all()[0].spectrum.value(criterion);
             for bound in bounds.all() {
                 let value = bound.spectrum.value(criterion);
@@ -96,23 +94,29 @@ fn partial_profiles() {
     sweep(&[3, 2], Scope::Varying(1), 9, 3);
 }
 
-/// Enumeration stops at five attributes. Beyond, a search that beat a bound would refute it.
+/// Enumeration stops at five attributes. Beyond, a search that beat a bound would refute it. The
+/// search is not told the bounds, as it would stop on reaching one.
 #[test]
 fn no_search_beats_a_bound_in_larger_classes() {
     let mut rng = pairblock_core::Rng::new(3);
     for _ in 0..150 {
         let sizes = (0..1 + rng.below(6)).map(|_| 2 + rng.below(9)).collect();
         let class = Class::two_level(4 + rng.below(6), sizes).unwrap();
-        for criterion in Criterion::ALL.into_iter().filter(|_| class.is_estimable()) {
-            let request = Request { effort: 0.02, ..Request::new(class.clone(), criterion) };
+        for criterion in Criterion::ALL.into_iter().filter(|_| main_effects(&class).is_estimable())
+        {
+            let request =
+                Request { effort: 0.02, uses_bounds: false, ..request(&class, criterion) };
             let design = request.run(&Control::new(1)).unwrap().design;
             for (value, certificate) in
-                common::values_of(&design).into_iter().zip(certificates(&design, None))
+                common::values_of(&design).into_iter().zip(certified(&design, &Default::default()))
             {
-                assert!(value <= certificate.bound + 1e-9, "{class:?}: {value} > {certificate:?}");
+                assert!(
+                    value <= bound_of(&certificate) + 1e-9,
+                    "{class:?}: {value} > {certificate:?}"
+                );
                 assert_eq!(
-                    certificate.proven,
-                    value > certificate.bound - 1e-10,
+                    certificate.is_proven(),
+                    value > bound_of(&certificate) - 1e-10,
                     "{class:?}: {certificate:?}"
                 );
             }
@@ -127,15 +131,15 @@ fn a_design_with_a_tie_is_measured_against_all_designs() {
         (4, _) => Cell::new(0, k),
         (_, level) => Cell::new(level, 1 - level),
     });
-    let [.., e] = certificates(&tied, None);
+    let [.., e] = certified(&tied, &Default::default());
     // Without ties E is at most N - 1 = 4, which this design reaches.
-    assert!((e.value - 4.0).abs() < 1e-9 && (e.bound - 4.8).abs() < 1e-9 && !e.proven);
+    assert!((e.value - 4.0).abs() < 1e-9 && (bound_of(&e) - 4.8).abs() < 1e-9 && !e.is_proven());
 }
 
 #[test]
 fn a_bound_that_two_spectra_meet_is_proven_by_either() {
     let class = Class::two_level(4, vec![10]).unwrap();
-    let bounds = Bounds::new(&class, Criterion::D, Scope::NoTies);
+    let bounds = Bounds::new(&main_effects(&class), Criterion::D, Scope::NoTies);
     for eigenvalues in [[8.0, 8.0, 11.2, 12.0], [8.0, 8.0, 9.6, 14.0]] {
         assert!(bounds.met_by(&pairblock_core::Spectrum::new(eigenvalues.to_vec())).is_some());
     }
@@ -144,12 +148,23 @@ fn a_bound_that_two_spectra_meet_is_proven_by_either() {
 #[test]
 fn a_near_miss_in_a_large_class_is_not_proven() {
     let class = Class::two_level(3, vec![3; 32_768]).unwrap();
-    let design = Construction::named("5").unwrap().build(&class).unwrap();
-    assert!(certificates(&design, None).iter().all(|certificate| certificate.proven));
+    let design = Construction::named("5").unwrap().build(&main_effects(&class)).unwrap();
+    assert!(certified(&design, &Default::default())
+        .iter()
+        .all(|certificate| certificate.is_proven()));
     // Trading one block for a copy of another keeps the trace, and moves D only in its 9th digit.
     let spoiled =
         Design::from_fn(&class, |row, k| design.row(if row < 3 { row + 3 } else { row })[k]);
-    let [d, a, e] = certificates(&spoiled, None);
-    assert!(d.value > d.bound * (1.0 - 1e-8));
-    assert!(!d.proven && !a.proven && !e.proven);
+    let [d, a, e] = certified(&spoiled, &Default::default());
+    assert!(d.value > bound_of(&d) * (1.0 - 1e-8));
+    assert!(!d.is_proven() && !a.is_proven() && !e.is_proven());
+}
+
+#[test]
+#[should_panic(expected = "above the")]
+fn a_value_above_a_bound_is_never_passed_over() {
+    let class = main_effects(&Class::two_level(4, vec![7]).unwrap());
+    // Overlap gives E = 5, which the bound for designs without it does not cover.
+    let with_overlap = pairblock_core::Spectrum::new(vec![5.0; 4]);
+    Bounds::new(&class, Criterion::E, Scope::NoTies).met_by(&with_overlap);
 }

@@ -2,10 +2,8 @@
 
 mod common;
 
-use common::{delta, plain_information, values_of};
-use pairblock_core::{
-    certificates, repeats, Class, Construction, ErrorKind, Matrix, Rng, CONSTRUCTIONS,
-};
+use common::{certified, delta, main_effects, plain_information, values_of};
+use pairblock_core::{repeats, Class, Construction, ErrorKind, Matrix, Rng, CONSTRUCTIONS};
 
 /// The closed form, as the multiple of I and the multiples of J in each diagonal part.
 fn closed_forms(method: &str, class: &Class) -> Vec<(f64, Vec<(usize, f64)>)> {
@@ -63,12 +61,12 @@ fn each_method_gives_its_closed_form_in_any_block_order() {
         let reversed =
             class.with_blocks(class.block_sizes().iter().rev().copied().collect()).unwrap();
         for (construction, count) in
-            CONSTRUCTIONS.iter().zip(&mut built).filter(|_| class.is_estimable())
+            CONSTRUCTIONS.iter().zip(&mut built).filter(|_| main_effects(&class).is_estimable())
         {
-            let (name, result) = (construction.name, construction.build(&class));
+            let (name, result) = (construction.name, construction.build(&main_effects(&class)));
             assert_eq!(
                 result.is_ok(),
-                construction.build(&reversed).is_ok(),
+                construction.build(&main_effects(&reversed)).is_ok(),
                 "{name} in {class:?}"
             );
             match result {
@@ -108,14 +106,16 @@ fn constructions_for_more_levels_meet_the_trace_bound() {
             (0..1 + rng.below(9)).map(|_| pool[rng.below(pool.len())]).collect();
         let class = Class::new(levels, vec![2 + rng.below(35); 1 + rng.below(16)]).unwrap();
         for (name, count) in ["layout", "array"].into_iter().zip(&mut built) {
-            if let Ok(design) = Construction::named(name).unwrap().build(&class) {
+            if let Ok(design) = Construction::named(name).unwrap().build(&main_effects(&class)) {
                 let n = class.pairs() as f64;
                 let ideal =
                     |&v: &usize| vec![if v == 2 { n - delta(&class) } else { n }.ln(); v - 1];
                 let logs: Vec<f64> = class.levels().iter().flat_map(ideal).collect();
                 let bound = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
                 assert!((values_of(&design)[0] - bound).abs() < 1e-8, "{name} in {class:?}");
-                assert!(certificates(&design, None)[0].proven && !design.has_ties());
+                assert!(
+                    certified(&design, &Default::default())[0].is_proven() && !design.has_ties()
+                );
                 *count += 1;
             }
         }
@@ -128,7 +128,8 @@ fn orthogonal_blocking_repeats_no_pair_unless_it_must_fold() {
     for (attributes, sizes) in [(7, vec![16]), (10, vec![6, 6]), (12, vec![4; 4]), (9, vec![8, 8])]
     {
         let class = Class::two_level(attributes, sizes).unwrap();
-        let design = Construction::named("orthogonal").unwrap().build(&class).unwrap();
+        let design =
+            Construction::named("orthogonal").unwrap().build(&main_effects(&class)).unwrap();
         assert_eq!(repeats::repeats(&design), 0, "{class:?}");
     }
 }

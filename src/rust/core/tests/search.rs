@@ -3,11 +3,10 @@ mod common;
 use std::collections::HashSet;
 
 use common::enumeration::best_values;
-use common::{partitions, values_of};
+use common::{bound_of, certified, main_effects, partitions, request, values_of};
 use pairblock_core::regroup::split_into_blocks;
 use pairblock_core::{
-    certificates, repeats, Class, Control, Criterion, Design, ErrorKind, Method, Request,
-    Restrictions, Rng,
+    repeats, Class, Control, Criterion, Design, ErrorKind, Method, Request, Restrictions, Rng,
 };
 
 fn run(request: &Request) -> Design {
@@ -19,13 +18,13 @@ fn small_classes_reach_the_optimum_found_by_enumeration() {
     for (levels, most_pairs) in [(vec![2; 3], 11), (vec![2; 4], 8), (vec![3, 2], 7), (vec![4], 7)] {
         for sizes in (4..=most_pairs).flat_map(|pairs| partitions(pairs, 3, 2)) {
             let class = Class::new(levels.clone(), sizes).unwrap();
-            if !class.is_estimable() {
+            if !main_effects(&class).is_estimable() {
                 continue;
             }
             for (at, best) in best_values(&class, &[levels.len()]).into_iter().enumerate() {
                 let found = values_of(&run(&Request {
                     effort: 0.3,
-                    ..Request::new(class.clone(), Criterion::ALL[at])
+                    ..request(&class, Criterion::ALL[at])
                 }))[at];
                 assert!(
                     (found - best).abs() < 1e-8,
@@ -48,7 +47,7 @@ fn the_thread_count_does_not_change_the_design() {
         for criterion in Criterion::ALL {
             let request = Request {
                 effort: 0.1,
-                ..Request::new(Class::new(levels.clone(), sizes.clone()).unwrap(), criterion)
+                ..request(&Class::new(levels.clone(), sizes.clone()).unwrap(), criterion)
             };
             let [one, two, many] =
                 [1, 2, 7].map(|threads| request.run(&Control::new(threads)).unwrap().design);
@@ -62,9 +61,11 @@ fn large_classes_are_stacked_to_the_bound_without_repeats() {
     for (levels, size, blocks) in
         [(vec![2; 30], 10, 1000), (vec![2; 12], 7, 668), (vec![3, 3, 2, 4], 12, 500)]
     {
-        let design =
-            run(&Request::new(Class::new(levels, vec![size; blocks]).unwrap(), Criterion::D));
-        assert!(certificates(&design, None)[0].proven && repeats::repeats(&design) == 0);
+        let design = run(&request(&Class::new(levels, vec![size; blocks]).unwrap(), Criterion::D));
+        assert!(
+            certified(&design, &Default::default())[0].is_proven()
+                && repeats::repeats(&design) == 0
+        );
     }
 }
 
@@ -72,7 +73,7 @@ fn large_classes_are_stacked_to_the_bound_without_repeats() {
 fn a_cancelled_search_returns_no_design() {
     let control = Control::new(2);
     control.cancel();
-    let request = Request::new(Class::two_level(12, vec![5; 5]).unwrap(), Criterion::D);
+    let request = request(&Class::two_level(12, vec![5; 5]).unwrap(), Criterion::D);
     assert_eq!(request.run(&control).unwrap_err().kind, ErrorKind::Cancelled);
 }
 
@@ -127,28 +128,27 @@ fn restricted_requests_give_an_obedient_design_or_name_the_restriction() {
                 .unwrap();
         let (restrictions, method) =
             (random_restrictions(&levels, &mut rng), [Method::Auto, Method::Search][rng.below(2)]);
-        let request = Request {
-            restrictions,
-            method,
-            seed,
-            effort: 0.01,
-            ..Request::new(class.clone(), Criterion::ALL[rng.below(3)])
-        };
+        let mut request =
+            Request { method, seed, effort: 0.01, ..request(&class, Criterion::ALL[rng.below(3)]) };
+        request.problem.restrictions = restrictions;
         match request.run(&Control::new(1)) {
             Ok(outcome) => {
                 let values = values_of(&outcome.design);
                 assert!(
-                    values[2] > 1e-6 && obeys(&outcome.design, &request.restrictions),
+                    values[2] > 1e-6 && obeys(&outcome.design, &request.problem.restrictions),
                     "seed {seed}"
                 );
-                let bounds = certificates(&outcome.design, request.restrictions.n_varying);
+                let bounds = certified(&outcome.design, &request.problem.restrictions);
                 assert!(
-                    values.iter().zip(bounds).all(|(value, bound)| *value <= bound.bound + 1e-9),
+                    values
+                        .iter()
+                        .zip(bounds)
+                        .all(|(value, bound)| *value <= bound_of(&bound) + 1e-9),
                     "seed {seed}"
                 );
                 built += 1;
             }
-            Err(error) if class.is_estimable() => {
+            Err(error) if main_effects(&class).is_estimable() => {
                 assert!(
                     error.kind == ErrorKind::Restriction && error.message.contains('`'),
                     "seed {seed}: {error}"
@@ -173,9 +173,10 @@ fn feasible_restrictions_are_met() {
     ];
     for (attributes, sizes, restrictions) in requests {
         let class = Class::two_level(attributes, sizes).unwrap();
-        let request = Request { restrictions, effort: 0.2, ..Request::new(class, Criterion::D) };
+        let mut request = Request { effort: 0.2, ..request(&class, Criterion::D) };
+        request.problem.restrictions = restrictions;
         let design = run(&request);
-        assert!(obeys(&design, &request.restrictions) && values_of(&design)[2] > 0.0);
+        assert!(obeys(&design, &request.problem.restrictions) && values_of(&design)[2] > 0.0);
     }
 }
 
@@ -194,13 +195,8 @@ fn blocking_finds_the_best_of_all_splits() {
         };
         let best =
             (0..1 << 12).filter(|mask: &u32| mask.count_ones() == 7).map(split).fold(0.0, f64::max);
-        let found = split_into_blocks(
-            &pairs,
-            &Request::new(class.clone(), criterion),
-            false,
-            &Control::new(2),
-        )
-        .unwrap();
+        let found = split_into_blocks(&pairs, &request(&class, criterion), false, &Control::new(2))
+            .unwrap();
         assert!((values_of(&found)[at] - best).abs() < 1e-9);
         let sorted = |design: &Design| {
             let mut rows: Vec<Vec<_>> = design.rows().map(<[_]>::to_vec).collect();

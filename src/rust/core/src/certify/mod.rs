@@ -1,3 +1,5 @@
 //! How far from the best a design can be.
 
+pub mod certificate;
 pub mod closed_form;
+pub mod scope;

@@ -17,7 +17,7 @@ pub(crate) use pieces::Pieces;
 pub(crate) use signs::Signs;
 
 use crate::model::information::first_inestimable;
-use crate::{Class, Design, ErrorKind, Result};
+use crate::{Class, Design, ErrorKind, MainEffects, Result};
 use conditions::require;
 use nyarko::{alternating, folded, mixed, odd_rows, shifted};
 
@@ -90,12 +90,13 @@ impl Construction {
     /// The design, or the condition that the class fails.
     ///
     /// ```
-    /// use pairblock_core::{Class, Construction, Criterion, Spectrum};
+    /// use pairblock_core::{Class, Construction, Criterion, Model, Spectrum};
     /// let class = Class::two_level(6, vec![4, 4, 4, 4, 4, 6]).unwrap();
+    /// let class = Model::report(class.levels()).unwrap().main_effects(&class).unwrap();
     /// let design = Construction::named("11").unwrap().build(&class).unwrap();
-    /// assert!((Spectrum::of(&design).value(Criterion::E) - 24.0).abs() < 1e-9);
+    /// assert!((Spectrum::of(&class, &design).value(Criterion::E) - 24.0).abs() < 1e-9);
     /// ```
-    pub fn build(&self, class: &Class) -> Result<Design> {
+    pub fn build(&self, class: &MainEffects) -> Result<Design> {
         class.require_estimable()?;
         require(class.is_two_level() || !self.two_level_only, || {
             "two levels for every attribute".into()
@@ -103,7 +104,7 @@ impl Construction {
         let design = (self.recipe)(class)
             .map_err(|failure| ErrorKind::MethodUnfit.because(failure.message))?;
 
-        require(first_inestimable(&design).is_none(), || {
+        require(first_inestimable(class, &design).is_none(), || {
             "fewer attributes: its design is singular here".into()
         })?;
         Ok(design)

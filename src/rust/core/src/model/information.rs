@@ -1,15 +1,16 @@
-//! Scoring: the blocked information matrix C = X'X - X'Z (Z'Z)^-1 Z'X and its eigenvalues.
+//! Scoring under the report's model: the information matrix C = X'X - X'Z (Z'Z)^-1 Z'X and its eigenvalues.
 
-use nalgebra::{DMatrix, RealField};
+use nalgebra::DMatrix;
 
-use crate::{Coding, Criterion, Design};
+use crate::util::linear::{eigenvalues, first_weak_pivot};
+use crate::{Coding, Criterion, Design, MainEffects};
 
 /// Eigenvalues and pivots below this share of the largest are rounding error.
 const SINGULAR: f64 = 1e-11;
 
 /// C in the given coding, in O(N p²) time and O(p²) memory.
-pub fn information(design: &Design, coding: Coding) -> DMatrix<f64> {
-    let class = design.class();
+pub fn information(class: &MainEffects, design: &Design, coding: Coding) -> DMatrix<f64> {
+    assert_eq!(**class, *design.class());
     let size = class.parameters();
     let mut pairs = Gram::new(size, class.pairs());
     let mut between_blocks = DMatrix::zeros(size, size);
@@ -70,9 +71,9 @@ impl Gram {
 pub struct Spectrum(Vec<f64>);
 
 impl Spectrum {
-    pub fn of(design: &Design) -> Self {
-        let matrix = information(design, Coding::Simplex);
-        let floor = SINGULAR * design.class().pairs() as f64;
+    pub fn of(class: &MainEffects, design: &Design) -> Self {
+        let matrix = information(class, design, Coding::Simplex);
+        let floor = SINGULAR * class.pairs() as f64;
         Self::new(eigenvalues(matrix).map(|v| if v < floor { 0.0 } else { v }).collect())
     }
 
@@ -99,74 +100,20 @@ impl Spectrum {
     }
 }
 
-/// The eigenvalues of a symmetric matrix, in no order.
-pub(crate) fn eigenvalues(mut matrix: DMatrix<f64>) -> impl Iterator<Item = f64> {
-    // nalgebra's test for convergence is relative to the diagonal, so it stalls or underflows on
-    // clusters of zero eigenvalues. A shift moves them away from zero.
-    let shift = matrix.amax().max(1.0);
-    for index in 0..matrix.nrows() {
-        matrix[(index, index)] += shift;
-    }
-    let shifted: Vec<f64> = matrix.symmetric_eigenvalues().data.into();
-    shifted.into_iter().map(move |value| value - shift)
-}
-
 /// The first attribute with an effect that the blocks and earlier attributes account for in full.
-pub fn first_inestimable(design: &Design) -> Option<usize> {
-    let matrix = information(design, Coding::Simplex);
-    let floor = SINGULAR * design.class().pairs() as f64;
+pub fn first_inestimable(class: &MainEffects, design: &Design) -> Option<usize> {
+    let matrix = information(class, design, Coding::Simplex);
+    let floor = SINGULAR * class.pairs() as f64;
     let column = first_weak_pivot(matrix.nrows(), floor, &mut Vec::new(), |i, j| matrix[(i, j)])?;
-    Some(design.class().parameter_owners()[column])
-}
-
-/// Where a Cholesky factorisation first meets a pivot of at most `floor`; `None` for a positive
-/// definite matrix. It stops there and allocates nothing, so a search can call it at every step.
-pub(crate) fn first_weak_pivot(
-    size: usize,
-    floor: f64,
-    factor: &mut Vec<f64>,
-    entry: impl Fn(usize, usize) -> f64,
-) -> Option<usize> {
-    factor.resize(size * size, 0.0);
-    for i in 0..size {
-        let (done, rest) = factor.split_at_mut(i * size);
-        let row = &mut rest[..size];
-        let mut pivot = entry(i, i);
-        for (j, earlier) in done.chunks_exact(size).enumerate() {
-            let known = dot(&row[..j], &earlier[..j]);
-            row[j] = (entry(i, j) - known) * earlier[j];
-            pivot -= row[j] * row[j];
-        }
-        if pivot <= floor {
-            return Some(i);
-        }
-        row[i] = pivot.sqrt().recip();
-    }
-    None
-}
-
-/// An inner product in four partial sums, so that it vectorises.
-#[inline(always)]
-pub(crate) fn dot<T: RealField + Copy>(a: &[T], b: &[T]) -> T {
-    let (a, b) = (a.chunks_exact(4), b.chunks_exact(4));
-    let mut sums = [T::zero(); 4];
-    for (a, b) in a.remainder().iter().zip(b.remainder()) {
-        sums[0] += *a * *b;
-    }
-    for (a, b) in a.zip(b) {
-        for lane in 0..4 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
+    Some(class.parameter_owners()[column])
 }
 
 /// The covariance of the estimates for unit error variance and one respondent a block.
-pub fn covariance(design: &Design, coding: Coding) -> Option<DMatrix<f64>> {
-    if Spectrum::of(design).is_singular() {
+pub fn covariance(class: &MainEffects, design: &Design, coding: Coding) -> Option<DMatrix<f64>> {
+    if Spectrum::of(class, design).is_singular() {
         return None;
     }
-    let scales = coding.scales(design.class());
-    let inverse = information(design, coding).cholesky()?.inverse();
+    let scales = coding.scales(class);
+    let inverse = information(class, design, coding).cholesky()?.inverse();
     Some(inverse.map_with_location(|i, j, entry| entry * scales[i] * scales[j]))
 }

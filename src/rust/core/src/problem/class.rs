@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::util::arithmetic::ceil_div;
 use crate::{limits, ErrorKind, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,10 +28,7 @@ impl Class {
         for (block, size) in block_sizes.iter().enumerate() {
             block_starts.push(block_starts[block] + size);
         }
-        let class = Self { levels, block_sizes, block_starts };
-        limits::PARAMETERS.check(class.parameters())?;
-        limits::ENTRIES.check(class.pairs() * class.parameters())?;
-        Ok(class)
+        Ok(Self { levels, block_sizes, block_starts })
     }
 
     pub fn two_level(attributes: usize, block_sizes: Vec<usize>) -> Result<Self> {
@@ -63,15 +59,6 @@ impl Class {
 
     pub fn pairs(&self) -> usize {
         self.block_starts[self.blocks()]
-    }
-
-    pub fn parameters(&self) -> usize {
-        self.levels.iter().map(|v| v - 1).sum()
-    }
-
-    /// The attribute that each parameter belongs to.
-    pub fn parameter_owners(&self) -> Vec<usize> {
-        self.levels.iter().enumerate().flat_map(|(attribute, v)| vec![attribute; v - 1]).collect()
     }
 
     pub fn is_two_level(&self) -> bool {
@@ -108,27 +95,5 @@ impl Class {
     /// How many distinct pairs differ in every attribute, saturating at `usize::MAX / 2`.
     pub fn pairs_without_ties(&self) -> usize {
         self.levels.iter().fold(1, |count: usize, v| count.saturating_mul(v * (v - 1))) / 2
-    }
-
-    /// Each block spends one pair on its own effect; the rest must cover the parameters.
-    pub fn is_estimable(&self) -> bool {
-        self.pairs() - self.blocks() >= self.parameters()
-    }
-
-    pub fn require_estimable(&self) -> Result<()> {
-        ErrorKind::TooFewPairs.unless(self.is_estimable(), || {
-            let (parameters, blocks) = (self.parameters(), self.blocks());
-            let needed = parameters + blocks;
-            let mut advice = format!("blocks of {}", ceil_div(needed, blocks));
-            if self.largest_block() > 1 {
-                let size = self.largest_block();
-                advice += &format!(", or {} blocks of {size}", ceil_div(parameters, size - 1));
-            }
-            format!(
-                "`block_sizes` adds up to {}, but at least {needed} pairs are needed: {parameters} \
-                 for the attributes' levels and {blocks} for the blocks. Use {advice}.",
-                self.pairs()
-            )
-        })
     }
 }

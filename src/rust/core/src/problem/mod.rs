@@ -1,4 +1,4 @@
-//! What is asked: the sizes, the restrictions, and what a design is.
+//! What is asked: the sizes, the model and the restrictions; and what a design is.
 
 pub mod class;
 pub mod design;
@@ -6,3 +6,46 @@ pub mod diagnostics;
 pub mod limits;
 pub mod repeats;
 pub mod restrictions;
+
+use crate::{Class, Criterion, MainEffects, Model, Restrictions, Scope};
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub class: Class,
+    pub model: Model,
+    pub criterion: Criterion,
+    pub restrictions: Restrictions,
+}
+
+impl Problem {
+    /// `None` unless the model is the report's.
+    pub fn main_effects(&self) -> Option<MainEffectsProblem> {
+        let class = self.model.main_effects(&self.class)?;
+        Some(MainEffectsProblem::new(class, self.criterion, self.restrictions.clone()))
+    }
+}
+
+/// A problem under the report's model.
+#[derive(Clone, Debug)]
+pub struct MainEffectsProblem {
+    pub class: MainEffects,
+    pub criterion: Criterion,
+    pub restrictions: Restrictions,
+    /// Whether an attribute may take the same level in both alternatives.
+    pub ties: bool,
+}
+
+impl MainEffectsProblem {
+    pub fn new(class: MainEffects, criterion: Criterion, restrictions: Restrictions) -> Self {
+        Self { ties: restrictions.needs_ties(&class), class, criterion, restrictions }
+    }
+
+    pub fn with_restrictions(&self, restrictions: Restrictions) -> Self {
+        Self::new(self.class.clone(), self.criterion, restrictions)
+    }
+
+    /// The designs that may be returned.
+    pub fn scope(&self) -> Scope {
+        Scope::new(&self.class, self.restrictions.n_varying, self.ties)
+    }
+}

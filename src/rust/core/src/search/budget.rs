@@ -1,8 +1,8 @@
 //! The currency of the budget. Work is counted from sizes, never timed, so that a call gives one
 //! design on any machine load. A unit is roughly a nanosecond of one core.
 
-use crate::solve::contest::Contest;
-use crate::{Class, Criterion};
+use crate::problem::MainEffectsProblem;
+use crate::{Criterion, MainEffects};
 
 fn layers(criterion: Criterion) -> u64 {
     if criterion == Criterion::D {
@@ -13,39 +13,39 @@ fn layers(criterion: Criterion) -> u64 {
 }
 
 /// The most rows that may move between two inversions.
-pub fn window_rows(class: &Class) -> usize {
+pub fn window_rows(class: &MainEffects) -> usize {
     240.max(class.parameters() * 3 / 2)
 }
 
-pub fn update_work(class: &Class, criterion: Criterion) -> u64 {
+pub fn update_work(class: &MainEffects, criterion: Criterion) -> u64 {
     let (size, rows) = (class.parameters() as u64, class.pairs().min(window_rows(class)) as u64);
     400 + (rows + size) * (8 + size) * (1 + layers(criterion)) / 6
 }
 
-pub fn inversion_work(class: &Class, criterion: Criterion) -> u64 {
+pub fn inversion_work(class: &MainEffects, criterion: Criterion) -> u64 {
     let (size, rows) = (class.parameters() as u64, class.pairs().min(window_rows(class)) as u64);
     2000 + size * size * (30 + size + rows / 8) * layers(criterion) / 2
 }
 
 /// Setting up a walk and scoring its result.
-pub fn scoring_work(class: &Class) -> u64 {
+pub fn scoring_work(class: &MainEffects) -> u64 {
     let (size, pairs) = (class.parameters() as u64, class.pairs() as u64);
     5000 + pairs * (400 + 40 * size + size * size / 8) + size * size * size
 }
 
 /// The work for `effort = 1`.
-pub fn default_budget(contest: &Contest) -> u64 {
-    let class = &contest.class;
+pub fn default_budget(problem: &MainEffectsProblem) -> u64 {
+    let class = &problem.class;
     let (size, pairs) = (class.parameters() as u64, class.pairs() as u64);
     // Classes with many parameters deserve longer, and tiny ones are soon exhausted.
-    let base = if class.is_two_level() && !contest.ties {
+    let base = if class.is_two_level() && !problem.ties {
         13_000_000 * size.clamp(12, 36)
     } else {
         32_000_000 * size.clamp(12, 20)
     };
     let usual = base.min(base / 250 * pairs * size);
     // A step costs more for A, and E needs more steps as well.
-    let quarters = match contest.criterion {
+    let quarters = match problem.criterion {
         Criterion::D => 4,
         Criterion::A => 6,
         Criterion::E => 8,

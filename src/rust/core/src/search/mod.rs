@@ -17,11 +17,13 @@ mod walk;
 
 pub(crate) use budget::{default_budget, scoring_work};
 
-use crate::solve::contest::{Candidate, Contest};
-use crate::{Control, Design, Result, Rng, Spectrum};
+use crate::problem::MainEffectsProblem;
+use crate::solve::goal::Goal;
+use crate::solve::incumbent::{Candidate, Incumbent};
+use crate::{Control, Design, Result, Rng};
 use budget::{update_work, window_rows};
 use evaluate::main_effects::coordinates::Coordinates;
-use tuning::Tuning;
+use tuning::{RepeatsLeft, Tuning};
 use walk::Walk;
 
 /// Below this much work, starting a thread costs more than it saves.
@@ -38,6 +40,8 @@ pub enum Freedom {
 }
 
 pub struct Search<'a> {
+    pub problem: &'a MainEffectsProblem,
+    pub goal: &'a Goal,
     pub freedom: Freedom,
     /// Designs to start walks from before any random ones. They need not obey the restrictions.
     /// When only blocks are free, the one design whose pairs are to be dealt.
@@ -54,33 +58,33 @@ struct Task {
 }
 
 impl Search<'_> {
-    /// Enters the result of each walk in the contest, until that is settled or the budget is spent.
-    pub fn run(mut self, contest: &mut Contest) -> Result<()> {
-        let (coordinates, class) = (Coordinates::new(&contest.class), contest.class.clone());
+    /// Offers the result of each walk to `best`, until that reaches the goal or the budget is spent.
+    pub fn run(mut self, best: &mut Incumbent) -> Result<()> {
+        let (problem, goal) = (self.problem, self.goal);
+        let (coordinates, class) = (Coordinates::new(&problem.class), problem.class.clone());
         let overhead = scoring_work(&class);
         let walks = if class.pairs() > 2 * window_rows(&class) { 2 } else { 4 };
         // The first walks are about long enough to reach a local optimum. Later ones grow.
         let descent = 3
-            * update_work(&class, contest.criterion)
+            * update_work(&class, problem.criterion)
             * (20 + class.pairs() * class.parameters() / 8) as u64;
         let (mut spent, mut limit) = (0, self.budget);
-        while !contest.is_settled() && (spent < limit || (spent == 0 && contest.leader.is_none())) {
-            if contest.is_proven() {
+        while !best.reaches(goal) && (spent < limit || (spent == 0 && best.get().is_none())) {
+            if best.is_proven() {
                 // Only repeats and balance are left to improve.
                 limit = limit.min(spent + self.budget / 2 + 1);
             }
             let work = descent.max(spent / 16).min((limit - spent) / walks as u64).max(overhead);
-            let tasks: Vec<Task> =
-                (0..walks).map(|index| self.task(contest, index, work)).collect();
+            let tasks: Vec<Task> = (0..walks).map(|index| self.task(best, index, work)).collect();
             let results = self.control.batch(
                 walks,
                 work > WORTH_A_THREAD,
-                |index, is_moot| self.walk(contest, &coordinates, &tasks[index], is_moot),
-                |result| result.as_ref().is_some_and(|candidate| contest.is_settled_by(candidate)),
+                |index, is_moot| self.walk(&coordinates, &tasks[index], is_moot),
+                |result| result.as_ref().is_some_and(|candidate| goal.is_reached_by(candidate)),
             );
             self.control.check()?;
-            results.into_iter().for_each(|result| contest.enter(result));
-            if contest.leader.is_none() && self.freedom == Freedom::Levels {
+            results.into_iter().for_each(|result| best.offer(result));
+            if best.get().is_none() && self.freedom == Freedom::Levels {
                 // Not even a start could be drawn.
                 break;
             }
@@ -89,11 +93,11 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn task(&mut self, contest: &Contest, index: usize, work: u64) -> Task {
-        let (class, mut rng) = (&contest.class, self.rng.fork());
+    fn task(&mut self, best: &Incumbent, index: usize, work: u64) -> Task {
+        let (class, mut rng) = (&self.problem.class, self.rng.fork());
         // One walk a round starts afresh, unless the class is too large for it to catch up.
         let is_large = class.pairs() > window_rows(class);
-        let leader = contest.leader.as_ref().filter(|_| is_large || index > 0);
+        let leader = best.get().filter(|_| is_large || index > 0);
         let from_leader = leader.map(|leader| leader.design.clone());
         let start = match self.freedom {
             Freedom::Blocks { .. } => {
@@ -108,31 +112,40 @@ impl Search<'_> {
                 self.starts.pop().or_else(|| Some(start::kicked(from_leader?, kick, &mut rng)))
             }
         };
-        Task { start, tuning: Tuning::draw(contest, self.freedom, work, &mut rng), rng }
+        let repeats = match best.get() {
+            Some(best) if best.repeats <= self.goal.fewest_repeats => RepeatsLeft::None,
+            Some(best) if best.proven => RepeatsLeft::InAProvenDesign,
+            Some(_) => RepeatsLeft::Some,
+            None => RepeatsLeft::None,
+        };
+        Task {
+            start,
+            tuning: Tuning::draw(self.problem, self.freedom, repeats, work, &mut rng),
+            rng,
+        }
     }
 
     fn walk(
         &self,
-        contest: &Contest,
         coordinates: &Coordinates,
         task: &Task,
         is_moot: &dyn Fn() -> bool,
     ) -> Option<Candidate> {
-        let mut rng = task.rng.clone();
+        let (problem, mut rng) = (self.problem, task.rng.clone());
         let mut start =
-            task.start.clone().unwrap_or_else(|| start::random_balanced(&contest.class, &mut rng));
+            task.start.clone().unwrap_or_else(|| start::random_balanced(&problem.class, &mut rng));
         if self.freedom == Freedom::Levels {
-            start = start::repaired(start, contest, task.tuning.avoids_repeats, &mut rng)?;
+            start = start::repaired(start, problem, task.tuning.avoids_repeats, &mut rng)?;
         }
         let mut design =
-            Walk::new(contest, coordinates, start, task.tuning, rng).run(self.control, is_moot);
+            Walk::new(problem, self.goal.value(), coordinates, start, task.tuning, rng)
+                .run(self.control, is_moot);
         if is_moot() {
             return None;
         }
-        if contest.ties && self.freedom == Freedom::Levels {
-            design = overlap::balance_ties(design, &contest.restrictions);
+        if problem.ties && self.freedom == Freedom::Levels {
+            design = overlap::balance_ties(design, &problem.restrictions);
         }
-        let spectrum = Spectrum::of(&design);
-        contest.judge(design, spectrum, "search")
+        Candidate::new(design, "search", problem, self.goal)
     }
 }

@@ -2,15 +2,15 @@
 
 use crate::problem::diagnostics::is_dominated;
 use crate::problem::restrictions::{shows, Combination};
+use crate::problem::MainEffectsProblem;
 use crate::repeats::{Fingerprint, Repeats};
-use crate::solve::contest::Contest;
 use crate::{Cell, Rng};
 
 /// Fresh orders of the attributes to try before giving up.
 const ATTEMPTS: usize = 6;
 
 pub struct Sampler<'a> {
-    contest: &'a Contest,
+    problem: &'a MainEffectsProblem,
     /// The excluded combinations that involve each attribute.
     combinations: Vec<Vec<&'a Combination>>,
     order: Vec<usize>,
@@ -20,21 +20,21 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(contest: &'a Contest) -> Self {
-        let attributes = contest.class.attributes();
+    pub fn new(problem: &'a MainEffectsProblem) -> Self {
+        let attributes = problem.class.attributes();
         let mut combinations = vec![vec![]; attributes];
-        for combination in &contest.restrictions.exclude {
+        for combination in &problem.restrictions.exclude {
             combination
                 .iter()
                 .for_each(|&(attribute, _)| combinations[attribute].push(combination));
         }
         let (is_set, pair) = (vec![false; attributes], vec![Cell::default(); attributes]);
-        Self { contest, combinations, order: vec![], is_set, pair, patience: 0 }
+        Self { problem, combinations, order: vec![], is_set, pair, patience: 0 }
     }
 
     /// A pair that the one block of `taken` does not show. In a small class `None` means that there is none.
     pub fn draw(&mut self, taken: &Repeats, rng: &mut Rng) -> Option<&[Cell]> {
-        let levels = self.contest.class.levels();
+        let levels = self.problem.class.levels();
         for _ in 0..ATTEMPTS {
             self.order = self.linked_order(rng);
             self.is_set.fill(false);
@@ -53,7 +53,7 @@ impl<'a> Sampler<'a> {
     /// A random order in which restricted attributes come first, each soon after one that a rule
     /// links it to, so that a dead end shows early.
     fn linked_order(&self, rng: &mut Rng) -> Vec<usize> {
-        let ordered = &self.contest.restrictions.ordered;
+        let ordered = &self.problem.restrictions.ordered;
         let mut roots = rng.permutation(self.pair.len());
         roots.sort_by_key(|&k| self.combinations[k].is_empty() && !ordered.contains(&k));
         let (mut order, mut is_listed, mut visited) = (vec![], vec![false; roots.len()], 0);
@@ -81,7 +81,7 @@ impl<'a> Sampler<'a> {
             return varying > 0
                 && (taken.distinct() == 0 || !taken.contains((0, Fingerprint::of(&self.pair))));
         };
-        let levels = self.contest.class.levels()[attribute];
+        let levels = self.problem.class.levels()[attribute];
         self.is_set[attribute] = true;
         for tie in self.tie_options(depth, varying, rng).into_iter().flatten() {
             let count = if tie { levels } else { levels * (levels - 1) };
@@ -107,11 +107,11 @@ impl<'a> Sampler<'a> {
     /// Whether to tie the next attribute: the options, in the order to try them.
     fn tie_options(&self, depth: usize, varying: usize, rng: &mut Rng) -> [Option<bool>; 2] {
         let left = self.order.len() - depth;
-        let tie_first = match self.contest.restrictions.n_varying.map(|wanted| wanted - varying) {
+        let tie_first = match self.problem.restrictions.n_varying.map(|wanted| wanted - varying) {
             Some(0) => return [Some(true), None],
             Some(needed) if needed == left => return [Some(false), None],
             Some(needed) => rng.below(left) >= needed,
-            None if !self.contest.ties => return [Some(false), None],
+            None if !self.problem.ties => return [Some(false), None],
             None => rng.below(5) == 0,
         };
         [Some(tie_first), Some(!tie_first)]
@@ -119,7 +119,7 @@ impl<'a> Sampler<'a> {
 
     /// Checks the rules that the attribute just set has completed.
     fn is_consistent(&self, attribute: usize) -> bool {
-        let ordered = &self.contest.restrictions.ordered;
+        let ordered = &self.problem.restrictions.ordered;
         let is_excluded = |combination: &&Combination| {
             combination.iter().all(|&(k, _)| self.is_set[k]) && shows(&self.pair, combination)
         };

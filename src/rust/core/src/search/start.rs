@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BinaryHeap};
 
 use super::sampler::Sampler;
+use crate::problem::MainEffectsProblem;
 use crate::repeats::{Fingerprint, Repeats};
-use crate::solve::contest::Contest;
 use crate::{Cell, Class, Design, Rng};
 
 /// A random design in which each level is first as often as second, as far as block sizes allow.
@@ -55,12 +55,12 @@ pub fn kicked(mut design: Design, cells: usize, rng: &mut Rng) -> Design {
 /// restrictions leave too few pairs.
 pub fn repaired(
     mut design: Design,
-    contest: &Contest,
+    problem: &MainEffectsProblem,
     avoid_repeats: bool,
     rng: &mut Rng,
 ) -> Option<Design> {
-    let (class, restrictions) = (&contest.class, &contest.restrictions);
-    let mut sampler = Sampler::new(contest);
+    let (class, restrictions) = (&problem.class, &problem.restrictions);
+    let mut sampler = Sampler::new(problem);
     let nothing = Repeats::default();
     for block in 0..class.blocks() {
         let (mut taken, mut avoiding) = (Repeats::default(), avoid_repeats);

@@ -4,7 +4,7 @@
 use super::budget::window_rows;
 use super::moves::Moves;
 use super::Freedom;
-use crate::solve::contest::Contest;
+use crate::problem::MainEffectsProblem;
 use crate::Rng;
 
 #[derive(Clone, Copy, Debug)]
@@ -20,16 +20,30 @@ pub struct Tuning {
     pub imbalance_price: f64,
 }
 
+/// Whether the best design so far has repeats that another might avoid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RepeatsLeft {
+    None,
+    Some,
+    InAProvenDesign,
+}
+
 impl Tuning {
-    pub fn draw(contest: &Contest, freedom: Freedom, work: u64, rng: &mut Rng) -> Self {
-        let class = &contest.class;
+    pub fn draw(
+        problem: &MainEffectsProblem,
+        freedom: Freedom,
+        repeats: RepeatsLeft,
+        work: u64,
+        rng: &mut Rng,
+    ) -> Self {
+        let class = &problem.class;
         let rows = class.pairs().min(window_rows(class));
         let cells = rows * class.attributes();
-        let avoids_repeats = avoids_repeats(contest, freedom, rng);
+        let avoids_repeats = avoids_repeats(problem, freedom, repeats, rng);
         // Where a block holds most of the possible pairs, single columns can hardly move.
         let is_crowded = avoids_repeats && class.pairs_without_ties() < 2 * class.largest_block();
         // A column search looks at one column alone, so it cannot tell whether a pair is allowed.
-        let is_free = !contest.ties && !contest.restrictions.names_levels();
+        let is_free = !problem.ties && !problem.restrictions.names_levels();
         let can_search_columns = class.is_two_level() && is_free && !is_crowded;
         // In a small class, a walk over the whole design finds what column searches miss.
         let is_small = cells <= 80 || class.attributes() <= 4;
@@ -43,7 +57,7 @@ impl Tuning {
             Moves::Columns => 0.6 * (rows as f64).sqrt(),
             _ => 0.3 * spread * (cells as f64).sqrt(),
         };
-        let prices_imbalance = moves == Moves::Levels && !contest.ties && !class.is_two_level();
+        let prices_imbalance = moves == Moves::Levels && !problem.ties && !class.is_two_level();
         Self {
             moves,
             work,
@@ -60,15 +74,19 @@ impl Tuning {
     }
 }
 
-fn avoids_repeats(contest: &Contest, freedom: Freedom, rng: &mut Rng) -> bool {
-    let class = &contest.class;
+fn avoids_repeats(
+    problem: &MainEffectsProblem,
+    freedom: Freedom,
+    repeats: RepeatsLeft,
+    rng: &mut Rng,
+) -> bool {
+    let class = &problem.class;
     // With many distinct pairs to choose from, avoiding repeats costs nothing.
     let is_roomy = freedom == Freedom::Levels
         && !class.is_two_level()
         && class.pairs_without_ties() > 16 * class.largest_block();
-    let leader_repeats =
-        contest.leader.as_ref().is_some_and(|leader| leader.repeats > contest.fewest_repeats());
-    contest.restrictions.forbid_repeats
+    problem.restrictions.forbid_repeats
         || is_roomy
-        || (leader_repeats && (contest.is_proven() || rng.coin()))
+        || repeats == RepeatsLeft::InAProvenDesign
+        || (repeats == RepeatsLeft::Some && rng.coin())
 }

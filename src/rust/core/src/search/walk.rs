@@ -13,14 +13,14 @@ use super::moves::Moves;
 use super::tabu::TabuFilter;
 use super::tuning::Tuning;
 use crate::problem::diagnostics::settled_imbalance;
-use crate::solve::contest::Contest;
+use crate::problem::MainEffectsProblem;
 use crate::{Control, Criterion, Design, Rng};
 
 /// Steps between two inversions, at least. Each redraws the window and, for E, σ.
 const SEGMENT: usize = 60;
 
 pub struct Walk<'a> {
-    contest: &'a Contest,
+    problem: &'a MainEffectsProblem,
     tuning: Tuning,
     rng: Rng,
     state: State<'a>,
@@ -38,25 +38,26 @@ pub struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     pub fn new(
-        contest: &'a Contest,
+        problem: &'a MainEffectsProblem,
+        goal: f64,
         coordinates: &'a Coordinates,
         start: Design,
         tuning: Tuning,
         rng: Rng,
     ) -> Self {
         Self {
-            contest,
+            problem,
             tuning,
             rng,
             best: BestSeen::new(start.clone()),
-            state: State::new(start, coordinates),
+            state: State::new(&problem.class, start, coordinates),
             tabu: TabuFilter::new(
-                &contest.restrictions,
-                contest.class.attributes(),
+                &problem.restrictions,
+                problem.class.attributes(),
                 tuning.avoids_repeats,
             ),
-            goal: coordinates.size as f64 * contest.bounds.value().min(contest.target).ln(),
-            settled_imbalance: settled_imbalance(&contest.class) as i64,
+            goal: coordinates.size as f64 * goal.ln(),
+            settled_imbalance: settled_imbalance(&problem.class) as i64,
             peak: f64::MIN,
             shift: 0.0,
             work: 0,
@@ -66,7 +67,7 @@ impl<'a> Walk<'a> {
 
     /// Walks until the work is spent, the goal is reached or `is_moot`; returns the best design seen.
     pub fn run(mut self, control: &Control, is_moot: &dyn Fn() -> bool) -> Design {
-        let (class, size) = (&self.contest.class, self.state.coordinates.size);
+        let (class, size) = (&self.problem.class, self.state.coordinates.size);
         let most_rows = window_rows(class);
         let steps_between_inversions = SEGMENT.max(2 * size);
         while !self.is_over() && !is_moot() {
@@ -104,8 +105,8 @@ impl<'a> Walk<'a> {
 
     /// Chooses σ and inverts. A singular design gets a ridge, under which a gain in rank stands out.
     fn invert(&mut self) -> Option<Inverse> {
-        let criterion = self.contest.criterion;
-        self.work += inversion_work(&self.contest.class, criterion);
+        let criterion = self.problem.criterion;
+        self.work += inversion_work(&self.problem.class, criterion);
         let wanted = if criterion == Criterion::E {
             // A narrow gap is true to E but rugged, and a wide one is smooth; it takes both.
             let gap = (self.state.coordinates.size as f64 / 4.0).min(4.0)
@@ -114,7 +115,7 @@ impl<'a> Walk<'a> {
         } else {
             0.0
         };
-        let ridge = -1e-3 * self.contest.class.pairs() as f64;
+        let ridge = -1e-3 * self.problem.class.pairs() as f64;
         let (shift, inverse) = [wanted, ridge.min(wanted)].into_iter().find_map(|shift| {
             Some((shift, self.state.invert(shift, criterion != Criterion::D)?))
         })?;
@@ -126,14 +127,14 @@ impl<'a> Walk<'a> {
 
     fn step<const LAYERS: usize>(&mut self, inverse: &mut Inverse) -> bool {
         // The margin is for the rounding of single precision.
-        let margin = 2e-5 / self.contest.class.pairs() as f64;
+        let margin = 2e-5 / self.problem.class.pairs() as f64;
         self.tabu
             .begin_step((self.peak - inverse.height() + self.imbalance_cost()).exp_m1() + margin);
         let (state, tabu, rng) = (&self.state, &mut self.tabu, &mut self.rng);
         self.work += match self.tuning.moves {
             Moves::Levels | Moves::Columns => {
-                let ties = self.contest.ties;
-                let fixed_ties = self.contest.restrictions.n_varying.is_some();
+                let ties = self.problem.ties;
+                let fixed_ties = self.problem.restrictions.n_varying.is_some();
                 let rules =
                     LevelRules { ties, fixed_ties, imbalance_price: self.tuning.imbalance_price };
                 scan_levels::<LAYERS>(state, inverse, tabu, rules, rng)
@@ -144,7 +145,7 @@ impl<'a> Walk<'a> {
                 turning + scan_exchanges::<LAYERS>(state, inverse, tabu, rng)
             }
         };
-        self.work += update_work(&self.contest.class, self.contest.criterion) + self.tabu.work();
+        self.work += update_work(&self.problem.class, self.problem.criterion) + self.tabu.work();
         let Some(step) = self.tabu.chosen else { return false };
         self.state.preview(&step, &mut self.tabu.rows);
         let moved = self.state.apply(&step, &self.tabu.rows, inverse);
@@ -156,7 +157,7 @@ impl<'a> Walk<'a> {
         let (points, work) = column.run(&mut self.state, inverse, &self.tuning, &mut self.rng);
         self.work += work;
         if !points.is_empty() {
-            self.work += update_work(&self.contest.class, self.contest.criterion);
+            self.work += update_work(&self.problem.class, self.problem.criterion);
         }
         !points.is_empty()
     }
@@ -171,7 +172,7 @@ impl<'a> Walk<'a> {
         let (height, size) = (inverse.height(), self.state.coordinates.size as f64);
         self.peak = self.peak.max(height - self.imbalance_cost());
         let to_beat = self.best.to_beat(&self.state.tracked);
-        let value = if self.contest.criterion == Criterion::E {
+        let value = if self.problem.criterion == Criterion::E {
             // The A value of C - σW is at least its smallest eigenvalue, which spares most tests.
             let needed = (to_beat / size).exp().max(1e-9);
             if !has_changed || (height / size).exp() + self.shift <= needed {
@@ -181,7 +182,7 @@ impl<'a> Walk<'a> {
             if !self.state.eigenvalues_exceed(needed, &mut self.scratch) {
                 return;
             }
-            self.work += inversion_work(&self.contest.class, Criterion::D);
+            self.work += inversion_work(&self.problem.class, Criterion::D);
             size * self.state.smallest_eigenvalue().ln()
         } else if self.shift < 0.0 {
             // Singular designs rank among themselves, below all others.

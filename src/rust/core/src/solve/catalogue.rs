@@ -1,23 +1,23 @@
 //! The classes within reach, each with the best design that a short search finds.
 
-use crate::solve::contest::Contest;
-use crate::{limits, Control, ErrorKind, Request, Result};
+use super::incumbent::Incumbent;
+use crate::certify::closed_form::Bounds;
+use crate::problem::MainEffectsProblem;
+use crate::{limits, Certificate, Control, ErrorKind, Request, Result};
 
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub blocks: usize,
     pub block_size: usize,
     pub method: &'static str,
-    pub value: f64,
-    pub bound: f64,
-    pub proven: bool,
+    pub certificate: Certificate,
     pub repeats: usize,
 }
 
 impl Entry {
     /// The share of an ideal, unblocked design's information that each question yields.
     pub fn per_pair(&self) -> f64 {
-        self.value / (self.blocks * self.block_size) as f64
+        self.certificate.value / (self.blocks * self.block_size) as f64
     }
 }
 
@@ -26,7 +26,7 @@ impl Entry {
 /// Classes without repeats come first, then those that get most from each question (to the nearest
 /// 0.1%), then those with fewer questions for each respondent, then those with fewer blocks.
 pub fn catalogue(request: &Request, control: &Control) -> Result<Vec<Entry>> {
-    let (largest, criterion) = (&request.class, request.criterion);
+    let (largest, criterion) = (request.main_effects()?.class, request.problem.criterion);
     let (most_blocks, largest_block) = (largest.blocks(), largest.largest_block());
     limits::CATALOGUE.check(most_blocks * largest_block)?;
     ErrorKind::TooFewPairs.unless(largest.is_estimable(), || {
@@ -42,26 +42,26 @@ pub fn catalogue(request: &Request, control: &Control) -> Result<Vec<Entry>> {
     {
         let class = largest.with_blocks(vec![size; blocks])?;
         if class.is_estimable() {
-            let request = Request { class: class.clone(), ..request.clone() };
-            let contest = Contest::new(class, criterion, Default::default());
-            control.plan(request.budget(&contest));
-            pending.push((request, contest));
+            let problem = MainEffectsProblem::new(class, criterion, Default::default());
+            control.plan(request.budget(&problem));
+            pending.push(problem);
         }
     }
     let mut entries = Vec::new();
-    for (request, mut contest) in pending {
-        request.solve(&mut contest, control)?;
-        let (blocks, block_size, bound) =
-            (request.class.blocks(), request.class.largest_block(), contest.bounds.value());
-        entries.extend(contest.winner().map(|best| Entry {
-            blocks,
-            block_size,
+    for problem in pending {
+        let (class, mut best) = (&problem.class, Incumbent::default());
+        request.solve(&problem, &mut best, control)?;
+        let Some(best) = best.into_estimable() else { continue };
+        let (value, evidence) =
+            Bounds::new(class, criterion, problem.scope()).compare(&best.spectrum);
+        let model = request.problem.model.clone();
+        entries.push(Entry {
+            blocks: class.blocks(),
+            block_size: class.largest_block(),
             method: best.method,
-            value: if best.proven { bound } else { best.value },
-            bound,
-            proven: best.proven,
+            certificate: Certificate { model, criterion, value, evidence: Some(evidence) },
             repeats: best.repeats,
-        }));
+        });
     }
     entries.sort_by_key(|entry| {
         (

@@ -1,7 +1,8 @@
 //! From a request to the best design found.
 
 pub mod catalogue;
-pub mod contest;
+pub mod goal;
+pub mod incumbent;
 pub mod pipeline;
 pub mod regroup;
 pub mod request;

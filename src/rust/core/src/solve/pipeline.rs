@@ -1,88 +1,96 @@
-//! Runs the candidates for a class, cheapest first, until the contest is settled.
+//! Runs the candidates for a problem under the report's model, cheapest first, until one reaches
+//! the goal.
 
+use super::goal::Goal;
+use super::incumbent::{Candidate, Incumbent};
 use crate::construct::compose::{trimmed, Lift, Stack};
+use crate::problem::MainEffectsProblem;
 use crate::search::{default_budget, scoring_work, Freedom, Search};
-use crate::solve::contest::Contest;
-use crate::{Class, Control, Design, Result, Rng, CONSTRUCTIONS};
+use crate::{Control, Design, MainEffects, Result, Rng, CONSTRUCTIONS};
 
-/// The most lifts tried for one class.
+/// The most lifts tried for one class. They are sorted by promise, and share one budget.
 const LIFTS: usize = 4;
 
 #[derive(Clone, Copy)]
-pub struct Solver<'a> {
+pub struct Pipeline<'a> {
+    pub problem: &'a MainEffectsProblem,
+    pub goal: &'a Goal,
     pub control: &'a Control,
     /// Whether to put designs together from smaller ones.
     pub composes: bool,
 }
 
-impl Solver<'_> {
-    pub fn solve(self, contest: &mut Contest, mut budget: u64, rng: &mut Rng) -> Result<()> {
-        self.construct(contest)?;
+impl Pipeline<'_> {
+    pub fn run(self, best: &mut Incumbent, mut budget: u64, rng: &mut Rng) -> Result<()> {
+        let Self { problem, goal, control, .. } = self;
+        self.construct(best)?;
         if self.composes {
-            budget -= self.stack(contest, budget / 2, rng)?;
-            budget -= self.lift(contest, budget / 4, rng)?;
+            budget -= self.stack(best, budget / 2, rng)?;
+            budget -= self.lift(best, budget / 4, rng)?;
         }
-        if contest.is_settled() {
+        if best.reaches(goal) {
             return Ok(());
         }
         let starts =
-            if contest.ties || contest.is_proven() { vec![] } else { trimmed(&contest.class, rng) };
-        Search { freedom: Freedom::Levels, starts, budget, rng: rng.fork(), control: self.control }
-            .run(contest)
+            if problem.ties || best.is_proven() { vec![] } else { trimmed(&problem.class, rng) };
+        Search { problem, goal, freedom: Freedom::Levels, starts, budget, rng: rng.fork(), control }
+            .run(best)
     }
 
-    fn construct(self, contest: &mut Contest) -> Result<()> {
+    fn offer(self, best: &mut Incumbent, design: Option<Design>, method: &'static str) {
+        best.offer(
+            design.and_then(|design| Candidate::new(design, method, self.problem, self.goal)),
+        );
+    }
+
+    fn construct(self, best: &mut Incumbent) -> Result<()> {
+        let problem = self.problem;
         for construction in &CONSTRUCTIONS {
             self.control.check()?;
-            if contest.is_settled() || contest.restrictions.n_varying.is_some() && contest.ties {
+            if best.reaches(self.goal) || problem.restrictions.n_varying.is_some() && problem.ties {
                 break;
             }
-            if let Ok(design) = construction.build(&contest.class) {
-                contest.enter_design(design, construction.name);
-            }
+            self.offer(best, construction.build(&problem.class).ok(), construction.name);
         }
         Ok(())
     }
 
     /// Returns the part of the budget that it took.
-    fn stack(self, contest: &mut Contest, budget: u64, rng: &mut Rng) -> Result<u64> {
-        let Some(stack) = Stack::plan(&contest.class).filter(|_| !contest.is_settled()) else {
+    fn stack(self, best: &mut Incumbent, budget: u64, rng: &mut Rng) -> Result<u64> {
+        let MainEffectsProblem { class, criterion, restrictions, .. } = self.problem;
+        let Some(stack) = Stack::plan(class).filter(|_| !best.reaches(self.goal)) else {
             return Ok(0);
         };
         let mut part_rng = rng.fork();
-        let mut solve =
-            |part: Class| self.solve_part(contest.for_part(part), budget / 2, &mut part_rng);
-        if let Some(design) =
-            stack.build(&contest.class, !contest.restrictions.names_levels(), &mut solve, rng)?
-        {
-            contest.enter_design(design, "stack");
-        }
+        let mut solve = |part: MainEffects| {
+            let part = MainEffectsProblem::new(part, *criterion, restrictions.clone());
+            self.solve_part(&part, budget / 2, &mut part_rng)
+        };
+        self.offer(
+            best,
+            stack.build(class, !restrictions.names_levels(), &mut solve, rng)?,
+            "stack",
+        );
         Ok(budget)
     }
 
     /// Returns the part of the budget that it took.
-    fn lift(self, contest: &mut Contest, budget: u64, rng: &mut Rng) -> Result<u64> {
+    fn lift(self, best: &mut Incumbent, budget: u64, rng: &mut Rng) -> Result<u64> {
+        let MainEffectsProblem { class, criterion, ties, .. } = self.problem;
         let (share, mut spent) = (budget / LIFTS as u64, 0);
-        if contest.is_settled() || contest.ties || share < scoring_work(&contest.class) {
+        if best.reaches(self.goal) || *ties || share < scoring_work(class) {
             return Ok(0);
         }
-        for lift in Lift::options(&contest.class).iter().take(LIFTS) {
-            let (solver, mut part_rng) = (Self { composes: false, ..self }, rng.fork());
-            // The parts may repeat themselves: the other groups tell their pairs apart.
-            let part_contest =
-                |part: Class| Contest::new(part, contest.criterion, Default::default());
-            let mut solve = |part| {
-                solver.solve_part(
-                    part_contest(part),
-                    share / lift.distinct_parts() as u64,
-                    &mut part_rng,
-                )
+        for lift in Lift::options(class).iter().take(LIFTS) {
+            let (pipeline, mut part_rng) = (Self { composes: false, ..self }, rng.fork());
+            let mut solve = |part: MainEffects| {
+                // The parts may repeat themselves: the other groups tell their pairs apart.
+                let part = MainEffectsProblem::new(part, *criterion, Default::default());
+                pipeline.solve_part(&part, share / lift.distinct_parts() as u64, &mut part_rng)
             };
-            if let Some(design) = lift.build(&contest.class, &mut solve, rng)? {
-                contest.enter_design(design, "lift");
-            }
+            self.offer(best, lift.build(class, &mut solve, rng)?, "lift");
             spent += share;
-            if contest.is_settled() {
+            if best.reaches(self.goal) {
                 break;
             }
         }
@@ -91,12 +99,14 @@ impl Solver<'_> {
 
     fn solve_part(
         self,
-        mut contest: Contest,
+        problem: &MainEffectsProblem,
         budget: u64,
         rng: &mut Rng,
     ) -> Result<Option<Design>> {
-        let budget = budget.min(default_budget(&contest));
-        self.solve(&mut contest, budget, rng)?;
-        Ok(contest.winner().map(|winner| winner.design))
+        let (goal, mut best) =
+            (Goal::new(problem, self.goal.bounds.is_some()), Incumbent::default());
+        let budget = budget.min(default_budget(problem));
+        Pipeline { problem, goal: &goal, ..self }.run(&mut best, budget, rng)?;
+        Ok(best.into_estimable().map(|best| best.design))
     }
 }

@@ -1,9 +1,9 @@
 //! Rearranging the pairs of a design that already exists.
 
-use crate::certify::closed_form::{Bounds, Scope};
-use crate::search::{default_budget, Freedom, Search};
-use crate::solve::contest::Contest;
-use crate::{Class, Control, Design, ErrorKind, Request, Result, Rng};
+use super::incumbent::{Candidate, Incumbent};
+use crate::certify::closed_form::Bounds;
+use crate::search::{Freedom, Search};
+use crate::{Class, Control, Design, ErrorKind, Request, Restrictions, Result, Rng, Scope};
 
 /// Deals the pairs anew to blocks of the same sizes, with the least loss that a search finds.
 /// With `turns` it may also swap the sides of pairs.
@@ -13,23 +13,25 @@ pub fn split_into_blocks(
     turns: bool,
     control: &Control,
 ) -> Result<Design> {
-    let class = design.class();
-    class.require_estimable()?;
-    let mut contest = Contest::new(class.clone(), request.criterion, Default::default());
-    let scope = Scope::new(class, request.restrictions.n_varying, design.has_ties());
-    contest.bounds = Bounds::new(class, request.criterion, scope);
+    let mut problem = request.main_effects()?;
+    problem.class.require_estimable()?;
+    let scope = Scope::new(&problem.class, problem.restrictions.n_varying, design.has_ties());
     // The pairs stay as they are, so only repeats can be affected.
-    contest.restrictions.forbid_repeats = request.restrictions.forbid_repeats;
-    contest.enter_design(design.clone(), "blocked");
-    let budget = (default_budget(&contest) as f64 * request.effort) as u64;
+    let forbid_repeats = problem.restrictions.forbid_repeats;
+    problem.restrictions = Restrictions { forbid_repeats, ..Default::default() };
+    problem.ties = false;
+    let (mut goal, mut best) = (request.goal(&problem), Incumbent::default());
+    goal.bounds = Some(Bounds::new(&problem.class, problem.criterion, scope));
+    best.offer(Candidate::new(design.clone(), "blocked", &problem, &goal));
+    let (budget, starts) = (request.budget(&problem), vec![design.clone()]);
     control.plan(budget);
-    let freedom = Freedom::Blocks { turns };
-    Search { freedom, starts: vec![design.clone()], budget, rng: Rng::new(request.seed), control }
-        .run(&mut contest)?;
-    ErrorKind::Restriction.unless(contest.leader.is_some(), || {
+    let (freedom, rng) = (Freedom::Blocks { turns }, Rng::new(request.seed));
+    Search { problem: &problem, goal: &goal, freedom, starts, budget, rng, control }
+        .run(&mut best)?;
+    ErrorKind::Restriction.unless(best.get().is_some(), || {
         "Under `allow_repeats = FALSE` these pairs do not fit the blocks, as some occur too often. Use smaller blocks.".into()
     })?;
-    contest.winner().map(|winner| winner.design).ok_or_else(|| {
+    best.into_estimable().map(|best| best.design).ok_or_else(|| {
         ErrorKind::TooFewPairs.because(
             "No split of these pairs was found that can estimate every effect. Use fewer blocks or more `effort`.",
         )

@@ -1,12 +1,15 @@
 //! From a request to a design.
 
+use super::goal::Goal;
+use super::incumbent::{Candidate, Incumbent};
+use super::pipeline::Pipeline;
 use crate::model::information::first_inestimable;
 use crate::problem::restrictions::Rule;
+use crate::problem::MainEffectsProblem;
 use crate::search::default_budget;
-use crate::solve::contest::{Candidate, Contest};
-use crate::solve::pipeline::Solver;
 use crate::{
-    Class, Construction, Control, Criterion, Design, Error, ErrorKind, Restrictions, Result, Rng,
+    Class, Construction, Control, Criterion, Design, Error, ErrorKind, MainEffects, Model, Problem,
+    Result, Rng,
 };
 
 #[derive(Clone, Copy)]
@@ -37,15 +40,15 @@ impl std::str::FromStr for Method {
 
 #[derive(Clone)]
 pub struct Request {
-    pub class: Class,
-    pub criterion: Criterion,
+    pub problem: Problem,
     pub method: Method,
-    pub restrictions: Restrictions,
     pub seed: u64,
     /// The work to spend, as a multiple of the default.
     pub effort: f64,
     /// A value that is good enough to stop at.
     pub target: Option<f64>,
+    /// Whether to stop on meeting a bound. Tests of the bounds switch it off.
+    pub uses_bounds: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -57,116 +60,139 @@ pub struct Outcome {
 }
 
 impl Request {
-    /// The default request for a class.
-    pub fn new(class: Class, criterion: Criterion) -> Self {
+    /// The default request for a problem.
+    pub fn new(problem: Problem) -> Self {
         Self {
-            class,
-            criterion,
+            problem,
             method: Method::Auto,
-            restrictions: Restrictions::default(),
             seed: 1,
             effort: 1.0,
             target: None,
+            uses_bounds: true,
         }
+    }
+
+    /// The default request under the report's model, with no restrictions.
+    pub fn report(class: Class, criterion: Criterion) -> Result<Self> {
+        let model = Model::report(class.levels())?;
+        Ok(Self::new(Problem { class, model, criterion, restrictions: Default::default() }))
     }
 
     /// The best design that can be found. It is nonsingular and obeys the restrictions.
     ///
     /// ```
-    /// use pairblock_core::{certificates, Class, Control, Criterion, Request};
+    /// use pairblock_core::{Class, Control, Criterion, Request};
     /// let class = Class::new(vec![3, 3, 3], vec![3, 3, 3]).unwrap();
-    /// let outcome = Request::new(class, Criterion::D).run(&Control::new(1)).unwrap();
-    /// assert!(certificates(&outcome.design, None)[0].proven);
+    /// let outcome = Request::report(class, Criterion::D).unwrap().run(&Control::new(1)).unwrap();
+    /// assert!(outcome.method == "array" && !outcome.design.has_ties());
     /// ```
     pub fn run(&self, control: &Control) -> Result<Outcome> {
-        self.class.require_estimable()?;
-        self.restrictions.validate(&self.class)?;
+        let restricted = self.main_effects()?;
+        restricted.class.require_estimable()?;
+        restricted.restrictions.validate(&restricted.class)?;
         if let Method::Construction(construction) = self.method {
-            return self.construct(construction);
+            return construct(construction, &restricted);
         }
-        let rules = self.restrictions.rules();
-        let contests = [self.contest(&[]), self.contest(&rules)];
-        let planned = if rules.is_empty() { &contests[..1] } else { &contests[..] };
-        planned.iter().for_each(|contest| control.plan(self.budget(contest)));
-        let [mut free, mut restricted] = contests;
-        self.solve(&mut free, control)?;
-        let free = free.winner().ok_or_else(|| {
+        let is_restricted = !restricted.restrictions.rules().is_empty();
+        let free = restricted.with_restrictions(Default::default());
+        control.plan(self.budget(&free) + if is_restricted { self.budget(&restricted) } else { 0 });
+        let mut best = Incumbent::default();
+        self.solve(&free, &mut best, control)?;
+        let unrestricted = best.clone().into_estimable().ok_or_else(|| {
             ErrorKind::TooFewPairs.because("No design was found that can estimate every effect. Use more pairs or more `effort`.")
         })?;
-        let unrestricted_value = (!rules.is_empty()).then_some(free.value);
-        restricted.enter(restricted.judge(free.design, free.spectrum, free.method));
-        if restricted.leader.is_none() || restricted.ties {
-            self.solve(&mut restricted, control)?;
+        if is_restricted {
+            let Candidate { design, method, .. } = unrestricted;
+            best = Incumbent::default();
+            best.offer(Candidate::new(design, method, &restricted, &self.goal(&restricted)));
+            if best.get().is_none() || restricted.ties {
+                self.solve(&restricted, &mut best, control)?;
+            }
         }
-        let Candidate { design, method, value, .. } = match restricted.winner() {
-            Some(winner) => winner,
-            None => return Err(self.obstacle(&rules, control)?),
+        let Some(Candidate { design, method, value, .. }) = best.into_estimable() else {
+            return Err(self.obstacle(&restricted, control)?);
         };
-        let method = if matches!(self.method, Method::Search) { "search" } else { method };
         Ok(Outcome {
             design,
-            method,
-            unrestricted_value: unrestricted_value.map(|free| free.max(value)),
+            method: if matches!(self.method, Method::Search) { "search" } else { method },
+            unrestricted_value: is_restricted.then(|| unrestricted.value.max(value)),
         })
     }
 
-    fn contest(&self, rules: &[Rule]) -> Contest {
-        let contest =
-            Contest::new(self.class.clone(), self.criterion, self.restrictions.only(rules));
-        Contest { target: self.target.unwrap_or(f64::INFINITY), ..contest }
+    pub(super) fn main_effects(&self) -> Result<MainEffectsProblem> {
+        let refusal =
+            || ErrorKind::Argument.because("Designs are built for the report's model only.");
+        self.problem.main_effects().ok_or_else(refusal)
     }
 
-    pub(crate) fn budget(&self, contest: &Contest) -> u64 {
-        (default_budget(contest) as f64 * self.effort).min(1e18) as u64
+    pub(super) fn goal(&self, problem: &MainEffectsProblem) -> Goal {
+        let mut goal = Goal::new(problem, self.uses_bounds);
+        goal.target = self.target.unwrap_or(f64::INFINITY);
+        goal
     }
 
-    pub(crate) fn solve(&self, contest: &mut Contest, control: &Control) -> Result<()> {
-        let solver = Solver { control, composes: true };
-        let budget = self.budget(contest);
-        solver.solve(contest, budget, &mut Rng::new(self.seed))
+    pub(super) fn budget(&self, problem: &MainEffectsProblem) -> u64 {
+        (default_budget(problem) as f64 * self.effort).min(1e18) as u64
     }
 
-    fn construct(&self, construction: &Construction) -> Result<Outcome> {
-        let name = construction.name;
-        let design = construction.build(&self.class).map_err(|misfit| {
-            let way_out = "Use `method = \"auto\"`, or see `design_methods()` for those that fit.";
-            misfit.kind.because(format!(
-                "Method {name} does not fit these attributes and blocks. {misfit} {way_out}"
-            ))
-        })?;
-        if let Some(rule) = self.restrictions.broken_by(&design) {
-            return Err(ErrorKind::Restriction.because(format!(
-                "The design of method {name} breaks {}. Use `method = \"auto\"`.",
-                rule.argument()
-            )));
-        }
-        Ok(Outcome { design, method: name, unrestricted_value: None })
+    pub(super) fn solve(
+        &self,
+        problem: &MainEffectsProblem,
+        best: &mut Incumbent,
+        control: &Control,
+    ) -> Result<()> {
+        let pipeline = Pipeline { problem, goal: &self.goal(problem), control, composes: true };
+        pipeline.run(best, self.budget(problem), &mut Rng::new(self.seed))
     }
 
     /// Says which restrictions are in the way: the fewest that fail without the others.
-    fn obstacle(&self, rules: &[Rule], control: &Control) -> Result<Error> {
-        let mut subsets: Vec<Vec<Rule>> = (1..1_usize << rules.len())
-            .map(|mask| {
-                (0..rules.len()).filter(|at| mask >> at & 1 == 1).map(|at| rules[at]).collect()
-            })
-            .collect();
-        subsets.sort_by_key(Vec::len);
-        for subset in subsets {
-            // Any nonsingular design answers the question.
-            let mut contest = Contest { target: 1e-3, ..self.contest(&subset) };
-            Self { effort: self.effort.min(0.1), ..self.clone() }.solve(&mut contest, control)?;
-            let leader = contest.leader.as_ref();
+    fn obstacle(&self, problem: &MainEffectsProblem, control: &Control) -> Result<Error> {
+        let rules = problem.restrictions.rules();
+        // Any nonsingular design answers the question.
+        let quick = Self { effort: self.effort.min(0.1), target: Some(1e-3), ..self.clone() };
+        for subset in subsets(&rules) {
+            let mut best = Incumbent::default();
+            let relaxed = problem.with_restrictions(problem.restrictions.only(&subset));
+            quick.solve(&relaxed, &mut best, control)?;
+            let nearest = best.get();
             if subset.len() == rules.len()
-                || leader.map_or(true, |leader| leader.spectrum.is_singular())
+                || nearest.map_or(true, |best| best.spectrum.is_singular())
             {
-                return Ok(blame(&subset, leader.map(|leader| &leader.design), &self.class));
+                return Ok(blame(&subset, nearest.map(|best| &best.design), &problem.class));
             }
         }
-        Ok(blame(rules, None, &self.class))
+        Ok(blame(&rules, None, &problem.class))
     }
 }
 
-fn blame(rules: &[Rule], nearest: Option<&Design>, class: &Class) -> Error {
+fn construct(construction: &Construction, problem: &MainEffectsProblem) -> Result<Outcome> {
+    let name = construction.name;
+    let design = construction.build(&problem.class).map_err(|misfit| {
+        let way_out = "Use `method = \"auto\"`, or see `design_methods()` for those that fit.";
+        misfit.kind.because(format!(
+            "Method {name} does not fit these attributes and blocks. {misfit} {way_out}"
+        ))
+    })?;
+    if let Some(rule) = problem.restrictions.broken_by(&design) {
+        return Err(ErrorKind::Restriction.because(format!(
+            "The design of method {name} breaks {}. Use `method = \"auto\"`.",
+            rule.argument()
+        )));
+    }
+    Ok(Outcome { design, method: name, unrestricted_value: None })
+}
+
+/// Every subset but the empty one, the smallest first.
+fn subsets(rules: &[Rule]) -> Vec<Vec<Rule>> {
+    let chosen = |mask: usize| {
+        (0..rules.len()).filter(|at| mask >> at & 1 == 1).map(|at| rules[at]).collect()
+    };
+    let mut subsets: Vec<Vec<Rule>> = (1..1 << rules.len()).map(chosen).collect();
+    subsets.sort_by_key(Vec::len);
+    subsets
+}
+
+fn blame(rules: &[Rule], nearest: Option<&Design>, class: &MainEffects) -> Error {
     let names: Vec<&str> = rules.iter().map(|rule| rule.argument()).collect();
     let names = names.join(" together with ");
     let message = match nearest {
@@ -178,7 +204,7 @@ fn blame(rules: &[Rule], nearest: Option<&Design>, class: &Class) -> Error {
         Some(_) => format!("Under {names}, no design was found that can estimate every effect. Relax the restriction."),
     };
     Error {
-        attribute: nearest.and_then(first_inestimable),
+        attribute: nearest.and_then(|design| first_inestimable(class, design)),
         ..ErrorKind::Restriction.because(message)
     }
 }

@@ -4,6 +4,7 @@ pub mod arithmetic;
 pub mod control;
 pub mod error;
 pub mod field;
+pub mod linear;
 pub mod padded_matrix;
 pub mod rng;
 pub mod simd;

@@ -71,10 +71,14 @@ pub fn best_values(class: &Class, varying: &[usize]) -> [f64; 3] {
                 / scale as f64
         };
         // The mean eigenvalue is at least each of D, A and E, and E is the least of them.
-        if (0..edges.len()).map(|i| entry(i, i)).sum::<f64>() / class.parameters() as f64 > best[2]
+        if (0..edges.len()).map(|i| entry(i, i)).sum::<f64>()
+            / super::main_effects(class).parameters() as f64
+            > best[2]
         {
-            let values =
-                plain_values(&Matrix::from_fn(edges.len(), edges.len(), entry), class.parameters());
+            let values = plain_values(
+                &Matrix::from_fn(edges.len(), edges.len(), entry),
+                super::main_effects(class).parameters(),
+            );
             best = [0, 1, 2].map(|at| best[at].max(values[at]));
         }
     }

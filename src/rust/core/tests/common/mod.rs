@@ -1,9 +1,12 @@
-//! Plain computations that share no code with the library.
+//! Plain computations that share no code with the library, and short ways to call it.
 #![allow(dead_code)]
 
 pub mod enumeration;
 
-use pairblock_core::{Class, Design, Matrix};
+use pairblock_core::{
+    certificates, Certificate, Class, Criterion, Design, MainEffects, Matrix, Model, Request,
+    Restrictions,
+};
 
 /// X in a simplex coding with one spare dimension for each attribute, or ±1 for two levels.
 pub fn differences(design: &Design) -> Matrix {
@@ -52,7 +55,7 @@ pub fn plain_values(information: &Matrix, parameters: usize) -> [f64; 3] {
 }
 
 pub fn values_of(design: &Design) -> [f64; 3] {
-    plain_values(&plain_information(design), design.class().parameters())
+    plain_values(&plain_information(design), design.class().levels().iter().map(|v| v - 1).sum())
 }
 
 pub fn delta(class: &Class) -> f64 {
@@ -71,4 +74,22 @@ pub fn partitions(total: usize, parts: usize, least: usize) -> Vec<Vec<usize>> {
             .map(move |rest| [vec![first], rest].concat())
     };
     firsts.flat_map(with_first).collect()
+}
+
+pub fn main_effects(class: &Class) -> MainEffects {
+    Model::report(class.levels()).unwrap().main_effects(class).unwrap()
+}
+
+pub fn request(class: &Class, criterion: Criterion) -> Request {
+    Request::report(class.clone(), criterion).unwrap()
+}
+
+/// D, A and E under the report's model.
+pub fn certified(design: &Design, restrictions: &Restrictions) -> [Certificate; 3] {
+    let model = Model::report(design.class().levels()).unwrap();
+    certificates(design, &model, restrictions).try_into().unwrap()
+}
+
+pub fn bound_of(certificate: &Certificate) -> f64 {
+    certificate.evidence.unwrap().bound
 }

@@ -1,4 +1,4 @@
-//! Upper bounds, and the certificates that come from meeting them. `vignette("certificates")` has
+//! Upper bounds in closed form, for the report's model. `vignette("certificates")` has
 //! the proofs; `tests/bounds.rs` checks every bound against exhaustive enumeration.
 
 mod blocks;
@@ -9,43 +9,15 @@ mod partial;
 mod smallest;
 mod weighing;
 
-use crate::{Class, Criterion, Design, Spectrum};
+use super::certificate::Evidence;
+use crate::{Criterion, MainEffects, Scope, Spectrum};
 use blocks::Blocks;
 
 /// Eigenvalues this close, relative to the largest, count as equal.
 const TOLERANCE: f64 = 1e-12;
 
-/// The designs that a bound ranges over.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
-    All,
-    /// Those in which every attribute differs in every pair.
-    NoTies,
-    /// Those in which this many attributes differ in every pair.
-    Varying(usize),
-}
-
-impl Scope {
-    pub fn new(class: &Class, n_varying: Option<usize>, ties: bool) -> Self {
-        match n_varying {
-            Some(varying) if varying < class.attributes() => Self::Varying(varying),
-            _ if ties => Self::All,
-            _ => Self::NoTies,
-        }
-    }
-
-    fn describe(self) -> String {
-        match self {
-            Self::All => "all designs of this size".into(),
-            Self::NoTies => {
-                "designs of this size in which every attribute differs in every pair".into()
-            }
-            Self::Varying(count) => {
-                format!("designs of this size with `n_varying = {count}`")
-            }
-        }
-    }
-}
+/// Rounding in the eigenvalues of the largest matrices stays far below this.
+const ROUNDING: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
 pub struct Bound {
@@ -78,17 +50,8 @@ pub struct Bounds {
     bounds: Vec<Bound>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Certificate {
-    pub value: f64,
-    pub bound: f64,
-    pub proven: bool,
-    pub scope: Scope,
-    pub reason: String,
-}
-
 impl Bounds {
-    pub fn new(class: &Class, criterion: Criterion, scope: Scope) -> Self {
+    pub fn new(class: &MainEffects, criterion: Criterion, scope: Scope) -> Self {
         let blocks = Blocks::of(class);
         let two_level = class.levels().iter().filter(|&&v| v == 2).count();
         let trace = |v: usize| vec![blocks.mean_eigenvalue(v); v - 1];
@@ -137,27 +100,28 @@ impl Bounds {
         self.tightest().spectrum.value(self.criterion)
     }
 
+    /// The first bound that a design meets, which has the widest scope of those that it does.
+    ///
+    /// # Panics
+    /// If the design is better than a bound: a wrong proof must not pass as a met one.
     pub fn met_by(&self, spectrum: &Spectrum) -> Option<&Bound> {
+        let (value, bound) = (spectrum.value(self.criterion), self.value());
+        assert!(
+            value <= bound + ROUNDING * bound.max(1.0),
+            "{:?} is {value}, above the {} bound of {bound}",
+            self.criterion,
+            self.tightest().name
+        );
         self.bounds.iter().find(|bound| bound.is_met(self.criterion, spectrum))
     }
 
-    pub fn certify(&self, spectrum: &Spectrum) -> Certificate {
-        let (value, met) = (spectrum.value(self.criterion), self.met_by(spectrum));
-        let bound = met.unwrap_or_else(|| self.tightest());
-        let over = format!("the {} bound for {}", bound.name, bound.scope.describe());
-        let reason = match met {
-            Some(_) => format!("Meets {over}."),
-            None if spectrum.is_singular() => "Some effect cannot be estimated.".into(),
-            None => format!("Below {over}; it may be that no design meets it."),
-        };
-        let (scope, bound) = (bound.scope, bound.spectrum.value(self.criterion));
-        Certificate {
-            value: if met.is_some() { bound } else { value },
-            bound,
-            proven: met.is_some(),
-            scope,
-            reason,
-        }
+    /// The design's value, the bound that says most about it, and whether it meets that.
+    pub fn compare(&self, spectrum: &Spectrum) -> (f64, Evidence) {
+        let met = self.met_by(spectrum);
+        let Bound { name, scope, spectrum: best } = met.unwrap_or_else(|| self.tightest());
+        let bound = best.value(self.criterion);
+        let value = if met.is_some() { bound } else { spectrum.value(self.criterion) };
+        (value, Evidence { name, bound, scope: *scope, is_met: met.is_some() })
     }
 }
 
@@ -173,11 +137,4 @@ fn two_level_bounds(blocks: &Blocks, attributes: usize, criterion: Criterion) ->
             bounds
         }
     }
-}
-
-/// D, A and E of a design, each against its bounds. The design must obey `n_varying`.
-pub fn certificates(design: &Design, n_varying: Option<usize>) -> [Certificate; 3] {
-    let scope = Scope::new(design.class(), n_varying, design.has_ties());
-    let spectrum = Spectrum::of(design);
-    Criterion::ALL.map(|criterion| Bounds::new(design.class(), criterion, scope).certify(&spectrum))
 }

@@ -4,8 +4,8 @@
 use std::collections::BinaryHeap;
 
 use super::blocks::Blocks;
-use super::{Bound, Scope};
-use crate::Criterion;
+use super::Bound;
+use crate::{Criterion, Scope};
 
 pub fn bound(blocks: &Blocks, levels: &[usize], varying: usize, criterion: Criterion) -> Bound {
     let two_level = two_level_means(blocks);

@@ -1,7 +1,8 @@
 //! Bounds on E for two or more two-level attributes that differ in every pair.
 
 use super::blocks::Blocks;
-use super::{Bound, Scope};
+use super::Bound;
+use crate::Scope;
 
 pub fn bounds(blocks: &Blocks, attributes: usize) -> Vec<Bound> {
     let all = [

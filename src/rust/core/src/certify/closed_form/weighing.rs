@@ -2,8 +2,8 @@
 
 use super::blocks::Blocks;
 use super::compound_symmetry::CompoundSymmetry;
-use super::{Bound, Scope};
-use crate::Criterion;
+use super::Bound;
+use crate::{Criterion, Scope};
 
 pub fn bounds(
     blocks: &Blocks,

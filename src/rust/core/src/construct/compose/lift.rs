@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use super::Solver;
 use crate::repeats::{repeats, unavoidable_repeats};
 use crate::util::arithmetic::{divisors, gcd_of};
-use crate::{Class, Design, Hadamard, Result, Rng};
+use crate::{Design, Hadamard, MainEffects, Result, Rng};
 
 /// How many cells may be written in trying orders of rows.
 const REORDERED_CELLS: usize = 100_000;
@@ -17,12 +17,12 @@ pub struct Lift {
     /// How many blocks of a part make up one block of the whole.
     cuts: usize,
     groups: Vec<Vec<usize>>,
-    parts: Vec<Class>,
+    parts: Vec<MainEffects>,
 }
 
 impl Lift {
     /// The ways to lift a class, the most promising first.
-    pub fn options(class: &Class) -> Vec<Self> {
+    pub fn options(class: &MainEffects) -> Vec<Self> {
         let by_size = class.blocks_by_size();
         let (common_size, common_count) =
             (gcd_of(by_size.keys().copied()), gcd_of(by_size.values().map(Vec::len)));
@@ -55,7 +55,7 @@ impl Lift {
         options
     }
 
-    fn new(class: &Class, copies: usize, cuts: usize) -> Option<Self> {
+    fn new(class: &MainEffects, copies: usize, cuts: usize) -> Option<Self> {
         let levels = class.levels();
         let mut by_levels: Vec<usize> = (0..levels.len()).collect();
         by_levels.sort_by_key(|&attribute| std::cmp::Reverse(levels[attribute]));
@@ -72,21 +72,26 @@ impl Lift {
             .flat_map(|(size, blocks)| vec![size / cuts; blocks.len() * cuts / copies])
             .collect();
         let part = |group: &Vec<usize>| {
-            Class::new(group.iter().map(|&k| levels[k]).collect(), sizes.clone()).ok()
+            class.part(group.iter().map(|&k| levels[k]).collect(), sizes.clone()).ok()
         };
         let parts = groups
             .iter()
-            .map(|group| part(group).filter(Class::is_estimable))
+            .map(|group| part(group).filter(MainEffects::is_estimable))
             .collect::<Option<_>>()?;
         Some(Self { copies, cuts, groups, parts })
     }
 
     /// How many different parts must be solved.
     pub fn distinct_parts(&self) -> usize {
-        self.parts.iter().map(Class::levels).collect::<std::collections::BTreeSet<_>>().len()
+        self.parts.iter().map(|part| part.levels()).collect::<std::collections::BTreeSet<_>>().len()
     }
 
-    pub fn build(&self, class: &Class, solve: Solver, rng: &mut Rng) -> Result<Option<Design>> {
+    pub fn build(
+        &self,
+        class: &MainEffects,
+        solve: Solver,
+        rng: &mut Rng,
+    ) -> Result<Option<Design>> {
         let mut solved: BTreeMap<&[usize], Design> = BTreeMap::new();
         for part in &self.parts {
             if !solved.contains_key(part.levels()) {
@@ -111,7 +116,7 @@ impl Lift {
 
     fn join(
         &self,
-        class: &Class,
+        class: &MainEffects,
         parts: &[&Design],
         signs: &Hadamard,
         places: &[usize],
@@ -132,7 +137,7 @@ impl Lift {
     }
 
     /// The row of the whole that each row of each copy goes to.
-    fn places(&self, class: &Class) -> Vec<usize> {
+    fn places(&self, class: &MainEffects) -> Vec<usize> {
         let rows_by_size: Vec<Vec<usize>> = class
             .blocks_by_size()
             .values()

@@ -8,7 +8,7 @@ pub use lift::Lift;
 pub use stack::Stack;
 pub use trim::trimmed;
 
-use crate::{Class, Design, Result};
+use crate::{Design, MainEffects, Result};
 
 /// Finds a good design for a smaller class; `None` if there is none.
-pub type Solver<'a> = &'a mut dyn FnMut(Class) -> Result<Option<Design>>;
+pub type Solver<'a> = &'a mut dyn FnMut(MainEffects) -> Result<Option<Design>>;

@@ -3,19 +3,19 @@
 
 use super::Solver;
 use crate::util::arithmetic::{ceil_div, lcm_of};
-use crate::{Cell, Class, Design, Hadamard, Result, Rng};
+use crate::{Cell, Design, Hadamard, MainEffects, Result, Rng};
 
 /// Smaller classes are better searched whole.
 const LEAST_PAIRS: usize = 200;
 
 pub struct Stack {
-    tile: Class,
+    tile: MainEffects,
     tiled_blocks: Vec<usize>,
     other_blocks: Vec<usize>,
 }
 
 impl Stack {
-    pub fn plan(class: &Class) -> Option<Self> {
+    pub fn plan(class: &MainEffects) -> Option<Self> {
         let by_size = class.blocks_by_size().into_iter().filter(|&(size, _)| size > 1);
         let (size, blocks) = by_size.max_by_key(|(size, blocks)| size * blocks.len())?;
         let least = class.attributes().max(ceil_div(2 * class.parameters(), size - 1)).max(4);
@@ -52,7 +52,7 @@ impl Stack {
     /// see different questions, and the tile's flaws average out.
     pub fn build(
         &self,
-        class: &Class,
+        class: &MainEffects,
         relabel: bool,
         solve: Solver,
         rng: &mut Rng,
@@ -78,7 +78,7 @@ impl Stack {
 struct Names(Vec<(usize, Vec<usize>)>);
 
 impl Names {
-    fn unchanged(class: &Class) -> Self {
+    fn unchanged(class: &MainEffects) -> Self {
         Self(class.levels().iter().map(|&levels| (0..levels).collect()).enumerate().collect())
     }
 

@@ -2,9 +2,9 @@
 //! rows added or dropped.
 
 use crate::construct::{Assembly, Pieces, Signs};
-use crate::{Class, Design, Hadamard, Rng};
+use crate::{Design, Hadamard, MainEffects, Rng};
 
-pub fn trimmed(class: &Class, rng: &mut Rng) -> Vec<Design> {
+pub fn trimmed(class: &MainEffects, rng: &mut Rng) -> Vec<Design> {
     if !class.is_two_level() {
         return vec![];
     }

@@ -2,7 +2,7 @@
 
 use super::gain::Forms;
 use super::inverse::Inverse;
-use crate::model::information::dot;
+use crate::util::linear::dot;
 
 /// A direction of change: one coordinate up and another down.
 pub type Edge = [usize; 2];

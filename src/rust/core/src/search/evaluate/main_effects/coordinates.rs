@@ -4,7 +4,7 @@
 use nalgebra::DMatrix;
 
 use crate::util::padded_matrix::padded;
-use crate::{Cell, Class};
+use crate::{Cell, MainEffects};
 
 pub struct Coordinates {
     pub size: usize,
@@ -21,7 +21,7 @@ pub struct Coordinates {
 }
 
 impl Coordinates {
-    pub fn new(class: &Class) -> Self {
+    pub fn new(class: &MainEffects) -> Self {
         let size = class.parameters();
         let (mut first_level, mut of_level) = (vec![], vec![]);
         for (attribute, &levels) in class.levels().iter().enumerate() {

@@ -5,8 +5,8 @@ use nalgebra::DMatrix;
 
 use super::coordinates::Coordinates;
 use super::gain::{Forms, LEAST_RATIO};
-use crate::model::information::dot;
 use crate::util::arithmetic::ceil_div;
+use crate::util::linear::dot;
 use crate::util::padded_matrix::{add_weighted, PaddedMatrix};
 use crate::util::simd::{Kernel, Simd, SIMD_WIDTH};
 

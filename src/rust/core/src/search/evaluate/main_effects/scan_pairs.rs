@@ -3,9 +3,9 @@
 use super::gain::Forms;
 use super::inverse::Inverse;
 use super::state::State;
-use crate::model::information::dot;
 use crate::search::moves::{Action, Move};
 use crate::search::tabu::TabuFilter;
+use crate::util::linear::dot;
 use crate::Rng;
 
 /// Exchanges scored in a step before the best is taken.

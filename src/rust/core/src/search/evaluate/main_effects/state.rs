@@ -3,12 +3,13 @@
 use super::coordinates::Coordinates;
 use super::inverse::{Change, Inverse};
 use super::window::Window;
-use crate::model::information::{eigenvalues, first_weak_pivot, information};
+use crate::model::information::information;
 use crate::repeats::Fingerprint;
 use crate::search::moves::{Action, Move};
 use crate::search::tracked::Tracked;
+use crate::util::linear::{eigenvalues, first_weak_pivot};
 use crate::util::padded_matrix::{add_weighted, PaddedMatrix};
-use crate::{Cell, Class, Coding, Design};
+use crate::{Cell, Class, Coding, Design, MainEffects};
 
 pub struct State<'a> {
     pub coordinates: &'a Coordinates,
@@ -21,7 +22,7 @@ pub struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn new(design: Design, coordinates: &'a Coordinates) -> Self {
+    pub fn new(class: &MainEffects, design: Design, coordinates: &'a Coordinates) -> Self {
         let mut block_sums = PaddedMatrix::zeros(design.class().blocks(), coordinates.width);
         for (pair, block) in design.rows().zip(design.class().row_blocks()) {
             coordinates.add_pair(pair, 1.0, block_sums.row_mut(block));
@@ -29,7 +30,7 @@ impl<'a> State<'a> {
         Self {
             coordinates,
             window: Window::default(),
-            information: PaddedMatrix::bordered(&information(&design, Coding::Indicator)),
+            information: PaddedMatrix::bordered(&information(class, &design, Coding::Indicator)),
             block_sums,
             delta: vec![0.0; coordinates.width],
             w: vec![0.0; coordinates.width],

@@ -1,0 +1,71 @@
+//! A design's value, with the model that it holds for and the evidence of how good it is.
+
+use super::closed_form::Bounds;
+use crate::{Criterion, Design, Model, Restrictions, Scope, Spectrum};
+
+/// A bound, which never travels without its scope.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Evidence {
+    /// The name of its proof in `vignette("certificates")`.
+    pub name: &'static str,
+    pub bound: f64,
+    pub scope: Scope,
+    pub is_met: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Certificate {
+    pub model: Model,
+    pub criterion: Criterion,
+    /// Larger is better; 0 if some effect cannot be estimated.
+    pub value: f64,
+    /// `None` if no bound is known for the model.
+    pub evidence: Option<Evidence>,
+}
+
+impl Certificate {
+    pub fn is_proven(&self) -> bool {
+        self.evidence.is_some_and(|evidence| evidence.is_met)
+    }
+
+    pub fn efficiency(&self) -> Option<f64> {
+        self.evidence
+            .map(|evidence| if self.value > 0.0 { self.value / evidence.bound } else { 0.0 })
+    }
+
+    pub fn reason(&self) -> String {
+        let over =
+            |bound: Evidence| format!("the {} bound for {}", bound.name, bound.scope.describe());
+        match self.evidence {
+            _ if self.value == 0.0 => "Some effect cannot be estimated.".into(),
+            Some(bound) if bound.is_met => format!("Meets {}.", over(bound)),
+            Some(bound) => format!("Below {}; it may be that no design meets it.", over(bound)),
+            None => "No bound is known for this model.".into(),
+        }
+    }
+}
+
+/// D, A and E of a design that obeys the restrictions, each against its bounds. It is empty for a
+/// model that cannot be scored.
+///
+/// ```
+/// use pairblock_core::{certificates, Class, Control, Criterion, Request, Scope};
+/// let request = Request::report(Class::two_level(4, vec![7]).unwrap(), Criterion::E).unwrap();
+/// let design = request.run(&Control::new(1)).unwrap().design;
+/// let e = &certificates(&design, &request.problem.model, &Default::default())[2];
+/// assert!(e.is_proven() && e.evidence.unwrap().scope == Scope::NoTies);
+/// ```
+pub fn certificates(
+    design: &Design,
+    model: &Model,
+    restrictions: &Restrictions,
+) -> Vec<Certificate> {
+    let Some(class) = model.main_effects(design.class()) else { return vec![] };
+    let scope = Scope::new(&class, restrictions.n_varying, design.has_ties());
+    let spectrum = Spectrum::of(&class, design);
+    let certify = |criterion: Criterion| {
+        let (value, evidence) = Bounds::new(&class, criterion, scope).compare(&spectrum);
+        Certificate { model: model.clone(), criterion, value, evidence: Some(evidence) }
+    };
+    Criterion::ALL.map(certify).into()
+}

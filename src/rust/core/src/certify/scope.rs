@@ -1,0 +1,42 @@
+//! Which designs a bound covers. They always have the same attributes and block sizes.
+
+use crate::Class;
+
+/// The designs that a bound ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    All,
+    /// Those in which every attribute differs in every pair.
+    NoTies,
+    /// Those in which this many attributes differ in every pair.
+    Varying(usize),
+}
+
+impl Scope {
+    pub fn new(class: &Class, n_varying: Option<usize>, ties: bool) -> Self {
+        match n_varying {
+            Some(varying) if varying < class.attributes() => Self::Varying(varying),
+            _ if ties => Self::All,
+            _ => Self::NoTies,
+        }
+    }
+
+    /// "all", or the designs covered, in words that can follow "among".
+    pub fn label(self) -> String {
+        match self {
+            Self::All => "all".into(),
+            Self::NoTies => "designs without overlap".into(),
+            Self::Varying(count) => format!("designs with n_varying = {count}"),
+        }
+    }
+
+    pub fn describe(self) -> String {
+        match self {
+            Self::All => "all designs of this size".into(),
+            Self::NoTies => {
+                "designs of this size in which every attribute differs in every pair".into()
+            }
+            Self::Varying(count) => format!("designs of this size with `n_varying = {count}`"),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Dense linear algebra that nalgebra lacks, or does too slowly for a search.
+
+use nalgebra::{DMatrix, RealField};
+
+/// The eigenvalues of a symmetric matrix, in no order.
+pub fn eigenvalues(mut matrix: DMatrix<f64>) -> impl Iterator<Item = f64> {
+    // nalgebra's test for convergence is relative to the diagonal, so it stalls or underflows on
+    // clusters of zero eigenvalues. A shift moves them away from zero.
+    let shift = matrix.amax().max(1.0);
+    for index in 0..matrix.nrows() {
+        matrix[(index, index)] += shift;
+    }
+    let shifted: Vec<f64> = matrix.symmetric_eigenvalues().data.into();
+    shifted.into_iter().map(move |value| value - shift)
+}
+
+/// Where a Cholesky factorisation first meets a pivot of at most `floor`; `None` for a positive
+/// definite matrix. It stops there and allocates nothing, so a search can call it at every step.
+pub fn first_weak_pivot(
+    size: usize,
+    floor: f64,
+    factor: &mut Vec<f64>,
+    entry: impl Fn(usize, usize) -> f64,
+) -> Option<usize> {
+    factor.resize(size * size, 0.0);
+    for i in 0..size {
+        let (done, rest) = factor.split_at_mut(i * size);
+        let row = &mut rest[..size];
+        let mut pivot = entry(i, i);
+        for (j, earlier) in done.chunks_exact(size).enumerate() {
+            let known = dot(&row[..j], &earlier[..j]);
+            row[j] = (entry(i, j) - known) * earlier[j];
+            pivot -= row[j] * row[j];
+        }
+        if pivot <= floor {
+            return Some(i);
+        }
+        row[i] = pivot.sqrt().recip();
+    }
+    None
+}
+
+/// An inner product in four partial sums, so that it vectorises.
+#[inline(always)]
+pub fn dot<T: RealField + Copy>(a: &[T], b: &[T]) -> T {
+    let (a, b) = (a.chunks_exact(4), b.chunks_exact(4));
+    let mut sums = [T::zero(); 4];
+    for (a, b) in a.remainder().iter().zip(b.remainder()) {
+        sums[0] += *a * *b;
+    }
+    for (a, b) in a.zip(b) {
+        for lane in 0..4 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3])
+}
