@@ -12,7 +12,8 @@ fn layers(criterion: Criterion) -> u64 {
     }
 }
 
-/// The most rows that may move between two inversions.
+/// The most rows that may move between two inversions. With 240, a column search's square matrices
+/// stay in the second-level cache; and a window needs more rows than parameters to have any freedom.
 pub fn window_rows(class: &MainEffects) -> usize {
     240.max(class.parameters() * 3 / 2)
 }
@@ -37,6 +38,7 @@ pub fn scoring_work(class: &MainEffects) -> u64 {
 pub fn default_budget(problem: &MainEffectsProblem) -> u64 {
     let class = &problem.class;
     let (size, pairs) = (class.parameters() as u64, class.pairs() as u64);
+    // These are about the least budgets that meet the best known values in `bench/targets/`.
     // Classes with many parameters deserve longer, and tiny ones are soon exhausted.
     let base = if class.is_two_level() && !problem.ties {
         13_000_000 * size.clamp(12, 36)

@@ -16,28 +16,19 @@ mod tuning;
 mod walk;
 
 pub(crate) use budget::{default_budget, scoring_work};
+pub use moves::Freedom;
 
 use crate::problem::MainEffectsProblem;
 use crate::solve::goal::Goal;
 use crate::solve::incumbent::{Candidate, Incumbent};
 use crate::{Control, Design, Result, Rng};
 use budget::{update_work, window_rows};
-use evaluate::main_effects::coordinates::Coordinates;
+use evaluate::main_effects::{self, Coordinates};
 use tuning::{RepeatsLeft, Tuning};
 use walk::Walk;
 
 /// Below this much work, starting a thread costs more than it saves.
 const WORTH_A_THREAD: u64 = 100_000;
-
-/// What the walks may change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Freedom {
-    Levels,
-    /// Only which block each pair is in, and with `turns` which side comes first.
-    Blocks {
-        turns: bool,
-    },
-}
 
 pub struct Search<'a> {
     pub problem: &'a MainEffectsProblem,
@@ -54,6 +45,7 @@ pub struct Search<'a> {
 struct Task {
     start: Option<Design>,
     tuning: Tuning,
+    work: u64,
     rng: Rng,
 }
 
@@ -120,7 +112,8 @@ impl Search<'_> {
         };
         Task {
             start,
-            tuning: Tuning::draw(self.problem, self.freedom, repeats, work, &mut rng),
+            tuning: Tuning::draw(self.problem, self.freedom, repeats, &mut rng),
+            work,
             rng,
         }
     }
@@ -137,9 +130,10 @@ impl Search<'_> {
         if self.freedom == Freedom::Levels {
             start = start::repaired(start, problem, task.tuning.avoids_repeats, &mut rng)?;
         }
+        let goal = coordinates.size as f64 * self.goal.value().ln();
+        let walk = Walk { work: task.work, goal, control: self.control, is_moot };
         let mut design =
-            Walk::new(problem, self.goal.value(), coordinates, start, task.tuning, rng)
-                .run(self.control, is_moot);
+            main_effects::walk(walk, problem, coordinates, start, task.tuning, &mut rng);
         if is_moot() {
             return None;
         }

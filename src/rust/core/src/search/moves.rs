@@ -27,15 +27,14 @@ pub struct Move {
     pub action: Action,
 }
 
-/// Which moves a walk may make.
+/// What the walks may change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Moves {
-    /// Replace one two-level column at a time.
-    Columns,
-    /// Change levels freely, and turn pairs.
+pub enum Freedom {
     Levels,
-    /// Keep the pairs, and change only their blocks and perhaps their sides.
-    Regroup { turns: bool },
+    /// Only which block each pair is in, and with `turns` which side comes first.
+    Blocks {
+        turns: bool,
+    },
 }
 
 impl Move {

@@ -6,7 +6,8 @@ use crate::problem::MainEffectsProblem;
 use crate::repeats::{Fingerprint, Repeats};
 use crate::{Cell, Rng};
 
-/// Fresh orders of the attributes to try before giving up.
+/// Fresh orders of the attributes to try before giving up. A bad order can thrash, and restarts
+/// cure that sooner than more patience does.
 const ATTEMPTS: usize = 6;
 
 pub struct Sampler<'a> {

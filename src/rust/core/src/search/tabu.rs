@@ -1,6 +1,8 @@
 //! Picks the best move offered in a step that is neither tabu nor against the rules.
+//!
+//! It takes each move with its gain. Only one that beats the best so far is checked, in O(attributes).
 
-use super::evaluate::main_effects::state::State;
+use super::evaluate::main_effects::State;
 use super::moves::{Action, Move};
 use crate::{Cell, Restrictions, Rng};
 
@@ -16,7 +18,7 @@ pub struct TabuFilter<'a> {
     /// A tabu move is allowed if it gains more than this: it would set a new best.
     aspiration: f64,
     /// The gain to beat.
-    gain: f64,
+    pub gain: f64,
     pub chosen: Option<Move>,
     checked: u64,
     pub rows: [Vec<Cell>; 2],

@@ -2,15 +2,15 @@
 //! constants were tuned on the classes in `bench/`; none depends on a particular class.
 
 use super::budget::window_rows;
-use super::moves::Moves;
 use super::Freedom;
 use crate::problem::MainEffectsProblem;
 use crate::Rng;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    pub moves: Moves,
-    pub work: u64,
+    pub freedom: Freedom,
+    /// Whether to replace one two-level column at a time, and not to move single pairs.
+    pub by_columns: bool,
     /// The most steps for which a moved cell stays tabu.
     pub tenure: usize,
     /// How readily a column search takes a worse column.
@@ -33,7 +33,6 @@ impl Tuning {
         problem: &MainEffectsProblem,
         freedom: Freedom,
         repeats: RepeatsLeft,
-        work: u64,
         rng: &mut Rng,
     ) -> Self {
         let class = &problem.class;
@@ -47,20 +46,19 @@ impl Tuning {
         let can_search_columns = class.is_two_level() && is_free && !is_crowded;
         // In a small class, a walk over the whole design finds what column searches miss.
         let is_small = cells <= 80 || class.attributes() <= 4;
-        let moves = match freedom {
-            Freedom::Blocks { turns } => Moves::Regroup { turns },
-            Freedom::Levels if can_search_columns && (!is_small || rng.coin()) => Moves::Columns,
-            Freedom::Levels => Moves::Levels,
-        };
+        let by_columns =
+            freedom == Freedom::Levels && can_search_columns && (!is_small || rng.coin());
         let spread = 0.5 + 1.5 * rng.share();
-        let tenure = match moves {
-            Moves::Columns => 0.6 * (rows as f64).sqrt(),
-            _ => 0.3 * spread * (cells as f64).sqrt(),
+        // A tenure that grows as the root of the moves on offer stops cycles, yet leaves most free.
+        let tenure = if by_columns {
+            0.6 * (rows as f64).sqrt()
+        } else {
+            0.3 * spread * (cells as f64).sqrt()
         };
-        let prices_imbalance = moves == Moves::Levels && !problem.ties && !class.is_two_level();
+        let prices_imbalance = freedom == Freedom::Levels && !problem.ties && !class.is_two_level();
         Self {
-            moves,
-            work,
+            freedom,
+            by_columns,
             tenure: 2 + tenure as usize,
             temperature: 2.0 * spread,
             avoids_repeats,

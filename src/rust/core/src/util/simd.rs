@@ -177,12 +177,16 @@ mod tests {
     }
 
     #[test]
-    fn both_kinds_of_lanes_round_alike() {
+    fn every_kind_of_vector_gives_the_scalar_formula() {
         let mut rng = crate::Rng::new(1);
         for _ in 0..1000 {
             let [a, b] = [(); 2]
                 .map(|()| [(); SIMD_WIDTH].map(|()| rng.below(1 << 20) as f32 / 977.0 - 500.0));
-            assert_eq!(Mixture(a, b).dispatch(1), Mixture(a, b).run::<f32x8>(1));
+            let largest = (0..SIMD_WIDTH).map(|i| a[i] * b[i] - a[i]).fold(f32::MIN, f32::max);
+            let sums = std::array::from_fn(|i| largest + a[i].max(b[i]));
+            let bits = (0..SIMD_WIDTH).map(|i| u32::from(a[i] > b[i]) << i).sum();
+            assert_eq!(Mixture(a, b).dispatch(1), (sums, bits));
+            assert_eq!(Mixture(a, b).run::<f32x8>(1), (sums, bits));
         }
     }
 }

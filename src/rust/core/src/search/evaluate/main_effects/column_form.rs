@@ -13,6 +13,7 @@ use crate::util::arithmetic::ceil_div;
 use crate::util::padded_matrix::{padded, PaddedMatrix};
 use crate::util::simd::{Kernel, Simd, SIMD_WIDTH};
 
+#[derive(Default)]
 pub struct ColumnForm {
     /// H, and for the trace H₂.
     hats: Vec<PaddedMatrix<f32>>,

@@ -2,6 +2,7 @@
 //!
 //! Near an optimum, a walk over all columns spoils good ones faster than it mends bad ones. A column search
 //! leaves the others alone, and its tabu steps on the column's quadratic form cost only O(rows).
+//! It takes 10 + rows of them, so a run costs O(rows²), as does setting up the form.
 
 use super::column_form::{Column, ColumnForm};
 use super::inverse::Inverse;
@@ -15,8 +16,16 @@ use crate::Rng;
 /// Added to the gain of a move that may not be made.
 const BARRED: f32 = -1e18;
 
+/// The points in which to reverse an attribute, and its column before that.
+pub struct Flips {
+    pub attribute: usize,
+    pub points: Vec<usize>,
+    pub old: Column,
+}
+
+#[derive(Default)]
 pub struct ColumnSearch {
-    form: ColumnForm,
+    pub form: ColumnForm,
     /// The step from which each row may flip again.
     free_at: Vec<f32>,
     /// The gains of the rows that are free to flip, by their sign.
@@ -40,15 +49,14 @@ impl ColumnSearch {
         }
     }
 
-    /// Puts the best other column that it finds on the state. Returns the points flipped, and the
-    /// work done.
+    /// The best other column that it finds for one attribute, and the work done.
     pub fn run(
         &mut self,
-        state: &mut State,
-        inverse: &mut Inverse,
+        state: &State,
+        inverse: &Inverse,
         tuning: &Tuning,
         rng: &mut Rng,
-    ) -> (Vec<usize>, u64) {
+    ) -> (Flips, u64) {
         let (rows, layers, size) =
             (state.window.rows.len(), inverse.layers.len(), state.coordinates.size);
         // Of a few attributes drawn, the one with the largest variance.
@@ -66,16 +74,12 @@ impl ColumnSearch {
         let (chunks, steps) = (ceil_div(rows, SIMD_WIDTH), 10 + rows);
         let search =
             ColumnTabu { column: self, state, steps, tenure: tuning.tenure, tolerance, rng };
-        let flips = search.dispatch(chunks);
+        let points = search.dispatch(chunks);
 
         let scan = |run: &Run| 6 + run.points.len() * ceil_div(run.points.len(), SIMD_WIDTH);
         let step = 50 + 6 * chunks + state.window.runs.iter().map(scan).sum::<usize>() / 2;
         let work = (600 + rows * (10 + chunks) * layers + steps * step) as u64;
-        if flips.is_empty() || !state.flip_column(attribute, &flips, inverse) {
-            return (vec![], work);
-        }
-        self.form.replace(&old, &Column::of(state, inverse, attribute));
-        (flips, work + (rows * chunks * layers * layers) as u64)
+        (Flips { attribute, points, old }, work)
     }
 
     fn repeats(&self) -> usize {

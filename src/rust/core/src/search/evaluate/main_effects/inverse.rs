@@ -1,5 +1,7 @@
 //! The objective, kept up to date by rank-two updates. M and MWM are in double precision, as the
 //! value rests on them. Their products with the points only rank moves, so single precision will do.
+//!
+//! It takes a move as the [`Change`] that [`super::gain`] describes, in O((p + points)·p).
 
 use nalgebra::DMatrix;
 
@@ -25,6 +27,7 @@ pub struct Change<'a> {
     pub moved: &'a [(usize, f64)],
 }
 
+#[derive(Default)]
 pub struct Inverse {
     size: usize,
     /// The rows of X that may move, and the means of their blocks.

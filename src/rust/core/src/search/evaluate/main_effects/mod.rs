@@ -1,12 +1,45 @@
 //! The kernels for the report's model.
 
-pub mod column_form;
-pub mod column_search;
-pub mod contrast;
-pub mod coordinates;
-pub mod gain;
-pub mod inverse;
-pub mod scan_levels;
-pub mod scan_pairs;
-pub mod state;
-pub mod window;
+mod column_form;
+mod column_moves;
+mod column_search;
+mod contrast;
+mod coordinates;
+mod gain;
+mod inverse;
+mod objective;
+mod pair_moves;
+mod scan_levels;
+mod scan_pairs;
+mod state;
+#[cfg(test)]
+mod tests;
+mod window;
+
+pub use coordinates::Coordinates;
+pub use state::State;
+
+use crate::problem::MainEffectsProblem;
+use crate::search::tuning::Tuning;
+use crate::search::walk::Walk;
+use crate::{Criterion, Design, Rng};
+use column_moves::ColumnMoves;
+use objective::Objective;
+use pair_moves::PairMoves;
+
+/// Chooses the evaluator that the tuning calls for, and walks with it.
+pub fn walk(
+    walk: Walk,
+    problem: &MainEffectsProblem,
+    coordinates: &Coordinates,
+    start: Design,
+    tuning: Tuning,
+    rng: &mut Rng,
+) -> Design {
+    let objective = Objective::new(problem, coordinates, start, tuning, walk.goal);
+    match problem.criterion {
+        _ if tuning.by_columns => walk.run(&mut ColumnMoves::new(objective), rng),
+        Criterion::D => walk.run(&mut PairMoves::<1>::new(objective), rng),
+        _ => walk.run(&mut PairMoves::<2>::new(objective), rng),
+    }
+}

@@ -1,4 +1,7 @@
 //! Scores changes of level, for any number of levels and with or without ties.
+//!
+//! It takes the state and its inverse, and offers its moves to a tabu filter. A move costs O(1),
+//! after O(p) for each row or pair of rows.
 
 use super::contrast::{Contrast, Edge};
 use super::inverse::Inverse;

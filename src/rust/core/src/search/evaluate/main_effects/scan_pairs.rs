@@ -1,4 +1,6 @@
 //! Scores moves of whole pairs: turning one round, or exchanging two between blocks.
+//!
+//! Each takes the state and its inverse, offers its moves to a tabu filter, and costs O(p) a move.
 
 use super::gain::Forms;
 use super::inverse::Inverse;
@@ -8,7 +10,7 @@ use crate::search::tabu::TabuFilter;
 use crate::util::linear::dot;
 use crate::Rng;
 
-/// Exchanges scored in a step before the best is taken.
+/// Exchanges scored in a step before the best is taken: about the cost of making one.
 const EXCHANGES_PER_STEP: usize = 1000;
 
 /// Offers every turn to `tabu` and returns the work done. Here δ = -2x.

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use crate::{Class, Rng};
 
-/// The most rows of one block that may partner each other.
+/// The most rows of one block that may partner each other: three vectors, and few enough that
+/// their quadratic number of swaps does not swamp a step.
 const LONGEST_RUN: usize = 24;
 
 /// Points that belong to one block.
