@@ -33,7 +33,7 @@ design_catalogue <- function(attributes, max_block_size = 12, max_blocks = 6, cr
     attributes = attributes,
     model = report_model,
     block_sizes = check_block_sizes(max_block_size, max_blocks),
-    restrictions = numbered_restrictions(check_restrictions(attributes), attributes)
+    restrictions = check_restrictions(attributes)
   )
   found <- run_job(rs_start_catalogue, c(largest, search_settings(criterion, seed, effort)))
   new_table(

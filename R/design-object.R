@@ -93,7 +93,7 @@ for_rust <- function(d, ...) {
     block_sizes = d$block_sizes,
     first = d$first,
     second = d$second,
-    restrictions = numbered_restrictions(d$restrictions, d$attributes),
+    restrictions = d$restrictions,
     ...
   )
 }

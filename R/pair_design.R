@@ -62,7 +62,7 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
     model = report_model,
     block_sizes = check_block_sizes(block_sizes, n_blocks),
     method = check_string(if (is_number(method)) as_labels(method) else method, "method"),
-    restrictions = numbered_restrictions(restrictions, attributes),
+    restrictions = restrictions,
     target = if (!is.null(target)) check_positive(target, "target")
   )
   outcome <- run_job(rs_start_design, c(request, settings), names(attributes))

@@ -55,13 +55,3 @@ check_levels_of <- function(values, name, attributes) {
   }
   labels
 }
-
-# The same by position, for Rust.
-numbered_restrictions <- function(restrictions, attributes) {
-  restrictions$exclude <- lapply(restrictions$exclude, function(combination) {
-    positions <- match(names(combination), names(attributes))
-    list(attributes = positions, levels = unname(mapply(match, combination, attributes[positions])))
-  })
-  restrictions$ordered <- match(restrictions$ordered, names(attributes))
-  restrictions
-}

@@ -1,6 +1,7 @@
 //! Between R lists and the core's types. R checks and coerces first; this only refuses.
 
 use extendr_api::prelude::*;
+use pairblock_core::attributes::{attribute_number, Attribute};
 use pairblock_core::{
     Class, Design, Error, ErrorKind, MainEffects, Model, Problem, Request, Restrictions, Result,
     Specification,
@@ -106,11 +107,10 @@ impl Fields {
     }
 
     pub fn model(&self) -> Result<Model> {
-        let (stated, names) =
-            (self.fields("model")?, self.each("attributes", |name, _| Ok(name.to_owned()))?);
+        let (stated, attributes) = (self.fields("model")?, self.attributes()?);
         let slope = |name: &str, values: &Robj| {
-            let attribute = names.iter().position(|known| known == name);
-            attribute.zip(values.as_real_vector()).ok_or_else(|| malformed("numeric"))
+            let values = values.as_real_vector().ok_or_else(|| malformed("numeric"))?;
+            Ok((attribute_number(&attributes, name)?, values))
         };
         let specification = Specification {
             response: stated.text("response")?.parse()?,
@@ -138,18 +138,29 @@ impl Fields {
         })
     }
 
-    pub fn restrictions(&self) -> Result<Restrictions> {
-        let rules = self.fields("restrictions")?;
+    pub fn attributes(&self) -> Result<Vec<Attribute>> {
+        self.each("attributes", |name, labels| {
+            Ok(Attribute { name: name.into(), levels: texts(labels)? })
+        })
+    }
+
+    /// The restrictions as a design stores them.
+    pub fn named_restrictions(&self) -> Result<Restrictions<String>> {
+        let stored = self.fields("restrictions")?;
         let combination = |_: &str, value: &Robj| {
-            let fields = Self::new(value)?;
-            Ok(fields.indices("attributes")?.into_iter().zip(fields.indices("levels")?).collect())
+            let entries = value.as_list().unwrap_or_default().iter();
+            entries.map(|(name, label)| Ok((name.to_owned(), texts(&label)?.concat()))).collect()
         };
         Ok(Restrictions {
-            forbid_repeats: !rules.flag("allow_repeats")?,
-            n_varying: rules.optional("n_varying", Self::count)?,
-            exclude: rules.each("exclude", combination)?,
-            ordered: rules.indices("ordered")?,
+            allow_repeats: stored.flag("allow_repeats")?,
+            n_varying: stored.optional("n_varying", Self::count)?,
+            exclude: stored.each("exclude", combination)?,
+            ordered: stored.texts("ordered")?,
         })
+    }
+
+    pub fn restrictions(&self) -> Result<Restrictions> {
+        self.named_restrictions()?.numbered(&self.attributes()?)
     }
 
     /// The problem, seed and effort; the rest takes its defaults.

@@ -2,10 +2,10 @@
 
 use extendr_api::prelude::*;
 use pairblock_core::io::delimited::read_rows;
-use pairblock_core::io::json::{Attribute, Document, SavedRestrictions, Shuffle};
+use pairblock_core::io::json::{Document, Shuffle};
 use pairblock_core::{ErrorKind, Result};
 
-use crate::convert::{column, design_to_r, integers, or_null, texts, Fields};
+use crate::convert::{column, design_to_r, integers, or_null, Fields};
 use crate::guard::guard;
 
 fn utf8(bytes: &Robj) -> Result<&str> {
@@ -31,14 +31,12 @@ fn rs_to_json(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
         let stored = arguments.fields("stored")?;
-        let attribute =
-            |name: &str, labels: &Robj| Ok(Attribute { name: name.into(), levels: texts(labels)? });
         let document = Document {
-            attributes: stored.each("attributes", attribute)?,
+            attributes: stored.attributes()?,
             method: stored.text("method")?,
             criterion: stored.text("criterion")?,
             seed: stored.optional("seed", Fields::integer)?,
-            restrictions: restrictions_from_r(&stored.fields("restrictions")?)?,
+            restrictions: stored.named_restrictions()?,
             unrestricted_value: stored.optional("unrestricted_value", Fields::number)?,
             shuffle: stored
                 .optional("shuffle", Fields::fields)?
@@ -48,19 +46,6 @@ fn rs_to_json(arguments: Robj) -> Robj {
             blocks: Document::blocks_of(&arguments.design()?),
         };
         Ok(document.to_json()?.into())
-    })
-}
-
-fn restrictions_from_r(rules: &Fields) -> Result<SavedRestrictions> {
-    let combination = |_: &str, value: &Robj| {
-        let entries = value.as_list().unwrap_or_default().iter();
-        entries.map(|(name, label)| Ok((name.to_owned(), texts(&label)?.concat()))).collect()
-    };
-    Ok(SavedRestrictions {
-        allow_repeats: rules.flag("allow_repeats")?,
-        n_varying: rules.optional("n_varying", Fields::integer)?,
-        exclude: rules.each("exclude", combination)?,
-        ordered: rules.texts("ordered")?,
     })
 }
 
@@ -83,7 +68,7 @@ fn rs_from_json(bytes: Robj) -> Robj {
         };
         let restrictions = list!(
             allow_repeats = rules.allow_repeats,
-            n_varying = or_null(rules.n_varying),
+            n_varying = or_null(rules.n_varying.map(|count| count as i32)),
             exclude = List::from_values(column(&rules.exclude, combination)),
             ordered = strings(&rules.ordered)
         );

@@ -26,7 +26,7 @@ pub use problem::class::Class;
 pub use problem::design::{Cell, Design};
 pub use problem::restrictions::Restrictions;
 pub use problem::Problem;
-pub use problem::{diagnostics, limits, repeats};
+pub use problem::{attributes, diagnostics, limits, repeats};
 pub use solve::request::{Method, Outcome, Request};
 pub use solve::{catalogue, regroup};
 pub use util::control::Control;

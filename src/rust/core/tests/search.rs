@@ -87,7 +87,7 @@ fn random_restrictions(levels: &[usize], rng: &mut Rng) -> Restrictions {
             .collect()
     };
     Restrictions {
-        forbid_repeats: rng.coin(),
+        allow_repeats: !rng.coin(),
         n_varying: (rng.below(3) == 0).then(|| count.min(1 + rng.below(count + 2))),
         exclude: (0..rng.below(2) * rng.below(4)).map(|_| combination(rng)).collect(),
         ordered: rng.permutation(count).into_iter().take(rng.below(2) * rng.below(5)).collect(),
@@ -110,8 +110,7 @@ fn obeys(design: &Design, rules: &Restrictions) -> bool {
                 && wins(&a, &b) == wins(&b, &a)
                 && !is_banned(&a)
                 && !is_banned(&b)
-                && (seen.insert((block, a.clone().min(b.clone()), a.max(b)))
-                    || !rules.forbid_repeats)
+                && (seen.insert((block, a.clone().min(b.clone()), a.max(b))) || rules.allow_repeats)
         })
     })
 }

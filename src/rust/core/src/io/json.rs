@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Class, Design, Error, ErrorKind, Result};
+use crate::attributes::Attribute;
+use crate::{Class, Design, Error, ErrorKind, Restrictions, Result};
 
 const FORMAT: &str = "pairblock-design";
 pub const VERSION: u32 = 1;
@@ -14,27 +15,10 @@ pub struct Document {
     pub method: String,
     pub criterion: String,
     pub seed: Option<i32>,
-    pub restrictions: SavedRestrictions,
+    pub restrictions: Restrictions<String>,
     pub unrestricted_value: Option<f64>,
     pub shuffle: Option<Shuffle>,
     pub blocks: Vec<Vec<Pair>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Attribute {
-    pub name: String,
-    pub levels: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct SavedRestrictions {
-    pub allow_repeats: bool,
-    pub n_varying: Option<i32>,
-    /// Each combination lists attribute names with level labels.
-    pub exclude: Vec<Vec<(String, String)>>,
-    pub ordered: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

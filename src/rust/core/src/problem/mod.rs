@@ -1,5 +1,6 @@
 //! What is asked: the sizes, the model and the restrictions; and what a design is.
 
+pub mod attributes;
 pub mod class;
 pub mod design;
 pub mod diagnostics;

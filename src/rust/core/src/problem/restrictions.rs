@@ -1,30 +1,89 @@
 //! Hard limits on the pairs that a design may show.
 
-use crate::problem::diagnostics::{is_dominated, varying};
-use crate::repeats::repeats;
+use serde::{Deserialize, Serialize};
+
+use super::attributes::{attribute_number, level_number, Attribute};
+use super::diagnostics::{is_dominated, varying};
+use super::repeats::repeats;
 use crate::{limits, Cell, Class, Design, ErrorKind, Result};
 
-/// Attributes and levels that no profile may have all at once.
-pub type Combination = Vec<(usize, usize)>;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Restrictions {
-    pub forbid_repeats: bool,
+/// Attributes and levels go by number in the core, and by name (`Id = String`) in R and in files.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Restrictions<Id = usize> {
+    pub allow_repeats: bool,
     pub n_varying: Option<usize>,
-    pub exclude: Vec<Combination>,
+    /// Combinations of attributes and levels that no profile may have all at once.
+    pub exclude: Vec<Vec<(Id, Id)>>,
     /// Attributes whose levels run from worst to best.
-    pub ordered: Vec<usize>,
+    pub ordered: Vec<Id>,
 }
 
+impl Default for Restrictions {
+    fn default() -> Self {
+        Self { allow_repeats: true, n_varying: None, exclude: vec![], ordered: vec![] }
+    }
+}
+
+impl Restrictions<String> {
+    pub fn numbered(&self, attributes: &[Attribute]) -> Result<Restrictions> {
+        let combination = |levels: &Vec<(String, String)>| {
+            levels.iter().map(|(name, label)| level_number(attributes, name, label)).collect()
+        };
+        let numbers = |names: &[String]| -> Result<Vec<usize>> {
+            names.iter().map(|name| attribute_number(attributes, name)).collect()
+        };
+        Ok(Restrictions {
+            allow_repeats: self.allow_repeats,
+            n_varying: self.n_varying,
+            exclude: self.exclude.iter().map(combination).collect::<Result<_>>()?,
+            ordered: numbers(&self.ordered)?,
+        })
+    }
+}
+
+/// One test of a pair, which looks at a few of its attributes.
+#[derive(Clone, Copy, Debug)]
+pub enum Condition<'a> {
+    Undominated(&'a [usize]),
+    Without(&'a [(usize, usize)]),
+}
+
+impl Condition<'_> {
+    pub fn attributes(self) -> Vec<usize> {
+        match self {
+            Self::Undominated(ordered) => ordered.to_vec(),
+            Self::Without(combination) => combination.iter().map(|&(k, _)| k).collect(),
+        }
+    }
+
+    #[inline]
+    pub fn holds(self, pair: &[Cell]) -> bool {
+        match self {
+            Self::Undominated(ordered) => !is_dominated(pair, ordered),
+            Self::Without(combination) => !(0..2)
+                .any(|side| combination.iter().all(|&(k, level)| pair[k].levels()[side] == level)),
+        }
+    }
+
+    fn kind(self) -> Kind {
+        match self {
+            Self::Undominated(_) => Kind::Ordered,
+            Self::Without(_) => Kind::Exclude,
+        }
+    }
+}
+
+/// The kinds of restriction, one for each argument that states some.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rule {
+pub enum Kind {
     Repeats,
     Varying,
     Exclude,
     Ordered,
 }
 
-impl Rule {
+impl Kind {
     /// The rule as a user writes it.
     pub fn argument(self) -> &'static str {
         match self {
@@ -53,25 +112,25 @@ impl Restrictions {
         })
     }
 
-    pub fn rules(&self) -> Vec<Rule> {
+    pub fn kinds(&self) -> Vec<Kind> {
         let all = [
-            (self.forbid_repeats, Rule::Repeats),
-            (self.n_varying.is_some(), Rule::Varying),
-            (!self.exclude.is_empty(), Rule::Exclude),
-            (!self.ordered.is_empty(), Rule::Ordered),
+            (!self.allow_repeats, Kind::Repeats),
+            (self.n_varying.is_some(), Kind::Varying),
+            (!self.exclude.is_empty(), Kind::Exclude),
+            (!self.ordered.is_empty(), Kind::Ordered),
         ];
-        all.into_iter().filter_map(|(active, rule)| active.then_some(rule)).collect()
+        all.into_iter().filter_map(|(active, kind)| active.then_some(kind)).collect()
     }
 
-    /// The same restrictions with all but the given rules lifted.
-    pub fn only(&self, rules: &[Rule]) -> Self {
+    /// The same restrictions with all but the given kinds lifted.
+    pub fn only(&self, kinds: &[Kind]) -> Self {
         let mut kept = Self::default();
-        for rule in rules {
-            match rule {
-                Rule::Repeats => kept.forbid_repeats = self.forbid_repeats,
-                Rule::Varying => kept.n_varying = self.n_varying,
-                Rule::Exclude => kept.exclude.clone_from(&self.exclude),
-                Rule::Ordered => kept.ordered.clone_from(&self.ordered),
+        for kind in kinds {
+            match kind {
+                Kind::Repeats => kept.allow_repeats = self.allow_repeats,
+                Kind::Varying => kept.n_varying = self.n_varying,
+                Kind::Exclude => kept.exclude.clone_from(&self.exclude),
+                Kind::Ordered => kept.ordered.clone_from(&self.ordered),
             }
         }
         kept
@@ -79,7 +138,7 @@ impl Restrictions {
 
     /// Whether the rules tell one level from another, so that renaming levels may break them.
     pub fn names_levels(&self) -> bool {
-        !self.exclude.is_empty() || !self.ordered.is_empty()
+        self.conditions().next().is_some()
     }
 
     /// Ties lose information, so they are used only where a rule may call for them.
@@ -88,22 +147,24 @@ impl Restrictions {
             Some(varying) => varying < class.attributes(),
             None => {
                 self.names_levels()
-                    || (self.forbid_repeats && class.largest_block() > class.pairs_without_ties())
+                    || (!self.allow_repeats && class.largest_block() > class.pairs_without_ties())
             }
         }
     }
 
+    /// All that a single pair must meet, but for `n_varying`.
+    pub fn conditions(&self) -> impl Iterator<Item = Condition<'_>> {
+        let undominated =
+            (!self.ordered.is_empty()).then_some(Condition::Undominated(&self.ordered));
+        self.exclude.iter().map(|levels| Condition::Without(levels)).chain(undominated)
+    }
+
     /// The first rule that a single pair breaks.
-    pub fn broken_by_pair(&self, pair: &[Cell]) -> Option<Rule> {
+    pub fn broken_by_pair(&self, pair: &[Cell]) -> Option<Kind> {
         if self.n_varying.is_some_and(|wanted| varying(pair) != wanted) {
-            Some(Rule::Varying)
-        } else if is_dominated(pair, &self.ordered) {
-            Some(Rule::Ordered)
-        } else if self.exclude.iter().any(|combination| shows(pair, combination)) {
-            Some(Rule::Exclude)
-        } else {
-            None
+            return Some(Kind::Varying);
         }
+        self.conditions().find(|condition| !condition.holds(pair)).map(Condition::kind)
     }
 
     /// Whether a pair obeys the rules and its alternatives differ.
@@ -111,9 +172,9 @@ impl Restrictions {
         pair.iter().any(|cell| !cell.is_tie()) && self.broken_by_pair(pair).is_none()
     }
 
-    pub fn broken_by(&self, design: &Design) -> Option<Rule> {
+    pub fn broken_by(&self, design: &Design) -> Option<Kind> {
         let by_pair = design.rows().find_map(|pair| self.broken_by_pair(pair));
-        by_pair.or_else(|| (self.forbid_repeats && repeats(design) > 0).then_some(Rule::Repeats))
+        by_pair.or_else(|| (!self.allow_repeats && repeats(design) > 0).then_some(Kind::Repeats))
     }
 
     /// Checks a stored design against the restrictions stored with it.
@@ -121,13 +182,8 @@ impl Restrictions {
         self.validate(design.class())?;
         match self.broken_by(design) {
             None => Ok(()),
-            Some(rule) => Err(ErrorKind::InvalidDesign
-                .because(format!("The design breaks its own restriction {}.", rule.argument()))),
+            Some(kind) => Err(ErrorKind::InvalidDesign
+                .because(format!("The design breaks its own restriction {}.", kind.argument()))),
         }
     }
-}
-
-/// Whether either alternative has every level of the combination.
-pub fn shows(pair: &[Cell], combination: &Combination) -> bool {
-    (0..2).any(|side| combination.iter().all(|&(k, level)| pair[k].levels()[side] == level))
 }

@@ -1,7 +1,6 @@
 //! The level shown in a tie carries no information, so it is free to serve the respondent.
 
 use super::tracked::Tracked;
-use crate::problem::restrictions::shows;
 use crate::{Cell, Design, Restrictions};
 
 /// Rechooses each tie's level: first not to repeat a pair, then to be the rarest in its block.
@@ -32,7 +31,7 @@ fn best_tie(
     let (old, counts) = (pair[attribute], tracked.level_counts(row, attribute));
     let options = (0..counts.len()).map(|level| Cell::new(level, level)).filter(|&tie| {
         pair[attribute] = tie;
-        !restrictions.exclude.iter().any(|combination| shows(pair, combination))
+        restrictions.conditions().all(|condition| condition.holds(pair))
     });
     let cost = |&tie: &Cell| {
         let showing = tracked.showing_after(row, &[(attribute, tie)]);

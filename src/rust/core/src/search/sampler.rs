@@ -1,7 +1,6 @@
 //! Draws a random pair that obeys the restrictions, by backtracking over the attributes.
 
-use crate::problem::diagnostics::is_dominated;
-use crate::problem::restrictions::{shows, Combination};
+use crate::problem::restrictions::Condition;
 use crate::problem::MainEffectsProblem;
 use crate::repeats::{Fingerprint, Repeats};
 use crate::{Cell, Rng};
@@ -12,8 +11,8 @@ const ATTEMPTS: usize = 6;
 
 pub struct Sampler<'a> {
     problem: &'a MainEffectsProblem,
-    /// The excluded combinations that involve each attribute.
-    combinations: Vec<Vec<&'a Combination>>,
+    /// The conditions that involve each attribute, each with all that it involves.
+    conditions: Vec<Vec<(Condition<'a>, Vec<usize>)>>,
     order: Vec<usize>,
     is_set: Vec<bool>,
     pair: Vec<Cell>,
@@ -23,14 +22,13 @@ pub struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     pub fn new(problem: &'a MainEffectsProblem) -> Self {
         let attributes = problem.class.attributes();
-        let mut combinations = vec![vec![]; attributes];
-        for combination in &problem.restrictions.exclude {
-            combination
-                .iter()
-                .for_each(|&(attribute, _)| combinations[attribute].push(combination));
+        let mut conditions = vec![vec![]; attributes];
+        for condition in problem.restrictions.conditions() {
+            let involved = condition.attributes();
+            involved.iter().for_each(|&k| conditions[k].push((condition, involved.clone())));
         }
         let (is_set, pair) = (vec![false; attributes], vec![Cell::default(); attributes]);
-        Self { problem, combinations, order: vec![], is_set, pair, patience: 0 }
+        Self { problem, conditions, order: vec![], is_set, pair, patience: 0 }
     }
 
     /// A pair that the one block of `taken` does not show. In a small class `None` means that there is none.
@@ -54,9 +52,8 @@ impl<'a> Sampler<'a> {
     /// A random order in which restricted attributes come first, each soon after one that a rule
     /// links it to, so that a dead end shows early.
     fn linked_order(&self, rng: &mut Rng) -> Vec<usize> {
-        let ordered = &self.problem.restrictions.ordered;
         let mut roots = rng.permutation(self.pair.len());
-        roots.sort_by_key(|&k| self.combinations[k].is_empty() && !ordered.contains(&k));
+        roots.sort_by_key(|&k| self.conditions[k].is_empty());
         let (mut order, mut is_listed, mut visited) = (vec![], vec![false; roots.len()], 0);
         for root in roots {
             let mut linked = vec![root];
@@ -67,11 +64,7 @@ impl<'a> Sampler<'a> {
                 );
                 let Some(&next) = order.get(visited) else { break };
                 visited += 1;
-                linked = self.combinations[next]
-                    .iter()
-                    .flat_map(|combination| combination.iter().map(|&(k, _)| k))
-                    .collect();
-                linked.extend(ordered.iter().filter(|_| ordered.contains(&next)));
+                linked = self.conditions[next].iter().flat_map(|(_, all)| all.clone()).collect();
             }
         }
         order
@@ -120,13 +113,8 @@ impl<'a> Sampler<'a> {
 
     /// Checks the rules that the attribute just set has completed.
     fn is_consistent(&self, attribute: usize) -> bool {
-        let ordered = &self.problem.restrictions.ordered;
-        let is_excluded = |combination: &&Combination| {
-            combination.iter().all(|&(k, _)| self.is_set[k]) && shows(&self.pair, combination)
-        };
-        let completes_order =
-            ordered.contains(&attribute) && ordered.iter().all(|&k| self.is_set[k]);
-        !(self.combinations[attribute].iter().any(is_excluded)
-            || completes_order && is_dominated(&self.pair, ordered))
+        self.conditions[attribute].iter().all(|(condition, involved)| {
+            !involved.iter().all(|&k| self.is_set[k]) || condition.holds(&self.pair)
+        })
     }
 }

@@ -73,7 +73,7 @@ pub fn repaired(
                         design.row_mut(row).copy_from_slice(pair);
                         is_done = true;
                     }
-                    None if restrictions.forbid_repeats => return None,
+                    None if !restrictions.allow_repeats => return None,
                     None => avoiding = false,
                 }
             }

@@ -29,7 +29,7 @@ impl<'a> TabuFilter<'a> {
         Self {
             restrictions,
             checks_pairs: restrictions.names_levels()
-                || restrictions.forbid_repeats
+                || !restrictions.allow_repeats
                 || restrictions.n_varying.is_some(),
             avoids_repeats,
             attributes,

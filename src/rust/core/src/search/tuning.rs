@@ -83,7 +83,7 @@ fn avoids_repeats(
     let is_roomy = freedom == Freedom::Levels
         && !class.is_two_level()
         && class.pairs_without_ties() > 16 * class.largest_block();
-    problem.restrictions.forbid_repeats
+    !problem.restrictions.allow_repeats
         || is_roomy
         || repeats == RepeatsLeft::InAProvenDesign
         || (repeats == RepeatsLeft::Some && rng.coin())

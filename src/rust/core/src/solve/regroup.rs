@@ -17,8 +17,8 @@ pub fn split_into_blocks(
     problem.class.require_estimable()?;
     let scope = Scope::new(&problem.class, problem.restrictions.n_varying, design.has_ties());
     // The pairs stay as they are, so only repeats can be affected.
-    let forbid_repeats = problem.restrictions.forbid_repeats;
-    problem.restrictions = Restrictions { forbid_repeats, ..Default::default() };
+    let allow_repeats = problem.restrictions.allow_repeats;
+    problem.restrictions = Restrictions { allow_repeats, ..Default::default() };
     problem.ties = false;
     let (mut goal, mut best) = (request.goal(&problem), Incumbent::default());
     goal.bounds = Some(Bounds::new(&problem.class, problem.criterion, scope));

@@ -4,7 +4,7 @@ use super::goal::Goal;
 use super::incumbent::{Candidate, Incumbent};
 use super::pipeline::Pipeline;
 use crate::model::information::first_inestimable;
-use crate::problem::restrictions::Rule;
+use crate::problem::restrictions::Kind;
 use crate::problem::MainEffectsProblem;
 use crate::search::default_budget;
 use crate::{
@@ -93,7 +93,7 @@ impl Request {
         if let Method::Construction(construction) = self.method {
             return construct(construction, &restricted);
         }
-        let is_restricted = !restricted.restrictions.rules().is_empty();
+        let is_restricted = !restricted.restrictions.kinds().is_empty();
         let free = restricted.with_restrictions(Default::default());
         control.plan(self.budget(&free) + if is_restricted { self.budget(&restricted) } else { 0 });
         let mut best = Incumbent::default();
@@ -147,21 +147,21 @@ impl Request {
 
     /// Says which restrictions are in the way: the fewest that fail without the others.
     fn obstacle(&self, problem: &MainEffectsProblem, control: &Control) -> Result<Error> {
-        let rules = problem.restrictions.rules();
+        let kinds = problem.restrictions.kinds();
         // Any nonsingular design answers the question.
         let quick = Self { effort: self.effort.min(0.1), target: Some(1e-3), ..self.clone() };
-        for subset in subsets(&rules) {
+        for subset in subsets(&kinds) {
             let mut best = Incumbent::default();
             let relaxed = problem.with_restrictions(problem.restrictions.only(&subset));
             quick.solve(&relaxed, &mut best, control)?;
             let nearest = best.get();
-            if subset.len() == rules.len()
+            if subset.len() == kinds.len()
                 || nearest.map_or(true, |best| best.spectrum.is_singular())
             {
                 return Ok(blame(&subset, nearest.map(|best| &best.design), &problem.class));
             }
         }
-        Ok(blame(&rules, None, &problem.class))
+        Ok(blame(&kinds, None, &problem.class))
     }
 }
 
@@ -173,30 +173,30 @@ fn construct(construction: &Construction, problem: &MainEffectsProblem) -> Resul
             "Method {name} does not fit these attributes and blocks. {misfit} {way_out}"
         ))
     })?;
-    if let Some(rule) = problem.restrictions.broken_by(&design) {
+    if let Some(kind) = problem.restrictions.broken_by(&design) {
         return Err(ErrorKind::Restriction.because(format!(
             "The design of method {name} breaks {}. Use `method = \"auto\"`.",
-            rule.argument()
+            kind.argument()
         )));
     }
     Ok(Outcome { design, method: name, unrestricted_value: None })
 }
 
 /// Every subset but the empty one, the smallest first.
-fn subsets(rules: &[Rule]) -> Vec<Vec<Rule>> {
+fn subsets(kinds: &[Kind]) -> Vec<Vec<Kind>> {
     let chosen = |mask: usize| {
-        (0..rules.len()).filter(|at| mask >> at & 1 == 1).map(|at| rules[at]).collect()
+        (0..kinds.len()).filter(|at| mask >> at & 1 == 1).map(|at| kinds[at]).collect()
     };
-    let mut subsets: Vec<Vec<Rule>> = (1..1 << rules.len()).map(chosen).collect();
+    let mut subsets: Vec<Vec<Kind>> = (1..1 << kinds.len()).map(chosen).collect();
     subsets.sort_by_key(Vec::len);
     subsets
 }
 
-fn blame(rules: &[Rule], nearest: Option<&Design>, class: &MainEffects) -> Error {
-    let names: Vec<&str> = rules.iter().map(|rule| rule.argument()).collect();
+fn blame(kinds: &[Kind], nearest: Option<&Design>, class: &MainEffects) -> Error {
+    let names: Vec<&str> = kinds.iter().map(|kind| kind.argument()).collect();
     let names = names.join(" together with ");
     let message = match nearest {
-        None if rules.contains(&Rule::Repeats) => format!(
+        None if kinds.contains(&Kind::Repeats) => format!(
             "Under {names}, too few different pairs were found to fill a block of {}. Use smaller blocks or relax the restriction.",
             class.largest_block()
         ),
