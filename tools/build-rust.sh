@@ -1,10 +1,10 @@
 #!/bin/sh
 # Builds the static library. Makevars runs it from src/: build-rust.sh CARGO TARGET_DIR [ARGUMENT...]
+# RUSTC names the compiler. PATH cannot, as a Windows folder such as C:/ holds its separator.
 set -e
 cargo=$1
 target_dir=$2
 shift 2
-PATH="$PATH:$(dirname "$cargo")"
 
 if [ -f rust/vendor.tar.xz ]; then
   # A release builds offline from its own crates, and writes nothing to the user's home.

@@ -30,10 +30,10 @@ find_tool <- function(name) {
 }
 
 cargo <- find_tool("cargo")
-invisible(find_tool("rustc"))
 windows_target <- if (R.version$arch == "aarch64") "aarch64-%s-gnullvm" else "x86_64-%s-gnu"
 settings <- c(
   CARGO = cargo,
+  RUSTC = find_tool("rustc"),
   TARGET_DIR = Sys.getenv("CARGO_TARGET_DIR", "$(CURDIR)/rust/target"),
   TARGET = sprintf(windows_target, "pc-windows")
 )
