@@ -92,7 +92,7 @@ imported_design <- function(profiles, block_sizes, attributes) {
     second = levels[profiles$second, , drop = FALSE]
   )
   d <- new_pair_design(attributes, pairs, "imported")
-  if (!is.na(unwrap(rs_first_inestimable(for_rust(d))))) {
+  if (!is.null(unwrap(rs_first_inestimable(for_rust(d))))) {
     warn("singular", "Some effect cannot be estimated from this design in these blocks.")
   }
   d

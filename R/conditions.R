@@ -32,10 +32,11 @@ user_call <- function() {
 
 # Rust returns its errors as data. `names` lets a message name the attribute to blame.
 unwrap <- function(result, names = NULL) {
+  if (is.null(result)) abort("limit", "R has too little memory for the result. Ask for less.")
   if (is.null(result$error)) {
     return(result$value)
   }
-  blamed <- names[result$attribute[!is.na(result$attribute)]]
+  blamed <- names[result$attribute]
   abort(
     result$error, result$message,
     if (length(blamed) > 0) paste0(" The effect of ", quoted(blamed), " is lost.")

@@ -9,7 +9,7 @@
 #' design_limits()
 #' @export
 design_limits <- function() {
-  new_table(rs_limits())
+  new_table(unwrap(rs_limits()))
 }
 
 # For sizes that R is about to allocate. Rust checks the sizes that it is handed.

@@ -33,3 +33,7 @@
 #' @useDynLib pairblock, .registration = TRUE
 #' @keywords internal
 "_PACKAGE"
+
+.onUnload <- function(libpath) { # nolint: object_name_linter.
+  library.dynam.unload("pairblock", libpath)
+}

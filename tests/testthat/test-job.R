@@ -20,3 +20,26 @@ test_that("a long search shows progress, stops on an interrupt, and leaves R usa
   expect_match(output, "stopped", all = FALSE)
   expect_match(output, "8 8 8", all = FALSE)
 })
+
+test_that("nothing is left to run in the library once it is unloaded", {
+  output <- in_new_process(c(
+    "d <- pair_design(4, 8)",
+    "unloadNamespace('pairblock')",
+    "invisible(gc())",
+    "cat('pairblock' %in% names(getLoadedDLLs()), nrow(pairblock::pair_design(4, 8)$first))"
+  ))
+  expect_identical(output, "FALSE 8")
+})
+
+test_that("a result that R has no memory for is a classed error, and leaks nothing", {
+  skip_if_not(file.exists("/proc/self/status"))
+  output <- in_new_process(env = c(R_VSIZE = "20M"), c(
+    "resident <- function() grep('VmRSS', readLines('/proc/self/status'), value = TRUE)",
+    "megabytes <- function() as.numeric(gsub('[^0-9]', '', resident())) / 1024",
+    "invisible(mem.maxVSize(50))",
+    "before <- megabytes()",
+    "kinds <- replicate(5, tryCatch(hadamard(4096), error = function(error) class(error)[1]))",
+    "cat(unique(kinds), megabytes() - before < 64)"
+  ))
+  expect_identical(output, "pairblock_error_limit TRUE")
+})

@@ -5,10 +5,11 @@ use pairblock_core::catalogue::{catalogue, Entry};
 use pairblock_core::regroup::{shuffle, split_into_blocks, Sides};
 use pairblock_core::{limits, Hadamard, Outcome, Request, Spectrum, CONSTRUCTIONS};
 
-use crate::convert::{column, design_to_r, integers, or_null, Fields};
+use crate::convert::{column, design_to_r, Fields};
 use crate::guard::guard;
 use crate::job::start;
 use crate::scoring::certificates_to_r;
+use crate::value::{record, Value};
 
 #[extendr]
 fn rs_start_design(arguments: Robj) -> Robj {
@@ -19,18 +20,14 @@ fn rs_start_design(arguments: Robj) -> Robj {
             target: arguments.optional("target", Fields::number)?,
             ..arguments.request()?
         };
-        start(
-            &arguments,
-            move |control| request.run(control),
-            |outcome: Outcome| {
-                list!(
-                    pairs = design_to_r(&outcome.design),
-                    method = outcome.method,
-                    unrestricted_value = or_null(outcome.unrestricted_value)
-                )
-                .into()
-            },
-        )
+        start(&arguments, move |control| {
+            let Outcome { design, method, unrestricted_value } = request.run(control)?;
+            Ok(record!(
+                pairs = design_to_r(&design),
+                method = method,
+                unrestricted_value = unrestricted_value
+            ))
+        })
     })
 }
 
@@ -40,19 +37,14 @@ fn rs_start_methods(arguments: Robj) -> Robj {
         let arguments = Fields::new(&arguments)?;
         let class = arguments.main_effects()?;
         class.require_estimable()?;
-        let score = move |control: &pairblock_core::Control| {
+        start(&arguments, move |control| {
             let wanted = CONSTRUCTIONS.iter().take_while(|_| !control.is_cancelled());
-            Ok(wanted
-                .map(|method| {
-                    method.build(&class).map(|design| Spectrum::of(&class, &design).values())
-                })
-                .collect::<Vec<_>>())
-        };
-        start(&arguments, score, |scores| {
+            let score = |design| Spectrum::of(&class, &design).values();
+            let scores: Vec<_> = wanted.map(|method| method.build(&class).map(score)).collect();
             let value = |index: usize| {
                 column(&scores, |score| score.as_ref().ok().map(|values| values[index]))
             };
-            list!(
+            Ok(record!(
                 method = column(&CONSTRUCTIONS, |method| method.name),
                 fits = column(&scores, |score| score.is_ok()),
                 D = value(0),
@@ -64,8 +56,7 @@ fn rs_start_methods(arguments: Robj) -> Robj {
                     .as_ref()
                     .err()
                     .map(|misfit| misfit.message.clone()))
-            )
-            .into()
+            ))
         })
     })
 }
@@ -75,23 +66,18 @@ fn rs_start_catalogue(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
         let largest = arguments.request()?;
-        start(
-            &arguments,
-            move |control| catalogue(&largest, control),
-            |entries| {
-                list!(
-                    n_blocks = column(&entries, |entry| entry.blocks as i32),
-                    block_size = column(&entries, |entry| entry.block_size as i32),
-                    n_pairs = column(&entries, |entry| (entry.blocks * entry.block_size) as i32),
-                    per_pair = column(&entries, Entry::per_pair),
-                    certificates =
-                        certificates_to_r(entries.iter().map(|entry| &entry.certificate)),
-                    repeats = column(&entries, |entry| entry.repeats as i32),
-                    method = column(&entries, |entry| entry.method)
-                )
-                .into()
-            },
-        )
+        start(&arguments, move |control| {
+            let entries = catalogue(&largest, control)?;
+            Ok(record!(
+                n_blocks = column(&entries, |entry| entry.blocks),
+                block_size = column(&entries, |entry| entry.block_size),
+                n_pairs = column(&entries, |entry| entry.blocks * entry.block_size),
+                per_pair = column(&entries, Entry::per_pair),
+                certificates = certificates_to_r(entries.iter().map(|entry| &entry.certificate)),
+                repeats = column(&entries, |entry| entry.repeats),
+                method = column(&entries, |entry| entry.method)
+            ))
+        })
     })
 }
 
@@ -101,11 +87,9 @@ fn rs_start_blocking(arguments: Robj) -> Robj {
         let arguments = Fields::new(&arguments)?;
         let (design, turns) = (arguments.design()?, arguments.flag("swap_sides")?);
         let request = arguments.request()?;
-        start(
-            &arguments,
-            move |control| split_into_blocks(&design, &request, turns, control),
-            |split| design_to_r(&split),
-        )
+        start(&arguments, move |control| {
+            Ok(design_to_r(&split_into_blocks(&design, &request, turns, control)?))
+        })
     })
 }
 
@@ -120,8 +104,8 @@ fn rs_shuffle(arguments: Robj) -> Robj {
         };
         let sources =
             shuffle(&arguments.class()?, arguments.flag("questions")?, sides, arguments.seed()?);
-        let rows = integers(sources.iter().map(|source| source.0 + 1));
-        Ok(list!(source_pair = rows, swapped = column(&sources, |source| source.1)).into())
+        let rows = column(&sources, |source| source.0 + 1);
+        Ok(record!(source_pair = rows, swapped = column(&sources, |source| source.1)))
     })
 }
 
@@ -131,20 +115,20 @@ fn rs_hadamard(arguments: Robj) -> Robj {
         let order = Fields::new(&arguments)?.count("order")?;
         limits::HADAMARD_ORDER.check(order)?;
         let matrix = Hadamard::new(order)?;
-        Ok(RMatrix::new_matrix(order, order, |row, column| i32::from(matrix.entry(row, column)))
-            .into())
+        Ok(Value::integer_matrix(order, order, |row, column| i32::from(matrix.entry(row, column))))
     })
 }
 
 #[extendr]
 fn rs_limits() -> Robj {
     let all = &limits::ALL;
-    list!(
-        key = column(all, |limit| limit.key),
-        unit = column(all, |limit| limit.unit),
-        most = column(all, |limit| limit.most as f64)
-    )
-    .into()
+    guard(|| {
+        Ok(record!(
+            key = column(all, |limit| limit.key),
+            unit = column(all, |limit| limit.unit),
+            most = column(all, |limit| limit.most as f64)
+        ))
+    })
 }
 
 #[extendr]
@@ -154,7 +138,7 @@ fn rs_check_limit(arguments: Robj) -> Robj {
         let key = arguments.text("key")?;
         let limit =
             limits::ALL.iter().find(|limit| limit.key == key).expect("R names a limit that exists");
-        limit.check(arguments.number("count")? as usize).map(Robj::from)
+        limit.check(arguments.number("count")? as usize)
     })
 }
 

@@ -7,6 +7,8 @@ use pairblock_core::{
     Specification,
 };
 
+use crate::value::{record, Value};
+
 /// A named R list.
 pub struct Fields(List);
 
@@ -177,31 +179,18 @@ pub fn texts(value: &Robj) -> Result<Vec<String>> {
     value.as_string_vector().ok_or_else(|| malformed("text"))
 }
 
-pub fn integers(values: impl IntoIterator<Item = usize>) -> Robj {
-    values.into_iter().map(|value| value as i32).collect::<Vec<i32>>().into()
-}
-
-pub fn or_null(value: Option<impl Into<Robj>>) -> Robj {
-    value.map_or(r!(NULL), Into::into)
-}
-
 /// A column of a table, from a field of its rows.
 pub fn column<Row, T>(rows: &[Row], field: impl Fn(&Row) -> T) -> Vec<T> {
     rows.iter().map(field).collect()
 }
 
 /// The block sizes, and the level numbers of each side as a matrix.
-pub fn design_to_r(design: &Design) -> Robj {
+pub fn design_to_r(design: &Design) -> Value {
     let class = design.class();
     let side = |side: usize| {
-        RMatrix::new_matrix(class.pairs(), class.attributes(), |row, k| {
+        Value::integer_matrix(class.pairs(), class.attributes(), |row, k| {
             design.row(row)[k].levels()[side] as i32 + 1
         })
     };
-    list!(
-        block_sizes = integers(class.block_sizes().iter().copied()),
-        first = side(0),
-        second = side(1)
-    )
-    .into()
+    record!(block_sizes = class.block_sizes().to_vec(), first = side(0), second = side(1))
 }

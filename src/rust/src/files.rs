@@ -5,8 +5,9 @@ use pairblock_core::io::delimited::read_rows;
 use pairblock_core::io::json::{Document, Shuffle};
 use pairblock_core::{ErrorKind, Result};
 
-use crate::convert::{column, design_to_r, integers, or_null, Fields};
+use crate::convert::{design_to_r, Fields};
 use crate::guard::guard;
+use crate::value::{record, Value};
 
 fn utf8(bytes: &Robj) -> Result<&str> {
     let text = bytes.as_raw_slice().and_then(|bytes| std::str::from_utf8(bytes).ok());
@@ -21,8 +22,7 @@ fn rs_read_rows(arguments: Robj) -> Robj {
         let delimiter = arguments.text("delimiter")?.bytes().next().unwrap_or(b',');
         let rows =
             read_rows(utf8(&arguments.get("bytes")?)?, delimiter, arguments.count("most_rows")?)?;
-        Ok(list!(cells = rows.cells, widths = integers(rows.widths), lines = integers(rows.lines))
-            .into())
+        Ok(record!(cells = rows.cells, widths = rows.widths, lines = rows.lines))
     })
 }
 
@@ -45,7 +45,7 @@ fn rs_to_json(arguments: Robj) -> Robj {
                 .transpose()?,
             blocks: Document::blocks_of(&arguments.design()?),
         };
-        Ok(document.to_json()?.into())
+        document.to_json()
     })
 }
 
@@ -62,48 +62,31 @@ fn rs_from_json(bytes: Robj) -> Robj {
     guard(|| {
         let document = Document::from_json(utf8(&bytes)?.as_bytes())?;
         let pairs = design_to_r(&document.design()?);
-        let Document { attributes, restrictions: rules, .. } = &document;
-        let combination = |entries: &Vec<(String, String)>| {
-            named_list(entries.iter().map(|(name, label)| (name, std::slice::from_ref(label))))
+        let Document { attributes, restrictions: rules, .. } = document;
+        let combination = |levels: Vec<(String, String)>| {
+            Value::named(levels.into_iter().map(|(name, label)| (name, label.into())))
         };
-        let restrictions = list!(
+        let restrictions = record!(
             allow_repeats = rules.allow_repeats,
-            n_varying = or_null(rules.n_varying.map(|count| count as i32)),
-            exclude = List::from_values(column(&rules.exclude, combination)),
-            ordered = strings(&rules.ordered)
+            n_varying = rules.n_varying,
+            exclude = Value::list(rules.exclude.into_iter().map(combination)),
+            ordered = rules.ordered
         );
-        let shuffle = |record: Shuffle| {
-            list!(seed = record.seed, source_pair = record.source_pair, swapped = record.swapped)
+        let shuffle = |Shuffle { seed, source_pair, swapped }| {
+            record!(seed = seed, source_pair = source_pair, swapped = swapped)
         };
-        Ok(list!(
-            attributes = named_list(
-                attributes.iter().map(|attribute| (&attribute.name, &attribute.levels[..]))
-            ),
+        Ok(record!(
+            attributes =
+                Value::named(attributes.into_iter().map(|each| (each.name, each.levels.into()))),
             pairs = pairs,
-            method = strings(&[document.method]),
-            criterion = strings(&[document.criterion]),
-            seed = or_null(document.seed),
+            method = document.method,
+            criterion = document.criterion,
+            seed = document.seed,
             restrictions = restrictions,
-            unrestricted_value = or_null(document.unrestricted_value),
-            shuffle = or_null(document.shuffle.map(shuffle))
-        )
-        .into())
+            unrestricted_value = document.unrestricted_value,
+            shuffle = document.shuffle.map(shuffle)
+        ))
     })
-}
-
-/// R strings cannot hold NUL. It becomes another control character, which R then refuses.
-fn storable(text: &str) -> String {
-    text.replace('\0', "\u{1}")
-}
-
-fn strings(values: &[String]) -> Robj {
-    column(values, |value| storable(value)).into()
-}
-
-fn named_list<'a>(entries: impl Iterator<Item = (&'a String, &'a [String])>) -> List {
-    List::from_pairs(
-        entries.map(|(name, values)| (storable(name), strings(values))).collect::<Vec<_>>(),
-    )
 }
 
 extendr_module! {

@@ -3,32 +3,33 @@
 
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
-use extendr_api::prelude::*;
+use extendr_api::Robj;
 use pairblock_core::{ErrorKind, Result};
 
-pub fn guard(work: impl FnOnce() -> Result<Robj>) -> Robj {
-    match catch_unwind(AssertUnwindSafe(work)) {
-        Ok(Ok(value)) => list!(value = value).into(),
+use crate::value::{record, Value};
+
+pub fn guard<T: Into<Value>>(work: impl FnOnce() -> Result<T>) -> Robj {
+    let outcome = match catch_unwind(AssertUnwindSafe(|| work().map(Into::<Value>::into))) {
+        Ok(Ok(value)) => record!(value = value),
         Ok(Err(error)) => failure(subclass(error.kind), &error.message, error.attribute),
         Err(panic) => {
             let text = panic
                 .downcast_ref::<String>()
                 .map(String::as_str)
                 .or_else(|| panic.downcast_ref::<&str>().copied());
-            failure(
-                "internal",
-                &format!("This is a bug in pairblock; please report it: {}", text.unwrap_or("?")),
-                None,
-            )
+            let message =
+                format!("This is a bug in pairblock; please report it: {}", text.unwrap_or("?"));
+            failure("internal", &message, None)
         }
-    }
+    };
+    // Nothing more can be allocated for a message, so `unwrap()` in R knows `NULL` as this error.
+    outcome.to_r().unwrap_or_default()
 }
 
-fn failure(subclass: &str, message: &str, attribute: Option<usize>) -> Robj {
-    // R strings cannot hold NUL, and a message may quote a damaged file.
-    let message: String = message.chars().filter(|&letter| letter != '\0').take(2000).collect();
-    list!(error = subclass, message = message, attribute = attribute.map(|index| index as i32 + 1))
-        .into()
+fn failure(subclass: &str, message: &str, attribute: Option<usize>) -> Value {
+    // A message may quote a damaged file.
+    let message: String = message.chars().take(2000).collect();
+    record!(error = subclass, message = message, attribute = attribute.map(|index| index + 1))
 }
 
 fn subclass(kind: ErrorKind) -> &'static str {

@@ -1,8 +1,9 @@
 //! Long work runs on a thread of its own while R polls it. R thus stays free to show progress and
 //! to take an interrupt in its usual way, and only the main thread ever touches R.
 
+use std::collections::BTreeMap;
 use std::sync::mpsc::{channel, Receiver, RecvTimeoutError};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -11,65 +12,72 @@ use pairblock_core::{Control, ErrorKind, Result};
 
 use crate::convert::Fields;
 use crate::guard::guard;
+use crate::value::{record, Value};
 
+/// Short enough for an interrupt to feel immediate.
 const POLL: Duration = Duration::from_millis(100);
-
-/// Turns a job's result into an R value, on the main thread.
-type Delivery = Box<dyn FnOnce() -> Robj + Send>;
 
 struct Job {
     control: Arc<Control>,
     /// Disconnects when the worker ends.
     ended: Receiver<()>,
-    worker: Option<JoinHandle<Result<Delivery>>>,
+    worker: JoinHandle<Result<Value>>,
 }
 
-pub fn start<T: Send + 'static>(
+/// R knows a job by its number here. An external pointer would leave R a finalizer to call, perhaps
+/// after this library was unloaded.
+static JOBS: Mutex<BTreeMap<i32, Option<Job>>> = Mutex::new(BTreeMap::new());
+
+fn jobs() -> MutexGuard<'static, BTreeMap<i32, Option<Job>>> {
+    JOBS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Starts the work, and returns the job's number. R must end every job with `rs_cancel()`.
+pub fn start<T: Into<Value>>(
     arguments: &Fields,
     work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
-    to_r: fn(T) -> Robj,
-) -> Result<Robj> {
+) -> Result<i32> {
     let control = Arc::new(Control::new(arguments.count("threads")?));
     let ((running, ended), shared) = (channel(), control.clone());
     let worker = std::thread::Builder::new().spawn(move || {
         let _running = running;
-        work(&shared).map(|result| Box::new(move || to_r(result)) as Delivery)
+        work(&shared).map(Into::into)
     });
     let worker = worker.map_err(|cause| {
         ErrorKind::Limit.because(format!("No thread could be started: {cause}."))
     })?;
-    Ok(ExternalPtr::new(Job { control, ended, worker: Some(worker) }).into())
-}
-
-fn with_job(job: Robj, action: impl FnOnce(&mut Job) -> Result<Robj>) -> Robj {
-    guard(|| {
-        let mut pointer = ExternalPtr::<Job>::try_from(job)
-            .map_err(|_| ErrorKind::Argument.because("Not a job."))?;
-        action(pointer.addr_mut())
-    })
+    let mut jobs = jobs();
+    let number = jobs.keys().next_back().map_or(1, |last| last + 1);
+    jobs.insert(number, Some(Job { control, ended, worker }));
+    Ok(number)
 }
 
 // Waits a moment, and gives either the result or the progress.
 #[extendr]
-fn rs_poll(job: Robj) -> Robj {
-    with_job(job, |job| {
+fn rs_poll(number: Robj) -> Robj {
+    guard(|| {
+        let mut jobs = jobs();
+        let ended = || ErrorKind::Cancelled.because("The job has ended.");
+        let slot =
+            number.as_integer().and_then(|number| jobs.get_mut(&number)).ok_or_else(ended)?;
+        let job = slot.take().ok_or_else(ended)?;
         if job.ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-            return Ok(list!(progress = job.control.progress()).into());
+            return Ok(record!(progress = slot.insert(job).control.progress()));
         }
-        let worker =
-            job.worker.take().ok_or_else(|| ErrorKind::Cancelled.because("The job has ended."))?;
-        let delivery = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-        Ok(list!(result = delivery()).into())
+        let result = job.worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        Ok(record!(result = result))
     })
 }
 
 // Returns once the worker has ended, so that no thread outlives the call or meets a fork.
 #[extendr]
-fn rs_cancel(job: Robj) -> Robj {
-    with_job(job, |job| {
-        job.control.cancel();
-        job.worker.take().map(JoinHandle::join);
-        Ok(().into())
+fn rs_cancel(number: Robj) -> Robj {
+    guard(|| {
+        if let Some(job) = number.as_integer().and_then(|number| jobs().remove(&number)).flatten() {
+            job.control.cancel();
+            drop(job.worker.join());
+        }
+        Ok(())
     })
 }
 

@@ -6,6 +6,7 @@ mod files;
 mod guard;
 mod job;
 mod scoring;
+mod value;
 
 use extendr_api::prelude::*;
 

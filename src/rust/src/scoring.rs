@@ -7,32 +7,32 @@ use pairblock_core::{
     certificates, covariance, first_inestimable, information, Certificate, Design, Matrix, Result,
 };
 
-use crate::convert::{column, integers, Fields};
+use crate::convert::{column, Fields};
 use crate::guard::guard;
+use crate::value::{record, Value};
 
-fn with_design(arguments: &Robj, action: impl FnOnce(&Design, &Fields) -> Result<Robj>) -> Robj {
+fn with_design<T: Into<Value>>(
+    arguments: &Robj,
+    action: impl FnOnce(&Design, &Fields) -> Result<T>,
+) -> Robj {
     guard(|| {
         let arguments = Fields::new(arguments)?;
         action(&arguments.design()?, &arguments)
     })
 }
 
-fn matrix_to_r(matrix: Matrix) -> Robj {
-    RMatrix::new_matrix(matrix.nrows(), matrix.ncols(), |row, column| matrix[(row, column)]).into()
-}
-
 #[extendr]
 fn rs_verify(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
         arguments.model()?.check_size(design.class())?;
-        arguments.restrictions()?.verify(design).map(Robj::from)
+        arguments.restrictions()?.verify(design)
     })
 }
 
 /// A bound and what rests on it always cross together with their scope.
-pub fn certificates_to_r<'a>(certificates: impl Iterator<Item = &'a Certificate>) -> Robj {
+pub fn certificates_to_r<'a>(certificates: impl Iterator<Item = &'a Certificate>) -> Value {
     let rows: Vec<&Certificate> = certificates.collect();
-    list!(
+    record!(
         value = column(&rows, |row| row.value),
         bound = column(&rows, |row| row.evidence.map(|evidence| evidence.bound)),
         efficiency = column(&rows, |row| row.efficiency()),
@@ -41,7 +41,6 @@ pub fn certificates_to_r<'a>(certificates: impl Iterator<Item = &'a Certificate>
         scope = column(&rows, |row| row.evidence.map(|evidence| evidence.scope.label())),
         model = column(&rows, |row| row.model.label())
     )
-    .into()
 }
 
 #[extendr]
@@ -56,7 +55,7 @@ fn rs_certificates(arguments: Robj) -> Robj {
 fn rs_information(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
         let coding = arguments.text("coding")?.parse()?;
-        Ok(matrix_to_r(information(&arguments.main_effects()?, design, coding)))
+        Ok(information(&arguments.main_effects()?, design, coding))
     })
 }
 
@@ -65,16 +64,16 @@ fn rs_information(arguments: Robj) -> Robj {
 fn rs_covariance(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
         let coding = arguments.text("coding")?.parse()?;
-        Ok(covariance(&arguments.main_effects()?, design, coding).map_or(r!(NULL), matrix_to_r))
+        Ok(covariance(&arguments.main_effects()?, design, coding))
     })
 }
 
-// `NA` if every effect can be estimated.
+// `NULL` if every effect can be estimated.
 #[extendr]
 fn rs_first_inestimable(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
         let attribute = first_inestimable(&arguments.main_effects()?, design);
-        Ok(attribute.map(|index| index as i32 + 1).into())
+        Ok(attribute.map(|index| index + 1))
     })
 }
 
@@ -82,7 +81,7 @@ fn rs_first_inestimable(arguments: Robj) -> Robj {
 fn rs_contrasts(arguments: Robj) -> Robj {
     guard(|| {
         let model = Fields::new(&arguments)?.model()?;
-        Ok(List::from_values(model.terms().iter().map(|term| matrix_to_r(term.codes()))).into())
+        Ok(Value::list(model.terms().iter().map(|term| term.codes())))
     })
 }
 
@@ -96,20 +95,20 @@ fn rs_regressors(arguments: Robj) -> Robj {
         for (at, mut row) in regressors.row_iter_mut().enumerate() {
             row.copy_from_slice(&model.regressors(|attribute| profiles[attribute * count + at]));
         }
-        Ok(matrix_to_r(regressors))
+        Ok(regressors)
     })
 }
 
 #[extendr]
 fn rs_repeated(arguments: Robj) -> Robj {
-    with_design(&arguments, |design, _| Ok(repeated(design).into()))
+    with_design(&arguments, |design, _| Ok(repeated(design)))
 }
 
 #[extendr]
 fn rs_dominated(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
         let ordered = arguments.restrictions()?.ordered;
-        Ok(design.rows().map(|pair| is_dominated(pair, &ordered)).collect::<Vec<bool>>().into())
+        Ok(design.rows().map(|pair| is_dominated(pair, &ordered)).collect::<Vec<bool>>())
     })
 }
 
@@ -118,9 +117,11 @@ fn rs_dominated(arguments: Robj) -> Robj {
 fn rs_level_counts(arguments: Robj) -> Robj {
     with_design(&arguments, |design, _| {
         let counts = |k: usize| {
-            integers((0..design.class().blocks()).flat_map(|block| level_counts(design, block, k)))
+            (0..design.class().blocks())
+                .flat_map(|block| level_counts(design, block, k))
+                .collect::<Vec<usize>>()
         };
-        Ok(List::from_values((0..design.class().attributes()).map(counts)).into())
+        Ok(Value::list((0..design.class().attributes()).map(counts)))
     })
 }
 
