@@ -27,6 +27,7 @@ lint: system-develop install
 	cargo fmt $(CRATES) --all --check
 	cargo clippy $(CRATES) --locked --workspace --all-targets -- -D warnings
 	Rscript tools/lint.R
+	Rscript tools/circles.R
 
 document: system-develop install
 	Rscript tools/document.R

@@ -92,3 +92,7 @@ check_named <- function(names, attributes, argument) {
   }
   unique(names)
 }
+
+by_attribute <- function(d, column) {
+  stats::setNames(lapply(seq_along(d$attributes), column), names(d$attributes))
+}

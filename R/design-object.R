@@ -107,6 +107,10 @@ pair_keys <- function(d) {
   )
 }
 
+pair_number <- function(d, block, question) {
+  c(0L, cumsum(d$block_sizes))[block] + question
+}
+
 repeated_pairs <- function(d) {
   unwrap(rs_repeated(for_rust(d)))
 }

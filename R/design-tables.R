@@ -46,10 +46,6 @@ profile_factors <- function(d, levels) {
   by_attribute(d, function(index) level_factor(d, index, levels[, index]))
 }
 
-by_attribute <- function(d, column) {
-  stats::setNames(lapply(seq_along(d$attributes), column), names(d$attributes))
-}
-
 level_factor <- function(d, index, numbers) {
   structure(as.vector(numbers), levels = d$attributes[[index]], class = "factor")
 }

@@ -47,10 +47,6 @@ check_partworths <- function(partworths, d, contrasts) {
   stats::setNames(ordered, terms)
 }
 
-is_utility <- function(values) {
-  is.numeric(values) && all(is.finite(values) & abs(values) < 1e100)
-}
-
 coefficients_for <- function(utilities, name, labels, contrast) {
   gives_slope <- is_slope(contrast) && length(utilities) == 1
   if (!is_utility(utilities) || !(gives_slope || length(utilities) == length(labels))) {

@@ -38,16 +38,10 @@ read_responses <- function(responses, d, response, neither) {
   ))
 }
 
-question_pattern <- "^(q|qes|question|x)?[ ._]?([0-9]{1,6})$"
-
 is_response_header <- function(cells) {
   cells <- tolower(cells)
   has_questions <- cells == "question" | grepl(question_pattern, cells) | is_qualtrics_column(cells)
   any(cells %in% c("id", "responseid")) && any(has_questions)
-}
-
-pair_number <- function(d, block, question) {
-  c(0L, cumsum(d$block_sizes))[block] + question
 }
 
 check_pair_column <- function(sheet, pair, rows) {

@@ -1,3 +1,6 @@
+# The header of a column that holds the answers to one question.
+question_pattern <- "^(q|qes|question|x)?[ ._]?([0-9]{1,6})$"
+
 response_kind <- function(shape, wanted) {
   offered <- names(shape$cells)
   if (shape$is_wide) {

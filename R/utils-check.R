@@ -36,6 +36,10 @@ is_number <- function(value) {
   is.numeric(value) && length(value) == 1 && is.finite(value)
 }
 
+is_utility <- function(values) {
+  is.numeric(values) && all(is.finite(values) & abs(values) < 1e100)
+}
+
 check_positive <- function(value, name, below = Inf, or_zero = FALSE) {
   is_above <- if (or_zero) `>=` else `>`
   if (!is_number(value) || !is_above(value, 0) || value >= below) {

@@ -3,6 +3,15 @@
 # How far down a file the header may be.
 header_reach <- 100L
 
+# `name` is the argument, and also the kind of error.
+as_sheet <- function(x, name, is_header, header_hint) {
+  if (is.data.frame(x)) {
+    return(frame_sheet(x, name, paste0("`", name, "`")))
+  }
+  if (!is.character(x) || length(x) != 1) abort_argument(name, "a data frame or a file name", x)
+  read_sheet(x, name, is_header, header_hint)
+}
+
 read_sheet <- function(file, kind, is_header, header_hint) {
   bytes <- read_bytes(file)
   source <- quoted(basename(file))

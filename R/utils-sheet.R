@@ -1,15 +1,6 @@
 # A sheet is a table from a data frame or a file, with what its error messages need: its `columns`,
 # the number of each of its `rows` as the user sees it, its `source`, and the `kind` of error.
 
-# `name` is the argument, and also the kind of error.
-as_sheet <- function(x, name, is_header, header_hint) {
-  if (is.data.frame(x)) {
-    return(frame_sheet(x, name, paste0("`", name, "`")))
-  }
-  if (!is.character(x) || length(x) != 1) abort_argument(name, "a data frame or a file name", x)
-  read_sheet(x, name, is_header, header_hint)
-}
-
 frame_sheet <- function(x, kind, source) {
   columns <- as.list(x)
   n_rows <- length(attr(x, "row.names"))

@@ -41,26 +41,6 @@ write_design <- function(d, file) {
   }
 }
 
-#' @rdname write_design
-#' @export
-read_design <- function(file, block_sizes = NULL, attributes = NULL) {
-  check_required("file")
-  if (tolower(tools::file_ext(check_string(file, "file"))) == "json") {
-    return(as_pair_design(read_json_design(file), block_sizes, attributes))
-  }
-  hint <- "`alternative`, or columns such as `alt1.price` and `alt2.price`"
-  sheet <- read_sheet(file, "design", is_design_header, hint)
-  names(sheet$columns) <- without_formula_guard(names(sheet$columns))
-  sheet$columns <- lapply(sheet$columns, without_formula_guard)
-  if (sheet$delimiter == ";") sheet$columns <- lapply(sheet$columns, with_decimal_points)
-  imported_design(sheet_profiles(sheet), block_sizes, attributes)
-}
-
-# A spreadsheet that separates by semicolons writes 2.5 as 2,5.
-with_decimal_points <- function(cells) {
-  if (all(grepl("^-?[0-9]+(,[0-9]+)?$", unique(cells)))) chartr(",", ".", cells) else cells
-}
-
 read_json_design <- function(file) {
   bytes <- read_bytes(file)
   in_context("file", paste0("Cannot read ", quoted(basename(file)), "."), {
