@@ -1,16 +1,18 @@
 //! Optimal paired-comparison designs in blocks.
 //!
-//! A [`Request`] names a [`Class`]. Constructions, compositions and a search offer candidates; the
-//! best becomes the [`Design`], and [`certificates`] says how good it is.
+//! A [`Request`] names a [`Problem`]: a [`Class`], a [`Model`] and [`Restrictions`]. Constructions,
+//! compositions and a search offer candidates; the best becomes the [`Design`], and
+//! [`certificates`] says how good it is. The modules are public so that their examples can run.
 
-mod certify;
-mod construct;
+pub mod certify;
+pub mod construct;
+pub mod example;
 pub mod io;
-mod model;
-mod problem;
-mod search;
-mod solve;
-mod util;
+pub mod model;
+pub mod problem;
+pub mod search;
+pub mod solve;
+pub mod util;
 
 pub use certify::certificate::{certificates, Certificate, Evidence};
 pub use certify::closed_form;

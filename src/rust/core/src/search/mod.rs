@@ -2,20 +2,32 @@
 //!
 //! Every walk's start, settings and random stream are fixed before its round begins, so the result
 //! does not depend on the number of threads.
+//!
+//! It takes a problem under the report's model, a goal and a budget, which is what it costs.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::*, solve::{goal::Goal, incumbent::Incumbent}, *};
+//! let (problem, control) = (&problem(&[2; 4], &[4, 4]), &Control::new(1));
+//! let (goal, mut best) = (&Goal::new(problem, true), Incumbent::default());
+//! let (freedom, budget) = (Freedom::Levels, 10_000_000);
+//! let search = Search { problem, goal, freedom, starts: vec![], budget, rng: Rng::new(1), control };
+//! search.run(&mut best).unwrap();
+//! assert!(best.is_proven());
+//! ```
 
-mod best_seen;
-mod budget;
-mod evaluate;
-mod moves;
-mod overlap;
-mod sampler;
-mod start;
-mod tabu;
-mod tracked;
-mod tuning;
-mod walk;
+pub mod best_seen;
+pub mod budget;
+pub mod evaluate;
+pub mod moves;
+pub mod overlap;
+pub mod sampler;
+pub mod start;
+pub mod tabu;
+pub mod tracked;
+pub mod tuning;
+pub mod walk;
 
-pub(crate) use budget::{default_budget, scoring_work};
+pub use budget::{default_budget, scoring_work};
 pub use moves::Freedom;
 
 use crate::problem::MainEffectsProblem;

@@ -1,4 +1,14 @@
 //! The level shown in a tie carries no information, so it is free to serve the respondent.
+//!
+//! It takes a design under main effects, and tests each level of each tie against the restrictions.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::*, *};
+//! let class = problem(&[2, 2], &[2]).class;
+//! let design = Design::from_fn(&class, |_, attribute| Cell::new(0, attribute));
+//! let balanced = overlap::balance_ties(design, &Default::default());
+//! assert_eq!(diagnostics::level_counts(&balanced, 0, 0), [2, 2]);
+//! ```
 
 use super::tracked::Tracked;
 use crate::{Cell, Design, Restrictions};

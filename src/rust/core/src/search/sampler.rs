@@ -1,4 +1,15 @@
 //! Draws a random pair that obeys the restrictions, by backtracking over the attributes.
+//!
+//! It takes the restrictions and the pairs to avoid. A draw costs O(attributes) if few pairs are
+//! barred, and never more than a fixed number of steps.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::*, *};
+//! let restrictions = Restrictions { exclude: vec![vec![(0, 0)]], ..Default::default() };
+//! let problem = problem(&[2, 3], &[6]).with_restrictions(restrictions);
+//! let mut sampler = sampler::Sampler::new(&problem);
+//! assert_eq!(sampler.draw(&Default::default(), &mut Rng::new(1)).unwrap()[0], Cell::new(1, 1));
+//! ```
 
 use crate::problem::restrictions::Condition;
 use crate::problem::MainEffectsProblem;

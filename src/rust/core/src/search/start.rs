@@ -1,4 +1,12 @@
 //! Designs for a walk to start from.
+//!
+//! Each takes a class or a design, and costs O(pairs · attributes) and a draw for each pair redrawn.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::*, *};
+//! let design = start::random_balanced(&problem(&[3], &[6, 3]).class, &mut Rng::new(1));
+//! assert_eq!(diagnostics::level_counts(&design, 0, 0), [4, 4, 4]);
+//! ```
 
 use std::collections::{BTreeMap, BinaryHeap};
 

@@ -1,6 +1,20 @@
 //! Picks the best move offered in a step that is neither tabu nor against the rules.
 //!
 //! It takes each move with its gain. Only one that beats the best so far is checked, in O(attributes).
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[3, 3], &[6], |objective, rng| {
+//!     let mut tabu = tabu::TabuFilter::new(&objective.problem.restrictions, 2, false);
+//!     let turn = |point| moves::Move { point, partner: None, action: moves::Action::Turn };
+//!     tabu.forget(6);
+//!     tabu.forbid_undoing(&turn(0), 3, rng);
+//!     tabu.begin_step(f64::INFINITY);
+//!     tabu.offer(&objective.state, 0.5, || turn(0));
+//!     tabu.offer(&objective.state, 0.1, || turn(1));
+//!     assert_eq!(tabu.chosen.unwrap().point, 1);
+//! });
+//! ```
 
 use super::evaluate::main_effects::State;
 use super::moves::{Action, Move};

@@ -2,6 +2,16 @@
 //!
 //! It takes an [`Evaluator`] that holds the start, the work to spend and the merit at which to stop.
 //! It costs that work, and O(1) for each changed cell to keep the best design.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[3, 3], &[6], |objective, rng| {
+//!     let (control, is_moot) = (&Control::new(1), &|| false);
+//!     let walk = walk::Walk { work: 10_000_000, goal: f64::INFINITY, control, is_moot };
+//!     let best = walk.run(&mut pair_moves::PairMoves::<1>::new(objective), rng);
+//!     assert!((d_value(&best) - 6.0).abs() < 1e-9);
+//! });
+//! ```
 
 use super::best_seen::{BestSeen, SAME_MERIT};
 use super::evaluate::Evaluator;

@@ -1,4 +1,12 @@
 //! The classes within reach, each with the best design that a short search finds.
+//!
+//! It takes the request for the largest class, and costs one search for each class.
+//!
+//! ```
+//! # use pairblock_core::{example::*, *};
+//! let entries = catalogue::catalogue(&request(&[2; 3], &[4; 2]), &Control::new(1)).unwrap();
+//! assert!(entries.len() == 3 && (entries[0].per_pair() - 1.0).abs() < 1e-9);
+//! ```
 
 use super::incumbent::Incumbent;
 use crate::certify::closed_form::Bounds;

@@ -1,5 +1,14 @@
 //! Runs the candidates for a problem under the report's model, cheapest first, until one reaches
 //! the goal.
+//!
+//! It takes a problem, a goal and a budget. The constructions cost O(pairs · p²) each, and the
+//! rest share the budget.
+//!
+//! ```
+//! # use pairblock_core::{example::*, *};
+//! let method = |sizes: &[usize]| request(&[2; 4], sizes).run(&Control::new(1)).unwrap().method;
+//! assert_eq!([method(&[8]), method(&[5])], ["orthogonal", "search"]);
+//! ```
 
 use super::goal::Goal;
 use super::incumbent::{Candidate, Incumbent};

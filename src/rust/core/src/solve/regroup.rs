@@ -1,4 +1,14 @@
 //! Rearranging the pairs of a design that already exists.
+//!
+//! A split takes a design and a request, and costs as much as a search for new pairs.
+//!
+//! ```
+//! # use pairblock_core::{example::*, *};
+//! let class = problem(&[2], &[2, 2]).class;
+//! let sorted = Design::from_fn(&class, |row, _| Cell::new(row / 2, 1 - row / 2));
+//! let split = regroup::split_into_blocks(&sorted, &request(&[2], &[2, 2]), false, &Control::new(1));
+//! assert_eq!([d_value(&sorted), d_value(&split.unwrap())], [0.0, 4.0]);
+//! ```
 
 use super::incumbent::{Candidate, Incumbent};
 use crate::certify::closed_form::Bounds;

@@ -32,7 +32,7 @@ impl<T: RealField + Copy> PaddedMatrix<T> {
         bordered
     }
 
-    pub fn len(&self) -> usize {
+    pub fn height(&self) -> usize {
         self.entries.len() / self.width
     }
 
@@ -68,7 +68,7 @@ impl<T: RealField + Copy> PaddedMatrix<T> {
 
     /// Each row multiplied by a symmetric matrix.
     pub fn times(&self, symmetric: &Self) -> Self {
-        let mut product = Self::zeros(self.len(), self.width);
+        let mut product = Self::zeros(self.height(), self.width);
         product.as_columns_mut().gemm(
             T::one(),
             &symmetric.as_columns(),
@@ -79,17 +79,17 @@ impl<T: RealField + Copy> PaddedMatrix<T> {
     }
 
     pub fn transposed(&self) -> Self {
-        let mut transposed = Self::zeros(self.width, padded(self.len()));
-        transposed.as_columns_mut().rows_mut(0, self.len()).tr_copy_from(&self.as_columns());
+        let mut transposed = Self::zeros(self.width, padded(self.height()));
+        transposed.as_columns_mut().rows_mut(0, self.height()).tr_copy_from(&self.as_columns());
         transposed
     }
 
     pub fn as_columns(&self) -> DMatrixView<'_, T> {
-        DMatrixView::from_slice(&self.entries, self.width, self.len())
+        DMatrixView::from_slice(&self.entries, self.width, self.height())
     }
 
     fn as_columns_mut(&mut self) -> DMatrixViewMut<'_, T> {
-        let rows = self.len();
+        let rows = self.height();
         DMatrixViewMut::from_slice(&mut self.entries, self.width, rows)
     }
 }

@@ -1,6 +1,18 @@
 //! The Kronecker product, generalised. The attributes are split into h groups, each with a design
 //! of its own on 1/h of the pairs. These are shown h times, with signs from a Hadamard matrix that
 //! cancel every product between groups. If the parts meet the trace bound, so does the whole.
+//!
+//! It takes a class and a solver for the parts, and costs those and O(pairs · attributes).
+//!
+//! ```
+//! # use pairblock_core::{construct::compose::*, example::*, *};
+//! let class = problem(&[3; 4], &[3; 4]).class;
+//! let mut solve = |part: MainEffects| {
+//!     Ok(Some(request(part.levels(), part.block_sizes()).run(&Control::new(1))?.design))
+//! };
+//! let design = Lift::options(&class)[0].build(&class, &mut solve, &mut Rng::new(1)).unwrap();
+//! assert!((d_value(&design.unwrap()) - 12.0).abs() < 1e-9);
+//! ```
 
 use std::collections::BTreeMap;
 

@@ -1,8 +1,8 @@
 //! Designs put together from smaller ones, for classes too large for search alone.
 
-mod lift;
-mod stack;
-mod trim;
+pub mod lift;
+pub mod stack;
+pub mod trim;
 
 pub use lift::Lift;
 pub use stack::Stack;

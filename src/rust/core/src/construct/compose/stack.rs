@@ -1,5 +1,17 @@
 //! Stacking: information adds up over blocks. Most blocks of the commonest size are filled with
 //! copies of one small design, and the rest are solved as a class of their own.
+//!
+//! It takes a class and a solver for the two parts, and costs those and O(pairs · attributes).
+//!
+//! ```
+//! # use pairblock_core::{construct::compose::*, example::*, *};
+//! let class = problem(&[2; 4], &[4; 100]).class;
+//! let mut solve = |part: MainEffects| {
+//!     Ok(Some(request(part.levels(), part.block_sizes()).run(&Control::new(1))?.design))
+//! };
+//! let design = Stack::plan(&class).unwrap().build(&class, true, &mut solve, &mut Rng::new(1));
+//! assert!((d_value(&design.unwrap().unwrap()) - 400.0).abs() < 1e-9);
+//! ```
 
 use super::Solver;
 use crate::util::arithmetic::{ceil_div, lcm_of};

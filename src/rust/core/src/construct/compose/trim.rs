@@ -1,5 +1,13 @@
 //! Near misses for the search to polish: an exact two-level design of a nearby size, with a few
 //! rows added or dropped.
+//!
+//! It takes a class, and costs O(pairs · attributes) for each of up to four starts.
+//!
+//! ```
+//! # use pairblock_core::{construct::compose::*, example::*, *};
+//! let starts = trimmed(&problem(&[2; 8], &[6; 5]).class, &mut Rng::new(1));
+//! assert!(starts.iter().any(|start| d_value(start) > 29.0));
+//! ```
 
 use crate::construct::{Assembly, Pieces, Signs};
 use crate::{Design, Hadamard, MainEffects, Rng};

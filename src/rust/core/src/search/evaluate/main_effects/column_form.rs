@@ -4,6 +4,19 @@
 //! Let X̃ be the rows less their block means, H = X̃MX̃' and u = X̃Me_k. The determinant gains
 //! 2u'q + q'[uu' + M_kk (Q - H)]q. The fall in the trace has the sign of a like form, which also
 //! takes H₂ and u₂, the same with MWM for M. Both follow from [`super::gain`].
+//!
+//! It takes the inverse, and costs O(rows² p) once and O(rows²) for each column.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[2; 4], &[8, 8], |mut at, _| {
+//!     let mut form = column_form::ColumnForm::new(&at.state, &at.inverse);
+//!     form.aim(&at.state, &at.inverse, 0, &column_form::Column::of(&at.state, &at.inverse, 0));
+//!     let before = at.inverse.height();
+//!     at.state.flip_column(0, &[3], &mut at.inverse);
+//!     assert!(((at.inverse.height() - before).exp_m1() as f32 - form.gains[3]).abs() < 1e-5);
+//! });
+//! ```
 
 use nalgebra::DMatrix;
 
@@ -156,7 +169,7 @@ impl<'a, const MATRICES: usize, const TERMS: usize> Mix<'a, MATRICES, TERMS> {
     }
 
     fn run_all(self) {
-        let chunks = ceil_div(self.target.len(), SIMD_WIDTH);
+        let chunks = ceil_div(self.target.height(), SIMD_WIDTH);
         self.dispatch(chunks);
     }
 }
@@ -171,7 +184,7 @@ impl<const MATRICES: usize, const TERMS: usize> Kernel for Mix<'_, MATRICES, TER
         for (term, (_, _, right)) in self.products.into_iter().enumerate() {
             sources[term] = &right[..width];
         }
-        for row in 0..self.target.len() {
+        for row in 0..self.target.height() {
             let mut rows = [(V::from(0.0), &[][..]); MATRICES];
             for (slot, (weight, matrix)) in rows.iter_mut().zip(self.matrices) {
                 *slot = (V::from(weight), &matrix.row(row)[..width]);

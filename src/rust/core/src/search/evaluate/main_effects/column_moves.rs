@@ -1,5 +1,18 @@
 //! A walk that replaces one two-level column at a time, with the best that a
 //! [`ColumnSearch`] finds. A step costs O(rows²).
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[2; 6], &[8, 8], |objective, rng| {
+//!     let mut moves = column_moves::ColumnMoves::new(objective);
+//!     moves.refresh(rng);
+//!     let before = d_value(moves.tracked().design());
+//!     for _ in 0..3 {
+//!         moves.scan(rng).map(|step| moves.apply(step, rng));
+//!     }
+//!     assert!(d_value(moves.tracked().design()) > before);
+//! });
+//! ```
 
 use super::column_form::Column;
 use super::column_search::{ColumnSearch, Flips};

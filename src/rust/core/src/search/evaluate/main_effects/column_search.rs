@@ -3,6 +3,17 @@
 //! Near an optimum, a walk over all columns spoils good ones faster than it mends bad ones. A column search
 //! leaves the others alone, and its tabu steps on the column's quadratic form cost only O(rows).
 //! It takes 10 + rows of them, so a run costs O(rows²), as does setting up the form.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[2; 6], &[8, 8], |mut at, rng| {
+//!     let mut search = column_search::ColumnSearch::new(&at.state, &at.inverse);
+//!     let (flips, _) = search.run(&at.state, &at.inverse, &at.tuning, rng);
+//!     let before = at.inverse.height();
+//!     assert!(at.state.flip_column(flips.attribute, &flips.points, &mut at.inverse));
+//!     assert!(at.inverse.height() > before);
+//! });
+//! ```
 
 use super::column_form::{Column, ColumnForm};
 use super::inverse::Inverse;

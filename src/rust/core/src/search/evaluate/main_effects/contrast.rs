@@ -1,4 +1,18 @@
 //! Scores moves that share one w: those of one row alone, or of one row against one partner.
+//!
+//! It takes the inverse and two points. Aiming costs O(p), and each gain then O(1).
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[2; 4], &[16], |mut at, _| {
+//!     let (mut contrast, run) = (contrast::Contrast::<1>::new(&at.inverse), &at.state.window.runs[0]);
+//!     contrast.aim(0, run.mean, run.alpha);
+//!     let edge = at.state.coordinates.edge(2, at.state.pair(0)[2].reversed());
+//!     let (gain, before) = (contrast.gain([edge, edge]), at.inverse.height());
+//!     at.state.flip_column(2, &[0], &mut at.inverse);
+//!     assert!(((at.inverse.height() - before).exp_m1() - gain).abs() < 1e-5);
+//! });
+//! ```
 
 use super::gain::Forms;
 use super::inverse::Inverse;

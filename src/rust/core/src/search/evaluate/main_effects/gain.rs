@@ -5,6 +5,14 @@
 //! So three quadratic forms in M = (C - σW)^-1 give the new determinant, and three more in MWM
 //! give the new trace of MW. D maximises the former and A minimises the latter, both with σ = 0.
 //! E minimises the trace with σ just below the smallest eigenvalue, which then dominates it.
+//!
+//! Given the forms, a gain costs O(1).
+//!
+//! ```
+//! # use pairblock_core::search::evaluate::main_effects::gain::Forms;
+//! // C = 4 gains 2δw + αδ² = 3, with δ = w = α = 1.
+//! assert_eq!(Forms { dd: 0.25, dw: 0.25, ww: 0.25 }.determinant_gain(1.0), 3.0 / 4.0);
+//! ```
 
 /// A move that shrinks the determinant more than this is too near singular to trust.
 pub const LEAST_RATIO: f64 = 1e-2;

@@ -2,6 +2,15 @@
 //! value rests on them. Their products with the points only rank moves, so single precision will do.
 //!
 //! It takes a move as the [`Change`] that [`super::gain`] describes, in O((p + points)·p).
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[2; 4], &[8, 8], |mut at, _| {
+//!     at.state.flip_column(1, &[0, 9], &mut at.inverse);
+//!     let d = d_value(at.state.tracked.design());
+//!     assert!((at.inverse.height() - 4.0 * d.ln()).abs() < 1e-9);
+//! });
+//! ```
 
 use nalgebra::DMatrix;
 
@@ -196,7 +205,7 @@ impl Inverse {
                 wide,
             );
         }
-        let points = images.len();
+        let points = images.height();
         let narrow: [&[f32]; TERMS] =
             std::array::from_fn(|term| &self.narrow_right[rights[term]][..width]);
         let weights: [&[f32]; TERMS] = std::array::from_fn(|term| &self.weights[term][..points]);

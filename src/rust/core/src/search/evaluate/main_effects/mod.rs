@@ -1,20 +1,20 @@
 //! The kernels for the report's model.
 
-mod column_form;
-mod column_moves;
-mod column_search;
-mod contrast;
-mod coordinates;
-mod gain;
-mod inverse;
-mod objective;
-mod pair_moves;
-mod scan_levels;
-mod scan_pairs;
-mod state;
+pub mod column_form;
+pub mod column_moves;
+pub mod column_search;
+pub mod contrast;
+pub mod coordinates;
+pub mod gain;
+pub mod inverse;
+pub mod objective;
+pub mod pair_moves;
+pub mod scan_levels;
+pub mod scan_pairs;
+pub mod state;
 #[cfg(test)]
 mod tests;
-mod window;
+pub mod window;
 
 pub use coordinates::Coordinates;
 pub use state::State;

@@ -2,6 +2,14 @@
 //!
 //! A refresh draws the rows that may move and inverts C - σW, in O(p³ + rows·p²). The value then
 //! costs O(1), but for E, which needs O(p³) whenever a design may be the best so far.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[3, 2], &[5, 4], |objective, _| {
+//!     let d = d_value(objective.state.tracked.design());
+//!     assert!((objective.inverse.height() - 3.0 * d.ln()).abs() < 1e-9);
+//! });
+//! ```
 
 use super::coordinates::Coordinates;
 use super::inverse::Inverse;

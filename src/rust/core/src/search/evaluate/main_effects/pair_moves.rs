@@ -3,6 +3,19 @@
 //!
 //! A step scores a few thousand moves at O(1) each, and makes one in O((p + rows)·p). `LAYERS` is 1
 //! for the determinant and 2 for the trace.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[3, 4, 2], &[9, 9], |objective, rng| {
+//!     let mut moves = pair_moves::PairMoves::<1>::new(objective);
+//!     moves.refresh(rng);
+//!     let before = d_value(moves.tracked().design());
+//!     for _ in 0..3 {
+//!         moves.scan(rng).map(|step| moves.apply(step, rng));
+//!     }
+//!     assert!(d_value(moves.tracked().design()) > before);
+//! });
+//! ```
 
 use super::objective::Objective;
 use super::scan_levels::{scan_levels, LevelRules};
@@ -24,11 +37,12 @@ pub struct PairMoves<'a, const LAYERS: usize> {
 impl<'a, const LAYERS: usize> PairMoves<'a, LAYERS> {
     pub fn new(objective: Objective<'a>) -> Self {
         let Objective { problem, tuning, .. } = objective;
-        let tabu = TabuFilter::new(
+        let mut tabu = TabuFilter::new(
             &problem.restrictions,
             problem.class.attributes(),
             tuning.avoids_repeats,
         );
+        tabu.forget(objective.state.window.rows.len());
         Self { objective, tabu, peak: f64::MIN }
     }
 

@@ -2,6 +2,18 @@
 //!
 //! It takes the state and its inverse, and offers its moves to a tabu filter. A move costs O(1),
 //! after O(p) for each row or pair of rows.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[3, 4], &[7, 7], |at, rng| {
+//!     let mut tabu = tabu::TabuFilter::new(&at.problem.restrictions, 2, false);
+//!     tabu.forget(14);
+//!     tabu.begin_step(f64::INFINITY);
+//!     let rules = scan_levels::LevelRules { ties: false, fixed_ties: false, imbalance_price: 0.0 };
+//!     scan_levels::scan_levels::<1>(&at.state, &at.inverse, &mut tabu, rules, rng);
+//!     assert!(tabu.chosen.is_some() && tabu.gain > 0.0);
+//! });
+//! ```
 
 use super::contrast::{Contrast, Edge};
 use super::inverse::Inverse;

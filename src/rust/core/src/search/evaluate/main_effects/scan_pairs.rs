@@ -1,6 +1,17 @@
 //! Scores moves of whole pairs: turning one round, or exchanging two between blocks.
 //!
 //! Each takes the state and its inverse, offers its moves to a tabu filter, and costs O(p) a move.
+//!
+//! ```
+//! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
+//! with_objective(&[3, 4], &[7, 7], |at, rng| {
+//!     let mut tabu = tabu::TabuFilter::new(&at.problem.restrictions, 2, false);
+//!     tabu.forget(14);
+//!     tabu.begin_step(f64::INFINITY);
+//!     scan_pairs::scan_exchanges::<1>(&at.state, &at.inverse, &mut tabu, rng);
+//!     assert!(matches!(tabu.chosen.unwrap().action, moves::Action::Exchange));
+//! });
+//! ```
 
 use super::gain::Forms;
 use super::inverse::Inverse;
