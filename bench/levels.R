@@ -10,7 +10,7 @@ show_table(do.call(rbind, lapply(seq_len(nrow(targets)), function(row) {
     blocks = paste(length(sizes), "of", sizes[1]),
     source = targets$source[row],
     `share of best known D` = round(found$value / targets$best_D[row], 4),
-    proven = found$proven,
+    `proven among all` = found$proven && found$scope == "all",
     seconds = round(run$seconds, 2),
     check.names = FALSE
   )

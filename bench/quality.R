@@ -6,7 +6,8 @@ measure <- function(targets, criterion) {
     run <- timed(pair_design(targets$K[row], sizes, criterion = criterion))
     report <- summary(run$value)
     own <- report$efficiency[criterion, ]
-    data.frame(own[c("value", "proven")], repeats = length(report$repeats), seconds = run$seconds)
+    own <- own[c("value", "proven", "scope")]
+    data.frame(own, repeats = length(report$repeats), seconds = run$seconds)
   })
   found <- do.call(rbind, rows)
   best <- targets[[paste0("best_", criterion)]]
@@ -17,7 +18,8 @@ measure <- function(targets, criterion) {
     met = sum(found$value >= best - 1e-6),
     beaten = sum(found$value > best + 1e-6),
     `worst share` = min(1, found$value / best),
-    proven = sum(found$proven),
+    `proven among all` = sum(found$proven & found$scope == "all"),
+    `proven without overlap only` = sum(found$proven & found$scope != "all"),
     `no repeats` = paste(sum(found$repeats[is_free] == 0), "of", sum(is_free)),
     `slowest, K <= 12 (s)` = round(max(found$seconds[targets$K <= 12]), 2),
     check.names = FALSE

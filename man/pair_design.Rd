@@ -65,7 +65,8 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \description{
 Chooses the pairs of profiles that each block of respondents compares, so that the main effects
 are estimated as precisely as possible. Each block has an effect of its own: a leaning towards
-the first or the second alternative.
+the first or the second alternative. This is the rating model of Nyarko (2019). The logit model
+for choices has no block effects, so another design can be better for it.
 }
 \details{
 The same call gives the same design whatever the number of threads or the load, and leaves

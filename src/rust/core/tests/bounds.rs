@@ -168,3 +168,16 @@ fn a_value_above_a_bound_is_never_passed_over() {
     let with_overlap = pairblock_core::Spectrum::new(vec![5.0; 4]);
     Bounds::new(&class, Criterion::E, Scope::NoTies).met_by(&with_overlap);
 }
+
+#[test]
+fn no_other_model_gets_the_bounds_of_the_report() {
+    use pairblock_core::{Model, Response, Specification};
+    let class = Class::new(vec![3, 2], vec![6]).unwrap();
+    let rating = Specification::new(Response::Rating);
+    let sloped = Specification { numeric: vec![(0, vec![1.0, 2.0, 4.0])], ..rating.clone() };
+    let issues = |stated| Model::new(&[3, 2], stated).unwrap().main_effects(&class).is_some();
+    assert_eq!(
+        [rating, sloped, Specification::new(Response::Choice)].map(issues),
+        [true, false, false]
+    );
+}

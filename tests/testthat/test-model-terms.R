@@ -1,0 +1,11 @@
+test_that("the core's regressors are those of model.matrix()", {
+  d <- coffee_design()
+  profiles <- as.data.frame(d)[c(TRUE, FALSE), names(coffee)]
+  profiles$price <- as.numeric(as.vector(profiles$price))
+  for (coding in list(c("effects", "contr.sum"), c("dummy", "contr.treatment"))) {
+    contrasts <- list(brand = coding[2], size = coding[2])
+    expected <- stats::model.matrix(~ price + brand + size, profiles, contrasts)[, -1]
+    model <- new_model(d, "choice", coding[1], "price")
+    expect_equal(regressors(model, d$first), expected, ignore_attr = TRUE)
+  }
+})
