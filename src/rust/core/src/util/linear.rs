@@ -55,3 +55,24 @@ pub fn dot<T: RealField + Copy>(a: &[T], b: &[T]) -> T {
     }
     (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
+
+/// The columns of a Gram matrix that are not combinations of those before them, whatever their units.
+pub fn independent_columns(gram: &DMatrix<f64>) -> Vec<usize> {
+    // Rounding leaves about 1e-14 of a dependent column; a year such as 2020 beside a constant, 1e-7.
+    const DEPENDENT: f64 = 1e-11;
+    let (mut kept, mut factor) = (Vec::<usize>::new(), Vec::<Vec<f64>>::new());
+    for column in 0..gram.ncols() {
+        let mut row: Vec<f64> = Vec::with_capacity(kept.len() + 1);
+        for (&earlier, known) in kept.iter().zip(&factor) {
+            let at = row.len();
+            row.push((gram[(earlier, column)] - dot(&row, &known[..at])) / known[at]);
+        }
+        let pivot = gram[(column, column)] - dot(&row, &row);
+        if pivot > DEPENDENT * gram[(column, column)].abs() {
+            row.push(pivot.sqrt());
+            kept.push(column);
+            factor.push(row);
+        }
+    }
+    kept
+}
