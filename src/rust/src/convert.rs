@@ -115,9 +115,9 @@ impl Fields {
             Ok((attribute_number(&attributes, name)?, values))
         };
         let specification = Specification {
-            response: stated.text("response")?.parse()?,
             coding: stated.text("coding")?.parse()?,
             numeric: stated.each("numeric", slope)?,
+            ..Specification::new(stated.text("response")?.parse()?)
         };
         Model::new(&self.levels()?, specification)
     }

@@ -1,4 +1,4 @@
-//! The three measures of a design's information. Larger is better.
+//! The measures of a design's information. Larger is better.
 
 use std::str::FromStr;
 
@@ -12,10 +12,22 @@ pub enum Criterion {
     A,
     /// The smallest of them.
     E,
+    /// Like A, but of willingness to pay. It needs priors, so the report's model never has it.
+    Wtp,
 }
 
 impl Criterion {
+    /// Those of the report's model.
     pub const ALL: [Self; 3] = [Self::D, Self::A, Self::E];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::D => "D",
+            Self::A => "A",
+            Self::E => "E",
+            Self::Wtp => "wtp",
+        }
+    }
 
     /// The value for an information matrix with these eigenvalues; 0 if it is singular.
     pub fn value(self, eigenvalues: &[f64]) -> f64 {
@@ -27,7 +39,7 @@ impl Criterion {
         let ratios = eigenvalues.iter().map(|value| value / smallest);
         match self {
             Self::D => smallest * (ratios.map(f64::ln).sum::<f64>() / count).exp(),
-            Self::A => smallest * count / ratios.map(f64::recip).sum::<f64>(),
+            Self::A | Self::Wtp => smallest * count / ratios.map(f64::recip).sum::<f64>(),
             Self::E => smallest,
         }
     }
@@ -41,7 +53,11 @@ impl FromStr for Criterion {
             "D" => Ok(Self::D),
             "A" => Ok(Self::A),
             "E" => Ok(Self::E),
-            _ => Err(ErrorKind::Argument.because("`criterion` must be \"D\", \"A\" or \"E\".")),
+            "wtp" => Ok(Self::Wtp),
+            _ => {
+                Err(ErrorKind::Argument
+                    .because("`criterion` must be \"D\", \"A\", \"E\" or \"wtp\"."))
+            }
         }
     }
 }

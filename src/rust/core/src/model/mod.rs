@@ -1,52 +1,23 @@
 //! What a design is worth. The [`Model`] alone turns levels into numbers.
 
 pub mod coding;
+mod combinations;
 pub mod criterion;
+pub mod estimability;
 pub mod information;
 pub mod main_effects;
+pub mod prior;
+pub mod question;
+pub mod score;
+pub mod specification;
 pub mod terms;
 
-use std::str::FromStr;
-
-use crate::{limits, Class, Coding, Error, ErrorKind, Result};
+use crate::util::arithmetic::ceil_div;
+use crate::{limits, Class, ErrorKind, Result};
 use main_effects::MainEffects;
-use terms::Term;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Response {
-    /// A graded preference, with normal errors and an effect for each block.
-    Rating,
-    /// A choice, by the logit model, in which blocks have no effects.
-    Choice,
-}
-
-impl FromStr for Response {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "rating" => Ok(Self::Rating),
-            "choice" => Ok(Self::Choice),
-            _ => Err(ErrorKind::Argument.because(format!("There is no response \"{name}\"."))),
-        }
-    }
-}
-
-/// A model as a user states it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Specification {
-    pub response: Response,
-    pub coding: Coding,
-    /// The attributes that enter as one slope, each with the number for each of its levels.
-    pub numeric: Vec<(usize, Vec<f64>)>,
-}
-
-impl Specification {
-    /// Main effects in effects coding, and nothing else.
-    pub fn new(response: Response) -> Self {
-        Self { response, coding: Coding::Effects, numeric: vec![] }
-    }
-}
+use prior::Prior;
+use specification::{Response, Specification, Third};
+use terms::{Entry, Term};
 
 /// The changes to a design that leave its worth as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,11 +35,14 @@ pub struct Model {
     specification: Specification,
     levels: Vec<usize>,
     terms: Vec<Term>,
+    is_kept: Vec<bool>,
     parameters: usize,
+    prior: Prior,
 }
 
 impl Model {
-    /// The model for attributes with these numbers of levels.
+    /// The model for attributes with these numbers of levels, with priors of zero. Its columns are
+    /// the main effects, the interactions, the third alternative's constant and the first one's.
     ///
     /// ```
     /// use pairblock_core::{Model, Response, Specification};
@@ -78,20 +52,21 @@ impl Model {
     /// assert_eq!(model.regressors(|attribute| [1, 2][attribute]), [4.0, -1.0, -1.0]);
     /// ```
     pub fn new(levels: &[usize], specification: Specification) -> Result<Self> {
-        let fits = |(k, values): &(usize, Vec<f64>)| levels.get(*k) == Some(&values.len());
-        ErrorKind::Argument.unless(specification.numeric.iter().all(fits), || {
-            "`numeric` needs a number for each level of its attributes.".into()
-        })?;
-        let mut model =
-            Self { specification, levels: levels.to_vec(), terms: vec![], parameters: 0 };
-        for (attribute, &count) in levels.iter().enumerate() {
-            let codes =
-                terms::main_effect(count, model.specification.coding, model.values(attribute));
-            model.terms.push(Term::new(vec![(attribute, count)], &codes, model.parameters));
-            model.parameters += codes.ncols();
-        }
-        limits::PARAMETERS.check(model.parameters)?;
-        Ok(model)
+        specification.validate(levels)?;
+        let (terms, is_kept) = terms::terms(levels, &specification)?;
+        let constants =
+            usize::from(specification.third.is_some()) + usize::from(specification.position);
+        let parameters = terms.last().map_or(0, |term| term.columns().end) + constants;
+        ErrorKind::Argument.unless(parameters > 0, || "The model has no terms left.".into())?;
+        let prior = Prior::Fixed(vec![0.0; parameters]);
+        Ok(Self { specification, levels: levels.to_vec(), terms, is_kept, parameters, prior })
+    }
+
+    pub fn with_prior(self, prior: Prior) -> Result<Self> {
+        let fits =
+            prior.mean().len() == self.parameters && (prior.is_zero() || !self.has_block_effects());
+        ErrorKind::Argument.unless(fits, || "The priors do not fit the model.".into())?;
+        Ok(Self { prior, ..self })
     }
 
     /// The report's model: ratings, main effects and block effects.
@@ -103,7 +78,7 @@ impl Model {
         self.parameters
     }
 
-    /// The main effects in the order of the attributes.
+    /// The main effects in the order of the attributes, and then the interactions.
     pub fn terms(&self) -> &[Term] {
         &self.terms
     }
@@ -120,16 +95,33 @@ impl Model {
         }
     }
 
-    fn values(&self, attribute: usize) -> Option<&[f64]> {
-        let mut numeric = self.specification.numeric.iter();
-        numeric.find(|(k, _)| *k == attribute).map(|(_, values)| &values[..])
+    pub fn specification(&self) -> &Specification {
+        &self.specification
+    }
+
+    pub fn prior(&self) -> &Prior {
+        &self.prior
+    }
+
+    /// For each column that the terms would have in full, whether the model has it.
+    pub fn is_kept(&self) -> &[bool] {
+        &self.is_kept
+    }
+
+    /// One less than the alternatives in a question: the rank of its information.
+    pub fn rank(&self) -> usize {
+        1 + usize::from(self.specification.third.is_some())
     }
 
     pub fn symmetries(&self) -> Symmetries {
+        let Specification { numeric, interactions, nested, omitted, third, position, .. } =
+            &self.specification;
+        let has_status_quo = matches!(third, Some(Third::StatusQuo(_)));
+        let names_levels = !numeric.is_empty() || !nested.is_empty() || !omitted.is_empty();
         Symmetries {
-            relabelling_levels: self.specification.numeric.is_empty(),
-            turning_a_pair: !self.has_block_effects(),
-            changing_an_overlap: true,
+            relabelling_levels: !names_levels && !has_status_quo && self.prior.is_zero(),
+            turning_a_pair: !self.has_block_effects() && !position,
+            changing_an_overlap: interactions.is_empty() && third.is_none(),
         }
     }
 
@@ -146,14 +138,45 @@ impl Model {
         limits::ENTRIES.check(class.pairs() * self.parameters)
     }
 
-    /// The regressors of a profile, given its level of each attribute.
+    /// Refuses a class with too few pairs for the parameters.
+    pub fn require_estimable(&self, class: &Class) -> Result<()> {
+        let (parameters, blocks) = (self.parameters, class.blocks());
+        let for_blocks = if self.has_block_effects() { blocks } else { 0 };
+        let needed = ceil_div(parameters, self.rank()) + for_blocks;
+        ErrorKind::TooFewPairs.unless(class.pairs() >= needed, || {
+            let and_blocks = format!(" and {blocks} for the blocks");
+            format!(
+                "`block_sizes` adds up to {}, but at least {needed} pairs are needed: {} for the \
+                 model's {parameters} parameters{}. Use blocks of {}, or more blocks.",
+                class.pairs(),
+                needed - for_blocks,
+                if for_blocks > 0 { &and_blocks } else { "" },
+                ceil_div(needed, blocks)
+            )
+        })
+    }
+
+    /// The regressors of a profile, given its level of each attribute. The constants are zero.
     pub fn regressors(&self, level: impl Fn(usize) -> usize + Copy) -> Vec<f64> {
         let mut regressors = vec![0.0; self.parameters];
-        for term in &self.terms {
-            for &(column, value) in &term.rows()[term.row_number(level)] {
-                regressors[column] = value;
-            }
-        }
+        self.entries(level).for_each(|(column, value)| regressors[column] = value);
         regressors
+    }
+
+    fn entries<'a>(
+        &'a self,
+        level: impl Fn(usize) -> usize + Copy + 'a,
+    ) -> impl Iterator<Item = Entry> + 'a {
+        self.terms.iter().flat_map(move |term| term.rows()[term.row_number(level)].iter().copied())
+    }
+
+    /// The regressors of the third alternative, its constant among them.
+    pub fn third_regressors(&self) -> Option<Vec<f64>> {
+        let mut regressors = match self.specification.third.as_ref()? {
+            Third::Neither => vec![0.0; self.parameters],
+            Third::StatusQuo(profile) => self.regressors(|attribute| profile[attribute]),
+        };
+        regressors[self.parameters - 1 - usize::from(self.specification.position)] = 1.0;
+        Some(regressors)
     }
 }

@@ -1,10 +1,13 @@
 //! The regressors: each term turns the levels of its attributes into a few of the model's columns.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use crate::Coding;
+use super::specification::{Nesting, Specification};
+use crate::util::linear::independent_columns;
+use crate::{limits, Result};
 
 /// A column and its value.
 pub type Entry = (usize, f64);
@@ -20,11 +23,7 @@ pub struct Term {
 
 impl Term {
     /// `codes` has a row for each combination of levels, and its columns start at `first_column`.
-    pub(super) fn new(
-        attributes: Vec<(usize, usize)>,
-        codes: &DMatrix<f64>,
-        first_column: usize,
-    ) -> Self {
+    fn new(attributes: Vec<(usize, usize)>, codes: &DMatrix<f64>, first_column: usize) -> Self {
         let row = |at: usize| {
             let entries = (0..codes.ncols()).map(|j| (first_column + j, codes[(at, j)]));
             entries.filter(|&(_, value)| value != 0.0).collect()
@@ -61,10 +60,80 @@ impl Term {
     }
 }
 
-/// The codes of an attribute's main effect: one slope if its levels have `values`.
-pub(super) fn main_effect(levels: usize, coding: Coding, values: Option<&[f64]>) -> DMatrix<f64> {
-    match values {
-        Some(values) => DMatrix::from_column_slice(levels, 1, values),
-        None => coding.contrasts(levels),
+/// The main effects and then the interactions; and for each column that they would have in full,
+/// whether it is kept.
+pub(super) fn terms(levels: &[usize], stated: &Specification) -> Result<(Vec<Term>, Vec<bool>)> {
+    let main: Vec<DMatrix<f64>> =
+        (0..levels.len()).map(|k| main_effect(k, levels[k], stated)).collect();
+    let products = stated.interactions.iter().map(|&[a, b]| main[a].ncols() * main[b].ncols());
+    let columns = main.iter().map(DMatrix::ncols).chain(products).sum::<usize>();
+    limits::PARAMETERS.check(columns.saturating_sub(stated.omitted.len()))?;
+    let (mut terms, mut is_kept) = (Vec::<Term>::new(), Vec::new());
+    let singles = (0..levels.len()).map(|k| (vec![k], main[k].clone()));
+    let pairs = stated.interactions.iter().map(|&[a, b]| (vec![a, b], main[b].kronecker(&main[a])));
+    for (attributes, codes) in singles.chain(pairs) {
+        let attributes: Vec<(usize, usize)> =
+            attributes.into_iter().map(|k| (k, levels[k])).collect();
+        let first_column = terms.last().map_or(0, |term| term.columns.end);
+        let whole = Term::new(attributes.clone(), &codes, first_column);
+        let is_omitted = |column: usize| stated.omitted.contains(&(is_kept.len() + column));
+        let wanted = (0..codes.ncols()).filter(|&column| !is_omitted(column)).collect();
+        let kept = possible_columns(&whole, wanted, &terms, levels, stated)?;
+        is_kept.extend((0..codes.ncols()).map(|column| kept.contains(&column)));
+        terms.push(Term::new(attributes, &codes.select_columns(&kept), first_column));
     }
+    Ok((terms, is_kept))
+}
+
+/// One slope for a numeric attribute. A nested one is zero where it does not apply.
+fn main_effect(attribute: usize, levels: usize, stated: &Specification) -> DMatrix<f64> {
+    let unused = usize::from(stated.nesting(attribute).is_some());
+    let codes = match stated.values(attribute) {
+        Some(values) => DMatrix::from_column_slice(levels - unused, 1, &values[unused..]),
+        None => stated.coding.contrasts(levels - unused),
+    };
+    codes.insert_rows(0, unused, 0.0)
+}
+
+/// The `wanted` columns of a term that nesting does not make sums of earlier ones. Only the term's
+/// attributes and their parents matter, so all their profiles can be listed.
+fn possible_columns(
+    term: &Term,
+    wanted: Vec<usize>,
+    earlier: &[Term],
+    levels: &[usize],
+    stated: &Specification,
+) -> Result<Vec<usize>> {
+    let nestings: Vec<&Nesting> = term.attributes().filter_map(|k| stated.nesting(k)).collect();
+    if nestings.is_empty() || term.attributes.len() == 1 {
+        return Ok(wanted);
+    }
+    let involved: BTreeSet<usize> =
+        term.attributes().chain(nestings.iter().map(|n| n.parent)).collect();
+    let profiles: usize = involved.iter().map(|&k| levels[k]).product();
+    limits::RULE_CELLS.check(profiles)?;
+    let related = earlier.iter().filter(|other| other.attributes().all(|k| involved.contains(&k)));
+    let related: Vec<&Term> = related.chain([term]).collect();
+    // The constant comes first, and the term's own columns last.
+    let (start, mut profile) = (term.columns.start + 1, vec![0; levels.len()]);
+    let mut gram = DMatrix::zeros(term.columns.end + 1, term.columns.end + 1);
+    for mut number in 0..profiles {
+        for &k in &involved {
+            (profile[k], number) = (number % levels[k], number / levels[k]);
+        }
+        if nestings.iter().all(|nesting| nesting.allows(|k| profile[k])) {
+            let entries =
+                related.iter().flat_map(|term| &term.rows[term.row_number(|k| profile[k])]);
+            let entries = entries.map(|&(column, value)| (column + 1, value)).chain([(0, 1.0)]);
+            let row: Vec<Entry> =
+                entries.filter(|&(at, _)| at < start || wanted.contains(&(at - start))).collect();
+            for (&(i, a), &(j, b)) in row.iter().flat_map(|i| row.iter().map(move |j| (i, j))) {
+                gram[(i, j)] += a * b;
+            }
+        }
+    }
+    Ok(independent_columns(&gram)
+        .into_iter()
+        .filter_map(|column| column.checked_sub(start))
+        .collect())
 }

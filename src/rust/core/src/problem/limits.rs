@@ -15,7 +15,7 @@ const fn limit(key: &'static str, unit: &'static str, most: usize) -> Limit {
 
 pub const ATTRIBUTES: Limit = limit("attributes", "attributes", 512);
 pub const LEVELS: Limit = limit("levels", "levels of one attribute", 64);
-pub const PARAMETERS: Limit = limit("parameters", "parameters (levels less attributes)", 1024);
+pub const PARAMETERS: Limit = limit("parameters", "parameters", 1024);
 pub const PAIRS: Limit = limit("pairs", "pairs", 100_000);
 pub const ENTRIES: Limit = limit("entries", "entries in one matrix", 30_000_000);
 pub const EXCLUSIONS: Limit = limit("exclusions", "excluded combinations", 10_000);
@@ -25,7 +25,13 @@ pub const ANSWERS: Limit = limit("answers", "answers", 5_000_000);
 pub const FILE_BYTES: Limit = limit("file_bytes", "bytes in a file", 256_000_000);
 pub const FILE_CELLS: Limit = limit("file_cells", "cells in a table", 25_000_000);
 
-pub const ALL: [Limit; 11] = [
+pub const DRAWS: Limit = limit("draws", "draws from a prior", 50_000);
+pub const UNCERTAIN_PARAMETERS: Limit =
+    limit("uncertain_parameters", "parameters in a model with uncertain priors", 200);
+pub const RULES: Limit = limit("rules", "rules", 200);
+pub const RULE_CELLS: Limit = limit("rule_cells", "combinations of levels in one rule", 1_000_000);
+
+pub const ALL: [Limit; 15] = [
     ATTRIBUTES,
     LEVELS,
     PARAMETERS,
@@ -37,6 +43,10 @@ pub const ALL: [Limit; 11] = [
     ANSWERS,
     FILE_BYTES,
     FILE_CELLS,
+    DRAWS,
+    UNCERTAIN_PARAMETERS,
+    RULES,
+    RULE_CELLS,
 ];
 
 impl Limit {

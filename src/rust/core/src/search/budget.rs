@@ -49,7 +49,7 @@ pub fn default_budget(problem: &MainEffectsProblem) -> u64 {
     // A step costs more for A, and E needs more steps as well.
     let quarters = match problem.criterion {
         Criterion::D => 4,
-        Criterion::A => 6,
+        Criterion::A | Criterion::Wtp => 6,
         Criterion::E => 8,
     };
     usual * quarters / 4 + 12 * scoring_work(class)

@@ -21,7 +21,7 @@ pub fn bound(blocks: &Blocks, levels: &[usize], varying: usize, criterion: Crite
         let (now, next) = (mean(v, differences), mean(v, differences + 1));
         match criterion {
             Criterion::D => (v - 1) as f64 * ((next - now) / now).ln_1p(),
-            Criterion::A => (v - 1) as f64 * (next - now) / (now * next),
+            Criterion::A | Criterion::Wtp => (v - 1) as f64 * (next - now) / (now * next),
             Criterion::E => now.recip(),
         }
     };

@@ -1,0 +1,100 @@
+//! What is believed about the coefficients, as the draws over which errors are averaged.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::util::normal::spread_normal;
+use crate::util::real::Real;
+use crate::{limits, ErrorKind, Result, Rng};
+
+/// The points on which a normal prior is scored. The error of the average is then about 0.1%.
+/// Large models get a quarter of them, as their errors vary less from draw to draw.
+const NORMAL_POINTS: usize = 4096;
+const LARGE_MODEL: usize = 50;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Prior {
+    Fixed(Vec<f64>),
+    /// The mean, and a column for each independent source of uncertainty.
+    Normal(Vec<f64>, DMatrix<f64>),
+    /// A column for each draw.
+    Sample(DMatrix<f64>),
+}
+
+impl Prior {
+    pub fn normal(mean: Vec<f64>, covariance: &DMatrix<f64>) -> Result<Self> {
+        let size = mean.len();
+        let refusal = || {
+            "`sd` is no covariance matrix: it must be symmetric and give no combination of coefficients a negative variance.".into()
+        };
+        ErrorKind::Argument.unless(covariance.shape() == (size, size), refusal)?;
+        if covariance.iter().all(|&entry| entry == 0.0) {
+            return Ok(Self::Fixed(mean));
+        }
+        limits::UNCERTAIN_PARAMETERS.check(size)?;
+        // A Cholesky factor that tolerates zero variances, and takes the units of each as they come.
+        let (mut rest, mut sources) = (covariance.clone(), Vec::new());
+        for k in 0..size {
+            if rest[(k, k)] > 1e-10 * covariance[(k, k)].abs() {
+                let source: DVector<f64> = rest.column(k) / rest[(k, k)].sqrt();
+                rest -= &source * source.transpose();
+                sources.push(source);
+            }
+        }
+        let is_spent = |i: usize, j: usize| {
+            rest[(i, j)].abs() <= 1e-5 * (covariance[(i, i)] * covariance[(j, j)]).sqrt()
+        };
+        ErrorKind::Argument
+            .unless((0..size * size).all(|at| is_spent(at / size, at % size)), refusal)?;
+        Ok(Self::Normal(mean, DMatrix::from_columns(&sources)))
+    }
+
+    /// `draws` has a row for each draw. They are put in a fixed random order, so that any run of
+    /// them stands for all, even if they came sorted or from a Markov chain.
+    pub fn sample(draws: &DMatrix<f64>) -> Result<Self> {
+        ErrorKind::Argument.unless(draws.nrows() > 0, || "`draws` has no rows.".into())?;
+        limits::DRAWS.check(draws.nrows())?;
+        limits::UNCERTAIN_PARAMETERS.check(draws.ncols())?;
+        Ok(Self::Sample(draws.select_rows(&Rng::new(1).permutation(draws.nrows())).transpose()))
+    }
+
+    pub fn mean(&self) -> Vec<f64> {
+        match self {
+            Self::Fixed(mean) | Self::Normal(mean, _) => mean.clone(),
+            Self::Sample(draws) => draws.column_mean().data.into(),
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Self::Fixed(mean) if mean.iter().all(|&entry| entry == 0.0))
+    }
+
+    pub fn draws(&self) -> Draws {
+        Draws(match self {
+            Self::Fixed(mean) => DMatrix::from_column_slice(mean.len(), 1, mean),
+            Self::Sample(draws) => draws.clone(),
+            Self::Normal(mean, sources) => {
+                let count =
+                    if mean.len() > LARGE_MODEL { NORMAL_POINTS / 4 } else { NORMAL_POINTS };
+                let points = DMatrix::from_fn(sources.ncols(), count, |k, at| spread_normal(at, k));
+                (sources * points).map_with_location(|k, _, deviation| mean[k] + deviation)
+            }
+        })
+    }
+}
+
+/// Equally likely vectors of coefficients, a column for each.
+#[derive(Clone, Debug)]
+pub struct Draws(DMatrix<f64>);
+
+impl Draws {
+    pub fn count(&self) -> usize {
+        self.0.ncols()
+    }
+
+    /// The coefficients of the draws from `first` on, as many as `T` holds. After the last draw
+    /// comes the first again.
+    pub fn pack<T: Real>(&self, first: usize) -> Vec<T> {
+        let coefficient = |k: usize| T::from_fn(|at| self.0[(k, (first + at) % self.count())]);
+        (0..self.0.nrows()).map(coefficient).collect()
+    }
+}

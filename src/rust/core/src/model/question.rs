@@ -1,0 +1,184 @@
+//! The information in questions, under any model and for a pack of draws at once.
+//!
+//! A question of R + 1 alternatives is R vectors: each designed alternative's regressors less those
+//! of the last alternative. With X their matrix and W the covariance of the choice, it adds XWX'.
+//! For ratings W is 1. All N questions cost O(N·n²), where n counts a question's nonzero regressors.
+//!
+//! ```
+//! # use pairblock_core::model::question::choice_covariance;
+//! // Odds of 3 to 1 are a chance of 3/4.
+//! assert_eq!(choice_covariance([3.0]).0, [[0.75 * 0.25]]);
+//! ```
+
+use crate::util::real::Real;
+use crate::util::symmetric::Symmetric;
+use crate::{Cell, Design, Model};
+
+/// The rows of X that are not zero, by ascending column.
+pub type Question<const R: usize> = Vec<(usize, [f64; R])>;
+
+pub type Square<T, const R: usize> = [[T; R]; R];
+
+/// Turns pairs into questions.
+#[derive(Clone, Debug)]
+pub struct Encoder<'a, const R: usize> {
+    model: &'a Model,
+    /// X for a pair whose regressors are all zero.
+    constant: Vec<[f64; R]>,
+    rows: Vec<[f64; R]>,
+}
+
+impl<'a, const R: usize> Encoder<'a, R> {
+    pub fn new(model: &'a Model) -> Self {
+        assert_eq!(model.rank(), R);
+        let third = model.third_regressors().unwrap_or_else(|| vec![0.0; model.parameters()]);
+        let mut constant: Vec<[f64; R]> = third.into_iter().map(|entry| [-entry; R]).collect();
+        if model.specification().position {
+            constant[model.parameters() - 1][0] = 1.0;
+        }
+        Self { model, rows: constant.clone(), constant }
+    }
+
+    /// The vector that a side's regressors enter, and their sign there.
+    #[inline(always)]
+    pub fn place(side: usize) -> (usize, f64) {
+        if side < R {
+            (side, 1.0)
+        } else {
+            (0, -1.0)
+        }
+    }
+
+    /// X, with all its rows.
+    pub fn dense(&mut self, pair: &[Cell]) -> &mut [[f64; R]] {
+        self.rows.copy_from_slice(&self.constant);
+        for term in self.model.terms() {
+            for side in 0..2 {
+                let (vector, sign) = Self::place(side);
+                for &(column, value) in &term.rows()[term.row_number(|k| pair[k].levels()[side])] {
+                    self.rows[column][vector] += sign * value;
+                }
+            }
+        }
+        &mut self.rows
+    }
+}
+
+pub fn nonzero_rows<const R: usize>(
+    rows: &[[f64; R]],
+) -> impl Iterator<Item = (usize, [f64; R])> + '_ {
+    rows.iter().copied().enumerate().filter(|(_, row)| *row != [0.0; R])
+}
+
+/// The odds of each designed alternative against the last one.
+#[inline(always)]
+pub fn odds<T: Real, const R: usize>(question: &Question<R>, coefficients: &[T]) -> [T; R] {
+    let mut utilities = [T::from(0.0); R];
+    for &(column, row) in question {
+        for s in 0..R {
+            utilities[s] += coefficients[column] * row[s];
+        }
+    }
+    for utility in &mut utilities {
+        *utility = utility.exp();
+    }
+    utilities
+}
+
+/// W and its determinant. No chance is taken from 1, so near-certain choices keep their digits.
+#[inline(always)]
+pub fn choice_covariance<T: Real, const R: usize>(odds: [T; R]) -> (Square<T, R>, T) {
+    let last = T::from(1.0) / if R == 1 { odds[0] + 1.0 } else { odds[0] + odds[R - 1] + 1.0 };
+    let (first, second) = (odds[0] * last, odds[R - 1] * last);
+    if R == 1 {
+        return ([[first * last; R]; R], first * last);
+    }
+    let mut covariance = [[-(first * second); R]; R];
+    covariance[0][0] = first * (second + last);
+    covariance[R - 1][R - 1] = second * (first + last);
+    (covariance, first * second * last)
+}
+
+/// What a lean towards the first alternative adds to each vector's utility.
+pub fn lean<const R: usize>() -> [f64; R] {
+    std::array::from_fn(|s| if R == 1 { 1.0 } else { 0.5 - s as f64 })
+}
+
+/// The questions of a design, and how they add up.
+pub struct Survey<const R: usize> {
+    pub questions: Vec<Question<R>>,
+    block_sizes: Vec<usize>,
+    is_rating: bool,
+    /// Whether each block has an unknown lean towards one side, which takes information away.
+    has_leans: bool,
+}
+
+impl<const R: usize> Survey<R> {
+    pub fn new(model: &Model, design: &Design, has_leans: bool) -> Self {
+        let mut encoder = Encoder::new(model);
+        Self {
+            questions: design
+                .rows()
+                .map(|pair| nonzero_rows(encoder.dense(pair)).collect())
+                .collect(),
+            block_sizes: design.class().block_sizes().to_vec(),
+            is_rating: model.has_block_effects(),
+            has_leans,
+        }
+    }
+
+    #[inline(always)]
+    pub fn covariance<T: Real>(&self, question: &Question<R>, coefficients: &[T]) -> Square<T, R> {
+        if self.is_rating {
+            [[T::from(1.0); R]; R]
+        } else {
+            choice_covariance(odds(question, coefficients)).0
+        }
+    }
+
+    #[inline(always)]
+    pub fn write_information<T: Real>(&self, coefficients: &[T], information: &mut Symmetric<T>) {
+        let (zero, lean) = (T::from(0.0), lean::<R>());
+        information.clear();
+        // The information that a block's lean shares with the coefficients, and that it has itself.
+        let (mut shared, mut own) = (vec![[zero]; coefficients.len()], zero);
+        let mut questions = self.questions.iter();
+        for &size in &self.block_sizes {
+            for question in questions.by_ref().take(size) {
+                let covariance = self.covariance(question, coefficients);
+                for (at, &(i, row)) in question.iter().enumerate() {
+                    let (weighted, entries) = (times(covariance, row), information.row_mut(i));
+                    for &(j, other) in &question[..=at] {
+                        entries[j] += inner(weighted, other);
+                    }
+                    if self.has_leans {
+                        shared[i][0] += inner(weighted, lean);
+                    }
+                }
+                own += inner(times(covariance, lean), lean);
+            }
+            if self.has_leans {
+                let scaled: Vec<[T; 1]> = shared.iter().map(|&[entry]| [-entry / own]).collect();
+                information.add_products(&scaled, &shared);
+                shared.fill([zero]);
+                own = zero;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub fn inner<T: Real, const R: usize>(a: [T; R], b: [f64; R]) -> T {
+    if R == 1 {
+        a[0] * b[0]
+    } else {
+        a[0] * b[0] + a[R - 1] * b[R - 1]
+    }
+}
+
+#[inline(always)]
+pub fn times<T: Real, const R: usize>(matrix: Square<T, R>, vector: [f64; R]) -> [T; R] {
+    let mut product = [inner(matrix[0], vector); R];
+    product[R - 1] = inner(matrix[R - 1], vector);
+    product
+}

@@ -1,0 +1,175 @@
+//! The errors of a design under any model, averaged over the prior.
+//!
+//! It takes a model, a design and the draws, and costs O(N·n² + p³) for each draw; see
+//! [`super::question`]. The information is that of one respondent who answers every pair.
+//!
+//! ```
+//! # use pairblock_core::{model::score::Scorer, *};
+//! let model = Model::new(&[2], Specification::new(Response::Choice)).unwrap();
+//! let design = Design::from_fn(&Class::two_level(1, vec![5]).unwrap(), |_, _| Cell::new(0, 1));
+//! // Each pair adds 2² / 4.
+//! let score = Scorer::new(&model).score(&design, &Control::new(1)).unwrap();
+//! assert!((score.d_error - 1.0 / 5.0).abs() < 1e-12);
+//! ```
+
+use nalgebra::DMatrix;
+
+use super::estimability::Estimability;
+use super::prior::Draws;
+use super::question::{odds, Survey};
+use crate::util::arithmetic::ceil_div;
+use crate::util::linear::eigenvalues;
+use crate::util::real::{vectorised, Pack, Real};
+use crate::util::symmetric::{position, Symmetric};
+use crate::{Control, Criterion, Design, Model, Result};
+
+/// The draws of one task. Sums are taken task by task, so the threads do not change them.
+const DRAWS_PER_TASK: usize = 256;
+
+/// The figures cover the coefficients that can be estimated, and allow for the others.
+#[derive(Clone, Debug)]
+pub struct Score {
+    pub estimability: Estimability,
+    /// The mean of det(V)^(1/p); infinite if a draw makes the information singular.
+    pub d_error: f64,
+    /// The mean of V, the covariance of the estimates; zero outside the basis.
+    pub covariance: DMatrix<f64>,
+}
+
+impl Score {
+    /// Smaller is better; infinite unless every coefficient can be estimated.
+    pub fn error(&self, model: &Model, criterion: Criterion) -> Result<f64> {
+        let variance = |weights: &Vec<(usize, f64)>| -> f64 {
+            let products = weights.iter().flat_map(|a| weights.iter().map(move |b| (a, b)));
+            products.map(|(&(i, a), &(j, b))| a * b * self.covariance[(i, j)]).sum()
+        };
+        let combinations = model.combinations(criterion)?;
+        Ok(match criterion {
+            _ if !self.estimability.is_complete() || self.d_error.is_infinite() => f64::INFINITY,
+            Criterion::D => self.d_error,
+            Criterion::E => {
+                let scale = self.covariance.amax();
+                scale * eigenvalues(&self.covariance / scale).fold(0.0, f64::max)
+            }
+            Criterion::A | Criterion::Wtp => combinations.iter().map(variance).sum(),
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Scorer<'a> {
+    pub model: &'a Model,
+    pub draws: Draws,
+    /// Whether each block has an unknown lean towards one side.
+    pub has_leans: bool,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, draws: model.prior().draws(), has_leans: model.has_block_effects() }
+    }
+
+    pub fn score(&self, design: &Design, control: &Control) -> Result<Score> {
+        let estimability = Estimability::of(self.model, design, self.has_leans);
+        let (d_error, covariance) = match (self.model.rank(), self.draws.count()) {
+            (1, 1) => self.average::<f64, 1>(design, &estimability, control),
+            (1, _) => self.average::<Pack, 1>(design, &estimability, control),
+            (_, 1) => self.average::<f64, 2>(design, &estimability, control),
+            (_, _) => self.average::<Pack, 2>(design, &estimability, control),
+        };
+        control.check()?;
+        Ok(Score {
+            estimability,
+            d_error: if d_error.is_nan() { f64::INFINITY } else { d_error },
+            covariance,
+        })
+    }
+
+    fn average<T: Real, const R: usize>(
+        &self,
+        design: &Design,
+        Estimability { basis, is_estimable, .. }: &Estimability,
+        control: &Control,
+    ) -> (f64, DMatrix<f64>) {
+        let (size, count) = (self.model.parameters(), self.draws.count());
+        let survey = Survey::<R>::new(self.model, design, self.has_leans);
+        let (estimable, nuisance): (Vec<usize>, Vec<usize>) =
+            basis.iter().partition(|&&k| is_estimable[k]);
+        let task = |task: usize, is_moot: &dyn Fn() -> bool| {
+            let (mut error, mut matrix) = (T::from(0.0), Symmetric::<T>::zeros(size));
+            let mut total = matrix.entries().to_vec();
+            let draws = task * DRAWS_PER_TASK..count.min((task + 1) * DRAWS_PER_TASK);
+            for first in draws.step_by(T::WIDTH).take_while(|_| !is_moot()) {
+                let coefficients = self.draws.pack(first);
+                let weight = T::from_fn(|at| f64::from(first + at < count) / count as f64);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        survey.write_information(&coefficients, &mut matrix);
+                        let lost = if nuisance.is_empty() {
+                            T::from(0.0)
+                        } else {
+                            matrix.clone().invert(nuisance.iter().copied())
+                        };
+                        let exponent = (lost - matrix.invert(basis.iter().copied()))
+                            * (estimable.len() as f64).recip();
+                        error += (exponent.exp() + exponent * 0.0) * weight;
+                        for (total, &entry) in total.iter_mut().zip(matrix.entries()) {
+                            *total += entry * weight;
+                        }
+                    },
+                );
+            }
+            (error.sum(), total.into_iter().map(T::sum).collect::<Vec<f64>>())
+        };
+        let tasks = ceil_div(count, DRAWS_PER_TASK);
+        let sums = control.batch(tasks, tasks > 1, task, |_| false);
+        let mut covariance = DMatrix::zeros(size, size);
+        for (&i, &j) in basis.iter().flat_map(|i| basis.iter().map(move |j| (i, j))) {
+            covariance[(i, j)] = sums.iter().map(|(_, total)| total[position(i, j)]).sum();
+        }
+        (sums.iter().map(|(error, _)| error).sum(), covariance)
+    }
+
+    /// A row for each pair, with the mean chance of each alternative.
+    pub fn chances(&self, design: &Design) -> DMatrix<f64> {
+        if self.model.rank() == 1 {
+            self.mean_chances::<1>(design)
+        } else {
+            self.mean_chances::<2>(design)
+        }
+    }
+
+    fn mean_chances<const R: usize>(&self, design: &Design) -> DMatrix<f64> {
+        let (questions, count) =
+            (Survey::<R>::new(self.model, design, false).questions, self.draws.count());
+        let mut chances = DMatrix::zeros(questions.len(), R + 1);
+        for draw in 0..count {
+            let coefficients = self.draws.pack::<f64>(draw);
+            for (question, mut row) in questions.iter().zip(chances.row_iter_mut()) {
+                let odds = odds(question, &coefficients);
+                let total = (1.0 + odds.iter().sum::<f64>()) * count as f64;
+                row.iter_mut()
+                    .zip(odds.into_iter().chain([1.0]))
+                    .for_each(|(sum, odds)| *sum += odds / total);
+            }
+        }
+        chances
+    }
+}
+
+/// The information matrix at one vector of coefficients.
+pub fn information_at(
+    model: &Model,
+    design: &Design,
+    coefficients: &[f64],
+    has_leans: bool,
+) -> DMatrix<f64> {
+    let mut matrix = Symmetric::zeros(model.parameters());
+    if model.rank() == 1 {
+        Survey::<1>::new(model, design, has_leans).write_information(coefficients, &mut matrix);
+    } else {
+        Survey::<2>::new(model, design, has_leans).write_information(coefficients, &mut matrix);
+    }
+    DMatrix::from_fn(model.parameters(), model.parameters(), |i, j| matrix.at(i, j))
+}
