@@ -158,6 +158,7 @@ impl Fields {
             n_varying: stored.optional("n_varying", Self::count)?,
             exclude: stored.each("exclude", combination)?,
             ordered: stored.texts("ordered")?,
+            ..Default::default()
         })
     }
 
@@ -168,9 +169,8 @@ impl Fields {
     /// The problem, seed and effort; the rest takes its defaults.
     pub fn request(&self) -> Result<Request> {
         let (class, model) = (self.class()?, self.model()?);
-        model.check_size(&class)?;
         let (criterion, restrictions) = (self.text("criterion")?.parse()?, self.restrictions()?);
-        let request = Request::new(Problem { class, model, criterion, restrictions });
+        let request = Request::new(Problem::new(class, model, criterion, restrictions)?);
         Ok(Request { seed: self.seed()?, effort: self.number("effort")?, ..request })
     }
 }

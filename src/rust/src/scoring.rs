@@ -4,7 +4,8 @@ use extendr_api::prelude::*;
 use pairblock_core::diagnostics::{is_dominated, level_counts};
 use pairblock_core::repeats::repeated;
 use pairblock_core::{
-    certificates, covariance, first_inestimable, information, Certificate, Design, Matrix, Result,
+    certificates, covariance, first_inestimable, information, Certificate, Design, Matrix,
+    Restrictions, Result,
 };
 
 use crate::convert::{column, Fields};
@@ -107,8 +108,11 @@ fn rs_repeated(arguments: Robj) -> Robj {
 #[extendr]
 fn rs_dominated(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        let ordered = arguments.restrictions()?.ordered;
-        Ok(design.rows().map(|pair| is_dominated(pair, &ordered)).collect::<Vec<bool>>())
+        let Restrictions { ordered, decreasing, .. } = arguments.restrictions()?;
+        Ok(design
+            .rows()
+            .map(|pair| is_dominated(pair, &ordered, &decreasing))
+            .collect::<Vec<bool>>())
     })
 }
 

@@ -91,6 +91,7 @@ fn random_restrictions(levels: &[usize], rng: &mut Rng) -> Restrictions {
         n_varying: (rng.below(3) == 0).then(|| count.min(1 + rng.below(count + 2))),
         exclude: (0..rng.below(2) * rng.below(4)).map(|_| combination(rng)).collect(),
         ordered: rng.permutation(count).into_iter().take(rng.below(2) * rng.below(5)).collect(),
+        ..Default::default()
     }
 }
 

@@ -61,7 +61,7 @@ pub fn certificates(
     restrictions: &Restrictions,
 ) -> Vec<Certificate> {
     let Some(class) = model.main_effects(design.class()) else { return vec![] };
-    let scope = Scope::new(&class, restrictions.n_varying, design.has_ties());
+    let scope = Scope::new(&class, restrictions, design.has_ties());
     let spectrum = Spectrum::of(&class, design);
     let certify = |criterion: Criterion| {
         let (value, evidence) = Bounds::new(&class, criterion, scope).compare(&spectrum);

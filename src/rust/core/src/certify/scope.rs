@@ -1,6 +1,6 @@
 //! Which designs a bound covers. They always have the same attributes and block sizes.
 
-use crate::Class;
+use crate::{Class, Restrictions};
 
 /// The designs that a bound ranges over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,10 +13,10 @@ pub enum Scope {
 }
 
 impl Scope {
-    pub fn new(class: &Class, n_varying: Option<usize>, ties: bool) -> Self {
-        match n_varying {
+    pub fn new(class: &Class, restrictions: &Restrictions, ties: bool) -> Self {
+        match restrictions.varying_in_all() {
             Some(varying) if varying < class.attributes() => Self::Varying(varying),
-            _ if ties => Self::All,
+            _ if ties || restrictions.allow_overlap => Self::All,
             _ => Self::NoTies,
         }
     }

@@ -31,14 +31,10 @@ pub fn settled_imbalance(class: &Class) -> usize {
     class.block_sizes().iter().flat_map(|&m| class.levels().iter().map(move |&v| least(m, v))).sum()
 }
 
-/// Whether the `ordered` attributes favour one alternative and never the other.
-pub fn is_dominated(pair: &[Cell], ordered: &[usize]) -> bool {
-    let favours_first = ordered.iter().any(|&k| pair[k].first > pair[k].second);
-    let favours_second = ordered.iter().any(|&k| pair[k].first < pair[k].second);
-    favours_first != favours_second
-}
-
-/// How many attributes differ between the alternatives.
-pub fn varying(pair: &[Cell]) -> usize {
-    pair.iter().filter(|cell| !cell.is_tie()).count()
+/// Whether the `ordered` attributes favour one alternative and never the other. Later levels are
+/// better, but for those attributes that are also `decreasing`.
+pub fn is_dominated(pair: &[Cell], ordered: &[usize], decreasing: &[usize]) -> bool {
+    let cells =
+        || ordered.iter().map(|&k| pair[k].signed(if decreasing.contains(&k) { -1 } else { 1 }));
+    cells().any(|cell| cell.first > cell.second) != cells().any(|cell| cell.first < cell.second)
 }

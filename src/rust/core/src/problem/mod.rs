@@ -8,7 +8,7 @@ pub mod limits;
 pub mod repeats;
 pub mod restrictions;
 
-use crate::{Class, Criterion, MainEffects, Model, Restrictions, Scope};
+use crate::{Class, Criterion, MainEffects, Model, Restrictions, Result, Scope};
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -19,11 +19,39 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// The restrictions gain those that the model implies.
+    pub fn new(
+        class: Class,
+        model: Model,
+        criterion: Criterion,
+        restrictions: Restrictions,
+    ) -> Result<Self> {
+        model.check_size(&class)?;
+        model.combinations(criterion)?;
+        restrictions.validate(&class)?;
+        let nested = model.specification().nested.clone();
+        Ok(Self { class, model, criterion, restrictions: Restrictions { nested, ..restrictions } })
+    }
+
+    pub fn space(&self) -> Space<'_> {
+        let Self { class, restrictions, .. } = self;
+        Space { class, restrictions, ties: restrictions.needs_ties(class) }
+    }
+
     /// `None` unless the model is the report's.
     pub fn main_effects(&self) -> Option<MainEffectsProblem> {
         let class = self.model.main_effects(&self.class)?;
         Some(MainEffectsProblem::new(class, self.criterion, self.restrictions.clone()))
     }
+}
+
+/// The designs that a search may visit.
+#[derive(Clone, Copy, Debug)]
+pub struct Space<'a> {
+    pub class: &'a Class,
+    pub restrictions: &'a Restrictions,
+    /// Whether an attribute may take the same level in both alternatives.
+    pub ties: bool,
 }
 
 /// A problem under the report's model.
@@ -45,8 +73,12 @@ impl MainEffectsProblem {
         Self::new(self.class.clone(), self.criterion, restrictions)
     }
 
+    pub fn space(&self) -> Space<'_> {
+        Space { class: &self.class, restrictions: &self.restrictions, ties: self.ties }
+    }
+
     /// The designs that may be returned.
     pub fn scope(&self) -> Scope {
-        Scope::new(&self.class, self.restrictions.n_varying, self.ties)
+        Scope::new(&self.class, &self.restrictions, self.ties)
     }
 }

@@ -140,7 +140,7 @@ impl Search<'_> {
         let mut start =
             task.start.clone().unwrap_or_else(|| start::random_balanced(&problem.class, &mut rng));
         if self.freedom == Freedom::Levels {
-            start = start::repaired(start, problem, task.tuning.avoids_repeats, &mut rng)?;
+            start = start::repaired(start, problem.space(), task.tuning.avoids_repeats, &mut rng)?;
         }
         let goal = coordinates.size as f64 * self.goal.value().ln();
         let walk = Walk { work: task.work, goal, control: self.control, is_moot };

@@ -16,12 +16,13 @@ use crate::{Cell, Design, Restrictions};
 /// Rechooses each tie's level: first not to repeat a pair, then to be the rarest in its block.
 pub fn balance_ties(design: Design, restrictions: &Restrictions) -> Design {
     let (class, mut tracked) = (design.class().clone(), Tracked::new(design));
+    let is_counted = |k: usize| restrictions.complete_blocks || restrictions.balanced.contains(&k);
     for block in 0..class.blocks() {
         // A second pass mends choices that the first made on counts which then changed.
         for row in class.rows(block).chain(class.rows(block)) {
             let mut pair = tracked.design().row(row).to_vec();
             for attribute in 0..pair.len() {
-                if pair[attribute].is_tie() {
+                if pair[attribute].is_tie() && !is_counted(attribute) {
                     pair[attribute] = best_tie(&tracked, row, attribute, &mut pair, restrictions);
                     tracked.set_cells(row, [(attribute, pair[attribute])]);
                 }

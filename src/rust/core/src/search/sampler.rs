@@ -7,12 +7,12 @@
 //! # use pairblock_core::{example::*, search::*, *};
 //! let restrictions = Restrictions { exclude: vec![vec![(0, 0)]], ..Default::default() };
 //! let problem = problem(&[2, 3], &[6]).with_restrictions(restrictions);
-//! let mut sampler = sampler::Sampler::new(&problem);
+//! let mut sampler = sampler::Sampler::new(problem.space());
 //! assert_eq!(sampler.draw(&Default::default(), &mut Rng::new(1)).unwrap()[0], Cell::new(1, 1));
 //! ```
 
 use crate::problem::restrictions::Condition;
-use crate::problem::MainEffectsProblem;
+use crate::problem::Space;
 use crate::repeats::{Fingerprint, Repeats};
 use crate::{Cell, Rng};
 
@@ -21,7 +21,7 @@ use crate::{Cell, Rng};
 const ATTEMPTS: usize = 6;
 
 pub struct Sampler<'a> {
-    problem: &'a MainEffectsProblem,
+    space: Space<'a>,
     /// The conditions that involve each attribute, each with all that it involves.
     conditions: Vec<Vec<(Condition<'a>, Vec<usize>)>>,
     order: Vec<usize>,
@@ -31,20 +31,20 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(problem: &'a MainEffectsProblem) -> Self {
-        let attributes = problem.class.attributes();
+    pub fn new(space: Space<'a>) -> Self {
+        let attributes = space.class.attributes();
         let mut conditions = vec![vec![]; attributes];
-        for condition in problem.restrictions.conditions() {
+        for condition in space.restrictions.conditions() {
             let involved = condition.attributes();
             involved.iter().for_each(|&k| conditions[k].push((condition, involved.clone())));
         }
         let (is_set, pair) = (vec![false; attributes], vec![Cell::default(); attributes]);
-        Self { problem, conditions, order: vec![], is_set, pair, patience: 0 }
+        Self { space, conditions, order: vec![], is_set, pair, patience: 0 }
     }
 
     /// A pair that the one block of `taken` does not show. In a small class `None` means that there is none.
     pub fn draw(&mut self, taken: &Repeats, rng: &mut Rng) -> Option<&[Cell]> {
-        let levels = self.problem.class.levels();
+        let levels = self.space.class.levels();
         for _ in 0..ATTEMPTS {
             self.order = self.linked_order(rng);
             self.is_set.fill(false);
@@ -83,10 +83,11 @@ impl<'a> Sampler<'a> {
 
     fn extend(&mut self, depth: usize, varying: usize, taken: &Repeats, rng: &mut Rng) -> bool {
         let Some(&attribute) = self.order.get(depth) else {
-            return varying > 0
+            return self.pair.iter().any(|cell| !cell.is_tie())
                 && (taken.distinct() == 0 || !taken.contains((0, Fingerprint::of(&self.pair))));
         };
-        let levels = self.problem.class.levels()[attribute];
+        let levels = self.space.class.levels()[attribute];
+        let is_counted = self.space.restrictions.counts_as_varying(attribute);
         self.is_set[attribute] = true;
         for tie in self.tie_options(depth, varying, rng).into_iter().flatten() {
             let count = if tie { levels } else { levels * (levels - 1) };
@@ -99,7 +100,7 @@ impl<'a> Sampler<'a> {
                 let shift = if tie { 0 } else { 1 + index / levels };
                 self.pair[attribute] = Cell::new(index % levels, (index + shift) % levels);
                 if self.is_consistent(attribute)
-                    && self.extend(depth + 1, varying + usize::from(!tie), taken, rng)
+                    && self.extend(depth + 1, varying + usize::from(!tie && is_counted), taken, rng)
                 {
                     return true;
                 }
@@ -111,12 +112,18 @@ impl<'a> Sampler<'a> {
 
     /// Whether to tie the next attribute: the options, in the order to try them.
     fn tie_options(&self, depth: usize, varying: usize, rng: &mut Rng) -> [Option<bool>; 2] {
-        let left = self.order.len() - depth;
-        let tie_first = match self.problem.restrictions.n_varying.map(|wanted| wanted - varying) {
+        let restrictions = self.space.restrictions;
+        let left = match &restrictions.varying_among[..] {
+            [] => self.order.len() - depth,
+            some => self.order[depth..].iter().filter(|k| some.contains(k)).count(),
+        };
+        let wanted =
+            restrictions.n_varying.filter(|_| restrictions.counts_as_varying(self.order[depth]));
+        let tie_first = match wanted.map(|wanted| wanted - varying) {
             Some(0) => return [Some(true), None],
             Some(needed) if needed == left => return [Some(false), None],
             Some(needed) => rng.below(left) >= needed,
-            None if !self.problem.ties => return [Some(false), None],
+            None if !self.space.ties => return [Some(false), None],
             None => rng.below(5) == 0,
         };
         [Some(tie_first), Some(!tie_first)]

@@ -11,7 +11,7 @@
 use std::collections::{BTreeMap, BinaryHeap};
 
 use super::sampler::Sampler;
-use crate::problem::MainEffectsProblem;
+use crate::problem::Space;
 use crate::repeats::{Fingerprint, Repeats};
 use crate::{Cell, Class, Design, Rng};
 
@@ -63,12 +63,12 @@ pub fn kicked(mut design: Design, cells: usize, rng: &mut Rng) -> Design {
 /// restrictions leave too few pairs.
 pub fn repaired(
     mut design: Design,
-    problem: &MainEffectsProblem,
+    space: Space,
     avoid_repeats: bool,
     rng: &mut Rng,
 ) -> Option<Design> {
-    let (class, restrictions) = (&problem.class, &problem.restrictions);
-    let mut sampler = Sampler::new(problem);
+    let Space { class, restrictions, .. } = space;
+    let mut sampler = Sampler::new(space);
     let nothing = Repeats::default();
     for block in 0..class.blocks() {
         let (mut taken, mut avoiding) = (Repeats::default(), avoid_repeats);

@@ -5,7 +5,7 @@
 //! ```
 //! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
 //! with_objective(&[3, 3], &[6], |objective, rng| {
-//!     let mut tabu = tabu::TabuFilter::new(&objective.problem.restrictions, 2, false);
+//!     let mut tabu = tabu::TabuFilter::new(objective.problem.space(), false);
 //!     let turn = |point| moves::Move { point, partner: None, action: moves::Action::Turn };
 //!     tabu.forget(6);
 //!     tabu.forbid_undoing(&turn(0), 3, rng);
@@ -18,6 +18,8 @@
 
 use super::evaluate::main_effects::State;
 use super::moves::{Action, Move};
+use crate::problem::restrictions::Balance;
+use crate::problem::Space;
 use crate::{Cell, Restrictions, Rng};
 
 pub struct TabuFilter<'a> {
@@ -25,6 +27,7 @@ pub struct TabuFilter<'a> {
     /// Whether the restrictions can rule out a single pair.
     checks_pairs: bool,
     avoids_repeats: bool,
+    balance: Option<Balance>,
     attributes: usize,
     /// The step until which each cell of each point is tabu.
     tabu_until: Vec<u32>,
@@ -39,13 +42,15 @@ pub struct TabuFilter<'a> {
 }
 
 impl<'a> TabuFilter<'a> {
-    pub fn new(restrictions: &'a Restrictions, attributes: usize, avoids_repeats: bool) -> Self {
+    pub fn new(Space { class, restrictions, .. }: Space<'a>, avoids_repeats: bool) -> Self {
+        let attributes = class.attributes();
         Self {
             restrictions,
             checks_pairs: restrictions.names_levels()
                 || !restrictions.allow_repeats
                 || restrictions.n_varying.is_some(),
             avoids_repeats,
+            balance: Balance::of(class, restrictions),
             attributes,
             tabu_until: vec![],
             now: 0,
@@ -103,7 +108,7 @@ impl<'a> TabuFilter<'a> {
         }
         // Only a move that gains nothing can be a mere reordering.
         let may_be_idle = gain.abs() < 1e-6;
-        if self.checks_pairs || self.avoids_repeats || may_be_idle {
+        if self.checks_pairs || self.avoids_repeats || self.balance.is_some() || may_be_idle {
             self.checked += 1;
             state.preview(&step, &mut self.rows);
             if !self.admits(state, &step) {
@@ -117,9 +122,16 @@ impl<'a> TabuFilter<'a> {
         let reorders = matches!(step.action, Action::Rewrite(_))
             && step.partner.is_some_and(|partner| state.pair(partner) == self.rows[0]);
         let obeys = || step.points().zip(&self.rows).all(|(_, row)| self.restrictions.allows(row));
+        let keeps = |balance: &Balance| {
+            let rows = step.points().map(|point| state.window.rows[point]);
+            state
+                .tracked
+                .keeps(balance, &rows.zip(self.rows.iter().map(|row| &row[..])).collect::<Vec<_>>())
+        };
         !reorders
             && state.pair(step.point) != self.rows[0]
             && (!self.checks_pairs || obeys())
+            && self.balance.as_ref().map_or(true, keeps)
             && (!self.avoids_repeats
                 || state.repeats_after(step, &self.rows) <= state.tracked.repeats().count())
     }

@@ -1,6 +1,7 @@
 //! A design in the middle of a search, with the counts that every model's moves need. All changes
 //! go through [`Tracked::set_cells`], which costs O(1) for each cell changed.
 
+use crate::problem::restrictions::Balance;
 use crate::repeats::{Fingerprint, Repeats, Showing};
 use crate::{Cell, Design};
 
@@ -14,6 +15,8 @@ pub struct Tracked {
     first_level: Vec<usize>,
     /// How often each block shows each level in that list.
     level_counts: Vec<i32>,
+    /// The same over all blocks.
+    level_totals: Vec<i32>,
     imbalance: i64,
     /// The rows changed since the last copy, so that a copy need not touch a whole large design.
     changed: Vec<usize>,
@@ -32,6 +35,7 @@ impl Tracked {
             fingerprints: design.rows().map(Fingerprint::of).collect(),
             repeats: Repeats::default(),
             level_counts: vec![0; class.blocks() * first_level[class.attributes()]],
+            level_totals: vec![0; first_level[class.attributes()]],
             first_level,
             imbalance: 0,
             changed: vec![],
@@ -83,6 +87,42 @@ impl Tracked {
         &self.level_counts[self.counts_start(row, attribute)..][..levels]
     }
 
+    /// How often the whole design shows each level of an attribute.
+    pub fn level_totals(&self, attribute: usize) -> &[i32] {
+        &self.level_totals[self.first_level[attribute]..self.first_level[attribute + 1]]
+    }
+
+    /// Whether the attributes and blocks that change would be in balance with these rows replaced.
+    pub fn keeps(&self, balance: &Balance, pairs: &[(usize, &[Cell])]) -> bool {
+        let is_changed =
+            |&k: &usize| pairs.iter().any(|&(row, pair)| self.design.row(row)[k] != pair[k]);
+        (0..self.design.class().attributes()).filter(is_changed).all(|k| {
+            let after = |counts: &[i32], level: usize, block: Option<usize>| {
+                let times = |cell: Cell| {
+                    cell.levels().iter().filter(|&&shown| shown == level).count() as i32
+                };
+                let within = pairs
+                    .iter()
+                    .filter(|(row, _)| block.unwrap_or(self.blocks[*row]) == self.blocks[*row]);
+                counts[level]
+                    + within
+                        .map(|&(row, pair)| times(pair[k]) - times(self.design.row(row)[k]))
+                        .sum::<i32>()
+            };
+            let levels = 0..self.design.class().levels()[k];
+            let is_complete = |&(row, _): &(usize, &[Cell])| {
+                let (block, counts) = (self.blocks[row], self.level_counts(row, k));
+                let shown =
+                    levels.clone().filter(|&level| after(counts, level, Some(block)) > 0).count();
+                balance.shortfall(k, self.design.class().block_sizes()[block], shown) == 0
+            };
+            pairs.iter().all(is_complete)
+                && levels.clone().all(|level| {
+                    balance.excess(k, level, after(self.level_totals(k), level, None)) == 0
+                })
+        })
+    }
+
     pub fn set_cells(&mut self, row: usize, cells: impl IntoIterator<Item = (usize, Cell)>) {
         self.repeats.remove(self.showing(row));
         for (attribute, new) in cells {
@@ -123,6 +163,7 @@ impl Tracked {
         for level in self.design.row(row)[attribute].levels() {
             self.imbalance += i64::from(2 * self.level_counts[start + level] * step + 1);
             self.level_counts[start + level] += step;
+            self.level_totals[self.first_level[attribute] + level] += step;
         }
     }
 }

@@ -56,7 +56,9 @@ impl Pipeline<'_> {
         let problem = self.problem;
         for construction in &CONSTRUCTIONS {
             self.control.check()?;
-            if best.reaches(self.goal) || problem.restrictions.n_varying.is_some() && problem.ties {
+            if best.reaches(self.goal)
+                || problem.restrictions.varying_in_all().is_some() && problem.ties
+            {
                 break;
             }
             self.offer(best, construction.build(&problem.class).ok(), construction.name);

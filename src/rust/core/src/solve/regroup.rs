@@ -25,10 +25,10 @@ pub fn split_into_blocks(
 ) -> Result<Design> {
     let mut problem = request.main_effects()?;
     problem.class.require_estimable()?;
-    let scope = Scope::new(&problem.class, problem.restrictions.n_varying, design.has_ties());
-    // The pairs stay as they are, so only repeats can be affected.
-    let allow_repeats = problem.restrictions.allow_repeats;
-    problem.restrictions = Restrictions { allow_repeats, ..Default::default() };
+    let scope = Scope::new(&problem.class, &problem.restrictions, design.has_ties());
+    // The pairs stay as they are, so only repeats and rules about sides can be affected.
+    let Restrictions { allow_repeats, rules, .. } = problem.restrictions;
+    problem.restrictions = Restrictions { allow_repeats, rules, ..Default::default() };
     problem.ties = false;
     let (mut goal, mut best) = (request.goal(&problem), Incumbent::default());
     goal.bounds = Some(Bounds::new(&problem.class, problem.criterion, scope));

@@ -75,7 +75,7 @@ impl Request {
     /// The default request under the report's model, with no restrictions.
     pub fn report(class: Class, criterion: Criterion) -> Result<Self> {
         let model = Model::report(class.levels())?;
-        Ok(Self::new(Problem { class, model, criterion, restrictions: Default::default() }))
+        Problem::new(class, model, criterion, Default::default()).map(Self::new)
     }
 
     /// The best design that can be found. It is nonsingular and obeys the restrictions.
@@ -89,7 +89,6 @@ impl Request {
     pub fn run(&self, control: &Control) -> Result<Outcome> {
         let restricted = self.main_effects()?;
         restricted.class.require_estimable()?;
-        restricted.restrictions.validate(&restricted.class)?;
         if let Method::Construction(construction) = self.method {
             return construct(construction, &restricted);
         }

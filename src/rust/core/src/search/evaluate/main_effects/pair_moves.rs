@@ -37,11 +37,7 @@ pub struct PairMoves<'a, const LAYERS: usize> {
 impl<'a, const LAYERS: usize> PairMoves<'a, LAYERS> {
     pub fn new(objective: Objective<'a>) -> Self {
         let Objective { problem, tuning, .. } = objective;
-        let mut tabu = TabuFilter::new(
-            &problem.restrictions,
-            problem.class.attributes(),
-            tuning.avoids_repeats,
-        );
+        let mut tabu = TabuFilter::new(problem.space(), tuning.avoids_repeats);
         tabu.forget(objective.state.window.rows.len());
         Self { objective, tabu, peak: f64::MIN }
     }
@@ -79,7 +75,7 @@ impl<const LAYERS: usize> Evaluator for PairMoves<'_, LAYERS> {
             Freedom::Levels => {
                 let rules = LevelRules {
                     ties: problem.ties,
-                    fixed_ties: problem.restrictions.n_varying.is_some(),
+                    fixed_ties: problem.restrictions.varying_in_all().is_some(),
                     imbalance_price: tuning.imbalance_price,
                 };
                 scan_levels::<LAYERS>(state, inverse, tabu, rules, rng)

@@ -6,7 +6,7 @@
 //! ```
 //! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
 //! with_objective(&[3, 4], &[7, 7], |at, rng| {
-//!     let mut tabu = tabu::TabuFilter::new(&at.problem.restrictions, 2, false);
+//!     let mut tabu = tabu::TabuFilter::new(at.problem.space(), false);
 //!     tabu.forget(14);
 //!     tabu.begin_step(f64::INFINITY);
 //!     let rules = scan_levels::LevelRules { ties: false, fixed_ties: false, imbalance_price: 0.0 };

@@ -5,7 +5,7 @@
 //! ```
 //! # use pairblock_core::{example::*, search::{evaluate::{main_effects::*, *}, *}, *};
 //! with_objective(&[3, 4], &[7, 7], |at, rng| {
-//!     let mut tabu = tabu::TabuFilter::new(&at.problem.restrictions, 2, false);
+//!     let mut tabu = tabu::TabuFilter::new(at.problem.space(), false);
 //!     tabu.forget(14);
 //!     tabu.begin_step(f64::INFINITY);
 //!     scan_pairs::scan_exchanges::<1>(&at.state, &at.inverse, &mut tabu, rng);

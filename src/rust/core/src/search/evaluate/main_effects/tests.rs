@@ -81,7 +81,7 @@ fn with_objective(
     let problem = MainEffectsProblem::new(class, criterion, restrictions);
     let (coordinates, mut rng) = (Coordinates::new(&problem.class), Rng::new(7));
     let start = random_balanced(&problem.class, &mut rng);
-    let start = repaired(start, &problem, false, &mut rng).unwrap();
+    let start = repaired(start, problem.space(), false, &mut rng).unwrap();
     let tuning = Tuning {
         freedom,
         by_columns: false,
