@@ -11,7 +11,13 @@ use crate::value::{record, Value};
 pub fn guard<T: Into<Value>>(work: impl FnOnce() -> Result<T>) -> Robj {
     let outcome = match catch_unwind(AssertUnwindSafe(|| work().map(Into::<Value>::into))) {
         Ok(Ok(value)) => record!(value = value),
-        Ok(Err(error)) => failure(subclass(error.kind), &error.message, error.attribute),
+        Ok(Err(error)) => record!(
+            error = subclass(error.kind),
+            // A message may quote a damaged file.
+            message = error.message.chars().take(2000).collect::<String>(),
+            attribute = error.attribute.map(|index| index + 1),
+            columns = error.columns.iter().map(|index| index + 1).collect::<Vec<usize>>()
+        ),
         Err(panic) => {
             let text = panic
                 .downcast_ref::<String>()
@@ -19,17 +25,11 @@ pub fn guard<T: Into<Value>>(work: impl FnOnce() -> Result<T>) -> Robj {
                 .or_else(|| panic.downcast_ref::<&str>().copied());
             let message =
                 format!("This is a bug in pairblock; please report it: {}", text.unwrap_or("?"));
-            failure("internal", &message, None)
+            record!(error = "internal", message = message)
         }
     };
     // Nothing more can be allocated for a message, so `unwrap()` in R knows `NULL` as this error.
     outcome.to_r().unwrap_or_default()
-}
-
-fn failure(subclass: &str, message: &str, attribute: Option<usize>) -> Value {
-    // A message may quote a damaged file.
-    let message: String = message.chars().take(2000).collect();
-    record!(error = subclass, message = message, attribute = attribute.map(|index| index + 1))
 }
 
 fn subclass(kind: ErrorKind) -> &'static str {
@@ -41,6 +41,7 @@ fn subclass(kind: ErrorKind) -> &'static str {
         ErrorKind::HadamardImpossible => "hadamard_impossible",
         ErrorKind::HadamardUnknown => "hadamard_unknown",
         ErrorKind::Restriction => "restriction",
+        ErrorKind::Priors => "priors",
         ErrorKind::InvalidDesign => "design",
         ErrorKind::File => "file",
         ErrorKind::Cancelled => "cancelled",

@@ -91,10 +91,18 @@ impl Draws {
         self.0.ncols()
     }
 
-    /// The coefficients of the draws from `first` on, as many as `T` holds. After the last draw
-    /// comes the first again.
-    pub fn pack<T: Real>(&self, first: usize) -> Vec<T> {
-        let coefficient = |k: usize| T::from_fn(|at| self.0[(k, (first + at) % self.count())]);
-        (0..self.0.nrows()).map(coefficient).collect()
+    /// The coefficients of the draws from `first` on, as many as `T` holds, and their weights in an
+    /// average. Past the last draw the weights are zero.
+    pub fn pack<T: Real>(&self, first: usize) -> (Vec<T>, T) {
+        let count = self.count();
+        let coefficient = |row: usize| T::from_fn(|at| self.0[(row, (first + at).min(count - 1))]);
+        let weights = T::from_fn(|at| f64::from(first + at < count) / count as f64);
+        ((0..self.0.nrows()).map(coefficient).collect(), weights)
+    }
+
+    /// A random run of draws. For a power of two it is as well spread as the whole.
+    pub fn run(&self, count: usize, rng: &mut Rng) -> Self {
+        let count = count.min(self.count());
+        Self(self.0.columns(rng.below(self.count() / count) * count, count).into())
     }
 }

@@ -70,12 +70,21 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn score(&self, design: &Design, control: &Control) -> Result<Score> {
+        self.score_on(design, control, true)
+    }
+
+    /// The same on the caller's thread alone, for one that is itself among several.
+    pub fn score_alone(&self, design: &Design, control: &Control) -> Result<Score> {
+        self.score_on(design, control, false)
+    }
+
+    fn score_on(&self, design: &Design, control: &Control, threads: bool) -> Result<Score> {
         let estimability = Estimability::of(self.model, design, self.has_leans);
         let (d_error, covariance) = match (self.model.rank(), self.draws.count()) {
-            (1, 1) => self.average::<f64, 1>(design, &estimability, control),
-            (1, _) => self.average::<Pack, 1>(design, &estimability, control),
-            (_, 1) => self.average::<f64, 2>(design, &estimability, control),
-            (_, _) => self.average::<Pack, 2>(design, &estimability, control),
+            (1, 1) => self.average::<f64, 1>(design, &estimability, control, threads),
+            (1, _) => self.average::<Pack, 1>(design, &estimability, control, threads),
+            (_, 1) => self.average::<f64, 2>(design, &estimability, control, threads),
+            (_, _) => self.average::<Pack, 2>(design, &estimability, control, threads),
         };
         control.check()?;
         Ok(Score {
@@ -90,6 +99,7 @@ impl<'a> Scorer<'a> {
         design: &Design,
         Estimability { basis, is_estimable, .. }: &Estimability,
         control: &Control,
+        threads: bool,
     ) -> (f64, DMatrix<f64>) {
         let (size, count) = (self.model.parameters(), self.draws.count());
         let survey = Survey::<R>::new(self.model, design, self.has_leans);
@@ -100,8 +110,7 @@ impl<'a> Scorer<'a> {
             let mut total = matrix.entries().to_vec();
             let draws = task * DRAWS_PER_TASK..count.min((task + 1) * DRAWS_PER_TASK);
             for first in draws.step_by(T::WIDTH).take_while(|_| !is_moot()) {
-                let coefficients = self.draws.pack(first);
-                let weight = T::from_fn(|at| f64::from(first + at < count) / count as f64);
+                let (coefficients, weight) = self.draws.pack::<T>(first);
                 vectorised(
                     #[inline(always)]
                     || {
@@ -123,7 +132,7 @@ impl<'a> Scorer<'a> {
             (error.sum(), total.into_iter().map(T::sum).collect::<Vec<f64>>())
         };
         let tasks = ceil_div(count, DRAWS_PER_TASK);
-        let sums = control.batch(tasks, tasks > 1, task, |_| false);
+        let sums = control.batch(tasks, threads, task, |_| false);
         let mut covariance = DMatrix::zeros(size, size);
         for (&i, &j) in basis.iter().flat_map(|i| basis.iter().map(move |j| (i, j))) {
             covariance[(i, j)] = sums.iter().map(|(_, total)| total[position(i, j)]).sum();
@@ -145,10 +154,10 @@ impl<'a> Scorer<'a> {
             (Survey::<R>::new(self.model, design, false).questions, self.draws.count());
         let mut chances = DMatrix::zeros(questions.len(), R + 1);
         for draw in 0..count {
-            let coefficients = self.draws.pack::<f64>(draw);
+            let (coefficients, weight) = self.draws.pack::<f64>(draw);
             for (question, mut row) in questions.iter().zip(chances.row_iter_mut()) {
                 let odds = odds(question, &coefficients);
-                let total = (1.0 + odds.iter().sum::<f64>()) * count as f64;
+                let total = (1.0 + odds.iter().sum::<f64>()) / weight;
                 row.iter_mut()
                     .zip(odds.into_iter().chain([1.0]))
                     .for_each(|(sum, odds)| *sum += odds / total);

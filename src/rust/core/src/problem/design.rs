@@ -31,6 +31,11 @@ impl Cell {
         self.first == self.second
     }
 
+    /// How often the cell shows a level.
+    pub fn times(self, level: usize) -> i32 {
+        i32::from(usize::from(self.first) == level) + i32::from(usize::from(self.second) == level)
+    }
+
     pub fn levels(self) -> [usize; 2] {
         [self.first.into(), self.second.into()]
     }

@@ -17,6 +17,7 @@
 
 pub mod best_seen;
 pub mod budget;
+pub mod chains;
 pub mod evaluate;
 pub mod moves;
 pub mod overlap;

@@ -98,15 +98,14 @@ impl Tracked {
             |&k: &usize| pairs.iter().any(|&(row, pair)| self.design.row(row)[k] != pair[k]);
         (0..self.design.class().attributes()).filter(is_changed).all(|k| {
             let after = |counts: &[i32], level: usize, block: Option<usize>| {
-                let times = |cell: Cell| {
-                    cell.levels().iter().filter(|&&shown| shown == level).count() as i32
-                };
                 let within = pairs
                     .iter()
                     .filter(|(row, _)| block.unwrap_or(self.blocks[*row]) == self.blocks[*row]);
                 counts[level]
                     + within
-                        .map(|&(row, pair)| times(pair[k]) - times(self.design.row(row)[k]))
+                        .map(|&(row, pair)| {
+                            pair[k].times(level) - self.design.row(row)[k].times(level)
+                        })
                         .sum::<i32>()
             };
             let levels = 0..self.design.class().levels()[k];

@@ -1,6 +1,7 @@
 //! What a long computation shares with whoever waits for it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use crate::{ErrorKind, Result};
 
@@ -10,11 +11,19 @@ pub struct Control {
     cancelled: AtomicBool,
     work_done: AtomicU64,
     work_planned: AtomicU64,
+    /// The shares of the whole at which the planned work begins and ends.
+    phase: Mutex<[f64; 2]>,
 }
 
 impl Control {
     pub fn new(threads: usize) -> Self {
-        Self { threads, cancelled: false.into(), work_done: 0.into(), work_planned: 0.into() }
+        Self {
+            threads,
+            cancelled: false.into(),
+            work_done: 0.into(),
+            work_planned: 0.into(),
+            phase: [0.0, 1.0].into(),
+        }
     }
 
     pub fn cancel(&self) {
@@ -31,8 +40,17 @@ impl Control {
 
     /// The share of the planned work that is done, from 0 to 1.
     pub fn progress(&self) -> f64 {
-        (self.work_done.load(Relaxed) as f64 / self.work_planned.load(Relaxed).max(1) as f64)
-            .min(1.0)
+        let done =
+            self.work_done.load(Relaxed) as f64 / self.work_planned.load(Relaxed).max(1) as f64;
+        let [from, to] = *self.phase.lock().unwrap_or_else(PoisonError::into_inner);
+        from + (to - from) * done.min(1.0)
+    }
+
+    /// For work that can only be planned a part at a time.
+    pub(crate) fn begin_phase(&self, from: f64, to: f64) {
+        self.work_done.store(0, Relaxed);
+        self.work_planned.store(0, Relaxed);
+        *self.phase.lock().unwrap_or_else(PoisonError::into_inner) = [from, to];
     }
 
     pub(crate) fn plan(&self, work: u64) {

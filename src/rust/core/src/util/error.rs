@@ -12,6 +12,7 @@ pub enum ErrorKind {
     HadamardImpossible,
     HadamardUnknown,
     Restriction,
+    Priors,
     InvalidDesign,
     File,
     Cancelled,
@@ -23,13 +24,15 @@ pub struct Error {
     pub message: String,
     /// The attribute to blame, for a caller that knows its name.
     pub attribute: Option<usize>,
+    /// Or the columns of the model.
+    pub columns: Vec<usize>,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl ErrorKind {
     pub fn because(self, message: impl Into<String>) -> Error {
-        Error { kind: self, message: message.into(), attribute: None }
+        Error { kind: self, message: message.into(), attribute: None, columns: vec![] }
     }
 
     /// `Ok` if the condition holds, else an error of this kind.

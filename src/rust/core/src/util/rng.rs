@@ -31,6 +31,14 @@ impl Rng {
         (self.bits() >> 11) as f64 / (1_u64 << 53) as f64
     }
 
+    /// Nearly -ln of a share, without a logarithm: the bits of a float are linear between its powers
+    /// of two. That is near enough for a Metropolis test.
+    #[inline(always)]
+    pub fn exponential(&mut self) -> f64 {
+        let below_one = 1.0_f64.to_bits() as i64 - self.share().to_bits() as i64;
+        below_one as f64 * (std::f64::consts::LN_2 / (1_u64 << 52) as f64)
+    }
+
     pub fn coin(&mut self) -> bool {
         self.bits() & 1 == 1
     }

@@ -1,5 +1,7 @@
 //! Scoring moves without rescoring the design.
 
+pub mod arrangement;
+pub mod general;
 pub mod main_effects;
 
 use super::tracked::Tracked;

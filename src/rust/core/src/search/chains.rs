@@ -1,0 +1,266 @@
+//! The search under any model: several annealing chains, and the best of their results.
+//!
+//! It takes a [`Setting`] and an effort. With uncertain priors, each chain anneals on a few draws of
+//! its own, the best results are polished on more, and all are scored on every draw. The work grows
+//! linearly in the pairs, and in the draws only by that scoring. Its constants were tuned on the
+//! problems in `bench/`.
+//!
+//! ```
+//! # use pairblock_core::{search::{chains::Chains, evaluate::general::Setting}, *};
+//! let numeric = vec![(0, vec![0.0, 1.0, 2.4, 4.0])];
+//! let stated = Specification { numeric, ..Specification::new(Response::Choice) };
+//! let model = Model::new(&[4], stated).unwrap().with_prior(Prior::Fixed(vec![1.0])).unwrap();
+//! let class = Class::new(vec![4], vec![1]).unwrap();
+//! let problem = Problem::new(class, model, Criterion::D, Default::default()).unwrap();
+//! let (setting, control) = (Setting::new(&problem), Control::new(1));
+//! let best = Chains::new(&setting, 1.0, &control).run(&[], &mut Rng::new(1)).unwrap().unwrap();
+//! // One slope is best measured across a gap of 2.4 in utility.
+//! assert_eq!(best.design.row(0)[0].levels().iter().sum::<usize>(), 2);
+//! ```
+
+use super::evaluate::general::{Schedule, Setting};
+use super::{overlap, start};
+use crate::model::score::Score;
+use crate::problem::restrictions::Kind;
+use crate::repeats::repeats;
+use crate::{Control, Design, Result, Rng};
+
+/// The shares of uphill moves over a chain. Above the first a design is still random, and below the
+/// last it is frozen.
+const ANNEALING: [f64; 2] = [0.025, 0.0015];
+const POLISHING: [f64; 2] = [0.002, 0.0005];
+const POLISHING_SWEEPS: usize = 5;
+
+/// The work for `effort = 1`, with fixed and with uncertain priors. Small problems need fewer
+/// sweeps than it buys, and large ones get their least however much that is.
+const WORK: [f64; 2] = [1.2e8, 24e8];
+const SWEEPS: [f64; 2] = [160.0, 1600.0];
+
+/// Chains run in waves, after each of which the search may stop.
+const WAVE: usize = 4;
+
+#[derive(Clone, Debug)]
+pub struct Finalist {
+    pub design: Design,
+    pub score: Score,
+    /// Infinite if the design is singular or out of balance.
+    pub error: f64,
+    temperature: f64,
+    repeats: usize,
+}
+
+pub struct Chains<'a> {
+    setting: &'a Setting<'a>,
+    control: &'a Control,
+    count: usize,
+    schedule: Schedule,
+    draws: usize,
+    /// How often the same best error must be found for the search to end early.
+    confirmations: usize,
+}
+
+impl<'a> Chains<'a> {
+    /// Plans the work, and announces it to `control`.
+    pub fn new(setting: &'a Setting<'a>, effort: f64, control: &'a Control) -> Self {
+        let (class, model) = (&setting.problem.class, &setting.problem.model);
+        // A question's share of the information sets the scale of what one level can gain.
+        let leverage = (model.parameters() as f64 / class.pairs() as f64).min(1.0);
+        let temperature = 0.3 * leverage.powf(1.5) / class.attributes() as f64;
+        let schedule = Schedule { temperature, uphill: ANNEALING, sweeps: POLISHING_SWEEPS };
+        let confirmations = 2 + effort.ceil() as usize;
+        let mut chains = Self { setting, control, count: 0, schedule, draws: 1, confirmations };
+        let is_uncertain = setting.scorer.draws.count() > 1;
+        if is_uncertain {
+            chains.draws = chains.draws_needed();
+        }
+        let affordable = WORK[usize::from(is_uncertain)] / setting.sweep_work(chains.draws) as f64;
+        let sweeps = affordable.clamp(SWEEPS[0], SWEEPS[1]) * effort;
+        // Rugged problems want more chains and smooth ones longer chains, so both grow alike.
+        chains.count = 2 * ((sweeps.sqrt() / 7.0) as usize).max(1);
+        chains.schedule.sweeps = (sweeps as usize / chains.count).max(2 * POLISHING_SWEEPS);
+        let annealing = setting.sweep_work(chains.draws) as f64
+            * (chains.count * chains.schedule.sweeps) as f64;
+        let polishing = chains.polishing_draws().map_or(0, |draws| setting.sweep_work(draws));
+        control.plan(
+            annealing.min(1e18) as u64 + polishing * (chains.finalists() * POLISHING_SWEEPS) as u64,
+        );
+        chains
+    }
+
+    /// A chain fits itself to its draws, the more so the more the error varies between them. A
+    /// short pilot measures that, and the count keeps the mean's relative error near 1.5%.
+    fn draws_needed(&self) -> usize {
+        let (all, mut rng) = (&self.setting.scorer.draws, Rng::new(1));
+        let pilot = self.start(&mut rng).and_then(|start| {
+            let (few, is_moot) = (all.run(32, &mut rng), || self.control.is_cancelled());
+            let (design, _) = self.setting.anneal(
+                start,
+                self.schedule,
+                &few,
+                &Control::new(1),
+                &is_moot,
+                &mut rng,
+            );
+            self.setting.errors(&design, &all.run(256, &mut rng))
+        });
+        let variation = pilot.map_or(0.0, |errors| {
+            let mean = errors.iter().sum::<f64>() / errors.len() as f64;
+            errors.iter().map(|error| (error / mean - 1.0).powi(2)).sum::<f64>()
+                / errors.len() as f64
+        });
+        let mut draws = ((4096.0 * variation) as usize).clamp(32, 1024).next_power_of_two();
+        while draws > 32 && self.setting.sweep_work(draws) as f64 * SWEEPS[0] > 4.0 * WORK[1] {
+            draws /= 2;
+        }
+        if all.count() < 2 * draws {
+            all.count()
+        } else {
+            draws
+        }
+    }
+
+    fn polishing_draws(&self) -> Option<usize> {
+        let all = self.setting.scorer.draws.count();
+        (self.draws < all).then(|| all.min(8 * self.draws))
+    }
+
+    fn finalists(&self) -> usize {
+        if self.count > 8 {
+            4
+        } else {
+            2
+        }
+    }
+
+    /// `starts` are polished and compete too. `None` if the restrictions leave too few pairs.
+    pub fn run(&self, starts: &[Design], rng: &mut Rng) -> Result<Option<Finalist>> {
+        let cold = self.schedule.temperature / 10.0;
+        let mut best = self.wave(starts.len(), rng, |at, rng, is_moot| {
+            let start = Some(starts[at].clone()).filter(|start| self.obeys(start))?;
+            self.polished(start, cold, self.draws, rng, is_moot)
+        })?;
+        let mut left = self.count;
+        while left > 0 && !self.is_settled(&best) {
+            best.extend(self.wave(left.min(WAVE), rng, |_, rng, is_moot| {
+                let draws = self.setting.scorer.draws.run(self.draws, rng);
+                let start = self.start(rng)?;
+                self.judged(
+                    self.setting.anneal(start, self.schedule, &draws, self.control, is_moot, rng),
+                    is_moot,
+                )
+            })?);
+            if best.is_empty() {
+                return Ok(None);
+            }
+            left -= left.min(WAVE);
+            rank(&mut best);
+            best.truncate(self.confirmations.clamp(self.finalists(), 64));
+        }
+        if let Some(draws) = self.polishing_draws().filter(|_| !self.is_enough(best.first())) {
+            let polished =
+                self.wave(best.len().min(self.finalists()), rng, |at, rng, is_moot| {
+                    self.polished(
+                        best[at].design.clone(),
+                        best[at].temperature,
+                        draws,
+                        rng,
+                        is_moot,
+                    )
+                })?;
+            best.extend(polished);
+        }
+        rank(&mut best);
+        Ok(best.into_iter().next())
+    }
+
+    fn is_enough(&self, finalist: Option<&Finalist>) -> bool {
+        finalist.is_some_and(|finalist| finalist.error <= self.setting.target)
+    }
+
+    fn is_settled(&self, best: &[Finalist]) -> bool {
+        let confirming = best.get(self.confirmations - 1);
+        self.is_enough(best.first())
+            || confirming.is_some_and(|last| (last.error / best[0].error - 1.0).abs() < 1e-9)
+    }
+
+    fn wave(
+        &self,
+        count: usize,
+        rng: &mut Rng,
+        task: impl Fn(usize, &mut Rng, &dyn Fn() -> bool) -> Option<Finalist> + Sync,
+    ) -> Result<Vec<Finalist>> {
+        if count == 0 {
+            return Ok(vec![]);
+        }
+        let streams: Vec<Rng> = (0..count).map(|_| rng.fork()).collect();
+        let run =
+            |at: usize, is_moot: &dyn Fn() -> bool| task(at, &mut streams[at].clone(), is_moot);
+        let found = self.control.batch(count, true, run, |found| self.is_enough(found.as_ref()));
+        self.control.check()?;
+        let mut found: Vec<Finalist> = found.into_iter().flatten().collect();
+        rank(&mut found);
+        Ok(found)
+    }
+
+    fn start(&self, rng: &mut Rng) -> Option<Design> {
+        let space = self.setting.problem.space();
+        start::repaired(
+            start::random_balanced(space.class, rng),
+            space,
+            !space.restrictions.allow_repeats,
+            rng,
+        )
+    }
+
+    /// Balance aside, which annealing can still reach.
+    fn obeys(&self, design: &Design) -> bool {
+        matches!(self.setting.problem.restrictions.broken_by(design), None | Some(Kind::Balance))
+    }
+
+    fn polished(
+        &self,
+        design: Design,
+        temperature: f64,
+        draws: usize,
+        rng: &mut Rng,
+        is_moot: &dyn Fn() -> bool,
+    ) -> Option<Finalist> {
+        let schedule = Schedule { temperature, uphill: POLISHING, sweeps: POLISHING_SWEEPS };
+        let draws = self.setting.scorer.draws.run(draws, rng);
+        self.judged(
+            self.setting.anneal(design, schedule, &draws, self.control, is_moot, rng),
+            is_moot,
+        )
+    }
+
+    fn judged(
+        &self,
+        (mut design, temperature): (Design, f64),
+        is_moot: &dyn Fn() -> bool,
+    ) -> Option<Finalist> {
+        let problem = self.setting.problem;
+        if is_moot() || !self.obeys(&design) {
+            return None;
+        }
+        if problem.model.symmetries().changing_an_overlap {
+            design = overlap::balance_ties(design, &problem.restrictions);
+        }
+        let score = self.setting.scorer.score_alone(&design, self.control).ok()?;
+        let error = match problem.restrictions.broken_by(&design) {
+            Some(_) => f64::INFINITY,
+            None => score.error(&problem.model, problem.criterion).ok()?,
+        };
+        Some(Finalist { repeats: repeats(&design), design, score, error, temperature })
+    }
+}
+
+/// The best first. Repeats cost 0.1% of their share, as under the report's model; and of singular
+/// designs, the one that estimates most comes first.
+fn rank(finalists: &mut [Finalist]) {
+    let error = |finalist: &Finalist| {
+        finalist.error
+            * (1.0 + 1e-3 * finalist.repeats as f64 / finalist.design.class().pairs() as f64)
+    };
+    let rank = |finalist: &Finalist| finalist.score.estimability.basis.len();
+    finalists.sort_by(|a, b| error(a).total_cmp(&error(b)).then(rank(b).cmp(&rank(a))));
+}
