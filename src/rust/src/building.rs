@@ -1,7 +1,7 @@
 //! Entry points that make designs.
 
 use extendr_api::prelude::*;
-use pairblock_core::catalogue::{catalogue, Entry};
+use pairblock_core::catalogue::catalogue;
 use pairblock_core::regroup::{shuffle, split_into_blocks, Sides};
 use pairblock_core::{limits, Hadamard, Outcome, Request, Spectrum, CONSTRUCTIONS};
 
@@ -72,7 +72,7 @@ fn rs_start_catalogue(arguments: Robj) -> Robj {
                 n_blocks = column(&entries, |entry| entry.blocks),
                 block_size = column(&entries, |entry| entry.block_size),
                 n_pairs = column(&entries, |entry| entry.blocks * entry.block_size),
-                per_pair = column(&entries, Entry::per_pair),
+                per_pair = column(&entries, |entry| entry.per_pair),
                 certificates = certificates_to_r(entries.iter().map(|entry| &entry.certificate)),
                 repeats = column(&entries, |entry| entry.repeats),
                 method = column(&entries, |entry| entry.method)
@@ -102,8 +102,13 @@ fn rs_shuffle(arguments: Robj) -> Robj {
             "pair" => Sides::Pair,
             _ => Sides::None,
         };
-        let sources =
-            shuffle(&arguments.class()?, arguments.flag("questions")?, sides, arguments.seed()?);
+        let sources = shuffle(
+            &arguments.design()?,
+            &arguments.restrictions()?,
+            arguments.flag("questions")?,
+            sides,
+            arguments.seed()?,
+        );
         let rows = column(&sources, |source| source.0 + 1);
         Ok(record!(source_pair = rows, swapped = column(&sources, |source| source.1)))
     })

@@ -47,7 +47,12 @@ pub fn certificates_to_r<'a>(certificates: impl Iterator<Item = &'a Certificate>
 #[extendr]
 fn rs_certificates(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        let rows = certificates(design, &arguments.model()?, &arguments.restrictions()?);
+        let rows = certificates(
+            design,
+            &arguments.model()?,
+            &arguments.restrictions()?,
+            &pairblock_core::Control::new(1),
+        )?;
         Ok(certificates_to_r(rows.iter()))
     })
 }

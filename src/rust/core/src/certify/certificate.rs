@@ -1,7 +1,8 @@
 //! A design's value, with the model that it holds for and the evidence of how good it is.
 
 use super::closed_form::Bounds;
-use crate::{Criterion, Design, Model, Restrictions, Scope, Spectrum};
+use crate::model::score::{Score, Scorer};
+use crate::{Control, Criterion, Design, Model, Restrictions, Result, Scope, Spectrum};
 
 /// A bound, which never travels without its scope.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,27 +46,40 @@ impl Certificate {
     }
 }
 
-/// D, A and E of a design that obeys the restrictions, each against its bounds. It is empty for a
-/// model that cannot be scored.
+/// The criteria of a design that obeys the restrictions, each against its bounds. They are D, A and
+/// E for ratings, and for choices D, A and, if the model has a price, willingness to pay.
 ///
 /// ```
 /// use pairblock_core::{certificates, Class, Control, Criterion, Request, Scope};
 /// let request = Request::report(Class::two_level(4, vec![7]).unwrap(), Criterion::E).unwrap();
 /// let design = request.run(&Control::new(1)).unwrap().design;
-/// let e = &certificates(&design, &request.problem.model, &Default::default())[2];
+/// let e = &certificates(&design, &request.problem.model, &Default::default(), &Control::new(1)).unwrap()[2];
 /// assert!(e.is_proven() && e.evidence.unwrap().scope == Scope::NoTies);
 /// ```
 pub fn certificates(
     design: &Design,
     model: &Model,
     restrictions: &Restrictions,
-) -> Vec<Certificate> {
-    let Some(class) = model.main_effects(design.class()) else { return vec![] };
+    control: &Control,
+) -> Result<Vec<Certificate>> {
+    let Some(class) = model.main_effects(design.class()) else {
+        return Ok(unbounded(model, &Scorer::new(model).score(design, control)?));
+    };
     let scope = Scope::new(&class, restrictions, design.has_ties());
     let spectrum = Spectrum::of(&class, design);
     let certify = |criterion: Criterion| {
         let (value, evidence) = Bounds::new(&class, criterion, scope).compare(&spectrum);
         Certificate { model: model.clone(), criterion, value, evidence: Some(evidence) }
     };
-    Criterion::ALL.map(certify).into()
+    Ok(Criterion::ALL.map(certify).into())
+}
+
+/// Each value is the inverse of an error.
+fn unbounded(model: &Model, score: &Score) -> Vec<Certificate> {
+    let last = if model.has_block_effects() { Criterion::E } else { Criterion::Wtp };
+    let certify = |criterion: Criterion| {
+        let value = score.error(model, criterion).ok()?.recip();
+        Some(Certificate { model: model.clone(), criterion, value, evidence: None })
+    };
+    [Criterion::D, Criterion::A, last].into_iter().filter_map(certify).collect()
 }

@@ -5,13 +5,19 @@
 //! ```
 //! # use pairblock_core::{example::*, *};
 //! let entries = catalogue::catalogue(&request(&[2; 3], &[4; 2]), &Control::new(1)).unwrap();
-//! assert!(entries.len() == 3 && (entries[0].per_pair() - 1.0).abs() < 1e-9);
+//! assert!(entries.len() == 3 && (entries[0].per_pair - 1.0).abs() < 1e-9);
 //! ```
+
+use std::collections::{btree_map, BTreeMap};
 
 use super::incumbent::Incumbent;
 use crate::certify::closed_form::Bounds;
 use crate::problem::MainEffectsProblem;
-use crate::{limits, Certificate, Control, ErrorKind, Request, Result};
+use crate::repeats::repeats;
+use crate::search::start::reshuffled;
+use crate::{
+    limits, Certificate, Class, Control, Design, ErrorKind, Problem, Request, Result, Rng,
+};
 
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -20,12 +26,17 @@ pub struct Entry {
     pub method: &'static str,
     pub certificate: Certificate,
     pub repeats: usize,
+    /// The value for each question. Under the report's model 1 is ideal; under any other, it is the
+    /// best in the catalogue.
+    pub per_pair: f64,
 }
 
 impl Entry {
-    /// The share of an ideal, unblocked design's information that each question yields.
-    pub fn per_pair(&self) -> f64 {
-        self.certificate.value / (self.blocks * self.block_size) as f64
+    fn new(design: &Design, method: &'static str, certificate: Certificate) -> Self {
+        let class = design.class();
+        let (blocks, block_size, per_pair) =
+            (class.blocks(), class.largest_block(), certificate.value / class.pairs() as f64);
+        Self { blocks, block_size, method, certificate, repeats: repeats(design), per_pair }
     }
 }
 
@@ -34,50 +45,88 @@ impl Entry {
 /// Classes without repeats come first, then those that get most from each question (to the nearest
 /// 0.1%), then those with fewer questions for each respondent, then those with fewer blocks.
 pub fn catalogue(request: &Request, control: &Control) -> Result<Vec<Entry>> {
-    let (largest, criterion) = (request.main_effects()?.class, request.problem.criterion);
-    let (most_blocks, largest_block) = (largest.blocks(), largest.largest_block());
-    limits::CATALOGUE.check(most_blocks * largest_block)?;
-    ErrorKind::TooFewPairs.unless(largest.is_estimable(), || {
-        format!(
-            "Nothing is within reach: the attributes have {} parameters, and blocks times (block size - 1) must be \
-             at least that. Raise `max_block_size` or `max_blocks`.",
-            largest.parameters()
-        )
-    })?;
-    let mut pending = Vec::new();
-    for (blocks, size) in
-        (1..=most_blocks).flat_map(|blocks| (2..=largest_block).map(move |size| (blocks, size)))
-    {
-        let class = largest.with_blocks(vec![size; blocks])?;
-        if class.is_estimable() {
-            let problem = MainEffectsProblem::new(class, criterion, Default::default());
-            control.plan(request.budget(&problem));
-            pending.push(problem);
+    let Problem { class: largest, model, .. } = &request.problem;
+    limits::CATALOGUE.check(largest.blocks() * largest.largest_block())?;
+    let mut problems = Vec::new();
+    for blocks in 1..=largest.blocks() {
+        for size in 2..=largest.largest_block() {
+            let class = largest.with_blocks(vec![size; blocks])?;
+            if model.require_estimable(&class).is_ok() {
+                problems.push(Problem { class, ..request.problem.clone() });
+            }
         }
     }
-    let mut entries = Vec::new();
-    for problem in pending {
-        let (class, mut best) = (&problem.class, Incumbent::default());
-        request.solve(&problem, &mut best, control)?;
-        let Some(best) = best.into_estimable() else { continue };
-        let (value, evidence) =
-            Bounds::new(class, criterion, problem.scope()).compare(&best.spectrum);
-        let model = request.problem.model.clone();
-        entries.push(Entry {
-            blocks: class.blocks(),
-            block_size: class.largest_block(),
-            method: best.method,
-            certificate: Certificate { model, criterion, value, evidence: Some(evidence) },
-            repeats: best.repeats,
-        });
-    }
+    ErrorKind::TooFewPairs.unless(!problems.is_empty(), || {
+        let parameters = model.parameters();
+        format!("Nothing is within reach: the model has {parameters} parameters, and these sizes have too few pairs for them. Raise `max_block_size` or `max_blocks`.")
+    })?;
+    let mut entries = match problems.iter().map(Problem::main_effects).collect::<Option<Vec<_>>>() {
+        Some(problems) => report_entries(request, &problems, control)?,
+        None => general_entries(request, problems, control)?,
+    };
     entries.sort_by_key(|entry| {
-        (
-            entry.repeats > 0,
-            -(entry.per_pair() * 1e3).round() as i64,
-            entry.block_size,
-            entry.blocks,
-        )
+        (entry.repeats > 0, -(entry.per_pair * 1e3).round() as i64, entry.block_size, entry.blocks)
     });
     Ok(entries)
+}
+
+fn report_entries(
+    request: &Request,
+    problems: &[MainEffectsProblem],
+    control: &Control,
+) -> Result<Vec<Entry>> {
+    problems.iter().for_each(|problem| control.plan(request.budget(problem)));
+    let mut entries = Vec::new();
+    for problem in problems {
+        let (criterion, mut best) = (problem.criterion, Incumbent::default());
+        request.solve(problem, &mut best, control)?;
+        let Some(best) = best.into_estimable() else { continue };
+        let (value, evidence) =
+            Bounds::new(&problem.class, criterion, problem.scope()).compare(&best.spectrum);
+        let model = request.problem.model.clone();
+        entries.push(Entry::new(
+            &best.design,
+            best.method,
+            Certificate { model, criterion, value, evidence: Some(evidence) },
+        ));
+    }
+    Ok(entries)
+}
+
+fn general_entries(
+    request: &Request,
+    problems: Vec<Problem>,
+    control: &Control,
+) -> Result<Vec<Entry>> {
+    // Without block effects, classes with as many pairs share one search.
+    let (mut searched, mut entries) = (BTreeMap::new(), Vec::new());
+    let share = 1.0 / problems.len() as f64;
+    for (at, problem) in problems.into_iter().enumerate() {
+        control.begin_phase(at as f64 * share, (at + 1) as f64 * share);
+        let Problem { class, model, criterion, .. } = problem.clone();
+        let size = (class.pairs(), if model.has_block_effects() { class.blocks() } else { 0 });
+        if let btree_map::Entry::Vacant(slot) = searched.entry(size) {
+            slot.insert(
+                request.about(problem).anneal(control)?.filter(|best| best.error.is_finite()),
+            );
+        }
+        let Some(best) = &searched[&size] else { continue };
+        let certificate =
+            Certificate { criterion, value: best.error.recip(), evidence: None, model };
+        let design = in_blocks(&best.design, &class, certificate.model.has_block_effects());
+        entries.push(Entry::new(&design, "search", certificate));
+    }
+    let best = entries.iter().map(|entry| entry.per_pair).fold(0.0, f64::max);
+    entries.iter_mut().for_each(|entry| entry.per_pair /= best);
+    Ok(entries)
+}
+
+/// The pairs in the class's blocks, dealt with the fewest repeats unless their blocks matter.
+fn in_blocks(design: &Design, class: &Class, keeps_order: bool) -> Design {
+    let design = Design::from_fn(class, |row, k| design.row(row)[k]);
+    if keeps_order {
+        design
+    } else {
+        reshuffled(&design, &mut Rng::new(1))
+    }
 }

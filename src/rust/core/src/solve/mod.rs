@@ -1,8 +1,11 @@
 //! From a request to the best design found.
 
 pub mod catalogue;
+mod general;
 pub mod goal;
 pub mod incumbent;
+mod obstacle;
 pub mod pipeline;
 pub mod regroup;
+mod report;
 pub mod request;

@@ -4,8 +4,8 @@
 pub mod enumeration;
 
 use pairblock_core::{
-    certificates, Certificate, Class, Criterion, Design, MainEffects, Matrix, Model, Request,
-    Restrictions,
+    certificates, Certificate, Class, Control, Criterion, Design, MainEffects, Matrix, Model,
+    Request, Restrictions,
 };
 
 /// X in a simplex coding with one spare dimension for each attribute, or ±1 for two levels.
@@ -87,7 +87,7 @@ pub fn request(class: &Class, criterion: Criterion) -> Request {
 /// D, A and E under the report's model.
 pub fn certified(design: &Design, restrictions: &Restrictions) -> [Certificate; 3] {
     let model = Model::report(design.class().levels()).unwrap();
-    certificates(design, &model, restrictions).try_into().unwrap()
+    certificates(design, &model, restrictions, &Control::new(1)).unwrap().try_into().unwrap()
 }
 
 pub fn bound_of(certificate: &Certificate) -> f64 {

@@ -1,0 +1,180 @@
+//! A request under any other model than the report's: anneal, and then choose sides and blocks.
+
+use super::obstacle::{obstacle, Attempt};
+use crate::model::score::{information_at, Score};
+use crate::problem::restrictions::Kind;
+use crate::search::chains::{Chains, Finalist};
+use crate::search::evaluate::arrangement::arranged;
+use crate::search::evaluate::general::Setting;
+use crate::search::start::reshuffled;
+use crate::{
+    Cell, Control, Criterion, Design, Error, ErrorKind, Hadamard, Method, Model, Outcome, Problem,
+    Request, Result, Rng, Spectrum, CONSTRUCTIONS,
+};
+
+/// Priors that raise a variance this many times leave no choice in doubt that bears on it: the
+/// favourite's chance is then above 0.99999.
+const CERTAIN: f64 = 1e5;
+
+impl Request {
+    pub(super) fn run_general(&self, control: &Control) -> Result<Outcome> {
+        let problem = &self.problem;
+        problem.model.require_estimable(&problem.class)?;
+        ErrorKind::Argument.unless(!matches!(self.method, Method::Construction(_)), || {
+            "The constructions are for the report's model only. Leave out `method` or `model`."
+                .into()
+        })?;
+        // The search without the restrictions only puts a figure on their cost.
+        let free = Problem { restrictions: problem.restrictions.only(&[]), ..problem.clone() };
+        let free = Self { effort: self.effort / 4.0, target: None, ..self.about(free) };
+        let is_restricted = !problem.restrictions.kinds().is_empty();
+        let mut unrestricted = None;
+        if is_restricted {
+            control.begin_phase(0.0, 0.2);
+            unrestricted = Some(free.regular(free.anneal(control)?)?);
+            control.begin_phase(0.2, 1.0);
+        }
+        let best = match self.anneal(control)? {
+            Some(best) if best.error.is_finite() => best,
+            _ if is_restricted => return Err(self.general_obstacle(control)?),
+            other => self.regular(other)?,
+        };
+        refuse_certain_choices(&problem.model, &best)?;
+        Ok(Outcome {
+            unrestricted_value: unrestricted.map(|free| free.error.min(best.error).recip()),
+            design: self.arrange(best.design, control),
+            method: "search",
+        })
+    }
+
+    /// The best result of the chains, which may be singular or out of balance.
+    pub(super) fn anneal(&self, control: &Control) -> Result<Option<Finalist>> {
+        ErrorKind::Argument.unless(self.problem.criterion != Criterion::E, || {
+            "`criterion = \"E\"` is for the report's model only. Use \"D\" or \"A\".".into()
+        })?;
+        let mut setting = Setting::new(&self.problem);
+        setting.target = self.target.map_or(0.0, f64::recip);
+        Chains::new(&setting, self.effort, control)
+            .run(&exact_starts(&self.problem), &mut Rng::new(self.seed))
+    }
+
+    /// Under a choice model, the same pairs on the sides and in the blocks where leans cost least.
+    pub(super) fn arrange(&self, design: Design, control: &Control) -> Design {
+        let (problem, mut rng) = (&self.problem, Rng::new(self.seed));
+        if problem.model.has_block_effects() {
+            return design;
+        }
+        let start = if problem.restrictions.complete_blocks {
+            design
+        } else {
+            reshuffled(&design, &mut rng)
+        };
+        arranged(
+            problem,
+            start,
+            problem.model.symmetries().turning_a_pair,
+            self.effort.min(10.0),
+            control,
+            &mut rng,
+        )
+    }
+
+    fn regular(&self, found: Option<Finalist>) -> Result<Finalist> {
+        match found {
+            Some(found) if found.error.is_finite() => Ok(found),
+            Some(found) if found.score.estimability.is_complete() => Err(certain_choices(vec![])),
+            _ => Err(Error {
+                columns: found.map_or(vec![], |found| inestimable(&found.score)),
+                ..ErrorKind::TooFewPairs.because(
+                    "No design was found that can estimate every effect. Check the model, or use more pairs or more `effort`.",
+                )
+            }),
+        }
+    }
+
+    fn general_obstacle(&self, control: &Control) -> Result<Error> {
+        let Problem { class, restrictions, .. } = &self.problem;
+        obstacle(class, restrictions, |restrictions| {
+            let relaxed = self.about(Problem { restrictions, ..self.problem.clone() });
+            // Any regular design answers the question.
+            let quick =
+                Self { effort: self.effort.min(0.1), target: Some(f64::MIN_POSITIVE), ..relaxed };
+            let is_unbalanced =
+                |design| quick.problem.restrictions.broken_by(design) == Some(Kind::Balance);
+            Ok(match &quick.anneal(control)? {
+                Some(found) if found.error.is_finite() => Attempt::Success,
+                Some(found) if !is_unbalanced(&found.design) => {
+                    Attempt::Singular { attribute: None, columns: inestimable(&found.score) }
+                }
+                _ => Attempt::NoDesign,
+            })
+        })
+    }
+}
+
+fn inestimable(score: &Score) -> Vec<usize> {
+    let flags = &score.estimability.is_estimable;
+    (0..flags.len()).filter(|&column| !flags[column]).collect()
+}
+
+fn certain_choices(columns: Vec<usize>) -> Error {
+    let message = "The priors are so large that the choices are all but certain, and answers would tell next to \
+                   nothing. Check their scale: a numeric attribute's prior is the utility of one unit.";
+    Error { columns, ..ErrorKind::Priors.because(message) }
+}
+
+fn refuse_certain_choices(model: &Model, best: &Finalist) -> Result<()> {
+    let neutral = information_at(
+        model,
+        &best.design,
+        &vec![0.0; model.parameters()],
+        model.has_block_effects(),
+    );
+    let Some(neutral) = neutral.cholesky().map(|factor| factor.inverse()) else { return Ok(()) };
+    let is_lost = |&k: &usize| best.score.covariance[(k, k)] > CERTAIN * neutral[(k, k)];
+    let columns: Vec<usize> = (0..model.parameters()).filter(is_lost).collect();
+    if columns.is_empty() {
+        Ok(())
+    } else {
+        Err(certain_choices(columns))
+    }
+}
+
+/// With main effects and priors of zero, the logit's information is that of ratings without block
+/// effects, for which exact designs are known that annealing would not find.
+fn exact_starts(Problem { class, model, .. }: &Problem) -> Vec<Design> {
+    let symmetries = model.symmetries();
+    if !(symmetries.relabelling_levels
+        && symmetries.turning_a_pair
+        && symmetries.changing_an_overlap)
+    {
+        return vec![];
+    }
+    let pairs = class.pairs();
+    let one_block = class.with_blocks(vec![pairs]).ok();
+    let one_block =
+        one_block.and_then(|whole| Model::report(class.levels()).ok()?.main_effects(&whole));
+    let built = one_block.iter().flat_map(|whole| {
+        let designs =
+            CONSTRUCTIONS.iter().filter_map(|construction| construction.build(whole).ok());
+        designs.map(|design| (Spectrum::of(whole, &design).value(Criterion::D), design))
+    });
+    let best = built.max_by(|a, b| a.0.total_cmp(&b.0));
+    let mut starts: Vec<Design> = best
+        .iter()
+        .map(|(_, design)| Design::from_fn(class, |row, k| design.row(row)[k]))
+        .collect();
+    // The Hadamard matrices next in size, with rows repeated or left out.
+    let orders = [pairs / 4 * 4, Hadamard::next_order(pairs + 1)];
+    for order in
+        orders.into_iter().filter(|&order| class.is_two_level() && order >= class.attributes())
+    {
+        let cell = |signs: &Hadamard, row: usize, k: usize| {
+            Cell::new(0, 1).signed(signs.entry(row % order, k))
+        };
+        starts.extend(
+            Hadamard::new(order).map(|signs| Design::from_fn(class, |row, k| cell(&signs, row, k))),
+        );
+    }
+    starts
+}
