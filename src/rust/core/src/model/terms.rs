@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 
 use super::specification::{Nesting, Specification};
 use crate::util::linear::independent_columns;
-use crate::{limits, Result};
+use crate::{limits, Coding, Result};
 
 /// A column and its value.
 pub type Entry = (usize, f64);
@@ -77,7 +77,16 @@ pub(super) fn terms(levels: &[usize], stated: &Specification) -> Result<(Vec<Ter
         let first_column = terms.last().map_or(0, |term| term.columns.end);
         let whole = Term::new(attributes.clone(), &codes, first_column);
         let is_omitted = |column: usize| stated.omitted.contains(&(is_kept.len() + column));
-        let wanted = (0..codes.ncols()).filter(|&column| !is_omitted(column)).collect();
+        let is_void = |column: usize| match attributes[..] {
+            [(a, _), (b, _)] => {
+                let width = main[a].ncols();
+                never_applies(b, (a, column % width), stated)
+                    || never_applies(a, (b, column / width), stated)
+            }
+            _ => false,
+        };
+        let wanted =
+            (0..codes.ncols()).filter(|&column| !is_omitted(column) && !is_void(column)).collect();
         let kept = possible_columns(&whole, wanted, &terms, levels, stated)?;
         is_kept.extend((0..codes.ncols()).map(|column| kept.contains(&column)));
         terms.push(Term::new(attributes, &codes.select_columns(&kept), first_column));
@@ -93,6 +102,18 @@ fn main_effect(attribute: usize, levels: usize, stated: &Specification) -> DMatr
         None => stated.coding.contrasts(levels - unused),
     };
     codes.insert_rows(0, unused, 0.0)
+}
+
+/// Whether a column is that of a parent's level under which a nested attribute does not apply.
+fn never_applies(
+    attribute: usize,
+    (parent, column): (usize, usize),
+    stated: &Specification,
+) -> bool {
+    let level = column + usize::from(stated.coding == Coding::Dummy);
+    let nesting = stated.nesting(attribute).filter(|nesting| nesting.parent == parent);
+    stated.values(parent).is_none()
+        && nesting.is_some_and(|nesting| !nesting.parent_levels.contains(&level))
 }
 
 /// The `wanted` columns of a term that nesting does not make sums of earlier ones. Only the term's

@@ -33,8 +33,8 @@ const POLISHING_SWEEPS: usize = 5;
 
 /// The work for `effort = 1`, with fixed and with uncertain priors. Small problems need fewer
 /// sweeps than it buys, and large ones get their least however much that is.
-const WORK: [f64; 2] = [1.2e8, 24e8];
-const SWEEPS: [f64; 2] = [160.0, 1600.0];
+const WORK: [f64; 2] = [6e8, 20e8];
+const SWEEPS: [f64; 2] = [120.0, 1000.0];
 
 /// Chains run in waves, after each of which the search may stop.
 const WAVE: usize = 4;
@@ -74,7 +74,9 @@ impl<'a> Chains<'a> {
             chains.draws = chains.draws_needed();
         }
         let affordable = WORK[usize::from(is_uncertain)] / setting.sweep_work(chains.draws) as f64;
-        let sweeps = affordable.clamp(SWEEPS[0], SWEEPS[1]) * effort;
+        // With hardly more pairs than parameters, good designs are few and far between.
+        let most = SWEEPS[1] * (1.0 + 3.0 * (leverage / model.rank() as f64).powi(6));
+        let sweeps = affordable.clamp(SWEEPS[0], most) * effort;
         // Rugged problems want more chains and smooth ones longer chains, so both grow alike.
         chains.count = 2 * ((sweeps.sqrt() / 7.0) as usize).max(1);
         chains.schedule.sweeps = (sweeps as usize / chains.count).max(2 * POLISHING_SWEEPS);

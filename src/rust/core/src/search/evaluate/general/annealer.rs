@@ -1,6 +1,6 @@
 //! The state of one annealing run, and its steps.
 
-use super::difference::Differences;
+use super::difference::{Difference, Differences};
 use super::leave_one_out::LeaveOneOut;
 use super::penalty::Penalty;
 use super::proposal::Proposer;
@@ -20,6 +20,18 @@ const SEGMENT: usize = 32;
 /// The share of a run after which balance comes first. The rest is time enough to get there.
 const CLOSING: f64 = 0.8;
 
+/// How many mean errors of the screen a change may look too bad by, and still be scored in full.
+const SCREEN_MARGIN: f64 = 2.5;
+
+/// Most changes are so bad that a quarter of the draws shows it.
+struct Screen {
+    packs: usize,
+    /// Their part of the visited pair's error.
+    error: f64,
+    /// The mean distance of their verdict from that of all draws, of late.
+    noise: f64,
+}
+
 pub struct Annealer<'a, T, const R: usize> {
     setting: &'a Setting<'a>,
     pub thermostat: Thermostat,
@@ -28,6 +40,7 @@ pub struct Annealer<'a, T, const R: usize> {
     tracked: Tracked,
     /// Each with the weights of its draws.
     packs: Vec<(LeaveOneOut<T, R>, T)>,
+    screen: Screen,
     penalty: Option<Penalty<'a>>,
     proposer: Proposer<'a>,
     encoder: Encoder<'a, R>,
@@ -60,6 +73,7 @@ impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
             packs: (0..draws.count()).step_by(T::WIDTH).map(pack).collect(),
             penalty: setting.balance.as_ref().map(penalty),
             closing: (CLOSING * steps as f64) as usize,
+            screen: Screen { packs: draws.count() / T::WIDTH / 4, error: 0.0, noise: 1.0 },
             tracked,
             proposer: Proposer::new(problem.space(), !problem.model.symmetries().turning_a_pair),
             encoder: Encoder::new(&problem.model),
@@ -101,14 +115,22 @@ impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
                 price += penalty.cost(tracked, k, cell) - penalty.cost(tracked, k, self.pair[k]);
             }
         }
-        let (difference, mut errors) =
-            (self.differences.of(&self.pair, &self.proposer.edits), T::from(0.0));
-        for (pack, weights) in &self.packs {
-            errors += pack.error_after(difference) * *weights;
-        }
-        let (error, size) = (errors.sum(), problem.model.parameters() as f64);
+        let difference = self.differences.of(&self.pair, &self.proposer.edits);
         // The logarithm of the ratio, to the second order.
-        let cost = price + 2.0 * size * (error - self.error) / (error + self.error);
+        let size = problem.model.parameters() as f64;
+        let cost_of =
+            |after: f64, before: f64| price + 2.0 * size * (after - before) / (after + before);
+        let (first, rest) = self.packs.split_at(self.screen.packs);
+        let part = error_after(first, difference);
+        let estimate = cost_of(part, self.screen.error);
+        if !first.is_empty() && estimate > tolerance + SCREEN_MARGIN * self.screen.noise {
+            return false;
+        }
+        let error = part + error_after(rest, difference);
+        let cost = cost_of(error, self.error);
+        if !first.is_empty() && cost.is_finite() {
+            self.screen.noise += 0.02 * ((cost - estimate).abs() - self.screen.noise);
+        }
         if !(error > 0.0 && cost <= tolerance) {
             return false;
         }
@@ -121,7 +143,7 @@ impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
                 return false;
             }
         }
-        self.error = error;
+        (self.error, self.screen.error) = (error, part);
         for (pack, _) in &mut self.packs {
             pack.adopt(difference);
         }
@@ -137,8 +159,24 @@ impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
     }
 
     pub(super) fn total_error(&self) -> f64 {
-        self.packs.iter().map(|(pack, weights)| (pack.error * *weights).sum()).sum()
+        weighted_error(&self.packs)
     }
+}
+
+fn weighted_error<T: Real, const R: usize>(packs: &[(LeaveOneOut<T, R>, T)]) -> f64 {
+    packs.iter().map(|(pack, weights)| (pack.error * *weights).sum()).sum()
+}
+
+#[inline(always)]
+fn error_after<T: Real, const R: usize>(
+    packs: &[(LeaveOneOut<T, R>, T)],
+    difference: &Difference<R>,
+) -> f64 {
+    let mut errors = T::from(0.0);
+    for (pack, weights) in packs {
+        errors += pack.error_after(difference) * *weights;
+    }
+    errors.sum()
 }
 
 impl<T: Real, const R: usize> Evaluator for Annealer<'_, T, R> {
@@ -187,7 +225,10 @@ impl<T: Real, const R: usize> Evaluator for Annealer<'_, T, R> {
         self.pair.clear();
         self.pair.extend(self.tracked.design().row(row));
         let (weight, trials) = (self.aim(row), self.setting.trials());
+        // Other draws screen each visit, so that no good change is barred for long.
+        self.packs.rotate_left(self.screen.packs);
         self.error = self.total_error();
+        self.screen.error = weighted_error(&self.packs[..self.screen.packs]);
         let mut uphill = 0;
         vectorised(
             #[inline(always)]

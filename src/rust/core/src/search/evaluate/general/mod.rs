@@ -34,12 +34,16 @@ use crate::model::terms::Entry;
 use crate::problem::restrictions::Balance;
 use crate::search::walk::Walk;
 use crate::util::real::{vectorised, Pack, Real};
-use crate::{Control, Design, Problem, Rng};
+use crate::{Control, Criterion, Design, Problem, Rng};
 use annealer::Annealer;
 use leave_one_out::LeaveOneOut;
 
 /// The sweeps that a run may add to get in balance: enough for the penalty to reach its limit.
 const OVERTIME: u64 = 30;
+
+/// Willingness to pay is best served by giving up on the constants and interactions. This share of
+/// the objective goes to all coefficients, which keeps them estimable.
+const BYSTANDERS: f64 = 0.01;
 
 /// What all walks for one problem share.
 pub struct Setting<'a> {
@@ -56,28 +60,41 @@ pub struct Setting<'a> {
 impl<'a> Setting<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let Problem { class, model, criterion, restrictions } = problem;
-        let mut ridge = vec![1.0; model.parameters()];
+        // One question tells about a column in proportion to the square of its range.
+        let mut spreads = vec![1.0; model.parameters()];
         for term in model.terms() {
             for (column, codes) in term.columns().zip(term.codes().column_iter()) {
-                ridge[column] = (codes.max() - codes.min()).powi(2).max(f64::MIN_POSITIVE);
+                spreads[column] = (codes.max() - codes.min()).powi(2).max(f64::MIN_POSITIVE);
             }
+        }
+        let mut combinations = model.combinations(*criterion).unwrap_or_default();
+        if *criterion == Criterion::Wtp {
+            let usual: f64 = combinations
+                .iter()
+                .flatten()
+                .map(|&(k, weight)| weight * weight / spreads[k])
+                .sum();
+            let weight = |spread: f64| (BYSTANDERS * usual * spread / spreads.len() as f64).sqrt();
+            combinations
+                .extend(spreads.iter().enumerate().map(|(k, &spread)| vec![(k, weight(spread))]));
         }
         Self {
             problem,
             scorer: Scorer::new(model),
             target: 0.0,
-            combinations: model.combinations(*criterion).unwrap_or_default(),
+            combinations,
             balance: Balance::of(class, restrictions),
             // About a thousandth of what one question tells.
-            ridge: ridge.into_iter().map(|spread| 1e-4 * spread).collect(),
+            ridge: spreads.into_iter().map(|spread| 1e-4 * spread).collect(),
         }
     }
 
-    /// The changes tried in a visit: about one for each neighbour of the pair, and enough in a
-    /// large model to outweigh the cost of taking the question out.
+    /// The changes tried in a visit: about one for each neighbour of the pair, and more where
+    /// taking the question out is dear, as with many draws or in a large model.
     fn trials(&self) -> usize {
         let neighbours: usize = self.problem.class.levels().iter().map(|v| 2 * (v - 1)).sum();
-        neighbours.max(self.problem.model.parameters().pow(2) / 16).clamp(4, 2000)
+        let rounds = if self.scorer.draws.count() > 1 { 2 } else { 1 };
+        (rounds * neighbours).max(self.problem.model.parameters().pow(2) / 16).clamp(4, 2000)
     }
 
     /// The work of visiting every pair once.
@@ -86,7 +103,7 @@ impl<'a> Setting<'a> {
         let (size, rank, layers) =
             (model.parameters(), model.rank(), 1 + usize::from(!self.combinations.is_empty()));
         let (visit, trial) =
-            (30 + size * (8 + size) * rank * layers * layers / 2, 6 * rank * layers);
+            (30 + size * (8 + size) * rank * layers * layers / 2, 3 * rank * layers);
         let for_draws = (visit + self.trials() * trial) * (3 + draws) / 4;
         (3 * class.pairs() * (100 + self.trials() * 30 * rank + for_draws)) as u64
     }

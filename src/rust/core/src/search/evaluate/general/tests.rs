@@ -8,7 +8,7 @@ use super::*;
 use crate::model::question::Question;
 use crate::search::start::random_balanced;
 use crate::search::tracked::Tracked;
-use crate::{Class, Coding, Criterion, Model, Prior, Response, Restrictions, Specification, Third};
+use crate::{Class, Coding, Model, Prior, Response, Restrictions, Specification, Third};
 
 /// Σ P_j P_k (x_j - x_k)(x_j - x_k)', or for ratings the centred cross-products.
 fn plain_information(model: &Model, design: &Design, coefficients: &[f64]) -> DMatrix<f64> {
@@ -108,7 +108,9 @@ fn check_runs<T: Real, const R: usize>(third: Option<Third>, draws: usize) {
             .score(&start, &Control::new(2))
             .unwrap()
             .error(&problem.model, problem.criterion);
-        assert!((exact.unwrap() / mean_error(&setting, &start) - 1.0).abs() < 1e-9);
+        let combinations = problem.model.combinations(problem.criterion).unwrap();
+        let stated = Setting { combinations, ..Setting::new(&problem) };
+        assert!((exact.unwrap() / mean_error(&stated, &start) - 1.0).abs() < 1e-9);
         let schedule = Schedule { temperature: 0.01, uphill: [0.05, 0.005], sweeps: 30 };
         let mut annealer = Annealer::<T, R>::new(&setting, start, schedule, &setting.scorer.draws);
         let (mut made, mut balanced) = (0, 0);
