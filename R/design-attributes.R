@@ -96,3 +96,14 @@ check_named <- function(names, attributes, argument) {
 by_attribute <- function(d, column) {
   stats::setNames(lapply(seq_along(d$attributes), column), names(d$attributes))
 }
+
+check_levels_of <- function(values, name, attributes, argument) {
+  labels <- if (is.atomic(values)) as_labels(values)
+  if (length(labels) == 0 || !all(labels %in% attributes[[name]])) {
+    abort(
+      "argument", "`", argument, "` gives ", described(values), " for ", quoted(name),
+      ", whose levels are ", quoted(attributes[[name]]), "."
+    )
+  }
+  labels
+}

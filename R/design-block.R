@@ -1,13 +1,15 @@
 #' Split existing pairs into blocks
 #'
 #' Searches for the split that loses the least information to block effects. Cutting a design at
-#' random can lose much more.
+#' random can lose much more. Under a choice model the split leaves the D-error as it is, and is the
+#' one in which a respondent's leaning to one side costs least.
 #'
 #' @param x A design, or anything that [as_pair_design()] takes. Its own blocks are ignored.
 #' @param block_sizes The number of pairs in each block. One size is repeated to fit. If it is left
 #'   out, the pairs are shared as evenly as possible among `n_blocks` blocks.
 #' @param swap_sides Whether the two alternatives of a pair may trade places, which often lowers the
 #'   loss.
+#' @param model A [pair_model()]. By default the design's own.
 #' @inheritParams pair_design
 #'
 #' @return A `pair_design` with the same pairs.
@@ -16,10 +18,11 @@
 #' block_design(one_block, 6)
 #' @export
 block_design <- function(x, block_sizes = NULL, n_blocks = NULL, criterion = "D",
-                         swap_sides = FALSE, seed = 1, effort = 1) {
+                         swap_sides = FALSE, seed = 1, effort = 1, model = NULL) {
   check_required("x")
   # Its old blocks are beside the point.
   d <- suppressWarnings(as_pair_design(x), classes = "pairblock_warning_singular")
+  d <- with_model(d, model)
   n_pairs <- nrow(d$first)
   if (is.null(block_sizes)) {
     n_blocks <- check_count(n_blocks, "n_blocks")
@@ -27,8 +30,15 @@ block_design <- function(x, block_sizes = NULL, n_blocks = NULL, criterion = "D"
     block_sizes <- n_pairs %/% n_blocks + (seq_len(n_blocks) <= n_pairs %% n_blocks)
   }
   d$block_sizes <- check_cut(block_sizes, n_pairs, n_blocks)
-  settings <- search_settings(criterion, seed, effort)
+  settings <- search_settings(criterion, seed, effort, d$model)
+  if (d$restrictions$complete_blocks) {
+    inform("balance", "The new blocks need not show every level, as `balance` made the old ones.")
+    d$restrictions$complete_blocks <- FALSE
+  }
   arguments <- for_rust(d, swap_sides = check_flag(swap_sides, "swap_sides"))
-  pairs <- run_job(rs_start_blocking, c(arguments, settings))
-  new_pair_design(d$attributes, pairs, "blocked", settings$criterion, settings$seed, d$restrictions)
+  new_pair_design(
+    d$attributes, run_job(rs_start_blocking, c(arguments, settings)), "blocked", settings$criterion,
+    settings$seed, d$restrictions,
+    model = d$model
+  )
 }

@@ -1,44 +1,73 @@
 #' Build a paired-comparison design in blocks
 #'
-#' Chooses the pairs of profiles that each block of respondents compares, so that the main effects
-#' are estimated as precisely as possible. Each block has an effect of its own: a leaning towards
-#' the first or the second alternative. This is the rating model of Nyarko (2019). The logit model
-#' for choices has no block effects, so another design can be better for it.
+#' Chooses the pairs of profiles that each block of respondents compares, so that the model's
+#' effects are estimated as precisely as possible.
+#'
+#' Without a `model`, the design is for the rating model of Nyarko (2019): main effects, and for
+#' each block a leaning towards the first or the second alternative. For choices give a
+#' [pair_model()]. The pairs are then chosen for the logit, and their sides and blocks so that a
+#' respondent's leaning to one side costs least, levels are spread within blocks, and no one sees a
+#' pair twice where that can be helped.
 #'
 #' The same call gives the same design whatever the number of threads or the load, and leaves
 #' `.Random.seed` alone. Among equally good designs, the one that repeats fewest pairs within a
 #' block is preferred, and then the one whose levels are best balanced within blocks.
 #'
-#' Every attribute differs in every pair unless a restriction calls for ties. Restrictions are hard:
-#' the design obeys them all, or there is an error that says which are in the way.
+#' Without a `model`, every attribute differs in every pair unless a restriction calls for overlap.
+#' Restrictions are hard: the design obeys them all, or there is an error that says which are in the
+#' way. The printout gives their cost, which is measured against a search without them.
+#'
+#' @section Rules:
+#' A rule is a one-sided formula that every pair must obey. `price` stands for each profile's price
+#' in turn, and `alt1.price` and `alt2.price` for that of one side. An attribute whose levels are
+#' numbers, or have numbers in the model, is a number; any other is an ordered factor. So
+#' `~ alt1.mode == "car" & alt2.mode == "bus"` labels the sides, and an interaction with `mode` then
+#' gives each side its own slope. A rule is tabulated over all levels of the variables that it
+#' names; [design_limits()] has the most rules and combinations.
 #'
 #' @param attributes One number (that many two-level attributes), two or more numbers (the levels of
 #'   each attribute), or a named list of level labels. Labels are text on one line.
 #' @param block_sizes The number of pairs in each block. A single size is repeated `n_blocks` times.
 #' @param n_blocks The number of blocks, that is, of versions of the questionnaire.
 #' @param criterion What to maximise: `"D"` for the precision of all effects together, `"A"` for
-#'   their average precision, or `"E"` for that of the worst combination. See [design_efficiency()].
+#'   their average precision, or `"E"` for that of the worst combination; see [design_efficiency()].
+#'   With a choice model, what to minimise: `"D"`, `"A"` or `"wtp"`; see [d_error()]. `"E"` is for
+#'   the report's model only.
 #' @param method `"auto"` tries every construction that fits, designs put together from smaller
 #'   ones, and a search. As the search starts from the others, `"search"` gives the same design
 #'   under that name. A number from 1 to 27,
 #'   `"orthogonal"`, `"layout"` or `"array"` asks for one construction; see [design_methods()].
 #' @param seed A whole number. Another seed gives another design, about as good.
 #' @param allow_repeats If `FALSE`, no block shows a pair twice, in either order.
-#' @param n_varying How many attributes differ in each pair (partial profiles).
+#' @param n_varying How many attributes differ in each pair (partial profiles). `"any"` lets them
+#'   overlap wherever that is better, and is the default once there is a `model`.
 #' @param exclude A list of named lists, each a combination of levels that no profile may have.
 #'   Several levels of one attribute stand for each of them. A data frame gives a combination a row.
-#' @param ordered The names of attributes whose levels run from worst to best. No pair then favours
-#'   only one alternative on them.
+#' @param ordered Attributes on which no pair may favour only one alternative (a dominant one):
+#'   either names of attributes whose levels are listed from worst to best, or the direction in
+#'   which they get better, as in `c(price = "decreasing", size = "increasing")`. A direction goes
+#'   by the levels' numbers if they have any, and else by their order.
 #' @param effort How long to search, as a multiple of the default. The search ends early once the
 #'   design is proven optimal. Ctrl-C stops it at any time.
 #' @param target A value of the criterion that is good enough: the search stops on reaching it.
+#'   With a choice model it is an error to get down to.
+#' @param model A [pair_model()]; `NULL` for the report's.
+#' @param balance `"design"`: each attribute's levels appear equally often, within one. `"blocks"`:
+#'   every block shows every level that it has room for. Both may be given. `"auto"` is `"design"`
+#'   for the model's numeric attributes only, which would otherwise drift to their extremes; it
+#'   gives way, with a message, to restrictions that do not allow it. `"none"` asks for no balance.
+#'   A level that `exclude` bars outright is not counted.
+#' @param rules A formula or a list of them; see Rules.
+#' @param varying_among The attributes that `n_varying` counts; by default all. The others may
+#'   differ or overlap freely.
 #'
 #' @return A `pair_design`: a plain list that `saveRDS()` can store, with
 #'   * `attributes`, the named list of level labels, and `block_sizes`;
 #'   * `first` and `second`, the level numbers of the two alternatives, a row per pair;
 #'   * `method`, the construction, or `"lift"`, `"stack"` or `"search"`; `criterion` and `seed`;
 #'   * `restrictions`, and `unrestricted_value`, the best value found without them;
-#'   * `shuffle`, see [shuffle_design()]; and `version`, that of this layout.
+#'   * `shuffle`, see [shuffle_design()]; `model`, checked against the attributes; and `version`,
+#'     that of this layout.
 #' @seealso [as.data.frame.pair_design()], [summary.pair_design()], [design_catalogue()]
 #' @examples
 #' pair_design(6, c(4, 4, 4, 4, 4, 6), method = 11)
@@ -50,25 +79,54 @@
 #'   coffee, 6,
 #'   n_blocks = 4, exclude = list(list(price = 2, size = "L")), ordered = c("price", "size")
 #' )
+#'
+#' m <- pair_model(numeric = "price", priors = list(price = -0.6, size = c(0, 0.4, 0.6)))
+#' pair_design(coffee, 6, n_blocks = 2, model = m, rules = ~ size != "L" | price > 2)
 #' @export
 pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D", method = "auto",
                         seed = 1, allow_repeats = TRUE, n_varying = NULL, exclude = NULL,
-                        ordered = NULL, effort = 1, target = NULL) {
+                        ordered = NULL, effort = 1, target = NULL, model = NULL, balance = "auto",
+                        rules = NULL, varying_among = NULL) {
   check_required("attributes", "block_sizes")
   attributes <- check_attributes(attributes)
-  restrictions <- check_restrictions(attributes, allow_repeats, n_varying, exclude, ordered)
-  settings <- search_settings(criterion, seed, effort)
-  request <- list(
-    attributes = attributes,
-    model = report_model,
+  if (!is.null(model)) model <- bind_model(model, attributes)
+  used <- model %||% plain_model(attributes)
+  restrictions <- check_restrictions(attributes, c(
+    list(allow_repeats = allow_repeats, exclude = exclude),
+    check_varying(n_varying, varying_among, has_model = !is.null(model)),
+    check_ordered(ordered, attributes, used$numeric),
+    list(rules = tabulated_rules(rules, attributes, used$numeric)),
+    check_balance(balance, used)
+  ))
+  if (!is.null(target)) target <- check_positive(target, "target")
+  request <- c(model_for_rust(used), search_settings(criterion, seed, effort, used), list(
     block_sizes = check_block_sizes(block_sizes, n_blocks),
     method = check_string(if (is_number(method)) as_labels(method) else method, "method"),
-    restrictions = restrictions,
-    target = if (!is.null(target)) check_positive(target, "target")
-  )
-  outcome <- run_job(rs_start_design, c(request, settings), names(attributes))
-  new_pair_design(
-    attributes, outcome$pairs, outcome$method, settings$criterion, settings$seed, restrictions,
-    outcome$unrestricted_value
-  )
+    target = if (!is.null(target) && used$response == "choice") 1 / target else target
+  ))
+  build <- function(restrictions) {
+    arguments <- c(request, list(restrictions = restrictions))
+    outcome <- run_job(rs_start_design, arguments, names(attributes), names(used$priors))
+    new_pair_design(
+      attributes, outcome$pairs, outcome$method, request$criterion, request$seed, restrictions,
+      outcome$unrestricted_value,
+      model = model
+    )
+  }
+  if (identical(balance, "auto")) balanced_if_possible(build, restrictions) else build(restrictions)
+}
+
+balanced_if_possible <- function(build, restrictions) {
+  if (length(restrictions$balanced) == 0) {
+    return(build(restrictions))
+  }
+  d <- tryCatch(build(restrictions), pairblock_error_restriction = function(cause) NULL)
+  if (is.null(d)) {
+    d <- build(replace(restrictions, "balanced", list(character())))
+    inform(
+      "balance", "The restrictions do not let the levels of ", quoted(restrictions$balanced),
+      " appear equally often, so they are not balanced."
+    )
+  }
+  d
 }

@@ -16,30 +16,34 @@
 #' @return A data frame with a row per option that can estimate every effect, and the columns
 #'   * `n_blocks`, `block_size` and `n_pairs`;
 #'   * `per_pair`, the criterion's value for each pair, where 1 is ideal. It compares the options:
-#'     for a given number of answers, precision is in proportion to it;
+#'     for a given number of answers, precision is in proportion to it. Under any model but the
+#'     report's, 1 is the best of the options;
 #'   * `value`, `efficiency` and `proven`, as in [design_efficiency()];
 #'   * `repeats`, the number of pairs that a block shows again, and `method`;
-#'   * `scope` and `model`, the designs and the model for which `efficiency` and `proven` hold.
+#'   * `scope` and `model`, the designs and the model for which `efficiency` and `proven` hold;
+#'   * under any model but the report's, `error`, as from [d_error()].
 #' @examples
 #' head(design_catalogue(8, max_block_size = 10, max_blocks = 6))
 #' @export
 design_catalogue <- function(attributes, max_block_size = 12, max_blocks = 6, criterion = "D",
-                             seed = 1, effort = 0.2) {
+                             seed = 1, effort = 0.2, model = NULL, balance = "auto") {
   check_required("attributes")
   max_block_size <- check_count(max_block_size, "max_block_size")
   max_blocks <- check_count(max_blocks, "max_blocks")
   attributes <- check_attributes(attributes)
-  largest <- list(
-    attributes = attributes,
-    model = report_model,
-    block_sizes = check_block_sizes(max_block_size, max_blocks),
-    restrictions = check_restrictions(attributes)
-  )
-  found <- run_job(rs_start_catalogue, c(largest, search_settings(criterion, seed, effort)))
+  used <- design_model(list(attributes = attributes), model)
+  stated <- c(allow_repeats = TRUE, allow_overlap = !is.null(model), check_balance(balance, used))
+  found <- run_job(rs_start_catalogue, c(
+    model_for_rust(used), search_settings(criterion, seed, effort, used),
+    list(block_sizes = check_block_sizes(max_block_size, max_blocks)),
+    list(restrictions = check_restrictions(attributes, stated))
+  ))
+  is_unbounded <- anyNA(found$certificates$bound)
   new_table(
     found[c("n_blocks", "block_size", "n_pairs", "per_pair")],
     found$certificates[c("value", "efficiency", "proven")],
     found[c("repeats", "method")],
-    found$certificates[c("scope", "model")]
+    found$certificates[c("scope", "model")],
+    if (is_unbounded) list(error = 1 / found$certificates$value)
   )
 }

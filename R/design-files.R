@@ -1,7 +1,7 @@
 #' Save and read designs
 #'
 #' A `.json` file holds everything, and gives back an identical design. A `.csv` file holds the long
-#' table of [as.data.frame.pair_design()], and so lacks the method, the restrictions and the order
+#' table of [as.data.frame.pair_design()], and so lacks the model, the restrictions and the order
 #' of the levels; `attributes` restores the last. In CSV, a label that a spreadsheet would run as a
 #' formula gets a leading apostrophe, which reading takes off again. A failed write leaves an
 #' existing file whole.
@@ -12,11 +12,12 @@
 #' blank rows and a title above the header. Excel workbooks need the readxl package.
 #'
 #' @section The JSON format:
-#' One object with `format` (`"pairblock-design"`), `version` (1) and `design`. The design has
+#' One object with `format` (`"pairblock-design"`), `version` (2) and `design`. The design has
 #' `attributes` (each a `name` and its `levels`), `method`, `criterion`, `seed`, `restrictions`,
-#' `unrestricted_value` and `shuffle`, as in [pair_design()], and `blocks`: for each block a list of
-#' pairs, each with the level numbers `first` and `second`. Later releases read every earlier
-#' version.
+#' `unrestricted_value`, `shuffle` and `model`, as in [pair_design()], and `blocks`: for each block
+#' a list of pairs, each with the level numbers `first` and `second`. A rule is saved as its table
+#' of allowed levels, so reading a file runs no code. Version 1 lacks the model and the newer
+#' restrictions, and opens with their defaults. Later releases read every earlier version.
 #'
 #' @param d A design from [pair_design()].
 #' @param file A file name. For writing it ends in `.csv` or `.json`.
@@ -35,15 +36,21 @@ write_design <- function(d, file) {
   check_required("file")
   advice <- " For other formats see `write_questionnaire()`."
   if (file_format(file, c(csv = "csv", json = "json"), advice) == "csv") {
+    if (!is.null(d$model)) {
+      inform("model", "A CSV file holds the pairs alone; JSON keeps the model.")
+    }
     write_text(csv_lines(long_table(d)), file, mark_encoding = TRUE)
   } else {
-    write_text(unwrap(rs_to_json(for_rust(d, stored = unclass(d)))), file)
+    stored <- replace(unclass(d), "model", list(if (!is.null(d$model)) saved_model(d$model)))
+    write_text(unwrap(rs_to_json(for_rust(d, stored = stored))), file)
   }
 }
 
 read_json_design <- function(file) {
   bytes <- read_bytes(file)
   in_context("file", paste0("Cannot read ", quoted(basename(file)), "."), {
-    rebuilt(unclass(do.call(new_pair_design, unwrap(rs_from_json(decoded(bytes))))))
+    parts <- unwrap(rs_from_json(decoded(bytes)))
+    if (!is.null(parts$model)) parts$model <- restored_model(parts$model, parts$attributes)
+    rebuilt(unclass(do.call(new_pair_design, parts)))
   })
 }

@@ -35,10 +35,7 @@
 #' @export
 design_methods <- function(attributes, block_sizes, n_blocks = NULL) {
   check_required("attributes", "block_sizes")
-  request <- list(
-    attributes = check_attributes(attributes),
-    model = report_model,
-    block_sizes = check_block_sizes(block_sizes, n_blocks)
-  )
+  request <- model_for_rust(plain_model(check_attributes(attributes)))
+  request$block_sizes <- check_block_sizes(block_sizes, n_blocks)
   new_table(run_job(rs_start_methods, request))
 }

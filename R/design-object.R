@@ -1,10 +1,11 @@
-# The version of the list that a design is in R. Saved objects carry it.
-object_version <- 1L
+# The version of the list that a design is in R. Saved objects carry it. Version 2 added the
+# model and further restrictions, whose defaults migrate an object of version 1.
+object_version <- 2L
 
 # `pairs` holds `block_sizes` and the matrices `first` and `second` of level numbers.
 new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = NULL,
                             restrictions = check_restrictions(attributes),
-                            unrestricted_value = NULL, shuffle = NULL) {
+                            unrestricted_value = NULL, shuffle = NULL, model = NULL) {
   structure(
     list(
       version = object_version,
@@ -17,7 +18,8 @@ new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = N
       seed = seed,
       restrictions = restrictions,
       unrestricted_value = unrestricted_value,
-      shuffle = shuffle
+      shuffle = shuffle,
+      model = model
     ),
     class = "pair_design"
   )
@@ -33,14 +35,15 @@ check_design <- function(d, name = "d") {
 }
 
 rebuilt <- function(parts) {
-  if (!isTRUE(is_number(parts[["version"]]) && parts[["version"]] == object_version)) {
-    abort("design", "It is not of version ", object_version, "; a newer pairblock may read it.")
+  if (!isTRUE(is_number(parts[["version"]]) && parts[["version"]] %in% seq_len(object_version))) {
+    abort("design", "Its version is not from 1 to ", object_version, ". Update pairblock.")
   }
   if (!is.list(parts[["attributes"]])) abort_argument("attributes", "a list", parts[["attributes"]])
   attributes <- check_attributes(parts[["attributes"]])
   block_sizes <- check_block_sizes(parts[["block_sizes"]])
   shape <- c(sum(block_sizes), length(attributes))
   optional <- function(name, check, ...) if (!is.null(parts[[name]])) check(parts[[name]], ...)
+  model <- optional("model", bind_model, attributes)
   d <- new_pair_design(
     attributes,
     list(
@@ -49,11 +52,12 @@ rebuilt <- function(parts) {
       second = check_level_matrix(parts[["second"]], "second", shape)
     ),
     method = check_string(parts[["method"]], "method"),
-    criterion = check_criterion(parts[["criterion"]]),
+    criterion = check_criterion(parts[["criterion"]], model),
     seed = optional("seed", check_seed),
-    restrictions = check_stored_restrictions(parts[["restrictions"]], attributes),
+    restrictions = check_restrictions(attributes, parts[["restrictions"]]),
     unrestricted_value = optional("unrestricted_value", check_positive, "unrestricted_value"),
-    shuffle = optional("shuffle", check_shuffle_record, shape[1])
+    shuffle = optional("shuffle", check_shuffle_record, shape[1]),
+    model = model
   )
   unwrap(rs_verify(for_rust(d)))
   d
@@ -67,14 +71,6 @@ check_level_matrix <- function(levels, name, shape) {
   matrix(levels, shape[1], shape[2])
 }
 
-check_stored_restrictions <- function(stored, attributes) {
-  if (!is.list(stored)) abort_argument("restrictions", "a list", stored)
-  check_restrictions(
-    attributes, stored[["allow_repeats"]], stored[["n_varying"]], stored[["exclude"]],
-    stored[["ordered"]]
-  )
-}
-
 check_shuffle_record <- function(record, n_pairs) {
   if (!is.list(record)) abort_argument("shuffle", "a list", record)
   source_pair <- check_counts(record[["source_pair"]], "source_pair")
@@ -86,16 +82,18 @@ check_shuffle_record <- function(record, n_pairs) {
   list(seed = check_seed(record[["seed"]]), source_pair = source_pair, swapped = as.vector(swapped))
 }
 
-for_rust <- function(d, ...) {
-  list(
-    attributes = d$attributes,
-    model = report_model,
-    block_sizes = d$block_sizes,
-    first = d$first,
-    second = d$second,
-    restrictions = d$restrictions,
-    ...
-  )
+for_rust <- function(d, model = design_model(d), ...) {
+  c(model_for_rust(model), d[c("block_sizes", "first", "second", "restrictions")], list(...))
+}
+
+# The design with a model of the user's in place of its own.
+with_model <- function(d, model) {
+  if (!is.null(model)) {
+    d$model <- bind_model(model, d$attributes)
+    d["unrestricted_value"] <- list(NULL)
+    d$criterion <- "D"
+  }
+  d
 }
 
 # The block, number and question of each pair.

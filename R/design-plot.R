@@ -2,21 +2,24 @@
 #'
 #' The design picture has a row per attribute and two cells per question, one for each alternative,
 #' shaded from dark (first level) to light (last level) and marked where there is room. The
-#' correlation picture shows how far the estimates depend on each other: in an ideal design it is
-#' blank off the diagonal. Both use palettes that colour-blind readers can tell apart.
+#' correlation picture shows how far the estimates depend on each other under the design's model. In
+#' an ideal design for the report's model it is blank off the diagonal. Both use palettes that
+#' colour-blind readers can tell apart.
 #'
 #' @param x A design from [pair_design()].
 #' @param which `"design"`, `"correlation"` or both.
 #' @param blocks The blocks to draw. By default the first, up to 40 pairs.
 #' @param ... Must be empty.
+#' @param model A [pair_model()]. By default the design's own.
 #'
 #' @return `x`, invisibly.
 #' @examples
 #' coffee <- list(price = c(4, 3, 2), brand = c("own", "named"), size = c("S", "M", "L"))
 #' plot(pair_design(coffee, 5, n_blocks = 3))
 #' @export
-plot.pair_design <- function(x, which = c("design", "correlation"), blocks = NULL, ...) {
-  d <- check_design(x, "x")
+plot.pair_design <- function(x, which = c("design", "correlation"), blocks = NULL, ...,
+                             model = NULL) {
+  d <- with_model(check_design(x, "x"), model)
   check_no_dots(...)
   if (length(which) == 0 || !is.character(which)) abort_argument("which", "text", which)
   which <- vapply(which, check_choice, "", "which", c("design", "correlation"))
@@ -52,6 +55,9 @@ plot_blocks <- function(d, blocks) {
   graphics::axis(3, centres, paste0(prefix, names(centres)), tick = FALSE, line = -0.9)
   graphics::axis(1, left + 0.5, keys$question[rows], tick = FALSE, line = -1.1, cex.axis = 0.7)
   caption("Questions: first alternative above the second. Levels run from dark to light.", 1.3)
+  if (!is.null(d$model$status_quo)) {
+    caption(paste("Each also offers the status quo:", listed(unlist(d$model$status_quo), 12)), 2)
+  }
   n_blocks <- length(d$block_sizes)
   part <- if (length(blocks) < n_blocks) sprintf(" (%d of %d blocks)", length(blocks), n_blocks)
   graphics::title(paste0("Levels shown", part), line = 1.7, cex.main = 1)
@@ -70,17 +76,22 @@ draw_levels <- function(left, top, height, levels, labels) {
 }
 
 plot_correlations <- function(d) {
-  covariance <- unwrap(rs_covariance(for_rust(d, coding = "simplex")))
-  if (is.null(covariance)) {
-    abort("too_few_pairs", "Some effect cannot be estimated, so there are no correlations to draw.")
+  found <- assess(d)
+  if (!is.null(found$problem)) {
+    abort("too_few_pairs", "There are no correlations to draw. ", found$problem)
   }
-  correlations <- stats::cov2cor(covariance)
+  # In the simplex coding an attribute's own columns are uncorrelated in an ideal design.
+  correlations <- stats::cov2cor(
+    found$covariance %||% unwrap(rs_covariance(for_rust(d, coding = "simplex")))
+  )
+  widths <- lengths(model_terms(design_model(d))$columns)
+  widths <- widths[widths > 0]
   diag(correlations) <- NA
   largest <- max(0, abs(correlations), na.rm = TRUE)
   reach <- max(0.25, ceiling(largest * 4 - 1e-9) / 4)
-  ends <- cumsum(lengths(d$attributes) - 1) + 0.5
+  ends <- cumsum(widths) + 0.5
   centres <- (c(0.5, utils::head(ends, -1)) + ends) / 2
-  names <- shortened(names(d$attributes), 24)
+  names <- shortened(names(widths), 24)
   size <- nrow(correlations)
   margins <- open_rows(names, c(0.5, size + 0.5), NULL, 0.9, 0.6, centres, size)
   on.exit(graphics::par(margins))
@@ -94,7 +105,7 @@ plot_correlations <- function(d) {
   draw_key(fills, reach, size)
   title <- sprintf("Correlations between estimates (largest: %.2f)", largest)
   graphics::title(title, line = 1.3, cex.main = 1)
-  graphics::mtext(paste("Model:", certificates(d)$model[1]), line = 0.2, cex = 0.8)
+  graphics::mtext(paste("Model:", found$efficiency$model[1]), line = 0.2, cex = 0.8)
 }
 
 write_correlations <- function(correlations, reach) {

@@ -1,28 +1,49 @@
 #' @export
 print.pair_design <- function(x, ...) {
   d <- check_design(x, "x")
-  writeLines(c(overview(d, certificates(d)), "", first_questions(d)))
+  writeLines(c(overview(d, assess(d, details = TRUE)), "", first_questions(d)))
   invisible(x)
 }
 
-overview <- function(d, efficiency) {
+overview <- function(d, found) {
+  efficiency <- found$efficiency
   facts <- c(
     Attributes = describe_attributes(d),
-    Model = paste0(efficiency$model[1], ", main effects only"),
+    describe_model(design_model(d)),
     Method = describe_method(d),
-    Efficiency = describe_efficiency(efficiency),
+    Efficiency = if (found$has_bounds) describe_efficiency(efficiency),
+    Errors = if (!found$has_bounds) describe_errors(d, found),
     Optimal = describe_proof(d, efficiency),
+    Lean = describe_lean(d, found),
     Repeats = describe_repeats(d),
     Restricted = describe_restrictions(d, restriction_cost(d, efficiency))
   )
-  wrapped <- function(label, text) {
-    initial <- formatC(paste0(label, ":"), width = -12)
-    strwrap(text, max(getOption("width") - 12, 20), initial = initial, prefix = strrep(" ", 12))
-  }
   c(
     paste("Paired-comparison design:", counted(nrow(d$first), "pair"), "in", describe_blocks(d)),
-    unlist(Map(wrapped, names(facts), facts), use.names = FALSE)
+    labelled_lines(facts)
   )
+}
+
+describe_errors <- function(d, found) {
+  shown <- found$efficiency[found$efficiency$criterion %in% c("D", "A", d$criterion), ]
+  names <- ifelse(
+    shown$criterion == "wtp", paste("variance of willingness to pay in", listed(d$model$price)),
+    paste0(shown$criterion, "-error")
+  )
+  averaged <- if (found$n_draws > 1) paste(", averaged over", counted(found$n_draws, "draw"))
+  paste0(listed(paste(names, signif(shown$error, 4))), averaged)
+}
+
+describe_lean <- function(d, found) {
+  if (is.null(found$lean_cost) || !is.null(found$problem)) {
+    return(NULL)
+  }
+  lost <- terms_with(!found$is_estimable_with_leans, model_terms(d$model))
+  if (length(lost) > 0) {
+    return(paste("a lean to one side could not be told from the effect of", listed(lost)))
+  }
+  cost <- signif(100 * round(found$lean_cost, 5), 2)
+  paste0("allowing for each respondent's lean to one side would cost ", cost, "% of D-efficiency")
 }
 
 describe_blocks <- function(d) {
@@ -78,7 +99,10 @@ describe_efficiency <- function(efficiency) {
 describe_proof <- function(d, efficiency) {
   own <- efficiency[d$criterion, ]
   if (own$value == 0) {
-    return("no: some effect cannot be estimated from this design")
+    return(paste("no.", own$reason))
+  }
+  if (is.na(own$bound)) {
+    return("not proven, as no bound is known for this model")
   }
   met <- efficiency[efficiency$proven, ]
   gap <- paste0(as_labels(ceiling((1 / own$efficiency - 1) * 1e4 + 1e-9) / 100), "%")
@@ -105,16 +129,31 @@ describe_repeats <- function(d) {
 
 describe_restrictions <- function(d, cost) {
   rules <- d$restrictions
+  among <- if (length(rules$varying_among) > 0) paste(" among", listed(rules$varying_among))
+  is_all <- length(rules$balanced) == length(d$attributes)
   active <- c(
     if (!rules$allow_repeats) "no repeats",
-    if (!is.null(rules$n_varying)) paste(counted(rules$n_varying, "attribute"), "varying"),
+    if (!is.null(rules$n_varying)) paste0(counted(rules$n_varying, "attribute"), " varying", among),
     if (length(rules$exclude) > 0) paste(counted(length(rules$exclude), "combination"), "excluded"),
-    if (length(rules$ordered) > 0) "no dominated pairs"
+    if (length(rules$rules) > 0) counted(length(rules$rules), "rule"),
+    if (length(rules$balanced) > 0) {
+      paste(if (is_all) "all levels" else paste("levels of", listed(rules$balanced)), "balanced")
+    },
+    if (rules$complete_blocks) "every level in every block that has room",
+    if (length(rules$ordered) > 0) paste0("no dominated pairs (", describe_order(rules, d), ")")
   )
   if (length(active) > 0) {
     price <- sprintf("; the cost is %s%% of %s-efficiency", signif(100 * cost, 3), d$criterion)
-    paste0(listed(active), price)
+    paste0(listed(active, 7), price)
   }
+}
+
+describe_order <- function(rules, d) {
+  best <- vapply(seq_along(rules$ordered), function(at) {
+    labels <- d$attributes[[rules$ordered[at]]]
+    labels[if (at <= length(rules$ranks)) which.max(rules$ranks[[at]]) else length(labels)]
+  }, "")
+  paste("taking as best", listed(paste(rules$ordered, "=", shortened(best, 20)), 12))
 }
 
 # As much of the first block as fits the screen.

@@ -1,11 +1,80 @@
-# The restrictions as a design stores them: by name and label, each combination spelled out.
-check_restrictions <- function(attributes, allow_repeats = TRUE, n_varying = NULL,
-                               exclude = NULL, ordered = NULL) {
+# The restrictions as a design stores them: by name and label, each combination spelled out. What
+# `stated` leaves out takes its default, which is how those of version 1 are migrated.
+check_restrictions <- function(attributes, stated = list(allow_repeats = TRUE)) {
+  if (!is.list(stated)) abort_argument("restrictions", "a list", stated)
+  named <- function(name) check_named(stated[[name]], attributes, name)
+  flag <- function(name) check_flag(stated[[name]] %||% FALSE, name)
+  each <- function(name, check, ...) {
+    if (!is.list(stated[[name]] %||% list())) abort_argument(name, "a list", stated[[name]])
+    lapply(unname(stated[[name]]), check, ...)
+  }
   list(
-    allow_repeats = check_flag(allow_repeats, "allow_repeats"),
-    n_varying = if (!is.null(n_varying)) check_count(n_varying, "n_varying"),
-    exclude = check_exclude(exclude, attributes),
-    ordered = check_named(ordered, attributes, "ordered")
+    allow_repeats = check_flag(stated[["allow_repeats"]], "allow_repeats"),
+    n_varying = if (!is.null(stated[["n_varying"]])) check_count(
+      stated[["n_varying"]], "n_varying"
+    ),
+    exclude = check_exclude(stated[["exclude"]], attributes),
+    ordered = named("ordered"),
+    ranks = each("ranks", check_counts, "ranks"),
+    allow_overlap = flag("allow_overlap"),
+    varying_among = named("varying_among"),
+    rules = each("rules", check_stored_rule, attributes),
+    balanced = named("balanced"),
+    complete_blocks = flag("complete_blocks")
+  )
+}
+
+# `ordered` as the attributes' names and the `ranks` of their levels, the best highest. A direction
+# goes by the levels' numbers where they have any, and a bare name by their order.
+check_ordered <- function(ordered, attributes, numeric) {
+  if (length(ordered) == 0) ordered <- character()
+  if (!is.character(ordered)) {
+    abort_argument("ordered", "names of attributes, or their directions", ordered)
+  }
+  is_directed <- nzchar(names(ordered) %||% character(length(ordered))) &
+    (ordered %in% c("increasing", "decreasing") | !ordered %in% names(attributes))
+  names <- as_utf8(as.character(ifelse(is_directed, names(ordered), ordered)))
+  check_named(names, attributes, "ordered")
+  ranks <- Map(function(name, direction, is_directed) {
+    labels <- attributes[[name]]
+    if (!is_directed) {
+      return(seq_along(labels))
+    }
+    values <- numeric[[name]] %||% as_numbers(labels)
+    if (anyNA(values)) values <- seq_along(labels)
+    is_rising <- check_choice(direction, "ordered", c("increasing", "decreasing")) == "increasing"
+    rank(unname(if (is_rising) values else -values), ties.method = "min")
+  }, names, ordered, is_directed)
+  if (anyDuplicated(names) && any(is_directed)) {
+    abort("argument", "`ordered` must give each attribute one direction.")
+  }
+  list(ordered = unique(names), ranks = unname(ranks[!duplicated(names)]))
+}
+
+check_varying <- function(n_varying, varying_among, has_model) {
+  is_any <- identical(n_varying, "any")
+  if (is.character(n_varying) && !is_any) {
+    abort_argument("n_varying", "one whole number or \"any\"", n_varying)
+  }
+  if (length(varying_among) > 0 && (is_any || is.null(n_varying))) {
+    abort("argument", "`varying_among` needs a number in `n_varying`.")
+  }
+  list(
+    n_varying = if (!is_any) n_varying,
+    allow_overlap = is_any || (is.null(n_varying) && has_model),
+    varying_among = varying_among
+  )
+}
+
+check_balance <- function(balance, model) {
+  if (!is.character(balance) || !setequal(balance, c("design", "blocks"))) {
+    balance <- check_choice(balance, "balance", c("auto", "none", "design", "blocks"))
+  }
+  # A nested attribute's share of "does not apply" is not its own to choose.
+  automatic <- if ("auto" %in% balance) setdiff(names(model$numeric), names(model$nested))
+  list(
+    balanced = if ("design" %in% balance) names(model$attributes) else automatic,
+    complete_blocks = "blocks" %in% balance
   )
 }
 
@@ -38,20 +107,9 @@ spell_out <- function(combination, attributes) {
   }
   spelled <- list(list())
   for (index in seq_along(names)) {
-    labels <- check_levels_of(combination[[index]], names[index], attributes)
+    labels <- check_levels_of(combination[[index]], names[index], attributes, "exclude")
     extended <- function(label) lapply(spelled, c, stats::setNames(list(label), names[index]))
     spelled <- do.call(c, lapply(labels, extended))
   }
   spelled
-}
-
-check_levels_of <- function(values, name, attributes) {
-  labels <- if (is.atomic(values)) as_labels(values)
-  if (length(labels) == 0 || !all(labels %in% attributes[[name]])) {
-    abort(
-      "argument", "`exclude` gives ", described(values), " for ", quoted(name),
-      ", whose levels are ", quoted(attributes[[name]]), "."
-    )
-  }
-  labels
 }

@@ -9,7 +9,8 @@
 #' @param questions Whether to shuffle the questions within each block.
 #' @param sides `"block"` swaps the sides of all of a block's pairs or of none, which costs nothing.
 #'   `"pair"` decides for each pair; that spoils the balance of sides within blocks, and a warning
-#'   says how much efficiency it cost. `"none"` keeps the sides.
+#'   says how much efficiency it cost. `"none"` keeps the sides. Sides that a rule tells apart,
+#'   such as a car's and a bus's, are never swapped.
 #'
 #' @return A `pair_design` whose `shuffle` holds the last `seed`, and for each pair its
 #'   `source_pair` in the unshuffled design and whether it is `swapped`.
@@ -20,11 +21,12 @@
 shuffle_design <- function(d, seed = 1, questions = TRUE, sides = "block") {
   d <- check_design(d)
   seed <- check_seed(seed)
+  sides <- check_choice(sides, "sides", c("block", "pair", "none"))
   plan <- unwrap(rs_shuffle(for_rust(
     d,
     seed = seed,
     questions = check_flag(questions, "questions"),
-    sides = check_choice(sides, "sides", c("block", "pair", "none"))
+    sides = sides
   )))
   n_pairs <- nrow(d$first)
   both <- rbind(d$first, d$second)
@@ -37,7 +39,7 @@ shuffle_design <- function(d, seed = 1, questions = TRUE, sides = "block") {
     source_pair = earlier$source_pair[plan$source_pair],
     swapped = xor(earlier$swapped[plan$source_pair], plan$swapped)
   )
-  if (sides == "pair") {
+  if (sides == "pair" || (sides == "block" && isTRUE(d$model$position))) {
     # What the restrictions cost can no longer be told from what the shuffle did.
     shuffled["unrestricted_value"] <- list(NULL)
     warn_of_loss(d, shuffled)
@@ -46,11 +48,19 @@ shuffle_design <- function(d, seed = 1, questions = TRUE, sides = "block") {
 }
 
 warn_of_loss <- function(d, shuffled) {
-  kept <- certificates(shuffled)[d$criterion, "value"] / certificates(d)[d$criterion, "value"]
-  if (isTRUE(kept < 1 - 1e-9)) {
+  found <- lapply(list(d, shuffled), assess, details = TRUE)
+  # The logit's own error does not see sides, so there it is the one that allows for leans.
+  allows_for_leans <- !is.null(found[[1]]$lean_cost)
+  values <- vapply(found, function(found) {
+    if (allows_for_leans) 1 - found$lean_cost else found$efficiency[d$criterion, "value"]
+  }, 0)
+  if (isTRUE(values[2] / values[1] < 1 - 1e-9)) {
+    free <- if (isTRUE(d$model$position)) "none" else "block"
     warn(
-      "efficiency", "Swapping sides pair by pair cost ", signif(100 * (1 - kept), 3), "% of ",
-      d$criterion, "-efficiency. `sides = \"block\"` costs nothing."
+      "efficiency", "Swapping sides cost ", signif(100 * (1 - values[2] / values[1]), 3), "% of ",
+      if (allows_for_leans) "D" else d$criterion, "-efficiency",
+      if (allows_for_leans) " if respondents lean to one side", ". `sides = \"", free,
+      "\"` costs nothing."
     )
   }
 }

@@ -1,16 +1,22 @@
 #' What to check before fielding a design
 #'
 #' @param object A design from [pair_design()].
-#' @param ordered The attributes whose levels run from worst to best, for finding dominated pairs.
-#'   By default those that the design was built with.
+#' @param ordered The attributes on which to look for dominated pairs, as in [pair_design()]. By
+#'   default those that the design was built with.
 #' @param ... Must be empty.
+#' @param model A [pair_model()]. By default the design's own.
 #'
 #' @return A list that prints as a report, with
 #'   * `efficiency`, as from [design_efficiency()], and `restriction_cost`, the share of the
 #'     criterion's value that the restrictions cost;
 #'   * `levels`, a row per level: `attribute`, `level`, how often it is `shown`, the `fewest` and
 #'     `most` times in one block, and the `std_error` of its part-worth (its distance from the
-#'     attribute's mean) for one respondent a block and ratings with standard deviation 1;
+#'     attribute's mean) for one respondent a block, and for ratings a standard deviation of 1;
+#'   * `coefficients`, the same for the model's coefficients: `term`, `prior` and `std_error`; and
+#'     `inestimable`, the names of those that the design cannot estimate;
+#'   * for choices, `probabilities`, the chance of each alternative of each pair under the priors;
+#'     `near_certain`, the pairs in which one has a chance above 0.9; and `lean_cost`, the share of
+#'     D-efficiency lost in allowing for each respondent's leaning to one side;
 #'   * `by_block`, for each attribute its counts, with a row per block and a column per level;
 #'   * `overlap`, for each attribute the share of pairs in which it does not differ;
 #'   * `repeats` and `dominated`, the numbers of the pairs that a block shows again, and of those
@@ -19,22 +25,37 @@
 #' coffee <- list(price = c(4, 3, 2), brand = c("own", "named"), size = c("S", "M", "L"))
 #' summary(pair_design(coffee, 6, n_blocks = 4), ordered = c("price", "size"))
 #' @export
-summary.pair_design <- function(object, ordered = NULL, ...) {
-  d <- check_design(object, "object")
+summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
+  d <- with_model(check_design(object, "object"), model)
   check_no_dots(...)
-  ordered <- check_named(ordered %||% d$restrictions$ordered, d$attributes, "ordered")
-  efficiency <- certificates(d)
+  model <- design_model(d)
+  order <- d$restrictions[c("ordered", "ranks")]
+  if (!is.null(ordered)) order <- check_ordered(ordered, d$attributes, model$numeric)
+  found <- with_covariance(assess(d, details = TRUE), d)
+  terms <- model_terms(model)
   by_block <- level_counts(d)
   structure(
     list(
-      overview = overview(d, efficiency),
-      efficiency = efficiency,
-      restriction_cost = restriction_cost(d, efficiency),
-      levels = level_table(d, by_block),
+      overview = overview(d, found),
+      efficiency = found$efficiency,
+      restriction_cost = restriction_cost(d, found$efficiency),
+      levels = level_table(d, by_block, terms, found),
       by_block = by_block,
       overlap = stats::setNames(colMeans(d$first == d$second), names(d$attributes)),
       repeats = which(repeated_pairs(d)),
-      dominated = if (length(ordered) > 0) dominated_pairs(d, ordered)
+      dominated = if (length(order$ordered) > 0) dominated_pairs(d, order),
+      assumed_order = if (length(order$ordered) > 0) describe_order(order, d),
+      coefficients = new_table(list(
+        term = terms$names,
+        prior = unname(model$priors %||% numeric(length(terms$names))),
+        std_error = standard_errors(diag(length(terms$names)), found)
+      )),
+      inestimable = found$inestimable %||% character(),
+      probabilities = if (!is.null(found$chances)) {
+        `colnames<-`(found$chances, c("first", "second", third_name(model)))
+      },
+      near_certain = if (!is.null(found$chances)) which(apply(found$chances, 1, max) > 0.9),
+      lean_cost = found$lean_cost
     ),
     class = "summary.pair_design"
   )
@@ -48,36 +69,48 @@ level_counts <- function(d) {
   })
 }
 
-level_table <- function(d, by_block) {
+level_table <- function(d, by_block, terms, found) {
   over_blocks <- function(reduce) unlist(lapply(by_block, apply, 2, reduce), use.names = FALSE)
-  covariance <- unwrap(rs_covariance(for_rust(d, coding = "effects")))
-  errors <- if (is.null(covariance)) {
-    rep(Inf, sum(lengths(d$attributes)))
-  } else {
-    partworth_errors(new_model(d)$contrasts, covariance)
-  }
+  errors <- Map(function(contrast, positions) {
+    part <- list(
+      covariance = found$covariance[positions, positions, drop = FALSE],
+      unseen = found$unseen[positions, , drop = FALSE]
+    )
+    standard_errors(sweep(contrast, 2, colMeans(contrast)), part)
+  }, terms$contrasts, term_positions(terms$contrasts))
   new_table(
     level_keys(d$attributes),
     list(shown = over_blocks(sum), fewest = over_blocks(min), most = over_blocks(max)),
-    list(std_error = errors)
+    list(std_error = unlist(errors, use.names = FALSE))
   )
 }
 
-dominated_pairs <- function(d, ordered) {
-  d$restrictions$ordered <- ordered
+dominated_pairs <- function(d, order) {
+  d$restrictions[names(order)] <- order
   which(unwrap(rs_dominated(for_rust(d))))
 }
 
 #' @export
 print.summary.pair_design <- function(x, ...) {
   writeLines(c(x$overview, ""))
-  # Summaries that were saved before there was a `scope` lack that column.
-  shown <- setdiff(names(x$efficiency), c("reason", "model"))
-  print(x$efficiency[shown], digits = 6, row.names = FALSE)
-  writeLines(strwrap(paste0(x$efficiency$criterion, ": ", x$efficiency$reason), exdent = 3))
+  is_choice <- !is.null(x$probabilities)
+  # The overview has the errors of a model without bounds. Older summaries lack some of the parts.
+  if (is.null(x$efficiency$error)) {
+    print(
+      x$efficiency[setdiff(names(x$efficiency), c("reason", "model"))], digits = 6,
+      row.names = FALSE
+    )
+    writeLines(
+      c(strwrap(paste0(x$efficiency$criterion, ": ", x$efficiency$reason), exdent = 3), "")
+    )
+  } else {
+    writeLines("Coefficients, with standard errors for one respondent a block:")
+    print(x$coefficients[c(TRUE, is_choice, TRUE)], digits = 3, row.names = FALSE)
+    writeLines("")
+  }
   writeLines(c(
-    "", "Levels: times shown overall, fewest and most times in a block, and standard error",
-    "(one respondent a block, ratings with standard deviation 1):"
+    "Levels: times shown overall, fewest and most times in a block, and standard error",
+    paste0("(one respondent a block", if (!is_choice) ", ratings with standard deviation 1", "):")
   ))
   print(x$levels, digits = 3, row.names = FALSE)
   misses_level <- Reduce(`|`, lapply(x$by_block, function(counts) rowSums(counts == 0) > 0))
@@ -90,9 +123,18 @@ print.summary.pair_design <- function(x, ...) {
       listed(sprintf("%s %.0f%%", names(overlapping), 100 * overlapping), 30)
     },
     `Repeated pairs` = numbered(x$repeats),
-    `Dominated pairs` = if (is.null(x$dominated)) "give `ordered` to check" else numbered(
-      x$dominated
-    )
+    `Dominated pairs` = if (is.null(x$dominated)) {
+      "give `ordered` to check"
+    } else {
+      listed(c(numbered(x$dominated), x$assumed_order))
+    },
+    if (is_choice) {
+      shares <- sprintf("%s %.0f%%", colnames(x$probabilities), 100 * colMeans(x$probabilities))
+      c(
+        `Expected choices` = listed(shares),
+        `Pairs with a chance above 90%` = numbered(x$near_certain)
+      )
+    }
   )
   writeLines(c("", strwrap(paste0(names(findings), ": ", findings), exdent = 2)))
   invisible(x)

@@ -49,3 +49,14 @@ profile_factors <- function(d, levels) {
 level_factor <- function(d, index, numbers) {
   structure(as.vector(numbers), levels = d$attributes[[index]], class = "factor")
 }
+
+# The level numbers of all first alternatives, then all second ones, then the third.
+stacked_levels <- function(d, model) {
+  third <- if (is.null(model$status_quo)) 1L else mapply(match, model$status_quo, d$attributes)
+  rbind(d$first, d$second, unname(third))
+}
+
+# The row there of an alternative of a pair.
+stacked_rows <- function(d, pair, alternative) {
+  pmin(pair + (alternative - 1L) * nrow(d$first), 2L * nrow(d$first) + 1L)
+}

@@ -70,11 +70,16 @@ partworth_table <- function(fit, level) {
   )
 }
 
+logit_name <- function(fit) {
+  third <- third_name(fitted_model(fit))
+  if (is.null(third)) "Bradley-Terry logit" else paste("Logit with the third alternative", third)
+}
+
 fit_heading <- function(fit) {
   is_rating <- fit$response == "rating"
   c(
     paste0(
-      if (is_rating) "Least squares with respondent effects: " else "Bradley-Terry logit: ",
+      if (is_rating) "Least squares with respondent effects" else logit_name(fit), ": ",
       counted(fit$n_answers, fit$response), " by ", counted(fit$n_respondents, "respondent")
     ),
     if (is_rating) {
@@ -86,6 +91,9 @@ fit_heading <- function(fit) {
       "Dummy coding: each level against its attribute's first level."
     } else {
       "Effects coding: each level against its attribute's mean (of two, the first)."
+    },
+    if (length(fit$model$interactions) > 0) {
+      "With interactions, a main effect holds where the other attribute's regressors are zero."
     }
   )
 }

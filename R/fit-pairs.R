@@ -2,16 +2,17 @@
 #'
 #' Ratings are fitted by least squares with an effect for each respondent, through the reduced
 #' normal equations; the result is that of `lm()` with a dummy for each respondent. Choices are
-#' fitted by the Bradley-Terry logit; the result is that of `survival::clogit()`. "Neither" answers
-#' say nothing about which of the two is better, so they are set aside, with a message; use
-#' [choice_data()] to model them.
+#' fitted by the logit; the result is that of `survival::clogit()`. The terms are those of the
+#' design's model. If that has an opt-out or a status quo, the logit has three alternatives. If not,
+#' "neither" answers are set aside with a message; `model = pair_model(neither = TRUE)` uses them.
 #'
 #' @param d The design that was fielded.
 #' @inheritParams choice_data
 #' @inheritSection choice_data Responses
 #' @param response `"choice"` or `"rating"`. By default it is told from the responses.
 #' @param coding `"effects"` or `"dummy"`; see [design_matrices]. For willingness to pay use
-#'   `"dummy"`, whose coefficients are gains over each attribute's first level.
+#'   `"dummy"`, whose coefficients are gains over each attribute's first level. By default it is
+#'   that of the model.
 #' @param position For choices, whether to fit a common leaning towards the first alternative.
 #'   For ratings the respondents' own effects always take it up.
 #'
@@ -28,25 +29,28 @@
 #' plot(fit)
 #' @export
 fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric = NULL,
-                      position = FALSE, neither = NULL) {
+                      position = FALSE, neither = NULL, model = NULL) {
   d <- check_design(d)
   check_required("responses")
-  model <- new_model(d, "choice", check_coding(coding), numeric)
-  position <- check_flag(position, "position")
-  answers <- read_responses(responses, d, if (!is.null(response)) check_response(response), neither)
-  differences <- coded_differences(d, model)
+  model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
+  position <- if (missing(position)) model$position else check_flag(position, "position")
+  answers <- read_responses(
+    responses, d, if (!is.null(response)) check_response(response), neither, model
+  )
+  model <- for_response(model, answers$response, model$neither && isTRUE(answers$neither), position)
   fit <- if (answers$response == "rating") {
-    fit_ratings(differences, answers)
+    fit_ratings(coded_differences(d, model), answers)
   } else {
-    fit_choices(if (position) cbind(differences, `(position)` = 1) else differences, answers)
+    fit_choices(alternative_regressors(d, model), answers)
   }
   dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
   about <- list(
     response = answers$response,
-    coding = coding,
+    coding = model$coding,
     n_respondents = length(unique(answers$id)),
     attributes = d$attributes,
-    contrasts = model$contrasts
+    contrasts = model_terms(model)$contrasts,
+    model = model
   )
   structure(c(fit, about), class = "pair_fit")
 }
@@ -80,39 +84,31 @@ fit_ratings <- function(differences, answers) {
   )
 }
 
-# Answers to one pair are pooled, so the fit grows with the design and not with the sample.
-fit_choices <- function(differences, answers) {
-  set_aside <- sum(answers$value == 3)
+fit_choices <- function(alternatives, answers) {
+  set_aside <- sum(answers$value > length(alternatives))
   if (set_aside > 0) inform("neither", "Set aside ", counted(set_aside, "\"neither\" answer"), ".")
-  wins <- lapply(
-    1:2, function(side) tabulate(answers$pair[answers$value == side], nrow(differences))
-  )
-  asked <- wins[[1]] + wins[[2]] > 0
+  wins <- do.call(cbind, lapply(seq_along(alternatives), function(side) {
+    tabulate(answers$pair[answers$value == side], nrow(alternatives[[1]]))
+  }))
+  asked <- rowSums(wins) > 0
   if (!any(asked)) abort("responses", "No answer chooses one of the two alternatives.")
-  wins <- do.call(cbind, wins)[asked, , drop = FALSE]
-  differences <- differences[asked, , drop = FALSE]
-  check_estimated(stats::lm.fit(differences, wins[, 1])$coefficients)
-  # Its warnings are about separation, which gets a clearer one below.
-  fit <- suppressWarnings(stats::glm.fit(
-    differences, wins,
-    family = stats::binomial(), intercept = FALSE, control = list(epsilon = 1e-12, maxit = 100)
-  ))
-  check_estimated(fit$coefficients)
-  log_odds <- fit$linear.predictors
-  if (!fit$converged || max(abs(log_odds)) > 20) {
+  wins <- wins[asked, , drop = FALSE]
+  alternatives <- lapply(alternatives, function(coded) coded[asked, , drop = FALSE])
+  rows <- logit_rows(alternatives, wins * 0 + 1)
+  check_estimated(stats::lm.fit(rows, rows[, 1])$coefficients)
+  fit <- fit_logit(alternatives, wins)
+  if (fit$is_separated) {
     warn(
       "separation", "Some pairs are predicted perfectly, so estimates and standard errors are ",
       "unreliable. More respondents will usually cure this."
     )
   }
-  list(
-    coefficients = fit$coefficients,
-    vcov = chol2inv(qr.R(fit$qr)),
+  c(fit[c("coefficients", "vcov")], list(
     df.residual = Inf,
     n_answers = sum(wins),
-    log_likelihood = sum(wins * stats::plogis(cbind(log_odds, -log_odds), log.p = TRUE)),
-    n_parameters = ncol(differences)
-  )
+    log_likelihood = fit$log_likelihood,
+    n_parameters = length(fit$coefficients)
+  ))
 }
 
 check_estimated <- function(coefficients) {

@@ -19,16 +19,20 @@
 #' design_power(d, list(price = -0.2, brand = c(0, 0.3)), n_respondents = 60, numeric = "price")
 #' @export
 design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha = 0.05,
-                         response = "choice", sigma = 1, coding = "effects", numeric = NULL) {
+                         response = "choice", sigma = 1, coding = "effects", numeric = NULL,
+                         neither = NULL, model = NULL) {
   d <- check_design(d)
-  check_required("partworths")
-  model <- new_model(d, check_response(response), check_coding(coding), numeric)
-  effects <- check_partworths(partworths, d, model$contrasts)
+  if (missing(response)) response <- stated_response(d, model)
+  model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
+  truth <- assumed_truth(
+    model, if (!missing(partworths)) partworths, check_response(response), neither
+  )
+  effects <- truth$coefficients
   n_respondents <- check_count(n_respondents, "n_respondents")
   power <- check_positive(power, "power", below = 1)
   alpha <- check_positive(alpha, "alpha", below = 1)
   precision <- study_precision(
-    d, coded_differences(d, model), effects, response,
+    d, alternative_regressors(d, truth$model), effects, response,
     check_positive(sigma, "sigma", below = 1e100)
   )
   n_blocks <- length(d$block_sizes)
@@ -51,18 +55,17 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
 
 # A function from the respondents in each block to the standard errors, and to the number of
 # contrasts left after respondent effects (infinite for choices, whose test is normal).
-study_precision <- function(d, differences, effects, response, sigma) {
+study_precision <- function(d, alternatives, effects, response, sigma) {
   block <- pair_keys(d)$block
-  if (response == "rating") {
-    differences <- less_group_means(differences, block)
-    weights <- 1 / sigma^2
+  rows <- if (response == "rating") {
+    less_group_means(alternatives[[1]] - alternatives[[2]], block) / sigma
   } else {
-    weights <- stats::dlogis(drop(differences %*% effects))
+    logit_rows(alternatives, choice_chances(alternatives, effects))
   }
   function(respondents) {
-    weighted <- differences * sqrt(weights * respondents[block])
+    weighted <- rows * sqrt(respondents[block])
     decomposition <- if (all(is.finite(weighted))) qr(weighted)
-    if (!identical(decomposition$rank, ncol(differences))) {
+    if (!identical(decomposition$rank, ncol(rows))) {
       abort(
         "too_few_pairs", "Not every effect can be estimated with ",
         counted(sum(respondents), "respondent"), ". Check the design, `n_respondents` and the ",

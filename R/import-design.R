@@ -23,6 +23,7 @@
 #' @param attributes The attributes and their levels, as in [pair_design()]. Columns are matched by
 #'   name whatever its case, or else by position. Cells hold labels or, failing that, level
 #'   numbers; those of Sawtooth, idefix and [level_pairs()] are level numbers.
+#' @param model A [pair_model()] for the design to keep.
 #'
 #' @return A `pair_design` with the pairs alone: no restrictions or record of a shuffle, unless `x`
 #'   is one already and is left as it is. If it cannot estimate every effect, there is a warning.
@@ -36,20 +37,21 @@
 #' )
 #' design_efficiency(as_pair_design(pairs))
 #' @export
-as_pair_design <- function(x, block_sizes = NULL, attributes = NULL) {
+as_pair_design <- function(x, block_sizes = NULL, attributes = NULL, model = NULL) {
   check_required("x")
   if (inherits(x, "pair_design")) {
     d <- check_design(x, "x")
     if (is.null(block_sizes) && is.null(attributes)) {
-      return(d)
+      return(with_model(d, model))
     }
+    if (is.null(attributes)) model <- model %||% d$model
     x <- long_table(d)
     if (!is.null(block_sizes)) x[c("block", "question")] <- NULL
   }
   if (is.character(x) && length(x) == 1) {
-    return(read_design(x, block_sizes, attributes))
+    return(read_design(x, block_sizes, attributes, model))
   }
-  imported_design(object_profiles(x, attributes), block_sizes, attributes)
+  imported_design(object_profiles(x, attributes), block_sizes, attributes, model)
 }
 
 object_profiles <- function(x, attributes) {
@@ -69,17 +71,17 @@ object_profiles <- function(x, attributes) {
 
 #' @rdname write_design
 #' @export
-read_design <- function(file, block_sizes = NULL, attributes = NULL) {
+read_design <- function(file, block_sizes = NULL, attributes = NULL, model = NULL) {
   check_required("file")
   if (tolower(tools::file_ext(check_string(file, "file"))) == "json") {
-    return(as_pair_design(read_json_design(file), block_sizes, attributes))
+    return(as_pair_design(read_json_design(file), block_sizes, attributes, model))
   }
   hint <- "`alternative`, or columns such as `alt1.price` and `alt2.price`"
   sheet <- read_sheet(file, "design", is_design_header, hint)
   names(sheet$columns) <- without_formula_guard(names(sheet$columns))
   sheet$columns <- lapply(sheet$columns, without_formula_guard)
   if (sheet$delimiter == ";") sheet$columns <- lapply(sheet$columns, with_decimal_points)
-  imported_design(sheet_profiles(sheet), block_sizes, attributes)
+  imported_design(sheet_profiles(sheet), block_sizes, attributes, model)
 }
 
 # A spreadsheet that separates by semicolons writes 2.5 as 2,5.

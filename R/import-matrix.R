@@ -7,7 +7,7 @@ difference_profiles <- function(x, attributes) {
     attributes <- stats::setNames(rep(2, ncol(x)), names)
   }
   attributes <- check_attributes(attributes)
-  contrasts <- new_model(list(attributes = attributes))$contrasts
+  contrasts <- model_terms(plain_model(attributes))$contrasts
   if (length(term_names(contrasts)) != ncol(x)) {
     abort(
       "design", "`x` has ", counted(ncol(x), "column"), ", but `attributes` calls for ",

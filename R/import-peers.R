@@ -101,7 +101,8 @@ idefix_levels <- function(coded) {
   }
   n_levels <- ncol(coded) + 1L
   coding <- if (is_effects) "effects" else "dummy"
-  contrast <- new_model(list(attributes = check_attributes(c(x = n_levels))), coding = coding)
-  contrast <- contrast$contrasts$x
+  contrast <- model_terms(
+    plain_model(check_attributes(c(x = n_levels)), coding = coding)
+  )$contrasts$x
   as_level_numbers(factor(match(row_keys(coded), row_keys(contrast)), seq_len(n_levels)))
 }

@@ -1,6 +1,6 @@
 # Profiles are what every importer gives: a `sheet` whose columns are the attributes, the rows of
 # the `first` and `second` alternative of each pair in it, and the `block_sizes` if it has any.
-imported_design <- function(profiles, block_sizes, attributes) {
+imported_design <- function(profiles, block_sizes, attributes, model) {
   sheet <- profiles$sheet
   check_limit(length(profiles$first), "pairs")
   check_limit(length(sheet$columns), "attributes")
@@ -22,10 +22,8 @@ imported_design <- function(profiles, block_sizes, attributes) {
     first = levels[profiles$first, , drop = FALSE],
     second = levels[profiles$second, , drop = FALSE]
   )
-  d <- new_pair_design(attributes, pairs, "imported")
-  if (!is.null(unwrap(rs_first_inestimable(for_rust(d))))) {
-    warn("singular", "Some effect cannot be estimated from this design in these blocks.")
-  }
+  d <- with_model(new_pair_design(attributes, pairs, "imported"), model)
+  if (!unwrap(rs_is_estimable(for_rust(d)))) warn("singular", score(d, design_model(d))$problem)
   d
 }
 

@@ -14,6 +14,10 @@
 #' ideal C is N times the identity. A column is named `<attribute>_<level>`; a two-level attribute's
 #' effects column has the attribute's name alone, and is +1 for its first level.
 #'
+#' A design with a [pair_model()] gives the matrices of that model, in its own coding by default.
+#' Unless the model is the report's, the information matrix is then the one behind [d_error()], at
+#' the mean of the priors, and cannot be given in another coding.
+#'
 #' @param d A design from [pair_design()].
 #' @param alternative 1 or 2.
 #' @param coding `"effects"` or `"dummy"`, and for the information matrix also `"simplex"`.
@@ -39,14 +43,19 @@ profile_matrix <- function(d, alternative, coding = "effects") {
     abort_argument("alternative", "1 or 2", alternative)
   }
   levels <- if (alternative == 1) d$first else d$second
-  regressors(new_model(d, coding = check_coding(coding)), levels)
+  regressors(profile_model(d, if (!missing(coding)) check_coding(coding)), levels)
 }
 
 #' @rdname design_matrices
 #' @export
 difference_matrix <- function(d, coding = "effects") {
   d <- check_design(d)
-  coded_differences(d, new_model(d, coding = check_coding(coding)))
+  coded_differences(d, profile_model(d, if (!missing(coding)) check_coding(coding)))
+}
+
+# The design's terms without the constants.
+profile_model <- function(d, coding) {
+  for_response(study_model(d, coding = coding), "rating")
 }
 
 #' @rdname design_matrices
@@ -67,8 +76,14 @@ block_matrix <- function(d) {
 information_matrix <- function(d, normalize = FALSE, coding = "simplex") {
   d <- check_design(d)
   divisor <- if (check_flag(normalize, "normalize")) nrow(d$first) else 1
-  coding <- check_coding(coding, "simplex")
-  information <- unwrap(rs_information(for_rust(d, coding = coding))) / divisor
-  dimnames(information) <- rep(list(term_names(new_model(d, coding = coding)$contrasts)), 2)
+  model <- design_model(d)
+  if (!is_report_model(model)) {
+    if (!missing(coding)) check_choice(coding, "coding", model$coding)
+    coding <- NULL
+  } else {
+    model$coding <- coding <- check_coding(coding, "simplex")
+  }
+  information <- unwrap(rs_information(for_rust(d, model, coding = coding))) / divisor
+  dimnames(information) <- rep(list(model_terms(model)$names), 2)
   information
 }

@@ -10,7 +10,7 @@ level_keys <- function(attributes) {
 # The positions of each attribute's coefficients.
 term_positions <- function(contrasts) {
   widths <- vapply(contrasts, ncol, integer(1))
-  split(seq_len(sum(widths)), rep(seq_along(widths), widths))
+  in_groups(seq_len(sum(widths)), widths)
 }
 
 partworth_values <- function(contrasts, coefficients) {
@@ -25,43 +25,70 @@ partworth_errors <- function(contrasts, covariance) {
   unlist(Map(of_attribute, contrasts, term_positions(contrasts)), use.names = FALSE)
 }
 
-# The coefficients that `partworths` stands for, in the order of the contrasts' columns.
-check_partworths <- function(partworths, d, contrasts) {
-  terms <- term_names(contrasts)
+# The coefficients that `partworths` stands for, named and in the order of the model's columns.
+check_partworths <- function(partworths, model, argument = "partworths") {
+  terms <- model_terms(model)
   if (is.list(partworths)) {
-    names <- check_named(names(partworths), d$attributes, "partworths")
-    if (length(names) != length(partworths)) {
-      abort("argument", "A list given as `partworths` must name each of its attributes once.")
-    }
-    coefficients <- lapply(contrasts, function(contrast) numeric(ncol(contrast)))
-    coefficients[names] <-
-      Map(coefficients_for, partworths, names, d$attributes[names], contrasts[names])
-    partworths <- unlist(coefficients, use.names = FALSE)
+    convert <- function(values, name) term_coefficients(values, name, model, terms, argument)
+    partworths <- unlist(by_term(partworths, terms, argument, convert, numeric), use.names = FALSE)
   }
-  if (!is_utility(partworths) || length(partworths) != length(terms)) {
-    wanted <- paste0("a named list, or ", counted(length(terms), "number"), " for ", quoted(terms))
-    abort_argument("partworths", wanted, partworths)
-  }
-  advice <- "Check `coding` and `numeric`."
-  ordered <- in_context("argument", advice, in_level_order(partworths, "partworths", terms))
-  stats::setNames(ordered, terms)
+  check_coefficients(partworths, terms$names, argument)
 }
 
-coefficients_for <- function(utilities, name, labels, contrast) {
-  gives_slope <- is_slope(contrast) && length(utilities) == 1
-  if (!is_utility(utilities) || !(gives_slope || length(utilities) == length(labels))) {
+check_coefficients <- function(values, names, argument) {
+  if (!is_utility(values) || length(values) != length(names)) {
+    wanted <- paste0("a named list, or ", counted(length(names), "number"), " for ", quoted(names))
+    abort_argument(argument, wanted, values)
+  }
+  advice <- "Check `coding` and `numeric`."
+  stats::setNames(in_context("argument", advice, in_level_order(values, argument, names)), names)
+}
+
+# `convert()` of each term's entry in a list, or `absent()` of its number of columns.
+by_term <- function(entries, terms, argument, convert, absent) {
+  if (length(entries) > 0 && is.null(names(entries))) names(entries) <- character(length(entries))
+  names <- as_utf8(as.character(names(entries)))
+  if (!all(names %in% names(terms$columns)) || anyDuplicated(names)) {
     abort(
-      "argument", "`partworths` needs a number for each level of ", quoted(name), " (",
-      quoted(labels), "), or one slope if it is named in `numeric`; not ", described(utilities), "."
+      "argument", "A list given as `", argument, "` must name each of its terms once. It names ",
+      quoted(names, 12), ", and the model has ", quoted(names(terms$columns), 12), "."
     )
   }
-  if (gives_slope) {
-    return(utilities)
+  converted <- lapply(lengths(terms$columns), absent)
+  converted[names] <- Map(convert, entries, names)
+  converted
+}
+
+term_coefficients <- function(values, name, model, terms, argument) {
+  contrast <- terms$contrasts[[name]]
+  if (is.null(contrast) || (is_slope(contrast) && length(values) == ncol(contrast))) {
+    if (length(values) == 1) values <- unname(values)
+    return(check_coefficients(values, terms$columns[[name]], paste0(argument, "$", name)))
   }
-  fit <- stats::lm.fit(cbind(1, contrast), in_level_order(utilities, name, labels))
+  rows <- stated_levels(values, name, model, argument)
+  utilities <- in_level_order(values, name, model$attributes[[name]][rows])
+  fit <- stats::lm.fit(cbind(1, contrast[rows, , drop = FALSE]), utilities)
   if (anyNA(fit$coefficients) || any(abs(fit$residuals) > 1e-8 * max(1, abs(utilities)))) {
-    abort("argument", "The part-worths of ", quoted(name), " are not on a line. Give one slope.")
+    problem <- if (is_slope(contrast)) {
+      "are not on a line. Give one slope."
+    } else {
+      "need a term that the model lacks. For a nested attribute, give only the levels that apply."
+    }
+    abort("argument", "The part-worths of ", quoted(name), " ", problem)
   }
   # Equal utilities must give an effect of exactly 0.
   zapsmall(c(fit$coefficients[-1], max(abs(utilities))), 13)[seq_len(ncol(contrast))]
+}
+
+# The levels that `values` are for: all, or those of a nested attribute that apply.
+stated_levels <- function(values, name, model, argument) {
+  labels <- model$attributes[[name]]
+  skipped <- length(labels) - length(values)
+  if (!is_utility(values) || !skipped %in% c(0, name %in% names(model$nested))) {
+    abort(
+      "argument", "`", argument, "` needs a number for each level of ", quoted(name), " (",
+      quoted(labels), "), or one slope if it is named in `numeric`; not ", described(values), "."
+    )
+  }
+  seq_along(values) + skipped
 }

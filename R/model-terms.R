@@ -1,39 +1,83 @@
-# What turns the levels of a design's attributes into regressors. The core holds the coding, so
-# that fits, simulation and power use the very numbers that the search does.
-new_model <- function(d, response = "rating", coding = "effects", numeric = NULL) {
-  stated <- list(response = response, coding = coding, numeric = check_numeric(numeric, d))
-  model <- list(attributes = d$attributes, model = stated)
-  c(model, list(contrasts = named_contrasts(model)))
+# The core holds the coding, so that fits, simulation and power use the very numbers that the search
+# does. This file names what it gives.
+
+# Main effects alone, without priors. By default it is the model of Nyarko (2019).
+plain_model <- function(attributes, response = "rating", coding = "effects", numeric = list()) {
+  model <- list(
+    response = response, coding = coding, numeric = numeric, interactions = list(), priors = NULL,
+    sd = NULL, draws = NULL, neither = FALSE, status_quo = NULL, nested = list(),
+    omit = character(), position = FALSE, price = NULL, attributes = attributes
+  )
+  structure(model, class = "pair_model")
 }
 
-# The model of Nyarko (2019): ratings, with main effects and an effect for each block.
-report_model <- list(response = "rating", coding = "effects", numeric = list())
-
-# For each attribute, the matrix that turns its levels (rows) into named regressors (columns).
-named_contrasts <- function(model) {
-  contrasts <- stats::setNames(unwrap(rs_contrasts(model)), names(model$attributes))
-  columns <- column_names(model, model$model$coding)
-  slopes <- names(model$model$numeric)
-  contrasts[slopes] <- lapply(contrasts[slopes], structure, is_slope = TRUE)
-  columns[slopes] <- slopes
-  distinct <- utils::relist(make.unique(unlist(columns, use.names = FALSE)), columns)
-  Map(`colnames<-`, contrasts, distinct)
+model_for_rust <- function(model) {
+  omitted <- if (length(model$omit) > 0) match(model$omit, unlist(column_names(model)))
+  list(attributes = model$attributes, model = model, omitted = as.integer(omitted))
 }
 
-column_names <- function(d, coding) {
-  by_attribute(d, function(index) {
-    name <- names(d$attributes)[index]
-    labels <- d$attributes[[index]]
-    if (length(labels) == 2 && coding != "dummy") {
+is_report_model <- function(model) {
+  unwrap(rs_is_report(model_for_rust(model)))
+}
+
+# The name of the third alternative, which is also that of its constant; `NULL` if there is none.
+third_name <- function(model) {
+  if (model$neither) "neither" else if (length(model$status_quo) > 0) "status_quo"
+}
+
+third_label <- function(model) {
+  if (model$neither) "Neither" else if (length(model$status_quo) > 0) "Status quo"
+}
+
+# For each term, the columns that it would have in full.
+column_names <- function(model) {
+  main <- by_attribute(model, function(index) {
+    name <- names(model$attributes)[index]
+    labels <- model$attributes[[index]]
+    if (name %in% names(model$nested)) labels <- labels[-1]
+    if (name %in% names(model$numeric) || (length(labels) == 2 && model$coding != "dummy")) {
       return(name)
     }
-    parts <- switch(coding,
+    parts <- switch(model$coding,
       effects = labels[-length(labels)],
       dummy = labels[-1],
       simplex = seq_along(labels[-1])
     )
-    paste0(name, "_", parts)
+    paste0(name, "_", parts, recycle0 = TRUE)
   })
+  products <- lapply(model$interactions, function(names) {
+    as.vector(outer(main[[names[1]]], main[[names[2]]], paste, sep = ":"))
+  })
+  columns <- c(
+    main, stats::setNames(products, vapply(model$interactions, paste, "", collapse = ":"))
+  )
+  distinct <- make.unique(unlist(columns, use.names = FALSE))
+  stats::setNames(in_groups(distinct, lengths(columns)), make.unique(names(columns)))
+}
+
+in_groups <- function(values, sizes) {
+  unname(split(values, factor(rep(seq_along(sizes), sizes), seq_along(sizes))))
+}
+
+# `columns` holds the coefficients of each term and constant, and `names` the same in one vector.
+# `contrasts` turns each attribute's levels (rows) into its regressors (columns).
+model_terms <- function(model) {
+  found <- unwrap(rs_terms(model_for_rust(model)))
+  full <- column_names(model)
+  columns <- Map(`[`, full, in_groups(found$is_kept, lengths(full)))
+  contrasts <- by_attribute(model, function(index) {
+    slope <- if (names(full)[index] %in% names(model$numeric)) TRUE
+    structure(found$codes[[index]], dimnames = list(NULL, columns[[index]]), is_slope = slope)
+  })
+  constants <- c(character(), third_name(model), if (model$position) "(position)")
+  names <- make.unique(c(unlist(columns, use.names = FALSE), constants))
+  columns <- c(columns, as.list(utils::tail(names, length(constants))))
+  names(columns) <- make.unique(
+    c(names(full), sub("(position)", "position", constants, fixed = TRUE))
+  )
+  unused <- vapply(model$attributes[setdiff(names(model$nested), names(model$numeric))], `[`, "", 1)
+  left_out <- c(paste0(names(unused), "_", unused, recycle0 = TRUE), setdiff(unlist(full), names))
+  list(contrasts = contrasts, columns = columns, names = names, left_out = left_out)
 }
 
 is_slope <- function(contrast) {
@@ -44,15 +88,22 @@ term_names <- function(contrasts) {
   unlist(lapply(contrasts, colnames), use.names = FALSE)
 }
 
-# A row for each profile, which `levels` gives as a row of level numbers.
+# A row for each profile, which `levels` gives as a row of level numbers. The constants are zero.
 regressors <- function(model, levels) {
-  coded <- unwrap(rs_regressors(c(model, list(profiles = levels))))
-  colnames(coded) <- term_names(model$contrasts)
+  coded <- unwrap(rs_regressors(c(model_for_rust(model), list(profiles = levels))))
+  colnames(coded) <- model_terms(model)$names
   coded
 }
 
+# For each alternative, the third included, its regressors with a row for each question.
+alternative_regressors <- function(d, model) {
+  coded <- unwrap(rs_alternatives(c(model_for_rust(model), d[c("block_sizes", "first", "second")])))
+  lapply(coded, `colnames<-`, model_terms(model)$names)
+}
+
 coded_differences <- function(d, model) {
-  regressors(model, d$first) - regressors(model, d$second)
+  coded <- alternative_regressors(d, model)
+  coded[[1]] - coded[[2]]
 }
 
 check_coding <- function(coding, others = NULL) {
@@ -60,23 +111,30 @@ check_coding <- function(coding, others = NULL) {
 }
 
 # The attributes that enter a model as numbers, each with the number for each of its levels.
-check_numeric <- function(numeric, d) {
-  names <- check_named(if (is.list(numeric)) names(numeric) else numeric, d$attributes, "numeric")
+check_numeric <- function(numeric, attributes) {
+  if (length(numeric) == 0) {
+    return(list())
+  }
+  names <- check_named(if (is.list(numeric)) names(numeric) else numeric, attributes, "numeric")
   if (is.list(numeric) && length(names) != length(numeric)) {
     abort("argument", "A list given as `numeric` must name each of its attributes once.")
   }
-  values <- if (is.list(numeric)) numeric else lapply(d$attributes[names], as_numbers)
-  stats::setNames(Map(check_level_values, values, names, d$attributes[names]), names)
+  values <- if (is.list(numeric)) numeric else lapply(attributes[names], as_numbers)
+  stats::setNames(Map(check_level_values, values, names, attributes[names]), names)
 }
 
+# The values are named by label, so that they cannot pass to another design's levels by position.
 check_level_values <- function(values, name, labels) {
+  if (!is.null(names(values)) && identical(unname(values), as_numbers(names(values)))) {
+    values <- if (setequal(names(values), labels)) values else as_numbers(labels)
+  }
   if (!is_utility(values) || length(values) != length(labels)) {
     abort(
       "argument", "`numeric` needs a number for each level of ", quoted(name), " (",
       quoted(labels), "). Give them as a list, such as `numeric = list(price = c(2, 4))`."
     )
   }
-  in_level_order(values, name, labels)
+  stats::setNames(in_level_order(values, name, labels), labels)
 }
 
 # A named vector is matched to the labels; an unnamed one is taken in their order.

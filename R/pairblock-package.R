@@ -18,6 +18,7 @@
 #' | `pairblock_error_too_few_pairs` | the effects cannot all be estimated |
 #' | `pairblock_error_method` | the method does not fit the attributes and blocks |
 #' | `pairblock_error_restriction` | a restriction cannot be met |
+#' | `pairblock_error_priors` | the priors make the choices certain |
 #' | `pairblock_error_hadamard_impossible` | no Hadamard matrix of the order can exist |
 #' | `pairblock_error_hadamard_unknown` | pairblock has no construction for the order |
 #' | `pairblock_error_design` | a design, or a table that should hold one, is malformed |

@@ -1,7 +1,8 @@
 #' Use a design with support.CEs
 #'
 #' `as_cedes()` gives an object for `questionnaire()` and `make.design.matrix()` of support.CEs.
-#' Call the latter with `optout = FALSE` unless respondents could answer "neither".
+#' Call the latter with `optout = FALSE` unless respondents could answer "neither". If the model
+#' has a status quo, pass `common = attr(x, "common")` to both.
 #' `cedes_dataset()` gives what `make.dataset()` would, ready for `clogit()`, `gofm()` and `mwtp()`,
 #' and is right for every design.
 #'
@@ -22,8 +23,9 @@
 #'
 #' @return `as_cedes()` returns a `cedes` object. `cedes_dataset()` returns a data frame with a row
 #'   per alternative and the columns `ID`, `BLOCK`, `QES`, `ALT`, `RES` (chosen), `ASC`, a column
-#'   for each level but the first of each attribute (or one for a `numeric` attribute), the stratum
-#'   `STR`, and any other columns of `responses`. `ASC` marks the first alternative or, if "neither"
+#'   for each level but the first of each attribute (or one for a `numeric` attribute), columns for
+#'   the model's interactions, the stratum
+#'   `STR`, and any other columns of `responses`. `ASC` marks the first alternative or, if a third
 #'   was offered, both alternatives.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
@@ -38,10 +40,11 @@
 #'   support.CEs::mwtp(fit, "price", "named", method = "delta")
 #' }
 #' @export
-as_cedes <- function(d, block = NULL, numeric = NULL) {
+as_cedes <- function(d, block = NULL, numeric = NULL, model = NULL) {
   d <- check_design(d)
-  own <- cedes_attributes(d, numeric)
-  is_numeric <- names(own) %in% names(check_numeric(numeric, d))
+  model <- study_model(d, model, numeric = numeric)
+  own <- cedes_attributes(d, model$numeric)
+  is_numeric <- names(own) %in% names(model$numeric)
   changed <- !mapply(identical, own, d$attributes) & !is_numeric
   if (any(changed)) {
     warn(
@@ -49,6 +52,9 @@ as_cedes <- function(d, block = NULL, numeric = NULL) {
       " with others, so they now read ", quoted(own[changed][[1]], 2), " and so on. Name an ",
       "attribute in `numeric` to keep it as numbers."
     )
+  }
+  common <- if (!is.null(model$status_quo)) {
+    mapply(`[`, own, Map(match, model$status_quo, d$attributes))
   }
   d$attributes <- own
   long <- long_table(d)
@@ -59,19 +65,18 @@ as_cedes <- function(d, block = NULL, numeric = NULL) {
     long$block <- 1L
     sizes <- sizes[block]
   }
-  new_cedes(long, names(own), cedes_shape(sizes))
+  structure(new_cedes(long, names(own), cedes_shape(sizes)), common = common)
 }
 
 cedes_keys <- c("ID", "BLOCK", "QES", "ALT", "RES", "ASC", "STR", "SELECT", "mt")
 
 # The labels to hand over: distinct as column names, and numbers for a `numeric` attribute.
-cedes_attributes <- function(d, numeric) {
+cedes_attributes <- function(d, values) {
   labels <- d$attributes
   reserved <- intersect(names(labels), cedes_keys)
   if (length(reserved) > 0) {
     abort("argument", "support.CEs has a column ", quoted(reserved), ". Rename that attribute.")
   }
-  values <- check_numeric(numeric, d)
   factors <- setdiff(names(labels), names(values))
   columns <- lapply(labels[factors], make.names)
   taken <- c(unlist(columns), cedes_keys, make.names(names(values)))
@@ -120,21 +125,33 @@ new_cedes <- function(long, names, shape) {
 
 #' @rdname as_cedes
 #' @export
-cedes_dataset <- function(d, responses, neither = NULL, numeric = NULL) {
+cedes_dataset <- function(d, responses, neither = NULL, numeric = NULL, model = NULL) {
   d <- check_design(d)
   check_required("responses")
-  labels <- lapply(cedes_attributes(d, numeric), `[`, -1)
-  numbers <- names(check_numeric(numeric, d))
-  labels[numbers] <- numbers
-  answers <- read_responses(responses, d, "choice", neither)
-  long <- alternative_rows(d, answers, alternative_columns(d, "dummy", numeric))
+  model <- study_model(d, model, "dummy", numeric)
+  answers <- read_responses(responses, d, "choice", neither, model)
+  columns <- coded_columns(d, model)
+  names(columns) <- cedes_names(model)[names(columns)]
+  long <- alternative_rows(d, answers, columns, "neither")
   variables <- as.list(long)[-seq_len(7 + answers$neither)]
-  is_attribute <- seq_along(variables) <= sum(lengths(labels))
-  names(variables)[is_attribute] <- make.names(unlist(labels, use.names = FALSE))
+  is_attribute <- seq_along(variables) <= length(columns)
+  names(variables)[is_attribute] <- names(columns)
   table <- c(
     list(ID = long$id, BLOCK = long$block, QES = long$question, ALT = long$alt, RES = long$choice),
     list(ASC = as.double(long$alt <= 1 + answers$neither)),
     variables[is_attribute], list(STR = long$chid), variables[!is_attribute]
   )
   new_table(stats::setNames(table, make.unique(names(table))))
+}
+
+# support.CEs names a column by its level alone.
+cedes_names <- function(model) {
+  labels <- cedes_attributes(model, model$numeric)
+  skipped <- 1 + names(labels) %in% names(model$nested)
+  main <- Map(function(labels, skipped) make.names(labels[-seq_len(skipped)]), labels, skipped)
+  main[names(model$numeric)] <- make.names(names(model$numeric))
+  products <- lapply(model$interactions, function(names) {
+    outer(main[[names[1]]], main[[names[2]]], paste, sep = ".")
+  })
+  stats::setNames(unlist(c(main, products)), unlist(column_names(model)))
 }

@@ -21,17 +21,21 @@
 #' @param d The design that was fielded.
 #' @param responses The answers; see below.
 #' @param neither Whether respondents could answer "neither", coded as 3, 0, `"neither"` or
-#'   `"none"`. By default they could if either word occurs, and 3 and 0 are errors.
+#'   `"none"`. By default they could if the model has a third alternative or either word occurs;
+#'   otherwise 3 and 0 are errors. A status quo is coded in the same way, or as `"status quo"`.
 #' @param numeric The names of attributes, such as a price, that enter as numbers. Where the labels
-#'   are not numbers, a named list of the number for each level.
+#'   are not numbers, a named list of the number for each level. By default those of the model.
 #' @param coding `"factor"` for a factor per attribute, or `"effects"` or `"dummy"` for numeric
-#'   columns, which random coefficients in mlogit are easier with.
+#'   columns, which random coefficients in mlogit are easier with. Those include the model's
+#'   interactions, and leave out what it leaves out.
+#' @param model A [pair_model()]. By default the design's own.
 #'
 #' @return A data frame with a row per alternative of each answered question, and the columns
 #'   * `id`; `chid`, which numbers the answers; `alt`; `choice`, `TRUE` for the one chosen;
 #'   * `block`, `question` and `pair`;
 #'   * if it was offered, `neither`, which is 1 for that third alternative. Put it in the model: its
-#'     rows hold each factor's first level, or zeros, and this column carries its utility;
+#'     rows hold each factor's first level, or zeros, and this column carries its utility. For a
+#'     status quo the column is `status_quo`, and the rows hold its levels;
 #'   * the attributes, and then any other columns of `responses`.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
@@ -42,41 +46,47 @@
 #'
 #' if (require("survival")) clogit(choice ~ price + brand + strata(chid), long)
 #' @export
-choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor") {
+choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor",
+                        model = NULL) {
   d <- check_design(d)
   check_required("responses")
   coding <- check_coding(coding, "factor")
-  answers <- read_responses(responses, d, "choice", neither)
-  alternative_rows(d, answers, alternative_columns(d, coding, numeric))
+  model <- study_model(d, model, if (coding != "factor") coding, numeric)
+  answers <- read_responses(responses, d, "choice", neither, model)
+  columns <- if (coding == "factor") factor_columns(d, model) else coded_columns(d, model)
+  alternative_rows(d, answers, columns, third_name(model) %||% "neither")
 }
 
-# The attributes of all first alternatives, then all second ones, then "neither".
-alternative_columns <- function(d, coding, numeric) {
-  levels <- rbind(d$first, d$second)
-  if (coding != "factor") {
-    coded <- rbind(regressors(new_model(d, "choice", coding, numeric), levels), 0)
-    return(stats::setNames(split(coded, col(coded)), colnames(coded)))
+factor_columns <- function(d, model) {
+  columns <- profile_factors(d, stacked_levels(d, model))
+  for (name in names(model$numeric)) {
+    values <- unname(model$numeric[[name]])
+    if (name %in% names(model$nested)) values[1] <- 0
+    columns[[name]] <- values[as.integer(columns[[name]])]
+    if (is.null(model$status_quo)) columns[[name]][2 * nrow(d$first) + 1] <- 0
   }
-  columns <- profile_factors(d, rbind(levels, 1L))
-  values <- check_numeric(numeric, d)
-  as_values <- function(values, column) c(values[utils::head(as.integer(column), -1)], 0)
-  columns[names(values)] <- Map(as_values, values, columns[names(values)])
   columns
 }
 
-alternative_rows <- function(d, answers, columns) {
+coded_columns <- function(d, model) {
+  coded <- regressors(for_response(model, "rating"), stacked_levels(d, model))
+  if (is.null(model$status_quo)) coded[nrow(coded), ] <- 0
+  stats::setNames(split(coded, col(coded)), colnames(coded))
+}
+
+alternative_rows <- function(d, answers, columns, third) {
   n_alternatives <- 2 + answers$neither
   n_answers <- length(answers$value)
   check_limit(as.double(n_answers) * length(columns), "entries")
   chid <- rep(seq_len(n_answers), each = n_alternatives)
   alt <- rep(seq_len(n_alternatives), n_answers)
   pair <- answers$pair[chid]
-  profile <- pmin(pair + (alt - 1L) * nrow(d$first), 2L * nrow(d$first) + 1L)
+  profile <- stacked_rows(d, pair, alt)
   keys <- pair_keys(d)
   table <- c(
     list(id = answers$id[chid], chid = chid, alt = alt, choice = answers$value[chid] == alt),
     list(block = keys$block[pair], question = keys$question[pair], pair = pair),
-    if (answers$neither) list(neither = as.integer(alt == 3)),
+    if (answers$neither) stats::setNames(list(as.integer(alt == 3)), third),
     lapply(columns, `[`, profile),
     lapply(answers$others, `[`, chid)
   )

@@ -1,8 +1,12 @@
 # Answers of any shape, checked against the design and sorted by respondent and question.
 # Gives `id`, `pair`, `value` and `others` for each, the kind of `response`, and `neither`.
-read_responses <- function(responses, d, response, neither) {
+read_responses <- function(responses, d, response, neither, model) {
   if (is.data.frame(responses)) neither <- neither %||% attr(responses, "neither")
+  if (!is.null(third_name(model))) neither <- neither %||% TRUE
   if (!is.null(neither)) neither <- check_flag(neither, "neither")
+  if (isFALSE(neither) && !is.null(model$status_quo)) {
+    abort("argument", "`neither` is FALSE, but the model has a status quo. Give a `model` without.")
+  }
   sheet <- as_sheet(responses, "responses", is_response_header, "`id`, and `question` or `q1`")
   if (any(is_qualtrics_column(names(sheet$columns)))) sheet <- from_qualtrics(sheet, d)
   shape <- if (is.na(column_at(sheet, "question"))) wide_answers(sheet, d) else long_answers(sheet)

@@ -9,21 +9,25 @@
 #' @param seed A seed, or `NULL` to use R's random stream. With a seed the stream is left alone.
 #' @param partworths A named list with, for each attribute, the utility of each level, or one slope
 #'   for an attribute named in `numeric`. Attributes left out have no effect. Or else a vector of
-#'   coefficients in the given `coding`, such as `coef()` of a fit.
+#'   coefficients in the given `coding`, such as `coef()` of a fit. Interactions and constants are
+#'   given as in the `priors` of [pair_model()]. By default, the mean of the model's priors.
 #' @param n_respondents The number of respondents. By default one for each block.
-#' @param response `"choice"` or `"rating"`. A higher rating favours the first alternative.
+#' @param response `"choice"` or `"rating"`. A higher rating favours the first alternative. By
+#'   default it is that of the design's model, if it has one.
 #' @param respondent_effects Each respondent's leaning towards the first alternative. By default
 #'   they are drawn from a normal distribution with standard deviation `respondent_sd`.
 #' @param respondent_sd See `respondent_effects`.
 #' @param sigma The standard deviation of a rating.
-#' @param neither For choices, the utility of a third answer, "neither"; `NULL` if there is none. It
-#'   is on the scale of the `coding`: relative to an average profile for effects coding.
+#' @param neither For choices, the constant of a third answer, "neither" or the model's status quo.
+#'   `NULL` leaves it to the model and `partworths`. It is measured against a profile whose
+#'   regressors are all zero: numeric attributes at 0, and the others at their mean in effects
+#'   coding or at their first level in dummy coding.
 #' @inheritParams fit_pairs
 #' @param ... Must be empty.
 #'
 #' @return A data frame with the columns `id`, `block`, `question` and `choice` (1, 2, or 3 for
-#'   neither) or `rating`, ready for [fit_pairs()] or [choice_data()]. If `nsim` is above 1, a list
-#'   of them.
+#'   the third alternative) or `rating`, ready for [fit_pairs()] or [choice_data()]. If `nsim` is
+#'   above 1, a list of them.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' answers <- simulate(
@@ -37,34 +41,32 @@
 simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_respondents = NULL,
                                  response = "choice", respondent_sd = 0, respondent_effects = NULL,
                                  sigma = 1, neither = NULL, coding = "effects", numeric = NULL,
-                                 ...) {
+                                 ..., model = NULL) {
   d <- check_design(object, "object")
   check_no_dots(...)
-  check_required("partworths")
-  model <- new_model(d, check_response(response), check_coding(coding), numeric)
-  coefficients <- check_partworths(partworths, d, model$contrasts)
+  if (missing(response)) response <- stated_response(d, model)
+  model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
+  truth <- assumed_truth(
+    model, if (!missing(partworths)) partworths, check_response(response), neither
+  )
   nsim <- check_count(nsim, "nsim")
   n_respondents <- check_respondents(n_respondents, respondent_effects, d)
   check_limit(mean(d$block_sizes) * n_respondents * nsim, "answers")
   respondent_sd <- check_positive(respondent_sd, "respondent_sd", below = 1e100, or_zero = TRUE)
-  draw <- answer_drawer(response, sigma, neither)
+  sigma <- check_positive(sigma, "sigma", below = 1e100, or_zero = TRUE)
   asked <- questions_asked(d, n_respondents)
-  utilities <- lapply(list(d$first, d$second), function(levels) {
-    (regressors(model, levels) %*% coefficients)[asked$pair]
-  })
+  utilities <- do.call(cbind, lapply(alternative_regressors(d, truth$model), function(coded) {
+    (coded %*% truth$coefficients)[asked$pair]
+  }))
   study <- function(...) {
     effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)
-    leaning <- as.vector(effects)[asked$id] / 2
-    answers <- draw(utilities[[1]] + leaning, utilities[[2]] - leaning)
+    leaning <- outer(as.vector(effects)[asked$id], c(0.5, -0.5, 0)[seq_len(ncol(utilities))])
+    answers <- drawn_answers(utilities + leaning, response, sigma)
     table <- new_table(asked[c("id", "block", "question")], answers)
-    structure(table, neither = if (!is.null(neither)) TRUE)
+    structure(table, neither = if (ncol(utilities) == 3) TRUE)
   }
   studies <- with_seed(seed, lapply(seq_len(nsim), study))
   if (nsim == 1) studies[[1]] else studies
-}
-
-check_response <- function(response) {
-  check_choice(response, "response", c("choice", "rating"))
 }
 
 check_respondents <- function(n_respondents, effects, d) {
@@ -84,20 +86,13 @@ questions_asked <- function(d, n_respondents) {
   c(asked, list(pair = pair_number(d, asked$block, asked$question)))
 }
 
-# A function from the two alternatives' utilities to a column of answers.
-answer_drawer <- function(response, sigma, neither) {
-  sigma <- check_positive(sigma, "sigma", below = 1e100, or_zero = TRUE)
-  if (!is.null(neither) && (!is_number(neither) || response == "rating")) {
-    abort_argument("neither", "NULL, or one number when choices are drawn", neither)
+# A column of answers, from a column of utilities for each alternative.
+drawn_answers <- function(utilities, response, sigma) {
+  if (response == "rating") {
+    return(list(rating = stats::rnorm(nrow(utilities), utilities[, 1] - utilities[, 2], sigma)))
   }
-  function(first, second) {
-    if (response == "rating") {
-      return(list(rating = stats::rnorm(length(first), first - second, sigma)))
-    }
-    utilities <- cbind(first, second, as.vector(neither))
-    # The best utility after Gumbel noise follows the logit model.
-    list(choice = max.col(utilities - log(stats::rexp(length(utilities))), "first"))
-  }
+  # The best utility after Gumbel noise follows the logit model.
+  list(choice = max.col(utilities - log(stats::rexp(length(utilities))), "first"))
 }
 
 with_seed <- function(seed, code) {

@@ -30,7 +30,7 @@ choice_codes <- function(cells) {
   by_distinct(cells, function(cells) {
     text <- tolower(as_labels(cells))
     codes <- match(as_numbers(sub("^option |,0+$", "", text)), 0:3) - 1L
-    replace(codes, text %in% c("neither", "none"), 4L)
+    replace(codes, text %in% c("neither", "none", "status quo", "status_quo"), 4L)
   })
 }
 

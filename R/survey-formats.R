@@ -12,10 +12,17 @@ escaped <- function(text) {
   text
 }
 
-# For each question, a line per attribute in the given `sprintf()` form.
-attribute_lines <- function(survey, form, separator) {
-  lines <- Map(sprintf, form, survey$names, survey$first, survey$second)
-  do.call(paste, c(unname(lines), sep = separator))
+# For each question, a line per attribute. `row` and `cell` are `sprintf()` forms.
+attribute_lines <- function(survey, row, cell, separator) {
+  lines <- lapply(seq_along(survey$names), function(index) {
+    cells <- lapply(survey$profiles, function(profile) sprintf(cell, profile[[index]]))
+    sprintf(row, survey$names[index], do.call(paste0, cells))
+  })
+  do.call(paste, c(lines, sep = separator))
+}
+
+column_headings <- function(survey, cell) {
+  paste(sprintf(cell, survey$answers[seq_along(survey$profiles)]), collapse = "")
 }
 
 # What stands before the first question of each block.
@@ -27,8 +34,9 @@ markdown_lines <- function(survey) {
   paste0(
     block_headings(survey, "### Block %d\n\n"),
     "**Question ", survey$question, ".** ", survey$prompt, "\n\n",
-    "| | ", survey$answers[1], " | ", survey$answers[2], " |\n|:---|:---:|:---:|\n",
-    attribute_lines(survey, "| %s | %s | %s |", "\n"), "\n\n",
+    "| |", column_headings(survey, " %s |"), "\n|:---|", strrep(":---:|", length(survey$profiles)),
+    "\n",
+    attribute_lines(survey, "| %s |%s", " %s |", "\n"), "\n\n",
     answer_boxes(survey), "\n"
   )
 }
@@ -39,9 +47,8 @@ answer_boxes <- function(survey) {
 
 html_tables <- function(survey) {
   paste0(
-    "<table><tr><td></td><th scope=\"col\">", survey$answers[1], "</th><th scope=\"col\">",
-    survey$answers[2], "</th></tr>",
-    attribute_lines(survey, "<tr><th scope=\"row\">%s</th><td>%s</td><td>%s</td></tr>", ""),
+    "<table><tr><td></td>", column_headings(survey, "<th scope=\"col\">%s</th>"), "</tr>",
+    attribute_lines(survey, "<tr><th scope=\"row\">%s</th>%s</tr>", "<td>%s</td>", ""),
     "</table>"
   )
 }
@@ -85,8 +92,11 @@ qualtrics_lines <- function(survey) {
 }
 
 sawtooth_lines <- function(d, pairs) {
-  long <- long_table(d)
-  long <- long[long$pair %in% pairs, ]
-  keys <- list(Version = long$block, Task = long$question, Concept = long$alternative)
-  csv_lines(new_table(keys, lapply(as.list(long)[names(d$attributes)], as.integer)))
+  n_concepts <- 2 + !is.null(d$model$status_quo)
+  pair <- rep(pairs, each = n_concepts)
+  concept <- rep(seq_len(n_concepts), length(pairs))
+  levels <- stacked_levels(d, design_model(d))[stacked_rows(d, pair, concept), , drop = FALSE]
+  keys <- pair_keys(d)
+  keys <- list(Version = keys$block[pair], Task = keys$question[pair], Concept = concept)
+  csv_lines(new_table(keys, by_attribute(d, function(index) levels[, index])))
 }

@@ -18,7 +18,8 @@
 #' @param format See Details. `write_questionnaire()` tells it from the extension by default.
 #' @param prompt The question to ask.
 #' @param alternatives The names of the two alternatives.
-#' @param neither The label of a third answer, which is then coded 3; `NULL` for none.
+#' @param neither The label of a third answer, which is then coded 3. By default there is one only
+#'   if the design's model has it: "Neither", or "Status quo", which also gets a column.
 #' @param blocks The blocks to include. By default all.
 #' @param file A file name.
 #'
@@ -70,6 +71,7 @@ new_survey <- function(d, prompt, alternatives, neither, blocks) {
   if (!is.character(alternatives) || length(alternatives) != 2) {
     abort_argument("alternatives", "two names", alternatives)
   }
+  neither <- neither %||% third_label(design_model(d))
   answers <- c(
     vapply(alternatives, check_string, "", "alternatives", USE.NAMES = FALSE),
     if (!is.null(neither)) check_string(neither, "neither")
@@ -91,7 +93,10 @@ new_survey <- function(d, prompt, alternatives, neither, blocks) {
     prompt = escaped(prompt),
     answers = escaped(answers),
     names = escaped(names(d$attributes)),
-    first = side(d$first),
-    second = side(d$second)
+    # For each column of a question's table, each attribute's labels.
+    profiles = c(
+      list(side(d$first), side(d$second)),
+      if (!is.null(d$model$status_quo)) list(lapply(d$model$status_quo, escaped))
+    )
   ))
 }

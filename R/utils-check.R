@@ -40,6 +40,10 @@ is_utility <- function(values) {
   is.numeric(values) && all(is.finite(values) & abs(values) < 1e100)
 }
 
+is_list_of <- function(values, is_wanted) {
+  length(values) == 0 || (is.list(values) && all(vapply(values, is_wanted, NA)))
+}
+
 check_positive <- function(value, name, below = Inf, or_zero = FALSE) {
   is_above <- if (or_zero) `>=` else `>`
   if (!is_number(value) || !is_above(value, 0) || value >= below) {
@@ -74,8 +78,9 @@ check_choice <- function(value, name, choices) {
   as.vector(value)
 }
 
-check_criterion <- function(criterion) {
-  check_choice(criterion, "criterion", c("D", "A", "E"))
+check_criterion <- function(criterion, model = NULL) {
+  last <- if (identical(model$response, "choice")) "wtp" else "E"
+  check_choice(criterion, "criterion", c("D", "A", last))
 }
 
 check_block_sizes <- function(block_sizes, n_blocks = NULL) {

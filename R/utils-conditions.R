@@ -30,13 +30,14 @@ user_call <- function() {
   call
 }
 
-# Rust returns its errors as data. `names` lets a message name the attribute to blame.
-unwrap <- function(result, names = NULL) {
+# Rust returns its errors as data. `names` and `columns` let a message name the attribute or the
+# coefficients to blame.
+unwrap <- function(result, names = NULL, columns = NULL) {
   if (is.null(result)) abort("limit", "R has too little memory for the result. Ask for less.")
   if (is.null(result$error)) {
     return(result$value)
   }
-  blamed <- names[result$attribute]
+  blamed <- c(names[result$attribute], if (length(result$columns) > 0) columns[result$columns])
   abort(
     result$error, result$message,
     if (length(blamed) > 0) paste0(" The effect of ", quoted(blamed), " is lost.")

@@ -1,5 +1,5 @@
 # Runs a Rust job to its end. Leaving by any way, an interrupt too, stops its threads.
-run_job <- function(start, arguments, names = NULL) {
+run_job <- function(start, arguments, names = NULL, columns = NULL) {
   arguments$threads <- check_count(getOption("pairblock.threads", 2), "options(pairblock.threads)")
   shows_progress <- isTRUE(getOption("pairblock.progress", interactive()))
   job <- NULL
@@ -10,7 +10,7 @@ run_job <- function(start, arguments, names = NULL) {
   })
   suspendInterrupts(job <- unwrap(start(arguments)))
   repeat {
-    state <- unwrap(rs_poll(job), names)
+    state <- unwrap(rs_poll(job), names, columns)
     if (is.null(state$progress)) {
       return(state$result)
     }
@@ -23,9 +23,9 @@ run_job <- function(start, arguments, names = NULL) {
   }
 }
 
-search_settings <- function(criterion, seed, effort) {
+search_settings <- function(criterion, seed, effort, model) {
   list(
-    criterion = check_criterion(criterion),
+    criterion = check_criterion(criterion, model),
     seed = check_seed(seed),
     effort = check_positive(effort, "effort", below = 1e6)
   )

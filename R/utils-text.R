@@ -85,3 +85,12 @@ percent <- function(share, proven = FALSE) {
 new_table <- function(...) {
   list2DF(c(...))
 }
+
+# Each fact beside its name, wrapped to the screen.
+labelled_lines <- function(facts) {
+  wrapped <- function(label, text) {
+    initial <- formatC(paste0(label, ":"), width = -12)
+    strwrap(text, max(getOption("width") - 12, 20), initial = initial, prefix = strrep(" ", 12))
+  }
+  unlist(Map(wrapped, names(facts), facts), use.names = FALSE)
+}

@@ -5,9 +5,9 @@
 \alias{cedes_dataset}
 \title{Use a design with support.CEs}
 \usage{
-as_cedes(d, block = NULL, numeric = NULL)
+as_cedes(d, block = NULL, numeric = NULL, model = NULL)
 
-cedes_dataset(d, responses, neither = NULL, numeric = NULL)
+cedes_dataset(d, responses, neither = NULL, numeric = NULL, model = NULL)
 }
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
@@ -15,23 +15,28 @@ cedes_dataset(d, responses, neither = NULL, numeric = NULL)
 \item{block}{One block to convert, as block 1 of a design of its own. By default all.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level.}
+are not numbers, a named list of the number for each level. By default those of the model.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
 \item{responses}{The answers; see below.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if either word occurs, and 3 and 0 are errors.}
+\code{"none"}. By default they could if the model has a third alternative or either word occurs;
+otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
 }
 \value{
 \code{as_cedes()} returns a \code{cedes} object. \code{cedes_dataset()} returns a data frame with a row
 per alternative and the columns \code{ID}, \code{BLOCK}, \code{QES}, \code{ALT}, \code{RES} (chosen), \code{ASC}, a column
-for each level but the first of each attribute (or one for a \code{numeric} attribute), the stratum
-\code{STR}, and any other columns of \code{responses}. \code{ASC} marks the first alternative or, if "neither"
+for each level but the first of each attribute (or one for a \code{numeric} attribute), columns for
+the model's interactions, the stratum
+\code{STR}, and any other columns of \code{responses}. \code{ASC} marks the first alternative or, if a third
 was offered, both alternatives.
 }
 \description{
 \code{as_cedes()} gives an object for \code{questionnaire()} and \code{make.design.matrix()} of support.CEs.
-Call the latter with \code{optout = FALSE} unless respondents could answer "neither".
+Call the latter with \code{optout = FALSE} unless respondents could answer "neither". If the model
+has a status quo, pass \code{common = attr(x, "common")} to both.
 \code{cedes_dataset()} gives what \code{make.dataset()} would, ready for \code{clogit()}, \code{gofm()} and \code{mwtp()},
 and is right for every design.
 }

@@ -4,7 +4,7 @@
 \alias{as_pair_design}
 \title{Take in a design from elsewhere}
 \usage{
-as_pair_design(x, block_sizes = NULL, attributes = NULL)
+as_pair_design(x, block_sizes = NULL, attributes = NULL, model = NULL)
 }
 \arguments{
 \item{x}{The design; see Details.}
@@ -15,6 +15,8 @@ size is repeated to fit. By default all pairs form one block.}
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
 name whatever its case, or else by position. Cells hold labels or, failing that, level
 numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep.}
 }
 \value{
 A \code{pair_design} with the pairs alone: no restrictions or record of a shuffle, unless \code{x}

@@ -11,7 +11,8 @@ block_design(
   criterion = "D",
   swap_sides = FALSE,
   seed = 1,
-  effort = 1
+  effort = 1,
+  model = NULL
 )
 }
 \arguments{
@@ -23,7 +24,9 @@ out, the pairs are shared as evenly as possible among \code{n_blocks} blocks.}
 \item{n_blocks}{The number of blocks, that is, of versions of the questionnaire.}
 
 \item{criterion}{What to maximise: \code{"D"} for the precision of all effects together, \code{"A"} for
-their average precision, or \code{"E"} for that of the worst combination. See \code{\link[=design_efficiency]{design_efficiency()}}.}
+their average precision, or \code{"E"} for that of the worst combination; see \code{\link[=design_efficiency]{design_efficiency()}}.
+With a choice model, what to minimise: \code{"D"}, \code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for
+the report's model only.}
 
 \item{swap_sides}{Whether the two alternatives of a pair may trade places, which often lowers the
 loss.}
@@ -32,13 +35,16 @@ loss.}
 
 \item{effort}{How long to search, as a multiple of the default. The search ends early once the
 design is proven optimal. Ctrl-C stops it at any time.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }
 \value{
 A \code{pair_design} with the same pairs.
 }
 \description{
 Searches for the split that loses the least information to block effects. Cutting a design at
-random can lose much more.
+random can lose much more. Under a choice model the split leaves the D-error as it is, and is the
+one in which a respondent's leaning to one side costs least.
 }
 \examples{
 one_block <- pair_design(c(3, 3, 2), 12)

@@ -4,7 +4,14 @@
 \alias{choice_data}
 \title{Join answers to a design, for mlogit and clogit}
 \usage{
-choice_data(d, responses, neither = NULL, numeric = NULL, coding = "factor")
+choice_data(
+  d,
+  responses,
+  neither = NULL,
+  numeric = NULL,
+  coding = "factor",
+  model = NULL
+)
 }
 \arguments{
 \item{d}{The design that was fielded.}
@@ -12,13 +19,17 @@ choice_data(d, responses, neither = NULL, numeric = NULL, coding = "factor")
 \item{responses}{The answers; see below.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if either word occurs, and 3 and 0 are errors.}
+\code{"none"}. By default they could if the model has a third alternative or either word occurs;
+otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level.}
+are not numbers, a named list of the number for each level. By default those of the model.}
 
 \item{coding}{\code{"factor"} for a factor per attribute, or \code{"effects"} or \code{"dummy"} for numeric
-columns, which random coefficients in mlogit are easier with.}
+columns, which random coefficients in mlogit are easier with. Those include the model's
+interactions, and leave out what it leaves out.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }
 \value{
 A data frame with a row per alternative of each answered question, and the columns
@@ -26,7 +37,8 @@ A data frame with a row per alternative of each answered question, and the colum
 \item \code{id}; \code{chid}, which numbers the answers; \code{alt}; \code{choice}, \code{TRUE} for the one chosen;
 \item \code{block}, \code{question} and \code{pair};
 \item if it was offered, \code{neither}, which is 1 for that third alternative. Put it in the model: its
-rows hold each factor's first level, or zeros, and this column carries its utility;
+rows hold each factor's first level, or zeros, and this column carries its utility. For a
+status quo the column is \code{status_quo}, and the rows hold its levels;
 \item the attributes, and then any other columns of \code{responses}.
 }
 }

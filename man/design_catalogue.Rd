@@ -10,7 +10,9 @@ design_catalogue(
   max_blocks = 6,
   criterion = "D",
   seed = 1,
-  effort = 0.2
+  effort = 0.2,
+  model = NULL,
+  balance = "auto"
 )
 }
 \arguments{
@@ -22,22 +24,34 @@ each attribute), or a named list of level labels. Labels are text on one line.}
 \item{max_blocks}{The most versions of the questionnaire.}
 
 \item{criterion}{What to maximise: \code{"D"} for the precision of all effects together, \code{"A"} for
-their average precision, or \code{"E"} for that of the worst combination. See \code{\link[=design_efficiency]{design_efficiency()}}.}
+their average precision, or \code{"E"} for that of the worst combination; see \code{\link[=design_efficiency]{design_efficiency()}}.
+With a choice model, what to minimise: \code{"D"}, \code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for
+the report's model only.}
 
 \item{seed}{A whole number. Another seed gives another design, about as good.}
 
 \item{effort}{The search spent on each option. The default is a fifth of that of \code{\link[=pair_design]{pair_design()}},
 which may therefore find a slightly better design.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}; \code{NULL} for the report's.}
+
+\item{balance}{\code{"design"}: each attribute's levels appear equally often, within one. \code{"blocks"}:
+every block shows every level that it has room for. Both may be given. \code{"auto"} is \code{"design"}
+for the model's numeric attributes only, which would otherwise drift to their extremes; it
+gives way, with a message, to restrictions that do not allow it. \code{"none"} asks for no balance.
+A level that \code{exclude} bars outright is not counted.}
 }
 \value{
 A data frame with a row per option that can estimate every effect, and the columns
 \itemize{
 \item \code{n_blocks}, \code{block_size} and \code{n_pairs};
 \item \code{per_pair}, the criterion's value for each pair, where 1 is ideal. It compares the options:
-for a given number of answers, precision is in proportion to it;
+for a given number of answers, precision is in proportion to it. Under any model but the
+report's, 1 is the best of the options;
 \item \code{value}, \code{efficiency} and \code{proven}, as in \code{\link[=design_efficiency]{design_efficiency()}};
 \item \code{repeats}, the number of pairs that a block shows again, and \code{method};
-\item \code{scope} and \code{model}, the designs and the model for which \code{efficiency} and \code{proven} hold.
+\item \code{scope} and \code{model}, the designs and the model for which \code{efficiency} and \code{proven} hold;
+\item under any model but the report's, \code{error}, as from \code{\link[=d_error]{d_error()}}.
 }
 }
 \description{

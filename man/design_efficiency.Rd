@@ -4,21 +4,26 @@
 \alias{design_efficiency}
 \title{How good a design is, with proof}
 \usage{
-design_efficiency(d)
+design_efficiency(d, model = NULL)
 }
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}} or \code{\link[=as_pair_design]{as_pair_design()}}.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own. A design without one is scored under
+the report's model for ratings, so give \code{pair_model()} to score it for choices.}
 }
 \value{
 A data frame with the rows D, A and E and the columns
 \itemize{
 \item \code{criterion};
-\item \code{value}, which is 0 if some effect cannot be estimated;
+\item \code{value}, which is 0 if some effect cannot be estimated. \code{reason} then names it, and gives the
+D-error of the others;
 \item \code{bound}, and \code{efficiency}, which is \code{value / bound};
 \item \code{proven}, whether the bound is met;
 \item \code{reason}, which bound it is and which designs it ranges over;
 \item \code{scope}: \code{"all"}, or the designs that the bound covers. Others may be better than \code{bound};
-\item \code{model}, the model for which the row holds.
+\item \code{model}, the model for which the row holds;
+\item under any model but the report's, \code{error}, which is \code{1 / value}.
 }
 }
 \description{
@@ -32,8 +37,10 @@ each with an upper bound. Larger is better.
 \item E is the smallest eigenvalue of C: the precision of the worst combination of effects.
 }
 
-These are for the model of Nyarko (2019): ratings, with main effects and an effect for each
-block. The logit model for choices has no block effects, so another design can be better for it.
+Bounds are known for the model of Nyarko (2019): ratings, with main effects and an effect for
+each block. Under any other model each value is the inverse of an error of \code{\link[=d_error]{d_error()}}, in that
+model's own coding, and there is no bound. A choice model has no row E, and has a row \code{wtp} if it
+has a prior for a price.
 
 A design is proven optimal only when it meets a bound; \code{vignette("certificates")} has the proofs.
 Meeting it means that the eigenvalues agree with the bound's to 12 digits.

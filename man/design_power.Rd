@@ -13,7 +13,9 @@ design_power(
   response = "choice",
   sigma = 1,
   coding = "effects",
-  numeric = NULL
+  numeric = NULL,
+  neither = NULL,
+  model = NULL
 )
 }
 \arguments{
@@ -21,7 +23,8 @@ design_power(
 
 \item{partworths}{A named list with, for each attribute, the utility of each level, or one slope
 for an attribute named in \code{numeric}. Attributes left out have no effect. Or else a vector of
-coefficients in the given \code{coding}, such as \code{coef()} of a fit.}
+coefficients in the given \code{coding}, such as \code{coef()} of a fit. Interactions and constants are
+given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}. By default, the mean of the model's priors.}
 
 \item{n_respondents}{The number of respondents for \code{std_error} and \code{power}.}
 
@@ -29,15 +32,24 @@ coefficients in the given \code{coding}, such as \code{coef()} of a fit.}
 
 \item{alpha}{The level of the tests.}
 
-\item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative.}
+\item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative. By
+default it is that of the design's model, if it has one.}
 
 \item{sigma}{The standard deviation of a rating.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
-\code{"dummy"}, whose coefficients are gains over each attribute's first level.}
+\code{"dummy"}, whose coefficients are gains over each attribute's first level. By default it is
+that of the model.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level.}
+are not numbers, a named list of the number for each level. By default those of the model.}
+
+\item{neither}{For choices, the constant of a third answer, "neither" or the model's status quo.
+\code{NULL} leaves it to the model and \code{partworths}. It is measured against a profile whose
+regressors are all zero: numeric attributes at 0, and the others at their mean in effects
+coding or at their first level in dummy coding.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }
 \value{
 A data frame with a row per coefficient and the columns \code{term}, \code{effect}, \code{std_error},

@@ -11,7 +11,8 @@ fit_pairs(
   coding = "effects",
   numeric = NULL,
   position = FALSE,
-  neither = NULL
+  neither = NULL,
+  model = NULL
 )
 }
 \arguments{
@@ -22,16 +23,20 @@ fit_pairs(
 \item{response}{\code{"choice"} or \code{"rating"}. By default it is told from the responses.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
-\code{"dummy"}, whose coefficients are gains over each attribute's first level.}
+\code{"dummy"}, whose coefficients are gains over each attribute's first level. By default it is
+that of the model.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level.}
+are not numbers, a named list of the number for each level. By default those of the model.}
 
 \item{position}{For choices, whether to fit a common leaning towards the first alternative.
 For ratings the respondents' own effects always take it up.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if either word occurs, and 3 and 0 are errors.}
+\code{"none"}. By default they could if the model has a third alternative or either word occurs;
+otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }
 \value{
 A \code{pair_fit}, which has \code{coef()}, \code{vcov()}, \code{confint()}, \code{logLik()}, \code{nobs()},
@@ -42,9 +47,9 @@ A \code{pair_fit}, which has \code{coef()}, \code{vcov()}, \code{confint()}, \co
 \description{
 Ratings are fitted by least squares with an effect for each respondent, through the reduced
 normal equations; the result is that of \code{lm()} with a dummy for each respondent. Choices are
-fitted by the Bradley-Terry logit; the result is that of \code{survival::clogit()}. "Neither" answers
-say nothing about which of the two is better, so they are set aside, with a message; use
-\code{\link[=choice_data]{choice_data()}} to model them.
+fitted by the logit; the result is that of \code{survival::clogit()}. The terms are those of the
+design's model. If that has an opt-out or a status quo, the logit has three alternatives. If not,
+"neither" answers are set aside with a message; \code{model = pair_model(neither = TRUE)} uses them.
 }
 \section{Responses}{
 

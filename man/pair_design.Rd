@@ -16,7 +16,11 @@ pair_design(
   exclude = NULL,
   ordered = NULL,
   effort = 1,
-  target = NULL
+  target = NULL,
+  model = NULL,
+  balance = "auto",
+  rules = NULL,
+  varying_among = NULL
 )
 }
 \arguments{
@@ -28,7 +32,9 @@ each attribute), or a named list of level labels. Labels are text on one line.}
 \item{n_blocks}{The number of blocks, that is, of versions of the questionnaire.}
 
 \item{criterion}{What to maximise: \code{"D"} for the precision of all effects together, \code{"A"} for
-their average precision, or \code{"E"} for that of the worst combination. See \code{\link[=design_efficiency]{design_efficiency()}}.}
+their average precision, or \code{"E"} for that of the worst combination; see \code{\link[=design_efficiency]{design_efficiency()}}.
+With a choice model, what to minimise: \code{"D"}, \code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for
+the report's model only.}
 
 \item{method}{\code{"auto"} tries every construction that fits, designs put together from smaller
 ones, and a search. As the search starts from the others, \code{"search"} gives the same design
@@ -39,18 +45,35 @@ under that name. A number from 1 to 27,
 
 \item{allow_repeats}{If \code{FALSE}, no block shows a pair twice, in either order.}
 
-\item{n_varying}{How many attributes differ in each pair (partial profiles).}
+\item{n_varying}{How many attributes differ in each pair (partial profiles). \code{"any"} lets them
+overlap wherever that is better, and is the default once there is a \code{model}.}
 
 \item{exclude}{A list of named lists, each a combination of levels that no profile may have.
 Several levels of one attribute stand for each of them. A data frame gives a combination a row.}
 
-\item{ordered}{The names of attributes whose levels run from worst to best. No pair then favours
-only one alternative on them.}
+\item{ordered}{Attributes on which no pair may favour only one alternative (a dominant one):
+either names of attributes whose levels are listed from worst to best, or the direction in
+which they get better, as in \code{c(price = "decreasing", size = "increasing")}. A direction goes
+by the levels' numbers if they have any, and else by their order.}
 
 \item{effort}{How long to search, as a multiple of the default. The search ends early once the
 design is proven optimal. Ctrl-C stops it at any time.}
 
-\item{target}{A value of the criterion that is good enough: the search stops on reaching it.}
+\item{target}{A value of the criterion that is good enough: the search stops on reaching it.
+With a choice model it is an error to get down to.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}; \code{NULL} for the report's.}
+
+\item{balance}{\code{"design"}: each attribute's levels appear equally often, within one. \code{"blocks"}:
+every block shows every level that it has room for. Both may be given. \code{"auto"} is \code{"design"}
+for the model's numeric attributes only, which would otherwise drift to their extremes; it
+gives way, with a message, to restrictions that do not allow it. \code{"none"} asks for no balance.
+A level that \code{exclude} bars outright is not counted.}
+
+\item{rules}{A formula or a list of them; see Rules.}
+
+\item{varying_among}{The attributes that \code{n_varying} counts; by default all. The others may
+differ or overlap freely.}
 }
 \value{
 A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
@@ -59,23 +82,39 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \item \code{first} and \code{second}, the level numbers of the two alternatives, a row per pair;
 \item \code{method}, the construction, or \code{"lift"}, \code{"stack"} or \code{"search"}; \code{criterion} and \code{seed};
 \item \code{restrictions}, and \code{unrestricted_value}, the best value found without them;
-\item \code{shuffle}, see \code{\link[=shuffle_design]{shuffle_design()}}; and \code{version}, that of this layout.
+\item \code{shuffle}, see \code{\link[=shuffle_design]{shuffle_design()}}; \code{model}, checked against the attributes; and \code{version},
+that of this layout.
 }
 }
 \description{
-Chooses the pairs of profiles that each block of respondents compares, so that the main effects
-are estimated as precisely as possible. Each block has an effect of its own: a leaning towards
-the first or the second alternative. This is the rating model of Nyarko (2019). The logit model
-for choices has no block effects, so another design can be better for it.
+Chooses the pairs of profiles that each block of respondents compares, so that the model's
+effects are estimated as precisely as possible.
 }
 \details{
+Without a \code{model}, the design is for the rating model of Nyarko (2019): main effects, and for
+each block a leaning towards the first or the second alternative. For choices give a
+\code{\link[=pair_model]{pair_model()}}. The pairs are then chosen for the logit, and their sides and blocks so that a
+respondent's leaning to one side costs least, levels are spread within blocks, and no one sees a
+pair twice where that can be helped.
+
 The same call gives the same design whatever the number of threads or the load, and leaves
 \code{.Random.seed} alone. Among equally good designs, the one that repeats fewest pairs within a
 block is preferred, and then the one whose levels are best balanced within blocks.
 
-Every attribute differs in every pair unless a restriction calls for ties. Restrictions are hard:
-the design obeys them all, or there is an error that says which are in the way.
+Without a \code{model}, every attribute differs in every pair unless a restriction calls for overlap.
+Restrictions are hard: the design obeys them all, or there is an error that says which are in the
+way. The printout gives their cost, which is measured against a search without them.
 }
+\section{Rules}{
+
+A rule is a one-sided formula that every pair must obey. \code{price} stands for each profile's price
+in turn, and \code{alt1.price} and \code{alt2.price} for that of one side. An attribute whose levels are
+numbers, or have numbers in the model, is a number; any other is an ordered factor. So
+\code{~ alt1.mode == "car" & alt2.mode == "bus"} labels the sides, and an interaction with \code{mode} then
+gives each side its own slope. A rule is tabulated over all levels of the variables that it
+names; \code{\link[=design_limits]{design_limits()}} has the most rules and combinations.
+}
+
 \examples{
 pair_design(6, c(4, 4, 4, 4, 4, 6), method = 11)
 
@@ -86,6 +125,9 @@ pair_design(
   coffee, 6,
   n_blocks = 4, exclude = list(list(price = 2, size = "L")), ordered = c("price", "size")
 )
+
+m <- pair_model(numeric = "price", priors = list(price = -0.6, size = c(0, 0.4, 0.6)))
+pair_design(coffee, 6, n_blocks = 2, model = m, rules = ~ size != "L" | price > 2)
 }
 \seealso{
 \code{\link[=as.data.frame.pair_design]{as.data.frame.pair_design()}}, \code{\link[=summary.pair_design]{summary.pair_design()}}, \code{\link[=design_catalogue]{design_catalogue()}}

@@ -33,6 +33,7 @@ Errors have class \code{pairblock_error} and one of these subclasses:\tabular{ll
    \code{pairblock_error_too_few_pairs} \tab the effects cannot all be estimated \cr
    \code{pairblock_error_method} \tab the method does not fit the attributes and blocks \cr
    \code{pairblock_error_restriction} \tab a restriction cannot be met \cr
+   \code{pairblock_error_priors} \tab the priors make the choices certain \cr
    \code{pairblock_error_hadamard_impossible} \tab no Hadamard matrix of the order can exist \cr
    \code{pairblock_error_hadamard_unknown} \tab pairblock has no construction for the order \cr
    \code{pairblock_error_design} \tab a design, or a table that should hold one, is malformed \cr

@@ -4,7 +4,7 @@
 \alias{plot.pair_design}
 \title{Draw a design}
 \usage{
-\method{plot}{pair_design}(x, which = c("design", "correlation"), blocks = NULL, ...)
+\method{plot}{pair_design}(x, which = c("design", "correlation"), blocks = NULL, ..., model = NULL)
 }
 \arguments{
 \item{x}{A design from \code{\link[=pair_design]{pair_design()}}.}
@@ -14,6 +14,8 @@
 \item{blocks}{The blocks to draw. By default the first, up to 40 pairs.}
 
 \item{...}{Must be empty.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }
 \value{
 \code{x}, invisibly.
@@ -21,8 +23,9 @@
 \description{
 The design picture has a row per attribute and two cells per question, one for each alternative,
 shaded from dark (first level) to light (last level) and marked where there is room. The
-correlation picture shows how far the estimates depend on each other: in an ideal design it is
-blank off the diagonal. Both use palettes that colour-blind readers can tell apart.
+correlation picture shows how far the estimates depend on each other under the design's model. In
+an ideal design for the report's model it is blank off the diagonal. Both use palettes that
+colour-blind readers can tell apart.
 }
 \examples{
 coffee <- list(price = c(4, 3, 2), brand = c("own", "named"), size = c("S", "M", "L"))

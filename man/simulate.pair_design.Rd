@@ -17,7 +17,8 @@
   neither = NULL,
   coding = "effects",
   numeric = NULL,
-  ...
+  ...,
+  model = NULL
 )
 }
 \arguments{
@@ -29,11 +30,13 @@
 
 \item{partworths}{A named list with, for each attribute, the utility of each level, or one slope
 for an attribute named in \code{numeric}. Attributes left out have no effect. Or else a vector of
-coefficients in the given \code{coding}, such as \code{coef()} of a fit.}
+coefficients in the given \code{coding}, such as \code{coef()} of a fit. Interactions and constants are
+given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}. By default, the mean of the model's priors.}
 
 \item{n_respondents}{The number of respondents. By default one for each block.}
 
-\item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative.}
+\item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative. By
+default it is that of the design's model, if it has one.}
 
 \item{respondent_sd}{See \code{respondent_effects}.}
 
@@ -42,21 +45,26 @@ they are drawn from a normal distribution with standard deviation \code{responde
 
 \item{sigma}{The standard deviation of a rating.}
 
-\item{neither}{For choices, the utility of a third answer, "neither"; \code{NULL} if there is none. It
-is on the scale of the \code{coding}: relative to an average profile for effects coding.}
+\item{neither}{For choices, the constant of a third answer, "neither" or the model's status quo.
+\code{NULL} leaves it to the model and \code{partworths}. It is measured against a profile whose
+regressors are all zero: numeric attributes at 0, and the others at their mean in effects
+coding or at their first level in dummy coding.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
-\code{"dummy"}, whose coefficients are gains over each attribute's first level.}
+\code{"dummy"}, whose coefficients are gains over each attribute's first level. By default it is
+that of the model.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level.}
+are not numbers, a named list of the number for each level. By default those of the model.}
 
 \item{...}{Must be empty.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }
 \value{
 A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for
-neither) or \code{rating}, ready for \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}}. If \code{nsim} is above 1, a list
-of them.
+the third alternative) or \code{rating}, ready for \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}}. If \code{nsim} is
+above 1, a list of them.
 }
 \description{
 Respondents take the blocks in turn. For each question, the utility of the first alternative less

@@ -4,15 +4,17 @@
 \alias{summary.pair_design}
 \title{What to check before fielding a design}
 \usage{
-\method{summary}{pair_design}(object, ordered = NULL, ...)
+\method{summary}{pair_design}(object, ordered = NULL, ..., model = NULL)
 }
 \arguments{
 \item{object}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
-\item{ordered}{The attributes whose levels run from worst to best, for finding dominated pairs.
-By default those that the design was built with.}
+\item{ordered}{The attributes on which to look for dominated pairs, as in \code{\link[=pair_design]{pair_design()}}. By
+default those that the design was built with.}
 
 \item{...}{Must be empty.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }
 \value{
 A list that prints as a report, with
@@ -21,7 +23,12 @@ A list that prints as a report, with
 criterion's value that the restrictions cost;
 \item \code{levels}, a row per level: \code{attribute}, \code{level}, how often it is \code{shown}, the \code{fewest} and
 \code{most} times in one block, and the \code{std_error} of its part-worth (its distance from the
-attribute's mean) for one respondent a block and ratings with standard deviation 1;
+attribute's mean) for one respondent a block, and for ratings a standard deviation of 1;
+\item \code{coefficients}, the same for the model's coefficients: \code{term}, \code{prior} and \code{std_error}; and
+\code{inestimable}, the names of those that the design cannot estimate;
+\item for choices, \code{probabilities}, the chance of each alternative of each pair under the priors;
+\code{near_certain}, the pairs in which one has a chance above 0.9; and \code{lean_cost}, the share of
+D-efficiency lost in allowing for each respondent's leaning to one side;
 \item \code{by_block}, for each attribute its counts, with a row per block and a column per level;
 \item \code{overlap}, for each attribute the share of pairs in which it does not differ;
 \item \code{repeats} and \code{dominated}, the numbers of the pairs that a block shows again, and of those

@@ -7,7 +7,7 @@
 \usage{
 write_design(d, file)
 
-read_design(file, block_sizes = NULL, attributes = NULL)
+read_design(file, block_sizes = NULL, attributes = NULL, model = NULL)
 }
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
@@ -20,13 +20,15 @@ size is repeated to fit. By default all pairs form one block.}
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
 name whatever its case, or else by position. Cells hold labels or, failing that, level
 numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
+
+\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep.}
 }
 \value{
 \code{write_design()} returns \code{file} invisibly, and \code{read_design()} a \code{pair_design}.
 }
 \description{
 A \code{.json} file holds everything, and gives back an identical design. A \code{.csv} file holds the long
-table of \code{\link[=as.data.frame.pair_design]{as.data.frame.pair_design()}}, and so lacks the method, the restrictions and the order
+table of \code{\link[=as.data.frame.pair_design]{as.data.frame.pair_design()}}, and so lacks the model, the restrictions and the order
 of the levels; \code{attributes} restores the last. In CSV, a label that a spreadsheet would run as a
 formula gets a leading apostrophe, which reading takes off again. A failed write leaves an
 existing file whole.
@@ -39,11 +41,12 @@ blank rows and a title above the header. Excel workbooks need the readxl package
 }
 \section{The JSON format}{
 
-One object with \code{format} (\code{"pairblock-design"}), \code{version} (1) and \code{design}. The design has
+One object with \code{format} (\code{"pairblock-design"}), \code{version} (2) and \code{design}. The design has
 \code{attributes} (each a \code{name} and its \code{levels}), \code{method}, \code{criterion}, \code{seed}, \code{restrictions},
-\code{unrestricted_value} and \code{shuffle}, as in \code{\link[=pair_design]{pair_design()}}, and \code{blocks}: for each block a list of
-pairs, each with the level numbers \code{first} and \code{second}. Later releases read every earlier
-version.
+\code{unrestricted_value}, \code{shuffle} and \code{model}, as in \code{\link[=pair_design]{pair_design()}}, and \code{blocks}: for each block
+a list of pairs, each with the level numbers \code{first} and \code{second}. A rule is saved as its table
+of allowed levels, so reading a file runs no code. Version 1 lacks the model and the newer
+restrictions, and opens with their defaults. Later releases read every earlier version.
 }
 
 \examples{

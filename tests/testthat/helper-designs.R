@@ -33,3 +33,20 @@ same_pairs <- function(a, b) {
   parts <- c("attributes", "block_sizes", "first", "second")
   expect_identical(unclass(a)[parts], unclass(b)[parts])
 }
+
+usual_coffee <- list(price = 3, brand = "own", size = "M")
+
+# A slope, an interaction and, if asked for, a third alternative with a constant of -0.8.
+coffee_model <- function(third = NULL, coding = "dummy", ...) {
+  priors <- list(
+    price = -0.5, brand = c(0, 0.6), size = c(0, 0.3, 0.4), `brand:size` = c(0.2, -0.3)
+  )
+  priors[third] <- -0.8
+  pair_model(
+    numeric = "price", interactions = list(c("brand", "size")), coding = coding, priors = priors,
+    neither = identical(third, "neither"),
+    status_quo = if (identical(third, "status_quo")) usual_coffee, ...
+  )
+}
+
+one_line <- function(x) gsub(" +", " ", paste(utils::capture.output(x), collapse = " "))

@@ -57,7 +57,6 @@ test_that("a certificate says which designs it ranges over", {
 })
 
 test_that("a bound that overlap beats is never shown without its scope", {
-  one_line <- function(x) gsub(" +", " ", paste(utils::capture.output(x), collapse = " "))
   d <- pair_design(3, c(3, 4), criterion = "E")
   overlapping <- d
   found <- vapply(seq_along(d$first), function(cell) {

@@ -62,7 +62,7 @@ test_that("a damaged or foreign JSON file is refused", {
   refuse <- function(text, pattern) {
     expect_refusal(read_design(saved_text(text, ".json")), "file", pattern)
   }
-  refuse(sub("\"version\":1", "\"version\":2", json), "version 2.*Update")
+  refuse(sub("\"version\":1", "\"version\":3", json), "version 3.*Update")
   refuse(substr(json, 1, 300), "not a whole")
   refuse(strrep("[", 1e6), "not a whole")
   nested <- paste0("\"deep\":", strrep("[", 1e5), strrep("]", 1e5), ",\"method\"")
@@ -88,4 +88,30 @@ test_that("a failed write leaves the existing file whole", {
   expect_match(system(command, intern = TRUE), "Cannot write", all = FALSE)
   expect_identical(read_design(file), d)
   expect_identical(list.files(folder, all.files = TRUE, no.. = TRUE), "design.json")
+})
+
+test_that("the stored files of version 2 still open", {
+  d <- read_design(test_path("fixtures", "version-2.json"))
+  expect_identical(as_pair_design(readRDS(test_path("fixtures", "version-2.rds"))), d)
+  expect_identical(d$model$status_quo, list(price = "2", drug = "none", dose = "caf\u00e9"))
+  expect_identical(d$model$priors[["price"]], -0.4)
+  expect_identical(d$restrictions$rules[[1]]$text, "~alt1.price <= alt2.price")
+})
+
+test_that("JSON keeps every kind of model", {
+  withr::local_seed(1)
+  file <- withr::local_tempfile(fileext = ".json")
+  models <- list(
+    pair_model("rating"), coffee_model("status_quo", sd = 0.1, position = TRUE),
+    pair_model(numeric = list(size = c(1, 2, 4)), draws = matrix(stats::rnorm(12, sd = 0.1), 3)),
+    pair_model(nested = list(size = list(brand = "named")), omit = "price_2", neither = TRUE)
+  )
+  for (model in models) {
+    d <- quick_design(coffee, 8, 2, model = model)
+    expect_identical(read_design(write_design(d, file)), d)
+  }
+  json <- readLines(file)
+  expect_refusal(
+    read_design(saved_text(sub("\"omit\"", "\"emit\"", json), ".json")), "file", "damaged"
+  )
 })

@@ -5,7 +5,7 @@ test_that("the core's regressors are those of model.matrix()", {
   for (coding in list(c("effects", "contr.sum"), c("dummy", "contr.treatment"))) {
     contrasts <- list(brand = coding[2], size = coding[2])
     expected <- stats::model.matrix(~ price + brand + size, profiles, contrasts)[, -1]
-    model <- new_model(d, "choice", coding[1], "price")
+    model <- bind_model(pair_model(coding = coding[1], numeric = "price"), d$attributes)
     expect_equal(regressors(model, d$first), expected, ignore_attr = TRUE)
   }
 })

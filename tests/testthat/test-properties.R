@@ -9,6 +9,8 @@ valid_calls <- function() {
     design_methods = list(attributes = 4, block_sizes = 8),
     design_catalogue = list(attributes = 3, max_block_size = 4, max_blocks = 2, effort = 0.002),
     design_limits = list(),
+    pair_model = list(),
+    d_error = list(d = d),
     hadamard = list(n = 4),
     as_pair_design = list(x = as.data.frame(d)),
     block_design = list(x = d, block_sizes = 6, effort = 0.002),
@@ -36,7 +38,9 @@ valid_calls <- function() {
 
 # What went wrong, or nothing if the call gave a sound result or a refusal.
 fault_in <- function(name, arguments, label) {
-  describe <- function(problem) paste0(name, "(", label, "): ", conditionMessage(problem))
+  describe <- function(problem) {
+    paste0(if (is.character(name)) name, "(", toString(label), "): ", conditionMessage(problem))
+  }
   tryCatch(
     {
       utils::capture.output(value <- value_or_refusal(do.call(name, arguments, quote = TRUE)))
@@ -73,6 +77,38 @@ test_that("malformed arguments give a result or a pairblock_error", {
         arguments[argument] <- list(value)
         faults <- c(faults, fault_in(name, arguments, paste(argument, "=", deparse1(value))))
       }
+    }
+  }
+  expect_identical(faults, character())
+})
+
+modelled <- quick_design(
+  coffee, 8, 2,
+  rules = ~ alt1.price <= alt2.price, ordered = c(price = "decreasing", size = "increasing"),
+  model = pair_model(
+    numeric = "price", interactions = list(c("brand", "size")), priors = list(price = -1),
+    status_quo = list(price = 2, brand = "own", size = "S")
+  )
+)
+
+test_that("malformed models give a result or a pairblock_error", {
+  local_sandbox()
+  with_part <- function(...) d_error(d, pair_model(...))
+  in_list <- function(...) with_part(priors = list(...), sd = list(...), numeric = "price")
+  faults <- character()
+  for (value in some_odd_values()) {
+    for (argument in names(formals(pair_model))) {
+      arguments <- stats::setNames(list(value), argument)
+      faults <- c(faults, fault_in(with_part, arguments, paste(argument, "=", deparse1(value))))
+    }
+    for (name in c("price", "size")) {
+      faults <- c(faults, fault_in(in_list, stats::setNames(list(value), name), deparse1(value)))
+    }
+    parts <- c(lapply(names(modelled$model), \(x) c("model", x)), list("model"))
+    for (path in c(parts, lapply(names(modelled$restrictions), \(x) c("restrictions", x)))) {
+      edited <- modelled
+      edited[[path]] <- value
+      faults <- c(faults, fault_in("summary.pair_design", list(edited), c(path, deparse1(value))))
     }
   }
   expect_identical(faults, character())

@@ -5,9 +5,10 @@ use pairblock_core::catalogue::catalogue;
 use pairblock_core::regroup::{shuffle, split_into_blocks, Sides};
 use pairblock_core::{limits, Hadamard, Outcome, Request, Spectrum, CONSTRUCTIONS};
 
-use crate::convert::{column, design_to_r, Fields};
+use crate::convert::{column, Fields};
 use crate::guard::guard;
 use crate::job::start;
+use crate::problem::design_to_r;
 use crate::scoring::certificates_to_r;
 use crate::value::{record, Value};
 

@@ -1,18 +1,12 @@
-//! Between R lists and the core's types. R checks and coerces first; this only refuses.
+//! Reads the fields of R lists. R checks and coerces first; this only refuses.
 
 use extendr_api::prelude::*;
-use pairblock_core::attributes::{attribute_number, Attribute};
-use pairblock_core::{
-    Class, Design, Error, ErrorKind, MainEffects, Model, Problem, Request, Restrictions, Result,
-    Specification,
-};
-
-use crate::value::{record, Value};
+use pairblock_core::{Error, ErrorKind, Matrix, Result};
 
 /// A named R list.
 pub struct Fields(List);
 
-fn malformed(name: &str) -> Error {
+pub fn malformed(name: &str) -> Error {
     ErrorKind::InvalidDesign.because(format!("`{name}` is missing or of the wrong type."))
 }
 
@@ -74,6 +68,17 @@ impl Fields {
             .collect()
     }
 
+    pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        self.read(name, Robj::as_real_vector)
+    }
+
+    pub fn matrix(&self, name: &str) -> Result<Matrix> {
+        self.read(name, |value| {
+            let (entries, rows) = (value.as_real_slice()?, value.nrows());
+            Some(Matrix::from_column_slice(rows, entries.len().checked_div(rows)?, entries))
+        })
+    }
+
     pub fn number(&self, name: &str) -> Result<f64> {
         self.read(name, Robj::as_real)
     }
@@ -99,80 +104,6 @@ impl Fields {
     pub fn seed(&self) -> Result<u64> {
         Ok(i64::from(self.integer("seed")?) as u64)
     }
-
-    pub fn class(&self) -> Result<Class> {
-        Class::new(self.levels()?, self.counts("block_sizes")?)
-    }
-
-    pub fn levels(&self) -> Result<Vec<usize>> {
-        self.each("attributes", |_, labels| Ok(labels.len()))
-    }
-
-    pub fn model(&self) -> Result<Model> {
-        let (stated, attributes) = (self.fields("model")?, self.attributes()?);
-        let slope = |name: &str, values: &Robj| {
-            let values = values.as_real_vector().ok_or_else(|| malformed("numeric"))?;
-            Ok((attribute_number(&attributes, name)?, values))
-        };
-        let specification = Specification {
-            coding: stated.text("coding")?.parse()?,
-            numeric: stated.each("numeric", slope)?,
-            ..Specification::new(stated.text("response")?.parse()?)
-        };
-        Model::new(&self.levels()?, specification)
-    }
-
-    pub fn main_effects(&self) -> Result<MainEffects> {
-        let (class, model) = (self.class()?, self.model()?);
-        model.check_size(&class)?;
-        model.main_effects(&class).ok_or_else(|| malformed("model"))
-    }
-
-    pub fn design(&self) -> Result<Design> {
-        let (class, first, second) = (self.class()?, self.get("first")?, self.get("second")?);
-        let sides = first
-            .as_integer_slice()
-            .zip(second.as_integer_slice())
-            .ok_or_else(|| malformed("first"))?;
-        Design::from_level_numbers(&class, |row, attribute| {
-            let at = attribute * class.pairs() + row;
-            Some([(*sides.0.get(at)?).into(), (*sides.1.get(at)?).into()])
-        })
-    }
-
-    pub fn attributes(&self) -> Result<Vec<Attribute>> {
-        self.each("attributes", |name, labels| {
-            Ok(Attribute { name: name.into(), levels: texts(labels)? })
-        })
-    }
-
-    /// The restrictions as a design stores them.
-    pub fn named_restrictions(&self) -> Result<Restrictions<String>> {
-        let stored = self.fields("restrictions")?;
-        let combination = |_: &str, value: &Robj| {
-            let entries = value.as_list().unwrap_or_default().iter();
-            entries.map(|(name, label)| Ok((name.to_owned(), texts(&label)?.concat()))).collect()
-        };
-        Ok(Restrictions {
-            allow_repeats: stored.flag("allow_repeats")?,
-            n_varying: stored.optional("n_varying", Self::count)?,
-            exclude: stored.each("exclude", combination)?,
-            ordered: stored.texts("ordered")?,
-            ..Default::default()
-        })
-    }
-
-    pub fn restrictions(&self) -> Result<Restrictions> {
-        self.named_restrictions()?.numbered(&self.attributes()?)
-    }
-
-    /// The problem, seed and effort; the rest takes its defaults.
-    pub fn request(&self) -> Result<Request> {
-        let (class, model) = (self.class()?, self.model()?);
-        let (criterion, restrictions) = (self.text("criterion")?.parse()?, self.restrictions()?);
-        let request = Request::new(Problem::new(class, model, criterion, restrictions)?);
-        Ok(Request { seed: self.seed()?, effort: self.number("effort")?, ..request })
-    }
 }
 
 pub fn texts(value: &Robj) -> Result<Vec<String>> {
@@ -182,15 +113,4 @@ pub fn texts(value: &Robj) -> Result<Vec<String>> {
 /// A column of a table, from a field of its rows.
 pub fn column<Row, T>(rows: &[Row], field: impl Fn(&Row) -> T) -> Vec<T> {
     rows.iter().map(field).collect()
-}
-
-/// The block sizes, and the level numbers of each side as a matrix.
-pub fn design_to_r(design: &Design) -> Value {
-    let class = design.class();
-    let side = |side: usize| {
-        Value::integer_matrix(class.pairs(), class.attributes(), |row, k| {
-            design.row(row)[k].levels()[side] as i32 + 1
-        })
-    };
-    record!(block_sizes = class.block_sizes().to_vec(), first = side(0), second = side(1))
 }

@@ -5,9 +5,11 @@ use pairblock_core::io::delimited::read_rows;
 use pairblock_core::io::json::{Document, Shuffle};
 use pairblock_core::{ErrorKind, Result};
 
-use crate::convert::{design_to_r, Fields};
+use crate::convert::{malformed, texts, Fields};
 use crate::guard::guard;
+use crate::problem::{design_to_r, restrictions_to_r};
 use crate::value::{record, Value};
+use serde_json::Value as Json;
 
 fn utf8(bytes: &Robj) -> Result<&str> {
     let text = bytes.as_raw_slice().and_then(|bytes| std::str::from_utf8(bytes).ok());
@@ -43,10 +45,49 @@ fn rs_to_json(arguments: Robj) -> Robj {
                 .as_ref()
                 .map(shuffle_from_r)
                 .transpose()?,
+            model: json_from_r(&stored.get("model")?)?,
             blocks: Document::blocks_of(&arguments.design()?),
         };
         document.to_json()
     })
+}
+
+/// A named list is an object, any other list an array, and so is a vector of numbers.
+fn json_from_r(value: &Robj) -> Result<Json> {
+    Ok(match value.rtype() {
+        Rtype::Null => Json::Null,
+        Rtype::Logicals => value.as_bool().ok_or_else(|| malformed("model"))?.into(),
+        Rtype::Doubles => value.as_real_slice().unwrap_or_default().into(),
+        Rtype::Strings => texts(value)?.concat().into(),
+        _ => {
+            let list = value.as_list().ok_or_else(|| malformed("model"))?;
+            if list.has_names() {
+                let entry =
+                    |(name, value): (&str, Robj)| Ok((name.to_owned(), json_from_r(&value)?));
+                Json::Object(list.iter().map(entry).collect::<Result<_>>()?)
+            } else {
+                Json::Array(list.values().map(|value| json_from_r(&value)).collect::<Result<_>>()?)
+            }
+        }
+    })
+}
+
+fn json_to_r(json: Json) -> Value {
+    match json {
+        Json::Null => Value::Null,
+        Json::Bool(flag) => flag.into(),
+        Json::Number(number) => number.as_f64().into(),
+        Json::String(text) => text.into(),
+        Json::Array(entries) => {
+            match entries.iter().map(Json::as_f64).collect::<Option<Vec<f64>>>() {
+                Some(numbers) if !numbers.is_empty() => numbers.into(),
+                _ => Value::list(entries.into_iter().map(json_to_r)),
+            }
+        }
+        Json::Object(entries) => {
+            Value::named(entries.into_iter().map(|(name, json)| (name, json_to_r(json))))
+        }
+    }
 }
 
 fn shuffle_from_r(record: &Fields) -> Result<Shuffle> {
@@ -62,16 +103,7 @@ fn rs_from_json(bytes: Robj) -> Robj {
     guard(|| {
         let document = Document::from_json(utf8(&bytes)?.as_bytes())?;
         let pairs = design_to_r(&document.design()?);
-        let Document { attributes, restrictions: rules, .. } = document;
-        let combination = |levels: Vec<(String, String)>| {
-            Value::named(levels.into_iter().map(|(name, label)| (name, label.into())))
-        };
-        let restrictions = record!(
-            allow_repeats = rules.allow_repeats,
-            n_varying = rules.n_varying,
-            exclude = Value::list(rules.exclude.into_iter().map(combination)),
-            ordered = rules.ordered
-        );
+        let Document { attributes, restrictions, .. } = document;
         let shuffle = |Shuffle { seed, source_pair, swapped }| {
             record!(seed = seed, source_pair = source_pair, swapped = swapped)
         };
@@ -82,9 +114,10 @@ fn rs_from_json(bytes: Robj) -> Robj {
             method = document.method,
             criterion = document.criterion,
             seed = document.seed,
-            restrictions = restrictions,
+            restrictions = restrictions_to_r(restrictions),
             unrestricted_value = document.unrestricted_value,
-            shuffle = document.shuffle.map(shuffle)
+            shuffle = document.shuffle.map(shuffle),
+            model = json_to_r(document.model)
         ))
     })
 }

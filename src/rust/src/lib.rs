@@ -5,6 +5,8 @@ mod convert;
 mod files;
 mod guard;
 mod job;
+mod modelling;
+mod problem;
 mod scoring;
 mod value;
 
@@ -15,5 +17,6 @@ extendr_module! {
     use building;
     use files;
     use job;
+    use modelling;
     use scoring;
 }

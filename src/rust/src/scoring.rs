@@ -1,15 +1,19 @@
 //! Entry points that judge a design.
 
 use extendr_api::prelude::*;
+use pairblock_core::certify::certificate::unbounded;
 use pairblock_core::diagnostics::{is_dominated, level_counts};
+use pairblock_core::model::estimability::Estimability;
+use pairblock_core::model::score::{information_at, Scorer};
 use pairblock_core::repeats::repeated;
 use pairblock_core::{
-    certificates, covariance, first_inestimable, information, Certificate, Design, Matrix,
+    certificates, covariance, first_inestimable, information, Certificate, Control, Design,
     Restrictions, Result,
 };
 
 use crate::convert::{column, Fields};
 use crate::guard::guard;
+use crate::job::start;
 use crate::value::{record, Value};
 
 fn with_design<T: Into<Value>>(
@@ -25,7 +29,7 @@ fn with_design<T: Into<Value>>(
 #[extendr]
 fn rs_verify(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        arguments.model()?.check_size(design.class())?;
+        arguments.structure()?.check_size(design.class())?;
         arguments.restrictions()?.verify(design)
     })
 }
@@ -34,6 +38,7 @@ fn rs_verify(arguments: Robj) -> Robj {
 pub fn certificates_to_r<'a>(certificates: impl Iterator<Item = &'a Certificate>) -> Value {
     let rows: Vec<&Certificate> = certificates.collect();
     record!(
+        criterion = column(&rows, |row| row.criterion.name()),
         value = column(&rows, |row| row.value),
         bound = column(&rows, |row| row.evidence.map(|evidence| evidence.bound)),
         efficiency = column(&rows, |row| row.efficiency()),
@@ -44,24 +49,26 @@ pub fn certificates_to_r<'a>(certificates: impl Iterator<Item = &'a Certificate>
     )
 }
 
+// For the report's model. Any other may take long, and so is left to `rs_start_score()`.
 #[extendr]
 fn rs_certificates(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        let rows = certificates(
-            design,
-            &arguments.model()?,
-            &arguments.restrictions()?,
-            &pairblock_core::Control::new(1),
-        )?;
-        Ok(certificates_to_r(rows.iter()))
+        let (model, restrictions) = (arguments.structure()?, arguments.restrictions()?);
+        Ok(certificates_to_r(certificates(design, &model, &restrictions, &Control::new(1))?.iter()))
     })
 }
 
+// With a `coding`, C of the report's model; else the model's information at the prior's mean.
 #[extendr]
 fn rs_information(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        let coding = arguments.text("coding")?.parse()?;
-        Ok(information(&arguments.main_effects()?, design, coding))
+        let model = arguments.model()?;
+        Ok(match arguments.optional("coding", Fields::text)? {
+            Some(coding) => information(&arguments.main_effects()?, design, coding.parse()?),
+            None => {
+                information_at(&model, design, &model.prior().mean(), model.has_block_effects())
+            }
+        })
     })
 }
 
@@ -74,34 +81,45 @@ fn rs_covariance(arguments: Robj) -> Robj {
     })
 }
 
-// `NULL` if every effect can be estimated.
+// The errors under any model. With `details`, also the chances and what leans would cost.
 #[extendr]
-fn rs_first_inestimable(arguments: Robj) -> Robj {
-    with_design(&arguments, |design, arguments| {
-        let attribute = first_inestimable(&arguments.main_effects()?, design);
-        Ok(attribute.map(|index| index + 1))
-    })
-}
-
-#[extendr]
-fn rs_contrasts(arguments: Robj) -> Robj {
-    guard(|| {
-        let model = Fields::new(&arguments)?.model()?;
-        Ok(Value::list(model.terms().iter().map(|term| term.codes())))
-    })
-}
-
-#[extendr]
-fn rs_regressors(arguments: Robj) -> Robj {
+fn rs_start_score(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let (model, profiles) = (arguments.model()?, arguments.indices("profiles")?);
-        let count = profiles.len() / arguments.levels()?.len();
-        let mut regressors = Matrix::zeros(count, model.parameters());
-        for (at, mut row) in regressors.row_iter_mut().enumerate() {
-            row.copy_from_slice(&model.regressors(|attribute| profiles[attribute * count + at]));
-        }
-        Ok(regressors)
+        let (design, model, details) =
+            (arguments.design()?, arguments.model()?, arguments.flag("details")?);
+        model.check_size(design.class())?;
+        start(&arguments, move |control| {
+            let scorer = Scorer::new(&model);
+            let score = scorer.score(&design, control)?;
+            let details = details && !model.has_block_effects();
+            let leans = (details && !model.specification().position)
+                .then(|| scorer.cost_of_leans(&design, control));
+            let (lean_cost, with_leans) = leans.transpose()?.unzip();
+            Ok(record!(
+                certificates = certificates_to_r(unbounded(&model, &score).iter()),
+                n_draws = scorer.draws.count(),
+                error_of_rest = score.d_error,
+                covariance = score.covariance,
+                is_estimable = score.estimability.is_estimable,
+                unseen = score.estimability.unseen,
+                is_estimable_without_leans = Estimability::of(&model, &design, false).is_estimable,
+                is_estimable_with_leans = with_leans.map(|found| found.is_estimable),
+                lean_cost = lean_cost,
+                chances = details.then(|| scorer.chances(&design))
+            ))
+        })
+    })
+}
+
+#[extendr]
+fn rs_is_estimable(arguments: Robj) -> Robj {
+    with_design(&arguments, |design, arguments| {
+        let model = arguments.structure()?;
+        Ok(match model.main_effects(design.class()) {
+            Some(class) => first_inestimable(&class, design).is_none(),
+            None => Estimability::of(&model, design, model.has_block_effects()).is_complete(),
+        })
     })
 }
 
@@ -113,11 +131,8 @@ fn rs_repeated(arguments: Robj) -> Robj {
 #[extendr]
 fn rs_dominated(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        let Restrictions { ordered, decreasing, .. } = arguments.restrictions()?;
-        Ok(design
-            .rows()
-            .map(|pair| is_dominated(pair, &ordered, &decreasing))
-            .collect::<Vec<bool>>())
+        let Restrictions { ordered, ranks, .. } = arguments.restrictions()?;
+        Ok(design.rows().map(|pair| is_dominated(pair, &ordered, &ranks)).collect::<Vec<bool>>())
     })
 }
 
@@ -140,9 +155,8 @@ extendr_module! {
     fn rs_certificates;
     fn rs_information;
     fn rs_covariance;
-    fn rs_first_inestimable;
-    fn rs_contrasts;
-    fn rs_regressors;
+    fn rs_start_score;
+    fn rs_is_estimable;
     fn rs_repeated;
     fn rs_dominated;
     fn rs_level_counts;

@@ -4,7 +4,8 @@ use pairblock_core::io::delimited::read_rows;
 use pairblock_core::io::json::Document;
 use pairblock_core::Rng;
 
-const STORED: &str = include_str!("../../../../tests/testthat/fixtures/version-1.json");
+const VERSION_1: &str = include_str!("../../../../tests/testthat/fixtures/version-1.json");
+const STORED: &str = include_str!("../../../../tests/testthat/fixtures/version-2.json");
 const TABLE: &str =
     "Design\tChoice situation\talt1.x\talt2.x\tBlock\r\n1\t1\t\"0\"\t1\t1\r\n1\t2\t1\t0\t1\n||||\n";
 
@@ -34,6 +35,14 @@ fn the_stored_file_is_written_back_to_the_letter() {
         Document::from_json(STORED.as_bytes()).unwrap().to_json().unwrap(),
         STORED.trim_end()
     );
+}
+
+#[test]
+fn version_1_gains_the_defaults_and_loses_nothing() {
+    let migrated = Document::from_json(VERSION_1.as_bytes()).unwrap().to_json().unwrap();
+    let added = r#","ranks":[],"allow_overlap":false,"varying_among":[],"rules":[],"balanced":[],"complete_blocks":false"#;
+    let stripped = migrated.replace(added, "").replace(r#""model":null,"#, "");
+    assert_eq!(stripped.replace(r#""version":2"#, r#""version":1"#), VERSION_1.trim_end());
 }
 
 #[test]

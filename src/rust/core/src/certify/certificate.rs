@@ -75,7 +75,7 @@ pub fn certificates(
 }
 
 /// Each value is the inverse of an error.
-fn unbounded(model: &Model, score: &Score) -> Vec<Certificate> {
+pub fn unbounded(model: &Model, score: &Score) -> Vec<Certificate> {
     let last = if model.has_block_effects() { Criterion::E } else { Criterion::Wtp };
     let certify = |criterion: Criterion| {
         let value = score.error(model, criterion).ok()?.recip();

@@ -6,7 +6,7 @@ use crate::attributes::Attribute;
 use crate::{Class, Design, Error, ErrorKind, Restrictions, Result};
 
 const FORMAT: &str = "pairblock-design";
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,6 +18,9 @@ pub struct Document {
     pub restrictions: Restrictions<String>,
     pub unrestricted_value: Option<f64>,
     pub shuffle: Option<Shuffle>,
+    /// R states and checks the model, so it is kept as it comes. Version 1 had none.
+    #[serde(default)]
+    pub model: serde_json::Value,
     pub blocks: Vec<Vec<Pair>>,
 }
 
@@ -84,13 +87,14 @@ impl Document {
             .map_err(damaged)
     }
 
+    /// Later versions only added fields, whose defaults migrate an earlier file.
     pub fn from_json(json: &[u8]) -> Result<Self> {
         let Header { format, version } = serde_json::from_slice(json).map_err(damaged)?;
         if format != FORMAT {
             return Err(damaged(format!("its format is {format:?}")));
         }
-        ErrorKind::File.unless(version == VERSION, || {
-            format!("The file has format version {version}, and this pairblock reads version {VERSION}. Update pairblock.")
+        ErrorKind::File.unless((1..=VERSION).contains(&version), || {
+            format!("The file has format version {version}, and this pairblock reads versions 1 to {VERSION}. Update pairblock.")
         })?;
         Ok(serde_json::from_slice::<Envelope<Self>>(json).map_err(damaged)?.design)
     }

@@ -13,7 +13,7 @@ pub mod specification;
 pub mod terms;
 
 use crate::util::arithmetic::ceil_div;
-use crate::{limits, Class, ErrorKind, Result};
+use crate::{limits, Cell, Class, ErrorKind, Result};
 use main_effects::MainEffects;
 use prior::Prior;
 use specification::{Response, Specification, Third};
@@ -125,12 +125,16 @@ impl Model {
         }
     }
 
+    pub fn is_report(&self) -> bool {
+        let Symmetries { relabelling_levels, changing_an_overlap, .. } = self.symmetries();
+        self.has_block_effects() && relabelling_levels && changing_an_overlap
+    }
+
     /// The class as the constructions, the closed-form bounds and the fast kernels take it; `None`
     /// unless this is the report's model, as they hold for no other.
     pub fn main_effects(&self, class: &Class) -> Option<MainEffects> {
-        let Symmetries { relabelling_levels, changing_an_overlap, .. } = self.symmetries();
-        let is_report = self.has_block_effects() && relabelling_levels && changing_an_overlap;
-        (is_report && class.levels() == self.levels).then(|| MainEffects::issue(class.clone()))
+        (self.is_report() && class.levels() == self.levels)
+            .then(|| MainEffects::issue(class.clone()))
     }
 
     /// Refuses a class whose matrix of regressors would be too large.
@@ -161,6 +165,14 @@ impl Model {
         let mut regressors = vec![0.0; self.parameters];
         self.entries(level).for_each(|(column, value)| regressors[column] = value);
         regressors
+    }
+
+    /// The regressors of each alternative of a question, with the constants.
+    pub fn alternatives(&self, pair: &[Cell]) -> Vec<Vec<f64>> {
+        let sides = (0..2).map(|side| self.regressors(|attribute| pair[attribute].levels()[side]));
+        let mut alternatives: Vec<Vec<f64>> = sides.chain(self.third_regressors()).collect();
+        alternatives[0][self.parameters - 1] += f64::from(self.specification.position);
+        alternatives
     }
 
     fn entries<'a>(

@@ -21,7 +21,7 @@ use crate::util::arithmetic::ceil_div;
 use crate::util::linear::eigenvalues;
 use crate::util::real::{vectorised, Pack, Real};
 use crate::util::symmetric::{position, Symmetric};
-use crate::{Control, Criterion, Design, Model, Result};
+use crate::{Control, Criterion, Design, Model, Result, Rng};
 
 /// The draws of one task. Sums are taken task by task, so the threads do not change them.
 const DRAWS_PER_TASK: usize = 256;
@@ -138,6 +138,19 @@ impl<'a> Scorer<'a> {
             covariance[(i, j)] = sums.iter().map(|(_, total)| total[position(i, j)]).sum();
         }
         (sums.iter().map(|(error, _)| error).sum(), covariance)
+    }
+
+    /// The share of D-efficiency that an unknown lean in each block would cost, and what could then
+    /// be estimated. A few hundred draws are enough, as both errors vary alike.
+    pub fn cost_of_leans(&self, design: &Design, control: &Control) -> Result<(f64, Estimability)> {
+        let draws = self.draws.run(DRAWS_PER_TASK, &mut Rng::new(1));
+        let score = |has_leans| {
+            Self { model: self.model, draws: draws.clone(), has_leans }.score(design, control)
+        };
+        let (without, with) = (score(false)?, score(true)?);
+        let kept =
+            if with.estimability.is_complete() { without.d_error / with.d_error } else { 0.0 };
+        Ok((1.0 - kept, with.estimability))
     }
 
     /// A row for each pair, with the mean chance of each alternative.

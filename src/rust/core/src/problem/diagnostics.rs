@@ -31,10 +31,11 @@ pub fn settled_imbalance(class: &Class) -> usize {
     class.block_sizes().iter().flat_map(|&m| class.levels().iter().map(move |&v| least(m, v))).sum()
 }
 
-/// Whether the `ordered` attributes favour one alternative and never the other. Later levels are
-/// better, but for those attributes that are also `decreasing`.
-pub fn is_dominated(pair: &[Cell], ordered: &[usize], decreasing: &[usize]) -> bool {
-    let cells =
-        || ordered.iter().map(|&k| pair[k].signed(if decreasing.contains(&k) { -1 } else { 1 }));
-    cells().any(|cell| cell.first > cell.second) != cells().any(|cell| cell.first < cell.second)
+/// Whether the `ordered` attributes favour one alternative and never the other. `ranks` gives the
+/// rank of each of their levels, the best highest; without it later levels are better.
+pub fn is_dominated(pair: &[Cell], ordered: &[usize], ranks: &[Vec<usize>]) -> bool {
+    let rank = |at: usize, level: usize| ranks.get(at).map_or(level, |ranks| ranks[level]);
+    let sides =
+        || ordered.iter().enumerate().map(|(at, &k)| pair[k].levels().map(|level| rank(at, level)));
+    sides().any(|[first, second]| first > second) != sides().any(|[first, second]| first < second)
 }

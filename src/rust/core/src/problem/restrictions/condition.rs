@@ -45,7 +45,7 @@ impl Rule {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Condition<'a> {
-    Undominated { ordered: &'a [usize], decreasing: &'a [usize] },
+    Undominated { ordered: &'a [usize], ranks: &'a [Vec<usize>] },
     Without(&'a [(usize, usize)]),
     Obeys(&'a Rule),
     Nested(&'a Nesting),
@@ -64,7 +64,7 @@ impl Condition<'_> {
     #[inline]
     pub fn holds(self, pair: &[Cell]) -> bool {
         match self {
-            Self::Undominated { ordered, decreasing } => !is_dominated(pair, ordered, decreasing),
+            Self::Undominated { ordered, ranks } => !is_dominated(pair, ordered, ranks),
             Self::Without(combination) => !(0..2)
                 .any(|side| combination.iter().all(|&(k, level)| pair[k].levels()[side] == level)),
             Self::Obeys(rule) => rule.holds(pair),

@@ -20,10 +20,11 @@ pub struct Restrictions<Id = usize> {
     pub n_varying: Option<usize>,
     /// Combinations of attributes and levels that no profile may have all at once.
     pub exclude: Vec<Vec<(Id, Id)>>,
-    /// Attributes whose levels run from worst to best, or the other way if they are `decreasing`.
+    /// Attributes on which no pair may favour one alternative alone.
     pub ordered: Vec<Id>,
+    /// For each of those, the rank of each level, the best highest. Without it, later is better.
     #[serde(default)]
-    pub decreasing: Vec<Id>,
+    pub ranks: Vec<Vec<usize>>,
     /// Whether attributes may overlap even where no restriction calls for that.
     #[serde(default)]
     pub allow_overlap: bool,
@@ -50,7 +51,7 @@ impl<Id> Default for Restrictions<Id> {
             n_varying: None,
             exclude: vec![],
             ordered: vec![],
-            decreasing: vec![],
+            ranks: vec![],
             allow_overlap: false,
             varying_among: vec![],
             rules: vec![],
@@ -78,7 +79,7 @@ impl Restrictions<String> {
             n_varying: self.n_varying,
             exclude: self.exclude.iter().map(combination).collect::<Result<_>>()?,
             ordered: numbers(&self.ordered)?,
-            decreasing: numbers(&self.decreasing)?,
+            ranks: self.ranks.clone(),
             allow_overlap: self.allow_overlap,
             varying_among: numbers(&self.varying_among)?,
             rules: self.rules.iter().map(rule).collect::<Result<_>>()?,
@@ -130,6 +131,11 @@ impl Restrictions {
         let is_level = |&(k, level): &(usize, usize)| k < attributes && level < class.levels()[k];
         let exist = self.exclude.iter().all(|c| !c.is_empty() && c.iter().all(is_level))
             && self.ordered.iter().all(|&k| k < attributes)
+            && self
+                .ordered
+                .iter()
+                .zip(&self.ranks)
+                .all(|(&k, ranks)| ranks.len() == class.levels()[k])
             && self.rules.iter().all(|rule| rule.fits(class));
         ErrorKind::Argument.unless(exist, || {
             "A restriction names an attribute or level that the design lacks.".into()
@@ -197,9 +203,9 @@ impl Restrictions {
     /// All that a single pair must meet, but for `n_varying`.
     #[inline]
     pub fn conditions(&self) -> impl Iterator<Item = Condition<'_>> {
-        let (ordered, decreasing) = (&self.ordered, &self.decreasing);
+        let (ordered, ranks) = (&self.ordered, &self.ranks);
         (self.exclude.iter().map(|levels| Condition::Without(levels)))
-            .chain((!ordered.is_empty()).then_some(Condition::Undominated { ordered, decreasing }))
+            .chain((!ordered.is_empty()).then_some(Condition::Undominated { ordered, ranks }))
             .chain(self.rules.iter().map(Condition::Obeys))
             .chain(self.nested.iter().map(Condition::Nested))
     }

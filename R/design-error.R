@@ -1,0 +1,39 @@
+#' The D-error of any design
+#'
+#' The D-error is \eqn{\det(I)^{-1/p}}, where I is the information about the model's p coefficients
+#' from one respondent who answers every pair. Smaller is better, and a design with twice the error
+#' needs twice the respondents. Errors compare only under the same model, coding and priors.
+#'
+#' With uncertain priors the error is averaged over them, as in Ngene, idefix, cbcTools and
+#' spdesign. The constant of a third alternative counts among the coefficients, which in Ngene it
+#' does not by default. For ratings, I allows for block effects and assumes a standard deviation of
+#' 1.
+#'
+#' @param d A design from [pair_design()] or [as_pair_design()].
+#' @param model A [pair_model()]. By default the design's own. A design without one is scored under
+#'   the report's model for ratings, so give `pair_model()` to score it for choices.
+#' @param criterion `"D"`; `"A"` for the mean variance of the coefficients; or `"wtp"` for the sum
+#'   of the variances of willingness to pay, for each level over its attribute's first and for one
+#'   unit of each numeric attribute. The last uses the delta method at the mean of the priors.
+#'
+#' @return One number. If an effect cannot be estimated it is `Inf`, and a warning names the effect
+#'   and gives the D-error of the others.
+#' @seealso [design_efficiency()] for all criteria at once.
+#' @examples
+#' attributes <- list(time = c(10, 15, 20, 25), cost = 1:4)
+#' m <- pair_model(numeric = c("time", "cost"), priors = c(-0.2, -1.2))
+#' d_error(pair_design(attributes, 8, model = m))
+#' d_error(pair_design(attributes, 8), model = m)
+#' @export
+d_error <- function(d, model = NULL, criterion = "D") {
+  d <- check_design(d)
+  model <- design_model(d, model)
+  criterion <- check_choice(criterion, "criterion", c("D", "A", "wtp"))
+  found <- score(d, model)
+  value <- found$certificates$value[found$certificates$criterion == criterion]
+  if (length(value) == 0) {
+    abort("argument", "Willingness to pay needs a choice model with a prior for its `price`.")
+  }
+  if (!is.null(found$problem)) warn("singular", found$problem)
+  1 / value
+}

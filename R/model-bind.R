@@ -1,0 +1,170 @@
+# A model is bound when it has met its attributes: every name is then checked and spelled out, the
+# priors are a named vector and `sd` a covariance matrix. Binding it again changes nothing.
+
+# What can be checked without the attributes.
+check_model_parts <- function(model) {
+  model$response <- check_response(model[["response"]])
+  model$coding <- check_coding(model[["coding"]])
+  model$neither <- check_flag(model[["neither"]], "neither")
+  model$position <- check_flag(model[["position"]], "position")
+  is_given <- function(parts) lengths(model[parts]) > 0
+  if (model$neither && is_given("status_quo")) {
+    abort("argument", "A question has one third alternative: `neither` or `status_quo`, not both.")
+  }
+  if (all(is_given(c("sd", "draws")))) {
+    abort("argument", "Give `sd` for normal priors or `draws` for others, not both.")
+  }
+  if (is.matrix(model[["draws"]])) check_limit(nrow(model[["draws"]]), "draws")
+  has_logit_parts <- model$neither || model$position || is_given("status_quo") || has_priors(model)
+  if (model$response == "rating" && has_logit_parts) {
+    abort(
+      "argument", "A model for ratings takes no priors, third alternative or `position`: its best ",
+      "design does not depend on them."
+    )
+  }
+  model
+}
+
+check_response <- function(response) {
+  check_choice(response, "response", c("choice", "rating"))
+}
+
+bind_model <- function(model, attributes) {
+  if (!inherits(model, "pair_model") || !is.list(model)) {
+    abort_argument("model", "a model from `pair_model()`", model)
+  }
+  stated <- check_model_parts(unclass(model))
+  bound <- plain_model(
+    attributes, stated$response, stated$coding, check_numeric(stated[["numeric"]], attributes)
+  )
+  bound$interactions <- check_interactions(stated[["interactions"]], attributes)
+  bound$nested <- check_nested(stated[["nested"]], attributes)
+  bound[c("neither", "position")] <- stated[c("neither", "position")]
+  bound["status_quo"] <- list(check_status_quo(stated[["status_quo"]], attributes))
+  bound["price"] <- list(check_price(stated[["price"]], bound))
+  if (isTRUE(stated[["pilot"]]$tells_coding)) bound$coding <- pilot_coding(stated$priors, bound)
+  bound$omit <- check_omit(stated[["omit"]], bound)
+  if (has_priors(stated)) check_level_order(stated[["attributes"]], bound)
+  with_priors(bound, stated)
+}
+
+check_interactions <- function(interactions, attributes) {
+  if (identical(interactions, "all") && !"all" %in% names(attributes)) {
+    check_limit(choose(length(attributes), 2), "parameters")
+    return(if (length(attributes) > 1) utils::combn(names(attributes), 2, c, FALSE) else list())
+  }
+  is_pair <- function(names) is.character(names) && length(unique(names)) == 2 && length(names) == 2
+  if (!is_list_of(interactions, is_pair)) {
+    wanted <- "\"all\" or a list of pairs of attributes, as in `list(c(\"brand\", \"size\"))`"
+    abort_argument("interactions", wanted, interactions)
+  }
+  pairs <- lapply(unname(interactions), check_named, attributes, "interactions")
+  pairs[!duplicated(lapply(pairs, sort, method = "radix"))]
+}
+
+check_status_quo <- function(profile, attributes) {
+  if (length(profile) == 0) {
+    return(NULL)
+  }
+  names <- check_named(names(profile), attributes, "status_quo")
+  is_whole <- all(c(length(profile), length(names)) == length(attributes))
+  if (!is_whole || is.environment(profile) || any(lengths(profile) != 1)) {
+    abort(
+      "argument", "`status_quo` must give one level of each of ", quoted(names(attributes)), "."
+    )
+  }
+  levels <- as.list(profile)[match(names(attributes), names)]
+  labels <- Map(check_levels_of, levels, names(attributes), list(attributes), "status_quo")
+  stats::setNames(labels, names(attributes))
+}
+
+check_nested <- function(nested, attributes) {
+  names <- check_named(names(nested), attributes, "nested")
+  is_nesting <- function(under) is.list(under) && length(under) == 1 && !is.null(names(under))
+  if (length(names) != length(nested) || !is_list_of(nested, is_nesting)) {
+    wanted <- "a list such as `list(schedule = list(drug = c(\"A\", \"B\")))`"
+    abort_argument("nested", wanted, nested)
+  }
+  nesting <- function(under) {
+    parent <- check_named(names(under), attributes, "nested")
+    labels <- unique(check_levels_of(under[[1]], parent, attributes, "nested"))
+    if (parent %in% names || length(labels) == length(attributes[[parent]])) {
+      abort(
+        "argument", "In `nested`, ", quoted(parent), " must not be nested itself, and must have a ",
+        "level under which the nested attribute does not apply."
+      )
+    }
+    stats::setNames(list(labels), parent)
+  }
+  if (length(nested) == 0) list() else stats::setNames(lapply(nested, nesting), names)
+}
+
+check_price <- function(price, model) {
+  slopes <- names(model$numeric)
+  if (!is.null(price)) {
+    if (!check_string(price, "price") %in% slopes) {
+      abort_argument("price", "an attribute that is named in `numeric`", price)
+    }
+    return(as_utf8(as.vector(price)))
+  }
+  if (length(slopes) == 1) slopes else if ("price" %in% slopes) "price"
+}
+
+check_omit <- function(omit, model) {
+  if (length(omit) == 0) {
+    return(character())
+  }
+  known <- unlist(column_names(model))
+  if (!is.character(omit) || !all(as_utf8(omit) %in% known)) {
+    abort_argument("omit", paste("among", quoted(known, 30)), omit)
+  }
+  unique(as_utf8(as.vector(omit)))
+}
+
+# Coefficients are named by label, but a two-level effect is not, and so would change its sign.
+check_level_order <- function(earlier, model) {
+  shared <- setdiff(intersect(names(earlier), names(model$attributes)), names(model$numeric))
+  differs <- !vapply(
+    shared, function(name) identical(earlier[[name]], model$attributes[[name]]), NA
+  )
+  if (any(differs)) {
+    abort(
+      "argument", "The priors are for other levels of ", quoted(shared[differs]),
+      ", or for another ",
+      "order of them. Give the design the same `attributes`, or state the priors again."
+    )
+  }
+}
+
+# The model that a function is told to use, else the design's own, else the report's.
+design_model <- function(d, model = NULL) {
+  if (is.null(model)) d$model %||% plain_model(d$attributes) else bind_model(model, d$attributes)
+}
+
+# The same with other terms where `coding` or `numeric` differ from it. Its priors then no longer
+# apply. `NULL` leaves either as it is.
+study_model <- function(d, model = NULL, coding = NULL, numeric = NULL) {
+  model <- design_model(d, model)
+  coding <- check_coding(coding %||% model$coding)
+  numeric <- if (is.null(numeric)) model$numeric else check_numeric(numeric, d$attributes)
+  slopes <- union(names(numeric), names(model$numeric))
+  if (coding != model$coding || !identical(numeric[slopes], model$numeric[slopes])) {
+    model[c("coding", "numeric", "priors", "sd", "draws")] <- list(
+      coding, numeric, NULL, NULL, NULL
+    )
+    if (!isTRUE(model$price %in% names(numeric))) model["price"] <- list(check_price(NULL, model))
+    model$omit <- check_omit(model$omit, model)
+  }
+  model
+}
+
+# The same terms for one kind of answer. Ratings have neither a third alternative nor a constant.
+for_response <- function(model, response, neither = model$neither, position = model$position) {
+  is_choice <- response == "choice"
+  model$response <- response
+  if (!is_choice) model["status_quo"] <- list(NULL)
+  model$neither <- is_choice && neither && is.null(model$status_quo)
+  model$position <- is_choice && position
+  model[c("priors", "sd", "draws")] <- list(NULL)
+  model
+}

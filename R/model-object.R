@@ -1,0 +1,121 @@
+#' State the model that a design is for
+#'
+#' A design is only as good as its fit to the model that you will estimate. Give the model to
+#' [pair_design()] to build a design for it, or to [d_error()] to score any design under it. A
+#' design keeps its model, and every function that takes the design uses that model unless told
+#' otherwise.
+#'
+#' @section Coefficients:
+#' They run in this order: the attributes, the interactions (the first attribute's columns varying
+#' fastest), the constant `neither` or `status_quo`, and `(position)`. Dummy coding measures each
+#' level against the first. Effects coding makes the last level -1 in all of an attribute's columns.
+#' Numeric attributes are not centred. `d$model$priors` shows the names and the order.
+#'
+#' @section Priors:
+#' `priors` may be
+#'
+#' * a named list with the utility of each level of an attribute, or one slope for a numeric one.
+#'   An entry such as `"brand:size"` holds an interaction's coefficients, and `neither`,
+#'   `status_quo` or `position` a constant. Whatever is left out is zero;
+#' * a vector of all the coefficients;
+#' * the fit of a pilot study, from [fit_pairs()], `mlogit::mlogit()`, `survival::clogit()` or any
+#'   model with `coef()` and `vcov()`. Its coefficients are matched by name, and its covariance
+#'   becomes `sd`; `sd = 0` takes the estimates as certain. A fit from `fit_pairs()` also supplies
+#'   the terms that you leave out here, and any fit supplies the coding.
+#'
+#' `sd` makes the priors normal. It may be a list in the shape of `priors`, in which each level's
+#' utility has its own standard deviation; one for each coefficient, or one for all; or the
+#' coefficients' covariance matrix. Errors are then averaged over 4,096 well-spread points (1,024
+#' above 50 coefficients), which are always the same. For any other distribution give `draws`.
+#' [design_limits()] has the most draws and uncertain coefficients.
+#'
+#' @param response `"choice"` for the logit, as mlogit fits it. `"rating"` for the linear model of
+#'   Nyarko (2019), which has an effect for each block and takes no priors.
+#' @param coding `"effects"` or `"dummy"`.
+#' @param numeric The names of attributes, such as a price, that enter as one slope. Where the
+#'   labels are not numbers, a named list of the number for each level.
+#' @param interactions A list of pairs of attribute names, or `"all"`.
+#' @param priors,sd What you expect of the coefficients, and how sure you are; see Priors.
+#' @param draws A matrix with a row for each draw from a prior and a column for each coefficient.
+#' @param neither Whether respondents may choose neither alternative (an opt-out).
+#' @param status_quo A fixed third profile that every question offers: a named list with a level of
+#'   each attribute.
+#' @param nested Attributes that apply only under some levels of another, as in
+#'   `list(schedule = list(drug = c("A", "B")))`. The first level of such an attribute, such as
+#'   `"none"`, is shown exactly when it does not apply, and its other levels are compared among
+#'   themselves. Terms that then cannot exist are left out, and the design's printout names them.
+#' @param omit The names of coefficients to leave out, such as an interaction that `exclude` makes
+#'   impossible.
+#' @param position Whether the first alternative has a constant of its own.
+#' @param price The numeric attribute in which willingness to pay is measured. By default the only
+#'   numeric attribute, or the one named `price`.
+#'
+#' @return A `pair_model`. It is checked against the attributes when it meets a design.
+#' @examples
+#' coffee <- list(price = c(2, 3, 4), brand = c("own", "named"), size = c("S", "M", "L"))
+#' m <- pair_model(
+#'   numeric = "price", interactions = list(c("brand", "size")), coding = "dummy",
+#'   priors = list(price = -0.5, brand = c(0, 0.4), neither = -1.5), neither = TRUE
+#' )
+#' pair_design(coffee, 8, n_blocks = 2, model = m)
+#'
+#' trial <- list(drug = c("placebo", "A", "B"), schedule = c("none", "daily", "weekly"))
+#' m <- pair_model(nested = list(schedule = list(drug = c("A", "B"))), interactions = "all")
+#' pair_design(trial, 10, model = m)
+#' @export
+pair_model <- function(response = "choice", coding = "effects", numeric = NULL,
+                       interactions = NULL, priors = NULL, sd = NULL, draws = NULL,
+                       neither = FALSE, status_quo = NULL, nested = NULL, omit = NULL,
+                       position = FALSE, price = NULL) {
+  model <- mget(names(formals()))
+  if (is.object(priors) && !is.atomic(priors) && !is.data.frame(priors)) {
+    model <- with_pilot(model, given = names(match.call()))
+  }
+  structure(check_model_parts(model), class = "pair_model")
+}
+
+# The estimates of a fit as priors. `pilot` tells the binding to match their names loosely, and
+# whether the coding is still to be told from them.
+with_pilot <- function(model, given) {
+  fit <- model$priors
+  estimates <- tryCatch(list(stats::coef(fit), stats::vcov(fit)), error = function(cause) NULL)
+  if (!is_utility(estimates[[1]]) || is.null(names(estimates[[1]])) || !is.matrix(estimates[[2]])) {
+    abort_argument("priors", "numbers, or a fit with finite `coef()` and `vcov()`", fit)
+  }
+  if (inherits(fit, "pair_fit")) model <- with_terms_of(fit, model, given)
+  model$priors <- c(estimates[[1]])
+  if (is.null(model$sd)) model$sd <- unname(estimates[[2]][, , drop = FALSE])
+  model$pilot <- list(tells_coding = !inherits(fit, "pair_fit") && !"coding" %in% given)
+  model
+}
+
+with_terms_of <- function(fit, model, given) {
+  if (fit$response != "choice") {
+    abort("argument", "`priors` is a fit of ratings, which are not on the scale of the logit.")
+  }
+  fitted <- fitted_model(fit)
+  if ("status_quo" %in% given || "neither" %in% given) given <- c(given, "status_quo", "neither")
+  parts <- c("coding", "numeric", "interactions", "nested", "omit", "neither", "status_quo")
+  parts <- c(setdiff(parts, given), "attributes")
+  model[parts] <- unclass(fitted)[parts]
+  slopes <- if (is.list(model$numeric)) names(model$numeric) else model$numeric
+  if (!identical(model$coding, fitted$coding) || !setequal(slopes, names(fitted$numeric))) {
+    abort(
+      "argument", "The fit given as `priors` has another `coding` or `numeric`. Leave those out, ",
+      "or fit the pilot again with them."
+    )
+  }
+  model
+}
+
+# Fits that were saved before there were models hold only their contrasts.
+fitted_model <- function(fit) {
+  slopes <- lapply(Filter(is_slope, fit$contrasts), as.vector)
+  fit$model %||% plain_model(fit$attributes, fit$response, fit$coding, slopes)
+}
+
+#' @export
+print.pair_model <- function(x, ...) {
+  writeLines(c("Model for paired comparisons", labelled_lines(describe_model(x))))
+  invisible(x)
+}

@@ -1,0 +1,46 @@
+# A bound model in the shape of its JSON. Users' names are never keys, as JSON keeps no order of
+# keys.
+saved_model <- function(model) {
+  rows <- function(matrix) if (!is.null(matrix)) unname(split(unname(matrix), row(matrix)))
+  slope <- function(name, values) list(attribute = name, values = unname(values))
+  nesting <- function(name, under) {
+    list(attribute = name, parent = names(under), levels = as.list(under[[1]]))
+  }
+  c(unclass(model)[c("response", "coding", "neither", "position", "price")], list(
+    numeric = unname(Map(slope, names(model$numeric), model$numeric)),
+    interactions = lapply(model$interactions, as.list),
+    nested = unname(Map(nesting, names(model$nested), model$nested)),
+    omit = as.list(model$omit),
+    status_quo = unname(model$status_quo),
+    coefficients = as.list(names(model$priors)),
+    priors = unname(model$priors),
+    covariance = rows(model$sd),
+    draws = rows(model$draws)
+  ))
+}
+
+# The model to bind. Whatever does not have the shape of a saved model is refused.
+restored_model <- function(saved, attributes) {
+  named <- function(entries, value) {
+    stats::setNames(lapply(entries, value), vapply(entries, `[[`, "", "attribute"))
+  }
+  nesting <- function(entry) stats::setNames(list(unlist(entry$levels)), entry$parent)
+  stacked <- function(rows) if (!is.null(rows)) do.call(rbind, rows)
+  restore <- function() {
+    stopifnot(setequal(names(saved), names(saved_model(plain_model(attributes)))))
+    c(saved[c("response", "coding", "neither", "position", "price")], list(
+      numeric = named(saved$numeric, function(entry) entry$values),
+      interactions = lapply(saved$interactions, unlist),
+      nested = named(saved$nested, nesting),
+      omit = unlist(saved$omit),
+      status_quo = if (!is.null(saved$status_quo)) stats::setNames(
+        saved$status_quo, names(attributes)
+      ),
+      priors = stats::setNames(saved$priors, unlist(saved$coefficients)),
+      sd = stacked(saved$covariance),
+      draws = stacked(saved$draws)
+    ))
+  }
+  damaged <- function(cause) abort("file", "Its model is damaged.")
+  structure(tryCatch(restore(), error = damaged, warning = damaged), class = "pair_model")
+}

@@ -1,0 +1,71 @@
+# A design's worth under a model: the table `efficiency`, and if the model is not the report's or
+# something cannot be estimated, all that the core's score holds. `details` adds, for choices, the
+# chances of the alternatives and the cost of leans.
+assess <- function(d, model = design_model(d), details = FALSE) {
+  closed_form <- if (is_report_model(model)) unwrap(rs_certificates(for_rust(d, model)))
+  found <- if (is.null(closed_form) || closed_form$value[1] == 0) score(d, model, details)
+  table <- new_table(closed_form %||% found$certificates)
+  rownames(table) <- table$criterion
+  if (is.null(closed_form)) table$error <- 1 / table$value
+  if (!is.null(found$problem)) table$reason <- found$problem
+  c(list(efficiency = table, has_bounds = !is.null(closed_form)), found)
+}
+
+# Under the report's model the covariance has a quicker way than the general score.
+with_covariance <- function(found, d) {
+  if (is.null(found$covariance)) {
+    found$covariance <- unwrap(rs_covariance(for_rust(d, coding = design_model(d)$coding)))
+    found$unseen <- matrix(0, nrow(found$covariance), 0)
+  }
+  found
+}
+
+score <- function(d, model, details = FALSE) {
+  found <- run_job(rs_start_score, for_rust(d, model, details = details))
+  terms <- model_terms(model)
+  dimnames(found$covariance) <- list(terms$names, terms$names)
+  found$inestimable <- terms$names[!found$is_estimable]
+  if (!all(found$is_estimable)) {
+    found$problem <- describe_loss(found, terms, model)
+  } else if (is.infinite(found$error_of_rest)) {
+    found$problem <- "Under some priors, the choices are too certain to show the effects."
+  }
+  found
+}
+
+# The terms that have one of the flagged coefficients.
+terms_with <- function(is_flagged, terms) {
+  unique(rep(names(terms$columns), lengths(terms$columns))[is_flagged])
+}
+
+describe_loss <- function(found, terms, model) {
+  by_side <- terms_with(!found$is_estimable & found$is_estimable_without_leans, terms)
+  lost <- terms_with(!found$is_estimable_without_leans, terms)
+  could_be_slopes <- Filter(function(name) {
+    length(model$attributes[[name]]) > 2 && !anyNA(as_numbers(model$attributes[[name]]))
+  }, setdiff(lost, names(model$numeric)))
+  paste(c(
+    if (length(lost) > 0) paste0("The effect of ", quoted(lost), " cannot be estimated."),
+    if (length(could_be_slopes) > 0) {
+      paste0("If ", quoted(could_be_slopes), " has one slope, name it in `pair_model(numeric = )`.")
+    },
+    if (length(by_side) > 0) {
+      paste0(
+        "The effect of ", quoted(by_side),
+        " cannot be estimated, as it is confounded with the side ",
+        "that each block leans to. The logit model, `pair_model()`, has no such leans."
+      )
+    },
+    if (any(found$is_estimable)) {
+      paste0("The other effects have a D-error of ", signif(found$error_of_rest, 4), ".")
+    }
+  ), collapse = " ")
+}
+
+# The standard errors of combinations of coefficients, a row of `weights` each. They are infinite
+# for those that the design cannot estimate.
+standard_errors <- function(weights, found) {
+  errors <- sqrt(pmax(0, rowSums((weights %*% found$covariance) * weights)))
+  is_unseen <- abs(weights %*% found$unseen) > 1e-8 * abs(weights) %*% abs(found$unseen)
+  replace(errors, rowSums(is_unseen) > 0 | is.na(errors), Inf)
+}

@@ -1,0 +1,38 @@
+# What simulation and power take to be true.
+
+# A design without a model is taken to be answered by choices.
+stated_response <- function(d, model) {
+  if (is.null(model)) d$model$response %||% "choice" else design_model(d, model)$response
+}
+
+# The `model` for the kind of response, with an opt-out if `neither` gives one, and its
+# `coefficients`. Without `partworths` they are the mean of the priors.
+assumed_truth <- function(model, partworths, response, neither) {
+  if (!is.null(neither) && (!is_number(neither) || response == "rating")) {
+    abort_argument("neither", "NULL, or one number when the answers are choices", neither)
+  }
+  used <- for_response(model, response, neither = model$neither || !is.null(neither))
+  names <- model_terms(used)$names
+  third <- if (!is.null(neither)) length(names) - used$position
+  coefficients <- if (is.null(partworths)) {
+    prior_means(model, names)
+  } else {
+    check_partworths(with_room_for(partworths, third, names), used)
+  }
+  coefficients[third] <- as.double(neither)
+  list(model = used, coefficients = coefficients)
+}
+
+prior_means <- function(model, names) {
+  if (!has_priors(model)) abort("argument", "`partworths` is required, as the model has no priors.")
+  stats::setNames(model$priors[names], names)
+}
+
+# A vector of coefficients need not hold the constant that `neither` gives.
+with_room_for <- function(partworths, third, names) {
+  if (is.list(partworths) || is.null(third) || length(partworths) != length(names) - 1) {
+    return(partworths)
+  }
+  constant <- if (is.null(names(partworths))) 0 else stats::setNames(0, names[third])
+  append(partworths, constant, third - 1)
+}

@@ -1,0 +1,185 @@
+//! Between R's lists and the core's designs, models and restrictions.
+
+use extendr_api::prelude::*;
+use pairblock_core::attributes::{attribute_number, level_number, Attribute};
+use pairblock_core::problem::restrictions::Rule;
+use pairblock_core::{
+    Class, Design, MainEffects, Model, Nesting, Prior, Problem, Request, Restrictions, Result,
+    Specification, Third,
+};
+
+use crate::convert::{malformed, texts, Fields};
+use crate::value::{record, Value};
+
+impl Fields {
+    pub fn class(&self) -> Result<Class> {
+        Class::new(self.levels()?, self.counts("block_sizes")?)
+    }
+
+    pub fn levels(&self) -> Result<Vec<usize>> {
+        self.each("attributes", |_, labels| Ok(labels.len()))
+    }
+
+    pub fn main_effects(&self) -> Result<MainEffects> {
+        let (class, model) = (self.class()?, self.model()?);
+        model.check_size(&class)?;
+        model.main_effects(&class).ok_or_else(|| malformed("model"))
+    }
+
+    pub fn design(&self) -> Result<Design> {
+        let (class, first, second) = (self.class()?, self.get("first")?, self.get("second")?);
+        let sides = first
+            .as_integer_slice()
+            .zip(second.as_integer_slice())
+            .ok_or_else(|| malformed("first"))?;
+        Design::from_level_numbers(&class, |row, attribute| {
+            let at = attribute * class.pairs() + row;
+            Some([(*sides.0.get(at)?).into(), (*sides.1.get(at)?).into()])
+        })
+    }
+
+    pub fn attributes(&self) -> Result<Vec<Attribute>> {
+        self.each("attributes", |name, labels| {
+            Ok(Attribute { name: name.into(), levels: texts(labels)? })
+        })
+    }
+
+    /// The problem, seed and effort; the rest takes its defaults.
+    pub fn request(&self) -> Result<Request> {
+        let (class, model) = (self.class()?, self.model()?);
+        let (criterion, restrictions) = (self.text("criterion")?.parse()?, self.restrictions()?);
+        let request = Request::new(Problem::new(class, model, criterion, restrictions)?);
+        Ok(Request { seed: self.seed()?, effort: self.number("effort")?, ..request })
+    }
+
+    /// The model with priors of zero.
+    pub fn structure(&self) -> Result<Model> {
+        let (stated, attributes) = (self.fields("model")?, self.attributes()?);
+        let number = |name: &str| attribute_number(&attributes, name);
+        let level = |name: &str, label: &String| Ok(level_number(&attributes, name, label)?.1);
+        let slope = |name: &str, values: &Robj| {
+            Ok((number(name)?, values.as_real_vector().ok_or_else(|| malformed("numeric"))?))
+        };
+        let interaction = |_: &str, names: &Robj| match &texts(names)?[..] {
+            [first, second] => Ok([number(first)?, number(second)?]),
+            _ => Err(malformed("interactions")),
+        };
+        let nesting = |name: &str, under: &Robj| {
+            let (parent, labels) = under
+                .as_list()
+                .and_then(|list| list.iter().next())
+                .ok_or_else(|| malformed("nested"))?;
+            let parent_levels =
+                texts(&labels)?.iter().map(|label| level(parent, label)).collect::<Result<_>>()?;
+            Ok(Nesting { attribute: number(name)?, parent: number(parent)?, parent_levels })
+        };
+        let third = match stated.optional("status_quo", Self::fields)? {
+            Some(_) => Some(Third::StatusQuo(
+                stated.each("status_quo", |name, label| level(name, &texts(label)?.concat()))?,
+            )),
+            None => stated.flag("neither")?.then_some(Third::Neither),
+        };
+        let specification = Specification {
+            response: stated.text("response")?.parse()?,
+            coding: stated.text("coding")?.parse()?,
+            numeric: stated.each("numeric", slope)?,
+            interactions: stated.each("interactions", interaction)?,
+            nested: stated.each("nested", nesting)?,
+            omitted: self.indices("omitted")?,
+            third,
+            position: stated.flag("position")?,
+            price: stated.optional("price", Self::text)?.as_deref().map(number).transpose()?,
+        };
+        Model::new(&self.levels()?, specification)
+    }
+
+    pub fn model(&self) -> Result<Model> {
+        let (model, stated) = (self.structure()?, self.fields("model")?);
+        let Some(mean) = stated.optional("priors", Self::numbers)? else { return Ok(model) };
+        model.with_prior(
+            match (stated.optional("draws", Self::matrix)?, stated.optional("sd", Self::matrix)?) {
+                (Some(draws), _) => Prior::sample(&draws)?,
+                (_, Some(covariance)) => Prior::normal(mean, &covariance)?,
+                _ => Prior::Fixed(mean),
+            },
+        )
+    }
+
+    /// The restrictions as a design stores them.
+    pub fn named_restrictions(&self) -> Result<Restrictions<String>> {
+        let stored = self.fields("restrictions")?;
+        let combination = |_: &str, value: &Robj| {
+            let entries = value.as_list().unwrap_or_default().iter();
+            entries.map(|(name, label)| Ok((name.to_owned(), texts(&label)?.concat()))).collect()
+        };
+        let ranks = |_: &str, ranks: &Robj| {
+            let ranks = ranks.as_integer_slice().ok_or_else(|| malformed("ranks"))?;
+            Ok(ranks.iter().map(|&rank| rank as usize).collect())
+        };
+        let rule = |_: &str, rule: &Robj| {
+            let rule = Self::new(rule)?;
+            Ok(Rule {
+                text: rule.text("text")?,
+                attributes: rule.texts("attributes")?,
+                sides: rule.counts("sides")?,
+                levels: rule.counts("levels")?,
+                allowed: rule.flags("allowed")?,
+            })
+        };
+        Ok(Restrictions {
+            allow_repeats: stored.flag("allow_repeats")?,
+            n_varying: stored.optional("n_varying", Self::count)?,
+            exclude: stored.each("exclude", combination)?,
+            ordered: stored.texts("ordered")?,
+            ranks: stored.each("ranks", ranks)?,
+            allow_overlap: stored.flag("allow_overlap")?,
+            varying_among: stored.texts("varying_among")?,
+            rules: stored.each("rules", rule)?,
+            balanced: stored.texts("balanced")?,
+            complete_blocks: stored.flag("complete_blocks")?,
+            nested: vec![],
+        })
+    }
+
+    pub fn restrictions(&self) -> Result<Restrictions> {
+        self.named_restrictions()?.numbered(&self.attributes()?)
+    }
+}
+
+pub fn restrictions_to_r(stored: Restrictions<String>) -> Value {
+    let combination = |levels: Vec<(String, String)>| {
+        Value::named(levels.into_iter().map(|(name, label)| (name, label.into())))
+    };
+    let rule = |Rule { text, attributes, sides, levels, allowed }| {
+        record!(
+            text = text,
+            attributes = attributes,
+            sides = sides,
+            levels = levels,
+            allowed = allowed
+        )
+    };
+    record!(
+        allow_repeats = stored.allow_repeats,
+        n_varying = stored.n_varying,
+        exclude = Value::list(stored.exclude.into_iter().map(combination)),
+        ordered = stored.ordered,
+        ranks = Value::list(stored.ranks),
+        allow_overlap = stored.allow_overlap,
+        varying_among = stored.varying_among,
+        rules = Value::list(stored.rules.into_iter().map(rule)),
+        balanced = stored.balanced,
+        complete_blocks = stored.complete_blocks
+    )
+}
+
+/// The block sizes, and the level numbers of each side as a matrix.
+pub fn design_to_r(design: &Design) -> Value {
+    let class = design.class();
+    let side = |side: usize| {
+        Value::integer_matrix(class.pairs(), class.attributes(), |row, k| {
+            design.row(row)[k].levels()[side] as i32 + 1
+        })
+    };
+    record!(block_sizes = class.block_sizes().to_vec(), first = side(0), second = side(1))
+}
