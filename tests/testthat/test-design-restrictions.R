@@ -55,3 +55,28 @@ test_that("a table of exclusions bars its rows and not their mixtures", {
   expected <- list(list(price = "2", size = "L"), list(price = "4", size = "S"))
   expect_identical(d$restrictions$exclude, expected)
 })
+
+test_that("a direction says which levels are better, and the printout states it", {
+  health <- list(pain = 1:3, mobility = 1:3, years = c(10, 1, 5))
+  directions <- c(pain = "decreasing", mobility = "decreasing", years = "increasing")
+  for (model in list(NULL, pair_model())) {
+    d <- quick_design(health, 8, 2, ordered = directions, model = model)
+    worth <- function(levels) cbind(-levels[, 1:2], health$years[levels[, 3]])
+    gains <- worth(d$first) - worth(d$second)
+    expect_identical(rowSums(gains > 0) > 0, rowSums(gains < 0) > 0)
+    expect_match(one_line(d), "taking as best pain = 1, mobility = 1, years = 10")
+  }
+  expect_match(one_line(quick_design(health, 8, 2, ordered = names(health))), "pain = 3")
+  expect_refusal(quick_design(health, 9, ordered = c(pain = "down")), "argument", "decreasing")
+})
+
+test_that("n_varying can count some attributes only", {
+  for (model in list(NULL, pair_model(sd = 0.2))) {
+    d <- quick_design(
+      rep(3, 5), 10, 2, n_varying = 2, varying_among = paste0("A", 1:4), model = model
+    )
+    expect_true(all(rowSums(d$first[, 1:4] != d$second[, 1:4]) == 2))
+    expect_gt(mean(d$first[, 5] != d$second[, 5]), 0.7)
+  }
+  expect_identical(design_efficiency(quick_design(4, 7, n_varying = "any"))$scope, rep("all", 3))
+})

@@ -62,3 +62,14 @@ test_that("a repeated pair is warned of in every format", {
     expect_warning(write_questionnaire(folded, file), class = "pairblock_warning_repeats")
   }
 })
+
+test_that("a model's third alternative is offered, and a status quo gets its column", {
+  asked <- function(third, ...) {
+    d <- as_pair_design(coffee_design(), model = coffee_model(third))
+    strsplit(pair_questionnaire(d, ...), "\n")[[1]]
+  }
+  expect_match(asked("neither"), "&#9744; Neither$", all = FALSE)
+  lines <- asked("status_quo", neither = "As now")
+  expect_identical(lines[5], "| | Option 1 | Option 2 | As now |")
+  expect_match(lines[7:9], "\\| (3|own|M) \\|$")
+})
