@@ -39,7 +39,7 @@ dist: system-develop
 check: dist
 	sh tools/check.sh "$(CURDIR)/$(ARCHIVE)"
 
-bench: install
+bench: system-develop install
 	Rscript bench/run.R $(ONLY)
 
 baseline:

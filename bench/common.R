@@ -35,3 +35,15 @@ show_table <- function(table) {
 }
 
 show_line <- function(...) writeLines(c(sprintf(...), ""))
+
+# The median seconds of a job, and the peak memory in MB, in a fresh process (Linux only).
+in_process <- function(setup, job, n, times = 3) {
+  script <- tempfile(fileext = ".R")
+  writeLines(c(
+    "source('bench/common.R')", paste("n <-", n), setup, "invisible(gc())",
+    paste0("seconds <- median_seconds(function() ", job, ", ", times, ")"),
+    "peak <- grep('VmHWM', readLines('/proc/self/status'), value = TRUE)",
+    "cat(seconds, as.numeric(gsub('[^0-9]', '', peak)) / 1024)"
+  ), script)
+  numbers_in(system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
+}

@@ -1,16 +1,4 @@
 # Time and peak memory at ten times the size, at odd numbers of blocks, which are the hard ones.
-# Each job runs in a fresh process (Linux only).
-
-in_process <- function(setup, job, n) {
-  script <- tempfile(fileext = ".R")
-  writeLines(c(
-    "source('bench/common.R')", paste("n <-", n), setup, "invisible(gc())",
-    paste0("seconds <- median_seconds(function() ", job, ", 3)"),
-    "peak <- grep('VmHWM', readLines('/proc/self/status'), value = TRUE)",
-    "cat(seconds, as.numeric(gsub('[^0-9]', '', peak)) / 1024)"
-  ), script)
-  numbers_in(system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
-}
 
 design <- "d <- pair_design(30, 10, n)"
 saved <- function(extension) {
