@@ -1,5 +1,6 @@
 #' @section Where to start:
-#' [pair_design()] builds a design, [design_efficiency()] says how good it is,
+#' [pair_model()] states a model, [pair_design()] builds a design, [d_error()] and
+#' [design_efficiency()] say how good it is,
 #' [write_questionnaire()] puts it out, and [fit_pairs()] or [choice_data()] take the answers.
 #' `vignette("pairblock")` runs one study from start to end.
 #'
