@@ -89,7 +89,7 @@ for_rust <- function(d, model = design_model(d), ...) {
 # The design with a model of the user's in place of its own.
 with_model <- function(d, model) {
   if (!is.null(model)) {
-    d$model <- bind_model(model, d$attributes)
+    d$model <- design_model(d, model)
     d["unrestricted_value"] <- list(NULL)
     d$criterion <- "D"
   }

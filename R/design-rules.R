@@ -30,6 +30,9 @@ tabulated_rule <- function(rule, values) {
   check_rule_labels(rule[[2]], variables, text)
   allowed <- rule_results(rule, as.list(expand.grid(variables, KEEP.OUT.ATTRS = FALSE)), text)
   if (!any(allowed)) abort("restriction", "No pair obeys `", shortened(text, 80), "` in `rules`.")
+  if (all(allowed)) {
+    warn("rules", "Every pair obeys `", shortened(text, 80), "`, so it restricts nothing.")
+  }
   list(
     text = text,
     attributes = names(values)[at %% length(values) + 1L],
@@ -43,9 +46,28 @@ refuse_rule <- function(text, ...) {
   abort("argument", "In `rules`, `", shortened(text, 80), "` ", ...)
 }
 
+comparisons <- c("==", "!=", "<", "<=", ">", ">=")
+
+# A comparison in which 0.4 - 0.3 is 0.1, and which does not sort numbers as text.
+careful_comparison <- function(operator) {
+  compare <- match.fun(operator)
+  function(a, b) {
+    if (is.numeric(a) && is.numeric(b)) {
+      return(compare(ifelse(abs(a - b) <= 1e-12 * (abs(a) + abs(b)), 0, a - b), 0))
+    }
+    if (is.numeric(a) != is.numeric(b) && is.character(c(a, b)) && !operator %in% c("==", "!=")) {
+      stop("it compares a number with text")
+    }
+    compare(a, b)
+  }
+}
+
 rule_results <- function(rule, grid, text) {
+  scope <- list2env(
+    sapply(comparisons, careful_comparison), parent = environment(rule) %||% baseenv()
+  )
   evaluate <- function(data) {
-    result <- eval(rule[[2]], data, environment(rule))
+    result <- eval(rule[[2]], data, scope)
     is_answer <- is.logical(result) && length(result) == length(data[[1]]) && !anyNA(result)
     if (is_answer) as.vector(result) else stop("it must give TRUE or FALSE for each pair")
   }

@@ -71,13 +71,15 @@ level_counts <- function(d) {
 
 level_table <- function(d, by_block, terms, found) {
   over_blocks <- function(reduce) unlist(lapply(by_block, apply, 2, reduce), use.names = FALSE)
-  errors <- Map(function(contrast, positions) {
+  errors <- Map(function(contrast, positions, is_nested) {
     part <- list(
       covariance = found$covariance[positions, positions, drop = FALSE],
       unseen = found$unseen[positions, , drop = FALSE]
     )
-    standard_errors(sweep(contrast, 2, colMeans(contrast)), part)
-  }, terms$contrasts, term_positions(terms$contrasts))
+    applies <- seq_len(nrow(contrast)) > is_nested
+    centred <- sweep(contrast, 2, colMeans(contrast[applies, , drop = FALSE])) * applies
+    standard_errors(centred, part)
+  }, terms$contrasts, term_positions(terms$contrasts), names(d$attributes) %in% names(d$model$nested))
   new_table(
     level_keys(d$attributes),
     list(shown = over_blocks(sum), fewest = over_blocks(min), most = over_blocks(max)),

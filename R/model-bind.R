@@ -41,6 +41,9 @@ bind_model <- function(model, attributes) {
   bound$nested <- check_nested(stated[["nested"]], attributes)
   bound[c("neither", "position")] <- stated[c("neither", "position")]
   bound["status_quo"] <- list(check_status_quo(stated[["status_quo"]], attributes))
+  if (!is.null(bound$status_quo)) {
+    check_nesting(rbind(mapply(match, bound$status_quo, attributes)), bound, "`status_quo`")
+  }
   bound["price"] <- list(check_price(stated[["price"]], bound))
   if (isTRUE(stated[["pilot"]]$tells_coding)) bound$coding <- pilot_coding(stated$priors, bound)
   bound$omit <- check_omit(stated[["omit"]], bound)
@@ -99,6 +102,21 @@ check_nested <- function(nested, attributes) {
   if (length(nested) == 0) list() else stats::setNames(lapply(nested, nesting), names)
 }
 
+# `levels` has a row of level numbers for each profile.
+check_nesting <- function(levels, model, what) {
+  shown <- function(name) model$attributes[[name]][levels[, names(model$attributes) == name]]
+  for (name in names(model$nested)) {
+    under <- model$nested[[name]]
+    if (any(shown(names(under)) %in% under[[1]] == (shown(name) == model$attributes[[name]][1]))) {
+      abort(
+        "argument", what, " breaks `nested`: ", quoted(name), " must be ",
+        quoted(model$attributes[[name]][1]),
+        " exactly when ", quoted(names(under)), " is none of ", quoted(under[[1]]), "."
+      )
+    }
+  }
+}
+
 check_price <- function(price, model) {
   slopes <- names(model$numeric)
   if (!is.null(price)) {
@@ -138,7 +156,12 @@ check_level_order <- function(earlier, model) {
 
 # The model that a function is told to use, else the design's own, else the report's.
 design_model <- function(d, model = NULL) {
-  if (is.null(model)) d$model %||% plain_model(d$attributes) else bind_model(model, d$attributes)
+  if (is.null(model)) {
+    return(d$model %||% plain_model(d$attributes))
+  }
+  model <- bind_model(model, d$attributes)
+  if (!is.null(d$first)) check_nesting(rbind(d$first, d$second), model, "The design")
+  model
 }
 
 # The same with other terms where `coding` or `numeric` differ from it. Its priors then no longer

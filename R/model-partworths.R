@@ -54,6 +54,12 @@ by_term <- function(entries, terms, argument, convert, absent) {
       quoted(names, 12), ", and the model has ", quoted(names(terms$columns), 12), "."
     )
   }
+  if (any(vapply(entries, is.matrix, NA))) {
+    abort(
+      "argument", "A list given as `", argument,
+      "` must hold vectors, as a matrix has no one order."
+    )
+  }
   converted <- lapply(lengths(terms$columns), absent)
   converted[names] <- Map(convert, entries, names)
   converted

@@ -1,7 +1,7 @@
 # The priors of a bound model: `priors`, and for uncertain ones the covariance `sd` or the `draws`.
 with_priors <- function(model, stated) {
   terms <- model_terms(model)
-  if (!is.null(stated[["pilot"]])) stated <- matched_pilot(stated, terms$names)
+  if (!is.null(stated[["pilot"]])) stated <- matched_pilot(stated, model, terms$names)
   model$priors <- check_partworths(stated[["priors"]] %||% list(), model, "priors")
   if (!is.null(stated[["draws"]])) {
     model$draws <- check_draws(stated[["draws"]], terms$names)
@@ -116,7 +116,7 @@ pilot_coding <- function(estimates, model) {
   names(which.min(unmatched))
 }
 
-matched_pilot <- function(stated, names) {
+matched_pilot <- function(stated, model, names) {
   estimates <- stated$priors
   positions <- pilot_positions(names, estimates)
   if (anyNA(positions)) {
@@ -128,6 +128,16 @@ matched_pilot <- function(stated, names) {
   if (length(positions) < length(estimates)) {
     unused <- quoted(names(estimates)[-positions])
     inform("priors", "The model has no term for the fit's ", unused, ", so that was set aside.")
+  }
+  # A bare name does not say whether it was a slope, or which of two levels was +1.
+  bare <- setdiff(intersect(names, names(model$attributes)), names(model$numeric))
+  if (length(bare) > 0 && is.null(stated[["attributes"]])) {
+    firsts <- vapply(model$attributes[bare], `[`, "", 1)
+    warn(
+      "priors", "The fit's ", quoted(bare), " is taken as the effect of ", quoted(firsts),
+      " against ",
+      "the mean of two levels. If it is a slope, name the attribute in `numeric`."
+    )
   }
   stated$priors <- unname(estimates[positions])
   if (is.matrix(stated$sd) && is.null(colnames(stated$sd)) &&

@@ -44,11 +44,14 @@ describe_loss <- function(found, terms, model) {
   could_be_slopes <- Filter(function(name) {
     length(model$attributes[[name]]) > 2 && !anyNA(as_numbers(model$attributes[[name]]))
   }, setdiff(lost, names(model$numeric)))
+  is_far <- function(values) abs(mean(values)) > 100 * diff(range(values))
+  far <- names(Filter(is_far, model$numeric))
   paste(c(
     if (length(lost) > 0) paste0("The effect of ", quoted(lost), " cannot be estimated."),
     if (length(could_be_slopes) > 0) {
       paste0("If ", quoted(could_be_slopes), " has one slope, name it in `pair_model(numeric = )`.")
     },
+    if (length(far) > 0) paste0("Centre the levels of ", quoted(far), ", which are far from zero."),
     if (length(by_side) > 0) {
       paste0(
         "The effect of ", quoted(by_side),

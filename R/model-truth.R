@@ -24,7 +24,12 @@ assumed_truth <- function(model, partworths, response, neither) {
 }
 
 prior_means <- function(model, names) {
-  if (!has_priors(model)) abort("argument", "`partworths` is required, as the model has no priors.")
+  if (!has_priors(model)) {
+    abort(
+      "argument",
+      "`partworths` is required, as there are no priors for this `coding` and `numeric`."
+    )
+  }
   stats::setNames(model$priors[names], names)
 }
 

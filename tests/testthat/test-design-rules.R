@@ -70,3 +70,26 @@ test_that("a term that an exclusion makes impossible is named, and can be omitte
   expect_refusal(build(), "restriction", "\"brand_named:size_L\" is lost")
   expect_lt(d_error(build(omit = "brand_named:size_L")), Inf)
 })
+
+test_that("a rule compares numbers as numbers, and says if it bars nothing", {
+  steps <- list(p = 1:4 / 10)
+  d <- quick_design(steps, 6, model = pair_model(), rules = ~ abs(alt1.p - alt2.p) <= 0.1)
+  expect_true(all(abs(d$first - d$second) == 1) && d_error(d) < Inf)
+  expect_refusal(quick_design(steps, 6, rules = ~ p >= "0.2"), "argument", "number with text")
+  expect_warning(quick_design(steps, 6, rules = ~ p < 3), "restricts nothing")
+})
+
+test_that("nesting binds a status quo and any design that is scored under it", {
+  trial <- list(drug = c("placebo", "A", "B"), schedule = c("none", "daily", "weekly"))
+  model <- function(...) pair_model(nested = list(schedule = list(drug = c("A", "B"))), ...)
+  expect_refusal(d_error(quick_design(trial, 9), model()), "argument", "design breaks `nested`")
+  odd <- model(status_quo = list(drug = "placebo", schedule = "daily"))
+  expect_refusal(quick_design(trial, 9, model = odd), "argument", "`status_quo` breaks `nested`")
+  d <- quick_design(trial, 9, model = model(coding = "dummy"))
+  expect_equal(summary(d)$levels$std_error[4:6], summary(d, model = model())$levels$std_error[4:6])
+})
+
+test_that("interactions of two-level attributes can be had with n_varying", {
+  d <- quick_design(2, 4, model = pair_model(interactions = "all"), n_varying = 1)
+  expect_equal(d_error(d), (2 * 2 * 4)^(-1 / 3))
+})

@@ -69,3 +69,14 @@ test_that("priors do not pass to levels in another order", {
   reordered <- as_pair_design(as.data.frame(d), attributes = lapply(coffee, rev))
   expect_refusal(d_error(reordered, d$model), "argument", "another order")
 })
+
+test_that("a bare name from another package's fit is not taken for an effect in silence", {
+  d <- coffee_design()
+  answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 60)
+  long <- choice_data(d, answers, coding = "effects", numeric = "price")
+  fit <- fit_clogit(choice ~ price + brand + size_S + size_M + strata(chid), long)
+  expect_warning(
+    bound(priors = fit, numeric = "price"), "\"brand\" is taken as the effect of \"own\""
+  )
+  expect_refusal(bound(priors = list(size = matrix(1:3))), "argument", "must hold vectors")
+})

@@ -86,7 +86,7 @@ impl Request {
             _ => Err(Error {
                 columns: found.map_or(vec![], |found| inestimable(&found.score)),
                 ..ErrorKind::TooFewPairs.because(
-                    "No design was found that can estimate every effect. Check the model, or use more pairs or more `effort`.",
+                    "No design was found that can estimate every effect. Check the model, centre any numeric levels that are far from zero (such as years), or use more pairs.",
                 )
             }),
         }

@@ -161,7 +161,9 @@ impl Restrictions {
         for kind in self.kinds().into_iter().filter(|kind| !kinds.contains(kind)) {
             match kind {
                 Kind::Repeats => kept.allow_repeats = true,
-                Kind::Varying => (kept.n_varying, kept.varying_among) = (None, vec![]),
+                Kind::Varying => {
+                    (kept.n_varying, kept.varying_among, kept.allow_overlap) = (None, vec![], true)
+                }
                 Kind::Exclude => kept.exclude.clear(),
                 Kind::Ordered => kept.ordered.clear(),
                 Kind::Rules => kept.rules.clear(),
