@@ -34,7 +34,7 @@ const POLISHING_SWEEPS: usize = 5;
 /// The work for `effort = 1`, with fixed and with uncertain priors. Small problems need fewer
 /// sweeps than it buys, and large ones get their least however much that is.
 const WORK: [f64; 2] = [6e8, 20e8];
-const SWEEPS: [f64; 2] = [120.0, 1000.0];
+const SWEEPS: [f64; 2] = [120.0, 640.0];
 
 /// Chains run in waves, after each of which the search may stop.
 const WAVE: usize = 4;
@@ -74,8 +74,11 @@ impl<'a> Chains<'a> {
             chains.draws = chains.draws_needed();
         }
         let affordable = WORK[usize::from(is_uncertain)] / setting.sweep_work(chains.draws) as f64;
-        // With hardly more pairs than parameters, good designs are few and far between.
-        let most = SWEEPS[1] * (1.0 + 3.0 * (leverage / model.rank() as f64).powi(6));
+        // Good designs are few and far between with hardly more pairs than parameters, and where
+        // the error varies widely between draws.
+        let ruggedness =
+            5.0 * (leverage / model.rank() as f64).powi(8) + f64::from(chains.draws >= 256);
+        let most = SWEEPS[1] * (1.0 + ruggedness);
         let sweeps = affordable.clamp(SWEEPS[0], most) * effort;
         // Rugged problems want more chains and smooth ones longer chains, so both grow alike.
         chains.count = 2 * ((sweeps.sqrt() / 7.0) as usize).max(1);
