@@ -1,28 +1,45 @@
-# The one place where files are opened and decoded.
+# From a file, a data frame or a matrix to a sheet.
 
 # How far down a file the header may be.
 header_reach <- 100L
 
-# `name` is the argument, and also the kind of error.
-as_sheet <- function(x, name, is_header, header_hint) {
-  if (is.data.frame(x)) {
-    return(frame_sheet(x, name, paste0("`", name, "`")))
+# `kind` is that of the errors, and `name` the argument. `is_header` tells a header row by its
+# cells.
+as_sheet <- function(x, kind, name, is_header, encoding = NULL) {
+  if (is.data.frame(x) || (is.matrix(x) && is.atomic(x))) {
+    return(frame_sheet(x, kind, paste0("`", name, "`")))
   }
-  if (!is.character(x) || length(x) != 1) abort_argument(name, "a data frame or a file name", x)
-  read_sheet(x, name, is_header, header_hint)
+  if (!is.character(x) || length(x) != 1) abort_argument(name, "a table or a file name", x)
+  read_sheet(x, kind, is_header, encoding)
 }
 
-read_sheet <- function(file, kind, is_header, header_hint) {
+read_sheet <- function(file, kind, is_header, encoding) {
   bytes <- read_bytes(file)
   source <- quoted(basename(file))
+  if (!is.null(encoding)) check_encoding(encoding)
+  folder <- tempfile()
+  on.exit(unlink(folder, recursive = TRUE))
   grids <- in_context("file", paste0("Cannot read ", source, "."), {
-    if (is_workbook(bytes)) workbook_grids(file) else text_grids(decoded(bytes), is_header)
+    if (is_workbook(bytes)) {
+      file <- unzipped(file, folder)
+      bytes <- read_bytes(file)
+    }
+    if (is_workbook(bytes)) {
+      workbook_grids(file)
+    } else {
+      text_grids(decoded(bytes, encoding), is_header)
+    }
   })
   headers <- vapply(grids, header_row, 0L, is_header)
   found <- which(!is.na(headers))
-  if (length(found) == 0) abort("file", source, " has no header row with ", header_hint, ".")
   if (length(found) > 1) {
     abort("file", source, " has such a table on ", length(found), " sheets. Keep one of them.")
+  }
+  if (length(found) == 0) {
+    # The reader of the first table can best say what it lacks.
+    headers <- vapply(grids, header_row, 0L, function(cells) sum(nzchar(cells)) > 1)
+    found <- utils::head(which(!is.na(headers)), 1)
+    if (length(found) == 0) abort("file", source, " has no header row.")
   }
   others <- names(Filter(function(grid) length(grid$widths) > 1, grids[-found]))
   if (length(others) > 0) {
@@ -31,86 +48,29 @@ read_sheet <- function(file, kind, is_header, header_hint) {
   grid_sheet(grids[[found]], headers[found], source, kind)
 }
 
-read_bytes <- function(file) {
-  check_string(file, "file")
-  if (!isTRUE(utils::file_test("-f", file)) || file.access(file, 4) != 0) {
-    abort("file", "There is no readable file ", encodeString(file, quote = "\""), ".")
-  }
-  check_limit(file.size(file), "file_bytes")
-  # The full path, as a name like "stdin" or "clipboard" means something else to `file()`.
-  connection <- file(normalizePath(file), "rb", raw = TRUE)
-  on.exit(close(connection))
-  readBin(connection, "raw", file.size(file))
-}
-
-starts_with_bytes <- function(bytes, ...) {
-  identical(utils::head(bytes, ...length()), as.raw(c(...)))
-}
-
-is_workbook <- function(bytes) {
-  starts_with_bytes(bytes, 0x50, 0x4b, 0x03, 0x04) || starts_with_bytes(bytes, 0xd0, 0xcf, 0x11)
-}
-
-# The bytes as UTF-8 without a byte-order mark.
-decoded <- function(bytes) {
-  encoding <- detected_encoding(bytes)
-  if (encoding != "UTF-8") {
-    # Where it fails, iconv() gives NULL or hands raw bytes back as they were.
-    converted <- iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1]]
-    if (is.null(converted) || identical(converted, bytes)) {
-      abort("file", "It is not text in UTF-8, UTF-16 or Windows-1252.")
-    }
-    bytes <- converted
-  }
-  if (starts_with_bytes(bytes, 0xef, 0xbb, 0xbf)) bytes[-(1:3)] else bytes
-}
-
-detected_encoding <- function(bytes) {
-  zeros <- grepRaw(as.raw(0), bytes, fixed = TRUE)
-  if (starts_with_bytes(bytes, 0xff, 0xfe)) {
-    "UTF-16LE"
-  } else if (starts_with_bytes(bytes, 0xfe, 0xff)) {
-    "UTF-16BE"
-  } else if (length(zeros) > 0) {
-    # Without a mark, the zero half of the first plain letter tells the byte order.
-    if (zeros %% 2 == 0) "UTF-16LE" else "UTF-16BE"
-  } else if (starts_with_bytes(bytes, 0xef, 0xbb, 0xbf) || validUTF8(rawToChar(bytes))) {
-    "UTF-8"
-  } else {
-    western_encoding(bytes)
-  }
-}
-
-# Western text has its accents one or two at a time. Longer runs mean another script's code page,
-# and UTF-8 accents beside bytes that are not UTF-8 mean damage; either would read as nonsense.
-western_encoding <- function(bytes) {
-  pattern <- "[\\x81-\\xa2\\xa4-\\xff]{3}|\\xc3[\\x80-\\xbf]"
-  at <- regexpr(pattern, rawToChar(bytes), perl = TRUE, useBytes = TRUE)
-  if (at > 0) {
-    line <- 1 + sum(bytes[seq_len(at)] == as.raw(10))
-    abort("file", "Row ", line, " is neither Unicode nor Windows-1252. Save the file as UTF-8.")
-  }
-  "CP1252"
-}
-
-# A grid is rows of text: `cells` row after row, with the `widths` and `lines` of the rows.
+# A grid is rows of text: its distinct `values`, the `cells` as places among them row after row, and
+# the `widths` and `lines` of the rows.
 text_grids <- function(bytes, is_header) {
-  read <- function(bytes, delimiter, most_rows) {
+  # Ngene ends its table with a line of bars, and then gives the syntax that made it.
+  bars <- grepRaw("\n||||", bytes, fixed = TRUE)
+  is_ngene <- length(bars) > 0 && length(grepRaw("\t", bytes[seq_len(bars)], fixed = TRUE)) > 0
+  trailer <- if (is_ngene) as_utf8(rawToChar(Filter(as.logical, bytes[-seq_len(bars)])))
+  if (is_ngene) bytes <- bytes[seq_len(bars)]
+  read <- function(delimiter, most_rows) {
     rs_read_rows(list(bytes = bytes, delimiter = delimiter, most_rows = most_rows))
   }
-  header_width <- function(delimiter) {
-    grid <- read(bytes, delimiter, header_reach)$value
-    c(grid$widths[header_row(grid, is_header)], NA)[1]
-  }
-  delimiters <- c(",", ";", "\t", "|")
-  widths <- vapply(delimiters, header_width, 0)
+  # The earliest header wins, and then the widest. With none in sight, the widest first row gives
+  # the best error message.
   first_line <- utils::head(bytes, c(grepRaw("\n", bytes, fixed = TRUE), length(bytes))[1])
-  # With no header in sight, the likeliest delimiter still gives the best error message.
-  if (all(is.na(widths))) {
-    widths <- vapply(delimiters, function(mark) sum(first_line == charToRaw(mark)), 0)
+  rank <- function(delimiter) {
+    grid <- read(delimiter, header_reach)$value
+    row <- header_row(grid, is_header)
+    marks <- sum(first_line == charToRaw(delimiter))
+    if (is.na(row)) c(Inf, -marks) else c(grid$lines[row], -grid$widths[row])
   }
-  delimiter <- delimiters[which.max(widths)]
-  list(c(unwrap(read(bytes, delimiter, .Machine$integer.max)), delimiter = delimiter))
+  ranks <- vapply(c(",", ";", "\t", "|"), rank, c(0, 0))
+  delimiter <- colnames(ranks)[order(ranks[1, ], ranks[2, ])[1]]
+  list(c(unwrap(read(delimiter, .Machine$integer.max)), delimiter = delimiter, trailer = trailer))
 }
 
 workbook_grids <- function(file) {
@@ -128,48 +88,69 @@ workbook_grids <- function(file) {
   sapply(attempt(readxl::excel_sheets(file)), simplify = FALSE, function(sheet) {
     table <- attempt(read(
       file, sheet,
-      range = readxl::cell_rows(c(1, NA)), col_names = FALSE, col_types = "text",
+      range = readxl::cell_rows(c(1, NA)), col_names = FALSE, col_types = "list",
       .name_repair = "minimal", progress = FALSE
     ))
-    cells <- trimmed(as.character(t(as.matrix(table))))
-    cells[is.na(cells)] <- ""
-    # Excel stores 1.1 as 1.1000000000000001.
-    is_long <- grepl("^-?[0-9]+\\.[0-9]{13,}(E-?[0-9]+)?$", cells)
-    cells[is_long] <- as_labels(as.numeric(cells[is_long]))
-    rows <- seq_len(nrow(table))
-    list(cells = cells, widths = rep(ncol(table), nrow(table)), lines = rows, delimiter = "\t")
+    cells <- as.character(do.call(rbind, lapply(unname(as.list(table)), workbook_text)))
+    values <- unique(cells)
+    list(
+      values = values, cells = match(cells, values), widths = rep(ncol(table), nrow(table)),
+      lines = seq_len(nrow(table)), delimiter = "\t"
+    )
   })
+}
+
+# A workbook's cells as they read: a date must not become its serial number.
+workbook_text <- function(cells) {
+  kinds <- vapply(cells, function(cell) class(cell)[1], "")
+  text <- character(length(cells))
+  for (kind in unique(kinds)) {
+    values <- unlist(cells[kinds == kind])
+    if (kind == "POSIXct") {
+      values <- format(.POSIXct(values, "UTC"), "%Y-%m-%d %H:%M:%S")
+      values <- sub("^1899-12-31 | 00:00:00$", "", values)
+    }
+    text[kinds == kind] <- as_labels(values)
+  }
+  trimmed(replace(text, is.na(text), ""))
+}
+
+row_cells <- function(grid, row) {
+  grid$values[grid$cells[sum(grid$widths[seq_len(row - 1)]) + seq_len(grid$widths[row])]]
 }
 
 header_row <- function(grid, is_header) {
-  ends <- cumsum(utils::head(grid$widths, header_reach))
-  cells <- function(row) grid$cells[ends[row] - grid$widths[row] + seq_len(grid$widths[row])]
-  Position(function(row) grid$widths[row] > 1 && is_header(cells(row)), seq_along(ends))
+  rows <- seq_len(min(length(grid$widths), header_reach))
+  Position(function(row) grid$widths[row] > 1 && is_header(row_cells(grid, row)), rows)
 }
 
+# It works a column at a time, as a large file has no room for copies of all its cells.
 grid_sheet <- function(grid, header, source, kind) {
-  row <- rep(seq_along(grid$widths), grid$widths)
-  column <- sequence(grid$widths)
-  names <- grid$cells[row == header]
-  is_filled <- nzchar(grid$cells)
-  filled <- tabulate(row[is_filled], length(grid$widths))
-  # Ngene ends a design with a line of bars.
-  bars <- if (kind == "design") setdiff(row[startsWith(grid$cells, "|||")], seq_len(header))
-  last <- min(bars[filled[bars] == 1] - 1, length(filled))
-  body <- which(filled > 0 & seq_along(filled) > header & seq_along(filled) <= last)
   lines <- list(rows = grid$lines, source = source, kind = "file")
-  numbers <- tabulate(row[row < header][is_number_text(grid$cells[row < header])], header)
+  numbers <- vapply(seq_len(header - 1), \(row) sum(is_number_text(row_cells(grid, row))), 0)
   refuse_rows(lines, numbers >= 3, function(at) "data stands above the header")
-  # An unnamed first column holds the row names that `write.csv()` adds.
-  is_named <- nzchar(names)[column] %in% TRUE
-  is_stray <- is_filled & !is_named & column > 1 & row %in% body
-  refuse_rows(lines, is_stray, rows = row, function(at) {
-    paste("the value", quoted(grid$cells[at]), "has no header. Check for a stray delimiter")
-  })
-  starts <- (cumsum(grid$widths) - grid$widths)[body]
-  cells_of <- function(at) replace(grid$cells[starts + at], at > grid$widths[body], "")
+  names <- row_cells(grid, header)
+  body <- which(seq_along(grid$widths) > header)
+  starts <- cumsum(c(0L, grid$widths))[body]
+  check_limit(as.double(max(grid$widths)) * length(body), "file_cells")
+  values <- c(grid$values, "")
+  places <- function(at) replace(grid$cells[starts + at], at > grid$widths[body], length(values))
+  is_filled <- logical(length(body))
+  for (at in seq_len(max(grid$widths))) {
+    has_value <- nzchar(values)[places(at)]
+    is_filled <- is_filled | has_value
+    # An unnamed first column holds the row names that `write.csv()` adds.
+    if (at > 1 && !isTRUE(nzchar(names)[at])) {
+      refuse_rows(lines, has_value, rows = body, function(row) {
+        paste(
+          "the value", quoted(values[places(at)[row]]), "has no header. Check for a stray delimiter"
+        )
+      })
+    }
+  }
   named <- which(nzchar(names))
-  check_limit(as.double(length(named)) * length(body), "file_cells")
+  cells_of <- function(at) values[places(at)[is_filled]]
   columns <- stats::setNames(lapply(named, cells_of), names[named])
-  new_sheet(columns, grid$lines[body], source, kind, grid$delimiter)
+  sheet <- new_sheet(columns, grid$lines[body[is_filled]], source, kind, grid$delimiter)
+  c(sheet, list(row_names = if (!nzchar(names[1])) cells_of(1), trailer = grid$trailer))
 }

@@ -1,9 +1,11 @@
 # A sheet is a table from a data frame or a file, with what its error messages need: its `columns`,
-# the number of each of its `rows` as the user sees it, its `source`, and the `kind` of error.
+# the number of each of its `rows` as the user sees it, its `source`, and the `kind` of error. It
+# may have `row_names`.
 
 frame_sheet <- function(x, kind, source) {
-  columns <- as.list(x)
-  n_rows <- length(attr(x, "row.names"))
+  row_names <- if (is.matrix(x)) rownames(x) else attr(x, "row.names")
+  n_rows <- if (is.matrix(x)) nrow(x) else length(row_names)
+  columns <- if (is.matrix(x)) matrix_columns(x) else as.list(x)
   is_plain <- vapply(columns, function(column) is.atomic(column) && length(column) == n_rows, NA)
   if (!all(is_plain) || length(columns) == 0 || is.null(names(columns))) {
     abort(kind, source, " must have named columns with one value a row.")
@@ -11,17 +13,42 @@ frame_sheet <- function(x, kind, source) {
   names(columns) <- trimmed(as_utf8(names(columns)))
   rows <- which(!Reduce(`&`, lapply(columns, is.na)))
   if (length(rows) < n_rows) columns <- lapply(columns, `[`, rows)
-  new_sheet(columns, rows, source, kind)
+  sheet <- new_sheet(columns, rows, source, kind)
+  c(sheet, list(row_names = if (is.character(row_names)) row_names[rows], is_matrix = is.matrix(x)))
+}
+
+matrix_columns <- function(x) {
+  columns <- lapply(seq_len(ncol(x)), function(at) unname(x[, at]))
+  if (ncol(x) > 0) names(columns) <- colnames(x) %||% default_names(ncol(x))
+  columns
 }
 
 new_sheet <- function(columns, rows, source, kind, delimiter = NULL) {
   names <- names(columns)
   if (anyNA(names) || !all(validUTF8(names))) abort(kind, source, " has an unreadable column name.")
-  if (anyDuplicated(names)) {
+  # A survey may use a name twice, which matters only if that column is needed.
+  if (anyDuplicated(names) && kind != "responses") {
     abort(kind, source, " has more than one column named ", quoted(names[duplicated(names)]), ".")
   }
   if (length(rows) == 0) abort(kind, source, " has no rows.")
   list(columns = columns, rows = rows, source = source, kind = kind, delimiter = delimiter)
+}
+
+sheet_rows <- function(sheet, kept) {
+  for (at in seq_along(sheet$columns)) {
+    column <- sheet$columns[[at]]
+    sheet$columns[[at]] <- structure(column[kept], level_numbers = attr(column, "level_numbers"))
+  }
+  sheet$rows <- sheet$rows[kept]
+  sheet
+}
+
+# A number for each distinct combination of the columns' values, in the order of appearance.
+row_ids <- function(columns) {
+  Reduce(function(ids, column) {
+    combined <- (ids - 1) * length(column) + match(column, column)
+    match(combined, unique(combined))
+  }, Filter(length, columns), 1)
 }
 
 # The position of each named column whatever its case, or `NA`.

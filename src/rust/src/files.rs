@@ -24,7 +24,12 @@ fn rs_read_rows(arguments: Robj) -> Robj {
         let delimiter = arguments.text("delimiter")?.bytes().next().unwrap_or(b',');
         let rows =
             read_rows(utf8(&arguments.get("bytes")?)?, delimiter, arguments.count("most_rows")?)?;
-        Ok(record!(cells = rows.cells, widths = rows.widths, lines = rows.lines))
+        Ok(record!(
+            values = rows.values,
+            cells = rows.cells,
+            widths = rows.widths,
+            lines = rows.lines
+        ))
     })
 }
 
@@ -46,6 +51,8 @@ fn rs_to_json(arguments: Robj) -> Robj {
                 .map(shuffle_from_r)
                 .transpose()?,
             model: json_from_r(&stored.get("model")?)?,
+            source: json_from_r(&stored.get("source")?)?,
+            holdouts: json_from_r(&stored.get("holdouts")?)?,
             blocks: Document::blocks_of(&arguments.design()?),
         };
         document.to_json()
@@ -117,7 +124,9 @@ fn rs_from_json(bytes: Robj) -> Robj {
             restrictions = restrictions_to_r(restrictions),
             unrestricted_value = document.unrestricted_value,
             shuffle = document.shuffle.map(shuffle),
-            model = json_to_r(document.model)
+            model = json_to_r(document.model),
+            source = json_to_r(document.source),
+            holdouts = json_to_r(document.holdouts)
         ))
     })
 }

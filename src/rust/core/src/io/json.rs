@@ -18,9 +18,13 @@ pub struct Document {
     pub restrictions: Restrictions<String>,
     pub unrestricted_value: Option<f64>,
     pub shuffle: Option<Shuffle>,
-    /// R states and checks the model, so it is kept as it comes. Version 1 had none.
+    /// R states and checks these three, so they are kept as they come. Version 1 had none of them.
     #[serde(default)]
     pub model: serde_json::Value,
+    #[serde(default)]
+    pub source: serde_json::Value,
+    #[serde(default)]
+    pub holdouts: serde_json::Value,
     pub blocks: Vec<Vec<Pair>>,
 }
 
