@@ -39,6 +39,6 @@ block_design <- function(x, block_sizes = NULL, n_blocks = NULL, criterion = "D"
   new_pair_design(
     d$attributes, run_job(rs_start_blocking, c(arguments, settings)), "blocked", settings$criterion,
     settings$seed, d$restrictions,
-    model = d$model
+    model = d$model, holdouts = d$holdouts
   )
 }

@@ -5,7 +5,8 @@ object_version <- 2L
 # `pairs` holds `block_sizes` and the matrices `first` and `second` of level numbers.
 new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = NULL,
                             restrictions = check_restrictions(attributes),
-                            unrestricted_value = NULL, shuffle = NULL, model = NULL) {
+                            unrestricted_value = NULL, shuffle = NULL, model = NULL,
+                            source = NULL, holdouts = NULL) {
   structure(
     list(
       version = object_version,
@@ -19,7 +20,9 @@ new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = N
       restrictions = restrictions,
       unrestricted_value = unrestricted_value,
       shuffle = shuffle,
-      model = model
+      model = model,
+      source = source,
+      holdouts = holdouts
     ),
     class = "pair_design"
   )
@@ -57,7 +60,9 @@ rebuilt <- function(parts) {
     restrictions = check_restrictions(attributes, parts[["restrictions"]]),
     unrestricted_value = optional("unrestricted_value", check_positive, "unrestricted_value"),
     shuffle = optional("shuffle", check_shuffle_record, shape[1]),
-    model = model
+    model = model,
+    source = check_source(parts[["source"]], block_sizes),
+    holdouts = optional("holdouts", check_holdouts, attributes)
   )
   unwrap(rs_verify(for_rust(d)))
   d

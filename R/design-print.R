@@ -16,6 +16,12 @@ overview <- function(d, found) {
     Optimal = describe_proof(d, efficiency),
     Lean = describe_lean(d, found),
     Repeats = describe_repeats(d),
+    Holdouts = if (!is.null(d$holdouts)) {
+      paste(counted(count_holdouts(d), "more question"), "in each block, which fits leave out")
+    },
+    Orders = if (!is.null(d$source$orders)) {
+      paste("recorded for", counted(length(d$source$orders$id), "respondent"))
+    },
     Restricted = describe_restrictions(d, restriction_cost(d, efficiency))
   )
   c(

@@ -32,6 +32,8 @@ shuffle_design <- function(d, seed = 1, questions = TRUE, sides = "block") {
   both <- rbind(d$first, d$second)
   earlier <- d$shuffle %||% list(source_pair = seq_len(n_pairs), swapped = logical(n_pairs))
   shuffled <- d
+  # The orders in which earlier respondents saw the design no longer fit it.
+  shuffled["source"] <- list(check_source(d$source["blocks"], d$block_sizes))
   shuffled$first <- both[plan$source_pair + n_pairs * plan$swapped, , drop = FALSE]
   shuffled$second <- both[plan$source_pair + n_pairs * !plan$swapped, , drop = FALSE]
   shuffled$shuffle <- list(

@@ -71,6 +71,7 @@ level_counts <- function(d) {
 
 level_table <- function(d, by_block, terms, found) {
   over_blocks <- function(reduce) unlist(lapply(by_block, apply, 2, reduce), use.names = FALSE)
+  is_nested <- names(d$attributes) %in% names(d$model$nested)
   errors <- Map(function(contrast, positions, is_nested) {
     part <- list(
       covariance = found$covariance[positions, positions, drop = FALSE],
@@ -79,7 +80,7 @@ level_table <- function(d, by_block, terms, found) {
     applies <- seq_len(nrow(contrast)) > is_nested
     centred <- sweep(contrast, 2, colMeans(contrast[applies, , drop = FALSE])) * applies
     standard_errors(centred, part)
-  }, terms$contrasts, term_positions(terms$contrasts), names(d$attributes) %in% names(d$model$nested))
+  }, terms$contrasts, term_positions(terms$contrasts), is_nested)
   new_table(
     level_keys(d$attributes),
     list(shown = over_blocks(sum), fewest = over_blocks(min), most = over_blocks(max)),

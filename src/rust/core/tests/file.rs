@@ -41,7 +41,8 @@ fn the_stored_file_is_written_back_to_the_letter() {
 fn version_1_gains_the_defaults_and_loses_nothing() {
     let migrated = Document::from_json(VERSION_1.as_bytes()).unwrap().to_json().unwrap();
     let added = r#","ranks":[],"allow_overlap":false,"varying_among":[],"rules":[],"balanced":[],"complete_blocks":false"#;
-    let stripped = migrated.replace(added, "").replace(r#""model":null,"#, "");
+    let stripped =
+        migrated.replace(added, "").replace(r#""model":null,"source":null,"holdouts":null,"#, "");
     assert_eq!(stripped.replace(r#""version":2"#, r#""version":1"#), VERSION_1.trim_end());
 }
 
