@@ -7,17 +7,18 @@
 #' existing file whole.
 #'
 #' `read_design()` reads any table that [as_pair_design()] takes, an Ngene `.ngd` file and Sawtooth
-#' CSV among them. Text may be in UTF-8, UTF-16 or Windows-1252 (other code pages are refused where
-#' they can be told from it), with commas, semicolons, tabs or bars, any line ending, stray spaces,
-#' blank rows and a title above the header. Excel workbooks need the readxl package.
+#' CSV among them. Text may have commas, semicolons, tabs or bars, any line ending, stray spaces,
+#' blank rows and a title above the header, and may be in a zip archive. Excel workbooks need the
+#' readxl package.
 #'
 #' @section The JSON format:
 #' One object with `format` (`"pairblock-design"`), `version` (2) and `design`. The design has
 #' `attributes` (each a `name` and its `levels`), `method`, `criterion`, `seed`, `restrictions`,
-#' `unrestricted_value`, `shuffle` and `model`, as in [pair_design()], and `blocks`: for each block
-#' a list of pairs, each with the level numbers `first` and `second`. A rule is saved as its table
-#' of allowed levels, so reading a file runs no code. Version 1 lacks the model and the newer
-#' restrictions, and opens with their defaults. Later releases read every earlier version.
+#' `unrestricted_value`, `shuffle`, `model`, `source` and `holdouts`, as in [pair_design()], and
+#' `blocks`: for each block a list of pairs, each with the level numbers `first` and `second`. A
+#' rule is saved as its table of allowed levels, so reading a file runs no code. Version 1 lacks the
+#' model and the newer restrictions, and opens with their defaults. Later releases read every
+#' earlier version.
 #'
 #' @param d A design from [pair_design()].
 #' @param file A file name. For writing it ends in `.csv` or `.json`.
@@ -36,13 +37,31 @@ write_design <- function(d, file) {
   check_required("file")
   advice <- " For other formats see `write_questionnaire()`."
   if (file_format(file, c(csv = "csv", json = "json"), advice) == "csv") {
-    if (!is.null(d$model)) {
-      inform("model", "A CSV file holds the pairs alone; JSON keeps the model.")
-    }
+    inform_of_csv_losses(d)
     write_text(csv_lines(long_table(d)), file, mark_encoding = TRUE)
   } else {
-    stored <- replace(unclass(d), "model", list(if (!is.null(d$model)) saved_model(d$model)))
+    stored <- unclass(d)
+    stored[c("model", "source", "holdouts")] <- list(
+      if (!is.null(d$model)) saved_model(d$model), saved_source(d$source),
+      saved_holdouts(d$holdouts)
+    )
     write_text(unwrap(rs_to_json(for_rust(d, stored = stored))), file)
+  }
+}
+
+inform_of_csv_losses <- function(d) {
+  lost <- names(Filter(length, unclass(d)[c("model", "source", "holdouts")]))
+  if (length(lost) > 0) {
+    inform("csv", "A CSV file does not keep the design's ", listed(lost), "; JSON does.")
+  }
+  shown <- lapply(as.list(long_table(d))[names(d$attributes)], as.vector)
+  is_reordered <- !mapply(identical, lapply(shown, found_levels), d$attributes)
+  if (any(is_reordered)) {
+    inform(
+      "level_order", "A CSV file does not keep the order of the levels of ",
+      quoted(names(shown)[is_reordered]),
+      ", which sets the signs of their effects. Read it back with `attributes`, or save as JSON."
+    )
   }
 }
 

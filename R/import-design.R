@@ -1,21 +1,30 @@
 #' Take in a design from elsewhere
 #'
 #' Makes a `pair_design` of a design that you already have, so that it can be scored, drawn, blocked
-#' and fielded. Ties (the same level on both sides) are allowed. `x` may be:
+#' and fielded. A file, a data frame and a matrix are all read alike. A message says what the input
+#' was taken for and what was set aside. If no format fits, or two do, it is refused; `columns` then
+#' says which column is which.
 #'
-#' * A difference matrix with a row per pair. For two-level attributes its entries are 1 or 2 for
-#'   levels (1,2), -1 or -2 for (2,1), and 0 for a tie. For more levels give `attributes`, and use
-#'   effects coding. A tie does not say which level is shown, so it becomes the first.
-#' * A long data frame with `alternative` (1 or 2), `pair` or `question`, perhaps `block`, and a
-#'   column per attribute. Sawtooth's `version`, `task` and `concept` will do as well.
-#' * A wide data frame with columns such as `alt1.price` and `alt2.price` (as from Ngene) or
-#'   `price_1` and `price_2` (or A and B), or the result of [level_pairs()].
-#' * A design from support.CEs, idefix or cbcTools with two alternatives. A no-choice alternative is
-#'   left out. In a cbcTools design without blocks, each respondent is a block.
-#' * A file name, for [read_design()].
+#' * A row per alternative (ours, support.CEs, Stata's dcreate) is known by `alternative` or `alt`,
+#'   with `question`, `pair`, `task` or `choice_set`, and perhaps `block`.
+#' * A row per pair (ours, Ngene, spdesign) is known by columns such as `alt1.price` or
+#'   `alt1_price`, `car.time` and `bus.time`, or `price_1` and `price_2` (or A and B).
+#' * Sawtooth is known by `Task` and `Concept`. Its version 0 gives holdout questions.
+#' * cbcTools is known by `profileID`, `qID` and `altID`, and idefix by rows named like `set1.alt1`.
+#' * The table of [level_pairs()] is known by cells such as `"(1,2)"`.
+#' * Differences in effects coding are only numbers from -2 to 2, some of them negative.
+#'
+#' The objects of support.CEs, idefix, cbcTools and spdesign are taken as they are. In a matrix of
+#' differences, 1 or 2 stands for levels (1,2), -1 or -2 for (2,1), and 0 for an overlap, which is
+#' shown at the first level. For more levels give `attributes`.
 #'
 #' Without `attributes`, the levels of a factor keep their order, numbers are sorted, and other
 #' labels stand in the order in which they first appear.
+#'
+#' Blocks are numbered from 1, and the design keeps any other names that they had, so that answers
+#' may use those. Where a table lists each respondent's questions, as cbcTools does, respondents who
+#' saw the same pairs share a block, and the design records the order and sides that each saw.
+#' Answers are then matched by `id`.
 #'
 #' @param x The design; see Details.
 #' @param block_sizes The number of pairs in each block, taken in order, if `x` has no blocks. One
@@ -23,11 +32,21 @@
 #' @param attributes The attributes and their levels, as in [pair_design()]. Columns are matched by
 #'   name whatever its case, or else by position. Cells hold labels or, failing that, level
 #'   numbers; those of Sawtooth, idefix and [level_pairs()] are level numbers.
-#' @param model A [pair_model()] for the design to keep.
+#' @param model A [pair_model()] for the design to keep. `TRUE` keeps the other tool's: its opt-out
+#'   or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
+#'   and constants, and any priors that the input holds. [d_error()] then agrees with theirs, except
+#'   that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
+#'   that cannot be kept whole is refused.
+#' @param columns A list of your names for `block`, `pair`, `question` and `alternative`. It may
+#'   also hold `attributes`, the only columns to take as attributes; or for a table with a row per
+#'   pair, `first` and `second`, as in `first = c(price = "left_price"), second = "right_price"`.
+#' @param encoding The code page of a text file, such as `"CP1251"`. By default UTF-8, UTF-16 and
+#'   Windows-1252 are told apart, and others are refused where they can be told from those.
 #'
 #' @return A `pair_design` with the pairs alone: no restrictions or record of a shuffle, unless `x`
 #'   is one already and is left as it is. If it cannot estimate every effect, there is a warning.
-#' @seealso [block_design()] to choose the blocks too.
+#' @seealso [read_study()] for tables that also hold the answers, and [block_design()] to choose the
+#'   blocks too.
 #' @examples
 #' as_pair_design(hadamard(8)[, 2:5], block_sizes = c(4, 4))
 #'
@@ -37,54 +56,43 @@
 #' )
 #' design_efficiency(as_pair_design(pairs))
 #' @export
-as_pair_design <- function(x, block_sizes = NULL, attributes = NULL, model = NULL) {
+as_pair_design <- function(x, block_sizes = NULL, attributes = NULL, model = NULL, columns = NULL,
+                           encoding = NULL) {
   check_required("x")
+  if (is.character(x) && length(x) == 1 &&
+        tolower(tools::file_ext(check_string(x, "x"))) == "json") {
+    x <- read_json_design(x)
+  }
   if (inherits(x, "pair_design")) {
-    d <- check_design(x, "x")
-    if (is.null(block_sizes) && is.null(attributes)) {
-      return(with_model(d, model))
-    }
-    if (is.null(attributes)) model <- model %||% d$model
-    x <- long_table(d)
-    if (!is.null(block_sizes)) x[c("block", "question")] <- NULL
+    return(restated(check_design(x, "x"), block_sizes, attributes, if (!is.logical(model)) model))
   }
-  if (is.character(x) && length(x) == 1) {
-    return(read_design(x, block_sizes, attributes, model))
+  sheet <- input_sheet(x, "x", "design", check_columns(columns), encoding)
+  if (is_study_header(names(sheet$columns)) && !is_cbctools(names(sheet$columns))) {
+    abort("design", sheet$source, " holds respondents and their answers. Use `read_study()`.")
   }
-  imported_design(object_profiles(x, attributes), block_sizes, attributes, model)
+  imported_design(sheet_format(sheet)$read(sheet, attributes), block_sizes, attributes, model)
 }
 
-object_profiles <- function(x, attributes) {
-  x <- peer_table(x) %||% x
-  if (is.data.frame(x)) {
-    sheet <- frame_sheet(x, "design", "`x`")
-    if (is_design_header(names(x)) || !all(vapply(x, is.numeric, NA))) {
-      return(sheet_profiles(sheet))
-    }
-    x <- as.matrix(x)
+# One of our own designs in other blocks or under other names.
+restated <- function(d, block_sizes, attributes, model) {
+  if (is.null(block_sizes) && is.null(attributes)) {
+    return(with_model(d, model))
   }
-  if (!is.matrix(x) || !is.numeric(x) || length(x) == 0) {
-    abort_argument("x", "a difference matrix, a data frame or another package's design", x)
-  }
-  difference_profiles(x, attributes)
+  table <- long_table(d)
+  if (!is.null(block_sizes)) table[c("block", "question")] <- NULL
+  profiles <- long_profiles(frame_sheet(table, "design", "`x`"))
+  if (is.null(block_sizes)) profiles$source <- d$source
+  restated <- imported_design(
+    profiles, block_sizes, attributes, model %||% if (is.null(attributes)) d$model
+  )
+  if (identical(restated$attributes, d$attributes)) restated["holdouts"] <- d["holdouts"]
+  restated
 }
 
 #' @rdname write_design
 #' @export
-read_design <- function(file, block_sizes = NULL, attributes = NULL, model = NULL) {
+read_design <- function(file, block_sizes = NULL, attributes = NULL, model = NULL, columns = NULL,
+                        encoding = NULL) {
   check_required("file")
-  if (tolower(tools::file_ext(check_string(file, "file"))) == "json") {
-    return(as_pair_design(read_json_design(file), block_sizes, attributes, model))
-  }
-  hint <- "`alternative`, or columns such as `alt1.price` and `alt2.price`"
-  sheet <- read_sheet(file, "design", is_design_header, hint)
-  names(sheet$columns) <- without_formula_guard(names(sheet$columns))
-  sheet$columns <- lapply(sheet$columns, without_formula_guard)
-  if (sheet$delimiter == ";") sheet$columns <- lapply(sheet$columns, with_decimal_points)
-  imported_design(sheet_profiles(sheet), block_sizes, attributes, model)
-}
-
-# A spreadsheet that separates by semicolons writes 2.5 as 2,5.
-with_decimal_points <- function(cells) {
-  if (all(grepl("^-?[0-9]+(,[0-9]+)?$", unique(cells)))) chartr(",", ".", cells) else cells
+  as_pair_design(check_string(file, "file"), block_sizes, attributes, model, columns, encoding)
 }

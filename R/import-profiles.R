@@ -1,46 +1,101 @@
-# Profiles are what every importer gives: a `sheet` whose columns are the attributes, the rows of
-# the `first` and `second` alternative of each pair in it, and the `block_sizes` if it has any.
+# The design that profiles stand for. `model` is TRUE to keep the other tool's.
 imported_design <- function(profiles, block_sizes, attributes, model) {
-  sheet <- profiles$sheet
   check_limit(length(profiles$first), "pairs")
+  keeps_third <- isTRUE(model) && is.list(profiles$third)
+  rows <- c(profiles$first, profiles$second, unlist(profiles$holdouts))
+  sheet <- sheet_rows(profiles$sheet, rows)
   check_limit(length(sheet$columns), "attributes")
-  in_order <- as.vector(rbind(profiles$first, profiles$second))
-  attributes <- if (is.null(attributes)) {
-    typed_in <- Filter(Negate(is.factor), sheet$columns)
-    Map(warn_of_strays, typed_in, names(typed_in))
-    found <- lapply(sheet$columns, function(column) found_levels(column[in_order]))
-    in_context("design", paste0("In ", sheet$source, ":"), check_attributes(found))
-  } else {
-    check_attributes(attributes)
+  n_pairs <- length(profiles$first)
+  if (is.null(attributes)) {
+    sheet <- without_constants(sheet)
+    in_order <- c(
+      rbind(seq_len(n_pairs), n_pairs + seq_len(n_pairs)), seq_along(rows)[-seq_len(2 * n_pairs)]
+    )
+    attributes <- found_attributes(sheet, in_order, if (keeps_third) profiles$third)
   }
+  attributes <- check_attributes(attributes)
   columns <- matched_columns(sheet, attributes)
-  levels <- do.call(
-    cbind, unname(Map(level_numbers, columns, names(attributes), attributes, list(sheet)))
-  )
+  levels <- unname(Map(level_numbers, columns, names(attributes), attributes, list(sheet)))
+  part <- function(start, count) do.call(cbind, lapply(levels, `[`, start + seq_len(count)))
   pairs <- list(
     block_sizes = imported_block_sizes(profiles, block_sizes),
-    first = levels[profiles$first, , drop = FALSE],
-    second = levels[profiles$second, , drop = FALSE]
+    first = part(0, n_pairs), second = part(n_pairs, n_pairs)
   )
-  d <- with_model(new_pair_design(attributes, pairs, "imported"), model)
+  n_holdouts <- length(profiles$holdouts$first)
+  holdouts <- if (n_holdouts > 0) {
+    list(first = part(2 * n_pairs, n_holdouts), second = part(2 * n_pairs + n_holdouts, n_holdouts))
+  }
+  d <- new_pair_design(
+    attributes, pairs, "imported", source = check_source(profiles$source, pairs$block_sizes),
+    holdouts = holdouts
+  )
+  if (keeps_third) profiles$third <- third_labels(profiles$third, columns, attributes)
+  d <- with_model(d, imported_model(d, profiles, model))
   if (!unwrap(rs_is_estimable(for_rust(d)))) warn("singular", score(d, design_model(d))$problem)
   d
 }
 
-found_levels <- function(column) {
-  if (is.factor(column)) {
-    return(plain_cells(levels(column)))
+imported_model <- function(d, profiles, model) {
+  if (isTRUE(model)) {
+    return(if (is.null(profiles$model)) third_model(profiles$third) else profiles$model(d))
   }
-  labels <- setdiff(text_cells(column), c(NA, ""))
-  numbers <- as_numbers(chartr(",", ".", labels))
-  if (anyNA(numbers)) labels else labels[order(numbers)]
+  if (!is.null(profiles$third) && !inherits(model, "pair_model")) {
+    what <- if (is.list(profiles$third)) "a status quo" else "an opt-out"
+    inform("third", "Set aside the third alternative, ", what, ". `model = TRUE` keeps it.")
+  }
+  if (!isFALSE(model)) model
+}
+
+# The status quo under the attributes' own names and labels.
+third_labels <- function(third, columns, attributes) {
+  label <- function(cell, column, labels) {
+    is_number <- isTRUE(attr(column, "level_numbers")) || !isTRUE(cell %in% labels)
+    if (is_number && isTRUE(cell %in% seq_along(labels))) labels[as.integer(cell)] else cell
+  }
+  stats::setNames(Map(label, third[names(columns)], columns, attributes), names(attributes))
+}
+
+without_constants <- function(sheet) {
+  is_constant <- function(column) {
+    if (is.factor(column)) nlevels(column) < 2 else length(unique(column)) < 2
+  }
+  set_aside(sheet, names(Filter(is_constant, sheet$columns)), "which never changes")
+}
+
+# `third` adds the levels that only a status quo has.
+found_attributes <- function(sheet, in_order, third) {
+  if (length(sheet$columns) == 0) abort("design", sheet$source, " has no attributes.")
+  found <- Map(function(column, name) {
+    labels <- found_levels(column[in_order], third[[name]])
+    if (length(labels) > design_limits()$most[design_limits()$key == "levels"]) {
+      abort(
+        "limit", quoted(name), " has ", length(labels), " different values, which is more levels ",
+        "than pairblock takes. If it is no attribute, list those that are in `columns =`. For ",
+        "continuous attributes, fit the table with mlogit."
+      )
+    }
+    if (!is.factor(column)) warn_of_strays(column, name)
+    labels
+  }, sheet$columns, names(sheet$columns))
+  is_guessed <- !vapply(sheet$columns, is.factor, NA) & vapply(found, \(x) anyNA(as_numbers(x)), NA)
+  if (any(is_guessed)) {
+    firsts <- paste(names(found), "=", vapply(found, `[`, "", 1))[is_guessed]
+    inform(
+      "level_order", "Levels stand as they first appear, so the first are ",
+      listed(shortened(firsts, 40)),
+      ". That sets the signs of the effects; `attributes` gives another order."
+    )
+  }
+  in_context("design", paste0("In ", sheet$source, ":"), check_attributes(found))
 }
 
 matched_columns <- function(sheet, attributes) {
   present <- names(sheet$columns)
   at <- match(names(attributes), present)
-  # Spreadsheets change the case, and read.csv() turns spaces into dots.
-  loosely <- function(names) gsub("[[:punct:] ]", "", tolower(names), useBytes = TRUE)
+  # Spreadsheets change the case, read.csv() turns spaces into dots, and Sawtooth adds "Att 1 - ".
+  loosely <- function(names) {
+    gsub("^att[ .][0-9]+[ .-]+|[[:punct:] ]", "", tolower(names), useBytes = TRUE)
+  }
   if (anyNA(at)) at <- match(loosely(names(attributes)), loosely(present))
   if (all(is.na(at)) && length(at) == length(present)) {
     inform("columns", "Taking ", quoted(present), " as ", quoted(names(attributes)), ".")
@@ -67,11 +122,6 @@ warn_of_strays <- function(column, name) {
       ". If it is a slip, mend it; give `attributes` to have the labels checked."
     )
   }
-}
-
-# For sources that always give level numbers, which labels such as 3, 2, 1 must not be taken for.
-as_level_numbers <- function(column) {
-  structure(column, level_numbers = TRUE)
 }
 
 level_numbers <- function(column, name, labels, sheet) {

@@ -4,7 +4,14 @@
 \alias{as_pair_design}
 \title{Take in a design from elsewhere}
 \usage{
-as_pair_design(x, block_sizes = NULL, attributes = NULL, model = NULL)
+as_pair_design(
+  x,
+  block_sizes = NULL,
+  attributes = NULL,
+  model = NULL,
+  columns = NULL,
+  encoding = NULL
+)
 }
 \arguments{
 \item{x}{The design; see Details.}
@@ -16,7 +23,18 @@ size is repeated to fit. By default all pairs form one block.}
 name whatever its case, or else by position. Cells hold labels or, failing that, level
 numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
 
-\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep.}
+\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep. \code{TRUE} keeps the other tool's: its opt-out
+or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
+and constants, and any priors that the input holds. \code{\link[=d_error]{d_error()}} then agrees with theirs, except
+that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
+that cannot be kept whole is refused.}
+
+\item{columns}{A list of your names for \code{block}, \code{pair}, \code{question} and \code{alternative}. It may
+also hold \code{attributes}, the only columns to take as attributes; or for a table with a row per
+pair, \code{first} and \code{second}, as in \verb{first = c(price = "left_price"), second = "right_price"}.}
+
+\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
+Windows-1252 are told apart, and others are refused where they can be told from those.}
 }
 \value{
 A \code{pair_design} with the pairs alone: no restrictions or record of a shuffle, unless \code{x}
@@ -24,24 +42,33 @@ is one already and is left as it is. If it cannot estimate every effect, there i
 }
 \description{
 Makes a \code{pair_design} of a design that you already have, so that it can be scored, drawn, blocked
-and fielded. Ties (the same level on both sides) are allowed. \code{x} may be:
+and fielded. A file, a data frame and a matrix are all read alike. A message says what the input
+was taken for and what was set aside. If no format fits, or two do, it is refused; \code{columns} then
+says which column is which.
 }
 \details{
 \itemize{
-\item A difference matrix with a row per pair. For two-level attributes its entries are 1 or 2 for
-levels (1,2), -1 or -2 for (2,1), and 0 for a tie. For more levels give \code{attributes}, and use
-effects coding. A tie does not say which level is shown, so it becomes the first.
-\item A long data frame with \code{alternative} (1 or 2), \code{pair} or \code{question}, perhaps \code{block}, and a
-column per attribute. Sawtooth's \code{version}, \code{task} and \code{concept} will do as well.
-\item A wide data frame with columns such as \code{alt1.price} and \code{alt2.price} (as from Ngene) or
-\code{price_1} and \code{price_2} (or A and B), or the result of \code{\link[=level_pairs]{level_pairs()}}.
-\item A design from support.CEs, idefix or cbcTools with two alternatives. A no-choice alternative is
-left out. In a cbcTools design without blocks, each respondent is a block.
-\item A file name, for \code{\link[=read_design]{read_design()}}.
+\item A row per alternative (ours, support.CEs, Stata's dcreate) is known by \code{alternative} or \code{alt},
+with \code{question}, \code{pair}, \code{task} or \code{choice_set}, and perhaps \code{block}.
+\item A row per pair (ours, Ngene, spdesign) is known by columns such as \code{alt1.price} or
+\code{alt1_price}, \code{car.time} and \code{bus.time}, or \code{price_1} and \code{price_2} (or A and B).
+\item Sawtooth is known by \code{Task} and \code{Concept}. Its version 0 gives holdout questions.
+\item cbcTools is known by \code{profileID}, \code{qID} and \code{altID}, and idefix by rows named like \code{set1.alt1}.
+\item The table of \code{\link[=level_pairs]{level_pairs()}} is known by cells such as \code{"(1,2)"}.
+\item Differences in effects coding are only numbers from -2 to 2, some of them negative.
 }
+
+The objects of support.CEs, idefix, cbcTools and spdesign are taken as they are. In a matrix of
+differences, 1 or 2 stands for levels (1,2), -1 or -2 for (2,1), and 0 for an overlap, which is
+shown at the first level. For more levels give \code{attributes}.
 
 Without \code{attributes}, the levels of a factor keep their order, numbers are sorted, and other
 labels stand in the order in which they first appear.
+
+Blocks are numbered from 1, and the design keeps any other names that they had, so that answers
+may use those. Where a table lists each respondent's questions, as cbcTools does, respondents who
+saw the same pairs share a block, and the design records the order and sides that each saw.
+Answers are then matched by \code{id}.
 }
 \examples{
 as_pair_design(hadamard(8)[, 2:5], block_sizes = c(4, 4))
@@ -53,5 +80,6 @@ pairs <- data.frame(
 design_efficiency(as_pair_design(pairs))
 }
 \seealso{
-\code{\link[=block_design]{block_design()}} to choose the blocks too.
+\code{\link[=read_study]{read_study()}} for tables that also hold the answers, and \code{\link[=block_design]{block_design()}} to choose the
+blocks too.
 }

@@ -7,7 +7,14 @@
 \usage{
 write_design(d, file)
 
-read_design(file, block_sizes = NULL, attributes = NULL, model = NULL)
+read_design(
+  file,
+  block_sizes = NULL,
+  attributes = NULL,
+  model = NULL,
+  columns = NULL,
+  encoding = NULL
+)
 }
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
@@ -21,7 +28,18 @@ size is repeated to fit. By default all pairs form one block.}
 name whatever its case, or else by position. Cells hold labels or, failing that, level
 numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
 
-\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep.}
+\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep. \code{TRUE} keeps the other tool's: its opt-out
+or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
+and constants, and any priors that the input holds. \code{\link[=d_error]{d_error()}} then agrees with theirs, except
+that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
+that cannot be kept whole is refused.}
+
+\item{columns}{A list of your names for \code{block}, \code{pair}, \code{question} and \code{alternative}. It may
+also hold \code{attributes}, the only columns to take as attributes; or for a table with a row per
+pair, \code{first} and \code{second}, as in \verb{first = c(price = "left_price"), second = "right_price"}.}
+
+\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
+Windows-1252 are told apart, and others are refused where they can be told from those.}
 }
 \value{
 \code{write_design()} returns \code{file} invisibly, and \code{read_design()} a \code{pair_design}.
@@ -35,18 +53,19 @@ existing file whole.
 }
 \details{
 \code{read_design()} reads any table that \code{\link[=as_pair_design]{as_pair_design()}} takes, an Ngene \code{.ngd} file and Sawtooth
-CSV among them. Text may be in UTF-8, UTF-16 or Windows-1252 (other code pages are refused where
-they can be told from it), with commas, semicolons, tabs or bars, any line ending, stray spaces,
-blank rows and a title above the header. Excel workbooks need the readxl package.
+CSV among them. Text may have commas, semicolons, tabs or bars, any line ending, stray spaces,
+blank rows and a title above the header, and may be in a zip archive. Excel workbooks need the
+readxl package.
 }
 \section{The JSON format}{
 
 One object with \code{format} (\code{"pairblock-design"}), \code{version} (2) and \code{design}. The design has
 \code{attributes} (each a \code{name} and its \code{levels}), \code{method}, \code{criterion}, \code{seed}, \code{restrictions},
-\code{unrestricted_value}, \code{shuffle} and \code{model}, as in \code{\link[=pair_design]{pair_design()}}, and \code{blocks}: for each block
-a list of pairs, each with the level numbers \code{first} and \code{second}. A rule is saved as its table
-of allowed levels, so reading a file runs no code. Version 1 lacks the model and the newer
-restrictions, and opens with their defaults. Later releases read every earlier version.
+\code{unrestricted_value}, \code{shuffle}, \code{model}, \code{source} and \code{holdouts}, as in \code{\link[=pair_design]{pair_design()}}, and
+\code{blocks}: for each block a list of pairs, each with the level numbers \code{first} and \code{second}. A
+rule is saved as its table of allowed levels, so reading a file runs no code. Version 1 lacks the
+model and the newer restrictions, and opens with their defaults. Later releases read every
+earlier version.
 }
 
 \examples{

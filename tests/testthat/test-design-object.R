@@ -9,7 +9,7 @@ test_that("a saved design works in a new process in the C locale", {
     "d <- readRDS(files[1])",
     "shown <- capture.output(d, summary(d))",
     "stopifnot(identical(read_design(write_design(d, files[2])), d))",
-    "again <- read_design(write_design(d, files[3]), attributes = d$attributes)",
+    "again <- suppressMessages(read_design(write_design(d, files[3]), attributes = d$attributes))",
     "stopifnot(identical(again$first, d$first))",
     "invisible(write_questionnaire(d, files[4]))",
     "typed <- pair_design(list(x = c(rawToChar(as.raw(c(0xc3, 0xa9))), 'b')), 2)",
