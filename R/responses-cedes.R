@@ -125,11 +125,14 @@ new_cedes <- function(long, names, shape) {
 
 #' @rdname as_cedes
 #' @export
-cedes_dataset <- function(d, responses, neither = NULL, numeric = NULL, model = NULL) {
+cedes_dataset <- function(d, responses, neither = NULL, numeric = NULL, model = NULL,
+                          alternatives = NULL, encoding = NULL) {
   d <- check_design(d)
   check_required("responses")
   model <- study_model(d, model, "dummy", numeric)
-  answers <- read_responses(responses, d, "choice", neither, model)
+  answers <- read_responses(
+    responses, d, "choice", neither, model, mget(c("alternatives", "encoding"))
+  )
   columns <- coded_columns(d, model)
   names(columns) <- cedes_names(model)[names(columns)]
   long <- alternative_rows(d, answers, columns, "neither")

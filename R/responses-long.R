@@ -4,19 +4,23 @@
 #' "choice")` and `mlogit::mlogit()`, or into `survival::clogit()` with `strata(chid)`.
 #'
 #' @section Responses:
-#' A data frame, or a text or `.xlsx` file as described in [read_design()], in one of three shapes:
+#' A data frame, or a text or `.xlsx` file as described in [read_design()], perhaps in a zip
+#' archive, in one of these shapes:
 #'
 #' * Long: `id`, `block`, `question`, and `choice` (1 or 2) or `rating` (higher favours the first
 #'   alternative).
 #' * Wide, as in support.CEs: `ID`, `BLOCK` and a column per question, named `q1`, `q2` and so on
 #'   (`Q1`, `question1` or `1` will do). A shorter block leaves its last columns empty. It is
 #'   taken for ratings only if it holds five or more values, many of them not choices.
-#' * The Qualtrics export of a survey from [write_questionnaire()]: `ResponseId` and columns such as
-#'   `B1_Q2`. Export numeric values, unless the alternatives have their default names.
+#' * The Qualtrics export of a survey from [write_questionnaire()], with columns such as `B1_Q2`.
+#'   Previews, tests and spam are set aside with a count, and -99 is a skipped question.
+#' * Sawtooth's export: `sys_RespNum`, `sys_CBCVersion_<name>` and `<name>_Random1` and so on.
 #'
-#' The case of a header does not matter, and a design with one block needs no `block`. An empty or
-#' `NA` answer is a skipped question; a message says how many there were. Anything else that does
-#' not fit the design is an error that names the row. Each `id` answers one block.
+#' A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
+#' `alternatives`. The case of a header does not matter, and a design with one block needs no
+#' `block`. A respondent may answer several blocks. Skipped questions (empty or `NA`) and answers to
+#' holdouts are left out, with a count. Anything else that does not fit the design is an error that
+#' names the row.
 #'
 #' @param d The design that was fielded.
 #' @param responses The answers; see below.
@@ -29,6 +33,9 @@
 #'   columns, which random coefficients in mlogit are easier with. Those include the model's
 #'   interactions, and leave out what it leaves out.
 #' @param model A [pair_model()]. By default the design's own.
+#' @param alternatives The labels that the questionnaire gave the two alternatives and any third, if
+#'   the answers are in those words.
+#' @inheritParams as_pair_design
 #'
 #' @return A data frame with a row per alternative of each answered question, and the columns
 #'   * `id`; `chid`, which numbers the answers; `alt`; `choice`, `TRUE` for the one chosen;
@@ -47,12 +54,14 @@
 #' if (require("survival")) clogit(choice ~ price + brand + strata(chid), long)
 #' @export
 choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor",
-                        model = NULL) {
+                        model = NULL, alternatives = NULL, encoding = NULL) {
   d <- check_design(d)
   check_required("responses")
   coding <- check_coding(coding, "factor")
   model <- study_model(d, model, if (coding != "factor") coding, numeric)
-  answers <- read_responses(responses, d, "choice", neither, model)
+  answers <- read_responses(
+    responses, d, "choice", neither, model, mget(c("alternatives", "encoding"))
+  )
   columns <- if (coding == "factor") factor_columns(d, model) else coded_columns(d, model)
   alternative_rows(d, answers, columns, third_name(model) %||% "neither")
 }

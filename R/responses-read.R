@@ -1,51 +1,104 @@
 # Answers of any shape, checked against the design and sorted by respondent and question.
 # Gives `id`, `pair`, `value` and `others` for each, the kind of `response`, and `neither`.
-read_responses <- function(responses, d, response, neither, model) {
-  if (is.data.frame(responses)) neither <- neither %||% attr(responses, "neither")
-  if (!is.null(third_name(model))) neither <- neither %||% TRUE
-  if (!is.null(neither)) neither <- check_flag(neither, "neither")
-  if (isFALSE(neither) && !is.null(model$status_quo)) {
-    abort("argument", "`neither` is FALSE, but the model has a status quo. Give a `model` without.")
-  }
-  sheet <- as_sheet(responses, "responses", is_response_header, "`id`, and `question` or `q1`")
-  if (any(is_qualtrics_column(names(sheet$columns)))) sheet <- from_qualtrics(sheet, d)
-  shape <- if (is.na(column_at(sheet, "question"))) wide_answers(sheet, d) else long_answers(sheet)
-  keys <- respondent_keys(sheet, d)
-  response <- response_kind(shape, response)
-  cells <- shape$cells[[response]] %||% shape$cells$unknown
+# `reading` holds the user's `alternatives` and `encoding`.
+read_responses <- function(responses, d, response, neither, model, reading) {
+  neither <- offers_third(responses, neither, model)
+  shape <- answer_shape(
+    as_sheet(responses, "responses", "responses", is_response_header, reading$encoding), d
+  )
+  sheet <- shape$sheet
   row <- shape$row
   check_limit(length(row), "answers")
+  shape$cells <- lapply(shape$cells, with_alternatives_numbered, reading$alternatives)
+  response <- response_kind(shape, response)
+  cells <- shape$cells[[response]] %||% shape$cells$unknown
+  id <- respondent_ids(sheet, shape$id)
+  asked <- asked_questions(shape, id, d)
   is_blank <- is_blank_cell(cells)
-  is_asked <- shape$question <= d$block_sizes[keys$block[row]]
-  refuse_rows(sheet, !is_asked & !(is_blank & shape$is_wide), rows = row, function(at) {
-    block <- keys$block[row[at]]
-    paste0(
-      "block ", block, " has no question ", shape$question[at], ", only ", d$block_sizes[block]
-    )
-  })
-  respondent <- match(keys$id, unique(keys$id))[row]
-  is_repeat <- duplicated((respondent - 1) * as.double(max(shape$question)) + shape$question)
+  is_asked <- within_blocks(shape, asked, is_blank, d)
+  respondent <- match(id, unique(id))[row]
+  is_repeat <- duplicated(row_ids(list(respondent, asked$block, shape$question)))
   refuse_rows(sheet, is_repeat, rows = row, function(at) {
-    paste("respondent", quoted(keys$id[row[at]]), "already has question", shape$question[at])
+    paste("respondent", quoted(id[row[at]]), "already has question", shape$question[at])
   })
-  kept <- answered(is_blank, is_asked, respondent, shape$question)
+  kept <- answered(is_blank, is_asked, respondent, asked)
   values <- parse_answers(sheet, cells[kept], row[kept], response, neither)
-  pair <- pair_number(d, keys$block[row[kept]], shape$question[kept])
+  if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped[kept], response)
+  pair <- pair_number(d, asked$block[kept], asked$question[kept])
   if (!shape$is_wide) check_pair_column(sheet, pair, row[kept])
-  used <- c(shape$used, column_at(sheet, c("id", "block", "pair")))
-  others <- sheet$columns[-used[!is.na(used)]]
+  others <- sheet$columns[setdiff(seq_along(sheet$columns), shape$used)]
+  # A platform's own questions must not be taken for ours.
+  clashes <- grepl(question_pattern, tolower(names(others))) |
+    tolower(names(others)) %in% c("id", "block")
+  names(others)[clashes] <- paste0("survey_", names(others)[clashes])
   c(values, list(
-    id = keys$id[row[kept]],
+    id = id[row[kept]],
     pair = pair,
     others = lapply(others, function(column) typed(sheet, column)[row[kept]]),
     response = response
   ))
 }
 
+offers_third <- function(responses, neither, model) {
+  if (is.data.frame(responses)) neither <- neither %||% attr(responses, "neither")
+  if (!is.null(third_name(model))) neither <- neither %||% TRUE
+  if (!is.null(neither)) neither <- check_flag(neither, "neither")
+  if (isFALSE(neither) && !is.null(model$status_quo)) {
+    abort("argument", "`neither` is FALSE, but the model has a status quo. Give a `model` without.")
+  }
+  neither
+}
+
 is_response_header <- function(cells) {
-  cells <- tolower(cells)
-  has_questions <- cells == "question" | grepl(question_pattern, cells) | is_qualtrics_column(cells)
-  any(cells %in% c("id", "responseid")) && any(has_questions)
+  names <- tolower(cells)
+  is_plain <- "id" %in% names && any(names == "question" | grepl(question_pattern, names))
+  is_plain || is_qualtrics_export(names) || is_sawtooth_export(names)
+}
+
+# The `sheet` of real responses, and for each answer its `row`, its `question` and its `cells` by
+# kind. `id` names the respondents' column. The answers' `block` is given, or stands in
+# `block_column`. `used` lists the columns that these take up.
+answer_shape <- function(sheet, d) {
+  if (is_qualtrics_export(names(sheet$columns))) {
+    qualtrics_answers(sheet, d)
+  } else if (is_sawtooth_export(names(sheet$columns))) {
+    sawtooth_answers(sheet, d)
+  } else if (is.na(column_at(sheet, "question"))) {
+    wide_answers(sheet, d)
+  } else {
+    long_answers(sheet)
+  }
+}
+
+respondent_ids <- function(sheet, name) {
+  id <- typed(sheet, required_column(sheet, name))
+  if (is.factor(id)) levels(id) <- plain_cells(levels(id))
+  refuse_rows(sheet, is.na(id) | id %in% "", function(at) "`id` is missing")
+  id
+}
+
+# Which answers are to a block's own questions. Those to holdouts are set aside.
+within_blocks <- function(shape, asked, is_blank, d) {
+  sizes <- d$block_sizes[asked$block]
+  is_beyond <- asked$question > sizes + count_holdouts(d)
+  refuse_rows(shape$sheet, is_beyond & !(is_blank & shape$is_wide), rows = shape$row, function(at) {
+    paste0(
+      "block ", asked$block[at], " has no question ", asked$question[at], ", only ",
+      sizes[at] + count_holdouts(d)
+    )
+  })
+  held_out <- sum(asked$question > sizes & !is_blank)
+  if (held_out > 0) {
+    inform("holdouts", "Set aside ", counted(held_out, "answer"), " to holdout questions.")
+  }
+  asked$question <= sizes
+}
+
+turned <- function(values, is_swapped, response) {
+  ifelse(
+    is_swapped & (response == "rating" | values < 3),
+    if (response == "rating") -values else 3L - values, values
+  )
 }
 
 check_pair_column <- function(sheet, pair, rows) {
@@ -57,68 +110,17 @@ check_pair_column <- function(sheet, pair, rows) {
   }
 }
 
-respondent_keys <- function(sheet, d) {
-  id <- typed(sheet, required_column(sheet, "id"))
-  if (is.factor(id)) levels(id) <- plain_cells(levels(id))
-  refuse_rows(sheet, is.na(id) | id %in% "", function(at) "`id` is missing")
-  n_blocks <- length(d$block_sizes)
-  block <- if (n_blocks == 1 && is.na(column_at(sheet, "block"))) {
-    rep(1L, length(id))
-  } else {
-    whole_numbers(sheet, "block")
-  }
-  refuse_rows(sheet, block > n_blocks, function(at) {
-    paste0("there is no block ", block[at], "; the design has ", n_blocks)
-  })
-  refuse_rows(sheet, block != block[match(id, id)], function(at) {
-    paste(
-      "respondent", quoted(id[at]), "is in two blocks. Give each respondent an `id` of their own"
-    )
-  })
-  list(id = id, block = block)
-}
-
-answered <- function(is_blank, is_asked, respondent, question) {
-  if (all(is_blank)) abort("responses", "`responses` holds no answers.")
+answered <- function(is_blank, is_asked, respondent, asked) {
+  kept <- which(!is_blank & is_asked)
+  if (length(kept) == 0) abort("responses", "`responses` holds no answers.")
   skipped <- sum(is_blank & is_asked)
   if (skipped > 0) inform("skipped", "Left out ", counted(skipped, "skipped question"), ".")
-  kept <- which(!is_blank)
-  kept[order(respondent[kept], question[kept])]
-}
-
-long_answers <- function(sheet) {
-  columns <- c(choice = column_at(sheet, "choice"), rating = column_at(sheet, "rating"))
-  columns <- columns[!is.na(columns)]
-  if (length(columns) == 0) abort("responses", sheet$source, " has no `choice` or `rating` column.")
-  question <- whole_numbers(sheet, "question")
-  list(
-    cells = lapply(columns, function(at) plain_cells(sheet$columns[[at]])),
-    row = seq_along(question),
-    question = question,
-    used = c(columns, column_at(sheet, "question")),
-    is_wide = FALSE
-  )
-}
-
-wide_answers <- function(sheet, d) {
-  names <- tolower(names(sheet$columns))
-  used <- grep(question_pattern, names)
-  questions <- as.integer(sub(question_pattern, "\\2", names[used]))
-  missing <- setdiff(seq_len(max(d$block_sizes)), questions)
-  if (length(missing) > 0 || anyDuplicated(questions) || 0 %in% questions) {
-    abort(
-      "responses", sheet$source, " needs either a `question` column, or one column for each ",
-      "question, named q1 to q", max(d$block_sizes), ". Its columns are ",
-      quoted(names(sheet$columns), 12), "."
+  in_several <- unique(respondent[asked$block != asked$block[match(respondent, respondent)]])
+  if (length(in_several) > 0) {
+    inform(
+      "blocks", counted(length(in_several), "respondent"), " answered more than one block. If ids ",
+      "start again in each block, give each respondent an `id` of their own."
     )
   }
-  columns <- lapply(sheet$columns[used], plain_cells)
-  n_rows <- length(sheet$rows)
-  list(
-    cells = list(unknown = unlist(columns, use.names = FALSE)),
-    row = rep(seq_len(n_rows), length(used)),
-    question = rep(questions, each = n_rows),
-    used = used,
-    is_wide = TRUE
-  )
+  kept[order(respondent[kept], asked$block[kept], asked$question[kept])]
 }

@@ -58,11 +58,13 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   utilities <- do.call(cbind, lapply(alternative_regressors(d, truth$model), function(coded) {
     (coded %*% truth$coefficients)[asked$pair]
   }))
+  # These respondents see the design as it stands, so they must not pass for recorded ones.
+  id <- if (is.null(d$source$orders)) asked$id else paste("simulated", asked$id)
   study <- function(...) {
     effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)
     leaning <- outer(as.vector(effects)[asked$id], c(0.5, -0.5, 0)[seq_len(ncol(utilities))])
     answers <- drawn_answers(utilities + leaning, response, sigma)
-    table <- new_table(asked[c("id", "block", "question")], answers)
+    table <- new_table(list(id = id), asked[c("block", "question")], answers)
     structure(table, neither = if (ncol(utilities) == 3) TRUE)
   }
   studies <- with_seed(seed, lapply(seq_len(nsim), study))

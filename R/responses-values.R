@@ -25,11 +25,27 @@ guessed_kind <- function(cells) {
   "rating"
 }
 
+# The labels that the questionnaire used, as the numbers of the alternatives. Unless they are given,
+# two that differ only in a last A and B, or 1 and 2, speak for themselves.
+with_alternatives_numbered <- function(cells, alternatives) {
+  if (is.null(alternatives)) {
+    words <- if (is.character(cells)) grep("^.+ [AB12]$", unique(cells), value = TRUE)
+    stem <- unique(sub(".$", "", words))
+    sides <- if (all(grepl("[AB]$", words))) c("A", "B") else 1:2
+    alternatives <- if (length(stem) == 1) paste0(stem, sides)
+  } else if (!are_names(alternatives, length(alternatives)) || !length(alternatives) %in% 2:3) {
+    abort_argument("alternatives", "the different labels of two or three answers", alternatives)
+  }
+  at <- match(cells, as_utf8(as.character(alternatives)))
+  if (all(is.na(at))) cells else ifelse(is.na(at), cells, c("1", "2", "neither")[at])
+}
+
 # 0 to 3 as given, 4 for "neither" in words, and `NA` for anything else.
 choice_codes <- function(cells) {
   by_distinct(cells, function(cells) {
     text <- tolower(as_labels(cells))
     codes <- match(as_numbers(sub("^option |,0+$", "", text)), 0:3) - 1L
+    codes[text %in% c("a", "b")] <- match(text[text %in% c("a", "b")], c("a", "b"))
     replace(codes, text %in% c("neither", "none", "status quo", "status_quo"), 4L)
   })
 }
@@ -43,7 +59,8 @@ parse_answers <- function(sheet, cells, rows, response, neither) {
   refuse_rows(sheet, !codes %in% allowed, rows = rows, function(at) {
     paste0(
       "the choice is ", described(cells[at]), ", not 1 or 2. For a \"neither\" answer (3 or 0) ",
-      "set `neither = TRUE`; for ratings use `fit_pairs(response = \"rating\")`"
+      "set `neither = TRUE`; for other labels give `alternatives`; for ratings use ",
+      "`fit_pairs(response = \"rating\")`"
     )
   })
   # A 0 may also be the other alternative, or a skipped question.

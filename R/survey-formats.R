@@ -91,12 +91,26 @@ qualtrics_lines <- function(survey) {
   ))
 }
 
-sawtooth_lines <- function(d, pairs) {
-  n_concepts <- 2 + !is.null(d$model$status_quo)
-  pair <- rep(pairs, each = n_concepts)
-  concept <- rep(seq_len(n_concepts), length(pairs))
-  levels <- stacked_levels(d, design_model(d))[stacked_rows(d, pair, concept), , drop = FALSE]
+# Holdouts are Sawtooth's fixed tasks, which stand in version 0.
+sawtooth_lines <- function(d, blocks) {
+  if (length(unique(d$block_sizes[blocks])) > 1 || !identical(blocks, seq_along(blocks))) {
+    warn(
+      "sawtooth",
+      "Sawtooth needs versions of equal size that count from 1, and may refuse this file."
+    )
+  }
   keys <- pair_keys(d)
-  keys <- list(Version = keys$block[pair], Task = keys$question[pair], Concept = concept)
+  asked <- which(keys$block %in% blocks)
+  fixed <- seq_len(count_holdouts(d))
+  d$first <- rbind(d$holdouts$first, d$first[asked, , drop = FALSE])
+  d$second <- rbind(d$holdouts$second, d$second[asked, , drop = FALSE])
+  n_concepts <- 2 + !is.null(d$model$status_quo)
+  pair <- rep(seq_len(nrow(d$first)), each = n_concepts)
+  concept <- rep(seq_len(n_concepts), nrow(d$first))
+  levels <- stacked_levels(d, design_model(d))[stacked_rows(d, pair, concept), , drop = FALSE]
+  keys <- list(
+    Version = c(0L * fixed, keys$block[asked])[pair], Task = c(fixed, keys$question[asked])[pair],
+    Concept = concept
+  )
   csv_lines(new_table(keys, by_attribute(d, function(index) levels[, index])))
 }

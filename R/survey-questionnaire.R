@@ -55,7 +55,7 @@ write_questionnaire <- function(d, file, format = NULL, prompt = "Which would yo
     markdown = markdown_lines(survey),
     html = html_page(html_lines(survey)),
     qualtrics = qualtrics_lines(survey),
-    sawtooth = sawtooth_lines(d, survey$pair)
+    sawtooth = sawtooth_lines(d, unique(survey$block))
   )
   write_text(lines, file)
 }
@@ -77,15 +77,23 @@ new_survey <- function(d, prompt, alternatives, neither, blocks) {
     if (!is.null(neither)) check_string(neither, "neither")
   )
   prompt <- check_string(prompt, "prompt")
-  keys <- pair_keys(d)
-  rows <- which(keys$block %in% check_blocks(blocks %||% seq_along(d$block_sizes), d))
-  repeats <- sum(repeated_pairs(d)[rows])
+  if (!is.null(d$source$orders)) {
+    warn(
+      "orders",
+      "The questionnaire does not follow the recorded orders. Give its respondents new ids."
+    )
+  }
+  blocks <- check_blocks(blocks %||% seq_along(d$block_sizes), d)
+  repeats <- sum(repeated_pairs(d)[pair_keys(d)$block %in% blocks])
   if (repeats > 0) {
     warn(
       "repeats", "Respondents will see a pair twice (", counted(repeats, "question"),
       " in all). Build the design with `allow_repeats = FALSE` to avoid this."
     )
   }
+  d <- with_holdouts_asked(d)
+  keys <- pair_keys(d)
+  rows <- which(keys$block %in% blocks)
   side <- function(levels) {
     by_attribute(d, function(index) escaped(d$attributes[[index]])[levels[rows, index]])
   }

@@ -7,7 +7,15 @@
 \usage{
 as_cedes(d, block = NULL, numeric = NULL, model = NULL)
 
-cedes_dataset(d, responses, neither = NULL, numeric = NULL, model = NULL)
+cedes_dataset(
+  d,
+  responses,
+  neither = NULL,
+  numeric = NULL,
+  model = NULL,
+  alternatives = NULL,
+  encoding = NULL
+)
 }
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
@@ -24,6 +32,12 @@ are not numbers, a named list of the number for each level. By default those of 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
 otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
+
+\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third, if
+the answers are in those words.}
+
+\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
+Windows-1252 are told apart, and others are refused where they can be told from those.}
 }
 \value{
 \code{as_cedes()} returns a \code{cedes} object. \code{cedes_dataset()} returns a data frame with a row

@@ -12,7 +12,9 @@ fit_pairs(
   numeric = NULL,
   position = FALSE,
   neither = NULL,
-  model = NULL
+  model = NULL,
+  alternatives = NULL,
+  encoding = NULL
 )
 }
 \arguments{
@@ -37,6 +39,12 @@ For ratings the respondents' own effects always take it up.}
 otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
+
+\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third, if
+the answers are in those words.}
+
+\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
+Windows-1252 are told apart, and others are refused where they can be told from those.}
 }
 \value{
 A \code{pair_fit}, which has \code{coef()}, \code{vcov()}, \code{confint()}, \code{logLik()}, \code{nobs()},
@@ -53,20 +61,24 @@ design's model. If that has an opt-out or a status quo, the logit has three alte
 }
 \section{Responses}{
 
-A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, in one of three shapes:
+A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, perhaps in a zip
+archive, in one of these shapes:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first
 alternative).
 \item Wide, as in support.CEs: \code{ID}, \code{BLOCK} and a column per question, named \code{q1}, \code{q2} and so on
 (\code{Q1}, \code{question1} or \code{1} will do). A shorter block leaves its last columns empty. It is
 taken for ratings only if it holds five or more values, many of them not choices.
-\item The Qualtrics export of a survey from \code{\link[=write_questionnaire]{write_questionnaire()}}: \code{ResponseId} and columns such as
-\code{B1_Q2}. Export numeric values, unless the alternatives have their default names.
+\item The Qualtrics export of a survey from \code{\link[=write_questionnaire]{write_questionnaire()}}, with columns such as \code{B1_Q2}.
+Previews, tests and spam are set aside with a count, and -99 is a skipped question.
+\item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on.
 }
 
-The case of a header does not matter, and a design with one block needs no \code{block}. An empty or
-\code{NA} answer is a skipped question; a message says how many there were. Anything else that does
-not fit the design is an error that names the row. Each \code{id} answers one block.
+A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
+\code{alternatives}. The case of a header does not matter, and a design with one block needs no
+\code{block}. A respondent may answer several blocks. Skipped questions (empty or \code{NA}) and answers to
+holdouts are left out, with a count. Anything else that does not fit the design is an error that
+names the row.
 }
 
 \examples{

@@ -47,7 +47,7 @@ test_that("what does not fit the design is refused with the row and the cause", 
   refuse(edited(answers, "question", 2, 1.5), "Row 2 .* 1.5")
   refuse(edited(answers, "choice", 7, 3), "Row 7 .* choice is 3")
   refuse(edited(answers, "id", 7, NA), "Row 7 .* `id` is missing")
-  refuse(edited(answers, "id", 7, 1), "Row 7 .* two blocks")
+  expect_message(choice_data(d, edited(answers, "id", 7, 1)), "1 respondent answered more than one")
   refuse(edited(wide, "q6", 3, 1), "Row 3 .* block 1 has no question 6")
   refuse(wide[-4], "q1 to q6")
   refuse(answers[-2], "no `block` column")

@@ -1,0 +1,94 @@
+# The exports of survey platforms. Each gives the shape of `answer_shape()`.
+
+qualtrics_pattern <- "^b([0-9]{1,6})_q([0-9]{1,6})$"
+sawtooth_pattern <- "^(.+)_(random|fixed)([0-9]{1,6})$"
+
+is_qualtrics_export <- function(names) {
+  any(grepl(qualtrics_pattern, tolower(names)))
+}
+
+is_sawtooth_export <- function(names) {
+  "sys_respnum" %in% tolower(names) && any(grepl(sawtooth_pattern, tolower(names)))
+}
+
+# A survey from `write_questionnaire()` has a column such as B2_Q5 for each question. A respondent's
+# blocks are those in which they answered anything.
+qualtrics_answers <- function(sheet, d) {
+  names <- tolower(names(sheet$columns))
+  used <- grep(qualtrics_pattern, names)
+  block <- as.integer(sub(qualtrics_pattern, "\\1", names[used]))
+  question <- as.integer(sub(qualtrics_pattern, "\\2", names[used]))
+  sizes <- (d$block_sizes + count_holdouts(d))[match(block, seq_along(d$block_sizes))]
+  is_unknown <- is.na(sizes) | question < 1 | question > sizes
+  if (any(is_unknown)) {
+    abort(
+      "responses", sheet$source, " has ", quoted(toupper(names[used][is_unknown])),
+      ", which the design lacks."
+    )
+  }
+  for (asked in unique(block)) {
+    lapply(sprintf("b%d_q%d", asked, seq_len(d$block_sizes[asked])), required_column, sheet = sheet)
+  }
+  id <- if (is.na(column_at(sheet, "responseid"))) "id" else "responseid"
+  sheet <- without_trial_runs(without_qualtrics_headings(sheet, used))
+  cells <- do.call(cbind, lapply(sheet$columns[used], text_cells))
+  # Qualtrics can mark a question that was seen but skipped.
+  cells[cells %in% "-99"] <- NA
+  is_taken <- t(
+    rowsum(t(!is_blank_cell(cells)) + 0, block) > 0
+  )[, match(block, sort(unique(block))), drop = FALSE]
+  list(
+    sheet = sheet, id = id, row = row(cells)[is_taken], block = block[col(cells)[is_taken]],
+    question = question[col(cells)[is_taken]], cells = list(unknown = cells[is_taken]),
+    used = c(used, column_at(sheet, id)), is_wide = TRUE
+  )
+}
+
+# Under the header stand the question texts and, but for Excel, their import IDs.
+without_qualtrics_headings <- function(sheet, answers) {
+  top <- lapply(sheet$columns, function(column) text_cells(utils::head(column, 2)))
+  has_ids <- which(startsWith(top[[1]], "{\"ImportId\""))
+  id <- top[tolower(names(top)) == "responseid"]
+  texts <- vapply(top[answers], `[`, "", 1)
+  has_texts <- length(id) == 1 && !isTRUE(startsWith(id[[1]][1], "R_")) &&
+    !any(is_blank_cell(texts)) && all(is.na(choice_codes(texts)) & is.na(as_numbers(texts)))
+  kept <- seq_along(sheet$rows) > max(has_ids, has_texts)
+  if (!any(kept)) abort("responses", sheet$source, " holds no answers.")
+  sheet_rows(sheet, kept)
+}
+
+without_trial_runs <- function(sheet) {
+  cells <- function(name) {
+    column <- sheet$columns[tolower(names(sheet$columns)) == name]
+    if (length(column) > 0) tolower(text_cells(column[[1]])) else character(length(sheet$rows))
+  }
+  # Qualtrics numbers its kinds of response as bits: 1 for a preview, 2 for a test and 8 for spam.
+  is_trial <- grepl("preview|test|spam", cells("status")) |
+    cells("distributionchannel") %in% c("preview", "test") |
+    bitwAnd(match(cells("status"), 1:64, 0L), 11L) > 0
+  if (all(is_trial)) abort("responses", sheet$source, " holds only previews, tests and spam.")
+  if (any(is_trial)) {
+    inform(
+      "previews", "Set aside ", counted(sum(is_trial), "response"), " from previews, tests or spam."
+    )
+  }
+  sheet_rows(sheet, !is_trial)
+}
+
+# Sawtooth names an exercise's columns sys_CBCVersion_Name, Name_Random1 and Name_Fixed1.
+sawtooth_answers <- function(sheet, d) {
+  names <- tolower(names(sheet$columns))
+  used <- grep(sawtooth_pattern, names)
+  part <- function(group) sub(sawtooth_pattern, group, names[used])
+  if (length(unique(part("\\1"))) > 1) {
+    abort(
+      "responses", sheet$source, " holds the exercises ", quoted(unique(part("\\1"))), ". Keep one."
+    )
+  }
+  version <- paste0("sys_cbcversion_", part("\\1")[1])
+  is_random <- part("\\2") == "random"
+  if (!all(is_random)) inform("holdouts", "Set aside ", counted(sum(!is_random), "fixed task"), ".")
+  shape <- question_columns(sheet, used[is_random], as.integer(part("\\3"))[is_random], d)
+  shape$used <- c(used, column_at(sheet, c("sys_respnum", version)))
+  c(shape, list(id = "sys_respnum", block_column = version))
+}
