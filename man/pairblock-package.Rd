@@ -6,11 +6,12 @@
 \alias{pairblock-package}
 \title{pairblock: Optimal Paired-Comparison Designs in Blocks}
 \description{
-Chooses which pairs of product profiles each respondent compares. Builds D-, A- and E-optimal blocked designs for attributes with any numbers of levels, from the constructions of Nyarko (2019) \doi{10.48550/arXiv.1910.06390} and a fast search, and proves optimality where a design meets a bound. Writes questionnaires, simulates answers, computes power, and prepares data for 'mlogit', 'survival' and 'support.CEs'.
+Chooses which pairs of product profiles each respondent compares. Builds D-, A- and E-optimal blocked designs for attributes with any numbers of levels, from the constructions of Nyarko (2019) \doi{10.48550/arXiv.1910.06390} and a fast search, and proves optimality where a design meets a bound. Builds efficient choice designs with fixed or Bayesian priors, numeric attributes, interactions and an opt-out. Writes questionnaires, simulates answers, computes power, and prepares data for 'mlogit', 'survival' and 'support.CEs'.
 }
 \section{Where to start}{
 
-\code{\link[=pair_design]{pair_design()}} builds a design, \code{\link[=design_efficiency]{design_efficiency()}} says how good it is,
+\code{\link[=pair_model]{pair_model()}} states a model, \code{\link[=pair_design]{pair_design()}} builds a design, \code{\link[=d_error]{d_error()}} and
+\code{\link[=design_efficiency]{design_efficiency()}} say how good it is,
 \code{\link[=write_questionnaire]{write_questionnaire()}} puts it out, and \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}} take the answers.
 \code{vignette("pairblock")} runs one study from start to end.
 }

@@ -11,6 +11,7 @@ valid_calls <- function() {
     design_limits = list(),
     pair_model = list(),
     d_error = list(d = d),
+    read_study = list(x = choice_data(d, answers)),
     hadamard = list(n = 4),
     as_pair_design = list(x = as.data.frame(d)),
     block_design = list(x = d, block_sizes = 6, effort = 0.002),
@@ -45,7 +46,8 @@ fault_in <- function(name, arguments, label) {
     {
       utils::capture.output(value <- value_or_refusal(do.call(name, arguments, quote = TRUE)))
       if (inherits(value, "pair_design")) {
-        stopifnot(all.equal(design_efficiency(value)$value, plain_values(value)))
+        rated <- design_efficiency(value, model = pair_model("rating"))
+        stopifnot(all.equal(rated$value, plain_values(value)))
       }
       character()
     },
