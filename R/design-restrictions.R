@@ -10,9 +10,9 @@ check_restrictions <- function(attributes, stated = list(allow_repeats = TRUE)) 
   }
   list(
     allow_repeats = check_flag(stated[["allow_repeats"]], "allow_repeats"),
-    n_varying = if (!is.null(stated[["n_varying"]])) check_count(
-      stated[["n_varying"]], "n_varying"
-    ),
+    n_varying = if (!is.null(stated[["n_varying"]])) {
+      check_count(stated[["n_varying"]], "n_varying")
+    },
     exclude = check_exclude(stated[["exclude"]], attributes),
     ordered = named("ordered"),
     ranks = each("ranks", check_counts, "ranks"),

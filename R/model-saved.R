@@ -33,9 +33,9 @@ restored_model <- function(saved, attributes) {
       interactions = lapply(saved$interactions, unlist),
       nested = named(saved$nested, nesting),
       omit = unlist(saved$omit),
-      status_quo = if (!is.null(saved$status_quo)) stats::setNames(
-        saved$status_quo, names(attributes)
-      ),
+      status_quo = if (!is.null(saved$status_quo)) {
+        stats::setNames(saved$status_quo, names(attributes))
+      },
       priors = stats::setNames(saved$priors, unlist(saved$coefficients)),
       sd = stacked(saved$covariance),
       draws = stacked(saved$draws)
