@@ -116,6 +116,14 @@ matched_columns <- function(sheet, attributes) {
 # A slip in one cell would otherwise pass as a level of its own.
 warn_of_strays <- function(column, name) {
   shown <- table(text_cells(column))
+  numbers <- as_numbers(names(shown))
+  is_twin <- numbers %in% numbers[duplicated(numbers, incomparables = NA)]
+  if (any(is_twin)) {
+    warn(
+      "stray_level", quoted(names(shown)[is_twin]), " in ", quoted(name), " are taken as ",
+      "different levels. If they are one number, give `attributes`."
+    )
+  }
   if (any(shown == 1) && isTRUE(stats::median(shown[shown > 1]) >= 4)) {
     warn(
       "stray_level", quoted(names(shown)[shown == 1]), " occurs only once in ", quoted(name),

@@ -252,3 +252,13 @@ test_that("any design in any format comes back the same or is refused, never as 
   }
   expect_gt(mean(outcomes), 0.65)
 })
+
+test_that("one number in two spellings does not pass as two levels in silence", {
+  table <- as.data.frame(ferry)
+  table$fare <- as.character(table$fare)
+  at <- which(table$fare == table$fare[1])[1:3]
+  table$fare[at] <- paste0(table$fare[at], "e0")
+  expect_warning(quietly(as_pair_design(table)), "different levels")
+  mended <- quietly(as_pair_design(table, attributes = ferry$attributes))
+  expect_identical(mended$first, ferry$first)
+})
