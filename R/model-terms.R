@@ -119,14 +119,24 @@ check_numeric <- function(numeric, attributes) {
   if (is.list(numeric) && length(names) != length(numeric)) {
     abort("argument", "A list given as `numeric` must name each of its attributes once.")
   }
-  values <- if (is.list(numeric)) numeric else lapply(attributes[names], as_numbers)
+  values <- if (is.list(numeric)) numeric else lapply(attributes[names], label_numbers)
   stats::setNames(Map(check_level_values, values, names, attributes[names]), names)
+}
+
+# Labels as numbers, if all have the same unit around one number. A comma, a dash or three decimals
+# could mean two things, and give `NA`.
+label_numbers <- function(labels) {
+  pattern <- "^([^0-9.,\\p{Pd}\\p{Sm}]*)([0-9]+(?:\\.[0-9]{1,2})?)((?:[^0-9.,][^0-9]*)?)$"
+  part <- function(group) trimmed(sub(pattern, group, labels, perl = TRUE))
+  has_unit <- all(grepl(pattern, labels, perl = TRUE)) && length(unique(part("\\1"))) == 1 &&
+    length(unique(sub("([[:alpha:]]{3})s$", "\\1", part("\\3")))) == 1
+  as_numbers(if (has_unit) part("\\2") else labels)
 }
 
 # The values are named by label, so that they cannot pass to another design's levels by position.
 check_level_values <- function(values, name, labels) {
-  if (!is.null(names(values)) && identical(unname(values), as_numbers(names(values)))) {
-    values <- if (setequal(names(values), labels)) values else as_numbers(labels)
+  if (!is.null(names(values)) && identical(unname(values), label_numbers(names(values)))) {
+    values <- if (setequal(names(values), labels)) values else label_numbers(labels)
   }
   if (!is_utility(values) || length(values) != length(labels)) {
     abort(
