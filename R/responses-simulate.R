@@ -22,6 +22,8 @@
 #'   `NULL` leaves it to the model and `partworths`. It is measured against a profile whose
 #'   regressors are all zero: numeric attributes at 0, and the others at their mean in effects
 #'   coding or at their first level in dummy coding.
+#' @param taste_sd How much tastes vary between respondents, in any form that `sd` takes in
+#'   [pair_model()]. Each respondent draws normal part-worths once, as in a panel mixed logit.
 #' @inheritParams fit_pairs
 #' @param ... Must be empty.
 #'
@@ -41,7 +43,7 @@
 simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_respondents = NULL,
                                  response = "choice", respondent_sd = 0, respondent_effects = NULL,
                                  sigma = 1, neither = NULL, coding = "effects", numeric = NULL,
-                                 ..., model = NULL) {
+                                 ..., model = NULL, taste_sd = NULL) {
   d <- check_design(object, "object")
   check_no_dots(...)
   if (missing(response)) response <- stated_response(d, model)
@@ -55,20 +57,50 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   respondent_sd <- check_positive(respondent_sd, "respondent_sd", below = 1e100, or_zero = TRUE)
   sigma <- check_positive(sigma, "sigma", below = 1e100, or_zero = TRUE)
   asked <- questions_asked(d, n_respondents)
-  utilities <- do.call(cbind, lapply(alternative_regressors(d, truth$model), function(coded) {
+  alternatives <- alternative_regressors(d, truth$model)
+  utilities <- do.call(cbind, lapply(alternatives, function(coded) {
     (coded %*% truth$coefficients)[asked$pair]
   }))
+  spread <- taste_spread(taste_sd, truth$model)
   # These respondents see the design as it stands, so they must not pass for recorded ones.
   id <- if (is.null(d$source$orders)) asked$id else paste("simulated", asked$id)
   study <- function(...) {
     effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)
     leaning <- outer(as.vector(effects)[asked$id], c(0.5, -0.5, 0)[seq_len(ncol(utilities))])
-    answers <- drawn_answers(utilities + leaning, response, sigma)
+    answers <- drawn_answers(
+      utilities + leaning + own_utilities(alternatives, asked, spread), response, sigma
+    )
     table <- new_table(list(id = id), asked[c("block", "question")], answers)
     structure(table, neither = if (ncol(utilities) == 3) TRUE)
   }
   studies <- with_seed(seed, lapply(seq_len(nsim), study))
   if (nsim == 1) studies[[1]] else studies
+}
+
+# A root of the covariance of tastes; `NULL` if they do not vary.
+taste_spread <- function(taste_sd, model) {
+  covariance <- in_context(
+    "argument", "In `taste_sd`:", check_covariance(taste_sd, model, model_terms(model))
+  )
+  if (!is.null(covariance)) {
+    parts <- if (all(is.finite(covariance))) eigen(covariance, symmetric = TRUE)
+    if (is.null(parts) || !isSymmetric(covariance) || min(parts$values) < -1e-9 * parts$values[1]) {
+      abort("argument", "`taste_sd` must give a covariance matrix.")
+    }
+    t(parts$vectors) * sqrt(pmax(parts$values, 0))
+  }
+}
+
+# What each respondent's own tastes add to the utilities.
+own_utilities <- function(alternatives, asked, spread) {
+  if (is.null(spread)) {
+    return(0)
+  }
+  check_limit(as.double(length(asked$id)) * ncol(spread), "entries")
+  tastes <- matrix(stats::rnorm(max(asked$id) * nrow(spread)), ncol = nrow(spread)) %*% spread
+  do.call(cbind, lapply(alternatives, function(coded) {
+    rowSums(coded[asked$pair, , drop = FALSE] * tastes[asked$id, , drop = FALSE])
+  }))
 }
 
 check_respondents <- function(n_respondents, effects, d) {

@@ -18,7 +18,8 @@
   coding = "effects",
   numeric = NULL,
   ...,
-  model = NULL
+  model = NULL,
+  taste_sd = NULL
 )
 }
 \arguments{
@@ -50,16 +51,19 @@ they are drawn from a normal distribution with standard deviation \code{responde
 regressors are all zero: numeric attributes at 0, and the others at their mean in effects
 coding or at their first level in dummy coding.}
 
-\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
-\code{"dummy"}, whose coefficients are gains over each attribute's first level. By default it is
-that of the model.}
+\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
+each attribute's first level. By default it is that of the model.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
+unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
+level. By default those of the model.}
 
 \item{...}{Must be empty.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
+
+\item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes in
+\code{\link[=pair_model]{pair_model()}}. Each respondent draws normal part-worths once, as in a panel mixed logit.}
 }
 \value{
 A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for
