@@ -27,14 +27,18 @@
 #' @param neither Whether respondents could answer "neither", coded as 3, 0, `"neither"` or
 #'   `"none"`. By default they could if the model has a third alternative or either word occurs;
 #'   otherwise 3 and 0 are errors. A status quo is coded in the same way, or as `"status quo"`.
-#' @param numeric The names of attributes, such as a price, that enter as numbers. Where the labels
-#'   are not numbers, a named list of the number for each level. By default those of the model.
+#' @param numeric The names of attributes, such as a price, that enter as numbers. Labels with one
+#'   unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
+#'   level. By default those of the model.
 #' @param coding `"factor"` for a factor per attribute, or `"effects"` or `"dummy"` for numeric
 #'   columns, which random coefficients in mlogit are easier with. Those include the model's
 #'   interactions, and leave out what it leaves out.
 #' @param model A [pair_model()]. By default the design's own.
 #' @param alternatives The labels that the questionnaire gave the two alternatives and any third, if
 #'   the answers are in those words.
+#' @param syntactic `TRUE` gives the form that logitr and mlogit's `rpar` need: names and levels
+#'   that are valid in R, `choice` as 0 or 1, and `id` counted from 1. The ids that were given move
+#'   to a last column, `respondent`.
 #' @inheritParams as_pair_design
 #'
 #' @return A data frame with a row per alternative of each answered question, and the columns
@@ -54,7 +58,7 @@
 #' if (require("survival")) clogit(choice ~ price + brand + strata(chid), long)
 #' @export
 choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor",
-                        model = NULL, alternatives = NULL, encoding = NULL) {
+                        model = NULL, alternatives = NULL, encoding = NULL, syntactic = FALSE) {
   d <- check_design(d)
   check_required("responses")
   coding <- check_coding(coding, "factor")
@@ -63,7 +67,22 @@ choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "
     responses, d, "choice", neither, model, mget(c("alternatives", "encoding"))
   )
   columns <- if (coding == "factor") factor_columns(d, model) else coded_columns(d, model)
-  alternative_rows(d, answers, columns, third_name(model) %||% "neither")
+  table <- alternative_rows(d, answers, columns, third_name(model) %||% "neither")
+  if (check_flag(syntactic, "syntactic")) syntactic_table(table, length(columns)) else table
+}
+
+syntactic_table <- function(table, n_attributes) {
+  first <- match("pair", names(table)) + (max(table$alt) == 3)
+  for (at in first + seq_len(n_attributes)) {
+    # A level's name follows its factor's, so it may start with a digit.
+    if (is.factor(table[[at]])) {
+      levels(table[[at]]) <- substring(make.names(paste0("x", levels(table[[at]])), TRUE), 2)
+    }
+  }
+  columns <- c(table, list(respondent = table$id))
+  columns$id <- match(table$id, unique(table$id))
+  columns$choice <- as.integer(table$choice)
+  new_table(stats::setNames(columns, make.names(names(columns), unique = TRUE)))
 }
 
 factor_columns <- function(d, model) {

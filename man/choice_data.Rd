@@ -12,7 +12,8 @@ choice_data(
   coding = "factor",
   model = NULL,
   alternatives = NULL,
-  encoding = NULL
+  encoding = NULL,
+  syntactic = FALSE
 )
 }
 \arguments{
@@ -24,8 +25,9 @@ choice_data(
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
 otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
+unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
+level. By default those of the model.}
 
 \item{coding}{\code{"factor"} for a factor per attribute, or \code{"effects"} or \code{"dummy"} for numeric
 columns, which random coefficients in mlogit are easier with. Those include the model's
@@ -38,6 +40,10 @@ the answers are in those words.}
 
 \item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
 Windows-1252 are told apart, and others are refused where they can be told from those.}
+
+\item{syntactic}{\code{TRUE} gives the form that logitr and mlogit's \code{rpar} need: names and levels
+that are valid in R, \code{choice} as 0 or 1, and \code{id} counted from 1. The ids that were given move
+to a last column, \code{respondent}.}
 }
 \value{
 A data frame with a row per alternative of each answered question, and the columns
