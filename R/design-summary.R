@@ -12,8 +12,9 @@
 #'   * `levels`, a row per level: `attribute`, `level`, how often it is `shown`, the `fewest` and
 #'     `most` times in one block, and the `std_error` of its part-worth (its distance from the
 #'     attribute's mean) for one respondent a block, and for ratings a standard deviation of 1;
-#'   * `coefficients`, the same for the model's coefficients: `term`, `prior` and `std_error`; and
-#'     `inestimable`, the names of those that the design cannot estimate;
+#'   * `coefficients`, the same for the model's coefficients: `term`, `prior` and `std_error`; their
+#'     `meanings` in words; and `inestimable`,
+#'     the names of those that the design cannot estimate;
 #'   * for choices, `probabilities`, the chance of each alternative of each pair under the priors;
 #'     `near_certain`, the pairs in which one has a chance above 0.9; and `lean_cost`, the share of
 #'     D-efficiency lost in allowing for each respondent's leaning to one side;
@@ -55,7 +56,8 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
         `colnames<-`(found$chances, c("first", "second", third_name(model)))
       },
       near_certain = if (!is.null(found$chances)) which(apply(found$chances, 1, max) > 0.9),
-      lean_cost = found$lean_cost
+      lean_cost = found$lean_cost,
+      meanings = coefficient_meanings(model)
     ),
     class = "summary.pair_design"
   )
@@ -109,7 +111,7 @@ print.summary.pair_design <- function(x, ...) {
   } else {
     writeLines("Coefficients, with standard errors for one respondent a block:")
     print(x$coefficients[c(TRUE, is_choice, TRUE)], digits = 3, row.names = FALSE)
-    writeLines("")
+    writeLines(c(meaning_lines(x$meanings), ""))
   }
   writeLines(c(
     "Levels: times shown overall, fewest and most times in a block, and standard error",

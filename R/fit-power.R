@@ -3,7 +3,8 @@
 #' For the models of [fit_pairs()], with respondents taking the blocks in turn. Ratings use the
 #' exact t test. Choices use the large-sample Wald test, with the information at the given
 #' part-worths. Each coefficient is tested against zero on its own, two-sided. All respondents are
-#' taken to share the part-worths; where tastes vary, more are needed.
+#' taken to share the part-worths; where tastes vary, more are needed. With `neither` but no opt-out
+#' in the model, the power is that of a fit which sets those answers aside, as [fit_pairs()] does.
 #'
 #' @param d A design from [pair_design()].
 #' @inheritParams simulate.pair_design
@@ -27,12 +28,14 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
   truth <- assumed_truth(
     model, if (!missing(partworths)) partworths, check_response(response), neither
   )
-  effects <- truth$coefficients
+  # Without an opt-out in the model, the fit sets those answers aside.
+  fitted <- for_response(model, response)
+  effects <- truth$coefficients[model_terms(fitted)$names]
   n_respondents <- check_count(n_respondents, "n_respondents")
   power <- check_positive(power, "power", below = 1)
   alpha <- check_positive(alpha, "alpha", below = 1)
   precision <- study_precision(
-    d, alternative_regressors(d, truth$model), effects, response,
+    d, alternative_regressors(d, fitted), truth, response,
     check_positive(sigma, "sigma", below = 1e100)
   )
   n_blocks <- length(d$block_sizes)
@@ -42,7 +45,7 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
   one_round <- precision(rep(1, n_blocks))
   sizes <- unname(effects) / one_round$errors
   rounds <- vapply(sizes, rounds_needed, 0, one_round$contrasts, length(effects), alpha, power)
-  new_table(list(
+  table <- new_table(list(
     term = names(effects),
     effect = unname(effects),
     std_error = planned$errors,
@@ -51,16 +54,20 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
     ),
     n_needed = rounds * n_blocks
   ))
+  noted_table(table, meaning_lines(coefficient_meanings(fitted)))
 }
 
 # A function from the respondents in each block to the standard errors, and to the number of
 # contrasts left after respondent effects (infinite for choices, whose test is normal).
-study_precision <- function(d, alternatives, effects, response, sigma) {
+study_precision <- function(d, alternatives, truth, response, sigma) {
   block <- pair_keys(d)$block
   rows <- if (response == "rating") {
     less_group_means(alternatives[[1]] - alternatives[[2]], block) / sigma
   } else {
-    logit_rows(alternatives, choice_chances(alternatives, effects))
+    chances <- choice_chances(alternative_regressors(d, truth$model), truth$coefficients)
+    logit_rows(alternatives, chances) / sqrt(
+      rowSums(chances[, seq_along(alternatives), drop = FALSE])
+    )
   }
   function(respondents) {
     weighted <- rows * sqrt(respondents[block])

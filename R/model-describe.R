@@ -44,3 +44,46 @@ describe_priors <- function(model) {
     "fixed"
   }
 }
+
+# For each of the coefficients `names`, the level that it belongs to and what it is measured
+# against.
+coefficient_meanings <- function(model, names = model_terms(model)$names) {
+  terms <- model_terms(model)
+  main <- do.call(
+    c, unname(Map(main_meanings, terms$contrasts, names(model$attributes), list(model)))
+  )
+  products <- unlist(terms$columns[length(model$attributes) + seq_along(model$interactions)])
+  constants <- c(
+    neither = "the opt-out's constant", status_quo = "the status quo's constant",
+    position = "the lean to the first alternative"
+  )
+  meanings <- c(
+    main, rep("an interaction, which multiplies the two regressors named", length(products)),
+    constants[c(third_name(model), if (model$position) "position")]
+  )
+  meanings <- stats::setNames(unname(meanings)[match(names, terms$names)], names)
+  # Fits that were saved before there were models do not record their lean.
+  replace(meanings, is.na(meanings), constants[["position"]])
+}
+
+main_meanings <- function(contrast, name, model) {
+  if (is_slope(contrast)) {
+    return(rep(paste("per unit of", name), ncol(contrast)))
+  }
+  labels <- shortened(model$attributes[[name]], 30)
+  applying <- if (name %in% names(model$nested)) labels[-1] else labels
+  base <- if (model$coding == "dummy") {
+    applying[1]
+  } else if (length(applying) == 2) {
+    paste0("the mean of both levels (half its gain over ", applying[2], ")")
+  } else {
+    "the mean of all levels"
+  }
+  paste0(name, " = ", labels[max.col(t(contrast), "first")], ", against ", base, recycle0 = TRUE)
+}
+
+meaning_lines <- function(meanings) {
+  if (length(meanings) > 0) {
+    c("", "What the coefficients measure:", paste0("  ", format(names(meanings)), "  ", meanings))
+  }
+}

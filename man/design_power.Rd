@@ -37,12 +37,12 @@ default it is that of the design's model, if it has one.}
 
 \item{sigma}{The standard deviation of a rating.}
 
-\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
-\code{"dummy"}, whose coefficients are gains over each attribute's first level. By default it is
-that of the model.}
+\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
+each attribute's first level. By default it is that of the model.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
+unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
+level. By default those of the model.}
 
 \item{neither}{For choices, the constant of a third answer, "neither" or the model's status quo.
 \code{NULL} leaves it to the model and \code{partworths}. It is measured against a profile whose
@@ -60,7 +60,8 @@ the power wanted, and \code{Inf} for an effect of zero.
 For the models of \code{\link[=fit_pairs]{fit_pairs()}}, with respondents taking the blocks in turn. Ratings use the
 exact t test. Choices use the large-sample Wald test, with the information at the given
 part-worths. Each coefficient is tested against zero on its own, two-sided. All respondents are
-taken to share the part-worths; where tastes vary, more are needed.
+taken to share the part-worths; where tastes vary, more are needed. With \code{neither} but no opt-out
+in the model, the power is that of a fit which sets those answers aside, as \code{\link[=fit_pairs]{fit_pairs()}} does.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -24,8 +24,9 @@ criterion's value that the restrictions cost;
 \item \code{levels}, a row per level: \code{attribute}, \code{level}, how often it is \code{shown}, the \code{fewest} and
 \code{most} times in one block, and the \code{std_error} of its part-worth (its distance from the
 attribute's mean) for one respondent a block, and for ratings a standard deviation of 1;
-\item \code{coefficients}, the same for the model's coefficients: \code{term}, \code{prior} and \code{std_error}; and
-\code{inestimable}, the names of those that the design cannot estimate;
+\item \code{coefficients}, the same for the model's coefficients: \code{term}, \code{prior} and \code{std_error}; their
+\code{meanings} in words; and \code{inestimable},
+the names of those that the design cannot estimate;
 \item for choices, \code{probabilities}, the chance of each alternative of each pair under the priors;
 \code{near_certain}, the pairs in which one has a chance above 0.9; and \code{lean_cost}, the share of
 D-efficiency lost in allowing for each respondent's leaning to one side;
