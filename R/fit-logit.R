@@ -39,3 +39,11 @@ fit_logit <- function(alternatives, wins) {
     is_separated = iteration == 100 || min(chances) < exp(-20)
   )
 }
+
+# The gradient of each answer's log-likelihood. `made` holds its question and the alternative
+# chosen.
+choice_scores <- function(alternatives, chances, made) {
+  expected <- Reduce(`+`, Map(`*`, alternatives, split(chances, col(chances))))
+  scores <- do.call(rbind, lapply(alternatives, `-`, expected))
+  scores[made[, 1] + nrow(chances) * (made[, 2] - 1), , drop = FALSE]
+}

@@ -1,7 +1,83 @@
+#' Results of a fit
+#'
+#' A fit from [fit_pairs()] has `coef()`, `logLik()` and `nobs()`, the methods below, and
+#' [predict()][predict.pair_fit]. `support.CEs::mwtp()` accepts it.
+#'
+#' `fitted()` and `residuals()` have a value for each answer that was used, sorted by respondent (in
+#' the order of their first rows), block and question. For ratings they include the respondent's own
+#' effect. For choices, as in mlogit, they are the probability of the choice that was made, and one
+#' less that. Only ratings have a `sigma()`.
+#'
+#' @param object,x A fit from [fit_pairs()].
+#' @param parm The coefficients, by name or number. By default all.
+#' @param level,conf.level The coverage of the intervals.
+#' @param conf.int Whether to add intervals.
+#' @param cluster Whether to cluster the standard errors by respondent, which allows for tastes that
+#'   differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
+#'   ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
+#' @param ... Ignored.
+#'
+#' @return `summary()` holds the tables `coefficients` and `partworths`, and the `meanings` of the
+#'   coefficients in words. `partworths` has a row per level and the columns `attribute`, `level`,
+#'   `partworth`, `std_error`, `lower` and `upper`. `tidy()` and `glance()` give the data frames
+#'   that users of broom expect.
+#' @examples
+#' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
+#' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
+#' fit <- fit_pairs(d, simulate(d, seed = 1, partworths = truth, n_respondents = 100))
+#' summary(fit, cluster = TRUE)
+#' @name pair_fit
+NULL
+
+#' @rdname pair_fit
 #' @importFrom stats vcov
 #' @export
-vcov.pair_fit <- function(object, ...) {
-  object$vcov
+vcov.pair_fit <- function(object, ..., cluster = FALSE) {
+  with_errors(object, cluster)$vcov
+}
+
+# The fit with the standard errors that `cluster` asks for.
+with_errors <- function(fit, cluster) {
+  if (check_flag(cluster, "cluster")) {
+    kept_part(fit, "residuals")
+    if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
+    if (fit$n_respondents < 20) {
+      warn(
+        "cluster", "With ", counted(fit$n_respondents, "respondent"),
+        ", clustered errors are rough and tend to be too small."
+      )
+    }
+    fit$vcov[] <- fit$clustered
+    if (fit$response == "rating") fit$df.residual <- fit$n_respondents - 1
+  }
+  fit
+}
+
+kept_part <- function(fit, name) {
+  fit[[name]] %||% abort(
+    "argument", "This fit was saved without its single answers. Run `fit_pairs()` again."
+  )
+}
+
+#' @rdname pair_fit
+#' @importFrom stats fitted
+#' @export
+fitted.pair_fit <- function(object, ...) {
+  kept_part(object, "fitted.values")
+}
+
+#' @rdname pair_fit
+#' @importFrom stats residuals
+#' @export
+residuals.pair_fit <- function(object, ...) {
+  kept_part(object, "residuals")
+}
+
+#' @rdname pair_fit
+#' @importFrom stats sigma
+#' @export
+sigma.pair_fit <- function(object, ...) {
+  object$sigma %||% abort("argument", "A logit has no `sigma()`; only a fit of ratings has.")
 }
 
 #' @importFrom stats nobs
@@ -19,9 +95,11 @@ logLik.pair_fit <- function(object, ...) {
   )
 }
 
+#' @rdname pair_fit
 #' @importFrom stats confint
 #' @export
-confint.pair_fit <- function(object, parm = NULL, level = 0.95, ...) {
+confint.pair_fit <- function(object, parm = NULL, level = 0.95, ..., cluster = FALSE) {
+  object <- with_errors(object, cluster)
   terms <- names(object$coefficients)
   known <- if (is.numeric(parm)) seq_along(terms) else terms
   if (!is.null(parm) && (!is.vector(parm) || is.list(parm) || !all(parm %in% known))) {
@@ -38,8 +116,11 @@ interval <- function(fit, estimates, errors, level) {
   limits
 }
 
+#' @rdname pair_fit
 #' @export
-summary.pair_fit <- function(object, level = 0.95, ...) {
+summary.pair_fit <- function(object, level = 0.95, ..., cluster = FALSE) {
+  heading <- fit_heading(object)
+  object <- with_errors(object, cluster)
   errors <- sqrt(diag(object$vcov))
   statistics <- object$coefficients / errors
   coefficients <- cbind(
@@ -49,18 +130,17 @@ summary.pair_fit <- function(object, level = 0.95, ...) {
   colnames(coefficients) <- c("Estimate", "Std. Error", sprintf(c("%s value", "Pr(>|%s|)"), letter))
   structure(
     list(
-      heading = fit_heading(object),
+      heading = c(heading, if (cluster) "Standard errors are clustered by respondent."),
       coefficients = coefficients,
-      partworths = partworth_table(object, level)
+      partworths = partworth_table(object, level),
+      meanings = coefficient_meanings(fitted_model(object), names(object$coefficients)),
+      baseline = partworth_baseline(object)
     ),
     class = "summary.pair_fit"
   )
 }
 
-partworth_table <- function(fit, level) {
-  # A numeric attribute is centred, so that its part-worths are on the scale of the others.
-  centred <- function(contrast) if (is_slope(contrast)) contrast - mean(contrast) else contrast
-  contrasts <- lapply(fit$contrasts, centred)
+partworth_table <- function(fit, level, contrasts = lapply(fit$contrasts, centred_slope)) {
   values <- partworth_values(contrasts, fit$coefficients)
   errors <- partworth_errors(contrasts, fit$vcov)
   limits <- interval(fit, values, errors, level)
@@ -68,6 +148,18 @@ partworth_table <- function(fit, level) {
     level_keys(fit$attributes),
     list(partworth = values, std_error = errors, lower = limits[, 1], upper = limits[, 2])
   )
+}
+
+centred_slope <- function(contrast) {
+  if (is_slope(contrast)) contrast - mean(contrast) else contrast
+}
+
+partworth_baseline <- function(fit) {
+  has_slopes <- any(vapply(fit$contrasts, is_slope, NA))
+  if (fit$coding != "dummy") {
+    return("each level against its attribute's mean")
+  }
+  paste0("each level against its attribute's first", if (has_slopes) " (for slopes, the mean)")
 }
 
 logit_name <- function(fit) {
@@ -87,11 +179,6 @@ fit_heading <- function(fit) {
     } else {
       paste("Log-likelihood", round(fit$log_likelihood, 2))
     },
-    if (fit$coding == "dummy") {
-      "Dummy coding: each level against its attribute's first level."
-    } else {
-      "Effects coding: each level against its attribute's mean (of two, the first)."
-    },
     if (length(fit$model$interactions) > 0) {
       "With interactions, a main effect holds where the other attribute's regressors are zero."
     }
@@ -101,7 +188,9 @@ fit_heading <- function(fit) {
 #' @export
 print.pair_fit <- function(x, ...) {
   writeLines(c(fit_heading(x), ""))
-  print(x$coefficients, digits = 4)
+  meanings <- coefficient_meanings(fitted_model(x), names(x$coefficients))
+  estimates <- format(x$coefficients, digits = 4)
+  writeLines(paste(format(names(estimates)), estimates, meanings, sep = "  "))
   invisible(x)
 }
 
@@ -109,25 +198,7 @@ print.pair_fit <- function(x, ...) {
 print.summary.pair_fit <- function(x, ...) {
   writeLines(c(x$heading, ""))
   stats::printCoefmat(x$coefficients, signif.stars = FALSE)
-  writeLines(c("", "Part-worths:"))
+  writeLines(c(meaning_lines(x$meanings), "", paste0(listed(c("Part-worths", x$baseline)), ":")))
   print(x$partworths, digits = 3, row.names = FALSE)
-  invisible(x)
-}
-
-#' @export
-plot.pair_fit <- function(x, level = 0.95, ...) {
-  table <- partworth_table(x, level)
-  # An empty row parts one attribute from the next.
-  rows <- seq_len(nrow(table)) + cumsum(!duplicated(table$attribute)) - 1
-  labels <- paste0(shortened(table$attribute, 20), ": ", shortened(table$level, 20))
-  xlim <- grDevices::extendrange(c(table$lower, table$upper, 0))
-  margins <- open_rows(labels, xlim, bottom = 0.8, right = 0.2, top = 0.2, rows, max(rows))
-  on.exit(graphics::par(margins))
-  graphics::abline(h = rows, col = "grey92")
-  graphics::abline(v = 0, col = "grey50", lty = 2)
-  graphics::segments(table$lower, rows, table$upper, rows, col = "#00407A", lwd = 2)
-  graphics::points(table$partworth, rows, pch = 19, col = "#00407A")
-  graphics::axis(1, cex.axis = 0.9)
-  caption(paste0("Part-worth, with ", 100 * level, "% interval"), 2.3)
   invisible(x)
 }

@@ -10,16 +10,12 @@
 #' @inheritParams choice_data
 #' @inheritSection choice_data Responses
 #' @param response `"choice"` or `"rating"`. By default it is told from the responses.
-#' @param coding `"effects"` or `"dummy"`; see [design_matrices]. For willingness to pay use
-#'   `"dummy"`, whose coefficients are gains over each attribute's first level. By default it is
-#'   that of the model.
+#' @param coding `"effects"` or `"dummy"`; see [design_matrices]. Dummy coefficients are gains over
+#'   each attribute's first level. By default it is that of the model.
 #' @param position For choices, whether to fit a common leaning towards the first alternative.
 #'   For ratings the respondents' own effects always take it up.
 #'
-#' @return A `pair_fit`, which has `coef()`, `vcov()`, `confint()`, `logLik()`, `nobs()`,
-#'   `summary()` and `plot()`, and which `support.CEs::mwtp()` accepts. Its summary holds the tables
-#'   `coefficients` and `partworths`; the latter has a row per level and the columns `attribute`,
-#'   `level`, `partworth`, `std_error`, `lower` and `upper`.
+#' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()].
 #' @examples
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
@@ -43,7 +39,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   fit <- if (answers$response == "rating") {
     fit_ratings(coded_differences(d, model), answers)
   } else {
-    fit_choices(alternative_regressors(d, model), answers)
+    fit_choices(alternative_regressors(d, model), answers, model$position)
   }
   dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
   about <- list(
@@ -65,10 +61,10 @@ fit_ratings <- function(differences, answers) {
   n_answers <- length(answers$value)
   check_limit(as.double(n_answers) * ncol(differences), "entries")
   respondent <- match(answers$id, unique(answers$id))
-  fit <- stats::lm.fit(
-    less_group_means(differences[answers$pair, , drop = FALSE], respondent),
-    drop(less_group_means(matrix(answers$value), respondent))
-  )
+  # A respondent's lean is to a side as it was shown.
+  shown <- 1 - 2 * answers$swapped
+  centred <- less_group_means(differences[answers$pair, , drop = FALSE] * shown, respondent)
+  fit <- stats::lm.fit(centred, drop(less_group_means(matrix(answers$value * shown), respondent)))
   check_estimated(fit$coefficients)
   df <- n_answers - max(respondent) - ncol(differences)
   if (df < 1) {
@@ -82,11 +78,18 @@ fit_ratings <- function(differences, answers) {
     df.residual = df,
     n_answers = n_answers,
     log_likelihood = -n_answers / 2 * (log(2 * pi * squares / n_answers) + 1),
-    n_parameters = n_answers - df + 1
+    n_parameters = n_answers - df + 1,
+    fitted.values = answers$value - unname(fit$residuals) * shown,
+    residuals = unname(fit$residuals) * shown,
+    clustered = clustered_covariance(chol2inv(qr.R(fit$qr)), centred * fit$residuals, respondent)
   )
 }
 
-fit_choices <- function(alternatives, answers) {
+fit_choices <- function(alternatives, answers, position) {
+  if (position && any(answers$swapped)) {
+    answers$pair <- answers$pair + nrow(alternatives[[1]]) * answers$swapped
+    alternatives <- with_swapped_copies(alternatives)
+  }
   set_aside <- sum(answers$value > length(alternatives))
   if (set_aside > 0) inform("neither", "Set aside ", counted(set_aside, "\"neither\" answer"), ".")
   wins <- do.call(cbind, lapply(seq_along(alternatives), function(side) {
@@ -105,12 +108,34 @@ fit_choices <- function(alternatives, answers) {
       "unreliable. More respondents will usually cure this."
     )
   }
+  used <- answers$value <= length(alternatives)
+  made <- cbind(cumsum(asked)[answers$pair[used]], answers$value[used])
+  chances <- choice_chances(alternatives, fit$coefficients)
   c(fit[c("coefficients", "vcov")], list(
     df.residual = Inf,
     n_answers = sum(wins),
     log_likelihood = fit$log_likelihood,
-    n_parameters = length(fit$coefficients)
+    n_parameters = length(fit$coefficients),
+    fitted.values = chances[made],
+    residuals = 1 - chances[made],
+    clustered = clustered_covariance(
+      fit$vcov, choice_scores(alternatives, chances, made), answers$id[used]
+    )
   ))
+}
+
+# Every pair again, with the last regressor, the lean, on the other side.
+with_swapped_copies <- function(alternatives) {
+  lean <- ncol(alternatives[[1]])
+  copies <- alternatives
+  for (side in 1:2) copies[[side]][, lean] <- alternatives[[3 - side]][, lean]
+  Map(rbind, alternatives, copies)
+}
+
+# The sandwich over respondents, with the usual factor G / (G - 1). `scores` has a row per answer.
+clustered_covariance <- function(bread, scores, respondent) {
+  totals <- rowsum(scores, respondent)
+  if (nrow(totals) > 1) crossprod(totals %*% bread) * nrow(totals) / (nrow(totals) - 1)
 }
 
 check_estimated <- function(coefficients) {

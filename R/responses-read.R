@@ -34,6 +34,7 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   c(values, list(
     id = id[row[kept]],
     pair = pair,
+    swapped = (asked$swapped %||% logical(length(row)))[kept],
     others = lapply(others, function(column) typed(sheet, column)[row[kept]]),
     response = response
   ))

@@ -17,6 +17,19 @@ shortened <- function(text, width) {
   text
 }
 
+# Labels that would look alike when cut lose their middles, or else stay whole.
+distinctly_shortened <- function(text, width) {
+  n_labels <- length(unique(text))
+  size <- nchar(text)
+  ends <- paste0(substr(text, 1, width %/% 3), "..", substring(text, size - width %/% 2, size))
+  for (labels in list(shortened(text, width), ifelse(size > width, ends, text))) {
+    if (length(unique(labels)) == n_labels) {
+      return(labels)
+    }
+  }
+  text
+}
+
 counted <- function(count, noun) {
   paste(with_commas(count), ifelse(count == 1, noun, paste0(noun, "s")))
 }

@@ -24,12 +24,12 @@ fit_pairs(
 
 \item{response}{\code{"choice"} or \code{"rating"}. By default it is told from the responses.}
 
-\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. For willingness to pay use
-\code{"dummy"}, whose coefficients are gains over each attribute's first level. By default it is
-that of the model.}
+\item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
+each attribute's first level. By default it is that of the model.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
+unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
+level. By default those of the model.}
 
 \item{position}{For choices, whether to fit a common leaning towards the first alternative.
 For ratings the respondents' own effects always take it up.}
@@ -47,10 +47,7 @@ the answers are in those words.}
 Windows-1252 are told apart, and others are refused where they can be told from those.}
 }
 \value{
-A \code{pair_fit}, which has \code{coef()}, \code{vcov()}, \code{confint()}, \code{logLik()}, \code{nobs()},
-\code{summary()} and \code{plot()}, and which \code{support.CEs::mwtp()} accepts. Its summary holds the tables
-\code{coefficients} and \code{partworths}; the latter has a row per level and the columns \code{attribute},
-\code{level}, \code{partworth}, \code{std_error}, \code{lower} and \code{upper}.
+A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}}.
 }
 \description{
 Ratings are fitted by least squares with an effect for each respondent, through the reduced
