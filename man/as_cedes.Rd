@@ -22,8 +22,9 @@ cedes_dataset(
 
 \item{block}{One block to convert, as block 1 of a design of its own. By default all.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Where the labels
-are not numbers, a named list of the number for each level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
+unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
+level. By default those of the model.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 

@@ -31,6 +31,8 @@ valid_calls <- function() {
     confint.pair_fit = list(object = fit),
     summary.pair_fit = list(object = fit),
     plot.pair_fit = list(x = fit),
+    predict.pair_fit = list(object = fit, newdata = as.data.frame(d)),
+    willingness_to_pay = list(fit = fit_pairs(d, answers, numeric = "price"), price = "price"),
     as_cedes = list(d = d), block_matrix = list(d = d), design_efficiency = list(d = d),
     difference_matrix = list(d = d), information_matrix = list(d = d), level_pairs = list(d = d),
     pair_questionnaire = list(d = d), shuffle_design = list(d = d)
