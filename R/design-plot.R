@@ -1,7 +1,8 @@
 #' Draw a design
 #'
-#' The design picture has a row per attribute and two cells per question, one for each alternative,
-#' shaded from dark (first level) to light (last level) and marked where there is room. The
+#' The design picture has a row for each level and a column for each question, with a dot for the
+#' first alternative and a ring for the second. Above 45 levels in all, it has a row for each
+#' attribute instead, shaded from dark (first level) to light (last level). The
 #' correlation picture shows how far the estimates depend on each other under the design's model. In
 #' an ideal design for the report's model it is blank off the diagonal. Both use palettes that
 #' colour-blind readers can tell apart.
@@ -38,23 +39,13 @@ plot_blocks <- function(d, blocks) {
   rows <- which(keys$block %in% blocks)
   block <- keys$block[rows]
   left <- seq_along(rows) + (cumsum(!duplicated(block)) - 3) * 0.5
-  names <- shortened(names(d$attributes), 24)
-  if (length(names) <= 10) {
-    names <- paste0(names, "\n(", shortened(vapply(d$attributes, listed, "", 30), 24), ")")
-  }
-  margins <- open_rows(names, c(0, max(left) + 1), bottom = 0.6, right = 0.15, top = 0.7)
+  is_roomy <- sum(lengths(d$attributes)) <= 45
+  margins <- if (is_roomy) draw_level_dots(d, rows, left) else draw_level_shades(d, rows, left)
   on.exit(graphics::par(margins))
-  # Thin rows need wider gaps to be told apart.
-  height <- if (length(names) > 15) 0.32 else 0.42
-  for (index in seq_along(names)) {
-    draw_levels(left, index - height, height, d$first[rows, index], d$attributes[[index]])
-    draw_levels(left, index, height, d$second[rows, index], d$attributes[[index]])
-  }
   centres <- tapply(left + 0.5, block, mean)
   prefix <- if (length(centres) <= 6) "Block "
   graphics::axis(3, centres, paste0(prefix, names(centres)), tick = FALSE, line = -0.9)
   graphics::axis(1, left + 0.5, keys$question[rows], tick = FALSE, line = -1.1, cex.axis = 0.7)
-  caption("Questions: first alternative above the second. Levels run from dark to light.", 1.3)
   if (!is.null(d$model$status_quo)) {
     caption(paste("Each also offers the status quo:", listed(unlist(d$model$status_quo), 12)), 2)
   }
@@ -63,16 +54,36 @@ plot_blocks <- function(d, blocks) {
   graphics::title(paste0("Levels shown", part), line = 1.7, cex.main = 1)
 }
 
-draw_levels <- function(left, top, height, levels, labels) {
-  fills <- grDevices::hcl.colors(length(labels), "Cividis")
-  graphics::rect(left + 0.06, top, left + 0.94, top + height, col = fills[levels], border = NA)
-  if (any(nchar(labels, "width") > 2)) labels <- substr(labels, 1, 1)
-  if (anyDuplicated(labels)) labels <- seq_along(labels)
-  size <- min(vapply(labels, fitting_size, 0, width = 0.8, height = 0.7 * height))
-  if (size >= 0.5) {
-    ink <- ifelse((levels - 1) / (length(labels) - 1) < 0.55, "white", "black")
-    graphics::text(left + 0.5, top + height / 2, labels[levels], col = ink, cex = size)
+# Both start the plot, and return the settings to restore.
+draw_level_dots <- function(d, rows, left) {
+  keys <- level_keys(d$attributes)
+  at <- seq_along(keys$level) + (cumsum(!duplicated(keys$attribute)) - 1) * 0.6
+  margins <- open_rows(level_labels(keys), c(0, max(left) + 1), 0.7, 0.15, 0.7, at, max(at))
+  graphics::abline(h = at, col = "grey90")
+  starts <- rep(which(!duplicated(keys$attribute)) - 1, each = length(rows))
+  heights <- lapply(d[c("first", "second")], function(levels) at[starts + levels[rows, ]])
+  across <- rep(left + 0.5, length(d$attributes))
+  size <- min(1.4, fitting_size("M", 0.75, 0.7) * 1.5)
+  graphics::segments(across, heights$first, across, heights$second, col = "grey60")
+  graphics::points(across, heights$second, pch = 21, col = "#B85C00", bg = "white", cex = size)
+  graphics::points(across, heights$first, pch = 16, col = "#00407A", cex = 0.75 * size)
+  caption("Questions: a dot marks the first alternative, and a ring the second.", 1.3)
+  margins
+}
+
+draw_level_shades <- function(d, rows, left) {
+  names <- distinctly_shortened(names(d$attributes), 24)
+  margins <- open_rows(names, c(0, max(left) + 1), bottom = 0.7, right = 0.15, top = 0.7)
+  for (index in seq_along(names)) {
+    fills <- grDevices::hcl.colors(length(d$attributes[[index]]), "Cividis")
+    top <- rep(index - c(0.36, 0), each = length(rows))
+    shown <- fills[c(d$first[rows, index], d$second[rows, index])]
+    graphics::rect(
+      rep(left, 2) + 0.06, top, rep(left, 2) + 0.94, top + 0.36, col = shown, border = NA
+    )
   }
+  caption("Questions: first alternative above the second. Levels run from dark to light.", 1.3)
+  margins
 }
 
 plot_correlations <- function(d) {
@@ -91,7 +102,7 @@ plot_correlations <- function(d) {
   reach <- max(0.25, ceiling(largest * 4 - 1e-9) / 4)
   ends <- cumsum(widths) + 0.5
   centres <- (c(0.5, utils::head(ends, -1)) + ends) / 2
-  names <- shortened(names(widths), 24)
+  names <- distinctly_shortened(names(widths), 24)
   size <- nrow(correlations)
   margins <- open_rows(names, c(0.5, size + 0.5), NULL, 0.9, 0.6, centres, size)
   on.exit(graphics::par(margins))

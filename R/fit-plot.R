@@ -6,9 +6,7 @@ plot.pair_fit <- function(x, level = 0.95, ..., cluster = FALSE) {
   table <- table[!is_nested | duplicated(table$attribute), ]
   # An empty row parts one attribute from the next.
   rows <- seq_len(nrow(table)) + cumsum(!duplicated(table$attribute)) - 1
-  labels <- paste0(
-    distinctly_shortened(table$attribute, 20), ": ", distinctly_shortened(table$level, 28)
-  )
+  labels <- level_labels(table)
   xlim <- grDevices::extendrange(c(table$lower, table$upper, 0))
   margins <- open_rows(labels, xlim, bottom = 0.9, right = 0.2, top = 0.2, rows, max(rows))
   on.exit(graphics::par(margins))

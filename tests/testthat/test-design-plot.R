@@ -12,3 +12,15 @@ test_that("plots draw a page each and leave the settings as they were", {
   })
   expect_length(list.files(folder), 6)
 })
+
+test_that("the design plot names every level in full, and shortening keeps labels apart", {
+  long <- paste("a very long description of the level, number", c("one", "two"))
+  file <- withr::local_tempfile(fileext = ".pdf")
+  withr::with_pdf(file, compress = FALSE, useKerning = FALSE, code = {
+    plot(quick_design(list(price = c(10, 60, 120), plan = long), 6), "design")
+  })
+  text <- readLines(file, warn = FALSE)
+  for (label in c("price: 10)", "price: 120)", "number one)", "number two)")) {
+    expect_true(any(grepl(label, text, fixed = TRUE, useBytes = TRUE)))
+  }
+})
