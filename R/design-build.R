@@ -67,9 +67,8 @@
 #'   * `method`, the construction, or `"lift"`, `"stack"` or `"search"`; `criterion` and `seed`;
 #'   * `restrictions`, and `unrestricted_value`, the best value found without them;
 #'   * `shuffle`, see [shuffle_design()]; `model`, checked against the attributes;
-#'   * `source`, an imported design's own names for its blocks and each respondent's order;
-#'     `holdouts`, pairs that every block is asked last and that fits leave out; and `version`,
-#'     that of this layout.
+#'   * `source`, an imported design's own names for its blocks and each respondent's order, see
+#'     [order_questions()]; `holdouts`, see [add_checks()]; and `version`, that of this layout.
 #' @seealso [as.data.frame.pair_design()], [summary.pair_design()], [design_catalogue()]
 #' @examples
 #' pair_design(6, c(4, 4, 4, 4, 4, 6), method = 11)

@@ -62,7 +62,7 @@ rebuilt <- function(parts) {
     shuffle = optional("shuffle", check_shuffle_record, shape[1]),
     model = model,
     source = check_source(parts[["source"]], block_sizes),
-    holdouts = optional("holdouts", check_holdouts, attributes)
+    holdouts = optional("holdouts", check_holdouts, attributes, block_sizes)
   )
   unwrap(rs_verify(for_rust(d)))
   d

@@ -16,8 +16,10 @@ overview <- function(d, found) {
     Optimal = describe_proof(d, efficiency),
     Lean = describe_lean(d, found),
     Repeats = describe_repeats(d),
-    Holdouts = if (!is.null(d$holdouts)) {
-      paste(counted(count_holdouts(d), "more question"), "in each block, which fits leave out")
+    Checks = if (count_holdouts(d) > 0) {
+      kinds <- table(factor(check_kinds(d), unique(check_kinds(d))))
+      asked <- listed(counted(c(kinds), paste(names(kinds), "question")))
+      paste("each block ends with", asked, "that fits leave out")
     },
     Orders = if (!is.null(d$source$orders)) {
       paste("recorded for", counted(length(d$source$orders$id), "respondent"))
@@ -129,7 +131,8 @@ describe_repeats <- function(d) {
   }
   paste0(
     "respondents see a pair twice (", counted(repeats, "question"),
-    " in all); `allow_repeats = FALSE` prevents this"
+    " in all); to avoid this, try `allow_repeats = FALSE`",
+    if (d$method != "search") " without a `method`"
   )
 }
 

@@ -38,22 +38,37 @@ check_orders <- function(orders, block_sizes) {
   )
 }
 
-# Pairs that every block is asked after its own, and that fits leave out: `first` and `second`.
-check_holdouts <- function(holdouts, attributes) {
+# Questions that every block is asked after its own, and that fits leave out: the pairs `first` and
+# `second`, perhaps with the side of each that is `dominant` (or 0), and then the block's first
+# `repeats` questions again.
+check_holdouts <- function(holdouts, attributes, block_sizes) {
   if (!is.list(holdouts)) abort_argument("holdouts", "a list", holdouts)
   sides <- lapply(c(first = "first", second = "second"), function(side) {
-    check_counts(holdouts[[side]], "holdouts")
+    if (length(holdouts[[side]]) == 0) integer() else check_counts(holdouts[[side]], "holdouts")
   })
   count <- length(sides$first) %/% length(attributes)
   most <- rep(lengths(attributes), each = count)
   if (any(lengths(sides) != length(most)) || any(unlist(sides) > most)) {
     abort("design", "`holdouts` must have a level of each attribute on each side.")
   }
-  lapply(sides, matrix, count)
+  dominant <- if (length(holdouts[["dominant"]]) > 0) check_counts(holdouts$dominant, "dominant", 0)
+  repeats <- check_count(holdouts[["repeats"]] %||% 0, "repeats", 0)
+  if (!length(dominant) %in% c(0, count) || any(dominant > 2) || repeats > min(block_sizes)) {
+    abort("design", "`holdouts` must name sides 0 to 2, and repeat no more than a block holds.")
+  }
+  c(
+    lapply(sides, matrix, count, length(attributes)),
+    if (any(dominant > 0)) list(dominant = dominant), if (repeats > 0) list(repeats = repeats)
+  )
 }
 
 count_holdouts <- function(d) {
-  NROW(d$holdouts$first)
+  length(check_kinds(d))
+}
+
+check_kinds <- function(d) {
+  sides <- d$holdouts$dominant %||% integer(NROW(d$holdouts$first))
+  c(c("holdout", "dominant")[1 + (sides > 0)], rep("repeat", d$holdouts$repeats %||% 0))
 }
 
 # The design as it is asked: each block followed by the holdouts.
@@ -61,13 +76,20 @@ with_holdouts_asked <- function(d) {
   count <- count_holdouts(d)
   if (count > 0) {
     blocks <- seq_along(d$block_sizes)
-    rows <- order(c(rep(blocks, d$block_sizes), rep(blocks, each = count)))
+    starts <- c(0L, cumsum(d$block_sizes))
+    rows <- unlist(lapply(blocks, function(block) {
+      own <- starts[block] + seq_len(d$block_sizes[block])
+      c(
+        own, nrow(d$first) + seq_len(nrow(d$holdouts$first)),
+        own[seq_len(d$holdouts$repeats %||% 0)]
+      )
+    }))
     for (side in c("first", "second")) {
-      d[[side]] <- rbind(
-        d[[side]], d$holdouts[[side]][rep(seq_len(count), length(blocks)), , drop = FALSE]
-      )[rows, , drop = FALSE]
+      d[[side]] <- rbind(d[[side]], d$holdouts[[side]])[rows, , drop = FALSE]
     }
     d$block_sizes <- d$block_sizes + count
+    d$restrictions <- check_restrictions(d$attributes)
+    d["holdouts"] <- list(NULL)
   }
   d
 }
@@ -82,5 +104,5 @@ saved_source <- function(source) {
 }
 
 saved_holdouts <- function(holdouts) {
-  if (!is.null(holdouts)) lapply(holdouts, as.double)
+  if (!is.null(holdouts)) lapply(Filter(length, holdouts), as.double)
 }

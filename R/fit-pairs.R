@@ -26,15 +26,16 @@
 #' @export
 fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric = NULL,
                       position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
-                      encoding = NULL) {
+                      encoding = NULL, checks = FALSE) {
   d <- check_design(d)
   check_required("responses")
   model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
   position <- if (missing(position)) model$position else check_flag(position, "position")
   if (!is.null(response)) response <- check_response(response)
   answers <- read_responses(
-    responses, d, response, neither, model, mget(c("alternatives", "encoding"))
+    responses, d, response, neither, model, mget(c("alternatives", "encoding", "checks"))
   )
+  d <- answers$design
   model <- for_response(model, answers$response, model$neither && isTRUE(answers$neither), position)
   fit <- if (answers$response == "rating") {
     fit_ratings(coded_differences(d, model), answers)

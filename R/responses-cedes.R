@@ -131,7 +131,7 @@ cedes_dataset <- function(d, responses, neither = NULL, numeric = NULL, model = 
   check_required("responses")
   model <- study_model(d, model, "dummy", numeric)
   answers <- read_responses(
-    responses, d, "choice", neither, model, mget(c("alternatives", "encoding"))
+    responses, d, "choice", neither, model, c(mget(c("alternatives", "encoding")), checks = FALSE)
   )
   columns <- coded_columns(d, model)
   names(columns) <- cedes_names(model)[names(columns)]

@@ -2,7 +2,8 @@
 # the respondent saw its sides `swapped`.
 asked_questions <- function(shape, id, d) {
   orders <- d$source$orders
-  person <- if (!is.null(orders)) match(text_cells(id), orders$id)
+  is_from_form <- !is.na(column_at(shape$sheet, "sides_swapped"))
+  person <- if (!is.null(orders) && !is_from_form) match(text_cells(id), orders$id)
   if (all(is.na(person)) || !is.null(shape[["block"]])) {
     block <- shape[["block"]] %||% given_blocks(shape$sheet, shape$block_column, d)[shape$row]
     return(list(block = block, question = shape$question))
@@ -25,6 +26,12 @@ asked_questions <- function(shape, id, d) {
   at <- ifelse(shape$question <= sizes[person], c(0L, cumsum(sizes))[person] + shape$question, NA)
   question <- ifelse(is.na(at), shape$question, orders$question[at])
   list(block = orders$block[person], question = question, swapped = orders$swapped[at] %in% TRUE)
+}
+
+# Our form saves answers in the design's own terms, and marks those whose sides it swapped.
+swapped_by_form <- function(sheet) {
+  at <- column_at(sheet, "sides_swapped")
+  if (is.na(at)) logical(length(sheet$rows)) else text_cells(sheet$columns[[at]]) %in% "1"
 }
 
 # The block of each row, by its number or by the name that it had before the design was imported.

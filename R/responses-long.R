@@ -5,7 +5,8 @@
 #'
 #' @section Responses:
 #' A data frame, or a text or `.xlsx` file as described in [read_design()], perhaps in a zip
-#' archive, in one of these shapes:
+#' archive. Several files with the same columns, such as the form of [write_questionnaire()] saves,
+#' are read as one. The shape is one of these:
 #'
 #' * Long: `id`, `block`, `question`, and `choice` (1 or 2) or `rating` (higher favours the first
 #'   alternative).
@@ -19,7 +20,7 @@
 #' A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
 #' `alternatives`. The case of a header does not matter, and a design with one block needs no
 #' `block`. A respondent may answer several blocks. Skipped questions (empty or `NA`) and answers to
-#' holdouts are left out, with a count. Anything else that does not fit the design is an error that
+#' checks are left out, with a count. Anything else that does not fit the design is an error that
 #' names the row.
 #'
 #' @param d The design that was fielded.
@@ -36,6 +37,7 @@
 #' @param model A [pair_model()]. By default the design's own.
 #' @param alternatives The labels that the questionnaire gave the two alternatives and any third, if
 #'   the answers are in those words.
+#' @param checks Whether to use the answers to the questions of [add_checks()] too.
 #' @param syntactic `TRUE` gives the form that logitr and mlogit's `rpar` need: names and levels
 #'   that are valid in R, `choice` as 0 or 1, and `id` counted from 1. The ids that were given move
 #'   to a last column, `respondent`.
@@ -58,14 +60,16 @@
 #' if (require("survival")) clogit(choice ~ price + brand + strata(chid), long)
 #' @export
 choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor",
-                        model = NULL, alternatives = NULL, encoding = NULL, syntactic = FALSE) {
+                        model = NULL, alternatives = NULL, encoding = NULL, syntactic = FALSE,
+                        checks = FALSE) {
   d <- check_design(d)
   check_required("responses")
   coding <- check_coding(coding, "factor")
   model <- study_model(d, model, if (coding != "factor") coding, numeric)
   answers <- read_responses(
-    responses, d, "choice", neither, model, mget(c("alternatives", "encoding"))
+    responses, d, "choice", neither, model, mget(c("alternatives", "encoding", "checks"))
   )
+  d <- answers$design
   columns <- if (coding == "factor") factor_columns(d, model) else coded_columns(d, model)
   table <- alternative_rows(d, answers, columns, third_name(model) %||% "neither")
   if (check_flag(syntactic, "syntactic")) syntactic_table(table, length(columns)) else table

@@ -1,6 +1,6 @@
 # The exports of survey platforms. Each gives the shape of `answer_shape()`.
 
-qualtrics_pattern <- "^b([0-9]{1,6})_q([0-9]{1,6})$"
+qualtrics_pattern <- "^b([0-9]{1,6})_q([0-9]{1,6})(_of[0-9]{1,2})?$"
 sawtooth_pattern <- "^(.+)_(random|fixed)([0-9]{1,6})$"
 
 is_qualtrics_export <- function(names) {
@@ -11,8 +11,8 @@ is_sawtooth_export <- function(names) {
   "sys_respnum" %in% tolower(names) && any(grepl(sawtooth_pattern, tolower(names)))
 }
 
-# A survey from `write_questionnaire()` has a column such as B2_Q5 for each question. A respondent's
-# blocks are those in which they answered anything.
+# A survey from `write_questionnaire()` has a column such as B2_Q5 for each question, or B2_Q5_of7
+# for a scale of 7 points. A respondent's blocks are those in which they answered anything.
 qualtrics_answers <- function(sheet, d) {
   names <- tolower(names(sheet$columns))
   used <- grep(qualtrics_pattern, names)
@@ -26,8 +26,11 @@ qualtrics_answers <- function(sheet, d) {
       ", which the design lacks."
     )
   }
+  scale <- unique(sub(qualtrics_pattern, "\\3", names[used]))
+  if (length(scale) > 1) abort("responses", sheet$source, " mixes different kinds of question.")
   for (asked in unique(block)) {
-    lapply(sprintf("b%d_q%d", asked, seq_len(d$block_sizes[asked])), required_column, sheet = sheet)
+    wanted <- sprintf("b%d_q%d%s", asked, seq_len(d$block_sizes[asked]), scale)
+    lapply(wanted, required_column, sheet = sheet)
   }
   id <- if (is.na(column_at(sheet, "responseid"))) "id" else "responseid"
   sheet <- without_trial_runs(without_qualtrics_headings(sheet, used))
@@ -37,11 +40,26 @@ qualtrics_answers <- function(sheet, d) {
   is_taken <- t(
     rowsum(t(!is_blank_cell(cells)) + 0, block) > 0
   )[, match(block, sort(unique(block))), drop = FALSE]
+  rows <- row(cells)[is_taken]
   list(
-    sheet = sheet, id = id, row = row(cells)[is_taken], block = block[col(cells)[is_taken]],
-    question = question[col(cells)[is_taken]], cells = list(unknown = cells[is_taken]),
+    sheet = sheet, id = id, row = rows, block = block[col(cells)[is_taken]],
+    question = question[col(cells)[is_taken]],
+    cells = if (nzchar(scale)) {
+      list(rating = centred_points(sheet, cells[is_taken], rows, as.integer(substring(scale, 4))))
+    } else {
+      list(unknown = cells[is_taken])
+    },
     used = c(used, column_at(sheet, id)), is_wide = TRUE
   )
+}
+
+# An export holds a scale's point as its number, or as its label, which starts with that number.
+centred_points <- function(sheet, cells, rows, n_points) {
+  points <- match(sub("^([0-9]+):.*$", "\\1", cells), seq_len(n_points))
+  refuse_rows(sheet, is.na(points) & !is_blank_cell(cells), rows = rows, function(at) {
+    paste0("the rating is ", quoted(cells[at]), ", not a point from 1 to ", n_points)
+  })
+  scale_values(n_points)[points]
 }
 
 # Under the header stand the question texts and, but for Excel, their import IDs.
@@ -87,8 +105,11 @@ sawtooth_answers <- function(sheet, d) {
   }
   version <- paste0("sys_cbcversion_", part("\\1")[1])
   is_random <- part("\\2") == "random"
-  if (!all(is_random)) inform("holdouts", "Set aside ", counted(sum(!is_random), "fixed task"), ".")
-  shape <- question_columns(sheet, used[is_random], as.integer(part("\\3"))[is_random], d)
+  number <- as.integer(part("\\3"))
+  is_known <- is_random | number <= NROW(d$holdouts$first) & length(unique(d$block_sizes)) == 1
+  if (!all(is_known)) inform("holdouts", "Set aside ", counted(sum(!is_known), "fixed task"), ".")
+  question <- number + max(d$block_sizes) * !is_random
+  shape <- question_columns(sheet, used[is_known], question[is_known], d)
   shape$used <- c(used, column_at(sheet, c("sys_respnum", version)))
   c(shape, list(id = "sys_respnum", block_column = version))
 }

@@ -1,11 +1,10 @@
 # Answers of any shape, checked against the design and sorted by respondent and question.
 # Gives `id`, `pair`, `value` and `others` for each, the kind of `response`, and `neither`.
-# `reading` holds the user's `alternatives` and `encoding`.
+# `reading` holds the user's `alternatives`, `encoding` and `checks`. The pairs are those of the
+# `design` that is given back, which with `checks` includes the check questions.
 read_responses <- function(responses, d, response, neither, model, reading) {
   neither <- offers_third(responses, neither, model)
-  shape <- answer_shape(
-    as_sheet(responses, "responses", "responses", is_response_header, reading$encoding), d
-  )
+  shape <- answer_shape(response_sheet(responses, reading$encoding), d)
   sheet <- shape$sheet
   row <- shape$row
   check_limit(length(row), "answers")
@@ -14,6 +13,8 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   cells <- shape$cells[[response]] %||% shape$cells$unknown
   id <- respondent_ids(sheet, shape$id)
   asked <- asked_questions(shape, id, d)
+  has_checks <- check_flag(reading$checks, "checks") && count_holdouts(d) > 0
+  if (has_checks) d <- with_holdouts_asked(d)
   is_blank <- is_blank_cell(cells)
   is_asked <- within_blocks(shape, asked, is_blank, d)
   respondent <- match(id, unique(id))[row]
@@ -25,7 +26,7 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   values <- parse_answers(sheet, cells[kept], row[kept], response, neither)
   if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped[kept], response)
   pair <- pair_number(d, asked$block[kept], asked$question[kept])
-  if (!shape$is_wide) check_pair_column(sheet, pair, row[kept])
+  if (!shape$is_wide && !has_checks) check_pair_column(sheet, pair, row[kept])
   others <- sheet$columns[setdiff(seq_along(sheet$columns), shape$used)]
   # A platform's own questions must not be taken for ours.
   clashes <- grepl(question_pattern, tolower(names(others))) |
@@ -34,10 +35,29 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   c(values, list(
     id = id[row[kept]],
     pair = pair,
-    swapped = (asked$swapped %||% logical(length(row)))[kept],
+    design = d,
+    swapped = (asked$swapped %||% swapped_by_form(sheet)[row])[kept],
     others = lapply(others, function(column) typed(sheet, column)[row[kept]]),
     response = response
   ))
+}
+
+# Several files, such as the form saves for each respondent, are read as one table.
+response_sheet <- function(responses, encoding) {
+  read <- function(x) as_sheet(x, "responses", "responses", is_response_header, encoding)
+  if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
+    return(read(responses))
+  }
+  sheets <- lapply(responses, read)
+  layout <- function(sheet) list(names(sheet$columns), sheet$delimiter)
+  for (sheet in sheets) {
+    if (!identical(layout(sheet), layout(sheets[[1]]))) {
+      abort("responses", sheet$source, " and ", sheets[[1]]$source, " have different columns.")
+    }
+  }
+  columns <- do.call(Map, c(list(c), lapply(sheets, `[[`, "columns")))
+  source <- paste("the", length(sheets), "files joined")
+  new_sheet(columns, seq_along(columns[[1]]), source, "responses", sheets[[1]]$delimiter)
 }
 
 offers_third <- function(responses, neither, model) {
@@ -90,7 +110,7 @@ within_blocks <- function(shape, asked, is_blank, d) {
   })
   held_out <- sum(asked$question > sizes & !is_blank)
   if (held_out > 0) {
-    inform("holdouts", "Set aside ", counted(held_out, "answer"), " to holdout questions.")
+    inform("holdouts", "Set aside ", counted(held_out, "answer"), " to holdout or check questions.")
   }
   asked$question <= sizes
 }

@@ -44,7 +44,7 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
                                  response = "choice", respondent_sd = 0, respondent_effects = NULL,
                                  sigma = 1, neither = NULL, coding = "effects", numeric = NULL,
                                  ..., model = NULL, taste_sd = NULL) {
-  d <- check_design(object, "object")
+  d <- with_holdouts_asked(check_design(object, "object"))
   check_no_dots(...)
   if (missing(response)) response <- stated_response(d, model)
   model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)

@@ -3,7 +3,7 @@ question_pattern <- "^(q|qes|question|x)?[ ._]?([0-9]{1,6})$"
 
 response_kind <- function(shape, wanted) {
   offered <- names(shape$cells)
-  if (shape$is_wide) {
+  if ("unknown" %in% offered) {
     return(wanted %||% guessed_kind(shape$cells$unknown))
   }
   if (is.null(wanted) && length(offered) > 1) {
@@ -68,4 +68,9 @@ parse_answers <- function(sheet, cells, rows, response, neither) {
     "it is not clear what 0 means. Code the alternatives 1 and 2, neither as 3, and skips as blank"
   })
   list(value = ifelse(codes %in% 1:2, codes, 3L), neither = neither %||% any(codes == 4))
+}
+
+# The rating that each point of a scale stands for, from the first alternative's end.
+scale_values <- function(n_points) {
+  (n_points + 1) / 2 - seq_len(n_points)
 }

@@ -13,7 +13,8 @@ choice_data(
   model = NULL,
   alternatives = NULL,
   encoding = NULL,
-  syntactic = FALSE
+  syntactic = FALSE,
+  checks = FALSE
 )
 }
 \arguments{
@@ -44,6 +45,8 @@ Windows-1252 are told apart, and others are refused where they can be told from 
 \item{syntactic}{\code{TRUE} gives the form that logitr and mlogit's \code{rpar} need: names and levels
 that are valid in R, \code{choice} as 0 or 1, and \code{id} counted from 1. The ids that were given move
 to a last column, \code{respondent}.}
+
+\item{checks}{Whether to use the answers to the questions of \code{\link[=add_checks]{add_checks()}} too.}
 }
 \value{
 A data frame with a row per alternative of each answered question, and the columns
@@ -62,7 +65,8 @@ The result goes straight into \code{dfidx::dfidx(x, idx = list(c("chid", "id"), 
 \section{Responses}{
 
 A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, perhaps in a zip
-archive, in one of these shapes:
+archive. Several files with the same columns, such as the form of \code{\link[=write_questionnaire]{write_questionnaire()}} saves,
+are read as one. The shape is one of these:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first
 alternative).
@@ -77,7 +81,7 @@ Previews, tests and spam are set aside with a count, and -99 is a skipped questi
 A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
 \code{alternatives}. The case of a header does not matter, and a design with one block needs no
 \code{block}. A respondent may answer several blocks. Skipped questions (empty or \code{NA}) and answers to
-holdouts are left out, with a count. Anything else that does not fit the design is an error that
+checks are left out, with a count. Anything else that does not fit the design is an error that
 names the row.
 }
 

@@ -14,7 +14,8 @@ fit_pairs(
   neither = NULL,
   model = NULL,
   alternatives = NULL,
-  encoding = NULL
+  encoding = NULL,
+  checks = FALSE
 )
 }
 \arguments{
@@ -45,6 +46,8 @@ the answers are in those words.}
 
 \item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
 Windows-1252 are told apart, and others are refused where they can be told from those.}
+
+\item{checks}{Whether to use the answers to the questions of \code{\link[=add_checks]{add_checks()}} too.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}}.
@@ -59,7 +62,8 @@ design's model. If that has an opt-out or a status quo, the logit has three alte
 \section{Responses}{
 
 A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, perhaps in a zip
-archive, in one of these shapes:
+archive. Several files with the same columns, such as the form of \code{\link[=write_questionnaire]{write_questionnaire()}} saves,
+are read as one. The shape is one of these:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first
 alternative).
@@ -74,7 +78,7 @@ Previews, tests and spam are set aside with a count, and -99 is a skipped questi
 A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
 \code{alternatives}. The case of a header does not matter, and a design with one block needs no
 \code{block}. A respondent may answer several blocks. Skipped questions (empty or \code{NA}) and answers to
-holdouts are left out, with a count. Anything else that does not fit the design is an error that
+checks are left out, with a count. Anything else that does not fit the design is an error that
 names the row.
 }
 

@@ -83,9 +83,8 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \item \code{method}, the construction, or \code{"lift"}, \code{"stack"} or \code{"search"}; \code{criterion} and \code{seed};
 \item \code{restrictions}, and \code{unrestricted_value}, the best value found without them;
 \item \code{shuffle}, see \code{\link[=shuffle_design]{shuffle_design()}}; \code{model}, checked against the attributes;
-\item \code{source}, an imported design's own names for its blocks and each respondent's order;
-\code{holdouts}, pairs that every block is asked last and that fits leave out; and \code{version},
-that of this layout.
+\item \code{source}, an imported design's own names for its blocks and each respondent's order, see
+\code{\link[=order_questions]{order_questions()}}; \code{holdouts}, see \code{\link[=add_checks]{add_checks()}}; and \code{version}, that of this layout.
 }
 }
 \description{

@@ -129,7 +129,8 @@ test_that("planned power is within 0.03 of simulation, with and without an opt-o
   with_opt_out <- as_pair_design(d, model = pair_model(neither = TRUE))
   for (case in list(list(d, NULL), list(d, 0.5), list(with_opt_out, 0.5))) {
     planned <- design_power(case[[1]], truth, 60, neither = case[[2]])$power
-    found <- sapply(simulate(case[[1]], 1200, 1, truth, 60, neither = case[[2]]), function(answers) {
+    studies <- simulate(case[[1]], 1200, 1, truth, 60, neither = case[[2]])
+    found <- sapply(studies, function(answers) {
       fit <- suppressMessages(fit_pairs(case[[1]], answers))
       abs(coef(fit)) > qnorm(0.975) * sqrt(diag(vcov(fit)))
     })
