@@ -12,11 +12,12 @@ escaped <- function(text) {
   text
 }
 
-# For each question, a line per attribute. `row` and `cell` are `sprintf()` forms.
+# For each question, a line per attribute. `cell` is an `sprintf()` form, and `row()` gives the form
+# of an attribute's line.
 attribute_lines <- function(survey, row, cell, separator) {
   lines <- lapply(seq_along(survey$names), function(index) {
     cells <- lapply(survey$profiles, function(profile) sprintf(cell, profile[[index]]))
-    sprintf(row, survey$names[index], do.call(paste0, cells))
+    sprintf(row(index), survey$names[index], do.call(paste0, cells))
   })
   do.call(paste, c(lines, sep = separator))
 }
@@ -27,64 +28,71 @@ column_headings <- function(survey, cell) {
 
 # What stands before the first question of each block.
 block_headings <- function(survey, form) {
-  ifelse(survey$question == 1, sprintf(form, survey$block), "")
+  ifelse(survey$question == 1, sprintf(form, survey$heading), "")
 }
 
 markdown_lines <- function(survey) {
+  # A long rule makes pandoc spread the columns over the page.
+  rule <- strrep("-", 24)
   paste0(
-    block_headings(survey, "### Block %d\n\n"),
-    "**Question ", survey$question, ".** ", survey$prompt, "\n\n",
-    "| |", column_headings(survey, " %s |"), "\n|:---|", strrep(":---:|", length(survey$profiles)),
-    "\n",
-    attribute_lines(survey, "| %s |%s", " %s |", "\n"), "\n\n",
+    block_headings(survey, "### %s\n\n"),
+    "**", survey$words$question, " ", survey$question, ".** ", survey$prompt, "\n\n",
+    "| |", column_headings(survey, " %s |"), "\n|:", rule, "|",
+    strrep(paste0(":", rule, ":|"), length(survey$profiles)), "\n",
+    attribute_lines(survey, function(index) "| %s |%s", " %s |", "\n"), "\n\n",
     answer_boxes(survey), "\n"
   )
 }
 
 answer_boxes <- function(survey) {
-  paste("&#9744;", survey$answers, collapse = " &emsp; ")
+  labels <- if (is.null(survey$scale)) {
+    survey$answers
+  } else {
+    paste0(survey$scale, " (", as_labels(scale_values(length(survey$scale))), ")")
+  }
+  paste("&#9744;", labels, collapse = " &emsp; ")
 }
 
+# The styles are inline, as a survey platform or a report has style sheets of its own.
 html_tables <- function(survey) {
+  cell <- function(tag, scope = "") {
+    style <- "border:1px solid #767676;padding:0.4em;text-align:center;overflow-wrap:anywhere"
+    paste0("<", tag, scope, " style=\"", style, "\">%s</", tag, ">")
+  }
+  row <- function(index) {
+    shade <- ifelse(survey$is_shaded[, index], " style=\"background:#e2e2e2\"", "")
+    paste0("<tr", shade, ">", cell("th", " scope=\"row\""), "%s</tr>")
+  }
   paste0(
-    "<table><tr><td></td>", column_headings(survey, "<th scope=\"col\">%s</th>"), "</tr>",
-    attribute_lines(survey, "<tr><th scope=\"row\">%s</th>%s</tr>", "<td>%s</td>", ""),
-    "</table>"
+    "<table style=\"border-collapse:collapse;table-layout:fixed;width:100%\"><tr><td></td>",
+    column_headings(survey, cell("th", " scope=\"col\"")), "</tr>",
+    attribute_lines(survey, row, cell("td"), ""), "</table>"
+  )
+}
+
+html_questions <- function(survey) {
+  paste0(
+    "<div class=\"pairblock-question\" style=\"break-inside:avoid;margin-bottom:2em\">\n",
+    "<p><strong>", survey$words$question, " ", survey$question, ".</strong> ", survey$prompt,
+    "</p>\n", html_tables(survey), "\n<p>", answer_boxes(survey), "</p>\n</div>"
   )
 }
 
 html_lines <- function(survey) {
-  paste0(
-    block_headings(survey, "<h3>Block %d</h3>\n"),
-    "<div class=\"pairblock-question\">\n",
-    "<p><strong>Question ", survey$question, ".</strong> ", survey$prompt, "</p>\n",
-    html_tables(survey), "\n<p>", answer_boxes(survey), "</p>\n</div>"
-  )
+  paste0(block_headings(survey, "<h3>%s</h3>\n"), html_questions(survey))
 }
 
-html_page <- function(body) {
-  c(
-    "<!DOCTYPE html>",
-    "<html lang=\"en\"><head><meta charset=\"utf-8\"><title>Questionnaire</title>",
-    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><style>",
-    "body { font-family: sans-serif; max-width: 42em; margin: 2em auto; padding: 0 1em; }",
-    "table { border-collapse: collapse; width: 100%; table-layout: fixed; }",
-    "th, td { border: 1px solid #999; padding: 0.4em; text-align: center; }",
-    ".pairblock-question { break-inside: avoid; margin-bottom: 2em; }",
-    "div + h3 { break-before: page; }",
-    "</style></head><body>",
-    body,
-    "</body></html>"
-  )
-}
-
+# A scale's points carry their numbers, and its IDs their count, so that any export can be read.
 qualtrics_lines <- function(survey) {
-  choices <- paste0("[[Choice:", seq_along(survey$answers), "]]\n", survey$answers, collapse = "\n")
+  n_points <- length(survey$scale)
+  labels <- if (n_points > 0) paste0(seq_len(n_points), ": ", survey$scale) else survey$answers
+  choices <- paste0("[[Choice:", seq_along(labels), "]]\n", labels, collapse = "\n")
   is_last <- c(survey$question[-1] == 1, TRUE)
   c("[[AdvancedFormat]]\n", paste0(
-    block_headings(survey, "[[Block:Block %d]]\n\n"),
+    block_headings(survey, "[[Block:%s]]\n\n"),
     "[[Question:MC:SingleAnswer:Vertical]]\n",
-    "[[ID:B", survey$block, "_Q", survey$question, "]]\n",
+    "[[ID:B", survey$block, "_Q", survey$question, if (n_points > 0) paste0("_of", n_points),
+    "]]\n",
     "<p>", survey$prompt, "</p>", html_tables(survey), "\n",
     "[[AdvancedChoices]]\n", choices, "\n",
     ifelse(is_last, "", "\n[[PageBreak]]\n")
@@ -98,6 +106,9 @@ sawtooth_lines <- function(d, blocks) {
       "sawtooth",
       "Sawtooth needs versions of equal size that count from 1, and may refuse this file."
     )
+  }
+  if (!is.null(d$holdouts$repeats)) {
+    abort("argument", "Sawtooth's fixed tasks cannot repeat a question. Leave `repeats` out.")
   }
   keys <- pair_keys(d)
   asked <- which(keys$block %in% blocks)

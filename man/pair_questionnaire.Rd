@@ -11,7 +11,11 @@ pair_questionnaire(
   prompt = "Which would you choose?",
   alternatives = c("Option 1", "Option 2"),
   neither = NULL,
-  blocks = NULL
+  blocks = NULL,
+  scale = NULL,
+  shade_overlap = FALSE,
+  respondents = NULL,
+  words = NULL
 )
 
 write_questionnaire(
@@ -21,7 +25,12 @@ write_questionnaire(
   prompt = "Which would you choose?",
   alternatives = c("Option 1", "Option 2"),
   neither = NULL,
-  blocks = NULL
+  blocks = NULL,
+  scale = NULL,
+  shade_overlap = FALSE,
+  respondents = NULL,
+  words = NULL,
+  shuffle = FALSE
 )
 }
 \arguments{
@@ -38,7 +47,25 @@ if the design's model has it: "Neither", or "Status quo", which also gets a colu
 
 \item{blocks}{The blocks to include. By default all.}
 
+\item{scale}{For ratings instead of choices: 3, 4, 5, 6 or 7 points, or the labels of 3 to 21
+points, from the strongest preference for the first alternative to that for the second. The
+points stand for equal steps around 0, so 5 points are the ratings 2, 1, 0, -1 and -2. Paper
+formats print these numbers.}
+
+\item{shade_overlap}{Whether to shade the rows in which the two alternatives are the same. It
+needs HTML or Qualtrics.}
+
+\item{respondents}{Ids from \code{\link[=order_questions]{order_questions()}}, to give each of them a sheet in their own order.}
+
+\item{words}{Your own wording or language, as a named vector with any of \code{block}, \code{respondent},
+\code{question} and, for the form, \code{title}, \code{code}, \code{start}, \code{save}, \code{saved} and \code{language} (such as
+\code{"de"}).}
+
 \item{file}{A file name.}
+
+\item{shuffle}{Whether the form gives each respondent the questions in a random order, and half
+of them all sides swapped, as \code{\link[=order_questions]{order_questions()}} does. The file that it saves is in the
+design's own terms, and records what was seen in \code{shown_as} and \code{sides_swapped}.}
 }
 \value{
 \code{pair_questionnaire()} returns one string that prints as it is.
@@ -53,17 +80,26 @@ survey platform. Both warn if a block shows a pair twice. Labels always stay pla
 \tabular{lll}{
    \code{format} \tab Extension \tab What it is \cr
    \code{"markdown"} \tab \code{.md} \tab a table for each question \cr
-   \code{"html"} \tab \code{.html} \tab the same as a web page \cr
+   \code{"html"} \tab \code{.html} \tab a form that needs no server \cr
    \code{"qualtrics"} \tab \code{.txt} \tab Qualtrics' advanced text format, with IDs such as \code{B1_Q2} \cr
-   \code{"sawtooth"} \tab \code{.csv} \tab Sawtooth's version, task, concept and level numbers \cr
+   \code{"sawtooth"} \tab \code{.csv} \tab Sawtooth's version, task, concept and level numbers; choices only \cr
 }
 
 
 The platform formats follow the vendors' public samples, and have not been tried on a live
 platform. In Qualtrics, set up the random choice of one block after the import.
 }
+\section{The form}{
+
+The HTML file works from a disk or any web space. It asks for a respondent's code, shows one
+block at random, and saves the answers as a CSV file on the respondent's device. Give those files
+to \code{\link[=fit_pairs]{fit_pairs()}} together. A link such as \code{survey.html?block=2&id=P17} sets the block and the
+code. Printed before it is started, the page gives every block on pages of its own.
+}
+
 \examples{
 d <- pair_design(list(price = c("low", "high"), size = c("S", "M", "L")), 3, n_blocks = 2)
 pair_questionnaire(d, blocks = 1)
 write_questionnaire(d, tempfile(fileext = ".txt"), neither = "Neither")
+write_questionnaire(d, tempfile(fileext = ".html"), scale = 7, shuffle = TRUE)
 }

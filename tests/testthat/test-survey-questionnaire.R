@@ -73,3 +73,26 @@ test_that("a model's third alternative is offered, and a status quo gets its col
   expect_identical(lines[5], "| | Option 1 | Option 2 | As now |")
   expect_match(lines[7:9], "\\| (3|own|M) \\|$")
 })
+
+test_that("a Qualtrics scale reads back from numbers or labels, with the first side positive", {
+  d <- coffee_design(6)
+  lines <- readLines(write_questionnaire(d, withr::local_tempfile(fileext = ".txt"), scale = 5))
+  ids <- sub("..ID:(.*)..", "\\1", grep("[[ID:", lines, fixed = TRUE, value = TRUE))
+  labels <- lines[grep("[[Choice:", lines, fixed = TRUE)[1:5] + 1]
+  expect_identical(labels[1], "1: Strongly prefer Option 1")
+  points <- withr::with_seed(1, matrix(sample(5, 60, TRUE), 10, dimnames = list(NULL, ids)))
+  long <- data.frame(id = c(row(points)), question = c(col(points)), rating = 3 - c(points))
+  for (cells in list(points, replace(points, TRUE, labels[points]))) {
+    export <- data.frame(ResponseId = paste0("R_", 1:10), cells)
+    expect_equal(fitted(fit_pairs(d, export)), fitted(fit_pairs(d, long)))
+  }
+  expect_match(pair_questionnaire(d, scale = 4), "Strongly prefer Option 2 (-1.5)", fixed = TRUE)
+  expect_refusal(write_questionnaire(d, tempfile(fileext = ".csv"), scale = 5), "argument", "scale")
+})
+
+test_that("the advice on repeats can be followed", {
+  folded <- pair_design(6, c(4, 4, 4, 4, 4, 6), method = 11)
+  expect_match(paste(trimws(capture.output(folded)), collapse = " "), "FALSE` without a `method`")
+  followed <- quick_design(6, folded$block_sizes, allow_repeats = FALSE)
+  expect_identical(plain_repeats(followed), 0L)
+})
