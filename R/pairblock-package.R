@@ -2,7 +2,8 @@
 #' [pair_model()] states a model, [pair_design()] builds a design, [d_error()] and
 #' [design_efficiency()] say how good it is,
 #' [write_questionnaire()] puts it out, and [fit_pairs()] or [choice_data()] take the answers.
-#' `vignette("pairblock")` runs one study from start to end.
+#' `vignette("pairblock")` runs a choice study from start to end, `vignette("ratings")` one with
+#' ratings, and `vignette("importing")` one with another tool's design.
 #'
 #' @section Options:
 #' * `pairblock.threads`: how many threads a search uses; 2 unless set. It changes the speed and

@@ -13,7 +13,8 @@ Chooses which pairs of product profiles each respondent compares. Builds D-, A- 
 \code{\link[=pair_model]{pair_model()}} states a model, \code{\link[=pair_design]{pair_design()}} builds a design, \code{\link[=d_error]{d_error()}} and
 \code{\link[=design_efficiency]{design_efficiency()}} say how good it is,
 \code{\link[=write_questionnaire]{write_questionnaire()}} puts it out, and \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}} take the answers.
-\code{vignette("pairblock")} runs one study from start to end.
+\code{vignette("pairblock")} runs a choice study from start to end, \code{vignette("ratings")} one with
+ratings, and \code{vignette("importing")} one with another tool's design.
 }
 
 \section{Options}{
