@@ -64,7 +64,8 @@
 #' @return A `pair_design`: a plain list that `saveRDS()` can store, with
 #'   * `attributes`, the named list of level labels, and `block_sizes`;
 #'   * `first` and `second`, the level numbers of the two alternatives, a row per pair;
-#'   * `method`, the construction, or `"lift"`, `"stack"` or `"search"`; `criterion` and `seed`;
+#'   * `method`, the construction, `"search"`, or for smaller designs joined `"lift"` or `"stack"`;
+#'     `criterion` and `seed`;
 #'   * `restrictions`, and `unrestricted_value`, the best value found without them;
 #'   * `shuffle`, see [shuffle_design()]; `model`, checked against the attributes;
 #'   * `source`, an imported design's own names for its blocks and each respondent's order, see

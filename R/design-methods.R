@@ -1,7 +1,7 @@
 #' The constructions, and which of them fit
 #'
-#' Tries every exact construction on a class: the 27 methods of Nyarko (2019), which are for two
-#' levels, and three more.
+#' Tries every exact construction on the attributes and blocks: the 27 methods of Nyarko (2019),
+#' which are for two levels, and three more.
 #'
 #' * `"orthogonal"`: two levels, with blocks orthogonal to the effects (Singh, Das and Chai 2015).
 #' * `"layout"`: a Hadamard matrix times a balanced list of level pairs for each attribute
@@ -17,7 +17,7 @@
 #'   * `method`, as [pair_design()] takes it, and `fits`;
 #'   * `D`, `A` and `E`, the values of its design, as in [design_efficiency()];
 #'   * `claim`, the optimality that the report claims, which pairblock does not rely on;
-#'   * `claim_refuted`, whether a counter-example to that claim is known for some class;
+#'   * `claim_refuted`, whether a counter-example to that claim is known for some size;
 #'   * `reason`, the condition that fails, if it does not fit.
 #' @references
 #' Graßhoff, U., Großmann, H., Holling, H. and Schwabe, R. (2004). Optimal designs for main effects

@@ -4,7 +4,7 @@ recorded <- read_targets("peers.csv")
 best <- stats::aggregate(D ~ K + block_sizes, recorded, max)
 ours <- mapply(function(k, sizes) d_of(pair_design(k, numbers_in(sizes))), best$K, best$block_sizes)
 show_line(
-  "D is at least that of the best recorded peer in %d of %d classes.",
+  "D is at least that of the best recorded peer in %d of %d problems.",
   sum(ours >= best$D - 5e-5), nrow(best)
 )
 
@@ -30,7 +30,7 @@ race <- function(k, size, blocks) {
     K = k, blocks = paste(blocks, "of", size), `AlgDesign D` = their_d, D = d_of(default$value),
     `AlgDesign (s)` = round(theirs$seconds, 2),
     faster = theirs$seconds / default$seconds,
-    sooner = theirs$seconds / median_seconds(function() pair_design(k, sizes, target = their_d)),
+    `to match` = theirs$seconds / median_seconds(\() pair_design(k, sizes, target = their_d)),
     check.names = FALSE
   )
 }
@@ -42,11 +42,14 @@ if (requireNamespace("AlgDesign", quietly = TRUE)) {
     size = c(5, 11, 13, 7, 7, 9, 6, 7, 10, 9),
     blocks = c(5, 6, 7, 7, 10, 12, 7, 7, 20, 15)
   ))
-  ratios <- c("faster", "sooner")
+  ratios <- c("faster", "to match")
   means <- vapply(races[ratios], geometric_mean, 0)
   races[ratios] <- signif(races[ratios], 2)
   show_table(races)
-  show_line("Geometric means: %.1f times faster, %.0f times sooner.", means[1], means[2])
+  show_line(
+    "In the geometric mean it is %.1f times as fast, and %.0f times as fast to match AlgDesign's D.",
+    means[1], means[2]
+  )
 } else {
   show_line("AlgDesign is not installed, so the side-by-side run was left out.")
 }
