@@ -47,7 +47,7 @@ if (requireNamespace("AlgDesign", quietly = TRUE)) {
   races[ratios] <- signif(races[ratios], 2)
   show_table(races)
   show_line(
-    "In the geometric mean it is %.1f times as fast, and %.0f times as fast to match AlgDesign's D.",
+    "In the geometric mean it is %.1f times as fast, and %.0f times as fast to match its D.",
     means[1], means[2]
   )
 } else {
