@@ -30,6 +30,9 @@ block_design <- function(x, block_sizes = NULL, n_blocks = NULL, criterion = "D"
     block_sizes <- n_pairs %/% n_blocks + (seq_len(n_blocks) <= n_pairs %% n_blocks)
   }
   d$block_sizes <- check_cut(block_sizes, n_pairs, n_blocks)
+  if (min(d$block_sizes) < (d$holdouts$repeats %||% 0)) {
+    abort("design", "The new blocks are too small for the questions that `add_checks()` repeats.")
+  }
   settings <- search_settings(criterion, seed, effort, d$model)
   if (d$restrictions$complete_blocks) {
     inform("balance", "The new blocks need not show every level, as `balance` made the old ones.")

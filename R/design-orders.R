@@ -8,7 +8,8 @@
 #' `write_questionnaire(shuffle = TRUE)` instead.
 #'
 #' @param d A design from [pair_design()].
-#' @param respondents The number of respondents, or their ids.
+#' @param respondents The number of respondents, or their ids. With the same `seed`, more can be
+#'   added at the end without changing the orders of the others.
 #' @param seed A whole number. `.Random.seed` is left alone.
 #'
 #' @return The design, with the orders in `source$orders`. Save it as JSON, for it is the key to the
@@ -28,10 +29,15 @@ order_questions <- function(d, respondents, seed = 1) {
   }
   block <- rep_len(seq_along(d$block_sizes), count)
   sizes <- d$block_sizes[block]
-  d$source$orders <- with_seed(check_seed(seed), list(
-    id = id, block = block, question = unlist(lapply(sizes, sample.int)),
-    swapped = rep(stats::runif(count) < 0.5 & has_free_sides(d), sizes)
-  ))
+  # Each respondent's draws come in turn, so more respondents at the end change no earlier one.
+  drawn <- with_seed(check_seed(seed), lapply(sizes, \(size) c(sample.int(2, 1), sample.int(size))))
+  earlier <- d$source$orders
+  d$source$orders <- list(
+    id = id, block = block, question = unlist(lapply(drawn, `[`, -1)),
+    swapped = rep(vapply(drawn, `[`, 0L, 1) == 2 & has_free_sides(d), sizes)
+  )
+  kept <- Map(utils::head, d$source$orders[names(earlier)], lengths(earlier))
+  if (!is.null(earlier) && !identical(kept, earlier)) warn_of_lost_orders()
   check_design(d)
 }
 

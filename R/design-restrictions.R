@@ -40,7 +40,7 @@ check_ordered <- function(ordered, attributes, numeric) {
     if (!is_directed) {
       return(seq_along(labels))
     }
-    values <- numeric[[name]] %||% as_numbers(labels)
+    values <- numeric[[name]] %||% label_numbers(labels)
     if (anyNA(values)) values <- seq_along(labels)
     is_rising <- check_choice(direction, "ordered", c("increasing", "decreasing")) == "increasing"
     rank(unname(if (is_rising) values else -values), ties.method = "min")

@@ -62,6 +62,12 @@ check_holdouts <- function(holdouts, attributes, block_sizes) {
   )
 }
 
+warn_of_lost_orders <- function() {
+  warn(
+    "orders", "The recorded orders are gone. Keep the earlier design for answers that follow them."
+  )
+}
+
 count_holdouts <- function(d) {
   length(check_kinds(d))
 }

@@ -81,9 +81,10 @@ coded_cells <- function(column, name, contrast, model) {
   levels <- match(cells, model$attributes[[name]])
   coded <- contrast[levels, , drop = FALSE]
   if (is_slope(contrast)) {
-    is_free <- (is.na(levels) | is.numeric(column)) & is.finite(as_numbers(cells)) &
+    numbers <- by_distinct(cells, \(cells) vapply(cells, in_same_unit, 0, name, model))
+    is_free <- (is.na(levels) | is.numeric(column)) & is.finite(numbers) &
       !(levels %in% 1 & name %in% names(model$nested))
-    coded[is_free, ] <- as_numbers(cells[is_free])
+    coded[is_free, ] <- numbers[is_free]
     levels[is_free] <- 2L
     if (any(coded < min(contrast) | coded > max(contrast), na.rm = TRUE)) {
       warn("extrapolation", quoted(name), " is outside the range that respondents saw.")
@@ -96,4 +97,10 @@ coded_cells <- function(column, name, contrast, model) {
     )
   }
   structure(coded, levels = levels)
+}
+
+# A plain number, or one that is written like the labels from which the slope's values were read.
+in_same_unit <- function(cell, name, model) {
+  numbers <- label_numbers(c(cell, model$attributes[[name]]))
+  if (identical(numbers[-1], unname(model$numeric[[name]]))) numbers[1] else as_numbers(cell)
 }

@@ -10,7 +10,8 @@
 #'
 #' @return A data frame with a row for each answer to a check, and the columns `id`, `block`,
 #'   `question`, `check` (`"holdout"`, `"dominant"` or `"repeat"`) and `passed`. The last is `NA`
-#'   for a repeat of a question that was skipped.
+#'   for a repeat of a question that was skipped, and for "neither" at a holdout if the model has
+#'   no opt-out.
 #' @examples
 #' d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)
 #' answers <- simulate(d, seed = 1, partworths = list(A1 = c(0, 1, 2)), n_respondents = 50)
@@ -42,7 +43,8 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
     ))
     chances <- choice_chances(alternative_regressors(answers$design, fit$model), fit$coefficients)
     likeliest <- max.col(chances, "first")[answers$pair[at]]
-    passed[kind == "holdout"] <- (side[at] == likeliest)[kind == "holdout"]
+    is_hit <- replace(side[at] == likeliest, side[at] > ncol(chances), NA)
+    passed[kind == "holdout"] <- is_hit[kind == "holdout"]
   }
   new_table(list(
     id = answers$id[at], block = keys$block[at], question = keys$question[at], check = kind,

@@ -2,9 +2,11 @@
 # the respondent saw its sides `swapped`.
 asked_questions <- function(shape, id, d) {
   orders <- d$source$orders
-  is_from_form <- !is.na(column_at(shape$sheet, "sides_swapped"))
-  person <- if (!is.null(orders) && !is_from_form) match(text_cells(id), orders$id)
-  if (all(is.na(person)) || !is.null(shape[["block"]])) {
+  # Our form and the survey platforms never follow the recorded orders.
+  is_on_screen <- !is.null(shape[["block"]]) || shape$id == "sys_respnum" ||
+    !is.na(column_at(shape$sheet, "sides_swapped"))
+  person <- if (!is.null(orders) && !is_on_screen) recorded_respondents(text_cells(id), orders$id)
+  if (all(is.na(person))) {
     block <- shape[["block"]] %||% given_blocks(shape$sheet, shape$block_column, d)[shape$row]
     return(list(block = block, question = shape$question))
   }
@@ -26,6 +28,22 @@ asked_questions <- function(shape, id, d) {
   at <- ifelse(shape$question <= sizes[person], c(0L, cumsum(sizes))[person] + shape$question, NA)
   question <- ifelse(is.na(at), shape$question, orders$question[at])
   list(block = orders$block[person], question = question, swapped = orders$swapped[at] %in% TRUE)
+}
+
+recorded_respondents <- function(id, recorded) {
+  person <- match(id, recorded)
+  numbers <- as_numbers(recorded)
+  # A spreadsheet or read.csv() turns "007" into 7.
+  if (anyNA(person) && !anyNA(numbers) && !anyDuplicated(numbers)) {
+    person <- match(as_numbers(id), numbers)
+  }
+  if (all(is.na(person)) && !all(startsWith(id, "simulated "))) {
+    warn(
+      "orders", "No `id` is among the design's recorded ones, ", quoted(recorded, 3), ", so the ",
+      "answers are taken to follow the design's own order and sides."
+    )
+  }
+  person
 }
 
 # Our form saves answers in the design's own terms, and marks those whose sides it swapped.

@@ -48,7 +48,11 @@ response_sheet <- function(responses, encoding) {
   if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
     return(read(responses))
   }
-  sheets <- lapply(responses, read)
+  sheets <- lapply(unname(responses), function(file) {
+    sheet <- read(file)
+    answers <- grep(qualtrics_pattern, tolower(names(sheet$columns)))
+    if (length(answers) > 0) without_qualtrics_headings(sheet, answers) else sheet
+  })
   layout <- function(sheet) list(names(sheet$columns), sheet$delimiter)
   for (sheet in sheets) {
     if (!identical(layout(sheet), layout(sheets[[1]]))) {

@@ -36,7 +36,8 @@ Windows-1252 are told apart, and others are refused where they can be told from 
 \value{
 A data frame with a row for each answer to a check, and the columns \code{id}, \code{block},
 \code{question}, \code{check} (\code{"holdout"}, \code{"dominant"} or \code{"repeat"}) and \code{passed}. The last is \code{NA}
-for a repeat of a question that was skipped.
+for a repeat of a question that was skipped, and for "neither" at a holdout if the model has
+no opt-out.
 }
 \description{
 A holdout is passed if the answer is the one that a fit of the other questions makes most likely,

@@ -20,13 +20,13 @@ A data frame with a row per construction and the columns
 \item \code{method}, as \code{\link[=pair_design]{pair_design()}} takes it, and \code{fits};
 \item \code{D}, \code{A} and \code{E}, the values of its design, as in \code{\link[=design_efficiency]{design_efficiency()}};
 \item \code{claim}, the optimality that the report claims, which pairblock does not rely on;
-\item \code{claim_refuted}, whether a counter-example to that claim is known for some class;
+\item \code{claim_refuted}, whether a counter-example to that claim is known for some size;
 \item \code{reason}, the condition that fails, if it does not fit.
 }
 }
 \description{
-Tries every exact construction on a class: the 27 methods of Nyarko (2019), which are for two
-levels, and three more.
+Tries every exact construction on the attributes and blocks: the 27 methods of Nyarko (2019),
+which are for two levels, and three more.
 }
 \details{
 \itemize{

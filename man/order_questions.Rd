@@ -9,7 +9,8 @@ order_questions(d, respondents, seed = 1)
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
-\item{respondents}{The number of respondents, or their ids.}
+\item{respondents}{The number of respondents, or their ids. With the same \code{seed}, more can be
+added at the end without changing the orders of the others.}
 
 \item{seed}{A whole number. \code{.Random.seed} is left alone.}
 }

@@ -80,7 +80,8 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \itemize{
 \item \code{attributes}, the named list of level labels, and \code{block_sizes};
 \item \code{first} and \code{second}, the level numbers of the two alternatives, a row per pair;
-\item \code{method}, the construction, or \code{"lift"}, \code{"stack"} or \code{"search"}; \code{criterion} and \code{seed};
+\item \code{method}, the construction, \code{"search"}, or for smaller designs joined \code{"lift"} or \code{"stack"};
+\code{criterion} and \code{seed};
 \item \code{restrictions}, and \code{unrestricted_value}, the best value found without them;
 \item \code{shuffle}, see \code{\link[=shuffle_design]{shuffle_design()}}; \code{model}, checked against the attributes;
 \item \code{source}, an imported design's own names for its blocks and each respondent's order, see

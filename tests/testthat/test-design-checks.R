@@ -50,3 +50,37 @@ test_that("answers to a respondent's own sheet join the pairs that it showed", {
   fit <- suppressMessages(fit_pairs(d, answers, "rating", numeric = "price"))
   expect_equal(unname(coef(fit)), c(-1, 0, 0, 0))
 })
+
+test_that("recorded orders are never lost, changed or misapplied in silence", {
+  d <- order_questions(plain, sprintf("%03d", 1:20))
+  answers <- simulate(plain, seed = 1, partworths = truth, n_respondents = 20)
+  padded <- transform(answers, id = sprintf("%03d", id))
+  expect_equal(coef(fit_pairs(d, answers)), coef(fit_pairs(d, padded)))
+  expect_warning(fit_pairs(d, transform(answers, id = id + 50)), "No `id`")
+  more <- expect_silent(order_questions(d, sprintf("%03d", 1:30)))$source$orders
+  expect_identical(more$swapped[1:120], d$source$orders$swapped)
+  expect_warning(order_questions(d, 20, seed = 2), "orders are gone")
+  expect_warning(shuffle_design(d), "orders are gone")
+  export <- data.frame(1:20, 1:2, matrix(answers$choice, 20, byrow = TRUE))
+  names(export) <- c("sys_RespNum", "sys_CBCVersion_x", paste0("x_Random", 1:6))
+  expect_equal(coef(fit_pairs(d, export)), coef(fit_pairs(plain, answers)))
+})
+
+test_that("checks read prices with units, skip what cannot be predicted and survive no bad split", {
+  d <- quick_design(list(price = c("$20", "$40", "$10"), size = 1:3), 6)
+  checks <- add_checks(d, dominant = 1, ordered = c(price = "decreasing"))$holdouts
+  expect_identical(checks[[checks$dominant]][1], 3L)
+  answers <- simulate(checked, seed = 1, partworths = truth, n_respondents = 60, neither = 0)
+  scores <- check_answers(checked, answers)
+  opted_out <- answers$choice[answers$question == 7] == 3
+  expect_identical(is.na(scores$passed[scores$question == 7]), opted_out)
+  expect_refusal(block_design(add_checks(plain, repeats = 5), 4, effort = 0.05), "design", "repeat")
+})
+
+test_that("several exports are read as one, whatever their names", {
+  file <- test_path("fixtures", "inputs", "qualtrics-previews.csv")
+  ferry <- read_design(test_path("fixtures", "inputs", "ferry.json"))
+  other <- saved_text(gsub("R_", "R_2", readLines(file)))
+  count <- function(files) nrow(suppressMessages(choice_data(ferry, files)))
+  expect_identical(count(c(f = file, other)), 2L * count(file))
+})

@@ -156,6 +156,9 @@ test_that("labels with one unit serve as numbers, and unclear ones do not", {
   }
   expect_identical(values(c("\u00a310", "\u00a312.50")), c(10, 12.5))
   expect_identical(values(c("1 hour", "2 hours")), c(1, 2))
+  d <- quick_design(list(x = c("$1", "$3"), y = 1:2), 4, model = pair_model(numeric = "x"))
+  fit <- fit_pairs(d, simulate(d, seed = 1, partworths = list(), n_respondents = 30))
+  expect_equal(diff(predict(fit, data.frame(x = c("$2", "2.5"), y = 1))), coef(fit)[["x"]] / 2)
   unclear <- list(
     c("30 min", "1 hour"), c("free", "$5"), c("$1,000", "$2,000"), c("1.000 kr", "2.000 kr"),
     c("-$5", "-$10"), c("1-2 days", "3-4 days"), c("5 m", "9 ms")
