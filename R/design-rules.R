@@ -5,6 +5,9 @@
 row_by_row <- 4096
 
 tabulated_rules <- function(rules, attributes, numeric) {
+  if (is.null(rules)) {
+    return(list())
+  }
   if (inherits(rules, "formula")) rules <- list(rules)
   is_rule <- function(rule) inherits(rule, "formula") && length(rule) == 2
   if (!is_list_of(rules, is_rule)) {
