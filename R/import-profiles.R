@@ -115,7 +115,8 @@ matched_columns <- function(sheet, attributes) {
 
 # A slip in one cell would otherwise pass as a level of its own.
 warn_of_strays <- function(column, name) {
-  shown <- table(text_cells(column))
+  distinct <- unique(column)
+  shown <- c(tapply(tabulate(match(column, distinct)), text_cells(distinct), sum))
   numbers <- as_numbers(names(shown))
   is_twin <- numbers %in% numbers[duplicated(numbers, incomparables = NA)]
   if (any(is_twin)) {
