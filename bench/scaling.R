@@ -15,7 +15,7 @@ jobs <- list(
   `build 12 attributes, 4 varying` = list("", "pair_design(12, 10, n, n_varying = 4)"),
   `score` = list(design, "design_efficiency(d)"),
   `read JSON` = list(saved("json"), "read_design(file)"),
-  `read CSV` = list(saved("csv"), "read_design(file)"),
+  `read CSV` = list(saved("csv"), "suppressMessages(read_design(file))"),
   `choice_data, 10 n respondents` = list(answers, "choice_data(d, answers)"),
   `choice_data from a file` = list(answer_file, "choice_data(d, file)")
 )
@@ -32,3 +32,7 @@ show_table(do.call(rbind, Map(function(name, job) {
     check.names = FALSE
   )
 }, names(jobs), jobs)))
+
+file <- write_design(pair_design(30, 10, 10000), tempfile(fileext = ".csv"))
+once <- in_process(paste("file <-", deparse1(file)), "suppressMessages(read_design(file))", 1, 1)
+show_line("Reading a CSV file of 200,000 rows once, and nothing else: %.0f MB.", once[2])
