@@ -8,6 +8,7 @@
 #' @param fit A fit from [fit_pairs()].
 #' @param price The attribute that is the price. It must be numeric in the fit, and in no
 #'   interaction. By default it is the `price` of the model.
+#' @param level The confidence level of the intervals.
 #' @inheritParams pair_fit
 #'
 #' @return A data frame with the columns `attribute`, `level`, `estimate`, `std_error`, `lower` and

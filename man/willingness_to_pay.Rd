@@ -12,6 +12,8 @@ willingness_to_pay(fit, price = NULL, level = 0.95, cluster = FALSE)
 \item{price}{The attribute that is the price. It must be numeric in the fit, and in no
 interaction. By default it is the \code{price} of the model.}
 
+\item{level}{The confidence level of the intervals.}
+
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
 differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
 ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.}
