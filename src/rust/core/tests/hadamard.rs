@@ -15,17 +15,16 @@ fn assert_hadamard(order: usize) {
 }
 
 #[test]
-fn every_order_up_to_256_is_built() {
-    [1, 2].into_iter().chain((4..=256).step_by(4)).for_each(assert_hadamard);
+fn every_order_up_to_1000_is_built_but_three() {
+    let orders = [1, 2].into_iter().chain((4..=1000).step_by(4));
+    let (built, missing): (Vec<usize>, _) = orders.partition(|&order| Hadamard::is_built(order));
+    assert_eq!(missing, [668, 716, 892]);
+    built.into_iter().for_each(assert_hadamard);
 }
 
 #[test]
-fn every_larger_order_that_is_built_is_right() {
-    let built: Vec<usize> =
-        (260..=1000).step_by(4).filter(|&order| Hadamard::is_built(order)).collect();
-    // 260 and 324 multiply T-sequences by Williamson sequences, and 344 needs GF(7³).
-    assert!([260, 324, 344, 356, 428, 1000].iter().all(|order| built.contains(order)));
-    built.into_iter().for_each(assert_hadamard);
+fn the_larger_tabled_families_are_right() {
+    [1004, 2524].into_iter().for_each(assert_hadamard);
 }
 
 #[test]

@@ -71,6 +71,15 @@ impl Field {
         self.powers[(self.logarithms[a] + self.logarithms[b]) % self.powers.len()]
     }
 
+    /// A power of the generator of the nonzero elements.
+    pub fn power(&self, exponent: usize) -> usize {
+        self.powers[exponent % self.powers.len()]
+    }
+
+    pub fn logarithm(&self, nonzero: usize) -> usize {
+        self.logarithms[nonzero]
+    }
+
     /// The quadratic character of a field of odd order: 1 for squares, 0 for zero, else -1.
     pub fn character(&self, element: usize) -> i8 {
         match element {

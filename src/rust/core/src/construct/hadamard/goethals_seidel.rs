@@ -1,24 +1,48 @@
-//! The array of Goethals and Seidel (1970), of order 4tw, filled with T-sequences of length t times
-//! Williamson sequences of length w (Cooper and Wallis 1972). Either length may be 1.
+//! The array of Goethals and Seidel (1970), of order 4n. It is filled with a difference family of
+//! length n, or with T-sequences of length t times Williamson sequences of length w = n / t (Cooper
+//! and Wallis 1972). Either of those lengths may be 1.
 
-use super::sequences::{t_sequences, williamson, Quadruple};
-use super::{Family, Recipe};
+use super::sequences::{difference_family, t_sequences, williamson, Quadruple};
+use super::{turyn, Family, Recipe};
 use crate::util::arithmetic::divisors;
 
 /// Four symbols, signed and counted from 1, with orthogonal rows. It lays out the four parts in the
 /// array, and also pairs the Williamson sequences with the T-sequences within each part.
-const QUATERNION: [[i8; 4]; 4] = [[1, 2, 3, 4], [-2, 1, 4, -3], [-3, -4, 1, 2], [-4, 3, -2, 1]];
+pub(super) const QUATERNION: [[i8; 4]; 4] =
+    [[1, 2, 3, 4], [-2, 1, 4, -3], [-3, -4, 1, 2], [-4, 3, -2, 1]];
 
 struct GoethalsSeidel {
-    t_sequences: Quadruple,
-    williamson: Quadruple,
+    /// Each is periodic in two directions, and stored as runs of `inner` entries.
+    parts: Quadruple,
+    inner: usize,
 }
 
-pub(super) fn build(order: usize) -> Option<Recipe> {
-    let quarter = (order % 4 == 0).then_some(order / 4)?;
+pub(super) fn from_tabled_williamson(order: usize) -> Option<Recipe> {
+    from_products(order, williamson)
+}
+
+pub(super) fn from_turyn_williamson(order: usize) -> Option<Recipe> {
+    from_products(order, turyn::williamson)
+}
+
+pub(super) fn from_difference_family(order: usize) -> Option<Recipe> {
+    Some(Box::new(GoethalsSeidel { parts: difference_family(order / 4)?, inner: 1 }))
+}
+
+fn from_products(order: usize, williamson: fn(usize) -> Option<Quadruple>) -> Option<Recipe> {
+    let quarter = order / 4;
     divisors(quarter).find_map(|t| {
-        let (williamson, t_sequences) = (williamson(quarter / t)?, t_sequences(t)?);
-        Some(Box::new(GoethalsSeidel { t_sequences, williamson }) as Recipe)
+        let inner = quarter / t;
+        let (t_sequences, williamson) = (t_sequences(t)?, williamson(inner)?);
+        let entry = |symbols: [i8; 4], at: usize| {
+            let terms = t_sequences.iter().zip(symbols).map(|(sequence, symbol)| {
+                let (sign, index) = decode(symbol);
+                sign * sequence[at / inner] * williamson[index][at % inner]
+            });
+            terms.sum()
+        };
+        let parts = QUATERNION.map(|symbols| (0..quarter).map(|at| entry(symbols, at)).collect());
+        Some(Box::new(GoethalsSeidel { parts, inner }) as Recipe)
     })
 }
 
@@ -29,7 +53,7 @@ fn decode(entry: i8) -> (i8, usize) {
 
 impl Family for GoethalsSeidel {
     fn entry(&self, row: usize, column: usize) -> i8 {
-        let (t, w) = (self.t_sequences[0].len(), self.williamson[0].len());
+        let (t, w) = (self.parts[0].len() / self.inner, self.inner);
         let (cell_row, cell_column) = (row / (t * w), column / (t * w));
         // Circulant on the diagonal, back-circulant off it, and transposed too away from the border.
         let place = |i: usize, j: usize, length: usize| match (cell_row, cell_column) {
@@ -39,10 +63,6 @@ impl Family for GoethalsSeidel {
         };
         let (t_place, w_place) = (place(row / w, column / w, t), place(row, column, w));
         let (sign, part) = decode(QUATERNION[cell_row][cell_column]);
-        let terms = self.t_sequences.iter().zip(QUATERNION[part]).map(|(sequence, entry)| {
-            let (factor, index) = decode(entry);
-            factor * sequence[t_place] * self.williamson[index][w_place]
-        });
-        sign * terms.sum::<i8>()
+        sign * self.parts[part][t_place * w + w_place]
     }
 }

@@ -2,9 +2,11 @@
 
 mod goethals_seidel;
 mod kronecker;
+mod miyamoto;
 mod paley;
 mod sequences;
 mod sylvester;
+mod turyn;
 
 use crate::{ErrorKind, Result};
 
@@ -16,8 +18,16 @@ trait Family {
 type Recipe = Box<dyn Family>;
 
 /// Each gives a matrix of the order asked for, or `None`. The first that does is used.
-const FAMILIES: [fn(usize) -> Option<Recipe>; 5] =
-    [sylvester::build, paley::first, paley::second, kronecker::build, goethals_seidel::build];
+const FAMILIES: [fn(usize) -> Option<Recipe>; 8] = [
+    sylvester::build,
+    paley::first,
+    paley::second,
+    kronecker::build,
+    goethals_seidel::from_tabled_williamson,
+    goethals_seidel::from_difference_family,
+    miyamoto::build,
+    goethals_seidel::from_turyn_williamson,
+];
 
 fn recipe(order: usize) -> Option<Recipe> {
     can_exist(order).then(|| FAMILIES.iter().find_map(|family| family(order))).flatten()

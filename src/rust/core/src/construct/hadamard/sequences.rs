@@ -4,6 +4,7 @@ pub(super) type Quadruple = [Vec<i8>; 4];
 
 const WILLIAMSON: &str = include_str!("../../../data/williamson.txt");
 const TURYN_TYPE: &str = include_str!("../../../data/turyn-type.txt");
+const DIFFERENCE_FAMILIES: &str = include_str!("../../../data/difference-families.txt");
 
 fn look_up(table: &str, length: usize) -> Option<Quadruple> {
     let line =
@@ -14,6 +15,25 @@ fn look_up(table: &str, length: usize) -> Option<Quadruple> {
 
 pub(super) fn williamson(length: usize) -> Option<Quadruple> {
     look_up(WILLIAMSON, length)
+}
+
+/// Each sequence is -1 on one set of the family.
+pub(super) fn difference_family(length: usize) -> Option<Quadruple> {
+    let start = format!("{length} | ");
+    let mut fields =
+        DIFFERENCE_FAMILIES.lines().find_map(|line| line.strip_prefix(&start))?.split('|');
+    let multiplier: usize = fields.next()?.trim().parse().ok()?;
+    let sequence = |members: &str| {
+        let mut signs = vec![1; length];
+        for mut member in members.split_whitespace().filter_map(|text| text.parse::<usize>().ok()) {
+            while signs[member] > 0 {
+                signs[member] = -1;
+                member = member * multiplier % length;
+            }
+        }
+        signs
+    };
+    fields.map(sequence).collect::<Vec<Vec<i8>>>().try_into().ok()
 }
 
 /// T-sequences: entries 0 and ±1, with exactly one of the four nonzero at each place.
