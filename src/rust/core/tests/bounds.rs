@@ -181,3 +181,25 @@ fn no_other_model_gets_the_bounds_of_the_report() {
         [true, false, false]
     );
 }
+
+#[test]
+fn a_miss_in_the_thirteenth_digit_is_not_proven() {
+    let sizes = [13_001, 13_003, 13_005, 13_007];
+    let class = Class::two_level(2, sizes.to_vec()).unwrap();
+    // Each block is folded but for one pair, so C's corner is a signed sum of 1/m over the blocks.
+    let with_last_pairs = |signs: [i8; 4]| {
+        let mut rows: Vec<[i8; 2]> = Vec::new();
+        let mut couples = [[1, 1], [1, -1]].into_iter().cycle();
+        for (size, sign) in sizes.into_iter().zip(signs) {
+            rows.extend(couples.by_ref().take(size / 2).flat_map(|[a, b]| [[a, b], [-a, -b]]));
+            rows.push([1, sign]);
+        }
+        let design = Design::from_fn(&class, |row, k| Cell::new(0, 1).signed(rows[row][k]));
+        let spectrum = pairblock_core::Spectrum::of(&main_effects(&class), &design);
+        let bounds = Bounds::new(&main_effects(&class), Criterion::D, Scope::NoTies);
+        assert!(bounds.met_by(&spectrum).is_some(), "rounding cannot tell them apart");
+        certified(&design, &Default::default()).map(|certificate| certificate.is_proven())
+    };
+    assert_eq!(with_last_pairs([1, -1, -1, 1]), [true; 3]);
+    assert_eq!(with_last_pairs([1, -1, 1, -1]), [false; 3]);
+}

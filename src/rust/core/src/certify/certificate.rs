@@ -1,8 +1,10 @@
 //! A design's value, with the model that it holds for and the evidence of how good it is.
 
-use super::closed_form::Bounds;
+use super::closed_form::{Bound, Bounds};
 use crate::model::score::{Score, Scorer};
-use crate::{Control, Criterion, Design, Model, Restrictions, Result, Scope, Spectrum};
+use crate::{
+    Control, Criterion, Design, MainEffects, Model, Restrictions, Result, Scope, Spectrum,
+};
 
 /// A bound, which never travels without its scope.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,10 +70,26 @@ pub fn certificates(
     let scope = Scope::new(&class, restrictions, design.has_ties());
     let spectrum = Spectrum::of(&class, design);
     let certify = |criterion: Criterion| {
-        let (value, evidence) = Bounds::new(&class, criterion, scope).compare(&spectrum);
+        let (value, evidence) = closed_form(&class, design, &spectrum, criterion, scope);
         Certificate { model: model.clone(), criterion, value, evidence: Some(evidence) }
     };
     Ok(Criterion::ALL.map(certify).into())
+}
+
+/// The design's value, and the closed-form bound that says most about it.
+pub fn closed_form(
+    class: &MainEffects,
+    design: &Design,
+    spectrum: &Spectrum,
+    criterion: Criterion,
+    scope: Scope,
+) -> (f64, Evidence) {
+    let bounds = Bounds::new(class, criterion, scope);
+    let met = bounds.exactly_met_by(class, design, spectrum);
+    let Bound { name, scope, spectrum: best } = met.unwrap_or_else(|| bounds.tightest());
+    let bound = best.value(criterion);
+    let value = if met.is_some() { bound } else { spectrum.value(criterion).min(bound) };
+    (value, Evidence { name, bound, scope: *scope, is_met: met.is_some() })
 }
 
 /// Each value is the inverse of an error.

@@ -2,4 +2,5 @@
 
 pub mod certificate;
 pub mod closed_form;
+pub mod exact;
 pub mod scope;

@@ -10,12 +10,27 @@ const SINGULAR: f64 = 1e-11;
 
 /// C in the given coding, in O(N p²) time and O(p²) memory.
 pub fn information(class: &MainEffects, design: &Design, coding: Coding) -> DMatrix<f64> {
+    let size = class.parameters();
+    let mut between_blocks = DMatrix::zeros(size, size);
+    let pairs = whole_sums(class, design, coding, |block_size, sums| {
+        between_blocks += sums / block_size as f64;
+    });
+    let scales = coding.scales(class);
+    (pairs - between_blocks).map_with_location(|i, j, c| c * (scales[i] * scales[j]))
+}
+
+/// X'X before scaling; `take` gets each block size with the sum of ss' over the blocks of that size.
+/// All entries are whole numbers that a float holds exactly.
+pub fn whole_sums(
+    class: &MainEffects,
+    design: &Design,
+    coding: Coding,
+    mut take: impl FnMut(usize, DMatrix<f64>),
+) -> DMatrix<f64> {
     assert_eq!(**class, *design.class());
     let size = class.parameters();
     let mut pairs = Gram::new(size, class.pairs());
-    let mut between_blocks = DMatrix::zeros(size, size);
     let mut difference = vec![0.0; size];
-    // Blocks of one size share one division, which keeps the sums before it exact.
     for (block_size, blocks) in class.blocks_by_size() {
         let mut sums = Gram::new(size, blocks.len());
         for block in blocks {
@@ -27,10 +42,9 @@ pub fn information(class: &MainEffects, design: &Design, coding: Coding) -> DMat
             }
             sums.add(&sum);
         }
-        between_blocks += sums.finish() / block_size as f64;
+        take(block_size, sums.finish());
     }
-    let scales = coding.scales(class);
-    (pairs.finish() - between_blocks).map_with_location(|i, j, c| c * (scales[i] * scales[j]))
+    pairs.finish()
 }
 
 /// The sum of v v' over many vectors, multiplied out a batch at a time.

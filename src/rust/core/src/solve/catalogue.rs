@@ -11,7 +11,7 @@
 use std::collections::{btree_map, BTreeMap};
 
 use super::incumbent::Incumbent;
-use crate::certify::closed_form::Bounds;
+use crate::certify::certificate::closed_form;
 use crate::problem::MainEffectsProblem;
 use crate::repeats::repeats;
 use crate::search::start::reshuffled;
@@ -82,7 +82,7 @@ fn report_entries(
         request.solve(problem, &mut best, control)?;
         let Some(best) = best.into_estimable() else { continue };
         let (value, evidence) =
-            Bounds::new(&problem.class, criterion, problem.scope()).compare(&best.spectrum);
+            closed_form(&problem.class, &best.design, &best.spectrum, criterion, problem.scope());
         let model = request.problem.model.clone();
         entries.push(Entry::new(
             &best.design,

@@ -6,6 +6,7 @@ pub mod error;
 pub mod field;
 pub mod linear;
 pub mod normal;
+pub mod number;
 pub mod padded_matrix;
 pub mod real;
 pub mod rng;

@@ -9,15 +9,32 @@ mod partial;
 mod smallest;
 mod weighing;
 
-use super::certificate::Evidence;
-use crate::{Criterion, MainEffects, Scope, Spectrum};
+use super::exact::ExactInformation;
+use crate::util::number::{Fraction, Number};
+use crate::{Criterion, Design, MainEffects, Scope, Spectrum};
 use blocks::Blocks;
 
-/// Eigenvalues this close, relative to the largest, count as equal.
+/// Eigenvalues this close, relative to the largest, may be equal. Fractions then decide.
 const TOLERANCE: f64 = 1e-12;
 
 /// Rounding in the eigenvalues of the largest matrices stays far below this.
 const ROUNDING: f64 = 1e-9;
+
+/// Each with the number of times that it occurs.
+pub type Eigenvalues<T> = Vec<(T, usize)>;
+
+/// A bound as its proof gives it. Those of one name are cases, and the bound is their largest.
+struct Formula<T> {
+    name: &'static str,
+    scope: Scope,
+    eigenvalues: Eigenvalues<T>,
+}
+
+impl<T> Formula<T> {
+    fn new(name: &'static str, scope: Scope, eigenvalues: Eigenvalues<T>) -> Self {
+        Self { name, scope, eigenvalues }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Bound {
@@ -28,13 +45,14 @@ pub struct Bound {
 }
 
 impl Bound {
-    fn new(name: &'static str, scope: Scope, eigenvalues: Vec<f64>) -> Self {
-        Self { name, scope, spectrum: Spectrum::new(eigenvalues) }
+    fn of(Formula { name, scope, eigenvalues }: Formula<f64>) -> Self {
+        let listed = eigenvalues.into_iter().flat_map(|(value, count)| vec![value; count]);
+        Self { name, scope, spectrum: Spectrum::new(listed.collect()) }
     }
 
     /// D and A are flat near their optimum: in a large class a worse design agrees with the bound
-    /// to 12 digits. So a proof compares eigenvalues, which differ in the first order.
-    fn is_met(&self, criterion: Criterion, spectrum: &Spectrum) -> bool {
+    /// to 12 digits. So this compares eigenvalues, which differ in the first order.
+    fn may_be_met(&self, criterion: Criterion, spectrum: &Spectrum) -> bool {
         let (wanted, found) = (self.spectrum.eigenvalues(), spectrum.eigenvalues());
         let compared = if criterion == Criterion::E { 1 } else { found.len() };
         let slack = TOLERANCE * found[found.len() - 1];
@@ -47,49 +65,21 @@ impl Bound {
 #[derive(Clone, Debug)]
 pub struct Bounds {
     criterion: Criterion,
+    scope: Scope,
     bounds: Vec<Bound>,
 }
 
 impl Bounds {
     pub fn new(class: &MainEffects, criterion: Criterion, scope: Scope) -> Self {
-        let blocks = Blocks::of(class);
-        let two_level = class.levels().iter().filter(|&&v| v == 2).count();
-        let trace = |v: usize| vec![blocks.mean_eigenvalue(v); v - 1];
-        let mut bounds = vec![Bound::new(
-            "trace",
-            Scope::All,
-            class.levels().iter().flat_map(|&v| trace(v)).collect(),
-        )];
-        if class.is_estimable() {
-            // Each attribute with more levels is bounded alone, the two-level ones together.
-            let many_levels = class.levels().iter().filter(|&&v| v > 2);
-            let rest: Vec<f64> =
-                many_levels.flat_map(|&v| many_levels::eigenvalues(&blocks, v)).collect();
-            let mut parts = vec![Bound::new("level-pair", Scope::All, trace(2).repeat(two_level))];
-            if two_level >= 2 {
-                parts.extend(two_level_bounds(&blocks, two_level, criterion));
-            }
-            let whole = |part: Bound| {
-                Bound::new(part.name, part.scope, [part.spectrum.eigenvalues(), &rest].concat())
-            };
-            bounds.extend(
-                parts
-                    .into_iter()
-                    .filter(|part| part.scope == Scope::All || scope == Scope::NoTies)
-                    .map(whole),
-            );
-            if let Scope::Varying(varying) = scope {
-                bounds.push(partial::bound(&blocks, class.levels(), varying, criterion));
-            }
-        }
-        Self { criterion, bounds }
+        let bounds = formulas(class, criterion, scope).into_iter().map(Bound::of).collect();
+        Self { criterion, scope, bounds }
     }
 
     pub fn all(&self) -> &[Bound] {
         &self.bounds
     }
 
-    fn tightest(&self) -> &Bound {
+    pub fn tightest(&self) -> &Bound {
         let value = |bound: &Bound| bound.spectrum.value(self.criterion);
         let tighter =
             |best, next| if value(next) < value(best) * (1.0 - 1e-14) { next } else { best };
@@ -100,7 +90,7 @@ impl Bounds {
         self.tightest().spectrum.value(self.criterion)
     }
 
-    /// The first bound that a design meets, which has the widest scope of those that it does.
+    /// The first bound that a design meets to within rounding. That is enough to end a search.
     ///
     /// # Panics
     /// If the design is better than a bound: a wrong proof must not pass as a met one.
@@ -112,20 +102,64 @@ impl Bounds {
             self.criterion,
             self.tightest().name
         );
-        self.bounds.iter().find(|bound| bound.is_met(self.criterion, spectrum))
+        self.bounds.iter().find(|bound| bound.may_be_met(self.criterion, spectrum))
     }
 
-    /// The design's value, the bound that says most about it, and whether it meets that.
-    pub fn compare(&self, spectrum: &Spectrum) -> (f64, Evidence) {
-        let met = self.met_by(spectrum);
-        let Bound { name, scope, spectrum: best } = met.unwrap_or_else(|| self.tightest());
-        let bound = best.value(self.criterion);
-        let value = if met.is_some() { bound } else { spectrum.value(self.criterion) };
-        (value, Evidence { name, bound, scope: *scope, is_met: met.is_some() })
+    /// The first bound that a design meets exactly, which has the widest scope of those that it does.
+    pub fn exactly_met_by(
+        &self,
+        class: &MainEffects,
+        design: &Design,
+        spectrum: &Spectrum,
+    ) -> Option<&Bound> {
+        self.met_by(spectrum)?;
+        let exact = ExactInformation::of(class, design);
+        let formulas = formulas::<Fraction>(class, self.criterion, self.scope);
+        self.bounds.iter().filter(|bound| bound.may_be_met(self.criterion, spectrum)).find(
+            |bound| {
+                let mut cases = formulas.iter().filter(|case| case.name == bound.name).peekable();
+                cases.peek().is_some()
+                    && cases.all(|case| exact.reaches(self.criterion, &case.eigenvalues))
+            },
+        )
     }
 }
 
-fn two_level_bounds(blocks: &Blocks, attributes: usize, criterion: Criterion) -> Vec<Bound> {
+fn formulas<T: Number>(class: &MainEffects, criterion: Criterion, scope: Scope) -> Vec<Formula<T>> {
+    let blocks = Blocks::<T>::of(class);
+    let (two, more): (Vec<usize>, Vec<usize>) = class.levels().iter().partition(|&&v| v == 2);
+    let trace = |levels: usize, count: usize| {
+        Vec::from_iter((count > 0).then(|| (blocks.mean_eigenvalue(levels), count)))
+    };
+    let traces = [trace(2, two.len()), trace(3, class.parameters() - two.len())].concat();
+    let mut all = vec![Formula::new("trace", Scope::All, traces)];
+    if !class.is_estimable() {
+        return all;
+    }
+    // Each attribute with more levels is bounded alone, the two-level ones together.
+    let rest: Eigenvalues<T> =
+        more.iter().flat_map(|&v| many_levels::eigenvalues(&blocks, v)).collect();
+    let mut parts = vec![Formula::new("level-pair", Scope::All, trace(2, two.len()))];
+    if two.len() >= 2 {
+        parts.extend(two_level_bounds(&blocks, two.len(), criterion));
+    }
+    for mut part in
+        parts.into_iter().filter(|part| part.scope == Scope::All || scope == Scope::NoTies)
+    {
+        part.eigenvalues.extend_from_slice(&rest);
+        all.push(part);
+    }
+    if let Scope::Varying(varying) = scope {
+        all.push(partial::bound(&blocks, class.levels(), varying, criterion));
+    }
+    all
+}
+
+fn two_level_bounds<T: Number>(
+    blocks: &Blocks<T>,
+    attributes: usize,
+    criterion: Criterion,
+) -> Vec<Formula<T>> {
     match criterion {
         Criterion::E => smallest::bounds(blocks, attributes),
         _ => {
@@ -133,7 +167,7 @@ fn two_level_bounds(blocks: &Blocks, attributes: usize, criterion: Criterion) ->
             let scope = if criterion == Criterion::D { Scope::All } else { Scope::NoTies };
             let mut bounds = weighing::bounds(blocks, attributes, criterion, scope);
             let spectra = parity::spectra(blocks, attributes, criterion).into_iter();
-            bounds.extend(spectra.map(|spectrum| Bound::new("block-parity", scope, spectrum)));
+            bounds.extend(spectra.map(|spectrum| Formula::new("block-parity", scope, spectrum)));
             bounds
         }
     }

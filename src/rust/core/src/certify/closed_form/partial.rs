@@ -3,22 +3,57 @@
 
 use std::collections::BinaryHeap;
 
-use super::blocks::Blocks;
-use super::Bound;
+use super::blocks::{tally, Blocks};
+use super::Formula;
+use crate::util::number::Number;
 use crate::{Criterion, Scope};
 
-pub fn bound(blocks: &Blocks, levels: &[usize], varying: usize, criterion: Criterion) -> Bound {
-    let two_level = two_level_means(blocks);
-    let mean = |v: usize, differences: usize| {
-        if v == 2 {
-            two_level[differences]
-        } else {
-            differences as f64
+pub fn bound<T: Number>(
+    blocks: &Blocks<T>,
+    levels: &[usize],
+    varying: usize,
+    criterion: Criterion,
+) -> Formula<T> {
+    let mut differences = greedy_shares(blocks, levels, varying, criterion);
+    // Rounding may have misled the greedy choice between two nearly equal gains.
+    let worth = |k: usize, n: usize| {
+        let (now, next) = (mean(blocks, levels[k], n), mean(blocks, levels[k], n + 1));
+        match criterion {
+            Criterion::D => num_traits::pow(next / now, levels[k] - 1),
+            Criterion::E => T::one() / now,
+            _ => T::whole(levels[k] - 1) * (T::one() / now - T::one() / next),
         }
     };
-    // What the next difference is worth. It only falls, so taking the most valuable is optimal.
-    let worth = |v: usize, differences: usize| {
-        let (now, next) = (mean(v, differences), mean(v, differences + 1));
+    loop {
+        let all = || differences.iter().copied().enumerate();
+        let by_worth = |a: &(T, usize), b: &(T, usize)| a.partial_cmp(b).expect("finite gains");
+        let givers = all().filter(|&(_, n)| n > 1).map(|(k, n)| (worth(k, n - 1), k));
+        let takers = all().filter(|&(_, n)| n < blocks.pairs).map(|(k, n)| (worth(k, n), k));
+        match (givers.min_by(by_worth), takers.max_by(by_worth)) {
+            (Some((loss, giver)), Some((gain, taker))) if gain > loss && giver != taker => {
+                differences[giver] -= 1;
+                differences[taker] += 1;
+            }
+            _ => break,
+        }
+    }
+    let eigenvalues = levels.iter().zip(differences).map(|(&v, n)| (mean(blocks, v, n), v - 1));
+    Formula::new("partial-profile", Scope::Varying(varying), eigenvalues.collect())
+}
+
+/// How often each attribute should differ. Gains only fall, so taking the largest is optimal.
+fn greedy_shares<T: Number>(
+    blocks: &Blocks<T>,
+    levels: &[usize],
+    varying: usize,
+    criterion: Criterion,
+) -> Vec<usize> {
+    let mut two_level: Vec<f64> = (0..=blocks.pairs - blocks.odd.len()).map(|n| n as f64).collect();
+    for &size in blocks.odd.iter().rev() {
+        two_level.push(two_level[two_level.len() - 1] + 1.0 - 1.0 / size as f64);
+    }
+    let worth = |v: usize, n: usize| {
+        let [now, next] = [n, n + 1].map(|n| if v == 2 { two_level[n] } else { n as f64 });
         match criterion {
             Criterion::D => (v - 1) as f64 * ((next - now) / now).ln_1p(),
             Criterion::A | Criterion::Wtp => (v - 1) as f64 * (next - now) / (now * next),
@@ -36,18 +71,15 @@ pub fn bound(blocks: &Blocks, levels: &[usize], varying: usize, criterion: Crite
             queue.push((worth(levels[k], differences[k]).to_bits(), k));
         }
     }
-    let eigenvalues = levels.iter().zip(differences).flat_map(|(&v, n)| vec![mean(v, n); v - 1]);
-    Bound::new("partial-profile", Scope::Varying(varying), eigenvalues.collect())
+    differences
 }
 
-/// The most that n differences give a two-level attribute: the last one in an odd block adds 1 - 1/m.
-fn two_level_means(blocks: &Blocks) -> Vec<f64> {
-    let whole = blocks.pairs - blocks.odd.len();
-    let mut means: Vec<f64> = (0..=whole).map(|n| n as f64).collect();
-    let mut lost = 0.0;
-    for &size in blocks.odd.iter().rev() {
-        lost += 1.0 / size as f64;
-        means.push(means.len() as f64 - lost);
-    }
-    means
+/// The most that n differences give an attribute. For two levels, the last in an odd block adds
+/// 1 - 1/m, and the largest blocks are filled first.
+fn mean<T: Number>(blocks: &Blocks<T>, levels: usize, differences: usize) -> T {
+    let unfilled = if levels == 2 { blocks.pairs - differences } else { usize::MAX };
+    let filled = tally(blocks.odd.get(unfilled..).unwrap_or_default());
+    filled
+        .into_iter()
+        .fold(T::whole(differences), |mean, (size, count)| mean - T::over(count, size))
 }
