@@ -3,4 +3,5 @@
 pub mod certificate;
 pub mod closed_form;
 pub mod exact;
+pub mod exhaustive;
 pub mod scope;

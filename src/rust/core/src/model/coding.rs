@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use nalgebra::DMatrix;
 
-use crate::{Class, Design, Error, ErrorKind};
+use crate::{Design, Error, ErrorKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coding {
@@ -32,13 +32,13 @@ impl Coding {
     }
 
     /// What multiplies each column of coded differences to give X, which is ±1 for two levels.
-    pub fn scales(self, class: &Class) -> Vec<f64> {
+    pub fn scales(self, levels: &[usize]) -> Vec<f64> {
         let scale = |levels: usize, rank: usize| match self {
             Self::Simplex => ((levels - 1) as f64 / (2 * rank * (rank + 1)) as f64).sqrt(),
             Self::Effects => 0.5,
             Self::Dummy | Self::Indicator => 1.0,
         };
-        class.levels().iter().flat_map(|&v| (1..v).map(move |rank| scale(v, rank))).collect()
+        levels.iter().flat_map(|&v| (1..v).map(move |rank| scale(v, rank))).collect()
     }
 
     /// The codes of one attribute, a row for each level.

@@ -15,7 +15,7 @@ pub fn information(class: &MainEffects, design: &Design, coding: Coding) -> DMat
     let pairs = whole_sums(class, design, coding, |block_size, sums| {
         between_blocks += sums / block_size as f64;
     });
-    let scales = coding.scales(class);
+    let scales = coding.scales(class.levels());
     (pairs - between_blocks).map_with_location(|i, j, c| c * (scales[i] * scales[j]))
 }
 
@@ -127,7 +127,7 @@ pub fn covariance(class: &MainEffects, design: &Design, coding: Coding) -> Optio
     if Spectrum::of(class, design).is_singular() {
         return None;
     }
-    let scales = coding.scales(class);
+    let scales = coding.scales(class.levels());
     let inverse = information(class, design, coding).cholesky()?.inverse();
     Some(inverse.map_with_location(|i, j, entry| entry * scales[i] * scales[j]))
 }

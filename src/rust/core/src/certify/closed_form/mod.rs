@@ -3,7 +3,7 @@
 
 mod blocks;
 mod compound_symmetry;
-mod many_levels;
+pub(super) mod many_levels;
 mod parity;
 mod partial;
 mod smallest;

@@ -5,7 +5,7 @@ use num_traits::{One, Signed, Zero};
 use crate::util::number::Fraction;
 use crate::util::symmetric::position;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct ExactMatrix {
     size: usize,
     lower: Vec<Fraction>,

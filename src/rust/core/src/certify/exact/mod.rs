@@ -25,7 +25,7 @@ use crate::{Coding, Criterion, Design, MainEffects};
 use matrix::ExactMatrix;
 
 /// C as a matrix G and a diagonal W: its eigenvalues are the roots of det(G - xW), and `apart`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct ExactInformation {
     matrix: ExactMatrix,
     weights: Vec<Fraction>,
@@ -52,6 +52,18 @@ impl ExactInformation {
             |v: usize| (1..v).map(move |rank| Fraction::over(2 * rank * (rank + 1), v - 1));
         let weights: Vec<Fraction> = levels.iter().copied().flat_map(weight).collect();
         twins::merged(&ExactMatrix::from_fn(weights.len(), entry), &weights)
+    }
+
+    /// The two as the parts of one matrix, with zeros between them.
+    pub fn beside(&self, other: &Self) -> Self {
+        let (size, weights) = (self.weights.len(), [&self.weights[..], &other.weights].concat());
+        let entry = |i: usize, j: usize| match (i.checked_sub(size), j.checked_sub(size)) {
+            (None, None) => self.matrix.at(i, j).clone(),
+            (Some(i), Some(j)) => other.matrix.at(i, j).clone(),
+            _ => Fraction::zero(),
+        };
+        let apart = [&self.apart[..], &other.apart].concat();
+        Self { matrix: ExactMatrix::from_fn(weights.len(), entry), weights, apart }
     }
 
     /// Whether it is at least as good as a matrix with these positive eigenvalues.
