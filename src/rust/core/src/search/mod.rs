@@ -23,6 +23,7 @@ pub mod moves;
 pub mod overlap;
 pub mod sampler;
 pub mod start;
+pub mod symmetric;
 pub mod tabu;
 pub mod tracked;
 pub mod tuning;

@@ -99,7 +99,7 @@ fn split_by_tabu(
     let (mut goal, mut best) = (request.goal(&problem), Incumbent::default());
     goal.bounds = Some(Bounds::new(&problem.class, problem.criterion, scope));
     best.offer(Candidate::new(design.clone(), "blocked", &problem, &goal));
-    let (budget, starts) = (request.budget(&problem), vec![design.clone()]);
+    let (budget, starts) = (request.free_budget(&problem), vec![design.clone()]);
     control.plan(budget);
     let (freedom, rng) = (Freedom::Blocks { turns }, Rng::new(request.seed));
     Search { problem: &problem, goal: &goal, freedom, starts, budget, rng, control }

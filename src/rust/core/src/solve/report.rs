@@ -6,7 +6,8 @@ use super::obstacle::{obstacle, Attempt};
 use super::pipeline::Pipeline;
 use crate::problem::restrictions::Kind;
 use crate::problem::MainEffectsProblem;
-use crate::search::default_budget;
+use crate::search::symmetric::symmetric_budget;
+use crate::search::{default_budget, Freedom, Search};
 use crate::{
     first_inestimable, Construction, Control, Criterion, Error, ErrorKind, Method, Outcome,
     Problem, Request, Result, Rng,
@@ -57,7 +58,12 @@ impl Request {
         goal
     }
 
+    /// All that [`Self::solve`] may spend.
     pub(super) fn budget(&self, problem: &MainEffectsProblem) -> u64 {
+        self.free_budget(problem) + symmetric_budget(problem, self.free_budget(problem))
+    }
+
+    pub(super) fn free_budget(&self, problem: &MainEffectsProblem) -> u64 {
         (default_budget(problem) as f64 * self.effort).min(1e18) as u64
     }
 
@@ -78,7 +84,11 @@ impl Request {
             }));
         }
         let pipeline = Pipeline { problem, goal: &self.goal(problem), control, composes: true };
-        pipeline.run(best, self.budget(problem), &mut Rng::new(self.seed))
+        let (work, mut rng) = (self.free_budget(problem), Rng::new(self.seed));
+        pipeline.run(best, work, &mut rng)?;
+        let (goal, freedom, budget) =
+            (pipeline.goal, Freedom::Levels, symmetric_budget(problem, work));
+        Search { problem, goal, freedom, starts: vec![], budget, rng, control }.run_symmetric(best)
     }
 
     fn obstacle(&self, problem: &MainEffectsProblem, control: &Control) -> Result<Error> {
