@@ -60,8 +60,9 @@ fn two_attributes_without_ties() {
 fn three_attributes_without_ties() {
     let decisive = sweep(&[2; 3], Scope::NoTies, 12, 5);
     assert!(
-        decisive
-            .is_superset(&["block-parity", "blocks-of-two", "three-column", "odd-block"].into()),
+        decisive.is_superset(
+            &["block-parity", "blocks-of-two", "one-block", "three-column", "odd-block"].into()
+        ),
         "{decisive:?}"
     );
 }

@@ -206,3 +206,27 @@ fn blocking_finds_the_best_of_all_splits() {
         assert_eq!(sorted(&found), sorted(&pairs));
     }
 }
+
+#[test]
+fn maximal_determinants_are_met() {
+    // OEIS A003433 over 2^(n - 1), and whether the one-block bound is known to be sharp.
+    let maxima = [
+        (15, 25_515_u64, false),
+        (17, 327_680, false),
+        (18, 1_114_112, true),
+        (19, 3_411_968, false),
+        (21, 56_640_625, false),
+        (22, 195_312_500, false),
+        (25, 15_237_476_352, true),
+    ];
+    for (pairs, maximum, is_proven) in maxima {
+        let class = Class::two_level(pairs - 1, vec![pairs]).unwrap();
+        let design = common::request(&class, Criterion::D).run(&Control::new(2)).unwrap().design;
+        let bordered = common::differences(&design).insert_column(0, 1.0);
+        assert_eq!(
+            (bordered.determinant().abs() / 2_f64.powi(pairs as i32 - 1)).round() as u64,
+            maximum
+        );
+        assert_eq!(common::certified(&design, &Default::default())[0].is_proven(), is_proven);
+    }
+}

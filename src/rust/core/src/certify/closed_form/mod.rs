@@ -168,6 +168,9 @@ fn two_level_bounds<T: Number>(
             let mut bounds = weighing::bounds(blocks, attributes, criterion, scope);
             let spectra = parity::spectra(blocks, attributes, criterion).into_iter();
             bounds.extend(spectra.map(|spectrum| Formula::new("block-parity", scope, spectrum)));
+            if criterion == Criterion::D && blocks.even.len() + blocks.odd.len() == 1 {
+                bounds.extend(weighing::one_block(blocks.pairs, attributes));
+            }
             bounds
         }
     }
