@@ -50,6 +50,8 @@ pub struct Circulants<'a> {
     symmetry: &'a Symmetry,
     /// With the columns of Z alone.
     blank: Vec<Wave>,
+    /// How many frequencies each wave stands for.
+    weights: Vec<f64>,
     diagonals: Vec<Diagonal>,
     waves: Vec<Wave>,
     signs: Vec<i8>,
@@ -71,7 +73,9 @@ impl<'a> Circulants<'a> {
         let mut diagonals: Vec<Diagonal> =
             places.filter(is_wanted).map(|place| Diagonal { place, parts: vec![] }).collect();
         let (mut blank, mut step_work, mut inversion_work) = (Vec::new(), 60, 0);
+        let mut weights = Vec::new();
         for wave in 0..=order / 2 {
+            let is_double = 2 * wave % order != 0;
             let in_rows = symmetry.cycles_with(wave, symmetry.row_lengths());
             let in_columns = symmetry.cycles_with(wave, columns.iter().copied());
             for Diagonal { place: [row, column, at], parts } in &mut diagonals {
@@ -83,17 +87,12 @@ impl<'a> Circulants<'a> {
                     / symmetry.period(*row, *column) as f64;
                 let amount =
                     Entry::from_polar(size, TAU * (wave * *at % order) as f64 / *order as f64);
-                parts.push(Part {
-                    wave: blank.len(),
-                    row: i,
-                    column: j,
-                    amount,
-                    is_double: 2 * wave % order != 0,
-                });
+                parts.push(Part { wave: blank.len(), row: i, column: j, amount, is_double });
                 step_work += 4;
             }
             let (height, width) = (in_rows.len(), in_columns.len());
             blank.extend((width > 0).then(|| Wave::zeros(height, width)));
+            weights.resize(blank.len(), 1.0 + f64::from(is_double));
             step_work += 40 + 2 * width * (2 * width + 5 * height);
             inversion_work += 100 + 3 * width * width * (width + 2 * height);
         }
@@ -108,6 +107,7 @@ impl<'a> Circulants<'a> {
             symmetry,
             waves: blank.clone(),
             blank,
+            weights,
             signs: vec![1; diagonals.len()],
             diagonals,
             step_work,
@@ -118,14 +118,17 @@ impl<'a> Circulants<'a> {
     /// The logarithm of the Gram determinant, from the signs alone.
     fn invert(&mut self) -> Option<f64> {
         self.waves.clone_from(&self.blank);
-        let mut weights = vec![1.0; self.waves.len()];
+
         for (Diagonal { parts, .. }, &sign) in self.diagonals.iter().zip(&self.signs) {
             for part in parts {
                 self.waves[part.wave].add(part.row, part.column, part.amount * f64::from(sign));
-                weights[part.wave] = 1.0 + f64::from(part.is_double);
             }
         }
-        self.waves.iter_mut().zip(weights).map(|(wave, weight)| Some(wave.invert()? * weight)).sum()
+        self.waves
+            .iter_mut()
+            .zip(&self.weights)
+            .map(|(wave, weight)| Some(wave.invert()? * weight))
+            .sum()
     }
 
     #[inline(always)]
@@ -237,7 +240,10 @@ mod tests {
                     let of_blocks: f64 = class.block_sizes().iter().map(|&m| (m as f64).ln()).sum();
                     let whole =
                         class.attributes() as f64 * d_value(&at.design(&class)).ln() + of_blocks;
-                    assert!((copies as f64 * height - whole).abs() < 1e-6, "{symmetry:?}");
+                    assert!(
+                        (copies as f64 * height - whole).abs() < 1e-6,
+                        "{symmetry:?}: {height} for {whole}"
+                    );
                     checked += 1;
                 }
             }
