@@ -230,3 +230,15 @@ fn maximal_determinants_are_met() {
         assert_eq!(common::certified(&design, &Default::default())[0].is_proven(), is_proven);
     }
 }
+
+#[test]
+fn wide_classes_get_good_starts() {
+    // Walks from random designs reach 77% and 85% of the number of pairs in the same work.
+    for (levels, blocks, share) in
+        [(vec![32; 16], vec![10; 100], 0.915), (vec![8; 30], vec![7; 53], 0.93)]
+    {
+        let class = Class::new(levels, blocks).unwrap();
+        let design = common::request(&class, Criterion::D).run(&Control::new(2)).unwrap().design;
+        assert!(values_of(&design)[0] > share * class.pairs() as f64 && !design.has_ties());
+    }
+}

@@ -34,6 +34,20 @@ pub fn scoring_work(class: &MainEffects) -> u64 {
     5000 + pairs * (400 + 40 * size + size * size / 8) + size * size * size
 }
 
+/// About enough for a walk to reach a local optimum.
+pub fn descent_work(class: &MainEffects, criterion: Criterion) -> u64 {
+    3 * update_work(class, criterion) * (20 + class.pairs() * class.parameters() / 8) as u64
+}
+
+/// Whether a class has so many levels that the default work is too little for walks from scratch.
+pub fn is_wide(problem: &MainEffectsProblem) -> bool {
+    let class = &problem.class;
+    !problem.ties
+        && !class.is_two_level()
+        && class.parameters() >= 128
+        && 3 * descent_work(class, problem.criterion) > default_budget(problem)
+}
+
 /// The work for `effort = 1`.
 pub fn default_budget(problem: &MainEffectsProblem) -> u64 {
     let class = &problem.class;

@@ -28,6 +28,7 @@ pub mod tabu;
 pub mod tracked;
 pub mod tuning;
 pub mod walk;
+pub mod wide;
 
 pub use budget::{default_budget, scoring_work};
 pub use moves::Freedom;
@@ -36,7 +37,7 @@ use crate::problem::MainEffectsProblem;
 use crate::solve::goal::Goal;
 use crate::solve::incumbent::{Candidate, Incumbent};
 use crate::{Control, Design, Result, Rng};
-use budget::{update_work, window_rows};
+use budget::{descent_work, window_rows};
 use evaluate::main_effects::{self, Coordinates};
 use tuning::{RepeatsLeft, Tuning};
 use walk::Walk;
@@ -70,10 +71,8 @@ impl Search<'_> {
         let (coordinates, class) = (Coordinates::new(&problem.class), problem.class.clone());
         let overhead = scoring_work(&class);
         let walks = if class.pairs() > 2 * window_rows(&class) { 2 } else { 4 };
-        // The first walks are about long enough to reach a local optimum. Later ones grow.
-        let descent = 3
-            * update_work(&class, problem.criterion)
-            * (20 + class.pairs() * class.parameters() / 8) as u64;
+        // The first walks are one descent each. Later ones grow.
+        let descent = descent_work(&class, problem.criterion);
         let (mut spent, mut limit) = (0, self.budget);
         while !best.reaches(goal) && (spent < limit || (spent == 0 && best.get().is_none())) {
             if best.is_proven() {

@@ -93,6 +93,11 @@ impl Incumbent {
         }
     }
 
+    /// 0 if there is none yet.
+    pub fn value(&self) -> f64 {
+        self.get().map_or(0.0, |best| best.value)
+    }
+
     pub fn is_proven(&self) -> bool {
         self.get().is_some_and(|best| best.proven)
     }
