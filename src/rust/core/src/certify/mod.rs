@@ -4,4 +4,5 @@ pub mod certificate;
 pub mod closed_form;
 pub mod exact;
 pub mod exhaustive;
+pub mod relaxation;
 pub mod scope;

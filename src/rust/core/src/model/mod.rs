@@ -125,6 +125,12 @@ impl Model {
         }
     }
 
+    /// Whether every pair adds just the square of its difference, times one constant: no choice leans
+    /// either way, and there is no third alternative.
+    pub fn is_neutral(&self) -> bool {
+        self.prior.is_zero() && self.rank() == 1 && !self.specification.position
+    }
+
     pub fn is_report(&self) -> bool {
         let Symmetries { relabelling_levels, changing_an_overlap, .. } = self.symmetries();
         self.has_block_effects() && relabelling_levels && changing_an_overlap

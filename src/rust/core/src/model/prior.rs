@@ -100,6 +100,10 @@ impl Draws {
         ((0..self.0.nrows()).map(coefficient).collect(), weights)
     }
 
+    pub fn matrix(&self) -> &DMatrix<f64> {
+        &self.0
+    }
+
     /// A random run of draws. For a power of two it is as well spread as the whole.
     pub fn run(&self, count: usize, rng: &mut Rng) -> Self {
         let count = count.min(self.count());

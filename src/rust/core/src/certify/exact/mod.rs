@@ -48,9 +48,7 @@ impl ExactInformation {
 
     /// From the entries of C in the unscaled simplex coding.
     pub fn new(levels: &[usize], entry: impl Fn(usize, usize) -> Fraction) -> Self {
-        let weight =
-            |v: usize| (1..v).map(move |rank| Fraction::over(2 * rank * (rank + 1), v - 1));
-        let weights: Vec<Fraction> = levels.iter().copied().flat_map(weight).collect();
+        let weights = simplex_weights(levels);
         twins::merged(&ExactMatrix::from_fn(weights.len(), entry), &weights)
     }
 
@@ -105,6 +103,12 @@ impl ExactInformation {
         let own = roots::characteristic(&self.matrix, &self.weights);
         self.apart.iter().fold(own, |polynomial, (root, _)| roots::with_root(&polynomial, root))
     }
+}
+
+/// W for the unscaled simplex coding: one over the square of each column's scale.
+pub fn simplex_weights(levels: &[usize]) -> Vec<Fraction> {
+    let weights = |&v: &usize| (1..v).map(move |rank| Fraction::over(2 * rank * (rank + 1), v - 1));
+    levels.iter().flat_map(weights).collect()
 }
 
 fn total(criterion: Criterion, eigenvalues: &[(Fraction, usize)]) -> Option<Fraction> {

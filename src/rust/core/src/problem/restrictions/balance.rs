@@ -36,15 +36,16 @@ impl Balance {
         })
     }
 
+    /// The fewest and most times that a level may be shown in the whole design, if that is limited.
+    #[inline]
+    pub fn range(&self, attribute: usize, level: usize) -> Option<[i32; 2]> {
+        self.ranges[attribute].filter(|_| self.is_usable[attribute][level])
+    }
+
     /// How far a level's count in the whole design is above its range; negative if below.
     #[inline]
     pub fn excess(&self, attribute: usize, level: usize, count: i32) -> i32 {
-        match self.ranges[attribute] {
-            Some([fewest, most]) if self.is_usable[attribute][level] => {
-                count - count.clamp(fewest, most)
-            }
-            _ => 0,
-        }
+        self.range(attribute, level).map_or(0, |[fewest, most]| count - count.clamp(fewest, most))
     }
 
     /// How many more levels a block of `size` pairs must show than the `shown` that it does.

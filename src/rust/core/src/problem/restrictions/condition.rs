@@ -72,6 +72,11 @@ impl Condition<'_> {
         }
     }
 
+    /// Whether it may hold for a pair and not for its reverse.
+    pub fn is_sided(self) -> bool {
+        matches!(self, Self::Obeys(rule) if rule.sides.iter().any(|&side| side > 0))
+    }
+
     pub(super) fn kind(self) -> Kind {
         match self {
             Self::Undominated { .. } => Kind::Ordered,

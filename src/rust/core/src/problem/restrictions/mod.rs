@@ -212,13 +212,19 @@ impl Restrictions {
             .chain(self.nested.iter().map(Condition::Nested))
     }
 
-    /// The first kind of restriction that a single pair breaks.
-    pub fn broken_by_pair(&self, pair: &[Cell]) -> Option<Kind> {
+    /// Whether a pair meets `n_varying`.
+    #[inline]
+    pub fn varies_rightly(&self, pair: &[Cell]) -> bool {
         let varying = || match &self.varying_among[..] {
             [] => pair.iter().filter(|cell| !cell.is_tie()).count(),
             some => some.iter().filter(|&&k| !pair[k].is_tie()).count(),
         };
-        if self.n_varying.is_some_and(|wanted| varying() != wanted) {
+        self.n_varying.map_or(true, |wanted| varying() == wanted)
+    }
+
+    /// The first kind of restriction that a single pair breaks.
+    pub fn broken_by_pair(&self, pair: &[Cell]) -> Option<Kind> {
+        if !self.varies_rightly(pair) {
             return Some(Kind::Varying);
         }
         self.conditions().find(|condition| !condition.holds(pair)).map(Condition::kind)
