@@ -13,9 +13,10 @@ hadamard(n)
 An integer matrix whose first row and column are all 1.
 }
 \description{
-A square matrix of 1 and -1 with orthogonal columns. Every possible order up to 256 is built, and
-every larger one that these families reach: Sylvester, Paley I and II over prime powers,
-Kronecker products, and Goethals-Seidel arrays of Williamson sequences and T-sequences.
+A square matrix of 1 and -1 with orthogonal columns. Every possible order up to 1,000 is built
+except 668, 716 and 892. So is every larger one that these families reach: Sylvester, Paley I and
+II over prime powers, Miyamoto, Kronecker products, and Goethals-Seidel arrays of Williamson
+sequences, T-sequences or difference families. The package's sources cite each tabulated one.
 }
 \details{
 An order that cannot exist gives a \code{pairblock_error_hadamard_impossible}. One that may exist but
@@ -29,6 +30,11 @@ all(crossprod(hadamard(92)) == 92 * diag(92))
 Best, D., Djokovic, D. Z., Kharaghani, H. and Ramp, H. (2013). Turyn-type sequences:
 classification, enumeration, and construction. \emph{Journal of Combinatorial Designs}, 21, 24-35.
 
+Djokovic, D. Z. (1992). Construction of some new Hadamard matrices. \emph{Bulletin of the Australian
+Mathematical Society}, 45, 327-332.
+
+Djokovic, D. Z. (2008). Hadamard matrices of order 764 exist. \emph{Combinatorica}, 28, 487-489.
+
 Hall, M. (1986). \emph{Combinatorial Theory}, 2nd edition. Wiley.
 
 Kharaghani, H. and Tayfeh-Rezaie, B. (2005). A Hadamard matrix of order 428. \emph{Journal of
@@ -36,4 +42,10 @@ Combinatorial Designs}, 13, 435-440.
 
 London, S. (2013). \emph{Constructing New Turyn Type Sequences, T-Sequences and Hadamard Matrices}.
 PhD thesis, University of Illinois at Chicago.
+
+Miyamoto, M. (1991). A construction of Hadamard matrices. \emph{Journal of Combinatorial Theory, Series
+A}, 57, 86-108.
+
+Turyn, R. J. (1972). An infinite class of Williamson matrices. \emph{Journal of Combinatorial Theory,
+Series A}, 12, 319-321.
 }
