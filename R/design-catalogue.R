@@ -21,7 +21,8 @@
 #'   * `value`, `efficiency` and `proven`, as in [design_efficiency()];
 #'   * `repeats`, the number of pairs that a block shows again, and `method`;
 #'   * `scope` and `model`, the designs and the model for which `efficiency` and `proven` hold;
-#'   * under any model but the report's, `error`, as from [d_error()].
+#'   * under any model but the report's, `error`, as from [d_error()]; and with uncertain priors
+#'     `n_draws`, as in [design_efficiency()].
 #' @examples
 #' head(design_catalogue(8, max_block_size = 10, max_blocks = 6))
 #' @export
@@ -38,12 +39,12 @@ design_catalogue <- function(attributes, max_block_size = 12, max_blocks = 6, cr
     list(block_sizes = check_block_sizes(max_block_size, max_blocks)),
     list(restrictions = check_restrictions(attributes, stated))
   ))
-  is_unbounded <- anyNA(found$certificates$bound)
   new_table(
     found[c("n_blocks", "block_size", "n_pairs", "per_pair")],
     found$certificates[c("value", "efficiency", "proven")],
     found[c("repeats", "method")],
     found$certificates[c("scope", "model")],
-    if (is_unbounded) list(error = 1 / found$certificates$value)
+    if (!is_report_model(used)) list(error = 1 / found$certificates$value),
+    if (!all(is.na(found$certificates$draws))) list(n_draws = found$certificates$draws)
   )
 }

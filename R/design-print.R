@@ -1,7 +1,8 @@
 #' @export
 print.pair_design <- function(x, ...) {
   d <- check_design(x, "x")
-  writeLines(c(overview(d, assess(d, details = TRUE)), "", first_questions(d)))
+  bounded <- if (is_report_model(design_model(d))) all_criteria else d$criterion
+  writeLines(c(overview(d, assess(d, details = TRUE, bounded = bounded)), "", first_questions(d)))
   invisible(x)
 }
 
@@ -11,9 +12,10 @@ overview <- function(d, found) {
     Attributes = describe_attributes(d),
     describe_model(design_model(d)),
     Method = describe_method(d),
-    Efficiency = if (found$has_bounds) describe_efficiency(efficiency),
-    Errors = if (!found$has_bounds) describe_errors(d, found),
-    Optimal = describe_proof(d, efficiency),
+    Errors = if (!found$is_report) describe_errors(d, found),
+    Efficiency = describe_efficiency(efficiency[!is.na(efficiency$bound), ]),
+    Optimal = describe_proof(d, found),
+    Overlap = advise_overlap(d, found),
     Lean = describe_lean(d, found),
     Repeats = describe_repeats(d),
     Checks = if (count_holdouts(d) > 0) {
@@ -90,38 +92,6 @@ describe_method <- function(d) {
     if (is.na(method)) shortened(d$method, 40) else method,
     if (!is.null(d$shuffle)) paste(", shuffled with seed", d$shuffle$seed)
   )
-}
-
-# Figures that rest on bounds, each group followed by the designs that its bounds cover.
-with_scopes <- function(figures, scopes, link) {
-  groups <- split(figures, factor(scopes, unique(scopes)))
-  covered <- sub("^all$", "all designs", names(groups))
-  paste(vapply(groups, listed, ""), link, covered, collapse = "; ")
-}
-
-describe_efficiency <- function(efficiency) {
-  shares <- paste(efficiency$criterion, percent(efficiency$efficiency, efficiency$proven))
-  with_scopes(shares, efficiency$scope, "of a bound on")
-}
-
-describe_proof <- function(d, efficiency) {
-  own <- efficiency[d$criterion, ]
-  if (own$value == 0) {
-    return(paste("no.", own$reason))
-  }
-  if (is.na(own$bound)) {
-    return("not proven, as no bound is known for this model")
-  }
-  met <- efficiency[efficiency$proven, ]
-  gap <- paste0(as_labels(ceiling((1 / own$efficiency - 1) * 1e4 + 1e-9) / 100), "%")
-  findings <- c(
-    if (!own$proven) {
-      gain <- with_scopes(gap, own$scope, "could be gained among")
-      paste0("not proven for ", d$criterion, ", where at most ", gain)
-    },
-    if (nrow(met) > 0) paste("proven", with_scopes(paste("for", met$criterion), met$scope, "among"))
-  )
-  gsub(", for ", ", ", paste(findings, collapse = "; "))
 }
 
 describe_repeats <- function(d) {

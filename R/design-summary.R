@@ -32,7 +32,7 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
   model <- design_model(d)
   order <- d$restrictions[c("ordered", "ranks")]
   if (!is.null(ordered)) order <- check_ordered(ordered, d$attributes, model$numeric)
-  found <- with_covariance(assess(d, details = TRUE), d)
+  found <- with_covariance(assess(d, details = TRUE, bounded = all_criteria), d)
   terms <- model_terms(model)
   by_block <- level_counts(d)
   structure(
@@ -99,7 +99,7 @@ dominated_pairs <- function(d, order) {
 print.summary.pair_design <- function(x, ...) {
   writeLines(c(x$overview, ""))
   is_choice <- !is.null(x$probabilities)
-  # The overview has the errors of a model without bounds. Older summaries lack some of the parts.
+  # The overview has the errors and bounds of other models. Older summaries lack some of the parts.
   if (is.null(x$efficiency$error)) {
     print(
       x$efficiency[setdiff(names(x$efficiency), c("reason", "model"))], digits = 6,

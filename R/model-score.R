@@ -1,14 +1,25 @@
+all_criteria <- c("D", "A", "E", "wtp")
+
 # A design's worth under a model: the table `efficiency`, and if the model is not the report's or
 # something cannot be estimated, all that the core's score holds. `details` adds, for choices, the
-# chances of the alternatives and the cost of leans.
-assess <- function(d, model = design_model(d), details = FALSE) {
-  closed_form <- if (is_report_model(model)) unwrap(rs_certificates(for_rust(d, model)))
-  found <- if (is.null(closed_form) || closed_form$value[1] == 0) score(d, model, details)
-  table <- new_table(closed_form %||% found$certificates)
+# chances of the alternatives and the cost of leans. Only the `bounded` criteria get bounds that
+# take work; `ignores` has, for each criterion, the restrictions that its bound leaves out.
+assess <- function(d, model = design_model(d), details = FALSE, bounded = character(), effort = 0) {
+  is_report <- is_report_model(model)
+  rows <- if (is_report) {
+    own <- if (d$criterion == "wtp") "D" else d$criterion
+    arguments <- for_rust(d, model, criterion = own, seed = 1L, bounded = bounded, effort = effort)
+    run_job(rs_start_certificates, arguments)
+  }
+  found <- if (!is_report || rows$value[1] == 0) score(d, model, details, bounded, effort)
+  rows <- rows %||% found$certificates
+  table <- new_table(rows[setdiff(names(rows), c("ignores", "draws"))])
   rownames(table) <- table$criterion
-  if (is.null(closed_form)) table$error <- 1 / table$value
+  if (!is_report) table$error <- 1 / table$value
+  if (!is_report && found$n_draws > 1) table$n_draws <- rows$draws
   if (!is.null(found$problem)) table$reason <- found$problem
-  c(list(efficiency = table, has_bounds = !is.null(closed_form)), found)
+  ignores <- stats::setNames(rows$ignores, rows$criterion)
+  c(list(efficiency = table, is_report = is_report, ignores = ignores), found)
 }
 
 # Under the report's model the covariance has a quicker way than the general score.
@@ -20,8 +31,9 @@ with_covariance <- function(found, d) {
   found
 }
 
-score <- function(d, model, details = FALSE) {
-  found <- run_job(rs_start_score, for_rust(d, model, details = details))
+score <- function(d, model, details = FALSE, bounded = character(), effort = 0) {
+  arguments <- for_rust(d, model, details = details, bounded = bounded, effort = effort)
+  found <- run_job(rs_start_score, arguments)
   terms <- model_terms(model)
   dimnames(found$covariance) <- list(terms$names, terms$names)
   found$inestimable <- terms$names[!found$is_estimable]

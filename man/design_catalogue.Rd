@@ -51,7 +51,8 @@ report's, 1 is the best of the options;
 \item \code{value}, \code{efficiency} and \code{proven}, as in \code{\link[=design_efficiency]{design_efficiency()}};
 \item \code{repeats}, the number of pairs that a block shows again, and \code{method};
 \item \code{scope} and \code{model}, the designs and the model for which \code{efficiency} and \code{proven} hold;
-\item under any model but the report's, \code{error}, as from \code{\link[=d_error]{d_error()}}.
+\item under any model but the report's, \code{error}, as from \code{\link[=d_error]{d_error()}}; and with uncertain priors
+\code{n_draws}, as in \code{\link[=design_efficiency]{design_efficiency()}}.
 }
 }
 \description{

@@ -4,13 +4,16 @@
 \alias{design_efficiency}
 \title{How good a design is, with proof}
 \usage{
-design_efficiency(d, model = NULL)
+design_efficiency(d, model = NULL, effort = 0)
 }
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}} or \code{\link[=as_pair_design]{as_pair_design()}}.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own. A design without one is scored under
 the report's model for ratings, so give \code{pair_model()} to score it for choices.}
+
+\item{effort}{Work to spend on tighter bounds. With 0 the call takes under a second, and each unit
+adds up to about four seconds. Most goes to the design's own criterion. Ctrl-C stops it.}
 }
 \value{
 A data frame with the rows D, A and E and the columns
@@ -18,12 +21,13 @@ A data frame with the rows D, A and E and the columns
 \item \code{criterion};
 \item \code{value}, which is 0 if some effect cannot be estimated. \code{reason} then names it, and gives the
 D-error of the others;
-\item \code{bound}, and \code{efficiency}, which is \code{value / bound};
+\item \code{bound}, and \code{efficiency}, which is \code{value / bound}. Both are \code{NA} if there is no bound;
 \item \code{proven}, whether the bound is met;
-\item \code{reason}, which bound it is and which designs it ranges over;
+\item \code{reason}, which bound it is, which designs it ranges over, and what it ignores;
 \item \code{scope}: \code{"all"}, or the designs that the bound covers. Others may be better than \code{bound};
 \item \code{model}, the model for which the row holds;
-\item under any model but the report's, \code{error}, which is \code{1 / value}.
+\item under any model but the report's, \code{error}, which is \code{1 / value}; and with uncertain priors
+\code{n_draws}, the number of their draws for which \code{efficiency} holds.
 }
 }
 \description{
@@ -37,16 +41,33 @@ each with an upper bound. Larger is better.
 \item E is the smallest eigenvalue of C: the precision of the worst combination of effects.
 }
 
-Bounds are known for the model of Nyarko (2019): ratings, with main effects and an effect for
-each block. Under any other model each value is the inverse of an error of \code{\link[=d_error]{d_error()}}, in that
-model's own coding, and there is no bound. A choice model has no row E, and has a row \code{wtp} if it
-has a prior for a price.
+Under any model but that of Nyarko (2019), each value is the inverse of an error of \code{\link[=d_error]{d_error()}},
+in that model's own coding. A choice model has no row E, and has a row \code{wtp} if it has a prior
+for a price.
 
-A design is proven optimal only when it meets a bound; \code{vignette("certificates")} has the proofs.
-Meeting it means that the eigenvalues agree with the bound's to 12 digits.
-One that does not may still be optimal, as not every bound can be met. So \code{efficiency} is a
-guarantee: no design that the bound ranges over is better by more than this.
+A design is proven optimal only when it meets a bound, in exact arithmetic. One that does not may
+still be optimal, as not every bound can be met. So \code{efficiency} is a guarantee: no design that
+the bound ranges over is better by more than this. \code{vignette("certificates")} has the proofs.
 }
+\section{The bounds}{
+
+\itemize{
+\item Formulas cover the report's model: ratings, with main effects and an effect for each block.
+\item The \emph{equivalence} bound covers restrictions and every other model. It allows a pair to be asked
+a fractional number of times, so a design with few pairs may stay some percent below it and yet
+be the best. Where the pairs are too many to list, it ignores some restrictions or is missing,
+and \code{reason} says so. With uncertain priors it may use only some of their draws. \code{efficiency} is
+then measured on those, and \code{bound} is \code{value / efficiency}.
+\item The \emph{exhaustive} bound needs \code{effort}, and covers the report's model with up to six levels. It
+rules out every better information matrix. It usually ends with up to 12 coefficients and 60
+pairs; cut short, it gives the lowest bound that it has shown.
+}
+}
+
 \examples{
 design_efficiency(pair_design(6, c(4, 4, 4, 4, 4, 6)))
+
+d <- pair_design(6, 7)
+design_efficiency(d)["D", c("efficiency", "proven")]
+design_efficiency(d, effort = 1)["D", c("efficiency", "proven")]
 }

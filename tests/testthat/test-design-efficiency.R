@@ -80,3 +80,92 @@ test_that("a proof names its model, as the logit prefers other designs", {
   expect_lt(mean(logit_error(unblocked)), mean(logit_error(d)))
   expect_output(print(d), "Model: +ratings with block effects")
 })
+
+test_that("restricted designs are measured against the designs that obey their restrictions", {
+  d <- pair_design(3, 12, exclude = list(list(A1 = 1, A2 = 1)))
+  found <- design_efficiency(d)["D", ]
+  # Three profiles are left of A1 and A2. Four of each of their pairs give 8 on the diagonal, 4 off it.
+  expect_equal(found$bound, ((8^2 - 4^2) * 12)^(1 / 3))
+  expect_true(found$proven)
+  expect_match(one_line(d), "proven for D among designs with these restrictions")
+
+  coffee <- list(price = c(4, 3, 2), brand = c("own", "named"), size = c("S", "M", "L"))
+  d <- pair_design(
+    coffee, 6, 4, exclude = list(list(price = 2, size = "L")), ordered = c("price", "size")
+  )
+  expect_gt(design_efficiency(d)["D", "efficiency"], 0.995)
+})
+
+test_that("a bound says which restrictions it ignores, or that there is none", {
+  d <- quick_design(30, 10, 6, ordered = paste0("A", 1:30))
+  expect_match(design_efficiency(d)$reason[1], "The bound ignores `ordered`.", fixed = TRUE)
+  expect_match(one_line(d), "the bound ignores `ordered`", fixed = TRUE)
+
+  m <- pair_model(priors = rep(0.1, 30))
+  d <- quick_design(30, 60, model = m)
+  expect_identical(design_efficiency(d)$bound, c(NA_real_, NA_real_))
+  expect_match(one_line(d), "there is no bound")
+})
+
+test_that("the bound for choices is Kanninen's optimum", {
+  # With one unbounded slope and one two-level attribute, the best gap c has c tanh(c / 2) = 1.
+  gap <- stats::uniroot(function(c) c * tanh(c / 2) - 1, c(1, 3), tol = 1e-12)$root
+  m <- pair_model(numeric = "price", priors = list(price = -1))
+  d <- pair_design(list(price = seq(0, 3, 0.05), a = 1:2), 20, model = m, balance = "none")
+  found <- design_efficiency(d)["D", ]
+  expect_equal(found$bound, 20 * stats::dlogis(gap) * 2 * gap, tolerance = 5e-4)
+  expect_gt(found$efficiency, 0.999)
+  expect_identical(found$scope, "all")
+})
+
+test_that("a Bayesian bound names its draws, and other designs stay below it on them", {
+  withr::local_seed(1)
+  m <- pair_model(draws = matrix(stats::rnorm(40 * 5, 0.4, 0.5), 40))
+  poor <- quick_design(c(3, 3, 2), 18)
+  found <- design_efficiency(poor, m)
+  expect_identical(found$n_draws, c(40, 40))
+  expect_match(found$reason, "holds for 40 draws")
+  best <- pair_design(c(3, 3, 2), 18, model = m)
+  expect_true(1 / d_error(best) < found$bound[1] && 1 / d_error(best) > 0.95 * found$bound[1])
+  expect_match(one_line(best), "of a bound on all designs, for 40 draws from the priors")
+})
+
+test_that("at zero priors an orthogonal choice design is proven, and a catalogue has bounds", {
+  expect_true(all(design_efficiency(pair_design(6, 2, 6, model = pair_model()))$proven))
+  options <- design_catalogue(3, 6, 1, model = pair_model())
+  expect_identical(options$proven, options$n_pairs == 4)
+  expect_equal(options$efficiency, options$value / options$n_pairs, tolerance = 1e-6)
+})
+
+test_that("effort proves the best design, and shows how far another is from it", {
+  d <- pair_design(6, 7)
+  expect_false(design_efficiency(d)["D", "proven"])
+  expect_match(one_line(d), "`design_efficiency(effort = 1)` may settle it", fixed = TRUE)
+  found <- design_efficiency(d, effort = 1)["D", ]
+  expect_true(found$proven && found$scope == "all")
+
+  # A circulant has the determinant 512, where the most is 576.
+  circulant <- suppressMessages(as_pair_design(hadamard(8)[-1, 2:7], 7))
+  found <- design_efficiency(circulant, effort = 1)["D", ]
+  expect_equal(found$efficiency, (512 / 576)^(1 / 3))
+  expect_match(found$reason, "which another design meets")
+  for (effort in list(-1, NA, "1", c(1, 2))) {
+    expect_error(design_efficiency(d, effort = effort), class = "pairblock_error_argument")
+  }
+})
+
+test_that("overlap is advised, found, and bounded over all designs", {
+  cases <- list(list(3, c(3, 4), 16 / 3), list(4, 7, 5), list(c(3, 2), c(5, 6), 10))
+  for (case in cases) {
+    without <- pair_design(case[[1]], case[[2]], criterion = "E")
+    expect_match(one_line(without), "may give a better E. To allow them, use `n_varying = \"any\"`")
+    found <- design_efficiency(without, effort = 1)["E", ]
+    expect_true(found$proven && found$scope == "designs without overlap")
+
+    d <- pair_design(case[[1]], case[[2]], criterion = "E", n_varying = "any")
+    expect_equal(plain_values(d)[3], case[[3]])
+    found <- design_efficiency(d, effort = 1)["E", ]
+    expect_true(found$proven && found$scope == "all")
+    expect_no_match(one_line(d), "Overlap:")
+  }
+})

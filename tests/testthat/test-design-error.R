@@ -55,7 +55,7 @@ test_that("the rating model allows for blocks, with slopes and interactions too"
   values <- eigen(crossprod(within))$values
   efficiency <- design_efficiency(d, model)
   expect_equal(efficiency$value, c(exp(mean(log(values))), 1 / mean(1 / values), min(values)))
-  expect_true(all(is.na(efficiency$bound) & !efficiency$proven))
+  expect_true(all(efficiency$value < efficiency$bound & !efficiency$proven))
   expect_equal(unname(information_matrix(as_pair_design(d, model = model))), crossprod(within),
     ignore_attr = TRUE
   )

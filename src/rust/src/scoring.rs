@@ -1,13 +1,12 @@
 //! Entry points that judge a design.
 
 use extendr_api::prelude::*;
-use pairblock_core::certify::certificate::unbounded;
 use pairblock_core::diagnostics::{is_dominated, level_counts};
 use pairblock_core::model::estimability::Estimability;
 use pairblock_core::model::score::{information_at, Scorer};
 use pairblock_core::repeats::repeated;
 use pairblock_core::{
-    certificates, covariance, first_inestimable, information, Certificate, Control, Design,
+    covariance, first_inestimable, information, Certificate, Certifier, Criterion, Design,
     Restrictions, Result,
 };
 
@@ -40,21 +39,32 @@ pub fn certificates_to_r<'a>(certificates: impl Iterator<Item = &'a Certificate>
     record!(
         criterion = column(&rows, |row| row.criterion.name()),
         value = column(&rows, |row| row.value),
-        bound = column(&rows, |row| row.evidence.map(|evidence| evidence.bound)),
+        bound = column(&rows, |row| row.evidence.as_ref().map(|evidence| evidence.bound)),
         efficiency = column(&rows, |row| row.efficiency()),
         proven = column(&rows, |row| row.is_proven()),
         reason = column(&rows, |row| row.reason()),
-        scope = column(&rows, |row| row.evidence.map(|evidence| evidence.scope.label())),
-        model = column(&rows, |row| row.model.label())
+        scope = column(&rows, |row| row.evidence.as_ref().map(|evidence| evidence.scope.label())),
+        model = column(&rows, |row| row.model.label()),
+        ignores = column(&rows, |row| row.evidence.as_ref()?.ignores()),
+        draws = column(&rows, |row| row.evidence.as_ref()?.draws.map(|count| count as f64))
     )
 }
 
-// For the report's model. Any other may take long, and so is left to `rs_start_score()`.
+/// The criteria whose bounds R wants worked out.
+fn bounded(arguments: &Fields) -> Result<Vec<Criterion>> {
+    arguments.texts("bounded")?.iter().map(|name| name.parse()).collect()
+}
+
+// For the report's model. Under any other they come with `rs_start_score()`.
 #[extendr]
-fn rs_certificates(arguments: Robj) -> Robj {
-    with_design(&arguments, |design, arguments| {
-        let (model, restrictions) = (arguments.structure()?, arguments.restrictions()?);
-        Ok(certificates_to_r(certificates(design, &model, &restrictions, &Control::new(1))?.iter()))
+fn rs_start_certificates(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let (design, request, criteria) =
+            (arguments.design()?, arguments.request()?, bounded(&arguments)?);
+        start(&arguments, move |control| {
+            Ok(certificates_to_r(request.certify(&design, &criteria, control)?.iter()))
+        })
     })
 }
 
@@ -89,6 +99,8 @@ fn rs_start_score(arguments: Robj) -> Robj {
         let (design, model, details) =
             (arguments.design()?, arguments.model()?, arguments.flag("details")?);
         model.check_size(design.class())?;
+        let (restrictions, effort, criteria) =
+            (arguments.restrictions()?, arguments.number("effort")?, bounded(&arguments)?);
         start(&arguments, move |control| {
             let scorer = Scorer::new(&model);
             let score = scorer.score(&design, control)?;
@@ -96,8 +108,15 @@ fn rs_start_score(arguments: Robj) -> Robj {
             let leans = (details && !model.specification().position)
                 .then(|| scorer.cost_of_leans(&design, control));
             let (lean_cost, with_leans) = leans.transpose()?.unzip();
+            let certifier = Certifier {
+                model: &model,
+                restrictions: &restrictions,
+                effort,
+                criteria: &criteria,
+                control,
+            };
             Ok(record!(
-                certificates = certificates_to_r(unbounded(&model, &score).iter()),
+                certificates = certificates_to_r(certifier.certify_scored(&design, &score)?.iter()),
                 n_draws = scorer.draws.count(),
                 error_of_rest = score.d_error,
                 covariance = score.covariance,
@@ -152,7 +171,7 @@ fn rs_level_counts(arguments: Robj) -> Robj {
 extendr_module! {
     mod scoring;
     fn rs_verify;
-    fn rs_certificates;
+    fn rs_start_certificates;
     fn rs_information;
     fn rs_covariance;
     fn rs_start_score;

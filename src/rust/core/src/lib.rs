@@ -14,7 +14,8 @@ pub mod search;
 pub mod solve;
 pub mod util;
 
-pub use certify::certificate::{certificates, Certificate, Evidence};
+pub use certify::certificate::{Certificate, Evidence};
+pub use certify::certifier::{certificates, Certifier};
 pub use certify::closed_form;
 pub use certify::scope::Scope;
 pub use construct::hadamard::Hadamard;

@@ -18,7 +18,7 @@ fn sweep(
     most_blocks: usize,
 ) -> BTreeSet<&'static str> {
     let varying: Vec<usize> = match scope {
-        Scope::All => (0..=levels.len()).collect(),
+        Scope::All | Scope::Restricted => (0..=levels.len()).collect(),
         Scope::NoTies => vec![levels.len()],
         Scope::Varying(count) => vec![count],
     };

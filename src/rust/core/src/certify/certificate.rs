@@ -1,19 +1,34 @@
 //! A design's value, with the model that it holds for and the evidence of how good it is.
 
-use super::closed_form::{Bound, Bounds};
-use crate::model::score::{Score, Scorer};
-use crate::{
-    Control, Criterion, Design, MainEffects, Model, Restrictions, Result, Scope, Spectrum,
-};
+use crate::problem::restrictions::Kind;
+use crate::{Criterion, Model, Scope};
 
 /// A bound, which never travels without its scope.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Evidence {
     /// The name of its proof in `vignette("certificates")`.
     pub name: &'static str,
     pub bound: f64,
     pub scope: Scope,
     pub is_met: bool,
+    /// Whether some design is known to meet it.
+    pub is_sharp: bool,
+    /// Restrictions that no bound could allow for, and which may put this one far out of reach.
+    pub ignored: Vec<Kind>,
+    /// With uncertain priors, the number of their draws for which the efficiency holds.
+    pub draws: Option<usize>,
+}
+
+impl Evidence {
+    pub fn new(name: &'static str, bound: f64, scope: Scope, is_met: bool) -> Self {
+        Self { name, bound, scope, is_met, is_sharp: is_met, ignored: vec![], draws: None }
+    }
+
+    /// The restrictions that an unmet bound ignores, as a user writes them.
+    pub fn ignores(&self) -> Option<String> {
+        let arguments: Vec<&str> = self.ignored.iter().map(|kind| kind.argument()).collect();
+        (!self.is_met && !arguments.is_empty()).then(|| arguments.join(" and "))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,76 +43,48 @@ pub struct Certificate {
 
 impl Certificate {
     pub fn is_proven(&self) -> bool {
-        self.evidence.is_some_and(|evidence| evidence.is_met)
+        self.evidence.as_ref().is_some_and(|evidence| evidence.is_met)
     }
 
     pub fn efficiency(&self) -> Option<f64> {
-        self.evidence
-            .map(|evidence| if self.value > 0.0 { self.value / evidence.bound } else { 0.0 })
+        let share =
+            |evidence: &Evidence| if self.value > 0.0 { self.value / evidence.bound } else { 0.0 };
+        self.evidence.as_ref().map(share)
     }
 
     pub fn reason(&self) -> String {
-        let over =
-            |bound: Evidence| format!("the {} bound for {}", bound.name, bound.scope.describe());
-        match self.evidence {
-            _ if self.value == 0.0 => "Some effect cannot be estimated.".into(),
-            Some(bound) if bound.is_met => format!("Meets {}.", over(bound)),
-            Some(bound) => format!("Below {}; it may be that no design meets it.", over(bound)),
-            None => "No bound is known for this model.".into(),
+        let evidence = match &self.evidence {
+            _ if self.value == 0.0 => return "Some effect cannot be estimated.".into(),
+            None => return "There is no bound, as the pairs are too many to list. More `effort` may give one.".into(),
+            Some(evidence) => evidence,
+        };
+        let bound = format!("the {} bound for {}", evidence.name, evidence.scope.describe());
+        let verdict = match (evidence.is_met, evidence.is_sharp) {
+            (true, _) => format!("Meets {bound}."),
+            (false, true) => format!("Below {bound}, which another design meets."),
+            (false, false) => format!("Below {bound}; it may be that no design meets it."),
+        };
+        let ignored =
+            evidence.ignores().map(|arguments| format!(" The bound ignores {arguments}."));
+        let draws = evidence
+            .draws
+            .map(|count| format!(" The efficiency holds for {count} draws from the priors."));
+        verdict + &ignored.unwrap_or_default() + &draws.unwrap_or_default()
+    }
+
+    /// Takes the evidence if it says more than that in hand: a proof of wider scope, or a lower bound.
+    pub fn offer(&mut self, evidence: Evidence) {
+        let says_more =
+            self.evidence.as_ref().map_or(true, |old| match (old.is_met, evidence.is_met) {
+                (true, true) => evidence.scope == Scope::All && old.scope != Scope::All,
+                (false, false) => {
+                    evidence.bound < old.bound
+                        || (evidence.is_sharp && evidence.bound <= old.bound * (1.0 + 1e-9))
+                }
+                (_, is_met) => is_met,
+            });
+        if says_more {
+            self.evidence = Some(evidence);
         }
     }
-}
-
-/// The criteria of a design that obeys the restrictions, each against its bounds. They are D, A and
-/// E for ratings, and for choices D, A and, if the model has a price, willingness to pay.
-///
-/// ```
-/// use pairblock_core::{certificates, Class, Control, Criterion, Request, Scope};
-/// let request = Request::report(Class::two_level(4, vec![7]).unwrap(), Criterion::E).unwrap();
-/// let design = request.run(&Control::new(1)).unwrap().design;
-/// let e = &certificates(&design, &request.problem.model, &Default::default(), &Control::new(1)).unwrap()[2];
-/// assert!(e.is_proven() && e.evidence.unwrap().scope == Scope::NoTies);
-/// ```
-pub fn certificates(
-    design: &Design,
-    model: &Model,
-    restrictions: &Restrictions,
-    control: &Control,
-) -> Result<Vec<Certificate>> {
-    let Some(class) = model.main_effects(design.class()) else {
-        return Ok(unbounded(model, &Scorer::new(model).score(design, control)?));
-    };
-    let scope = Scope::new(&class, restrictions, design.has_ties());
-    let spectrum = Spectrum::of(&class, design);
-    let certify = |criterion: Criterion| {
-        let (value, evidence) = closed_form(&class, design, &spectrum, criterion, scope);
-        Certificate { model: model.clone(), criterion, value, evidence: Some(evidence) }
-    };
-    Ok(Criterion::ALL.map(certify).into())
-}
-
-/// The design's value, and the closed-form bound that says most about it.
-pub fn closed_form(
-    class: &MainEffects,
-    design: &Design,
-    spectrum: &Spectrum,
-    criterion: Criterion,
-    scope: Scope,
-) -> (f64, Evidence) {
-    let bounds = Bounds::new(class, criterion, scope);
-    let met = bounds.exactly_met_by(class, design, spectrum);
-    let Bound { name, scope, spectrum: best } = met.unwrap_or_else(|| bounds.tightest());
-    let bound = best.value(criterion);
-    let value = if met.is_some() { bound } else { spectrum.value(criterion).min(bound) };
-    (value, Evidence { name, bound, scope: *scope, is_met: met.is_some() })
-}
-
-/// Each value is the inverse of an error.
-pub fn unbounded(model: &Model, score: &Score) -> Vec<Certificate> {
-    let last = if model.has_block_effects() { Criterion::E } else { Criterion::Wtp };
-    let certify = |criterion: Criterion| {
-        let value = score.error(model, criterion).ok()?.recip();
-        Some(Certificate { model: model.clone(), criterion, value, evidence: None })
-    };
-    [Criterion::D, Criterion::A, last].into_iter().filter_map(certify).collect()
 }

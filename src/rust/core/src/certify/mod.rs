@@ -1,6 +1,7 @@
 //! How far from the best a design can be.
 
 pub mod certificate;
+pub mod certifier;
 pub mod closed_form;
 pub mod exact;
 pub mod exhaustive;

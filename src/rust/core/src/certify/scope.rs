@@ -10,6 +10,8 @@ pub enum Scope {
     NoTies,
     /// Those in which this many attributes differ in every pair.
     Varying(usize),
+    /// Those that obey the restrictions of the design in hand.
+    Restricted,
 }
 
 impl Scope {
@@ -27,6 +29,7 @@ impl Scope {
             Self::All => "all".into(),
             Self::NoTies => "designs without overlap".into(),
             Self::Varying(count) => format!("designs with n_varying = {count}"),
+            Self::Restricted => "designs with these restrictions".into(),
         }
     }
 
@@ -37,6 +40,7 @@ impl Scope {
                 "designs of this size in which every attribute differs in every pair".into()
             }
             Self::Varying(count) => format!("designs of this size with `n_varying = {count}`"),
+            Self::Restricted => "designs of this size that obey the same restrictions".into(),
         }
     }
 }

@@ -11,12 +11,13 @@
 use std::collections::{btree_map, BTreeMap};
 
 use super::incumbent::Incumbent;
-use crate::certify::certificate::closed_form;
+use crate::certify::certifier::closed_form;
 use crate::problem::MainEffectsProblem;
 use crate::repeats::repeats;
 use crate::search::start::reshuffled;
 use crate::{
-    limits, Certificate, Class, Control, Design, ErrorKind, Problem, Request, Result, Rng,
+    limits, Certificate, Certifier, Class, Control, Design, ErrorKind, Problem, Request, Result,
+    Rng,
 };
 
 #[derive(Clone, Debug)]
@@ -100,7 +101,9 @@ fn general_entries(
 ) -> Result<Vec<Entry>> {
     // Without block effects, classes with as many pairs share one search.
     let (mut searched, mut entries) = (BTreeMap::new(), Vec::new());
-    let share = 1.0 / problems.len() as f64;
+    let Problem { model, restrictions, .. } = &request.problem;
+    let certifier = Certifier { model, restrictions, effort: 0.0, criteria: &[], control };
+    let (share, mut designs) = (1.0 / problems.len() as f64, Vec::new());
     for (at, problem) in problems.into_iter().enumerate() {
         control.begin_phase(at as f64 * share, (at + 1) as f64 * share);
         let Problem { class, model, criterion, .. } = problem.clone();
@@ -115,7 +118,17 @@ fn general_entries(
             Certificate { criterion, value: best.error.recip(), evidence: None, model };
         let design = in_blocks(&best.design, &class, certificate.model.has_block_effects());
         entries.push(Entry::new(&design, "search", certificate));
+        designs.push(design);
     }
+    // One tangent bounds every number of pairs.
+    if let Some(relaxed) =
+        designs.last().and_then(|largest| certifier.relax(largest, request.problem.criterion))
+    {
+        for (entry, design) in entries.iter_mut().zip(&designs) {
+            certifier.compare(&mut entry.certificate, design, &relaxed)?;
+        }
+    }
+    control.check()?;
     let best = entries.iter().map(|entry| entry.per_pair).fold(0.0, f64::max);
     entries.iter_mut().for_each(|entry| entry.per_pair /= best);
     Ok(entries)

@@ -6,6 +6,7 @@ pub mod goal;
 pub mod incumbent;
 mod obstacle;
 pub mod pipeline;
+pub mod proof;
 pub mod regroup;
 mod report;
 pub mod request;

@@ -1,14 +1,14 @@
 //! What a long computation shares with whoever waits for it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::{ErrorKind, Result};
 
 #[derive(Debug)]
 pub struct Control {
     threads: usize,
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
     work_done: AtomicU64,
     work_planned: AtomicU64,
     /// The shares of the whole at which the planned work begins and ends.
@@ -19,11 +19,16 @@ impl Control {
     pub fn new(threads: usize) -> Self {
         Self {
             threads,
-            cancelled: false.into(),
+            cancelled: Arc::default(),
             work_done: 0.into(),
             work_planned: 0.into(),
             phase: [0.0, 1.0].into(),
         }
+    }
+
+    /// For work within a task: it has one thread and shows no progress, but is cancelled with the rest.
+    pub(crate) fn for_subtask(&self) -> Self {
+        Self { cancelled: self.cancelled.clone(), ..Self::new(1) }
     }
 
     pub fn cancel(&self) {

@@ -91,5 +91,5 @@ pub fn certified(design: &Design, restrictions: &Restrictions) -> [Certificate; 
 }
 
 pub fn bound_of(certificate: &Certificate) -> f64 {
-    certificate.evidence.unwrap().bound
+    certificate.evidence.as_ref().unwrap().bound
 }

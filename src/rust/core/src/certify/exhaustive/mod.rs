@@ -52,6 +52,11 @@ pub struct Prover<'a> {
 }
 
 impl Prover<'_> {
+    /// Whether a class is small enough to try.
+    pub fn reaches(class: &MainEffects) -> bool {
+        Space::is_in_reach(class)
+    }
+
     /// The design must be nonsingular and in the scope.
     pub fn prove(&self, class: &MainEffects, design: &Design, work: &mut Work) -> Finding {
         let (criterion, spectrum) = (self.criterion, Spectrum::of(class, design));

@@ -28,19 +28,24 @@ pub fn determinant_scale(levels: usize) -> f64 {
 }
 
 impl Space {
+    pub fn is_in_reach(class: &MainEffects) -> bool {
+        class.levels().iter().all(|&levels| levels <= MOST_LEVELS)
+            && class.pairs() <= MOST_PAIRS
+            && class.blocks() + class.parameters() <= MOST_COLUMNS
+            && lcm_of(class.block_sizes().iter().copied()) <= LARGEST_DENOMINATOR
+    }
+
     /// `None` for a class that is beyond the prover.
     pub fn new(class: &MainEffects, criterion: Criterion, scope: Scope) -> Option<Self> {
+        if !Self::is_in_reach(class) {
+            return None;
+        }
         let mut block_sizes: Vec<usize> =
             class.block_sizes().iter().copied().filter(|&m| m > 1).collect();
         let mut levels = class.levels().to_vec();
         [&mut block_sizes, &mut levels].into_iter().for_each(|list| list.sort_by(|a, b| b.cmp(a)));
-        let is_in_reach = levels[0] <= MOST_LEVELS
-            && class.pairs() <= MOST_PAIRS
-            && block_sizes.len() + class.parameters() <= MOST_COLUMNS
-            && lcm_of(block_sizes.iter().copied()) <= LARGEST_DENOMINATOR;
         let least_cost = |levels: &[usize]| {
-            let part =
-                class.part(levels.to_vec(), block_sizes.clone()).ok().filter(|_| is_in_reach)?;
+            let part = class.part(levels.to_vec(), block_sizes.clone()).ok()?;
             Some(cost(criterion, part.parameters(), Bounds::new(&part, criterion, scope).value()))
         };
         let alone = levels.chunks(1).map(least_cost).collect::<Option<_>>()?;
