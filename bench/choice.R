@@ -2,16 +2,7 @@
 # Every design is scored by the base-R formula here, on 4,000 random draws that the package never
 # sees.
 
-problems <- jsonlite::fromJSON(
-  file.path("bench", "targets", "choice-problems.json"),
-  simplifyDataFrame = FALSE, simplifyMatrix = FALSE
-)
-has_third <- function(problem) problem$neither || !is.null(problem$status_quo)
-
-model_of <- function(problem) {
-  problem$numeric <- unlist(problem$numeric)
-  do.call(pair_model, problem[intersect(names(problem), names(formals(pair_model)))])
-}
+source("bench/choice-problems.R", local = TRUE)
 
 random_draws <- function(problem, count) {
   set.seed(4000001, kind = "Mersenne-Twister", normal.kind = "Inversion")
@@ -44,10 +35,6 @@ plain_error <- function(x, problem) {
     information <- crossprod(x * chances, x) - crossprod(rowsum(x * chances, question))
     exp(-c(determinant(information)$modulus) / ncol(x))
   }))
-}
-
-build <- function(problem, balance = "none") {
-  pair_design(problem$attributes, problem$n_pairs, model = model_of(problem), balance = balance)
 }
 
 above <- function(error, target) if (is.null(target)) NA else round(100 * (error / target - 1), 2)

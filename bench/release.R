@@ -1,5 +1,5 @@
-# Side by side with an earlier release, which `make baseline` builds: the same calls must give the
-# same designs, in no more time. The two take turns in fresh processes, and the fastest turn counts.
+# Side by side with an earlier release, which `make baseline` builds: the same calls must give
+# designs as good, in no more time. The two take turns in fresh processes, and the fastest turn counts.
 
 two_level <- read_targets("two-level.csv")[seq(1, 120, by = 8), ]
 multi_level <- read_targets("multi-level.csv")
@@ -43,7 +43,8 @@ run_with <- function(library, calls) {
     "invisible(pair_design(4, 8))",
     sprintf("seconds <- system.time(designs <- list(%s))[[3]]", paste(calls, collapse = ",\n")),
     "pairs <- lapply(designs, `[`, c('first', 'second', 'method'))",
-    sprintf("saveRDS(list(pairs = pairs, seconds = seconds), %s)", deparse1(files[["result"]]))
+    "values <- sapply(designs, function(d) design_efficiency(d)[d$criterion, 'value'])",
+    sprintf("saveRDS(mget(c('pairs', 'values', 'seconds')), %s)", deparse1(files[["result"]]))
   ), files[["script"]])
   system2(file.path(R.home("bin"), "Rscript"), files[["script"]])
   readRDS(files[["result"]])
@@ -61,6 +62,7 @@ if (dir.exists(baseline)) {
       `same designs` = paste(
         sum(mapply(identical, runs[[1]]$pairs, runs[[2]]$pairs)), "of", length(calls)
       ),
+      worse = sum(runs[[2]]$values < runs[[1]]$values * (1 - 1e-10)),
       `time over the release's` = round(seconds[2] / seconds[1], 2),
       check.names = FALSE
     )

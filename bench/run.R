@@ -1,7 +1,10 @@
 # Runs the benchmarks named as arguments, or all, and prints Markdown for docs/benchmarks.md.
 
 source("bench/common.R")
-parts <- c("quality", "levels", "peers", "choice", "constructions", "scaling", "release")
+parts <- c(
+  "quality", "levels", "hard", "proofs", "bounds", "peers", "choice", "constructions", "scaling",
+  "release"
+)
 for (part in if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else parts) {
   show_line("## %s", part)
   source(file.path("bench", paste0(match.arg(part, parts), ".R")), local = new.env())

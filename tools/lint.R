@@ -3,6 +3,7 @@
 library(testthat)
 for (helper in Sys.glob("tests/testthat/helper-*.R")) source(helper)
 source("bench/common.R")
+source("bench/choice-problems.R")
 lints <- lintr::lint_dir(".", pattern = "\\.(R|Rmd)$")
 print(lints)
 quit(status = as.integer(length(lints) > 0))
