@@ -259,3 +259,29 @@ fn a_design_that_is_the_best_weighting_is_proven_and_no_other() {
     };
     assert!(!is_attained(&spoiled, Criterion::D) && !is_attained(&design, Criterion::A));
 }
+
+#[test]
+fn a_bound_that_ignores_a_barred_level_does_not_ask_for_it_in_the_balance() {
+    let (levels, numeric) =
+        ([vec![5], vec![2; 16]].concat(), vec![(0, vec![1.0, 2.0, 3.0, 4.0, 5.0])]);
+    let model =
+        Model::new(&levels, Specification { numeric, ..Specification::new(Response::Choice) })
+            .unwrap();
+    let (exclude, ordered) = (vec![vec![(0, 2)]], (1..=16).collect());
+    let restrictions = Restrictions {
+        allow_overlap: true,
+        exclude,
+        ordered,
+        balanced: vec![0],
+        ..Default::default()
+    };
+    let problem =
+        Problem::new(Class::new(levels, vec![48]).unwrap(), model, Criterion::D, restrictions)
+            .unwrap();
+    let design = searched(&problem, 0.5).unwrap();
+    let d =
+        &certificates(&design, &problem.model, &problem.restrictions, &Control::new(1)).unwrap()[0];
+    // Without balance, every pair would set the lowest price against the highest.
+    assert!((common::bound_of(d) / (48.0 * 4_f64.powf(1.0 / 17.0)) - 1.0).abs() < 1e-3);
+    assert!(d.reason().contains("ignores `exclude` and `ordered` and `balance`"));
+}

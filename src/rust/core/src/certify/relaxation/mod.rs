@@ -25,7 +25,7 @@ mod scan;
 mod tangent;
 
 use crate::model::prior::Draws;
-use crate::problem::restrictions::Kind;
+use crate::problem::restrictions::{Balance, Kind};
 use crate::util::number::{Fraction, Number};
 use crate::{Class, Coding, Control, Criterion, Design, Model, Restrictions, Specification};
 use listing::Listing;
@@ -100,7 +100,7 @@ impl Relaxation<'_> {
         });
         let keeping = |is_kept: &dyn Fn(Kind) -> bool, work: f64| {
             let kept: Vec<Kind> = kinds.iter().copied().filter(|&kind| is_kept(kind)).collect();
-            self.solve_under(restrictions.only(&kept), work)
+            self.solve_under(loosened(restrictions, &kept, self.design.class()), work)
         };
         // Each of these two sorts ties attributes together, and either alone may be in reach.
         let halves = || {
@@ -178,4 +178,16 @@ impl Relaxation<'_> {
         let parts = Part::all(&model, restrictions, class.attributes());
         attained::is_attained(self.design, &parts, self.criterion, &weights) == Some(true)
     }
+}
+
+/// Restrictions of the kept kinds that every design under the given ones obeys. Lifting a bar on a
+/// level changes what balance asks of its attribute, so that balance goes too.
+fn loosened(restrictions: &Restrictions, kept: &[Kind], class: &Class) -> Restrictions {
+    let mut looser = restrictions.only(kept);
+    let balances = [restrictions, &looser].map(|own| Balance::of(class, own));
+    let range = |at: usize, k: usize, level: usize| balances[at].as_ref()?.range(k, level);
+    looser
+        .balanced
+        .retain(|&k| (0..class.levels()[k]).all(|level| range(0, k, level) == range(1, k, level)));
+    looser
 }
