@@ -47,10 +47,13 @@ impl RowSearch {
         }
         let (block, rows) =
             next_rows(rest, last.filter(|&(block, _)| rest.at(block, block) > 0), work)?;
-        for row in &rows {
-            if self.completes(&rest.without(row), Some((block, row)), work)? {
-                return Ok(true);
-            }
+        let is_complete = work.holding(rows.len(), rest.size, |work| {
+            let mut outcomes =
+                rows.iter().map(|row| self.completes(&rest.without(row), Some((block, row)), work));
+            outcomes.find(|outcome| *outcome != Ok(false)).unwrap_or(Ok(false))
+        })?;
+        if is_complete {
+            return Ok(true);
         }
         self.refuted.insert(key);
         Ok(false)

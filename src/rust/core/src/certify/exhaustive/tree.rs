@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use super::canonical::{key, key_work, Keys};
-use super::extend::Extender;
+use super::extend::{Extender, Extension};
 use super::factor::Factor;
 use super::gram::{metric, Gram};
 use super::own_parts::OwnParts;
@@ -161,7 +161,7 @@ impl<'a> Tree<'a> {
     }
 
     fn branch(&mut self, gram: &Gram, worths: &mut Vec<f64>, work: &mut Work) -> Result<(), Stop> {
-        let (space, depth, start) = (self.space, gram.attributes.len(), work.done - self.doubting);
+        let (space, depth) = (self.space, gram.attributes.len());
         let (criterion, levels) = (space.criterion, space.levels[depth]);
         let shift = if criterion == Criterion::E { self.to_beat() } else { 0.0 };
         work.spend(key_work(gram) / 2)?;
@@ -183,8 +183,23 @@ impl<'a> Tree<'a> {
             needed,
             ceilings: &ceilings,
         };
-        let mut doubt = if depth == 0 { u64::MAX } else { FIRST_DOUBT };
-        for extension in extender.list(levels, work)? {
+        let extensions = extender.list(levels, work)?;
+        let length = (gram.size + levels) * (levels - 1);
+        work.holding(extensions.len(), length, |work| {
+            self.visit_each(gram, extensions, worths, work)
+        })
+    }
+
+    fn visit_each(
+        &mut self,
+        gram: &Gram,
+        extensions: Vec<Extension>,
+        worths: &mut Vec<f64>,
+        work: &mut Work,
+    ) -> Result<(), Stop> {
+        let (levels, start) = (self.space.levels[gram.attributes.len()], work.done - self.doubting);
+        let mut doubt = if gram.attributes.is_empty() { u64::MAX } else { FIRST_DOUBT };
+        for extension in extensions {
             let spent = work.done - self.doubting - start;
             if spent > doubt {
                 // A matrix without a design needs no extending, but finding that out must stay cheap.
