@@ -40,7 +40,8 @@
 #' @param seed A whole number. Another seed gives another design, about as good.
 #' @param allow_repeats If `FALSE`, no block shows a pair twice, in either order.
 #' @param n_varying How many attributes differ in each pair (partial profiles). `"any"` lets them
-#'   overlap wherever that is better, and is the default once there is a `model`.
+#'   overlap wherever that is better, and is the default once there is a `model`. Without one,
+#'   overlap often improves A and E in small designs, but never D.
 #' @param exclude A list of named lists, each a combination of levels that no profile may have.
 #'   Several levels of one attribute stand for each of them. A data frame gives a combination a row.
 #' @param ordered Attributes on which no pair may favour only one alternative (a dominant one):

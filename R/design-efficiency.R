@@ -20,15 +20,15 @@
 #' * The *equivalence* bound covers restrictions and every other model. It allows a pair to be asked
 #'   a fractional number of times, so a design with few pairs may stay some percent below it and yet
 #'   be the best. Where the pairs are too many to list, it ignores some restrictions or is missing,
-#'   and `reason` says so. With uncertain priors it may use only some of their draws. `efficiency` is
-#'   then measured on those, and `bound` is `value / efficiency`.
+#'   and `reason` says so. With uncertain priors it may use only some of their draws. `efficiency`
+#'   is then measured on those, and `bound` is `value / efficiency`.
 #' * The *exhaustive* bound needs `effort`, and covers the report's model with up to six levels. It
 #'   rules out every better information matrix. It usually ends with up to 12 coefficients and 60
 #'   pairs; cut short, it gives the lowest bound that it has shown.
 #'
 #' @inheritParams d_error
-#' @param effort Work to spend on tighter bounds. With 0 the call takes under a second, and each unit
-#'   adds up to about four seconds. Most goes to the design's own criterion. Ctrl-C stops it.
+#' @param effort Work to spend on tighter bounds. With 0 the call takes under a second, and each
+#'   unit adds a few seconds at most. Most goes to the design's own criterion. Ctrl-C stops it.
 #'
 #' @return A data frame with the rows D, A and E and the columns
 #'   * `criterion`;

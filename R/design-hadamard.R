@@ -28,8 +28,8 @@
 #' London, S. (2013). *Constructing New Turyn Type Sequences, T-Sequences and Hadamard Matrices*.
 #' PhD thesis, University of Illinois at Chicago.
 #'
-#' Miyamoto, M. (1991). A construction of Hadamard matrices. *Journal of Combinatorial Theory, Series
-#' A*, 57, 86-108.
+#' Miyamoto, M. (1991). A construction of Hadamard matrices. *Journal of Combinatorial Theory,
+#' Series A*, 57, 86-108.
 #'
 #' Turyn, R. J. (1972). An infinite class of Williamson matrices. *Journal of Combinatorial Theory,
 #' Series A*, 12, 319-321.

@@ -39,7 +39,9 @@ describe_proof <- function(d, found) {
       gain <- with_scopes(gap, own$scope, "could be gained among")
       paste0("not proven for ", d$criterion, ", where at most ", gain)
     },
-    if (nrow(met) > 0) paste("proven", with_scopes(paste("for", met$criterion), met$scope, "among")),
+    if (nrow(met) > 0) {
+      paste("proven", with_scopes(paste("for", met$criterion), met$scope, "among"))
+    },
     if (!is.na(ignored)) paste("the bound ignores", ignored),
     if (!own$proven && may_be_provable(d, found)) "`design_efficiency(effort = 1)` may settle it"
   )

@@ -3,6 +3,7 @@
 source("bench/choice-problems.R", local = TRUE)
 
 measure <- function(name, d) {
+  force(d)
   run <- timed(design_efficiency(d))
   own <- run$value[d$criterion, ]
   data.frame(
@@ -20,13 +21,14 @@ restricted_coffee <- function(criterion) {
   )
 }
 one_exclusion <- list(list(A1 = 1, A2 = 1))
-all_interactions <- pair_model(interactions = "all")
+interacting <- pair_design(16, 10, 40, model = pair_model(interactions = "all"), effort = 0.1)
+many <- pair_design(30, 12, 10, exclude = one_exclusion)
 show_table(rbind(
   measure("3 attributes in 12 pairs, one exclusion", pair_design(3, 12, exclude = one_exclusion)),
   measure("the restricted example of `?pair_design`", restricted_coffee("D")),
   measure("the same", restricted_coffee("A")),
   measure("the same", restricted_coffee("E")),
-  measure("30 attributes in 120 pairs, one exclusion", pair_design(30, 12, 10, exclude = one_exclusion)),
-  measure("8 of 4 levels in 1,000 pairs, all interactions", pair_design(rep(4, 8), 10, 100, model = all_interactions, effort = 0.1)),
+  measure("30 attributes in 120 pairs, one exclusion", many),
+  measure("16 attributes in 400 pairs, all interactions", interacting),
   do.call(rbind, lapply(problems, function(problem) measure(problem$name, build(problem))))
 ))

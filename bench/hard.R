@@ -16,20 +16,28 @@ show_table(do.call(rbind, Map(function(pairs, maximum) {
   )
 }, as.integer(names(maxima)), maxima)))
 
-overlap <- list(`3, c(3, 4)` = list(3, 3:4), `4, 7` = list(4, 7), `c(3, 2), c(5, 6)` = list(3:2, 5:6))
+overlap <- list(
+  `3, c(3, 4)` = list(3, 3:4), `4, 7` = list(4, 7), `c(3, 2), c(5, 6)` = list(3:2, 5:6)
+)
 show_table(do.call(rbind, Map(function(name, case) {
   found <- lapply(list(NULL, "any"), function(n_varying) {
     d <- pair_design(case[[1]], case[[2]], criterion = "E", n_varying = n_varying)
     design_efficiency(d, effort = 1)["E", ]
   })
   data.frame(
-    `attributes, blocks` = name, `E without overlap` = found[[1]]$value, `with it` = found[[2]]$value,
+    `attributes, blocks` = name, `E without overlap` = found[[1]]$value,
+    `with it` = found[[2]]$value,
     `proven among all` = found[[2]]$proven && found[[2]]$scope == "all", check.names = FALSE
   )
 }, names(overlap), overlap)))
 
-wide <- data.frame(attributes = c(16, 16, 8, 30), levels = c(32, 32, 64, 8), blocks = c(100, 101, 100, 53), of = c(10, 10, 10, 7))
-runs <- with(wide, Map(function(k, v, b, m) timed(pair_design(rep(v, k), m, b)), attributes, levels, blocks, of))
-wide$`D, % of the bound` <- vapply(runs, function(run) round(100 * design_efficiency(run$value)$efficiency[1], 1), 0)
-wide$seconds <- vapply(runs, function(run) round(run$seconds, 1), 0)
-show_table(wide)
+wide <- data.frame(
+  attributes = c(16, 16, 8, 30), levels = c(32, 32, 64, 8),
+  blocks = c(100, 101, 100, 53), of = c(10, 10, 10, 7)
+)
+measure_wide <- function(attributes, levels, blocks, of) {
+  run <- timed(pair_design(rep(levels, attributes), of, blocks))
+  share <- round(100 * design_efficiency(run$value)$efficiency[1], 1)
+  data.frame(`D, % of the bound` = share, seconds = round(run$seconds, 1), check.names = FALSE)
+}
+show_table(cbind(wide, do.call(rbind, do.call(Map, c(measure_wide, wide)))))

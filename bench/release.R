@@ -1,5 +1,5 @@
 # Side by side with an earlier release, which `make baseline` builds: the same calls must give
-# designs as good, in no more time. The two take turns in fresh processes, and the fastest turn counts.
+# designs as good, in no more time. The two take turns in fresh processes; the fastest turn counts.
 
 two_level <- read_targets("two-level.csv")[seq(1, 120, by = 8), ]
 multi_level <- read_targets("multi-level.csv")

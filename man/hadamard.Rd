@@ -43,8 +43,8 @@ Combinatorial Designs}, 13, 435-440.
 London, S. (2013). \emph{Constructing New Turyn Type Sequences, T-Sequences and Hadamard Matrices}.
 PhD thesis, University of Illinois at Chicago.
 
-Miyamoto, M. (1991). A construction of Hadamard matrices. \emph{Journal of Combinatorial Theory, Series
-A}, 57, 86-108.
+Miyamoto, M. (1991). A construction of Hadamard matrices. \emph{Journal of Combinatorial Theory,
+Series A}, 57, 86-108.
 
 Turyn, R. J. (1972). An infinite class of Williamson matrices. \emph{Journal of Combinatorial Theory,
 Series A}, 12, 319-321.

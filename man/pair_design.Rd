@@ -46,7 +46,8 @@ under that name. A number from 1 to 27,
 \item{allow_repeats}{If \code{FALSE}, no block shows a pair twice, in either order.}
 
 \item{n_varying}{How many attributes differ in each pair (partial profiles). \code{"any"} lets them
-overlap wherever that is better, and is the default once there is a \code{model}.}
+overlap wherever that is better, and is the default once there is a \code{model}. Without one,
+overlap often improves A and E in small designs, but never D.}
 
 \item{exclude}{A list of named lists, each a combination of levels that no profile may have.
 Several levels of one attribute stand for each of them. A data frame gives a combination a row.}

@@ -84,7 +84,7 @@ test_that("a proof names its model, as the logit prefers other designs", {
 test_that("restricted designs are measured against the designs that obey their restrictions", {
   d <- pair_design(3, 12, exclude = list(list(A1 = 1, A2 = 1)))
   found <- design_efficiency(d)["D", ]
-  # Three profiles are left of A1 and A2. Four of each of their pairs give 8 on the diagonal, 4 off it.
+  # A1 and A2 have three profiles left. Four of each pair give 8 on the diagonal, and 4 off it.
   expect_equal(found$bound, ((8^2 - 4^2) * 12)^(1 / 3))
   expect_true(found$proven)
   expect_match(one_line(d), "proven for D among designs with these restrictions")
