@@ -31,9 +31,10 @@ find_tool <- function(name) {
 
 cargo <- find_tool("cargo")
 windows_target <- if (R.version$arch == "aarch64") "aarch64-%s-gnullvm" else "x86_64-%s-gnu"
+is_linux <- Sys.info()[["sysname"]] == "Linux"
 settings <- c(
   CARGO = cargo,
-  DROP_UNUSED = if (Sys.info()[["sysname"]] == "Linux") "-Wl,--gc-sections" else "",
+  DROP_UNUSED = if (is_linux) "-Wl,--gc-sections,--exclude-libs,ALL" else "",
   RUSTC = find_tool("rustc"),
   TARGET_DIR = Sys.getenv("CARGO_TARGET_DIR", "$(CURDIR)/rust/target"),
   TARGET = sprintf(windows_target, "pc-windows")
