@@ -59,8 +59,10 @@ may_be_provable <- function(d, found) {
 advise_overlap <- function(d, found) {
   own <- found$efficiency[d$criterion, ]
   rules <- d$restrictions
-  was_tried <- rules$allow_overlap || !is.null(rules$n_varying) || any(d$first == d$second) ||
-    any(lengths(rules[c("exclude", "ordered", "rules")]) > 0)
+  was_tried <- any(
+    rules$allow_overlap, d$first == d$second,
+    lengths(rules[c("n_varying", "exclude", "ordered", "rules")]) > 0
+  )
   is_settled <- d$criterion == "D" || (own$proven && own$scope == "all")
   if (found$is_report && !was_tried && !is_settled) {
     paste0(

@@ -1,6 +1,6 @@
 # Sizes in which free moves alone fall short: maximal determinants, overlap, and many levels.
 
-# OEIS A003433, and above 21 pairs the best known, divided by 2^(n - 1).
+# OEIS A003433, and above 22 pairs the best known, divided by 2^(n - 1).
 maxima <- c(
   `15` = 25515, `17` = 327680, `18` = 1114112, `19` = 3411968, `21` = 56640625, `22` = 195312500,
   `23` = 662671875, `25` = 7 * 6^12, `26` = 25 * 6^12, `29` = 320 * 7^12, `30` = 29 * 7^14

@@ -1,4 +1,4 @@
-# How many default designs are proven D-optimal with `effort = 1`, and the gaps and times of the rest.
+# How many default designs are proven D-optimal with `effort = 1`, the gaps left, and the times.
 
 equal_blocks <- function(blocks, sizes, most_pairs) {
   all <- expand.grid(size = sizes, blocks = blocks)
@@ -23,7 +23,7 @@ prove_all <- function(attributes, shapes) {
 
 tally <- function(name, found) {
   share <- function(flags) sprintf("%d (%.1f%%)", sum(flags), 100 * mean(flags))
-  spread <- function(x) paste(signif(stats::quantile(x, c(0.5, 1), na.rm = TRUE), 2), collapse = ", ")
+  spread <- function(x) toString(signif(stats::quantile(x, c(0.5, 1), na.rm = TRUE), 2))
   data.frame(
     attributes = name, sizes = nrow(found), `proven by formula` = share(found$by_formula),
     `proven with effort = 1` = share(found$proven),
