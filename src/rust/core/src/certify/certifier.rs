@@ -139,7 +139,7 @@ impl Certifier<'_> {
         let (all, mut bound) = (Scorer::new(model), relaxed.bound(design.class()));
         if relaxed.draws.count() < all.draws.count() {
             // The bound is for fewer draws than the value. Its efficiency there is what carries over.
-            let few = Scorer { draws: relaxed.draws.clone(), ..Scorer::new(model) };
+            let few = Scorer { draws: relaxed.draws.clone(), ..all };
             bound *= value * few.score(design, control)?.error(model, criterion)?;
         }
         debug_assert!(
