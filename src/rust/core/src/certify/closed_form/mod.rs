@@ -23,6 +23,11 @@ const ROUNDING: f64 = 1e-9;
 /// Each with the number of times that it occurs.
 pub type Eigenvalues<T> = Vec<(T, usize)>;
 
+/// Each as often as it occurs.
+pub(super) fn listed(eigenvalues: Eigenvalues<f64>) -> Vec<f64> {
+    eigenvalues.into_iter().flat_map(|(value, count)| vec![value; count]).collect()
+}
+
 /// A bound as its proof gives it. Those of one name are cases, and the bound is their largest.
 struct Formula<T> {
     name: &'static str,
@@ -46,8 +51,7 @@ pub struct Bound {
 
 impl Bound {
     fn of(Formula { name, scope, eigenvalues }: Formula<f64>) -> Self {
-        let listed = eigenvalues.into_iter().flat_map(|(value, count)| vec![value; count]);
-        Self { name, scope, spectrum: Spectrum::new(listed.collect()) }
+        Self { name, scope, spectrum: Spectrum::new(listed(eigenvalues)) }
     }
 
     /// D and A are flat near their optimum: in a large class a worse design agrees with the bound

@@ -2,7 +2,7 @@
 //! of its level pairs. The level-pair bound cuts off those that cannot be good enough.
 
 use super::work::{CutShort, Work};
-use crate::certify::closed_form::many_levels::with_squares;
+use crate::certify::closed_form::{listed, many_levels::with_squares};
 use crate::util::arithmetic::least_sum_of_squares;
 use crate::Criterion;
 
@@ -70,12 +70,7 @@ impl OwnParts {
             - (settled..v).map(|level| degree(level).pow(2)).sum::<usize>()
             + spread(2 * graph.edges - (0..settled).map(degree).sum::<usize>(), v - settled)
             + 2 * spread(left, open);
-        let best = with_squares::<f64>(graph.edges, v, squares).into_iter();
-        if self
-            .criterion
-            .value(&best.flat_map(|(value, count)| vec![value; count]).collect::<Vec<f64>>())
-            < self.needed
-        {
+        if self.criterion.value(&listed(with_squares(graph.edges, v, squares))) < self.needed {
             return Ok(());
         }
         if open == 0 {
