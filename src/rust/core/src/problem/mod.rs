@@ -77,6 +77,11 @@ impl MainEffectsProblem {
         Space { class: &self.class, restrictions: &self.restrictions, ties: self.ties }
     }
 
+    /// Whether a pair is allowed exactly when all its attributes differ.
+    pub fn is_free(&self) -> bool {
+        !self.ties && !self.restrictions.names_levels()
+    }
+
     /// The designs that may be returned.
     pub fn scope(&self) -> Scope {
         Scope::new(&self.class, &self.restrictions, self.ties)

@@ -42,8 +42,7 @@ impl Tuning {
         // Where a block holds most of the possible pairs, single columns can hardly move.
         let is_crowded = avoids_repeats && class.pairs_without_ties() < 2 * class.largest_block();
         // A column search looks at one column alone, so it cannot tell whether a pair is allowed.
-        let is_free = !problem.ties && !problem.restrictions.names_levels();
-        let can_search_columns = class.is_two_level() && is_free && !is_crowded;
+        let can_search_columns = class.is_two_level() && problem.is_free() && !is_crowded;
         // In a small class, a walk over the whole design finds what column searches miss.
         let is_small = cells <= 80 || class.attributes() <= 4;
         let by_columns =

@@ -37,9 +37,8 @@ const FIRST_TOURNAMENT: u64 = 60_000_000;
 /// What this search gets on top of the budget of the free one.
 pub fn symmetric_budget(problem: &MainEffectsProblem, budget: u64) -> u64 {
     let (class, attributes) = (&problem.class, problem.class.attributes());
-    let is_free = !problem.ties && !problem.restrictions.names_levels();
-    // With more pairs than this, free moves come within the fifth digit.
-    if !is_free || !class.is_two_level() || class.pairs() > (6 * attributes).min(256) {
+    // With more pairs than this, free moves leave little to gain.
+    if !problem.is_free() || !class.is_two_level() || class.pairs() > (6 * attributes).min(256) {
         return 0;
     }
     // Up to 13 attributes, free moves find the maximal determinants by themselves.

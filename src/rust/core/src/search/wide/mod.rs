@@ -21,7 +21,7 @@ use squares::{Squares, Trade};
 /// The rows of a block that are looked at together. Their moves grow as the square.
 const MOST_ROWS: usize = 12;
 
-/// The first temperature, in squared entries of X'X. From 6 to 30 it matters little.
+/// The first temperature, in squared entries of X'X. 6 does about as well, and 0 a little worse.
 const HEAT: f32 = 15.0;
 
 pub fn improved(start: Design, work: u64, control: &Control, rng: &mut Rng) -> Design {
