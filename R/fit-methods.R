@@ -179,6 +179,7 @@ fit_heading <- function(fit) {
     } else {
       paste("Log-likelihood", round(fit$log_likelihood, 2))
     },
+    if (is_rating) describe_scale(fit$scale),
     if (length(fit$model$interactions) > 0) {
       "With interactions, a main effect holds where the other attribute's regressors are zero."
     }

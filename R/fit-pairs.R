@@ -14,6 +14,10 @@
 #'   each attribute's first level. By default it is that of the model.
 #' @param position For choices, whether to fit a common leaning towards the first alternative.
 #'   For ratings the respondents' own effects always take it up.
+#' @param scale The points of the rating scale, from the strongest preference for the first
+#'   alternative to that for the second: `1:7` (or just `7`) for a scale that runs from left to
+#'   right, `7:1` for the reverse, or their labels. Two numbers are the ends of a slider. Any other
+#'   answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()].
 #' @examples
@@ -26,15 +30,14 @@
 #' @export
 fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric = NULL,
                       position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
-                      encoding = NULL, checks = FALSE) {
+                      encoding = NULL, checks = FALSE, scale = NULL) {
   d <- check_design(d)
   check_required("responses")
   model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
   position <- if (missing(position)) model$position else check_flag(position, "position")
   if (!is.null(response)) response <- check_response(response)
-  answers <- read_responses(
-    responses, d, response, neither, model, mget(c("alternatives", "encoding", "checks"))
-  )
+  reading <- mget(c("alternatives", "encoding", "checks", "scale"))
+  answers <- read_responses(responses, d, response, neither, model, reading)
   d <- answers$design
   model <- for_response(model, answers$response, model$neither && isTRUE(answers$neither), position)
   fit <- if (answers$response == "rating") {
@@ -49,7 +52,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     n_respondents = length(unique(answers$id)),
     attributes = d$attributes,
     contrasts = model_terms(model)$contrasts,
-    model = model
+    model = model,
+    scale = answers$scale
   )
   structure(c(fit, about), class = "pair_fit")
 }

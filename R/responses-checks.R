@@ -3,7 +3,7 @@
 #' A holdout is passed if the answer is the one that a fit of the other questions makes most likely,
 #' so the share passed is the fit's hit rate. A dominant question is passed unless the worse
 #' alternative was preferred. A repeated question is passed if the same side was preferred both
-#' times. A rating prefers the first alternative above 0 and the second below 0.
+#' times. A rating prefers the side of 0, or of the middle of `scale`, on which it lies.
 #'
 #' @param d The design that was fielded, from [add_checks()].
 #' @inheritParams fit_pairs
@@ -19,12 +19,12 @@
 #' tapply(checks$passed, checks$check, mean)
 #' @export
 check_answers <- function(d, responses, response = NULL, neither = NULL, model = NULL,
-                          alternatives = NULL, encoding = NULL) {
+                          alternatives = NULL, encoding = NULL, scale = NULL) {
   d <- check_design(d)
   check_required("responses")
   if (count_holdouts(d) == 0) abort("design", "`d` has no check questions; see `add_checks()`.")
   if (!is.null(response)) response <- check_response(response)
-  reading <- list(alternatives = alternatives, encoding = encoding, checks = TRUE)
+  reading <- list(alternatives = alternatives, encoding = encoding, checks = TRUE, scale = scale)
   answers <- read_responses(responses, d, response, neither, design_model(d, model), reading)
   keys <- lapply(pair_keys(answers$design), `[`, answers$pair)
   number <- keys$question - d$block_sizes[keys$block]
@@ -39,7 +39,8 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
   if (any(kind == "holdout")) {
     fit <- suppressMessages(fit_pairs(
       d, responses, answers$response,
-      neither = neither, model = model, alternatives = alternatives, encoding = encoding
+      neither = neither, model = model, alternatives = alternatives, encoding = encoding,
+      scale = scale
     ))
     chances <- choice_chances(alternative_regressors(answers$design, fit$model), fit$coefficients)
     likeliest <- max.col(chances, "first")[answers$pair[at]]

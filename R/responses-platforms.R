@@ -49,7 +49,7 @@ qualtrics_answers <- function(sheet, d) {
     } else {
       list(unknown = cells[is_taken])
     },
-    used = c(used, column_at(sheet, id)), is_wide = TRUE
+    used = c(used, column_at(sheet, id)), is_wide = TRUE, is_centred = nzchar(scale)
   )
 }
 

@@ -1,15 +1,22 @@
 # Answers of any shape, checked against the design and sorted by respondent and question.
 # Gives `id`, `pair`, `value` and `others` for each, the kind of `response`, and `neither`.
-# `reading` holds the user's `alternatives`, `encoding` and `checks`. The pairs are those of the
-# `design` that is given back, which with `checks` includes the check questions.
+# `reading` holds the user's `alternatives`, `encoding`, `checks` and `scale`. The pairs are those
+# of the `design` that is given back, which with `checks` includes the check questions.
 read_responses <- function(responses, d, response, neither, model, reading) {
   neither <- offers_third(responses, neither, model)
   shape <- answer_shape(response_sheet(responses, reading$encoding), d)
   sheet <- shape$sheet
   row <- shape$row
   check_limit(length(row), "answers")
-  shape$cells <- lapply(shape$cells, with_alternatives_numbered, reading$alternatives)
-  response <- response_kind(shape, response)
+  scale <- check_scale(reading$scale)
+  if (is.null(scale)) {
+    shape$cells <- lapply(shape$cells, with_alternatives_numbered, reading$alternatives)
+  } else if (identical(response, "choice")) {
+    abort("argument", "`scale` is for ratings, but `response` is \"choice\".")
+  }
+  response <- response_kind(shape, if (is.null(scale)) response else "rating")
+  # Our own questionnaires have put their ratings around 0 already.
+  if (isTRUE(shape$is_centred) || !is.na(column_at(sheet, "sides_swapped"))) scale <- NULL
   cells <- shape$cells[[response]] %||% shape$cells$unknown
   id <- respondent_ids(sheet, shape$id)
   asked <- asked_questions(shape, id, d)
@@ -23,7 +30,7 @@ read_responses <- function(responses, d, response, neither, model, reading) {
     paste("respondent", quoted(id[row[at]]), "already has question", shape$question[at])
   })
   kept <- answered(is_blank, is_asked, respondent, asked)
-  values <- parse_answers(sheet, cells[kept], row[kept], response, neither)
+  values <- parse_answers(sheet, cells[kept], row[kept], response, neither, scale)
   if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped[kept], response)
   pair <- pair_number(d, asked$block[kept], asked$question[kept])
   if (!shape$is_wide && !has_checks) check_pair_column(sheet, pair, row[kept])

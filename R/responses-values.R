@@ -50,9 +50,9 @@ choice_codes <- function(cells) {
   })
 }
 
-parse_answers <- function(sheet, cells, rows, response, neither) {
+parse_answers <- function(sheet, cells, rows, response, neither, scale) {
   if (response == "rating") {
-    return(list(value = decimal_numbers(sheet, cells, rows, "the rating")))
+    return(list(value = rating_values(sheet, cells, rows, scale), scale = scale))
   }
   codes <- choice_codes(cells)
   allowed <- c(1:2, if (!isFALSE(neither)) 4, if (isTRUE(neither)) c(0, 3))

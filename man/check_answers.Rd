@@ -11,7 +11,8 @@ check_answers(
   neither = NULL,
   model = NULL,
   alternatives = NULL,
-  encoding = NULL
+  encoding = NULL,
+  scale = NULL
 )
 }
 \arguments{
@@ -32,6 +33,11 @@ the answers are in those words.}
 
 \item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
 Windows-1252 are told apart, and others are refused where they can be told from those.}
+
+\item{scale}{The points of the rating scale, from the strongest preference for the first
+alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
+right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
+answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
 }
 \value{
 A data frame with a row for each answer to a check, and the columns \code{id}, \code{block},
@@ -43,7 +49,7 @@ no opt-out.
 A holdout is passed if the answer is the one that a fit of the other questions makes most likely,
 so the share passed is the fit's hit rate. A dominant question is passed unless the worse
 alternative was preferred. A repeated question is passed if the same side was preferred both
-times. A rating prefers the first alternative above 0 and the second below 0.
+times. A rating prefers the side of 0, or of the middle of \code{scale}, on which it lies.
 }
 \examples{
 d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)

@@ -15,7 +15,8 @@ fit_pairs(
   model = NULL,
   alternatives = NULL,
   encoding = NULL,
-  checks = FALSE
+  checks = FALSE,
+  scale = NULL
 )
 }
 \arguments{
@@ -48,6 +49,11 @@ the answers are in those words.}
 Windows-1252 are told apart, and others are refused where they can be told from those.}
 
 \item{checks}{Whether to use the answers to the questions of \code{\link[=add_checks]{add_checks()}} too.}
+
+\item{scale}{The points of the rating scale, from the strongest preference for the first
+alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
+right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
+answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}}.

@@ -1,0 +1,62 @@
+# Ratings as respondents gave them, turned into ratings that are 0 for no preference and higher for
+# the first alternative.
+
+# The `points` from the first alternative's end to the second's, and any `labels` of theirs. Two
+# points are the ends of a slider.
+check_scale <- function(scale) {
+  if (is.null(scale)) {
+    return(NULL)
+  }
+  if (length(scale) %in% 3:21 && are_names(scale, length(scale))) {
+    return(list(points = seq_along(scale), labels = as_utf8(as.vector(scale))))
+  }
+  points <- if (is_number(scale) && scale %in% 3:101) seq_len(scale) else scale
+  is_sorted <- function() all(diff(points) > 0) || all(diff(points) < 0)
+  if (!is_utility(points) || length(points) < 2 || !is_sorted()) {
+    wanted <- "the points from the first alternative's end to the second's, such as `1:7` or `7:1`"
+    abort_argument("scale", wanted, scale)
+  }
+  list(points = as.double(points))
+}
+
+scale_ends <- function(scale) {
+  scale$points[c(1, length(scale$points))]
+}
+
+# `rows` gives each cell's row.
+rating_values <- function(sheet, cells, rows, scale) {
+  at <- match(cells, scale$labels)
+  if (!all(is.na(at))) cells <- ifelse(is.na(at), cells, at)
+  given <- decimal_numbers(sheet, cells, rows, "the rating")
+  if (is.null(scale)) {
+    inform_of_one_sided(given)
+    return(given)
+  }
+  ends <- scale_ends(scale)
+  is_slider <- length(scale$points) == 2
+  is_on <- if (is_slider) given >= min(ends) & given <= max(ends) else given %in% scale$points
+  refuse_rows(sheet, !is_on, rows = rows, function(at) {
+    paste("the rating", described(cells[at]), "is not on the scale from", ends[1], "to", ends[2])
+  })
+  (given - mean(ends)) * sign(ends[1] - ends[2])
+}
+
+# Ratings around 0 come from our questionnaires. Others are someone's own scale.
+inform_of_one_sided <- function(ratings) {
+  if (all(ratings >= 0)) {
+    inform(
+      "scale", "The ratings run from ", signif(min(ratings), 3), " to ", signif(max(ratings), 3),
+      ", and higher ones are taken to favour the first alternative. If the scale ran from left to ",
+      "right, give it as in `scale = 1:7`, or all signs will be wrong."
+    )
+  }
+}
+
+describe_scale <- function(scale) {
+  if (is.null(scale)) {
+    return("Higher ratings favour the first alternative.")
+  }
+  ends <- scale_ends(scale)
+  if (!is.null(scale$labels)) ends <- encodeString(scale$labels[ends], quote = "\"")
+  sprintf("The rating %s favours the first alternative most, and %s the second.", ends[1], ends[2])
+}
