@@ -17,17 +17,17 @@
 #'   the power wanted, and `Inf` for an effect of zero.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
-#' design_power(d, list(price = -0.2, brand = c(0, 0.3)), n_respondents = 60, numeric = "price")
+#' guess <- list(price = -0.2, brand = c(0, 0.3))
+#' design_power(d, guess, n_respondents = 60, response = "choice", numeric = "price")
+#' design_power(d, guess, n_respondents = 60, sigma = 1, numeric = "price")
 #' @export
 design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha = 0.05,
                          response = "choice", sigma = 1, coding = "effects", numeric = NULL,
                          neither = NULL, model = NULL) {
   d <- check_design(d)
-  if (missing(response)) response <- stated_response(d, model)
+  response <- assumed_response(if (!missing(response)) response, d, model, !missing(sigma))
   model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
-  truth <- assumed_truth(
-    model, if (!missing(partworths)) partworths, check_response(response), neither
-  )
+  truth <- assumed_truth(model, if (!missing(partworths)) partworths, response, neither)
   # Without an opt-out in the model, the fit sets those answers aside.
   fitted <- for_response(model, response)
   effects <- truth$coefficients[model_terms(fitted)$names]
@@ -54,7 +54,17 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
     ),
     n_needed = rounds * n_blocks
   ))
-  noted_table(table, meaning_lines(coefficient_meanings(fitted)))
+  assumed <- describe_assumptions(response, sigma, n_respondents)
+  noted_table(table, c("", strwrap(assumed), meaning_lines(coefficient_meanings(fitted))))
+}
+
+describe_assumptions <- function(response, sigma, n_respondents) {
+  answers <- if (response == "rating") {
+    paste("ratings with a standard deviation of", signif(sigma, 4))
+  } else {
+    "choices that follow the logit"
+  }
+  paste0("For ", counted(n_respondents, "respondent"), " whose answers are ", answers, ".")
 }
 
 # A function from the respondents in each block to the standard errors, and to the number of

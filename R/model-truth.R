@@ -1,8 +1,23 @@
 # What simulation and power take to be true.
 
-# A design without a model is taken to be answered by choices.
-stated_response <- function(d, model) {
-  if (is.null(model)) d$model$response %||% "choice" else design_model(d, model)$response
+# The kind of answers: as stated, else that of the model. A design without a model is taken to be
+# answered by choices, unless there is a `sigma`, which only ratings have.
+assumed_response <- function(response, d, model, has_sigma) {
+  response <- response %||% (if (is.null(model)) d$model else design_model(d, model))$response
+  if (is.null(response) && !has_sigma) {
+    inform(
+      "response", "The answers are taken to be choices, although the design has no choice model. ",
+      "Give `response = \"choice\"` to confirm that, or `sigma` for ratings."
+    )
+  }
+  response <- check_response(response %||% if (has_sigma) "rating" else "choice")
+  if (has_sigma && response == "choice") {
+    warn(
+      "sigma", "The answers are choices, which have no `sigma`. For ratings, give ",
+      "`response = \"rating\"`."
+    )
+  }
+  response
 }
 
 # The `model` for the kind of response, with an opt-out if `neither` gives one, and its

@@ -13,11 +13,12 @@
 #'   given as in the `priors` of [pair_model()]. By default, the mean of the model's priors.
 #' @param n_respondents The number of respondents. By default one for each block.
 #' @param response `"choice"` or `"rating"`. A higher rating favours the first alternative. By
-#'   default it is that of the design's model, if it has one.
+#'   default it is that of the design's model. A design without one gets ratings if `sigma` is
+#'   given, and otherwise choices, with a message.
 #' @param respondent_effects Each respondent's leaning towards the first alternative. By default
 #'   they are drawn from a normal distribution with standard deviation `respondent_sd`.
 #' @param respondent_sd See `respondent_effects`.
-#' @param sigma The standard deviation of a rating.
+#' @param sigma The standard deviation of a rating. With choices it gives a warning.
 #' @param neither For choices, the constant of a third answer, "neither" or the model's status quo.
 #'   `NULL` leaves it to the model and `partworths`. It is measured against a profile whose
 #'   regressors are all zero: numeric attributes at 0, and the others at their mean in effects
@@ -46,11 +47,9 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
                                  ..., model = NULL, taste_sd = NULL) {
   d <- with_holdouts_asked(check_design(object, "object"))
   check_no_dots(...)
-  if (missing(response)) response <- stated_response(d, model)
+  response <- assumed_response(if (!missing(response)) response, d, model, !missing(sigma))
   model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
-  truth <- assumed_truth(
-    model, if (!missing(partworths)) partworths, check_response(response), neither
-  )
+  truth <- assumed_truth(model, if (!missing(partworths)) partworths, response, neither)
   nsim <- check_count(nsim, "nsim")
   n_respondents <- check_respondents(n_respondents, respondent_effects, d)
   check_limit(mean(d$block_sizes) * n_respondents * nsim, "answers")

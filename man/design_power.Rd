@@ -33,9 +33,10 @@ given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}. By def
 \item{alpha}{The level of the tests.}
 
 \item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative. By
-default it is that of the design's model, if it has one.}
+default it is that of the design's model. A design without one gets ratings if \code{sigma} is
+given, and otherwise choices, with a message.}
 
-\item{sigma}{The standard deviation of a rating.}
+\item{sigma}{The standard deviation of a rating. With choices it gives a warning.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
 each attribute's first level. By default it is that of the model.}
@@ -65,5 +66,7 @@ in the model, the power is that of a fit which sets those answers aside, as \cod
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
-design_power(d, list(price = -0.2, brand = c(0, 0.3)), n_respondents = 60, numeric = "price")
+guess <- list(price = -0.2, brand = c(0, 0.3))
+design_power(d, guess, n_respondents = 60, response = "choice", numeric = "price")
+design_power(d, guess, n_respondents = 60, sigma = 1, numeric = "price")
 }

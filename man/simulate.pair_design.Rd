@@ -37,14 +37,15 @@ given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}. By def
 \item{n_respondents}{The number of respondents. By default one for each block.}
 
 \item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative. By
-default it is that of the design's model, if it has one.}
+default it is that of the design's model. A design without one gets ratings if \code{sigma} is
+given, and otherwise choices, with a message.}
 
 \item{respondent_sd}{See \code{respondent_effects}.}
 
 \item{respondent_effects}{Each respondent's leaning towards the first alternative. By default
 they are drawn from a normal distribution with standard deviation \code{respondent_sd}.}
 
-\item{sigma}{The standard deviation of a rating.}
+\item{sigma}{The standard deviation of a rating. With choices it gives a warning.}
 
 \item{neither}{For choices, the constant of a third answer, "neither" or the model's status quo.
 \code{NULL} leaves it to the model and \code{partworths}. It is measured against a profile whose

@@ -21,3 +21,20 @@ test_that("the number needed is the first whole round that is enough", {
     expect_lt(power_at(needed[3] - 3)$power[3], 0.9)
   }
 })
+
+test_that("a `sigma` means ratings, and what was assumed is said", {
+  d <- coffee_design()
+  rated <- design_power(d, truth, response = "rating", sigma = 2)
+  expect_identical(design_power(d, truth, sigma = 2), rated)
+  expect_match(one_line(rated), "ratings with a standard deviation of 2")
+  expect_message(chosen <- design_power(d, truth), class = "pairblock_message_response")
+  expect_identical(chosen, expect_silent(design_power(d, truth, response = "choice")))
+  expect_match(one_line(chosen), "answers are choices")
+  expect_named(simulate(d, partworths = truth, sigma = 1), c("id", "block", "question", "rating"))
+  expect_message(simulate(d, partworths = truth), "taken to be choices")
+  for (ask in list(design_power, simulate)) {
+    expect_warning(
+      ask(d, partworths = truth, model = pair_model(), sigma = 1), class = "pairblock_warning_sigma"
+    )
+  }
+})
