@@ -39,7 +39,8 @@
 #'   `"orthogonal"`, `"layout"` or `"array"` asks for one construction; see [design_methods()].
 #' @param seed A whole number. Another seed gives another design, about as good.
 #' @param allow_repeats If `FALSE`, no block shows a pair twice, in either order.
-#' @param n_varying How many attributes differ in each pair (partial profiles). `"any"` lets them
+#' @param n_varying How many attributes differ in each pair (partial profiles): one number, or any
+#'   of several, such as `2:4`. `"any"` lets them
 #'   overlap wherever that is better, and is the default once there is a `model`. Without one,
 #'   overlap often improves A and E in small designs, but never D.
 #' @param exclude A list of named lists, each a combination of levels that no profile may have.

@@ -1,6 +1,6 @@
-# The version of the list that a design is in R. Saved objects carry it. Version 2 added the
-# model and further restrictions, whose defaults migrate an object of version 1.
-object_version <- 2L
+# The version of the list that a design is in R. Saved objects carry it. Each version has only
+# added parts, whose defaults migrate an earlier object.
+object_version <- 3L
 
 # `pairs` holds `block_sizes` and the matrices `first` and `second` of level numbers.
 new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = NULL,

@@ -112,7 +112,7 @@ describe_restrictions <- function(d, cost) {
   is_all <- length(rules$balanced) == length(d$attributes)
   active <- c(
     if (!rules$allow_repeats) "no repeats",
-    if (!is.null(rules$n_varying)) paste0(counted(rules$n_varying, "attribute"), " varying", among),
+    if (!is.null(rules$n_varying)) paste0(describe_varying(rules$n_varying), " varying", among),
     if (length(rules$exclude) > 0) paste(counted(length(rules$exclude), "combination"), "excluded"),
     if (length(rules$rules) > 0) counted(length(rules$rules), "rule"),
     if (length(rules$balanced) > 0) {
@@ -125,6 +125,12 @@ describe_restrictions <- function(d, cost) {
     price <- sprintf("; the cost is %s%% of %s-efficiency", signif(100 * cost, 3), d$criterion)
     paste0(listed(active, 7), price)
   }
+}
+
+describe_varying <- function(counts) {
+  others <- utils::head(counts, -1)
+  or <- if (length(others) > 0) paste(listed(others, 12), "or ")
+  paste0(or, counted(max(counts), "attribute"))
 }
 
 describe_order <- function(rules, d) {

@@ -1,5 +1,5 @@
 # The restrictions as a design stores them: by name and label, each combination spelled out. What
-# `stated` leaves out takes its default, which is how those of version 1 are migrated.
+# `stated` leaves out takes its default, which is how those of earlier versions are migrated.
 check_restrictions <- function(attributes, stated = list(allow_repeats = TRUE)) {
   if (!is.list(stated)) abort_argument("restrictions", "a list", stated)
   named <- function(name) check_named(stated[[name]], attributes, name)
@@ -11,7 +11,7 @@ check_restrictions <- function(attributes, stated = list(allow_repeats = TRUE)) 
   list(
     allow_repeats = check_flag(stated[["allow_repeats"]], "allow_repeats"),
     n_varying = if (!is.null(stated[["n_varying"]])) {
-      check_count(stated[["n_varying"]], "n_varying")
+      sort(unique(check_counts(stated[["n_varying"]], "n_varying")))
     },
     exclude = check_exclude(stated[["exclude"]], attributes),
     ordered = named("ordered"),
@@ -54,7 +54,7 @@ check_ordered <- function(ordered, attributes, numeric) {
 check_varying <- function(n_varying, varying_among, has_model) {
   is_any <- identical(n_varying, "any")
   if (is.character(n_varying) && !is_any) {
-    abort_argument("n_varying", "one whole number or \"any\"", n_varying)
+    abort_argument("n_varying", "whole numbers or \"any\"", n_varying)
   }
   if (length(varying_among) > 0 && (is_any || is.null(n_varying))) {
     abort("argument", "`varying_among` needs a number in `n_varying`.")

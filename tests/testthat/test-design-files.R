@@ -62,7 +62,7 @@ test_that("a damaged or foreign JSON file is refused", {
   refuse <- function(text, pattern) {
     expect_refusal(read_design(saved_text(text, ".json")), "file", pattern)
   }
-  refuse(sub("\"version\":1", "\"version\":3", json), "version 3.*Update")
+  refuse(sub("\"version\":1", "\"version\":4", json), "version 4.*Update")
   refuse(substr(json, 1, 300), "not a whole")
   refuse(strrep("[", 1e6), "not a whole")
   nested <- paste0("\"deep\":", strrep("[", 1e5), strrep("]", 1e5), ",\"method\"")

@@ -14,7 +14,7 @@ test_that("a saved design works in a new process in the C locale", {
     "invisible(write_questionnaire(d, files[4]))",
     "typed <- pair_design(list(x = c(rawToChar(as.raw(c(0xc3, 0xa9))), 'b')), 2)",
     "stopifnot(utf8ToInt(typed$attributes$x[1]) == 233)",
-    "answers <- simulate(d, seed = 1, partworths = list(), n_respondents = 40)",
+    "answers <- simulate(d, 1, 1, list(), n_respondents = 40, response = 'choice')",
     "cat(length(coef(fit_pairs(d, answers))), ncol(choice_data(d, answers)))"
   ))
   expect_identical(output, "11 10")

@@ -80,3 +80,17 @@ test_that("n_varying can count some attributes only", {
   }
   expect_identical(design_efficiency(quick_design(4, 7, n_varying = "any"))$scope, rep("all", 3))
 })
+
+test_that("`n_varying` takes a set of numbers, under any model and in a file", {
+  for (model in list(NULL, pair_model(interactions = "all"))) {
+    d <- quick_design(6, 16, 2, n_varying = c(4, 2, 3), model = model)
+    expect_true(all(rowSums(d$first != d$second) %in% 2:4))
+    expect_match(one_line(d), "2, 3 or 4 attributes varying")
+    expect_identical(read_design(write_design(d, withr::local_tempfile(fileext = ".json"))), d)
+    expect_lte(design_efficiency(d)["D", "efficiency"], 1)
+  }
+  # Under main effects more differences are better, so the largest of the set is the one used.
+  gapped <- pair_design(6, 12, n_varying = c(1, 3))
+  expect_equal(plain_values(gapped)[1], plain_values(pair_design(6, 12, n_varying = 3))[1])
+  expect_refusal(pair_design(3, 8, n_varying = 2:4), "argument", "`n_varying` is 4")
+})

@@ -128,7 +128,7 @@ impl Fields {
         };
         Ok(Restrictions {
             allow_repeats: stored.flag("allow_repeats")?,
-            n_varying: stored.optional("n_varying", Self::count)?,
+            n_varying: stored.optional("n_varying", Self::counts)?.unwrap_or_default(),
             exclude: stored.each("exclude", combination)?,
             ordered: stored.texts("ordered")?,
             ranks: stored.each("ranks", ranks)?,
@@ -161,7 +161,7 @@ pub fn restrictions_to_r(stored: Restrictions<String>) -> Value {
     };
     record!(
         allow_repeats = stored.allow_repeats,
-        n_varying = stored.n_varying,
+        n_varying = Some(stored.n_varying).filter(|counts| !counts.is_empty()),
         exclude = Value::list(stored.exclude.into_iter().map(combination)),
         ordered = stored.ordered,
         ranks = Value::list(stored.ranks),

@@ -3,6 +3,7 @@
 use pairblock_core::io::delimited::read_rows;
 use pairblock_core::io::json::Document;
 use pairblock_core::Rng;
+use serde_json::Value;
 
 const VERSION_1: &str = include_str!("../../../../tests/testthat/fixtures/version-1.json");
 const STORED: &str = include_str!("../../../../tests/testthat/fixtures/version-2.json");
@@ -29,21 +30,24 @@ fn damaged_copies(text: &str) -> impl Iterator<Item = Vec<u8>> + '_ {
     })
 }
 
-#[test]
-fn the_stored_file_is_written_back_to_the_letter() {
-    assert_eq!(
-        Document::from_json(STORED.as_bytes()).unwrap().to_json().unwrap(),
-        STORED.trim_end()
-    );
+/// Whether `new` says all that `old` does. A single `n_varying` has become a set.
+fn holds_all_of(new: &Value, old: &Value) -> bool {
+    match (new, old) {
+        (Value::Object(new), Value::Object(old)) => {
+            old.iter().all(|(key, old)| key == "version" || holds_all_of(&new[key], old))
+        }
+        (Value::Array(new), Value::Null) => new.is_empty(),
+        (Value::Array(new), Value::Number(_)) => new[..] == [old.clone()],
+        _ => new == old,
+    }
 }
 
 #[test]
-fn version_1_gains_the_defaults_and_loses_nothing() {
-    let migrated = Document::from_json(VERSION_1.as_bytes()).unwrap().to_json().unwrap();
-    let added = r#","ranks":[],"allow_overlap":false,"varying_among":[],"rules":[],"balanced":[],"complete_blocks":false"#;
-    let stripped =
-        migrated.replace(added, "").replace(r#""model":null,"source":null,"holdouts":null,"#, "");
-    assert_eq!(stripped.replace(r#""version":2"#, r#""version":1"#), VERSION_1.trim_end());
+fn earlier_versions_lose_nothing() {
+    for old in [VERSION_1, STORED] {
+        let new = Document::from_json(old.as_bytes()).unwrap().to_json().unwrap();
+        assert!(holds_all_of(&new.parse().unwrap(), &old.parse().unwrap()));
+    }
 }
 
 #[test]

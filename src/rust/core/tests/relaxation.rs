@@ -124,7 +124,7 @@ fn random_problem(rng: &mut Rng, criterion: Criterion) -> Option<Problem> {
     };
     let restrictions = Restrictions {
         allow_overlap: true,
-        n_varying: (rng.below(5) == 0).then_some(2),
+        n_varying: [&[2][..], &[1, 3], &[], &[], &[]][rng.below(5)].to_vec(),
         exclude: Vec::from_iter((rng.below(3) == 0).then(|| vec![(0, 0), (1, 1)])),
         ordered: if rng.below(4) == 0 { vec![0, 1] } else { vec![] },
         rules: Vec::from_iter((rng.below(4) == 0).then_some(first_is_not_lower)),

@@ -88,7 +88,11 @@ fn random_restrictions(levels: &[usize], rng: &mut Rng) -> Restrictions {
     };
     Restrictions {
         allow_repeats: !rng.coin(),
-        n_varying: (rng.below(3) == 0).then(|| count.min(1 + rng.below(count + 2))),
+        n_varying: match rng.below(6) {
+            0 | 1 => vec![count.min(1 + rng.below(count + 2))],
+            2 => (1..=count).filter(|_| rng.coin()).collect(),
+            _ => vec![],
+        },
         exclude: (0..rng.below(2) * rng.below(4)).map(|_| combination(rng)).collect(),
         ordered: rng.permutation(count).into_iter().take(rng.below(2) * rng.below(5)).collect(),
         ..Default::default()
@@ -107,7 +111,7 @@ fn obeys(design: &Design, rules: &Restrictions) -> bool {
                 rules.exclude.iter().any(|c| c.iter().all(|&(k, level)| usize::from(x[k]) == level))
             };
             differing > 0
-                && rules.n_varying.unwrap_or(differing) == differing
+                && (rules.n_varying.is_empty() || rules.n_varying.contains(&differing))
                 && wins(&a, &b) == wins(&b, &a)
                 && !is_banned(&a)
                 && !is_banned(&b)
@@ -164,7 +168,7 @@ fn restricted_requests_give_an_obedient_design_or_name_the_restriction() {
 /// A request that some known design meets must not be refused.
 #[test]
 fn feasible_restrictions_are_met() {
-    let all_differ = Restrictions { n_varying: Some(6), ..Default::default() };
+    let all_differ = Restrictions { n_varying: vec![6], ..Default::default() };
     let each_needs_the_next = (0..29).map(|k| vec![(k, 1), (k + 1, 0)]).collect();
     let requests = [
         (6, vec![6; 4], Restrictions { ordered: vec![0, 1, 2], ..all_differ.clone() }),

@@ -66,7 +66,8 @@ impl Certifier<'_> {
         };
         let certificates = Criterion::ALL.map(certify).into();
         // Where the restrictions treat all levels alike, the closed forms are at least as tight.
-        if self.restrictions.names_levels() || !self.restrictions.balanced.is_empty() {
+        let Restrictions { balanced, n_varying, .. } = self.restrictions;
+        if self.restrictions.names_levels() || !balanced.is_empty() || n_varying.len() > 1 {
             return self.relaxed(design, certificates);
         }
         Ok(certificates)

@@ -117,12 +117,15 @@ impl<'a> Sampler<'a> {
             [] => self.order.len() - depth,
             some => self.order[depth..].iter().filter(|k| some.contains(k)).count(),
         };
-        let wanted =
-            restrictions.n_varying.filter(|_| restrictions.counts_as_varying(self.order[depth]));
-        let tie_first = match wanted.map(|wanted| wanted - varying) {
-            Some(0) => return [Some(true), None],
-            Some(needed) if needed == left => return [Some(false), None],
-            Some(needed) => rng.below(left) >= needed,
+        let is_counted =
+            !restrictions.n_varying.is_empty() && restrictions.counts_as_varying(self.order[depth]);
+        let needs = restrictions.n_varying.iter().filter_map(|wanted| wanted.checked_sub(varying));
+        let mut needs = needs.filter(|&needed| is_counted && needed <= left);
+        let least = needs.next();
+        let tie_first = match least.zip(needs.next_back().or(least)) {
+            Some((_, 0)) => return [Some(true), None],
+            Some((least, _)) if least == left => return [Some(false), None],
+            Some((least, most)) => rng.below(left) >= (least + most) / 2,
             None if !self.space.ties => return [Some(false), None],
             None => rng.below(5) == 0,
         };

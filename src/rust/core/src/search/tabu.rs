@@ -46,9 +46,7 @@ impl<'a> TabuFilter<'a> {
         let attributes = class.attributes();
         Self {
             restrictions,
-            checks_pairs: restrictions.names_levels()
-                || !restrictions.allow_repeats
-                || restrictions.n_varying.is_some(),
+            checks_pairs: restrictions.bars_pairs() || !restrictions.allow_repeats,
             avoids_repeats,
             balance: Balance::of(class, restrictions),
             attributes,

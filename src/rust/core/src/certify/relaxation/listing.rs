@@ -76,7 +76,7 @@ impl<'a> Listing<'a> {
         let (count, is_sided) = (self.profiles.listed() as f64, self.profiles.part.is_sided());
         // A pair that is not allowed may have to be tested.
         let is_restricted = !self.profiles.part.conditions.is_empty()
-            || self.profiles.part.restrictions.n_varying.is_some();
+            || !self.profiles.part.restrictions.n_varying.is_empty();
         draws as f64 * scan_work(count, self.profiles.width(), is_sided)
             + count * count * if is_restricted { 8.0 } else { 1.0 }
     }

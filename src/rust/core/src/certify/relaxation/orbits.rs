@@ -60,7 +60,8 @@ pub fn bound(
         groups.iter().map(digit).collect()
     };
     let is_allowed = |counts: &Vec<usize>| {
-        part.restrictions.n_varying.map_or(true, |n| n == counts.iter().sum::<usize>())
+        let wanted = &part.restrictions.n_varying;
+        wanted.is_empty() || wanted.contains(&counts.iter().sum())
     };
     let orbits: Vec<Vec<usize>> = (0..orbits as usize).map(differing).filter(is_allowed).collect();
     let chances = if part.model.has_block_effects() { 1.0 } else { 0.25 };

@@ -3,7 +3,7 @@
 mod balance;
 mod condition;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::attributes::{attribute_number, level_number, Attribute};
 use super::repeats::repeats;
@@ -12,12 +12,14 @@ pub use balance::Balance;
 pub use condition::{Condition, Rule};
 
 /// Attributes and levels go by number in the core, and by name (`Id = String`) in R and in files.
-/// The fields with a default are absent from files of version 1.
+/// The fields with a default are absent from files of earlier versions.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, bound(deserialize = "Id: Deserialize<'de>"))]
 pub struct Restrictions<Id = usize> {
     pub allow_repeats: bool,
-    pub n_varying: Option<usize>,
+    /// The numbers of attributes that may differ in a pair, ascending; any if there are none.
+    #[serde(deserialize_with = "counts")]
+    pub n_varying: Vec<usize>,
     /// Combinations of attributes and levels that no profile may have all at once.
     pub exclude: Vec<Vec<(Id, Id)>>,
     /// Attributes on which no pair may favour one alternative alone.
@@ -44,11 +46,25 @@ pub struct Restrictions<Id = usize> {
     pub nested: Vec<Nesting>,
 }
 
+/// Before version 3, a file held one number or none.
+fn counts<'de, D: Deserializer<'de>>(source: D) -> std::result::Result<Vec<usize>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Stored {
+        Set(Vec<usize>),
+        Single(Option<usize>),
+    }
+    Ok(match Stored::deserialize(source)? {
+        Stored::Set(counts) => counts,
+        Stored::Single(count) => count.into_iter().collect(),
+    })
+}
+
 impl<Id> Default for Restrictions<Id> {
     fn default() -> Self {
         Self {
             allow_repeats: true,
-            n_varying: None,
+            n_varying: vec![],
             exclude: vec![],
             ordered: vec![],
             ranks: vec![],
@@ -76,7 +92,7 @@ impl Restrictions<String> {
         };
         Ok(Restrictions {
             allow_repeats: self.allow_repeats,
-            n_varying: self.n_varying,
+            n_varying: self.n_varying.clone(),
             exclude: self.exclude.iter().map(combination).collect::<Result<_>>()?,
             ordered: numbers(&self.ordered)?,
             ranks: self.ranks.clone(),
@@ -124,10 +140,11 @@ impl Restrictions {
         limits::EXCLUSIONS.check(self.exclude.len())?;
         limits::RULES.check(self.rules.len())?;
         let counted = (0..attributes).filter(|&k| self.counts_as_varying(k)).count();
-        let varying = self.n_varying.unwrap_or(counted);
-        ErrorKind::Argument.unless((1..=counted).contains(&varying), || {
-            format!("`n_varying` is {varying}, but must be from 1 to {counted}, the number of attributes that it counts.")
-        })?;
+        for varying in &self.n_varying {
+            ErrorKind::Argument.unless((1..=counted).contains(varying), || {
+                format!("`n_varying` is {varying}, but must be from 1 to {counted}, the number of attributes that it counts.")
+            })?;
+        }
         let is_level = |&(k, level): &(usize, usize)| k < attributes && level < class.levels()[k];
         let exist = self.exclude.iter().all(|c| !c.is_empty() && c.iter().all(is_level))
             && self.ordered.iter().all(|&k| k < attributes)
@@ -146,7 +163,7 @@ impl Restrictions {
     pub fn kinds(&self) -> Vec<Kind> {
         let all = [
             (!self.allow_repeats, Kind::Repeats),
-            (self.n_varying.is_some(), Kind::Varying),
+            (!self.n_varying.is_empty(), Kind::Varying),
             (!self.exclude.is_empty(), Kind::Exclude),
             (!self.ordered.is_empty(), Kind::Ordered),
             (!self.rules.is_empty(), Kind::Rules),
@@ -162,7 +179,8 @@ impl Restrictions {
             match kind {
                 Kind::Repeats => kept.allow_repeats = true,
                 Kind::Varying => {
-                    (kept.n_varying, kept.varying_among, kept.allow_overlap) = (None, vec![], true)
+                    (kept.n_varying, kept.varying_among, kept.allow_overlap) =
+                        (vec![], vec![], true)
                 }
                 Kind::Exclude => kept.exclude.clear(),
                 Kind::Ordered => kept.ordered.clear(),
@@ -180,13 +198,21 @@ impl Restrictions {
 
     /// How many of all the attributes differ in every pair, if that is fixed.
     pub fn varying_in_all(&self) -> Option<usize> {
-        self.n_varying.filter(|_| self.varying_among.is_empty())
+        match self.n_varying[..] {
+            [count] if self.varying_among.is_empty() => Some(count),
+            _ => None,
+        }
     }
 
     /// Whether the restrictions tell one level or attribute from another, so that renaming may
     /// break them.
     pub fn names_levels(&self) -> bool {
         self.conditions().next().is_some() || !self.varying_among.is_empty()
+    }
+
+    /// Whether a restriction can rule out a single pair.
+    pub fn bars_pairs(&self) -> bool {
+        self.names_levels() || !self.n_varying.is_empty()
     }
 
     /// Under main effects ties lose information, so they are used only where they are allowed or a
@@ -196,7 +222,7 @@ impl Restrictions {
             Some(varying) => varying < class.attributes(),
             None => {
                 self.allow_overlap
-                    || self.names_levels()
+                    || self.bars_pairs()
                     || (!self.allow_repeats && class.largest_block() > class.pairs_without_ties())
             }
         }
@@ -219,7 +245,7 @@ impl Restrictions {
             [] => pair.iter().filter(|cell| !cell.is_tie()).count(),
             some => some.iter().filter(|&&k| !pair[k].is_tie()).count(),
         };
-        self.n_varying.map_or(true, |wanted| varying() == wanted)
+        self.n_varying.is_empty() || self.n_varying.contains(&varying())
     }
 
     /// The first kind of restriction that a single pair breaks.

@@ -43,8 +43,7 @@ impl<'a> Proposer<'a> {
             attributes: (space.class.levels().iter().enumerate())
                 .flat_map(|(k, v)| vec![k; v - 1])
                 .collect(),
-            is_restricted: space.restrictions.names_levels()
-                || space.restrictions.n_varying.is_some(),
+            is_restricted: space.restrictions.bars_pairs(),
             turning_matters,
             sampler: Sampler::new(space),
             edits: vec![],

@@ -120,7 +120,7 @@ fn check_pair_moves<const LAYERS: usize>(objective: Objective, rng: &mut Rng) ->
 
 #[test]
 fn pair_moves_gain_what_they_promise() {
-    let partial = Restrictions { n_varying: Some(2), ..Default::default() };
+    let partial = Restrictions { n_varying: vec![2], ..Default::default() };
     let excluding = Restrictions { exclude: vec![vec![(0, 0), (1, 1)]], ..Default::default() };
     let cases = [
         (Default::default(), Freedom::Levels),
