@@ -111,18 +111,63 @@ pilot_positions <- function(names, estimates) {
 pilot_coding <- function(estimates, model) {
   unmatched <- vapply(c("dummy", "effects"), function(coding) {
     model$coding <- coding
-    sum(is.na(pilot_positions(unlist(column_names(model)), estimates)))
+    sum(is.na(pilot_positions(unlist(column_names(model)), named_by_attribute(estimates, model))))
   }, 0)
   names(which.min(unmatched))
 }
 
+# support.CEs names a dummy by its level alone, and an interaction by two such names and a dot. A
+# label that two attributes share names neither.
+named_by_attribute <- function(estimates, model) {
+  if (model$coding != "dummy") {
+    return(estimates)
+  }
+  ours <- column_names(model)
+  theirs <- Map(function(columns, name) {
+    make.names(if (name %in% names(model$numeric)) name else substring(columns, nchar(name) + 2))
+  }, ours[seq_along(model$attributes)], names(model$attributes))
+  is_shared <- function(names) names %in% unlist(theirs)[duplicated(unlist(theirs))]
+  theirs <- Map(ifelse, lapply(theirs, is_shared), lapply(ours[names(theirs)], make.names), theirs)
+  products <- lapply(model$interactions, \(two) outer(theirs[[two[1]]], theirs[[two[2]]], paste))
+  renamed <- function(parts) {
+    at <- match(parts, chartr(" ", ".", unlist(c(theirs, products))))
+    paste(ifelse(is.na(at) | parts %in% unlist(ours), parts, unlist(ours)[at]), collapse = ":")
+  }
+  stats::setNames(estimates, vapply(strsplit(names(estimates), ":", fixed = TRUE), renamed, ""))
+}
+
+# support.CEs' `ASC` marks every alternative but the last, so a third one's constant is its
+# opposite.
+with_cedes_constant <- function(stated, model) {
+  constant <- c(third_name(model), if (model$position) "(position)")[1]
+  is_asc <- names(stated$priors) == "ASC"
+  if (!any(is_asc) || is.null(constant) || constant %in% names(stated$priors)) {
+    return(stated)
+  }
+  signs <- ifelse(is_asc & constant != "(position)", -1, 1)
+  marked <- if (any(signs < 0)) "both alternatives of the pair" else "the first alternative"
+  inform("priors", "The fit's \"ASC\" is taken to mark ", marked, ", and gives `", constant, "`.")
+  stated$priors <- stats::setNames(
+    stated$priors * signs, replace(names(stated$priors), is_asc, constant)
+  )
+  if (is_pilot_covariance(stated)) stated$sd <- stated$sd * tcrossprod(signs)
+  stated
+}
+
+is_pilot_covariance <- function(stated) {
+  is.matrix(stated$sd) && is.null(colnames(stated$sd)) &&
+    all(dim(stated$sd) == length(stated$priors))
+}
+
 matched_pilot <- function(stated, model, names) {
-  estimates <- stated$priors
+  if (model$coding == "dummy") stated <- with_cedes_constant(stated, model)
+  estimates <- named_by_attribute(stated$priors, model)
   positions <- pilot_positions(names, estimates)
   if (anyNA(positions)) {
     abort(
       "argument", "The fit given as `priors` has no estimate of ", quoted(names[is.na(positions)]),
-      ". It has ", quoted(names(estimates), 12), ". Check `coding`, `numeric` and the other terms."
+      ". It has ", quoted(names(stated$priors), 12), ". Check `coding`, `numeric` and the other ",
+      "terms."
     )
   }
   if (length(positions) < length(estimates)) {
@@ -139,10 +184,7 @@ matched_pilot <- function(stated, model, names) {
       "the mean of two levels. If it is a slope, name the attribute in `numeric`."
     )
   }
+  if (is_pilot_covariance(stated)) stated$sd <- stated$sd[positions, positions, drop = FALSE]
   stated$priors <- unname(estimates[positions])
-  if (is.matrix(stated$sd) && is.null(colnames(stated$sd)) &&
-        nrow(stated$sd) == length(estimates)) {
-    stated$sd <- stated$sd[positions, positions, drop = FALSE]
-  }
   stated
 }

@@ -45,6 +45,26 @@ test_that("a pilot's fit becomes the prior, from fit_pairs(), clogit() or mlogit
   )
 })
 
+test_that("a clogit() fit with support.CEs' names gives the priors that fit_pairs() does", {
+  attributes <- c(coffee, list(lid = c("no", "yes"), cup = c("no", "yes")))
+  for (constant in c("neither", "position")) {
+    terms <- list(numeric = "price", interactions = list(c("brand", "size")))
+    terms[[constant]] <- TRUE
+    d <- quick_design(attributes, 12, 2, model = do.call(pair_model, c(terms, coding = "dummy")))
+    answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 60)
+    fit <- fit_clogit(
+      RES ~ M + L + ASC + named + price + lid_yes + cup_yes + named.M + L:named + strata(STR),
+      cedes_dataset(d, answers)
+    )
+    model <- do.call(pair_model, c(terms, list(priors = fit)))
+    expect_message(theirs <- bind_model(model, d$attributes), "\"ASC\" is taken to mark")
+    ours <- fit_pairs(d, answers)
+    expect_equal(
+      theirs[c("priors", "sd")], list(priors = coef(ours), sd = vcov(ours)), tolerance = 1e-6
+    )
+  }
+})
+
 test_that("bad priors and terms are refused, with their cause", {
   refuse <- function(pattern, ..., kind = "argument") expect_refusal(bound(...), kind, pattern)
   refuse("5 numbers", priors = 1:3)
