@@ -50,9 +50,25 @@ level_factor <- function(d, index, numbers) {
   structure(as.vector(numbers), levels = d$attributes[[index]], class = "factor")
 }
 
-# The level numbers of all first alternatives, then all second ones, then the third.
+# All first alternatives, then all second ones, then the third, as from `new_profiles()`.
+stacked_profiles <- function(d, model) {
+  designed <- new_profiles(rbind(d$first, d$second))
+  third <- if (is.null(model$status_quo)) list(1L, 0) else status_quo_profile(model)
+  Map(rbind, designed, third)
+}
+
+# The design with the status quo's own levels after those of their attributes.
+with_own_levels <- function(d, model) {
+  for (name in names(model$status_quo)) {
+    d$attributes[[name]] <- union(d$attributes[[name]], as.vector(model$status_quo[[name]]))
+  }
+  d
+}
+
+# The level numbers of the same, in which those come last.
 stacked_levels <- function(d, model) {
-  third <- if (is.null(model$status_quo)) 1L else mapply(match, model$status_quo, d$attributes)
+  labels <- with_own_levels(d, model)$attributes
+  third <- if (is.null(model$status_quo)) 1L else mapply(match, model$status_quo, labels)
   rbind(d$first, d$second, unname(third))
 }
 

@@ -53,42 +53,37 @@ third_rows <- function(newdata, model) {
   newdata[[marks]] == 1
 }
 
-# Numeric attributes may lie between the design's levels, so the terms are formed from the
-# contrasts here.
-profile_utilities <- function(profiles, fit, model) {
-  absent <- setdiff(names(model$attributes), names(profiles))
-  if (length(absent) > 0) abort("argument", "`newdata` has no column ", quoted(absent), ".")
-  whole <- model
-  whole$omit <- character()
-  main <- Map(
-    coded_cells, profiles[names(model$attributes)], names(model$attributes),
-    model_terms(whole)$contrasts, list(model)
-  )
-  levels <- do.call(cbind, lapply(main, attr, "levels"))
-  check_nesting(levels, model, "`newdata`")
-  products <- lapply(model$interactions, function(names) {
-    at <- expand.grid(lapply(unname(main[names]), function(coded) seq_len(ncol(coded))))
-    main[[names[1]]][, at[[1]], drop = FALSE] * main[[names[2]]][, at[[2]], drop = FALSE]
-  })
-  coded <- do.call(cbind, c(unname(main), products))
-  weights <- fit$coefficients[unlist(column_names(model))]
-  drop(coded %*% replace(weights, is.na(weights), 0))
+profile_utilities <- function(table, fit, model) {
+  coded <- regressors(model, table_profiles(table, model))
+  drop(coded %*% fit$coefficients[colnames(coded)])
 }
 
-coded_cells <- function(column, name, contrast, model) {
+# Numeric attributes may lie between the design's levels.
+table_profiles <- function(table, model) {
+  names <- names(model$attributes)
+  absent <- setdiff(names, names(table))
+  if (length(absent) > 0) abort("argument", "`newdata` has no column ", quoted(absent), ".")
+  cells <- unname(Map(profile_cells, table[names], names, list(model)))
+  part <- function(name) do.call(cbind, lapply(cells, `[[`, name))
+  check_nesting(part("levels"), model, "`newdata`")
+  new_profiles(part("levels"), part("numbers"))
+}
+
+profile_cells <- function(column, name, model) {
   if (!is.atomic(column) || is.matrix(column)) abort_argument(name, "a plain column", column)
   cells <- as_labels(column)
   levels <- match(cells, model$attributes[[name]])
-  coded <- contrast[levels, , drop = FALSE]
-  if (is_slope(contrast)) {
+  levels[is.na(levels) & cells %in% model$status_quo[[name]]] <- 0L
+  numbers <- numeric(length(cells))
+  if (name %in% names(model$numeric)) {
     numbers <- by_distinct(cells, \(cells) vapply(cells, in_same_unit, 0, name, model))
     is_free <- (is.na(levels) | is.numeric(column)) & is.finite(numbers) &
       !(levels %in% 1 & name %in% names(model$nested))
-    coded[is_free, ] <- numbers[is_free]
-    levels[is_free] <- 2L
-    if (any(coded < min(contrast) | coded > max(contrast), na.rm = TRUE)) {
+    seen <- range(model$numeric[[name]], numbers[levels %in% 0])
+    if (any(numbers[is_free] < seen[1] | numbers[is_free] > seen[2])) {
       warn("extrapolation", quoted(name), " is outside the range that respondents saw.")
     }
+    levels[is_free] <- 0L
   }
   if (anyNA(levels)) {
     abort(
@@ -96,11 +91,5 @@ coded_cells <- function(column, name, contrast, model) {
       ", not one of ", quoted(model$attributes[[name]]), "."
     )
   }
-  structure(coded, levels = levels)
-}
-
-# A plain number, or one that is written like the labels from which the slope's values were read.
-in_same_unit <- function(cell, name, model) {
-  numbers <- label_numbers(c(cell, model$attributes[[name]]))
-  if (identical(numbers[-1], unname(model$numeric[[name]]))) numbers[1] else as_numbers(cell)
+  list(levels = levels, numbers = numbers)
 }

@@ -76,7 +76,7 @@ level_steps <- function(name, fit, model) {
   if (!is.null(values)) {
     numbers <- numbers[c(which.min(values[numbers]), which.max(values[numbers]))]
   }
-  coded <- regressors(model, profiles_varying(name, numbers, model))
+  coded <- regressors(model, new_profiles(profiles_varying(name, numbers, model)))
   gains <- matrix(0, length(numbers) - 1, length(fit$coefficients))
   gains[, seq_len(ncol(coded))] <- sweep(coded[-1, , drop = FALSE], 2, coded[1, ])
   if (!is.null(values)) {

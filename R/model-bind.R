@@ -40,9 +40,9 @@ bind_model <- function(model, attributes) {
   bound$interactions <- check_interactions(stated[["interactions"]], attributes)
   bound$nested <- check_nested(stated[["nested"]], attributes)
   bound[c("neither", "position")] <- stated[c("neither", "position")]
-  bound["status_quo"] <- list(check_status_quo(stated[["status_quo"]], attributes))
+  bound["status_quo"] <- list(check_status_quo(stated[["status_quo"]], bound))
   if (!is.null(bound$status_quo)) {
-    check_nesting(rbind(mapply(match, bound$status_quo, attributes)), bound, "`status_quo`")
+    check_nesting(status_quo_profile(bound)$levels, bound, "`status_quo`")
   }
   bound["price"] <- list(check_price(stated[["price"]], bound))
   if (isTRUE(stated[["pilot"]]$tells_coding)) bound$coding <- pilot_coding(stated$priors, bound)
@@ -65,7 +65,8 @@ check_interactions <- function(interactions, attributes) {
   pairs[!duplicated(lapply(pairs, sort, method = "radix"))]
 }
 
-check_status_quo <- function(profile, attributes) {
+check_status_quo <- function(profile, model) {
+  attributes <- model$attributes
   if (length(profile) == 0) {
     return(NULL)
   }
@@ -77,8 +78,29 @@ check_status_quo <- function(profile, attributes) {
     )
   }
   levels <- as.list(profile)[match(names(attributes), names)]
-  labels <- Map(check_levels_of, levels, names(attributes), list(attributes), "status_quo")
-  stats::setNames(labels, names(attributes))
+  stats::setNames(Map(status_quo_label, levels, names(attributes), list(model)), names(attributes))
+}
+
+# A value off the levels is kept in `I()`, which tells it from a slip if the slope is ever dropped.
+status_quo_label <- function(value, name, model) {
+  label <- if (is.atomic(value)) as_labels(as.vector(value)) else NA
+  labels <- model$attributes[[name]]
+  is_slope <- name %in% names(model$numeric)
+  number <- if (is_slope) in_same_unit(label, name, model)
+  known <- c(intersect(label, labels), labels[model$numeric[[name]] %in% number])
+  if (length(known) > 0) {
+    return(known[1])
+  }
+  is_own <- if (is_slope) is.finite(number) else inherits(value, "AsIs")
+  if (is.na(label) || !is_own) {
+    abort(
+      "argument", "`status_quo` gives ", described(value), " for ", quoted(name), ", whose levels ",
+      "are ", quoted(labels), ". A level that only the status quo has must be ",
+      if (is_slope) "a number in the same unit." else "wrapped in `I()`."
+    )
+  }
+  check_plain_text(label, name, function(name) paste("The status quo's level of", quoted(name)))
+  I(label)
 }
 
 check_nested <- function(nested, attributes) {
@@ -102,9 +124,11 @@ check_nested <- function(nested, attributes) {
   if (length(nested) == 0) list() else stats::setNames(lapply(nested, nesting), names)
 }
 
-# `levels` has a row of level numbers for each profile.
+# `levels` has a row of level numbers for each profile, with 0 for a value off the levels.
 check_nesting <- function(levels, model, what) {
-  shown <- function(name) model$attributes[[name]][levels[, names(model$attributes) == name]]
+  shown <- function(name) {
+    c("", model$attributes[[name]])[1 + levels[, names(model$attributes) == name]]
+  }
   for (name in names(model$nested)) {
     under <- model$nested[[name]]
     if (any(shown(names(under)) %in% under[[1]] == (shown(name) == model$attributes[[name]][1]))) {
@@ -177,6 +201,7 @@ study_model <- function(d, model = NULL, coding = NULL, numeric = NULL) {
     )
     if (!isTRUE(model$price %in% names(numeric))) model["price"] <- list(check_price(NULL, model))
     model$omit <- check_omit(model$omit, model)
+    model["status_quo"] <- list(check_status_quo(model$status_quo, model))
   }
   model
 }

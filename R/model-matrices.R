@@ -43,7 +43,7 @@ profile_matrix <- function(d, alternative, coding = "effects") {
     abort_argument("alternative", "1 or 2", alternative)
   }
   levels <- if (alternative == 1) d$first else d$second
-  regressors(profile_model(d, if (!missing(coding)) check_coding(coding)), levels)
+  regressors(profile_model(d, if (!missing(coding)) check_coding(coding)), new_profiles(levels))
 }
 
 #' @rdname design_matrices

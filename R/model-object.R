@@ -39,7 +39,9 @@
 #' @param draws A matrix with a row for each draw from a prior and a column for each coefficient.
 #' @param neither Whether respondents may choose neither alternative (an opt-out).
 #' @param status_quo A fixed third profile that every question offers: a named list with a level of
-#'   each attribute.
+#'   each attribute. For a `numeric` attribute any number will do, such as a tax of 0. Any other
+#'   level that only the status quo has is left out of the attributes and given as in `I("none")`;
+#'   its worth is then part of the status quo's constant.
 #' @param nested Attributes that apply only under some levels of another, as in
 #'   `list(schedule = list(drug = c("A", "B")))`. The first level of such an attribute, such as
 #'   `"none"`, is shown exactly when it does not apply, and its other levels are compared among

@@ -11,7 +11,7 @@ saved_model <- function(model) {
     interactions = lapply(model$interactions, as.list),
     nested = unname(Map(nesting, names(model$nested), model$nested)),
     omit = as.list(model$omit),
-    status_quo = unname(model$status_quo),
+    status_quo = if (!is.null(model$status_quo)) lapply(unname(model$status_quo), as.vector),
     coefficients = as.list(names(model$priors)),
     priors = unname(model$priors),
     covariance = rows(model$sd),
@@ -34,7 +34,7 @@ restored_model <- function(saved, attributes) {
       nested = named(saved$nested, nesting),
       omit = unlist(saved$omit),
       status_quo = if (!is.null(saved$status_quo)) {
-        stats::setNames(saved$status_quo, names(attributes))
+        stats::setNames(lapply(saved$status_quo, I), names(attributes))
       },
       priors = stats::setNames(saved$priors, unlist(saved$coefficients)),
       sd = stacked(saved$covariance),

@@ -13,7 +13,27 @@ plain_model <- function(attributes, response = "rating", coding = "effects", num
 
 model_for_rust <- function(model) {
   omitted <- if (length(model$omit) > 0) match(model$omit, unlist(column_names(model)))
-  list(attributes = model$attributes, model = model, omitted = as.integer(omitted))
+  list(
+    attributes = model$attributes, model = model, omitted = as.integer(omitted),
+    status_quo = if (!is.null(model$status_quo)) status_quo_profile(model)
+  )
+}
+
+# Profiles are matrices with a row for each: `levels` has level numbers, or 0 for a value off the
+# levels, whose number is then in `numbers`.
+new_profiles <- function(levels, numbers = 0) {
+  list(
+    levels = array(as.integer(levels), dim(levels)),
+    numbers = array(as.double(replace(numbers, is.na(numbers), 0)), dim(levels))
+  )
+}
+
+status_quo_profile <- function(model) {
+  labels <- lapply(model$status_quo, as.vector)
+  levels <- mapply(match, labels, model$attributes, 0L)
+  own <- intersect(names(labels)[levels == 0], names(model$numeric))
+  numbers <- vapply(own, function(name) in_same_unit(labels[[name]], name, model), 0)
+  new_profiles(rbind(levels), replace(0 * levels, own, numbers))
 }
 
 is_report_model <- function(model) {
@@ -88,9 +108,9 @@ term_names <- function(contrasts) {
   unlist(lapply(contrasts, colnames), use.names = FALSE)
 }
 
-# A row for each profile, which `levels` gives as a row of level numbers. The constants are zero.
-regressors <- function(model, levels) {
-  coded <- unwrap(rs_regressors(c(model_for_rust(model), list(profiles = levels))))
+# A row for each of `new_profiles()`. The constants are zero.
+regressors <- function(model, profiles) {
+  coded <- unwrap(rs_regressors(c(model_for_rust(model), list(profiles = profiles))))
   colnames(coded) <- model_terms(model)$names
   coded
 }
@@ -131,6 +151,12 @@ label_numbers <- function(labels) {
   has_unit <- all(grepl(pattern, labels, perl = TRUE)) && length(unique(part("\\1"))) == 1 &&
     length(unique(sub("([[:alpha:]]{3})s$", "\\1", part("\\3")))) == 1
   as_numbers(if (has_unit) part("\\2") else labels)
+}
+
+# A plain number, or one that is written like the labels from which the slope's values were read.
+in_same_unit <- function(cell, name, model) {
+  numbers <- label_numbers(c(cell, model$attributes[[name]]))
+  if (identical(numbers[-1], unname(model$numeric[[name]]))) numbers[1] else as_numbers(cell)
 }
 
 # The values are named by label, so that they cannot pass to another design's levels by position.

@@ -54,7 +54,11 @@ as_cedes <- function(d, block = NULL, numeric = NULL, model = NULL) {
     )
   }
   common <- if (!is.null(model$status_quo)) {
-    mapply(`[`, own, Map(match, model$status_quo, d$attributes))
+    at <- status_quo_profile(model)
+    if (any(at$levels == 0 & !is_numeric)) {
+      abort("argument", "support.CEs has no level for the status quo alone. Use `cedes_dataset()`.")
+    }
+    mapply(function(labels, level, number) c(number, labels)[level + 1], own, at$levels, at$numbers)
   }
   d$attributes <- own
   long <- long_table(d)

@@ -90,9 +90,10 @@ syntactic_table <- function(table, n_attributes) {
 }
 
 factor_columns <- function(d, model) {
-  columns <- profile_factors(d, stacked_levels(d, model))
+  columns <- profile_factors(with_own_levels(d, model), stacked_levels(d, model))
   for (name in names(model$numeric)) {
-    values <- unname(model$numeric[[name]])
+    own <- if (!is.null(model$status_quo)) in_same_unit(model$status_quo[[name]], name, model)
+    values <- c(unname(model$numeric[[name]]), own)
     if (name %in% names(model$nested)) values[1] <- 0
     columns[[name]] <- values[as.integer(columns[[name]])]
     if (is.null(model$status_quo)) columns[[name]][2 * nrow(d$first) + 1] <- 0
@@ -101,7 +102,7 @@ factor_columns <- function(d, model) {
 }
 
 coded_columns <- function(d, model) {
-  coded <- regressors(for_response(model, "rating"), stacked_levels(d, model))
+  coded <- regressors(for_response(model, "rating"), stacked_profiles(d, model))
   if (is.null(model$status_quo)) coded[nrow(coded), ] <- 0
   stats::setNames(split(coded, col(coded)), colnames(coded))
 }

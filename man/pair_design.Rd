@@ -45,7 +45,8 @@ under that name. A number from 1 to 27,
 
 \item{allow_repeats}{If \code{FALSE}, no block shows a pair twice, in either order.}
 
-\item{n_varying}{How many attributes differ in each pair (partial profiles). \code{"any"} lets them
+\item{n_varying}{How many attributes differ in each pair (partial profiles): one number, or any
+of several, such as \code{2:4}. \code{"any"} lets them
 overlap wherever that is better, and is the default once there is a \code{model}. Without one,
 overlap often improves A and E in small designs, but never D.}
 

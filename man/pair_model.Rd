@@ -38,7 +38,9 @@ labels are not numbers, a named list of the number for each level.}
 \item{neither}{Whether respondents may choose neither alternative (an opt-out).}
 
 \item{status_quo}{A fixed third profile that every question offers: a named list with a level of
-each attribute.}
+each attribute. For a \code{numeric} attribute any number will do, such as a tax of 0. Any other
+level that only the status quo has is left out of the attributes and given as in \code{I("none")};
+its worth is then part of the status quo's constant.}
 
 \item{nested}{Attributes that apply only under some levels of another, as in
 \code{list(schedule = list(drug = c("A", "B")))}. The first level of such an attribute, such as

@@ -35,11 +35,10 @@ fn rs_check_priors(arguments: Robj) -> Robj {
 fn rs_regressors(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let (model, profiles) = (arguments.structure()?, arguments.indices("profiles")?);
-        let count = profiles.len() / arguments.levels()?.len();
-        let mut regressors = Matrix::zeros(count, model.parameters());
-        for (at, mut row) in regressors.row_iter_mut().enumerate() {
-            row.copy_from_slice(&model.regressors(|attribute| profiles[attribute * count + at]));
+        let (model, profiles) = (arguments.structure()?, arguments.fields("profiles")?.profiles()?);
+        let mut regressors = Matrix::zeros(profiles.len(), model.parameters());
+        for (profile, mut row) in profiles.iter().zip(regressors.row_iter_mut()) {
+            row.copy_from_slice(&model.regressors_of(profile));
         }
         Ok(regressors)
     })

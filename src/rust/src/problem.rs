@@ -5,7 +5,7 @@ use pairblock_core::attributes::{attribute_number, level_number, Attribute};
 use pairblock_core::problem::restrictions::Rule;
 use pairblock_core::{
     Class, Design, MainEffects, Model, Nesting, Prior, Problem, Request, Restrictions, Result,
-    Specification, Third,
+    Shown, Specification, Third,
 };
 
 use crate::convert::{malformed, texts, Fields};
@@ -44,6 +44,17 @@ impl Fields {
         })
     }
 
+    /// Profiles from the matrices `levels` and `numbers`, a row for each. Level 0 is off the levels.
+    pub fn profiles(&self) -> Result<Vec<Vec<Shown>>> {
+        let (levels, numbers) = (self.counts("levels")?, self.matrix("numbers")?);
+        let shown = |row: usize, k: usize| match levels[k * numbers.nrows() + row] {
+            0 => Shown::Number(numbers[(row, k)]),
+            level => Shown::Level(level - 1),
+        };
+        let profile = |row: usize| (0..numbers.ncols()).map(|k| shown(row, k)).collect();
+        Ok((0..numbers.nrows()).map(profile).collect())
+    }
+
     /// The problem, seed and effort; the rest takes its defaults.
     pub fn request(&self) -> Result<Request> {
         let (class, model) = (self.class()?, self.model()?);
@@ -73,10 +84,8 @@ impl Fields {
                 texts(&labels)?.iter().map(|label| level(parent, label)).collect::<Result<_>>()?;
             Ok(Nesting { attribute: number(name)?, parent: number(parent)?, parent_levels })
         };
-        let third = match stated.optional("status_quo", Self::fields)? {
-            Some(_) => Some(Third::StatusQuo(
-                stated.each("status_quo", |name, label| level(name, &texts(label)?.concat()))?,
-            )),
+        let third = match self.optional("status_quo", Self::fields)? {
+            Some(profile) => Some(Third::StatusQuo(profile.profiles()?.concat())),
             None => stated.flag("neither")?.then_some(Third::Neither),
         };
         let specification = Specification {

@@ -25,7 +25,7 @@ pub use model::criterion::Criterion;
 pub use model::information::{covariance, first_inestimable, information, Spectrum};
 pub use model::main_effects::MainEffects;
 pub use model::prior::Prior;
-pub use model::specification::{Nesting, Response, Specification, Third};
+pub use model::specification::{Nesting, Response, Shown, Specification, Third};
 pub use model::Model;
 pub use problem::class::Class;
 pub use problem::design::{Cell, Design};

@@ -99,7 +99,7 @@ fn random_problem(rng: &mut Rng, criterion: Criterion) -> Option<Problem> {
     let levels = vec![2 + rng.below(2), 2 + rng.below(2), 2];
     let response = if rng.below(3) == 0 { Response::Rating } else { Response::Choice };
     let is_choice = response == Response::Choice;
-    let thirds = [None, None, Some(Third::Neither), Some(Third::StatusQuo(vec![0, 1, 0]))];
+    let thirds = [None, None, Some(Third::Neither), Some(Third::at_levels(&[0, 1, 0]))];
     let stated = Specification {
         coding: [Coding::Effects, Coding::Dummy][rng.below(2)],
         numeric: Vec::from_iter(rng.coin().then(|| (0, [1.0, 2.5, 3.0][..levels[0]].to_vec()))),

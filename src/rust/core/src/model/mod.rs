@@ -13,10 +13,10 @@ pub mod specification;
 pub mod terms;
 
 use crate::util::arithmetic::ceil_div;
-use crate::{limits, Cell, Class, ErrorKind, Result};
+use crate::{limits, Cell, Class, ErrorKind, Matrix, Result};
 use main_effects::MainEffects;
 use prior::Prior;
-use specification::{Response, Specification, Third};
+use specification::{Response, Shown, Specification, Third};
 use terms::{Entry, Term};
 
 /// The changes to a design that leave its worth as it is.
@@ -34,6 +34,8 @@ pub struct Symmetries {
 pub struct Model {
     specification: Specification,
     levels: Vec<usize>,
+    /// The codes of each attribute's levels, with no column left out.
+    codes: Vec<Matrix>,
     terms: Vec<Term>,
     is_kept: Vec<bool>,
     parameters: usize,
@@ -53,13 +55,23 @@ impl Model {
     /// ```
     pub fn new(levels: &[usize], specification: Specification) -> Result<Self> {
         specification.validate(levels)?;
-        let (terms, is_kept) = terms::terms(levels, &specification)?;
+        let main_effect = |k: usize| terms::main_effect(k, levels[k], &specification);
+        let codes: Vec<Matrix> = (0..levels.len()).map(main_effect).collect();
+        let (terms, is_kept) = terms::terms(&codes, &specification)?;
         let constants =
             usize::from(specification.third.is_some()) + usize::from(specification.position);
         let parameters = terms.last().map_or(0, |term| term.columns().end) + constants;
         ErrorKind::Argument.unless(parameters > 0, || "The model has no terms left.".into())?;
         let prior = Prior::Fixed(vec![0.0; parameters]);
-        Ok(Self { specification, levels: levels.to_vec(), terms, is_kept, parameters, prior })
+        Ok(Self {
+            specification,
+            levels: levels.to_vec(),
+            codes,
+            terms,
+            is_kept,
+            parameters,
+            prior,
+        })
     }
 
     pub fn with_prior(self, prior: Prior) -> Result<Self> {
@@ -173,6 +185,26 @@ impl Model {
         regressors
     }
 
+    /// The same for a profile that may have values off the levels.
+    pub fn regressors_of(&self, profile: &[Shown]) -> Vec<f64> {
+        let code = |(k, shown): (usize, &Shown)| match *shown {
+            Shown::Level(level) => self.codes[k].row(level).iter().copied().collect(),
+            Shown::Number(number) if self.specification.values(k).is_some() => vec![number],
+            Shown::Number(_) => vec![0.0; self.codes[k].ncols()],
+        };
+        let codes: Vec<Vec<f64>> = profile.iter().enumerate().map(code).collect();
+        let mut regressors = vec![0.0; self.parameters];
+        for term in &self.terms {
+            let entries: Vec<Entry> = if term.attributes().all(|k| profile[k].level().is_some()) {
+                term.rows()[term.row_number(|k| profile[k].level().unwrap_or(0))].clone()
+            } else {
+                term.entries_from(&codes).collect()
+            };
+            entries.into_iter().for_each(|(column, value)| regressors[column] = value);
+        }
+        regressors
+    }
+
     /// The regressors of each alternative of a question, with the constants.
     pub fn alternatives(&self, pair: &[Cell]) -> Vec<Vec<f64>> {
         let sides = (0..2).map(|side| self.regressors(|attribute| pair[attribute].levels()[side]));
@@ -192,7 +224,7 @@ impl Model {
     pub fn third_regressors(&self) -> Option<Vec<f64>> {
         let mut regressors = match self.specification.third.as_ref()? {
             Third::Neither => vec![0.0; self.parameters],
-            Third::StatusQuo(profile) => self.regressors(|attribute| profile[attribute]),
+            Third::StatusQuo(profile) => self.regressors_of(profile),
         };
         regressors[self.parameters - 1 - usize::from(self.specification.position)] = 1.0;
         Some(regressors)

@@ -24,12 +24,35 @@ impl FromStr for Response {
     }
 }
 
+/// What a profile has for one attribute.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shown {
+    Level(usize),
+    /// A value off the levels. It counts under a slope; other attributes have no column for it.
+    Number(f64),
+}
+
+impl Shown {
+    pub fn level(self) -> Option<usize> {
+        match self {
+            Self::Level(level) => Some(level),
+            Self::Number(_) => None,
+        }
+    }
+}
+
 /// An alternative that every question offers beside the pair. It has a constant of its own.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Third {
     Neither,
-    /// Its level of each attribute.
-    StatusQuo(Vec<usize>),
+    StatusQuo(Vec<Shown>),
+}
+
+impl Third {
+    /// A status quo with a level of each attribute.
+    pub fn at_levels(levels: &[usize]) -> Self {
+        Self::StatusQuo(levels.iter().map(|&level| Shown::Level(level)).collect())
+    }
 }
 
 /// An attribute that applies only under some levels of another. Its first level stands for "does
@@ -108,7 +131,8 @@ impl Specification {
             && (self.response == Response::Choice || (self.third.is_none() && !self.position));
         let third_fits = match &self.third {
             Some(Third::StatusQuo(profile)) => {
-                profile.len() == levels.len() && (0..levels.len()).all(|k| is_level(k, profile[k]))
+                let fits = |k: usize| is_level(k, profile[k].level().unwrap_or(0));
+                profile.len() == levels.len() && (0..levels.len()).all(fits)
             }
             _ => true,
         };

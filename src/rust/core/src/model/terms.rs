@@ -19,6 +19,8 @@ pub struct Term {
     columns: Range<usize>,
     /// The nonzero regressors for each combination of levels, the first attribute's varying fastest.
     rows: Vec<Vec<Entry>>,
+    /// Which of the columns that it would have in full it has.
+    kept: Vec<usize>,
 }
 
 impl Term {
@@ -29,7 +31,8 @@ impl Term {
             entries.filter(|&(_, value)| value != 0.0).collect()
         };
         let columns = first_column..first_column + codes.ncols();
-        Self { attributes, columns, rows: (0..codes.nrows()).map(row).collect() }
+        let kept = (0..codes.ncols()).collect();
+        Self { attributes, columns, rows: (0..codes.nrows()).map(row).collect(), kept }
     }
 
     pub fn attributes(&self) -> impl Iterator<Item = usize> + '_ {
@@ -50,6 +53,22 @@ impl Term {
         self.attributes.iter().rev().fold(0, |row, &(k, levels)| row * levels + level(k))
     }
 
+    /// The regressors, given each attribute's main-effect codes in full.
+    pub(super) fn entries_from<'a>(
+        &'a self,
+        codes: &'a [Vec<f64>],
+    ) -> impl Iterator<Item = Entry> + 'a {
+        let product = |mut column: usize| {
+            let factor = |k: usize| {
+                let code = codes[k][column % codes[k].len()];
+                column /= codes[k].len();
+                code
+            };
+            self.attributes().map(factor).product()
+        };
+        self.columns().zip(self.kept.iter().copied().map(product))
+    }
+
     /// The rows as a matrix with the term's own columns.
     pub fn codes(&self) -> DMatrix<f64> {
         let mut codes = DMatrix::zeros(self.rows.len(), self.columns.len());
@@ -62,9 +81,11 @@ impl Term {
 
 /// The main effects and then the interactions; and for each column that they would have in full,
 /// whether it is kept.
-pub(super) fn terms(levels: &[usize], stated: &Specification) -> Result<(Vec<Term>, Vec<bool>)> {
-    let main: Vec<DMatrix<f64>> =
-        (0..levels.len()).map(|k| main_effect(k, levels[k], stated)).collect();
+pub(super) fn terms(
+    main: &[DMatrix<f64>],
+    stated: &Specification,
+) -> Result<(Vec<Term>, Vec<bool>)> {
+    let levels: &[usize] = &main.iter().map(DMatrix::nrows).collect::<Vec<usize>>();
     let products = stated.interactions.iter().map(|&[a, b]| main[a].ncols() * main[b].ncols());
     let columns = main.iter().map(DMatrix::ncols).chain(products).sum::<usize>();
     limits::PARAMETERS.check(columns.saturating_sub(stated.omitted.len()))?;
@@ -89,13 +110,14 @@ pub(super) fn terms(levels: &[usize], stated: &Specification) -> Result<(Vec<Ter
             (0..codes.ncols()).filter(|&column| !is_omitted(column) && !is_void(column)).collect();
         let kept = possible_columns(&whole, wanted, &terms, levels, stated)?;
         is_kept.extend((0..codes.ncols()).map(|column| kept.contains(&column)));
-        terms.push(Term::new(attributes, &codes.select_columns(&kept), first_column));
+        let term = Term::new(attributes, &codes.select_columns(&kept), first_column);
+        terms.push(Term { kept, ..term });
     }
     Ok((terms, is_kept))
 }
 
 /// One slope for a numeric attribute. A nested one is zero where it does not apply.
-fn main_effect(attribute: usize, levels: usize, stated: &Specification) -> DMatrix<f64> {
+pub(super) fn main_effect(attribute: usize, levels: usize, stated: &Specification) -> DMatrix<f64> {
     let unused = usize::from(stated.nesting(attribute).is_some());
     let codes = match stated.values(attribute) {
         Some(values) => DMatrix::from_column_slice(levels - unused, 1, &values[unused..]),

@@ -259,7 +259,7 @@ mod tests {
 
     #[test]
     fn moves_cost_what_the_information_loses() {
-        for third in [None, Some(Third::StatusQuo(vec![1, 0, 2]))] {
+        for third in [None, Some(Third::at_levels(&[1, 0, 2]))] {
             let (class, mut rng) = (Class::new(vec![3, 2, 3], vec![6, 1, 9]).unwrap(), Rng::new(2));
             let stated = Specification { third, ..Specification::new(Response::Choice) };
             let model = Model::new(class.levels(), stated).unwrap();

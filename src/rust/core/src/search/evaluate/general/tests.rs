@@ -135,7 +135,7 @@ fn a_run_keeps_its_error_and_its_balance_up_to_date() {
     check_runs::<f64, 1>(None, 1);
     check_runs::<Pack, 1>(None, 11);
     check_runs::<f64, 2>(Some(Third::Neither), 1);
-    check_runs::<Pack, 2>(Some(Third::StatusQuo(vec![1, 0, 1, 2])), 11);
+    check_runs::<Pack, 2>(Some(Third::at_levels(&[1, 0, 1, 2])), 11);
 }
 
 fn check_trials<const R: usize>(third: Option<Third>) {
@@ -177,5 +177,5 @@ fn check_trials<const R: usize>(third: Option<Third>) {
 #[test]
 fn trials_promise_the_error_that_they_give() {
     check_trials::<1>(None);
-    check_trials::<2>(Some(Third::StatusQuo(vec![1, 0, 1, 2])));
+    check_trials::<2>(Some(Third::at_levels(&[1, 0, 1, 2])));
 }
