@@ -119,18 +119,3 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
   }
   if (identical(balance, "auto")) balanced_if_possible(build, restrictions) else build(restrictions)
 }
-
-balanced_if_possible <- function(build, restrictions) {
-  if (length(restrictions$balanced) == 0) {
-    return(build(restrictions))
-  }
-  d <- tryCatch(build(restrictions), pairblock_error_restriction = function(cause) NULL)
-  if (is.null(d)) {
-    d <- build(replace(restrictions, "balanced", list(character())))
-    inform(
-      "balance", "The restrictions do not let the levels of ", quoted(restrictions$balanced),
-      " appear equally often, so they are not balanced."
-    )
-  }
-  d
-}

@@ -133,14 +133,6 @@ describe_varying <- function(counts) {
   paste0(or, counted(max(counts), "attribute"))
 }
 
-describe_order <- function(rules, d) {
-  best <- vapply(seq_along(rules$ordered), function(at) {
-    labels <- d$attributes[[rules$ordered[at]]]
-    labels[if (at <= length(rules$ranks)) which.max(rules$ranks[[at]]) else length(labels)]
-  }, "")
-  paste("taking as best", listed(paste(rules$ordered, "=", shortened(best, 20)), 12))
-}
-
 # As much of the first block as fits the screen.
 first_questions <- function(d, most = 6) {
   rows <- seq_len(min(d$block_sizes[1], most))
