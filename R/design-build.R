@@ -48,7 +48,9 @@
 #' @param ordered Attributes on which no pair may favour only one alternative (a dominant one):
 #'   either names of attributes whose levels are listed from worst to best, or the direction in
 #'   which they get better, as in `c(price = "decreasing", size = "increasing")`. A direction goes
-#'   by the levels' numbers if they have any, and else by their order.
+#'   by the levels' numbers if they have any, and else by their order. With a status quo, no
+#'   alternative equals it, dominates it or is dominated by it either; if the model could then not
+#'   be estimated, that part gives way with a message.
 #' @param effort How long to search, as a multiple of the default. The search ends early once the
 #'   design is proven optimal. Ctrl-C stops it at any time.
 #' @param target A value of the criterion that is good enough: the search stops on reaching it.
@@ -56,9 +58,10 @@
 #' @param model A [pair_model()]; `NULL` for the report's.
 #' @param balance `"design"`: each attribute's levels appear equally often, within one. `"blocks"`:
 #'   every block shows every level that it has room for. Both may be given. `"auto"` is `"design"`
-#'   for the model's numeric attributes only, which would otherwise drift to their extremes; it
-#'   gives way, with a message, to restrictions that do not allow it. `"none"` asks for no balance.
-#'   A level that `exclude` bars outright is not counted.
+#'   for the model's numeric attributes only, which would otherwise drift to their extremes; where
+#'   restrictions do not allow that, it becomes the nearest balance that they do, with a message.
+#'   `"none"` asks for no balance. A level that `exclude` bars outright, or that `ordered` leaves to
+#'   the status quo alone, is not counted.
 #' @param rules A formula or a list of them; see Rules.
 #' @param varying_among The attributes that `n_varying` counts; by default all. The others may
 #'   differ or overlap freely.
@@ -106,7 +109,8 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
   request <- c(model_for_rust(used), search_settings(criterion, seed, effort, used), list(
     block_sizes = check_block_sizes(block_sizes, n_blocks),
     method = check_string(if (is_number(method)) as_labels(method) else method, "method"),
-    target = if (!is.null(target) && used$response == "choice") 1 / target else target
+    target = if (!is.null(target) && used$response == "choice") 1 / target else target,
+    balance_gives_way = identical(balance, "auto")
   ))
   build <- function(restrictions) {
     arguments <- c(request, list(restrictions = restrictions))
@@ -117,5 +121,5 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
       model = model
     )
   }
-  if (identical(balance, "auto")) balanced_if_possible(build, restrictions) else build(restrictions)
+  with_balance_as_found(rivalling_if_possible(build, restrictions, used))
 }

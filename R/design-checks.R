@@ -27,14 +27,13 @@ add_checks <- function(d, holdouts = 0, dominant = 0, repeats = 0, ordered = NUL
   if (check_count(repeats, "repeats", 0) > min(d$block_sizes)) {
     abort_argument("repeats", "at most the size of the smallest block", repeats)
   }
-  order <- d$restrictions[c("ordered", "ranks")]
-  if (!is.null(ordered)) order <- check_ordered(ordered, d$attributes, design_model(d)$numeric)
+  order <- design_order(d, ordered)
   if (dominant > 0 && length(order$ordered) == 0) {
     abort("argument", "`dominant` needs `ordered`, as in `ordered = c(price = \"decreasing\")`.")
   }
   lenient <- d
-  lenient$restrictions[c("ordered", "ranks", "n_varying", "varying_among")] <-
-    check_restrictions(d$attributes)[c("ordered", "ranks", "n_varying", "varying_among")]
+  lifted <- c("ordered", "ranks", "standings", "n_varying", "varying_among")
+  lenient$restrictions[lifted] <- check_restrictions(d$attributes)[lifted]
   pairs <- with_seed(check_seed(seed), c(
     new_pairs(d, counts[[1]], "holdouts", function(try) crossed_pair(d)),
     new_pairs(lenient, counts[[2]], "dominant", function(try) dominant_pair(d, order, try))
@@ -95,9 +94,9 @@ crossed_pair <- function(d) {
 # The first tries set the best levels against the worst; restrictions may call for milder ones.
 dominant_pair <- function(d, order, try) {
   sides <- rep(list(d$first[sample.int(nrow(d$first), 1), ]), 2)
-  for (at in seq_along(order$ordered)) {
-    index <- match(order$ordered[at], names(d$attributes))
-    ranks <- if (at <= length(order$ranks)) order$ranks[[at]] else seq_along(d$attributes[[index]])
+  for (name in order$ordered) {
+    index <- match(name, names(d$attributes))
+    ranks <- level_ranks(order, name, d$attributes)
     levels <- if (try <= 40) seq_along(ranks) else sample.int(length(ranks), 2, TRUE)
     sides[[1]][index] <- levels[which.max(ranks[levels])]
     sides[[2]][index] <- levels[which.min(ranks[levels])]

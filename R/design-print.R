@@ -118,12 +118,18 @@ describe_restrictions <- function(d, cost) {
     if (length(rules$balanced) > 0) {
       paste(if (is_all) "all levels" else paste("levels of", listed(rules$balanced)), "balanced")
     },
+    if (length(rules$nearly_balanced) > 0) {
+      paste("levels of", listed(rules$nearly_balanced), "as nearly balanced as the rest allows")
+    },
     if (rules$complete_blocks) "every level in every block that has room",
-    if (length(rules$ordered) > 0) paste0("no dominated pairs (", describe_order(rules, d), ")")
+    if (length(rules$ordered) > 0) {
+      beside <- if (length(rules$standings) > 0) ", also against the status quo"
+      paste0("no dominated pairs", beside, " (", describe_order(rules, d), ")")
+    }
   )
   if (length(active) > 0) {
     price <- sprintf("; the cost is %s%% of %s-efficiency", signif(100 * cost, 3), d$criterion)
-    paste0(listed(active, 7), price)
+    paste0(listed(active, 8), price)
   }
 }
 

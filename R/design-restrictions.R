@@ -20,7 +20,9 @@ check_restrictions <- function(attributes, stated = list(allow_repeats = TRUE)) 
     varying_among = named("varying_among"),
     rules = each("rules", check_stored_rule, attributes),
     balanced = named("balanced"),
-    complete_blocks = flag("complete_blocks")
+    complete_blocks = flag("complete_blocks"),
+    standings = each("standings", check_counts, "standings", least = 0),
+    nearly_balanced = named("nearly_balanced")
   )
 }
 

@@ -21,7 +21,9 @@
 #'   * `by_block`, for each attribute its counts, with a row per block and a column per level;
 #'   * `overlap`, for each attribute the share of pairs in which it does not differ;
 #'   * `repeats` and `dominated`, the numbers of the pairs that a block shows again, and of those
-#'     that favour only one side on `ordered` (`NULL` if that is not given).
+#'     that favour only one side on `ordered` (`NULL` if that is not given). The latter include
+#'     pairs with an alternative that equals, dominates or is dominated by the status quo;
+#'   * `incomplete_blocks`, those that miss a level which they could show.
 #' @examples
 #' coffee <- list(price = c(4, 3, 2), brand = c("own", "named"), size = c("S", "M", "L"))
 #' summary(pair_design(coffee, 6, n_blocks = 4), ordered = c("price", "size"))
@@ -30,8 +32,7 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
   d <- with_model(check_design(object, "object"), model)
   check_no_dots(...)
   model <- design_model(d)
-  order <- d$restrictions[c("ordered", "ranks")]
-  if (!is.null(ordered)) order <- check_ordered(ordered, d$attributes, model$numeric)
+  order <- design_order(d, ordered)
   found <- with_covariance(assess(d, details = TRUE, bounded = all_criteria), d)
   terms <- model_terms(model)
   by_block <- level_counts(d)
@@ -57,7 +58,8 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
       },
       near_certain = if (!is.null(found$chances)) which(apply(found$chances, 1, max) > 0.9),
       lean_cost = found$lean_cost,
-      meanings = coefficient_meanings(model)
+      meanings = coefficient_meanings(model),
+      incomplete_blocks = incomplete_blocks(d, by_block)
     ),
     class = "summary.pair_design"
   )
@@ -69,6 +71,15 @@ level_counts <- function(d) {
     names <- list(block = seq_along(d$block_sizes), level = d$attributes[[index]])
     matrix(counts[[index]], length(d$block_sizes), byrow = TRUE, dimnames = names)
   })
+}
+
+# A level that the restrictions bar, or that is the status quo's alone, is not missed.
+incomplete_blocks <- function(d, by_block) {
+  misses <- Map(function(counts, name, is_usable) {
+    is_own <- colnames(counts) %in% d$model$status_quo[[name]] & colSums(counts) == 0
+    rowSums(counts[, is_usable & !is_own, drop = FALSE] == 0) > 0
+  }, by_block, names(by_block), unwrap(rs_usable_levels(for_rust(d))))
+  unname(which(Reduce(`|`, misses)))
 }
 
 level_table <- function(d, by_block, terms, found) {
@@ -92,6 +103,7 @@ level_table <- function(d, by_block, terms, found) {
 
 dominated_pairs <- function(d, order) {
   d$restrictions[names(order)] <- order
+  d$restrictions$standings <- status_quo_standings(order, design_model(d))
   which(unwrap(rs_dominated(for_rust(d))))
 }
 
@@ -118,10 +130,9 @@ print.summary.pair_design <- function(x, ...) {
     paste0("(one respondent a block", if (!is_choice) ", ratings with standard deviation 1", "):")
   ))
   print(x$levels, digits = 3, row.names = FALSE)
-  misses_level <- Reduce(`|`, lapply(x$by_block, function(counts) rowSums(counts == 0) > 0))
   overlapping <- x$overlap[x$overlap > 0]
   findings <- c(
-    `Blocks that miss a level` = numbered(which(misses_level)),
+    `Blocks that miss a level` = if (!is.null(x$incomplete_blocks)) numbered(x$incomplete_blocks),
     `Overlap (same level on both sides)` = if (length(overlapping) == 0) {
       "none"
     } else {

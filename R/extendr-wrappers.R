@@ -27,5 +27,6 @@ rs_start_score <- function(arguments) .Call(wrap__rs_start_score, arguments)
 rs_is_estimable <- function(arguments) .Call(wrap__rs_is_estimable, arguments)
 rs_repeated <- function(arguments) .Call(wrap__rs_repeated, arguments)
 rs_dominated <- function(arguments) .Call(wrap__rs_dominated, arguments)
+rs_usable_levels <- function(arguments) .Call(wrap__rs_usable_levels, arguments)
 rs_level_counts <- function(arguments) .Call(wrap__rs_level_counts, arguments)
 # nolint end

@@ -37,9 +37,10 @@ which may therefore find a slightly better design.}
 
 \item{balance}{\code{"design"}: each attribute's levels appear equally often, within one. \code{"blocks"}:
 every block shows every level that it has room for. Both may be given. \code{"auto"} is \code{"design"}
-for the model's numeric attributes only, which would otherwise drift to their extremes; it
-gives way, with a message, to restrictions that do not allow it. \code{"none"} asks for no balance.
-A level that \code{exclude} bars outright is not counted.}
+for the model's numeric attributes only, which would otherwise drift to their extremes; where
+restrictions do not allow that, it becomes the nearest balance that they do, with a message.
+\code{"none"} asks for no balance. A level that \code{exclude} bars outright, or that \code{ordered} leaves to
+the status quo alone, is not counted.}
 }
 \value{
 A data frame with a row per option that can estimate every effect, and the columns

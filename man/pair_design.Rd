@@ -56,7 +56,9 @@ Several levels of one attribute stand for each of them. A data frame gives a com
 \item{ordered}{Attributes on which no pair may favour only one alternative (a dominant one):
 either names of attributes whose levels are listed from worst to best, or the direction in
 which they get better, as in \code{c(price = "decreasing", size = "increasing")}. A direction goes
-by the levels' numbers if they have any, and else by their order.}
+by the levels' numbers if they have any, and else by their order. With a status quo, no
+alternative equals it, dominates it or is dominated by it either; if the model could then not
+be estimated, that part gives way with a message.}
 
 \item{effort}{How long to search, as a multiple of the default. The search ends early once the
 design is proven optimal. Ctrl-C stops it at any time.}
@@ -68,9 +70,10 @@ With a choice model it is an error to get down to.}
 
 \item{balance}{\code{"design"}: each attribute's levels appear equally often, within one. \code{"blocks"}:
 every block shows every level that it has room for. Both may be given. \code{"auto"} is \code{"design"}
-for the model's numeric attributes only, which would otherwise drift to their extremes; it
-gives way, with a message, to restrictions that do not allow it. \code{"none"} asks for no balance.
-A level that \code{exclude} bars outright is not counted.}
+for the model's numeric attributes only, which would otherwise drift to their extremes; where
+restrictions do not allow that, it becomes the nearest balance that they do, with a message.
+\code{"none"} asks for no balance. A level that \code{exclude} bars outright, or that \code{ordered} leaves to
+the status quo alone, is not counted.}
 
 \item{rules}{A formula or a list of them; see Rules.}
 

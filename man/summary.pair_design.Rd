@@ -33,7 +33,9 @@ D-efficiency lost in allowing for each respondent's leaning to one side;
 \item \code{by_block}, for each attribute its counts, with a row per block and a column per level;
 \item \code{overlap}, for each attribute the share of pairs in which it does not differ;
 \item \code{repeats} and \code{dominated}, the numbers of the pairs that a block shows again, and of those
-that favour only one side on \code{ordered} (\code{NULL} if that is not given).
+that favour only one side on \code{ordered} (\code{NULL} if that is not given). The latter include
+pairs with an alternative that equals, dominates or is dominated by the status quo;
+\item \code{incomplete_blocks}, those that miss a level which they could show.
 }
 }
 \description{

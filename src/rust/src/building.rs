@@ -19,6 +19,7 @@ fn rs_start_design(arguments: Robj) -> Robj {
         let request = Request {
             method: arguments.text("method")?.parse()?,
             target: arguments.optional("target", Fields::number)?,
+            balance_gives_way: arguments.flag("balance_gives_way")?,
             ..arguments.request()?
         };
         start(&arguments, move |control| {

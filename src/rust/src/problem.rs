@@ -2,13 +2,13 @@
 
 use extendr_api::prelude::*;
 use pairblock_core::attributes::{attribute_number, level_number, Attribute};
-use pairblock_core::problem::restrictions::Rule;
+use pairblock_core::problem::restrictions::{Rule, Standings};
 use pairblock_core::{
     Class, Design, MainEffects, Model, Nesting, Prior, Problem, Request, Restrictions, Result,
     Shown, Specification, Third,
 };
 
-use crate::convert::{malformed, texts, Fields};
+use crate::convert::{column, malformed, texts, Fields};
 use crate::value::{record, Value};
 
 impl Fields {
@@ -125,6 +125,10 @@ impl Fields {
             let ranks = ranks.as_integer_slice().ok_or_else(|| malformed("ranks"))?;
             Ok(ranks.iter().map(|&rank| rank as usize).collect())
         };
+        let standings = |_: &str, own: &Robj| {
+            let own = own.as_integer_slice().ok_or_else(|| malformed("standings"))?;
+            Ok(own.iter().map(|&standing| standing.min(255) as u8).collect())
+        };
         let rule = |_: &str, rule: &Robj| {
             let rule = Self::new(rule)?;
             Ok(Rule {
@@ -146,7 +150,9 @@ impl Fields {
             rules: stored.each("rules", rule)?,
             balanced: stored.texts("balanced")?,
             complete_blocks: stored.flag("complete_blocks")?,
-            nested: vec![],
+            standings: Standings(stored.each("standings", standings)?),
+            nearly_balanced: stored.texts("nearly_balanced")?,
+            ..Default::default()
         })
     }
 
@@ -178,7 +184,10 @@ pub fn restrictions_to_r(stored: Restrictions<String>) -> Value {
         varying_among = stored.varying_among,
         rules = Value::list(stored.rules.into_iter().map(rule)),
         balanced = stored.balanced,
-        complete_blocks = stored.complete_blocks
+        complete_blocks = stored.complete_blocks,
+        standings =
+            Value::list(stored.standings.0.iter().map(|own| column(own, |&s| i32::from(s)))),
+        nearly_balanced = stored.nearly_balanced
     )
 }
 

@@ -4,6 +4,7 @@ use extendr_api::prelude::*;
 use pairblock_core::diagnostics::{is_dominated, level_counts};
 use pairblock_core::model::estimability::Estimability;
 use pairblock_core::model::score::{information_at, Scorer};
+use pairblock_core::problem::restrictions::usable_levels;
 use pairblock_core::repeats::repeated;
 use pairblock_core::{
     covariance, first_inestimable, information, Certificate, Certifier, Criterion, Design,
@@ -150,8 +151,21 @@ fn rs_repeated(arguments: Robj) -> Robj {
 #[extendr]
 fn rs_dominated(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        let Restrictions { ordered, ranks, .. } = arguments.restrictions()?;
-        Ok(design.rows().map(|pair| is_dominated(pair, &ordered, &ranks)).collect::<Vec<bool>>())
+        let Restrictions { ordered, ranks, standings, .. } = arguments.restrictions()?;
+        let is_lopsided = |pair| {
+            is_dominated(pair, &ordered, &ranks)
+                || standings.is_dominance(pair)
+                || standings.is_copy(pair)
+        };
+        Ok(design.rows().map(is_lopsided).collect::<Vec<bool>>())
+    })
+}
+
+// For each attribute, the levels that the restrictions leave to the designed alternatives.
+#[extendr]
+fn rs_usable_levels(arguments: Robj) -> Robj {
+    with_design(&arguments, |design, arguments| {
+        Ok(Value::list(usable_levels(design.class(), &arguments.restrictions()?)))
     })
 }
 
@@ -178,5 +192,6 @@ extendr_module! {
     fn rs_is_estimable;
     fn rs_repeated;
     fn rs_dominated;
+    fn rs_usable_levels;
     fn rs_level_counts;
 }

@@ -19,6 +19,7 @@ pub mod best_seen;
 pub mod budget;
 pub mod chains;
 pub mod evaluate;
+pub mod evening;
 pub mod moves;
 pub mod overlap;
 pub mod sampler;

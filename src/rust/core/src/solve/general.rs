@@ -34,28 +34,50 @@ impl Request {
             unrestricted = Some(free.regular(free.anneal(control)?)?);
             control.begin_phase(0.2, 1.0);
         }
-        let best = match self.anneal(control)? {
-            Some(best) if best.error.is_finite() => best,
-            _ if is_restricted => return Err(self.general_obstacle(control)?),
-            other => self.regular(other)?,
+        let (request, best) = match self.anneal(control)? {
+            Some(best) if best.error.is_finite() => (self.clone(), best),
+            _ if is_restricted => self.conceded(control)?,
+            other => (self.clone(), self.regular(other)?),
         };
         refuse_certain_choices(&problem.model, &best)?;
         Ok(Outcome {
             unrestricted_value: unrestricted.map(|free| free.error.min(best.error).recip()),
-            design: self.arrange(best.design, control),
+            design: request.arrange(best.design, control),
             method: "search",
         })
     }
 
+    /// After a search has failed: a request with less balance and its design, or what is in the way.
+    fn conceded(&self, control: &Control) -> Result<(Self, Finalist)> {
+        if !self.balance_gives_way {
+            return Err(self.general_obstacle(control)?);
+        }
+        let mut unbalanced = self.clone();
+        unbalanced.problem.restrictions.balanced.clear();
+        match unbalanced.anneal(control)? {
+            Some(found) if found.error.is_finite() => {
+                Ok(self.with_nearest_balance(control)?.unwrap_or((unbalanced, found)))
+            }
+            _ => Err(unbalanced.general_obstacle(control)?),
+        }
+    }
+
     /// The best result of the chains, which may be singular or out of balance.
     pub(super) fn anneal(&self, control: &Control) -> Result<Option<Finalist>> {
+        self.anneal_from(exact_starts(&self.problem), control)
+    }
+
+    pub(super) fn anneal_from(
+        &self,
+        starts: Vec<Design>,
+        control: &Control,
+    ) -> Result<Option<Finalist>> {
         ErrorKind::Argument.unless(self.problem.criterion != Criterion::E, || {
             "`criterion = \"E\"` is for the report's model only. Use \"D\" or \"A\".".into()
         })?;
         let mut setting = Setting::new(&self.problem);
         setting.target = self.target.map_or(0.0, f64::recip);
-        Chains::new(&setting, self.effort, control)
-            .run(&exact_starts(&self.problem), &mut Rng::new(self.seed))
+        Chains::new(&setting, self.effort, control).run(&starts, &mut Rng::new(self.seed))
     }
 
     /// Under a choice model, the same pairs on the sides and in the blocks where leans cost least.

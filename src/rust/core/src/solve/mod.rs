@@ -4,6 +4,7 @@ pub mod catalogue;
 mod general;
 pub mod goal;
 pub mod incumbent;
+mod nearest;
 mod obstacle;
 pub mod pipeline;
 pub mod proof;

@@ -41,6 +41,8 @@ pub struct Request {
     pub target: Option<f64>,
     /// Whether to stop on meeting a bound. Tests of the bounds switch it off.
     pub uses_bounds: bool,
+    /// Whether a balance that cannot be had gives way to the nearest that can.
+    pub balance_gives_way: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +63,7 @@ impl Request {
             effort: 1.0,
             target: None,
             uses_bounds: true,
+            balance_gives_way: false,
         }
     }
 

@@ -7,9 +7,8 @@ use crate::{Cell, Class, Design};
 
 #[derive(Clone, Debug)]
 pub struct Balance {
-    is_usable: Vec<Vec<bool>>,
-    /// For each balanced attribute, the fewest and most times to show a level.
-    ranges: Vec<Option<[i32; 2]>>,
+    /// For each attribute and level, the fewest and most times to show it, if that is limited.
+    ranges: Vec<Vec<Option<[i32; 2]>>>,
     /// For each attribute, the levels that a block must show if it has the room.
     in_each_block: Vec<usize>,
 }
@@ -20,26 +19,26 @@ impl Balance {
         if restrictions.balanced.is_empty() && !restrictions.complete_blocks {
             return None;
         }
-        let is_usable: Vec<Vec<bool>> =
-            (0..class.attributes()).map(|k| usable_levels(class, k, restrictions)).collect();
+        let is_usable = usable_levels(class, restrictions);
         let usable = |k: usize| is_usable[k].iter().filter(|&&flag| flag).count().max(1);
-        let range = |k: usize| {
+        let range = |k: usize, level: usize| {
             let shown = 2 * class.pairs();
-            let range = [shown / usable(k), ceil_div(shown, usable(k))].map(|times| times as i32);
-            restrictions.balanced.contains(&k).then_some(range)
+            let even = [shown / usable(k), ceil_div(shown, usable(k))].map(|times| times as i32);
+            let range = restrictions.counts_of(k).map_or(even, |counts| counts[level]);
+            (restrictions.balanced.contains(&k) && is_usable[k][level]).then_some(range)
         };
+        let ranges = |k: usize| (0..class.levels()[k]).map(|level| range(k, level)).collect();
         let in_each_block = |k: usize| if restrictions.complete_blocks { usable(k) } else { 0 };
         Some(Self {
-            ranges: (0..class.attributes()).map(range).collect(),
+            ranges: (0..class.attributes()).map(ranges).collect(),
             in_each_block: (0..class.attributes()).map(in_each_block).collect(),
-            is_usable,
         })
     }
 
     /// The fewest and most times that a level may be shown in the whole design, if that is limited.
     #[inline]
     pub fn range(&self, attribute: usize, level: usize) -> Option<[i32; 2]> {
-        self.ranges[attribute].filter(|_| self.is_usable[attribute][level])
+        self.ranges[attribute][level]
     }
 
     /// How far a level's count in the whole design is above its range; negative if below.
@@ -70,8 +69,28 @@ impl Balance {
     }
 }
 
+impl Restrictions {
+    fn counts_of(&self, attribute: usize) -> Option<&[[i32; 2]]> {
+        self.counts.iter().find(|(k, _)| *k == attribute).map(|(_, counts)| &counts[..])
+    }
+}
+
+/// For each attribute and level, whether a designed alternative may have it.
+pub fn usable_levels(class: &Class, restrictions: &Restrictions) -> Vec<Vec<bool>> {
+    let alone: Vec<Vec<bool>> =
+        (0..class.attributes()).map(|k| usable_alone(class, k, restrictions)).collect();
+    let standings = &restrictions.standings;
+    let is_usable = |k: usize, level: usize| {
+        alone[k][level]
+            && (standings.is_empty() || standings.leaves_room(k, level, &alone))
+            && restrictions.counts_of(k).map_or(true, |counts| counts[level][1] > 0)
+    };
+    let of_attribute = |k: usize| (0..alone[k].len()).map(|level| is_usable(k, level)).collect();
+    (0..class.attributes()).map(of_attribute).collect()
+}
+
 /// Whether some cell with each level passes the conditions on this attribute alone.
-fn usable_levels(class: &Class, attribute: usize, restrictions: &Restrictions) -> Vec<bool> {
+fn usable_alone(class: &Class, attribute: usize, restrictions: &Restrictions) -> Vec<bool> {
     let levels = class.levels()[attribute];
     let own: Vec<_> = restrictions
         .conditions()

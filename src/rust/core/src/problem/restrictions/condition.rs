@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Kind;
+use super::{Kind, Standings};
 use crate::problem::diagnostics::is_dominated;
 use crate::{Cell, Class, Nesting};
 
@@ -45,7 +45,14 @@ impl Rule {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Condition<'a> {
-    Undominated { ordered: &'a [usize], ranks: &'a [Vec<usize>] },
+    Undominated {
+        ordered: &'a [usize],
+        ranks: &'a [Vec<usize>],
+    },
+    /// Neither alternative dominates the status quo or is dominated by it.
+    Rivals(&'a Standings),
+    /// Neither is the status quo.
+    Departs(&'a Standings),
     Without(&'a [(usize, usize)]),
     Obeys(&'a Rule),
     Nested(&'a Nesting),
@@ -55,6 +62,8 @@ impl Condition<'_> {
     pub fn attributes(self) -> Vec<usize> {
         match self {
             Self::Undominated { ordered, .. } => ordered.to_vec(),
+            Self::Rivals(standings) => standings.ranked(),
+            Self::Departs(standings) => (0..standings.0.len()).collect(),
             Self::Without(combination) => combination.iter().map(|&(k, _)| k).collect(),
             Self::Obeys(rule) => rule.attributes.clone(),
             Self::Nested(nesting) => vec![nesting.attribute, nesting.parent],
@@ -67,6 +76,8 @@ impl Condition<'_> {
             Self::Undominated { ordered, ranks } => !is_dominated(pair, ordered, ranks),
             Self::Without(combination) => !(0..2)
                 .any(|side| combination.iter().all(|&(k, level)| pair[k].levels()[side] == level)),
+            Self::Rivals(standings) => !standings.is_dominance(pair),
+            Self::Departs(standings) => !standings.is_copy(pair),
             Self::Obeys(rule) => rule.holds(pair),
             Self::Nested(nesting) => nesting.allows_pair(pair),
         }
@@ -79,7 +90,7 @@ impl Condition<'_> {
 
     pub(super) fn kind(self) -> Kind {
         match self {
-            Self::Undominated { .. } => Kind::Ordered,
+            Self::Undominated { .. } | Self::Rivals(_) | Self::Departs(_) => Kind::Ordered,
             Self::Without(_) => Kind::Exclude,
             Self::Obeys(_) => Kind::Rules,
             Self::Nested(_) => Kind::Nested,

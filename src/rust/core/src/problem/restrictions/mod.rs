@@ -2,14 +2,16 @@
 
 mod balance;
 mod condition;
+mod status_quo;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::attributes::{attribute_number, level_number, Attribute};
 use super::repeats::repeats;
 use crate::{limits, Cell, Class, Design, ErrorKind, Nesting, Result};
-pub use balance::Balance;
+pub use balance::{usable_levels, Balance};
 pub use condition::{Condition, Rule};
+pub use status_quo::Standings;
 
 /// Attributes and levels go by number in the core, and by name (`Id = String`) in R and in files.
 /// The fields with a default are absent from files of earlier versions.
@@ -41,6 +43,16 @@ pub struct Restrictions<Id = usize> {
     /// Whether every block shows every level that it has room for.
     #[serde(default)]
     pub complete_blocks: bool,
+    /// With `ordered` and a status quo, how each level stands against it.
+    #[serde(default)]
+    pub standings: Standings,
+    /// Attributes whose balance gave way, and is as near as the rest allows. It is for display.
+    #[serde(default)]
+    pub nearly_balanced: Vec<Id>,
+    /// While a search makes do with less balance: an attribute, and the fewest and most times to
+    /// show each of its levels.
+    #[serde(skip)]
+    pub counts: Vec<(usize, Vec<[i32; 2]>)>,
     /// These come with the model, and are saved with it.
     #[serde(skip)]
     pub nested: Vec<Nesting>,
@@ -73,6 +85,9 @@ impl<Id> Default for Restrictions<Id> {
             rules: vec![],
             balanced: vec![],
             complete_blocks: false,
+            standings: Standings::default(),
+            nearly_balanced: vec![],
+            counts: vec![],
             nested: vec![],
         }
     }
@@ -101,6 +116,9 @@ impl Restrictions<String> {
             rules: self.rules.iter().map(rule).collect::<Result<_>>()?,
             balanced: numbers(&self.balanced)?,
             complete_blocks: self.complete_blocks,
+            standings: self.standings.clone(),
+            nearly_balanced: numbers(&self.nearly_balanced)?,
+            counts: self.counts.clone(),
             nested: self.nested.clone(),
         })
     }
@@ -153,6 +171,7 @@ impl Restrictions {
                 .iter()
                 .zip(&self.ranks)
                 .all(|(&k, ranks)| ranks.len() == class.levels()[k])
+            && self.standings.fits(class.levels())
             && self.rules.iter().all(|rule| rule.fits(class));
         ErrorKind::Argument.unless(exist, || {
             "A restriction names an attribute or level that the design lacks.".into()
@@ -183,7 +202,7 @@ impl Restrictions {
                         (vec![], vec![], true)
                 }
                 Kind::Exclude => kept.exclude.clear(),
-                Kind::Ordered => kept.ordered.clear(),
+                Kind::Ordered => (kept.ordered, kept.standings) = Default::default(),
                 Kind::Rules => kept.rules.clear(),
                 Kind::Balance => (kept.balanced, kept.complete_blocks) = (vec![], false),
                 Kind::Nested => {}
@@ -232,8 +251,11 @@ impl Restrictions {
     #[inline]
     pub fn conditions(&self) -> impl Iterator<Item = Condition<'_>> {
         let (ordered, ranks) = (&self.ordered, &self.ranks);
+        let standings = (!self.standings.is_empty()).then_some(&self.standings);
         (self.exclude.iter().map(|levels| Condition::Without(levels)))
             .chain((!ordered.is_empty()).then_some(Condition::Undominated { ordered, ranks }))
+            .chain(standings.map(Condition::Rivals))
+            .chain(standings.map(Condition::Departs))
             .chain(self.rules.iter().map(Condition::Obeys))
             .chain(self.nested.iter().map(Condition::Nested))
     }
