@@ -3,6 +3,7 @@
 pub mod coding;
 mod combinations;
 pub mod criterion;
+mod curvature;
 pub mod estimability;
 pub mod information;
 pub mod main_effects;

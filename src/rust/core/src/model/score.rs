@@ -180,6 +180,12 @@ impl<'a> Scorer<'a> {
     }
 }
 
+/// The D-error alone, on the caller's thread; infinite if some coefficient cannot be estimated.
+pub fn d_error(model: &Model, design: &Design) -> f64 {
+    let score = Scorer::new(model).score_alone(design, &Control::new(1));
+    score.and_then(|score| score.error(model, Criterion::D)).unwrap_or(f64::INFINITY)
+}
+
 /// The information matrix at one vector of coefficients.
 pub fn information_at(
     model: &Model,

@@ -35,6 +35,11 @@ impl Term {
         Self { attributes, columns, rows: (0..codes.nrows()).map(row).collect(), kept }
     }
 
+    /// The same term at another place, perhaps with further columns after its own.
+    pub(super) fn recoded(&self, codes: &DMatrix<f64>, first_column: usize) -> Self {
+        Self { kept: self.kept.clone(), ..Self::new(self.attributes.clone(), codes, first_column) }
+    }
+
     pub fn attributes(&self) -> impl Iterator<Item = usize> + '_ {
         self.attributes.iter().map(|&(attribute, _)| attribute)
     }

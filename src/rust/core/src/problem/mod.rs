@@ -38,6 +38,11 @@ impl Problem {
         Space { class, restrictions, ties: restrictions.needs_ties(class) }
     }
 
+    /// The model with a part-worth for each level that may be shown; `None` if it has that already.
+    pub fn by_levels(&self) -> Option<Model> {
+        self.model.by_levels(&restrictions::usable_levels(&self.class, &self.restrictions))
+    }
+
     /// `None` unless the model is the report's.
     pub fn main_effects(&self) -> Option<MainEffectsProblem> {
         let class = self.model.main_effects(&self.class)?;
