@@ -18,9 +18,9 @@
 //! assert_eq!(best.design.row(0)[0].levels().iter().sum::<usize>(), 2);
 //! ```
 
-use super::evaluate::general::{Schedule, Setting};
+use super::evaluate::general::{Schedule, Setting, Twin};
 use super::{overlap, start};
-use crate::model::score::Score;
+use crate::model::score::{d_error, Score};
 use crate::problem::restrictions::Kind;
 use crate::repeats::repeats;
 use crate::{Control, Design, Result, Rng};
@@ -43,8 +43,10 @@ const WAVE: usize = 4;
 pub struct Finalist {
     pub design: Design,
     pub score: Score,
-    /// Infinite if the design is singular or out of balance.
+    /// Infinite if the design is singular, for the twin too, or out of balance.
     pub error: f64,
+    /// What the search lowers: that error, or with curvature its mean with the twin's.
+    objective: f64,
     temperature: f64,
     repeats: usize,
 }
@@ -74,10 +76,16 @@ impl<'a> Chains<'a> {
             chains.draws = chains.draws_needed();
         }
         let affordable = WORK[usize::from(is_uncertain)] / setting.sweep_work(chains.draws) as f64;
-        // Good designs are few and far between with hardly more pairs than parameters, and where
+        // Good designs are few and far between with hardly more pairs than parameters, the twin's too, and where
         // the error varies widely between draws.
         let ruggedness =
             5.0 * (leverage / model.rank() as f64).powi(8) + f64::from(chains.draws >= 256);
+        let tightness =
+            |twin: &Twin| twin.model.parameters() as f64 / (class.pairs() * model.rank()) as f64;
+        let ruggedness = ruggedness
+            + setting.twin.as_ref().map_or(0.0, |twin| {
+                100.0 * tightness(twin).powi(2) / twin.model.parameters() as f64
+            });
         let most = SWEEPS[1] * (1.0 + ruggedness);
         let sweeps = affordable.clamp(SWEEPS[0], most) * effort;
         // Rugged problems want more chains and smooth ones longer chains, so both grow alike.
@@ -185,7 +193,8 @@ impl<'a> Chains<'a> {
     fn is_settled(&self, best: &[Finalist]) -> bool {
         let confirming = best.get(self.confirmations - 1);
         self.is_enough(best.first())
-            || confirming.is_some_and(|last| (last.error / best[0].error - 1.0).abs() < 1e-9)
+            || confirming
+                .is_some_and(|last| (last.objective / best[0].objective - 1.0).abs() < 1e-9)
     }
 
     fn wave(
@@ -251,11 +260,16 @@ impl<'a> Chains<'a> {
             design = overlap::balance_ties(design, &problem.restrictions);
         }
         let score = self.setting.scorer.score_alone(&design, self.control).ok()?;
+        let twin = self.setting.twin.as_ref();
+        let of_twin = twin.map_or(1.0, |twin| d_error(&twin.model, &design).powf(twin.share));
         let error = match problem.restrictions.broken_by(&design) {
-            Some(_) => f64::INFINITY,
-            None => score.error(&problem.model, problem.criterion).ok()?,
+            None if of_twin.is_finite() => score.error(&problem.model, problem.criterion).ok()?,
+            _ => f64::INFINITY,
         };
-        Some(Finalist { repeats: repeats(&design), design, score, error, temperature })
+        let is_dear = twin.is_some_and(|twin| error > twin.most_error);
+        let objective =
+            error.powf(self.setting.own_share()) * of_twin * if is_dear { 1e9 } else { 1.0 };
+        Some(Finalist { repeats: repeats(&design), design, score, error, objective, temperature })
     }
 }
 
@@ -263,7 +277,7 @@ impl<'a> Chains<'a> {
 /// designs, the one that estimates most comes first.
 fn rank(finalists: &mut [Finalist]) {
     let error = |finalist: &Finalist| {
-        finalist.error
+        finalist.objective
             * (1.0 + 1e-3 * finalist.repeats as f64 / finalist.design.class().pairs() as f64)
     };
     let rank = |finalist: &Finalist| finalist.score.estimability.basis.len();

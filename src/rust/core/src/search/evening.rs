@@ -17,7 +17,6 @@ use super::evaluate::general::proposal::Proposer;
 use super::start::{random_balanced, repaired};
 use super::tracked::Tracked;
 use crate::problem::Space;
-use crate::repeats::Fingerprint;
 use crate::{Cell, Design, Rng};
 
 const SWEEPS: usize = 200;
@@ -35,10 +34,8 @@ pub fn evenest(space: Space, rng: &mut Rng) -> Option<Design> {
                 continue;
             }
             proposer.swap(&mut pair);
-            let (old, repeats) = (tracked.showing(row), tracked.repeats());
-            let is_new = repeats.count_after([old], [(old.0, Fingerprint::of(&pair))]) == 0;
             let growth = |&k: &usize| growth(&tracked, row, k, pair[k]);
-            if (is_new || restrictions.allow_repeats)
+            if (restrictions.allow_repeats || !tracked.adds_a_repeat(row, &pair))
                 && restrictions.balanced.iter().map(growth).sum::<i32>() <= 0
             {
                 tracked.set_pair(row, &pair);

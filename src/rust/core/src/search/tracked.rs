@@ -56,6 +56,12 @@ impl Tracked {
         &self.design
     }
 
+    /// Whether a row's block would repeat more with this pair in its place.
+    pub fn adds_a_repeat(&self, row: usize, pair: &[Cell]) -> bool {
+        let (old, repeats) = (self.showing(row), self.repeats());
+        repeats.count_after([old], [(old.0, Fingerprint::of(pair))]) > repeats.count()
+    }
+
     pub fn repeats(&self) -> &Repeats {
         &self.repeats
     }

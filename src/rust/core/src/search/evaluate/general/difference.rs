@@ -48,6 +48,8 @@ pub struct Differences<'a, const R: usize> {
     /// remembered, under their kind and two levels.
     remembered: Vec<Vec<Difference<R>>>,
     latest: Difference<R>,
+    /// Where the last one asked for is remembered, unless it is `latest`.
+    last: Option<(usize, usize)>,
     /// For each column and vector, its place among the latest entries if it has one.
     places: Vec<[usize; R]>,
 }
@@ -65,7 +67,15 @@ impl<'a, const R: usize> Differences<'a, R> {
         };
         let remembered = terms_of.iter().zip(levels).map(room).collect();
         let places = vec![[0; R]; model.parameters()];
-        Self { model, terms_of, first_row, remembered, latest: Difference::default(), places }
+        Self {
+            model,
+            terms_of,
+            first_row,
+            remembered,
+            latest: Difference::default(),
+            last: None,
+            places,
+        }
     }
 
     /// The edits must be of different attributes.
@@ -77,13 +87,21 @@ impl<'a, const R: usize> Differences<'a, R> {
             place.filter(|&at| edits.len() == 1 && at < self.remembered[attribute].len())
         else {
             self.compute(pair, edits);
+            self.last = None;
             return &self.latest;
         };
         if self.remembered[attribute][place].swaps.is_empty() {
             self.compute(pair, edits);
             self.remembered[attribute][place] = self.latest.clone();
         }
+        self.last = Some((attribute, place));
         &self.remembered[attribute][place]
+    }
+
+    /// What [`Self::of`] last returned.
+    #[inline(always)]
+    pub fn last(&self) -> &Difference<R> {
+        self.last.map_or(&self.latest, |(attribute, place)| &self.remembered[attribute][place])
     }
 
     #[inline(never)]

@@ -20,6 +20,7 @@
 mod annealer;
 pub mod difference;
 pub mod leave_one_out;
+mod lens;
 pub mod penalty;
 pub mod proposal;
 #[cfg(test)]
@@ -34,7 +35,7 @@ use crate::model::terms::Entry;
 use crate::problem::restrictions::Balance;
 use crate::search::walk::Walk;
 use crate::util::real::{vectorised, Pack, Real};
-use crate::{Control, Criterion, Design, Problem, Rng};
+use crate::{Control, Criterion, Design, Model, Problem, Rng};
 use annealer::Annealer;
 use leave_one_out::LeaveOneOut;
 
@@ -53,20 +54,40 @@ pub struct Setting<'a> {
     pub target: f64,
     combinations: Vec<Vec<Entry>>,
     balance: Option<Balance>,
-    /// Added to the diagonal of a singular design's information, so that a gain in rank stands out.
     ridge: Vec<f64>,
+    pub twin: Option<Twin>,
+}
+
+/// For curvature: the model with a part-worth for each level, and its share of the objective.
+pub struct Twin {
+    pub model: Model,
+    pub share: f64,
+    /// Designs whose own error is above this come after all others.
+    pub most_error: f64,
+    ridge: Vec<f64>,
+}
+
+/// One question tells about a column in proportion to the square of its range.
+pub fn spreads(model: &Model) -> Vec<f64> {
+    let mut spreads = vec![1.0; model.parameters()];
+    for term in model.terms() {
+        for (column, codes) in term.columns().zip(term.codes().column_iter()) {
+            spreads[column] = (codes.max() - codes.min()).powi(2).max(f64::MIN_POSITIVE);
+        }
+    }
+    spreads
+}
+
+/// Added to the diagonal of a singular design's information, so that a gain in rank stands out. It
+/// is about a thousandth of what one question tells.
+fn ridge(model: &Model) -> Vec<f64> {
+    spreads(model).into_iter().map(|spread| 1e-4 * spread).collect()
 }
 
 impl<'a> Setting<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let Problem { class, model, criterion, restrictions } = problem;
-        // One question tells about a column in proportion to the square of its range.
-        let mut spreads = vec![1.0; model.parameters()];
-        for term in model.terms() {
-            for (column, codes) in term.columns().zip(term.codes().column_iter()) {
-                spreads[column] = (codes.max() - codes.min()).powi(2).max(f64::MIN_POSITIVE);
-            }
-        }
+        let spreads = spreads(model);
         let mut combinations = model.combinations(*criterion).unwrap_or_default();
         if *criterion == Criterion::Wtp {
             let usual: f64 = combinations
@@ -84,9 +105,18 @@ impl<'a> Setting<'a> {
             target: 0.0,
             combinations,
             balance: Balance::of(class, restrictions),
-            // About a thousandth of what one question tells.
-            ridge: spreads.into_iter().map(|spread| 1e-4 * spread).collect(),
+            ridge: ridge(model),
+            twin: None,
         }
+    }
+
+    pub fn with_twin(self, model: Model, share: f64, most_error: f64) -> Self {
+        Self { twin: Some(Twin { ridge: ridge(&model), model, share, most_error }), ..self }
+    }
+
+    /// The share of the objective that the problem's own error has. A little keeps it estimable.
+    pub fn own_share(&self) -> f64 {
+        self.twin.as_ref().map_or(1.0, |twin| (1.0 - twin.share).max(1e-6))
     }
 
     /// The changes tried in a visit: about one for each neighbour of the pair, and more where
@@ -124,8 +154,11 @@ impl<'a> Setting<'a> {
         let work = self.sweep_work(draws.count()).saturating_mul(sweeps);
         // On a part of the draws, reaching the target would prove nothing. The margin is for the
         // share of each question that the annealer leaves in.
-        let target =
-            if draws.count() == self.scorer.draws.count() { 0.999 * self.target } else { 0.0 };
+        let target = if draws.count() == self.scorer.draws.count() && self.twin.is_none() {
+            0.999 * self.target
+        } else {
+            0.0
+        };
         let walk =
             Walk { work, goal: -(model.parameters() as f64) * target.ln(), control, is_moot };
         match (model.rank(), draws.count()) {

@@ -14,6 +14,7 @@
 //! assert!(penalty.cost(&tracked, 0, Cell::new(0, 2)) < penalty.cost(&tracked, 0, Cell::new(0, 1)));
 //! ```
 
+use super::difference::Edit;
 use crate::problem::restrictions::Balance;
 use crate::search::tracked::Tracked;
 use crate::Cell;
@@ -89,6 +90,14 @@ impl<'a> Penalty<'a> {
             + second
             + self.weight
                 * f64::from(self.added(tracked, attribute, cell, |excess| excess * excess))
+    }
+
+    /// What edits to the visited pair cost.
+    #[inline]
+    pub fn price(&self, tracked: &Tracked, pair: &[Cell], edits: &[Edit]) -> f64 {
+        let change =
+            |&(k, cell): &Edit| self.cost(tracked, k, cell) - self.cost(tracked, k, pair[k]);
+        edits.iter().map(change).sum()
     }
 
     /// Notes the pair that is about to take the visited one's place.

@@ -101,7 +101,16 @@ fn assert_near(found: f64, wanted: f64) {
 
 fn check_runs<T: Real, const R: usize>(third: Option<Third>, draws: usize) {
     for problem in problems(third, draws) {
-        let (setting, mut rng) = (Setting::new(&problem), Rng::new(1));
+        let twin = Problem {
+            model: problem.by_levels().unwrap(),
+            criterion: Criterion::D,
+            ..problem.clone()
+        };
+        let of_twin = Setting::new(&twin);
+        let (setting, mut rng) = (
+            Setting::new(&problem).with_twin(twin.model.clone(), 0.25, f64::INFINITY),
+            Rng::new(1),
+        );
         let start = random_balanced(&problem.class, &mut rng);
         let exact = setting
             .scorer
@@ -120,7 +129,11 @@ fn check_runs<T: Real, const R: usize>(third: Option<Third>, draws: usize) {
                     annealer.scan(&mut rng).is_some_and(|row| annealer.apply(row, &mut rng)),
                 );
                 let design = annealer.tracked().design().clone();
-                assert_near(annealer.total_error(), mean_error(&setting, &design));
+                assert_near(annealer.own.total_error(), mean_error(&setting, &design));
+                assert_near(
+                    annealer.twin.as_ref().unwrap().total_error(),
+                    mean_error(&of_twin, &design),
+                );
                 let is_balanced = problem.restrictions.broken_by(&design).is_none();
                 assert_eq!(annealer.value(f64::MIN).is_some(), is_balanced);
                 balanced += usize::from(is_balanced);
