@@ -17,6 +17,17 @@
 #' Restrictions are hard: the design obeys them all, or there is an error that says which are in the
 #' way. The printout gives their cost, which is measured against a search without them.
 #'
+#' @section Curvature:
+#' A slope is measured best between its extremes, so the best design for slopes cannot show whether
+#' they are straight. With a weight w, the search lowers 1 - w times the logarithm of the
+#' criterion's error plus w times that of the D-error with a part-worth for each level, taken at the
+#' mean of the priors. Interactions keep their slopes. To fit the levels, give
+#' `fit_pairs(numeric = character())`.
+#'
+#' With `balance = "auto"` the default weight is 0.25, or less where that would cost the slopes over
+#' 9.5% of their efficiency. It is 0 where the pairs or the restrictions do not allow such a fit, and
+#' with any other `balance`. The printout gives the gain and the cost against `curvature = 0`.
+#'
 #' @section Rules:
 #' A rule is a one-sided formula that every pair must obey. `price` stands for each profile's price
 #' in turn, and `alt1.price` and `alt2.price` for that of one side. An attribute whose levels are
@@ -65,6 +76,8 @@
 #' @param rules A formula or a list of them; see Rules.
 #' @param varying_among The attributes that `n_varying` counts; by default all. The others may
 #'   differ or overlap freely.
+#' @param curvature A weight from 0 to 1 on being able to fit each numeric attribute level by level;
+#'   see Curvature.
 #'
 #' @return A `pair_design`: a plain list that `saveRDS()` can store, with
 #'   * `attributes`, the named list of level labels, and `block_sizes`;
@@ -74,7 +87,8 @@
 #'   * `restrictions`, and `unrestricted_value`, the best value found without them;
 #'   * `shuffle`, see [shuffle_design()]; `model`, checked against the attributes;
 #'   * `source`, an imported design's own names for its blocks and each respondent's order, see
-#'     [order_questions()]; `holdouts`, see [add_checks()]; and `version`, that of this layout.
+#'     [order_questions()]; `holdouts`, see [add_checks()];
+#'   * `curvature`, its `weight` and the values that the design without it had; and `version`, that of this layout.
 #' @seealso [as.data.frame.pair_design()], [summary.pair_design()], [design_catalogue()]
 #' @examples
 #' pair_design(6, c(4, 4, 4, 4, 4, 6), method = 11)
@@ -93,7 +107,7 @@
 pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D", method = "auto",
                         seed = 1, allow_repeats = TRUE, n_varying = NULL, exclude = NULL,
                         ordered = NULL, effort = 1, target = NULL, model = NULL, balance = "auto",
-                        rules = NULL, varying_among = NULL) {
+                        rules = NULL, varying_among = NULL, curvature = NULL) {
   check_required("attributes", "block_sizes")
   attributes <- check_attributes(attributes)
   if (!is.null(model)) model <- bind_model(model, attributes)
@@ -110,7 +124,8 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
     block_sizes = check_block_sizes(block_sizes, n_blocks),
     method = check_string(if (is_number(method)) as_labels(method) else method, "method"),
     target = if (!is.null(target) && used$response == "choice") 1 / target else target,
-    balance_gives_way = identical(balance, "auto")
+    balance_gives_way = identical(balance, "auto"),
+    curvature = check_curvature(curvature, balance)
   ))
   build <- function(restrictions) {
     arguments <- c(request, list(restrictions = restrictions))
@@ -118,7 +133,7 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
     new_pair_design(
       attributes, outcome$pairs, outcome$method, request$criterion, request$seed, restrictions,
       outcome$unrestricted_value,
-      model = model
+      model = model, curvature = outcome$curvature
     )
   }
   with_balance_as_found(rivalling_if_possible(build, restrictions, used))

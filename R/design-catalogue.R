@@ -37,7 +37,8 @@ design_catalogue <- function(attributes, max_block_size = 12, max_blocks = 6, cr
   found <- run_job(rs_start_catalogue, c(
     model_for_rust(used), search_settings(criterion, seed, effort, used),
     list(block_sizes = check_block_sizes(max_block_size, max_blocks)),
-    list(restrictions = check_restrictions(attributes, stated))
+    list(restrictions = check_restrictions(attributes, stated)),
+    list(curvature = check_curvature(NULL, balance))
   ))
   new_table(
     found[c("n_blocks", "block_size", "n_pairs", "per_pair")],

@@ -57,6 +57,7 @@ design_efficiency <- function(d, model = NULL, effort = 0) {
 # The share of the criterion's value that the restrictions cost; `NULL` if there are none.
 restriction_cost <- function(d, efficiency) {
   if (!is.null(d$unrestricted_value)) {
-    max(0, round(1 - efficiency[d$criterion, "value"] / d$unrestricted_value, 10))
+    value <- d$curvature$slopes_value %||% efficiency[d$criterion, "value"]
+    max(0, round(1 - value / d$unrestricted_value, 10))
   }
 }

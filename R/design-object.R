@@ -6,7 +6,7 @@ object_version <- 3L
 new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = NULL,
                             restrictions = check_restrictions(attributes),
                             unrestricted_value = NULL, shuffle = NULL, model = NULL,
-                            source = NULL, holdouts = NULL) {
+                            source = NULL, holdouts = NULL, curvature = NULL) {
   structure(
     list(
       version = object_version,
@@ -22,7 +22,8 @@ new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = N
       shuffle = shuffle,
       model = model,
       source = source,
-      holdouts = holdouts
+      holdouts = holdouts,
+      curvature = curvature
     ),
     class = "pair_design"
   )
@@ -62,7 +63,8 @@ rebuilt <- function(parts) {
     shuffle = optional("shuffle", check_shuffle_record, shape[1]),
     model = model,
     source = check_source(parts[["source"]], block_sizes),
-    holdouts = optional("holdouts", check_holdouts, attributes, block_sizes)
+    holdouts = optional("holdouts", check_holdouts, attributes, block_sizes),
+    curvature = optional("curvature", check_curvature_record)
   )
   unwrap(rs_verify(for_rust(d)))
   d
@@ -87,6 +89,13 @@ check_shuffle_record <- function(record, n_pairs) {
   list(seed = check_seed(record[["seed"]]), source_pair = source_pair, swapped = as.vector(swapped))
 }
 
+# The weight, and the values that the design without it had for its slopes and level by level.
+check_curvature_record <- function(record) {
+  if (!is.list(record)) abort_argument("curvature", "a list", record)
+  names <- c("weight", "slopes_value", "levels_value")
+  Map(\(name) check_positive(record[[name]], name, or_zero = name == "levels_value"), names)
+}
+
 for_rust <- function(d, model = design_model(d), ...) {
   c(model_for_rust(model), d[c("block_sizes", "first", "second", "restrictions")], list(...))
 }
@@ -95,7 +104,7 @@ for_rust <- function(d, model = design_model(d), ...) {
 with_model <- function(d, model) {
   if (!is.null(model)) {
     d$model <- design_model(d, model)
-    d["unrestricted_value"] <- list(NULL)
+    d[c("unrestricted_value", "curvature")] <- list(NULL)
     d$criterion <- "D"
   }
   d

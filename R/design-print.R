@@ -15,6 +15,7 @@ overview <- function(d, found) {
     Errors = if (!found$is_report) describe_errors(d, found),
     Efficiency = describe_efficiency(efficiency[!is.na(efficiency$bound), ]),
     Optimal = describe_proof(d, found),
+    Curvature = describe_curvature(d, found),
     Overlap = advise_overlap(d, found),
     Lean = describe_lean(d, found),
     Repeats = describe_repeats(d),

@@ -44,7 +44,7 @@ shuffle_design <- function(d, seed = 1, questions = TRUE, sides = "block") {
   )
   if (sides == "pair" || (sides == "block" && isTRUE(d$model$position))) {
     # What the restrictions cost can no longer be told from what the shuffle did.
-    shuffled["unrestricted_value"] <- list(NULL)
+    shuffled[c("unrestricted_value", "curvature")] <- list(NULL)
     warn_of_loss(d, shuffled)
   }
   shuffled

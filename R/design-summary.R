@@ -73,13 +73,9 @@ level_counts <- function(d) {
   })
 }
 
-# A level that the restrictions bar, or that is the status quo's alone, is not missed.
 incomplete_blocks <- function(d, by_block) {
-  misses <- Map(function(counts, name, is_usable) {
-    is_own <- colnames(counts) %in% d$model$status_quo[[name]] & colSums(counts) == 0
-    rowSums(counts[, is_usable & !is_own, drop = FALSE] == 0) > 0
-  }, by_block, names(by_block), unwrap(rs_usable_levels(for_rust(d))))
-  unname(which(Reduce(`|`, misses)))
+  misses <- function(counts, is_expected) rowSums(counts[, is_expected, drop = FALSE] == 0) > 0
+  unname(which(Reduce(`|`, Map(misses, by_block, expected_levels(d)))))
 }
 
 level_table <- function(d, by_block, terms, found) {

@@ -40,11 +40,11 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   answers <- read_responses(responses, d, response, neither, model, reading)
   d <- answers$design
   model <- for_response(model, answers$response, model$neither && isTRUE(answers$neither), position)
-  fit <- if (answers$response == "rating") {
+  fit <- blaming_the_design(d, model, if (answers$response == "rating") {
     fit_ratings(coded_differences(d, model), answers)
   } else {
     fit_choices(alternative_regressors(d, model), answers, model$position)
-  }
+  })
   dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
   about <- list(
     response = answers$response,
@@ -146,8 +146,25 @@ clustered_covariance <- function(bread, scores, respondent) {
 check_estimated <- function(coefficients) {
   if (anyNA(coefficients)) {
     abort(
-      "responses", "These answers cannot estimate ", quoted(names(which(is.na(coefficients)))),
+      c("inestimable", "responses"), "These answers cannot estimate ", quoted(names(which(is.na(coefficients)))),
       ". Check that every block was answered."
     )
   }
+}
+
+# More answers are no cure where the design itself cannot estimate the model.
+blaming_the_design <- function(d, model, code) {
+  withCallingHandlers(code, pairblock_error_inestimable = function(cause) {
+    problem <- score(d, model)$problem
+    if (!is.null(problem)) {
+      freed <- setdiff(by_levels(d)$lost, names(model$numeric))
+      abort(
+        c("design", "responses"), "The design cannot estimate this model, whatever the answers. ",
+        if (length(freed) == 0) problem else paste0(
+          "It cannot tell the levels of ", quoted(freed), " apart, as it was built for a slope. ",
+          "Keep them in `numeric`; see `curvature` in `pair_design()` for the next design."
+        )
+      )
+    }
+  })
 }

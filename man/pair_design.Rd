@@ -20,7 +20,8 @@ pair_design(
   model = NULL,
   balance = "auto",
   rules = NULL,
-  varying_among = NULL
+  varying_among = NULL,
+  curvature = NULL
 )
 }
 \arguments{
@@ -79,6 +80,9 @@ the status quo alone, is not counted.}
 
 \item{varying_among}{The attributes that \code{n_varying} counts; by default all. The others may
 differ or overlap freely.}
+
+\item{curvature}{A weight from 0 to 1 on being able to fit each numeric attribute level by level;
+see Curvature.}
 }
 \value{
 A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
@@ -90,7 +94,8 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \item \code{restrictions}, and \code{unrestricted_value}, the best value found without them;
 \item \code{shuffle}, see \code{\link[=shuffle_design]{shuffle_design()}}; \code{model}, checked against the attributes;
 \item \code{source}, an imported design's own names for its blocks and each respondent's order, see
-\code{\link[=order_questions]{order_questions()}}; \code{holdouts}, see \code{\link[=add_checks]{add_checks()}}; and \code{version}, that of this layout.
+\code{\link[=order_questions]{order_questions()}}; \code{holdouts}, see \code{\link[=add_checks]{add_checks()}};
+\item \code{curvature}, its \code{weight} and the values that the design without it had; and \code{version}, that of this layout.
 }
 }
 \description{
@@ -112,6 +117,19 @@ Without a \code{model}, every attribute differs in every pair unless a restricti
 Restrictions are hard: the design obeys them all, or there is an error that says which are in the
 way. The printout gives their cost, which is measured against a search without them.
 }
+\section{Curvature}{
+
+A slope is measured best between its extremes, so the best design for slopes cannot show whether
+they are straight. With a weight w, the search lowers 1 - w times the logarithm of the
+criterion's error plus w times that of the D-error with a part-worth for each level, taken at the
+mean of the priors. Interactions keep their slopes. To fit the levels, give
+\code{fit_pairs(numeric = character())}.
+
+With \code{balance = "auto"} the default weight is 0.25, or less where that would cost the slopes over
+9.5\% of their efficiency. It is 0 where the pairs or the restrictions do not allow such a fit, and
+with any other \code{balance}. The printout gives the gain and the cost against \code{curvature = 0}.
+}
+
 \section{Rules}{
 
 A rule is a one-sided formula that every pair must obey. \code{price} stands for each profile's price

@@ -119,7 +119,7 @@ test_that("balance holds under every model, and its cost is shown", {
   attributes <- list(time = c(10, 15, 20, 25), cost = 1:4)
   model <- pair_model(numeric = names(attributes), priors = c(-0.2, -1.2))
   spread <- function(d) vapply(as.data.frame(d)[-(1:4)], function(x) diff(range(table(x))), 0)
-  d <- pair_design(attributes, 8, model = model)
+  d <- pair_design(attributes, 8, model = model, curvature = 0)
   free <- pair_design(attributes, 8, model = model, balance = "none")
   expect_true(all(spread(d) == 0) && all(spread(free) > 1))
   # The published design of Bliemer, Rose and Chorus (2017) has this error.

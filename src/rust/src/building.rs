@@ -3,7 +3,7 @@
 use extendr_api::prelude::*;
 use pairblock_core::catalogue::catalogue;
 use pairblock_core::regroup::{shuffle, split_into_blocks, Sides};
-use pairblock_core::{limits, Hadamard, Outcome, Request, Spectrum, CONSTRUCTIONS};
+use pairblock_core::{limits, Hadamard, Outcome, Request, Spectrum, Tradeoff, CONSTRUCTIONS};
 
 use crate::convert::{column, Fields};
 use crate::guard::guard;
@@ -23,11 +23,18 @@ fn rs_start_design(arguments: Robj) -> Robj {
             ..arguments.request()?
         };
         start(&arguments, move |control| {
-            let Outcome { design, method, unrestricted_value } = request.run(control)?;
+            let Outcome { design, method, unrestricted_value, curvature } = request.run(control)?;
             Ok(record!(
                 pairs = design_to_r(&design),
                 method = method,
-                unrestricted_value = unrestricted_value
+                unrestricted_value = unrestricted_value,
+                curvature = curvature.map(|Tradeoff { weight, slopes_value, levels_value }| {
+                    record!(
+                        weight = weight,
+                        slopes_value = slopes_value,
+                        levels_value = levels_value
+                    )
+                })
             ))
         })
     })

@@ -88,9 +88,7 @@ impl Fields {
     }
 
     pub fn flags(&self, name: &str) -> Result<Vec<bool>> {
-        self.read(name, |value| {
-            Some(value.as_logical_slice()?.iter().map(Rbool::is_true).collect())
-        })
+        flags_of(&self.get(name)?)
     }
 
     pub fn text(&self, name: &str) -> Result<String> {
@@ -108,6 +106,11 @@ impl Fields {
 
 pub fn texts(value: &Robj) -> Result<Vec<String>> {
     value.as_string_vector().ok_or_else(|| malformed("text"))
+}
+
+pub fn flags_of(value: &Robj) -> Result<Vec<bool>> {
+    let flags = value.as_logical_slice().ok_or_else(|| malformed("flags"))?;
+    Ok(flags.iter().map(Rbool::is_true).collect())
 }
 
 /// A column of a table, from a field of its rows.

@@ -53,6 +53,7 @@ fn rs_to_json(arguments: Robj) -> Robj {
             model: json_from_r(&stored.get("model")?)?,
             source: json_from_r(&stored.get("source")?)?,
             holdouts: json_from_r(&stored.get("holdouts")?)?,
+            curvature: json_from_r(&stored.get("curvature")?)?,
             blocks: Document::blocks_of(&arguments.design()?),
         };
         document.to_json()
@@ -126,7 +127,8 @@ fn rs_from_json(bytes: Robj) -> Robj {
             shuffle = document.shuffle.map(shuffle),
             model = json_to_r(document.model),
             source = json_to_r(document.source),
-            holdouts = json_to_r(document.holdouts)
+            holdouts = json_to_r(document.holdouts),
+            curvature = json_to_r(document.curvature)
         ))
     })
 }

@@ -4,8 +4,8 @@ use extendr_api::prelude::*;
 use pairblock_core::attributes::{attribute_number, level_number, Attribute};
 use pairblock_core::problem::restrictions::{Rule, Standings};
 use pairblock_core::{
-    Class, Design, MainEffects, Model, Nesting, Prior, Problem, Request, Restrictions, Result,
-    Shown, Specification, Third,
+    Class, Curvature, Design, MainEffects, Model, Nesting, Prior, Problem, Request, Restrictions,
+    Result, Shown, Specification, Third,
 };
 
 use crate::convert::{column, malformed, texts, Fields};
@@ -55,12 +55,17 @@ impl Fields {
         Ok((0..numbers.nrows()).map(profile).collect())
     }
 
-    /// The problem, seed and effort; the rest takes its defaults.
+    /// The problem, seed, effort and curvature, which is empty for the automatic one.
     pub fn request(&self) -> Result<Request> {
         let (class, model) = (self.class()?, self.model()?);
         let (criterion, restrictions) = (self.text("criterion")?.parse()?, self.restrictions()?);
         let request = Request::new(Problem::new(class, model, criterion, restrictions)?);
-        Ok(Request { seed: self.seed()?, effort: self.number("effort")?, ..request })
+        let curvature = match self.optional("curvature", Self::numbers)?.as_deref() {
+            Some(&[weight]) => Curvature::Weight(weight),
+            Some(_) => Curvature::IfPossible,
+            None => request.curvature,
+        };
+        Ok(Request { seed: self.seed()?, effort: self.number("effort")?, curvature, ..request })
     }
 
     /// The model with priors of zero.

@@ -3,7 +3,7 @@
 use extendr_api::prelude::*;
 use pairblock_core::diagnostics::{is_dominated, level_counts};
 use pairblock_core::model::estimability::Estimability;
-use pairblock_core::model::score::{information_at, Scorer};
+use pairblock_core::model::score::{d_error, information_at, Scorer};
 use pairblock_core::problem::restrictions::usable_levels;
 use pairblock_core::repeats::repeated;
 use pairblock_core::{
@@ -11,7 +11,7 @@ use pairblock_core::{
     Restrictions, Result,
 };
 
-use crate::convert::{column, Fields};
+use crate::convert::{column, flags_of, Fields};
 use crate::guard::guard;
 use crate::job::start;
 use crate::value::{record, Value};
@@ -143,6 +143,21 @@ fn rs_is_estimable(arguments: Robj) -> Robj {
     })
 }
 
+// With a part-worth for each of the `counted` levels: the D value at the prior's mean, and which
+// terms lose a column. `NULL` if the model has no slope over three such levels.
+#[extendr]
+fn rs_by_levels(arguments: Robj) -> Robj {
+    with_design(&arguments, |design, arguments| {
+        let counted = arguments.each("counted", |_, flags| flags_of(flags))?;
+        Ok(arguments.model()?.by_levels(&counted).map(|twin| {
+            let found = Estimability::of(&twin, design, twin.has_block_effects());
+            let is_lost =
+                column(twin.terms(), |term| term.columns().any(|k| !found.is_estimable[k]));
+            record!(value = d_error(&twin, design).recip(), is_lost = is_lost)
+        }))
+    })
+}
+
 #[extendr]
 fn rs_repeated(arguments: Robj) -> Robj {
     with_design(&arguments, |design, _| Ok(repeated(design)))
@@ -190,6 +205,7 @@ extendr_module! {
     fn rs_covariance;
     fn rs_start_score;
     fn rs_is_estimable;
+    fn rs_by_levels;
     fn rs_repeated;
     fn rs_dominated;
     fn rs_usable_levels;

@@ -32,7 +32,7 @@ pub use problem::design::{Cell, Design};
 pub use problem::restrictions::Restrictions;
 pub use problem::Problem;
 pub use problem::{attributes, diagnostics, limits, repeats};
-pub use solve::request::{Method, Outcome, Request};
+pub use solve::request::{Curvature, Method, Outcome, Request, Tradeoff};
 pub use solve::{catalogue, regroup};
 pub use util::control::Control;
 pub use util::error::{Error, ErrorKind, Result};

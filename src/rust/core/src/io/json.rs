@@ -18,13 +18,15 @@ pub struct Document {
     pub restrictions: Restrictions<String>,
     pub unrestricted_value: Option<f64>,
     pub shuffle: Option<Shuffle>,
-    /// R states and checks these three, so they are kept as they come. Version 1 had none of them.
+    /// R states and checks these, so they are kept as they come. Version 1 had none of them.
     #[serde(default)]
     pub model: serde_json::Value,
     #[serde(default)]
     pub source: serde_json::Value,
     #[serde(default)]
     pub holdouts: serde_json::Value,
+    #[serde(default)]
+    pub curvature: serde_json::Value,
     pub blocks: Vec<Vec<Pair>>,
 }
 

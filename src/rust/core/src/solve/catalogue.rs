@@ -109,9 +109,10 @@ fn general_entries(
         let Problem { class, model, criterion, .. } = problem.clone();
         let size = (class.pairs(), if model.has_block_effects() { class.blocks() } else { 0 });
         if let btree_map::Entry::Vacant(slot) = searched.entry(size) {
-            slot.insert(
-                request.about(problem).anneal(control)?.filter(|best| best.error.is_finite()),
-            );
+            let request = request.about(problem);
+            let straight = request.anneal(control)?.filter(|best| best.error.is_finite());
+            let bent = straight.map(|best| request.bent(best, control)).transpose()?;
+            slot.insert(bent.map(|(best, _)| best));
         }
         let Some(best) = &searched[&size] else { continue };
         let certificate =

@@ -28,20 +28,25 @@ impl Request {
         let free = Problem { restrictions: problem.restrictions.only(&[]), ..problem.clone() };
         let free = Self { effort: self.effort / 4.0, target: None, ..self.about(free) };
         let is_restricted = !problem.restrictions.kinds().is_empty();
-        let mut unrestricted = None;
+        let (mut unrestricted, end) = (None, if self.twin()?.is_some() { 0.5 } else { 1.0 });
         if is_restricted {
-            control.begin_phase(0.0, 0.2);
+            control.begin_phase(0.0, 0.2 * end);
             unrestricted = Some(free.regular(free.anneal(control)?)?);
-            control.begin_phase(0.2, 1.0);
         }
+        control.begin_phase(control.progress(), end);
         let (request, best) = match self.anneal(control)? {
             Some(best) if best.error.is_finite() => (self.clone(), best),
             _ if is_restricted => self.conceded(control)?,
             other => (self.clone(), self.regular(other)?),
         };
         refuse_certain_choices(&problem.model, &best)?;
+        control.begin_phase(control.progress(), 1.0);
+        let least_error = best.error;
+        let (best, curvature) = request.bent(best, control)?;
         Ok(Outcome {
-            unrestricted_value: unrestricted.map(|free| free.error.min(best.error).recip()),
+            curvature,
+            unrestricted_value: unrestricted
+                .map(|free| free.error.min(least_error).min(best.error).recip()),
             design: request.arrange(best.design, control),
             method: "search",
         })

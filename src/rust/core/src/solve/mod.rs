@@ -1,6 +1,7 @@
 //! From a request to the best design found.
 
 pub mod catalogue;
+mod curvature;
 mod general;
 pub mod goal;
 pub mod incumbent;

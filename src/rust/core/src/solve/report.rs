@@ -49,6 +49,7 @@ impl Request {
             design,
             method: if matches!(self.method, Method::Search) { "search" } else { method },
             unrestricted_value: is_restricted.then(|| unrestricted.value.max(value)),
+            curvature: None,
         })
     }
 
@@ -123,5 +124,5 @@ fn construct(construction: &Construction, problem: &MainEffectsProblem) -> Resul
             kind.argument()
         )));
     }
-    Ok(Outcome { design, method: name, unrestricted_value: None })
+    Ok(Outcome { design, method: name, unrestricted_value: None, curvature: None })
 }

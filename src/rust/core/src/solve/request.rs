@@ -30,6 +30,23 @@ impl std::str::FromStr for Method {
     }
 }
 
+/// The weight on being able to fit each numeric attribute level by level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Curvature {
+    Weight(f64),
+    /// Some weight where the pairs and the restrictions allow, and else none.
+    IfPossible,
+}
+
+/// The weight that was used, and the values of the design that has none.
+#[derive(Clone, Copy, Debug)]
+pub struct Tradeoff {
+    pub weight: f64,
+    pub slopes_value: f64,
+    /// For D with a part-worth for each level; 0 if those cannot be estimated.
+    pub levels_value: f64,
+}
+
 #[derive(Clone)]
 pub struct Request {
     pub problem: Problem,
@@ -43,6 +60,7 @@ pub struct Request {
     pub uses_bounds: bool,
     /// Whether a balance that cannot be had gives way to the nearest that can.
     pub balance_gives_way: bool,
+    pub curvature: Curvature,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +69,7 @@ pub struct Outcome {
     pub method: &'static str,
     /// Under restrictions: the criterion's value for the best design found without them.
     pub unrestricted_value: Option<f64>,
+    pub curvature: Option<Tradeoff>,
 }
 
 impl Request {
@@ -64,6 +83,7 @@ impl Request {
             target: None,
             uses_bounds: true,
             balance_gives_way: false,
+            curvature: Curvature::Weight(0.0),
         }
     }
 
