@@ -80,7 +80,7 @@ unzipped <- function(file, folder) {
   if (is.null(entries) || "xl/workbook.xml" %in% entries$Name) {
     return(file)
   }
-  is_table <- grepl("\\.(csv|tsv|txt|xlsx|ngd)$", entries$Name, ignore.case = TRUE) &
+  is_table <- grepl("\\.(csv|tsv|txt|xlsx|ngd|dta|z?sav)$", entries$Name, ignore.case = TRUE) &
     !startsWith(basename(entries$Name), ".")
   if (sum(is_table) != 1) {
     abort("file", "The archive must hold one table, not ", quoted(entries$Name), ".")

@@ -19,17 +19,22 @@ read_sheet <- function(file, kind, is_header, encoding) {
   if (!is.null(encoding)) check_encoding(encoding)
   folder <- tempfile()
   on.exit(unlink(folder, recursive = TRUE))
-  grids <- in_context("file", paste0("Cannot read ", source, "."), {
-    if (is_workbook(bytes)) {
-      file <- unzipped(file, folder)
-      bytes <- read_bytes(file)
-    }
-    if (is_workbook(bytes)) {
-      workbook_grids(file)
-    } else {
-      text_grids(decoded(bytes, encoding), is_header)
-    }
-  })
+  reading <- function(code) in_context("file", paste0("Cannot read ", source, "."), code)
+  if (is_workbook(bytes)) {
+    file <- reading(unzipped(file, folder))
+    bytes <- reading(read_bytes(file))
+  }
+  if (is_labelled_file(file)) {
+    return(frame_sheet(reading(read_labelled(file, encoding)), kind, source))
+  }
+  grids <- reading(
+    if (is_workbook(bytes)) workbook_grids(file) else text_grids(decoded(bytes, encoding), is_header)
+  )
+  headed_sheet(grids, is_header, source, kind)
+}
+
+# The sheet of the one grid that has the header.
+headed_sheet <- function(grids, is_header, source, kind) {
   headers <- vapply(grids, header_row, 0L, is_header)
   found <- which(!is.na(headers))
   if (length(found) > 1) {

@@ -1,6 +1,6 @@
 # A sheet is a table from a data frame or a file, with what its error messages need: its `columns`,
 # the number of each of its `rows` as the user sees it, its `source`, and the `kind` of error. It
-# may have `row_names`.
+# may have `row_names`, and the value `labels` of its columns.
 
 frame_sheet <- function(x, kind, source) {
   row_names <- if (is.matrix(x)) rownames(x) else attr(x, "row.names")
@@ -11,10 +11,15 @@ frame_sheet <- function(x, kind, source) {
     abort(kind, source, " must have named columns with one value a row.")
   }
   names(columns) <- trimmed(as_utf8(names(columns)))
+  labels <- Filter(length, lapply(columns, value_labels))
+  columns <- lapply(columns, without_missing_codes)
   rows <- which(!Reduce(`&`, lapply(columns, is.na)))
   if (length(rows) < n_rows) columns <- lapply(columns, `[`, rows)
   sheet <- new_sheet(columns, rows, source, kind)
-  c(sheet, list(row_names = if (is.character(row_names)) row_names[rows], is_matrix = is.matrix(x)))
+  c(sheet, list(
+    row_names = if (is.character(row_names)) row_names[rows], is_matrix = is.matrix(x),
+    labels = labels
+  ))
 }
 
 matrix_columns <- function(x) {
@@ -51,6 +56,11 @@ row_ids <- function(columns) {
   }, Filter(length, columns), 1)
 }
 
+# For each item, how many of its group have come so far. `group` is from `row_ids()`.
+turns <- function(group) {
+  replace(group, order(group), sequence(tabulate(group)))
+}
+
 # The position of each named column whatever its case, or `NA`.
 column_at <- function(sheet, names) {
   present <- tolower(names(sheet$columns))
@@ -85,34 +95,15 @@ refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
   }
 }
 
-# Numbers stay numbers, and all else becomes trimmed text.
-plain_cells <- function(column) {
-  if (is.numeric(column)) {
-    return(as.vector(unclass(column)))
-  }
-  by_distinct(column, function(values) {
-    text <- as_labels(values)
-    is_invalid <- !validUTF8(text)
-    trimmed(replace(text, is_invalid, iconv(text[is_invalid], "UTF-8", "UTF-8", sub = "byte")))
-  })
-}
-
-text_cells <- function(column) {
-  as_labels(plain_cells(column))
-}
-
-is_blank_cell <- function(cells) {
-  is.na(cells) | cells %in% c("", "NA")
-}
-
-whole_numbers <- function(sheet, name, least = 1) {
+# Integers, unless `below` allows larger ones and there are some.
+whole_numbers <- function(sheet, name, least = 1, below = 2^31) {
   cells <- plain_cells(required_column(sheet, name))
   numbers <- if (is.numeric(cells)) cells else as_numbers(sub(",0{1,2}$", "", cells, perl = TRUE))
-  is_whole <- is.finite(numbers) & numbers == round(numbers) & numbers >= least & numbers < 2^31
+  is_whole <- is.finite(numbers) & numbers == round(numbers) & numbers >= least & numbers < below
   refuse_rows(sheet, !is_whole, function(at) {
     paste0("`", name, "` is ", described(cells[at]), ", not a whole number from ", least)
   })
-  as.integer(numbers)
+  if (all(numbers < 2^31)) as.integer(numbers) else numbers
 }
 
 # Numbers with a decimal point or a decimal comma. `rows` gives each cell's row.

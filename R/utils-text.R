@@ -107,3 +107,23 @@ labelled_lines <- function(facts) {
   }
   unlist(Map(wrapped, names(facts), facts), use.names = FALSE)
 }
+
+# Numbers stay numbers, and all else becomes trimmed text.
+plain_cells <- function(column) {
+  if (is.numeric(column)) {
+    return(as.vector(unclass(column)))
+  }
+  by_distinct(column, function(values) {
+    text <- as_labels(values)
+    is_invalid <- !validUTF8(text)
+    trimmed(replace(text, is_invalid, iconv(text[is_invalid], "UTF-8", "UTF-8", sub = "byte")))
+  })
+}
+
+text_cells <- function(column) {
+  as_labels(plain_cells(column))
+}
+
+is_blank_cell <- function(cells) {
+  is.na(cells) | cells %in% c("", "NA")
+}
