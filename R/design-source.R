@@ -2,7 +2,8 @@
 
 # `source` is `NULL`, or holds the names that the `blocks` had elsewhere and the `orders` in which
 # respondents saw them: each one's `id` and `block`, and for all their questions in turn, which
-# `question` of the block it was and whether its sides were `swapped`.
+# `question` of the block it was and whether its sides were `swapped`. An import may also note the
+# attributes whose levels have a `guessed_order`, and that questions have `hidden_overlaps`.
 check_source <- function(source, block_sizes) {
   if (!is.list(source %||% list())) abort_argument("source", "a list", source)
   blocks <- unlist(source[["blocks"]])
@@ -10,9 +11,23 @@ check_source <- function(source, block_sizes) {
     abort("design", "`source$blocks` must name each block once.")
   }
   orders <- if (!is.null(source[["orders"]])) check_orders(source[["orders"]], block_sizes)
-  if (length(c(blocks, orders)) > 0) {
-    list(blocks = if (!is.null(blocks)) as_utf8(unname(blocks)), orders = orders)
+  notes <- check_source_notes(source)
+  if (length(c(blocks, orders, notes)) > 0) {
+    c(list(blocks = if (!is.null(blocks)) as_utf8(unname(blocks)), orders = orders), notes)
   }
+}
+
+# What holds for the design in any order of its pairs. Only the notes that apply are present.
+check_source_notes <- function(source) {
+  guessed <- unlist(source[["guessed_order"]])
+  if (!is.null(guessed) && !are_names(guessed, length(guessed))) {
+    abort("design", "`source$guessed_order` must name attributes, each once.")
+  }
+  is_hidden <- check_flag(source[["hidden_overlaps"]] %||% FALSE, "hidden_overlaps")
+  Filter(length, list(
+    guessed_order = if (!is.null(guessed)) as_utf8(unname(guessed)),
+    hidden_overlaps = if (is_hidden) TRUE
+  ))
 }
 
 are_names <- function(names, count) {
@@ -105,7 +120,9 @@ saved_source <- function(source) {
   if (!is.null(source)) {
     orders <- source$orders
     if (!is.null(orders)) orders <- c(list(id = as.list(orders$id)), lapply(orders[-1], as.double))
-    list(blocks = if (!is.null(source$blocks)) as.list(source$blocks), orders = orders)
+    notes <- check_source_notes(source)
+    if (!is.null(notes$guessed_order)) notes$guessed_order <- as.list(notes$guessed_order)
+    c(list(blocks = if (!is.null(source$blocks)) as.list(source$blocks), orders = orders), notes)
   }
 }
 

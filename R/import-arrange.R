@@ -1,7 +1,8 @@
 # Profiles are what every format gives: a `sheet` whose columns are the attributes, and the rows in
 # it of the `first` and `second` alternative of each pair, in order. They may also have
 # `block_sizes`, the rows of `holdouts`, a `third` alternative, a `source` (see `check_source()`),
-# and a function `model` that gives the other tool's model for a design.
+# and a function `model` that gives the other tool's model for a design. `doubt` is why the third
+# alternative cannot be kept without asking.
 
 # Sorts the pairs by block and question. `keys` has an entry for each pair.
 arranged <- function(sheet, keys, first, second) {
@@ -47,13 +48,14 @@ shared_blocks <- function(profiles, keys) {
   pair <- row_ids(list(do.call(pmin, sides), do.call(pmax, sides)))
   person <- match(keys$id, unique(keys$id))
   leads <- !duplicated(person)
-  seen <- vapply(split(pair, person), function(pairs) toString(sort(pairs)), "")
+  in_order <- order(person, pair)
+  seen <- vapply(split(as.character(pair[in_order]), person[in_order]), paste, "", collapse = " ")
   given <- keys$block[leads]
   block <- row_ids(list(given, seen))
   keeps_blocks <- !is.null(given) && max(block) == length(unique(given))
   if (keeps_blocks) block <- match(given, sort(unique(given)))
   # A pair that a respondent saw twice is told from itself by its turn.
-  turn <- stats::ave(pair, row_ids(list(person, pair)), FUN = seq_along)
+  turn <- turns(row_ids(list(person, pair)))
   base <- which(person %in% which(!duplicated(block)))
   base <- base[order(block[person[base]])]
   place <- row_ids(list(block[person], pair, turn))
@@ -77,16 +79,4 @@ own_orders <- function(shown, keeps_blocks) {
   if (!is_plain || !(keeps_blocks || has_own_numbers)) {
     c(lapply(shown[c("id", "block")], `[`, is_lead), shown[c("question", "swapped")])
   }
-}
-
-# The third alternative: "neither" if `cells` (a list of columns) hold nothing, else its profile.
-third_alternative <- function(cells, sheet) {
-  cells <- lapply(cells, function(column) unique(text_cells(column)))
-  if (any(lengths(cells) > 1)) {
-    abort(
-      sheet$kind, sheet$source, " has a third alternative that changes from question to question. ",
-      "pairblock takes two, and perhaps an opt-out or a fixed status quo."
-    )
-  }
-  if (all(is_blank_cell(unlist(cells)) | unlist(cells) == "0")) "neither" else cells
 }

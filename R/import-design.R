@@ -66,11 +66,16 @@ as_pair_design <- function(x, block_sizes = NULL, attributes = NULL, model = NUL
   if (inherits(x, "pair_design")) {
     return(restated(check_design(x, "x"), block_sizes, attributes, if (!is.logical(model)) model))
   }
-  sheet <- input_sheet(x, "x", "design", check_columns(columns), encoding)
-  if (is_study_header(names(sheet$columns)) && !is_cbctools(names(sheet$columns))) {
+  columns <- check_columns(columns, setdiff(column_roles(), "choice"))
+  sheet <- input_sheet(x, "x", "design", columns, encoding)
+  if (is_study_header(sheet$header) && !is_cbctools(sheet$header)) {
     abort("design", sheet$source, " holds respondents and their answers. Use `read_study()`.")
   }
-  imported_design(sheet_format(sheet)$read(sheet, attributes), block_sizes, attributes, model)
+  if (!is.null(attributes)) attributes <- check_attributes(attributes)
+  profiles <- sheet_format(sheet)$read(sheet, attributes)
+  d <- imported_design(profiles, block_sizes, attributes, model)
+  inform_of_question(d, 1, profiles$sheet$rows[profiles$first[1]])
+  d
 }
 
 # One of our own designs in other blocks or under other names.
@@ -80,8 +85,12 @@ restated <- function(d, block_sizes, attributes, model) {
   }
   table <- long_table(d)
   if (!is.null(block_sizes)) table[c("block", "question")] <- NULL
-  profiles <- long_profiles(frame_sheet(table, "design", "`x`"))
-  if (is.null(block_sizes)) profiles$source <- d$source
+  profiles <- made_profiles(
+    frame_sheet(table, "design", "`x`"), list(attributes = names(d$attributes)), NULL
+  )
+  profiles$source <- d$source
+  if (!is.null(block_sizes)) profiles$source[c("blocks", "orders")] <- NULL
+  if (!is.null(attributes)) profiles$source$guessed_order <- NULL
   restated <- imported_design(
     profiles, block_sizes, attributes, model %||% if (is.null(attributes)) d$model
   )

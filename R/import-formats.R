@@ -3,45 +3,42 @@
 # Each format with the `evidence` that it needs. `header` looks at the names alone, and so can find
 # the header row of a file; `cells` looks further.
 design_formats <- function() {
-  wide <- function(way, evidence) {
-    list(
-      name = "a table with a row for each pair", evidence = evidence,
-      header = function(names) way %in% wide_ways(names),
-      read = function(sheet, ...) wide_profiles(sheet, way)
-    )
-  }
   list(
     idefix = list(
       name = "an idefix design", evidence = "rows named like `set1.alt1`",
       cells = function(sheet) !is.null(idefix_row_names(sheet)),
-      read = \(sheet, ...) idefix_profiles(sheet)
+      read = idefix_profiles
     ),
     cbctools = list(
       name = "a cbcTools design", evidence = "`profileID`, `qID` and `altID`",
-      header = is_cbctools, read = function(sheet, ...) cbctools_profiles(sheet)
+      header = is_cbctools, read = cbctools_profiles
     ),
     sawtooth = list(
       name = "a Sawtooth design, in level numbers", evidence = "`Task` and `Concept`",
-      header = is_sawtooth, read = function(sheet, ...) sawtooth_profiles(sheet)
+      header = is_sawtooth, read = sawtooth_profiles
     ),
     long = list(
-      name = "a table with a row for each alternative",
-      evidence = "`alternative` with `question` or `pair`",
+      name = layout_name(FALSE), evidence = "`alternative` with `question` or `pair`",
       header = function(names) has_long_keys(names) && !is_sawtooth(names) && !is_cbctools(names),
-      read = function(sheet, ...) long_profiles(sheet)
+      read = function(sheet, known) decoded_profiles(sheet, reported_reading(sheet, FALSE, known))
     ),
-    numbered = wide("numbered", "columns like `alt1.price` and `alt2.price`"),
-    named = wide("named", "columns like `car.time` and `bus.time`"),
-    suffixed = wide("suffixed", "columns like `price_1` and `price_2`"),
+    wide = list(
+      name = layout_name(TRUE), evidence = "columns like `alt1.price`, `car.time` or `price_1`",
+      header = function(names) length(wide_ways(names)) > 0, read = wide_profiles
+    ),
     level_pairs = list(
       name = "a table of level pairs", evidence = "cells like \"(1,2)\"",
-      cells = has_level_pairs, read = function(sheet, ...) level_pair_profiles(sheet)
+      cells = has_level_pairs, read = level_pair_profiles
     ),
     differences = list(
       name = "a matrix of differences in effects coding", evidence = "differences from -2 to 2",
       cells = has_differences, read = difference_profiles
     )
   )
+}
+
+layout_name <- function(is_wide) {
+  paste("a table with a row for each", if (is_wide) "pair" else "alternative")
 }
 
 is_design_header <- function(names) {
@@ -52,7 +49,8 @@ is_design_header <- function(names) {
 
 # `kind` is that of the errors. A file's cells lose the guards that spreadsheets need.
 input_sheet <- function(x, name, kind, columns, encoding, is_header = is_design_header) {
-  if (length(columns) > 0) is_header <- function(names) all(unlist(columns) %in% names)
+  named <- named_columns(columns)
+  if (length(named) > 0) is_header <- function(names) all(named %in% names)
   sheet <- object_sheet(x, kind) %||% as_sheet(x, kind, name, is_header, encoding)
   if (!is.null(sheet$delimiter)) {
     names(sheet$columns) <- without_formula_guard(names(sheet$columns))
@@ -68,16 +66,18 @@ input_sheet <- function(x, name, kind, columns, encoding, is_header = is_design_
 
 # A spreadsheet that separates by semicolons writes 2.5 as 2,5.
 with_decimal_points <- function(cells) {
-  if (all(grepl("^-?[0-9]+(,[0-9]+)?$", cells))) chartr(",", ".", cells) else cells
+  if (all(grepl("^(-?[0-9]+(,[0-9]+)?|NA|)$", cells))) chartr(",", ".", cells) else cells
 }
 
-sheet_format <- function(sheet, formats = design_formats()) {
-  fits <- function(format) (format$cells %||% \(sheet) format$header(names(sheet$columns)))(sheet)
-  found <- names(Filter(fits, formats))
+sheet_format <- function(sheet) {
+  formats <- design_formats()
+  fits <- function(format) (format$cells %||% \(sheet) format$header(sheet$header))(sheet)
+  found <- if (is.null(sheet$given$first)) names(Filter(fits, formats)) else "wide"
   # Cells that can be nothing else outweigh names such as Time1 and Time2, or A1 and A2.
+  has_plain_names <- identical(sheet$header, default_names(length(sheet$header))) ||
+    all(wide_ways(sheet$header) %in% c("word_first", "word_last"))
   decisive <- c(
-    "idefix", "level_pairs",
-    if (isTRUE(sheet$is_matrix) || identical(names(sheet$columns), default_names(2))) "differences"
+    "idefix", "level_pairs", if (isTRUE(sheet$is_matrix) || has_plain_names) "differences"
   )
   if (any(decisive %in% found)) found <- intersect(decisive, found)[1]
   if (length(found) > 1) found <- setdiff(found, "differences")
@@ -87,7 +87,8 @@ sheet_format <- function(sheet, formats = design_formats()) {
       if (is.null(sheet$delimiter) || length(found) > 0) "design" else "file", sheet$source,
       if (length(found) == 0) " has none of these: " else " can be read in two ways, by ",
       paste(evidence, collapse = "; "), ". Its columns are ", quoted(names(sheet$columns), 12),
-      ". Say which is which in `columns =`."
+      ". Say which is which in `columns =`: the `question` and the `alternative`, or the `first` ",
+      "and `second` of a row for each pair."
     )
   }
   inform("format", "Reading ", sheet$source, " as ", formats[[found]]$name, ".")

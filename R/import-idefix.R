@@ -9,13 +9,13 @@ idefix_row_names <- function(sheet) {
   ))
 }
 
-idefix_profiles <- function(sheet) {
+idefix_profiles <- function(sheet, known) {
   rows <- idefix_row_names(sheet)
+  block <- names(sheet$columns)[match("block", tolower(sheet$header))]
   if (!identical(rows, sheet$row_names)) sheet$columns[[1]] <- NULL
   is_opt_out <- startsWith(rows, "no.choice")
-  block <- column_at(sheet, "block")
   is_constant <- grepl("\\.cte$", names(sheet$columns))
-  names <- names(sheet$columns)[!is_constant & !seq_along(sheet$columns) %in% block]
+  names <- names(sheet$columns)[!is_constant & !names(sheet$columns) %in% block]
   coded <- do.call(cbind, lapply(names, function(name) {
     decimal_numbers(
       sheet, plain_cells(sheet$columns[[name]]), seq_along(rows), "the code"
@@ -41,7 +41,7 @@ idefix_profiles <- function(sheet) {
   sheet$columns <- c(
     if (!is.na(block)) list(block = sheet$columns[[block]]), keys, lapply(decoded, `[[`, "levels")
   )
-  profiles <- long_profiles(sheet)
+  profiles <- made_profiles(sheet, list(attributes = names(decoded)), known)
   if (any(is_opt_out)) profiles$third <- "neither"
   codings <- vapply(decoded, `[[`, "", "coding")
   profiles$model <- function(d) {

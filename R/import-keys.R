@@ -1,4 +1,4 @@
-# The columns that say which question and alternative a row is.
+# The columns that say which respondent, question and alternative a row is.
 
 # What other tools call our key columns. The first name that a table has is used.
 key_aliases <- list(
@@ -10,104 +10,93 @@ key_aliases <- list(
 
 # These could well be attributes, so they count only in a table that has no other name for the key.
 loose_aliases <- list(
-  question = c("choice_set", "choice.set", "choiceset", "contest_no", "obsid", "obsnum", "chid"),
+  question = c(
+    "choice_set", "choice.set", "choiceset", "contest_no", "obsid", "obsnum", "chid", "choice_task"
+  ),
   alternative = "profile"
 )
 
+study_aliases <- list(
+  id = c(
+    "id", "respondent", "respid", "caseid", "responseid", "resp_id", "respondent_id", "rid",
+    "id_individual"
+  ),
+  choice = c("choice", "selected", "chosen", "res", "pref1")
+)
+
+# What tools add for each alternative that is no attribute: their own keys, and further answers.
+extra_names <- paste0(
+  "^(profileid|obsid|no_choice|neither|status_quo|prob|rating|(forced|second|dual)[._ ]?choice|",
+  "(choice|chosen|selected|pref)[._ ]?([0-9]*|repeated|forced|second|none))$"
+)
+
+column_roles <- function() {
+  c(names(key_aliases), names(study_aliases))
+}
+
+alias_position <- function(aliases, names) {
+  c(stats::na.omit(match(aliases, tolower(names))), NA)[1]
+}
+
 key_positions <- function(names) {
-  names <- tolower(plain_cells(names))
-  first_of <- function(aliases) c(stats::na.omit(match(aliases, names)), NA)[1]
-  at <- vapply(key_aliases, first_of, 0L)
-  if (all(is.na(at[c("pair", "question")]))) at[["question"]] <- first_of(loose_aliases$question)
+  names <- plain_cells(names)
+  at <- vapply(key_aliases, alias_position, 0L, names)
+  if (all(is.na(at[c("pair", "question")]))) {
+    at[["question"]] <- alias_position(loose_aliases$question, names)
+  }
   if (is.na(at[["alternative"]]) && !is.na(at[["question"]])) {
-    at[["alternative"]] <- first_of(loose_aliases$alternative)
+    at[["alternative"]] <- alias_position(loose_aliases$alternative, names)
   }
   at[!is.na(at)]
 }
 
-# The sheet without its key columns, with `keys` as numbers and the `block_labels` of those.
-with_keys <- function(sheet) {
-  at <- key_positions(names(sheet$columns))
-  sheet$keys <- c(sheet$keys, Map(key_numbers, names(sheet$columns)[at], names(at), list(sheet)))
-  names(sheet$keys)[length(sheet$keys) - length(at) + seq_along(at)] <- names(at)
-  if ("block" %in% names(at)) sheet$block_labels <- text_cells(sheet$columns[[at[["block"]]]])
-  sheet$columns[at] <- NULL
-  sheet
+# The names of the key columns, by their roles. Any table may be given an `id`.
+key_names <- function(sheet, is_study) {
+  has_id <- is_study || isTRUE(sheet$has_extras) || !is.null(sheet$given$id)
+  id <- if (has_id) alias_position(study_aliases$id, sheet$header)
+  at <- c(id = id, key_positions(sheet$header))
+  stats::setNames(names(sheet$columns)[at], names(at))[!is.na(at)]
+}
+
+# For each row, a number for each of `keys` but the alternative.
+row_numbers <- function(sheet, keys) {
+  keys <- keys[names(keys) != "alternative"]
+  Map(function(name, role) {
+    if (role == "id") respondent_numbers(sheet, name) else key_numbers(sheet, name)
+  }, keys, names(keys))
+}
+
+respondent_numbers <- function(sheet, name) {
+  ids <- plain_cells(sheet$columns[[name]])
+  refuse_rows(sheet, is_blank_cell(ids), function(row) "the respondent is missing")
+  match(ids, unique(ids))
 }
 
 # Numbers as they are; "T01" by its number; letters from A; other words as they first appear.
-key_numbers <- function(name, key, sheet) {
+key_numbers <- function(sheet, name) {
   cells <- plain_cells(sheet$columns[[name]])
   words <- unique(cells)
   if (is.numeric(cells) || any(is_blank_cell(words) | is_number_text(words))) {
-    return(whole_numbers(sheet, tolower(name), least = 0))
+    return(whole_numbers(sheet, tolower(name), least = 0, below = 2^53))
   }
   stems <- sub("[0-9]{1,9}$", "", words)
   numbers <- if (all(stems != words & stems == stems[1])) {
     as.integer(sub("^.*?([0-9]{1,9})$", "\\1", words, perl = TRUE))
   } else if (all(tolower(words) %in% letters)) {
     match(tolower(words), letters)
-  } else if (key != "alternative") {
-    seq_along(words)
   } else {
-    abort(
-      sheet$kind, "The alternatives in ", sheet$source, " are ", quoted(words), ". Number them 1 ",
-      "and 2; if those words are a product's labels, keep them in a column as an attribute."
-    )
+    seq_along(words)
   }
   numbers[match(cells, words)]
 }
 
-# Gives the user's columns our names. `first` and `second` name the columns of a wide table's sides.
-with_named_columns <- function(sheet, columns) {
-  if (length(columns) == 0) {
-    return(sheet)
+# Whether a column describes the respondents: it differs between them, and never within one.
+is_personal <- function(column, id) {
+  if (is.null(id) || length(id) < 2 * max(id)) {
+    return(FALSE)
   }
-  present <- names(sheet$columns)
-  absent <- setdiff(unlist(columns), present)
-  if (length(absent) > 0) {
-    abort(
-      "argument", "`columns` names ", quoted(absent), ", but ", sheet$source, " has ",
-      quoted(present, 12), "."
-    )
-  }
-  keys <- setdiff(names(columns), c("attributes", "first", "second"))
-  attributes <- names(columns$first) %||% columns$first
-  from <- c(unlist(columns[keys]), columns$first, columns$second)
-  to <- c(keys, paste0(rep(c("alt1.", "alt2."), each = length(attributes)), attributes))
-  renamed <- replace(
-    present, tolower(present) %in% to, paste0("their_", present)[tolower(present) %in% to]
-  )
-  names(sheet$columns) <- replace(renamed, match(from, present), to)
-  sheet$attributes <- c(columns$attributes, attributes)
-  sheet
-}
-
-check_columns <- function(columns, keys = names(key_aliases)) {
-  if (length(columns) == 0) {
-    return(list())
-  }
-  known <- c(keys, "attributes", "first", "second")
-  is_valid <- is.vector(columns) && all(c(names(columns), "")[seq_along(columns)] %in% known) &&
-    !anyDuplicated(names(columns)) && is_list_of(as.list(columns), is.character)
-  if (!is_valid || any(lengths(columns[names(columns) %in% keys]) != 1)) {
-    abort_argument(
-      "columns", paste("a list that gives columns' names for", quoted(known, 9)), columns
-    )
-  }
-  columns <- as.list(columns)
-  if (length(columns$first) != length(columns$second) || anyDuplicated(unlist(columns))) {
-    abort("argument", "`columns` must name each column once, and as many `first` as `second`.")
-  }
-  columns
-}
-
-# Takes the named columns out of the sheet, and says so.
-set_aside <- function(sheet, names, why) {
-  names <- intersect(names(sheet$columns), names)
-  if (length(names) > 0) inform("columns", "Set aside ", quoted(names, 12), ", ", why, ".")
-  sheet$columns[names] <- NULL
-  sheet
+  values <- row_ids(list(plain_cells(column)))
+  max(values) > 1 && all(values == values[match(id, id)])
 }
 
 # For sources that always give level numbers, which labels such as 3, 2, 1 must not be taken for.
@@ -115,11 +104,16 @@ as_level_numbers <- function(column) {
   structure(column, level_numbers = TRUE)
 }
 
-found_levels <- function(column, more = NULL) {
+found_levels <- function(column) {
   if (is.factor(column)) {
-    return(union(plain_cells(levels(column)), more))
+    return(unique(plain_cells(levels(column))))
   }
-  labels <- setdiff(c(text_cells(unique(column)), more), c(NA, ""))
+  labels <- setdiff(text_cells(unique(column)), c(NA, ""))
   numbers <- as_numbers(chartr(",", ".", labels))
   if (anyNA(numbers)) labels else labels[order(numbers)]
+}
+
+# Spreadsheets change the case, read.csv() turns spaces into dots, and Sawtooth adds "Att 1 - ".
+loosely <- function(names) {
+  gsub("^att[ .][0-9]+[ .-]+|[[:punct:] ]", "", tolower(names), useBytes = TRUE)
 }

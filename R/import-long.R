@@ -5,94 +5,67 @@ has_long_keys <- function(names) {
   "alternative" %in% keys && any(c("pair", "question") %in% keys)
 }
 
-is_sawtooth <- function(names) {
-  has_long_keys(names) && tolower(names[key_positions(names)[["alternative"]]]) == "concept"
-}
-
-is_cbctools <- function(names) {
-  all(c("profileid", "qid", "altid") %in% tolower(names))
-}
-
-long_profiles <- function(sheet) {
-  sheet <- with_keys(sheet)
-  if (length(sheet$attributes) > 0) {
-    sheet <- set_aside(
-      sheet, setdiff(names(sheet$columns), sheet$attributes), "which `columns` leaves out"
-    )
+# The layout (see `table_reading()`) of such a table. Without the keys, rows count in turn.
+long_layout <- function(sheet, keys, choice, numbers) {
+  within <- function(...) row_ids(list(rep(1, length(sheet$rows)), numbers$id, ...))
+  labels <- if (!is.na(keys["alternative"])) side_text(sheet$columns[[keys[["alternative"]]]])
+  number <- numbers$question %||% numbers$pair %||%
+    if (is.null(labels)) (turns(within()) + 1L) %/% 2L else turns(within(numbers$block, labels))
+  question <- within(numbers$block, number)
+  labels <- labels %||% as_labels(turns(question))
+  alternatives <- long_alternatives(sheet, labels, max(question))
+  rows <- question_rows(sheet, question, match_side(labels, alternatives), alternatives)
+  if (!is.null(numbers$pair)) {
+    is_astray <- numbers$pair[rows[, 1]] != numbers$pair[rows[, 2]]
+    refuse_rows(sheet, is_astray, rows = rows[, 1], function(at) {
+      "the two alternatives of its question have different `pair` numbers"
+    })
   }
-  pairs <- paired_rows(sheet)
-  c(
-    arranged(sheet, lapply(sheet$keys, `[`, pairs$first), pairs$first, pairs$second), pairs["third"]
+  given <- sheet$given$attributes[order(match(sheet$given$attributes, names(sheet$columns)))]
+  names <- unname(given) %||% setdiff(names(sheet$columns), c(keys, choice))
+  list(
+    alternatives = alternatives, rows = rows, is_wide = FALSE,
+    sources = matrix(names, length(names), length(alternatives), dimnames = list(names)),
+    attributes = if (!is.null(given)) names_or_values(given),
+    is_placed = !is.null(sheet$given$codes)
   )
 }
 
-# The rows of each question's `first` and `second` alternative, and any `third`.
-paired_rows <- function(sheet) {
-  keys <- sheet$keys
-  question <- row_ids(list(keys$id, keys$block, keys$question %||% keys$pair))
-  has_third <- sum(keys$alternative == 3) == max(question)
-  refuse_rows(sheet, !keys$alternative %in% seq_len(2 + has_third), function(at) {
-    paste0("the alternative is ", keys$alternative[at], ", but a pair has alternatives 1 and 2")
+# The labels that most questions have, in their order.
+long_alternatives <- function(sheet, labels, n_questions) {
+  found <- unique(labels[!is.na(labels)])
+  found <- found[!duplicated(tolower(found))]
+  counts <- tabulate(match_side(labels, found), length(found))
+  codes <- unname(sheet$given$codes)
+  # The code of an opt-out that has no rows is for the answers alone.
+  alternatives <- codes[seq_along(codes) < 3 | !is.na(match_side(codes, found))] %||%
+    in_side_order(found[2 * counts > n_questions])
+  if (length(alternatives) < 2) alternatives <- union(alternatives, c("1", "2"))[1:2]
+  refuse_rows(sheet, is.na(match_side(labels, alternatives)), function(at) {
+    shown <- if (is_number_text(labels[at])) labels[at] else described(labels[at])
+    paste0("the alternative is ", shown, ", but a question has alternatives ", listed(alternatives))
   })
-  place <- 4 * question + keys$alternative
-  refuse_rows(sheet, duplicated(place), function(at) {
-    paste("its question already has an alternative", keys$alternative[at])
-  })
-  wanted <- ifelse(keys$alternative == 1, 2, 1)
-  other <- match(4 * question + wanted, place)
-  refuse_rows(
-    sheet, is.na(other), function(at) paste("its question has no alternative", wanted[at])
-  )
-  refuse_rows(sheet, keys$pair != keys$pair[other], function(at) {
-    "the two alternatives of its question have different `pair` numbers"
-  })
-  first <- which(keys$alternative == 1)
-  third <- if (has_third) {
-    third_alternative(lapply(sheet$columns, `[`, keys$alternative == 3), sheet)
-  }
-  list(first = first, second = other[first], third = third)
-}
-
-# Cells are level numbers, and version 0 holds the fixed tasks that everyone sees.
-sawtooth_profiles <- function(sheet) {
-  sheet <- with_keys(sheet)
-  sheet$columns <- lapply(sheet$columns, as_level_numbers)
-  pairs <- paired_rows(sheet)
-  keys <- lapply(sheet$keys, `[`, pairs$first)
-  is_fixed <- (keys$block %||% rep(1, length(pairs$first))) == 0
-  if (all(is_fixed)) abort("design", sheet$source, " has only fixed tasks, in version 0.")
-  fixed <- which(is_fixed)[order((keys$question %||% keys$pair)[is_fixed])]
-  if (any(is_fixed)) {
-    inform(
-      "holdouts", "Version 0 gave ", counted(length(fixed), "holdout question"), " for every block."
+  is_third <- is_third_word(alternatives)
+  if (is.null(codes) && length(alternatives) <= 3 && anyNA(side_numbers(alternatives[!is_third]))) {
+    abort(
+      sheet$kind, "The alternatives in ", sheet$source, " are ", quoted(alternatives), ". If ",
+      "those are a product's labels, keep them in another column as an attribute. Number the ",
+      "alternatives, or give their order, with any fixed one last:\n  ",
+      columns_code(c(sheet$given, list(codes = alternatives[order(is_third)])))
     )
   }
-  c(
-    arranged(sheet, lapply(keys, `[`, !is_fixed), pairs$first[!is_fixed], pairs$second[!is_fixed]),
-    list(
-      third = pairs$third,
-      holdouts = if (any(is_fixed)) lapply(pairs[c("first", "second")], `[`, fixed)
-    )
-  )
+  alternatives
 }
 
-cbctools_profiles <- function(sheet) {
-  sheet <- with_respondents(sheet, column_at(sheet, "respid"))
-  sheet$columns[tolower(names(sheet$columns)) %in% c("profileid", "obsid", "no_choice")] <- NULL
-  sheet <- set_aside(sheet, c("choice", "prob"), "as they are no attributes")
-  profiles <- long_profiles(sheet)
-  profiles$model <- function(d) cbctools_model(d, sheet$priors, profiles$third)
-  profiles
-}
-
-# Takes the column at `at`, if there is one, as the respondents.
-with_respondents <- function(sheet, at) {
-  if (!is.na(at)) {
-    ids <- text_cells(sheet$columns[[at]])
-    refuse_rows(sheet, is_blank_cell(ids), function(row) "the respondent is missing")
-    sheet$keys <- list(id = match(ids, unique(ids)))
-    sheet$id_labels <- ids
-    sheet$columns[[at]] <- NULL
-  }
-  sheet
+# A row for each question and a column for each alternative.
+question_rows <- function(sheet, question, side, alternatives) {
+  refuse_rows(sheet, duplicated(question + max(question) * side), function(at) {
+    paste("its question already has an alternative", alternatives[side[at]])
+  })
+  rows <- matrix(NA_integer_, max(question), length(alternatives))
+  rows[cbind(question, side)] <- seq_along(question)
+  refuse_rows(sheet, is.na(rowSums(rows))[question], function(at) {
+    paste("its question has no alternative", alternatives[is.na(rows[question[at], ])][1])
+  })
+  rows
 }

@@ -2,7 +2,7 @@
 # no level numbers or dummies are. A matrix without names can be nothing else.
 has_differences <- function(sheet) {
   names <- names(sheet$columns)
-  if (length(key_positions(names)) > 0 || length(sheet$keys) > 0) {
+  if (length(key_names(sheet, FALSE)) > 0) {
     return(FALSE)
   }
   cells <- unlist(lapply(sheet$columns, function(column) unique(as_numbers(text_cells(column)))))

@@ -2,16 +2,18 @@
 imported_design <- function(profiles, block_sizes, attributes, model) {
   check_limit(length(profiles$first), "pairs")
   keeps_third <- isTRUE(model) && is.list(profiles$third)
+  if (isTRUE(model) && !is.null(profiles$doubt)) abort("design", profiles$doubt)
   rows <- c(profiles$first, profiles$second, unlist(profiles$holdouts))
   sheet <- sheet_rows(profiles$sheet, rows)
   check_limit(length(sheet$columns), "attributes")
   n_pairs <- length(profiles$first)
   if (is.null(attributes)) {
-    sheet <- without_constants(sheet)
     in_order <- c(
       rbind(seq_len(n_pairs), n_pairs + seq_len(n_pairs)), seq_along(rows)[-seq_len(2 * n_pairs)]
     )
-    attributes <- found_attributes(sheet, in_order, if (keeps_third) profiles$third)
+    attributes <- found_attributes(sheet, in_order)
+    profiles$source$guessed_order <- guessed_orders(sheet$columns, attributes) %||%
+      profiles$source$guessed_order
   }
   attributes <- check_attributes(attributes)
   columns <- matched_columns(sheet, attributes)
@@ -41,32 +43,41 @@ imported_model <- function(d, profiles, model) {
   }
   if (!is.null(profiles$third) && !inherits(model, "pair_model")) {
     what <- if (is.list(profiles$third)) "a status quo" else "an opt-out"
+    if (!is.null(profiles$doubt)) what <- "an opt-out or a status quo"
     inform("third", "Set aside the third alternative, ", what, ". `model = TRUE` keeps it.")
   }
   if (!isFALSE(model)) model
 }
 
-# The status quo under the attributes' own names and labels.
+# The status quo under the attributes' own names and labels. A value that is none of them is a level
+# of its own.
 third_labels <- function(third, columns, attributes) {
-  label <- function(cell, column, labels) {
-    is_number <- isTRUE(attr(column, "level_numbers")) || !isTRUE(cell %in% labels)
-    if (is_number && isTRUE(cell %in% seq_along(labels))) labels[as.integer(cell)] else cell
+  labels <- Map(third_label_of, third[names(columns)], columns, attributes)
+  names(labels) <- names(attributes)
+  own <- Filter(function(label) inherits(label, "AsIs"), labels)
+  if (length(own) > 0) {
+    inform(
+      "third", listed(paste(names(own), "=", vapply(own, quoted, "")), 30), " occurs only in the ",
+      "status quo. Unless the attribute is numeric, the status quo's constant takes up its worth."
+    )
   }
-  stats::setNames(Map(label, third[names(columns)], columns, attributes), names(attributes))
+  labels
 }
 
-without_constants <- function(sheet) {
-  is_constant <- function(column) {
-    if (is.factor(column)) nlevels(column) < 2 else length(unique(column)) < 2
+third_label_of <- function(cell, column, labels) {
+  if (is_blank_cell(cell) && !cell %in% labels) {
+    cell <- if (anyNA(label_numbers(labels))) "none" else "0"
   }
-  set_aside(sheet, names(Filter(is_constant, sheet$columns)), "which never changes")
+  is_number <- holds_level_numbers(column, labels)
+  at <- if (is_number) match(side_text(cell), seq_along(labels)) else label_places(cell, labels)
+  # A level number must not pass for a label that it happens to match.
+  if (is_number && cell %in% setdiff(labels, 0)) cell <- paste("level", cell)
+  if (is.na(at)) I(cell) else labels[at]
 }
 
-# `third` adds the levels that only a status quo has.
-found_attributes <- function(sheet, in_order, third) {
-  if (length(sheet$columns) == 0) abort("design", sheet$source, " has no attributes.")
+found_attributes <- function(sheet, in_order) {
   found <- Map(function(column, name) {
-    labels <- found_levels(column[in_order], third[[name]])
+    labels <- found_levels(column[in_order])
     if (length(labels) > design_limits()$most[design_limits()$key == "levels"]) {
       abort(
         "limit", quoted(name), " has ", length(labels), " different values, which is more levels ",
@@ -77,7 +88,12 @@ found_attributes <- function(sheet, in_order, third) {
     if (!is.factor(column)) warn_of_strays(column, name)
     labels
   }, sheet$columns, names(sheet$columns))
-  is_guessed <- !vapply(sheet$columns, is.factor, NA) & vapply(found, \(x) anyNA(as_numbers(x)), NA)
+  in_context("design", paste0("In ", sheet$source, ":"), check_attributes(found))
+}
+
+# The attributes whose levels stand in an order that nobody chose.
+guessed_orders <- function(columns, found) {
+  is_guessed <- !vapply(columns, is.factor, NA) & vapply(found, \(x) anyNA(as_numbers(x)), NA)
   if (any(is_guessed)) {
     firsts <- paste(names(found), "=", vapply(found, `[`, "", 1))[is_guessed]
     inform(
@@ -85,17 +101,13 @@ found_attributes <- function(sheet, in_order, third) {
       listed(shortened(firsts, 40)),
       ". That sets the signs of the effects; `attributes` gives another order."
     )
+    names(found)[is_guessed]
   }
-  in_context("design", paste0("In ", sheet$source, ":"), check_attributes(found))
 }
 
 matched_columns <- function(sheet, attributes) {
   present <- names(sheet$columns)
   at <- match(names(attributes), present)
-  # Spreadsheets change the case, read.csv() turns spaces into dots, and Sawtooth adds "Att 1 - ".
-  loosely <- function(names) {
-    gsub("^att[ .][0-9]+[ .-]+|[[:punct:] ]", "", tolower(names), useBytes = TRUE)
-  }
   if (anyNA(at)) at <- match(loosely(names(attributes)), loosely(present))
   if (all(is.na(at)) && length(at) == length(present)) {
     inform("columns", "Taking ", quoted(present), " as ", quoted(names(attributes)), ".")
@@ -133,16 +145,26 @@ warn_of_strays <- function(column, name) {
   }
 }
 
+label_places <- function(cells, labels) {
+  places <- match(cells, labels)
+  if (anyNA(places) && !anyNA(as_numbers(labels))) {
+    # A spreadsheet may have written 2.5 as 2,50.
+    places <- match(as_numbers(chartr(",", ".", cells)), as_numbers(labels))
+  }
+  places
+}
+
+# Cells that are all labels but for a slip must not be taken for level numbers.
+holds_level_numbers <- function(column, labels) {
+  cells <- text_cells(unique(column))
+  (anyNA(label_places(cells, labels)) || isTRUE(attr(column, "level_numbers"))) &&
+    all(side_text(cells) %in% seq_along(labels))
+}
+
 level_numbers <- function(column, name, labels, sheet) {
   cells <- text_cells(column)
-  numbers <- match(cells, labels)
-  if (anyNA(numbers) && !anyNA(as_numbers(labels))) {
-    # A spreadsheet may have written 2.5 as 2,50.
-    numbers <- match(as_numbers(chartr(",", ".", cells)), as_numbers(labels))
-  }
-  # Cells that are all labels but for a slip must not be taken for level numbers.
-  may_be_numbers <- anyNA(numbers) || isTRUE(attr(column, "level_numbers"))
-  if (may_be_numbers && all(cells %in% seq_along(labels))) numbers <- as.integer(cells)
+  is_numbered <- holds_level_numbers(column, labels)
+  numbers <- if (is_numbered) as.integer(side_text(cells)) else label_places(cells, labels)
   refuse_rows(sheet, is.na(numbers), function(at) {
     paste0(quoted(name), " is ", quoted(cells[at]), ", not one of ", quoted(labels))
   })
@@ -162,4 +184,24 @@ imported_block_sizes <- function(profiles, block_sizes) {
     )
   }
   block_sizes
+}
+
+# One question as the design now holds it, to be checked against the survey. `answer` is its row of
+# the responses.
+inform_of_question <- function(d, pair, row, is_swapped = FALSE, answer = NULL) {
+  levels <- list(d$first[pair, ], d$second[pair, ])
+  sides <- lapply(levels[if (is_swapped) 2:1 else 1:2], \(at) unlist(Map(`[`, d$attributes, at)))
+  if (!is.null(d$model$status_quo)) sides[[3]] <- unlist(d$model$status_quo)
+  is_shown <- levels[[1]] != levels[[2]] | is.null(d$source$hidden_overlaps)
+  profile <- function(labels) {
+    listed(paste(names(d$attributes), "=", shortened(labels, 40))[is_shown], 12)
+  }
+  places <- c("first", "second", chartr("_", " ", third_name(design_model(d)) %||% "third"))
+  lines <- paste0(places[seq_along(sides)], ": ", vapply(sides, profile, ""))
+  if (!is.null(answer)) {
+    chosen <- places[turned(answer$choice, is_swapped, "choice")]
+    lines <- c(lines, paste0("answer of respondent ", as_labels(answer$id), ": ", chosen))
+  }
+  lines <- paste0("\n  ", lines, collapse = "")
+  inform("question", "The first question, in row ", row, ", is", lines)
 }

@@ -36,106 +36,71 @@
 #' @export
 read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL) {
   check_required("x")
-  columns <- check_columns(columns, c(names(key_aliases), names(study_aliases)))
+  columns <- check_columns(columns, column_roles())
   sheet <- input_sheet(x, "x", "design", columns, encoding, is_study_header)
-  at <- study_positions(names(sheet$columns))
-  if (anyNA(at)) {
+  if (!is.null(attributes)) attributes <- check_attributes(attributes)
+  choice <- choice_columns(sheet)
+  is_absent <- c(id = !"id" %in% names(key_names(sheet, TRUE)), choice = is.null(choice))
+  if (any(is_absent)) {
     abort(
-      "design", sheet$source, " has no column known as `", names(at)[is.na(at)][1],
-      "`. Its columns are ",
-      quoted(names(sheet$columns), 20), ". Name it in `columns =`."
+      "design", sheet$source, " has no column known as `", names(which(is_absent))[1],
+      "`. Its columns are ", quoted(names(sheet$columns), 20), ". Name it in `columns =`."
     )
   }
-  choices <- plain_cells(sheet$columns[[at[["choice"]]]])
-  sheet$columns[[at[["choice"]]]] <- NULL
-  sheet <- with_respondents(sheet, at[["id"]] - (at[["id"]] > at[["choice"]]))
-  is_wide <- length(wide_ways(names(sheet$columns))) > 0 && 2 %in% choice_codes(choices)
-  study <- if (is_wide) wide_study(sheet, choices) else long_study(sheet, choices)
-  inform("columns", "The attributes are ", quoted(names(study$profiles$sheet$columns), 20), ".")
-  shown <- study$profiles$shown
-  study$profiles$source <- NULL
-  d <- imported_design(study$profiles, NULL, attributes, model)
-  choice <- study$choice[shown$row]
-  responses <- new_table(
-    list(id = typed(sheet, sheet$id_labels)[shown$row]), shown[c("block", "question")],
-    list(choice = ifelse(shown$swapped & choice < 3, 3L - choice, choice)),
-    lapply(study$others, function(column) typed(sheet, column)[shown$row])
+  is_wide <- is_wide_study(sheet, choice)
+  inform("format", "Reading ", sheet$source, " as ", layout_name(is_wide), ".")
+  reading <- reported_reading(sheet, is_wide, attributes, choice)
+  profiles <- decoded_profiles(sheet, reading)
+  profiles$source <- NULL
+  d <- imported_design(profiles, NULL, attributes, model)
+  shown <- lapply(profiles$shown, `[`, !is.na(reading$chosen[profiles$shown$row]))
+  if (length(shown$row) == 0) abort("design", sheet$source, " holds no answers.")
+  responses <- study_responses(sheet, reading, shown)
+  first <- which.min(shown$row)
+  inform_of_question(
+    d, pair_number(d, shown$block[first], shown$question[first]),
+    profiles$sheet$rows[shown$row[first]], shown$swapped[first], responses[first, ]
   )
-  names(responses) <- make.unique(
-    sub("^(rating|pair)$", "their_\\1", names(responses), ignore.case = TRUE)
-  )
-  list(design = d, responses = structure(responses, neither = if (3 %in% choice) TRUE))
-}
-
-study_aliases <- list(
-  id = c("id", "respondent", "respid", "caseid", "responseid"),
-  choice = c("choice", "selected", "chosen", "res")
-)
-
-# What these tools add for each alternative that is no attribute.
-study_extras <- c(
-  "profileid", "no_choice", "neither", "status_quo", "prob", "rating", "selected_repeated"
-)
-
-study_positions <- function(names) {
-  vapply(
-    study_aliases, function(aliases) c(stats::na.omit(match(aliases, tolower(names))), NA)[1], 0L
-  )
+  list(design = d, responses = responses)
 }
 
 is_study_header <- function(names) {
-  !anyNA(study_positions(names))
+  has <- function(role) !is.na(alias_position(study_aliases[[role]], names))
+  has("id") && (has("choice") || length(choice_families(plain_cells(names))) > 0)
 }
 
-# Each of these gives the `profiles`, and for each row of the table its `choice` and `others`.
-wide_study <- function(sheet, choices) {
-  format <- sheet_format(sheet, design_formats()[names(side_patterns)])
-  sides <- side_columns(names(sheet$columns), wide_ways(names(sheet$columns)))
-  is_other <- !seq_along(sheet$columns) %in% c(sides$at, key_positions(names(sheet$columns)))
-  others <- sheet$columns[is_other]
-  sheet$columns[is_other] <- NULL
-  profiles <- format$read(sheet)
-  codes <- choice_codes(choices)
-  refuse_rows(sheet, !codes %in% 1:3 & !is_blank_cell(choices), function(at) {
-    paste0("the choice is ", described(choices[at]), ", not 1, 2 or 3")
-  })
-  if (3 %in% codes) profiles$third <- profiles$third %||% "neither"
-  list(profiles = profiles, choice = codes, others = others)
-}
-
-long_study <- function(sheet, choices) {
-  inform("format", "Reading ", sheet$source, " as a table with a row for each alternative.")
-  is_chosen <- c(FALSE, FALSE, TRUE, TRUE)[match(tolower(choices), c("0", "false", "1", "true"))]
-  refuse_rows(sheet, is.na(is_chosen) & !is_blank_cell(choices), function(at) {
-    paste0("`choice` is ", described(choices[at]), ", not 1 or 0")
-  })
-  sheet <- with_keys(sheet)
-  keys <- sheet$keys
-  turn <- function(...) stats::ave(keys$id, row_ids(list(...)), FUN = seq_along)
-  if (is.null(keys$question %||% keys$pair)) keys$question <- (turn(keys$id) + 1L) %/% 2L
-  question <- row_ids(list(keys$id, keys$block, keys$question %||% keys$pair))
-  keys$alternative <- keys$alternative %||% turn(question)
-  sheet$keys <- keys
-  times <- rowsum(as.integer(is_chosen), question)[question]
-  refuse_rows(
-    sheet, times != 1,
-    function(at) paste("its question has", times[at], "alternatives chosen, not one")
-  )
-  is_designed <- keys$alternative < 3
-  differs <- function(column) {
-    max(row_ids(list(question[is_designed], column[is_designed]))) > max(question)
+# Without a key that tells, a table is long if each two rows could be a question with one chosen.
+is_wide_study <- function(sheet, choice) {
+  keys <- key_names(sheet, TRUE)
+  if (!is.null(sheet$given$first) || length(choice) > 1) {
+    return(TRUE)
   }
-  names <- sheet$attributes %||% names(Filter(differs, sheet$columns))
-  names <- names[!tolower(names) %in% setdiff(study_extras, sheet$attributes)]
-  others <- Filter(
-    Negate(differs), sheet$columns[setdiff(names(sheet$columns), c(names, study_extras))]
+  if ("alternative" %in% names(keys)) {
+    return(FALSE)
+  }
+  marks <- chosen_marks(sheet, choice)
+  has_sides <- length(wide_ways(sheet$header)) > 0
+  if (any(c("question", "pair") %in% names(keys))) {
+    is_repeated <- 2 * max(row_ids(lapply(sheet$columns[keys], plain_cells))) <= length(sheet$rows)
+    return(!is_repeated || (has_sides && is.null(marks)))
+  }
+  is.null(marks) || (has_sides && 2 %in% rowsum(+marks, (seq_along(marks) + 1) %/% 2))
+}
+
+# `shown` is that of `shared_blocks()`, for the questions that were answered.
+study_responses <- function(sheet, reading, shown) {
+  rows <- reading$rows[shown$row, 1]
+  others <- lapply(sheet$columns[reading$others], function(column) typed(sheet, column)[rows])
+  responses <- new_table(
+    list(id = typed(sheet, text_cells(sheet$columns[[reading$keys[["id"]]]]))[rows]),
+    shown[c("block", "question")],
+    list(choice = turned(reading$chosen[shown$row], shown$swapped, "choice")),
+    stats::setNames(others, own_names(reading$others, sheet))
   )
-  sheet <- set_aside(
-    sheet, setdiff(names(sheet$columns), c(names, names(others))), "as they are no attributes"
-  )
-  sheet$columns <- sheet$columns[names]
-  pairs <- paired_rows(sheet)
-  profiles <- arranged(sheet, lapply(keys, `[`, pairs$first), pairs$first, pairs$second)
-  choice <- as.vector(rowsum(is_chosen * keys$alternative, question))[question]
-  list(profiles = c(profiles, pairs["third"]), choice = as.integer(choice), others = others)
+  # Answers are read whatever the case of their header.
+  is_ours <- tolower(names(responses)) %in% c("id", "block", "question", "choice", "rating", "pair")
+  is_ours[1:4] <- FALSE
+  names(responses)[is_ours] <- paste0("their_", names(responses)[is_ours])
+  names(responses) <- make.unique(names(responses))
+  structure(responses, neither = if (3 %in% responses$choice) TRUE)
 }

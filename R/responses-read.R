@@ -126,13 +126,6 @@ within_blocks <- function(shape, asked, is_blank, d) {
   asked$question <= sizes
 }
 
-turned <- function(values, is_swapped, response) {
-  ifelse(
-    is_swapped & (response == "rating" | values < 3),
-    if (response == "rating") -values else 3L - values, values
-  )
-}
-
 check_pair_column <- function(sheet, pair, rows) {
   if (!is.na(column_at(sheet, "pair"))) {
     given <- whole_numbers(sheet, "pair")[rows]

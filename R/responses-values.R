@@ -70,6 +70,13 @@ parse_answers <- function(sheet, cells, rows, response, neither, scale) {
   list(value = ifelse(codes %in% 1:2, codes, 3L), neither = neither %||% any(codes == 4))
 }
 
+turned <- function(values, is_swapped, response) {
+  ifelse(
+    is_swapped & (response == "rating" | values < 3),
+    if (response == "rating") -values else 3L - values, values
+  )
+}
+
 # The rating that each point of a scale stands for, from the first alternative's end.
 scale_values <- function(n_points) {
   (n_points + 1) / 2 - seq_len(n_points)

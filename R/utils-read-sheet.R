@@ -27,9 +27,11 @@ read_sheet <- function(file, kind, is_header, encoding) {
   if (is_labelled_file(file)) {
     return(frame_sheet(reading(read_labelled(file, encoding)), kind, source))
   }
-  grids <- reading(
-    if (is_workbook(bytes)) workbook_grids(file) else text_grids(decoded(bytes, encoding), is_header)
-  )
+  grids <- reading(if (is_workbook(bytes)) {
+    workbook_grids(file)
+  } else {
+    text_grids(decoded(bytes, encoding), is_header)
+  })
   headed_sheet(grids, is_header, source, kind)
 }
 

@@ -1,6 +1,4 @@
-input <- function(name) test_path("fixtures", "inputs", name)
 ferry <- read_design(input("ferry.json"))
-quietly <- function(code) suppressMessages(code, classes = "pairblock_message")
 
 test_that("each tool's file of the ferry design gives that design, by path or as a table", {
   tables <- c("spdesign-named", "stata-dcreate", "lettered-keys", "sawtooth-fixed-task")
@@ -261,4 +259,29 @@ test_that("one number in two spellings does not pass as two levels in silence", 
   expect_warning(quietly(as_pair_design(table)), "different levels")
   mended <- quietly(as_pair_design(table, attributes = ferry$attributes))
   expect_identical(mended$first, ferry$first)
+})
+
+test_that("dcreate's alternative of all ones is not kept without asking what it is", {
+  file <- input("dcreate-opt-out.csv")
+  expect_message(read_design(file), "an opt-out or a status quo")
+  models <- lapply(offered_columns(read_design(file, model = TRUE)), function(columns) {
+    read_design(file, attributes = ferry$attributes, model = TRUE, columns = columns)$model
+  })
+  expect_true(models[[1]]$neither)
+  expect_identical(models[[2]]$status_quo, lapply(ferry$attributes, `[`, 1))
+})
+
+test_that("a row of numbers is not taken for the header", {
+  file <- input("row-taken-for-header.csv")
+  expect_refusal(read_design(file), "file", "columns are \"card\", \"alt\".*`columns =`")
+  d <- suppressWarnings(read_design(file, columns = list(question = "card")))
+  expect_identical(d$block_sizes, 6L)
+})
+
+test_that("an order of first appearance is recorded, and kept in JSON", {
+  d <- read_design(input("mixed-units.csv"))
+  expect_identical(d$source$guessed_order, "walk")
+  expect_identical(read_design(write_design(d, withr::local_tempfile(fileext = ".json"))), d)
+  expect_identical(as_pair_design(d, 3)$source, d$source)
+  expect_null(as_pair_design(d, attributes = lapply(d$attributes, rev))$source)
 })

@@ -1,0 +1,190 @@
+# The answers of a study, as the place of the alternative chosen: 1, 2, 3 for the third, or `NA`.
+
+# The one column of the answers; or one for each alternative, such as "selected1" and "selected2",
+# named by their sides. `NULL` if there is none.
+choice_columns <- function(sheet) {
+  names <- names(sheet$columns)
+  single <- names[alias_position(study_aliases$choice, sheet$header)]
+  if (!"alternative" %in% names(key_positions(sheet$header))) {
+    for (found in choice_families(names, single)) {
+      is_marked <- vapply(names[found$at], \(name) !is.null(chosen_marks(sheet, name)), NA)
+      if (all(is_marked)) {
+        return(stats::setNames(names[found$at], found$side))
+      }
+    }
+  }
+  if (!is.na(single)) single
+}
+
+# The sets of names that differ only in their sides, and hold `member` or else are called choices.
+choice_families <- function(names, member = NA) {
+  families <- lapply(side_ways, function(way) {
+    found <- split_names(names, way)
+    is_choice <- if (is.na(member)) {
+      tolower(found$variable) %in% study_aliases$choice
+    } else {
+      names[found$at] == member
+    }
+    found[found$variable %in% found$variable[is_choice][1], ]
+  })
+  is_family <- function(found) {
+    nrow(found) %in% 2:3 && all(!is.na(side_numbers(found$side)) | is_third_word(found$side))
+  }
+  Filter(is_family, families)
+}
+
+as_marks <- function(cells) {
+  by_distinct(side_text(cells), function(text) {
+    rep(c(FALSE, TRUE), each = 3)[match(tolower(text), c("0", "false", "no", "1", "true", "yes"))]
+  })
+}
+
+# Whether each row is marked as chosen, by its label or its code; `NULL` if a cell is no such mark.
+chosen_marks <- function(sheet, name) {
+  codes <- sheet$columns[[name]]
+  for (cells in list(labelled_cells(codes, sheet$labels[[name]]), codes)) {
+    marks <- as_marks(cells)
+    if (all(!is.na(marks) | is_blank_cell(plain_cells(codes)))) {
+      return(marks)
+    }
+  }
+}
+
+# The reading with the place `chosen` in each question, and the `codes` that stand for the places.
+with_answers <- function(reading, sheet) {
+  choice <- reading$choice
+  rows <- reading$rows
+  if (length(choice) > 1) {
+    marks <- do.call(cbind, lapply(choice, function(name) chosen_marks(sheet, name)[rows[, 1]]))
+    return(with_coded_answers(reading, sheet, names(choice)[marked_column(sheet, marks, rows)]))
+  }
+  cells <- matrix(side_text(sheet$columns[[choice]])[rows], nrow(rows))
+  marks <- chosen_marks(sheet, choice)
+  # A long table may give the code of the chosen alternative in all the rows of a question.
+  is_repeated <- !differs(cells) && (is.null(marks) || "0" %in% reading$alternatives)
+  if (reading$is_wide || (is_repeated && !is.null(reading$codes))) {
+    return(with_coded_answers(reading, sheet, cells[, 1], sheet$labels[[choice]]))
+  }
+  if (is.null(marks)) {
+    refuse_rows(sheet, is.na(as_marks(cells)) & !is.na(cells), rows = rows, function(at) {
+      paste0("`choice` is ", described(cells[at]), ", not 1 or 0")
+    })
+  }
+  marks <- matrix(marks[rows], nrow(rows))
+  reading$chosen <- marked_column(sheet, marks, rows)
+  is_unmarked <- rowSums(marks) %in% 0
+  if (!any(c("question", "pair", "alternative") %in% names(reading$keys))) {
+    refuse_rows(sheet, is_unmarked, rows = rows[, 1], function(at) {
+      "neither it nor the next row is chosen. Name the column of the `question` in `columns =`"
+    })
+  }
+  if (ncol(rows) == 2 && length(sheet$given$codes) == 3) {
+    reading$chosen[is_unmarked] <- 3L
+    reading$codes <- sheet$given$codes
+  } else if (ncol(rows) == 2 && any(is_unmarked) && !"0" %in% reading$codes) {
+    reading$codes_if_neither <- c(reading$codes, neither = "0")
+  }
+  reading
+}
+
+# Whether the columns of a matrix differ in any row.
+differs <- function(cells) {
+  ids <- matrix(match(cells, cells), nrow(cells))
+  any(ids != ids[, 1])
+}
+
+marked_column <- function(sheet, marks, rows) {
+  times <- rowSums(marks, na.rm = TRUE)
+  refuse_rows(sheet, times > 1, rows = rows[, 1], function(at) {
+    paste("its question has", times[at], "alternatives chosen, not one")
+  })
+  replace(max.col(marks & !is.na(marks), "first"), times == 0, NA)
+}
+
+# Value labels say more than their codes, so they are tried first.
+with_coded_answers <- function(reading, sheet, cells, labels = NULL) {
+  values <- unique(cells[!is.na(cells)])
+  words <- labelled_cells(values, labels)
+  codes <- sheet$given$codes
+  if (is.null(codes)) {
+    places <- answer_places(words, reading)
+    if (anyNA(places) && !is.null(labels)) {
+      places <- answer_places(values, reading)
+      places[is_third_word(words) & places < 3] <- NA
+    }
+    if (anyNA(places)) refuse_codes(sheet, reading, cells, values, places)
+    codes <- values[match(seq_len(max(places, length(reading$alternatives))), places)]
+  } else {
+    places <- match_side(values, codes)
+    places[is.na(places)] <- match_side(words, codes)[is.na(places)]
+    refuse_rows(sheet, cells %in% values[is.na(places)], rows = reading$rows[, 1], function(at) {
+      paste0("the choice is ", quoted(cells[at]), ", not one of the `codes` ", quoted(codes))
+    })
+  }
+  if (reading$is_wide && !anyNA(codes[1:2])) reading$codes <- codes[!is.na(codes)]
+  reading$chosen <- places[match(cells, values)]
+  reading
+}
+
+# The place that each distinct answer stands for; `NA` where that is not sure.
+answer_places <- function(values, reading) {
+  labels <- reading$alternatives
+  standing <- rank(reading$standing)
+  numbers <- side_numbers(labels)
+  # Alternatives such as a car and a bus count in the order in which the table has them.
+  if (anyNA(numbers[1:2])) numbers <- standing
+  answers <- side_numbers(values)
+  places <- match_side(values, labels)
+  is_open <- is.na(places)
+  places[is_open] <- match(answers, numbers, incomparables = NA)[is_open]
+  places[is_open & is_third_word(values)] <- 3L
+  # With the sides given as 2 and 1, the answer 1 may be either of them.
+  if (identical(numbers[1:2], c(2, 1))) places[is_number_text(values)] <- NA
+  is_open <- is.na(places)
+  if (sum(is_open) == 1 && is_third_number(answers[is_open], numbers, places, standing)) {
+    places[is_open] <- 3L
+  }
+  replace(places, places %in% places[duplicated(places)], NA)
+}
+
+# An answer that no alternative has is the third's if it makes the numbers run. A 0 may as well be a
+# skipped question, or the start of another count.
+is_third_number <- function(number, numbers, places, standing) {
+  three <- c(numbers[1:2], number)
+  has_columns <- length(numbers) == 3
+  if (!is.na(numbers[3]) || anyNA(three) || any(diff(sort(three)) != 1)) {
+    return(FALSE)
+  }
+  if (all(three == 1:3)) {
+    return(!has_columns || standing[3] == 3)
+  }
+  all(1:2 %in% places) && (number != 0 || has_columns)
+}
+
+refuse_codes <- function(sheet, reading, cells, values, places) {
+  sorted <- in_side_order(values)
+  by_label <- if (sum(is.na(places)) == 1 && !3 %in% places) {
+    known <- values[match(1:2, places)]
+    c(ifelse(is.na(known), side_numbers(reading$alternatives[1:2]), known), values[is.na(places)])
+  }
+  standing <- reading$standing[seq_along(values)]
+  by_turn <- if (!anyNA(standing)) sorted[rank(standing)]
+  offers <- list(
+    by_label, by_turn, if (length(values) == 2) rev(by_turn),
+    if (length(values) == 3) sorted[c(1, 2, 3)], if (length(values) == 3) sorted[c(2, 3, 1)]
+  )
+  is_offered <- function(codes) length(codes) > 1 && !anyNA(codes) && !anyDuplicated(codes)
+  offers <- lapply(Filter(is_offered, offers), function(codes) list(codes = codes))
+  row <- reading$rows[match(TRUE, cells %in% values[is.na(places)]), 1]
+  abort(
+    sheet$kind, "Row ", sheet$rows[row], " of ", sheet$source, ": it is not clear what the choice ",
+    quoted(values[is.na(places)][1]), " stands for, as the answers are ", quoted(sorted),
+    " and the alternatives ", quoted(reading$alternatives), ". Leave skipped questions blank.",
+    if (length(offers) > 0) {
+      paste(
+        " `codes` gives the answers for the first, the second and any third alternative.",
+        offered_readings(sheet, offers)
+      )
+    }
+  )
+}

@@ -1,0 +1,145 @@
+long <- utils::read.csv(input("long-question-ids.csv"))
+wide <- utils::read.csv(input("sq-first-omitted.csv"))
+two <- utils::read.csv(input("selected1-selected2.csv"))
+two <- cbind(two[1:6], choice = 2 - two$selected1)
+
+test_that("answers follow their alternatives when the status quo comes first", {
+  for (name in paste0("sq-first-", c("omitted", "constant", "full"), ".csv")) {
+    expect_estimates(study_fit(input(name)), fee = -0.4662, shade_1 = 0.7603, neither = -1.4441)
+  }
+  columns <- list(
+    first = c(fee = "alt2_fee", shade = "alt2_shade"), second = c("alt3_fee", "alt3_shade")
+  )
+  expect_equal(coef(study_fit(wide, columns)), coef(study_fit(wide)))
+  expect_warning(quietly(as_pair_design(wide[1:10, 3:6])), "alternatives = c\\(\"2\", \"3\"\\)")
+})
+
+test_that("a level that only the status quo has stays its own", {
+  file <- input("sq-own-level.csv")
+  expect_estimates(study_fit(file), fee = -0.2585, shade_awning = -0.1828, status_quo = -1.0483)
+  expect_message(study <- read_study(file), "shade = \"none\" occurs only in the status quo")
+  expect_identical(study$design$attributes$shade, c("hedge", "awning"))
+  table <- utils::read.csv(file, stringsAsFactors = TRUE)
+  expect_identical(read_study(table)$design$attributes$shade, c("awning", "hedge"))
+  # A fee of 1 is no level number, and a blank is no fee.
+  for (fee in c(1, NA)) {
+    table$fee[table$alt == 3] <- fee
+    expected <- fit_clogit(
+      choice ~ ifelse(is.na(fee), 0, fee) + I(shade == "hedge") + I(alt == 3) + strata(id, task),
+      table
+    )
+    expect_equal(unname(coef(study_fit(table))), unname(coef(expected)), tolerance = 1e-6)
+  }
+})
+
+test_that("SurveyEngine's sides and attributes do not change places", {
+  columns <- list(id = "RID", choice = "pref1")
+  expect_estimates(
+    study_fit(input("a1-x1-two.csv"), columns, numeric = NULL),
+    x1_2 = -1.9027, x1_3 = -0.9516, x2_2 = 3.5264, x2_3 = 2.4760
+  )
+  expect_message(study <- read_study(input("a1-x1-four.csv"), columns), "a row for each pair")
+  expect_named(study$design$attributes, paste0("x", 1:4))
+})
+
+test_that("an answer may have a column for each side", {
+  file <- input("selected1-selected2.csv")
+  sides <- list(first = c(fee = "fee1", shade = "shade1"), second = c("fee2", "shade2"))
+  with_choice <- function(name) c(sides, choice = name)
+  for (columns in list(NULL, sides, with_choice("selected1"), with_choice("selected2"))) {
+    expect_estimates(study_fit(file, columns), fee = -0.5633, shade_1 = 1.2864)
+  }
+  table <- utils::read.csv(file)
+  table$selected1[1] <- 1
+  expect_refusal(read_study(table), "design", "Row 1 .* 2 alternatives chosen")
+})
+
+test_that("skipped questions, long ids and whole numbers with points are read", {
+  file <- input("unanswered-zeros.csv")
+  expect_estimates(study_fit(file), fee = -0.5115, shade_1 = 0.7527)
+  expect_message(study <- read_study(file), "Left out 1 skipped question")
+  expect_identical(nrow(study$responses), 19L)
+  as_opt_out <- read_study(file, list(codes = c(1, 2, neither = 0)))
+  expect_identical(sum(as_opt_out$responses$choice == 3), 1L)
+  expect_estimates(study_fit(input("long-question-ids.csv")), fee = -0.2576, shade_1 = 0.1097)
+  expect_identical(nobs(study_fit(input("decimal-points.csv"))), 48L)
+  long[1:2, c("fee", "shade", "choice")] <- NA
+  expect_equal(coef(study_fit(long)), coef(study_fit(long[-(1:2), ])))
+})
+
+test_that("blank cells are named, with the way to make them a level", {
+  file <- input("blank-is-absent.csv")
+  expect_refusal(read_study(file), "design", "Row 2 .* \"shade\" is NA or blank.* 19 more rows")
+  expected <- fit_clogit(choice ~ fee + shade + strata(id, task), utils::read.csv(file))
+  fit <- study_fit(file, offered_columns(read_study(file))[[1]])
+  expect_equal(unname(coef(fit)), unname(coef(expected)), tolerance = 1e-6)
+})
+
+test_that("answers that fit two ways are refused, and each way on offer can be pasted", {
+  expected <- coef(study_fit(two))
+  fits <- function(table) {
+    lapply(offered_columns(read_study(table)), function(columns) {
+      suppressWarnings(coef(study_fit(table, columns))[1:2])
+    })
+  }
+  is_right <- function(table) vapply(fits(table), function(x) isTRUE(all.equal(x, expected)), NA)
+  expect_true(any(is_right(transform(two, choice = choice - 1))))
+  expect_true(any(is_right(transform(two, choice = 2 - choice))))
+  expect_true(any(is_right(transform(two, choice = c("Fast", "Slow")[choice]))))
+  expect_true(any(is_right(stats::setNames(two, chartr("12", "23", names(two))))))
+  expect_refusal(read_study(transform(two, choice = c(99, choice[-1]))), "design", "\"99\"")
+  swapped <- list(first = c(fee = "fee2", shade = "shade2"), second = c("fee1", "shade1"))
+  expect_length(offered_columns(read_study(two, swapped)), 2)
+})
+
+test_that("the cells tell the sides from the attributes, or else the user does", {
+  expected <- coef(study_fit(two))
+  for (form in c("%s.%s", "%2$s.%1$s", "%s_%s", "%2$s_%1$s")) {
+    names(two)[3:6] <- sprintf(form, rep(c("fee", "shade"), each = 2), c("bus", "car"))
+    expect_equal(coef(study_fit(two)), expected)
+  }
+  two[3:6] <- lapply(two[3:6], function(cells) as.integer(cells > min(cells)))
+  offers <- offered_columns(read_study(two))
+  attributes <- lapply(offers, function(columns) names(read_study(two, columns)$design$attributes))
+  expect_setequal(attributes, list(c("fee", "shade"), c("bus", "car")))
+})
+
+test_that("a third alternative that changes, or a fourth, is refused", {
+  three <- cbind(two, fee3 = rev(two$fee1), shade3 = rev(two$shade1))
+  expect_refusal(read_study(three), "design", "changes .* \"fee\", \"shade\"")
+  sides <- list(first = c("fee1", "shade1"), second = c("fee2", "shade2"))
+  expect_refusal(read_study(three, sides), "design", "changes")
+  four <- rbind(long, transform(long, alt = alt + 2, choice = 0))
+  expect_refusal(read_study(four), "design", "4 alternatives")
+})
+
+test_that("every column is used or named, and the message can be given back", {
+  table <- cbind(long, row = 1:40, asc = 1, age = long$id + 20, forced_choice = rev(long$choice))
+  said <- capture_messages(study <- read_study(table))
+  for (name in names(table)) expect_match(said, paste0("\"", name, "\""), all = FALSE)
+  expect_named(study$design$attributes, c("fee", "shade"))
+  expect_named(study$responses, c("id", "block", "question", "choice", "asc", "age"))
+  expect_identical(read_study(table, pasted_columns(said)[[1]]), study)
+  expect_warning(read_study(cbind(two, wait1 = 1:2)), "No attribute was made of \"wait1\"")
+  children <- cbind(two, child1 = two$id %% 2, child2 = 1 - two$id %% 2)
+  expect_warning(read_study(children), "\"child1\", \"child2\" are taken as attributes")
+  battery <- stats::setNames(as.list(two[rep("id", 5)]), paste0("att", 1:5))
+  expect_equal(coef(study_fit(cbind(two, battery))), coef(study_fit(two)))
+})
+
+test_that("the first question is shown as it was understood", {
+  shown <- "row 1, is\n  first: fee = 2, shade = 0\n  second: fee = 4, shade = 1\n.* 1: second"
+  expect_message(read_study(wide), shown, class = "pairblock_message_question")
+  wide$choice[1:4] <- NA
+  expect_message(read_study(wide), "row 5, is\n  first: fee = 6, .* 1: neither")
+})
+
+test_that("an opt-out in our own long data stays an opt-out", {
+  d <- quick_design(coffee, 8, 2, model = coffee_model("neither"))
+  answers <- simulate(d, seed = 1, n_respondents = 40)
+  study <- read_study(choice_data(d, answers))
+  expect_true(study$design$model$neither)
+  expect_equal(
+    coef(fit_pairs(study$design, study$responses, model = d$model)), coef(fit_pairs(d, answers))
+  )
+})
