@@ -12,14 +12,15 @@ escaped <- function(text) {
   text
 }
 
-# For each question, a line per attribute. `cell` is an `sprintf()` form, and `row()` gives the form
-# of an attribute's line.
-attribute_lines <- function(survey, row, cell, separator) {
+# For each question, a line per attribute that it shows. `cell` is an `sprintf()` form, and `row()`
+# gives the form of an attribute's line.
+attribute_lines <- function(survey, row, cell) {
   lines <- lapply(seq_along(survey$names), function(index) {
     cells <- lapply(survey$profiles, function(profile) sprintf(cell, profile[[index]]))
-    sprintf(row(index), survey$names[index], do.call(paste0, cells))
+    line <- sprintf(row(index), survey$names[index], do.call(paste0, cells))
+    ifelse(survey$is_hidden[, index], "", line)
   })
-  do.call(paste, c(lines, sep = separator))
+  do.call(paste0, lines)
 }
 
 column_headings <- function(survey, cell) {
@@ -39,7 +40,7 @@ markdown_lines <- function(survey) {
     "**", survey$words$question, " ", survey$question, ".** ", survey$prompt, "\n\n",
     "| |", column_headings(survey, " %s |"), "\n|:", rule, "|",
     strrep(paste0(":", rule, ":|"), length(survey$profiles)), "\n",
-    attribute_lines(survey, function(index) "| %s |%s", " %s |", "\n"), "\n\n",
+    attribute_lines(survey, function(index) "| %s |%s\n", " %s |"), "\n",
     answer_boxes(survey), "\n"
   )
 }
@@ -66,7 +67,7 @@ html_tables <- function(survey) {
   paste0(
     "<table style=\"border-collapse:collapse;table-layout:fixed;width:100%\"><tr><td></td>",
     column_headings(survey, cell("th", " scope=\"col\"")), "</tr>",
-    attribute_lines(survey, row, cell("td"), ""), "</table>"
+    attribute_lines(survey, row, cell("td")), "</table>"
   )
 }
 
@@ -99,7 +100,7 @@ qualtrics_lines <- function(survey) {
   ))
 }
 
-# Holdouts are Sawtooth's fixed tasks, which stand in version 0.
+# Holdouts are Sawtooth's fixed tasks, which stand in version 0. Its level 0 is "not shown".
 sawtooth_lines <- function(d, blocks) {
   if (length(unique(d$block_sizes[blocks])) > 1 || !identical(blocks, seq_along(blocks))) {
     warn(
@@ -119,6 +120,7 @@ sawtooth_lines <- function(d, blocks) {
   pair <- rep(seq_len(nrow(d$first)), each = n_concepts)
   concept <- rep(seq_len(n_concepts), nrow(d$first))
   levels <- stacked_levels(d, design_model(d))[stacked_rows(d, pair, concept), , drop = FALSE]
+  if (isTRUE(d$source$hidden_overlaps)) levels[(d$first == d$second)[pair, ]] <- 0L
   keys <- list(
     Version = c(0L * fixed, keys$block[asked])[pair], Task = c(fixed, keys$question[asked])[pair],
     Concept = concept

@@ -23,13 +23,15 @@ new_survey <- function(d, format, options) {
   side <- function(levels) {
     by_attribute(d, function(index) escaped(d$attributes[[index]])[levels[rows, index]])
   }
+  is_overlap <- (d$first == d$second)[rows, , drop = FALSE]
   has_status_quo <- !is.null(d$model$status_quo) && is.null(answers$scale)
   c(lapply(keys, `[`, rows), lapply(answers, escaped), list(
     heading = headings[keys$block[rows]],
     prompt = escaped(check_string(options$prompt, "prompt")),
     words = words,
     names = escaped(names(d$attributes)),
-    is_shaded = (d$first == d$second)[rows, , drop = FALSE] & options$shade_overlap,
+    is_shaded = is_overlap & options$shade_overlap,
+    is_hidden = is_overlap & isTRUE(d$source$hidden_overlaps),
     # For each column of a question's table, each attribute's labels.
     profiles = c(
       list(side(d$first), side(d$second)),

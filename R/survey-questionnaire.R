@@ -2,7 +2,8 @@
 #'
 #' `pair_questionnaire()` gives the questions as Markdown or HTML. As the last value of a chunk, it
 #' is rendered in an R Markdown report. `write_questionnaire()` saves them, for people or for a
-#' survey platform. Both warn if a block shows a pair twice. Labels always stay plain text.
+#' survey platform. Both warn if a block shows a pair twice. Labels always stay plain text. A
+#' design imported from Sawtooth with attributes that are not shown (level 0) leaves those rows out.
 #'
 #' | `format` | Extension | What it is |
 #' |---|---|---|

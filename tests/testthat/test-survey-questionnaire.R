@@ -96,3 +96,22 @@ test_that("the advice on repeats can be followed", {
   followed <- quick_design(6, folded$block_sizes, allow_repeats = FALSE)
   expect_identical(plain_repeats(followed), 0L)
 })
+
+test_that("what Sawtooth does not show is an overlap that questionnaires leave out", {
+  file <- input("sawtooth-hidden.csv")
+  d <- read_design(file, attributes = read_design(input("ferry-four.json"))$attributes)
+  theirs <- utils::read.csv(file)
+  shown <- t(theirs[theirs$Concept == 1, 4:6] > 0)
+  expect_identical(t(d$first != d$second), unname(shown))
+  expect_identical(lengths(read_design(file)$attributes), c(fare = 3L, seat = 3L, view = 2L))
+  for (format in c("markdown", "html")) {
+    text <- pair_questionnaire(d, format)
+    rows <- regmatches(text, gregexpr("fare|seat|view", text))[[1]]
+    expect_identical(rows, rownames(shown)[row(shown)[shown]])
+  }
+  written <- write_questionnaire(d, withr::local_tempfile(fileext = ".csv"))
+  expect_identical(utils::read.csv(written), theirs)
+  expect_identical(read_design(write_design(d, withr::local_tempfile(fileext = ".json"))), d)
+  theirs$seat[1:2] <- 2
+  expect_warning(as_pair_design(theirs), "same level on both sides")
+})
