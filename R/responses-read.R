@@ -68,7 +68,9 @@ response_sheet <- function(responses, encoding) {
   }
   columns <- do.call(Map, c(list(c), lapply(sheets, `[[`, "columns")))
   source <- paste("the", length(sheets), "files joined")
-  new_sheet(columns, seq_along(columns[[1]]), source, "responses", sheets[[1]]$delimiter)
+  rows <- lapply(sheets, `[[`, "rows")
+  joined <- new_sheet(columns, unlist(rows), source, "responses", sheets[[1]]$delimiter)
+  c(joined, list(files = rep(vapply(sheets, `[[`, "", "source"), lengths(rows))))
 }
 
 offers_third <- function(responses, neither, model) {

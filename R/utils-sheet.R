@@ -1,6 +1,6 @@
 # A sheet is a table from a data frame or a file, with what its error messages need: its `columns`,
 # the number of each of its `rows` as the user sees it, its `source`, and the `kind` of error. It
-# may have `row_names`, and the value `labels` of its columns.
+# may have `row_names`, the value `labels` of its columns, and the `files` that its rows are from.
 
 frame_sheet <- function(x, kind, source) {
   row_names <- if (is.matrix(x)) rownames(x) else attr(x, "row.names")
@@ -45,6 +45,7 @@ sheet_rows <- function(sheet, kept) {
     sheet$columns[[at]] <- structure(column[kept], level_numbers = attr(column, "level_numbers"))
   }
   sheet$rows <- sheet$rows[kept]
+  sheet$files <- sheet$files[kept]
   sheet
 }
 
@@ -88,8 +89,9 @@ refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
   if (length(bad) > 0) {
     first <- bad[which.min(rows[bad])]
     others <- length(unique(rows[bad])) - 1
+    source <- sheet$files[rows[first]] %||% sheet$source
     abort(
-      sheet$kind, "Row ", sheet$rows[rows[first]], " of ", sheet$source, ": ", problem(first), ".",
+      sheet$kind, "Row ", sheet$rows[rows[first]], " of ", source, ": ", problem(first), ".",
       if (others > 0) paste0(" The same kind of fault is in ", counted(others, "more row"), ".")
     )
   }

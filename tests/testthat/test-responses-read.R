@@ -102,3 +102,9 @@ test_that("the Qualtrics export of our own questionnaire needs no reshaping", {
   )
   expect_identical(choice_data(d, saved_text(lines)), choice_data(d, answers))
 })
+
+test_that("a fault in one of several files is named by its file and its row there", {
+  header <- "id,block,question,choice"
+  files <- c(saved_text(c(header, "1,1,1,1")), saved_text(c(header, "2,1,1,1", "2,1,2,x")))
+  expect_refusal(choice_data(d, files), "responses", paste0("Row 3 of \"", basename(files[2])))
+})
