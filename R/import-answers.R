@@ -34,7 +34,7 @@ choice_families <- function(names, member = NA) {
 }
 
 as_marks <- function(cells) {
-  by_distinct(side_text(cells), function(text) {
+  by_distinct(code_text(cells), function(text) {
     rep(c(FALSE, TRUE), each = 3)[match(tolower(text), c("0", "false", "no", "1", "true", "yes"))]
   })
 }
@@ -58,7 +58,7 @@ with_answers <- function(reading, sheet) {
     marks <- do.call(cbind, lapply(choice, function(name) chosen_marks(sheet, name)[rows[, 1]]))
     return(with_coded_answers(reading, sheet, names(choice)[marked_column(sheet, marks, rows)]))
   }
-  cells <- matrix(side_text(sheet$columns[[choice]])[rows], nrow(rows))
+  cells <- matrix(code_text(sheet$columns[[choice]])[rows], nrow(rows))
   marks <- chosen_marks(sheet, choice)
   # A long table may give the code of the chosen alternative in all the rows of a question.
   is_repeated <- !differs(cells) && (is.null(marks) || "0" %in% reading$alternatives)

@@ -25,7 +25,7 @@ check_columns <- function(columns, roles) {
 
 check_codes <- function(codes) {
   if (!is.null(codes)) {
-    text <- if (is.atomic(codes)) side_text(codes)
+    text <- if (is.atomic(codes)) code_text(codes)
     if (!length(text) %in% 2:3 || anyNA(text) || anyDuplicated(tolower(text))) {
       abort_argument("columns$codes", "the different codes of two or three alternatives", codes)
     }

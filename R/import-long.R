@@ -8,7 +8,7 @@ has_long_keys <- function(names) {
 # The layout (see `table_reading()`) of such a table. Without the keys, rows count in turn.
 long_layout <- function(sheet, keys, choice, numbers) {
   within <- function(...) row_ids(list(rep(1, length(sheet$rows)), numbers$id, ...))
-  labels <- if (!is.na(keys["alternative"])) side_text(sheet$columns[[keys[["alternative"]]]])
+  labels <- if (!is.na(keys["alternative"])) code_text(sheet$columns[[keys[["alternative"]]]])
   number <- numbers$question %||% numbers$pair %||%
     if (is.null(labels)) (turns(within()) + 1L) %/% 2L else turns(within(numbers$block, labels))
   question <- within(numbers$block, number)

@@ -43,7 +43,7 @@ fixed_alternative <- function(reading, sheet) {
 changing_variables <- function(reading, side) {
   may_be_other <- !reading$is_wide && !reading$is_listed && !is.null(reading$choice)
   changes <- function(cells) {
-    length(unique(side_text(unique(cells[, side])))) > 1 &&
+    length(unique(code_text(unique(cells[, side])))) > 1 &&
       (!may_be_other || differs(cells[, -side, drop = FALSE]))
   }
   names(Filter(changes, reading$cells))
@@ -86,7 +86,7 @@ with_third <- function(reading, sheet) {
     any(tolower(names(reading$left_out)) %in% c("neither", "no_choice"))
   reading$third <- stated_third(sheet) %||% if (is_opt_out) "neither" else "status_quo"
   # dcreate has no empty alternative, so its users write an opt-out as the first of every level.
-  is_all_ones <- all(vapply(reading$cells, function(cells) side_text(cells[1, 3]) %in% "1", NA))
+  is_all_ones <- all(vapply(reading$cells, function(cells) code_text(cells[1, 3]) %in% "1", NA))
   if (is.null(stated_third(sheet)) && is_all_ones && "choice_set" %in% tolower(reading$keys)) {
     codes <- reading$alternatives
     offers <- lapply(third_kinds, function(kind) {

@@ -69,7 +69,7 @@ third_label_of <- function(cell, column, labels) {
     cell <- if (anyNA(label_numbers(labels))) "none" else "0"
   }
   is_number <- holds_level_numbers(column, labels)
-  at <- if (is_number) match(side_text(cell), seq_along(labels)) else label_places(cell, labels)
+  at <- if (is_number) match(code_text(cell), seq_along(labels)) else label_places(cell, labels)
   # A level number must not pass for a label that it happens to match.
   if (is_number && cell %in% setdiff(labels, 0)) cell <- paste("level", cell)
   if (is.na(at)) I(cell) else labels[at]
@@ -158,13 +158,13 @@ label_places <- function(cells, labels) {
 holds_level_numbers <- function(column, labels) {
   cells <- text_cells(unique(column))
   (anyNA(label_places(cells, labels)) || isTRUE(attr(column, "level_numbers"))) &&
-    all(side_text(cells) %in% seq_along(labels))
+    all(code_text(cells) %in% seq_along(labels))
 }
 
 level_numbers <- function(column, name, labels, sheet) {
   cells <- text_cells(column)
   is_numbered <- holds_level_numbers(column, labels)
-  numbers <- if (is_numbered) as.integer(side_text(cells)) else label_places(cells, labels)
+  numbers <- if (is_numbered) as.integer(code_text(cells)) else label_places(cells, labels)
   refuse_rows(sheet, is.na(numbers), function(at) {
     paste0(quoted(name), " is ", quoted(cells[at]), ", not one of ", quoted(labels))
   })

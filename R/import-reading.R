@@ -70,7 +70,7 @@ without_extras <- function(reading, sheet) {
       reading <- without_variables(reading, !vapply(reading$cells, differs, NA))
     }
     counts_rows <- function(column) {
-      length(column) > 8 && all(diff(as_numbers(side_text(utils::head(column, 100)))) %in% 1)
+      length(column) > 8 && all(diff(as_numbers(code_text(utils::head(column, 100)))) %in% 1)
     }
     is_counter <- vapply(sheet$columns[names(reading$cells)], counts_rows, NA)
     reading <- without_variables(reading, is_counter, "counting the rows")
@@ -88,7 +88,7 @@ without_unasked <- function(reading, sheet) {
   is_blank <- Reduce(`&`, lapply(reading$cells, is_blank_cell), rows > 0)
   is_unasked <- rowSums(is_blank) > 1
   for (column in sheet$columns[reading$choice]) {
-    answers <- matrix(side_text(column)[rows[is_unasked, ]], ncol = ncol(rows))
+    answers <- matrix(code_text(column)[rows[is_unasked, ]], ncol = ncol(rows))
     is_unasked[is_unasked] <- rowSums(answers != "0", na.rm = TRUE) == 0
   }
   if (any(is_unasked) && !all(is_unasked)) {

@@ -10,15 +10,6 @@ is_third_word <- function(labels) {
   grepl(paste0("^(", third_words, ")$"), tolower(labels))
 }
 
-# Cells as text, with one spelling for 2 and 2.0, and `NA` for a blank.
-side_text <- function(cells) {
-  by_distinct(plain_cells(cells), function(cells) {
-    text <- as_labels(cells)
-    numbers <- as_numbers(sub(",0+$", "", text))
-    replace(ifelse(is.na(numbers), text, as_labels(numbers)), is_blank_cell(text), NA)
-  })
-}
-
 match_side <- function(cells, labels) {
   by_distinct(cells, function(cells) match(tolower(cells), tolower(labels)))
 }

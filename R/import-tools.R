@@ -34,7 +34,7 @@ sawtooth_profiles <- function(sheet, known) {
 # Level 0 on both sides means that a task does not show the attribute.
 with_hidden_overlaps <- function(pairs) {
   columns <- pairs$sheet$columns
-  is_zero <- lapply(columns, function(column) side_text(column) == "0")
+  is_zero <- lapply(columns, function(column) code_text(column) == "0")
   is_paired <- vapply(is_zero, \(zero) all(zero[pairs$first] == zero[pairs$second]), NA)
   if (!all(is_paired)) {
     inform(

@@ -112,7 +112,7 @@ likeliest_layouts <- function(layouts, sheet, choice) {
   if (length(unique(columns)) > 1) {
     return(layouts)
   }
-  answers <- unique(unlist(lapply(sheet$columns[choice[1]], side_text)))
+  answers <- unique(unlist(lapply(sheet$columns[choice[1]], code_text)))
   is_answered <- function(layout) {
     sum(!is.na(match_side(answers[is.na(side_numbers(answers))], layout$alternatives))) > 1
   }
@@ -134,7 +134,7 @@ likeliest_layouts <- function(layouts, sheet, choice) {
 # For each variable, the share of its values that all of its changing sides have.
 shared_levels <- function(layout, sheet) {
   apply(layout$sources[, varying_sides(layout, sheet), drop = FALSE], 1, function(names) {
-    values <- lapply(sheet$columns[names[!is.na(names)]], function(cells) unique(side_text(cells)))
+    values <- lapply(sheet$columns[names[!is.na(names)]], function(cells) unique(code_text(cells)))
     length(Reduce(intersect, values)) / max(1, length(Reduce(union, values)))
   })
 }

@@ -32,8 +32,8 @@ qualtrics_answers <- function(sheet, d) {
     wanted <- sprintf("b%d_q%d%s", asked, seq_len(d$block_sizes[asked]), scale)
     lapply(wanted, required_column, sheet = sheet)
   }
-  id <- if (is.na(column_at(sheet, "responseid"))) "id" else "responseid"
   sheet <- without_trial_runs(without_qualtrics_headings(sheet, used))
+  id <- if (is.na(column_at(sheet, "responseid"))) "id" else "responseid"
   cells <- do.call(cbind, lapply(sheet$columns[used], text_cells))
   # Qualtrics can mark a question that was seen but skipped.
   cells[cells %in% "-99"] <- NA
@@ -41,6 +41,7 @@ qualtrics_answers <- function(sheet, d) {
     rowsum(t(!is_blank_cell(cells)) + 0, block) > 0
   )[, match(block, sort(unique(block))), drop = FALSE]
   rows <- row(cells)[is_taken]
+  inform_of_unfinished(status_cells(sheet, "finished") %in% c("0", "false"), rows)
   list(
     sheet = sheet, id = id, row = rows, block = block[col(cells)[is_taken]],
     question = question[col(cells)[is_taken]],
@@ -55,7 +56,7 @@ qualtrics_answers <- function(sheet, d) {
 
 # An export holds a scale's point as its number, or as its label, which starts with that number.
 centred_points <- function(sheet, cells, rows, n_points) {
-  points <- match(sub("^([0-9]+):.*$", "\\1", cells), seq_len(n_points))
+  points <- match(code_text(sub("^([0-9]+):.*$", "\\1", cells)), seq_len(n_points))
   refuse_rows(sheet, is.na(points) & !is_blank_cell(cells), rows = rows, function(at) {
     paste0("the rating is ", quoted(cells[at]), ", not a point from 1 to ", n_points)
   })
@@ -65,7 +66,11 @@ centred_points <- function(sheet, cells, rows, n_points) {
 # Under the header stand the question texts and, but for Excel, their import IDs.
 without_qualtrics_headings <- function(sheet, answers) {
   top <- lapply(sheet$columns, function(column) text_cells(utils::head(column, 2)))
-  has_ids <- which(startsWith(top[[1]], "{\"ImportId\""))
+  # Legacy exports call their own columns V1 to V10, and name them among the question texts.
+  is_legacy <- grepl("^V[0-9]+$", names(top)) & identical(tolower(top$V1[1]), "responseid")
+  names(top)[is_legacy] <- vapply(top[is_legacy], `[`, "", 1)
+  names(sheet$columns) <- names(top)
+  has_ids <- grep("^\\{[\"']ImportId", top[[1]], useBytes = TRUE)
   id <- top[tolower(names(top)) == "responseid"]
   texts <- vapply(top[answers], `[`, "", 1)
   has_texts <- length(id) == 1 && !isTRUE(startsWith(id[[1]][1], "R_")) &&
@@ -75,11 +80,29 @@ without_qualtrics_headings <- function(sheet, answers) {
   sheet_rows(sheet, kept)
 }
 
-without_trial_runs <- function(sheet) {
-  cells <- function(name) {
-    column <- sheet$columns[tolower(names(sheet$columns)) == name]
-    if (length(column) > 0) tolower(text_cells(column[[1]])) else character(length(sheet$rows))
+# What a platform notes of each response, in lower case; empty if it has no such column.
+status_cells <- function(sheet, name) {
+  column <- sheet$columns[tolower(names(sheet$columns)) == name]
+  if (length(column) > 0) tolower(code_text(column[[1]])) else character(length(sheet$rows))
+}
+
+# `answered` holds the rows that have answers.
+inform_of_unfinished <- function(is_unfinished, answered) {
+  has_answers <- seq_along(is_unfinished) %in% answered
+  if (any(has_answers) && !all(has_answers)) {
+    n_empty <- sum(!has_answers)
+    inform("unfinished", "Set aside ", counted(n_empty, "respondent"), " with no answers.")
   }
+  if (any(is_unfinished & has_answers)) {
+    inform(
+      "unfinished", "Kept the answers of ", counted(sum(is_unfinished & has_answers), "respondent"),
+      " who did not finish. To leave them out, drop their rows."
+    )
+  }
+}
+
+without_trial_runs <- function(sheet) {
+  cells <- function(name) status_cells(sheet, name)
   # Qualtrics numbers its kinds of response as bits: 1 for a preview, 2 for a test and 8 for spam.
   is_trial <- grepl("preview|test|spam", cells("status")) |
     cells("distributionchannel") %in% c("preview", "test") |

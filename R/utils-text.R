@@ -127,3 +127,12 @@ text_cells <- function(column) {
 is_blank_cell <- function(cells) {
   is.na(cells) | cells %in% c("", "NA")
 }
+
+# Cells as text, with one spelling for 2 and 2.0, and `NA` for a blank.
+code_text <- function(cells) {
+  by_distinct(plain_cells(cells), function(cells) {
+    text <- as_labels(cells)
+    numbers <- as_numbers(sub(",0+$", "", text))
+    replace(ifelse(is.na(numbers), text, as_labels(numbers)), is_blank_cell(text), NA)
+  })
+}
