@@ -117,7 +117,7 @@ without_trial_runs <- function(sheet) {
 }
 
 # Sawtooth names an exercise's columns sys_CBCVersion_Name, Name_Random1 and Name_Fixed1.
-sawtooth_answers <- function(sheet, d) {
+sawtooth_answers <- function(sheet, d, neither) {
   names <- tolower(names(sheet$columns))
   used <- grep(sawtooth_pattern, names)
   part <- function(group) sub(sawtooth_pattern, group, names[used])
@@ -132,7 +132,52 @@ sawtooth_answers <- function(sheet, d) {
   is_known <- is_random | number <= NROW(d$holdouts$first) & length(unique(d$block_sizes)) == 1
   if (!all(is_known)) inform("holdouts", "Set aside ", counted(sum(!is_known), "fixed task"), ".")
   question <- number + max(d$block_sizes) * !is_random
-  shape <- question_columns(sheet, used[is_known], question[is_known], d)
+  sheet <- sawtooth_respondents(sheet, used)
+  follow_ups <- match(paste0(names[used], "_none"), names)
+  shape <- question_columns(
+    with_dual_response(sheet, used, follow_ups, neither), used[is_known], question[is_known], d
+  )
+  if (isTRUE(neither)) used <- c(used, follow_ups)
   shape$used <- c(used, column_at(sheet, c("sys_respnum", version)))
   c(shape, list(id = "sys_respnum", block_column = version))
+}
+
+# Sawtooth's status is 5 for a respondent who finished, and 4 for one who was disqualified. Those
+# who left before the first task have no version.
+sawtooth_respondents <- function(sheet, answers) {
+  status <- status_cells(sheet, "sys_respstatus")
+  is_out <- grepl("^4$|disqualified", status)
+  if (any(is_out)) {
+    inform("disqualified", "Set aside ", counted(sum(is_out), "disqualified respondent"), ".")
+  }
+  is_blank <- lapply(sheet$columns[answers], function(column) is_blank_cell(plain_cells(column)))
+  has_answers <- !Reduce(`&`, is_blank)
+  if (!any(has_answers & !is_out)) abort("responses", sheet$source, " holds no answers.")
+  inform_of_unfinished(grepl("^[1-3]$|incomplete", status[!is_out]), which(has_answers[!is_out]))
+  sheet_rows(sheet, has_answers & !is_out)
+}
+
+# In a dual response, each choice is followed by whether the respondent would buy it (1) or not (2).
+with_dual_response <- function(sheet, answers, follow_ups, neither) {
+  if (all(is.na(follow_ups))) {
+    return(sheet)
+  }
+  names <- names(sheet$columns)[follow_ups]
+  inform(
+    "dual_response", "The follow-up answers in ", quoted(stats::na.omit(names), 2),
+    if (isTRUE(neither)) {
+      " are used: a choice that the respondent would not buy (2) counts as \"neither\"."
+    } else {
+      " are left out. With `neither = TRUE`, \"would not buy\" (2) counts as \"neither\"."
+    }
+  )
+  for (at in which(!is.na(follow_ups) & isTRUE(neither))) {
+    buys <- code_text(sheet$columns[[follow_ups[at]]])
+    refuse_rows(sheet, !buys %in% c(1, 2, NA), function(row) {
+      paste0(quoted(names[at]), " is ", quoted(buys[row]), ", not 1 or 2")
+    })
+    choices <- text_cells(sheet$columns[[answers[at]]])
+    sheet$columns[[answers[at]]] <- ifelse(buys == "2", "neither", choices)
+  }
+  sheet
 }

@@ -4,7 +4,7 @@
 # of the `design` that is given back, which with `checks` includes the check questions.
 read_responses <- function(responses, d, response, neither, model, reading) {
   neither <- offers_third(responses, neither, model)
-  shape <- answer_shape(response_sheet(responses, reading$encoding), d)
+  shape <- answer_shape(response_sheet(responses, reading$encoding), d, neither)
   sheet <- shape$sheet
   row <- shape$row
   check_limit(length(row), "answers")
@@ -92,11 +92,11 @@ is_response_header <- function(cells) {
 # The `sheet` of real responses, and for each answer its `row`, its `question` and its `cells` by
 # kind. `id` names the respondents' column. The answers' `block` is given, or stands in
 # `block_column`. `used` lists the columns that these take up.
-answer_shape <- function(sheet, d) {
+answer_shape <- function(sheet, d, neither) {
   if (is_qualtrics_export(names(sheet$columns))) {
     qualtrics_answers(sheet, d)
   } else if (is_sawtooth_export(names(sheet$columns))) {
-    sawtooth_answers(sheet, d)
+    sawtooth_answers(sheet, d, neither)
   } else if (is.na(column_at(sheet, "question"))) {
     wide_answers(sheet, d)
   } else {

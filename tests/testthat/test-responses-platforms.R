@@ -22,3 +22,22 @@ test_that("Qualtrics' legacy exports are read, and unfinished respondents are co
     expect_identical(kept, expected)
   }
 })
+
+test_that("Sawtooth's disqualified and empty respondents are set aside with a count", {
+  d <- read_design(input("ferry-four.json"))
+  said <- capture_messages(long <- read(d, input("sawtooth-dropouts.csv")))
+  expect_identical(unique(long$id), 1:14)
+  expect_match(said, "2 disqualified respondents", all = FALSE)
+  expect_match(said, "1 respondent with no answers", all = FALSE)
+})
+
+test_that("Sawtooth's dual response is used as an opt-out, or named as left out", {
+  d <- read_design(input("ferry-four.json"))
+  table <- utils::read.csv(input("sawtooth-dual-response.csv"))
+  expect_message(forced <- read(d, table), "\"Ferry_Random1_none\", .* left out")
+  expect_identical(forced, read(d, table[1:7]))
+  long <- choice_data(d, input("sawtooth-dual-response.csv"), neither = TRUE)
+  expect_identical(long$alt[long$choice], c(ifelse(t(table[8:11]) == 2, 3L, t(table[4:7]))))
+  table$Ferry_Random2_none[3] <- 0
+  expect_refusal(read(d, table, neither = TRUE), "responses", "Row 3 .* not 1 or 2")
+})
