@@ -4,7 +4,8 @@
 # of the `design` that is given back, which with `checks` includes the check questions.
 read_responses <- function(responses, d, response, neither, model, reading) {
   neither <- offers_third(responses, neither, model)
-  shape <- answer_shape(response_sheet(responses, reading$encoding), d, neither)
+  sheet <- response_sheet(responses, reading$encoding, reading$alternatives)
+  shape <- answer_shape(sheet, d, neither)
   sheet <- shape$sheet
   row <- shape$row
   check_limit(length(row), "answers")
@@ -50,8 +51,11 @@ read_responses <- function(responses, d, response, neither, model, reading) {
 }
 
 # Several files, such as the form saves for each respondent, are read as one table.
-response_sheet <- function(responses, encoding) {
-  read <- function(x) as_sheet(x, "responses", "responses", is_response_header, encoding)
+response_sheet <- function(responses, encoding, alternatives) {
+  read <- function(x) {
+    sheet <- as_sheet(x, "responses", "responses", is_response_header, encoding)
+    with_labelled_choices(sheet, alternatives)
+  }
   if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
     return(read(responses))
   }
@@ -71,6 +75,21 @@ response_sheet <- function(responses, encoding) {
   rows <- lapply(sheets, `[[`, "rows")
   joined <- new_sheet(columns, unlist(rows), source, "responses", sheets[[1]]$delimiter)
   c(joined, list(files = rep(vapply(sheets, `[[`, "", "source"), lengths(rows))))
+}
+
+# Value labels that name the alternatives outweigh their codes, which may be in another order.
+with_labelled_choices <- function(sheet, alternatives) {
+  patterns <- paste("^choice$", question_pattern, qualtrics_pattern, sawtooth_pattern, sep = "|")
+  for (name in grep(patterns, names(sheet$labels), ignore.case = TRUE, value = TRUE)) {
+    labels <- sheet$labels[[name]]
+    codes <- choice_codes(with_alternatives_numbered(unname(labels), alternatives))
+    # With "Neither" as 1, the codes of "Car" and "Bus" must not pass for 2 and 3.
+    if (all(1:2 %in% codes) || any(names(labels)[codes %in% 4] %in% 1:2)) {
+      words <- labelled_cells(sheet$columns[[name]], labels[names(labels) != "-99"])
+      sheet$columns[[name]] <- words
+    }
+  }
+  sheet
 }
 
 offers_third <- function(responses, neither, model) {

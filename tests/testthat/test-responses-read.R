@@ -108,3 +108,20 @@ test_that("a fault in one of several files is named by its file and its row ther
   files <- c(saved_text(c(header, "1,1,1,1")), saved_text(c(header, "2,1,1,1", "2,1,2,x")))
   expect_refusal(choice_data(d, files), "responses", paste0("Row 3 of \"", basename(files[2])))
 })
+
+test_that("answers from Stata go by their value labels", {
+  skip_if_not_installed("haven")
+  saved <- function(codes, labels) {
+    answers$choice <- haven::labelled(codes[answers$choice], labels)
+    file <- tempfile(fileext = ".dta")
+    haven::write_dta(answers, file)
+    file
+  }
+  estimates <- function(...) coef(fit_pairs(d, ...))
+  expected <- estimates(answers)
+  expect_equal(estimates(saved(c(1, 2), c(Car = 1, Bus = 2))), expected)
+  expect_equal(estimates(saved(c(2, 1), c(`Plan B` = 1, `Plan A` = 2))), expected)
+  late <- saved(c(2, 3), c(Neither = 1, Car = 2, Bus = 3))
+  expect_refusal(estimates(late, neither = TRUE), "responses", "`alternatives`")
+  expect_equal(estimates(late, alternatives = c("Car", "Bus")), expected)
+})
