@@ -36,8 +36,9 @@ cbctools_model <- function(d, priors, third) {
 }
 
 # `utilities` holds `terms` (see `utility_terms()`) for each alternative by name, and the priors of
-# their coefficients: `mean` and `sd`, or `draws`. Their regressors are written in ours by least
-# squares, which carries the priors over whatever the base levels and the constants are.
+# their coefficients: `mean` and `sd`, or `draws`, and perhaps `taste_sd`. Their regressors are
+# written in ours by least squares, which carries the priors over whatever the base levels and the
+# constants are.
 utility_model <- function(d, utilities, designed, third) {
   alternatives <- c(designed, setdiff(names(utilities$terms), designed))
   if (length(alternatives) > 3) refuse_model("it has more than three alternatives")
@@ -94,6 +95,13 @@ with_their_priors <- function(model, map, utilities) {
     inform(
       "model", "The coding differs from the original's, so D-errors here are ", factor,
       " times its own."
+    )
+  }
+  random <- names(which(utilities$taste_sd > 0))
+  if (length(random) > 0) {
+    inform(
+      "model", "The random parameters ", quoted(random), " keep their means as priors. The spread ",
+      "of tastes was set aside, so D-errors here are those of the plain logit."
     )
   }
   if (is.null(utilities$draws)) {

@@ -17,8 +17,23 @@ symbol_parts <- function(text) {
   )
 }
 
-numbers_inside <- function(text) {
-  as_numbers(strsplit(gsub("^c\\(|\\)$", "", text), ",", fixed = TRUE)[[1]])
+# Listed levels, or a range: Ngene's "1:3:1", and R's "1:3" or "seq(1,3,by=1)". `NA` for the rest.
+level_values <- function(text) {
+  if (grepl("^seq\\([^,]+,[^,]+(,[^,]+)?\\)$", text)) {
+    text <- chartr(",", ":", gsub("^seq\\((from=)?|\\)$|to=|by=", "", text))
+  }
+  range <- function(ends) {
+    steps <- (ends[2] - ends[1]) / c(ends[-(1:2)], sign(ends[2] - ends[1]))[1]
+    if (length(ends) == 1) {
+      return(ends)
+    }
+    if (length(ends) > 3 || !isTRUE(steps > 0 && steps < 1000)) {
+      return(NA)
+    }
+    round(ends[1] + (ends[2] - ends[1]) * (0:floor(steps + 1e-9)) / steps, 10)
+  }
+  items <- strsplit(gsub("^c\\(|\\)$", "", text), ",", fixed = TRUE)[[1]]
+  unlist(lapply(strsplit(items, ":", fixed = TRUE), function(ends) range(as_numbers(ends))))
 }
 
 # For each alternative a list of terms. A term has the `name` of its parameter, its `prior` as text,
@@ -38,11 +53,15 @@ utility_terms <- function(utilities) {
     stated[[parameter$name]] <<- stated[[parameter$name]] %||% list(
       name = parameter$name, prior = parameter$inside,
       kind = if (is.na(kind)) "linear" else unname(kind),
-      levels = if (!is.na(kind) && length(factors) == 1) numbers_inside(parts[[2]]$inside)
+      levels = if (!is.na(kind) && length(factors) == 1) level_values(parts[[2]]$inside)
     )
     c(stated[[parameter$name]], list(factors = factors))
   }
-  lapply(utilities, function(text) lapply(split_outside(gsub("\\s", "", tolower(text)), "+"), term))
+  # How often each level may occur, as in "x[1,2](3-5,3-5)", is no part of the model.
+  plain <- function(text) gsub("\\](\\((?:[^()]|(?1))*\\))", "]", text, perl = TRUE)
+  lapply(utilities, function(text) {
+    lapply(split_outside(plain(gsub("\\s", "", tolower(text))), "+"), term)
+  })
 }
 
 # `base()` drops the base from a coded term's levels, and `named()` names its coefficients.
@@ -72,23 +91,57 @@ ngene_utilities <- function(syntax) {
     utility_terms(utilities), \(x) utils::head(x, -1), \(term) paste(term$name, term$levels)
   )
   terms[setdiff(alternatives, names(terms))] <- list(list())
+  is_component <- function(term) startsWith(term$prior, "ec,")
+  components <- unique(vapply(Filter(is_component, do.call(c, unname(terms))), `[[`, "", "name"))
+  if (length(components) > 0) {
+    inform("model", "Set aside the error components ", quoted(components), ".")
+  }
+  terms <- lapply(terms, Filter, f = Negate(is_component))
   priors <- do.call(cbind, lapply(do.call(c, unname(terms)), ngene_priors))
+  if (is.null(priors)) refuse_model("its utilities have no terms")
   priors <- priors[, !duplicated(colnames(priors)), drop = FALSE]
-  list(terms = terms, mean = priors[1, ], sd = priors[2, ])
+  part <- function(name) stats::setNames(priors[name, ], colnames(priors))
+  list(
+    terms = terms, mean = part("mean"), sd = part("sd"), taste_sd = part("taste_sd"),
+    draws = if (any(part("is_uniform") == 1)) prior_draws(priors)
+  )
 }
 
-# A column with the mean and the standard deviation for each coefficient. None stated means zero.
+# A column for each coefficient, with the `mean` and `sd` of its prior, whether that `is_uniform`,
+# and the `taste_sd` between respondents. None stated means zero.
 ngene_priors <- function(term) {
   text <- strsplit(term$prior, "|", fixed = TRUE)[[1]]
   if (length(text) == 0) text <- rep("0", length(term$coefficients))
-  priors <- vapply(text, function(text) {
-    is_normal <- grepl("^\\(n,[^,]+,[^,]+\\)$", text)
-    if (is_normal) numbers_inside(sub("^\\(n,", "", text)) else c(as_numbers(text), 0)
-  }, c(0, 0))
-  if (anyNA(priors) || ncol(priors) != length(term$coefficients)) {
-    refuse_model(paste("the prior", quoted(term$prior), "is neither fixed nor normal"))
+  priors <- vapply(text, ngene_prior, c(mean = 0, sd = 0, is_uniform = 0, taste_sd = 0))
+  if (anyNA(priors) || any(priors[-1, ] < 0) || ncol(priors) != length(term$coefficients)) {
+    refuse_model(paste("the prior", quoted(term$prior), "is not fixed, normal or uniform"))
   }
   `colnames<-`(priors, term$coefficients)
+}
+
+# "0.5" is fixed, and "(n,0.5,0.1)" or "(u,0,1)" uncertain. Without the brackets it is a random
+# parameter, whose two numbers may be uncertain in turn.
+ngene_prior <- function(text) {
+  is_uncertain <- grepl("^\\(.*\\)$", text)
+  parts <- split_outside(if (is_uncertain) substr(text, 2, nchar(text) - 1) else text, ",")
+  if (length(parts) != 3 || !parts[1] %in% c("n", "u")) {
+    return(c(as_numbers(text), 0, 0, 0))
+  }
+  if (!is_uncertain && parts[1] == "n") {
+    return(c(ngene_prior(parts[2])[1:3], ngene_prior(parts[3])[1]))
+  }
+  numbers <- as_numbers(parts[2:3])
+  if (parts[1] == "u") numbers <- c(mean(numbers), diff(numbers) / sqrt(12))
+  if (is_uncertain) c(numbers, parts[1] == "u", 0) else c(numbers[1], 0, 0, numbers[2])
+}
+
+# A Latin hypercube that is always the same, and has the priors' own means.
+prior_draws <- function(priors, n_draws = 4096) {
+  shares <- with_seed(1, replicate(ncol(priors), (sample.int(n_draws) - 0.5) / n_draws))
+  is_uniform <- priors["is_uniform", ] == 1
+  scores <- stats::qnorm(shares)
+  scores[, is_uniform] <- (shares[, is_uniform] - 0.5) * sqrt(12)
+  t(priors["mean", ] + priors["sd", ] * t(scores))
 }
 
 # spdesign takes the first level as the base, and keeps the draws of its priors.

@@ -80,7 +80,7 @@ test_that("Ngene's syntax becomes the model, with its priors", {
     c(fare = -0.2, seat_2 = 0.3, seat_3 = -0.1, view = 0, neither = 1.4, `(position)` = 0.5)
   )
   expect_refusal(
-    with_syntax("U(alt1) = f[(u,0,1)] * fare / U(alt2) = f * fare $"), "design", "fixed nor normal"
+    with_syntax("U(alt1) = f[(t,0,1)] * fare / U(alt2) = f * fare $"), "design", "not fixed, normal"
   )
   expect_refusal(with_syntax("U(alt1) = f * fare / U(alt2) = g * fare $"), "design", "of their own")
 })

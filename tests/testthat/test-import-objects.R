@@ -112,3 +112,21 @@ test_that("cbcTools' and spdesign's priors are kept, and the D-errors agree", {
   expect_identical(lengths(d$attributes), c(x1 = 4L, x2 = 3L))
   expect_equal(d_error(d), theirs$efficiency_criteria[["d-error"]])
 })
+
+test_that("spdesign's dummies are one attribute however their levels are written", {
+  skip_if_not_installed("spdesign")
+  withr::local_seed(1)
+  for (levels in c("[1:3]", "[c(1, 2, 3)](2:14)")) {
+    utility <- list(
+      alt1 = paste0("b_x1_dummy[c(0.2, 0.4)] * x1", levels, " + b_x2[0.1] * x2[1:4]"),
+      alt2 = "b_x1_dummy * x1 + b_x2 * x2"
+    )
+    utils::capture.output(theirs <- suppressWarnings(suppressMessages(spdesign::generate_design(
+      utility, 12, "mnl", "d-error", "random", "pseudo-random", control = list(max_iter = 5)
+    ))))
+    d <- as_pair_design(theirs, model = TRUE)
+    expect_identical(lengths(d$attributes), c(x1 = 3L, x2 = 4L))
+    expect_equal(d_error(d), theirs$efficiency_criteria[["d-error"]])
+    same_pairs(as_pair_design(theirs$design), d)
+  }
+})
