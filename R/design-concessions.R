@@ -28,7 +28,7 @@ with_balance_as_found <- function(d) {
   wanted <- d$restrictions$balanced
   is_met <- vapply(wanted, function(name) {
     d$restrictions$balanced <- name
-    is.null(rs_verify(for_rust(d))$error)
+    is_obeyed(d)
   }, NA)
   d$restrictions[c("balanced", "nearly_balanced")] <- list(wanted[is_met], wanted[!is_met])
   for (name in wanted[!is_met]) {

@@ -100,6 +100,10 @@ for_rust <- function(d, model = design_model(d), ...) {
   c(model_for_rust(model), d[c("block_sizes", "first", "second", "restrictions")], list(...))
 }
 
+is_obeyed <- function(d) {
+  is.null(rs_verify(for_rust(d))$error)
+}
+
 # The design with a model of the user's in place of its own.
 with_model <- function(d, model) {
   if (!is.null(model)) {

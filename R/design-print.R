@@ -86,6 +86,7 @@ describe_method <- function(d) {
     lift = "smaller designs combined by a Hadamard matrix",
     stack = "smaller designs stacked",
     search = paste("search for the best", d$criterion),
+    joined = "designs joined",
     blocked = "existing pairs split into blocks"
   )
   method <- if (d$method %in% 1:27) paste(d$method, "of Nyarko (2019)") else known[d$method]
