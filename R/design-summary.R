@@ -11,7 +11,8 @@
 #'     criterion's value that the restrictions cost;
 #'   * `levels`, a row per level: `attribute`, `level`, how often it is `shown`, the `fewest` and
 #'     `most` times in one block, and the `std_error` of its part-worth (its distance from the
-#'     attribute's mean) for one respondent a block, and for ratings a standard deviation of 1;
+#'     attribute's mean) for one respondent a block, and for ratings a standard deviation of 1. It
+#'     is `NA` where the model omits the attribute's main effect;
 #'   * `coefficients`, the same for the model's coefficients: `term`, `prior` and `std_error`; their
 #'     `meanings` in words; and `inestimable`,
 #'     the names of those that the design cannot estimate;
@@ -88,7 +89,7 @@ level_table <- function(d, by_block, terms, found) {
     )
     applies <- seq_len(nrow(contrast)) > is_nested
     centred <- sweep(contrast, 2, colMeans(contrast[applies, , drop = FALSE])) * applies
-    standard_errors(centred, part)
+    if (ncol(contrast) == 0) rep(NA, nrow(contrast)) else standard_errors(centred, part)
   }, terms$contrasts, term_positions(terms$contrasts), is_nested)
   new_table(
     level_keys(d$attributes),

@@ -18,9 +18,9 @@
 #' @param ... Ignored.
 #'
 #' @return `summary()` holds the tables `coefficients` and `partworths`, and the `meanings` of the
-#'   coefficients in words. `partworths` has a row per level and the columns `attribute`, `level`,
-#'   `partworth`, `std_error`, `lower` and `upper`. `tidy()` and `glance()` give the data frames
-#'   that users of broom expect.
+#'   coefficients in words. `partworths` has a row per level that the model does not omit,
+#'   and the columns `attribute`, `level`, `partworth`, `std_error`, `lower` and `upper`. `tidy()`
+#'   and `glance()` give the data frames that users of broom expect.
 #' @examples
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
@@ -144,10 +144,11 @@ partworth_table <- function(fit, level, contrasts = lapply(fit$contrasts, centre
   values <- partworth_values(contrasts, fit$coefficients)
   errors <- partworth_errors(contrasts, fit$vcov)
   limits <- interval(fit, values, errors, level)
-  new_table(
+  columns <- c(
     level_keys(fit$attributes),
     list(partworth = values, std_error = errors, lower = limits[, 1], upper = limits[, 2])
   )
+  new_table(lapply(columns, `[`, has_partworth(fitted_model(fit))))
 }
 
 centred_slope <- function(contrast) {
@@ -199,7 +200,10 @@ print.pair_fit <- function(x, ...) {
 print.summary.pair_fit <- function(x, ...) {
   writeLines(c(x$heading, ""))
   stats::printCoefmat(x$coefficients, signif.stars = FALSE)
-  writeLines(c(meaning_lines(x$meanings), "", paste0(listed(c("Part-worths", x$baseline)), ":")))
-  print(x$partworths, digits = 3, row.names = FALSE)
+  writeLines(as.character(meaning_lines(x$meanings)))
+  if (nrow(x$partworths) > 0) {
+    writeLines(c("", paste0(listed(c("Part-worths", x$baseline)), ":")))
+    print(x$partworths, digits = 3, row.names = FALSE)
+  }
   invisible(x)
 }

@@ -156,7 +156,8 @@ check_omit <- function(omit, model) {
   if (length(omit) == 0) {
     return(character())
   }
-  known <- unlist(column_names(model))
+  columns <- column_names(model)
+  known <- union(unlist(columns), names(columns))
   if (!is.character(omit) || !all(as_utf8(omit) %in% known)) {
     abort_argument("omit", paste("among", quoted(known, 30)), omit)
   }

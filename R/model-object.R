@@ -47,7 +47,8 @@
 #'   `"none"`, is shown exactly when it does not apply, and its other levels are compared among
 #'   themselves. Terms that then cannot exist are left out, and the design's printout names them.
 #' @param omit The names of coefficients to leave out, such as an interaction that `exclude` makes
-#'   impossible.
+#'   impossible. An attribute's name stands for all of its main effect, so health states times years
+#'   of life are `interactions = list(c("pain", "years")), omit = "pain"`.
 #' @param position Whether the first alternative has a constant of its own.
 #' @param price The numeric attribute in which willingness to pay is measured. By default the only
 #'   numeric attribute, or the one named `price`.

@@ -13,6 +13,16 @@ term_positions <- function(contrasts) {
   in_groups(seq_len(sum(widths)), widths)
 }
 
+# For each level, whether its part-worth is estimated or is the base of those that are.
+has_partworth <- function(model) {
+  kept <- model_terms(model)$contrasts
+  whole <- model_terms(replace(model, "omit", list(character())))$contrasts
+  is_left <- function(kept, whole) {
+    ncol(kept) > 0 & (rowSums(kept != 0) > 0 | rowSums(whole != 0) == 0)
+  }
+  unlist(Map(is_left, kept, whole), use.names = FALSE)
+}
+
 partworth_values <- function(contrasts, coefficients) {
   of_attribute <- function(contrast, positions) contrast %*% coefficients[positions]
   unlist(Map(of_attribute, contrasts, term_positions(contrasts)), use.names = FALSE)

@@ -38,7 +38,7 @@ score <- function(d, model, details = FALSE, bounded = character(), effort = 0) 
   dimnames(found$covariance) <- list(terms$names, terms$names)
   found$inestimable <- terms$names[!found$is_estimable]
   if (!all(found$is_estimable)) {
-    found$problem <- describe_loss(found, terms, model)
+    found$problem <- describe_loss(found, terms, model, d)
   } else if (is.infinite(found$error_of_rest)) {
     found$problem <- "Under some priors, the choices are too certain to show the effects."
   }
@@ -50,16 +50,27 @@ terms_with <- function(is_flagged, terms) {
   unique(rep(names(terms$columns), lengths(terms$columns))[is_flagged])
 }
 
-describe_loss <- function(found, terms, model) {
+describe_loss <- function(found, terms, model, d) {
   by_side <- terms_with(!found$is_estimable & found$is_estimable_without_leans, terms)
   lost <- terms_with(!found$is_estimable_without_leans, terms)
   could_be_slopes <- Filter(function(name) {
     length(model$attributes[[name]]) > 2 && !anyNA(as_numbers(model$attributes[[name]]))
   }, setdiff(lost, names(model$numeric)))
+  own <- Filter(function(name) {
+    at <- match(name, names(d$attributes))
+    !model$status_quo[[name]] %in% c(d$attributes[[at]][c(d$first[, at], d$second[, at])])
+  }, setdiff(intersect(lost, names(model$status_quo)), names(model$numeric)))
   is_far <- function(values) abs(mean(values)) > 100 * diff(range(values))
   far <- names(Filter(is_far, model$numeric))
   paste(c(
     if (length(lost) > 0) paste0("The effect of ", quoted(lost), " cannot be estimated."),
+    if (length(lost) > 0) omit_advice,
+    if (length(own) > 0) {
+      paste0(
+        "A level of ", quoted(own), " occurs only in the status quo, whose constant takes it up. ",
+        "Leave it out of the attributes, and give it to `status_quo` in `I()`."
+      )
+    },
     if (length(could_be_slopes) > 0) {
       paste0("If ", quoted(could_be_slopes), " has one slope, name it in `pair_model(numeric = )`.")
     },

@@ -12,7 +12,10 @@ plain_model <- function(attributes, response = "rating", coding = "effects", num
 }
 
 model_for_rust <- function(model) {
-  omitted <- if (length(model$omit) > 0) match(model$omit, unlist(column_names(model)))
+  omitted <- if (length(model$omit) > 0) {
+    columns <- column_names(model)
+    which(unlist(columns) %in% model$omit | rep(names(columns), lengths(columns)) %in% model$omit)
+  }
   list(
     attributes = model$attributes, model = model, omitted = as.integer(omitted),
     status_quo = if (!is.null(model$status_quo)) status_quo_profile(model)

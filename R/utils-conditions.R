@@ -30,6 +30,8 @@ user_call <- function() {
   call
 }
 
+omit_advice <- "A term that cannot exist is left out with `pair_model(omit = )`."
+
 # Rust returns its errors as data. `names` and `columns` let a message name the attribute or the
 # coefficients to blame.
 unwrap <- function(result, names = NULL, columns = NULL) {
@@ -40,7 +42,8 @@ unwrap <- function(result, names = NULL, columns = NULL) {
   blamed <- c(names[result$attribute], if (length(result$columns) > 0) columns[result$columns])
   abort(
     result$error, result$message,
-    if (length(blamed) > 0) paste0(" The effect of ", quoted(blamed), " is lost.")
+    if (length(blamed) > 0) paste0(" The effect of ", quoted(blamed), " is lost."),
+    if (length(blamed) > 0 && result$error != "priors") paste0(" ", omit_advice)
   )
 }
 

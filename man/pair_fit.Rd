@@ -48,9 +48,9 @@ ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a
 }
 \value{
 \code{summary()} holds the tables \code{coefficients} and \code{partworths}, and the \code{meanings} of the
-coefficients in words. \code{partworths} has a row per level and the columns \code{attribute}, \code{level},
-\code{partworth}, \code{std_error}, \code{lower} and \code{upper}. \code{tidy()} and \code{glance()} give the data frames
-that users of broom expect.
+coefficients in words. \code{partworths} has a row per level that the model does not omit,
+and the columns \code{attribute}, \code{level}, \code{partworth}, \code{std_error}, \code{lower} and \code{upper}. \code{tidy()}
+and \code{glance()} give the data frames that users of broom expect.
 }
 \description{
 A fit from \code{\link[=fit_pairs]{fit_pairs()}} has \code{coef()}, \code{logLik()} and \code{nobs()}, the methods below, and

@@ -48,7 +48,8 @@ its worth is then part of the status quo's constant.}
 themselves. Terms that then cannot exist are left out, and the design's printout names them.}
 
 \item{omit}{The names of coefficients to leave out, such as an interaction that \code{exclude} makes
-impossible.}
+impossible. An attribute's name stands for all of its main effect, so health states times years
+of life are \verb{interactions = list(c("pain", "years")), omit = "pain"}.}
 
 \item{position}{Whether the first alternative has a constant of its own.}
 

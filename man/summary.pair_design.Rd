@@ -23,7 +23,8 @@ A list that prints as a report, with
 criterion's value that the restrictions cost;
 \item \code{levels}, a row per level: \code{attribute}, \code{level}, how often it is \code{shown}, the \code{fewest} and
 \code{most} times in one block, and the \code{std_error} of its part-worth (its distance from the
-attribute's mean) for one respondent a block, and for ratings a standard deviation of 1;
+attribute's mean) for one respondent a block, and for ratings a standard deviation of 1. It
+is \code{NA} where the model omits the attribute's main effect;
 \item \code{coefficients}, the same for the model's coefficients: \code{term}, \code{prior} and \code{std_error}; their
 \code{meanings} in words; and \code{inestimable},
 the names of those that the design cannot estimate;

@@ -50,3 +50,11 @@ coffee_model <- function(third = NULL, coding = "dummy", ...) {
 }
 
 one_line <- function(x) gsub(" +", " ", paste(utils::capture.output(x), collapse = " "))
+
+# The strings that a plot draws, read from an uncompressed PDF file.
+plotted_text <- function(code) {
+  file <- withr::local_tempfile(fileext = ".pdf")
+  withr::with_pdf(file, code, compress = FALSE, useKerning = FALSE)
+  drawn <- grep(") Tj$", readLines(file, warn = FALSE), value = TRUE, useBytes = TRUE)
+  gsub("\\\\", "", sub("^[^(]*\\((.*)\\) Tj$", "\\1", drawn, useBytes = TRUE), useBytes = TRUE)
+}
