@@ -75,7 +75,7 @@ sheet_format <- function(sheet) {
   found <- if (is.null(sheet$given$first)) names(Filter(fits, formats)) else "wide"
   # Cells that can be nothing else outweigh names such as Time1 and Time2, or A1 and A2.
   has_plain_names <- identical(sheet$header, default_names(length(sheet$header))) ||
-    all(wide_ways(sheet$header) %in% c("word_first", "word_last"))
+    all(is_weak_way(wide_ways(sheet$header)))
   decisive <- c(
     "idefix", "level_pairs", if (isTRUE(sheet$is_matrix) || has_plain_names) "differences"
   )

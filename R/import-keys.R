@@ -27,7 +27,7 @@ study_aliases <- list(
 # What tools add for each alternative that is no attribute: their own keys, and further answers.
 extra_names <- paste0(
   "^(profileid|obsid|no_choice|neither|status_quo|prob|rating|(forced|second|dual)[._ ]?choice|",
-  "(choice|chosen|selected|pref)[._ ]?([0-9]*|repeated|forced|second|none))$"
+  "(choice|chosen|selected|pref|best|worst)[._ ]?([0-9]*|repeated|forced|second|none))$"
 )
 
 column_roles <- function() {

@@ -68,6 +68,9 @@ without_extras <- function(reading, sheet) {
   if (!reading$is_wide) {
     if (!is.null(reading$choice)) {
       reading <- without_variables(reading, !vapply(reading$cells, differs, NA))
+      marks <- chosen_marks(sheet, reading$choice)[reading$rows]
+      is_answer <- vapply(reading$cells, repeats_the_answer, NA, marks)
+      reading <- without_variables(reading, is_answer, "the answer in another form")
     }
     counts_rows <- function(column) {
       length(column) > 8 && all(diff(as_numbers(code_text(utils::head(column, 100)))) %in% 1)
@@ -80,6 +83,13 @@ without_extras <- function(reading, sheet) {
   is_extra <- grepl(extra_names, names) & !(reading$is_wide & names %in% c("rating", "prob"))
   is_answered <- !is.null(reading$choice) || isTRUE(sheet$has_extras)
   without_variables(reading, is_extra & is_answered, "a tool's key or another answer")
+}
+
+# A rank, say, has one value for all that were chosen and for no other. In a few questions an
+# attribute may do so by chance.
+repeats_the_answer <- function(cells, marks) {
+  chosen <- unique(cells[marks %in% TRUE])
+  sum(marks, na.rm = TRUE) >= 20 && length(chosen) == 1 && !chosen %in% cells[marks %in% FALSE]
 }
 
 # A question that a respondent never reached has neither profiles nor an answer.

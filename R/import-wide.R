@@ -70,6 +70,10 @@ found_sides <- function(sheet, names, personal, choice) {
 }
 
 side_layout <- function(sides, way, sheet) {
+  # "none_asc" marks an opt-out, but "none_reason" is a question about it.
+  is_shared <- sides$variable %in% sides$variable[duplicated(sides$variable)]
+  is_fixed <- vapply(sheet$columns[sides$at], is_constant, NA)
+  sides <- sides[is_shared | is_fixed | !is_third_word(sides$side), ]
   alternatives <- in_side_order(unique(sides$side))
   variables <- unique(sides$variable[order(match(sides$side, alternatives))])
   sources <- matrix(NA_character_, length(variables), length(alternatives))
@@ -118,7 +122,7 @@ likeliest_layouts <- function(layouts, sheet, choice) {
   }
   shares <- lapply(layouts, shared_levels, sheet)
   is_possible <- vapply(layouts, function(layout) length(varying_sides(layout, sheet)) <= 2, NA)
-  is_strong <- vapply(layouts, function(layout) side_ways[[layout$way]]$rank != "weak", NA)
+  is_strong <- !is_weak_way(names(layouts))
   tests <- list(
     vapply(layouts, is_answered, NA), vapply(shares, \(share) all(share == 1), NA),
     vapply(shares, \(share) any(share > 0), NA), is_possible & any(is_strong & is_possible)
@@ -183,6 +187,7 @@ warn_of_odd_sides <- function(sheet, reading) {
   }
   found <- split_names(reading$others, side_ways[[reading$way]])
   lone <- reading$others[found$at[!is.na(match_side(found$side, reading$alternatives))]]
+  lone <- lone[!grepl(extra_names, tolower(lone))]
   lone <- setdiff(lone[!vapply(sheet$columns[lone], is_constant, NA)], reading$personal)
   if (length(lone) > 0 && is.null(sheet$given$attributes)) {
     warn(

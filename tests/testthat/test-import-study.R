@@ -115,6 +115,7 @@ test_that("a third alternative that changes, or a fourth, is refused", {
 
 test_that("every column is used or named, and the message can be given back", {
   table <- cbind(long, row = 1:40, asc = 1, age = long$id + 20, forced_choice = rev(long$choice))
+  table$rank <- 2 - table$choice
   said <- capture_messages(study <- read_study(table))
   for (name in names(table)) expect_match(said, paste0("\"", name, "\""), all = FALSE)
   expect_named(study$design$attributes, c("fee", "shade"))
@@ -125,6 +126,19 @@ test_that("every column is used or named, and the message can be given back", {
   expect_warning(read_study(children), "\"child1\", \"child2\" are taken as attributes")
   battery <- stats::setNames(as.list(two[rep("id", 5)]), paste0("att", 1:5))
   expect_equal(coef(study_fit(cbind(two, battery))), coef(study_fit(two)))
+})
+
+test_that("columns that only look like an alternative's leave the reading alone", {
+  expected <- coef(study_fit(two))
+  names(two)[3:6] <- paste0(rep(c("fee_", "shade_"), each = 2), 1:2)
+  sets <- list(
+    c("start_time", "end_time", "first_click", "second_click"), c("fee_gap", "shade_gap"),
+    "none_reason", "choice2"
+  )
+  for (names in sets) {
+    table <- cbind(two, stats::setNames(rep(list(1:40), length(names)), names))
+    expect_equal(coef(study_fit(table)), expected)
+  }
 })
 
 test_that("the first question is shown as it was understood", {
