@@ -72,17 +72,36 @@ with_answers <- function(reading, sheet) {
   }
   marks <- matrix(marks[rows], nrow(rows))
   reading$chosen <- marked_column(sheet, marks, rows)
-  is_unmarked <- rowSums(marks) %in% 0
+  with_unmarked(reading, sheet, rowSums(marks) %in% 0)
+}
+
+# A question with no row chosen was skipped, unless it went to an opt-out that has no rows.
+with_unmarked <- function(reading, sheet, is_unmarked) {
   if (!any(c("question", "pair", "alternative") %in% names(reading$keys))) {
-    refuse_rows(sheet, is_unmarked, rows = rows[, 1], function(at) {
+    refuse_rows(sheet, is_unmarked, rows = reading$rows[, 1], function(at) {
       "neither it nor the next row is chosen. Name the column of the `question` in `columns =`"
     })
   }
-  if (ncol(rows) == 2 && length(sheet$given$codes) == 3) {
+  codes <- sheet$given$codes
+  if (ncol(reading$rows) == 3 || length(codes) == 2 || (is.null(codes) && !any(is_unmarked))) {
+    return(reading)
+  }
+  if (length(codes) == 3) {
     reading$chosen[is_unmarked] <- 3L
-    reading$codes <- sheet$given$codes
-  } else if (ncol(rows) == 2 && any(is_unmarked) && !"0" %in% reading$codes) {
-    reading$codes_if_neither <- c(reading$codes, neither = "0")
+    reading$codes <- codes
+    return(reading)
+  }
+  free <- setdiff(1:3, side_numbers(reading$codes))[1]
+  reading$if_neither <- c(reading$codes, neither = as.character(free))
+  # Skips are few, and leave no gap in the numbers of the alternatives.
+  has_gap <- free < max(side_numbers(reading$codes), 0, na.rm = TRUE)
+  if (has_gap || sum(is_unmarked) >= max(10, 0.15 * length(is_unmarked))) {
+    offers <- list(list(codes = reading$codes), list(codes = reading$if_neither))
+    abort(
+      sheet$kind, sheet$source, " has ", counted(sum(is_unmarked), "question"), " with no row ",
+      "chosen. They were skipped, or went to an opt-out that has no rows. ",
+      offered_readings(sheet, offers)
+    )
   }
   reading
 }

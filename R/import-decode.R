@@ -68,7 +68,8 @@ reading_columns <- function(reading, sheet) {
     } else {
       list(attributes = stats::setNames(sources[, 1], reading$attributes))
     },
-    list(codes = if (!identical(codes, c("1", "2"))) codes, blank = sheet$given$blank)
+    list(codes = if (identical(codes, c("1", "2"))) sheet$given$codes else codes),
+    list(blank = sheet$given$blank)
   )
 }
 
@@ -121,10 +122,10 @@ report_study <- function(reading) {
   if (skipped > 0) {
     inform(
       "skipped", "Left out ", counted(skipped, "skipped question"), ".",
-      if (!is.null(reading$codes_if_neither)) {
+      if (!is.null(reading$if_neither)) {
         paste0(
           " If those with no alternative chosen mean \"neither\", add `",
-          entry_code(reading$codes_if_neither, "codes"), "` to `columns`."
+          entry_code(reading$if_neither, "codes"), "` to `columns`."
         )
       }
     )

@@ -59,12 +59,25 @@ test_that("skipped questions, long ids and whole numbers with points are read", 
   expect_estimates(study_fit(file), fee = -0.5115, shade_1 = 0.7527)
   expect_message(study <- read_study(file), "Left out 1 skipped question")
   expect_identical(nrow(study$responses), 19L)
-  as_opt_out <- read_study(file, list(codes = c(1, 2, neither = 0)))
+  as_opt_out <- read_study(file, list(codes = c(1, 2, neither = 3)))
   expect_identical(sum(as_opt_out$responses$choice == 3), 1L)
   expect_estimates(study_fit(input("long-question-ids.csv")), fee = -0.2576, shade_1 = 0.1097)
   expect_identical(nobs(study_fit(input("decimal-points.csv"))), 48L)
   long[1:2, c("fee", "shade", "choice")] <- NA
   expect_equal(coef(study_fit(long)), coef(study_fit(long[-(1:2), ])))
+})
+
+test_that("an opt-out that has no rows is not taken for skipped questions", {
+  rows <- lapply(2:3, function(alt) {
+    profile <- stats::setNames(wide[2 * alt - 1:0], c("fee", "shade"))
+    cbind(wide[1:2], alt, profile, choice = wide$choice == alt)
+  })
+  table <- do.call(rbind, rows)
+  for (numbered in list(table, transform(table, alt = alt - 1))) {
+    offers <- offered_columns(read_study(numbered))
+    expect_identical(nobs(study_fit(numbered, offers[[1]])), sum(wide$choice > 1))
+    expect_equal(coef(study_fit(numbered, offers[[2]])), coef(study_fit(wide)))
+  }
 })
 
 test_that("blank cells are named, with the way to make them a level", {
