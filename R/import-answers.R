@@ -34,18 +34,17 @@ choice_families <- function(names, member = NA) {
 }
 
 as_marks <- function(cells) {
-  by_distinct(code_text(cells), function(text) {
-    rep(c(FALSE, TRUE), each = 3)[match(tolower(text), c("0", "false", "no", "1", "true", "yes"))]
-  })
+  marks <- c(`0` = FALSE, false = FALSE, no = FALSE, `1` = TRUE, true = TRUE, yes = TRUE)
+  unname(marks[tolower(code_text(cells))])
 }
 
 # Whether each row is marked as chosen, by its label or its code; `NULL` if a cell is no such mark.
 chosen_marks <- function(sheet, name) {
-  codes <- sheet$columns[[name]]
-  for (cells in list(labelled_cells(codes, sheet$labels[[name]]), codes)) {
-    marks <- as_marks(cells)
-    if (all(!is.na(marks) | is_blank_cell(plain_cells(codes)))) {
-      return(marks)
+  cells <- plain_cells(sheet$columns[[name]])
+  codes <- unique(cells)
+  for (words in list(labelled_cells(codes, sheet$labels[[name]]), codes)) {
+    if (all(!is.na(as_marks(words)) | is_blank_cell(codes))) {
+      return(as_marks(words)[match(cells, codes)])
     }
   }
 }

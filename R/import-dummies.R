@@ -14,7 +14,15 @@ is_void <- function(cell) {
 # `cells` has a matrix of text for each variable, with a row for each question and a column for each
 # place.
 designed_numbers <- function(cells) {
-  lapply(cells, function(text) if (is.null(levels(text))) dummy_numbers(text[, 1:2]) else NA)
+  lapply(cells, function(text) dummy_numbers(text[, 1:2]))
+}
+
+# The same for the variables that hold only `codes`. The first rows rule most others out.
+possible_dummies <- function(cells, codes) {
+  may_be <- function(text) {
+    is.null(levels(text)) && all(dummy_numbers(utils::head(text[, 1:2])) %in% codes)
+  }
+  Filter(function(values) all(values %in% codes), designed_numbers(Filter(may_be, cells)))
 }
 
 # For each profile, whether at most one of the columns is 1 and the rest 0, or all are -1.
@@ -50,9 +58,8 @@ name_ends <- function(names, stem) {
 # `known` holds the levels that the user gave.
 dummy_attributes <- function(cells, known) {
   names <- attributes <- names(cells)
-  numbers <- designed_numbers(cells)
-  is_open <- vapply(numbers, function(values) all(values %in% -1:1), NA) &
-    !loosely(names) %in% loosely(names(known))
+  numbers <- possible_dummies(cells, -1:1)
+  is_open <- names %in% names(numbers) & !loosely(names) %in% loosely(names(known))
   for (stem in setdiff(names(known), names)) {
     is_level <- is_open & startsWith(names, stem)
     is_level[is_level] <- name_ends(names[is_level], stem) %in% known[[stem]]
@@ -60,7 +67,7 @@ dummy_attributes <- function(cells, known) {
     is_open[is_level] <- FALSE
   }
   if (length(known) == length(names)) is_open[] <- FALSE
-  for (group in dummy_groups(numbers[is_open], function(names) nzchar(name_stem(names)))) {
+  for (group in dummy_groups(numbers[names[is_open]], function(names) nzchar(name_stem(names)))) {
     # Effects coding has no level that is 0 in all of its columns.
     is_whole <- !-1 %in% numbers[[group[1]]] || all(Reduce(`+`, lapply(numbers[group], abs)) > 0)
     stem <- name_stem(group)
@@ -85,8 +92,7 @@ dummy_groups <- function(numbers, go_together) {
 # Dummies that are named by their levels alone cannot be told from attributes that exclude each
 # other.
 inform_of_possible_dummies <- function(cells) {
-  numbers <- Filter(function(values) all(values %in% 0:1), designed_numbers(cells))
-  for (group in dummy_groups(numbers, function(names) TRUE)) {
+  for (group in dummy_groups(possible_dummies(cells, 0:1), function(names) TRUE)) {
     inform(
       "dummies", quoted(group), " are never 1 together, but are taken as separate attributes. If ",
       "they are the levels of one, give their columns one name in `columns =`, as in `c(",
@@ -104,7 +110,7 @@ is_dummy_set <- function(cells, name, known) {
 # One matrix of labels from an attribute's dummies. The level without a column comes first, unless
 # it is the -1 of effects coding.
 merged_dummies <- function(cells, name, known, sheet, rows) {
-  numbers <- designed_numbers(lapply(cells, `attr<-`, "levels", NULL))
+  numbers <- designed_numbers(cells)
   refuse_rows(sheet, !is_one_level(numbers), rows = rows[, 1:2], function(at) {
     paste0(
       quoted(names(cells)), " are no dummies of ", quoted(name), ", which hold 0 or 1 and are ",
