@@ -61,11 +61,12 @@ ngene_lines <- function() {
 }
 
 # Reads one damaged copy of the file. Whatever is accepted must be a design that can be used.
-read_damaged <- function(bytes, file) {
+read_damaged <- function(bytes, file, read = read_design) {
   writeBin(damaged(bytes), file)
-  d <- value_or_refusal(read_design(file))
+  d <- value_or_refusal(read(file))
   if (!is.null(d)) {
-    stopifnot(!anyNA(as.data.frame(d)), design_efficiency(d)$efficiency <= 1 + 1e-9)
+    rated <- design_efficiency(d, model = pair_model("rating"))
+    stopifnot(!anyNA(as.data.frame(d)), rated$efficiency <= 1 + 1e-9)
   }
   !is.null(d)
 }
