@@ -1,15 +1,17 @@
 #' Take in a design from elsewhere
 #'
 #' Makes a `pair_design` of a design that you already have, so that it can be scored, drawn, blocked
-#' and fielded. A file, a data frame and a matrix are all read alike. A message says what the input
-#' was taken for and what was set aside. If no format fits, or two do, it is refused; `columns` then
-#' says which column is which.
+#' and fielded. A file, a data frame and a matrix are all read alike. Messages say what each column
+#' was taken for and what was left out, and show the first question, which you should check against
+#' the survey. If no reading fits, the input is refused. If two do, the refusal gives the `columns`
+#' that choose each.
 #'
 #' * A row per alternative (ours, support.CEs, Stata's dcreate) is known by `alternative` or `alt`,
 #'   with `question`, `pair`, `task` or `choice_set`, and perhaps `block`.
-#' * A row per pair (ours, Ngene, spdesign) is known by columns such as `alt1.price` or
-#'   `alt1_price`, `car.time` and `bus.time`, or `price_1` and `price_2` (or A and B).
-#' * Sawtooth is known by `Task` and `Concept`. Its version 0 gives holdout questions.
+#' * A row per pair (ours, Ngene, spdesign, SurveyEngine) is known by columns such as `alt1.price`,
+#'   `a1_price`, `price_1`, `price_A`, `left_price`, `car.time` or `time.car`.
+#' * Sawtooth is known by `Task` and `Concept`. Its version 0 gives holdout questions. Level 0 on
+#'   both sides means "not shown": it becomes an overlap, and questionnaires leave that row out.
 #' * cbcTools is known by `profileID`, `qID` and `altID`, and idefix by rows named like `set1.alt1`.
 #' * The table of [level_pairs()] is known by cells such as `"(1,2)"`.
 #' * Differences in effects coding are only numbers from -2 to 2, some of them negative.
@@ -19,12 +21,40 @@
 #' shown at the first level. For more levels give `attributes`.
 #'
 #' Without `attributes`, the levels of a factor keep their order, numbers are sorted, and other
-#' labels stand in the order in which they first appear.
+#' labels stand in the order in which they first appear, which `source$guessed_order` records. The
+#' value labels of Stata and SPSS are the levels, in the order of their codes.
+#'
+#' Columns of 0 and 1 (or in effects coding) that start alike and are never 1 together, such as
+#' `seat_bench` and `seat_sofa`, are the dummies of one attribute. The level that has no column is
+#' the missing number of a run such as `seat2` and `seat3`, or else `"other"`, unless `attributes`
+#' names it.
+#'
+#' Alternatives may have any numbers or letters. Of three, the one that never changes is the third,
+#' wherever it stands. It is an opt-out if its cells are blank or 0, and otherwise a status quo,
+#' which may have levels of its own. dcreate writes both kinds as level 1 of every attribute, so
+#' `model = TRUE` then asks for `codes`.
 #'
 #' Blocks are numbered from 1, and the design keeps any other names that they had, so that answers
 #' may use those. Where a table lists each respondent's questions, as cbcTools does, respondents who
 #' saw the same pairs share a block, and the design records the order and sides that each saw.
 #' Answers are then matched by `id`.
+#'
+#' @section Stating the reading:
+#' `columns` is a list with any of these entries. The message that names the attributes gives the
+#' whole reading in this form, so you can copy it and change a part.
+#'
+#' | Entry | What it gives |
+#' |---|---|
+#' | `id`, `block`, `pair`, `question`, `alternative` | the name of that column |
+#' | `attributes` | the only columns to take as attributes, in a table with a row per alternative |
+#' | `first`, `second` | each side's columns, in a table with a row per pair |
+#' | `codes` | the table's codes for the first, the second and any third alternative |
+#' | `blank` | the label of the level that blank cells stand for |
+#'
+#' Names in `attributes` or `first` name the attributes, as in `first = c(price = "left_price")`.
+#' Columns that share a name are dummies, as in `c("fare", seat = "bench", seat = "sofa")`, and any
+#' others are taken as they are. The third of the `codes` may be named `neither` or `status_quo`, as
+#' in `codes = c(2, 3, neither = 1)`.
 #'
 #' @param x The design; see Details.
 #' @param block_sizes The number of pairs in each block, taken in order, if `x` has no blocks. One
@@ -36,10 +66,10 @@
 #'   or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
 #'   and constants, and any priors that the input holds. [d_error()] then agrees with theirs, except
 #'   that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
-#'   that cannot be kept whole is refused.
-#' @param columns A list of your names for `block`, `pair`, `question` and `alternative`. It may
-#'   also hold `attributes`, the only columns to take as attributes; or for a table with a row per
-#'   pair, `first` and `second`, as in `first = c(price = "left_price"), second = "right_price"`.
+#'   that cannot be kept is refused. Ngene's uniform priors become `draws`, and its random
+#'   parameters give their means.
+#' @param columns A list that says which column is which; see "Stating the reading" in
+#'   [as_pair_design()].
 #' @param encoding The code page of a text file, such as `"CP1251"`. By default UTF-8, UTF-16 and
 #'   Windows-1252 are told apart, and others are refused where they can be told from those.
 #'

@@ -2,28 +2,40 @@
 #'
 #' Splits the table of a finished study into its design and its answers, ready for [fit_pairs()],
 #' [choice_data()] and [d_error()]. It takes the tables of cjoint, cregg, projoint, cbcTools and
-#' logitr, which have a row per alternative, and Apollo's, which has a row per question.
+#' logitr, which have a row per alternative, and those of Apollo, mlogit and SurveyEngine, which
+#' have a row per question. Profiles are read as in [as_pair_design()]. Messages say what became of
+#' each column, and show the first question with its answer. Check those against the survey.
 #'
 #' | Column | Names that are known |
 #' |---|---|
-#' | `id` | `id`, `respondent`, `respID`, `CaseID`, `ResponseId` |
-#' | `question` | as in [as_pair_design()], and `contest_no`, `obsID`, `obsnum`, `chid` |
+#' | `id` | `id`, `respondent`, `respID`, `resp_id`, `RID`, `CaseID`, `ResponseId` and the like |
+#' | `question` | as in [as_pair_design()], and `contest_no`, `choice_task`, `obsID`, `chid` |
 #' | `alternative` | as in [as_pair_design()], and `profile` |
-#' | `choice` | `choice`, `selected`, `chosen`, `RES` |
+#' | `choice` | `choice`, `selected`, `chosen`, `RES`, `pref1` |
 #'
-#' With a row per alternative, `choice` is 1 or `TRUE` for the one chosen; without `alternative`, a
-#' question's rows are its alternatives in turn, and without `question` too, each two rows are a
-#' question. With a row per question, `choice` is the number of the alternative.
+#' With a row per alternative, `choice` is 1, `TRUE` or "yes" for the one chosen, or else gives its
+#' code in all the rows of the question. Without `alternative`, a question's rows are its
+#' alternatives in turn, and without `question` too, each two rows are a question. The attributes
+#' are the columns that differ between the two profiles of some question.
 #'
-#' The attributes are the columns that differ between the two profiles of some question, and a
-#' message lists them. Other columns stay with the answers. Respondents who saw the same pairs share
-#' a block, and their answers are put in that block's order and sides.
+#' With a row per question, `choice` is the number, letter or name that the alternative has in the
+#' header. So with the columns `alt2_fee` and `alt3_fee`, the answer 2 is the first profile, and 1
+#' is an opt-out. There may instead be a column of 0 and 1 for each side, such as `selected1` and
+#' `selected2`. Answers that could be counted in two ways, such as 0 and 1 for the sides 1 and 2,
+#' need `codes`.
 #'
-#' @param x A data frame, a file name, or a cbcTools or projoint object.
-#' @param columns As in [as_pair_design()], with `id` and `choice` too.
+#' Skipped questions, which are blank or have no row chosen, are left out with a count. If many have
+#' no row chosen, `codes` must say whether they went to an opt-out. Other columns stay with the
+#' answers. Respondents who saw the same pairs share a block, and their answers are put in that
+#' block's order and sides, with 3 for any third alternative.
+#'
+#' @param x A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
+#'   the haven package Stata's `.dta` and SPSS's `.sav`.
+#' @param columns A list that says which column is which; see below. It may also name `choice`.
 #' @param model The design's [pair_model()]. By default the logit, with the table's third
 #'   alternative.
 #' @inheritParams as_pair_design
+#' @inheritSection as_pair_design Stating the reading
 #'
 #' @return A list of the `design` and the `responses`, which have the columns `id`, `block`,
 #'   `question` and `choice`, and then the others.
