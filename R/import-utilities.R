@@ -68,7 +68,7 @@ utility_terms <- function(utilities) {
 with_coefficients <- function(terms, base, named) {
   lapply(terms, lapply, function(term) {
     is_coded <- term$kind != "linear"
-    if (is_coded && (length(term$levels) < 2 || anyNA(term$levels))) {
+    if (is_coded && (length(term$levels) < 2 || anyNA(term$levels) || length(term$factors) == 0)) {
       refuse_model(paste("the levels of", quoted(term$name), "are not listed"))
     }
     term$levels <- base(term$levels)

@@ -17,6 +17,7 @@ test_that("level counts and ranges change nothing in Ngene's model", {
   for (text in ranges) expect_equal(level_values(text), 1:3)
   expect_equal(level_values("0:1:0.3"), c(0, 0.3, 0.6, 0.9))
   expect_refusal(ngene_model("f * fare + s.dummy * seat[1:3:0]"), "design", "not listed")
+  expect_refusal(ngene_model("f * fare + s.dummy * seat[1,2,3] + s"), "design", "not listed")
 })
 
 test_that("Ngene's uniform priors become draws", {
