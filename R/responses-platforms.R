@@ -134,6 +134,9 @@ sawtooth_answers <- function(sheet, d, neither) {
   question <- number + max(d$block_sizes) * !is_random
   sheet <- sawtooth_respondents(sheet, used)
   follow_ups <- match(paste0(names[used], "_none"), names)
+  if (isTRUE(neither) && !all(is.na(follow_ups))) {
+    lapply(paste0(names[used][is_random], "_none"), required_column, sheet = sheet)
+  }
   shape <- question_columns(
     with_dual_response(sheet, used, follow_ups, neither), used[is_known], question[is_known], d
   )

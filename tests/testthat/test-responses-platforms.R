@@ -38,6 +38,7 @@ test_that("Sawtooth's dual response is used as an opt-out, or named as left out"
   expect_identical(forced, read(d, table[1:7]))
   long <- choice_data(d, input("sawtooth-dual-response.csv"), neither = TRUE)
   expect_identical(long$alt[long$choice], c(ifelse(t(table[8:11]) == 2, 3L, t(table[4:7]))))
+  expect_refusal(read(d, table[-11], neither = TRUE), "responses", "no `ferry_random4_none`")
   table$Ferry_Random2_none[3] <- 0
   expect_refusal(read(d, table, neither = TRUE), "responses", "Row 3 .* not 1 or 2")
 })
