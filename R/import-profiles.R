@@ -129,8 +129,11 @@ matched_columns <- function(sheet, attributes) {
 warn_of_strays <- function(column, name) {
   distinct <- unique(column)
   shown <- c(tapply(tabulate(match(column, distinct)), text_cells(distinct), sum))
-  numbers <- as_numbers(names(shown))
-  is_twin <- numbers %in% numbers[duplicated(numbers, incomparables = NA)]
+  # One side of a table may have "4 km" where the other has 4.
+  numbers <- as_numbers(gsub("^\\p{Sc} ?| ?[\\p{L}\\p{Sc}%]+$", "", names(shown), perl = TRUE))
+  is_twin <- numbers %in% intersect(
+    numbers[duplicated(numbers, incomparables = NA)], as_numbers(names(shown))
+  )
   if (any(is_twin)) {
     warn(
       "stray_level", quoted(names(shown)[is_twin]), " in ", quoted(name), " are taken as ",

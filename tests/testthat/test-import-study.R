@@ -154,6 +154,10 @@ test_that("columns that only look like an alternative's leave the reading alone"
   }
 })
 
+test_that("a unit on one side only does not double the levels in silence", {
+  expect_warning(read_study(transform(two, fee1 = paste(fee1, "EUR"))), "different levels")
+})
+
 test_that("the first question is shown as it was understood", {
   shown <- "row 1, is\n  first: fee = 2, shade = 0\n  second: fee = 4, shade = 1\n.* 1: second"
   expect_message(read_study(wide), shown, class = "pairblock_message_question")
