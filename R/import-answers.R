@@ -55,7 +55,8 @@ with_answers <- function(reading, sheet) {
   rows <- reading$rows
   if (length(choice) > 1) {
     marks <- do.call(cbind, lapply(choice, function(name) chosen_marks(sheet, name)[rows[, 1]]))
-    return(with_coded_answers(reading, sheet, names(choice)[marked_column(sheet, marks, rows)]))
+    reading <- with_coded_answers(reading, sheet, names(choice)[marked_column(sheet, marks, rows)])
+    return(with_unmarked(reading, sheet, marks))
   }
   cells <- matrix(code_text(sheet$columns[[choice]])[rows], nrow(rows))
   marks <- chosen_marks(sheet, choice)
@@ -71,18 +72,19 @@ with_answers <- function(reading, sheet) {
   }
   marks <- matrix(marks[rows], nrow(rows))
   reading$chosen <- marked_column(sheet, marks, rows)
-  with_unmarked(reading, sheet, rowSums(marks) %in% 0)
+  with_unmarked(reading, sheet, marks)
 }
 
-# A question with no row chosen was skipped, unless it went to an opt-out that has no rows.
-with_unmarked <- function(reading, sheet, is_unmarked) {
-  if (!any(c("question", "pair", "alternative") %in% names(reading$keys))) {
+# A question with nothing marked was skipped, unless it went to a third alternative without marks.
+with_unmarked <- function(reading, sheet, marks) {
+  is_unmarked <- is.na(reading$chosen) & rowSums(!is.na(marks)) > 0
+  if (!reading$is_wide && !any(c("question", "pair", "alternative") %in% names(reading$keys))) {
     refuse_rows(sheet, is_unmarked, rows = reading$rows[, 1], function(at) {
       "neither it nor the next row is chosen. Name the column of the `question` in `columns =`"
     })
   }
   codes <- sheet$given$codes
-  if (ncol(reading$rows) == 3 || length(codes) == 2 || (is.null(codes) && !any(is_unmarked))) {
+  if (ncol(marks) == 3 || length(codes) == 2 || (is.null(codes) && !any(is_unmarked))) {
     return(reading)
   }
   if (length(codes) == 3) {
@@ -90,16 +92,16 @@ with_unmarked <- function(reading, sheet, is_unmarked) {
     reading$codes <- codes
     return(reading)
   }
-  free <- setdiff(1:3, side_numbers(reading$codes))[1]
-  reading$if_neither <- c(reading$codes, neither = as.character(free))
-  # Skips are few, and leave no gap in the numbers of the alternatives.
-  has_gap <- free < max(side_numbers(reading$codes), 0, na.rm = TRUE)
+  codes <- reading$codes %||% names(reading$choice)
+  free <- setdiff(1:3, side_numbers(codes))[1]
+  reading$if_third <- c(codes, stats::setNames(as.character(free), reading$third %||% "neither"))
+  # Skips are few, and leave no alternative out of the count.
+  has_gap <- free < max(side_numbers(codes), 0, na.rm = TRUE) || !is.null(reading$third)
   if (has_gap || sum(is_unmarked) >= max(10, 0.15 * length(is_unmarked))) {
-    offers <- list(list(codes = reading$codes), list(codes = reading$if_neither))
     abort(
-      sheet$kind, sheet$source, " has ", counted(sum(is_unmarked), "question"), " with no row ",
-      "chosen. They were skipped, or went to an opt-out that has no rows. ",
-      offered_readings(sheet, offers)
+      sheet$kind, sheet$source, " has ", counted(sum(is_unmarked), "question"), " with nothing ",
+      "marked as chosen. They were skipped, or went to a third alternative. ",
+      offered_readings(sheet, list(list(codes = codes), list(codes = reading$if_third)))
     )
   }
   reading

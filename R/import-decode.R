@@ -122,10 +122,10 @@ report_study <- function(reading) {
   if (skipped > 0) {
     inform(
       "skipped", "Left out ", counted(skipped, "skipped question"), ".",
-      if (!is.null(reading$if_neither)) {
+      if (!is.null(reading$if_third)) {
         paste0(
           " If those with no alternative chosen mean \"neither\", add `",
-          entry_code(reading$if_neither, "codes"), "` to `columns`."
+          entry_code(reading$if_third, "codes"), "` to `columns`."
         )
       }
     )

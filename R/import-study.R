@@ -24,10 +24,10 @@
 #' `selected2`. Answers that could be counted in two ways, such as 0 and 1 for the sides 1 and 2,
 #' need `codes`.
 #'
-#' Skipped questions, which are blank or have no row chosen, are left out with a count. If many have
-#' no row chosen, `codes` must say whether they went to an opt-out. Other columns stay with the
-#' answers. Respondents who saw the same pairs share a block, and their answers are put in that
-#' block's order and sides, with 3 for any third alternative.
+#' Skipped questions, which are blank or have nothing marked, are left out with a count. If many
+#' have nothing marked, `codes` must say whether they went to an opt-out. Other columns stay
+#' with the answers. Respondents who saw the same pairs share a block, and their answers are put in
+#' that block's order and sides, with 3 for any third alternative.
 #'
 #' @param x A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
 #'   the haven package Stata's `.dta` and SPSS's `.sav`.

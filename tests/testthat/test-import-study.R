@@ -67,7 +67,7 @@ test_that("skipped questions, long ids and whole numbers with points are read", 
   expect_equal(coef(study_fit(long)), coef(study_fit(long[-(1:2), ])))
 })
 
-test_that("an opt-out that has no rows is not taken for skipped questions", {
+test_that("an opt-out that has no marks is not taken for skipped questions", {
   rows <- lapply(2:3, function(alt) {
     profile <- stats::setNames(wide[2 * alt - 1:0], c("fee", "shade"))
     cbind(wide[1:2], alt, profile, choice = wide$choice == alt)
@@ -78,6 +78,9 @@ test_that("an opt-out that has no rows is not taken for skipped questions", {
     expect_identical(nobs(study_fit(numbered, offers[[1]])), sum(wide$choice > 1))
     expect_equal(coef(study_fit(numbered, offers[[2]])), coef(study_fit(wide)))
   }
+  marked <- cbind(wide[1:6], alt2_chosen = wide$choice == 2, alt3_chosen = wide$choice == 3)
+  offers <- offered_columns(read_study(marked))
+  expect_equal(coef(study_fit(marked, offers[[2]])), coef(study_fit(wide)))
 })
 
 test_that("blank cells are named, with the way to make them a level", {
