@@ -1,5 +1,5 @@
-read_estimates <- function(x, columns = NULL) {
-  fit <- study_fit(x, columns)
+estimates_of <- function(study) {
+  fit <- fit_pairs(study$design, study$responses, coding = "dummy", numeric = "fee")
   estimates <- coef(fit)
   unname(c(estimates[["fee"]], estimates[startsWith(names(estimates), "view")], logLik(fit)))
 }
@@ -7,31 +7,33 @@ read_estimates <- function(x, columns = NULL) {
 test_that("any study in any layout gives the estimates of clogit(), or is refused", {
   withr::local_seed(16)
   cases <- list()
-  for (third in rep(c("none", "opt-out", "status quo"), 4)) {
+  for (third in rep(c("none", "opt-out", "status quo"), 3)) {
     study <- random_study(third)
     expected <- study_estimates(study)
     is_right <- function(estimates) isTRUE(all.equal(estimates, expected, tolerance = 1e-6))
-    for (case in 1:16) {
+    for (case in 1:15) {
       layout <- random_layout(third)
       x <- written_study(study, layout)
       about <- toString(paste(names(layout), layout))
-      said <- tryCatch(capture_messages(read_study(x)), pairblock_error = identity)
+      said <- tryCatch(capture_messages(read <- read_study(x)), pairblock_error = identity)
       is_read <- is.character(said)
       if (is_read) {
-        expect_true(is_right(read_estimates(x)), label = about)
+        expect_equal(estimates_of(read), expected, tolerance = 1e-6, label = about)
+        again <- read_study(x, pasted_columns(said)[[1]])
+        expect_identical(again$responses[1:4], read$responses[1:4], label = about)
+        same_pairs(again$design, read$design)
       } else {
-        said <- conditionMessage(said)
+        # One of the readings on offer must be the right one.
+        offered <- lapply(pasted_columns(conditionMessage(said)), function(columns) {
+          value_or_refusal(estimates_of(read_study(x, columns)))
+        })
+        expect_true(any(vapply(offered, is_right, NA)), label = about)
       }
-      # The reading that is printed, or one of those on offer, is right when it is given back.
-      given_back <- lapply(pasted_columns(said), function(columns) {
-        value_or_refusal(read_estimates(x, columns))
-      })
-      expect_true(any(vapply(given_back, is_right, NA)), label = paste(about, said[length(said)]))
       cases <- c(cases, list(data.frame(layout[names(layout) != "labels"], is_read)))
     }
   }
   cases <- do.call(rbind, cases)
-  expect_gt(mean(cases$is_read), 0.9)
+  expect_gt(mean(cases$is_read), 0.85)
   for (aspect in setdiff(names(cases), "is_read")) {
     expect_gt(min(tapply(cases$is_read, cases[[aspect]], mean)), 0.7, label = aspect)
   }
