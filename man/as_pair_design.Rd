@@ -27,11 +27,11 @@ numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}}
 or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
 and constants, and any priors that the input holds. \code{\link[=d_error]{d_error()}} then agrees with theirs, except
 that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
-that cannot be kept whole is refused.}
+that cannot be kept is refused. Ngene's uniform priors become \code{draws}, and its random
+parameters give their means.}
 
-\item{columns}{A list of your names for \code{block}, \code{pair}, \code{question} and \code{alternative}. It may
-also hold \code{attributes}, the only columns to take as attributes; or for a table with a row per
-pair, \code{first} and \code{second}, as in \verb{first = c(price = "left_price"), second = "right_price"}.}
+\item{columns}{A list that says which column is which; see "Stating the reading" in
+\code{\link[=as_pair_design]{as_pair_design()}}.}
 
 \item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
 Windows-1252 are told apart, and others are refused where they can be told from those.}
@@ -42,17 +42,19 @@ is one already and is left as it is. If it cannot estimate every effect, there i
 }
 \description{
 Makes a \code{pair_design} of a design that you already have, so that it can be scored, drawn, blocked
-and fielded. A file, a data frame and a matrix are all read alike. A message says what the input
-was taken for and what was set aside. If no format fits, or two do, it is refused; \code{columns} then
-says which column is which.
+and fielded. A file, a data frame and a matrix are all read alike. Messages say what each column
+was taken for and what was left out, and show the first question, which you should check against
+the survey. If no reading fits, the input is refused. If two do, the refusal gives the \code{columns}
+that choose each.
 }
 \details{
 \itemize{
 \item A row per alternative (ours, support.CEs, Stata's dcreate) is known by \code{alternative} or \code{alt},
 with \code{question}, \code{pair}, \code{task} or \code{choice_set}, and perhaps \code{block}.
-\item A row per pair (ours, Ngene, spdesign) is known by columns such as \code{alt1.price} or
-\code{alt1_price}, \code{car.time} and \code{bus.time}, or \code{price_1} and \code{price_2} (or A and B).
-\item Sawtooth is known by \code{Task} and \code{Concept}. Its version 0 gives holdout questions.
+\item A row per pair (ours, Ngene, spdesign, SurveyEngine) is known by columns such as \code{alt1.price},
+\code{a1_price}, \code{price_1}, \code{price_A}, \code{left_price}, \code{car.time} or \code{time.car}.
+\item Sawtooth is known by \code{Task} and \code{Concept}. Its version 0 gives holdout questions. Level 0 on
+both sides means "not shown": it becomes an overlap, and questionnaires leave that row out.
 \item cbcTools is known by \code{profileID}, \code{qID} and \code{altID}, and idefix by rows named like \code{set1.alt1}.
 \item The table of \code{\link[=level_pairs]{level_pairs()}} is known by cells such as \code{"(1,2)"}.
 \item Differences in effects coding are only numbers from -2 to 2, some of them negative.
@@ -63,13 +65,43 @@ differences, 1 or 2 stands for levels (1,2), -1 or -2 for (2,1), and 0 for an ov
 shown at the first level. For more levels give \code{attributes}.
 
 Without \code{attributes}, the levels of a factor keep their order, numbers are sorted, and other
-labels stand in the order in which they first appear.
+labels stand in the order in which they first appear, which \code{source$guessed_order} records. The
+value labels of Stata and SPSS are the levels, in the order of their codes.
+
+Columns of 0 and 1 (or in effects coding) that start alike and are never 1 together, such as
+\code{seat_bench} and \code{seat_sofa}, are the dummies of one attribute. The level that has no column is
+the missing number of a run such as \code{seat2} and \code{seat3}, or else \code{"other"}, unless \code{attributes}
+names it.
+
+Alternatives may have any numbers or letters. Of three, the one that never changes is the third,
+wherever it stands. It is an opt-out if its cells are blank or 0, and otherwise a status quo,
+which may have levels of its own. dcreate writes both kinds as level 1 of every attribute, so
+\code{model = TRUE} then asks for \code{codes}.
 
 Blocks are numbered from 1, and the design keeps any other names that they had, so that answers
 may use those. Where a table lists each respondent's questions, as cbcTools does, respondents who
 saw the same pairs share a block, and the design records the order and sides that each saw.
 Answers are then matched by \code{id}.
 }
+\section{Stating the reading}{
+
+\code{columns} is a list with any of these entries. The message that names the attributes gives the
+whole reading in this form, so you can copy it and change a part.\tabular{ll}{
+   Entry \tab What it gives \cr
+   \code{id}, \code{block}, \code{pair}, \code{question}, \code{alternative} \tab the name of that column \cr
+   \code{attributes} \tab the only columns to take as attributes, in a table with a row per alternative \cr
+   \code{first}, \code{second} \tab each side's columns, in a table with a row per pair \cr
+   \code{codes} \tab the table's codes for the first, the second and any third alternative \cr
+   \code{blank} \tab the label of the level that blank cells stand for \cr
+}
+
+
+Names in \code{attributes} or \code{first} name the attributes, as in \code{first = c(price = "left_price")}.
+Columns that share a name are dummies, as in \code{c("fare", seat = "bench", seat = "sofa")}, and any
+others are taken as they are. The third of the \code{codes} may be named \code{neither} or \code{status_quo}, as
+in \code{codes = c(2, 3, neither = 1)}.
+}
+
 \examples{
 as_pair_design(hadamard(8)[, 2:5], block_sizes = c(4, 4))
 

@@ -74,7 +74,8 @@ design's own terms, and records what was seen in \code{shown_as} and \code{sides
 \description{
 \code{pair_questionnaire()} gives the questions as Markdown or HTML. As the last value of a chunk, it
 is rendered in an R Markdown report. \code{write_questionnaire()} saves them, for people or for a
-survey platform. Both warn if a block shows a pair twice. Labels always stay plain text.
+survey platform. Both warn if a block shows a pair twice. Labels always stay plain text. A
+design imported from Sawtooth with attributes that are not shown (level 0) leaves those rows out.
 }
 \details{
 \tabular{lll}{

@@ -7,9 +7,10 @@
 read_study(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL)
 }
 \arguments{
-\item{x}{A data frame, a file name, or a cbcTools or projoint object.}
+\item{x}{A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
+the haven package Stata's \code{.dta} and SPSS's \code{.sav}.}
 
-\item{columns}{As in \code{\link[=as_pair_design]{as_pair_design()}}, with \code{id} and \code{choice} too.}
+\item{columns}{A list that says which column is which; see below. It may also name \code{choice}.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
 name whatever its case, or else by position. Cells hold labels or, failing that, level
@@ -28,26 +29,55 @@ A list of the \code{design} and the \code{responses}, which have the columns \co
 \description{
 Splits the table of a finished study into its design and its answers, ready for \code{\link[=fit_pairs]{fit_pairs()}},
 \code{\link[=choice_data]{choice_data()}} and \code{\link[=d_error]{d_error()}}. It takes the tables of cjoint, cregg, projoint, cbcTools and
-logitr, which have a row per alternative, and Apollo's, which has a row per question.
+logitr, which have a row per alternative, and those of Apollo, mlogit and SurveyEngine, which
+have a row per question. Profiles are read as in \code{\link[=as_pair_design]{as_pair_design()}}. Messages say what became of
+each column, and show the first question with its answer. Check those against the survey.
 }
 \details{
 \tabular{ll}{
    Column \tab Names that are known \cr
-   \code{id} \tab \code{id}, \code{respondent}, \code{respID}, \code{CaseID}, \code{ResponseId} \cr
-   \code{question} \tab as in \code{\link[=as_pair_design]{as_pair_design()}}, and \code{contest_no}, \code{obsID}, \code{obsnum}, \code{chid} \cr
+   \code{id} \tab \code{id}, \code{respondent}, \code{respID}, \code{resp_id}, \code{RID}, \code{CaseID}, \code{ResponseId} and the like \cr
+   \code{question} \tab as in \code{\link[=as_pair_design]{as_pair_design()}}, and \code{contest_no}, \code{choice_task}, \code{obsID}, \code{chid} \cr
    \code{alternative} \tab as in \code{\link[=as_pair_design]{as_pair_design()}}, and \code{profile} \cr
-   \code{choice} \tab \code{choice}, \code{selected}, \code{chosen}, \code{RES} \cr
+   \code{choice} \tab \code{choice}, \code{selected}, \code{chosen}, \code{RES}, \code{pref1} \cr
 }
 
 
-With a row per alternative, \code{choice} is 1 or \code{TRUE} for the one chosen; without \code{alternative}, a
-question's rows are its alternatives in turn, and without \code{question} too, each two rows are a
-question. With a row per question, \code{choice} is the number of the alternative.
+With a row per alternative, \code{choice} is 1, \code{TRUE} or "yes" for the one chosen, or else gives its
+code in all the rows of the question. Without \code{alternative}, a question's rows are its
+alternatives in turn, and without \code{question} too, each two rows are a question. The attributes
+are the columns that differ between the two profiles of some question.
 
-The attributes are the columns that differ between the two profiles of some question, and a
-message lists them. Other columns stay with the answers. Respondents who saw the same pairs share
-a block, and their answers are put in that block's order and sides.
+With a row per question, \code{choice} is the number, letter or name that the alternative has in the
+header. So with the columns \code{alt2_fee} and \code{alt3_fee}, the answer 2 is the first profile, and 1
+is an opt-out. There may instead be a column of 0 and 1 for each side, such as \code{selected1} and
+\code{selected2}. Answers that could be counted in two ways, such as 0 and 1 for the sides 1 and 2,
+need \code{codes}.
+
+Skipped questions, which are blank or have nothing marked, are left out with a count. If many
+have nothing marked, \code{codes} must say whether they went to an opt-out. Other columns stay
+with the answers. Respondents who saw the same pairs share a block, and their answers are put in
+that block's order and sides, with 3 for any third alternative.
 }
+\section{Stating the reading}{
+
+\code{columns} is a list with any of these entries. The message that names the attributes gives the
+whole reading in this form, so you can copy it and change a part.\tabular{ll}{
+   Entry \tab What it gives \cr
+   \code{id}, \code{block}, \code{pair}, \code{question}, \code{alternative} \tab the name of that column \cr
+   \code{attributes} \tab the only columns to take as attributes, in a table with a row per alternative \cr
+   \code{first}, \code{second} \tab each side's columns, in a table with a row per pair \cr
+   \code{codes} \tab the table's codes for the first, the second and any third alternative \cr
+   \code{blank} \tab the label of the level that blank cells stand for \cr
+}
+
+
+Names in \code{attributes} or \code{first} name the attributes, as in \code{first = c(price = "left_price")}.
+Columns that share a name are dummies, as in \code{c("fare", seat = "bench", seat = "sofa")}, and any
+others are taken as they are. The third of the \code{codes} may be named \code{neither} or \code{status_quo}, as
+in \code{codes = c(2, 3, neither = 1)}.
+}
+
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 answers <- simulate(d, seed = 1, partworths = list(brand = c(0, 1)), n_respondents = 40)

@@ -32,11 +32,11 @@ numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}}
 or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
 and constants, and any priors that the input holds. \code{\link[=d_error]{d_error()}} then agrees with theirs, except
 that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
-that cannot be kept whole is refused.}
+that cannot be kept is refused. Ngene's uniform priors become \code{draws}, and its random
+parameters give their means.}
 
-\item{columns}{A list of your names for \code{block}, \code{pair}, \code{question} and \code{alternative}. It may
-also hold \code{attributes}, the only columns to take as attributes; or for a table with a row per
-pair, \code{first} and \code{second}, as in \verb{first = c(price = "left_price"), second = "right_price"}.}
+\item{columns}{A list that says which column is which; see "Stating the reading" in
+\code{\link[=as_pair_design]{as_pair_design()}}.}
 
 \item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
 Windows-1252 are told apart, and others are refused where they can be told from those.}
