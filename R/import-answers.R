@@ -92,10 +92,15 @@ with_unmarked <- function(reading, sheet, marks) {
     reading$codes <- codes
     return(reading)
   }
+  with_few_skips(reading, sheet, is_unmarked)
+}
+
+# Skips are few, and leave no alternative out of the count. `if_third` holds the `codes` that would
+# read them as a third alternative.
+with_few_skips <- function(reading, sheet, is_unmarked) {
   codes <- reading$codes %||% names(reading$choice)
   free <- setdiff(1:3, side_numbers(codes))[1]
   reading$if_third <- c(codes, stats::setNames(as.character(free), reading$third %||% "neither"))
-  # Skips are few, and leave no alternative out of the count.
   has_gap <- free < max(side_numbers(codes), 0, na.rm = TRUE) || !is.null(reading$third)
   if (has_gap || sum(is_unmarked) >= max(10, 0.15 * length(is_unmarked))) {
     abort(

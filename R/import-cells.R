@@ -49,21 +49,11 @@ tidied_cells <- function(cells, columns, sheet, known) {
 labelled_levels <- function(cells, labels, name, known) {
   codes <- found_levels(c(cells[, 1:2]))
   used <- labels[intersect(codes, names(labels))]
-  if (length(used) == 0) {
+  if (length(used) == 0 || !are_levels(used, codes, name, known)) {
     return(cells)
   }
   if (any(labels != labels[names(labels)] & names(labels) %in% codes) || anyDuplicated(used)) {
     abort("design", "The value labels of ", quoted(name), " clash. Give each code its own.")
-  }
-  # A number may carry a note, such as "free" for a price of 0.
-  is_note <- length(used) < length(codes) && !any(grepl("[0-9]", used))
-  if (is_note || (!is.null(known) && !all(used %in% unlist(known)))) {
-    why <- if (is_note) "only some codes have one" else "`attributes` has other labels"
-    inform(
-      "labels", "The codes of ", quoted(name), " are read and not its value labels ", quoted(used),
-      ", as ", why, "."
-    )
-    return(cells)
   }
   if (length(used) < length(codes)) {
     warn(
@@ -74,6 +64,23 @@ labelled_levels <- function(cells, labels, name, known) {
   is_void <- if (ncol(cells) == 3 && is_void(cells[1, 3]) && !cells[1, 3] %in% codes) TRUE
   cells[] <- labelled_cells(c(cells), labels)
   structure(cells, levels = unique(labelled_cells(codes, labels)), is_void = is_void)
+}
+
+# Labels are no levels if they are notes on some numbers, such as "free" for a price of 0, or if the
+# user gave other levels.
+are_levels <- function(labels, codes, name, known) {
+  why <- if (length(labels) < length(codes) && !any(grepl("[0-9]", labels))) {
+    "only some codes have one"
+  } else if (!is.null(known) && !all(labels %in% unlist(known))) {
+    "`attributes` has other labels"
+  }
+  if (!is.null(why)) {
+    inform(
+      "labels", "The codes of ", quoted(name), " are read and not its value labels ",
+      quoted(labels), ", as ", why, "."
+    )
+  }
+  is.null(why)
 }
 
 refuse_blanks <- function(reading, sheet) {

@@ -8,11 +8,9 @@ check_columns <- function(columns, roles) {
   if (length(columns) == 0) {
     return(list())
   }
-  known <- c(roles, "attributes", "first", "second", "codes", "blank")
-  is_valid <- is.vector(columns) && all(c(names(columns), "")[seq_along(columns)] %in% known) &&
-    !anyDuplicated(names(columns)) &&
-    is_list_of(as.list(columns)[names(columns) != "codes"], \(x) is.character(x) && !anyNA(x))
-  if (!is_valid || any(lengths(columns[names(columns) %in% c(roles, "blank")]) != 1)) {
+  singles <- c(roles, "blank")
+  known <- c(singles, "attributes", "first", "second", "codes")
+  if (!has_entries(columns, known) || any(lengths(columns[names(columns) %in% singles]) != 1)) {
     abort_argument("columns", paste("a list with any of", quoted(known, 12)), columns)
   }
   columns <- Filter(length, as.list(columns))
@@ -21,6 +19,12 @@ check_columns <- function(columns, roles) {
   }
   columns$codes <- check_codes(columns$codes)
   columns
+}
+
+has_entries <- function(columns, known) {
+  is.vector(columns) && all(c(names(columns), "")[seq_along(columns)] %in% known) &&
+    !anyDuplicated(names(columns)) &&
+    is_list_of(as.list(columns)[names(columns) != "codes"], \(x) is.character(x) && !anyNA(x))
 }
 
 check_codes <- function(codes) {

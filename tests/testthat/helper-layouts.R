@@ -20,7 +20,7 @@ random_study <- function(third) {
   asked$answer <- seq_len(nrow(asked))
   study <- merge(asked, profiles)
   study <- study[order(study$answer, study$side), ]
-  utility <- with(study, -0.04 * fee + 0.4 * (seat == 2) + 0.5 * view)
+  utility <- -0.04 * study$fee + 0.4 * (study$seat == 2) + 0.5 * study$view
   utility <- utility - log(stats::rexp(nrow(study)))
   study$chosen <- utility == stats::ave(utility, study$answer, FUN = max)
   study$chosen[study$answer %in% sample(nrow(asked), one_of(0, 5))] <- NA
