@@ -11,6 +11,7 @@ pub mod prior;
 pub mod question;
 pub mod score;
 pub mod specification;
+pub mod tastes;
 pub mod terms;
 
 use crate::util::arithmetic::ceil_div;

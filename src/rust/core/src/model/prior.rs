@@ -22,30 +22,12 @@ pub enum Prior {
 
 impl Prior {
     pub fn normal(mean: Vec<f64>, covariance: &DMatrix<f64>) -> Result<Self> {
-        let size = mean.len();
-        let refusal = || {
-            "`sd` is no covariance matrix: it must be symmetric and give no combination of coefficients a negative variance.".into()
-        };
-        ErrorKind::Argument.unless(covariance.shape() == (size, size), refusal)?;
+        ErrorKind::Argument.unless(covariance.nrows() == mean.len(), || no_covariance("sd"))?;
         if covariance.iter().all(|&entry| entry == 0.0) {
             return Ok(Self::Fixed(mean));
         }
-        limits::UNCERTAIN_PARAMETERS.check(size)?;
-        // A Cholesky factor that tolerates zero variances, and takes the units of each as they come.
-        let (mut rest, mut sources) = (covariance.clone(), Vec::new());
-        for k in 0..size {
-            if rest[(k, k)] > 1e-10 * covariance[(k, k)].abs() {
-                let source: DVector<f64> = rest.column(k) / rest[(k, k)].sqrt();
-                rest -= &source * source.transpose();
-                sources.push(source);
-            }
-        }
-        let is_spent = |i: usize, j: usize| {
-            rest[(i, j)].abs() <= 1e-5 * (covariance[(i, i)] * covariance[(j, j)]).sqrt()
-        };
-        ErrorKind::Argument
-            .unless((0..size * size).all(|at| is_spent(at / size, at % size)), refusal)?;
-        Ok(Self::Normal(mean, DMatrix::from_columns(&sources)))
+        limits::UNCERTAIN_PARAMETERS.check(mean.len())?;
+        Ok(Self::Normal(mean, sources(covariance, "sd")?))
     }
 
     /// `draws` has a row for each draw. They are put in a fixed random order, so that any run of
@@ -80,6 +62,29 @@ impl Prior {
             }
         })
     }
+}
+
+fn no_covariance(argument: &str) -> String {
+    format!("`{argument}` is no covariance matrix: it must be symmetric and give no combination of coefficients a negative variance.")
+}
+
+/// A Cholesky factor that tolerates zero variances, and takes the units of each as they come.
+pub(super) fn sources(covariance: &DMatrix<f64>, argument: &str) -> Result<DMatrix<f64>> {
+    ErrorKind::Argument.unless(covariance.is_square(), || no_covariance(argument))?;
+    let (size, mut rest, mut sources) = (covariance.nrows(), covariance.clone(), Vec::new());
+    for k in 0..size {
+        if rest[(k, k)] > 1e-10 * covariance[(k, k)].abs() {
+            let source: DVector<f64> = rest.column(k) / rest[(k, k)].sqrt();
+            rest -= &source * source.transpose();
+            sources.push(source);
+        }
+    }
+    let is_spent = |i: usize, j: usize| {
+        rest[(i, j)].abs() <= 1e-5 * (covariance[(i, i)] * covariance[(j, j)]).sqrt()
+    };
+    let are_spent = (0..size * size).all(|at| is_spent(at / size, at % size));
+    ErrorKind::Argument.unless(are_spent, || no_covariance(argument))?;
+    Ok(DMatrix::from_fn(size, sources.len(), |k, at| sources[at][k]))
 }
 
 /// Equally likely vectors of coefficients, a column for each.

@@ -31,7 +31,13 @@ pub const UNCERTAIN_PARAMETERS: Limit =
 pub const RULES: Limit = limit("rules", "rules", 200);
 pub const RULE_CELLS: Limit = limit("rule_cells", "combinations of levels in one rule", 1_000_000);
 
-pub const ALL: [Limit; 15] = [
+pub const VARYING: Limit = limit("varying", "coefficients that vary between respondents", 30);
+pub const MIXED_PARAMETERS: Limit =
+    limit("mixed_parameters", "parameters in a model with tastes that vary", 200);
+pub const MIXED_ANSWERS: Limit =
+    limit("mixed_answers", "answers in a fit of tastes that vary", 2_000_000);
+
+pub const ALL: [Limit; 18] = [
     ATTRIBUTES,
     LEVELS,
     PARAMETERS,
@@ -47,6 +53,9 @@ pub const ALL: [Limit; 15] = [
     UNCERTAIN_PARAMETERS,
     RULES,
     RULE_CELLS,
+    VARYING,
+    MIXED_PARAMETERS,
+    MIXED_ANSWERS,
 ];
 
 impl Limit {

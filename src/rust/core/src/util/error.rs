@@ -13,6 +13,8 @@ pub enum ErrorKind {
     HadamardUnknown,
     Restriction,
     Priors,
+    /// The answers leave some coefficient open.
+    Inestimable,
     InvalidDesign,
     File,
     Cancelled,

@@ -40,6 +40,24 @@ pub fn first_weak_pivot(
     None
 }
 
+/// Turns `vector` into L⁻¹ times it, for the factor L that [`first_weak_pivot`] has left.
+pub fn substitute(factor: &[f64], vector: &mut [f64]) {
+    for (i, row) in factor.chunks_exact(vector.len()).enumerate() {
+        vector[i] = (vector[i] - dot(&row[..i], &vector[..i])) * row[i];
+    }
+}
+
+/// The solution of LL'x = `vector`, for the same.
+pub fn solve_factored(factor: &[f64], vector: &[f64]) -> Vec<f64> {
+    let mut solution = vector.to_vec();
+    substitute(factor, &mut solution);
+    for (i, row) in factor.chunks_exact(vector.len()).enumerate().rev() {
+        solution[i] *= row[i];
+        (0..i).for_each(|j| solution[j] -= row[j] * solution[i]);
+    }
+    solution
+}
+
 /// An inner product in four partial sums, so that it vectorises.
 #[inline(always)]
 pub fn dot<T: RealField + Copy>(a: &[T], b: &[T]) -> T {

@@ -10,7 +10,12 @@
 
 /// One coordinate of a point. There are 2^16 points of up to 256 dimensions.
 pub fn spread_normal(point: usize, dimension: usize) -> f64 {
-    let share = sobol_burley::sample(point as u32, dimension as u32, 1);
+    scrambled_normal(point, dimension, 1)
+}
+
+/// The same in one of many independent scramblings.
+pub fn scrambled_normal(point: usize, dimension: usize, seed: u32) -> f64 {
+    let share = sobol_burley::sample(point as u32, dimension as u32, seed);
     // Half a step of the sequence's 23 bits keeps the share off zero.
     quantile(f64::from(share) + 0.5_f64.powi(24))
 }

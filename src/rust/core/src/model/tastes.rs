@@ -1,0 +1,105 @@
+//! How coefficients vary between respondents.
+//!
+//! Each respondent draws independent standard normal sources once. A varying coefficient is its
+//! mean plus its spreads times their mixtures of the sources, or for a lognormal one a sign times e
+//! to that power. The parameters are the means of all coefficients, and then the spreads.
+//!
+//! ```
+//! # use pairblock_core::model::tastes::{Shape, Tastes};
+//! let tastes = Tastes::new(3, vec![(0, Shape::Normal), (2, Shape::Lognormal(-1.0))], true).unwrap();
+//! let parameters = [1.0, 5.0, 0.0, 2.0, 0.5, 0.25];
+//! assert_eq!(tastes.coefficients(&parameters, &[1.0, -2.0]), [3.0, 5.0, -1.0]);
+//! ```
+
+use super::prior::sources;
+use crate::{limits, Matrix, Result};
+
+/// A lognormal coefficient's logarithm is held within this, as single precision needs.
+pub const LARGEST_LOGARITHM: f64 = 9.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    Normal,
+    /// With its sign.
+    Lognormal(f64),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spread {
+    pub column: usize,
+    /// Sources, each with its weight.
+    pub mixture: Vec<(usize, f64)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tastes {
+    /// For each coefficient, its shape if it varies.
+    pub shapes: Vec<Option<Shape>>,
+    pub spreads: Vec<Spread>,
+    pub sources: usize,
+}
+
+impl Tastes {
+    /// A spread for each varying column, or if they are `correlated` a lower triangle, row by row.
+    pub fn new(size: usize, varying: Vec<(usize, Shape)>, correlated: bool) -> Result<Self> {
+        let (mut shapes, mut spreads) = (vec![None; size], vec![]);
+        limits::VARYING.check(varying.len())?;
+        for (own, &(column, shape)) in varying.iter().enumerate() {
+            shapes[column] = Some(shape);
+            let sources = if correlated { 0..=own } else { own..=own };
+            spreads.extend(sources.map(|source| Spread { column, mixture: vec![(source, 1.0)] }));
+        }
+        limits::MIXED_PARAMETERS.check(size + spreads.len())?;
+        Ok(Self { shapes, spreads, sources: varying.len() })
+    }
+
+    /// Normal tastes whose correlations are known, with their standard deviations as the spreads.
+    pub fn normal(covariance: &Matrix) -> Result<(Self, Vec<f64>)> {
+        let (size, root) = (covariance.nrows(), sources(covariance, "taste_sd")?);
+        let varying = (0..size).filter(|&k| covariance[(k, k)] > 0.0);
+        let mut tastes = Self::new(size, varying.map(|k| (k, Shape::Normal)).collect(), false)?;
+        let mut deviations = vec![];
+        for Spread { column, mixture } in &mut tastes.spreads {
+            let deviation = covariance[(*column, *column)].sqrt();
+            let weights =
+                (0..root.ncols()).map(|source| (source, root[(*column, source)] / deviation));
+            *mixture = weights.filter(|&(_, weight)| weight != 0.0).collect();
+            deviations.push(deviation);
+        }
+        Ok((Self { sources: root.ncols(), ..tastes }, deviations))
+    }
+
+    pub fn size(&self) -> usize {
+        self.shapes.len()
+    }
+
+    pub fn parameters(&self) -> usize {
+        self.size() + self.spreads.len()
+    }
+
+    /// The coefficient that a parameter belongs to.
+    #[inline(always)]
+    pub fn column(&self, parameter: usize) -> usize {
+        parameter.checked_sub(self.size()).map_or(parameter, |at| self.spreads[at].column)
+    }
+
+    #[inline(always)]
+    pub fn is_lognormal(&self, column: usize) -> bool {
+        matches!(self.shapes[column], Some(Shape::Lognormal(_)))
+    }
+
+    /// One respondent's coefficients, given their sources.
+    pub fn coefficients(&self, parameters: &[f64], sources: &[f64]) -> Vec<f64> {
+        let mut coefficients = parameters[..self.size()].to_vec();
+        for (spread, size) in self.spreads.iter().zip(&parameters[self.size()..]) {
+            let mixed: f64 = spread.mixture.iter().map(|&(at, weight)| weight * sources[at]).sum();
+            coefficients[spread.column] += size * mixed;
+        }
+        for (coefficient, shape) in coefficients.iter_mut().zip(&self.shapes) {
+            if let Some(Shape::Lognormal(sign)) = shape {
+                *coefficient = sign * coefficient.min(LARGEST_LOGARITHM).exp();
+            }
+        }
+        coefficients
+    }
+}
