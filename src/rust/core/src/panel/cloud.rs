@@ -1,0 +1,81 @@
+//! The coefficients at each point, and how they move with the parameters. It costs O(parameters) a
+//! point.
+
+use super::points::Points;
+use crate::model::tastes::{Shape, Tastes, LARGEST_LOGARITHM};
+use crate::util::lanes::{add_multiple, Lanes, Rows, Singles, WIDTH};
+
+/// A coefficient is its centre plus its deviation, which keeps the digits of a large mean.
+#[derive(Clone, Debug, Default)]
+pub struct Cloud<T> {
+    pub centres: Vec<f64>,
+    pub is_varying: Vec<bool>,
+    /// A row for each coefficient.
+    pub deviations: Rows<T>,
+    /// The weights add up to 1.
+    pub log_weights: Vec<T>,
+    /// For each parameter, the derivative of its coefficient.
+    pub slopes: Rows<T>,
+}
+
+impl<T> Cloud<T> {
+    pub fn packs(&self) -> usize {
+        self.log_weights.len()
+    }
+}
+
+impl Cloud<Singles> {
+    pub fn new(tastes: &Tastes, parameters: &[f64], points: &Points) -> Self {
+        let mut cloud = Self::default();
+        cloud.set(tastes, parameters, points);
+        cloud
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, tastes: &Tastes, parameters: &[f64], points: &Points) {
+        let (size, packs) = (tastes.size(), points.packs());
+        let share = Singles::splat(((packs * WIDTH) as f64).ln());
+        self.log_weights.resize(packs, share);
+        for (own, &given) in self.log_weights.iter_mut().zip(&points.log_weights) {
+            *own = given - share;
+        }
+        self.centres.clear();
+        self.centres.extend(&parameters[..size]);
+        self.is_varying.clear();
+        self.is_varying.extend(tastes.shapes.iter().map(Option::is_some));
+        self.deviations.reset(size, packs);
+        self.slopes.reset(tastes.parameters(), packs);
+        (0..size).for_each(|column| self.slopes.row_mut(column).fill(Singles::splat(1.0)));
+        for (at, spread) in (size..).zip(&tastes.spreads) {
+            for &(source, weight) in &spread.mixture {
+                add_multiple(self.slopes.row_mut(at), weight, points.sources.row(source));
+            }
+            add_multiple(
+                self.deviations.row_mut(spread.column),
+                parameters[at],
+                self.slopes.row(at),
+            );
+        }
+        for (column, shape) in tastes.shapes.iter().enumerate() {
+            if let Some(Shape::Lognormal(sign)) = *shape {
+                self.exponentiate(tastes, column, sign);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn exponentiate(&mut self, tastes: &Tastes, column: usize, sign: f64) {
+        let centre = Singles::splat(std::mem::take(&mut self.centres[column]));
+        let (sign, largest) = (Singles::splat(sign), Singles::splat(LARGEST_LOGARITHM));
+        for deviation in self.deviations.row_mut(column) {
+            *deviation = (centre + *deviation).smaller(largest).exp() * sign;
+        }
+        for parameter in (0..tastes.parameters()).filter(|&at| tastes.column(at) == column) {
+            for (slope, &value) in
+                self.slopes.row_mut(parameter).iter_mut().zip(self.deviations.row(column))
+            {
+                *slope = *slope * value;
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Patterns of answers to one set of questions: those given, all that could be, or a sample.
+//!
+//! ```
+//! # use pairblock_core::panel::patterns::Group;
+//! let questions = [vec![(0, [1.0])], vec![(0, [2.0])]];
+//! assert_eq!(Group::listed(&questions, vec![0, 1], 1).chosen, [0.0, 1.0, 2.0, 3.0]);
+//! ```
+
+use super::table::Choice;
+use crate::model::question::Question;
+use crate::Rng;
+
+/// Respondents who were asked the same.
+#[derive(Clone, Debug, Default)]
+pub struct Group {
+    /// Their places in a list of questions.
+    pub questions: Vec<usize>,
+    /// For each pattern in turn, the sum of its chosen regressors.
+    pub chosen: Vec<f64>,
+    /// How many respondents gave each pattern; empty if each counts by its probability.
+    pub counts: Vec<f64>,
+}
+
+impl Group {
+    /// All patterns. `size` is the number of coefficients.
+    pub fn listed<const R: usize>(all: &[Question<R>], questions: Vec<usize>, size: usize) -> Self {
+        let mut chosen = vec![0.0; size];
+        for &question in &questions {
+            let earlier = chosen.len();
+            for alternative in 0..R {
+                chosen.extend_from_within(..earlier);
+                for sum in chosen[(alternative + 1) * earlier..].chunks_exact_mut(size) {
+                    add_choice(sum, &all[question], alternative);
+                }
+            }
+        }
+        Self { questions, chosen, counts: vec![] }
+    }
+
+    /// The answers of one respondent for each set of coefficients, who count for one in all.
+    pub fn sampled<const R: usize>(
+        all: &[Question<R>],
+        questions: Vec<usize>,
+        respondents: &[Vec<f64>],
+        rng: &mut Rng,
+    ) -> Self {
+        let mut chosen = vec![];
+        for coefficients in respondents {
+            let mut sum = vec![0.0; coefficients.len()];
+            for &question in &questions {
+                let (chances, share) =
+                    (Choice::at(&all[question], coefficients).0.chances, rng.share());
+                let passed = (1..=R).filter(|&s| chances[..s].iter().sum::<f64>() <= share).count();
+                add_choice(&mut sum, &all[question], passed);
+            }
+            chosen.extend(sum);
+        }
+        Self {
+            questions,
+            chosen,
+            counts: vec![(respondents.len() as f64).recip(); respondents.len()],
+        }
+    }
+
+    pub fn patterns(&self, size: usize) -> usize {
+        self.chosen.len() / size
+    }
+
+    pub fn pattern(&self, at: usize, size: usize) -> &[f64] {
+        &self.chosen[at * size..][..size]
+    }
+
+    /// What a pattern with this log-likelihood counts for.
+    pub fn weight(&self, at: usize, log_likelihood: f64) -> f64 {
+        self.counts.get(at).copied().unwrap_or_else(|| log_likelihood.exp())
+    }
+}
+
+/// The last alternative's regressors are zero.
+pub fn add_choice<const R: usize>(sum: &mut [f64], question: &Question<R>, alternative: usize) {
+    if alternative < R {
+        question.iter().for_each(|(column, row)| sum[*column] += row[alternative]);
+    }
+}
+
+/// How many patterns so many questions have.
+pub fn count(rank: usize, questions: usize) -> f64 {
+    (rank as f64 + 1.0).powi(questions as i32)
+}
