@@ -6,9 +6,11 @@
 
 pub mod certify;
 pub mod construct;
+pub mod estimate;
 pub mod example;
 pub mod io;
 pub mod model;
+pub mod panel;
 pub mod problem;
 pub mod search;
 pub mod solve;

@@ -1,0 +1,185 @@
+//! The simulated likelihood of a mixed logit, and the choice of its points.
+//!
+//! Respondents share points where that is cheaper for the accuracy, as when many answer one block.
+//! Otherwise each pattern of answers has its own, placed where its posterior lies.
+
+use super::newton::Evaluation;
+use crate::panel::centre::{bank, Centre};
+use crate::panel::patterns::Group;
+use crate::panel::points::{Points, MOST_PACKS};
+use crate::panel::sums::{Detail, Panel, Rule, Sums};
+use crate::util::lanes::WIDTH;
+use crate::{Control, Result};
+
+/// The root mean squared error that the log-likelihood may have: a quarter of the 0.5 promised.
+pub const MOST_ERROR: f64 = 0.125;
+
+/// The error falls about as this power of the number of points.
+const RATE: f64 = 0.8;
+
+/// No rule is taken whose evaluation is more work than this, some ten seconds.
+const MOST_WORK: f64 = 2e10;
+
+/// With fewer points than this for each entry of a posterior's covariance, its mode does better.
+const POINTS_PER_MOMENT: usize = 8;
+
+const MOST_COARSE_STEPS: usize = 5;
+
+/// Shared points have slightly longer tails than the tastes, for the rare patterns.
+const STRETCH: f64 = 0.015;
+
+pub struct Likelihood<'a, const R: usize> {
+    panel: Panel<'a, R>,
+    control: &'a Control,
+    packs: usize,
+    bank: Points,
+    /// Fewer packs, with their bank, for the second derivatives of a fine rule.
+    coarse: Option<(usize, Points)>,
+    evaluations: usize,
+    /// For each pattern, unless points are shared.
+    centres: Option<Vec<Centre>>,
+}
+
+impl<'a, const R: usize> Likelihood<'a, R> {
+    pub fn new(panel: Panel<'a, R>, at: &[f64], control: &'a Control) -> Result<Self> {
+        let bank = Points::default();
+        let mut new =
+            Self { panel, control, packs: 0, bank, coarse: None, centres: None, evaluations: 0 };
+        // Whitening needs several points for each source.
+        let shared = (6 * panel.tastes.sources).next_power_of_two().max(16);
+        let shares = new.work(true, shared as f64) < new.work(false, 4.0);
+        new.take(at, shares, if shares { shared } else { 4 })?;
+        Ok(new)
+    }
+
+    pub fn points(&self) -> usize {
+        self.packs * WIDTH
+    }
+
+    /// About the nanoseconds that an evaluation takes.
+    fn work(&self, shares: bool, packs: f64) -> f64 {
+        let Panel { groups, tastes, .. } = self.panel;
+        let (size, sources) = (tastes.size() as f64, tastes.sources as f64);
+        let of_pattern = 5.0 + tastes.parameters() as f64;
+        let of_group = |group: &Group| {
+            let (patterns, table) =
+                (group.counts.len() as f64, (group.questions.len() * R) as f64 * (8.0 + size));
+            let own =
+                packs * (table + 2.0 * of_pattern + sources * sources) + table * sources + 500.0;
+            if shares {
+                packs * (table + patterns * of_pattern)
+            } else {
+                patterns * own
+            }
+        };
+        groups.iter().map(of_group).sum()
+    }
+
+    fn take(&mut self, at: &[f64], shares: bool, packs: usize) -> Result<()> {
+        let tastes = self.panel.tastes;
+        (self.packs, self.evaluations) = (packs, 0);
+        if shares {
+            let few = (packs / 16).max(16 * tastes.sources).next_power_of_two();
+            self.bank = Points::replicated(&vec![STRETCH; tastes.sources], packs, 1);
+            self.coarse = (few < packs).then(|| (few, Points::even(tastes.sources, few, 1)));
+            self.centres = None;
+        } else {
+            let (patterns, few) = (
+                self.panel.groups.iter().map(|group| group.counts.len()).sum(),
+                (packs / 8).max(16),
+            );
+            self.bank = bank(tastes, packs, patterns);
+            self.coarse = (2 * few < packs).then(|| (few, bank(tastes, few, patterns)));
+            self.centres.get_or_insert_with(Vec::new);
+        }
+        self.follow(at)
+    }
+
+    /// Moves the patterns' own points to where their posteriors now lie.
+    pub fn follow(&mut self, at: &[f64]) -> Result<()> {
+        let Some(earlier) = &self.centres else { return Ok(()) };
+        let mut centres = self.panel.centres(at, earlier, self.control)?;
+        let (packs, bank) =
+            self.coarse.as_ref().map_or((self.packs, &self.bank), |(few, bank)| (*few, bank));
+        if packs * WIDTH >= POINTS_PER_MOMENT * self.panel.tastes.sources.pow(2) {
+            centres = self.panel.matched_centres(
+                at,
+                Rule { bank, packs, centres: Some(&centres) },
+                self.control,
+            )?;
+        }
+        self.centres = Some(centres);
+        Ok(())
+    }
+
+    fn error(&self, at: &[f64]) -> Result<f64> {
+        Ok(self.sums(at, (self.packs, &self.bank), Detail::default())?.error())
+    }
+
+    fn sums(&self, at: &[f64], (packs, bank): (usize, &Points), detail: Detail) -> Result<Sums> {
+        self.panel.sums(
+            at,
+            Rule { bank, packs, centres: self.centres.as_deref() },
+            detail,
+            self.control,
+        )
+    }
+
+    pub fn evaluate(&mut self, at: &[f64], is_exact: bool) -> Result<Evaluation<Sums>> {
+        // Where some direction is nearly flat, only the rule's own curvature closes in.
+        self.evaluations += 1;
+        if self.evaluations > MOST_COARSE_STEPS {
+            self.coarse = None;
+        }
+        let detail = Detail { information: is_exact && self.coarse.is_none(), patterns: is_exact };
+        let sums = self.sums(at, (self.packs, &self.bank), detail)?;
+        let curvature = match &self.coarse {
+            _ if !is_exact => sums.outer.clone(),
+            Some((packs, bank)) => {
+                self.sums(at, (*packs, bank), Detail { information: true, patterns: false })?
+                    .information
+            }
+            None => sums.information.clone(),
+        };
+        Ok(Evaluation {
+            value: sums.value,
+            // Single precision rounds.
+            noise: 1e-4 + 2e-7 * sums.value.abs(),
+            gradient: sums.gradient.clone(),
+            curvature,
+            is_exact,
+            rest: sums,
+        })
+    }
+
+    /// Takes a better rule, if `error` is above `most` and the work allows it.
+    pub fn refine(&mut self, at: &[f64], mut error: f64, most: f64) -> Result<bool> {
+        if error <= most || error.is_nan() {
+            return Ok(false);
+        }
+        let (shared, before) = (self.centres.is_none(), self.packs);
+        // Own points may only have been left behind by the climb.
+        if !shared && error > 2.0 * most && self.evaluations > 3 {
+            self.follow(at)?;
+            (error, self.evaluations) = (self.error(at)?, 0);
+        }
+        let needed = |packs: usize, error: f64| packs as f64 * (error / most).powf(RATE.recip());
+        let (mut shares, mut packs) = (shared, needed(before, error));
+        if shares && self.work(true, packs) > 8.0 * self.work(false, 16.0) {
+            self.take(at, false, 16)?;
+            let for_own = needed(16, self.error(at)?).max(8.0);
+            if self.work(false, for_own) < self.work(true, packs) {
+                (shares, packs) = (false, for_own);
+            }
+        }
+        // The rate is only a guess, so one step goes no further than so many times.
+        let reach = if shares { 32 } else { 8 } * before;
+        let mut packs = (packs as usize + 1).next_power_of_two().min(reach).min(MOST_PACKS / 2);
+        while self.work(shares, packs as f64) > MOST_WORK && packs > 8 {
+            packs /= 2;
+        }
+        let packs = if shares == shared { packs.max(before) } else { packs };
+        self.take(at, shares, packs)?;
+        Ok(shares != shared || packs > before || error <= most)
+    }
+}

@@ -1,0 +1,90 @@
+//! The logit in which all respondents have the same tastes.
+//!
+//! It takes a study. A step costs O(regressors²) for each distinct question, so the fit grows with
+//! the design and not with the sample.
+//!
+//! ```
+//! # use pairblock_core::{estimate::{logit, study::*}, *};
+//! let sides = [Matrix::from_element(1, 1, 2.0), Matrix::zeros(1, 1)];
+//! let answers = [0, 0, 0, 1].map(|alternative| Answer { respondent: 0, question: 0, alternative });
+//! let fit = logit::fit(&Study::<1>::new(&sides, answers.into()).unwrap(), &Control::new(1)).unwrap();
+//! assert!((fit.parameters[0] - 3_f64.ln() / 2.0).abs() < 1e-9);
+//! ```
+
+use nalgebra::DVector;
+
+use super::newton::{maximise, Aim, Evaluation, Top};
+use super::study::Study;
+use super::Fit;
+use crate::model::question::Question;
+use crate::panel::patterns::add_choice;
+use crate::panel::table::Choice;
+use crate::util::linear::dot;
+use crate::{Control, Matrix, Result};
+
+pub fn fit<const R: usize>(study: &Study<R>, control: &Control) -> Result<Fit> {
+    let Top { at, evaluation, covariance, has_converged } = top(study, 1e-16, control)?;
+    let choices: Vec<_> =
+        study.questions.iter().map(|question| Choice::at(question, &at).0).collect();
+    let mut scores = Matrix::zeros(study.size(), study.respondents);
+    for answer in &study.answers {
+        let (question, mut score) =
+            (&study.questions[answer.question], scores.column_mut(answer.respondent));
+        add_choice(score.as_mut_slice(), question, answer.alternative);
+        question
+            .iter()
+            .for_each(|(k, row)| score[*k] -= dot(row, &choices[answer.question].chances));
+    }
+    let fit = Fit {
+        parameters: at,
+        covariance,
+        log_likelihood: evaluation.value,
+        has_converged,
+        scores: scores.transpose(),
+        chances: Matrix::from_fn(choices.len(), R + 1, |at, s| choices[at].chance(s)),
+    };
+    Ok(fit.rescaled(&study.units))
+}
+
+pub(super) fn top<const R: usize>(
+    study: &Study<R>,
+    tolerance: f64,
+    control: &Control,
+) -> Result<Top<()>> {
+    let mut objective =
+        |at: &[f64], _| control.check().map(|()| evaluate(&study.questions, &study.wins, at));
+    maximise(&mut objective, vec![0.0; study.size()], &Aim::exactly(study.size(), tolerance))
+}
+
+/// `wins` need not be whole.
+pub(super) fn evaluate<const R: usize>(
+    questions: &[Question<R>],
+    wins: &[[f64; 3]],
+    at: &[f64],
+) -> Evaluation<()> {
+    let (mut value, mut gradient, mut curvature) =
+        (0.0, DVector::zeros(at.len()), Matrix::zeros(at.len(), at.len()));
+    for (question, wins) in questions.iter().zip(wins) {
+        let ((choice, utilities), count) = (Choice::at(question, at), wins.iter().sum::<f64>());
+        value += dot(&wins[..R], &utilities) - count * choice.log_total();
+        let residuals: [f64; R] = std::array::from_fn(|s| wins[s] - count * choice.chances[s]);
+        for (place, (i, row)) in question.iter().enumerate() {
+            gradient[*i] += dot(row, &residuals);
+            let weighted: [f64; R] = std::array::from_fn(|s| {
+                (0..R).map(|t| count * choice.covariance(s, t) * row[t]).sum()
+            });
+            for (j, other) in &question[..=place] {
+                curvature[(*j, *i)] += weighted.iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
+            }
+        }
+    }
+    curvature.fill_lower_triangle_with_upper_triangle();
+    Evaluation {
+        value,
+        noise: 1e-12 * (1.0 + value.abs()),
+        gradient,
+        curvature,
+        is_exact: true,
+        rest: (),
+    }
+}

@@ -1,0 +1,35 @@
+//! From answers to estimates, by maximum likelihood.
+
+pub mod likelihood;
+pub mod logit;
+pub mod mixed;
+pub mod newton;
+pub mod study;
+
+use crate::Matrix;
+
+/// What every kind of fit gives, in the units of the regressors.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub parameters: Vec<f64>,
+    pub covariance: Matrix,
+    pub log_likelihood: f64,
+    pub has_converged: bool,
+    /// A row for each respondent.
+    pub scores: Matrix,
+    /// A row for each question, with the chance of each alternative among all respondents.
+    pub chances: Matrix,
+}
+
+impl Fit {
+    /// The fit for parameters that are each multiplied by a factor.
+    fn rescaled(mut self, factors: &[f64]) -> Self {
+        for (at, &factor) in factors.iter().enumerate() {
+            self.parameters[at] *= factor;
+            self.covariance.row_mut(at).scale_mut(factor);
+            self.covariance.column_mut(at).scale_mut(factor);
+            self.scores.column_mut(at).unscale_mut(factor);
+        }
+        self
+    }
+}
