@@ -30,20 +30,23 @@
 #' @export
 fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric = NULL,
                       position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
-                      encoding = NULL, checks = FALSE, scale = NULL) {
+                      encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
+                      correlated = FALSE) {
   d <- check_design(d)
   check_required("responses")
-  model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
+  stated <- design_model(d, model)
+  model <- recoded(stated, if (!missing(coding)) check_coding(coding), numeric)
   position <- if (missing(position)) model$position else check_flag(position, "position")
   if (!is.null(response)) response <- check_response(response)
   reading <- mget(c("alternatives", "encoding", "checks", "scale"))
   answers <- read_responses(responses, d, response, neither, model, reading)
   d <- answers$design
   model <- for_response(model, answers$response, model$neither && isTRUE(answers$neither), position)
+  random <- check_random(random, correlated, model, stated)
   fit <- blaming_the_design(d, model, if (answers$response == "rating") {
     fit_ratings(coded_differences(d, model), answers)
   } else {
-    fit_choices(alternative_regressors(d, model), answers, model$position)
+    fit_choices(alternative_regressors(d, model), answers, model$position, random)
   })
   dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
   about <- list(
@@ -56,100 +59,6 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     scale = answers$scale
   )
   structure(c(fit, about), class = "pair_fit")
-}
-
-less_group_means <- function(x, group) {
-  x - (rowsum(x, group) / tabulate(group))[group, , drop = FALSE]
-}
-
-fit_ratings <- function(differences, answers) {
-  n_answers <- length(answers$value)
-  check_limit(as.double(n_answers) * ncol(differences), "entries")
-  respondent <- match(answers$id, unique(answers$id))
-  # A respondent's lean is to a side as it was shown.
-  shown <- 1 - 2 * answers$swapped
-  centred <- less_group_means(differences[answers$pair, , drop = FALSE] * shown, respondent)
-  fit <- stats::lm.fit(centred, drop(less_group_means(matrix(answers$value * shown), respondent)))
-  check_estimated(fit$coefficients)
-  df <- n_answers - max(respondent) - ncol(differences)
-  if (df < 1) {
-    abort("responses", "There are too few ratings to estimate their error. Add respondents.")
-  }
-  squares <- sum(fit$residuals^2)
-  list(
-    coefficients = fit$coefficients,
-    vcov = squares / df * chol2inv(qr.R(fit$qr)),
-    sigma = sqrt(squares / df),
-    df.residual = df,
-    n_answers = n_answers,
-    log_likelihood = -n_answers / 2 * (log(2 * pi * squares / n_answers) + 1),
-    n_parameters = n_answers - df + 1,
-    fitted.values = answers$value - unname(fit$residuals) * shown,
-    residuals = unname(fit$residuals) * shown,
-    clustered = clustered_covariance(chol2inv(qr.R(fit$qr)), centred * fit$residuals, respondent)
-  )
-}
-
-fit_choices <- function(alternatives, answers, position) {
-  if (position && any(answers$swapped)) {
-    answers$pair <- answers$pair + nrow(alternatives[[1]]) * answers$swapped
-    alternatives <- with_swapped_copies(alternatives)
-  }
-  set_aside <- sum(answers$value > length(alternatives))
-  if (set_aside > 0) inform("neither", "Set aside ", counted(set_aside, "\"neither\" answer"), ".")
-  wins <- do.call(cbind, lapply(seq_along(alternatives), function(side) {
-    tabulate(answers$pair[answers$value == side], nrow(alternatives[[1]]))
-  }))
-  asked <- rowSums(wins) > 0
-  if (!any(asked)) abort("responses", "No answer chooses one of the two alternatives.")
-  wins <- wins[asked, , drop = FALSE]
-  alternatives <- lapply(alternatives, function(coded) coded[asked, , drop = FALSE])
-  rows <- logit_rows(alternatives, wins * 0 + 1)
-  check_estimated(stats::lm.fit(rows, rows[, 1])$coefficients)
-  fit <- fit_logit(alternatives, wins)
-  if (fit$is_separated) {
-    warn(
-      "separation", "Some pairs are predicted perfectly, so estimates and standard errors are ",
-      "unreliable. More respondents will usually cure this."
-    )
-  }
-  used <- answers$value <= length(alternatives)
-  made <- cbind(cumsum(asked)[answers$pair[used]], answers$value[used])
-  chances <- choice_chances(alternatives, fit$coefficients)
-  c(fit[c("coefficients", "vcov")], list(
-    df.residual = Inf,
-    n_answers = sum(wins),
-    log_likelihood = fit$log_likelihood,
-    n_parameters = length(fit$coefficients),
-    fitted.values = chances[made],
-    residuals = 1 - chances[made],
-    clustered = clustered_covariance(
-      fit$vcov, choice_scores(alternatives, chances, made), answers$id[used]
-    )
-  ))
-}
-
-# Every pair again, with the last regressor, the lean, on the other side.
-with_swapped_copies <- function(alternatives) {
-  lean <- ncol(alternatives[[1]])
-  copies <- alternatives
-  for (side in 1:2) copies[[side]][, lean] <- alternatives[[3 - side]][, lean]
-  Map(rbind, alternatives, copies)
-}
-
-# The sandwich over respondents, with the usual factor G / (G - 1). `scores` has a row per answer.
-clustered_covariance <- function(bread, scores, respondent) {
-  totals <- rowsum(scores, respondent)
-  if (nrow(totals) > 1) crossprod(totals %*% bread) * nrow(totals) / (nrow(totals) - 1)
-}
-
-check_estimated <- function(coefficients) {
-  if (anyNA(coefficients)) {
-    abort(
-      c("inestimable", "responses"), "These answers cannot estimate ", quoted(names(which(is.na(coefficients)))),
-      ". Check that every block was answered."
-    )
-  }
 }
 
 # More answers are no cure where the design itself cannot estimate the model.

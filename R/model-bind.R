@@ -192,9 +192,12 @@ design_model <- function(d, model = NULL) {
 # The same with other terms where `coding` or `numeric` differ from it. Its priors then no longer
 # apply. `NULL` leaves either as it is.
 study_model <- function(d, model = NULL, coding = NULL, numeric = NULL) {
-  model <- design_model(d, model)
+  recoded(design_model(d, model), coding, numeric)
+}
+
+recoded <- function(model, coding, numeric) {
   coding <- check_coding(coding %||% model$coding)
-  numeric <- if (is.null(numeric)) model$numeric else check_numeric(numeric, d$attributes)
+  numeric <- if (is.null(numeric)) model$numeric else check_numeric(numeric, model$attributes)
   slopes <- union(names(numeric), names(model$numeric))
   if (coding != model$coding || !identical(numeric[slopes], model$numeric[slopes])) {
     model[c("coding", "numeric", "priors", "sd", "draws")] <- list(

@@ -1,5 +1,7 @@
-abort <- function(kind, ...) {
-  stop(new_condition("error", kind, paste0(...), user_call()))
+abort <- function(kind, ..., columns = NULL) {
+  condition <- new_condition("error", kind, paste0(...), user_call())
+  condition$columns <- columns
+  stop(condition)
 }
 
 warn <- function(kind, ...) {
@@ -43,7 +45,8 @@ unwrap <- function(result, names = NULL, columns = NULL) {
   abort(
     result$error, result$message,
     if (length(blamed) > 0) paste0(" The effect of ", quoted(blamed), " is lost."),
-    if (length(blamed) > 0 && result$error != "priors") paste0(" ", omit_advice)
+    if (length(blamed) > 0 && result$error != "priors") paste0(" ", omit_advice),
+    columns = if (length(result$columns) > 0) result$columns
   )
 }
 

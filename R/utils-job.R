@@ -1,5 +1,5 @@
 # Runs a Rust job to its end. Leaving by any way, an interrupt too, stops its threads.
-run_job <- function(start, arguments, names = NULL, columns = NULL) {
+run_job <- function(start, arguments, names = NULL, columns = NULL, doing = "Searching") {
   arguments$threads <- check_count(getOption("pairblock.threads", 2), "options(pairblock.threads)")
   shows_progress <- isTRUE(getOption("pairblock.progress", interactive()))
   job <- NULL
@@ -16,11 +16,20 @@ run_job <- function(start, arguments, names = NULL, columns = NULL) {
     }
     polls <- polls + 1
     if (shows_progress && polls >= 10) {
-      message(sprintf("\rSearching: %2.0f%%", 100 * min(state$progress, 0.99)), appendLF = FALSE)
+      message("\r", doing, describe_progress(state$progress, polls), appendLF = FALSE)
     }
     # R notices an interrupt here.
     Sys.sleep(0)
   }
+}
+
+# Work that cannot be planned shows the time that it has taken.
+describe_progress <- function(share, polls) {
+  if (share == 0) {
+    return(sprintf(": %.0f s", polls / 10))
+  }
+  filled <- floor(20 * min(share, 0.99))
+  sprintf(": [%s%s] %2.0f%%", strrep("=", filled), strrep(" ", 20 - filled), 100 * min(share, 0.99))
 }
 
 search_settings <- function(criterion, seed, effort, model) {

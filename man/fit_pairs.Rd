@@ -16,7 +16,9 @@ fit_pairs(
   alternatives = NULL,
   encoding = NULL,
   checks = FALSE,
-  scale = NULL
+  scale = NULL,
+  random = NULL,
+  correlated = FALSE
 )
 }
 \arguments{

@@ -16,7 +16,7 @@ test_that("a long search shows progress, stops on an interrupt, and leaves R usa
     "cat(tryCatch(withCallingHandlers(endless(), message = once), interrupt = stopped), '\n')",
     "cat(design_efficiency(pair_design(4, 8))$value, '\n')"
   ))
-  expect_match(output, "Searching: +[0-9]+%", all = FALSE)
+  expect_match(output, "Searching: .* [0-9]+%", all = FALSE)
   expect_match(output, "stopped", all = FALSE)
   expect_match(output, "8 8 8", all = FALSE)
 })

@@ -73,10 +73,7 @@ impl Fields {
     }
 
     pub fn matrix(&self, name: &str) -> Result<Matrix> {
-        self.read(name, |value| {
-            let (entries, rows) = (value.as_real_slice()?, value.nrows());
-            Some(Matrix::from_column_slice(rows, entries.len().checked_div(rows)?, entries))
-        })
+        self.read(name, matrix_of)
     }
 
     pub fn number(&self, name: &str) -> Result<f64> {
@@ -106,6 +103,11 @@ impl Fields {
 
 pub fn texts(value: &Robj) -> Result<Vec<String>> {
     value.as_string_vector().ok_or_else(|| malformed("text"))
+}
+
+pub fn matrix_of(value: &Robj) -> Option<Matrix> {
+    let (entries, rows) = (value.as_real_slice()?, value.nrows());
+    Some(Matrix::from_column_slice(rows, entries.len().checked_div(rows)?, entries))
 }
 
 pub fn flags_of(value: &Robj) -> Result<Vec<bool>> {

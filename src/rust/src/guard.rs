@@ -42,6 +42,7 @@ fn subclass(kind: ErrorKind) -> &'static str {
         ErrorKind::HadamardUnknown => "hadamard_unknown",
         ErrorKind::Restriction => "restriction",
         ErrorKind::Priors => "priors",
+        ErrorKind::Inestimable => "inestimable",
         ErrorKind::InvalidDesign => "design",
         ErrorKind::File => "file",
         ErrorKind::Cancelled => "cancelled",

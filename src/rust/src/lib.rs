@@ -3,6 +3,7 @@
 mod building;
 mod convert;
 mod files;
+mod fitting;
 mod guard;
 mod job;
 mod modelling;
@@ -16,6 +17,7 @@ extendr_module! {
     mod pairblock;
     use building;
     use files;
+    use fitting;
     use job;
     use modelling;
     use scoring;

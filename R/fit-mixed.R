@@ -1,0 +1,153 @@
+# The panel mixed logit: which coefficients vary, and the core's parameters in users' terms.
+
+# The `columns` that vary, whether each `is_lognormal`, and whether they are `correlated`; `NULL` if
+# none does. `stated` is the model as it was before the fit's own `coding` and `numeric`.
+check_random <- function(random, correlated, model, stated) {
+  correlated <- check_flag(correlated, "correlated")
+  random <- if (isFALSE(random)) character() else random %||% varying_by_default(model, stated)
+  if (!is.character(random) || anyNA(random)) {
+    abort_argument("random", "names, or shapes as in `c(price = \"lognormal\")`", random)
+  }
+  if (length(random) == 0) {
+    if (correlated) abort("argument", "`correlated` needs coefficients that vary; see `random`.")
+    return(NULL)
+  }
+  if (model$response == "rating") abort("argument", "`random` is for choices, not for ratings.")
+  has_shape <- nzchar(names(random) %||% character(length(random)))
+  shapes <- vapply(ifelse(has_shape, random, "normal"), check_choice, "", "random", taste_shapes)
+  columns <- term_columns(ifelse(has_shape, names(random), random), model, "random")
+  if (anyDuplicated(unlist(columns))) abort("argument", "`random` names a coefficient twice.")
+  order <- order(unlist(columns))
+  list(
+    columns = unlist(columns)[order],
+    is_lognormal = unname(rep(shapes == "lognormal", lengths(columns))[order]),
+    correlated = correlated
+  )
+}
+
+taste_shapes <- c("normal", "lognormal")
+
+# In another coding, a term varies if any of its coefficients did.
+varying_by_default <- function(model, stated) {
+  if (is.null(stated$taste_sd) || model$response == "rating") {
+    return(character())
+  }
+  before <- model_terms(stated)
+  now <- model_terms(model)
+  is_varying <- diag(stated$taste_sd) > 0
+  terms <- intersect(terms_with(is_varying, before), names(now$columns))
+  unlist(lapply(terms, function(term) {
+    is_same <- model$coding == stated$coding && identical(now$columns[term], before$columns[term])
+    if (is_same) intersect(now$columns[[term]], before$names[is_varying]) else term
+  })) %||% character()
+}
+
+# For each name of a term or of a coefficient, the numbers of its columns.
+term_columns <- function(names, model, argument) {
+  terms <- model_terms(model)
+  known <- c(Filter(length, terms$columns), stats::setNames(as.list(terms$names), terms$names))
+  at <- match(as_utf8(names), names(known))
+  if (anyNA(at)) abort_argument(argument, paste("among", quoted(unique(names(known)), 30)), names)
+  lapply(unname(known[at]), match, terms$names)
+}
+
+mixed_fit <- function(fit, found, study, random) {
+  names <- colnames(study$alternatives[[1]])
+  tastes <- list(
+    varying = names[random$columns], signs = found$signs, correlated = random$correlated,
+    points = found$points, error = found$error
+  )
+  in_terms <- function(parameters) taste_coefficients(parameters, random$columns, tastes)
+  # Independent normal tastes are their own parameters.
+  if (tastes$correlated || any(random$is_lognormal)) {
+    slopes <- jacobian(in_terms, fit$coefficients, sqrt(diag(fit$vcov)))
+    for (part in c("vcov", if (!is.null(fit$clustered)) "clustered")) {
+      fit[[part]] <- slopes %*% tcrossprod(fit[[part]], slopes)
+    }
+    fit$coefficients <- in_terms(fit$coefficients)
+  }
+  names(fit$coefficients) <- make.unique(c(names, spread_names(tastes)))
+  tastes$problems <- mixed_problems(fit, found, study, random)
+  for (kind in names(tastes$problems)) warn(kind, tastes$problems[[kind]])
+  is_held <- diag(fit$vcov) == 0
+  for (part in c("vcov", if (!is.null(fit$clustered)) "clustered")) {
+    fit[[part]][outer(is_held, is_held, `|`)] <- NA
+  }
+  respondents <- `colnames<-`(found$respondents, names)
+  c(fit, list(tastes = tastes, respondents = list(id = study$ids, means = respondents)))
+}
+
+spread_names <- function(tastes) {
+  varying <- tastes$varying
+  both <- outer(varying, varying, function(row, column) paste0("cor.", row, ":", column))
+  c(paste0("sd.", varying), if (tastes$correlated) both[upper.tri(both)])
+}
+
+# From the core's means and Cholesky factor, which for a lognormal coefficient are those of its
+# logarithm, to the means and standard deviations of the coefficients themselves.
+taste_coefficients <- function(parameters, columns, tastes) {
+  count <- length(columns)
+  root <- matrix(0, count, count)
+  is_free <- if (tastes$correlated) upper.tri(root, diag = TRUE) else diag(count) == 1
+  root[is_free] <- utils::tail(parameters, sum(is_free))
+  means <- utils::head(parameters, -sum(is_free))
+  covariance <- crossprod(root)
+  sds <- sqrt(diag(covariance))
+  correlations <- (covariance / pmax(tcrossprod(sds), 1e-300))[upper.tri(root)]
+  is_log <- tastes$signs != 0
+  sizes <- exp(means[columns[is_log]] + sds[is_log]^2 / 2)
+  means[columns[is_log]] <- tastes$signs[is_log] * sizes
+  sds[is_log] <- sizes * sqrt(expm1(sds[is_log]^2))
+  c(means, sds, if (tastes$correlated) correlations)
+}
+
+# What a reader of the estimates must be told, by the class of its warning.
+mixed_problems <- function(fit, found, study, random) {
+  names <- colnames(study$alternatives[[1]])[random$columns]
+  at <- length(found$units) + seq_along(names)
+  leading <- length(found$units) + cumsum(if (random$correlated) seq_along(names) else at > 0)
+  is_zero <- fit$coefficients[at] == 0
+  is_bound <- leading %in% found$at_zero & !is_zero
+  # In these units a standard deviation of 1 already sways most choices.
+  units <- ifelse(random$is_lognormal, 1, found$units[random$columns])
+  is_vague <- !(sqrt(diag(found$fit$covariance))[leading] / units < 3)
+  is_open <- is_vague | !vapply(random$columns, is_asked_twice, NA, study)
+  c(
+    convergence = if (!found$fit$has_converged) {
+      paste(
+        "The fit has not converged, so its estimates and errors cannot be trusted.",
+        "Let fewer coefficients vary, or add respondents."
+      )
+    },
+    identification = if (any(is_open)) {
+      paste0(
+        "The design and answers cannot identify how much ", quoted(names[is_open]), " varies. ",
+        "That takes several questions on it for each respondent; leave it out of `random`."
+      )
+    },
+    boundary = if (any(is_zero)) {
+      paste0(
+        "The standard deviation of ", quoted(names[is_zero]), " is at zero: the answers show no ",
+        "differences in that taste. It has no standard error, and the others take it as known."
+      )
+    },
+    correlation = if (any(is_bound)) {
+      paste0(
+        "The taste for ", quoted(names[is_bound]), " is perfectly correlated with earlier ones, ",
+        "so the errors of the correlations are too small. Try `correlated = FALSE`."
+      )
+    },
+    simulation = if (!found$is_accurate && found$fit$has_converged) {
+      paste0(
+        "The log-likelihood may be off by more than 0.5: its simulation error is still ",
+        signif(found$error, 2), " at the most points that the fit takes."
+      )
+    }
+  )
+}
+
+is_asked_twice <- function(column, study) {
+  values <- lapply(study$alternatives, function(coded) coded[, column])
+  differs <- Reduce(`|`, lapply(values[-1], `!=`, values[[1]]))
+  any(tabulate(study$respondent[differs[study$question]]) > 1)
+}

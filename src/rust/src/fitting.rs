@@ -1,0 +1,95 @@
+//! Entry points that estimate from answers.
+
+use extendr_api::prelude::*;
+use pairblock_core::estimate::study::{Answer, Study};
+use pairblock_core::estimate::{likelihood, logit, mixed, Fit};
+use pairblock_core::model::tastes::Shape;
+use pairblock_core::{Control, Matrix, Result};
+
+use crate::convert::{column, malformed, matrix_of, Fields};
+use crate::guard::guard;
+use crate::job::start;
+use crate::value::{record, Value};
+
+/// What varies between respondents.
+enum Kind {
+    Nothing,
+    /// Columns, each with whether it is lognormal; and whether they are correlated.
+    Tastes(Vec<(usize, bool)>, bool),
+}
+
+#[extendr]
+fn rs_start_fit(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let alternatives: Vec<Matrix> = arguments
+            .each("alternatives", |name, coded| matrix_of(coded).ok_or_else(|| malformed(name)))?;
+        let [respondents, questions, chosen] =
+            ["respondent", "question", "chosen"].map(|name| arguments.indices(name));
+        let answers = respondents?.into_iter().zip(questions?).zip(chosen?);
+        let answers = answers
+            .map(|((respondent, question), alternative)| Answer {
+                respondent,
+                question,
+                alternative,
+            })
+            .collect();
+        let kind = match arguments.optional("random", Fields::fields)? {
+            Some(random) => Kind::Tastes(
+                random.indices("columns")?.into_iter().zip(random.flags("is_lognormal")?).collect(),
+                random.flag("correlated")?,
+            ),
+            None => Kind::Nothing,
+        };
+        start(&arguments, move |control| match alternatives.len() {
+            2 => fitted::<1>(alternatives, answers, kind, control),
+            _ => fitted::<2>(alternatives, answers, kind, control),
+        })
+    })
+}
+
+fn fitted<const R: usize>(
+    alternatives: Vec<Matrix>,
+    answers: Vec<Answer>,
+    kind: Kind,
+    control: &Control,
+) -> Result<Value> {
+    let study = Study::<R>::new(&alternatives, answers)?;
+    drop(alternatives);
+    Ok(match kind {
+        Kind::Nothing => record!(fit = fit_to_r(logit::fit(&study, control)?)),
+        Kind::Tastes(varying, correlated) => {
+            let found = mixed::fit(&study, &varying, correlated, control)?;
+            let sign = |&(k, _): &(usize, bool)| match found.tastes.shapes[k] {
+                Some(Shape::Lognormal(sign)) => sign,
+                _ => 0.0,
+            };
+            record!(
+                signs = column(&varying, sign),
+                fit = fit_to_r(found.fit),
+                units = study.units,
+                at_zero = column(&found.at_zero, |k| k + 1),
+                error = found.error,
+                is_accurate = found.error <= likelihood::MOST_ERROR,
+                points = found.points,
+                respondents = found.respondents
+            )
+        }
+    })
+}
+
+fn fit_to_r(fit: Fit) -> Value {
+    record!(
+        parameters = fit.parameters,
+        covariance = fit.covariance,
+        log_likelihood = fit.log_likelihood,
+        has_converged = fit.has_converged,
+        scores = fit.scores,
+        chances = fit.chances
+    )
+}
+
+extendr_module! {
+    mod fitting;
+    fn rs_start_fit;
+}
