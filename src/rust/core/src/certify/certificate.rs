@@ -55,6 +55,7 @@ impl Certificate {
     pub fn reason(&self) -> String {
         let evidence = match &self.evidence {
             _ if self.value == 0.0 => return "Some effect cannot be estimated.".into(),
+            None if self.model.tastes().is_some() => return "No bound is known where tastes vary.".into(),
             None => return "There is no bound, as the pairs are too many to list. More `effort` may give one.".into(),
             Some(evidence) => evidence,
         };

@@ -11,8 +11,8 @@ impl Model {
         match criterion {
             Criterion::D | Criterion::E => Ok(vec![]),
             Criterion::A => {
-                let weight = (self.parameters as f64).sqrt().recip();
-                Ok((0..self.parameters).map(|column| vec![(column, weight)]).collect())
+                let weight = (self.estimated() as f64).sqrt().recip();
+                Ok((0..self.estimated()).map(|column| vec![(column, weight)]).collect())
             }
             Criterion::Wtp => self.willingness_gradients().ok_or_else(|| {
                 ErrorKind::Argument.because(

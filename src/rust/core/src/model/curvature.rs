@@ -33,8 +33,9 @@ impl Model {
         }
         priors.extend(&mean[self.terms.last()?.columns().end..]);
         let parameters = priors.len();
-        (parameters > self.parameters && limits::PARAMETERS.check(parameters).is_ok())
-            .then(|| Self { terms, parameters, prior: Prior::Fixed(priors), ..self.clone() })
+        (parameters > self.parameters && limits::PARAMETERS.check(parameters).is_ok()).then(|| {
+            Self { terms, parameters, prior: Prior::Fixed(priors), ..self.without_tastes() }
+        })
     }
 
     fn inner_levels(&self, attribute: usize, counts: &[bool]) -> Vec<usize> {

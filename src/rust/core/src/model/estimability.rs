@@ -13,7 +13,7 @@
 
 use nalgebra::DMatrix;
 
-use super::score::information_at;
+use super::question::information_at;
 use crate::util::linear::independent_columns;
 use crate::{Design, Model};
 
@@ -40,7 +40,11 @@ impl Estimability {
                 }
             }
         }
-        let basis = independent_columns(&information);
+        Self::from_information(&information)
+    }
+
+    pub fn from_information(information: &DMatrix<f64>) -> Self {
+        let (size, basis) = (information.nrows(), independent_columns(information));
         let others: Vec<usize> = (0..size).filter(|column| !basis.contains(column)).collect();
         let mut unseen = DMatrix::from_fn(size, others.len(), |k, at| f64::from(k == others[at]));
         let factor = || information.select_rows(&basis).select_columns(&basis).cholesky();

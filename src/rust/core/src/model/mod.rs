@@ -11,6 +11,7 @@ pub mod prior;
 pub mod question;
 pub mod score;
 pub mod specification;
+mod taste_score;
 pub mod tastes;
 pub mod terms;
 
@@ -19,6 +20,7 @@ use crate::{limits, Cell, Class, ErrorKind, Matrix, Result};
 use main_effects::MainEffects;
 use prior::Prior;
 use specification::{Response, Shown, Specification, Third};
+use tastes::Tastes;
 use terms::{Entry, Term};
 
 /// The changes to a design that leave its worth as it is.
@@ -42,6 +44,8 @@ pub struct Model {
     is_kept: Vec<bool>,
     parameters: usize,
     prior: Prior,
+    /// For the panel mixed logit, with the standard deviations.
+    tastes: Option<(Tastes, Vec<f64>)>,
 }
 
 impl Model {
@@ -73,6 +77,7 @@ impl Model {
             is_kept,
             parameters,
             prior,
+            tastes: None,
         })
     }
 
@@ -81,6 +86,42 @@ impl Model {
             prior.mean().len() == self.parameters && (prior.is_zero() || !self.has_block_effects());
         ErrorKind::Argument.unless(fits, || "The priors do not fit the model.".into())?;
         Ok(Self { prior, ..self })
+    }
+
+    /// The panel mixed logit, in which coefficients are normal with this covariance.
+    pub fn with_tastes(self, covariance: &Matrix) -> Result<Self> {
+        let fits = covariance.nrows() == self.parameters && !self.has_block_effects();
+        ErrorKind::Argument.unless(fits, || "`taste_sd` does not fit the model.".into())?;
+        let tastes = Some(Tastes::normal(covariance)?).filter(|(tastes, _)| tastes.sources > 0);
+        Ok(Self { tastes, ..self })
+    }
+
+    /// The same model for respondents who all have the mean tastes.
+    pub fn without_tastes(&self) -> Self {
+        Self { tastes: None, ..self.clone() }
+    }
+
+    pub fn tastes(&self) -> Option<&Tastes> {
+        self.tastes.as_ref().map(|(tastes, _)| tastes)
+    }
+
+    /// All that is estimated: these coefficients, and then any standard deviations of tastes.
+    pub fn with_spreads(&self, coefficients: &[f64]) -> Vec<f64> {
+        coefficients
+            .iter()
+            .chain(self.tastes.iter().flat_map(|(_, spreads)| spreads))
+            .copied()
+            .collect()
+    }
+
+    /// How many those are.
+    pub fn estimated(&self) -> usize {
+        self.tastes().map_or(self.parameters, Tastes::parameters)
+    }
+
+    /// Whether it matters which pairs share a block.
+    pub fn groups_pairs(&self) -> bool {
+        self.has_block_effects() || self.tastes.is_some()
     }
 
     /// The report's model: ratings, main effects and block effects.
@@ -105,6 +146,7 @@ impl Model {
     pub fn label(&self) -> &'static str {
         match self.specification.response {
             Response::Rating => "ratings with block effects",
+            Response::Choice if self.tastes.is_some() => "panel mixed logit choices",
             Response::Choice => "logit choices",
         }
     }
@@ -167,6 +209,12 @@ impl Model {
         let (parameters, blocks) = (self.parameters, class.blocks());
         let for_blocks = if self.has_block_effects() { blocks } else { 0 };
         let needed = ceil_div(parameters, self.rank()) + for_blocks;
+        ErrorKind::TooFewPairs.unless(self.tastes.is_none() || self.shows_tastes(class), || {
+            format!(
+                "These blocks cannot show {} means and standard deviations. Tastes that vary need several questions for each respondent; use larger or more blocks.",
+                self.estimated()
+            )
+        })?;
         ErrorKind::TooFewPairs.unless(class.pairs() >= needed, || {
             let and_blocks = format!(" and {blocks} for the blocks");
             format!(
@@ -180,6 +228,13 @@ impl Model {
         })
     }
 
+    /// A block has one degree of freedom less than it has patterns of answers.
+    fn shows_tastes(&self, class: &Class) -> bool {
+        let freedom = |&size: &usize| (self.rank() as f64 + 1.0).powi(size as i32) - 1.0;
+        class.largest_block() > 1
+            && class.block_sizes().iter().map(freedom).sum::<f64>() >= self.estimated() as f64
+    }
+
     /// The regressors of a profile, given its level of each attribute. The constants are zero.
     pub fn regressors(&self, level: impl Fn(usize) -> usize + Copy) -> Vec<f64> {
         let mut regressors = vec![0.0; self.parameters];
@@ -189,6 +244,9 @@ impl Model {
 
     /// The same for a profile that may have values off the levels.
     pub fn regressors_of(&self, profile: &[Shown]) -> Vec<f64> {
+        if profile.iter().all(|shown| shown.level().is_some()) {
+            return self.regressors(|k| profile[k].level().unwrap_or(0));
+        }
         let code = |(k, shown): (usize, &Shown)| match *shown {
             Shown::Level(level) => self.codes[k].row(level).iter().copied().collect(),
             Shown::Number(number) if self.specification.values(k).is_some() => vec![number],
@@ -209,8 +267,15 @@ impl Model {
 
     /// The regressors of each alternative of a question, with the constants.
     pub fn alternatives(&self, pair: &[Cell]) -> Vec<Vec<f64>> {
-        let sides = (0..2).map(|side| self.regressors(|attribute| pair[attribute].levels()[side]));
-        let mut alternatives: Vec<Vec<f64>> = sides.chain(self.third_regressors()).collect();
+        self.alternatives_from(
+            [0, 1].map(|side| self.regressors(|attribute| pair[attribute].levels()[side])),
+        )
+    }
+
+    /// The same, from the regressors of the two sides.
+    pub fn alternatives_from(&self, sides: [Vec<f64>; 2]) -> Vec<Vec<f64>> {
+        let mut alternatives: Vec<Vec<f64>> =
+            sides.into_iter().chain(self.third_regressors()).collect();
         alternatives[0][self.parameters - 1] += f64::from(self.specification.position);
         alternatives
     }

@@ -12,7 +12,7 @@
 
 use crate::util::real::Real;
 use crate::util::symmetric::Symmetric;
-use crate::{Cell, Design, Model};
+use crate::{Cell, Design, Matrix, Model};
 
 /// The rows of X that are not zero, by ascending column.
 pub type Question<const R: usize> = Vec<(usize, [f64; R])>;
@@ -181,4 +181,20 @@ pub fn times<T: Real, const R: usize>(matrix: Square<T, R>, vector: [f64; R]) ->
     let mut product = [inner(matrix[0], vector); R];
     product[R - 1] = inner(matrix[R - 1], vector);
     product
+}
+
+/// The information matrix at one vector of coefficients.
+pub fn information_at(
+    model: &Model,
+    design: &Design,
+    coefficients: &[f64],
+    has_leans: bool,
+) -> Matrix {
+    let mut matrix = Symmetric::zeros(model.parameters());
+    if model.rank() == 1 {
+        Survey::<1>::new(model, design, has_leans).write_information(coefficients, &mut matrix);
+    } else {
+        Survey::<2>::new(model, design, has_leans).write_information(coefficients, &mut matrix);
+    }
+    Matrix::from_fn(model.parameters(), model.parameters(), |i, j| matrix.at(i, j))
 }

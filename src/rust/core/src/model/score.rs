@@ -17,6 +17,8 @@ use nalgebra::DMatrix;
 use super::estimability::Estimability;
 use super::prior::Draws;
 use super::question::{odds, Survey};
+use super::taste_score;
+use crate::panel::chances::mean_chances;
 use crate::util::arithmetic::ceil_div;
 use crate::util::linear::eigenvalues;
 use crate::util::real::{vectorised, Pack, Real};
@@ -34,6 +36,9 @@ pub struct Score {
     pub d_error: f64,
     /// The mean of V, the covariance of the estimates; zero outside the basis.
     pub covariance: DMatrix<f64>,
+    pub draws: usize,
+    /// Where patterns of answers were sampled, the relative standard error of the D-error.
+    pub sampling_error: Option<f64>,
 }
 
 impl Score {
@@ -79,6 +84,18 @@ impl<'a> Scorer<'a> {
     }
 
     fn score_on(&self, design: &Design, control: &Control, threads: bool) -> Result<Score> {
+        if self.model.tastes().is_some() {
+            let alone = control.for_subtask();
+            let found = taste_score::errors(
+                self.model,
+                design,
+                &self.draws,
+                if threads { control } else { &alone },
+            )?;
+            let taste_score::Errors { estimability, d_error, covariance, draws, sampling_error } =
+                found;
+            return Ok(Score { estimability, d_error, covariance, draws, sampling_error });
+        }
         let estimability = Estimability::of(self.model, design, self.has_leans);
         let (d_error, covariance) = match (self.model.rank(), self.draws.count()) {
             (1, 1) => self.average::<f64, 1>(design, &estimability, control, threads),
@@ -91,6 +108,8 @@ impl<'a> Scorer<'a> {
             estimability,
             d_error: if d_error.is_nan() { f64::INFINITY } else { d_error },
             covariance,
+            draws: self.draws.count(),
+            sampling_error: None,
         })
     }
 
@@ -166,6 +185,16 @@ impl<'a> Scorer<'a> {
         let (questions, count) =
             (Survey::<R>::new(self.model, design, false).questions, self.draws.count());
         let mut chances = DMatrix::zeros(questions.len(), R + 1);
+        if let Some(tastes) = self.model.tastes() {
+            let (draws, control) = (self.draws.run(32, &mut Rng::new(1)), Control::new(1));
+            for draw in draws.matrix().column_iter() {
+                let at = self.model.with_spreads(draw.as_slice());
+                mean_chances(&questions, tastes, &at, &control)
+                    .into_iter()
+                    .for_each(|own| chances += own);
+            }
+            return chances / draws.count() as f64;
+        }
         for draw in 0..count {
             let (coefficients, weight) = self.draws.pack::<f64>(draw);
             for (question, mut row) in questions.iter().zip(chances.row_iter_mut()) {
@@ -184,20 +213,4 @@ impl<'a> Scorer<'a> {
 pub fn d_error(model: &Model, design: &Design) -> f64 {
     let score = Scorer::new(model).score_alone(design, &Control::new(1));
     score.and_then(|score| score.error(model, Criterion::D)).unwrap_or(f64::INFINITY)
-}
-
-/// The information matrix at one vector of coefficients.
-pub fn information_at(
-    model: &Model,
-    design: &Design,
-    coefficients: &[f64],
-    has_leans: bool,
-) -> DMatrix<f64> {
-    let mut matrix = Symmetric::zeros(model.parameters());
-    if model.rank() == 1 {
-        Survey::<1>::new(model, design, has_leans).write_information(coefficients, &mut matrix);
-    } else {
-        Survey::<2>::new(model, design, has_leans).write_information(coefficients, &mut matrix);
-    }
-    DMatrix::from_fn(model.parameters(), model.parameters(), |i, j| matrix.at(i, j))
 }

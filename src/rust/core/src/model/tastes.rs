@@ -12,7 +12,8 @@
 //! ```
 
 use super::prior::sources;
-use crate::{limits, Matrix, Result};
+use crate::util::normal::scrambled_normal;
+use crate::{limits, Matrix, Result, Rng};
 
 /// A lognormal coefficient's logarithm is held within this, as single precision needs.
 pub const LARGEST_LOGARITHM: f64 = 9.0;
@@ -86,6 +87,15 @@ impl Tastes {
     #[inline(always)]
     pub fn is_lognormal(&self, column: usize) -> bool {
         matches!(self.shapes[column], Some(Shape::Lognormal(_)))
+    }
+
+    /// The coefficients of so many respondents, well spread.
+    pub fn sample(&self, parameters: &[f64], count: usize, rng: &mut Rng) -> Vec<Vec<f64>> {
+        let seed = rng.bits() as u32;
+        let sources = |at: usize| {
+            (0..self.sources).map(|k| scrambled_normal(at, k, seed)).collect::<Vec<f64>>()
+        };
+        (0..count).map(|at| self.coefficients(parameters, &sources(at))).collect()
     }
 
     /// One respondent's coefficients, given their sources.

@@ -9,6 +9,7 @@ pub mod centre;
 pub mod chances;
 pub mod cloud;
 mod hessian;
+pub mod information;
 pub mod patterns;
 pub mod points;
 pub mod sums;
