@@ -19,10 +19,8 @@
 //! ```
 
 use super::evaluate::general::{Schedule, Setting, Twin};
-use super::{overlap, start};
-use crate::model::score::{d_error, Score};
-use crate::problem::restrictions::Kind;
-use crate::repeats::repeats;
+use super::jury::{rank, Finalist, Jury};
+use super::start;
 use crate::{Control, Design, Result, Rng};
 
 /// The shares of uphill moves over a chain. Above the first a design is still random, and below the
@@ -38,18 +36,6 @@ const SWEEPS: [f64; 2] = [120.0, 640.0];
 
 /// Chains run in waves, after each of which the search may stop.
 const WAVE: usize = 4;
-
-#[derive(Clone, Debug)]
-pub struct Finalist {
-    pub design: Design,
-    pub score: Score,
-    /// Infinite if the design is singular, for the twin too, or out of balance.
-    pub error: f64,
-    /// What the search lowers: that error, or with curvature its mean with the twin's.
-    objective: f64,
-    temperature: f64,
-    repeats: usize,
-}
 
 pub struct Chains<'a> {
     setting: &'a Setting<'a>,
@@ -68,7 +54,8 @@ impl<'a> Chains<'a> {
         // A question's share of the information sets the scale of what one level can gain.
         let leverage = (model.parameters() as f64 / class.pairs() as f64).min(1.0);
         let temperature = 0.3 * leverage.powf(1.5) / class.attributes() as f64;
-        let schedule = Schedule { temperature, uphill: ANNEALING, sweeps: POLISHING_SWEEPS };
+        let schedule =
+            Schedule { temperature, uphill: ANNEALING, sweeps: POLISHING_SWEEPS, packs: 0 };
         let confirmations = 2 + effort.ceil() as usize;
         let mut chains = Self { setting, control, count: 0, schedule, draws: 1, confirmations };
         let is_uncertain = setting.scorer.draws.count() > 1;
@@ -148,16 +135,16 @@ impl<'a> Chains<'a> {
     /// `starts` are polished and compete too. `None` if the restrictions leave too few pairs.
     pub fn run(&self, starts: &[Design], rng: &mut Rng) -> Result<Option<Finalist>> {
         let cold = self.schedule.temperature / 10.0;
-        let mut best = self.wave(starts.len(), rng, |at, rng, is_moot| {
-            let start = Some(starts[at].clone()).filter(|start| self.obeys(start))?;
+        let mut best = self.jury().wave(starts.len(), rng, |at, rng, is_moot| {
+            let start = Some(starts[at].clone()).filter(|start| self.jury().obeys(start))?;
             self.polished(start, cold, self.draws, rng, is_moot)
         })?;
         let mut left = self.count;
         while left > 0 && !self.is_settled(&best) {
-            best.extend(self.wave(left.min(WAVE), rng, |_, rng, is_moot| {
+            best.extend(self.jury().wave(left.min(WAVE), rng, |_, rng, is_moot| {
                 let draws = self.setting.scorer.draws.run(self.draws, rng);
                 let start = self.start(rng)?;
-                self.judged(
+                self.jury().judged(
                     self.setting.anneal(start, self.schedule, &draws, self.control, is_moot, rng),
                     is_moot,
                 )
@@ -169,9 +156,10 @@ impl<'a> Chains<'a> {
             rank(&mut best);
             best.truncate(self.confirmations.clamp(self.finalists(), 64));
         }
-        if let Some(draws) = self.polishing_draws().filter(|_| !self.is_enough(best.first())) {
+        if let Some(draws) = self.polishing_draws().filter(|_| !self.jury().is_enough(best.first()))
+        {
             let polished =
-                self.wave(best.len().min(self.finalists()), rng, |at, rng, is_moot| {
+                self.jury().wave(best.len().min(self.finalists()), rng, |at, rng, is_moot| {
                     self.polished(
                         best[at].design.clone(),
                         best[at].temperature,
@@ -186,34 +174,15 @@ impl<'a> Chains<'a> {
         Ok(best.into_iter().next())
     }
 
-    fn is_enough(&self, finalist: Option<&Finalist>) -> bool {
-        finalist.is_some_and(|finalist| finalist.error <= self.setting.target)
+    fn jury(&self) -> Jury<'a> {
+        Jury { setting: self.setting, control: self.control }
     }
 
     fn is_settled(&self, best: &[Finalist]) -> bool {
         let confirming = best.get(self.confirmations - 1);
-        self.is_enough(best.first())
+        self.jury().is_enough(best.first())
             || confirming
                 .is_some_and(|last| (last.objective / best[0].objective - 1.0).abs() < 1e-9)
-    }
-
-    fn wave(
-        &self,
-        count: usize,
-        rng: &mut Rng,
-        task: impl Fn(usize, &mut Rng, &dyn Fn() -> bool) -> Option<Finalist> + Sync,
-    ) -> Result<Vec<Finalist>> {
-        if count == 0 {
-            return Ok(vec![]);
-        }
-        let streams: Vec<Rng> = (0..count).map(|_| rng.fork()).collect();
-        let run =
-            |at: usize, is_moot: &dyn Fn() -> bool| task(at, &mut streams[at].clone(), is_moot);
-        let found = self.control.batch(count, true, run, |found| self.is_enough(found.as_ref()));
-        self.control.check()?;
-        let mut found: Vec<Finalist> = found.into_iter().flatten().collect();
-        rank(&mut found);
-        Ok(found)
     }
 
     fn start(&self, rng: &mut Rng) -> Option<Design> {
@@ -226,11 +195,6 @@ impl<'a> Chains<'a> {
         )
     }
 
-    /// Balance aside, which annealing can still reach.
-    fn obeys(&self, design: &Design) -> bool {
-        matches!(self.setting.problem.restrictions.broken_by(design), None | Some(Kind::Balance))
-    }
-
     fn polished(
         &self,
         design: Design,
@@ -239,47 +203,12 @@ impl<'a> Chains<'a> {
         rng: &mut Rng,
         is_moot: &dyn Fn() -> bool,
     ) -> Option<Finalist> {
-        let schedule = Schedule { temperature, uphill: POLISHING, sweeps: POLISHING_SWEEPS };
+        let schedule =
+            Schedule { temperature, uphill: POLISHING, sweeps: POLISHING_SWEEPS, packs: 0 };
         let draws = self.setting.scorer.draws.run(draws, rng);
-        self.judged(
+        self.jury().judged(
             self.setting.anneal(design, schedule, &draws, self.control, is_moot, rng),
             is_moot,
         )
     }
-
-    fn judged(
-        &self,
-        (mut design, temperature): (Design, f64),
-        is_moot: &dyn Fn() -> bool,
-    ) -> Option<Finalist> {
-        let problem = self.setting.problem;
-        if is_moot() || !self.obeys(&design) {
-            return None;
-        }
-        if problem.model.symmetries().changing_an_overlap {
-            design = overlap::balance_ties(design, &problem.restrictions);
-        }
-        let score = self.setting.scorer.score_alone(&design, self.control).ok()?;
-        let twin = self.setting.twin.as_ref();
-        let of_twin = twin.map_or(1.0, |twin| d_error(&twin.model, &design).powf(twin.share));
-        let error = match problem.restrictions.broken_by(&design) {
-            None if of_twin.is_finite() => score.error(&problem.model, problem.criterion).ok()?,
-            _ => f64::INFINITY,
-        };
-        let is_dear = twin.is_some_and(|twin| error > twin.most_error);
-        let objective =
-            error.powf(self.setting.own_share()) * of_twin * if is_dear { 1e9 } else { 1.0 };
-        Some(Finalist { repeats: repeats(&design), design, score, error, objective, temperature })
-    }
-}
-
-/// The best first. Repeats cost 0.1% of their share, as under the report's model; and of singular
-/// designs, the one that estimates most comes first.
-fn rank(finalists: &mut [Finalist]) {
-    let error = |finalist: &Finalist| {
-        finalist.objective
-            * (1.0 + 1e-3 * finalist.repeats as f64 / finalist.design.class().pairs() as f64)
-    };
-    let rank = |finalist: &Finalist| finalist.score.estimability.basis.len();
-    finalists.sort_by(|a, b| error(a).total_cmp(&error(b)).then(rank(b).cmp(&rank(a))));
 }

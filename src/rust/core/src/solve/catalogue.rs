@@ -99,7 +99,7 @@ fn general_entries(
     problems: Vec<Problem>,
     control: &Control,
 ) -> Result<Vec<Entry>> {
-    // Without block effects, classes with as many pairs share one search.
+    // Where blocks do not matter, classes with as many pairs share one search.
     let (mut searched, mut entries) = (BTreeMap::new(), Vec::new());
     let Problem { model, restrictions, .. } = &request.problem;
     let certifier = Certifier { model, restrictions, effort: 0.0, criteria: &[], control };
@@ -107,7 +107,7 @@ fn general_entries(
     for (at, problem) in problems.into_iter().enumerate() {
         control.begin_phase(at as f64 * share, (at + 1) as f64 * share);
         let Problem { class, model, criterion, .. } = problem.clone();
-        let size = (class.pairs(), if model.has_block_effects() { class.blocks() } else { 0 });
+        let size = (class.pairs(), if model.groups_pairs() { class.blocks() } else { 0 });
         if let btree_map::Entry::Vacant(slot) = searched.entry(size) {
             let request = request.about(problem);
             let straight = request.anneal(control)?.filter(|best| best.error.is_finite());
@@ -117,7 +117,7 @@ fn general_entries(
         let Some(best) = &searched[&size] else { continue };
         let certificate =
             Certificate { criterion, value: best.error.recip(), evidence: None, model };
-        let design = in_blocks(&best.design, &class, certificate.model.has_block_effects());
+        let design = in_blocks(&best.design, &class, certificate.model.groups_pairs());
         entries.push(Entry::new(&design, "search", certificate));
         designs.push(design);
     }

@@ -2,9 +2,9 @@
 
 use super::request::{Curvature, Tradeoff};
 use crate::model::score::d_error;
-use crate::search::chains::{Chains, Finalist};
-use crate::search::evaluate::general::Setting;
-use crate::{Control, ErrorKind, Model, Request, Result, Rng};
+use crate::search::evaluate::general::Twin;
+use crate::search::jury::Finalist;
+use crate::{Control, ErrorKind, Model, Request, Result};
 
 /// The default tries these weights in turn, until the slopes keep this share of their precision.
 const WEIGHTS: [f64; 4] = [0.25, 0.18, 0.1, 0.04];
@@ -36,11 +36,9 @@ impl Request {
         };
         let mut best = None;
         for &weight in weights {
-            let mut setting =
-                Setting::new(&self.problem).with_twin(twin.clone(), weight, most_error);
-            setting.target = self.target.map_or(0.0, f64::recip);
-            let found = Chains::new(&setting, self.effort, control)
-                .run(std::slice::from_ref(&straight.design), &mut Rng::new(self.seed))?;
+            let twin = Twin { model: twin.clone(), share: weight, most_error };
+            let found =
+                self.search(std::slice::from_ref(&straight.design), Some(&twin), control)?;
             let Some(found) = found.filter(|found| found.error.is_finite()) else { break };
             let is_cheap = found.error <= most_error;
             best = Some((found, weight));

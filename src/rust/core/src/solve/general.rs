@@ -1,11 +1,13 @@
 //! A request under any other model than the report's: anneal, and then choose sides and blocks.
 
 use super::obstacle::{obstacle, Attempt};
-use crate::model::score::{information_at, Score};
+use crate::model::question::information_at;
+use crate::model::score::Score;
 use crate::problem::restrictions::Kind;
-use crate::search::chains::{Chains, Finalist};
+use crate::search::chains::Chains;
 use crate::search::evaluate::arrangement::arranged;
-use crate::search::evaluate::general::Setting;
+use crate::search::evaluate::general::{Setting, Twin};
+use crate::search::jury::{Finalist, Jury};
 use crate::search::start::reshuffled;
 use crate::{
     Cell, Control, Criterion, Design, Error, ErrorKind, Hadamard, Method, Model, Outcome, Problem,
@@ -80,9 +82,30 @@ impl Request {
         ErrorKind::Argument.unless(self.problem.criterion != Criterion::E, || {
             "`criterion = \"E\"` is for the report's model only. Use \"D\" or \"A\".".into()
         })?;
-        let mut setting = Setting::new(&self.problem);
-        setting.target = self.target.map_or(0.0, f64::recip);
-        Chains::new(&setting, self.effort, control).run(&starts, &mut Rng::new(self.seed))
+        self.search(&starts, None, control)
+    }
+
+    /// Where tastes vary, the best design for the plain logit is the start, unless there is none.
+    pub(super) fn search(
+        &self,
+        starts: &[Design],
+        twin: Option<&Twin>,
+        control: &Control,
+    ) -> Result<Option<Finalist>> {
+        let plain = Problem { model: self.problem.model.without_tastes(), ..self.problem.clone() };
+        let [mut setting, mut of_plain] = [&self.problem, &plain].map(Setting::new);
+        (setting.twin, setting.target) = (twin.cloned(), self.target.map_or(0.0, f64::recip));
+        let mut rng = Rng::new(self.seed);
+        if self.problem.model.tastes().is_none() {
+            return Chains::new(&setting, self.effort, control).run(starts, &mut rng);
+        }
+        of_plain.twin = twin.map(|twin| Twin { most_error: f64::INFINITY, ..twin.clone() });
+        match Chains::new(&of_plain, self.effort.min(1.0) / 4.0, control).run(starts, &mut rng)? {
+            Some(start) if start.error.is_finite() => {
+                Jury { setting: &setting, control }.in_stages(&start.design, self.effort, &mut rng)
+            }
+            failure => Ok(failure),
+        }
     }
 
     /// Under a choice model, the same pairs on the sides and in the blocks where leans cost least.
@@ -91,7 +114,7 @@ impl Request {
         if problem.model.has_block_effects() {
             return design;
         }
-        let start = if problem.restrictions.complete_blocks {
+        let start = if problem.restrictions.complete_blocks || problem.model.groups_pairs() {
             design
         } else {
             reshuffled(&design, &mut rng)
@@ -120,9 +143,13 @@ impl Request {
     }
 
     fn general_obstacle(&self, control: &Control) -> Result<Error> {
-        let Problem { class, restrictions, .. } = &self.problem;
+        let Problem { class, model, restrictions, .. } = &self.problem;
         obstacle(class, restrictions, |restrictions| {
-            let relaxed = self.about(Problem { restrictions, ..self.problem.clone() });
+            let relaxed = self.about(Problem {
+                restrictions,
+                model: model.without_tastes(),
+                ..self.problem.clone()
+            });
             // Any regular design answers the question.
             let quick =
                 Self { effort: self.effort.min(0.1), target: Some(f64::MIN_POSITIVE), ..relaxed };

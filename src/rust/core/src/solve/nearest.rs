@@ -1,8 +1,8 @@
 //! A balance that gives way does so by as little as it must.
 
 use crate::problem::restrictions::Balance;
-use crate::search::chains::Finalist;
 use crate::search::evening::evenest;
+use crate::search::jury::Finalist;
 use crate::search::tracked::Tracked;
 use crate::{Control, Problem, Request, Result, Rng};
 

@@ -16,6 +16,8 @@ use crate::model::score::Scorer;
 use crate::problem::MainEffectsProblem;
 use crate::repeats::repeats;
 use crate::search::evaluate::arrangement::arranged;
+use crate::search::evaluate::general::Setting;
+use crate::search::jury::Jury;
 use crate::search::start::reshuffled;
 use crate::search::{Freedom, Search};
 use crate::{
@@ -32,8 +34,39 @@ pub fn split_into_blocks(
 ) -> Result<Design> {
     match request.problem.main_effects() {
         Some(problem) => split_by_tabu(design, problem, request, turns, control),
+        None if request.problem.model.tastes().is_some() => {
+            split_for_tastes(design, request, turns, control)
+        }
         None => split_by_annealing(design, request, turns, control),
     }
+}
+
+/// The blocks are chosen for the error itself, and then the sides for the leans.
+fn split_for_tastes(
+    design: &Design,
+    request: &Request,
+    turns: bool,
+    control: &Control,
+) -> Result<Design> {
+    let (problem, mut rng) = (&request.problem, Rng::new(request.seed));
+    problem.model.require_estimable(&problem.class)?;
+    let mut setting = Setting::new(problem);
+    setting.keeps_pairs = true;
+    let best = Jury { setting: &setting, control }.in_stages(
+        &reshuffled(design, &mut rng),
+        request.effort / 2.0,
+        &mut rng,
+    )?;
+    let best = Some(best.ok_or_else(too_many_copies)?).filter(|best| best.error.is_finite());
+    let turns = turns && !problem.model.specification().position;
+    Ok(arranged(
+        problem,
+        best.ok_or_else(singular_split)?.design,
+        turns,
+        request.effort,
+        control,
+        &mut rng,
+    ))
 }
 
 /// The annealing follows the loss to the first order, so the best of several runs is chosen by the

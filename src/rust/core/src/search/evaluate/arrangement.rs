@@ -1,5 +1,6 @@
 //! Chooses the sides and blocks of given pairs, which the logit's error does not depend on, so that
 //! a respondent's lean to one side costs least.
+//! Where tastes vary the blocks matter, and only sides are chosen.
 //!
 //! An unknown lean takes ss'/w from the information of a block, where s and w are sums over its
 //! questions. Annealing minimises the total of s'Vs/w, which is that loss to the first order, at the
@@ -19,8 +20,7 @@
 use nalgebra::DMatrix;
 
 use super::Evaluator;
-use crate::model::question::{inner, lean, times, Survey};
-use crate::model::score::information_at;
+use crate::model::question::{information_at, inner, lean, times, Survey};
 use crate::problem::restrictions::Balance;
 use crate::search::tracked::Tracked;
 use crate::search::walk::Walk;
@@ -214,7 +214,8 @@ impl Evaluator for Arrangement<'_> {
             self.tried += 1;
             let [a, b] = [(); 2].map(|()| rng.below(self.parts.len()));
             let mut sign = |source: usize| if self.may_turn[source] && rng.coin() { -1 } else { 1 };
-            let step = match self.block(a) == self.block(b) {
+            let step = match self.block(a) == self.block(b) || self.problem.model.tastes().is_some()
+            {
                 true => Move { rows: [a, a], signs: [self.may_turn[a].then_some(-1)?; 2] },
                 false => Move { rows: [a, b], signs: [sign(b), sign(a)] },
             };

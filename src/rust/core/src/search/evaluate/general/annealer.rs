@@ -1,14 +1,14 @@
 //! The state of one annealing run, and its steps.
 
 use super::lens::Lens;
+use super::logit_lens::LogitLens;
 use super::penalty::Penalty;
 use super::proposal::Proposer;
 use super::thermostat::Thermostat;
 use super::{Schedule, Setting};
-use crate::model::prior::Draws;
 use crate::search::evaluate::Evaluator;
 use crate::search::tracked::Tracked;
-use crate::util::real::{vectorised, Real};
+use crate::util::real::vectorised;
 use crate::{Cell, Design, Rng};
 
 /// The fewest visits between two inversions, below which their fixed costs would show.
@@ -17,15 +17,15 @@ const SEGMENT: usize = 32;
 /// The share of a run after which balance comes first. The rest is time enough to get there.
 const CLOSING: f64 = 0.8;
 
-pub struct Annealer<'a, T, const R: usize> {
+pub struct Annealer<'a, L, const R: usize> {
     setting: &'a Setting<'a>,
     pub thermostat: Thermostat,
     /// The visit from which a run that is out of balance makes balance its first aim.
     closing: usize,
     tracked: Tracked,
-    pub(super) own: Lens<'a, T, R>,
+    pub(super) own: L,
     /// For curvature, the model with a part-worth for each level, at the prior's mean.
-    pub(super) twin: Option<Lens<'a, f64, R>>,
+    pub(super) twin: Option<LogitLens<'a, f64, R>>,
     penalty: Option<Penalty<'a>>,
     proposer: Proposer<'a>,
     /// The visited pair, as the adopted changes have left it.
@@ -35,18 +35,24 @@ pub struct Annealer<'a, T, const R: usize> {
     pub has_shown_a_value: bool,
 }
 
-impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
-    pub fn new(setting: &'a Setting<'a>, start: Design, schedule: Schedule, draws: &Draws) -> Self {
+impl<'a, L: Lens, const R: usize> Annealer<'a, L, R> {
+    pub fn new(
+        setting: &'a Setting<'a>,
+        start: Design,
+        schedule: Schedule,
+        own: L,
+        sweep_work: u64,
+    ) -> Self {
         let (problem, tracked) = (setting.problem, Tracked::new(start));
-        let (size, levels) = (problem.model.parameters() as f64, problem.class.levels());
+        let (size, levels) = (problem.model.estimated() as f64, problem.class.levels());
         let penalty = |balance| Penalty::new(balance, &tracked, schedule.temperature);
         let steps = schedule.sweeps * problem.class.pairs();
         Self {
             setting,
             thermostat: Thermostat::new(schedule.temperature, schedule.uphill, steps),
-            own: Lens::new(&problem.model, levels, draws, size * setting.own_share()),
+            own,
             twin: setting.twin.as_ref().map(|twin| {
-                Lens::new(&twin.model, levels, &twin.model.prior().draws(), size * twin.share)
+                LogitLens::new(&twin.model, levels, &twin.model.prior().draws(), size * twin.share)
             }),
             penalty: setting.balance.as_ref().map(penalty),
             closing: (CLOSING * steps as f64) as usize,
@@ -54,7 +60,7 @@ impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
             proposer: Proposer::new(problem.space(), !problem.model.symmetries().turning_a_pair),
             pair: vec![],
             visits: 0,
-            visit_work: setting.sweep_work(draws.count()) as f64 / problem.class.pairs() as f64,
+            visit_work: sweep_work as f64 / problem.class.pairs() as f64,
             has_shown_a_value: false,
         }
     }
@@ -79,9 +85,9 @@ impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
     /// those made went uphill.
     #[inline(always)]
     fn rework(&mut self, row: usize, trials: usize, rng: &mut Rng) -> usize {
-        self.own.take_out(&self.tracked, row);
+        self.own.take_out(&self.tracked, row, rng);
         if let Some(twin) = &mut self.twin {
-            twin.take_out(&self.tracked, row);
+            twin.take_out(&self.tracked, row, rng);
         }
         let mut uphill = 0;
         for trial in 0..trials {
@@ -104,22 +110,51 @@ impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
         let (pair, edits) = (&self.pair, &self.proposer.edits);
         let price =
             self.penalty.as_ref().map_or(0.0, |penalty| penalty.price(&self.tracked, pair, edits));
-        let of_twin = match &mut self.twin {
-            Some(twin) => Some(twin.trial(pair, edits, price, f64::INFINITY)?),
-            None => None,
-        };
-        let trial =
-            self.own.trial(pair, edits, of_twin.map_or(price, |own| own.cost), tolerance)?;
+        let price = self
+            .twin
+            .as_mut()
+            .map_or(Some(price), |twin| twin.trial(pair, edits, price, f64::INFINITY))?;
+        let cost = self.own.trial(pair, edits, price, tolerance)?;
         self.proposer.swap(&mut self.pair);
         if self.adds_a_barred_repeat(row) {
             self.proposer.swap(&mut self.pair);
             return None;
         }
-        self.own.adopt(trial);
-        if let Some((twin, trial)) = self.twin.as_mut().zip(of_twin) {
-            twin.adopt(trial);
+        self.own.adopt();
+        if let Some(twin) = &mut self.twin {
+            twin.adopt();
         }
-        Some(trial.cost)
+        Some(cost)
+    }
+
+    /// Offers two pairs of different blocks each other's places.
+    fn try_a_trade(&mut self, rng: &mut Rng) {
+        let rows = [(); 2].map(|()| rng.below(self.setting.problem.class.pairs()));
+        let pairs = [rows[1], rows[0]].map(|row| self.tracked.design().row(row).to_vec());
+        let ([a, b], restrictions) =
+            (rows.map(|row| self.tracked.showing(row)), &self.setting.problem.restrictions);
+        let repeats = self.tracked.repeats();
+        let is_allowed = (restrictions.allow_repeats
+            || repeats.count_after([a, b], [(a.0, b.1), (b.0, a.1)]) <= repeats.count())
+            && self.setting.balance.as_ref().filter(|_| restrictions.complete_blocks).map_or(
+                true,
+                |balance| {
+                    self.tracked.keeps(balance, &[(rows[0], &pairs[0]), (rows[1], &pairs[1])])
+                },
+            );
+        let tolerance = self.thermostat.temperature * rng.exponential();
+        let is_made =
+            a.0 != b.0 && is_allowed && self.own.trade(&self.tracked, rows, tolerance, rng);
+        if self.setting.keeps_pairs {
+            self.thermostat.note(usize::from(is_made), 2);
+        }
+        for (row, pair) in rows.into_iter().zip(pairs).filter(|_| is_made) {
+            if let Some(penalty) = &mut self.penalty {
+                penalty.visit(&self.tracked, row);
+            }
+            self.pair = pair;
+            self.apply(row, rng);
+        }
     }
 
     fn adds_a_barred_repeat(&self, row: usize) -> bool {
@@ -135,7 +170,7 @@ impl<'a, T: Real, const R: usize> Annealer<'a, T, R> {
     }
 }
 
-impl<T: Real, const R: usize> Evaluator for Annealer<'_, T, R> {
+impl<L: Lens, const R: usize> Evaluator for Annealer<'_, L, R> {
     /// The row whose pair has changed.
     type Move = usize;
 
@@ -143,19 +178,28 @@ impl<T: Real, const R: usize> Evaluator for Annealer<'_, T, R> {
         let Setting { problem, combinations, ridge, twin, .. } = self.setting;
         self.own.refresh(&self.tracked, ridge, combinations)?;
         if let Some((lens, twin)) = self.twin.as_mut().zip(twin.as_ref()) {
-            lens.refresh(&self.tracked, &twin.ridge, &[])?;
+            lens.refresh(&self.tracked, &super::ridge(&twin.model), &[])?;
         }
         Some(problem.class.pairs().max(SEGMENT))
     }
 
     fn scan(&mut self, rng: &mut Rng) -> Option<usize> {
+        if self.setting.problem.model.tastes().is_some() {
+            self.try_a_trade(rng);
+        }
         let (row, trials) = (self.begin_visit(), self.setting.trials());
+        if self.setting.keeps_pairs {
+            // The design may have changed, and the walk must look at it.
+            return Some(row);
+        }
         let uphill = vectorised(
             #[inline(always)]
             || self.rework(row, trials, rng),
         );
         self.thermostat.note(uphill, trials);
-        (self.pair != self.tracked.design().row(row)).then_some(row)
+        (self.pair != self.tracked.design().row(row)
+            || self.setting.problem.model.tastes().is_some())
+        .then_some(row)
     }
 
     fn apply(&mut self, row: usize, _: &mut Rng) -> bool {

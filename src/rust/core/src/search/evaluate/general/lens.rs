@@ -1,204 +1,38 @@
 //! A design under search as one model sees it: its error at some draws, with one question open.
 
-use super::difference::{Difference, Differences, Edit};
-use super::leave_one_out::LeaveOneOut;
-use crate::model::prior::Draws;
-use crate::model::question::{nonzero_rows, Encoder, Question, Survey};
+use super::difference::Edit;
 use crate::model::terms::Entry;
 use crate::search::tracked::Tracked;
-use crate::util::real::{vectorised, Real};
-use crate::{Cell, Design, Model};
+use crate::{Cell, Rng};
 
-/// How many mean errors of the screen a change may look too bad by, and still be scored in full.
-const SCREEN_MARGIN: f64 = 2.5;
-
-/// Most changes are so bad that a quarter of the draws shows it.
-struct Screen {
-    packs: usize,
-    /// Their part of the visited pair's error.
-    error: f64,
-    /// The mean distance of their verdict from that of all draws, of late.
-    noise: f64,
-}
-
-/// A change that has been scored.
-#[derive(Clone, Copy)]
-pub struct Trial {
-    /// With the price that it came with.
-    pub cost: f64,
-    error: f64,
-    screened_error: f64,
-}
-
-pub struct Lens<'a, T, const R: usize> {
-    model: &'a Model,
-    /// What the logarithm of the error counts for in the merit.
-    weight: f64,
-    /// Each with the weights of its draws.
-    packs: Vec<(LeaveOneOut<T, R>, T)>,
-    screen: Screen,
-    encoder: Encoder<'a, R>,
-    differences: Differences<'a, R>,
-    question: Question<R>,
-    /// For ratings, the sum of each block's vectors.
-    block_sums: Vec<Vec<f64>>,
-    /// The error with the visited pair as the adopted changes have left it.
-    error: f64,
-    is_singular: bool,
-}
-
-impl<'a, T: Real, const R: usize> Lens<'a, T, R> {
-    pub fn new(model: &'a Model, levels: &[usize], draws: &Draws, weight: f64) -> Self {
-        let pack = |first: usize| {
-            let (coefficients, weights) = draws.pack(first);
-            (LeaveOneOut::new(model, coefficients), weights)
-        };
-        Self {
-            model,
-            weight,
-            packs: (0..draws.count()).step_by(T::WIDTH).map(pack).collect(),
-            screen: Screen { packs: draws.count() / T::WIDTH / 4, error: 0.0, noise: 1.0 },
-            encoder: Encoder::new(model),
-            differences: Differences::new(model, levels),
-            question: vec![],
-            block_sums: vec![],
-            error: 0.0,
-            is_singular: false,
-        }
-    }
-
+/// Costs and merits are in logarithms of the error, times the lens's weight.
+pub trait Lens {
     /// Computes all from scratch; `None` if even the ridge leaves the design singular.
-    pub fn refresh(
+    fn refresh(
         &mut self,
         tracked: &Tracked,
         ridge: &[f64],
         combinations: &[Vec<Entry>],
-    ) -> Option<()> {
-        let (model, design) = (self.model, tracked.design());
-        let (survey, packs) =
-            (Survey::new(model, design, model.has_block_effects()), &mut self.packs);
-        self.is_singular = vectorised(
-            #[inline(always)]
-            || {
-                // Variances are too ill-conditioned to guide a singular design, so D does.
-                for (ridge, combinations) in [(&[][..], combinations), (ridge, &[])] {
-                    let mut is_regular = true;
-                    for (pack, _) in packs.iter_mut() {
-                        is_regular = is_regular && pack.invert(&survey, ridge, combinations);
-                    }
-                    if is_regular {
-                        return Some(!ridge.is_empty());
-                    }
-                }
-                None
-            },
-        )?;
-        if model.has_block_effects() {
-            self.block_sums = vec![vec![0.0; model.parameters()]; design.class().blocks()];
-            (0..design.class().pairs()).for_each(|row| self.add_to_block_sum(tracked, row, 1.0));
-        }
-        Some(())
-    }
+    ) -> Option<()>;
 
-    /// Sets the question of a row. For ratings it is measured from the mean of the block's other
-    /// rows, and its weight is returned.
-    fn aim(&mut self, design: &Design, row: usize, block: usize) -> Option<f64> {
-        let vectors = self.encoder.dense(design.row(row));
-        let weight = self.block_sums.get(block).map(|sums| {
-            let others = (design.class().block_sizes()[block] - 1) as f64;
-            for (vector, sum) in vectors.iter_mut().zip(sums) {
-                vector[0] -= (sum - vector[0]) / others.max(1.0);
-            }
-            others / (others + 1.0)
-        });
-        self.question.clear();
-        self.question.extend(nonzero_rows(vectors));
-        weight
-    }
+    fn take_out(&mut self, tracked: &Tracked, row: usize, rng: &mut Rng);
 
-    #[inline(always)]
-    pub fn take_out(&mut self, tracked: &Tracked, row: usize) {
-        let weight = self.aim(tracked.design(), row, tracked.showing(row).0);
-        // Other draws screen each visit, so that no good change is barred for long.
-        self.packs.rotate_left(self.screen.packs);
-        self.error = self.total_error();
-        self.screen.error = weighted_error(&self.packs[..self.screen.packs]);
-        for (pack, _) in &mut self.packs {
-            pack.take_out(&self.question, weight);
-        }
-    }
-
-    #[inline(always)]
-    pub fn put_in(&mut self) {
-        for (pack, _) in &mut self.packs {
-            pack.put_in();
-        }
-    }
-
-    /// Scores edits that cost `price` already; `None` if the total is above `tolerance`.
-    #[inline(always)]
-    pub fn trial(
-        &mut self,
-        pair: &[Cell],
-        edits: &[Edit],
-        price: f64,
-        tolerance: f64,
-    ) -> Option<Trial> {
-        let (difference, weight) = (self.differences.of(pair, edits), self.weight);
-        // The logarithm of the ratio, to the second order.
-        let cost_of =
-            |after: f64, before: f64| price + 2.0 * weight * (after - before) / (after + before);
-        let (first, rest) = self.packs.split_at(self.screen.packs);
-        let screened_error = error_after(first, difference);
-        let estimate = cost_of(screened_error, self.screen.error);
-        if !first.is_empty() && estimate > tolerance + SCREEN_MARGIN * self.screen.noise {
-            return None;
-        }
-        let error = screened_error + error_after(rest, difference);
-        let cost = cost_of(error, self.error);
-        if !first.is_empty() && cost.is_finite() {
-            self.screen.noise += 0.02 * ((cost - estimate).abs() - self.screen.noise);
-        }
-        (error > 0.0 && cost <= tolerance).then_some(Trial { cost, error, screened_error })
-    }
+    /// What edits to the open pair cost on top of `price`; `None` if that is above `tolerance`.
+    fn trial(&mut self, pair: &[Cell], edits: &[Edit], price: f64, tolerance: f64) -> Option<f64>;
 
     /// Makes the change of the last trial.
-    #[inline(always)]
-    pub fn adopt(&mut self, trial: Trial) {
-        (self.error, self.screen.error) = (trial.error, trial.screened_error);
-        for (pack, _) in &mut self.packs {
-            pack.adopt(self.differences.last());
-        }
+    fn adopt(&mut self);
+
+    fn put_in(&mut self);
+
+    /// Called before and after a row of the design changes, with -1 and 1.
+    fn add_to_block_sum(&mut self, _: &Tracked, _row: usize, _sign: f64) {}
+
+    /// Lets two rows trade blocks if that costs at most `tolerance`, and says whether it did.
+    fn trade(&mut self, _: &Tracked, _rows: [usize; 2], _tolerance: f64, _: &mut Rng) -> bool {
+        false
     }
 
-    pub fn add_to_block_sum(&mut self, tracked: &Tracked, row: usize, sign: f64) {
-        if let Some(sums) = self.block_sums.get_mut(tracked.showing(row).0) {
-            let vectors = self.encoder.dense(tracked.design().row(row));
-            sums.iter_mut().zip(vectors).for_each(|(sum, vector)| *sum += sign * vector[0]);
-        }
-    }
-
-    pub fn total_error(&self) -> f64 {
-        weighted_error(&self.packs)
-    }
-
-    pub fn merit(&self) -> Option<f64> {
-        (!self.is_singular).then(|| -self.weight * self.total_error().ln())
-    }
-}
-
-fn weighted_error<T: Real, const R: usize>(packs: &[(LeaveOneOut<T, R>, T)]) -> f64 {
-    packs.iter().map(|(pack, weights)| (pack.error * *weights).sum()).sum()
-}
-
-#[inline(always)]
-fn error_after<T: Real, const R: usize>(
-    packs: &[(LeaveOneOut<T, R>, T)],
-    difference: &Difference<R>,
-) -> f64 {
-    let mut errors = T::from(0.0);
-    for (pack, weights) in packs {
-        errors += pack.error_after(difference) * *weights;
-    }
-    errors.sum()
+    /// `None` while the design is singular.
+    fn merit(&self) -> Option<f64>;
 }

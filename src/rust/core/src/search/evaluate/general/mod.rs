@@ -10,7 +10,7 @@
 //! let model = Model::new(class.levels(), Specification::new(Response::Choice)).unwrap();
 //! let problem = Problem::new(class, model, Criterion::D, Default::default()).unwrap();
 //! let (setting, start) = (Setting::new(&problem), start::random_balanced(&problem.class, &mut rng));
-//! let schedule = Schedule { temperature: 0.1, uphill: [0.02, 0.002], sweeps: 200 };
+//! let schedule = Schedule { temperature: 0.1, uphill: [0.02, 0.002], sweeps: 200, packs: 0 };
 //! let (control, is_moot) = (&Control::new(1), &|| false);
 //! let (design, _) = setting.anneal(start, schedule, &setting.scorer.draws, control, is_moot, &mut rng);
 //! // It has found a Hadamard matrix.
@@ -21,8 +21,11 @@ mod annealer;
 pub mod difference;
 pub mod leave_one_out;
 mod lens;
+mod logit_lens;
+mod panel_lens;
 pub mod penalty;
 pub mod proposal;
+mod rest;
 #[cfg(test)]
 mod tests;
 pub mod thermostat;
@@ -32,12 +35,16 @@ use crate::model::prior::Draws;
 use crate::model::question::Survey;
 use crate::model::score::Scorer;
 use crate::model::terms::Entry;
+use crate::panel::patterns;
 use crate::problem::restrictions::Balance;
 use crate::search::walk::Walk;
 use crate::util::real::{vectorised, Pack, Real};
 use crate::{Control, Criterion, Design, Model, Problem, Rng};
 use annealer::Annealer;
 use leave_one_out::LeaveOneOut;
+use lens::Lens;
+use logit_lens::LogitLens;
+use panel_lens::{PanelLens, MOST_PATTERNS};
 
 /// The sweeps that a run may add to get in balance: enough for the penalty to reach its limit.
 const OVERTIME: u64 = 30;
@@ -56,15 +63,17 @@ pub struct Setting<'a> {
     balance: Option<Balance>,
     ridge: Vec<f64>,
     pub twin: Option<Twin>,
+    /// Whether only the blocks are chosen.
+    pub keeps_pairs: bool,
 }
 
 /// For curvature: the model with a part-worth for each level, and its share of the objective.
+#[derive(Clone)]
 pub struct Twin {
     pub model: Model,
     pub share: f64,
     /// Designs whose own error is above this come after all others.
     pub most_error: f64,
-    ridge: Vec<f64>,
 }
 
 /// One question tells about a column in proportion to the square of its range.
@@ -75,7 +84,13 @@ pub fn spreads(model: &Model) -> Vec<f64> {
             spreads[column] = (codes.max() - codes.min()).powi(2).max(f64::MIN_POSITIVE);
         }
     }
-    spreads
+    let of_tastes = model
+        .tastes()
+        .iter()
+        .flat_map(|tastes| &tastes.spreads)
+        .map(|own| spreads[own.column])
+        .collect::<Vec<f64>>();
+    [spreads, of_tastes].concat()
 }
 
 /// Added to the diagonal of a singular design's information, so that a gain in rank stands out. It
@@ -107,11 +122,8 @@ impl<'a> Setting<'a> {
             balance: Balance::of(class, restrictions),
             ridge: ridge(model),
             twin: None,
+            keeps_pairs: false,
         }
-    }
-
-    pub fn with_twin(self, model: Model, share: f64, most_error: f64) -> Self {
-        Self { twin: Some(Twin { ridge: ridge(&model), model, share, most_error }), ..self }
     }
 
     /// The share of the objective that the problem's own error has. A little keeps it estimable.
@@ -123,7 +135,11 @@ impl<'a> Setting<'a> {
     /// taking the question out is dear, as with many draws or in a large model.
     fn trials(&self) -> usize {
         let neighbours: usize = self.problem.class.levels().iter().map(|v| 2 * (v - 1)).sum();
-        let rounds = if self.scorer.draws.count() > 1 { 2 } else { 1 };
+        let rounds = if self.scorer.draws.count() > 1 && self.problem.model.tastes().is_none() {
+            2
+        } else {
+            1
+        };
         (rounds * neighbours).max(self.problem.model.parameters().pow(2) / 16).clamp(4, 2000)
     }
 
@@ -138,6 +154,25 @@ impl<'a> Setting<'a> {
         (3 * class.pairs() * (100 + self.trials() * 30 * rank + for_draws)) as u64
     }
 
+    /// The same for a schedule. Where tastes vary, each trial multiplies out a block's patterns.
+    pub fn work(&self, schedule: Schedule, draws: usize) -> u64 {
+        let Problem { class, model, .. } = self.problem;
+        let Some(tastes) = model.tastes() else { return self.sweep_work(draws) };
+        let (size, rank) = (tastes.parameters() as f64, model.rank() as f64);
+        let of_block = |&pairs: &usize| {
+            let packs =
+                (patterns::count(model.rank(), pairs - 1).min(MOST_PATTERNS as f64) / 16.0).ceil();
+            let product = rank
+                * (size + tastes.sources as f64 + 2.0)
+                * schedule.packs as f64
+                * (5.5 * packs + 3.0);
+            let trial = product + size * size * (0.25 * (rank + 1.0) * packs + 6.0) + 300.0;
+            // Opening a block costs some five trials, and a trade opens two.
+            pairs as f64 * trial * (14 + if self.keeps_pairs { 0 } else { self.trials() }) as f64
+        };
+        (class.block_sizes().iter().map(of_block).sum::<f64>() * draws as f64) as u64
+    }
+
     /// Chooses the evaluator for the model and the draws, and walks with it. Returns the best design
     /// passed, or the last if none was regular and in balance; and the last temperature.
     pub fn anneal(
@@ -150,25 +185,32 @@ impl<'a> Setting<'a> {
         rng: &mut Rng,
     ) -> (Design, f64) {
         let model = &self.problem.model;
-        let sweeps = schedule.sweeps as u64;
-        let work = self.sweep_work(draws.count()).saturating_mul(sweeps);
+        let sweep_work = self.work(schedule, draws.count());
+        let work = sweep_work.saturating_mul(schedule.sweeps as u64);
         // On a part of the draws, reaching the target would prove nothing. The margin is for the
         // share of each question that the annealer leaves in.
-        let target = if draws.count() == self.scorer.draws.count() && self.twin.is_none() {
-            0.999 * self.target
-        } else {
-            0.0
-        };
-        let walk =
-            Walk { work, goal: -(model.parameters() as f64) * target.ln(), control, is_moot };
-        match (model.rank(), draws.count()) {
-            (1, 1) => run(walk, Annealer::<f64, 1>::new(self, start, schedule, draws), sweeps, rng),
-            (1, _) => {
-                run(walk, Annealer::<Pack, 1>::new(self, start, schedule, draws), sweeps, rng)
+        let is_whole = draws.count() == self.scorer.draws.count() && model.tastes().is_none();
+        let target = if is_whole && self.twin.is_none() { 0.999 * self.target } else { 0.0 };
+        let (size, levels) = (model.estimated() as f64, self.problem.class.levels());
+        let walk = Walk { work, goal: -size * target.ln(), control, is_moot };
+        let (run, weight) =
+            (Run { setting: self, walk, schedule, sweep_work, start }, size * self.own_share());
+        match (model.rank(), model.tastes().is_some(), draws.count()) {
+            (1, true, _) => run
+                .through::<1>(PanelLens::<1>::new(model, draws, schedule.packs, weight, rng), rng),
+            (_, true, _) => run
+                .through::<2>(PanelLens::<2>::new(model, draws, schedule.packs, weight, rng), rng),
+            (1, _, 1) => {
+                run.through::<1>(LogitLens::<f64, 1>::new(model, levels, draws, weight), rng)
             }
-            (_, 1) => run(walk, Annealer::<f64, 2>::new(self, start, schedule, draws), sweeps, rng),
-            (_, _) => {
-                run(walk, Annealer::<Pack, 2>::new(self, start, schedule, draws), sweeps, rng)
+            (1, _, _) => {
+                run.through::<1>(LogitLens::<Pack, 1>::new(model, levels, draws, weight), rng)
+            }
+            (_, _, 1) => {
+                run.through::<2>(LogitLens::<f64, 2>::new(model, levels, draws, weight), rng)
+            }
+            (_, _, _) => {
+                run.through::<2>(LogitLens::<Pack, 2>::new(model, levels, draws, weight), rng)
             }
         }
     }
@@ -208,21 +250,30 @@ pub struct Schedule {
     /// The shares of trials that go uphill at the start and at the end.
     pub uphill: [f64; 2],
     pub sweeps: usize,
+    /// Where tastes vary, the packs of points that stand for them.
+    pub packs: usize,
 }
 
-fn run<T: Real, const R: usize>(
-    walk: Walk,
-    mut annealer: Annealer<T, R>,
-    sweeps: u64,
-    rng: &mut Rng,
-) -> (Design, f64) {
-    let mut best = walk.run(&mut annealer, rng);
-    if !annealer.has_shown_a_value {
-        // Any regular design in balance will now do.
-        let work = walk.work + OVERTIME * (walk.work / sweeps);
-        best = Walk { work, goal: -1e300, ..walk }.run(&mut annealer, rng);
+struct Run<'a> {
+    setting: &'a Setting<'a>,
+    walk: Walk<'a>,
+    schedule: Schedule,
+    sweep_work: u64,
+    start: Design,
+}
+
+impl Run<'_> {
+    fn through<const R: usize>(self, lens: impl Lens, rng: &mut Rng) -> (Design, f64) {
+        let Self { setting, walk, schedule, sweep_work, start } = self;
+        let mut annealer = Annealer::<_, R>::new(setting, start, schedule, lens, sweep_work);
+        let mut best = walk.run(&mut annealer, rng);
+        if !annealer.has_shown_a_value {
+            // Any regular design in balance will now do.
+            let work = walk.work + OVERTIME * sweep_work;
+            best = Walk { work, goal: -1e300, ..walk }.run(&mut annealer, rng);
+        }
+        let design =
+            if annealer.has_shown_a_value { best } else { annealer.tracked().design().clone() };
+        (design, annealer.thermostat.temperature)
     }
-    let design =
-        if annealer.has_shown_a_value { best } else { annealer.tracked().design().clone() };
-    (design, annealer.thermostat.temperature)
 }

@@ -108,7 +108,14 @@ fn check_runs<T: Real, const R: usize>(third: Option<Third>, draws: usize) {
         };
         let of_twin = Setting::new(&twin);
         let (setting, mut rng) = (
-            Setting::new(&problem).with_twin(twin.model.clone(), 0.25, f64::INFINITY),
+            Setting {
+                twin: Some(Twin {
+                    model: twin.model.clone(),
+                    share: 0.25,
+                    most_error: f64::INFINITY,
+                }),
+                ..Setting::new(&problem)
+            },
             Rng::new(1),
         );
         let start = random_balanced(&problem.class, &mut rng);
@@ -120,8 +127,16 @@ fn check_runs<T: Real, const R: usize>(third: Option<Third>, draws: usize) {
         let combinations = problem.model.combinations(problem.criterion).unwrap();
         let stated = Setting { combinations, ..Setting::new(&problem) };
         assert!((exact.unwrap() / mean_error(&stated, &start) - 1.0).abs() < 1e-9);
-        let schedule = Schedule { temperature: 0.01, uphill: [0.05, 0.005], sweeps: 30 };
-        let mut annealer = Annealer::<T, R>::new(&setting, start, schedule, &setting.scorer.draws);
+        let schedule = Schedule { temperature: 0.01, uphill: [0.05, 0.005], sweeps: 30, packs: 0 };
+        let mut annealer = {
+            let lens = LogitLens::<T, R>::new(
+                &problem.model,
+                problem.class.levels(),
+                &setting.scorer.draws,
+                10.0,
+            );
+            Annealer::<_, R>::new(&setting, start, schedule, lens, 1)
+        };
         let (mut made, mut balanced) = (0, 0);
         for _ in 0..schedule.sweeps {
             for _ in 0..annealer.refresh(&mut rng).unwrap() {
@@ -191,4 +206,43 @@ fn check_trials<const R: usize>(third: Option<Third>) {
 fn trials_promise_the_error_that_they_give() {
     check_trials::<1>(None);
     check_trials::<2>(Some(Third::at_levels(&[1, 0, 1, 2])));
+}
+
+/// The lens has other points than the scorer, which leaves a few tenths of a percent between them.
+fn check_blocks<const R: usize>(third: Option<Third>, draws: usize) {
+    for mut problem in
+        problems(third, draws).into_iter().filter(|own| !own.model.has_block_effects())
+    {
+        let size = problem.model.parameters();
+        let variance = |i: usize, j: usize| if i == j && i % 6 == 1 { 0.8 } else { 0.0 };
+        problem.model = problem.model.with_tastes(&DMatrix::from_fn(size, size, variance)).unwrap();
+        problem.class = problem.class.with_blocks(vec![5, 1, 5, 4, 5, 5, 5]).unwrap();
+        let combinations = problem.model.combinations(problem.criterion).unwrap();
+        let ridge = vec![0.0; problem.model.estimated()];
+        let (setting, mut rng) =
+            (Setting { combinations, ridge, ..Setting::new(&problem) }, Rng::new(1));
+        let schedule = Schedule { temperature: 0.05, uphill: [0.05, 0.005], sweeps: 2, packs: 64 };
+        let lens = PanelLens::<R>::new(&problem.model, &setting.scorer.draws, 64, 1.0, &mut rng);
+        let start = random_balanced(&problem.class, &mut rng);
+        let mut annealer = Annealer::<_, R>::new(&setting, start.clone(), schedule, lens, 1);
+        for _ in 0..annealer.refresh(&mut rng).unwrap() {
+            annealer.scan(&mut rng).map(|row| annealer.apply(row, &mut rng));
+            let design = annealer.tracked().design().clone();
+            let exact = setting
+                .scorer
+                .score(&design, &Control::new(1))
+                .unwrap()
+                .error(&problem.model, problem.criterion);
+            assert!((exact.unwrap().ln() + annealer.own.merit().unwrap()).abs() < 0.02);
+            let is_balanced = problem.restrictions.broken_by(&design).is_none();
+            assert_eq!(annealer.value(f64::MIN).is_some(), is_balanced);
+        }
+        assert_ne!(*annealer.tracked().design(), start);
+    }
+}
+
+#[test]
+fn where_tastes_vary_changes_and_trades_add_up_to_the_error() {
+    check_blocks::<1>(None, 2);
+    check_blocks::<2>(Some(Third::at_levels(&[1, 0, 1, 2])), 1);
 }
