@@ -7,7 +7,8 @@
 #' each block a leaning towards the first or the second alternative. For choices give a
 #' [pair_model()]. The pairs are then chosen for the logit, and their sides and blocks so that a
 #' respondent's leaning to one side costs least, levels are spread within blocks, and no one sees a
-#' pair twice where that can be helped.
+#' pair twice where that can be helped. If the model has a `taste_sd`, the pairs and their blocks
+#' are chosen together for the panel mixed logit, which takes some seconds.
 #'
 #' The same call gives the same design whatever the number of threads or the load, and leaves
 #' `.Random.seed` alone. Among equally good designs, the one that repeats fewest pairs within a
@@ -87,7 +88,8 @@
 #'   * `restrictions`, and `unrestricted_value`, the best value found without them;
 #'   * `shuffle`, see [shuffle_design()]; `model`, checked against the attributes;
 #'   * `source`, an imported design's own names for its blocks and each respondent's order, see
-#'     [order_questions()]; `holdouts`, see [add_checks()];
+#'     [order_questions()], and whether it has a `guessed_order` of levels or `hidden_overlaps`;
+#'     `holdouts`, see [add_checks()];
 #'   * `curvature`, its `weight` and the values that the design without it had; and `version`, that of this layout.
 #' @seealso [as.data.frame.pair_design()], [summary.pair_design()], [design_catalogue()]
 #' @examples

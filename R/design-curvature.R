@@ -65,7 +65,9 @@ describe_tradeoff <- function(d, levels, found) {
   cost <- max(0, round(1 - found$efficiency[d$criterion, "value"] / without$slopes_value, 10))
   paste0(
     "; `curvature = ", without$weight, "` ", gain, ", and costs the model with slopes ",
-    signif(100 * cost, 2), "% of ", d$criterion, "-efficiency. The bound is for that model alone, ",
-    "and covers designs without this weight too"
+    signif(100 * cost, 2), "% of ", d$criterion, "-efficiency",
+    if (is.null(d$model$taste_sd)) {
+      ". The bound is for that model alone, and covers designs without this weight too"
+    }
   )
 }

@@ -9,6 +9,11 @@
 #' does not by default. For ratings, I allows for block effects and assumes a standard deviation of
 #' 1.
 #'
+#' With `taste_sd`, I is that of one respondent in each block about the means and the standard
+#' deviations. It is summed over all patterns of answers, for blocks of up to 13 questions, or 8
+#' with a third alternative. In longer blocks respondents are simulated, and a message gives the
+#' error of that. Uncertain priors are then averaged over 256 draws, or 16 in such long blocks.
+#'
 #' @param d A design from [pair_design()] or [as_pair_design()].
 #' @param model A [pair_model()]. By default the design's own. A design without one is scored under
 #'   the report's model for ratings, so give `pair_model()` to score it for choices.
@@ -35,5 +40,8 @@ d_error <- function(d, model = NULL, criterion = "D") {
     abort("argument", "Willingness to pay needs a choice model with a prior for its `price`.")
   }
   if (!is.null(found$problem)) warn("singular", found$problem)
+  if (!is.null(found$sampling_error)) {
+    inform("sampled", "The error is ", describe_sampling(found$sampling_error), ".")
+  }
   1 / value
 }

@@ -96,7 +96,8 @@ plot_correlations <- function(d) {
     found$covariance %||% unwrap(rs_covariance(for_rust(d, coding = "simplex")))
   )
   widths <- lengths(model_terms(design_model(d))$columns)
-  widths <- widths[widths > 0]
+  spreads <- length(taste_spreads(design_model(d)))
+  widths <- Filter(as.logical, c(widths, `sds of tastes` = spreads))
   diag(correlations) <- NA
   largest <- max(0, abs(correlations), na.rm = TRUE)
   reach <- max(0.25, ceiling(largest * 4 - 1e-9) / 4)

@@ -42,7 +42,8 @@ describe_errors <- function(d, found) {
     paste0(shown$criterion, "-error")
   )
   averaged <- if (found$n_draws > 1) paste(", averaged over", counted(found$n_draws, "draw"))
-  paste0(listed(paste(names, signif(shown$error, 4))), averaged)
+  sampled <- if (!is.null(found$sampling_error)) paste(",", describe_sampling(found$sampling_error))
+  paste0(listed(paste(names, signif(shown$error, 4))), averaged, sampled)
 }
 
 describe_lean <- function(d, found) {

@@ -49,9 +49,9 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
       dominated = if (length(order$ordered) > 0) dominated_pairs(d, order),
       assumed_order = if (length(order$ordered) > 0) describe_order(order, d),
       coefficients = new_table(list(
-        term = terms$names,
-        prior = unname(model$priors %||% numeric(length(terms$names))),
-        std_error = standard_errors(diag(length(terms$names)), found)
+        term = estimated_names(model),
+        prior = unname(c(model$priors %||% numeric(length(terms$names)), taste_spreads(model))),
+        std_error = standard_errors(diag(nrow(found$covariance)), found)
       )),
       inestimable = found$inestimable %||% character(),
       probabilities = if (!is.null(found$chances)) {

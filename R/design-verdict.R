@@ -25,6 +25,9 @@ describe_proof <- function(d, found) {
   if (own$value == 0) {
     return(paste("no.", own$reason))
   }
+  if (!is.null(d$model$taste_sd)) {
+    return("not proven; no bound is known where tastes vary")
+  }
   if (is.na(own$bound)) {
     return(paste(
       "not proven; there is no bound, as the pairs are too many to list.",

@@ -97,11 +97,12 @@ with_their_priors <- function(model, map, utilities) {
       " times its own."
     )
   }
-  random <- names(which(utilities$taste_sd > 0))
-  if (length(random) > 0) {
+  if (any(utilities$taste_sd > 0)) {
+    model$taste_sd <- map %*% (utilities$taste_sd^2 * t(map))
     inform(
-      "model", "The random parameters ", quoted(random), " keep their means as priors. The spread ",
-      "of tastes was set aside, so D-errors here are those of the plain logit."
+      "model", "The random parameters ", quoted(names(which(utilities$taste_sd > 0))), " are kept ",
+      "as normal tastes with fixed standard deviations. D-errors here are those of the panel ",
+      "mixed logit for these blocks."
     )
   }
   if (is.null(utilities$draws)) {

@@ -16,10 +16,10 @@ check_model_parts <- function(model) {
   }
   if (is.matrix(model[["draws"]])) check_limit(nrow(model[["draws"]]), "draws")
   has_logit_parts <- model$neither || model$position || is_given("status_quo") || has_priors(model)
-  if (model$response == "rating" && has_logit_parts) {
+  if (model$response == "rating" && (has_logit_parts || !is_zero(model[["taste_sd"]]))) {
     abort(
-      "argument", "A model for ratings takes no priors, third alternative or `position`: its best ",
-      "design does not depend on them."
+      "argument", "A model for ratings takes no priors, third alternative, `position` or ",
+      "`taste_sd`: its best design does not depend on them."
     )
   }
   model
@@ -179,6 +179,9 @@ check_level_order <- function(earlier, model) {
   }
 }
 
+# The parts that hold for one set of coefficients only.
+belief_parts <- c("priors", "sd", "draws", "taste_sd")
+
 # The model that a function is told to use, else the design's own, else the report's.
 design_model <- function(d, model = NULL) {
   if (is.null(model)) {
@@ -200,9 +203,8 @@ recoded <- function(model, coding, numeric) {
   numeric <- if (is.null(numeric)) model$numeric else check_numeric(numeric, model$attributes)
   slopes <- union(names(numeric), names(model$numeric))
   if (coding != model$coding || !identical(numeric[slopes], model$numeric[slopes])) {
-    model[c("coding", "numeric", "priors", "sd", "draws")] <- list(
-      coding, numeric, NULL, NULL, NULL
-    )
+    model[c("coding", "numeric")] <- list(coding, numeric)
+    model[belief_parts] <- list(NULL)
     if (!isTRUE(model$price %in% names(numeric))) model["price"] <- list(check_price(NULL, model))
     model$omit <- check_omit(model$omit, model)
     model["status_quo"] <- list(check_status_quo(model$status_quo, model))
@@ -217,6 +219,6 @@ for_response <- function(model, response, neither = model$neither, position = mo
   if (!is_choice) model["status_quo"] <- list(NULL)
   model$neither <- is_choice && neither && is.null(model$status_quo)
   model$position <- is_choice && position
-  model[c("priors", "sd", "draws")] <- list(NULL)
+  model[belief_parts] <- list(NULL)
   model
 }

@@ -5,6 +5,7 @@ describe_model <- function(model) {
   c(
     Model = describe_terms(model),
     Priors = if (model$response == "choice") describe_priors(model),
+    Tastes = if (!is_zero(model$taste_sd)) describe_tastes(model, is_bound),
     `Left out` = if (length(left_out) > 0) listed(left_out, 12)
   )
 }
@@ -15,6 +16,7 @@ describe_terms <- function(model) {
     return("ratings with block effects, main effects only")
   }
   kind <- if (model$response == "rating") "ratings with block effects" else "logit choices"
+  if (!is_zero(model$taste_sd)) kind <- paste("panel mixed", kind)
   coding <- if (!isTRUE(model$pilot$tells_coding)) paste(" in", model$coding, "coding")
   paste0(kind, coding, if (length(terms) > 0) paste0(", with ", paste(terms, collapse = "; ")))
 }
@@ -33,6 +35,18 @@ further_terms <- function(model) {
   )
 }
 
+describe_tastes <- function(model, is_bound) {
+  if (!is_bound) {
+    return("normal")
+  }
+  sds <- taste_spreads(model)
+  each <- paste(sub("^sd.", "", names(sds)), signif(sds, 3))
+  paste0(
+    "normal, with standard deviations ", listed(each, 15),
+    if (any(model$taste_sd[upper.tri(model$taste_sd)] != 0)) "; correlations are taken as known"
+  )
+}
+
 describe_priors <- function(model) {
   if (!is.null(model$draws)) {
     counted(NROW(model$draws), "draw")
@@ -47,7 +61,7 @@ describe_priors <- function(model) {
 
 # For each of the coefficients `names`, the level that it belongs to and what it is measured
 # against.
-coefficient_meanings <- function(model, names = model_terms(model)$names) {
+coefficient_meanings <- function(model, names = estimated_names(model)) {
   terms <- model_terms(model)
   main <- do.call(
     c, unname(Map(main_meanings, terms$contrasts, names(model$attributes), list(model)))
@@ -62,8 +76,14 @@ coefficient_meanings <- function(model, names = model_terms(model)$names) {
     constants[c(third_name(model), if (model$position) "position")]
   )
   meanings <- stats::setNames(unname(meanings)[match(names, terms$names)], names)
-  # Fits that were saved before there were models do not record their lean.
-  replace(meanings, is.na(meanings), constants[["position"]])
+  others <- names[is.na(meanings)]
+  kinds <- c(
+    sd = "the standard deviation of %s between respondents", cor = "the correlation of %s",
+    # Fits that were saved before there were models do not record their lean.
+    `(position)` = paste0(constants[["position"]], "%.0s")
+  )
+  subjects <- sub("^[a-z]+\\.", "", others)
+  replace(meanings, others, sprintf(kinds[sub("\\..*", "", others)], subjects))
 }
 
 main_meanings <- function(contrast, name, model) {

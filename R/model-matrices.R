@@ -83,7 +83,10 @@ information_matrix <- function(d, normalize = FALSE, coding = "simplex") {
   } else {
     model$coding <- coding <- check_coding(coding, "simplex")
   }
-  information <- unwrap(rs_information(for_rust(d, model, coding = coding))) / divisor
-  dimnames(information) <- rep(list(model_terms(model)$names), 2)
-  information
+  information <- if (is.null(model$taste_sd)) {
+    unwrap(rs_information(for_rust(d, model, coding = coding)))
+  } else {
+    Reduce(`+`, run_job(rs_start_blocks, for_rust(d, model)))
+  }
+  structure(information / divisor, dimnames = rep(list(estimated_names(model)), 2))
 }

@@ -21,13 +21,21 @@
 #' * the fit of a pilot study, from [fit_pairs()], `mlogit::mlogit()`, `survival::clogit()` or any
 #'   model with `coef()` and `vcov()`. Its coefficients are matched by name, and its covariance
 #'   becomes `sd`; `sd = 0` takes the estimates as certain. A fit from `fit_pairs()` also supplies
-#'   the terms that you leave out here, and any fit supplies the coding.
+#'   the terms that you leave out here, and any fit supplies the coding. Columns may be named as
+#'   support.CEs names them. A mixed logit, ours or mlogit's or logitr's, also supplies `taste_sd`.
 #'
 #' `sd` makes the priors normal. It may be a list in the shape of `priors`, in which each level's
 #' utility has its own standard deviation; one for each coefficient, or one for all; or the
 #' coefficients' covariance matrix. Errors are then averaged over 4,096 well-spread points (1,024
 #' above 50 coefficients), which are always the same. For any other distribution give `draws`.
 #' [design_limits()] has the most draws and uncertain coefficients.
+#'
+#' @section Tastes:
+#' With `taste_sd` the model is the panel mixed logit: each respondent draws normal coefficients
+#' once, around the `priors`, and keeps them for all their questions. The standard deviations that
+#' are not zero are estimated too, and follow the means as `sd.<name>`. Where `taste_sd` implies
+#' correlations, designs and power take those as known. `sd` is about what you do not know, and
+#' `taste_sd` about how people differ; a model may have both.
 #'
 #' @param response `"choice"` for the logit, as mlogit fits it. `"rating"` for the linear model of
 #'   Nyarko (2019), which has an effect for each block and takes no priors.
@@ -52,6 +60,8 @@
 #' @param position Whether the first alternative has a constant of its own.
 #' @param price The numeric attribute in which willingness to pay is measured. By default the only
 #'   numeric attribute, or the one named `price`.
+#' @param taste_sd How much tastes vary between respondents, in any form that `sd` takes; see
+#'   Tastes.
 #'
 #' @return A `pair_model`. It is checked against the attributes when it meets a design.
 #' @examples
@@ -69,52 +79,12 @@
 pair_model <- function(response = "choice", coding = "effects", numeric = NULL,
                        interactions = NULL, priors = NULL, sd = NULL, draws = NULL,
                        neither = FALSE, status_quo = NULL, nested = NULL, omit = NULL,
-                       position = FALSE, price = NULL) {
+                       position = FALSE, price = NULL, taste_sd = NULL) {
   model <- mget(names(formals()))
   if (is.object(priors) && !is.atomic(priors) && !is.data.frame(priors)) {
     model <- with_pilot(model, given = names(match.call()))
   }
   structure(check_model_parts(model), class = "pair_model")
-}
-
-# The estimates of a fit as priors. `pilot` tells the binding to match their names loosely, and
-# whether the coding is still to be told from them.
-with_pilot <- function(model, given) {
-  fit <- model$priors
-  estimates <- tryCatch(list(stats::coef(fit), stats::vcov(fit)), error = function(cause) NULL)
-  if (!is_utility(estimates[[1]]) || is.null(names(estimates[[1]])) || !is.matrix(estimates[[2]])) {
-    abort_argument("priors", "numbers, or a fit with finite `coef()` and `vcov()`", fit)
-  }
-  if (inherits(fit, "pair_fit")) model <- with_terms_of(fit, model, given)
-  model$priors <- c(estimates[[1]])
-  if (is.null(model$sd)) model$sd <- unname(estimates[[2]][, , drop = FALSE])
-  model$pilot <- list(tells_coding = !inherits(fit, "pair_fit") && !"coding" %in% given)
-  model
-}
-
-with_terms_of <- function(fit, model, given) {
-  if (fit$response != "choice") {
-    abort("argument", "`priors` is a fit of ratings, which are not on the scale of the logit.")
-  }
-  fitted <- fitted_model(fit)
-  if ("status_quo" %in% given || "neither" %in% given) given <- c(given, "status_quo", "neither")
-  parts <- c("coding", "numeric", "interactions", "nested", "omit", "neither", "status_quo")
-  parts <- c(setdiff(parts, given), "attributes")
-  model[parts] <- unclass(fitted)[parts]
-  slopes <- if (is.list(model$numeric)) names(model$numeric) else model$numeric
-  if (!identical(model$coding, fitted$coding) || !setequal(slopes, names(fitted$numeric))) {
-    abort(
-      "argument", "The fit given as `priors` has another `coding` or `numeric`. Leave those out, ",
-      "or fit the pilot again with them."
-    )
-  }
-  model
-}
-
-# Fits that were saved before there were models hold only their contrasts.
-fitted_model <- function(fit) {
-  slopes <- lapply(Filter(is_slope, fit$contrasts), as.vector)
-  fit$model %||% plain_model(fit$attributes, fit$response, fit$coding, slopes)
 }
 
 #' @export

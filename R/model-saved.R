@@ -15,7 +15,8 @@ saved_model <- function(model) {
     coefficients = as.list(names(model$priors)),
     priors = unname(model$priors),
     covariance = rows(model$sd),
-    draws = rows(model$draws)
+    draws = rows(model$draws),
+    tastes = rows(model$taste_sd)
   ))
 }
 
@@ -27,7 +28,8 @@ restored_model <- function(saved, attributes) {
   nesting <- function(entry) stats::setNames(list(unlist(entry$levels)), entry$parent)
   stacked <- function(rows) if (!is.null(rows)) do.call(rbind, rows)
   restore <- function() {
-    stopifnot(setequal(names(saved), names(saved_model(plain_model(attributes)))))
+    # Version 2 had no tastes.
+    stopifnot(setequal(c(names(saved), "tastes"), names(saved_model(plain_model(attributes)))))
     c(saved[c("response", "coding", "neither", "position", "price")], list(
       numeric = named(saved$numeric, function(entry) entry$values),
       interactions = lapply(saved$interactions, unlist),
@@ -38,7 +40,8 @@ restored_model <- function(saved, attributes) {
       },
       priors = stats::setNames(saved$priors, unlist(saved$coefficients)),
       sd = stacked(saved$covariance),
-      draws = stacked(saved$draws)
+      draws = stacked(saved$draws),
+      taste_sd = stacked(saved$tastes)
     ))
   }
   damaged <- function(cause) abort("file", "Its model is damaged.")

@@ -17,6 +17,7 @@ assess <- function(d, model = design_model(d), details = FALSE, bounded = charac
   rownames(table) <- table$criterion
   if (!is_report) table$error <- 1 / table$value
   if (!is_report && found$n_draws > 1) table$n_draws <- rows$draws
+  table$sampling_error <- found$sampling_error
   if (!is.null(found$problem)) table$reason <- found$problem
   ignores <- stats::setNames(rows$ignores, rows$criterion)
   c(list(efficiency = table, is_report = is_report, ignores = ignores), found)
@@ -35,8 +36,9 @@ score <- function(d, model, details = FALSE, bounded = character(), effort = 0) 
   arguments <- for_rust(d, model, details = details, bounded = bounded, effort = effort)
   found <- run_job(rs_start_score, arguments)
   terms <- model_terms(model)
-  dimnames(found$covariance) <- list(terms$names, terms$names)
-  found$inestimable <- terms$names[!found$is_estimable]
+  names <- estimated_names(model, terms$names)
+  dimnames(found$covariance) <- list(names, names)
+  found$inestimable <- names[!found$is_estimable]
   if (!all(found$is_estimable)) {
     found$problem <- describe_loss(found, terms, model, d)
   } else if (is.infinite(found$error_of_rest)) {
@@ -51,8 +53,10 @@ terms_with <- function(is_flagged, terms) {
 }
 
 describe_loss <- function(found, terms, model, d) {
-  by_side <- terms_with(!found$is_estimable & found$is_estimable_without_leans, terms)
+  is_hidden <- !found$is_estimable[seq_along(terms$names)] & found$is_estimable_without_leans
+  by_side <- if (model$response == "rating") terms_with(is_hidden, terms)
   lost <- terms_with(!found$is_estimable_without_leans, terms)
+  spreads <- setdiff(found$inestimable, terms$names)
   could_be_slopes <- Filter(function(name) {
     length(model$attributes[[name]]) > 2 && !anyNA(as_numbers(model$attributes[[name]]))
   }, setdiff(lost, names(model$numeric)))
@@ -82,7 +86,10 @@ describe_loss <- function(found, terms, model, d) {
         "that each block leans to. The logit model, `pair_model()`, has no such leans."
       )
     },
-    if (any(found$is_estimable)) {
+    if (length(spreads) > 0) {
+      paste0("The blocks cannot show ", quoted(spreads), "; that takes more questions in each.")
+    },
+    if (any(found$is_estimable) && is.null(model$taste_sd)) {
       paste0("The other effects have a D-error of ", signif(found$error_of_rest, 4), ".")
     }
   ), collapse = " ")

@@ -30,11 +30,11 @@ test_that("Ngene's uniform priors become draws", {
   expect_lt(abs(stats::cor(model$draws)["fare", "seat_3"]), 0.05)
 })
 
-test_that("Ngene's random parameters give their means", {
+test_that("Ngene's random parameters give their means and their spreads", {
   random <- "f[n,(n,-0.2,0.1),(u,0,0.2)] * fare + s.dummy[n,0.1,0.5|u,0.3,0.5] * seat[1,2,3]"
-  expect_message(model <- ngene_model(paste(random, "+ e[ec,0.5]")), "tastes was set aside")
+  expect_message(model <- ngene_model(paste(random, "+ e[ec,0.5]")), "normal tastes")
   expect_equal(model$priors, plain$priors)
   expect_equal(unname(diag(model$sd)), c(0.01, 0, 0))
-  spreads <- ngene_utilities(paste(";model: U(a) =", random, "$"))$taste_sd
-  expect_equal(unname(spreads), c(0.1, 0.5, 0.2 / sqrt(12)))
+  # Ngene's base is the last level, and ours the first.
+  expect_equal(unname(diag(model$taste_sd)), c(0.1^2, 0.5^2 + 0.2^2 / 12, 0.5^2))
 })

@@ -3,11 +3,12 @@
 use extendr_api::prelude::*;
 use pairblock_core::diagnostics::{is_dominated, level_counts};
 use pairblock_core::model::estimability::Estimability;
-use pairblock_core::model::score::{d_error, information_at, Scorer};
+use pairblock_core::model::question::information_at;
+use pairblock_core::model::score::{d_error, Scorer};
 use pairblock_core::problem::restrictions::usable_levels;
 use pairblock_core::repeats::repeated;
 use pairblock_core::{
-    covariance, first_inestimable, information, Certificate, Certifier, Criterion, Design,
+    covariance, first_inestimable, information, limits, Certificate, Certifier, Criterion, Design,
     Restrictions, Result,
 };
 
@@ -83,6 +84,18 @@ fn rs_information(arguments: Robj) -> Robj {
     })
 }
 
+// Where tastes vary, one respondent's information in each block.
+#[extendr]
+fn rs_start_blocks(arguments: Robj) -> Robj {
+    with_design(&arguments, |design, arguments| {
+        let (design, model) = (design.clone(), arguments.model()?);
+        limits::ENTRIES.check(design.class().blocks() * model.estimated().pow(2))?;
+        start(arguments, move |control| {
+            Ok(Value::list(model.information_by_block(&design, control)?))
+        })
+    })
+}
+
 // `NULL` for a singular design.
 #[extendr]
 fn rs_covariance(arguments: Robj) -> Robj {
@@ -106,7 +119,7 @@ fn rs_start_score(arguments: Robj) -> Robj {
             let scorer = Scorer::new(&model);
             let score = scorer.score(&design, control)?;
             let details = details && !model.has_block_effects();
-            let leans = (details && !model.specification().position)
+            let leans = (details && !model.specification().position && model.tastes().is_none())
                 .then(|| scorer.cost_of_leans(&design, control));
             let (lean_cost, with_leans) = leans.transpose()?.unzip();
             let certifier = Certifier {
@@ -118,7 +131,8 @@ fn rs_start_score(arguments: Robj) -> Robj {
             };
             Ok(record!(
                 certificates = certificates_to_r(certifier.certify_scored(&design, &score)?.iter()),
-                n_draws = scorer.draws.count(),
+                n_draws = score.draws,
+                sampling_error = score.sampling_error,
                 error_of_rest = score.d_error,
                 covariance = score.covariance,
                 is_estimable = score.estimability.is_estimable,
@@ -202,6 +216,7 @@ extendr_module! {
     fn rs_verify;
     fn rs_start_certificates;
     fn rs_information;
+    fn rs_start_blocks;
     fn rs_covariance;
     fn rs_start_score;
     fn rs_is_estimable;
