@@ -2,7 +2,8 @@
 #'
 #' Searches for the split that loses the least information to block effects. Cutting a design at
 #' random can lose much more. Under a choice model the split leaves the D-error as it is, and is the
-#' one in which a respondent's leaning to one side costs least.
+#' one in which a respondent's leaning to one side costs least. With `taste_sd` the split matters,
+#' and is chosen for the criterion.
 #'
 #' @param x A design, or anything that [as_pair_design()] takes. Its own blocks are ignored.
 #' @param block_sizes The number of pairs in each block. One size is repeated to fit. If it is left
@@ -42,6 +43,7 @@ block_design <- function(x, block_sizes = NULL, n_blocks = NULL, criterion = "D"
   new_pair_design(
     d$attributes, run_job(rs_start_blocking, c(arguments, settings)), "blocked", settings$criterion,
     settings$seed, d$restrictions,
-    model = d$model, holdouts = d$holdouts
+    model = d$model, holdouts = d$holdouts,
+    source = check_source(check_source_notes(d$source), d$block_sizes)
   )
 }

@@ -34,7 +34,7 @@ shuffle_design <- function(d, seed = 1, questions = TRUE, sides = "block") {
   shuffled <- d
   # The orders in which earlier respondents saw the design no longer fit it.
   if (!is.null(d$source$orders)) warn_of_lost_orders()
-  shuffled["source"] <- list(check_source(d$source["blocks"], d$block_sizes))
+  shuffled["source"] <- list(check_source(d$source[names(d$source) != "orders"], d$block_sizes))
   shuffled$first <- both[plan$source_pair + n_pairs * plan$swapped, , drop = FALSE]
   shuffled$second <- both[plan$source_pair + n_pairs * !plan$swapped, , drop = FALSE]
   shuffled$shuffle <- list(
