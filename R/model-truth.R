@@ -21,8 +21,8 @@ assumed_response <- function(response, d, model, has_sigma) {
 }
 
 # The `model` for the kind of response, with an opt-out if `neither` gives one, and its
-# `coefficients`. Without `partworths` they are the mean of the priors.
-assumed_truth <- function(model, partworths, response, neither) {
+# `coefficients` and the covariance of their `tastes`. By default both are the model's.
+assumed_truth <- function(model, partworths, response, neither, taste_sd) {
   if (!is.null(neither) && (!is_number(neither) || response == "rating")) {
     abort_argument("neither", "NULL, or one number when the answers are choices", neither)
   }
@@ -35,7 +35,34 @@ assumed_truth <- function(model, partworths, response, neither) {
     check_partworths(with_room_for(partworths, third, names), used)
   }
   coefficients[third] <- as.double(neither)
-  list(model = used, coefficients = coefficients)
+  tastes <- if (is.null(taste_sd)) {
+    model_tastes(model, names)
+  } else {
+    check_covariance(taste_sd, used, model_terms(used), "taste_sd")
+  }
+  list(model = used, coefficients = coefficients, tastes = tastes)
+}
+
+# The model's `taste_sd` for the coefficients `names`, which may have a constant more or fewer.
+model_tastes <- function(model, names) {
+  if (!is.null(model$taste_sd)) {
+    selection <- outer(names, colnames(model$taste_sd), `==`)
+    tastes <- selection %*% model$taste_sd %*% t(selection)
+    if (any(tastes != 0)) structure(tastes, dimnames = list(names, names))
+  }
+}
+
+# The model in which simulation and power state the truth. Tastes must not be lost to a recoding.
+truth_model <- function(d, model, coding, numeric, taste_sd) {
+  stated <- design_model(d, model)
+  model <- recoded(stated, coding, numeric)
+  if (!is.null(stated$taste_sd) && is.null(model$taste_sd) && is.null(taste_sd)) {
+    abort(
+      "argument", "The model's `taste_sd` is for another `coding` or `numeric`. Give `taste_sd` ",
+      "again, or 0 for tastes that do not vary."
+    )
+  }
+  model
 }
 
 prior_means <- function(model, names) {

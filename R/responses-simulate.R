@@ -24,7 +24,8 @@
 #'   regressors are all zero: numeric attributes at 0, and the others at their mean in effects
 #'   coding or at their first level in dummy coding.
 #' @param taste_sd How much tastes vary between respondents, in any form that `sd` takes in
-#'   [pair_model()]. Each respondent draws normal part-worths once, as in a panel mixed logit.
+#'   [pair_model()]. Each respondent draws normal part-worths once, as in a panel mixed logit. By
+#'   default that of the model; 0 gives everyone the same tastes.
 #' @inheritParams fit_pairs
 #' @param ... Must be empty.
 #'
@@ -48,8 +49,8 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   d <- with_holdouts_asked(check_design(object, "object"))
   check_no_dots(...)
   response <- assumed_response(if (!missing(response)) response, d, model, !missing(sigma))
-  model <- study_model(d, model, if (!missing(coding)) check_coding(coding), numeric)
-  truth <- assumed_truth(model, if (!missing(partworths)) partworths, response, neither)
+  model <- truth_model(d, model, if (!missing(coding)) check_coding(coding), numeric, taste_sd)
+  truth <- assumed_truth(model, if (!missing(partworths)) partworths, response, neither, taste_sd)
   nsim <- check_count(nsim, "nsim")
   n_respondents <- check_respondents(n_respondents, respondent_effects, d)
   check_limit(mean(d$block_sizes) * n_respondents * nsim, "answers")
@@ -60,7 +61,7 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   utilities <- do.call(cbind, lapply(alternatives, function(coded) {
     (coded %*% truth$coefficients)[asked$pair]
   }))
-  spread <- taste_spread(taste_sd, truth$model)
+  spread <- taste_root(truth$tastes)
   # These respondents see the design as it stands, so they must not pass for recorded ones.
   id <- if (is.null(d$source$orders)) asked$id else paste("simulated", asked$id)
   study <- function(...) {
@@ -77,10 +78,7 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
 }
 
 # A root of the covariance of tastes; `NULL` if they do not vary.
-taste_spread <- function(taste_sd, model) {
-  covariance <- in_context(
-    "argument", "In `taste_sd`:", check_covariance(taste_sd, model, model_terms(model))
-  )
+taste_root <- function(covariance) {
   if (!is.null(covariance)) {
     parts <- if (all(is.finite(covariance))) eigen(covariance, symmetric = TRUE)
     if (is.null(parts) || !isSymmetric(covariance) || min(parts$values) < -1e-9 * parts$values[1]) {

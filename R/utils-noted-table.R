@@ -1,6 +1,6 @@
 # A data frame that prints with lines which say what its figures mean.
-noted_table <- function(table, notes) {
-  structure(table, notes = notes, class = c("pair_table", "data.frame"))
+noted_table <- function(table, notes, class = NULL) {
+  structure(table, notes = notes, class = c(class, "pair_table", "data.frame"))
 }
 
 #' @export
