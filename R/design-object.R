@@ -35,6 +35,12 @@ check_design <- function(d, name = "d") {
   if (!inherits(d, "pair_design") || !is.list(d)) {
     abort_argument(name, "a design from `pair_design()` or `as_pair_design()`", d)
   }
+  if (inherits(d, "pair_record")) {
+    abort(
+      "limit", "`", name, "` has continuous attributes, or more pairs than a design may. Only ",
+      "`fit_pairs()` and `choice_data()` take it; save it with `saveRDS()`."
+    )
+  }
   in_context("design", paste0("`", name, "` is not a valid design."), rebuilt(unclass(d)))
 }
 

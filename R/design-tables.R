@@ -52,7 +52,7 @@ level_factor <- function(d, index, numbers) {
 
 # All first alternatives, then all second ones, then the third, as from `new_profiles()`.
 stacked_profiles <- function(d, model) {
-  designed <- new_profiles(rbind(d$first, d$second))
+  designed <- Map(rbind, side_profiles(d, "first"), side_profiles(d, "second"))
   third <- if (is.null(model$status_quo)) list(1L, 0) else status_quo_profile(model)
   Map(rbind, designed, third)
 }

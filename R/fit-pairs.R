@@ -32,10 +32,11 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
                       position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
                       correlated = FALSE) {
-  d <- check_design(d)
+  d <- check_fielded(d)
   check_required("responses")
   stated <- design_model(d, model)
   model <- recoded(stated, if (!missing(coding)) check_coding(coding), numeric)
+  model <- with_continuous(model, d)
   position <- if (missing(position)) model$position else check_flag(position, "position")
   if (!is.null(response)) response <- check_response(response)
   reading <- mget(c("alternatives", "encoding", "checks", "scale"))
@@ -64,7 +65,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
 # More answers are no cure where the design itself cannot estimate the model.
 blaming_the_design <- function(d, model, code) {
   withCallingHandlers(code, pairblock_error_inestimable = function(cause) {
-    problem <- score(d, model)$problem
+    problem <- if (!inherits(d, "pair_record")) score(d, model)$problem
     if (!is.null(problem)) {
       freed <- setdiff(by_levels(d)$lost, names(model$numeric))
       abort(

@@ -1,12 +1,16 @@
-# The design that profiles stand for. `model` is TRUE to keep the other tool's.
-imported_design <- function(profiles, block_sizes, attributes, model) {
-  check_limit(length(profiles$first), "pairs")
+# The design that profiles stand for. `model` is TRUE to keep the other tool's. A finished study
+# may be past the limits of a design.
+imported_design <- function(profiles, block_sizes, attributes, model, is_study = FALSE) {
+  check_limit(length(profiles$first), if (is_study) "answers" else "pairs")
   keeps_third <- isTRUE(model) && is.list(profiles$third)
   if (isTRUE(model) && !is.null(profiles$doubt)) abort("design", profiles$doubt)
   rows <- c(profiles$first, profiles$second, unlist(profiles$holdouts))
   sheet <- sheet_rows(profiles$sheet, rows)
   check_limit(length(sheet$columns), "attributes")
   n_pairs <- length(profiles$first)
+  numbers <- if (is_study && is.null(attributes)) Filter(length, lapply(sheet$columns, continuous))
+  # A continuous attribute's levels are its extremes.
+  sheet$columns[names(numbers)] <- lapply(numbers, \(x) rep_len(range(x), length(x)))
   if (is.null(attributes)) {
     in_order <- c(
       rbind(seq_len(n_pairs), n_pairs + seq_len(n_pairs)), seq_along(rows)[-seq_len(2 * n_pairs)]
@@ -18,6 +22,7 @@ imported_design <- function(profiles, block_sizes, attributes, model) {
   attributes <- check_attributes(attributes)
   columns <- matched_columns(sheet, attributes)
   levels <- unname(Map(level_numbers, columns, names(attributes), attributes, list(sheet)))
+  levels[names(attributes) %in% names(numbers)] <- list(integer(length(rows)))
   part <- function(start, count) do.call(cbind, lapply(levels, `[`, start + seq_len(count)))
   pairs <- list(
     block_sizes = imported_block_sizes(profiles, block_sizes),
@@ -27,13 +32,32 @@ imported_design <- function(profiles, block_sizes, attributes, model) {
   holdouts <- if (n_holdouts > 0) {
     list(first = part(2 * n_pairs, n_holdouts), second = part(2 * n_pairs + n_holdouts, n_holdouts))
   }
-  d <- new_pair_design(
-    attributes, pairs, "imported", source = check_source(profiles$source, pairs$block_sizes),
-    holdouts = holdouts
-  )
+  source <- check_source(profiles$source, pairs$block_sizes)
   if (keeps_third) profiles$third <- third_labels(profiles$third, columns, attributes)
+  if (length(numbers) > 0 || n_pairs > most_of("pairs")) {
+    return(with_record_model(new_record(attributes, pairs, numbers, source), profiles, model))
+  }
+  d <- new_pair_design(attributes, pairs, "imported", source = source, holdouts = holdouts)
   d <- with_model(d, imported_model(d, profiles, model))
   if (!unwrap(rs_is_estimable(for_rust(d)))) warn("singular", score(d, design_model(d))$problem)
+  d
+}
+
+# The numbers of a column that has more of them than an attribute has levels; else `NULL`.
+continuous <- function(column) {
+  if (!is.factor(column) && length(unique(column)) > most_of("levels")) {
+    numbers <- if (is.numeric(column)) as.double(column) else as_numbers(text_cells(column))
+    if (is_utility(numbers)) numbers
+  }
+}
+
+with_record_model <- function(d, profiles, model) {
+  d <- with_model(d, imported_model(d, profiles, model))
+  continuous <- continuous_attributes(d)
+  if (length(continuous) > 0) {
+    inform("continuous", "Taking ", quoted(continuous), " as continuous, with a slope each.")
+    d$model <- with_continuous(design_model(d), d)
+  }
   d
 }
 
@@ -78,11 +102,11 @@ third_label_of <- function(cell, column, labels) {
 found_attributes <- function(sheet, in_order) {
   found <- Map(function(column, name) {
     labels <- found_levels(column[in_order])
-    if (length(labels) > design_limits()$most[design_limits()$key == "levels"]) {
+    if (length(labels) > most_of("levels")) {
       abort(
         "limit", quoted(name), " has ", length(labels), " different values, which is more levels ",
-        "than pairblock takes. If it is no attribute, list those that are in `columns =`. For ",
-        "continuous attributes, fit the table with mlogit."
+        "than pairblock takes. If it is no attribute, list those that are in `columns =`. ",
+        "`read_study()` takes continuous attributes whose cells are all plain numbers."
       )
     }
     if (!is.factor(column)) warn_of_strays(column, name)
@@ -193,7 +217,11 @@ imported_block_sizes <- function(profiles, block_sizes) {
 # the responses.
 inform_of_question <- function(d, pair, row, is_swapped = FALSE, answer = NULL) {
   levels <- list(d$first[pair, ], d$second[pair, ])
-  sides <- lapply(levels[if (is_swapped) 2:1 else 1:2], \(at) unlist(Map(`[`, d$attributes, at)))
+  sides <- lapply(if (is_swapped) 2:1 else 1:2, function(side) {
+    numbers <- if (is.null(d$numbers)) NA else as_labels(d$numbers[[side]][pair, ])
+    label <- function(labels, level, number) c(number, labels)[level + 1]
+    unlist(Map(label, d$attributes, levels[[side]], numbers))
+  })
   if (!is.null(d$model$status_quo)) sides[[3]] <- unlist(d$model$status_quo)
   is_shown <- levels[[1]] != levels[[2]] | is.null(d$source$hidden_overlaps)
   profile <- function(labels) {

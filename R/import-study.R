@@ -29,6 +29,10 @@
 #' with the answers. Respondents who saw the same pairs share a block, and their answers are put in
 #' that block's order and sides, with 3 for any third alternative.
 #'
+#' An attribute with more than 64 different numbers is continuous, and always enters a fit as a
+#' slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
+#' Its `design` then serves [fit_pairs()] and [choice_data()] only.
+#'
 #' @param x A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
 #'   the haven package Stata's `.dta` and SPSS's `.sav`.
 #' @param columns A list that says which column is which; see below. It may also name `choice`.
@@ -64,7 +68,7 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
   reading <- reported_reading(sheet, is_wide, attributes, choice)
   profiles <- decoded_profiles(sheet, reading)
   profiles$source <- NULL
-  d <- imported_design(profiles, NULL, attributes, model)
+  d <- imported_design(profiles, NULL, attributes, model, is_study = TRUE)
   shown <- lapply(profiles$shown, `[`, !is.na(reading$chosen[profiles$shown$row]))
   if (length(shown$row) == 0) abort("design", sheet$source, " holds no answers.")
   responses <- study_responses(sheet, reading, shown)

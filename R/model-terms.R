@@ -6,7 +6,8 @@ plain_model <- function(attributes, response = "rating", coding = "effects", num
   model <- list(
     response = response, coding = coding, numeric = numeric, interactions = list(), priors = NULL,
     sd = NULL, draws = NULL, neither = FALSE, status_quo = NULL, nested = list(),
-    omit = character(), position = FALSE, price = NULL, attributes = attributes
+    omit = character(), position = FALSE, price = NULL, attributes = attributes,
+    taste_sd = NULL
   )
   structure(model, class = "pair_model")
 }
@@ -29,6 +30,10 @@ new_profiles <- function(levels, numbers = 0) {
     levels = array(as.integer(levels), dim(levels)),
     numbers = array(as.double(replace(numbers, is.na(numbers), 0)), dim(levels))
   )
+}
+
+side_profiles <- function(d, side) {
+  new_profiles(d[[side]], d$numbers[[side]] %||% 0)
 }
 
 status_quo_profile <- function(model) {
@@ -120,7 +125,8 @@ regressors <- function(model, profiles) {
 
 # For each alternative, the third included, its regressors with a row for each question.
 alternative_regressors <- function(d, model) {
-  coded <- unwrap(rs_alternatives(c(model_for_rust(model), d[c("block_sizes", "first", "second")])))
+  sides <- lapply(c(first = "first", second = "second"), side_profiles, d = d)
+  coded <- unwrap(rs_alternatives(c(model_for_rust(model), sides)))
   lapply(coded, `colnames<-`, model_terms(model)$names)
 }
 

@@ -62,10 +62,10 @@
 choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor",
                         model = NULL, alternatives = NULL, encoding = NULL, syntactic = FALSE,
                         checks = FALSE) {
-  d <- check_design(d)
+  d <- check_fielded(d)
   check_required("responses")
   coding <- check_coding(coding, "factor")
-  model <- study_model(d, model, if (coding != "factor") coding, numeric)
+  model <- with_continuous(study_model(d, model, if (coding != "factor") coding, numeric), d)
   answers <- read_responses(
     responses, d, "choice", neither, model, mget(c("alternatives", "encoding", "checks"))
   )
@@ -90,12 +90,13 @@ syntactic_table <- function(table, n_attributes) {
 }
 
 factor_columns <- function(d, model) {
-  columns <- profile_factors(with_own_levels(d, model), stacked_levels(d, model))
+  columns <- profile_factors(with_own_levels(d, model), pmax(stacked_levels(d, model), 1L))
+  profiles <- stacked_profiles(d, model)
   for (name in names(model$numeric)) {
-    own <- if (!is.null(model$status_quo)) in_same_unit(model$status_quo[[name]], name, model)
-    values <- c(unname(model$numeric[[name]]), own)
+    at <- match(name, names(d$attributes))
+    values <- unname(model$numeric[[name]])
     if (name %in% names(model$nested)) values[1] <- 0
-    columns[[name]] <- values[as.integer(columns[[name]])]
+    columns[[name]] <- c(0, values)[profiles$levels[, at] + 1] + profiles$numbers[, at]
     if (is.null(model$status_quo)) columns[[name]][2 * nrow(d$first) + 1] <- 0
   }
   columns

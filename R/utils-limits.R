@@ -15,11 +15,15 @@ design_limits <- function() {
 # The limits by key, once they have been asked for.
 known_limits <- new.env()
 
-# For sizes that R is about to allocate. Rust checks the sizes that it is handed.
-check_limit <- function(count, key) {
+most_of <- function(key) {
   if (is.null(known_limits[[key]])) {
     limits <- design_limits()
     list2env(stats::setNames(as.list(limits$most), limits$key), known_limits)
   }
-  if (count > known_limits[[key]]) unwrap(rs_check_limit(list(key = key, count = as.double(count))))
+  known_limits[[key]]
+}
+
+# For sizes that R is about to allocate. Rust checks the sizes that it is handed.
+check_limit <- function(count, key) {
+  if (count > most_of(key)) unwrap(rs_check_limit(list(key = key, count = as.double(count))))
 }

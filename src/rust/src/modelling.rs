@@ -1,7 +1,8 @@
 //! Entry points that turn levels into a model's regressors.
 
 use extendr_api::prelude::*;
-use pairblock_core::Matrix;
+use pairblock_core::util::normal::spread_normal;
+use pairblock_core::{limits, Matrix};
 
 use crate::convert::Fields;
 use crate::guard::guard;
@@ -37,8 +38,8 @@ fn rs_regressors(arguments: Robj) -> Robj {
         let arguments = Fields::new(&arguments)?;
         let (model, profiles) = (arguments.structure()?, arguments.fields("profiles")?.profiles()?);
         let mut regressors = Matrix::zeros(profiles.len(), model.parameters());
-        for (profile, mut row) in profiles.iter().zip(regressors.row_iter_mut()) {
-            row.copy_from_slice(&model.regressors_of(profile));
+        for (profile, mut row) in profiles.zip(regressors.row_iter_mut()) {
+            row.copy_from_slice(&model.regressors_of(&profile));
         }
         Ok(regressors)
     })
@@ -49,16 +50,28 @@ fn rs_regressors(arguments: Robj) -> Robj {
 fn rs_alternatives(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let (model, design) = (arguments.structure()?, arguments.design()?);
-        model.check_size(design.class())?;
-        let mut matrices =
-            vec![Matrix::zeros(design.class().pairs(), model.parameters()); model.rank() + 1];
-        for (row, pair) in design.rows().enumerate() {
-            for (matrix, regressors) in matrices.iter_mut().zip(model.alternatives(pair)) {
+        let (model, first) = (arguments.structure()?, arguments.fields("first")?.profiles()?);
+        limits::ENTRIES.check(first.len() * model.parameters())?;
+        let mut matrices = vec![Matrix::zeros(first.len(), model.parameters()); model.rank() + 1];
+        for (row, (first, second)) in first.zip(arguments.fields("second")?.profiles()?).enumerate()
+        {
+            let sides = [first, second].map(|profile| model.regressors_of(&profile));
+            for (matrix, regressors) in matrices.iter_mut().zip(model.alternatives_from(sides)) {
                 matrix.row_mut(row).copy_from_slice(&regressors);
             }
         }
         Ok(Value::list(matrices))
+    })
+}
+
+// Well-spread points from the standard normal distribution, a row for each.
+#[extendr]
+fn rs_normal_points(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let (count, size) = (arguments.count("count")?, arguments.count("dimensions")?);
+        limits::UNCERTAIN_PARAMETERS.check(size)?;
+        Ok(Matrix::from_fn(count, size, spread_normal))
     })
 }
 
@@ -69,4 +82,5 @@ extendr_module! {
     fn rs_check_priors;
     fn rs_regressors;
     fn rs_alternatives;
+    fn rs_normal_points;
 }

@@ -45,14 +45,16 @@ impl Fields {
     }
 
     /// Profiles from the matrices `levels` and `numbers`, a row for each. Level 0 is off the levels.
-    pub fn profiles(&self) -> Result<Vec<Vec<Shown>>> {
-        let (levels, numbers) = (self.counts("levels")?, self.matrix("numbers")?);
-        let shown = |row: usize, k: usize| match levels[k * numbers.nrows() + row] {
-            0 => Shown::Number(numbers[(row, k)]),
-            level => Shown::Level(level - 1),
-        };
-        let profile = |row: usize| (0..numbers.ncols()).map(|k| shown(row, k)).collect();
-        Ok((0..numbers.nrows()).map(profile).collect())
+    pub fn profiles(&self) -> Result<impl ExactSizeIterator<Item = Vec<Shown>>> {
+        let (levels, numbers) = (self.integers("levels")?, self.matrix("numbers")?);
+        let count = numbers.nrows();
+        Ok((0..count).map(move |row| {
+            let shown = |k: usize| match usize::try_from(levels[k * count + row] - 1) {
+                Ok(level) => Shown::Level(level),
+                Err(_) => Shown::Number(numbers[(row, k)]),
+            };
+            (0..numbers.ncols()).map(shown).collect()
+        }))
     }
 
     /// The problem, seed, effort and curvature, which is empty for the automatic one.
@@ -90,7 +92,7 @@ impl Fields {
             Ok(Nesting { attribute: number(name)?, parent: number(parent)?, parent_levels })
         };
         let third = match self.optional("status_quo", Self::fields)? {
-            Some(profile) => Some(Third::StatusQuo(profile.profiles()?.concat())),
+            Some(profile) => Some(Third::StatusQuo(profile.profiles()?.flatten().collect())),
             None => stated.flag("neither")?.then_some(Third::Neither),
         };
         let specification = Specification {
@@ -109,6 +111,10 @@ impl Fields {
 
     pub fn model(&self) -> Result<Model> {
         let (model, stated) = (self.structure()?, self.fields("model")?);
+        let model = match stated.optional("taste_sd", Self::matrix)? {
+            Some(covariance) => model.with_tastes(&covariance)?,
+            None => model,
+        };
         let Some(mean) = stated.optional("priors", Self::numbers)? else { return Ok(model) };
         model.with_prior(
             match (stated.optional("draws", Self::matrix)?, stated.optional("sd", Self::matrix)?) {
