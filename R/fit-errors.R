@@ -30,3 +30,33 @@ refuse_inestimable <- function(names) {
     ". Check that every block was answered."
   )
 }
+
+# The fit with the standard errors that `cluster` asks for.
+with_errors <- function(fit, cluster) {
+  if (check_flag(cluster, "cluster")) {
+    kept_part(fit, "residuals")
+    if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
+    if (fit$n_respondents < 20) {
+      warn(
+        "cluster", "With ", counted(fit$n_respondents, "respondent"),
+        ", clustered errors are rough and tend to be too small."
+      )
+    }
+    fit$vcov[] <- fit$clustered
+    if (fit$response == "rating") fit$df.residual <- fit$n_respondents - 1
+  }
+  fit
+}
+
+kept_part <- function(fit, name) {
+  fit[[name]] %||% abort(
+    "argument", "This fit was saved without its single answers. Run `fit_pairs()` again."
+  )
+}
+
+interval <- function(fit, estimates, errors, level) {
+  tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
+  limits <- estimates + outer(errors, stats::qt(tails, fit$df.residual))
+  colnames(limits) <- paste(as_labels(signif(100 * tails, 6)), "%")
+  limits
+}
