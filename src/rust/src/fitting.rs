@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use pairblock_core::estimate::study::{Answer, Study};
-use pairblock_core::estimate::{likelihood, logit, mixed, Fit};
+use pairblock_core::estimate::{classes, likelihood, logit, mixed, Fit};
 use pairblock_core::model::tastes::Shape;
 use pairblock_core::{Control, Matrix, Result};
 
@@ -16,6 +16,8 @@ enum Kind {
     Nothing,
     /// Columns, each with whether it is lognormal; and whether they are correlated.
     Tastes(Vec<(usize, bool)>, bool),
+    /// Their number, and each respondent's regressors of membership.
+    Classes(usize, Matrix),
 }
 
 #[extendr]
@@ -39,7 +41,10 @@ fn rs_start_fit(arguments: Robj) -> Robj {
                 random.indices("columns")?.into_iter().zip(random.flags("is_lognormal")?).collect(),
                 random.flag("correlated")?,
             ),
-            None => Kind::Nothing,
+            None => match arguments.optional("classes", Fields::count)? {
+                Some(count) => Kind::Classes(count, arguments.matrix("membership")?),
+                None => Kind::Nothing,
+            },
         };
         start(&arguments, move |control| match alternatives.len() {
             2 => fitted::<1>(alternatives, answers, kind, control),
@@ -58,6 +63,16 @@ fn fitted<const R: usize>(
     drop(alternatives);
     Ok(match kind {
         Kind::Nothing => record!(fit = fit_to_r(logit::fit(&study, control)?)),
+        Kind::Classes(count, people) => {
+            let found = classes::fit(&study, count, &people, control)?;
+            record!(
+                fit = fit_to_r(found.fit),
+                units = study.units,
+                posteriors = found.posteriors,
+                starts = found.starts,
+                starts_at_top = found.starts_at_top
+            )
+        }
         Kind::Tastes(varying, correlated) => {
             let found = mixed::fit(&study, &varying, correlated, control)?;
             let sign = |&(k, _): &(usize, bool)| match found.tastes.shapes[k] {

@@ -49,7 +49,7 @@ pub fn fit<const R: usize>(
         (k, if is_log { Shape::Lognormal(plain[k].signum()) } else { Shape::Normal })
     };
     let tastes = Tastes::new(study.size(), varying.iter().map(shape).collect(), correlated)?;
-    let (groups, places) = study.groups();
+    let (groups, places) = study.groups(|_| 0);
     let panel = Panel { questions: &study.questions, groups: &groups, tastes: &tastes };
     let (top, free, points) = climb(panel, start(&tastes, &plain), control)?;
     let (size, sums) = (top.at.len(), &top.evaluation.rest);

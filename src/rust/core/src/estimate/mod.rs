@@ -1,5 +1,6 @@
 //! From answers to estimates, by maximum likelihood.
 
+pub mod classes;
 pub mod likelihood;
 pub mod logit;
 pub mod mixed;

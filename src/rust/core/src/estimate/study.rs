@@ -77,15 +77,18 @@ impl<const R: usize> Study<R> {
     }
 
     /// Respondents merged by their questions and answers; and each one's place among all patterns.
-    pub fn groups(&self) -> (Vec<Group>, Vec<usize>) {
+    /// Only those of one `kind` share a group.
+    pub fn groups(&self, kind: impl Fn(usize) -> usize) -> (Vec<Group>, Vec<usize>) {
         let (mut groups, mut places) = (Vec::<Group>::new(), vec![]);
         let (mut known_groups, mut known_patterns) = (HashMap::new(), HashMap::new());
-        for answers in self.by_respondent() {
+        for (respondent, answers) in self.by_respondent().enumerate() {
             let questions: Vec<usize> = answers.iter().map(|answer| answer.question).collect();
-            let at = *known_groups.entry(questions).or_insert_with_key(|questions| {
-                groups.push(Group { questions: questions.clone(), ..Default::default() });
-                groups.len() - 1
-            });
+            let at = *known_groups.entry((questions, kind(respondent))).or_insert_with_key(
+                |&(ref questions, kind)| {
+                    groups.push(Group { questions: questions.clone(), kind, ..Default::default() });
+                    groups.len() - 1
+                },
+            );
             let (group, made) =
                 (&mut groups[at], answers.iter().map(|answer| answer.alternative as u8));
             let pattern =

@@ -24,6 +24,24 @@ impl<T> Cloud<T> {
     }
 }
 
+impl Cloud<f64> {
+    /// A point for each latent class. The caller sets their weights.
+    pub fn of_classes<'a>(classes: impl ExactSizeIterator<Item = &'a [f64]>, size: usize) -> Self {
+        let (log_weights, mut deviations) = (vec![0.0; classes.len()], Rows::default());
+        deviations.reshape(size, classes.len());
+        for (class, coefficients) in classes.enumerate() {
+            (0..size).for_each(|column| deviations.row_mut(column)[class] = coefficients[column]);
+        }
+        Self {
+            centres: vec![0.0; size],
+            is_varying: vec![true; size],
+            deviations,
+            log_weights,
+            slopes: Rows::default(),
+        }
+    }
+}
+
 impl Cloud<Singles> {
     pub fn new(tastes: &Tastes, parameters: &[f64], points: &Points) -> Self {
         let mut cloud = Self::default();

@@ -19,6 +19,8 @@ pub struct Group {
     pub chosen: Vec<f64>,
     /// How many respondents gave each pattern; empty if each counts by its probability.
     pub counts: Vec<f64>,
+    /// What else its respondents have in common, by the caller's numbering.
+    pub kind: usize,
 }
 
 impl Group {
@@ -34,7 +36,7 @@ impl Group {
                 }
             }
         }
-        Self { questions, chosen, counts: vec![] }
+        Self { questions, chosen, ..Default::default() }
     }
 
     /// The answers of one respondent for each set of coefficients, who count for one in all.
@@ -59,6 +61,7 @@ impl Group {
             questions,
             chosen,
             counts: vec![(respondents.len() as f64).recip(); respondents.len()],
+            kind: 0,
         }
     }
 

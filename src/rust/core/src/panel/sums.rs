@@ -301,10 +301,8 @@ impl<'a, const R: usize> Tally<'a, R> {
         add_omissions(&mut sums.omissions, lanes, count);
         table.score(tastes, chosen, cloud, weights, score);
         score.iter_mut().for_each(|entry| *entry /= total);
-        for (i, &entry) in score.iter().enumerate() {
-            sums.gradient[i] += count * entry;
-            add_multiple(self.outer.row_mut(i), count * entry, score);
-        }
+        add_multiple(sums.gradient.as_mut_slice(), count, score);
+        self.outer.add_square(count, score);
         if let Some(hessian) = &mut self.hessian {
             hessian.add_pattern((tastes, cloud, table), chosen, weights, count / total);
         }

@@ -26,7 +26,7 @@ fn answered<const R: usize>(questions: &[Question<R>], answers: &[usize]) -> Gro
         .iter()
         .zip(answers)
         .for_each(|(question, &answer)| add_choice(&mut chosen, question, answer));
-    Group { questions: (0..questions.len()).collect(), chosen, counts: vec![1.0] }
+    Group { questions: (0..questions.len()).collect(), chosen, counts: vec![1.0], kind: 0 }
 }
 
 /// The log-likelihood of one respondent's answers, by the trapezoidal rule.

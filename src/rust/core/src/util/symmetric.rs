@@ -121,3 +121,16 @@ impl<T: Real> Symmetric<T> {
         log_determinant
     }
 }
+
+impl Symmetric<f64> {
+    /// Adds `factor` times the outer product of a vector with itself.
+    #[inline(always)]
+    pub fn add_square(&mut self, factor: f64, vector: &[f64]) {
+        for (row, &entry) in vector.iter().enumerate().filter(|(_, &entry)| entry != 0.0) {
+            self.row_mut(row)
+                .iter_mut()
+                .zip(vector)
+                .for_each(|(sum, other)| *sum += factor * entry * other);
+        }
+    }
+}
