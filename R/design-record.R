@@ -38,9 +38,12 @@ check_fielded <- function(d, name = "d") {
 
 # A continuous attribute can only be a slope, in its own numbers.
 with_continuous <- function(model, d) {
+  if (length(continuous_attributes(d)) == 0) {
+    return(model)
+  }
   slopes <- check_numeric(continuous_attributes(d), d$attributes)
   shared <- intersect(names(slopes), names(model$numeric))
-  if (!identical(slopes[shared], model$numeric[shared])) {
+  if (length(shared) > 0 && !identical(slopes[shared], model$numeric[shared])) {
     abort("argument", "The continuous ", quoted(shared), " cannot be given other numbers.")
   }
   recoded(model, NULL, c(model$numeric, slopes[setdiff(names(slopes), shared)]))
