@@ -2,11 +2,13 @@
 # row for each question.
 
 # A row for each question and a column for each alternative.
-choice_chances <- function(alternatives, coefficients, log = FALSE) {
-  utilities <- do.call(cbind, lapply(alternatives, `%*%`, coefficients))
-  utilities <- utilities - utilities[cbind(seq_len(nrow(utilities)), max.col(utilities, "first"))]
-  logs <- utilities - base::log(rowSums(exp(utilities)))
-  if (log) logs else exp(logs)
+choice_chances <- function(alternatives, coefficients) {
+  logit_chances(do.call(cbind, lapply(alternatives, `%*%`, coefficients)))
+}
+
+logit_chances <- function(utilities) {
+  odds <- exp(utilities - utilities[cbind(seq_len(nrow(utilities)), max.col(utilities, "first"))])
+  odds / rowSums(odds)
 }
 
 # Rows whose cross-product is the information: all questions for each two alternatives in turn.
@@ -14,4 +16,8 @@ logit_rows <- function(alternatives, chances) {
   do.call(rbind, utils::combn(length(alternatives), 2, simplify = FALSE, function(two) {
     (alternatives[[two[1]]] - alternatives[[two[2]]]) * sqrt(chances[, two[1]] * chances[, two[2]])
   }))
+}
+
+side_differences <- function(alternatives) {
+  do.call(rbind, lapply(alternatives[-1], `-`, alternatives[[1]]))
 }

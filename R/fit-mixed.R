@@ -65,10 +65,10 @@ mixed_fit <- function(fit, found, study, random) {
       fit[[part]] <- slopes %*% tcrossprod(fit[[part]], slopes)
     }
     fit$coefficients <- in_terms(fit$coefficients)
+    fit$scores <- recast_scores(fit$scores, found$fit$covariance, slopes, fit$vcov)
   }
   names(fit$coefficients) <- make.unique(c(names, spread_names(tastes)))
-  tastes$problems <- mixed_problems(fit, found, study, random)
-  for (kind in names(tastes$problems)) warn(kind, tastes$problems[[kind]])
+  fit$problems <- mixed_problems(fit, found, study, random)
   is_held <- diag(fit$vcov) == 0
   for (part in c("vcov", if (!is.null(fit$clustered)) "clustered")) {
     fit[[part]][outer(is_held, is_held, `|`)] <- NA
@@ -77,10 +77,14 @@ mixed_fit <- function(fit, found, study, random) {
   c(fit, list(tastes = tastes, respondents = list(id = study$ids, means = respondents)))
 }
 
-spread_names <- function(tastes) {
-  varying <- tastes$varying
-  both <- outer(varying, varying, function(row, column) paste0("cor.", row, ":", column))
-  c(paste0("sd.", varying), if (tastes$correlated) both[upper.tri(both)])
+# Scores for the coefficients that move the estimates as the core's scores move its parameters.
+recast_scores <- function(scores, covariance, slopes, vcov) {
+  is_free <- diag(vcov) > 0
+  moves <- tcrossprod(scores %*% covariance, slopes[is_free, , drop = FALSE])
+  recast <- t(qr.coef(qr(vcov[is_free, is_free, drop = FALSE], tol = 1e-12), t(moves)))
+  scores[] <- 0
+  scores[, is_free] <- replace(recast, is.na(recast), 0)
+  scores
 }
 
 # From the core's means and Cholesky factor, which for a lognormal coefficient are those of its

@@ -6,6 +6,30 @@
 #' design's model. If that has an opt-out or a status quo, the logit has three alternatives. If not,
 #' "neither" answers are set aside with a message; `model = pair_model(neither = TRUE)` uses them.
 #'
+#' @section Tastes that vary:
+#' With `random`, the model is the panel mixed logit. There are no draws or starting values to
+#' choose. The fit measures its own simulation error, and takes more points until that has a
+#' standard error below 0.125, so that the log-likelihood is within 0.5 of the exact one. The same
+#' call gives the same fit on any number of threads. It warns if it has not converged, if a standard
+#' deviation is at zero, or if the design cannot identify one. [design_limits()] has the most
+#' answers and coefficients.
+#'
+#' `coef()` gives the means, then `sd.<name>`, and with `correlated` then `cor.<name>:<name>`. A
+#' lognormal coefficient keeps one sign, that of the plain logit, so a price needs no negating. Its
+#' mean and standard deviation are those of the coefficient itself, and `summary()` adds those of
+#' its logarithm; its correlations are those of the logarithm.
+#'
+#' @section Who prefers what:
+#' `covariates` multiplies an attribute's regressors by a respondent's. The products follow the
+#' other coefficients, before any standard deviations, with names such as `price:income`. A column
+#' that is not numeric counts against its first level. Respondents with a missing value are left out
+#' with a warning, and a value that changes within a respondent is an error.
+#'
+#' `classes` gives each of a few classes its own coefficients, from ten starts for each class.
+#' Classes run from the largest to the smallest. `coef()` gives `class1.<name>` and so on, and then
+#' the log-odds of each later class against the first, as `membership.class2.<name>`. With several
+#' numbers, the fit with the least BIC is kept and `summary()` compares all.
+#'
 #' @param d The design that was fielded.
 #' @inheritParams choice_data
 #' @inheritSection choice_data Responses
@@ -18,48 +42,104 @@
 #'   alternative to that for the second: `1:7` (or just `7`) for a scale that runs from left to
 #'   right, `7:1` for the reverse, or their labels. Two numbers are the ends of a slider. Any other
 #'   answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.
+#' @param random The attributes, constants or coefficients that vary between respondents: their
+#'   names for normal tastes, or shapes as in `c("size", price = "lognormal")`. By default those of
+#'   the model's `taste_sd`; `FALSE` for none.
+#' @param correlated Whether those tastes may be correlated.
+#' @param classes A number of latent classes, or several to compare.
+#' @param membership Names of columns about the respondents that explain their classes.
+#' @param covariates For an attribute or a constant, the columns about the respondents on which its
+#'   coefficients depend, as in `list(price = "income")`.
+#' @param respondents A table or a file with `id` and such columns, if `responses` lacks them.
 #'
-#' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()].
+#' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
+#'   [attribute_importance()] and [respondent_partworths()].
 #' @examples
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
-#' fit <- fit_pairs(d, simulate(d, seed = 1, partworths = truth, n_respondents = 100))
-#' summary(fit)
-#' confint(fit)
-#' plot(fit)
+#' answers <- simulate(
+#'   d, 1, 1, truth, n_respondents = 200, response = "choice", taste_sd = list(brand = c(0, 2))
+#' )
+#' summary(fit_pairs(d, answers))
+#' mixed <- fit_pairs(d, answers, random = "brand")
+#' mixed
+#' plot(mixed, which = "tastes")
 #' @export
 fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric = NULL,
                       position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
-                      correlated = FALSE) {
+                      correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
+                      respondents = NULL) {
   d <- check_fielded(d)
   check_required("responses")
   stated <- design_model(d, model)
-  model <- recoded(stated, if (!missing(coding)) check_coding(coding), numeric)
-  model <- with_continuous(model, d)
+  model <- with_continuous(recoded(stated, if (!missing(coding)) check_coding(coding), numeric), d)
   position <- if (missing(position)) model$position else check_flag(position, "position")
   if (!is.null(response)) response <- check_response(response)
   reading <- mget(c("alternatives", "encoding", "checks", "scale"))
-  answers <- read_responses(responses, d, response, neither, model, reading)
-  d <- answers$design
-  model <- for_response(model, answers$response, model$neither && isTRUE(answers$neither), position)
-  random <- check_random(random, correlated, model, stated)
-  fit <- blaming_the_design(d, model, if (answers$response == "rating") {
-    fit_ratings(coded_differences(d, model), answers)
-  } else {
-    fit_choices(alternative_regressors(d, model), answers, model$position, random)
+  covariates <- check_covariates(covariates)
+  noted <- noting_exclusions({
+    answers <- read_responses(responses, d, response, neither, model, reading)
+    has_opt_out <- model$neither && isTRUE(answers$neither)
+    model <- for_response(model, answers$response, has_opt_out, position)
+    variation <- check_variation(random, correlated, classes, membership, model, stated)
+    about_people <- unique(c(unlist(covariates), membership))
+    with_covariates(within_model(answers, model), about_people, respondents, encoding)
   })
-  dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
+  answers <- noted$value
+  covariates <- covariate_terms(covariates, answers$people, model)
+  fit <- blaming_the_design(answers$design, model, fitted_to(answers, model, variation, covariates))
   about <- list(
-    response = answers$response,
-    coding = model$coding,
-    n_respondents = length(unique(answers$id)),
-    attributes = d$attributes,
-    contrasts = model_terms(model)$contrasts,
-    model = model,
-    scale = answers$scale
+    response = answers$response, coding = model$coding, n_respondents = length(fit$study$ids),
+    attributes = d$attributes, contrasts = model_terms(model)$contrasts, model = model,
+    scale = answers$scale, covariates = covariates[c("codings", "means", "products")],
+    answers = answer_table(answers), call = match.call(),
+    exclusions = c(if (is.data.frame(responses)) attr(responses, "exclusions"), noted$exclusions)
   )
-  structure(c(fit, about), class = "pair_fit")
+  for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
+  # sandwich's `vcovCL()` looks for its clusters here.
+  structure(c(fit, about), class = "pair_fit", cluster = fit$study$respondent)
+}
+
+check_variation <- function(random, correlated, classes, membership, model, stated) {
+  classes <- check_classes(classes, membership, model)
+  if (!is.null(classes) && is.null(random)) random <- character()
+  random <- check_random(random, correlated, model, stated)
+  if (!is.null(classes) && !is.null(random)) {
+    abort("argument", "Give `random` or `classes`, not both.")
+  }
+  list(random = random, classes = classes, membership = membership)
+}
+
+fitted_to <- function(answers, model, variation, covariates) {
+  random <- variation$random
+  lognormal <- random$columns[random$is_lognormal]
+  if (any(covariates$products$coefficient %in% model_terms(model)$names[lognormal])) {
+    abort("argument", "`covariates` would shift a lognormal coefficient, which could change sign.")
+  }
+  study <- if (model$response == "rating") {
+    rating_study(coded_differences(answers$design, model), answers)
+  } else {
+    choice_study(alternative_regressors(answers$design, model), answers, model$position)
+  }
+  study <- with_products(study, covariates, match(answers$id, answers$people$id))
+  fit <- switch(model$response,
+    rating = fit_ratings(study),
+    choice = fit_choices(study, variation, answers$people)
+  )
+  dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
+  if (!is.null(fit$respondents)) {
+    fit$respondents$means <- with_own_covariates(fit$respondents, covariates, answers$people)
+  }
+  c(fit, list(study = study))
+}
+
+# The answers that were used, in the design's own order and sides.
+answer_table <- function(answers) {
+  keys <- lapply(pair_keys(answers$design)[c("block", "question")], `[`, answers$pair)
+  columns <- c(list(id = answers$id), keys, stats::setNames(list(answers$value), answers$response))
+  columns <- c(columns, answers$others)
+  new_table(stats::setNames(columns, make.unique(names(columns))))
 }
 
 # More answers are no cure where the design itself cannot estimate the model.

@@ -70,10 +70,6 @@ spans_the_same <- function(fit, theirs) {
     max(abs(qr.resid(fit, theirs))) < 1e-8 * max(abs(theirs))
 }
 
-side_differences <- function(alternatives) {
-  do.call(rbind, lapply(alternatives[-1], `-`, alternatives[[1]]))
-}
-
 terms_model <- function(terms, third, position, attributes) {
   terms <- do.call(c, unname(terms))
   named <- function(term) {

@@ -4,6 +4,7 @@
 # whether the coding is still to be told from them.
 with_pilot <- function(model, given) {
   fit <- model$priors
+  if (inherits(fit, "pair_fit")) fit <- as_one_segment(fit)
   estimates <- tryCatch(list(stats::coef(fit), stats::vcov(fit)), error = function(cause) NULL)
   if (!is_utility(estimates[[1]]) || is.null(names(estimates[[1]])) || !is.matrix(estimates[[2]])) {
     abort_argument("priors", "numbers, or a fit with finite `coef()` and `vcov()`", fit)
@@ -16,6 +17,14 @@ with_pilot <- function(model, given) {
   if (is.null(model$taste_sd)) model["taste_sd"] <- list(unname(tastes))
   model$pilot <- list(tells_coding = !inherits(fit, "pair_fit") && !"coding" %in% given)
   model
+}
+
+# A design serves all respondents, so covariates are taken at their means.
+as_one_segment <- function(fit) {
+  if (!is.null(fit$classes)) {
+    abort("argument", "Latent classes cannot be `priors`. Fit the pilot with `random` instead.")
+  }
+  if (is.null(fit$covariates)) fit else segments_of(fit)[[1]]
 }
 
 # The covariance of all coefficients between respondents; `NULL` unless the fit is a mixed logit.

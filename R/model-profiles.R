@@ -1,15 +1,15 @@
-# Numeric attributes may lie between the design's levels.
-table_profiles <- function(table, model) {
+# A user's table as `new_profiles()`. Numeric attributes may lie between the design's levels.
+table_profiles <- function(table, model, argument = "newdata") {
   names <- names(model$attributes)
   absent <- setdiff(names, names(table))
   if (length(absent) > 0) abort("argument", "`newdata` has no column ", quoted(absent), ".")
-  cells <- unname(Map(profile_cells, table[names], names, list(model)))
+  cells <- unname(Map(profile_cells, table[names], names, list(model), argument))
   part <- function(name) do.call(cbind, lapply(cells, `[[`, name))
-  check_nesting(part("levels"), model, "`newdata`")
+  check_nesting(part("levels"), model, paste0("`", argument, "`"))
   new_profiles(part("levels"), part("numbers"))
 }
 
-profile_cells <- function(column, name, model) {
+profile_cells <- function(column, name, model, argument) {
   if (!is.atomic(column) || is.matrix(column)) abort_argument(name, "a plain column", column)
   cells <- as_labels(column)
   levels <- match(cells, model$attributes[[name]])
@@ -27,8 +27,8 @@ profile_cells <- function(column, name, model) {
   }
   if (anyNA(levels)) {
     abort(
-      "argument", "In `newdata`, ", quoted(name), " is ", quoted(unique(cells[is.na(levels)])),
-      ", not one of ", quoted(model$attributes[[name]]), "."
+      "argument", "In `", argument, "`, ", quoted(name), " is ",
+      quoted(unique(cells[is.na(levels)])), ", not one of ", quoted(model$attributes[[name]]), "."
     )
   }
   list(levels = levels, numbers = numbers)

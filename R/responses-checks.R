@@ -1,6 +1,6 @@
 #' Score the answers to check questions
 #'
-#' A holdout is passed if the answer is the one that a fit of the other questions makes most likely,
+#' A holdout is passed if the answer is the one that a plain fit of the other questions makes most likely,
 #' so the share passed is the fit's hit rate. A dominant question is passed unless the worse
 #' alternative was preferred. A repeated question is passed if the same side was preferred both
 #' times. A rating prefers the side of 0, or of the middle of `scale`, on which it lies.
@@ -40,7 +40,7 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
     fit <- suppressMessages(fit_pairs(
       d, responses, answers$response,
       neither = neither, model = model, alternatives = alternatives, encoding = encoding,
-      scale = scale
+      scale = scale, random = FALSE
     ))
     chances <- choice_chances(alternative_regressors(answers$design, fit$model), fit$coefficients)
     likeliest <- max.col(chances, "first")[answers$pair[at]]

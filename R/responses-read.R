@@ -170,3 +170,12 @@ answered <- function(is_blank, is_asked, respondent, asked) {
   }
   kept[order(respondent[kept], asked$block[kept], asked$question[kept])]
 }
+
+without_answers <- function(answers, is_dropped) {
+  if (any(is_dropped)) {
+    parts <- c("value", "id", "pair", "swapped")
+    answers[parts] <- lapply(answers[parts], `[`, !is_dropped)
+    answers$others <- lapply(answers$others, `[`, !is_dropped)
+  }
+  answers
+}

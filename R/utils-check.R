@@ -17,6 +17,14 @@ check_no_dots <- function(...) {
   }
 }
 
+# R's tools pass their own arguments to methods, so one that is not known cannot be an error.
+warn_of_dots <- function(..., harmless = character()) {
+  unknown <- setdiff(...names() %||% rep("", ...length()), harmless)
+  if (length(unknown) > 0) {
+    warn("argument", "The argument ", quoted(unknown), " is not known here, and changes nothing.")
+  }
+}
+
 check_counts <- function(value, name, least = 1, single = FALSE) {
   wanted <- paste(if (single) "one whole number" else "whole numbers", "of at least", least)
   is_valid <- is.numeric(value) && length(value) >= 1 && (!single || length(value) == 1) &&

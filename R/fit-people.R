@@ -1,0 +1,47 @@
+# What is known about respondents, as regressors.
+
+# Numbers stay as they are. Anything else has a column for each level but the first.
+covariate_coding <- function(values, name) {
+  if (length(unique(values)) < 2) {
+    abort("responses", quoted(name), " is the same for all respondents, so it explains nothing.")
+  }
+  if (is.numeric(values)) {
+    if (!is_utility(values)) abort("responses", quoted(name), " must be finite.")
+    return(character())
+  }
+  labels <- as_labels(if (is.factor(values)) levels(droplevels(values)) else unique(values))
+  if (length(labels) > most_of("levels")) {
+    abort("limit", quoted(name), " has ", length(labels), " different values. Are they numbers?")
+  }
+  if (is.factor(values)) labels else sort(labels, method = "radix")
+}
+
+coded_covariate <- function(values, name, labels) {
+  is_known <- if (length(labels) == 0) is_utility(values) else all(as_labels(values) %in% labels)
+  if (!is_known) {
+    wanted <- if (length(labels) == 0) "a number" else paste("among", quoted(labels))
+    abort_argument(name, wanted, values)
+  }
+  if (length(labels) == 0) {
+    return(matrix(as.double(values), dimnames = list(NULL, name)))
+  }
+  `colnames<-`(1 * outer(as_labels(values), labels[-1], `==`), paste0(name, "_", labels[-1]))
+}
+
+# The `codings` of some columns, their `regressors` by column, and all those as `values`, with their
+# `means`.
+coded_people <- function(columns) {
+  codings <- Map(covariate_coding, columns, names(columns))
+  regressors <- Map(coded_covariate, columns, names(columns), codings)
+  values <- do.call(cbind, unname(regressors))
+  list(codings = codings, regressors = regressors, values = values, means = colMeans(values))
+}
+
+covariate_values <- function(covariates, respondent) {
+  values <- covariates$means
+  for (name in intersect(names(respondent), names(covariates$codings))) {
+    own <- coded_covariate(respondent[[name]], name, covariates$codings[[name]])
+    values[colnames(own)] <- own
+  }
+  values
+}

@@ -1,0 +1,83 @@
+# Results are written once, for a segment: respondents with one set of coefficients, or with one
+# distribution of them. A fit is one segment, or one for each latent class. With covariates it is
+# taken at one respondent's values.
+
+# For each segment, the matrix that makes its coefficients from the fit's. `respondent` holds values
+# of covariates; the others are at their means in the sample.
+segment_maps <- function(fit, respondent = NULL) {
+  names <- utility_names(fit)
+  products <- fit$covariates$products
+  values <- covariate_values(fit$covariates, respondent)[products$regressor]
+  map <- cbind(diag(length(names)), t(outer(products$coefficient, names, `==`) * values))
+  count <- length(fit$coefficients)
+  lapply(seq_len(max(1, length(fit$classes$shares))), function(class) {
+    own <- matrix(0, length(names), count, dimnames = list(names, NULL))
+    own[, (class - 1) * ncol(map) + seq_len(ncol(map))] <- map
+    spreads <- if (!is.null(fit$tastes)) -seq_len(ncol(map))
+    rbind(own, `rownames<-`(diag(count), names(fit$coefficients))[spreads, , drop = FALSE])
+  })
+}
+
+# Each segment as a fit of its own.
+segments_of <- function(fit, respondent = NULL) {
+  lapply(segment_maps(fit, respondent), function(map) {
+    fit$vcov <- map %*% tcrossprod(known_where_missing(fit$vcov), map)
+    fit$coefficients <- drop(map %*% fit$coefficients)
+    fit[c("covariates", "classes")] <- NULL
+    fit
+  })
+}
+
+# The `columns()` of each segment in one table, with the class first if there are classes.
+by_segment <- function(fit, respondent, columns) {
+  check_respondent(respondent, fit)
+  parts <- lapply(segments_of(fit, respondent), columns)
+  if (length(parts) == 1) {
+    return(new_table(parts[[1]]))
+  }
+  class <- rep(seq_along(parts), each = length(parts[[1]][[1]]))
+  new_table(list(class = class), do.call(Map, c(list(c), parts)))
+}
+
+check_respondent <- function(respondent, fit) {
+  known <- names(fit$covariates$codings)
+  is_one <- is.list(respondent) && all(lengths(respondent) == 1)
+  if (!is.null(respondent) && (!is_one || !all((names(respondent) %||% "") %in% known))) {
+    wanted <- paste("a list with one value for any of the fit's `covariates`,", quoted(known))
+    abort_argument("respondent", wanted, respondent)
+  }
+}
+
+describe_respondent <- function(fit, respondent = NULL) {
+  others <- setdiff(names(fit$covariates$codings), names(respondent))
+  values <- c(
+    paste(names(respondent), "=", vapply(respondent, as_labels, ""), recycle0 = TRUE),
+    if (length(others) > 0) paste("the sample's mean of", listed(others))
+  )
+  if (length(values) > 0) paste0("The figures are for a respondent with ", listed(values, 12), ".")
+}
+
+# A function from a segment's coefficients to points that stand for its respondents, a row for each.
+taste_sampler <- function(segment, count = 8192) {
+  names <- utility_names(segment)
+  if (is.null(segment$tastes)) {
+    return(function(coefficients) rbind(coefficients[names]))
+  }
+  points <- normal_points(count / 2, length(segment$tastes$varying))
+  points <- rbind(points, -points)
+  function(coefficients) {
+    law <- taste_law(segment, coefficients, names)
+    draws <- normal_draws(count, law$centres, law$covariance, points)
+    for (name in names[law$signs != 0]) draws[, name] <- law$signs[[name]] * exp(draws[, name])
+    draws
+  }
+}
+
+# The normal distribution behind the tastes, and the `signs` of those that are e to its power.
+taste_law <- function(segment, coefficients, names) {
+  covariance <- taste_covariance(segment, coefficients, of_logs = TRUE, names)
+  centres <- coefficients[names]
+  signs <- replace(0 * centres, segment$tastes$varying, segment$tastes$signs)
+  centres[signs != 0] <- log(abs(centres[signs != 0])) - diag(covariance)[signs != 0] / 2
+  list(centres = centres, covariance = covariance, signs = signs)
+}

@@ -1,0 +1,28 @@
+# Well-spread points from normal distributions. They are always the same, and leave R's own random
+# numbers alone.
+
+normal_points <- function(count, dimensions) {
+  unwrap(rs_normal_points(list(count = as.integer(count), dimensions = as.integer(dimensions))))
+}
+
+# A row for each draw. Sources are ordered as the variables are, so that a small change of the
+# covariance moves each point a little.
+normal_draws <- function(count, mean, covariance, points = NULL) {
+  root <- ordered_root(covariance)
+  points <- points %||% normal_points(count, nrow(root))
+  draws <- points[, seq_len(nrow(root)), drop = FALSE] %*% root + rep(mean, each = count)
+  `colnames<-`(draws, names(mean))
+}
+
+# A Cholesky factor that tolerates zero variances, with a row for each source that is needed.
+ordered_root <- function(covariance) {
+  root <- matrix(0, 0, ncol(covariance))
+  rest <- covariance
+  for (k in seq_len(ncol(covariance))) {
+    if (rest[k, k] > 1e-12 * covariance[k, k]) {
+      root <- rbind(root, rest[k, ] / sqrt(rest[k, k]))
+      rest <- rest - tcrossprod(root[nrow(root), ])
+    }
+  }
+  root
+}
