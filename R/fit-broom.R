@@ -1,13 +1,19 @@
-# nolint start: object_name_linter. The names are broom's.
+# nolint start: object_name_linter. The names are broom's and sandwich's.
 
 #' @rdname pair_fit
 #' @exportS3Method generics::tidy
-tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster = FALSE) {
-  x <- with_errors(x, cluster)
+tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster = FALSE, vcov = NULL,
+                          exponentiate = FALSE) {
+  warn_of_dots(...)
+  x <- with_errors(x, cluster, vcov)
   values <- cbind(
-    summary(x)$coefficients,
-    if (check_flag(conf.int, "conf.int")) confint(x, level = conf.level)
+    coefficient_table(x), if (check_flag(conf.int, "conf.int")) confint(x, level = conf.level)
   )
+  if (check_flag(exponentiate, "exponentiate")) {
+    if (x$response == "rating") abort("argument", "Ratings have no odds to `exponentiate`.")
+    is_mean <- seq_len(nrow(values)) <= nrow(values) - count_spreads(x)
+    values[is_mean, -(2:4)] <- exp(values[is_mean, -(2:4)])
+  }
   names <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
   columns <- stats::setNames(split(values, col(values)), names[seq_len(ncol(values))])
   new_table(list(term = names(x$coefficients)), columns)
@@ -16,11 +22,45 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
 #' @rdname pair_fit
 #' @exportS3Method generics::glance
 glance.pair_fit <- function(x, ...) {
+  warn_of_dots(...)
   new_table(
     if (x$response == "rating") x[c("sigma", "df.residual")],
     list(logLik = x$log_likelihood, AIC = stats::AIC(x), BIC = stats::BIC(x)),
     list(nobs = x$n_answers, n_respondents = x$n_respondents)
   )
+}
+
+#' @rdname pair_fit
+#' @exportS3Method generics::augment
+augment.pair_fit <- function(x, ...) {
+  check_no_dots(...)
+  classes <- if (!is.null(x$classes)) {
+    list(.class = max.col(x$respondents$classes, "first")[x$study$respondent])
+  }
+  new_table(kept_part(x, "answers"), list(.fitted = x$fitted.values, .resid = x$residuals), classes)
+}
+
+# A row for each answer. Where answers share their tastes, a respondent's first holds the whole
+# score, so that sums over respondents are right and no sandwich takes the answers as independent.
+#' @exportS3Method sandwich::estfun
+estfun.pair_fit <- function(x, ...) {
+  study <- kept_part(x, "study")
+  scores <- if (x$response == "rating") {
+    centred_differences(study) * x$residuals * study$shown
+  } else if (is.null(x$scores)) {
+    chances <- choice_chances(study$alternatives, x$coefficients)
+    expected <- Reduce(`+`, Map(`*`, study$alternatives, split(chances, col(chances))))
+    rows <- study$question + nrow(chances) * (study$chosen - 1)
+    do.call(rbind, lapply(study$alternatives, `-`, expected))[rows, , drop = FALSE]
+  } else {
+    x$scores[study$respondent, , drop = FALSE] * !duplicated(study$respondent)
+  }
+  `dimnames<-`(scores, list(NULL, names(x$coefficients)))
+}
+
+#' @exportS3Method sandwich::bread
+bread.pair_fit <- function(x, ...) {
+  known_where_missing(x$vcov) * x$n_answers / (x$sigma %||% 1)^2
 }
 
 # nolint end

@@ -31,8 +31,14 @@ refuse_inestimable <- function(names) {
   )
 }
 
-# The fit with the standard errors that `cluster` asks for.
-with_errors <- function(fit, cluster) {
+# The fit with the standard errors that `cluster` or a `vcov` of the user's ask for, and what to
+# call them.
+with_errors <- function(fit, cluster, vcov = NULL) {
+  if (!is.null(vcov)) {
+    if (!isFALSE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
+    fit$vcov[] <- check_vcov(if (is.function(vcov)) vcov(fit) else vcov, names(fit$coefficients))
+    fit$errors <- "given"
+  }
   if (check_flag(cluster, "cluster")) {
     kept_part(fit, "residuals")
     if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
@@ -43,14 +49,62 @@ with_errors <- function(fit, cluster) {
       )
     }
     fit$vcov[] <- fit$clustered
+    fit$errors <- "clustered"
     if (fit$response == "rating") fit$df.residual <- fit$n_respondents - 1
   }
   fit
 }
 
+check_vcov <- function(vcov, names) {
+  given <- if (is.matrix(vcov)) colnames(vcov) %||% names
+  is_square <- is.numeric(vcov) && identical(dim(vcov), rep(length(names), 2))
+  if (!is_square || !setequal(given, names) || any(diag(vcov) < 0, na.rm = TRUE)) {
+    abort_argument("vcov", "the coefficients' covariance, or a function that gives it", vcov)
+  }
+  vcov[match(names, given), match(names, given)]
+}
+
+describe_intervals <- function(fit, level, method = NULL) {
+  kinds <- c(if (identical(fit$errors, "clustered")) "clustered", method)
+  paste(c(paste0(100 * level, "%"), kinds, "intervals"), collapse = " ")
+}
+
+# The values of `f`, a function of the coefficients, with their errors by the delta method.
+delta_method <- function(fit, f, level) {
+  covariance <- known_where_missing(fit$vcov)
+  slopes <- jacobian(f, fit$coefficients, sqrt(diag(covariance)))
+  interval_columns(fit, f(fit$coefficients), combination_errors(slopes, covariance), level)
+}
+
+combination_errors <- function(weights, covariance) {
+  sqrt(pmax(0, rowSums((weights %*% known_where_missing(covariance)) * weights)))
+}
+
+interval_columns <- function(fit, estimates, errors, level) {
+  limits <- unname(interval(fit, estimates, errors, level))
+  list(
+    estimate = unname(estimates), std_error = unname(errors), lower = limits[, 1],
+    upper = limits[, 2]
+  )
+}
+
+# The same from the spread of `f` over the estimates' own distribution (Krinsky and Robb 1986). The
+# points are always the same.
+simulation_method <- function(fit, f, level) {
+  tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
+  draws <- normal_draws(4096, fit$coefficients, known_where_missing(fit$vcov))
+  values <- rbind(apply(draws, 1, f))
+  limits <- apply(values, 1, stats::quantile, tails, names = FALSE, na.rm = TRUE)
+  list(
+    estimate = unname(f(fit$coefficients)), std_error = unname(apply(values, 1, stats::sd)),
+    lower = unname(limits[1, ]), upper = unname(limits[2, ])
+  )
+}
+
 kept_part <- function(fit, name) {
   fit[[name]] %||% abort(
-    "argument", "This fit was saved without its single answers. Run `fit_pairs()` again."
+    "argument", "This fit was saved by an earlier release, without its single answers. ",
+    "Run `fit_pairs()` again."
   )
 }
 

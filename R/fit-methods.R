@@ -1,12 +1,15 @@
 #' Results of a fit
 #'
-#' A fit from [fit_pairs()] has `coef()`, `logLik()` and `nobs()`, the methods below, and
-#' [predict()][predict.pair_fit]. `support.CEs::mwtp()` accepts it.
+#' A fit from [fit_pairs()] has `coef()`, `logLik()`, `nobs()` and `update()`, the methods below,
+#' [predict()][predict.pair_fit], [plot()][plot.pair_fit] and [anova()][anova.pair_fit].
+#' `support.CEs::mwtp()` accepts it, and `sandwich::vcovCL()` clusters it by respondent unless it is
+#' given a cluster for each answer, such as `augment(fit)$village`. With `random` or `classes`,
+#' those must keep each respondent whole.
 #'
 #' `fitted()` and `residuals()` have a value for each answer that was used, sorted by respondent (in
 #' the order of their first rows), block and question. For ratings they include the respondent's own
 #' effect. For choices, as in mlogit, they are the probability of the choice that was made, and one
-#' less that. Only ratings have a `sigma()`.
+#' less that, among all respondents. Only ratings have a `sigma()`.
 #'
 #' @param object,x A fit from [fit_pairs()].
 #' @param parm The coefficients, by name or number. By default all.
@@ -15,12 +18,18 @@
 #' @param cluster Whether to cluster the standard errors by respondent, which allows for tastes that
 #'   differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
 #'   ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-#' @param ... Ignored.
+#' @param vcov A covariance matrix of the coefficients to use instead, or a function of the fit that
+#'   gives one, such as `sandwich::vcovCL`.
+#' @param exponentiate Whether to give odds ratios, for the means of a fit of choices. Standard
+#'   errors stay on the scale of utility, as in broom.
+#' @param ... Anything here gives a warning, as it changes nothing.
 #'
 #' @return `summary()` holds the tables `coefficients` and `partworths`, and the `meanings` of the
 #'   coefficients in words. `partworths` has a row per level that the model does not omit,
 #'   and the columns `attribute`, `level`, `partworth`, `std_error`, `lower` and `upper`. `tidy()`
-#'   and `glance()` give the data frames that users of broom expect.
+#'   and `glance()` give the data frames that users of broom expect, and `augment()` the answers
+#'   with `.fitted` and `.resid`. With `random` the summary also holds the table `tastes`, and with
+#'   `classes` their `shares` and any `comparison` of several numbers of them.
 #' @examples
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
@@ -33,6 +42,7 @@ NULL
 #' @importFrom stats vcov
 #' @export
 vcov.pair_fit <- function(object, ..., cluster = FALSE) {
+  warn_of_dots(..., harmless = "complete")
   with_errors(object, cluster)$vcov
 }
 
@@ -40,6 +50,7 @@ vcov.pair_fit <- function(object, ..., cluster = FALSE) {
 #' @importFrom stats fitted
 #' @export
 fitted.pair_fit <- function(object, ...) {
+  warn_of_dots(...)
   kept_part(object, "fitted.values")
 }
 
@@ -47,6 +58,7 @@ fitted.pair_fit <- function(object, ...) {
 #' @importFrom stats residuals
 #' @export
 residuals.pair_fit <- function(object, ...) {
+  warn_of_dots(...)
   kept_part(object, "residuals")
 }
 
@@ -66,6 +78,7 @@ nobs.pair_fit <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.pair_fit <- function(object, ...) {
+  warn_of_dots(...)
   structure(
     object$log_likelihood,
     df = object$n_parameters, nobs = object$n_answers, class = "logLik"
@@ -75,8 +88,9 @@ logLik.pair_fit <- function(object, ...) {
 #' @rdname pair_fit
 #' @importFrom stats confint
 #' @export
-confint.pair_fit <- function(object, parm = NULL, level = 0.95, ..., cluster = FALSE) {
-  object <- with_errors(object, cluster)
+confint.pair_fit <- function(object, parm = NULL, level = 0.95, ..., cluster = FALSE, vcov = NULL) {
+  warn_of_dots(...)
+  object <- with_errors(object, cluster, vcov)
   terms <- names(object$coefficients)
   known <- if (is.numeric(parm)) seq_along(terms) else terms
   if (!is.null(parm) && (!is.vector(parm) || is.list(parm) || !all(parm %in% known))) {

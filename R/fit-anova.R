@@ -1,0 +1,135 @@
+#' Test terms, or compare fits
+#'
+#' With one fit, each term gets a Wald test that all its coefficients are zero. With several, each
+#' is compared with the one before: by the likelihood ratio for choices, and by F for ratings. So
+#' `anova(fit, update(fit, numeric = character()))` tests the slopes against free levels.
+#'
+#' Fits must be of the same answers, and of two neighbours one must contain the other. Where one
+#' adds standard deviations, the p-value is on the safe side, as zero is the edge of their range.
+#' Numbers of latent classes cannot be tested so; compare their BIC with `fit_pairs(classes = 1:4)`.
+#'
+#' @param object,... Fits from [fit_pairs()].
+#' @param cluster,vcov For one fit, the errors to use; see [pair_fit].
+#' @param test Not needed: `"Chisq"` or `"LRT"` for choices, and `"F"` for ratings.
+#'
+#' @return A table of class `anova`.
+#' @examples
+#' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
+#' truth <- list(price = c(0, -0.1, -1.2), brand = c(0, 0.9))
+#' answers <- simulate(d, 1, 1, truth, n_respondents = 200, response = "choice")
+#' fit <- fit_pairs(d, answers, numeric = "price")
+#' anova(fit)
+#' anova(fit, update(fit, numeric = character()))
+#' @importFrom stats anova
+#' @export
+anova.pair_fit <- function(object, ..., cluster = FALSE, vcov = NULL, test = NULL) {
+  fits <- lapply(list(object, ...), check_fit)
+  tests <- if (object$response == "rating") "F" else c("Chisq", "LRT")
+  if (!is.null(test)) check_choice(test, "test", tests)
+  if (length(fits) == 1) {
+    return(wald_table(with_errors(object, cluster, vcov)))
+  }
+  if (!isFALSE(cluster) || !is.null(vcov)) {
+    abort("argument", "A comparison of fits uses their likelihoods, so it takes no other errors.")
+  }
+  Map(check_nested_fits, fits[-length(fits)], fits[-1])
+  comparison_table(fits)
+}
+
+anova_table <- function(columns, rows, heading) {
+  table <- `rownames<-`(new_table(columns), make.unique(rows))
+  structure(table, heading = c(heading, ""), class = c("anova", "data.frame"))
+}
+
+# The coefficients of each term, in all classes, and of each covariate's products with one.
+tested_terms <- function(fit) {
+  columns <- Filter(length, model_terms(fitted_model(fit))$columns)
+  products <- fit$covariates$products
+  owners <- rep(names(columns), lengths(columns))[match(products$coefficient, unlist(columns))]
+  widths <- pmax(lengths(fit$covariates$codings) - 1, 1)
+  covariates <- rep(names(widths), widths)[match(products$regressor, names(fit$covariates$means))]
+  terms <- paste0(owners, ":", covariates, recycle0 = TRUE)
+  columns <- c(columns, split(as.character(products$name), factor(terms, unique(terms))))
+  prefixes <- if (is.null(fit$classes)) "" else paste0(names(fit$classes$shares), ".")
+  lapply(columns, function(names) c(outer(prefixes, names, paste0)))
+}
+
+wald_table <- function(fit) {
+  terms <- tested_terms(fit)
+  statistics <- vapply(terms, function(names) {
+    sizes <- fit$coefficients[names] / sqrt(diag(fit$vcov))[names]
+    sum(sizes * qr.coef(qr(stats::cov2cor(fit$vcov[names, names, drop = FALSE])), sizes))
+  }, 0, USE.NAMES = FALSE)
+  df <- unname(lengths(terms))
+  p_values <- stats::pf(statistics / df, df, fit$df.residual, lower.tail = FALSE)
+  columns <- if (fit$response == "rating") {
+    list(Df = df, F = statistics / df, `Pr(>F)` = p_values)
+  } else {
+    list(Df = df, Chisq = statistics, `Pr(>Chisq)` = p_values)
+  }
+  errors <- sprintf(", with %s errors", as.character(fit$errors))
+  heading <- c(paste0("Wald tests of each term", errors), doubt_of_errors(fit))
+  anova_table(columns, names(terms), heading)
+}
+
+comparison_table <- function(fits) {
+  of_fits <- function(name) vapply(fits, function(fit) as.double(fit[[name]]), 0)
+  df <- c(NA, diff(of_fits("n_parameters")))
+  extra <- replace(abs(df), df == 0, NA)
+  columns <- if (fits[[1]]$response == "rating") {
+    residual <- of_fits("df.residual")
+    squares <- of_fits("sigma")^2 * residual
+    statistics <- c(NA, abs(diff(squares))) / extra / (squares / residual)[which.min(residual)]
+    p_values <- stats::pf(statistics, extra, min(residual), lower.tail = FALSE)
+    list(Res.Df = residual, RSS = squares, Df = df, F = statistics, `Pr(>F)` = p_values)
+  } else {
+    # Simulation error may leave the larger fit a little lower.
+    statistics <- pmax(0, 2 * sign(df) * c(NA, diff(of_fits("log_likelihood"))))
+    list(
+      npar = of_fits("n_parameters"), logLik = of_fits("log_likelihood"), Df = df,
+      Chisq = statistics, `Pr(>Chisq)` = stats::pchisq(statistics, extra, lower.tail = FALSE)
+    )
+  }
+  terms <- vapply(fits, function(fit) listed(names(fit$coefficients), 12), "")
+  models <- paste0(vapply(fits, fit_name, ""), ": ", terms)
+  anova_table(columns, as.character(seq_along(fits)), c(
+    strwrap(paste0("Fit ", seq_along(fits), ". ", models), exdent = 2),
+    if (length(unique(vapply(fits, count_spreads, 0))) > 1) {
+      "Zero is the edge of a standard deviation's range, so its p-value is on the safe side."
+    },
+    if (!is.null(doubt_of_errors(fits[[which.max(of_fits("n_parameters"))]]))) {
+      "Respondents differ more than these fits allow, so the p-values are too small."
+    }
+  ))
+}
+
+check_nested_fits <- function(a, b) {
+  if (!identical(kept_part(a, "answers")[1:4], kept_part(b, "answers")[1:4])) {
+    abort("argument", "The fits are not of the same answers, so their likelihoods do not compare.")
+  }
+  if (length(a$classes$shares) != length(b$classes$shares)) {
+    abort("argument", "No such test holds between numbers of classes. Compare their `BIC()`.")
+  }
+  two <- if (a$n_parameters <= b$n_parameters) list(a, b) else list(b, a)
+  if (!is_within(two[[1]], two[[2]])) {
+    abort("argument", "Neither fit contains the other, so no test holds. Compare their `AIC()`.")
+  }
+}
+
+# Whether the larger fit can give every utility, and every spread of them, that the smaller can.
+is_within <- function(small, large) {
+  rows <- !duplicated(row_ids(list(small$study$question, large$study$question)))
+  coded <- lapply(list(small, large), function(fit) {
+    sides <- lapply(fit$study$alternatives, \(x) x[fit$study$question[rows], , drop = FALSE])
+    if (length(sides) == 1) sides[[1]] else side_differences(sides)
+  })
+  spans <- function(part, whole) {
+    nrow(part) == nrow(whole) && all(abs(qr.resid(qr(whole), part)) <= 1e-7 * max(abs(part), 0))
+  }
+  shapes <- lapply(list(small, large), function(fit) paste(fit$tastes$varying, fit$tastes$signs))
+  varying <- small$tastes$varying
+  spans(coded[[1]], coded[[2]]) && all(shapes[[1]] %in% shapes[[2]]) &&
+    isTRUE(small$tastes$correlated) <= isTRUE(large$tastes$correlated) &&
+    all(colnames(small$classes$people) %in% colnames(large$classes$people)) &&
+    isTRUE(all.equal(coded[[1]][, varying], coded[[2]][, varying]))
+}
