@@ -5,40 +5,84 @@
 #'   attributes may take any number; outside the range of the design there is a warning. If the fit
 #'   has an opt-out or a status quo, a column `neither` or `status_quo` may mark that row with 1, as
 #'   in [choice_data()]. The attributes of an opt-out are not read.
-#' @param type `"utility"`, or for choices `"share"`: the logit probability of each row when only
-#'   the rows are on offer. Shares take all respondents to have the same tastes.
+#' @param type `"utility"`, or for choices `"share"`: the probability of each row when only the rows
+#'   are on offer. Where tastes vary, utilities and shares are averaged over respondents.
 #' @param ... Must be empty.
+#' @param interval `"confidence"` adds intervals by the delta method, which for shares are worked
+#'   out on the log-odds.
+#' @param level Their coverage.
+#' @param respondent A named list of values of the fit's `covariates`. By default their means.
+#' @inheritParams pair_fit
 #'
-#' @return A number for each row. Utilities depend on the coding, but their differences do not. No
-#'   lean to one side is added.
+#' @return A number for each row, or with an `interval` a matrix with the columns `fit`, `lwr` and
+#'   `upr`. Utilities depend on the coding, but their differences do not. No lean to one side is
+#'   added, and no one has no preference.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
-#' fit <- fit_pairs(d, simulate(d, 1, 1, truth, n_respondents = 200), numeric = "price")
-#' predict(fit, data.frame(price = c(2.5, 4), brand = c("own", "named")), type = "share")
+#' answers <- simulate(d, 1, 1, truth, n_respondents = 200, response = "choice")
+#' fit <- fit_pairs(d, answers, numeric = "price")
+#' market <- data.frame(price = c(2.5, 4), brand = c("own", "named"))
+#' predict(fit, market, type = "share", interval = "confidence")
 #' @importFrom stats predict
 #' @export
-predict.pair_fit <- function(object, newdata, type = "utility", ...) {
+predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = "none",
+                             level = 0.95, cluster = FALSE, respondent = NULL) {
   check_required("newdata")
   check_no_dots(...)
-  if (check_choice(type, "type", c("utility", "share")) == "share" && object$response == "rating") {
+  is_share <- check_choice(type, "type", c("utility", "share")) == "share"
+  if (is_share && object$response == "rating") {
     abort("argument", "Ratings give utilities, but no shares. Those need a fit of choices.")
   }
-  model <- fitted_model(object)
+  if (isTRUE(interval)) interval <- "confidence"
+  check_respondent(respondent, object)
+  coded <- market_regressors(newdata, object)
+  predicted <- market_predictor(object, coded, is_share, respondent)
+  if (check_choice(interval, "interval", c("none", "confidence")) == "none") {
+    return(predicted(object$coefficients))
+  }
+  is_logit <- is_share && nrow(coded) > 1
+  scaled <- function(at) if (is_logit) stats::qlogis(predicted(at)) else predicted(at)
+  found <- delta_method(with_errors(object, cluster), scaled, level)
+  limits <- cbind(fit = found$estimate, lwr = found$lower, upr = found$upper)
+  if (is_logit) stats::plogis(limits) else limits
+}
+
+market_regressors <- function(newdata, fit) {
+  model <- fitted_model(fit)
   if (!is.data.frame(newdata) || nrow(newdata) == 0) {
     abort_argument("newdata", "a data frame with a row for each profile", newdata)
   }
   names(newdata) <- as_utf8(names(newdata))
+  unread <- setdiff(names(newdata), names(model$attributes))
+  unread <- intersect(unread, names(fit$covariates$codings))
+  if (length(unread) > 0) {
+    abort("argument", "Give the covariate ", quoted(unread), " in `respondent`, not in `newdata`.")
+  }
   is_third <- third_rows(newdata, model)
   is_profile <- !(is_third & model$neither)
-  utilities <- numeric(nrow(newdata))
-  utilities[is_profile] <- profile_utilities(newdata[is_profile, , drop = FALSE], object, model)
-  if (any(is_third)) {
-    constant <- object$coefficients[[length(object$coefficients) - model$position]]
-    utilities <- utilities + constant * is_third
+  names <- utility_names(fit)
+  coded <- matrix(0, nrow(newdata), length(names), dimnames = list(NULL, names))
+  if (any(is_profile)) {
+    own <- regressors(model, table_profiles(newdata[is_profile, , drop = FALSE], model))
+    coded[is_profile, colnames(own)] <- own
   }
-  odds <- exp(utilities - max(utilities))
-  if (type == "share") odds / sum(odds) else utilities
+  if (any(is_third)) coded[is_third, constant_name(model)] <- 1
+  coded
+}
+
+# A function from the fit's coefficients to the rows' mean utilities or shares.
+market_predictor <- function(fit, coded, is_share, respondent) {
+  maps <- segment_maps(fit, respondent)
+  sample <- taste_sampler(if (is_share) fit else replace(fit, "tastes", list(NULL)))
+  check_limit(as.double(nrow(coded)) * if (is_share && !is.null(fit$tastes)) 8192 else 1, "entries")
+  function(coefficients) {
+    of_segment <- function(map) {
+      utilities <- tcrossprod(sample(drop(map %*% coefficients)), coded)
+      colMeans(if (is_share) logit_chances(utilities) else utilities)
+    }
+    Reduce(`+`, Map(`*`, lapply(maps, of_segment), class_shares(fit, coefficients)))
+  }
 }
 
 third_rows <- function(newdata, model) {
@@ -51,9 +95,4 @@ third_rows <- function(newdata, model) {
   }
   if (!all(newdata[[marks]] %in% 0:1)) abort_argument(marks, "0 or 1 in each row", newdata[[marks]])
   newdata[[marks]] == 1
-}
-
-profile_utilities <- function(table, fit, model) {
-  coded <- regressors(model, table_profiles(table, model))
-  drop(coded %*% fit$coefficients[colnames(coded)])
 }

@@ -1,69 +1,139 @@
-#' Willingness to pay
+#' What a change is worth
 #'
-#' The price that would offset each level's gain over its attribute's first level. The result is the
-#' same in every coding. With interactions, it holds where the other attributes are at their first
-#' levels. Intervals are by the delta method, which needs a well-estimated price slope; there is a
-#' warning if the slope is not clearly below zero.
+#' `trade_offs()` gives the amount of a numeric attribute that would offset each level's gain over
+#' its attribute's first level: the minutes that people would wait, the most risk that they would
+#' accept, or the benefit that they would give up. `willingness_to_pay()` is the same for a price,
+#' and warns unless its slope is clearly below zero. The results are the same in every coding.
+#'
+#' With interactions they hold where the other attributes, the measure among them, are as in
+#' `from`. The last row values an opt-out against the first levels with numeric attributes at 0, or
+#' a status quo against the same profile offered as new.
+#'
+#' @section Health states:
+#' If the other attributes count only through their products with `per`, as in
+#' `pair_model(interactions = list(c("pain", "years")), omit = "pain")`, the results are on the QALY
+#' scale. Each row is then what a level adds to the value of a state, and with `to` the value of the
+#' state itself. The state `from` has the value 1, and no years of life the value 0.
+#'
+#' @section Tastes that vary:
+#' `estimate` is the mean over respondents, and further columns give the distribution. If the
+#' measure's own slope is normal, some respondents have one near zero and there is no mean, so only
+#' the median and the quartiles are given. A lognormal slope has a mean. Latent classes get a set of
+#' rows each.
 #'
 #' @param fit A fit from [fit_pairs()].
-#' @param price The attribute that is the price. It must be numeric in the fit, and in no
-#'   interaction. By default it is the `price` of the model.
+#' @param price,per The numeric attribute in which to measure. By default the `price` of the model.
 #' @param level The confidence level of the intervals.
+#' @param interval `"delta"` for the delta method, which needs a well-estimated slope. `"fieller"`
+#'   stays valid where the slope is weak, and is unbounded if the slope could be zero.
+#'   `"simulation"` takes the percentiles of 4,096 draws of the coefficients.
+#' @param from A named list with the profile to start from. By default, and for attributes that it
+#'   leaves out, the first levels.
+#' @param to A table of profiles, to value the whole change to each. It need name only what changes.
+#' @param respondent A named list of values of the fit's `covariates`. By default their means.
 #' @inheritParams pair_fit
 #'
 #' @return A data frame with the columns `attribute`, `level`, `estimate`, `std_error`, `lower` and
-#'   `upper`, in the units of the price. It has a row for each level but the first, and for a
-#'   numeric attribute one row, whose level is `"per unit"`.
+#'   `upper`, in the units of the measure, which `plot()` draws. It has a row for each level but the
+#'   first, and for a numeric attribute one row, whose level is `"per unit"`. Where tastes vary, it
+#'   also has the `median` with its interval, the `lower_quartile`, the `upper_quartile` and the
+#'   `share_positive`.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
-#' fit <- fit_pairs(d, simulate(d, 1, 1, truth, n_respondents = 200), numeric = "price")
+#' answers <- simulate(d, 1, 1, truth, n_respondents = 200, response = "choice")
+#' fit <- fit_pairs(d, answers, numeric = "price")
 #' willingness_to_pay(fit, "price")
+#' trade_offs(fit, "price", to = list(brand = "named", price = 3), interval = "fieller")
 #' @export
-willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = FALSE) {
-  check_required("fit")
-  if (!inherits(fit, "pair_fit")) abort_argument("fit", "a fit from `fit_pairs()`", fit)
-  fit <- with_errors(fit, cluster)
-  model <- fitted_model(fit)
-  price <- check_paid_in(price %||% model$price, model)
-  at <- match(colnames(fit$contrasts[[price]]), names(fit$coefficients))
-  slope <- fit$coefficients[[at]]
-  if (interval(fit, slope, sqrt(fit$vcov[at, at]), level)[2] >= 0) {
-    warn(
-      "price", "The slope of ", quoted(price), " is not clearly below zero, so willingness to pay ",
-      "and its intervals mean little."
-    )
-  }
-  steps <- lapply(setdiff(names(model$attributes), price), level_steps, fit = fit, model = model)
-  of_steps <- function(part) unlist(lapply(steps, `[[`, part))
-  gains <- do.call(rbind, lapply(steps, `[[`, "gains"))
-  estimates <- drop(gains %*% fit$coefficients) / -slope
-  gains[, at] <- estimates
-  errors <- sqrt(rowSums((gains %*% fit$vcov) * gains)) / abs(slope)
-  limits <- interval(fit, estimates, errors, level)
-  table <- new_table(
-    list(attribute = of_steps("attribute"), level = of_steps("level"), estimate = estimates),
-    list(std_error = errors, lower = limits[, 1], upper = limits[, 2])
-  )
-  noted_table(table, strwrap(paste0(
-    "In units of ", price, ", with ", 100 * level, "%", if (cluster) " clustered", " intervals",
-    if (length(of_steps("base")) > 0) paste(", against", listed(of_steps("base"), 30)), ".",
-    if (length(model$interactions) > 0) " Other attributes are at their first levels."
-  )))
+willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = FALSE, interval = "delta",
+                               from = NULL, to = NULL, respondent = NULL) {
+  fit <- with_errors(check_fit(fit), cluster)
+  price <- check_numeric_attribute(price %||% fitted_model(fit)$price, "price", fitted_model(fit))
+  trade_off_table(fit, price, is_price = TRUE, mget(trade_off_options))
 }
 
-check_paid_in <- function(price, model) {
-  if (is.null(price) || !check_string(price, "price") %in% names(model$numeric)) {
-    abort_argument("price", "an attribute that `fit_pairs(numeric = )` gave a slope", price)
+#' @rdname willingness_to_pay
+#' @export
+trade_offs <- function(fit, per = NULL, level = 0.95, cluster = FALSE, interval = "delta",
+                       from = NULL, to = NULL, respondent = NULL) {
+  fit <- with_errors(check_fit(fit), cluster)
+  per <- check_numeric_attribute(per %||% fitted_model(fit)$price, "per", fitted_model(fit))
+  trade_off_table(fit, per, is_price = FALSE, mget(trade_off_options))
+}
+
+trade_off_options <- c("level", "interval", "from", "to", "respondent")
+
+trade_off_table <- function(fit, per, is_price, options) {
+  model <- fitted_model(fit)
+  check_choice(options$interval, "interval", c("delta", "fieller", "simulation"))
+  changes <- if (is.null(options$to)) {
+    level_changes(model, per, completed_profiles(options$from, "from", model))
+  } else {
+    whole_changes(options$to, options$from, model, per)
   }
-  if (price %in% c(unlist(model$interactions), names(model$nested), lapply(model$nested, names))) {
-    abort(
-      "argument", "The slope of ", quoted(price), " depends on another attribute, so there is no ",
-      "single willingness to pay. Compare profiles with `predict()`."
+  direction <- if (is_price) -1 else measure_direction(fit, changes, options$respondent)
+  # In these units the measure is a benefit, whose slope is above zero.
+  changes$slopes <- direction * changes$slopes
+  table <- by_segment(fit, options$respondent, function(segment) {
+    warn_of_weak_slope(segment, changes, per, direction, options)
+    c(changes[c("attribute", "level")], ratio_columns(segment, changes, options))
+  })
+  notes <- c(
+    describe_measure(fit, per, direction, changes, options), describe_distribution(fit, table, per),
+    describe_respondent(fit, options$respondent)
+  )
+  title <- if (is_proportional(model, per)) "Value on the QALY scale" else paste("In units of", per)
+  interval_table(table, notes, paste0(title, ", with ", describe_intervals(fit, options$level)))
+}
+
+# The sign of the measure's slope among all respondents.
+measure_direction <- function(fit, changes, respondent) {
+  slope <- function(segment) mean(changes$slopes %*% segment$coefficients[colnames(changes$slopes)])
+  slopes <- vapply(segments_of(fit, respondent), slope, 0)
+  if (sum(slopes * fit$classes$shares %||% 1) < 0) -1 else 1
+}
+
+warn_of_weak_slope <- function(segment, changes, per, direction, options) {
+  slopes <- over_coefficients(changes$slopes, segment)
+  errors <- combination_errors(slopes, segment$vcov)
+  if (any(interval(segment, drop(slopes %*% segment$coefficients), errors, options$level) <= 0)) {
+    warn(
+      "price", "The slope of ", quoted(per), " is not clearly ",
+      if (direction < 0) "below" else "above", " zero, so these ratios mean little.",
+      if (options$interval == "delta") " `interval = \"fieller\"` allows for that."
     )
   }
-  if (length(model$attributes) < 2 || length(model_terms(model)$columns[[price]]) == 0) {
-    abort("argument", "The fit needs a slope for the price, and another attribute to pay for.")
+}
+
+describe_measure <- function(fit, per, direction, changes, options) {
+  model <- fitted_model(fit)
+  method <- c(fieller = "Fieller", simulation = "simulated", delta = NA)[[options$interval]]
+  start <- if (is.null(options$from)) "their first levels" else "the levels of `from`"
+  measure <- if (is_proportional(model, per)) {
+    paste0(
+      if (is.null(options$to)) "Changes of value" else "Values", " on the QALY scale, where a",
+      " state with the attributes at ", start, " has 1, and no ", per, " have 0"
+    )
+  } else {
+    paste("In units of", per, "that would be", if (direction < 0) "accepted" else "given up")
   }
-  price
+  paste0(
+    measure, ", with ", describe_intervals(fit, options$level, stats::na.omit(method)),
+    if (length(changes$base) > 0) paste(", against", listed(changes$base, 30)), ".",
+    if (length(model$interactions) > 0 || !is.null(options$to)) {
+      paste0(" Other attributes are at ", start, ".")
+    }
+  )
+}
+
+describe_distribution <- function(fit, table, per) {
+  if (anyNA(table$estimate)) {
+    paste0(
+      "There is no mean, as the slope of ", per, " is normal and so near zero for some ",
+      "respondents; report the median. A lognormal slope in `random` would give a mean."
+    )
+  } else if (!is.null(fit$tastes)) {
+    "`estimate` is the mean over respondents, and the quartiles show how much they differ."
+  }
 }

@@ -9,3 +9,9 @@ print.pair_table <- function(x, ...) {
   writeLines(as.character(attr(x, "notes")))
   invisible(x)
 }
+
+# One that `plot()` draws as estimates with intervals, along an `axis` so named.
+interval_table <- function(table, notes, axis) {
+  notes <- strwrap(paste(notes, collapse = " "))
+  structure(noted_table(table, notes, "pair_intervals"), axis = axis)
+}

@@ -1,0 +1,95 @@
+# Ratios of gains to slopes in one segment, with their intervals and their spread over respondents.
+
+# Weights on the utility's coefficients as weights on all of a segment's.
+over_coefficients <- function(weights, segment) {
+  all <- matrix(0, nrow(weights), length(segment$coefficients))
+  all[, match(colnames(weights), names(segment$coefficients))] <- weights
+  all
+}
+
+ratio_columns <- function(segment, changes, options) {
+  in_slope <- colnames(changes$slopes)[colSums(changes$slopes != 0) > 0]
+  spreads <- diag(taste_covariance(segment) %||% matrix(0))
+  varying <- intersect(in_slope, names(spreads)[spreads > 0])
+  is_lognormal <- length(in_slope) == 1 &&
+    in_slope %in% segment$tastes$varying[segment$tastes$signs != 0]
+  means <- if (length(varying) == 0) {
+    ratio_of_means(segment, changes, options)
+  } else if (options$interval == "fieller") {
+    abort("argument", "Fieller's intervals need one slope for all. Use \"simulation\".")
+  } else if (is_lognormal) {
+    method <- if (options$interval == "delta") delta_method else simulation_method
+    method(segment, mean_over_lognormal(segment, changes, in_slope), options$level)
+  } else {
+    none <- rep(NA_real_, nrow(changes$gains))
+    interval_columns(segment, none, none, options$level)
+  }
+  c(means, if (!is.null(segment$tastes)) ratio_distribution(segment, changes, options$level))
+}
+
+ratio_of_means <- function(segment, changes, options) {
+  gains <- over_coefficients(changes$gains, segment)
+  slopes <- over_coefficients(changes$slopes, segment)
+  ratios <- function(coefficients) drop(gains %*% coefficients / slopes %*% coefficients)
+  estimates <- ratios(segment$coefficients)
+  gradients <- (gains - estimates * slopes) / drop(slopes %*% segment$coefficients)
+  columns <- interval_columns(
+    segment, estimates, combination_errors(gradients, segment$vcov), options$level
+  )
+  # A ratio has no variance under simulation, so the standard error stays the delta method's.
+  limits <- switch(options$interval,
+    delta = columns,
+    fieller = fieller_limits(segment, gains, slopes, options$level),
+    simulation = simulation_method(segment, ratios, options$level)
+  )
+  replace(columns, c("lower", "upper"), limits[c("lower", "upper")])
+}
+
+# The ratios r for which gain - r * slope is not clearly different from zero (Fieller 1954).
+fieller_limits <- function(segment, gains, slopes, level) {
+  critical <- interval(segment, 0, 1, level)[2]^2
+  form <- function(a, b) {
+    drop(a %*% segment$coefficients * b %*% segment$coefficients) -
+      critical * rowSums((a %*% segment$vcov) * b)
+  }
+  square <- form(slopes, slopes)
+  middle <- form(gains, slopes)
+  reach <- sqrt(pmax(middle^2 - square * form(gains, gains), 0))
+  list(
+    lower = ifelse(square > 0, (middle - reach) / square, -Inf),
+    upper = ifelse(square > 0, (middle + reach) / square, Inf)
+  )
+}
+
+# Dividing by e to a normal power moves every mean by its covariance with that power.
+mean_over_lognormal <- function(segment, changes, slope) {
+  names <- utility_names(segment)
+  function(coefficients) {
+    law <- taste_law(segment, coefficients, names)
+    variances <- diag(law$covariance)
+    moved <- law$centres - law$covariance[, slope]
+    means <- ifelse(law$signs == 0, moved, law$signs * exp(moved + variances / 2))
+    inverse <- law$signs[[slope]] * exp(variances[[slope]] / 2 - law$centres[[slope]])
+    drop(changes$gains %*% means) * inverse / changes$slopes[, slope]
+  }
+}
+
+ratio_distribution <- function(segment, changes, level) {
+  sample <- taste_sampler(segment)
+  ratios <- function(coefficients) {
+    draws <- sample(coefficients)
+    tcrossprod(draws, changes$gains) / tcrossprod(draws, changes$slopes)
+  }
+  own <- ratios(segment$coefficients)
+  quartiles <- unname(apply(own, 2, stats::quantile, 1:3 / 4))
+  # The median moves as the respondents around it do, whose mean is smoother than any one of them.
+  is_central <- abs(apply(own, 2, rank, ties.method = "first") / nrow(own) - 0.5) < 0.05
+  central <- function(coefficients) colSums(ratios(coefficients) * is_central) / colSums(is_central)
+  errors <- delta_method(segment, central, level)$std_error
+  medians <- interval_columns(segment, quartiles[2, ], errors, level)
+  list(
+    median = medians$estimate, median_lower = medians$lower, median_upper = medians$upper,
+    lower_quartile = quartiles[1, ], upper_quartile = quartiles[3, ],
+    share_positive = unname(colMeans(own > 0))
+  )
+}
