@@ -10,7 +10,8 @@
 #' @param x A design from [pair_design()].
 #' @param which `"design"`, `"correlation"` or both.
 #' @param blocks The blocks to draw. By default the first, up to 40 pairs.
-#' @param ... Must be empty.
+#' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, or any setting of [par()]. In the design
+#'   picture, `col` and `pch` give the marks of the two alternatives.
 #' @param model A [pair_model()]. By default the design's own.
 #'
 #' @return `x`, invisibly.
@@ -21,7 +22,7 @@
 plot.pair_design <- function(x, which = c("design", "correlation"), blocks = NULL, ...,
                              model = NULL) {
   d <- with_model(check_design(x, "x"), model)
-  check_no_dots(...)
+  style <- check_style(...)
   if (length(which) == 0 || !is.character(which)) abort_argument("which", "text", which)
   which <- vapply(which, check_choice, "", "which", c("design", "correlation"))
   blocks <- check_blocks(blocks %||% seq_len(max(1, sum(cumsum(d$block_sizes) <= 40))), d)
@@ -29,18 +30,18 @@ plot.pair_design <- function(x, which = c("design", "correlation"), blocks = NUL
     asked <- grDevices::devAskNewPage(prod(graphics::par("mfcol")) == 1)
     on.exit(grDevices::devAskNewPage(asked))
   }
-  if ("design" %in% which) plot_blocks(d, blocks)
-  if ("correlation" %in% which) plot_correlations(d)
+  if ("design" %in% which) plot_blocks(d, blocks, style)
+  if ("correlation" %in% which) plot_correlations(d, style)
   invisible(x)
 }
 
-plot_blocks <- function(d, blocks) {
+plot_blocks <- function(d, blocks, style) {
   keys <- pair_keys(d)
   rows <- which(keys$block %in% blocks)
   block <- keys$block[rows]
   left <- seq_along(rows) + (cumsum(!duplicated(block)) - 3) * 0.5
   is_roomy <- sum(lengths(d$attributes)) <= 45
-  margins <- if (is_roomy) draw_level_dots(d, rows, left) else draw_level_shades(d, rows, left)
+  margins <- (if (is_roomy) draw_level_dots else draw_level_shades)(d, rows, left, style)
   on.exit(graphics::par(margins))
   centres <- tapply(left + 0.5, block, mean)
   prefix <- if (length(centres) <= 6) "Block "
@@ -51,29 +52,36 @@ plot_blocks <- function(d, blocks) {
   }
   n_blocks <- length(d$block_sizes)
   part <- if (length(blocks) < n_blocks) sprintf(" (%d of %d blocks)", length(blocks), n_blocks)
-  graphics::title(paste0("Levels shown", part), line = 1.7, cex.main = 1)
+  graphics::title(
+    style$main %||% paste0("Levels shown", part), line = 1.7, cex.main = style$par$cex.main %||% 1
+  )
 }
 
 # Both start the plot, and return the settings to restore.
-draw_level_dots <- function(d, rows, left) {
+draw_level_dots <- function(d, rows, left, style) {
   keys <- level_keys(d$attributes)
   at <- seq_along(keys$level) + (cumsum(!duplicated(keys$attribute)) - 1) * 0.6
-  margins <- open_rows(level_labels(keys), c(0, max(left) + 1), 0.7, 0.15, 0.7, at, max(at))
+  margins <- open_rows(level_labels(keys), c(0, max(left) + 1), 0.7, 0.15, 0.7, at, max(at), style)
   graphics::abline(h = at, col = "grey90")
   starts <- rep(which(!duplicated(keys$attribute)) - 1, each = length(rows))
   heights <- lapply(d[c("first", "second")], function(levels) at[starts + levels[rows, ]])
   across <- rep(left + 0.5, length(d$attributes))
   size <- min(1.4, fitting_size("M", 0.75, 0.7) * 1.5)
   graphics::segments(across, heights$first, across, heights$second, col = "grey60")
-  graphics::points(across, heights$second, pch = 21, col = "#B85C00", bg = "white", cex = size)
-  graphics::points(across, heights$first, pch = 16, col = "#00407A", cex = 0.75 * size)
-  caption("Questions: a dot marks the first alternative, and a ring the second.", 1.3)
+  colours <- rep_len(style$col %||% c(ink, "#B85C00"), 2)
+  shapes <- rep_len(style$pch %||% c(16, 21), 2)
+  graphics::points(
+    across, heights$second, pch = shapes[2], col = colours[2], bg = "white", cex = size
+  )
+  graphics::points(across, heights$first, pch = shapes[1], col = colours[1], cex = 0.75 * size)
+  own <- "Questions: a dot marks the first alternative, and a ring the second."
+  caption(style$xlab %||% own, 1.3)
   margins
 }
 
-draw_level_shades <- function(d, rows, left) {
+draw_level_shades <- function(d, rows, left, style) {
   names <- distinctly_shortened(names(d$attributes), 24)
-  margins <- open_rows(names, c(0, max(left) + 1), bottom = 0.7, right = 0.15, top = 0.7)
+  margins <- open_rows(names, c(0, max(left) + 1), 0.7, 0.15, 0.7, style = style)
   for (index in seq_along(names)) {
     fills <- grDevices::hcl.colors(length(d$attributes[[index]]), "Cividis")
     top <- rep(index - c(0.36, 0), each = length(rows))
@@ -82,11 +90,12 @@ draw_level_shades <- function(d, rows, left) {
       rep(left, 2) + 0.06, top, rep(left, 2) + 0.94, top + 0.36, col = shown, border = NA
     )
   }
-  caption("Questions: first alternative above the second. Levels run from dark to light.", 1.3)
+  own <- "Questions: first alternative above the second. Levels run from dark to light."
+  caption(style$xlab %||% own, 1.3)
   margins
 }
 
-plot_correlations <- function(d) {
+plot_correlations <- function(d, style) {
   found <- assess(d)
   if (!is.null(found$problem)) {
     abort("too_few_pairs", "There are no correlations to draw. ", found$problem)
@@ -105,7 +114,7 @@ plot_correlations <- function(d) {
   centres <- (c(0.5, utils::head(ends, -1)) + ends) / 2
   names <- distinctly_shortened(names(widths), 24)
   size <- nrow(correlations)
-  margins <- open_rows(names, c(0.5, size + 0.5), NULL, 0.9, 0.6, centres, size)
+  margins <- open_rows(names, c(0.5, size + 0.5), NULL, 0.9, 0.6, centres, size, style)
   on.exit(graphics::par(margins))
   fills <- grDevices::hcl.colors(41, "Blue-Red 3")
   shades <- matrix(fills[round(21 + 20 * correlations / reach)], size)
@@ -116,7 +125,8 @@ plot_correlations <- function(d) {
   write_correlations(correlations, reach)
   draw_key(fills, reach, size)
   title <- sprintf("Correlations between estimates (largest: %.2f)", largest)
-  graphics::title(title, line = 1.3, cex.main = 1)
+  graphics::title(style$main %||% title, line = 1.3, cex.main = style$par$cex.main %||% 1)
+  graphics::title(xlab = style$xlab, line = graphics::par("mar")[1] - 1.2 - length(style$sub))
   graphics::mtext(paste("Model:", found$efficiency$model[1]), line = 0.2, cex = 0.8)
 }
 

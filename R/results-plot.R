@@ -1,52 +1,119 @@
-#' @rdname pair_fit
+#' Draw the results of a study
+#'
+#' A fit shows its part-worths: each level's gain over its attribute's first, and for a slope each
+#' level against the attribute's mean, as in `summary()`. Interactions show their coefficients. The
+#' tables of [willingness_to_pay()], [trade_offs()] and [attribute_importance()] show their
+#' estimates, and that of [design_power()] the power against the number of respondents.
+#'
+#' @param x A fit from [fit_pairs()], or one of those tables.
+#' @param level The coverage of the intervals.
+#' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, `col`, `pch`, `lwd`, or any setting of [par()].
+#' @param which `"partworths"`, or for a fit with `random` also `"tastes"`: the median of each
+#'   coefficient that varies, with the middle half and 90% of respondents.
+#' @param respondent A named list of values of the fit's `covariates`. By default their means.
+#' @inheritParams pair_fit
+#'
+#' @return `x`, invisibly.
+#' @examples
+#' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
+#' truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
+#' answers <- simulate(d, 1, 1, truth, n_respondents = 200, response = "choice")
+#' fit <- fit_pairs(d, answers, numeric = "price")
+#' plot(fit, main = "Coffee")
+#' plot(willingness_to_pay(fit), xlab = "Euros")
 #' @export
-plot.pair_fit <- function(x, level = 0.95, ..., cluster = FALSE) {
-  fit <- with_errors(x, cluster)
-  table <- partworth_table(fit, level, gains_over_first(x))
-  is_nested <- table$attribute %in% names(x$model$nested)
-  table <- table[!is_nested | duplicated(table$attribute), ]
-  table$label <- level_labels(table)
-  table$is_base <- !duplicated(table$attribute)
-  table <- rbind(table, interaction_rows(fit, level))
-  # An empty row parts one attribute from the next.
-  rows <- seq_len(nrow(table)) + cumsum(!duplicated(table$attribute)) - 1
-  xlim <- grDevices::extendrange(c(table$lower, table$upper, 0))
-  margins <- open_rows(table$label, xlim, bottom = 0.9, right = 0.2, top = 0.2, rows, max(rows))
-  on.exit(graphics::par(margins))
-  graphics::abline(h = rows, col = "grey92")
-  graphics::abline(v = 0, col = "grey50", lty = 2)
-  graphics::segments(table$lower, rows, table$upper, rows, col = "#00407A", lwd = 2)
-  graphics::points(
-    table$partworth, rows,
-    pch = ifelse(table$is_base, 21, 19), col = "#00407A", bg = "white"
+plot.pair_fit <- function(x, level = 0.95, ..., cluster = FALSE, vcov = NULL, which = "partworths",
+                          respondent = NULL) {
+  fit <- with_errors(x, cluster, vcov)
+  if (check_choice(which, "which", c("partworths", "tastes")) == "tastes") {
+    axis <- "Coefficient: the median, and the middle half and 90% of respondents"
+    draw_intervals(by_segment(fit, respondent, taste_rows), axis, check_style(...))
+    return(invisible(x))
+  }
+  rows <- by_segment(fit, respondent, function(segment) partworth_rows(segment, level))
+  bases <- c(
+    if (any(rows$is_base)) "the first level (open circle)",
+    if (any(vapply(fit$contrasts, is_slope, NA))) "a slope's mean"
   )
-  graphics::axis(1, cex.axis = 0.9)
-  caption(paste0(
-    "Gain in utility over the attribute's first level (open circle), with ", 100 * level, "%",
-    if (cluster) " clustered", " interval"
-  ), 2.3)
-  if (length(x$model$interactions) > 0) caption("Interactions show their coefficients.", 3.1)
+  axis <- paste0(
+    "Utility", if (length(bases) > 0) paste(" against", paste(bases, collapse = " or ")), ", with ",
+    describe_intervals(fit, level)
+  )
+  draw_intervals(rows, axis, check_style(...))
   invisible(x)
 }
 
-interaction_rows <- function(fit, level) {
+partworth_rows <- function(fit, level) {
   model <- fitted_model(fit)
-  columns <- model_terms(model)$columns[length(model$attributes) + seq_along(model$interactions)]
-  names <- unlist(columns, use.names = FALSE)
-  if (length(names) > 0) {
-    errors <- sqrt(diag(fit$vcov))[names]
-    limits <- interval(fit, fit$coefficients[names], errors, level)
-    data.frame(
-      attribute = rep(names(columns), lengths(columns)), level = names,
-      partworth = fit$coefficients[names], std_error = errors, lower = limits[, 1],
-      upper = limits[, 2], label = distinctly_shortened(names, 48), is_base = FALSE
-    )
-  }
+  # The first level of a nested attribute stands for "does not apply", so its second is the base.
+  contrasts <- Map(function(contrast, is_nested) {
+    if (is_slope(contrast)) {
+      return(centred_slope(contrast))
+    }
+    sweep(contrast, 2, contrast[1 + is_nested, ])
+  }, fit$contrasts, names(fit$attributes) %in% names(model$nested))
+  table <- partworth_table(fit, level, contrasts)
+  table <- table[!table$attribute %in% names(model$nested) | duplicated(table$attribute), ]
+  terms <- model_terms(model)$columns[length(model$attributes) + seq_along(model$interactions)]
+  names <- as.character(unlist(terms))
+  products <- interval_columns(fit, fit$coefficients[names], sqrt(diag(fit$vcov))[names], level)
+  list(
+    label = c(level_labels(table), names),
+    group = c(table$attribute, rep(names(terms), lengths(terms))),
+    estimate = c(table$partworth, products$estimate), lower = c(table$lower, products$lower),
+    upper = c(table$upper, products$upper),
+    is_base = c(!duplicated(table$attribute) & table$std_error == 0, logical(length(names)))
+  )
 }
 
-# The first level of a nested attribute stands for "does not apply", so its second is the base.
-gains_over_first <- function(fit) {
-  Map(function(contrast, name) {
-    sweep(contrast, 2, contrast[1 + name %in% names(fit$model$nested), ])
-  }, fit$contrasts, names(fit$attributes))
+taste_rows <- function(fit) {
+  names <- fit$tastes$varying %||% abort("argument", "Only a fit with `random` has tastes to draw.")
+  draws <- taste_sampler(fit)(fit$coefficients)[, names, drop = FALSE]
+  points <- unname(apply(draws, 2, stats::quantile, c(0.05, 0.25, 0.5, 0.75, 0.95)))
+  list(
+    label = sprintf("%s (%.0f%% above 0)", names, 100 * colMeans(draws > 0)),
+    group = character(length(names)), estimate = points[3, ], lower = points[1, ],
+    upper = points[5, ], lower_quartile = points[2, ], upper_quartile = points[4, ]
+  )
+}
+
+#' @rdname plot.pair_fit
+#' @export
+plot.pair_intervals <- function(x, ...) {
+  if (nrow(x) == 0 || !all(c("attribute", "estimate", "lower", "upper") %in% names(x))) {
+    abort("argument", "`x` has lost the rows or the columns that are drawn.")
+  }
+  rows <- as.list(x)[intersect(c("class", "estimate", "lower", "upper"), names(x))]
+  axis <- attr(x, "axis") %||% "Estimate"
+  if (anyNA(x$estimate) && !is.null(x$median_upper)) {
+    rows[c("estimate", "lower", "upper")] <- as.list(x)[c("median", "median_lower", "median_upper")]
+    axis <- paste("Median respondent.", axis)
+  }
+  rows$label <- x$attribute
+  rows$group <- character(nrow(x))
+  if (!is.null(x$level)) {
+    rows$label <- ifelse(x$attribute == "profile", x$level, level_labels(x))
+    rows$group <- x$attribute
+  }
+  draw_intervals(rows, axis, check_style(...))
+  invisible(x)
+}
+
+#' @rdname plot.pair_fit
+#' @export
+plot.pair_power <- function(x, ...) {
+  test <- attr(x, "test")
+  if (nrow(x) == 0 || !all(c(x$term, if (is.null(x$n_needed)) NA) %in% names(test$sizes))) {
+    abort("argument", "`x` has lost the rows or the columns that are drawn.")
+  }
+  style <- check_style(...)
+  # One effect near zero must not squeeze all the others into a corner.
+  needed <- c(x$n_needed[is.finite(x$n_needed)], 10 * test$n_blocks)
+  xlim <- style$xlim %||% c(0, min(1.3 * max(needed), 8 * stats::median(needed)))
+  counts <- seq(max(xlim[1], test$n_blocks), xlim[2], length.out = 200)
+  powers <- vapply(test$sizes[x$term], function(size) {
+    vapply(counts / test$n_blocks, power_after, 0, size, test)
+  }, counts)
+  draw_curves(counts, powers, xlim, test$power, c(xlab = "Respondents", ylab = "Power"), style)
+  invisible(x)
 }

@@ -1,18 +1,49 @@
+# What all plots share: their frame, their labels and the user's style.
+
+ink <- "#00407A"
+
+title_parts <- c("main", "sub", "xlab", "ylab")
+mark_parts <- c("xlim", "col", "pch", "lwd")
+
+# The user's titles and marks, and their other settings as `par`.
+check_style <- function(...) {
+  style <- list(...)
+  settings <- names(graphics::par(no.readonly = TRUE))
+  unknown <- setdiff(names(style) %||% rep("", length(style)), c(title_parts, mark_parts, settings))
+  if (length(unknown) > 0) {
+    abort("argument", "Unknown argument ", quoted(unknown), ". Check its spelling.")
+  }
+  if (!is.null(style$xlim) && (!is_utility(style$xlim) || length(unique(style$xlim)) != 2)) {
+    abort_argument("xlim", "two numbers", style$xlim)
+  }
+  is_own <- names(style) %in% c(title_parts, mark_parts)
+  c(style[is_own], list(par = style[!is_own]))
+}
+
 # Starts a plot with labelled rows from the top down, and returns the settings to restore.
 # Margins are in inches; a `bottom` of `NULL` leaves room for the labels there too.
 open_rows <- function(labels, xlim, bottom, right, top, at = seq_along(labels),
-                      n_rows = length(labels)) {
+                      n_rows = length(labels), style = list()) {
+  previous <- graphics::par(c("mai", "cex.axis", names(style$par)))
+  if (length(style$par) > 0) graphics::par(style$par)
   figure <- graphics::par("fin")
   line_height <- graphics::par("csi")
   size <- min(0.9, max(0.3, 0.7 * figure[2] * min(diff(c(-Inf, at))) / n_rows / line_height))
   # Long labels get smaller rather than cut off.
-  size <- min(size, max(0.3, (0.35 * figure[1] - 0.25) / max(graphics::strwidth(labels, "inches"))))
+  size <- min(size, max(0.3, (0.42 * figure[1] - 0.25) / max(graphics::strwidth(labels, "inches"))))
+  size <- style$par$cex.axis %||% size
   left <- 0.25 + max(graphics::strwidth(labels, "inches", cex = size))
-  margins <- pmin(c(bottom %||% left, left, top, right), 0.35 * figure[c(2, 1, 2, 1)])
-  previous <- graphics::par(mai = margins, cex.axis = size)
+  room <- 0.25 * (lengths(style[c("sub", "ylab")]) > 0)
+  margins <- c(bottom %||% left, left, top, right) + c(room, 0, 0)
+  margins <- pmin(margins, c(0.38, 0.55) * figure[2:1])
+  if (!any(c("mar", "mai") %in% names(style$par))) graphics::par(mai = margins)
+  graphics::par(cex.axis = size)
   graphics::plot.new()
-  graphics::plot.window(xlim, c(n_rows + 0.5, 0.5), xaxs = "i", yaxs = "i")
+  graphics::plot.window(style$xlim %||% xlim, c(n_rows + 0.5, 0.5), xaxs = "i", yaxs = "i")
   graphics::axis(2, at, labels, tick = FALSE, las = 1, line = -0.7, gap.axis = 0)
+  lines <- graphics::par("mar")
+  graphics::title(ylab = style$ylab, line = lines[2] - 1.2)
+  graphics::title(sub = style$sub, line = lines[1] - 1.2)
   previous
 }
 
@@ -27,5 +58,6 @@ caption <- function(text, line) {
 }
 
 level_labels <- function(keys) {
-  paste0(distinctly_shortened(keys$attribute, 20), ": ", distinctly_shortened(keys$level, 28))
+  attributes <- distinctly_shortened(keys$attribute, 28)
+  paste0(attributes, ": ", distinctly_shortened(keys$level, 36), recycle0 = TRUE)
 }
