@@ -5,8 +5,8 @@
 #'
 #' @section Responses:
 #' A data frame, or a text or `.xlsx` file as described in [read_design()], perhaps in a zip
-#' archive. Several files with the same columns, such as the form of [write_questionnaire()] saves,
-#' are read as one. The shape is one of these:
+#' archive, or with the haven package a `.dta` or `.sav` file. Several files with the same columns,
+#' such as the form of [write_questionnaire()] saves, are read as one. The shape is one of these:
 #'
 #' * Long: `id`, `block`, `question`, and `choice` (1 or 2) or `rating` (higher favours the first
 #'   alternative).
@@ -14,8 +14,10 @@
 #'   (`Q1`, `question1` or `1` will do). A shorter block leaves its last columns empty. It is
 #'   taken for ratings only if it holds five or more values, many of them not choices.
 #' * The Qualtrics export of a survey from [write_questionnaire()], with columns such as `B1_Q2`.
-#'   Previews, tests and spam are set aside with a count, and -99 is a skipped question.
-#' * Sawtooth's export: `sys_RespNum`, `sys_CBCVersion_<name>` and `<name>_Random1` and so on.
+#'   Previews, tests and spam are set aside with a count, and -99 is a skipped question. Those who
+#'   did not finish keep the answers that they gave. The legacy export is read too.
+#' * Sawtooth's export: `sys_RespNum`, `sys_CBCVersion_<name>` and `<name>_Random1` and so on. A
+#'   message says what became of the follow-up answers of a dual response.
 #'
 #' A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
 #' `alternatives`. The case of a header does not matter, and a design with one block needs no

@@ -44,7 +44,8 @@ A \code{pair_design} with the same pairs.
 \description{
 Searches for the split that loses the least information to block effects. Cutting a design at
 random can lose much more. Under a choice model the split leaves the D-error as it is, and is the
-one in which a respondent's leaning to one side costs least.
+one in which a respondent's leaning to one side costs least. With \code{taste_sd} the split matters,
+and is chosen for the criterion.
 }
 \examples{
 one_block <- pair_design(c(3, 3, 2), 12)

@@ -65,8 +65,8 @@ The result goes straight into \code{dfidx::dfidx(x, idx = list(c("chid", "id"), 
 \section{Responses}{
 
 A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, perhaps in a zip
-archive. Several files with the same columns, such as the form of \code{\link[=write_questionnaire]{write_questionnaire()}} saves,
-are read as one. The shape is one of these:
+archive, or with the haven package a \code{.dta} or \code{.sav} file. Several files with the same columns,
+such as the form of \code{\link[=write_questionnaire]{write_questionnaire()}} saves, are read as one. The shape is one of these:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first
 alternative).
@@ -74,8 +74,10 @@ alternative).
 (\code{Q1}, \code{question1} or \code{1} will do). A shorter block leaves its last columns empty. It is
 taken for ratings only if it holds five or more values, many of them not choices.
 \item The Qualtrics export of a survey from \code{\link[=write_questionnaire]{write_questionnaire()}}, with columns such as \code{B1_Q2}.
-Previews, tests and spam are set aside with a count, and -99 is a skipped question.
-\item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on.
+Previews, tests and spam are set aside with a count, and -99 is a skipped question. Those who
+did not finish keep the answers that they gave. The legacy export is read too.
+\item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on. A
+message says what became of the follow-up answers of a dual response.
 }
 
 A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of

@@ -30,6 +30,11 @@ With uncertain priors the error is averaged over them, as in Ngene, idefix, cbcT
 spdesign. The constant of a third alternative counts among the coefficients, which in Ngene it
 does not by default. For ratings, I allows for block effects and assumes a standard deviation of
 1.
+
+With \code{taste_sd}, I is that of one respondent in each block about the means and the standard
+deviations. It is summed over all patterns of answers, for blocks of up to 13 questions, or 8
+with a third alternative. In longer blocks respondents are simulated, and a message gives the
+error of that. Uncertain priors are then averaged over 256 draws, or 16 in such long blocks.
 }
 \examples{
 attributes <- list(time = c(10, 15, 20, 25), cost = 1:4)

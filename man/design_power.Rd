@@ -15,7 +15,9 @@ design_power(
   coding = "effects",
   numeric = NULL,
   neither = NULL,
-  model = NULL
+  model = NULL,
+  taste_sd = NULL,
+  price = NULL
 )
 }
 \arguments{
@@ -51,22 +53,40 @@ regressors are all zero: numeric attributes at 0, and the others at their mean i
 coding or at their first level in dummy coding.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
+
+\item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes in
+\code{\link[=pair_model]{pair_model()}}. Each respondent draws normal part-worths once, as in a panel mixed logit. By
+default that of the model; 0 gives everyone the same tastes.}
+
+\item{price}{A numeric attribute. It adds the rows of \code{\link[=willingness_to_pay]{willingness_to_pay()}}, named \verb{wtp.<term>},
+with errors by the delta method. Its slope must not vary between respondents.}
 }
 \value{
 A data frame with a row per coefficient and the columns \code{term}, \code{effect}, \code{std_error},
 \code{power} and \code{n_needed}. The last is the smallest multiple of the number of blocks that gives
-the power wanted, and \code{Inf} for an effect of zero.
+the power wanted, and \code{Inf} for an effect of zero. \code{plot()} draws the power of each term
+against the number of respondents.
 }
 \description{
 For the models of \code{\link[=fit_pairs]{fit_pairs()}}, with respondents taking the blocks in turn. Ratings use the
 exact t test. Choices use the large-sample Wald test, with the information at the given
-part-worths. Each coefficient is tested against zero on its own, two-sided. All respondents are
-taken to share the part-worths; where tastes vary, more are needed. With \code{neither} but no opt-out
-in the model, the power is that of a fit which sets those answers aside, as \code{\link[=fit_pairs]{fit_pairs()}} does.
+part-worths. Each coefficient is tested against zero on its own, two-sided. With \code{neither} but no
+opt-out in the model, the power is that of a fit which sets those answers aside, as \code{\link[=fit_pairs]{fit_pairs()}}
+does.
+}
+\details{
+With \code{taste_sd}, or a model that has it, the figures are those of the panel mixed logit, for the
+means and then the standard deviations. The test of a standard deviation is only a rough guide,
+as zero is the edge of its range. Without it, everyone is taken to have the same tastes, and real
+studies need more respondents.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 guess <- list(price = -0.2, brand = c(0, 0.3))
-design_power(d, guess, n_respondents = 60, response = "choice", numeric = "price")
 design_power(d, guess, n_respondents = 60, sigma = 1, numeric = "price")
+
+m <- pair_model(numeric = "price", priors = guess, taste_sd = list(brand = c(0, 1)))
+planned <- design_power(d, n_respondents = 200, model = m, price = "price")
+planned
+plot(planned)
 }

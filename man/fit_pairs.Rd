@@ -18,7 +18,11 @@ fit_pairs(
   checks = FALSE,
   scale = NULL,
   random = NULL,
-  correlated = FALSE
+  correlated = FALSE,
+  classes = NULL,
+  membership = NULL,
+  covariates = NULL,
+  respondents = NULL
 )
 }
 \arguments{
@@ -56,9 +60,25 @@ Windows-1252 are told apart, and others are refused where they can be told from 
 alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
 right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
 answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
+
+\item{random}{The attributes, constants or coefficients that vary between respondents: their
+names for normal tastes, or shapes as in \code{c("size", price = "lognormal")}. By default those of
+the model's \code{taste_sd}; \code{FALSE} for none.}
+
+\item{correlated}{Whether those tastes may be correlated.}
+
+\item{classes}{A number of latent classes, or several to compare.}
+
+\item{membership}{Names of columns about the respondents that explain their classes.}
+
+\item{covariates}{For an attribute or a constant, the columns about the respondents on which its
+coefficients depend, as in \code{list(price = "income")}.}
+
+\item{respondents}{A table or a file with \code{id} and such columns, if \code{responses} lacks them.}
 }
 \value{
-A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}}.
+A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
+\code{\link[=attribute_importance]{attribute_importance()}} and \code{\link[=respondent_partworths]{respondent_partworths()}}.
 }
 \description{
 Ratings are fitted by least squares with an effect for each respondent, through the reduced
@@ -67,11 +87,39 @@ fitted by the logit; the result is that of \code{survival::clogit()}. The terms 
 design's model. If that has an opt-out or a status quo, the logit has three alternatives. If not,
 "neither" answers are set aside with a message; \code{model = pair_model(neither = TRUE)} uses them.
 }
+\section{Tastes that vary}{
+
+With \code{random}, the model is the panel mixed logit. There are no draws or starting values to
+choose. The fit measures its own simulation error, and takes more points until that has a
+standard error below 0.125, so that the log-likelihood is within 0.5 of the exact one. The same
+call gives the same fit on any number of threads. It warns if it has not converged, if a standard
+deviation is at zero, or if the design cannot identify one. \code{\link[=design_limits]{design_limits()}} has the most
+answers and coefficients.
+
+\code{coef()} gives the means, then \verb{sd.<name>}, and with \code{correlated} then \verb{cor.<name>:<name>}. A
+lognormal coefficient keeps one sign, that of the plain logit, so a price needs no negating. Its
+mean and standard deviation are those of the coefficient itself, and \code{summary()} adds those of
+its logarithm; its correlations are those of the logarithm.
+}
+
+\section{Who prefers what}{
+
+\code{covariates} multiplies an attribute's regressors by a respondent's. The products follow the
+other coefficients, before any standard deviations, with names such as \code{price:income}. A column
+that is not numeric counts against its first level. Respondents with a missing value are left out
+with a warning, and a value that changes within a respondent is an error.
+
+\code{classes} gives each of a few classes its own coefficients, from ten starts for each class.
+Classes run from the largest to the smallest. \code{coef()} gives \verb{class1.<name>} and so on, and then
+the log-odds of each later class against the first, as \verb{membership.class2.<name>}. With several
+numbers, the fit with the least BIC is kept and \code{summary()} compares all.
+}
+
 \section{Responses}{
 
 A data frame, or a text or \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, perhaps in a zip
-archive. Several files with the same columns, such as the form of \code{\link[=write_questionnaire]{write_questionnaire()}} saves,
-are read as one. The shape is one of these:
+archive, or with the haven package a \code{.dta} or \code{.sav} file. Several files with the same columns,
+such as the form of \code{\link[=write_questionnaire]{write_questionnaire()}} saves, are read as one. The shape is one of these:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first
 alternative).
@@ -79,8 +127,10 @@ alternative).
 (\code{Q1}, \code{question1} or \code{1} will do). A shorter block leaves its last columns empty. It is
 taken for ratings only if it holds five or more values, many of them not choices.
 \item The Qualtrics export of a survey from \code{\link[=write_questionnaire]{write_questionnaire()}}, with columns such as \code{B1_Q2}.
-Previews, tests and spam are set aside with a count, and -99 is a skipped question.
-\item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on.
+Previews, tests and spam are set aside with a count, and -99 is a skipped question. Those who
+did not finish keep the answers that they gave. The legacy export is read too.
+\item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on. A
+message says what became of the follow-up answers of a dual response.
 }
 
 A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
@@ -93,8 +143,11 @@ names the row.
 \examples{
 d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
-fit <- fit_pairs(d, simulate(d, seed = 1, partworths = truth, n_respondents = 100))
-summary(fit)
-confint(fit)
-plot(fit)
+answers <- simulate(
+  d, 1, 1, truth, n_respondents = 200, response = "choice", taste_sd = list(brand = c(0, 2))
+)
+summary(fit_pairs(d, answers))
+mixed <- fit_pairs(d, answers, random = "brand")
+mixed
+plot(mixed, which = "tastes")
 }

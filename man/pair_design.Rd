@@ -94,7 +94,8 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \item \code{restrictions}, and \code{unrestricted_value}, the best value found without them;
 \item \code{shuffle}, see \code{\link[=shuffle_design]{shuffle_design()}}; \code{model}, checked against the attributes;
 \item \code{source}, an imported design's own names for its blocks and each respondent's order, see
-\code{\link[=order_questions]{order_questions()}}; \code{holdouts}, see \code{\link[=add_checks]{add_checks()}};
+\code{\link[=order_questions]{order_questions()}}, and whether it has a \code{guessed_order} of levels or \code{hidden_overlaps};
+\code{holdouts}, see \code{\link[=add_checks]{add_checks()}};
 \item \code{curvature}, its \code{weight} and the values that the design without it had; and \code{version}, that of this layout.
 }
 }
@@ -107,7 +108,8 @@ Without a \code{model}, the design is for the rating model of Nyarko (2019): mai
 each block a leaning towards the first or the second alternative. For choices give a
 \code{\link[=pair_model]{pair_model()}}. The pairs are then chosen for the logit, and their sides and blocks so that a
 respondent's leaning to one side costs least, levels are spread within blocks, and no one sees a
-pair twice where that can be helped.
+pair twice where that can be helped. If the model has a \code{taste_sd}, the pairs and their blocks
+are chosen together for the panel mixed logit, which takes some seconds.
 
 The same call gives the same design whatever the number of threads or the load, and leaves
 \code{.Random.seed} alone. Among equally good designs, the one that repeats fewest pairs within a

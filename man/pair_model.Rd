@@ -17,7 +17,8 @@ pair_model(
   nested = NULL,
   omit = NULL,
   position = FALSE,
-  price = NULL
+  price = NULL,
+  taste_sd = NULL
 )
 }
 \arguments{
@@ -55,6 +56,9 @@ of life are \verb{interactions = list(c("pain", "years")), omit = "pain"}.}
 
 \item{price}{The numeric attribute in which willingness to pay is measured. By default the only
 numeric attribute, or the one named \code{price}.}
+
+\item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes; see
+Tastes.}
 }
 \value{
 A \code{pair_model}. It is checked against the attributes when it meets a design.
@@ -84,7 +88,8 @@ An entry such as \code{"brand:size"} holds an interaction's coefficients, and \c
 \item the fit of a pilot study, from \code{\link[=fit_pairs]{fit_pairs()}}, \code{mlogit::mlogit()}, \code{survival::clogit()} or any
 model with \code{coef()} and \code{vcov()}. Its coefficients are matched by name, and its covariance
 becomes \code{sd}; \code{sd = 0} takes the estimates as certain. A fit from \code{fit_pairs()} also supplies
-the terms that you leave out here, and any fit supplies the coding.
+the terms that you leave out here, and any fit supplies the coding. Columns may be named as
+support.CEs names them. A mixed logit, ours or mlogit's or logitr's, also supplies \code{taste_sd}.
 }
 
 \code{sd} makes the priors normal. It may be a list in the shape of \code{priors}, in which each level's
@@ -92,6 +97,15 @@ utility has its own standard deviation; one for each coefficient, or one for all
 coefficients' covariance matrix. Errors are then averaged over 4,096 well-spread points (1,024
 above 50 coefficients), which are always the same. For any other distribution give \code{draws}.
 \code{\link[=design_limits]{design_limits()}} has the most draws and uncertain coefficients.
+}
+
+\section{Tastes}{
+
+With \code{taste_sd} the model is the panel mixed logit: each respondent draws normal coefficients
+once, around the \code{priors}, and keeps them for all their questions. The standard deviations that
+are not zero are estimated too, and follow the means as \verb{sd.<name>}. Where \code{taste_sd} implies
+correlations, designs and power take those as known. \code{sd} is about what you do not know, and
+\code{taste_sd} about how people differ; a model may have both.
 }
 
 \examples{

@@ -13,7 +13,8 @@
 
 \item{blocks}{The blocks to draw. By default the first, up to 40 pairs.}
 
-\item{...}{Must be empty.}
+\item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim}, or any setting of \code{\link[=par]{par()}}. In the design
+picture, \code{col} and \code{pch} give the marks of the two alternatives.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }

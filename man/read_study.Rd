@@ -58,6 +58,10 @@ Skipped questions, which are blank or have nothing marked, are left out with a c
 have nothing marked, \code{codes} must say whether they went to an opt-out. Other columns stay
 with the answers. Respondents who saw the same pairs share a block, and their answers are put in
 that block's order and sides, with 3 for any third alternative.
+
+An attribute with more than 64 different numbers is continuous, and always enters a fit as a
+slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
+Its \code{design} then serves \code{\link[=fit_pairs]{fit_pairs()}} and \code{\link[=choice_data]{choice_data()}} only.
 }
 \section{Stating the reading}{
 

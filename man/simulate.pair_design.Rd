@@ -64,7 +64,8 @@ level. By default those of the model.}
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
 \item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes in
-\code{\link[=pair_model]{pair_model()}}. Each respondent draws normal part-worths once, as in a panel mixed logit.}
+\code{\link[=pair_model]{pair_model()}}. Each respondent draws normal part-worths once, as in a panel mixed logit. By
+default that of the model; 0 gives everyone the same tastes.}
 }
 \value{
 A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for
