@@ -123,7 +123,15 @@ test_that("a table of profiles and answers is split, in long form or in Apollo's
   expect_equal(likelihood(quietly(read_study(wide))), c(logLik(expected)))
   table$selected[2] <- 1
   expect_refusal(quietly(read_study(table)), "design", "Row 1 .* 2 alternatives chosen")
-  expect_refusal(quietly(read_study(input("continuous.csv"))), "limit", "\"mins\" .* mlogit")
+})
+
+test_that("a study with a continuous attribute is fitted as glm() fits it", {
+  table <- utils::read.csv(input("continuous.csv"))
+  study <- quietly(read_study(input("continuous.csv")))
+  peer <- stats::glm(choice == 1 ~ 0 + I(mins1 - mins2) + I(stops1 - stops2), "binomial", table)
+  fit <- fit_pairs(study$design, study$responses, numeric = "stops")
+  expect_equal(unname(coef(fit)), unname(coef(peer)), tolerance = 1e-6)
+  expect_error(d_error(study$design), class = "pairblock_error")
 })
 
 test_that("blocks keep their names, so that answers cannot join the wrong pairs", {

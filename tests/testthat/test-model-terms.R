@@ -6,6 +6,6 @@ test_that("the core's regressors are those of model.matrix()", {
     contrasts <- list(brand = coding[2], size = coding[2])
     expected <- stats::model.matrix(~ price + brand + size, profiles, contrasts)[, -1]
     model <- bind_model(pair_model(coding = coding[1], numeric = "price"), d$attributes)
-    expect_equal(regressors(model, d$first), expected, ignore_attr = TRUE)
+    expect_equal(regressors(model, new_profiles(d$first)), expected, ignore_attr = TRUE)
   }
 })

@@ -36,6 +36,9 @@ valid_calls <- function() {
     plot.pair_fit = list(x = fit),
     predict.pair_fit = list(object = fit, newdata = as.data.frame(d)),
     willingness_to_pay = list(fit = fit_pairs(d, answers, numeric = "price"), price = "price"),
+    trade_offs = list(fit = fit_pairs(d, answers, numeric = "price"), per = "price"),
+    attribute_importance = list(fit = fit), respondent_partworths = list(fit = fit),
+    anova.pair_fit = list(object = fit), join_designs = list(d, d),
     as_cedes = list(d = d), block_matrix = list(d = d), design_efficiency = list(d = d),
     difference_matrix = list(d = d), information_matrix = list(d = d), level_pairs = list(d = d),
     pair_questionnaire = list(d = d), shuffle_design = list(d = d)

@@ -48,15 +48,15 @@ test_that("ratings have the residuals, sigma and sandwich of lm", {
 test_that("willingness to pay is the gain over the first level in either coding", {
   expected <- fit_clogit(choice ~ price + brand + size + neither + strata(chid), long)
   beta <- unname(coef(expected))
-  gradients <- cbind(beta[2:4] / beta[1]^2, -diag(3) / beta[1], 0)
+  gradients <- cbind(beta[2:5] / beta[1]^2, -diag(4) / beta[1])
   for (coding in c("effects", "dummy")) {
     found <- willingness_to_pay(fit_pairs(market, choices, coding = coding), "price")
-    expect_identical(found$level, c("named", "M", "L"))
-    expect_equal(found$estimate, -beta[2:4] / beta[1], tolerance = 1e-6)
+    expect_identical(found$level, c("named", "M", "L", "constant"))
+    expect_equal(found$estimate, -beta[2:5] / beta[1], tolerance = 1e-6)
     errors <- sqrt(diag(gradients %*% vcov(expected) %*% t(gradients)))
     expect_equal(found$upper - found$estimate, qnorm(0.975) * errors, tolerance = 1e-6)
   }
-  expect_output(print(found), "against brand = own, size = S")
+  expect_output(print(found), "against\\sbrand = own, size = S")
   expect_refusal(willingness_to_pay(choice_fit, "size"), "argument", "slope")
   flat <- simulate(market, seed = 1, partworths = list(price = 0.2), n_respondents = 40)
   expect_warning(willingness_to_pay(fit_pairs(market, flat)), class = "pairblock_warning_price")

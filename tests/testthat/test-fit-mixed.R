@@ -1,0 +1,95 @@
+tastes <- pair_model(
+  numeric = "price", coding = "dummy", neither = TRUE,
+  priors = list(price = -0.7, brand = c(0, 0.6), size = c(0, 0.3, 0.5), neither = -2),
+  taste_sd = list(brand = c(0, 1.5))
+)
+d <- pair_design(coffee, 4, 4, model = tastes, effort = 0.01)
+answers <- simulate(d, seed = 1, n_respondents = 400)
+fit <- fit_pairs(d, answers)
+long <- choice_data(d, answers)
+nodes <- seq(-6, 6, 0.4)
+weights <- dnorm(nodes) / sum(dnorm(nodes))
+
+# Each respondent's likelihood at each node, for a function that gives the node's coefficients.
+at_nodes <- function(coefficients, likelihoods = own_likelihoods) {
+  sapply(nodes, function(z) likelihoods(coefficients(z)))
+}
+own_likelihoods <- plain_likelihoods(long)
+normal_brand <- function(b) function(z) b[1:5] + c(0, b[6] * z, 0, 0, 0)
+
+test_that("a mixed fit is the maximum of the likelihood by quadrature", {
+  loss <- function(b) -sum(log(at_nodes(normal_brand(b)) %*% weights))
+  best <- optim(coef(fit), loss, method = "BFGS", hessian = TRUE)
+  expect_named(coef(fit), c(colnames(plain_regressors(long)), "sd.brand_named"))
+  expect_lt(abs(logLik(fit) + best$value), 0.5)
+  expect_equal(coef(fit), best$par, tolerance = 0.01)
+  expect_equal(sqrt(diag(vcov(fit))), sqrt(diag(solve(best$hessian))), tolerance = 0.02)
+})
+
+test_that("a lognormal coefficient is reported by its own mean and standard deviation", {
+  truth <- list(price = -0.7, neither = -2)
+  varied <- simulate(d, 1, 2, truth, n_respondents = 400, taste_sd = list(price = 0.3))
+  lognormal <- fit_pairs(d, varied, random = c(price = "lognormal"))
+  b <- coef(lognormal)
+  variance <- log(1 + (b[["sd.price"]] / b[["price"]])^2)
+  coefficients <- function(z) c(b[["price"]] * exp(sqrt(variance) * z - variance / 2), b[2:5])
+  likelihoods <- at_nodes(coefficients, plain_likelihoods(choice_data(d, varied)))
+  expect_lt(abs(logLik(lognormal) - sum(log(likelihoods %*% weights))), 0.5)
+})
+
+test_that("a respondent's part-worths are the means given their answers", {
+  b <- coef(fit)
+  likelihoods <- at_nodes(normal_brand(b))
+  means <- b[[2]] + b[[6]] * likelihoods %*% (weights * nodes) / likelihoods %*% weights
+  expect_equal(respondent_partworths(fit)$brand_named, c(means), tolerance = 0.01)
+})
+
+test_that("shares are averaged over tastes", {
+  b <- coef(fit)
+  market <- data.frame(price = 2, brand = c("named", "own"), size = "S")
+  share <- sum(weights * plogis(b[[2]] + b[[6]] * nodes))
+  expect_equal(unname(predict(fit, market, "share")), c(share, 1 - share), tolerance = 0.002)
+})
+
+test_that("the D-error and the planned errors come from the panel's information", {
+  # Each block has 81 patterns of answers, which are written out as 81 respondents.
+  patterns <- as.matrix(expand.grid(rep(list(1:3), 4)))
+  b <- c(-0.7, 0.6, 0.3, 0.5, -2, 1.5)
+  informations <- lapply(1:4, function(block) {
+    likelihoods <- plain_likelihoods(choice_data(d, data.frame(
+      id = rep(1:81, each = 4), block = block, question = 1:4, choice = c(t(patterns))
+    )))
+    chances <- function(b) c(at_nodes(normal_brand(b), likelihoods) %*% weights)
+    crossprod(plain_slopes(chances, b) / sqrt(chances(b)))
+  })
+  covariance <- solve(Reduce(`+`, informations))
+  expect_equal(d_error(d), det(covariance)^(1 / 6), tolerance = 0.02, ignore_attr = TRUE)
+  planned <- design_power(d, n_respondents = 400)
+  expect_equal(planned$std_error, sqrt(diag(covariance) / 100), tolerance = 0.02)
+})
+
+test_that("threads do not change a fit", {
+  withr::local_options(pairblock.threads = 1)
+  expect_identical(coef(fit_pairs(d, answers)), coef(fit))
+})
+
+test_that("a mixed pilot brings its tastes, which a stored design keeps", {
+  model <- pair_model(priors = fit)
+  next_design <- pair_design(coffee, 4, 3, model = model, effort = 0.002)
+  file <- write_design(next_design, withr::local_tempfile(fileext = ".json"))
+  planned <- design_power(read_design(file), n_respondents = 100)
+  expect_equal(planned$effect, unname(coef(fit)))
+})
+
+test_that("a plain logit of varied tastes says that its errors are too small", {
+  plain <- update(fit, random = FALSE)
+  expect_output(print(summary(plain)), "Errors clustered by respondent are up to")
+  expect_equal(anova(plain, fit)$Chisq[2], 2 * c(logLik(fit) - logLik(plain)))
+})
+
+test_that("a normal price has no mean willingness to pay", {
+  varied <- simulate(d, seed = 2, n_respondents = 400, taste_sd = list(price = 0.5))
+  worth <- willingness_to_pay(fit_pairs(d, varied, random = "price"))
+  expect_true(all(is.na(worth$estimate)))
+  expect_false(anyNA(worth$median))
+})
