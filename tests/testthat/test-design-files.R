@@ -115,3 +115,10 @@ test_that("JSON keeps every kind of model", {
     read_design(saved_text(sub("\"omit\"", "\"emit\"", json), ".json")), "file", "damaged"
   )
 })
+
+test_that("the stored files of version 3 still open", {
+  d <- read_design(test_path("fixtures", "version-3.json"))
+  expect_identical(as_pair_design(readRDS(test_path("fixtures", "version-3.rds"))), d)
+  expect_equal(d$restrictions$n_varying, 2:3)
+  expect_equal(d$model$taste_sd["brand_named", "brand_named"], 0.8^2)
+})

@@ -58,3 +58,15 @@ test_that("a balance that gives way is the nearest that the rules allow", {
   expect_identical(tabulate(d$second[, 1], 4), c(0L, 4L, 4L, 4L))
   expect_match(one_line(d), "as nearly balanced")
 })
+
+test_that("an import's levels are not ranked in an order that was guessed", {
+  file <- test_path("fixtures", "inputs", "mixed-units.csv")
+  d <- suppressWarnings(read_design(file))
+  expect_error(summary(d, ordered = c(walk = "decreasing")), "units differ")
+  levels <- list(walk = c("800 m", "2 km", "9 km"), rent = c(400, 500))
+  stated <- read_design(file, attributes = levels)
+  expect_no_warning(summary(stated, ordered = c(walk = "decreasing")))
+  long <- as.data.frame(d)
+  long$walk <- c("near", "far", "farther")[match(long$walk, c("800 m", "2 km", "9 km"))]
+  expect_warning(summary(as_pair_design(long), ordered = c(walk = "decreasing")), "first appeared")
+})

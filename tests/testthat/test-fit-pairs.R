@@ -47,3 +47,16 @@ test_that("weak data is reported and not hidden", {
   expect_warning(fit_pairs(d, certain), class = "pairblock_warning_separation")
   expect_refusal(fit_pairs(d, certain[certain$block == 1, ]), "responses", "cannot estimate")
 })
+
+test_that("a fit that was saved with version 2 keeps its methods", {
+  withr::local_pdf(NULL)
+  saved <- readRDS(test_path("fixtures", "fit-version-2.rds"))
+  again <- fit_pairs(saved$design, saved$answers)
+  methods <- list(
+    coef, fitted, residuals, logLik, nobs, confint, \(fit) vcov(fit, cluster = TRUE),
+    \(fit) summary(fit)$partworths, \(fit) willingness_to_pay(fit, "price"), attribute_importance,
+    \(fit) predict(fit, as.data.frame(saved$design)), \(fit) pair_model(priors = fit)$priors
+  )
+  for (method in methods) expect_equal(method(saved$fit), method(again), tolerance = 1e-6)
+  expect_no_error(plot(saved$fit))
+})
