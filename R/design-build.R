@@ -26,8 +26,8 @@
 #' `fit_pairs(numeric = character())`.
 #'
 #' With `balance = "auto"` the default weight is 0.25, or less where that would cost the slopes over
-#' 9.5% of their efficiency. It is 0 where the pairs or the restrictions do not allow such a fit, and
-#' with any other `balance`. The printout gives the gain and the cost against `curvature = 0`.
+#' 9.5% of their efficiency. It is 0 where the pairs or the restrictions do not allow such a fit,
+#' and with any other `balance`. The printout gives the gain and the cost against `curvature = 0`.
 #'
 #' @section Rules:
 #' A rule is a one-sided formula that every pair must obey. `price` stands for each profile's price
@@ -90,7 +90,8 @@
 #'   * `source`, an imported design's own names for its blocks and each respondent's order, see
 #'     [order_questions()], and whether it has a `guessed_order` of levels or `hidden_overlaps`;
 #'     `holdouts`, see [add_checks()];
-#'   * `curvature`, its `weight` and the values that the design without it had; and `version`, that of this layout.
+#'   * `curvature`, its `weight` and the values that the design without it had;
+#'   * `version`, that of this layout.
 #' @seealso [as.data.frame.pair_design()], [summary.pair_design()], [design_catalogue()]
 #' @examples
 #' pair_design(6, c(4, 4, 4, 4, 4, 6), method = 11)

@@ -1,8 +1,8 @@
 # Which levels are better than which.
 
 # `ordered` as the attributes' names and the `ranks` of their levels, the best highest. A direction
-# goes by the levels' numbers where they have any, and a bare name by their order. `guessed` names the
-# attributes whose order an import had to make up.
+# goes by the levels' numbers where they have any, and a bare name by their order. `guessed` names
+# the attributes whose order an import had to make up.
 check_ordered <- function(ordered, attributes, numeric, guessed = NULL) {
   if (length(ordered) == 0) ordered <- character()
   if (!is.character(ordered)) {

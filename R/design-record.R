@@ -25,15 +25,17 @@ check_fielded <- function(d, name = "d") {
   in_context("design", paste0("`", name, "` is not a whole study."), {
     d$attributes <- check_attributes(d$attributes)
     shape <- c(sum(check_counts(d$block_sizes, "block_sizes")), length(d$attributes))
-    fits <- function(side) {
-      identical(lapply(list(d[[side]], d$numbers[[side]]), dim), list(shape, shape)) &&
-        is.integer(d[[side]]) && is_utility(d$numbers[[side]]) &&
-        isTRUE(all(d[[side]] >= 0 & d[[side]] <= rep(lengths(d$attributes), each = shape[1])))
-    }
-    if (!fits("first") || !fits("second")) abort("design", "Its profiles are damaged.")
+    for (side in c("first", "second")) check_recorded(d[[side]], d$numbers[[side]], shape, d)
     d["model"] <- list(if (!is.null(d$model)) bind_model(d$model, d$attributes))
   })
   d
+}
+
+check_recorded <- function(levels, numbers, shape, d) {
+  is_whole <- identical(list(dim(levels), dim(numbers)), list(shape, shape)) &&
+    is.integer(levels) && is_utility(numbers) &&
+    isTRUE(all(levels >= 0 & levels <= rep(lengths(d$attributes), each = shape[1])))
+  if (!is_whole) abort("design", "Its profiles are damaged.")
 }
 
 # A continuous attribute can only be a slope, in its own numbers.

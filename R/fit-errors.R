@@ -36,7 +36,7 @@ refuse_inestimable <- function(names) {
 with_errors <- function(fit, cluster, vcov = NULL) {
   if (!is.null(vcov)) {
     if (!isFALSE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
-    fit$vcov[] <- check_vcov(if (is.function(vcov)) vcov(fit) else vcov, names(fit$coefficients))
+    fit$vcov[] <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
     fit$errors <- "given"
   }
   if (check_flag(cluster, "cluster")) {
@@ -53,6 +53,16 @@ with_errors <- function(fit, cluster, vcov = NULL) {
     if (fit$response == "rating") fit$df.residual <- fit$n_respondents - 1
   }
   fit
+}
+
+given_vcov <- function(vcov, fit) {
+  if (!is.function(vcov)) {
+    return(vcov)
+  }
+  withCallingHandlers(vcov(fit), warning = function(cause) {
+    warn("vcov", "`vcov` warned: ", conditionMessage(cause))
+    invokeRestart("muffleWarning")
+  })
 }
 
 check_vcov <- function(vcov, names) {

@@ -155,6 +155,9 @@ mixed_information_root <- function(d, fitted, truth) {
     abort("argument", "`taste_sd` gives power for choices, with any opt-out stated in the model.")
   }
   roots <- lapply(run_job(rs_start_blocks, for_rust(d, fitted)), function(information) {
+    if (!all(is.finite(information))) {
+      return(information)
+    }
     scales <- sqrt(diag(information))
     parts <- eigen(information / pmax(tcrossprod(scales), 1e-300), symmetric = TRUE)
     # Single precision leaves this much of a direction that the block cannot see.

@@ -2,7 +2,7 @@
 # may be past the limits of a design.
 imported_design <- function(profiles, block_sizes, attributes, model, is_study = FALSE) {
   check_limit(length(profiles$first), if (is_study) "answers" else "pairs")
-  keeps_third <- isTRUE(model) && is.list(profiles$third)
+  keeps_third <- all(isTRUE(model), is.list(profiles$third))
   if (isTRUE(model) && !is.null(profiles$doubt)) abort("design", profiles$doubt)
   rows <- c(profiles$first, profiles$second, unlist(profiles$holdouts))
   sheet <- sheet_rows(profiles$sheet, rows)
@@ -34,7 +34,7 @@ imported_design <- function(profiles, block_sizes, attributes, model, is_study =
   }
   source <- check_source(profiles$source, pairs$block_sizes)
   if (keeps_third) profiles$third <- third_labels(profiles$third, columns, attributes)
-  if (length(numbers) > 0 || n_pairs > most_of("pairs")) {
+  if (any(length(numbers) > 0, n_pairs > most_of("pairs"))) {
     return(with_record_model(new_record(attributes, pairs, numbers, source), profiles, model))
   }
   d <- new_pair_design(attributes, pairs, "imported", source = source, holdouts = holdouts)

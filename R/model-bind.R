@@ -15,7 +15,7 @@ check_model_parts <- function(model) {
     abort("argument", "Give `sd` for normal priors or `draws` for others, not both.")
   }
   if (is.matrix(model[["draws"]])) check_limit(nrow(model[["draws"]]), "draws")
-  has_logit_parts <- model$neither || model$position || is_given("status_quo") || has_priors(model)
+  has_logit_parts <- any(model$neither, model$position, is_given("status_quo"), has_priors(model))
   if (model$response == "rating" && (has_logit_parts || !is_zero(model[["taste_sd"]]))) {
     abort(
       "argument", "A model for ratings takes no priors, third alternative, `position` or ",

@@ -35,6 +35,10 @@ pilot_tastes <- function(fit, estimates) {
     }
     return(taste_covariance(fit))
   }
+  peer_tastes(fit, estimates)
+}
+
+peer_tastes <- function(fit, estimates) {
   shapes <- if (inherits(fit, "mlogit")) lapply(fit$rpar, `[[`, "dist")
   if (inherits(fit, "logitr")) shapes <- fit$parSetup[fit$parSetup != "f"]
   if (any(shapes != "n") || (inherits(fit, "logitr") && fit$modelSpace != "pref")) {

@@ -79,7 +79,8 @@ check_covariance <- function(sd, model, terms, argument = "sd") {
     if (length(sd) == 1 && is.null(names(sd))) sd <- rep(sd, length(names))
     covariance <- diag(check_coefficients(sd, names, argument)^2, length(names))
   }
-  structure(covariance, dimnames = list(names, names))
+  # The square of a tiny deviation is zero.
+  if (!isTRUE(all(covariance == 0))) structure(covariance, dimnames = list(names, names))
 }
 
 check_deviations <- function(sd, argument) {

@@ -11,12 +11,15 @@ check_scale <- function(scale) {
     return(list(points = seq_along(scale), labels = as_utf8(as.vector(scale))))
   }
   points <- if (is_number(scale) && scale %in% 3:101) seq_len(scale) else scale
-  is_sorted <- function() all(diff(points) > 0) || all(diff(points) < 0)
-  if (!is_utility(points) || length(points) < 2 || !is_sorted()) {
+  if (!is_in_order(points)) {
     wanted <- "the points from the first alternative's end to the second's, such as `1:7` or `7:1`"
     abort_argument("scale", wanted, scale)
   }
   list(points = as.double(points))
+}
+
+is_in_order <- function(points) {
+  is_utility(points) && length(points) > 1 && (all(diff(points) > 0) || all(diff(points) < 0))
 }
 
 scale_ends <- function(scale) {

@@ -46,8 +46,8 @@ for a repeat of a question that was skipped, and for "neither" at a holdout if t
 no opt-out.
 }
 \description{
-A holdout is passed if the answer is the one that a plain fit of the other questions makes most likely,
-so the share passed is the fit's hit rate. A dominant question is passed unless the worse
+A holdout is passed if the answer is the one that a plain fit of the other questions makes most
+likely, so the share passed is the fit's hit rate. A dominant question is passed unless the worse
 alternative was preferred. A repeated question is passed if the same side was preferred both
 times. A rating prefers the side of 0, or of the middle of \code{scale}, on which it lies.
 }

@@ -96,7 +96,8 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \item \code{source}, an imported design's own names for its blocks and each respondent's order, see
 \code{\link[=order_questions]{order_questions()}}, and whether it has a \code{guessed_order} of levels or \code{hidden_overlaps};
 \code{holdouts}, see \code{\link[=add_checks]{add_checks()}};
-\item \code{curvature}, its \code{weight} and the values that the design without it had; and \code{version}, that of this layout.
+\item \code{curvature}, its \code{weight} and the values that the design without it had;
+\item \code{version}, that of this layout.
 }
 }
 \description{
@@ -128,8 +129,8 @@ mean of the priors. Interactions keep their slopes. To fit the levels, give
 \code{fit_pairs(numeric = character())}.
 
 With \code{balance = "auto"} the default weight is 0.25, or less where that would cost the slopes over
-9.5\% of their efficiency. It is 0 where the pairs or the restrictions do not allow such a fit, and
-with any other \code{balance}. The printout gives the gain and the cost against \code{curvature = 0}.
+9.5\% of their efficiency. It is 0 where the pairs or the restrictions do not allow such a fit,
+and with any other \code{balance}. The printout gives the gain and the cost against \code{curvature = 0}.
 }
 
 \section{Rules}{

@@ -58,7 +58,7 @@ test_that("curvature works with uncertain priors, an opt-out, restrictions and r
   }
 })
 
-test_that("the default is no weight where there is no room for one, but a given weight is refused", {
+test_that("with no room for a weight the default is none, but a given one is refused", {
   expect_null(pair_design(route, 6, model = route_model)$curvature)
   expect_null(quick_design(route, 12, model = route_model, balance = "none")$curvature)
   expect_refusal(pair_design(route, 6, model = route_model, curvature = 0.2), "too_few_pairs")
