@@ -1,9 +1,11 @@
-# The twelve choice problems, and how to build a design for one.
+# The choice problems, and how to build a design for one.
 
-problems <- jsonlite::fromJSON(
-  file.path("bench", "targets", "choice-problems.json"),
-  simplifyDataFrame = FALSE, simplifyMatrix = FALSE
-)
+read_problems <- function(kind) {
+  file <- file.path("bench", "targets", paste0(kind, "-problems.json"))
+  jsonlite::fromJSON(file, simplifyDataFrame = FALSE, simplifyMatrix = FALSE)
+}
+
+problems <- read_problems("choice")
 has_third <- function(problem) problem$neither || !is.null(problem$status_quo)
 
 model_of <- function(problem) {
@@ -12,5 +14,6 @@ model_of <- function(problem) {
 }
 
 build <- function(problem, balance = "none") {
-  pair_design(problem$attributes, problem$n_pairs, model = model_of(problem), balance = balance)
+  sizes <- c(problem$n_pairs, rep(problem$block_size, max(0, problem$n_blocks)))
+  pair_design(problem$attributes, sizes, model = model_of(problem), balance = balance)
 }

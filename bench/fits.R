@@ -1,0 +1,58 @@
+# The mixed logit beside logitr, if it and mlogit's data are installed, and its growth.
+
+source("bench/choice-problems.R", local = TRUE)
+source("bench/panel.R", local = TRUE)
+
+# `x` has the regressors of the two alternatives of each answer, in the order of `answers`.
+race <- function(name, d, answers, x, random) {
+  seconds <- median_seconds(function() fit_pairs(d, answers, random = random))
+  ours <- fit_pairs(d, answers, random = random)
+  terms <- colnames(x[[1]])
+  long <- data.frame(
+    id = answers$id, chid = seq_len(nrow(answers)), rbind(x[[1]], x[[2]]),
+    choice = as.integer(c(answers$choice == 1, answers$choice == 2))
+  )
+  theirs <- timed(suppressMessages(logitr::logitr(
+    long[order(long$chid), ], "choice", "chid", terms,
+    panelID = "id", randPars = stats::setNames(rep("n", length(random)), random),
+    drawType = "sobol", numDraws = 500, numCores = 1
+  )))
+  exact <- function(fit, mark) {
+    sds <- replace(numeric(length(terms)), match(random, terms), coef(fit)[paste0(mark, random)])
+    panel_log_likelihood(x, answers$choice, answers$id, coef(fit)[terms], abs(sds))
+  }
+  data.frame(
+    study = name, reported = round(c(logLik(ours)), 2), exact = round(exact(ours, "sd."), 2),
+    `exact at logitr's` = round(exact(theirs$value, "sd_"), 2), seconds = signif(seconds, 2),
+    `logitr (s)` = signif(theirs$seconds, 2), faster = signif(theirs$seconds / seconds, 2),
+    check.names = FALSE
+  )
+}
+
+product <- read_problems("mixed")[[1]]
+d <- build(product)
+if (requireNamespace("logitr", quietly = TRUE) && requireNamespace("mlogit", quietly = TRUE)) {
+  answers <- simulate(d, seed = 1, n_respondents = 1000)
+  x <- rows_of(regressors_of(d), (as.integer(answers$block) - 1) * 8 + answers$question)
+  blocked <- race("1,000 respondents", d, answers, x, colnames(x[[1]])[product$taste_sd > 0])
+
+  train <- get(utils::data("Train", package = "mlogit", envir = environment()))
+  terms <- c("price", "time", "change", "comfort")
+  # logitr needs regressors of a like size.
+  train[c("price_A", "price_B")] <- train[c("price_A", "price_B")] / 1000
+  train[c("time_A", "time_B")] <- train[c("time_A", "time_B")] / 60
+  x <- lapply(c("_A", "_B"), \(side) `colnames<-`(as.matrix(train[paste0(terms, side)]), terms))
+  study <- suppressMessages(read_study(train))
+  study$design$model <- pair_model(numeric = terms)
+  answers <- study$responses
+  show_table(rbind(blocked, race("Train", study$design, answers, x, terms[-1])))
+}
+
+saved <- write_design(d, tempfile(fileext = ".json"))
+setup <- sprintf("d <- read_design('%s'); a <- simulate(d, seed = 1, n_respondents = n)", saved)
+sizes <- c(1000, 10000, 100000)
+runs <- sapply(sizes, function(n) in_process(setup, "fit_pairs(d, a)", n, times = 1))
+show_table(data.frame(
+  respondents = sizes, seconds = signif(runs[1, ], 2), `peak MB` = round(runs[2, ]),
+  check.names = FALSE
+))
