@@ -36,12 +36,13 @@ doubt_of_errors <- function(fit) {
   if (!is.null(fit$errors) || is.null(fit$clustered) || fit$n_respondents < 20) {
     return(NULL)
   }
+  can_vary <- fit$response == "choice" && is.null(c(fit$tastes, fit$classes))
   ratio <- max(0, sqrt(diag(fit$clustered) / diag(fit$vcov)), na.rm = TRUE)
   if (ratio > 1.15 + 1.5 / sqrt(fit$n_respondents)) {
     strwrap(paste0(
       "Errors clustered by respondent are up to ", signif(ratio, 2), " times those shown, so ",
       "respondents differ more than this model allows. Use `cluster = TRUE`",
-      if (fit$response == "choice") ", or let tastes vary with `random`", "."
+      if (can_vary) ", or let tastes vary with `random`", "."
     ))
   }
 }
