@@ -10,10 +10,22 @@ covariate_coding <- function(values, name) {
     return(character())
   }
   labels <- as_labels(if (is.factor(values)) levels(droplevels(values)) else unique(values))
+  if (is.character(values)) refuse_numbers_as_text(labels, name)
   if (length(labels) > most_of("levels")) {
     abort("limit", quoted(name), " has ", length(labels), " different values. Are they numbers?")
   }
   if (is.factor(values)) labels else sort(labels, method = "radix")
+}
+
+# One "n/a", or a mark between thousands, would otherwise turn each income into a group.
+refuse_numbers_as_text <- function(labels, name) {
+  if (mean(grepl("^[-+]?\\p{N}[\\p{N}\\p{Z}.,'\uff0e]*$", labels, perl = TRUE)) > 0.5) {
+    unread <- labels[is.na(suppressWarnings(as.numeric(labels)))]
+    abort(
+      "responses", quoted(name), " holds numbers as text, such as ", quoted(c(unread, labels)[1]),
+      ". Make it a column of plain numbers, or a factor if they stand for groups."
+    )
+  }
 }
 
 coded_covariate <- function(values, name, labels) {

@@ -43,7 +43,7 @@ test_that("covariates and their clustered errors agree with clogit()", {
   expect_equal(sandwich::vcovCL(fit, generics::augment(fit)$id), vcov(fit, cluster = TRUE))
 })
 
-test_that("a covariate that is missing or changes is reported", {
+test_that("a covariate that is missing, misspelt or changing is reported", {
   people$age[3] <- NA
   by_age <- list(price = "age")
   expect_warning(
@@ -51,6 +51,12 @@ test_that("a covariate that is missing or changes is reported", {
     class = "pairblock_warning"
   )
   expect_equal(nobs(fit), 299 * 8)
+  for (ages in list(c("n/a", 2:300 %% 20), paste0("1,00", 1:300 %% 9))) {
+    texts <- data.frame(id = 1:300, age = ages)
+    expect_refusal(
+      fit_pairs(d, answers, covariates = by_age, respondents = texts), "responses", "as text"
+    )
+  }
   answers$age <- seq_len(nrow(answers))
   expect_error(fit_pairs(d, answers, covariates = by_age), class = "pairblock_error")
 })
