@@ -3,13 +3,13 @@
 source("bench/choice-problems.R", local = TRUE)
 source("bench/panel.R", local = TRUE)
 
-# `x` has the regressors of the two alternatives of each answer, in the order of `answers`.
-race <- function(name, d, answers, x, random) {
-  seconds <- median_seconds(function() fit_pairs(d, answers, random = random))
-  ours <- fit_pairs(d, answers, random = random)
+# `fit()` is our call. `x` has the regressors of the two alternatives of each of `answers`.
+race <- function(name, fit, answers, x, random) {
+  seconds <- median_seconds(function() fit(random))
+  ours <- fit(random)
   terms <- colnames(x[[1]])
   long <- data.frame(
-    id = answers$id, chid = seq_len(nrow(answers)), rbind(x[[1]], x[[2]]),
+    id = as.integer(answers$id), chid = seq_len(nrow(answers)), rbind(x[[1]], x[[2]]),
     choice = as.integer(c(answers$choice == 1, answers$choice == 2))
   )
   theirs <- timed(suppressMessages(logitr::logitr(
@@ -34,7 +34,8 @@ d <- build(product)
 if (requireNamespace("logitr", quietly = TRUE) && requireNamespace("mlogit", quietly = TRUE)) {
   answers <- simulate(d, seed = 1, n_respondents = 1000)
   x <- rows_of(regressors_of(d), (as.integer(answers$block) - 1) * 8 + answers$question)
-  blocked <- race("1,000 respondents", d, answers, x, colnames(x[[1]])[product$taste_sd > 0])
+  fit <- function(random) fit_pairs(d, answers, random = random)
+  blocked <- race("1,000 respondents", fit, answers, x, colnames(x[[1]])[product$taste_sd > 0])
 
   train <- get(utils::data("Train", package = "mlogit", envir = environment()))
   terms <- c("price", "time", "change", "comfort")
@@ -43,9 +44,9 @@ if (requireNamespace("logitr", quietly = TRUE) && requireNamespace("mlogit", qui
   train[c("time_A", "time_B")] <- train[c("time_A", "time_B")] / 60
   x <- lapply(c("_A", "_B"), \(side) `colnames<-`(as.matrix(train[paste0(terms, side)]), terms))
   study <- suppressMessages(read_study(train))
-  study$design$model <- pair_model(numeric = terms)
-  answers <- study$responses
-  show_table(rbind(blocked, race("Train", study$design, answers, x, terms[-1])))
+  fit <- function(random) fit_pairs(study$design, study$responses, numeric = terms, random = random)
+  answers <- data.frame(id = train$id, choice = as.integer(train$choice))
+  show_table(rbind(blocked, race("Train", fit, answers, x, terms[-1])))
 }
 
 saved <- write_design(d, tempfile(fileext = ".json"))

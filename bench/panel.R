@@ -20,10 +20,11 @@ coefficients_at <- function(means, sds, count) {
 }
 
 # The chance of each pattern, which is a row of answers to the questions of `x`.
-pattern_chances <- function(x, patterns, coefficients) {
+pattern_chances <- function(x, patterns, coefficients, weights = rep(1, ncol(coefficients))) {
   odds <- lapply(x, function(side) exp(side %*% coefficients))
   logs <- do.call(rbind, lapply(odds, function(side) log(side / Reduce(`+`, odds))))
-  rowMeans(exp(do.call(cbind, lapply(seq_along(x), `==`, patterns)) %*% logs))
+  likelihoods <- exp(do.call(cbind, lapply(seq_along(x), `==`, patterns)) %*% logs)
+  drop(likelihoods %*% weights) / sum(weights)
 }
 
 rows_of <- function(x, rows) lapply(x, function(side) side[rows, , drop = FALSE])
@@ -47,12 +48,15 @@ panel_information <- function(d, means, sds) {
   }))
 }
 
-# `x` has a row for each answer.
+# `x` has a row for each answer. Real respondents can lie far out, so the points are spread half as
+# wide again as the tastes, and weighted back.
 panel_log_likelihood <- function(x, choice, id, means, sds) {
-  coefficients <- coefficients_at(means, sds, 16384)
+  coefficients <- coefficients_at(means, 1.5 * sds, 65536)
+  z <- ((coefficients - means) / sds)[sds != 0, , drop = FALSE]
+  weights <- exp(colSums(z^2) * (1 / 1.5^2 - 1) / 2)
   questions <- vapply(split(seq_along(id), id), function(rows) toString(rows_of(x, rows)), "")
   sum(vapply(split(split(seq_along(id), id), questions), function(alike) {
     patterns <- do.call(rbind, lapply(alike, function(rows) choice[rows]))
-    sum(log(pattern_chances(rows_of(x, alike[[1]]), patterns, coefficients)))
+    sum(log(pattern_chances(rows_of(x, alike[[1]]), patterns, coefficients, weights)))
   }, 0))
 }
