@@ -1,7 +1,26 @@
-# The mixed logit beside logitr, if it and mlogit's data are installed, and its growth.
+# The mixed logit beside logitr and Python's xlogit, where they are installed, and its growth.
 
 source("bench/choice-problems.R", local = TRUE)
 source("bench/panel.R", local = TRUE)
+
+# The seconds of xlogit's fit with 500 Halton draws, without Python's start.
+xlogit_seconds <- function(long, terms, random) {
+  file <- tempfile(fileext = ".csv")
+  utils::write.table(long[c("id", "chid", "choice", terms)], file, sep = ",", row.names = FALSE)
+  program <- c(
+    "import sys, time, numpy, xlogit",
+    "rows = numpy.genfromtxt(sys.argv[1], delimiter=',', names=True)",
+    "terms, start = list(rows.dtype.names[3:]), time.time()",
+    "xlogit.MixedLogit().fit(numpy.column_stack([rows[term] for term in terms]), rows['choice'],",
+    "  terms, alts=numpy.arange(len(rows)) % 2, ids=rows['chid'], panels=rows['id'],",
+    "  randvars=dict.fromkeys(sys.argv[2:], 'n'), n_draws=500, verbose=0)",
+    "print(time.time() - start)"
+  )
+  printed <- suppressWarnings(
+    system2("python3", c("-", file, random), stdout = TRUE, stderr = FALSE, input = program)
+  )
+  if (is.null(attr(printed, "status"))) as.numeric(utils::tail(printed, 1)) else NA
+}
 
 # `fit()` is our call. `x` has the regressors of the two alternatives of each of `answers`.
 race <- function(name, fit, answers, x, random) {
@@ -12,8 +31,9 @@ race <- function(name, fit, answers, x, random) {
     id = as.integer(answers$id), chid = seq_len(nrow(answers)), rbind(x[[1]], x[[2]]),
     choice = as.integer(c(answers$choice == 1, answers$choice == 2))
   )
+  long <- long[order(long$chid), ]
   theirs <- timed(suppressMessages(logitr::logitr(
-    long[order(long$chid), ], "choice", "chid", terms,
+    long, "choice", "chid", terms,
     panelID = "id", randPars = stats::setNames(rep("n", length(random)), random),
     drawType = "sobol", numDraws = 500, numCores = 1
   )))
@@ -25,7 +45,7 @@ race <- function(name, fit, answers, x, random) {
     study = name, reported = round(c(logLik(ours)), 2), exact = round(exact(ours, "sd."), 2),
     `exact at logitr's` = round(exact(theirs$value, "sd_"), 2), seconds = signif(seconds, 2),
     `logitr (s)` = signif(theirs$seconds, 2), faster = signif(theirs$seconds / seconds, 2),
-    check.names = FALSE
+    `xlogit (s)` = signif(xlogit_seconds(long, terms, random), 2), check.names = FALSE
   )
 }
 

@@ -93,3 +93,16 @@ test_that("a normal price has no mean willingness to pay", {
   expect_true(all(is.na(worth$estimate)))
   expect_false(anyNA(worth$median))
 })
+
+test_that("mlogit finds the same tastes, and its fit serves as a pilot", {
+  skip_if_not_installed("mlogit")
+  coded <- choice_data(d, answers, coding = "dummy")
+  peer <- mlogit::mlogit(
+    choice ~ price + brand_named + size_M + size_L + neither | 0,
+    dfidx::dfidx(coded, idx = list(c("chid", "id"), "alt"), choice = "choice"),
+    rpar = c(brand_named = "n"), panel = TRUE, R = 200, halton = NA
+  )
+  expect_equal(abs(c(coef(peer))), abs(coef(fit)), tolerance = 0.02)
+  model <- pair_model(numeric = "price", coding = "dummy", neither = TRUE, priors = peer)
+  expect_equal(abs(design_power(d, model = model)$effect), abs(unname(c(coef(peer)))))
+})
