@@ -1,7 +1,7 @@
 #!/bin/sh
 # Runs R CMD check --as-cran on an archive, outside the checkout, with an empty cargo home and cargo
 # kept offline: check.sh ARCHIVE. Any error or warning fails, and so does any note but those about
-# peers that are not installed.
+# peers that are not installed and about the installed size, which has a limit of its own here.
 set -eu
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -22,6 +22,12 @@ CARGO_HOME="$scratch/cargo-home" CARGO_NET_OFFLINE=true \
   R CMD check --as-cran --no-manual "$1"
 
 if grep -E '(NOTE|WARNING|ERROR)$' pairblock.Rcheck/00check.log |
-  grep -vE '^Status:|checking package dependencies \.\.\. NOTE'; then
+  grep -vE '^Status:|checking (package dependencies|installed package size) \.\.\. NOTE'; then
+  exit 1
+fi
+
+# The compiled core alone is past the 5 MB at which R makes its note.
+if [ "$(du -sk pairblock.Rcheck/pairblock | cut -f1)" -gt 8192 ]; then
+  echo "The installed package is larger than 8 MB." >&2
   exit 1
 fi
