@@ -73,20 +73,19 @@ wald_table <- function(fit) {
 }
 
 comparison_table <- function(fits) {
-  of_fits <- function(name) vapply(fits, function(fit) as.double(fit[[name]]), 0)
-  df <- c(NA, diff(of_fits("n_parameters")))
+  df <- c(NA, diff(of_fits(fits, "n_parameters")))
   extra <- replace(abs(df), df == 0, NA)
   columns <- if (fits[[1]]$response == "rating") {
-    residual <- of_fits("df.residual")
-    squares <- of_fits("sigma")^2 * residual
+    residual <- of_fits(fits, "df.residual")
+    squares <- of_fits(fits, "sigma")^2 * residual
     statistics <- c(NA, abs(diff(squares))) / extra / (squares / residual)[which.min(residual)]
     p_values <- stats::pf(statistics, extra, min(residual), lower.tail = FALSE)
     list(Res.Df = residual, RSS = squares, Df = df, F = statistics, `Pr(>F)` = p_values)
   } else {
     # Simulation error may leave the larger fit a little lower.
-    statistics <- pmax(0, 2 * sign(df) * c(NA, diff(of_fits("log_likelihood"))))
+    statistics <- pmax(0, 2 * sign(df) * c(NA, diff(of_fits(fits, "log_likelihood"))))
     list(
-      npar = of_fits("n_parameters"), logLik = of_fits("log_likelihood"), Df = df,
+      npar = of_fits(fits, "n_parameters"), logLik = of_fits(fits, "log_likelihood"), Df = df,
       Chisq = statistics, `Pr(>Chisq)` = stats::pchisq(statistics, extra, lower.tail = FALSE)
     )
   }
@@ -97,7 +96,7 @@ comparison_table <- function(fits) {
     if (length(unique(vapply(fits, count_spreads, 0))) > 1) {
       "Zero is the edge of a standard deviation's range, so its p-value is on the safe side."
     },
-    if (!is.null(doubt_of_errors(fits[[which.max(of_fits("n_parameters"))]]))) {
+    if (!is.null(doubt_of_errors(fits[[which.max(of_fits(fits, "n_parameters"))]]))) {
       "Respondents differ more than these fits allow, so the p-values are too small."
     }
   ))

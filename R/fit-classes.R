@@ -29,10 +29,11 @@ membership_regressors <- function(people, names, ids) {
 # held back in `problems`.
 best_classes <- function(counts, fit_for) {
   fits <- lapply(counts, fit_for)
-  of_fits <- function(name) vapply(fits, function(fit) as.double(fit[[name]]), 0)
-  table <- list(classes = counts, logLik = of_fits("log_likelihood"), df = of_fits("n_parameters"))
+  table <- list(
+    classes = counts, logLik = of_fits(fits, "log_likelihood"), df = of_fits(fits, "n_parameters")
+  )
   table$AIC <- 2 * (table$df - table$logLik)
-  table$BIC <- log(of_fits("n_answers")) * table$df - 2 * table$logLik
+  table$BIC <- log(of_fits(fits, "n_answers")) * table$df - 2 * table$logLik
   table$smallest_share <- vapply(fits, function(fit) min(fit$classes$shares, 1), 0)
   table$is_sound <- lengths(lapply(fits, `[[`, "problems")) == 0
   best <- fits[[which.min(table$BIC)]]

@@ -12,6 +12,11 @@ check_fit <- function(fit) {
   fit
 }
 
+# One number from each of several fits.
+of_fits <- function(fits, name) {
+  vapply(fits, function(fit) as.double(fit[[name]]), 0)
+}
+
 # The coefficients of one respondent's utility. Fits that were saved before there were models may
 # have a lean beside their model's terms.
 utility_names <- function(fit) {
