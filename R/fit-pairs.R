@@ -94,7 +94,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     attributes = d$attributes, contrasts = model_terms(model)$contrasts, model = model,
     scale = answers$scale, covariates = covariates[c("codings", "means", "products")],
     answers = answer_table(answers), call = match.call(),
-    exclusions = c(if (is.data.frame(responses)) attr(responses, "exclusions"), noted$exclusions)
+    exclusions = noted$exclusions
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
   # sandwich's `vcovCL()` looks for its clusters here.
