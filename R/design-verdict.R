@@ -25,8 +25,8 @@ describe_proof <- function(d, found) {
   if (own$value == 0) {
     return(paste("no.", own$reason))
   }
-  if (!is.null(d$model$taste_sd)) {
-    return("not proven; no bound is known where tastes vary")
+  if (startsWith(own$reason, "No bound is known")) {
+    return(sub("^No(.*)\\.$", "not proven; no\\1", own$reason))
   }
   if (is.na(own$bound)) {
     return(paste(

@@ -9,7 +9,7 @@ check_classes <- function(classes, membership, model) {
     return(NULL)
   }
   classes <- sort(unique(check_counts(classes, "classes")))
-  if (max(classes) > 20) abort("limit", "Fit at most 20 `classes`.")
+  check_limit(max(classes), "classes")
   if (model$response == "rating") abort("argument", "`classes` is for choices, not for ratings.")
   classes
 }

@@ -3,8 +3,9 @@
 #' Ratings are fitted by least squares with an effect for each respondent, through the reduced
 #' normal equations; the result is that of `lm()` with a dummy for each respondent. Choices are
 #' fitted by the logit; the result is that of `survival::clogit()`. The terms are those of the
-#' design's model. If that has an opt-out or a status quo, the logit has three alternatives. If not,
-#' "neither" answers are set aside with a message; `model = pair_model(neither = TRUE)` uses them.
+#' design's model. If that has an opt-out, a status quo or ties, the logit has three alternatives.
+#' If not, "neither" answers are set aside with a message; `model = pair_model(neither = TRUE)` uses
+#' them.
 #'
 #' @section Tastes that vary:
 #' With `random`, the model is the panel mixed logit. There are no draws or starting values to

@@ -108,7 +108,7 @@ partworth_baseline <- function(fit) {
 
 # The kind of model, in a few words.
 fit_name <- function(fit) {
-  third <- third_name(fitted_model(fit))
+  third <- third_called(fitted_model(fit), "noun")
   kind <- if (!is.null(fit$classes)) {
     paste0("Latent class logit (", length(fit$classes$shares), " classes)")
   } else if (!is.null(fit$tastes)) {
@@ -118,7 +118,7 @@ fit_name <- function(fit) {
   } else {
     if (is.null(third)) "Bradley-Terry logit" else "Logit"
   }
-  paste0(kind, if (!is.null(third)) paste(" with the third alternative", third))
+  paste0(kind, if (!is.null(third)) paste(" with", third))
 }
 
 fit_heading <- function(fit) {

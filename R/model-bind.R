@@ -7,15 +7,17 @@ check_model_parts <- function(model) {
   model$coding <- check_coding(model[["coding"]])
   model$neither <- check_flag(model[["neither"]], "neither")
   model$position <- check_flag(model[["position"]], "position")
+  model$ties <- check_flag(model[["ties"]] %||% FALSE, "ties")
   is_given <- function(parts) lengths(model[parts]) > 0
-  if (model$neither && is_given("status_quo")) {
-    abort("argument", "A question has one third alternative: `neither` or `status_quo`, not both.")
+  n_thirds <- model$neither + is_given("status_quo") + model$ties
+  if (n_thirds > 1) {
+    abort("argument", "A question has only one third answer: `neither`, `status_quo` or `ties`.")
   }
   if (all(is_given(c("sd", "draws")))) {
     abort("argument", "Give `sd` for normal priors or `draws` for others, not both.")
   }
   if (is.matrix(model[["draws"]])) check_limit(nrow(model[["draws"]]), "draws")
-  has_logit_parts <- any(model$neither, model$position, is_given("status_quo"), has_priors(model))
+  has_logit_parts <- any(n_thirds > 0, model$position, has_priors(model))
   if (model$response == "rating" && (has_logit_parts || !is_zero(model[["taste_sd"]]))) {
     abort(
       "argument", "A model for ratings takes no priors, third alternative, `position` or ",
@@ -39,7 +41,7 @@ bind_model <- function(model, attributes) {
   )
   bound$interactions <- check_interactions(stated[["interactions"]], attributes)
   bound$nested <- check_nested(stated[["nested"]], attributes)
-  bound[c("neither", "position")] <- stated[c("neither", "position")]
+  bound[c("neither", "position", "ties")] <- stated[c("neither", "position", "ties")]
   bound["status_quo"] <- list(check_status_quo(stated[["status_quo"]], bound))
   if (!is.null(bound$status_quo)) {
     check_nesting(status_quo_profile(bound)$levels, bound, "`status_quo`")
@@ -217,7 +219,8 @@ for_response <- function(model, response, neither = model$neither, position = mo
   is_choice <- response == "choice"
   model$response <- response
   if (!is_choice) model["status_quo"] <- list(NULL)
-  model$neither <- is_choice && neither && is.null(model$status_quo)
+  model$ties <- is_choice && has_ties(model)
+  model$neither <- is_choice && neither && is.null(model$status_quo) && !model$ties
   model$position <- is_choice && position
   model[belief_parts] <- list(NULL)
   model

@@ -52,7 +52,7 @@ is_proportional <- function(model, per) {
 # third alternative comes last.
 level_changes <- function(model, per, base = first_levels(model)) {
   steps <- lapply(setdiff(names(model$attributes), per), level_steps, model, per, base)
-  if (!is.null(third_name(model)) && !is_proportional(model, per)) {
+  if (!is.null(third_name(model)) && !has_ties(model) && !is_proportional(model, per)) {
     steps <- c(steps, list(third_step(model, per, base)))
   }
   of_steps <- function(join, part) do.call(join, lapply(steps, `[[`, part))

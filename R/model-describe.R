@@ -29,8 +29,7 @@ further_terms <- function(model) {
     if (length(slopes) > 0) paste("a slope for", listed(slopes)),
     if (length(products) > 0) paste0("interactions (", listed(products), ")"),
     if (length(model$nested) > 0) paste(listed(names(model$nested)), "nested"),
-    if (model$neither) "an opt-out",
-    if (length(model$status_quo) > 0) "a status quo",
+    third_called(model, "noun"),
     if (model$position) "a constant for the first alternative"
   )
 }
@@ -69,6 +68,7 @@ coefficient_meanings <- function(model, names = estimated_names(model)) {
   products <- unlist(terms$columns[length(model$attributes) + seq_along(model$interactions)])
   constants <- c(
     neither = "the opt-out's constant", status_quo = "the status quo's constant",
+    ties = "the log-odds of no preference against one side of an even pair",
     position = "the lean to the first alternative"
   )
   meanings <- c(

@@ -7,8 +7,8 @@
 #'
 #' @section Coefficients:
 #' They run in this order: the attributes, the interactions (the first attribute's columns varying
-#' fastest), the constant `neither` or `status_quo`, and `(position)`. Dummy coding measures each
-#' level against the first. Effects coding makes the last level -1 in all of an attribute's columns.
+#' fastest), the constant `neither`, `status_quo` or `ties`, and `(position)`. Dummy coding measures
+#' each level against the first. Effects coding makes the last level -1 in all of an attribute's columns.
 #' Numeric attributes are not centred. `d$model$priors` shows the names and the order.
 #'
 #' @section Priors:
@@ -16,7 +16,7 @@
 #'
 #' * a named list with the utility of each level of an attribute, or one slope for a numeric one.
 #'   An entry such as `"brand:size"` holds an interaction's coefficients, and `neither`,
-#'   `status_quo` or `position` a constant. Whatever is left out is zero;
+#'   `status_quo`, `ties` or `position` a constant. Whatever is left out is zero;
 #' * a vector of all the coefficients;
 #' * the fit of a pilot study, from [fit_pairs()], `mlogit::mlogit()`, `survival::clogit()` or any
 #'   model with `coef()` and `vcov()`. Its coefficients are matched by name, and its covariance
@@ -62,6 +62,10 @@
 #'   numeric attribute, or the one named `price`.
 #' @param taste_sd How much tastes vary between respondents, in any form that `sd` takes; see
 #'   Tastes.
+#' @param ties Whether respondents may answer "no preference". Its utility is the mean of the two
+#'   alternatives' plus the constant `ties` (Davidson 1970), so it is likeliest where they are
+#'   close, however good or bad both are. At a constant of 0, a third of the answers to an even pair
+#'   are ties.
 #'
 #' @return A `pair_model`. It is checked against the attributes when it meets a design.
 #' @examples
@@ -79,7 +83,7 @@
 pair_model <- function(response = "choice", coding = "effects", numeric = NULL,
                        interactions = NULL, priors = NULL, sd = NULL, draws = NULL,
                        neither = FALSE, status_quo = NULL, nested = NULL, omit = NULL,
-                       position = FALSE, price = NULL, taste_sd = NULL) {
+                       position = FALSE, price = NULL, taste_sd = NULL, ties = FALSE) {
   model <- mget(names(formals()))
   if (is.object(priors) && !is.atomic(priors) && !is.data.frame(priors)) {
     model <- with_pilot(model, given = names(match.call()))

@@ -66,8 +66,9 @@ with_terms_of <- function(fit, model, given) {
     abort("argument", "`priors` is a fit of ratings, which are not on the scale of the logit.")
   }
   fitted <- fitted_model(fit)
-  if ("status_quo" %in% given || "neither" %in% given) given <- c(given, "status_quo", "neither")
-  parts <- c("coding", "numeric", "interactions", "nested", "omit", "neither", "status_quo")
+  fitted$ties <- has_ties(fitted)
+  if (any(names(third_answers) %in% given)) given <- c(given, names(third_answers))
+  parts <- c("coding", "numeric", "interactions", "nested", "omit", names(third_answers))
   parts <- c(setdiff(parts, given), "attributes")
   model[parts] <- unclass(fitted)[parts]
   slopes <- if (is.list(model$numeric)) names(model$numeric) else model$numeric

@@ -6,7 +6,7 @@ saved_model <- function(model) {
   nesting <- function(name, under) {
     list(attribute = name, parent = names(under), levels = as.list(under[[1]]))
   }
-  c(unclass(model)[c("response", "coding", "neither", "position", "price")], list(
+  c(unclass(model)[c("response", "coding", "neither", "position", "price", "ties")], list(
     numeric = unname(Map(slope, names(model$numeric), model$numeric)),
     interactions = lapply(model$interactions, as.list),
     nested = unname(Map(nesting, names(model$nested), model$nested)),
@@ -28,8 +28,9 @@ restored_model <- function(saved, attributes) {
   nesting <- function(entry) stats::setNames(list(unlist(entry$levels)), entry$parent)
   stacked <- function(rows) if (!is.null(rows)) do.call(rbind, rows)
   restore <- function() {
-    # Version 2 had no tastes.
-    stopifnot(setequal(c(names(saved), "tastes"), names(saved_model(plain_model(attributes)))))
+    known <- names(saved_model(plain_model(attributes)))
+    # Version 2 had neither of these.
+    stopifnot(setequal(c(names(saved), "tastes", "ties"), known))
     c(saved[c("response", "coding", "neither", "position", "price")], list(
       numeric = named(saved$numeric, function(entry) entry$values),
       interactions = lapply(saved$interactions, unlist),
@@ -41,7 +42,8 @@ restored_model <- function(saved, attributes) {
       priors = stats::setNames(saved$priors, unlist(saved$coefficients)),
       sd = stacked(saved$covariance),
       draws = stacked(saved$draws),
-      taste_sd = stacked(saved$tastes)
+      taste_sd = stacked(saved$tastes),
+      ties = saved[["ties"]]
     ))
   }
   damaged <- function(cause) abort("file", "Its model is damaged.")

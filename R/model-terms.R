@@ -7,7 +7,7 @@ plain_model <- function(attributes, response = "rating", coding = "effects", num
     response = response, coding = coding, numeric = numeric, interactions = list(), priors = NULL,
     sd = NULL, draws = NULL, neither = FALSE, status_quo = NULL, nested = list(),
     omit = character(), position = FALSE, price = NULL, attributes = attributes,
-    taste_sd = NULL
+    taste_sd = NULL, ties = FALSE
   )
   structure(model, class = "pair_model")
 }
@@ -48,13 +48,26 @@ is_report_model <- function(model) {
   unwrap(rs_is_report(model_for_rust(model)))
 }
 
-# The name of the third alternative, which is also that of its constant; `NULL` if there is none.
-third_name <- function(model) {
-  if (model$neither) "neither" else if (length(model$status_quo) > 0) "status_quo"
+# Fits that earlier releases saved hold models without `ties`.
+has_ties <- function(model) {
+  isTRUE(model$ties)
 }
 
-third_label <- function(model) {
-  if (model$neither) "Neither" else if (length(model$status_quo) > 0) "Status quo"
+# For each third answer, under the name of its constant, what questionnaires and prose call it.
+third_answers <- list(
+  neither = c(label = "Neither", noun = "an opt-out"),
+  status_quo = c(label = "Status quo", noun = "a status quo"),
+  ties = c(label = "No preference", noun = "ties")
+)
+
+# `NULL` if the model has none.
+third_name <- function(model) {
+  is_offered <- c(model$neither, length(model$status_quo) > 0, has_ties(model))
+  if (any(is_offered)) names(third_answers)[is_offered]
+}
+
+third_called <- function(model, as) {
+  if (!is.null(third_name(model))) third_answers[[third_name(model)]][[as]]
 }
 
 # For each term, the columns that it would have in full.

@@ -29,7 +29,8 @@
 #' @param responses The answers; see below.
 #' @param neither Whether respondents could answer "neither", coded as 3, 0, `"neither"` or
 #'   `"none"`. By default they could if the model has a third alternative or either word occurs;
-#'   otherwise 3 and 0 are errors. A status quo is coded in the same way, or as `"status quo"`.
+#'   otherwise 3 and 0 are errors. A status quo is coded in the same way or as `"status quo"`, and
+#'   the ties of a model that has them in the same way, as `"tie"` or as `"no preference"`.
 #' @param numeric The names of attributes, such as a price, that enter as numbers. Labels with one
 #'   unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
 #'   level. By default those of the model.
@@ -50,7 +51,8 @@
 #'   * `block`, `question` and `pair`;
 #'   * if it was offered, `neither`, which is 1 for that third alternative. Put it in the model: its
 #'     rows hold each factor's first level, or zeros, and this column carries its utility. For a
-#'     status quo the column is `status_quo`, and the rows hold its levels;
+#'     status quo the column is `status_quo`, and the rows hold its levels. For ties it is `ties`,
+#'     and the rows hold the mean of the pair's columns, which are then never factors;
 #'   * the attributes, and then any other columns of `responses`.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
@@ -66,15 +68,25 @@ choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "
                         checks = FALSE) {
   d <- check_fielded(d)
   check_required("responses")
+  is_default <- missing(coding)
   coding <- check_coding(coding, "factor")
   model <- with_continuous(study_model(d, model, if (coding != "factor") coding, numeric), d)
   answers <- read_responses(
     responses, d, "choice", neither, model, mget(c("alternatives", "encoding", "checks"))
   )
   d <- answers$design
+  if (coding == "factor" && has_ties(model)) coding <- coding_in_numbers(model, is_default, "Ties")
   columns <- if (coding == "factor") factor_columns(d, model) else coded_columns(d, model)
   table <- alternative_rows(d, answers, columns, third_name(model) %||% "neither")
   if (check_flag(syntactic, "syntactic")) syntactic_table(table, length(columns)) else table
+}
+
+coding_in_numbers <- function(model, is_default, subject) {
+  if (!is_default) {
+    abort("argument", subject, " need columns of numbers. Give `coding` as \"effects\" or \"dummy\".")
+  }
+  inform("coding", subject, " need columns of numbers, so these are in ", model$coding, " coding.")
+  model$coding
 }
 
 syntactic_table <- function(table, n_attributes) {
@@ -119,11 +131,16 @@ alternative_rows <- function(d, answers, columns, third) {
   pair <- answers$pair[chid]
   profile <- stacked_rows(d, pair, alt)
   keys <- pair_keys(d)
+  shown <- function(column) {
+    values <- column[profile]
+    if (third == "ties") values[alt == 3] <- (values[alt == 1] + values[alt == 2]) / 2
+    values
+  }
   table <- c(
     list(id = answers$id[chid], chid = chid, alt = alt, choice = answers$value[chid] == alt),
     list(block = keys$block[pair], question = keys$question[pair], pair = pair),
     if (answers$neither) stats::setNames(list(as.integer(alt == 3)), third),
-    lapply(columns, `[`, profile),
+    lapply(columns, shown),
     lapply(answers$others, `[`, chid)
   )
   new_table(stats::setNames(table, make.unique(names(table))))

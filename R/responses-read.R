@@ -12,6 +12,7 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   scale <- check_scale(reading$scale)
   if (is.null(scale)) {
     shape$cells <- lapply(shape$cells, with_alternatives_numbered, reading$alternatives)
+    if (has_ties(model)) shape$cells <- lapply(shape$cells, with_ties_as_third)
   } else if (identical(response, "choice")) {
     abort("argument", "`scale` is for ratings, but `response` is \"choice\".")
   }
@@ -96,8 +97,9 @@ offers_third <- function(responses, neither, model) {
   if (is.data.frame(responses)) neither <- neither %||% attr(responses, "neither")
   if (!is.null(third_name(model))) neither <- neither %||% TRUE
   if (!is.null(neither)) neither <- check_flag(neither, "neither")
-  if (isFALSE(neither) && !is.null(model$status_quo)) {
-    abort("argument", "`neither` is FALSE, but the model has a status quo. Give a `model` without.")
+  if (isFALSE(neither) && !is.null(third_name(model)) && !model$neither) {
+    third <- third_called(model, "noun")
+    abort("argument", "`neither` is FALSE, but the model has ", third, ". Give a `model` without.")
   }
   neither
 }

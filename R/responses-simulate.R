@@ -19,10 +19,10 @@
 #'   they are drawn from a normal distribution with standard deviation `respondent_sd`.
 #' @param respondent_sd See `respondent_effects`.
 #' @param sigma The standard deviation of a rating. With choices it gives a warning.
-#' @param neither For choices, the constant of a third answer, "neither" or the model's status quo.
-#'   `NULL` leaves it to the model and `partworths`. It is measured against a profile whose
-#'   regressors are all zero: numeric attributes at 0, and the others at their mean in effects
-#'   coding or at their first level in dummy coding.
+#' @param neither For choices, the constant of a third answer: "neither", or the model's status quo
+#'   or ties. `NULL` leaves it to the model and `partworths`. "Neither" is measured against a
+#'   profile whose regressors are all zero: numeric attributes at 0, and the others at their mean in
+#'   effects coding or at their first level in dummy coding.
 #' @param taste_sd How much tastes vary between respondents, in any form that `sd` takes in
 #'   [pair_model()]. Each respondent draws normal part-worths once, as in a panel mixed logit. By
 #'   default that of the model; 0 gives everyone the same tastes.

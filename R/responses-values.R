@@ -40,6 +40,14 @@ with_alternatives_numbered <- function(cells, alternatives) {
   if (all(is.na(at))) cells else ifelse(is.na(at), cells, c("1", "2", "neither")[at])
 }
 
+# Only under a model with ties, as they must not pass for an opt-out.
+with_ties_as_third <- function(cells) {
+  if (!is.character(cells)) {
+    return(cells)
+  }
+  replace(cells, by_distinct(cells, tolower) %in% c("tie", "ties", "no preference"), "neither")
+}
+
 # 0 to 3 as given, 4 for "neither" in words, and `NA` for anything else.
 choice_codes <- function(cells) {
   by_distinct(cells, function(cells) {
@@ -59,8 +67,8 @@ parse_answers <- function(sheet, cells, rows, response, neither, scale) {
   refuse_rows(sheet, !codes %in% allowed, rows = rows, function(at) {
     paste0(
       "the choice is ", described(cells[at]), ", not 1 or 2. For a \"neither\" answer (3 or 0) ",
-      "set `neither = TRUE`; for other labels give `alternatives`; for ratings use ",
-      "`fit_pairs(response = \"rating\")`"
+      "set `neither = TRUE`; for \"no preference\" use `pair_model(ties = TRUE)`; for other ",
+      "labels give `alternatives`; for ratings set `response = \"rating\"`"
     )
   })
   # A 0 may also be the other alternative, or a skipped question.

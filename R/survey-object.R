@@ -60,7 +60,7 @@ survey_answers <- function(d, options) {
   }
   names <- vapply(options$alternatives, check_string, "", "alternatives", USE.NAMES = FALSE)
   if (is.null(options$scale)) {
-    neither <- options$neither %||% third_label(design_model(d))
+    neither <- options$neither %||% third_called(design_model(d), "label")
     return(list(answers = c(names, if (!is.null(neither)) check_string(neither, "neither"))))
   }
   if (!is.null(options$neither)) abort("argument", "A `scale` has no room for `neither`.")

@@ -26,7 +26,8 @@
 #' @param prompt The question to ask.
 #' @param alternatives The names of the two alternatives.
 #' @param neither The label of a third answer, which is then coded 3. By default there is one only
-#'   if the design's model has it: "Neither", or "Status quo", which also gets a column.
+#'   if the design's model has it: "Neither", "No preference", or "Status quo", which also gets a
+#'   column.
 #' @param blocks The blocks to include. By default all.
 #' @param scale For ratings instead of choices: 3, 4, 5, 6 or 7 points, or the labels of 3 to 21
 #'   points, from the strongest preference for the first alternative to that for the second. The

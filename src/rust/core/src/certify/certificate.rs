@@ -55,8 +55,11 @@ impl Certificate {
     pub fn reason(&self) -> String {
         let evidence = match &self.evidence {
             _ if self.value == 0.0 => return "Some effect cannot be estimated.".into(),
-            None if self.model.tastes().is_some() => return "No bound is known where tastes vary.".into(),
-            None => return "There is no bound, as the pairs are too many to list. More `effort` may give one.".into(),
+            None => {
+                let too_many = "There is no bound, as the pairs are too many to list. More `effort` may give one.";
+                let unknown = |case| format!("No bound is known {case}.");
+                return self.model.unbounded_case().map_or(too_many.into(), unknown);
+            }
             Some(evidence) => evidence,
         };
         let bound = format!("the {} bound for {}", evidence.name, evidence.scope.describe());

@@ -98,7 +98,7 @@ impl Certifier<'_> {
             self.criteria.contains(&own.criterion) && own.value > 0.0 && !own.is_proven()
         };
         let wanted: Vec<&mut Certificate> = certificates.iter_mut().filter(is_wanted).collect();
-        if wanted.is_empty() || self.model.tastes().is_some() {
+        if wanted.is_empty() || self.model.unbounded_case().is_some() {
             return Ok(certificates);
         }
         self.control.plan((wanted.len() as f64 * self.work()) as u64);
@@ -120,8 +120,7 @@ impl Certifier<'_> {
     /// The equivalence bound, worked out from a nonsingular design.
     pub fn relax(&self, design: &Design, criterion: Criterion) -> Option<Relaxed> {
         let Self { model, control, .. } = *self;
-        // Where tastes vary, information is no sum over pairs, which the theorem needs.
-        model.tastes().is_none().then_some(())?;
+        model.unbounded_case().is_none().then_some(())?;
         // A design may be scored under a model whose nesting it does not keep to.
         let mut nested = model.specification().nested.clone();
         nested.retain(|nesting| design.rows().all(|pair| nesting.allows_pair(pair)));

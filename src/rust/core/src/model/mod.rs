@@ -169,15 +169,39 @@ impl Model {
         1 + usize::from(self.specification.third.is_some())
     }
 
+    pub fn has_ties(&self) -> bool {
+        self.specification.third == Some(Third::Tie)
+    }
+
+    /// The share of a side's regressors that is left when the last alternative's are taken off.
+    pub fn side_share(&self) -> f64 {
+        if self.has_ties() {
+            0.5
+        } else {
+            1.0
+        }
+    }
+
+    /// Why the equivalence bound does not hold or is not worked out, if that is so.
+    pub fn unbounded_case(&self) -> Option<&'static str> {
+        match (self.tastes.is_some(), self.has_ties()) {
+            // Information is then no sum over pairs, which the theorem needs.
+            (true, _) => Some("where tastes vary"),
+            (false, true) => Some("for a model with ties"),
+            (false, false) => None,
+        }
+    }
+
     pub fn symmetries(&self) -> Symmetries {
         let Specification { numeric, interactions, nested, omitted, third, position, .. } =
             &self.specification;
         let has_status_quo = matches!(third, Some(Third::StatusQuo(_)));
+        let has_fixed_third = third.is_some() && !self.has_ties();
         let names_levels = !numeric.is_empty() || !nested.is_empty() || !omitted.is_empty();
         Symmetries {
             relabelling_levels: !names_levels && !has_status_quo && self.prior.is_zero(),
             turning_a_pair: !self.has_block_effects() && !position,
-            changing_an_overlap: interactions.is_empty() && third.is_none(),
+            changing_an_overlap: interactions.is_empty() && !has_fixed_third,
         }
     }
 
@@ -277,6 +301,11 @@ impl Model {
         let mut alternatives: Vec<Vec<f64>> =
             sides.into_iter().chain(self.third_regressors()).collect();
         alternatives[0][self.parameters - 1] += f64::from(self.specification.position);
+        if let ([first, second, tie], true) = (&mut alternatives[..], self.has_ties()) {
+            for (own, (first, second)) in tie.iter_mut().zip(first.iter().zip(second.iter())) {
+                *own += (first + second) / 2.0;
+            }
+        }
         alternatives
     }
 
@@ -287,10 +316,11 @@ impl Model {
         self.terms.iter().flat_map(move |term| term.rows()[term.row_number(level)].iter().copied())
     }
 
-    /// The regressors of the third alternative, its constant among them.
+    /// The regressors of the third alternative that are the same in every question, its constant
+    /// among them.
     pub fn third_regressors(&self) -> Option<Vec<f64>> {
         let mut regressors = match self.specification.third.as_ref()? {
-            Third::Neither => vec![0.0; self.parameters],
+            Third::Neither | Third::Tie => vec![0.0; self.parameters],
             Third::StatusQuo(profile) => self.regressors_of(profile),
         };
         regressors[self.parameters - 1 - usize::from(self.specification.position)] = 1.0;

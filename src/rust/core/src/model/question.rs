@@ -34,29 +34,37 @@ impl<'a, const R: usize> Encoder<'a, R> {
         let third = model.third_regressors().unwrap_or_else(|| vec![0.0; model.parameters()]);
         let mut constant: Vec<[f64; R]> = third.into_iter().map(|entry| [-entry; R]).collect();
         if model.specification().position {
-            constant[model.parameters() - 1][0] = 1.0;
+            for &(vector, sign) in Self::places(model, 0) {
+                constant[model.parameters() - 1][vector] = sign * model.side_share();
+            }
         }
         Self { model, rows: constant.clone(), constant }
     }
 
-    /// The vector that a side's regressors enter, and their sign there.
+    /// The vectors that a side's regressors enter, and their sign there. Their weight is
+    /// [`Model::side_share`].
     #[inline(always)]
-    pub fn place(side: usize) -> (usize, f64) {
-        if side < R {
-            (side, 1.0)
-        } else {
-            (0, -1.0)
+    pub fn places(model: &Model, side: usize) -> &'static [(usize, f64)] {
+        match (side, R, R == 2 && model.has_ties()) {
+            (0, _, true) => &[(0, 1.0), (1, -1.0)],
+            (_, _, true) => &[(0, -1.0), (1, 1.0)],
+            (0, _, false) => &[(0, 1.0)],
+            (_, 1, false) => &[(0, -1.0)],
+            (_, _, false) => &[(1, 1.0)],
         }
     }
 
     /// X, with all its rows.
     pub fn dense(&mut self, pair: &[Cell]) -> &mut [[f64; R]] {
         self.rows.copy_from_slice(&self.constant);
+        let share = self.model.side_share();
         for term in self.model.terms() {
             for side in 0..2 {
-                let (vector, sign) = Self::place(side);
-                for &(column, value) in &term.rows()[term.row_number(|k| pair[k].levels()[side])] {
-                    self.rows[column][vector] += sign * value;
+                let row = &term.rows()[term.row_number(|k| pair[k].levels()[side])];
+                for &(vector, sign) in Self::places(self.model, side) {
+                    for &(column, value) in row {
+                        self.rows[column][vector] += sign * share * value;
+                    }
                 }
             }
         }

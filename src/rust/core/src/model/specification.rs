@@ -46,6 +46,8 @@ impl Shown {
 pub enum Third {
     Neither,
     StatusQuo(Vec<Shown>),
+    /// "No preference", whose regressors are the mean of the pair's (Davidson 1970).
+    Tie,
 }
 
 impl Third {

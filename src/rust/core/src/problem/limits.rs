@@ -36,8 +36,9 @@ pub const MIXED_PARAMETERS: Limit =
     limit("mixed_parameters", "parameters in a model with tastes that vary", 200);
 pub const MIXED_ANSWERS: Limit =
     limit("mixed_answers", "answers in a fit of tastes that vary", 2_000_000);
+pub const CLASSES: Limit = limit("classes", "latent classes", 20);
 
-pub const ALL: [Limit; 18] = [
+pub const ALL: [Limit; 19] = [
     ATTRIBUTES,
     LEVELS,
     PARAMETERS,
@@ -56,6 +57,7 @@ pub const ALL: [Limit; 18] = [
     VARYING,
     MIXED_PARAMETERS,
     MIXED_ANSWERS,
+    CLASSES,
 ];
 
 impl Limit {

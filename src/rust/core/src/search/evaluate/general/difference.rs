@@ -120,16 +120,16 @@ impl<'a, const R: usize> Differences<'a, R> {
                 for side in 0..2 {
                     let old = term.row_number(|k| pair[k].levels()[side]);
                     let new = term.row_number(|k| edited(k).levels()[side]);
-                    if old != new {
-                        let (vector, sign) = Encoder::<R>::place(side);
+                    let entered = if old == new { &[] } else { Encoder::<R>::places(model, side) };
+                    for &(vector, sign) in entered {
                         let (enters, leaves) = if sign > 0.0 { (new, old) } else { (old, new) };
                         latest.swaps.push((
                             vector,
                             first_row[number] + enters,
                             first_row[number] + leaves,
                         ));
-                        latest.add(&term.rows()[enters], vector, 1.0, places);
-                        latest.add(&term.rows()[leaves], vector, -1.0, places);
+                        latest.add(&term.rows()[enters], vector, model.side_share(), places);
+                        latest.add(&term.rows()[leaves], vector, -model.side_share(), places);
                     }
                 }
             }

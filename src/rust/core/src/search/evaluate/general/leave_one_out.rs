@@ -285,7 +285,7 @@ fn odds_factors<T: Real>(model: &Model, coefficients: &[T]) -> Vec<[T; 2]> {
     for rows in model.terms().iter().map(Term::rows) {
         // Only differences matter, and measuring from the last row keeps them in range.
         let last = utility(&rows[rows.len() - 1]);
-        let odds = rows.iter().map(|row| (utility(row) - last).exp());
+        let odds = rows.iter().map(|row| ((utility(row) - last) * model.side_share()).exp());
         factors.extend(odds.map(|odds| [odds, T::from(1.0) / odds]));
     }
     factors

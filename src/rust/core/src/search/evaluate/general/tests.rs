@@ -21,6 +21,9 @@ fn plain_information(model: &Model, design: &Design, coefficients: &[f64]) -> DM
             let mut x: Vec<DVector<f64>> =
                 sides.chain(model.third_regressors()).map(DVector::from).collect();
             x[0][size - 1] += f64::from(model.specification().position);
+            if model.has_ties() {
+                x[2] = &x[2] + (&x[0] + &x[1]) / 2.0;
+            }
             let odds: Vec<f64> =
                 x.iter().map(|x| x.dot(&DVector::from(coefficients.to_vec())).exp()).collect();
             let scale =
@@ -163,6 +166,7 @@ fn a_run_keeps_its_error_and_its_balance_up_to_date() {
     check_runs::<f64, 1>(None, 1);
     check_runs::<Pack, 1>(None, 11);
     check_runs::<f64, 2>(Some(Third::Neither), 1);
+    check_runs::<f64, 2>(Some(Third::Tie), 1);
     check_runs::<Pack, 2>(Some(Third::at_levels(&[1, 0, 1, 2])), 11);
 }
 
@@ -205,6 +209,7 @@ fn check_trials<const R: usize>(third: Option<Third>) {
 #[test]
 fn trials_promise_the_error_that_they_give() {
     check_trials::<1>(None);
+    check_trials::<2>(Some(Third::Tie));
     check_trials::<2>(Some(Third::at_levels(&[1, 0, 1, 2])));
 }
 
@@ -244,5 +249,6 @@ fn check_blocks<const R: usize>(third: Option<Third>, draws: usize) {
 #[test]
 fn where_tastes_vary_changes_and_trades_add_up_to_the_error() {
     check_blocks::<1>(None, 2);
+    check_blocks::<2>(Some(Third::Tie), 1);
     check_blocks::<2>(Some(Third::at_levels(&[1, 0, 1, 2])), 1);
 }
