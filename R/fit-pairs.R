@@ -34,15 +34,10 @@
 #' @param d The design that was fielded.
 #' @inheritParams choice_data
 #' @inheritSection choice_data Responses
-#' @param response `"choice"` or `"rating"`. By default it is told from the responses.
 #' @param coding `"effects"` or `"dummy"`; see [design_matrices]. Dummy coefficients are gains over
 #'   each attribute's first level. By default it is that of the model.
 #' @param position For choices, whether to fit a common leaning towards the first alternative.
 #'   For ratings the respondents' own effects always take it up.
-#' @param scale The points of the rating scale, from the strongest preference for the first
-#'   alternative to that for the second: `1:7` (or just `7`) for a scale that runs from left to
-#'   right, `7:1` for the reverse, or their labels. Two numbers are the ends of a slider. Any other
-#'   answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.
 #' @param random The attributes, constants or coefficients that vary between respondents: their
 #'   names for normal tastes, or shapes as in `c("size", price = "lognormal")`. By default those of
 #'   the model's `taste_sd`; `FALSE` for none.

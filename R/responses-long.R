@@ -1,7 +1,8 @@
-#' Join answers to a design, for mlogit and clogit
+#' Join answers to a design, for mlogit, clogit and polr
 #'
 #' The result goes straight into `dfidx::dfidx(x, idx = list(c("chid", "id"), "alt"), choice =
 #' "choice")` and `mlogit::mlogit()`, or into `survival::clogit()` with `strata(chid)`.
+#' Ratings give a table for an ordered logit, as in `MASS::polr(rating ~ price + brand, x)`.
 #'
 #' @section Responses:
 #' A data frame, or a text or `.xlsx` file as described in [read_design()], perhaps in a zip
@@ -44,6 +45,11 @@
 #' @param syntactic `TRUE` gives the form that logitr and mlogit's `rpar` need: names and levels
 #'   that are valid in R, `choice` as 0 or 1, and `id` counted from 1. The ids that were given move
 #'   to a last column, `respondent`.
+#' @param response `"choice"` or `"rating"`. By default it is told from the responses.
+#' @param scale The points of the rating scale, from the strongest preference for the first
+#'   alternative to that for the second: `1:7` (or just `7`) for a scale that runs from left to
+#'   right, `7:1` for the reverse, or their labels. Two numbers are the ends of a slider. Any other
+#'   answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.
 #' @inheritParams as_pair_design
 #'
 #' @return A data frame with a row per alternative of each answered question, and the columns
@@ -54,6 +60,10 @@
 #'     status quo the column is `status_quo`, and the rows hold its levels. For ties it is `ties`,
 #'     and the rows hold the mean of the pair's columns, which are then never factors;
 #'   * the attributes, and then any other columns of `responses`.
+#'
+#'   For ratings it has a row per answer: `id`, `block`, `question`, `pair`, `rating`, and the
+#'   columns of the alternative shown first less those of the other. `rating` is an ordered factor
+#'   that rises towards the alternative shown first. With more than 21 values it stays a number.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0.5, 0, -0.5), brand = c(0, 0.8))
@@ -65,19 +75,26 @@
 #' @export
 choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor",
                         model = NULL, alternatives = NULL, encoding = NULL, syntactic = FALSE,
-                        checks = FALSE) {
+                        checks = FALSE, response = NULL, scale = NULL) {
   d <- check_fielded(d)
   check_required("responses")
   is_default <- missing(coding)
   coding <- check_coding(coding, "factor")
   model <- with_continuous(study_model(d, model, if (coding != "factor") coding, numeric), d)
-  answers <- read_responses(
-    responses, d, "choice", neither, model, mget(c("alternatives", "encoding", "checks"))
-  )
+  if (!is.null(response)) response <- check_response(response)
+  reading <- c(mget(c("alternatives", "encoding", "checks", "scale")), preferred = "choice")
+  answers <- read_responses(responses, d, response, neither, model, reading)
   d <- answers$design
-  if (coding == "factor" && has_ties(model)) coding <- coding_in_numbers(model, is_default, "Ties")
+  is_rated <- answers$response == "rating"
+  if (coding == "factor" && (is_rated || has_ties(model))) {
+    coding <- coding_in_numbers(model, is_default, if (is_rated) "Ratings" else "Ties")
+  }
   columns <- if (coding == "factor") factor_columns(d, model) else coded_columns(d, model)
-  table <- alternative_rows(d, answers, columns, third_name(model) %||% "neither")
+  table <- if (is_rated) {
+    rating_rows(d, answers, columns)
+  } else {
+    alternative_rows(d, answers, columns, third_name(model) %||% "neither")
+  }
   if (check_flag(syntactic, "syntactic")) syntactic_table(table, length(columns)) else table
 }
 
@@ -90,7 +107,8 @@ coding_in_numbers <- function(model, is_default, subject) {
 }
 
 syntactic_table <- function(table, n_attributes) {
-  first <- match("pair", names(table)) + (max(table$alt) == 3)
+  is_rated <- names(table)[2] != "chid"
+  first <- match("pair", names(table)) + (is_rated || max(table$alt) == 3)
   for (at in first + seq_len(n_attributes)) {
     # A level's name follows its factor's, so it may start with a digit.
     if (is.factor(table[[at]])) {
@@ -99,7 +117,7 @@ syntactic_table <- function(table, n_attributes) {
   }
   columns <- c(table, list(respondent = table$id))
   columns$id <- match(table$id, unique(table$id))
-  columns$choice <- as.integer(table$choice)
+  if (!is_rated) columns$choice <- as.integer(table$choice)
   new_table(stats::setNames(columns, make.names(names(columns), unique = TRUE)))
 }
 
@@ -142,6 +160,21 @@ alternative_rows <- function(d, answers, columns, third) {
     if (answers$neither) stats::setNames(list(as.integer(alt == 3)), third),
     lapply(columns, shown),
     lapply(answers$others, `[`, chid)
+  )
+  new_table(stats::setNames(table, make.unique(names(table))))
+}
+
+# The sides are as they were shown, so that a lean to one side falls to the thresholds.
+rating_rows <- function(d, answers, columns) {
+  check_limit(as.double(length(answers$value)) * length(columns), "entries")
+  shown <- 1 - 2 * answers$swapped
+  rating <- answers$value * shown
+  if (length(unique(rating)) <= 21) rating <- factor(rating, ordered = TRUE)
+  rows <- lapply(1:2, stacked_rows, d = d, pair = answers$pair)
+  table <- c(
+    list(id = answers$id), lapply(pair_keys(d)[c("block", "question", "pair")], `[`, answers$pair),
+    list(rating = rating), lapply(columns, \(x) (x[rows[[1]]] - x[rows[[2]]]) * shown),
+    answers$others
   )
   new_table(stats::setNames(table, make.unique(names(table))))
 }

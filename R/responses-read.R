@@ -16,7 +16,7 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   } else if (identical(response, "choice")) {
     abort("argument", "`scale` is for ratings, but `response` is \"choice\".")
   }
-  response <- response_kind(shape, if (is.null(scale)) response else "rating")
+  response <- response_kind(shape, if (is.null(scale)) response else "rating", reading$preferred)
   # Our own questionnaires have put their ratings around 0 already.
   if (isTRUE(shape$is_centred) || !is.na(column_at(sheet, "sides_swapped"))) scale <- NULL
   cells <- shape$cells[[response]] %||% shape$cells$unknown

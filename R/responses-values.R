@@ -1,8 +1,10 @@
 # The header of a column that holds the answers to one question.
 question_pattern <- "^(q|qes|question|x)?[ ._]?([0-9]{1,6})$"
 
-response_kind <- function(shape, wanted) {
+# `preferred` settles the matter where both kinds are there.
+response_kind <- function(shape, wanted, preferred = NULL) {
   offered <- names(shape$cells)
+  if (length(offered) > 1) wanted <- wanted %||% preferred
   if ("unknown" %in% offered) {
     return(wanted %||% guessed_kind(shape$cells$unknown))
   }
@@ -10,7 +12,7 @@ response_kind <- function(shape, wanted) {
     abort("responses", "`responses` has both `choice` and `rating`. Say which with `response`.")
   }
   if (!is.null(wanted) && !wanted %in% offered) {
-    abort("responses", "`responses` has no `", wanted, "` column. `fit_pairs()` takes either kind.")
+    abort("responses", "`responses` has no `", wanted, "` column.")
   }
   wanted %||% offered
 }

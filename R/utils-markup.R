@@ -2,7 +2,8 @@
 # not do: R Markdown reads "\[" as the start of a formula.
 escaped <- function(text) {
   special <- paste0(
-    "[][\\\\`*_{}<>#|$~^&@\"':\\x01-\\x1f]", # Markup anywhere.
+    "[][\\\\`*{}<>#|$~^&@\"':\\x01-\\x1f]", # Markup anywhere.
+    "|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])", # Within a word it is plain.
     "|(?<=-)-|(?<=\\.)\\.|(?<=www)\\.", # Dashes, ellipses and links.
     "|^[-+=(]|(?<=^\\w|^\\w\\w|^\\w\\w\\w|^\\w\\w\\w\\w)[.)](?= |$)" # The start of a list.
   )

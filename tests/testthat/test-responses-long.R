@@ -50,3 +50,23 @@ test_that("mlogit takes the data as it is, panel models too", {
   )
   expect_equal(coef(panel)[1:5], coef(fit), tolerance = 0.05, ignore_attr = TRUE)
 })
+
+test_that("ratings give a table on which polr() finds the truth, also with sides swapped", {
+  skip_if_not_installed("MASS")
+  d <- coffee_design()
+  x <- model.matrix(~ price + brand + size, as.data.frame(d))[, -1]
+  gaps <- drop((x[c(TRUE, FALSE), ] - x[c(FALSE, TRUE), ]) %*% dummy_truth)
+  asked <- data.frame(id = rep(1:900, each = 6), block = rep(1:3, each = 6), question = 1:6)
+  side <- ifelse(asked$id %% 2 == 0, -1, 1)
+  cuts <- c(-2, -1, 0, 1)
+  seen <- withr::with_seed(1, findInterval(side * gaps + rlogis(5400), cuts)) - 2
+  answers <- cbind(asked, rating = side * seen, sides_swapped = as.integer(side < 0))
+  table <- choice_data(d, answers, coding = "dummy")
+  expect_identical(levels(table$rating), as.character(-2:2))
+  fit <- MASS::polr(rating ~ price_3 + price_4 + brand_named + size_M + size_L, table, Hess = TRUE)
+  misses <- (c(coef(fit), fit$zeta) - c(dummy_truth, cuts)) / sqrt(diag(vcov(fit)))
+  expect_lt(max(abs(misses)), 3)
+  left_to_right <- cbind(asked, rating = 3 - seen)
+  expect_identical(choice_data(d, left_to_right, scale = 5)$rating, table$rating)
+  expect_named(choice_data(d, left_to_right, scale = 5, syntactic = TRUE)[5], "rating")
+})
