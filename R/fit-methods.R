@@ -3,8 +3,8 @@
 #' A fit from [fit_pairs()] has `coef()`, `logLik()`, `nobs()` and `update()`, the methods below,
 #' [predict()][predict.pair_fit], [plot()][plot.pair_fit] and [anova()][anova.pair_fit].
 #' `support.CEs::mwtp()` accepts it, and `sandwich::vcovCL()` clusters it by respondent unless it is
-#' given a cluster for each answer, such as `augment(fit)$village`. With `random` or `classes`,
-#' those must keep each respondent whole.
+#' given another column of the answers, as in `cluster = ~ village`. With `random` or `classes`,
+#' those clusters must keep each respondent whole.
 #'
 #' `fitted()` and `residuals()` have a value for each answer that was used, sorted by respondent (in
 #' the order of their first rows), block and question. For ratings they include the respondent's own
@@ -67,6 +67,14 @@ residuals.pair_fit <- function(object, ...) {
 #' @export
 sigma.pair_fit <- function(object, ...) {
   object$sigma %||% abort("argument", "A logit has no `sigma()`; only a fit of ratings has.")
+}
+
+# Tools such as `vcovCL()` look for further variables where the formula's are.
+#' @importFrom stats formula
+#' @export
+formula.pair_fit <- function(x, ...) {
+  columns <- list2env(kept_part(x, "answers"), parent = globalenv())
+  stats::reformulate("block:question", x$response, env = columns)
 }
 
 #' @importFrom stats nobs

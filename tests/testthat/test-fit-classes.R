@@ -41,6 +41,9 @@ test_that("covariates and their clustered errors agree with clogit()", {
   expect_equal(unname(coef(fit)), unname(coef(peer)), tolerance = 1e-6)
   expect_equal(unname(sandwich::vcovCL(fit)), peer$var * 300 / 299, tolerance = 1e-5)
   expect_equal(sandwich::vcovCL(fit, generics::augment(fit)$id), vcov(fit, cluster = TRUE))
+  by_village <- update(fit, responses = transform(answers, village = id %% 30))
+  peer <- update(peer, cluster = long$id %% 30)
+  expect_equal(unname(sandwich::vcovCL(by_village, ~village)), peer$var * 30 / 29, tolerance = 1e-5)
 })
 
 test_that("a covariate that is missing, misspelt or changing is reported", {
