@@ -70,8 +70,13 @@ taste_rows <- function(fit) {
   names <- fit$tastes$varying %||% abort("argument", "Only a fit with `random` has tastes to draw.")
   draws <- taste_sampler(fit)(fit$coefficients)[, names, drop = FALSE]
   points <- unname(apply(draws, 2, stats::quantile, c(0.05, 0.25, 0.5, 0.75, 0.95)))
+  columns <- model_terms(fit$model)$columns
+  terms <- rep(names(columns), lengths(columns))[match(names, unlist(columns))]
+  has_level <- terms %in% names(fit$attributes) & startsWith(names, paste0(terms, "_"))
+  keys <- list(attribute = terms, level = substring(names, nchar(terms) + 2))
+  labels <- ifelse(has_level, level_labels(keys, 50), distinctly_shortened(names, 50))
   list(
-    label = sprintf("%s (%.0f%% above 0)", names, 100 * colMeans(draws > 0)),
+    label = sprintf("%s (%.0f%% above 0)", labels, 100 * colMeans(draws > 0)),
     group = character(length(names)), estimate = points[3, ], lower = points[1, ],
     upper = points[5, ], lower_quartile = points[2, ], upper_quartile = points[4, ]
   )

@@ -57,7 +57,8 @@ caption <- function(text, line) {
   graphics::mtext(text, side = 1, line = line, cex = size * graphics::par("cex"))
 }
 
-level_labels <- function(keys) {
-  attributes <- distinctly_shortened(keys$attribute, 28)
-  paste0(attributes, ": ", distinctly_shortened(keys$level, 36), recycle0 = TRUE)
+level_labels <- function(keys, width = 66) {
+  attributes <- distinctly_shortened(keys$attribute, round(0.43 * width))
+  levels <- distinctly_shortened(keys$level, round(0.54 * width))
+  paste0(attributes, ": ", levels, recycle0 = TRUE)
 }
