@@ -97,9 +97,9 @@ leads_over <- function(own, name, ranks, model) {
   unname(numbers[-1] - numbers[1]) * if (length(direction) == 1) direction else NA
 }
 
-describe_order <- function(rules, d) {
+describe_order <- function(rules, d, most = 12) {
   best <- vapply(rules$ordered, function(name) {
     d$attributes[[name]][which.max(level_ranks(rules, name, d$attributes))]
   }, "")
-  paste("taking as best", listed(paste(rules$ordered, "=", shortened(best, 20)), 12))
+  paste("taking as best", listed(paste(rules$ordered, "=", shortened(best, 2 * most)), most))
 }

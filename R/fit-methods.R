@@ -69,12 +69,25 @@ sigma.pair_fit <- function(object, ...) {
   object$sigma %||% abort("argument", "A logit has no `sigma()`; only a fit of ratings has.")
 }
 
-# Tools such as `vcovCL()` look for further variables where the formula's are.
+# `vcovCL()` finds the columns of a formula through `expand.model.frame()`, which evaluates the
+# call's `data` where the model's formula was made. A fit has neither, so these stand in.
+
 #' @importFrom stats formula
 #' @export
 formula.pair_fit <- function(x, ...) {
-  columns <- list2env(kept_part(x, "answers"), parent = globalenv())
-  stats::reformulate("block:question", x$response, env = columns)
+  place <- list2env(list(answers = kept_part(x, "answers")), parent = globalenv())
+  stats::reformulate("block:question", x$response, env = place)
+}
+
+#' @export
+`$.pair_call` <- function(x, name) {
+  if (name == "data") quote(answers) else NextMethod()
+}
+
+#' @export
+print.pair_call <- function(x, ...) {
+  print(unclass(x))
+  invisible(x)
 }
 
 #' @importFrom stats nobs

@@ -49,7 +49,7 @@
 #' @param respondents A table or a file with `id` and such columns, if `responses` lacks them.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
-#'   [attribute_importance()] and [respondent_partworths()].
+#'   [attribute_importance()], [respondent_partworths()] and [describe_study()].
 #' @examples
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
@@ -89,8 +89,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     response = answers$response, coding = model$coding, n_respondents = length(fit$study$ids),
     attributes = d$attributes, contrasts = model_terms(model)$contrasts, model = model,
     scale = answers$scale, covariates = covariates[c("codings", "means", "products")],
-    answers = answer_table(answers), call = match.call(),
-    exclusions = noted$exclusions
+    answers = answer_table(answers), call = structure(match.call(), class = "pair_call"),
+    exclusions = c(attr(responses, "exclusions"), noted$exclusions)
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
   # sandwich's `vcovCL()` looks for its clusters here.

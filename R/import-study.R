@@ -65,8 +65,11 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
   }
   is_wide <- is_wide_study(sheet, choice)
   inform("format", "Reading ", sheet$source, " as ", layout_name(is_wide), ".")
-  reading <- reported_reading(sheet, is_wide, attributes, choice)
-  profiles <- decoded_profiles(sheet, reading)
+  noted <- noting_exclusions({
+    reading <- reported_reading(sheet, is_wide, attributes, choice)
+    decoded_profiles(sheet, reading)
+  })
+  profiles <- noted$value
   profiles$source <- NULL
   d <- imported_design(profiles, NULL, attributes, model, is_study = TRUE)
   shown <- lapply(profiles$shown, `[`, !is.na(reading$chosen[profiles$shown$row]))
@@ -77,6 +80,7 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
     d, pair_number(d, shown$block[first], shown$question[first]),
     profiles$sheet$rows[shown$row[first]], shown$swapped[first], responses[first, ]
   )
+  if (length(noted$exclusions) > 0) attr(responses, "exclusions") <- noted$exclusions
   list(design = d, responses = responses)
 }
 

@@ -9,6 +9,12 @@ listed <- function(items, most = 6) {
   paste(items, collapse = ", ")
 }
 
+# The whole list, as in a sentence.
+in_prose <- function(items, link = "and") {
+  last <- length(items)
+  if (last < 2) items else paste(listed(items[-last], Inf), link, items[last])
+}
+
 shortened <- function(text, width) {
   long <- which(validEnc(text) & !is.na(text))
   long <- long[nchar(text[long], "width", allowNA = TRUE) > width]
@@ -135,4 +141,8 @@ code_text <- function(cells) {
     numbers <- as_numbers(sub(",0+$", "", text))
     replace(ifelse(is.na(numbers), text, as_labels(numbers)), is_blank_cell(text), NA)
   })
+}
+
+sentence <- function(...) {
+  paste0(..., ".")
 }

@@ -32,7 +32,8 @@ level. By default those of the model.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
+otherwise 3 and 0 are errors. A status quo is coded in the same way or as \code{"status quo"}, and
+the ties of a model that has them in the same way, as \code{"tie"} or as \code{"no preference"}.}
 
 \item{alternatives}{The labels that the questionnaire gave the two alternatives and any third, if
 the answers are in those words.}

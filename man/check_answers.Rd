@@ -24,7 +24,8 @@ check_answers(
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
+otherwise 3 and 0 are errors. A status quo is coded in the same way or as \code{"status quo"}, and
+the ties of a model that has them in the same way, as \code{"tie"} or as \code{"no preference"}.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 

@@ -2,7 +2,7 @@
 % Please edit documentation in R/responses-long.R
 \name{choice_data}
 \alias{choice_data}
-\title{Join answers to a design, for mlogit and clogit}
+\title{Join answers to a design, for mlogit, clogit and polr}
 \usage{
 choice_data(
   d,
@@ -14,7 +14,9 @@ choice_data(
   alternatives = NULL,
   encoding = NULL,
   syntactic = FALSE,
-  checks = FALSE
+  checks = FALSE,
+  response = NULL,
+  scale = NULL
 )
 }
 \arguments{
@@ -24,7 +26,8 @@ choice_data(
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
+otherwise 3 and 0 are errors. A status quo is coded in the same way or as \code{"status quo"}, and
+the ties of a model that has them in the same way, as \code{"tie"} or as \code{"no preference"}.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
 unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
@@ -47,6 +50,13 @@ that are valid in R, \code{choice} as 0 or 1, and \code{id} counted from 1. The 
 to a last column, \code{respondent}.}
 
 \item{checks}{Whether to use the answers to the questions of \code{\link[=add_checks]{add_checks()}} too.}
+
+\item{response}{\code{"choice"} or \code{"rating"}. By default it is told from the responses.}
+
+\item{scale}{The points of the rating scale, from the strongest preference for the first
+alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
+right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
+answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
 }
 \value{
 A data frame with a row per alternative of each answered question, and the columns
@@ -55,12 +65,18 @@ A data frame with a row per alternative of each answered question, and the colum
 \item \code{block}, \code{question} and \code{pair};
 \item if it was offered, \code{neither}, which is 1 for that third alternative. Put it in the model: its
 rows hold each factor's first level, or zeros, and this column carries its utility. For a
-status quo the column is \code{status_quo}, and the rows hold its levels;
+status quo the column is \code{status_quo}, and the rows hold its levels. For ties it is \code{ties},
+and the rows hold the mean of the pair's columns, which are then never factors;
 \item the attributes, and then any other columns of \code{responses}.
 }
+
+For ratings it has a row per answer: \code{id}, \code{block}, \code{question}, \code{pair}, \code{rating}, and the
+columns of the alternative shown first less those of the other. \code{rating} is an ordered factor
+that rises towards the alternative shown first. With more than 21 values it stays a number.
 }
 \description{
 The result goes straight into \code{dfidx::dfidx(x, idx = list(c("chid", "id"), "alt"), choice = "choice")} and \code{mlogit::mlogit()}, or into \code{survival::clogit()} with \code{strata(chid)}.
+Ratings give a table for an ordered logit, as in \code{MASS::polr(rating ~ price + brand, x)}.
 }
 \section{Responses}{
 

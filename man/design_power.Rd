@@ -47,10 +47,10 @@ each attribute's first level. By default it is that of the model.}
 unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
 level. By default those of the model.}
 
-\item{neither}{For choices, the constant of a third answer, "neither" or the model's status quo.
-\code{NULL} leaves it to the model and \code{partworths}. It is measured against a profile whose
-regressors are all zero: numeric attributes at 0, and the others at their mean in effects
-coding or at their first level in dummy coding.}
+\item{neither}{For choices, the constant of a third answer: "neither", or the model's status quo
+or ties. \code{NULL} leaves it to the model and \code{partworths}. "Neither" is measured against a
+profile whose regressors are all zero: numeric attributes at 0, and the others at their mean in
+effects coding or at their first level in dummy coding.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 

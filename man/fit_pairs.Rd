@@ -44,7 +44,8 @@ For ratings the respondents' own effects always take it up.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. A status quo is coded in the same way, or as \code{"status quo"}.}
+otherwise 3 and 0 are errors. A status quo is coded in the same way or as \code{"status quo"}, and
+the ties of a model that has them in the same way, as \code{"tie"} or as \code{"no preference"}.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
@@ -78,14 +79,15 @@ coefficients depend, as in \code{list(price = "income")}.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
-\code{\link[=attribute_importance]{attribute_importance()}} and \code{\link[=respondent_partworths]{respondent_partworths()}}.
+\code{\link[=attribute_importance]{attribute_importance()}}, \code{\link[=respondent_partworths]{respondent_partworths()}} and \code{\link[=describe_study]{describe_study()}}.
 }
 \description{
 Ratings are fitted by least squares with an effect for each respondent, through the reduced
 normal equations; the result is that of \code{lm()} with a dummy for each respondent. Choices are
 fitted by the logit; the result is that of \code{survival::clogit()}. The terms are those of the
-design's model. If that has an opt-out or a status quo, the logit has three alternatives. If not,
-"neither" answers are set aside with a message; \code{model = pair_model(neither = TRUE)} uses them.
+design's model. If that has an opt-out, a status quo or ties, the logit has three alternatives.
+If not, "neither" answers are set aside with a message; \code{model = pair_model(neither = TRUE)} uses
+them.
 }
 \section{Tastes that vary}{
 

@@ -72,8 +72,8 @@ with \code{.fitted} and \code{.resid}. With \code{random} the summary also holds
 A fit from \code{\link[=fit_pairs]{fit_pairs()}} has \code{coef()}, \code{logLik()}, \code{nobs()} and \code{update()}, the methods below,
 \link[=predict.pair_fit]{predict()}, \link[=plot.pair_fit]{plot()} and \link[=anova.pair_fit]{anova()}.
 \code{support.CEs::mwtp()} accepts it, and \code{sandwich::vcovCL()} clusters it by respondent unless it is
-given a cluster for each answer, such as \code{augment(fit)$village}. With \code{random} or \code{classes},
-those must keep each respondent whole.
+given another column of the answers, as in \code{cluster = ~ village}. With \code{random} or \code{classes},
+those clusters must keep each respondent whole.
 }
 \details{
 \code{fitted()} and \code{residuals()} have a value for each answer that was used, sorted by respondent (in

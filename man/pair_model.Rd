@@ -18,7 +18,8 @@ pair_model(
   omit = NULL,
   position = FALSE,
   price = NULL,
-  taste_sd = NULL
+  taste_sd = NULL,
+  ties = FALSE
 )
 }
 \arguments{
@@ -59,6 +60,11 @@ numeric attribute, or the one named \code{price}.}
 
 \item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes; see
 Tastes.}
+
+\item{ties}{Whether respondents may answer "no preference". Its utility is the mean of the two
+alternatives' plus the constant \code{ties} (Davidson 1970), so it is likeliest where they are
+close, however good or bad both are. At a constant of 0, a third of the answers to an even pair
+are ties.}
 }
 \value{
 A \code{pair_model}. It is checked against the attributes when it meets a design.
@@ -72,8 +78,8 @@ otherwise.
 \section{Coefficients}{
 
 They run in this order: the attributes, the interactions (the first attribute's columns varying
-fastest), the constant \code{neither} or \code{status_quo}, and \code{(position)}. Dummy coding measures each
-level against the first. Effects coding makes the last level -1 in all of an attribute's columns.
+fastest), the constant \code{neither}, \code{status_quo} or \code{ties}, and \code{(position)}. Dummy coding measures
+each level against the first. Effects coding makes the last level -1 in all of an attribute's columns.
 Numeric attributes are not centred. \code{d$model$priors} shows the names and the order.
 }
 
@@ -83,7 +89,7 @@ Numeric attributes are not centred. \code{d$model$priors} shows the names and th
 \itemize{
 \item a named list with the utility of each level of an attribute, or one slope for a numeric one.
 An entry such as \code{"brand:size"} holds an interaction's coefficients, and \code{neither},
-\code{status_quo} or \code{position} a constant. Whatever is left out is zero;
+\code{status_quo}, \code{ties} or \code{position} a constant. Whatever is left out is zero;
 \item a vector of all the coefficients;
 \item the fit of a pilot study, from \code{\link[=fit_pairs]{fit_pairs()}}, \code{mlogit::mlogit()}, \code{survival::clogit()} or any
 model with \code{coef()} and \code{vcov()}. Its coefficients are matched by name, and its covariance

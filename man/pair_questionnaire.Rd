@@ -43,7 +43,8 @@ write_questionnaire(
 \item{alternatives}{The names of the two alternatives.}
 
 \item{neither}{The label of a third answer, which is then coded 3. By default there is one only
-if the design's model has it: "Neither", or "Status quo", which also gets a column.}
+if the design's model has it: "Neither", "No preference", or "Status quo", which also gets a
+column.}
 
 \item{blocks}{The blocks to include. By default all.}
 

@@ -47,10 +47,10 @@ they are drawn from a normal distribution with standard deviation \code{responde
 
 \item{sigma}{The standard deviation of a rating. With choices it gives a warning.}
 
-\item{neither}{For choices, the constant of a third answer, "neither" or the model's status quo.
-\code{NULL} leaves it to the model and \code{partworths}. It is measured against a profile whose
-regressors are all zero: numeric attributes at 0, and the others at their mean in effects
-coding or at their first level in dummy coding.}
+\item{neither}{For choices, the constant of a third answer: "neither", or the model's status quo
+or ties. \code{NULL} leaves it to the model and \code{partworths}. "Neither" is measured against a
+profile whose regressors are all zero: numeric attributes at 0, and the others at their mean in
+effects coding or at their first level in dummy coding.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
 each attribute's first level. By default it is that of the model.}

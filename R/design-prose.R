@@ -1,0 +1,192 @@
+# A design in the sentences of a methods section.
+
+design_prose <- function(d) {
+  c(
+    attributes_prose(d), questions_prose(d),
+    if (d$method == "imported") "The design was made with other software." else origin_prose(d),
+    if (!inherits(d, "pair_record")) c(restrictions_prose(d), efficiency_prose(d))
+  )
+}
+
+attributes_prose <- function(d) {
+  levels <- vapply(d$attributes, listed, "", Inf)
+  continuous <- continuous_attributes(d)
+  levels[continuous] <- vapply(d$attributes[continuous], paste, "", collapse = " to ")
+  sentence(
+    "Profiles had ", counted(length(levels), "attribute"), ", namely ",
+    in_prose(paste0(names(levels), " (", levels, ")"))
+  )
+}
+
+questions_prose <- function(d) {
+  model <- design_model(d)
+  usual <- in_prose(paste(names(model$status_quo), "=", model$status_quo))
+  third <- c(
+    neither = "an opt-out", status_quo = paste0("a status quo (", usual, ")"),
+    ties = "the answer of no preference"
+  )[third_name(model)]
+  kinds <- if (count_holdouts(d) > 0) table(factor(check_kinds(d), unique(check_kinds(d))))
+  c(
+    sentence("The design had ", counted(nrow(d$first), "pair"), " in ", describe_blocks(d)),
+    if (length(third) > 0) sentence("Each question also offered ", third),
+    if (!is.null(kinds)) {
+      asked <- in_prose(counted(c(kinds), paste(names(kinds), "question")))
+      sentence("Each block ended with ", asked, " to check the answers")
+    },
+    if (!is.null(d$source$orders)) "The order of the questions varied between respondents."
+  )
+}
+
+origin_prose <- function(d) {
+  model <- design_model(d)
+  goal <- if (d$criterion == "wtp") {
+    paste("the variance of willingness to pay in", model$price)
+  } else {
+    paste0("the ", d$criterion, "-criterion")
+  }
+  method <- describe_method(replace(d, "shuffle", list(NULL)))
+  if (d$method == "search") method <- "a computer search"
+  c(
+    sentence("It was built for ", goal, " under ", model_prose(model)),
+    sentence("The method was ", if (d$method %in% 1:27) "construction ", method),
+    if (model$response == "choice") priors_prose(model),
+    if (isTRUE(d$curvature$weight > 0)) {
+      sentence("A weight of ", d$curvature$weight, " went to fitting the slopes level by level")
+    }
+  )
+}
+
+model_prose <- function(model) {
+  kind <- if (model$response == "rating") {
+    "a linear model of ratings that has an effect for each block,"
+  } else if (is.null(model$taste_sd)) {
+    "a logit model"
+  } else {
+    "a panel mixed logit model"
+  }
+  paste0(kind, terms_prose(model))
+}
+
+priors_prose <- function(model) {
+  values <- function(numbers, more = "") {
+    in_prose(paste0(coefficient_prose(names(numbers)), " = ", as_labels(signif(numbers, 3)), more))
+  }
+  sds <- if (!is.null(model$sd)) sqrt(diag(model$sd))
+  tastes <- if (!is.null(model$taste_sd)) sqrt(diag(model$taste_sd))
+  c(
+    if (!is.null(model$draws)) {
+      sentence("The priors were ", describe_priors(model), " with the means ", values(model$priors))
+    } else if (!is_zero(sds)) {
+      spreads <- paste0(" (", as_labels(signif(sds, 3)), ")")
+      sentence("The priors were normal, with means (and SDs) of ", values(model$priors, spreads))
+    } else if (is_zero(model$priors)) {
+      "All priors were zero."
+    } else {
+      sentence("The priors were fixed at ", values(model$priors))
+    },
+    if (!is.null(tastes)) {
+      sentence("Tastes were taken to be normal, with SDs of ", values(tastes[tastes > 0]))
+    }
+  )
+}
+
+restrictions_prose <- function(d) {
+  rules <- d$restrictions
+  combination <- function(levels) paste(names(levels), "=", levels, collapse = " with ")
+  among <- if (length(rules$varying_among) > 0) paste(" among", in_prose(rules$varying_among))
+  clauses <- c(
+    if (!rules$allow_repeats) "no block showed a pair twice",
+    if (!is.null(rules$n_varying)) {
+      paste0(describe_varying(rules$n_varying), among, " differed in each pair")
+    },
+    if (length(rules$exclude) > 8) {
+      paste(counted(length(rules$exclude), "combination"), "of levels were excluded")
+    } else if (length(rules$exclude) > 0) {
+      paste("no profile had", in_prose(vapply(rules$exclude, combination, ""), "or"))
+    },
+    if (length(rules$rules) > 0) {
+      paste("each pair obeyed", in_prose(sub("^~", "", vapply(rules$rules, `[[`, "", "text"))))
+    },
+    balance_prose(rules),
+    if (length(rules$ordered) > 0) {
+      paste0("no alternative dominated the other (", describe_order(rules, d, Inf), ")")
+    }
+  )
+  if (length(clauses) > 0) sentence("The design was restricted so that ", paste(clauses, collapse = "; "))
+}
+
+balance_prose <- function(rules) {
+  c(
+    if (length(rules$balanced) > 0) {
+      paste("the levels of", in_prose(rules$balanced), "were balanced")
+    },
+    if (length(rules$nearly_balanced) > 0) {
+      paste("the levels of", in_prose(rules$nearly_balanced), "were nearly balanced")
+    },
+    if (rules$complete_blocks) "each block showed every level that it had room for"
+  )
+}
+
+error_prose <- function(found) {
+  sentence(
+    "For one respondent in each block, its D-error is ", signif(found$efficiency["D", "error"], 4),
+    if (found$n_draws > 1) paste(", averaged over", counted(found$n_draws, "prior draw")),
+    if (!is.null(found$sampling_error)) paste(",", describe_sampling(found$sampling_error))
+  )
+}
+
+efficiency_prose <- function(d) {
+  if (d$method == "imported" && is.null(d$model)) {
+    return(NULL)
+  }
+  found <- assess(d, bounded = d$criterion)
+  own <- found$efficiency[d$criterion, ]
+  if (own$value == 0) {
+    return("The design cannot estimate every effect of its model.")
+  }
+  name <- if (d$criterion == "wtp") "C" else d$criterion
+  scope <- sub("^all$", "all designs", own$scope)
+  draws <- if (isTRUE(own$n_draws > 1)) paste(", for", counted(own$n_draws, "prior draw"))
+  c(
+    if (d$method == "imported") sentence("It is judged here under ", model_prose(d$model)),
+    if (d$method == "imported" && d$model$response == "choice") priors_prose(d$model),
+    if (!found$is_report) error_prose(found),
+    if (is.na(own$bound)) {
+      "No bound on its efficiency is available."
+    } else if (own$proven) {
+      sentence("It is proven ", name, "-optimal for that model and size among ", scope, draws)
+    } else {
+      sentence(
+        "Its ", name, "-efficiency for that model and size is at least ", percent(own$efficiency),
+        ", by a bound on ", scope, draws
+      )
+    }
+  )
+}
+
+# A model's terms, after the name of its kind.
+terms_prose <- function(model) {
+  slopes <- names(model$numeric)
+  whole <- intersect(model$omit, names(model$attributes))
+  left_out <- if (length(c(model$nested, model$omit)) > 0) model_terms(model)$left_out
+  left_out <- setdiff(left_out, unlist(column_names(model)[whole]))
+  products <- vapply(model$interactions, paste, "", collapse = " by ")
+  terms <- c(
+    if (length(slopes) < length(model$attributes)) paste(model$coding, "coding"),
+    if (length(slopes) > 0) paste("a slope for", in_prose(slopes)),
+    if (length(products) > 0) paste("the interactions of", in_prose(products)),
+    if (length(model$nested) > 0) {
+      in_prose(paste(names(model$nested), "nested in", vapply(model$nested, names, "")))
+    },
+    if (!is.null(third_name(model))) paste("a constant for", third_called(model, "noun")),
+    if (model$position) "a constant for the first alternative",
+    if (length(whole) > 0) paste("no main effect of", in_prose(whole, "or")),
+    if (length(left_out) > 0) paste("no term for", in_prose(coefficient_prose(left_out)))
+  )
+  if (length(terms) > 2) terms[length(terms)] <- paste("and", terms[length(terms)])
+  paste0(" with ", paste(terms, collapse = if (length(terms) > 2) "; " else " and "))
+}
+
+coefficient_prose <- function(names) {
+  gsub(":", " by ", names, fixed = TRUE)
+}

@@ -1,0 +1,49 @@
+rendered <- function(text) {
+  xml2::xml_text(xml2::read_html(commonmark::markdown_html(text, extensions = TRUE)))
+}
+
+test_that("the methods hold the sizes, priors, restrictions, exclusions and errors", {
+  d <- quick_design(
+    coffee, 6, 3,
+    model = coffee_model("neither"), exclude = list(list(price = 2, size = "L")),
+    ordered = c(price = "decreasing", size = "increasing")
+  )
+  answers <- simulate(d, seed = 1, n_respondents = 150)
+  answers$choice[1:3] <- NA
+  fit <- fit_pairs(d, answers)
+  text <- describe_study(d, fit, cluster = TRUE)
+  bound <- design_efficiency(d)["D", ]
+  facts <- c(
+    "price (2, 3, 4)", "18 pairs in 3 blocks of 6", "D-criterion", "price = -0.5",
+    "brand_named by size_L = -0.3", "no profile had price = 2 with size = L", "an opt-out",
+    paste("D-error is", signif(d_error(d), 4)), paste("a bound on", bound$scope),
+    paste0("at least ", floor(1e4 * bound$efficiency) / 100, "%"), "897 choices by 150 respondents",
+    "left out 3 skipped questions", "conditional logit", sprintf("%.1f", logLik(fit)),
+    "were clustered by respondent", "Nyarko, E. (2019)"
+  )
+  for (fact in facts) expect_match(text, fact, fixed = TRUE)
+  expect_match(describe_study(d, fit), "without clustering")
+  expect_refusal(describe_study(shuffle_design(d), fit), "argument", "not a fit of answers")
+})
+
+test_that("optimality is claimed only where it is proven, and an import is not ours", {
+  d <- pair_design(4, 8)
+  expect_match(describe_study(d), "proven D-optimal for that model and size among all designs")
+  expect_no_match(describe_study(from_signs("++ +- ++ -+", 4)), "optimal for|built for")
+})
+
+test_that("questions that read_study() left out are reported", {
+  d <- coffee_design()
+  long <- choice_data(d, simulate(d, 1, 1, truth, n_respondents = 30))
+  long$choice[1:4] <- NA
+  study <- read_study(long)
+  fit <- fit_pairs(study$design, study$responses)
+  expect_match(describe_study(study$design, fit), "left out 2 skipped questions")
+})
+
+test_that("labels stay text", {
+  skip_if_not_installed("commonmark")
+  skip_if_not_installed("xml2")
+  text <- rendered(describe_study(awkward_design()))
+  for (label in c(names(awkward), unlist(awkward))) expect_match(text, label, fixed = TRUE)
+})
