@@ -4,6 +4,7 @@
 //! by task, so the number of threads does not change them.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use nalgebra::DVector;
 
@@ -194,8 +195,12 @@ impl<'a, const R: usize> Panel<'a, R> {
         control: &Control,
     ) -> Result<Sums> {
         let shared = rule.centres.is_none().then(|| Cloud::new(self.tastes, parameters, rule.bank));
+        // A table of many points is megabytes, which the system would clear anew for each task.
+        let spare = Mutex::new(vec![]);
+        let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
         let found = self.in_tasks((512 / rule.packs).max(1), control, |pieces| {
-            let mut tally = Tally::new(self, detail);
+            let table = spare().pop().unwrap_or_default();
+            let mut tally = Tally::new(self, detail, table);
             let mut own = Own::new(rule);
             for piece in pieces.iter().take_while(|_| !control.is_cancelled()) {
                 let Some(centres) = rule.centres else {
@@ -214,6 +219,7 @@ impl<'a, const R: usize> Panel<'a, R> {
                     tally.add(piece.group, at..at + 1, &own.cloud);
                 }
             }
+            spare().push(std::mem::take(&mut tally.table));
             tally.finish()
         })?;
         Ok(found.into_iter().fold(Sums::new(parameters.len()), Sums::plus))
@@ -259,7 +265,7 @@ struct Tally<'a, const R: usize> {
 }
 
 impl<'a, const R: usize> Tally<'a, R> {
-    fn new(panel: Panel<'a, R>, detail: Detail) -> Self {
+    fn new(panel: Panel<'a, R>, detail: Detail, table: Table<Singles, R>) -> Self {
         let size = panel.tastes.parameters();
         Self {
             panel,
@@ -267,7 +273,7 @@ impl<'a, const R: usize> Tally<'a, R> {
             outer: Symmetric::zeros(size),
             hessian: detail.information.then(|| Hessian::new(size)),
             keeps_patterns: detail.patterns,
-            table: Table::default(),
+            table,
             weights: vec![],
             score: vec![0.0; size],
         }

@@ -132,6 +132,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
         }
         let (first, last, start) =
             (self.utilities.row(0), self.utilities.row(R - 1), self.choices.len());
+        self.choices.reserve(packs);
         for (((&first, &last), base), product) in
             first.iter().zip(last).zip(&mut self.base).zip(&mut self.products)
         {
