@@ -106,3 +106,62 @@ test_that("mlogit finds the same tastes, and its fit serves as a pilot", {
   model <- pair_model(numeric = "price", coding = "dummy", neither = TRUE, priors = peer)
   expect_equal(abs(design_power(d, model = model)$effect), abs(unname(c(coef(peer)))))
 })
+
+test_that("logitr's fit serves as a pilot, with its correlations", {
+  skip_if_not_installed("logitr")
+  coded <- choice_data(d, answers[answers$id <= 100, ], coding = "dummy", syntactic = TRUE)
+  peer <- suppressMessages(logitr::logitr(
+    coded, "choice", "chid", c("price", "brand_named", "size_M", "size_L", "neither"),
+    randPars = c(brand_named = "n", neither = "n"), panelID = "id", correlation = TRUE,
+    numDraws = 30, numCores = 1
+  ))
+  model <- pair_model(numeric = "price", coding = "dummy", neither = TRUE, priors = peer, sd = 0)
+  root <- replace(matrix(0, 2, 2), c(1, 2, 4), coef(peer)[6:8])
+  tastes <- as_pair_design(d, model = model)$model$taste_sd
+  expect_equal(unname(tastes[c(2, 5), c(2, 5)]), crossprod(root))
+})
+
+test_that("correlated tastes are the maximum of the likelihood by quadrature", {
+  covariance <- matrix(0, 5, 5)
+  covariance[c(2, 5), c(2, 5)] <- c(2.25, 1.2, 1.2, 1.8)
+  varied <- simulate(d, seed = 3, n_respondents = 300, taste_sd = covariance)
+  fit <- fit_pairs(d, varied, random = c("brand", "neither"), correlated = TRUE)
+  likelihoods <- plain_likelihoods(choice_data(d, varied))
+  grid <- expand.grid(first = seq(-4.5, 4.5, 0.75), second = seq(-4.5, 4.5, 0.75))
+  shares <- proportions(dnorm(grid$first) * dnorm(grid$second))
+  each <- function(b) {
+    neither <- b[7] * (b[8] * grid$first + sqrt(1 - b[8]^2) * grid$second)
+    at <- function(brand, neither) likelihoods(b[1:5] + c(0, brand, 0, 0, neither))
+    log(drop(mapply(at, b[6] * grid$first, neither) %*% shares))
+  }
+  expect_lt(abs(logLik(fit) - sum(each(coef(fit)))), 0.5)
+  scores <- plain_slopes(each, coef(fit))
+  expect_lt(max(abs(vcov(fit) %*% colSums(scores)) / sqrt(diag(vcov(fit)))), 0.15)
+  expect_equal(sqrt(diag(vcov(fit))), sqrt(diag(solve(crossprod(scores)))),
+    tolerance = 0.1, ignore_attr = TRUE
+  )
+})
+
+test_that("a block with too many patterns to list is scored on a sample, within its stated error", {
+  model <- pair_model(priors = c(0.5, -0.3), taste_sd = c(1, 0))
+  kinds <- rbind(c(1, 1), c(1, -1))
+  long_block <- as_pair_design(kinds[rep(1:2, 12), ], 24, model = model)
+  # Only the number of wins in each kind of question matters, so here they can be listed.
+  chances <- function(b) {
+    wins <- function(z, sign) dbinom(0:12, 12, plogis(2 * (b[1] + b[3] * z + sign * b[2])))
+    c(sapply(nodes, function(z) outer(wins(z, 1), wins(z, -1))) %*% weights)
+  }
+  nodes <- seq(-6, 6, 0.05)
+  weights <- proportions(dnorm(nodes))
+  b <- c(0.5, -0.3, 1)
+  exact <- det(crossprod(plain_slopes(chances, b) / sqrt(chances(b))))^(-1 / 3)
+  expect_message(error <- d_error(long_block), "sample of patterns")
+  expect_equal(c(error), exact, tolerance = 0.02)
+})
+
+test_that("a fit past a limit is refused before it starts", {
+  wide <- pair_design(32, 64)
+  few <- simulate(wide, 1, 1, numeric(32), 5, "choice")
+  expect_refusal(fit_pairs(wide, few, random = names(wide$attributes)), "limit", "30 coefficients")
+  expect_refusal(fit_pairs(d, answers, classes = 21), "limit", "20 latent classes")
+})

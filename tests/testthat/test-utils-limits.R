@@ -18,3 +18,17 @@ test_that("sizes well above real use work", {
   expect_true(design_efficiency(pair_design(10, 10, 2000))$proven[1])
   expect_gt(design_efficiency(quick_design(c(32, 32, 2), 20, 8))$efficiency[1], 0.9)
 })
+
+test_that("a finished study may have more pairs than a design", {
+  skip_on_cran()
+  n <- 104000
+  table <- withr::with_seed(1, data.frame(
+    id = rep(seq_len(n / 8), each = 8), time_A = runif(n), time_B = runif(n), cost_A = runif(n),
+    cost_B = runif(n), noise = rlogis(n)
+  ))
+  gaps <- with(table, cbind(time = time_A - time_B, cost = cost_A - cost_B))
+  is_first <- drop(gaps %*% c(-1, -2)) > table$noise
+  study <- read_study(cbind(table[1:5], choice = ifelse(is_first, "A", "B")))
+  peer <- glm.fit(gaps, is_first, family = binomial())
+  expect_equal(coef(fit_pairs(study$design, study$responses)), coef(peer), tolerance = 1e-6)
+})
