@@ -104,3 +104,10 @@ dominant_pair <- function(d, order, try) {
   side <- sample.int(2, 1)
   list(first = sides[[side]], second = sides[[3 - side]], side = side)
 }
+
+# The same for designs that ask the same questions, whatever their models.
+questions_fingerprint <- function(d) {
+  d <- with_holdouts_asked(d)
+  sizes <- c(lengths(d$attributes), 0, d$block_sizes)
+  fingerprint(c(sizes, names(d$attributes), unlist(d$attributes), d$first, d$second))
+}

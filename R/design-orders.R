@@ -46,14 +46,13 @@ has_free_sides <- function(d) {
 }
 
 # The design with a block for each of `respondents`, as that respondent sees it.
-as_seen_by <- function(d, respondents) {
+as_seen_by <- function(d, respondents, asked = with_holdouts_asked(d)) {
   orders <- d$source$orders
   person <- if (is.atomic(respondents)) match(as_labels(respondents), orders$id)
   if (length(person) == 0 || anyNA(person)) {
     abort_argument("respondents", "among the ids given to `order_questions()`", respondents)
   }
   positions <- in_groups(seq_along(orders$question), d$block_sizes[orders$block])[person]
-  asked <- with_holdouts_asked(d)
   rows <- unlist(Map(function(at, block) {
     questions <- c(orders$question[at], length(at) + seq_len(count_holdouts(d)))
     pair_number(asked, block, questions)

@@ -26,6 +26,8 @@
 #' | `pairblock_error_design` | a design, or a table that should hold one, is malformed |
 #' | `pairblock_error_responses` | the answers do not fit the design |
 #' | `pairblock_error_file` | a file cannot be read or written |
+#' | `pairblock_error_package` | a suggested package is needed, and is not installed |
+#' | `pairblock_error_server` | the server cannot listen at its address |
 #' | `pairblock_error_limit` | the input is past one of the [design_limits()] |
 #' | `pairblock_error_internal` | a bug in pairblock |
 #'

@@ -129,3 +129,10 @@ check_blocks <- function(blocks, d, name = "blocks") {
   if (any(blocks > n_blocks)) abort_argument(name, paste("from 1 to", n_blocks), blocks)
   blocks
 }
+
+check_installed <- function(packages, purpose) {
+  absent <- Filter(function(name) !requireNamespace(name, quietly = TRUE), packages)
+  if (length(absent) > 0) {
+    abort("package", purpose, " needs `install.packages(", deparse1(absent), ")`.")
+  }
+}

@@ -12,3 +12,27 @@ escaped <- function(text) {
   regmatches(text, found) <- lapply(regmatches(text, found), reference)
   text
 }
+
+# ODK Collect, Enketo and ODK's web forms agree on a backslash before `*`, `_`, `#` and itself, but
+# on no escape for HTML or for references. Those are broken by a word joiner, which has no width.
+escaped_for_odk <- function(text) {
+  text <- gsub("([\\\\*_#])", "\\\\\\1", gsub("[\\x01-\\x1f]", " ", text, perl = TRUE))
+  text <- gsub("(\\$(?=\\{)|[<&]|\\](?=[(:])|instance(?=\\s*\\())", "\\1\u2060", text, perl = TRUE)
+  # Nor on one for code, so backticks become the letter that looks the same.
+  sub("^([-+>~=]|[0-9]+[.)](?= |$))", "\u2060\\1", gsub("`", "\u02cb", text), perl = TRUE)
+}
+
+base64 <- function(bytes) {
+  padding <- -length(bytes) %% 3
+  triples <- colSums(matrix(as.integer(c(bytes, raw(padding))), 3) * 256^(2:0))
+  digits <- c(LETTERS, letters, 0:9, "+", "/")[1 + rep(triples, each = 4) %/% 64^(3:0) %% 64]
+  paste(c(utils::head(digits, length(digits) - padding), rep("=", padding)), collapse = "")
+}
+
+# A short text that stands for some strings or numbers, the same on every machine.
+fingerprint <- function(values) {
+  file <- tempfile()
+  on.exit(unlink(file))
+  writeBin(charToRaw(paste(as_utf8(as.character(values)), collapse = "\n")), file)
+  unname(tools::md5sum(file))
+}

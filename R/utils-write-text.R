@@ -1,8 +1,12 @@
-# Writes beside the file and then renames, so that a failure leaves an existing file whole.
 write_text <- function(lines, file, mark_encoding = FALSE) {
   bytes <- charToRaw(paste0(as_utf8(lines), "\n", collapse = ""))
   # Excel takes CSV for a legacy code page unless it has a byte-order mark.
   if (mark_encoding && any(bytes > as.raw(127))) bytes <- c(as.raw(c(0xef, 0xbb, 0xbf)), bytes)
+  write_bytes(bytes, file)
+}
+
+# Writes beside the file and then renames, so that a failure leaves an existing file whole.
+write_bytes <- function(bytes, file) {
   # Resolving the path keeps a link a link.
   target <- normalizePath(file, mustWork = FALSE)
   draft <- tempfile(".pairblock-", dirname(target))

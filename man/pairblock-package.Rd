@@ -41,6 +41,8 @@ Errors have class \code{pairblock_error} and one of these subclasses:\tabular{ll
    \code{pairblock_error_design} \tab a design, or a table that should hold one, is malformed \cr
    \code{pairblock_error_responses} \tab the answers do not fit the design \cr
    \code{pairblock_error_file} \tab a file cannot be read or written \cr
+   \code{pairblock_error_package} \tab a suggested package is needed, and is not installed \cr
+   \code{pairblock_error_server} \tab the server cannot listen at its address \cr
    \code{pairblock_error_limit} \tab the input is past one of the \code{\link[=design_limits]{design_limits()}} \cr
    \code{pairblock_error_internal} \tab a bug in pairblock \cr
 }
