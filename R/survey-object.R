@@ -1,49 +1,111 @@
-survey_options <- c(
-  "prompt", "alternatives", "neither", "blocks", "scale", "shade_overlap", "respondents", "words"
-)
-
-# The questions to put out, with all of the user's text escaped.
+# The one description of a questionnaire, from which every format is rendered. `options` holds the
+# arguments of `write_questionnaire()`. All of the user's text comes out escaped for the format.
 new_survey <- function(d, format, options) {
   check_format_carries(format, options)
+  escape <- if (format == "xlsform") escaped_for_odk else escaped
   answers <- survey_answers(d, options)
-  words <- lapply(survey_words(options$words), escaped)
-  if (is.null(options$respondents)) {
-    blocks <- check_blocks(options$blocks %||% seq_along(d$block_sizes), d)
-    warn_of_fielding(d, blocks, format)
-    d <- with_holdouts_asked(d)
-    headings <- paste(words$block, seq_along(d$block_sizes))
-  } else {
-    if (!is.null(options$blocks)) abort("argument", "Give `blocks` or `respondents`, not both.")
-    d <- as_seen_by(d, options$respondents)
-    blocks <- seq_along(d$block_sizes)
-    headings <- paste(words$respondent, escaped(as_labels(options$respondents)))
-  }
-  keys <- pair_keys(d)
-  rows <- which(keys$block %in% blocks)
-  side <- function(levels) {
-    by_attribute(d, function(index) escaped(d$attributes[[index]])[levels[rows, index]])
-  }
-  is_overlap <- (d$first == d$second)[rows, , drop = FALSE]
-  has_status_quo <- !is.null(d$model$status_quo) && is.null(answers$scale)
-  c(lapply(keys, `[`, rows), lapply(answers, escaped), list(
-    heading = headings[keys$block[rows]],
-    prompt = escaped(check_string(options$prompt, "prompt")),
-    words = words,
-    names = escaped(names(d$attributes)),
+  words <- check_words(options$words)
+  illustrations <- check_illustrations(options$illustrations, d, format)
+  asked <- asked_pairs(d, format, options, words)
+  keys <- pair_keys(asked$design)
+  rows <- which(keys$block %in% asked$blocks)
+  keys <- lapply(keys, `[`, rows)
+  is_overlap <- (asked$design$first == asked$design$second)[rows, , drop = FALSE]
+  hides <- check_flag(options$hide_overlap, "hide_overlap") || isTRUE(d$source$hidden_overlaps)
+  if (options$hide_overlap && any(is_overlap)) warn_of_hidden_levels(design_model(d), answers)
+  c(keys, lapply(answers, escape), survey_content(options, escape, words, illustrations), list(
+    heading = escape(asked$headings)[keys$block],
+    is_check = keys$question > asked$design$block_sizes[keys$block] - count_holdouts(d),
+    names = escape(names(asked$design$attributes)),
+    name_pictures = vapply(names(asked$design$attributes), \(x) picture_rows(illustrations, x), 0L),
     is_shaded = is_overlap & options$shade_overlap,
-    is_hidden = is_overlap & isTRUE(d$source$hidden_overlaps),
-    # For each column of a question's table, each attribute's labels.
-    profiles = c(
-      list(side(d$first), side(d$second)),
-      if (has_status_quo) list(lapply(d$model$status_quo, escaped))
-    )
+    is_hidden = hidden_rows(is_overlap & hides, asked$design, rows, is.null(answers$scale)),
+    profiles = survey_profiles(asked$design, rows, is.null(answers$scale), illustrations, escape),
+    third_value = if (has_ties(d$model)) "tie" else "neither",
+    design = questions_fingerprint(d), escape = escape
   ))
 }
 
+survey_content <- function(options, escape, words, illustrations) {
+  paragraphs <- function(name) {
+    text <- options[[name]] %||% character()
+    if (!is.character(text)) abort_argument(name, "text, with a string for each paragraph", text)
+    escape(vapply(text, check_string, "", name, USE.NAMES = FALSE))
+  }
+  list(
+    prompt = escape(check_string(options$prompt, "prompt")), words = lapply(words, escape),
+    given_words = options$words,
+    direction = writing_direction(words$language), introduction = paragraphs("introduction"),
+    consent = paragraphs("consent"), people = check_questions(options$questions, escape, words),
+    glossary = glossary(illustrations, escape), pictures = illustrations[c("picture", "alt")]
+  )
+}
+
+# The `design` as it is asked, with the `blocks` to put out and the `headings` of all.
+asked_pairs <- function(d, format, options, words) {
+  asked <- with_holdouts_asked(d)
+  if (!is.null(options$codes)) {
+    if (!is.null(options$illustrations)) {
+      abort("argument", "`illustrations` would give away what `codes` hide. Give one of the two.")
+    }
+    asked <- blinded(asked, options$codes, words$sample)
+  }
+  if (is.null(options$respondents)) {
+    blocks <- check_blocks(options$blocks %||% seq_along(d$block_sizes), d)
+    warn_of_fielding(d, blocks, format)
+    return(list(
+      design = asked, blocks = blocks, headings = paste(words$block, seq_along(d$block_sizes))
+    ))
+  }
+  if (!is.null(options$blocks)) abort("argument", "Give `blocks` or `respondents`, not both.")
+  asked <- as_seen_by(d, options$respondents, asked)
+  headings <- paste(words$respondent, as_labels(options$respondents))
+  list(design = asked, blocks = seq_along(headings), headings = headings)
+}
+
+# For each column of a question's table and each attribute, the `labels` and the rows of their
+# `pictures`.
+survey_profiles <- function(d, rows, is_choice, illustrations, escape) {
+  column <- function(levels_of) {
+    by_attribute(d, function(index) {
+      levels <- rep_len(levels_of(index), length(rows))
+      pictures <- picture_rows(illustrations, names(d$attributes)[index], levels)
+      list(labels = by_distinct(levels, escape), pictures = pictures)
+    })
+  }
+  sides <- lapply(unclass(d)[c("first", "second")], function(levels) {
+    column(function(index) d$attributes[[index]][levels[rows, index]])
+  })
+  usual <- if (is_choice) d$model$status_quo
+  c(unname(sides), if (!is.null(usual)) list(column(function(index) as.vector(usual[[index]]))))
+}
+
+# A row stays where the status quo differs from the pair, as the choice then turns on it.
+hidden_rows <- function(is_hidden, d, rows, is_choice) {
+  if (is_choice && !is.null(d$model$status_quo) && !isTRUE(d$source$hidden_overlaps)) {
+    usual <- status_quo_profile(d$model)$levels[rep(1, length(rows)), , drop = FALSE]
+    is_hidden <- is_hidden & d$first[rows, , drop = FALSE] == usual
+  }
+  is_hidden
+}
+
+warn_of_hidden_levels <- function(model, answers) {
+  has_opt_out <- length(answers$answers) == 3 && is.null(model$status_quo) && !has_ties(model)
+  if (has_opt_out || length(model$interactions) > 0) {
+    warn(
+      "overlap", "With an opt-out or interactions, the model takes respondents to weigh the ",
+      "levels that `hide_overlap` leaves out. Use `shade_overlap` instead."
+    )
+  }
+}
+
 check_format_carries <- function(format, options) {
+  paper <- c("markdown", "html")
+  whole <- c(paper, "qualtrics", "xlsform")
   carriers <- list(
-    scale = c("markdown", "html", "qualtrics"), shade_overlap = c("html", "qualtrics"),
-    respondents = c("markdown", "html")
+    scale = whole, shade_overlap = c("html", "qualtrics"), respondents = paper,
+    introduction = whole, consent = whole, questions = whole, illustrations = whole, codes = whole,
+    hide_overlap = whole
   )
   check_flag(options$shade_overlap, "shade_overlap")
   for (name in names(carriers)) {
@@ -51,6 +113,22 @@ check_format_carries <- function(format, options) {
       abort("argument", "`", name, "` needs one of the formats ", quoted(carriers[[name]]), ".")
     }
   }
+}
+
+# The values that the answers to a pair are saved as.
+answer_values <- function(survey) {
+  if (is.null(survey$scale)) {
+    c("1", "2", survey$third_value)[seq_along(survey$answers)]
+  } else {
+    as_labels(scale_values(length(survey$scale)))
+  }
+}
+
+# The names of the questions on a platform. That of a scale has its number of points, so that any
+# export can be read.
+question_names <- function(survey) {
+  points <- if (!is.null(survey$scale)) paste0("_of", length(survey$scale))
+  paste0("B", survey$block, "_Q", survey$question, points)
 }
 
 # The `answers` that name the alternatives, and for ratings the labels of the `scale`.
@@ -79,18 +157,6 @@ scale_labels <- function(scale, names) {
     c("Strongly prefer", "Prefer", "Slightly prefer")
   )[[scale %/% 2]]
   c(paste(degrees, names[1]), if (scale %% 2 == 1) "No preference", paste(rev(degrees), names[2]))
-}
-
-survey_words <- function(words) {
-  own <- list(
-    block = "Block", respondent = "Respondent", question = "Question", title = "Questionnaire",
-    code = "Your code (letters and digits)", start = "Start", save = "Save answers",
-    saved = "Thank you. Please return the file that was saved.", language = "en"
-  )
-  if (!is.null(words) && (!is.character(words) || !all((names(words) %||% "") %in% names(own)))) {
-    abort_argument("words", paste("text named by any of", quoted(names(own), 9)), words)
-  }
-  utils::modifyList(own, lapply(words, check_string, "words"))
 }
 
 warn_of_fielding <- function(d, blocks, format) {

@@ -15,7 +15,13 @@ pair_questionnaire(
   scale = NULL,
   shade_overlap = FALSE,
   respondents = NULL,
-  words = NULL
+  words = NULL,
+  introduction = NULL,
+  consent = NULL,
+  questions = NULL,
+  illustrations = NULL,
+  codes = NULL,
+  hide_overlap = FALSE
 )
 
 write_questionnaire(
@@ -30,7 +36,17 @@ write_questionnaire(
   shade_overlap = FALSE,
   respondents = NULL,
   words = NULL,
-  shuffle = FALSE
+  shuffle = FALSE,
+  introduction = NULL,
+  consent = NULL,
+  questions = NULL,
+  illustrations = NULL,
+  codes = NULL,
+  hide_overlap = FALSE,
+  paged = FALSE,
+  id_parameter = NULL,
+  post_to = NULL,
+  redirect = NULL
 )
 }
 \arguments{
@@ -58,15 +74,40 @@ needs HTML or Qualtrics.}
 
 \item{respondents}{Ids from \code{\link[=order_questions]{order_questions()}}, to give each of them a sheet in their own order.}
 
-\item{words}{Your own wording or language, as a named vector with any of \code{block}, \code{respondent},
-\code{question} and, for the form, \code{title}, \code{code}, \code{start}, \code{save}, \code{saved} and \code{language} (such as
-\code{"de"}).}
+\item{words}{Your own wording or language, as a named vector; see Wording.}
+
+\item{introduction, consent}{Text before the questions, with a string for each paragraph. The form
+starts only once the respondent has agreed to \code{consent}.}
+
+\item{questions}{A named list of \code{\link[=respondent_question]{respondent_question()}}, which are asked after the pairs.}
+
+\item{illustrations}{A data frame with a row for each \code{attribute}, or each \code{level} of one, that
+has a \code{picture} (a file or a web address) with its alternative text \code{alt}, or an \code{explanation}.
+A \code{level} of \code{NA} stands for the attribute itself. An HTML page holds its picture files, but
+Markdown and \code{pair_questionnaire()} link to them.}
+
+\item{codes}{A key from \code{\link[=blind_codes]{blind_codes()}}, to show codes instead of attributes.}
+
+\item{hide_overlap}{Whether to leave those rows out, as is always done for a design from Sawtooth
+with attributes that are not shown. A row stays where a status quo differs. With an opt-out or
+interactions the hidden level still matters, so there is a warning.}
 
 \item{file}{A file name.}
 
 \item{shuffle}{Whether the form gives each respondent the questions in a random order, and half
-of them all sides swapped, as \code{\link[=order_questions]{order_questions()}} does. The file that it saves is in the
-design's own terms, and records what was seen in \code{shown_as} and \code{sides_swapped}.}
+of them all sides swapped, as \code{\link[=order_questions]{order_questions()}} does. Check questions stay at the end. The
+answers are saved in the design's own terms, with \code{shown_as} and \code{sides_swapped}.}
+
+\item{paged}{Whether the form shows one question to a page, with its progress, and saves the
+\code{seconds} for which each was in view.}
+
+\item{id_parameter}{The parameter of the link that holds the respondent's id. The form does not
+start without it. By default \code{id} or \code{PROLIFIC_PID} is used if it is there, and otherwise the
+respondent gets a random code that they can change.}
+
+\item{post_to}{The address to which the form sends the answers.}
+
+\item{redirect}{The address to go to once they are confirmed. \code{{id}} in it stands for the id.}
 }
 \value{
 \code{pair_questionnaire()} returns one string that prints as it is.
@@ -75,33 +116,88 @@ design's own terms, and records what was seen in \code{shown_as} and \code{sides
 \description{
 \code{pair_questionnaire()} gives the questions as Markdown or HTML. As the last value of a chunk, it
 is rendered in an R Markdown report. \code{write_questionnaire()} saves them, for people or for a
-survey platform. Both warn if a block shows a pair twice. Labels always stay plain text. A
-design imported from Sawtooth with attributes that are not shown (level 0) leaves those rows out.
+survey platform, and \code{\link[=serve_questionnaire]{serve_questionnaire()}} puts them on the web. All warn if a block shows a
+pair twice. Your text always stays plain text.
 }
 \details{
 \tabular{lll}{
    \code{format} \tab Extension \tab What it is \cr
    \code{"markdown"} \tab \code{.md} \tab a table for each question \cr
-   \code{"html"} \tab \code{.html} \tab a form that needs no server \cr
+   \code{"html"} \tab \code{.html} \tab a form for a disk or any web space \cr
+   \code{"xlsform"} \tab \code{.xlsx} \tab a workbook for ODK, KoboToolbox and SurveyCTO; needs openxlsx \cr
    \code{"qualtrics"} \tab \code{.txt} \tab Qualtrics' advanced text format, with IDs such as \code{B1_Q2} \cr
    \code{"sawtooth"} \tab \code{.csv} \tab Sawtooth's version, task, concept and level numbers; choices only \cr
 }
 
 
-The platform formats follow the vendors' public samples, and have not been tried on a live
-platform. In Qualtrics, set up the random choice of one block after the import.
+None has been tried on a live platform. In Qualtrics, set up the random choice of one block, and
+make the consent and any ranges binding, after the import.
 }
 \section{The form}{
 
-The HTML file works from a disk or any web space. It asks for a respondent's code, shows one
-block at random, and saves the answers as a CSV file on the respondent's device. Give those files
-to \code{\link[=fit_pairs]{fit_pairs()}} together. A link such as \code{survey.html?block=2&id=P17} sets the block and the
-code. Printed before it is started, the page gives every block on pages of its own.
+It shows one block at random, or the one in a link such as \code{survey.html?block=2&id=P17}. An id
+from the link may be any text of up to 200 characters, and cannot be edited. Answers survive a
+reload. Printed before it is started, the page gives every block on pages of its own, and the
+introduction and \code{questions} once; Markdown repeats those for each block.
+
+Without \code{post_to}, the browser saves a CSV file for the respondent to return; give those files to
+\code{\link[=fit_pairs]{fit_pairs()}} together. With it, the page posts the form fields \code{answers} (the text of that
+file), \code{submission} (a random key, the same in each try) and \code{form} (which identifies the
+questionnaire). It tries six times, and thanks the respondent only after a status of 200 to 299.
+An address on another site must send \code{Access-Control-Allow-Origin}. Where the answers may not
+have arrived, the page says so and offers them to copy.
+}
+
+\section{XLSForm}{
+
+The form draws a block once for each interview. Upload the workbook together with the pictures in
+the folder \verb{<file>-media}. Export the answers with names and values, not labels (in KoboToolbox,
+"XML values and headers"), and give the file to \code{\link[=fit_pairs]{fit_pairs()}}. To keep text such as \verb{$\{x\}} or
+\verb{<b>} from being read as markup, labels get backslashes or an invisible word joiner. XLSForm has
+no alternative text, so each picture has its level's label beside it.
+}
+
+\section{Wording}{
+
+\code{words} may set any of these. With a \code{language} other than English, a message lists those that
+are shown and still untranslated. Arabic, Hebrew, Persian, Urdu and the like run from right to
+left. \code{prompt}, \code{alternatives}, \code{neither} and \code{scale} take your own words too.
+\itemize{
+\item \code{block}: \code{Block}
+\item \code{respondent}: \code{Respondent}
+\item \code{question}: \code{Question}
+\item \code{title}: \code{Questionnaire}
+\item \code{language}: \code{en}
+\item \code{agree}: \verb{I agree to take part}
+\item \code{explanations}: \verb{What the terms mean}
+\item \code{sample}: \code{Sample}
+\item \code{code}: \verb{Your code}
+\item \code{start}: \code{Start}
+\item \code{forward}: \code{Next}
+\item \code{back}: \code{Back}
+\item \code{progress}: \verb{\{number\} of \{count\}}
+\item \code{required}: \verb{Please answer this to go on.}
+\item \code{range}: \verb{Please give a number from \{least\} to \{most\}.}
+\item \code{number}: \verb{Please give a number.}
+\item \code{save}: \verb{Save answers}
+\item \code{saved}: \verb{Your browser was asked to save your answers as a file. Please return that file. If there is none, copy the text below and return that.}
+\item \code{send}: \verb{Send answers}
+\item \code{sending}: \verb{Sending your answers. Please keep this page open.}
+\item \code{thanks}: \verb{Thank you. Your answers have been received.}
+\item \code{failed}: \verb{Your answers have not been received. Please try again, or copy the text below and send it to the people who run this study.}
+\item \code{retry}: \verb{Try again}
+\item \code{copy}: \verb{Copy answers}
+\item \code{restart}: \verb{Next respondent}
+\item \code{offline}: \verb{The questionnaire could not be started. Please try again.}
+\item \code{taken}: \verb{Answers under this code were received earlier, so it cannot be used again.}
+\item \code{no_id}: \verb{This link lacks your code. Please use the link that you were sent.}
+\item \code{no_block}: \verb{This link names a version that the questionnaire does not have.}
+}
 }
 
 \examples{
 d <- pair_design(list(price = c("low", "high"), size = c("S", "M", "L")), 3, n_blocks = 2)
-pair_questionnaire(d, blocks = 1)
+pair_questionnaire(d, blocks = 1, introduction = "Imagine that you are buying a coffee.")
 write_questionnaire(d, tempfile(fileext = ".txt"), neither = "Neither")
-write_questionnaire(d, tempfile(fileext = ".html"), scale = 7, shuffle = TRUE)
+write_questionnaire(d, tempfile(fileext = ".html"), scale = 7, shuffle = TRUE, paged = TRUE)
 }

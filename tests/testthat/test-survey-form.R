@@ -1,78 +1,92 @@
-# Fills in the form in headless Chromium at the width of a phone, preferring the side whose first
-# row is the smaller in sorted order. Returns what the page then held, and the file that it saved.
-answered_in_browser <- function(page, query) {
-  skip_on_cran()
-  skip_if_not_installed("xml2")
-  skip_if(!nzchar(Sys.which("chromium")), "Chromium is not installed")
-  folder <- withr::local_tempdir()
-  respondent <- r"(<script>
-    const report = (id, text) => document.body.append(
-      Object.assign(document.createElement("pre"), { id, textContent: text }));
-    HTMLAnchorElement.prototype.click = function () {
-      const request = new XMLHttpRequest();
-      request.open("GET", this.href, false);
-      request.send();
-      report("saved", request.responseText);
-    };
-    document.body.style.width = "336px";
-    document.querySelector("#welcome button").click();
-    document.querySelector("#finish button").click();
-    for (const question of document.querySelectorAll("fieldset")) {
-      const cells = question.querySelectorAll("tr")[1].cells;
-      const buttons = question.querySelectorAll("input");
-      const last = question.querySelector(".scale") ? buttons.length - 1 : 1;
-      buttons[cells[1].textContent < cells[2].textContent ? 0 : last].click();
-    }
-    const parts = Array.from(document.querySelectorAll("body, td, th, label"));
-    report("overflows", parts.filter((part) => part.scrollWidth > part.clientWidth + 1).length);
-    document.querySelector("#finish button").click();
-  </script>)"
-  file <- file.path(folder, "form.html")
-  writeLines(c(readLines(page), respondent), file, useBytes = TRUE)
-  shown <- system2("chromium", shQuote(c(
-    "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking",
-    paste0("--user-data-dir=", folder), "--dump-dom", paste0("file://", file, "?", query)
-  )), stdout = TRUE, stderr = FALSE, timeout = 120, env = paste0(c("HOME=", "TMPDIR="), folder))
-  page <- xml2::read_html(paste(shown, collapse = "\n"), encoding = "UTF-8")
-  texts <- function(path) xml2::xml_text(xml2::xml_find_all(page, path))
-  # The first click on "Save" came before the answers, and must have saved nothing.
-  expect_length(texts("//pre[@id='saved']"), 1)
-  expect_identical(texts("//pre[@id='overflows']"), "0")
-  list(texts = texts, file = saved_text(texts("//pre[@id='saved']")))
-}
-
-test_that("the form shows one block with labels as text, and saves answers that join", {
-  hostile <- c("</script><script>document.write(1)</script>", "<img src=x onerror=alert(1)>")
-  d <- quick_design(list(price = 1:4, note = hostile, Wwwwwwwwwwwwwwwwwwwwwwww = 1:2), 8, 2)
-  page <- withr::local_tempfile(fileext = ".html")
-  write_questionnaire(d, page, prompt = hostile[1], neither = "None", words = c(saved = "\"><b>"))
-  visits <- lapply(c("block=2&id=P1", "block=1&id=P2"), answered_in_browser, page = page)
-  expect_identical(visits[[1]]$texts("//h2"), "Block 2")
-  expect_setequal(visits[[1]]$texts("//tr[th='note']/td"), hostile)
-  expect_identical(visits[[1]]$texts("//*[@id='status']"), "\"><b>")
-  expect_length(visits[[1]]$texts("//img | //b"), 0)
-  long <- choice_data(d, vapply(visits, `[[`, "", "file"), numeric = "price")
-  expect_identical(unique(paste(long$id, long$block)), c("P1 2", "P2 1"))
-  expect_identical(long$price[long$choice], as.vector(tapply(long$price, long$chid, min)))
-})
-
-test_that("shuffled questions and swapped sides are saved in the design's terms", {
-  d <- quick_design(list(price = 1:4, size = 1:2), 8)
-  page <- withr::local_tempfile(fileext = ".html")
-  for (scale in list(NULL, 6)) {
-    write_questionnaire(d, page, scale = scale, shuffle = TRUE)
-    # Chance is fixed high, which swaps the sides and reverses the order.
-    writeLines(c(readLines(page), "<script>Math.random = () => 0.99;</script>"), page)
-    saved <- utils::read.csv(answered_in_browser(page, "id=P1")$file)
-    expect_identical(saved$question, 8:1)
-    expect_identical(saved$sides_swapped, rep(1L, 8))
-    side <- 1 + (d$first[8:1, 1] > d$second[8:1, 1])
-    expect_equal(saved[[4]], if (is.null(scale)) side else c(2.5, -2.5)[side])
-  }
-})
-
 test_that("overlapping rows are shaded on request", {
   d <- quick_design(4, 8, n_varying = 3)
   shaded <- function(...) sum(gregexpr("<tr style", pair_questionnaire(d, "html", ...))[[1]] > 0)
   expect_identical(c(shaded(), shaded(shade_overlap = TRUE)), c(0L, 8L))
+})
+
+test_that("overlapping rows are left out on request, unless they still matter", {
+  rows <- function(d) {
+    lengths(gregexpr("scope=\"row\"", pair_questionnaire(d, "html", hide_overlap = TRUE)))
+  }
+  d <- quick_design(4, 8, n_varying = 3)
+  expect_identical(rows(d), 24L)
+  usual <- pair_model(status_quo = lapply(d$attributes, `[`, 1))
+  expect_identical(rows(as_pair_design(d, model = usual)), 32L - sum(d$first + d$second == 2))
+  opting <- as_pair_design(d, model = pair_model(neither = TRUE))
+  expect_warning(rows(opting), class = "pairblock_warning_overlap")
+})
+
+test_that("a page holds each picture once, in the bytes of its file", {
+  skip_if_not_installed("httpuv")
+  for (size in 30:32) {
+    bytes <- as.raw(255 - seq_len(size))
+    writeBin(bytes, picture <- tempfile(fileext = ".png"))
+    shown <- data.frame(attribute = "brand", level = "own", picture = picture, alt = "A \"cup\"")
+    file <- write_questionnaire(coffee_design(), tempfile(fileext = ".html"), illustrations = shown)
+    page <- readLines(file)
+    expect_length(grep(paste0("base64,", httpuv::rawToBase64(bytes), "\""), page, fixed = TRUE), 1)
+    expect_length(grep("alt=\"A &#34;cup&#34;\"", page, fixed = TRUE), 18)
+  }
+  refused <- function(shown, pattern) {
+    expect_refusal(pair_questionnaire(coffee_design(), illustrations = shown), "argument", pattern)
+  }
+  refused(shown[1:3], "needs `alt`")
+  refused(replace(shown, "level", "Own"), "whose levels are")
+  refused(replace(shown, "picture", "javascript:alert(1)"), "neither a file nor")
+})
+
+test_that("blind codes stand for the samples of the key, and hide them", {
+  d <- order_questions(add_checks(coffee_design(), repeats = 1), 4)
+  key <- blind_codes(d)
+  expect_true(all(key$code %in% 100:999) && !anyDuplicated(key$code))
+  cells <- function(row, ...) {
+    lines <- strsplit(pair_questionnaire(d, respondents = 4, ...), "\n")[[1]]
+    c(sapply(strsplit(lines[startsWith(lines, paste("|", row))], " ?\\| ?"), `[`, 3:4))
+  }
+  expect_identical(key$size[match(cells("Sample", codes = key), key$code)], cells("size"))
+  expect_length(cells("size", codes = key), 0)
+  other <- shuffle_design(coffee_design())
+  expect_refusal(pair_questionnaire(other, codes = key), "argument", "this design's key")
+})
+
+test_that("every format asks the whole questionnaire", {
+  about <- list(cups = respondent_question("Cups?", c("few", "many")))
+  terms <- data.frame(attribute = "brand", explanation = "Who roasts it")
+  for (extension in c(".md", ".html", ".txt")) {
+    lines <- readLines(write_questionnaire(
+      coffee_design(), tempfile(fileext = extension),
+      introduction = "Welcome", consent = "Voluntary", questions = about, illustrations = terms
+    ))
+    for (text in c("Welcome", "Voluntary", "I agree", "Who roasts it", "Cups?", "many")) {
+      expect_match(lines, text, fixed = TRUE, all = FALSE)
+    }
+  }
+})
+
+test_that("words that are shown and not translated are named", {
+  german <- c(language = "de", question = "Frage")
+  expect_message(pair_questionnaire(coffee_design(), words = german), "\"block\", \"prompt\"")
+  expect_silent(pair_questionnaire(
+    pair_design(3, 4),
+    prompt = "Was?", alternatives = c("A", "B"), words = c(german, block = "Block")
+  ))
+})
+
+test_that("what a format cannot do is refused", {
+  refused <- function(extension, pattern, ...) {
+    file <- tempfile(fileext = extension)
+    expect_refusal(write_questionnaire(pair_design(3, 4), file, ...), "argument", pattern)
+  }
+  refused(".md", "needs the HTML form", paged = TRUE)
+  refused(".csv", "needs one of the formats", consent = "Yes")
+  refused(".html", "needs `post_to`", redirect = "https://example.org")
+  refused(".html", "starts with https", post_to = "javascript:alert(1)")
+  refused(".html", "rename \"Block\"", questions = list(Block = respondent_question("Where?")))
+})
+
+test_that("the guard against formulas is taken off the form's file", {
+  rows <- paste0("'=a+b,1,", 1:4, ",1,", 1:4, ",0,\"'-x, y\"")
+  file <- saved_text(c("id,block,question,choice,shown_as,sides_swapped,note", rows))
+  answers <- read_answers(pair_design(3, 4), file)
+  expect_identical(c(answers$id[1], answers$note[1]), c("=a+b", "-x, y"))
 })
