@@ -1,14 +1,19 @@
 #!/bin/sh
 # Installs from Debian what a make target needs and the machine lacks: install-system.sh LEVEL,
-# where each of the levels build, test and develop includes the one before.
+# where test includes build, and each other level includes test.
 set -eu
 packages="r-base-core r-base-dev xz-utils"
 [ "$1" = build ] || packages="$packages r-cran-testthat r-cran-withr r-cran-survival r-cran-readxl
   r-cran-openxlsx r-cran-xml2 r-cran-commonmark r-cran-knitr r-cran-generics
-  r-cran-sandwich r-cran-haven r-cran-mass
-  chromium"
+  r-cran-sandwich r-cran-haven r-cran-mass r-cran-httpuv r-cran-rsqlite"
 [ "$1" != develop ] || packages="$packages r-cran-lintr r-cran-roxygen2 r-cran-rmarkdown
   r-recommended r-cran-remotes r-cran-jsonlite pandoc qpdf devscripts tidy"
+if [ "$1" = field ]; then
+  packages="$packages chromium firefox-esr fonts-noto-core r-cran-callr r-cran-curl r-cran-jsonlite"
+  command -v npm >/dev/null || packages="$packages npm"
+  command -v java >/dev/null || packages="$packages default-jre-headless"
+  python3 -c 'import ensurepip' 2>/dev/null || packages="$packages python3-venv"
+fi
 
 if ! command -v dpkg-query >/dev/null; then
   command -v Rscript >/dev/null && exit 0

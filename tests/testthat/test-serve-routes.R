@@ -1,0 +1,108 @@
+skip_if_not_installed("httpuv")
+skip_if_not_installed("RSQLite")
+
+d <- coffee_design()
+about <- list(
+  age = respondent_question("Age?", range = c(18, 99)),
+  cups = respondent_question("Cups?", c("many", "=few")),
+  note = respondent_question("More?", required = FALSE)
+)
+
+# The routes of a new database, called without a socket.
+local_site <- function(frame = parent.frame()) {
+  file <- tempfile(fileext = ".sqlite")
+  site <- open_site(d, file, list(questions = about))
+  withr::defer(DBI::dbDisconnect(site$connection), frame)
+  request <- function(path, body, method = "POST") {
+    input <- list(read = function() charToRaw(body))
+    site_app(site)$call(list(PATH_INFO = path, REQUEST_METHOD = method, rook.input = input))
+  }
+  post <- function(path, ..., form = site$settings$form) {
+    fields <- httpuv::encodeURIComponent(c(form, ...))
+    request(path, paste0(c("form", ...names()), "=", fields, collapse = "&"))
+  }
+  list(
+    file = file, request = request, post = post, app = site_app(site),
+    start = function(id) post("/start", id = id, block = "")$body,
+    send = function(text, key = "a") post("/answers", submission = strrep(key, 32), answers = text)
+  )
+}
+
+answer_file <- function(id, block, choice = 1, about = "30,many,", question = 1:6) {
+  shown <- seq_along(question)
+  rows <- paste(csv_field(id), block, question, choice, shown, 0, 2.5, about, sep = ",")
+  header <- "id,block,question,choice,shown_as,sides_swapped,seconds,age,cups,note"
+  paste0(c(header, rows), "\n", collapse = "")
+}
+
+test_that("answers are stored once, and nobody else's replace them", {
+  site <- local_site()
+  id <- "=x'); DROP TABLE answers; -- +/\u00e9"
+  text <- answer_file(id, site$start(id), 1:2, "30,'=few,\"<b>, \"\"a\"\"\"")
+  expect_identical(c(site$send(text)$body, site$send(text)$body), c("stored", "stored"))
+  expect_identical(site$send(text, key = "b")$status, 409L)
+  expect_identical(site$send(sub(",1,1,1,1,", ",1,1,2,1,", text))$status, 409L)
+  expect_identical(site$start(id), "taken")
+  site$start("left")
+  expect_message(stored <- read_answers(d, site$file), "1 respondent who did not finish")
+  expect_identical(stored$choice, rep(1:2, 3))
+  expect_identical(as.list(stored[1, c("id", "seconds", "age", "cups", "note")]), list(
+    id = id, seconds = 2.5, age = 30, cups = factor("=few", c("many", "=few")), note = "<b>, \"a\""
+  ))
+})
+
+test_that("a malformed request is refused and stores nothing", {
+  site <- local_site()
+  expect_identical(site$start("P"), "1")
+  before <- tools::md5sum(site$file)
+  texts <- c(
+    "", "id\n", answer_file("P", 2), answer_file("Q", 9), answer_file("", 1),
+    answer_file("P", 1, choice = 3),
+    answer_file("P", 1, question = 1:5), answer_file("P", 1, question = c(1:5, 5)),
+    answer_file("P", 1, question = c(1:6, 6)), answer_file(c("P", "Q"), 1),
+    answer_file(strrep("x", 201), 1), answer_file("P", 1, about = "17,many,"),
+    answer_file("P", 1, about = "30,some,"), answer_file("P", 1, about = ",many,"),
+    answer_file("P", 1, about = "30,many,a,b"), answer_file("P", 1, about = "30,many,\"a")
+  )
+  for (text in texts) expect_identical(site$send(text)$status, 400L, label = text)
+  for (body in c("", "{}", "form=1&id=%ff&block=", "form=1&id=%00&block=", "form=1&id=%&block=")) {
+    expect_identical(site$request("/start", body)$status, 400L, label = body)
+  }
+  expect_identical(site$post("/start", id = "R", block = "", form = "other")$status, 409L)
+  expect_identical(site$request("/answers", "", "GET")$status, 405L)
+  expect_identical(site$request(paste0("/../", basename(site$file)), "", "GET")$status, 404L)
+  expect_identical(site$app$onHeaders(list(HTTP_CONTENT_LENGTH = "9000000"))$status, 413L)
+  expect_identical(tools::md5sum(site$file), before)
+})
+
+test_that("those who finish are balanced although one block loses most of its respondents", {
+  site <- local_site()
+  for (id in 1:90) {
+    block <- site$start(id)
+    if (block != "2" || id %% 3 == 0) site$send(answer_file(as.character(id), block))
+  }
+  stored <- read_answers(d, site$file)
+  expect_lte(diff(range(table(stored$block[stored$question == 1]))), 2)
+})
+
+test_that("respondents who arrive together are spread over the blocks, and keep theirs", {
+  site <- local_site()
+  blocks <- vapply(1:9, site$start, "")
+  expect_identical(blocks, as.character(rep(1:3, 3)))
+  expect_identical(vapply(9:1, site$start, ""), rev(blocks))
+})
+
+test_that("a database is refused for another design or other questions", {
+  site <- local_site()
+  expect_refusal(fit_pairs(d, site$file), "responses", "Nobody has finished")
+  site$send(answer_file("P", 1))
+  other <- shuffle_design(d)
+  expect_refusal(fit_pairs(other, site$file), "design", "another design")
+  expect_refusal(serve_questionnaire(other, site$file), "design", "another design")
+  expect_refusal(serve_questionnaire(d, site$file), "argument", "other `questions`")
+  notes <- saved_text("These notes are no database, and must be left as they are.")
+  expect_refusal(serve_questionnaire(d, notes), "file", "not a database")
+  expect_match(readLines(notes), "^These notes")
+  expect_refusal(serve_questionnaire(d, tempfile(), post_to = "x"), "argument", "no argument")
+  expect_refusal(serve_questionnaire(d, tempfile(), port = 1e6), "argument", "65535")
+})
