@@ -130,14 +130,6 @@ fitted_to <- function(answers, model, variation, covariates) {
   c(fit, list(study = study))
 }
 
-# The answers that were used, in the design's own order and sides.
-answer_table <- function(answers) {
-  keys <- lapply(pair_keys(answers$design)[c("block", "question")], `[`, answers$pair)
-  columns <- c(list(id = answers$id), keys, stats::setNames(list(answers$value), answers$response))
-  columns <- c(columns, answers$others)
-  new_table(stats::setNames(columns, make.unique(names(columns))))
-}
-
 # More answers are no cure where the design itself cannot estimate the model.
 blaming_the_design <- function(d, model, code) {
   withCallingHandlers(code, pairblock_error_inestimable = function(cause) {

@@ -17,6 +17,8 @@
 #' * The Qualtrics export of a survey from [write_questionnaire()], with columns such as `B1_Q2`.
 #'   Previews, tests and spam are set aside with a count, and -99 is a skipped question. Those who
 #'   did not finish keep the answers that they gave. The legacy export is read too.
+#' * The database of [serve_questionnaire()], or the export of an XLSForm from ODK Central,
+#'   KoboToolbox or SurveyCTO. Interviews that were rejected there are set aside with a count.
 #' * Sawtooth's export: `sys_RespNum`, `sys_CBCVersion_<name>` and `<name>_Random1` and so on. A
 #'   message says what became of the follow-up answers of a dual response.
 #'

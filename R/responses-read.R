@@ -4,7 +4,7 @@
 # of the `design` that is given back, which with `checks` includes the check questions.
 read_responses <- function(responses, d, response, neither, model, reading) {
   neither <- offers_third(responses, neither, model)
-  sheet <- response_sheet(responses, reading$encoding, reading$alternatives)
+  sheet <- response_sheet(responses, d, reading$encoding, reading$alternatives)
   shape <- answer_shape(sheet, d, neither)
   sheet <- shape$sheet
   row <- shape$row
@@ -52,9 +52,14 @@ read_responses <- function(responses, d, response, neither, model, reading) {
 }
 
 # Several files, such as the form saves for each respondent, are read as one table.
-response_sheet <- function(responses, encoding, alternatives) {
+response_sheet <- function(responses, d, encoding, alternatives) {
   read <- function(x) {
-    sheet <- as_sheet(x, "responses", "responses", is_response_header, encoding)
+    sheet <- if (is_database(x)) {
+      frame_sheet(database_table(x, d), "responses", quoted(basename(x)))
+    } else {
+      without_form_guards(as_sheet(x, "responses", "responses", is_response_header, encoding))
+    }
+    if (is_xlsform_export(names(sheet$columns))) sheet <- xlsform_sheet(sheet, d)
     with_labelled_choices(sheet, alternatives)
   }
   if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
@@ -76,6 +81,13 @@ response_sheet <- function(responses, encoding, alternatives) {
   rows <- lapply(sheets, `[[`, "rows")
   joined <- new_sheet(columns, unlist(rows), source, "responses", sheets[[1]]$delimiter)
   c(joined, list(files = rep(vapply(sheets, `[[`, "", "source"), lengths(rows))))
+}
+
+without_form_guards <- function(sheet) {
+  if (!is.null(sheet$delimiter) && !is.na(column_at(sheet, "sides_swapped"))) {
+    sheet$columns <- lapply(sheet$columns, without_formula_guard)
+  }
+  sheet
 }
 
 # Value labels that name the alternatives outweigh their codes, which may be in another order.
@@ -107,7 +119,7 @@ offers_third <- function(responses, neither, model) {
 is_response_header <- function(cells) {
   names <- tolower(cells)
   is_plain <- "id" %in% names && any(names == "question" | grepl(question_pattern, names))
-  is_plain || is_qualtrics_export(names) || is_sawtooth_export(names)
+  is_plain || is_qualtrics_export(names) || is_sawtooth_export(names) || is_xlsform_export(names)
 }
 
 # The `sheet` of real responses, and for each answer its `row`, its `question` and its `cells` by

@@ -92,6 +92,8 @@ taken for ratings only if it holds five or more values, many of them not choices
 \item The Qualtrics export of a survey from \code{\link[=write_questionnaire]{write_questionnaire()}}, with columns such as \code{B1_Q2}.
 Previews, tests and spam are set aside with a count, and -99 is a skipped question. Those who
 did not finish keep the answers that they gave. The legacy export is read too.
+\item The database of \code{\link[=serve_questionnaire]{serve_questionnaire()}}, or the export of an XLSForm from ODK Central,
+KoboToolbox or SurveyCTO. Interviews that were rejected there are set aside with a count.
 \item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on. A
 message says what became of the follow-up answers of a dual response.
 }

@@ -39,6 +39,8 @@ valid_calls <- function() {
     trade_offs = list(fit = fit_pairs(d, answers, numeric = "price"), per = "price"),
     attribute_importance = list(fit = fit), respondent_partworths = list(fit = fit),
     describe_study = list(d = d, fit = fit),
+    blind_codes = list(d = d), read_answers = list(d = d, responses = answers),
+    respondent_question = list(text = "Age?"),
     anova.pair_fit = list(object = fit), join_designs = list(d, d),
     as_cedes = list(d = d), block_matrix = list(d = d), design_efficiency = list(d = d),
     difference_matrix = list(d = d), information_matrix = list(d = d), level_pairs = list(d = d),
@@ -77,7 +79,8 @@ some_odd_values <- function() {
 test_that("malformed arguments give a result or a pairblock_error", {
   local_sandbox()
   calls <- valid_calls()
-  expect_true(all(getNamespaceExports("pairblock") %in% names(calls)))
+  # A valid call of the server never returns.
+  expect_identical(setdiff(getNamespaceExports("pairblock"), names(calls)), "serve_questionnaire")
   faults <- character()
   for (name in names(calls)) {
     own <- setdiff(names(formals(name)), c("...", if (grepl("pair_fit", name)) c("object", "x")))
