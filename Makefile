@@ -10,14 +10,19 @@ export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export CARGO_TARGET_DIR := $(BUILD)/cargo
 export LANG := C.UTF-8
 
-.PHONY: demo test install lint document check dist bench baseline fuzz clean
+.PHONY: demo test test-field install lint document check dist bench baseline fuzz clean
 
 demo: install
 	Rscript -e 'pairblock::pair_design(6, c(4, 4, 4, 4, 4, 6))'
 
 test: system-test install
 	cargo test $(CRATES) --locked --package pairblock-core
-	NOT_CRAN=true Rscript tools/test.R
+	NOT_CRAN=true Rscript tools/test.R tests/testthat
+
+test-field: system-field install
+	sh tools/install-field.sh "$(BUILD)/field"
+	PATH="$(BUILD)/field/python/bin:$$PATH" NODE_PATH="$(BUILD)/field/node_modules" \
+	  Rscript tools/test.R tests/field
 
 install: system-build
 	mkdir -p "$(BUILD)/library"

@@ -1,7 +1,7 @@
 # Lints all R code: the package, its tests and vignettes, and the scripts.
 
 library(testthat)
-for (helper in Sys.glob("tests/testthat/helper-*.R")) source(helper)
+for (helper in Sys.glob("tests/*/helper-*.R")) source(helper, chdir = TRUE)
 source("bench/common.R")
 source("bench/choice-problems.R")
 source("bench/panel.R")

@@ -1,10 +1,11 @@
-# Runs the testthat tests on the installed package, and ends with one line of totals.
+# Runs tests on the installed package, and ends with one line of totals: test.R FOLDER [FILTER]
 
+arguments <- commandArgs(TRUE)
 # Tests that are about a message catch it first.
 results <- as.data.frame(suppressMessages(classes = "pairblock_message", testthat::test_dir(
-  "tests/testthat",
+  arguments[1],
   package = "pairblock", load_package = "installed", reporter = "check", stop_on_failure = FALSE,
-  filter = if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE)
+  filter = if (length(arguments) > 1) arguments[2]
 )))
 is_failed <- results$failed > 0 | results$error | results$warning > 0
 cat(sprintf(

@@ -1,0 +1,115 @@
+// Respondents who always prefer the lower price, in the forms that test-form.R writes.
+const assert = require("node:assert/strict");
+const fs = require("node:fs");
+const { run } = require("./browser.js");
+
+const ID = "=a+b/c d\"é";
+const LINKED = "=a+b/c%20d%22%C3%A9";
+const seen = (page) => page.evaluate(() => document.body.innerText);
+const until = (page, text) => page.waitForFunction((x) => document.body?.innerText.includes(x), {}, text);
+const press = async (page, ...keys) => { for (const key of keys) await page.keyboard.press(key); };
+const question = "fieldset:not([hidden])";
+
+const answerAll = (page) => page.$$eval("fieldset[data-question]", (all) => all.forEach((one) => {
+  const [, first, second] = one.querySelectorAll("tr")[1].cells;
+  const buttons = one.querySelectorAll("input");
+  const other = one.querySelector(".scale") ? buttons.length - 1 : 1;
+  buttons[first.textContent < second.textContent ? 0 : other].click();
+}));
+
+async function byKeyboardOnOurServer({ page, argument }) {
+  await page.goto(`${argument}?PROLIFIC_PID=${LINKED}`);
+  assert.match(await seen(page), /<img src=x> \$\{x\}/);
+  await page.focus("[name=respondent]");
+  await press(page, "x", "Enter");
+  assert.equal(await page.$eval("[name=respondent]", (input) => input.value), ID);
+  await until(page, "Please answer this");
+  await press(page, " ", "Tab", "Enter");
+  for (let number = 1; number <= 7; number++) {
+    await until(page, `${number} of 10`);
+    if (number === 3) {
+      const before = await seen(page);
+      await page.reload();
+      assert.equal(await seen(page), before);
+    }
+    const [first, second] = await page.$$eval(`${question} tr:nth-child(2) td`, (x) => x.map((y) => y.textContent));
+    assert.equal(await page.$eval(`${question} img`, (image) => image.decode().then(() => image.alt)), "A cup");
+    await press(page, "Tab", first < second ? " " : "ArrowDown", "Tab", ...(number > 1 ? ["Tab"] : []), "Enter");
+  }
+  await press(page, "Tab", "7", "Enter");
+  await until(page, "a number from 18 to 99");
+  await press(page, "End", "1", "Enter", "Tab", "ArrowDown", "Tab", "Tab", "Enter", "Tab");
+  await page.keyboard.type("=1+1, <b>\n");
+  await until(page, "Thank you");
+  await page.evaluate(() => localStorage.clear());
+  await page.reload();
+  await page.click("[name=consent]");
+  await page.click("#welcome button");
+  await until(page, "received earlier");
+}
+
+async function withBadLinks({ page, site }) {
+  await page.goto(`${site.origin}/posted.html?pid=P&block=9`);
+  assert.match(await seen(page), /^Questionnaire\s+This link names a version that[^\n]*$/);
+  await page.goto(`${site.origin}/posted.html?id=P`);
+  assert.match(await seen(page), /^Questionnaire\s+This link lacks your code[^\n]*$/);
+}
+
+async function overABadLine({ page, site, folder }) {
+  await page.goto(`${site.origin}/posted.html?block=2&pid=${LINKED}`);
+  await page.click("#welcome button");
+  await page.click("#finish button");
+  await answerAll(page);
+  await page.reload();
+  site.status = () => [503, 403][site.posts.length - 1] || 200;
+  await page.click("#finish button");
+  while (site.posts.length < 2) await until(page, "have not been received");
+  assert.doesNotMatch(await seen(page), /Thank you/);
+  assert.equal(await page.$eval("textarea", (box) => box.value), site.posts[0].answers);
+  await Promise.all([page.waitForNavigation(), page.click("#retry")]);
+  assert.equal(new URL(page.url()).searchParams.get("who"), ID);
+  assert.deepEqual(site.posts, Array(3).fill(site.posts[0]));
+  fs.writeFileSync(`${folder}/posted.csv`, site.posts[0].answers);
+}
+
+async function fromADisk({ page, folder }) {
+  await page.goto(`file://${folder}/saved.html?block=1&id=P1`);
+  // Chance is fixed high, which swaps the sides and reverses the order.
+  await page.evaluate(() => { Math.random = () => 0.99; });
+  await page.click("#welcome button");
+  await answerAll(page);
+  await page.click("#finish button");
+  assert.doesNotMatch(await seen(page), /Thank you/);
+  const file = `${folder}/answers-P1.csv`;
+  for (let wait = 0; wait < 200 && !fs.statSync(file, { throwIfNoEntry: false })?.size; wait++) {
+    await new Promise((resume) => setTimeout(resume, 50));
+  }
+  assert.equal(fs.readFileSync(file, "utf8"), await page.$eval("textarea", (box) => box.value));
+}
+
+function brokenWords() {
+  const walker = document.createTreeWalker(document.getElementById("questions"), NodeFilter.SHOW_TEXT);
+  const broken = document.documentElement.scrollWidth > innerWidth ? ["the page"] : [];
+  while (walker.nextNode()) {
+    for (const word of walker.currentNode.data.matchAll(/\p{L}+/gu)) {
+      const range = new Range();
+      range.setStart(walker.currentNode, word.index);
+      range.setEnd(walker.currentNode, word.index + word[0].length);
+      if (new Set(Array.from(range.getClientRects(), (box) => box.top)).size > 1) broken.push(word[0]);
+    }
+  }
+  return broken;
+}
+
+async function onAPhone({ page, site, folder, name }) {
+  for (const form of ["german", "longest", "arabic"]) {
+    await page.goto(`${site.origin}/${form}.html`);
+    await page.click("#welcome button");
+    assert.deepEqual(await page.evaluate(brokenWords), []);
+    await page.screenshot({ path: `${folder}/${name}-${form}.png` });
+  }
+  const lefts = await page.$$eval(`${question} input`, (all) => all.map((x) => x.getBoundingClientRect().x));
+  assert.ok(lefts[0] > lefts[1], "the first alternative is on the right");
+}
+
+run([byKeyboardOnOurServer, withBadLinks, overABadLine, fromADisk, onAPhone]);
