@@ -67,9 +67,19 @@ model_prose <- function(model) {
   paste0(kind, terms_prose(model))
 }
 
+# The one effect of two levels has its attribute's bare name, which does not say whose it is.
+with_effects_named <- function(names, model) {
+  bare <- setdiff(names(model$attributes), names(model$numeric))
+  first <- function(name) model$attributes[[name]][1 + name %in% names(model$nested)]
+  named <- function(name) if (name %in% bare) paste0(name, "_", first(name)) else name
+  parts <- strsplit(names, ":", fixed = TRUE)
+  vapply(parts, function(own) paste(vapply(own, named, ""), collapse = ":"), "")
+}
+
 priors_prose <- function(model) {
   values <- function(numbers, more = "") {
-    in_prose(paste0(coefficient_prose(names(numbers)), " = ", as_labels(signif(numbers, 3)), more))
+    names <- coefficient_prose(with_effects_named(names(numbers), model))
+    in_prose(paste0(names, " = ", as_labels(signif(numbers, 3)), more))
   }
   sds <- if (!is.null(model$sd)) sqrt(diag(model$sd))
   tastes <- if (!is.null(model$taste_sd)) sqrt(diag(model$taste_sd))
@@ -86,6 +96,9 @@ priors_prose <- function(model) {
     },
     if (!is.null(tastes)) {
       sentence("Tastes were taken to be normal, with SDs of ", values(tastes[tastes > 0]))
+    },
+    if (are_correlated(model$sd) || are_correlated(model$taste_sd)) {
+      "These coefficients were correlated, as the saved design records."
     }
   )
 }
@@ -166,7 +179,11 @@ efficiency_prose <- function(d) {
 
 # A model's terms, after the name of its kind.
 terms_prose <- function(model) {
-  slopes <- names(model$numeric)
+  scores <- vapply(model$numeric, function(values) {
+    is_read <- identical(unname(values), label_numbers(names(values)))
+    if (is_read) "" else paste0(" (scored ", listed(as_labels(values), Inf), ")")
+  }, "")
+  slopes <- paste0(names(model$numeric), scores)
   whole <- intersect(model$omit, names(model$attributes))
   left_out <- if (length(c(model$nested, model$omit)) > 0) model_terms(model)$left_out
   left_out <- setdiff(left_out, unlist(column_names(model)[whole]))

@@ -69,6 +69,9 @@ wald_table <- function(fit) {
   }
   errors <- sprintf(", with %s errors", as.character(fit$errors))
   heading <- c(paste0("Wald tests of each term", errors), doubt_of_errors(fit))
+  if (length(c(fit$covariates$products$name, fit$model$interactions)) > 0) {
+    heading <- c(heading, "A main effect is tested where what it is multiplied by is 0.")
+  }
   anova_table(columns, names(terms), heading)
 }
 
@@ -93,11 +96,10 @@ comparison_table <- function(fits) {
   models <- paste0(vapply(fits, fit_name, ""), ": ", terms)
   anova_table(columns, as.character(seq_along(fits)), c(
     strwrap(paste0("Fit ", seq_along(fits), ". ", models), exdent = 2),
-    if (length(unique(vapply(fits, count_spreads, 0))) > 1) {
-      "Zero is the edge of a standard deviation's range, so its p-value is on the safe side."
-    },
     if (!is.null(doubt_of_errors(fits[[which.max(of_fits(fits, "n_parameters"))]]))) {
       "Respondents differ more than these fits allow, so the p-values are too small."
+    } else if (length(unique(vapply(fits, count_spreads, 0))) > 1) {
+      "Zero is the edge of a standard deviation's range, so its p-value is on the safe side."
     }
   ))
 }

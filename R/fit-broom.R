@@ -53,9 +53,22 @@ estfun.pair_fit <- function(x, ...) {
     rows <- study$question + nrow(chances) * (study$chosen - 1)
     do.call(rbind, lapply(study$alternatives, `-`, expected))[rows, , drop = FALSE]
   } else {
+    # sandwich hands its clusters to no method, so they are looked up where it holds them.
+    check_whole_clusters(get0("cluster", parent.frame(), inherits = FALSE), x)
     x$scores[study$respondent, , drop = FALSE] * !duplicated(study$respondent)
   }
   `dimnames<-`(scores, list(NULL, names(x$coefficients)))
+}
+
+check_whole_clusters <- function(cluster, fit) {
+  if (inherits(cluster, "formula")) cluster <- stats::model.frame(cluster, fit$answers)
+  respondent <- fit$study$respondent
+  for (column in if (is.list(cluster)) cluster else list(cluster)) {
+    if (length(column) == length(respondent) &&
+          max(row_ids(list(respondent, column))) > fit$n_respondents) {
+      abort("argument", "With `random` or `classes`, a cluster must keep each respondent whole.")
+    }
+  }
 }
 
 #' @exportS3Method sandwich::bread

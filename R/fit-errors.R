@@ -36,7 +36,8 @@ refuse_inestimable <- function(names) {
 with_errors <- function(fit, cluster, vcov = NULL) {
   if (!is.null(vcov)) {
     if (!isFALSE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
-    fit$vcov[] <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
+    given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
+    fit$vcov[] <- replace(given, is.na(fit$vcov), NA)
     fit$errors <- "given"
   }
   if (check_flag(cluster, "cluster")) {
@@ -59,7 +60,8 @@ given_vcov <- function(vcov, fit) {
   if (!is.function(vcov)) {
     return(vcov)
   }
-  withCallingHandlers(vcov(fit), warning = function(cause) {
+  failed <- function(cause) abort("argument", "`vcov` fails on this fit: ", conditionMessage(cause))
+  withCallingHandlers(tryCatch(vcov(fit), error = failed), warning = function(cause) {
     warn("vcov", "`vcov` warned: ", conditionMessage(cause))
     invokeRestart("muffleWarning")
   })

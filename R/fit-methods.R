@@ -69,6 +69,20 @@ sigma.pair_fit <- function(object, ...) {
   object$sigma %||% abort("argument", "A logit has no `sigma()`; only a fit of ratings has.")
 }
 
+#' @importFrom stats update
+#' @export
+update.pair_fit <- function(object, ...) {
+  kept_part(object, "call")
+  names <- ...names() %||% character(...length())
+  if (!all(names %in% c(names(formals(fit_pairs)), "evaluate"))) {
+    abort(
+      "argument", "`update()` takes the arguments of `fit_pairs()` by name, and no formula. To ",
+      "drop a term, give `model = pair_model(omit = )`."
+    )
+  }
+  NextMethod()
+}
+
 # `vcovCL()` finds the columns of a formula through `expand.model.frame()`, which evaluates the
 # call's `data` where the model's formula was made. A fit has neither, so these stand in.
 

@@ -25,6 +25,15 @@ check_random <- function(random, correlated, model, stated) {
   )
 }
 
+inform_of_lost_correlations <- function(stated) {
+  if (are_correlated(stated$taste_sd)) {
+    inform(
+      "correlation", "The model's `taste_sd` makes coefficients correlated, but this fit takes ",
+      "them as independent, which can misstate how tastes differ. Compare `correlated = TRUE`."
+    )
+  }
+}
+
 taste_shapes <- c("normal", "lognormal")
 
 # In another coding, a term varies if any of its coefficients did.
@@ -138,7 +147,7 @@ mixed_problems <- function(fit, found, study, random) {
     correlation = if (any(is_bound)) {
       paste0(
         "The taste for ", quoted(names[is_bound]), " is perfectly correlated with earlier ones, ",
-        "so the errors of the correlations are too small. Try `correlated = FALSE`."
+        "so the errors of the correlations are too small. Another `coding` may need fewer of them."
       )
     },
     simulation = if (!found$is_accurate && found$fit$has_converged) {

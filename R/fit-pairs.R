@@ -41,7 +41,8 @@
 #' @param random The attributes, constants or coefficients that vary between respondents: their
 #'   names for normal tastes, or shapes as in `c("size", price = "lognormal")`. By default those of
 #'   the model's `taste_sd`; `FALSE` for none.
-#' @param correlated Whether those tastes may be correlated.
+#' @param correlated Whether those tastes may be correlated. If not, `coding` matters: independent
+#'   coefficients in one coding are correlated in the other.
 #' @param classes A number of latent classes, or several to compare.
 #' @param membership Names of columns about the respondents that explain their classes.
 #' @param covariates For an attribute or a constant, the columns about the respondents on which its
@@ -89,7 +90,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     response = answers$response, coding = model$coding, n_respondents = length(fit$study$ids),
     attributes = d$attributes, contrasts = model_terms(model)$contrasts, model = model,
     scale = answers$scale, covariates = covariates[c("codings", "means", "products")],
-    answers = answer_table(answers), call = structure(match.call(), class = "pair_call"),
+    membership = membership, answers = answer_table(answers),
+    call = structure(match.call(), class = "pair_call"),
     exclusions = c(attr(responses, "exclusions"), noted$exclusions)
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
@@ -100,7 +102,9 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
 check_variation <- function(random, correlated, classes, membership, model, stated) {
   classes <- check_classes(classes, membership, model)
   if (!is.null(classes) && is.null(random)) random <- character()
+  is_default <- is.null(random) && isFALSE(correlated)
   random <- check_random(random, correlated, model, stated)
+  if (is_default && !is.null(random)) inform_of_lost_correlations(stated)
   if (!is.null(classes) && !is.null(random)) {
     abort("argument", "Give `random` or `classes`, not both.")
   }

@@ -104,7 +104,7 @@ third_step <- function(model, per, base) {
   if (is.null(model$status_quo)) {
     rival <- at_number(base, setdiff(names(model$numeric), names(model$nested)), 0, model)
     own <- 0
-    against <- "against the first levels, with numeric attributes at 0"
+    against <- "against the starting profile, with numeric attributes at 0"
   } else {
     rival <- status_quo_profile(model)
     own <- regressors(model, rival)

@@ -42,7 +42,7 @@ describe_tastes <- function(model, is_bound) {
   each <- paste(sub("^sd.", "", names(sds)), signif(sds, 3))
   paste0(
     "normal, with standard deviations ", listed(each, 15),
-    if (any(model$taste_sd[upper.tri(model$taste_sd)] != 0)) "; correlations are taken as known"
+    if (are_correlated(model$taste_sd)) "; correlations are taken as known"
   )
 }
 
@@ -76,12 +76,12 @@ coefficient_meanings <- function(model, names = estimated_names(model)) {
     constants[c(third_name(model), if (model$position) "position")]
   )
   meanings <- stats::setNames(unname(meanings)[match(names, terms$names)], names)
-  others <- names[is.na(meanings)]
   kinds <- c(
     sd = "the standard deviation of %s between respondents", cor = "the correlation of %s",
     # Fits that were saved before there were models do not record their lean.
     `(position)` = paste0(constants[["position"]], "%.0s")
   )
+  others <- names[is.na(meanings) & sub("\\..*", "", names) %in% names(kinds)]
   subjects <- sub("^[a-z]+\\.", "", others)
   replace(meanings, others, sprintf(kinds[sub("\\..*", "", others)], subjects))
 }

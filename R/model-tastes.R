@@ -14,3 +14,7 @@ estimated_names <- function(model, names = model_terms(model)$names) {
 describe_sampling <- function(error) {
   paste0("from a sample of patterns of answers, to about ", signif(200 * error, 1), "%")
 }
+
+are_correlated <- function(covariance) {
+  !is.null(covariance) && any(covariance[upper.tri(covariance)] != 0)
+}

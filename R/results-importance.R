@@ -2,8 +2,9 @@
 #'
 #' An attribute's range is the utility of its best level less that of its worst, and its importance
 #' is its share of all the ranges. That depends on the levels in the study: a wider range of prices
-#' makes price more important. With interactions, the other attributes are at their first levels.
-#' Where tastes vary, the ranges are those of the mean part-worths.
+#' makes price more important. With interactions, the other attributes are at their first levels,
+#' or if numeric in the middle of their ranges. Where tastes vary, the ranges are those of the mean
+#' part-worths.
 #'
 #' @inheritParams willingness_to_pay
 #'
@@ -21,8 +22,12 @@ attribute_importance <- function(fit, level = 0.95, cluster = FALSE, respondent 
   fit <- with_errors(check_fit(fit), cluster)
   model <- fitted_model(fit)
   names <- names(model$attributes)
+  base <- first_levels(model)
+  for (name in setdiff(names(model$numeric), c(names(model$nested), lapply(model$nested, names)))) {
+    base <- at_number(base, name, mean(range(model$numeric[[name]])), model)
+  }
   coded <- lapply(names, function(name) {
-    regressors(model, varied(first_levels(model), name, compared_levels(name, model), model))
+    regressors(model, varied(base, name, compared_levels(name, model), model))
   })
   table <- by_segment(fit, respondent, function(segment) {
     weights <- lapply(coded, over_coefficients, segment)
@@ -35,7 +40,7 @@ attribute_importance <- function(fit, level = 0.95, cluster = FALSE, respondent 
   intervals <- describe_intervals(fit, level)
   notes <- c(
     paste0("Shares of the summed ranges of utility over the study's levels, with ", intervals, "."),
-    if (length(model$interactions) > 0) "Other attributes are at their first levels.",
+    if (length(model$interactions) > 0) "Other attributes are at their first levels, or mid-range.",
     if (!is.null(fit$tastes)) "The ranges are those of the mean part-worths.",
     describe_respondent(fit, respondent)
   )

@@ -10,8 +10,8 @@
 #' @param fit A fit of its answers from [fit_pairs()], or `NULL` to describe the design alone.
 #' @param cluster Whether the errors that you report are clustered by respondent.
 #'
-#' @return One string of Markdown, which prints as it is. As the last value of a chunk, it is
-#'   rendered in an R Markdown report. Labels stay plain text.
+#' @return One string of Markdown, which prints as plain text. As the last value of a chunk, it
+#'   is rendered in an R Markdown report. Labels stay plain text.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
@@ -32,7 +32,7 @@ describe_study <- function(d, fit = NULL, cluster = FALSE) {
 
 #' @export
 print.pair_methods <- function(x, ...) {
-  writeLines(strwrap(x))
+  writeLines(strwrap(unescaped(x)))
   invisible(x)
 }
 

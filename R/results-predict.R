@@ -55,6 +55,12 @@ market_regressors <- function(newdata, fit) {
   }
   names(newdata) <- as_utf8(names(newdata))
   unread <- setdiff(names(newdata), names(model$attributes))
+  if (any(unread %in% fit$membership) || any(unlist(newdata[intersect(unread, "ties")]) != 0)) {
+    abort(
+      "argument", "Predictions are for all respondents, and leave ties out. Take ",
+      quoted(intersect(unread, c(fit$membership, "ties"))), " out of `newdata`."
+    )
+  }
   unread <- intersect(unread, names(fit$covariates$codings))
   if (length(unread) > 0) {
     abort("argument", "Give the covariate ", quoted(unread), " in `respondent`, not in `newdata`.")

@@ -3,10 +3,11 @@
 #' `trade_offs()` gives the amount of a numeric attribute that would offset each level's gain over
 #' its attribute's first level: the minutes that people would wait, the most risk that they would
 #' accept, or the benefit that they would give up. `willingness_to_pay()` is the same for a price,
-#' and warns unless its slope is clearly below zero. The results are the same in every coding.
+#' and warns unless its slope is clearly below zero. Unless tastes vary independently, the results
+#' are the same in every coding.
 #'
 #' With interactions they hold where the other attributes, the measure among them, are as in
-#' `from`. The last row values an opt-out against the first levels with numeric attributes at 0, or
+#' `from`. The last row values an opt-out against that profile with numeric attributes at 0, or
 #' a status quo against the same profile offered as new.
 #'
 #' @section Health states:
@@ -73,12 +74,19 @@ trade_off_table <- function(fit, per, is_price, options) {
     whole_changes(options$to, options$from, model, per)
   }
   direction <- if (is_price) -1 else measure_direction(fit, changes, options$respondent)
+  if (direction < 0 && is_proportional(model, per)) {
+    abort(
+      "argument", "The other attributes count only through ", quoted(per), ", which then must be ",
+      "a benefit, as years of life are in `trade_offs()`. Compare profiles with `predict()`."
+    )
+  }
   # In these units the measure is a benefit, whose slope is above zero.
   changes$slopes <- direction * changes$slopes
   table <- by_segment(fit, options$respondent, function(segment) {
     warn_of_weak_slope(segment, changes, per, direction, options)
     c(changes[c("attribute", "level")], ratio_columns(segment, changes, options))
   })
+  if (anyNA(table$estimate)) options$interval <- "delta"
   notes <- c(
     describe_measure(fit, per, direction, changes, options), describe_distribution(fit, table, per),
     describe_respondent(fit, options$respondent)
@@ -121,19 +129,20 @@ describe_measure <- function(fit, per, direction, changes, options) {
   paste0(
     measure, ", with ", describe_intervals(fit, options$level, stats::na.omit(method)),
     if (length(changes$base) > 0) paste(", against", listed(changes$base, 30)), ".",
-    if (length(model$interactions) > 0 || !is.null(options$to)) {
-      paste0(" Other attributes are at ", start, ".")
-    }
+    " The starting profile has the attributes at ", start, "."
   )
 }
 
 describe_distribution <- function(fit, table, per) {
   if (anyNA(table$estimate)) {
     paste0(
-      "There is no mean, as the slope of ", per, " is normal and so near zero for some ",
-      "respondents; report the median. A lognormal slope in `random` would give a mean."
+      "There is no mean, as the slope of ", per, " can be near zero for some respondents; ",
+      "report the median. A mean needs that slope to be one lognormal coefficient."
     )
   } else if (!is.null(fit$tastes)) {
-    "`estimate` is the mean over respondents, and the quartiles show how much they differ."
+    paste(
+      "`estimate` is the mean over respondents, and the quartiles show how much they differ.",
+      "The median's interval is always by the delta method."
+    )
   }
 }

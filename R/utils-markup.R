@@ -13,6 +13,13 @@ escaped <- function(text) {
   text
 }
 
+unescaped <- function(text) {
+  found <- gregexpr("&#[0-9]+;", text)
+  letters <- function(references) intToUtf8(as.integer(gsub("[&#;]", "", references)), TRUE)
+  regmatches(text, found) <- lapply(regmatches(text, found), letters)
+  text
+}
+
 # ODK Collect, Enketo and ODK's web forms agree on a backslash before `*`, `_`, `#` and itself, but
 # on no escape for HTML or for references. Those are broken by a word joiner, which has no width.
 escaped_for_odk <- function(text) {

@@ -14,8 +14,8 @@ describe_study(d, fit = NULL, cluster = FALSE)
 \item{cluster}{Whether the errors that you report are clustered by respondent.}
 }
 \value{
-One string of Markdown, which prints as it is. As the last value of a chunk, it is
-rendered in an R Markdown report. Labels stay plain text.
+One string of Markdown, which prints as plain text. As the last value of a chunk, it
+is rendered in an R Markdown report. Labels stay plain text.
 }
 \description{
 Writes what reviewers ask for: the attributes and sizes, the criterion and priors, the

@@ -66,7 +66,8 @@ answer is an error. Without it, higher ratings favour the first alternative and 
 names for normal tastes, or shapes as in \code{c("size", price = "lognormal")}. By default those of
 the model's \code{taste_sd}; \code{FALSE} for none.}
 
-\item{correlated}{Whether those tastes may be correlated.}
+\item{correlated}{Whether those tastes may be correlated. If not, \code{coding} matters: independent
+coefficients in one coding are correlated in the other.}
 
 \item{classes}{A number of latent classes, or several to compare.}
 

@@ -60,11 +60,12 @@ also has the \code{median} with its interval, the \code{lower_quartile}, the \co
 \code{trade_offs()} gives the amount of a numeric attribute that would offset each level's gain over
 its attribute's first level: the minutes that people would wait, the most risk that they would
 accept, or the benefit that they would give up. \code{willingness_to_pay()} is the same for a price,
-and warns unless its slope is clearly below zero. The results are the same in every coding.
+and warns unless its slope is clearly below zero. Unless tastes vary independently, the results
+are the same in every coding.
 }
 \details{
 With interactions they hold where the other attributes, the measure among them, are as in
-\code{from}. The last row values an opt-out against the first levels with numeric attributes at 0, or
+\code{from}. The last row values an opt-out against that profile with numeric attributes at 0, or
 a status quo against the same profile offered as new.
 }
 \section{Health states}{

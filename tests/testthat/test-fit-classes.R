@@ -87,3 +87,15 @@ test_that("tidy() honours exponentiate and vcov", {
   expect_equal(tidied$estimate, unname(exp(b)))
   expect_equal(tidied$std.error, unname(2 * sqrt(diag(vcov(fit)))))
 })
+
+test_that("what would give a wrong figure in silence is refused", {
+  classes <- fit_pairs(d, answers, classes = 2, membership = "age", respondents = people)
+  market <- data.frame(price = 2:3, brand = "own", size = "S", age = 30)
+  expect_refusal(predict(classes, market, "share"), "argument", "all respondents")
+  expect_refusal(update(fit, . ~ . - size), "argument", "no formula")
+  by_age <- update(fit, covariates = list(price = "age"), respondents = people)
+  expect_no_warning(capture.output(by_age, summary(by_age)))
+  skip_if_not_installed("sandwich")
+  expect_refusal(sandwich::vcovCL(classes, ~question), "argument", "each respondent whole")
+  expect_equal(sandwich::vcovCL(classes, ~id), vcov(classes, cluster = TRUE))
+})

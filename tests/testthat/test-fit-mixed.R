@@ -165,3 +165,9 @@ test_that("a fit past a limit is refused before it starts", {
   expect_refusal(fit_pairs(wide, few, random = names(wide$attributes)), "limit", "30 coefficients")
   expect_refusal(fit_pairs(d, answers, classes = 21), "limit", "20 latent classes")
 })
+
+test_that("a fit says when it drops the correlations of the design's model", {
+  model <- pair_model(numeric = "price", neither = TRUE, taste_sd = list(size = c(0, 0, 1)))
+  few <- answers[answers$id <= 60, ]
+  expect_message(suppressWarnings(fit_pairs(d, few, model = model)), "as independent")
+})

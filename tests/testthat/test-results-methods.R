@@ -47,3 +47,12 @@ test_that("labels stay text", {
   text <- rendered(describe_study(awkward_design()))
   for (label in c(names(awkward), unlist(awkward))) expect_match(text, label, fixed = TRUE)
 })
+
+test_that("priors name their level, scores and correlations, and print as plain text", {
+  m <- pair_model(
+    numeric = list(price = c(1, 2, 10)), priors = list(brand = c(0, 0.8)), sd = list(size = 1:3)
+  )
+  text <- describe_study(pair_design(coffee, 8, model = m, effort = 0.002))
+  for (fact in c("brand_own = -0.4", "scored 1, 2, 10", "were correlated")) expect_match(text, fact)
+  expect_match(one_line(describe_study(awkward_design())), "<b>, a|b", fixed = TRUE)
+})

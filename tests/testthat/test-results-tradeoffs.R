@@ -21,6 +21,7 @@ test_that("a health state's value is its slope in years over that of full health
   value <- function(b) 1 + (b[[3]] + b[[4]]) / b[[1]]
   expect_equal(state$estimate, value(coef(fit)))
   expect_equal(state$std_error, delta_errors(value, fit), tolerance = 1e-5)
+  expect_refusal(willingness_to_pay(fit, "years"), "argument", "must be a benefit")
   expect_lt(abs(state$estimate - (1 - 0.3 / 0.4)), 3 * state$std_error)
 })
 
@@ -55,7 +56,7 @@ test_that("simulated intervals are the percentiles over the estimates' distribut
   limits <- quantile(-draws[[4]] / draws[[1]], c(0.025, 0.975), names = FALSE)
   expect_equal(c(table$lower[3], table$upper[3]), limits, tolerance = 0.01)
   sizes <- pmax(0, draws[[3]], draws[[4]]) - pmin(0, draws[[3]], draws[[4]])
-  shares <- sizes / (sizes + 2 * abs(draws[[1]]) + abs(draws[[2]] + 2 * draws[[5]]))
+  shares <- sizes / (sizes + 2 * abs(draws[[1]]) + abs(draws[[2]] + 3 * draws[[5]]))
   importance <- attribute_importance(fit)[3, ]
   limits <- quantile(shares, c(0.025, 0.975), names = FALSE)
   expect_equal(c(importance$lower, importance$upper), limits, tolerance = 0.01)
