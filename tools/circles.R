@@ -1,22 +1,50 @@
-# Fails if files of R/ call each other in a circle: each must be readable from those below it.
+# Fails if files of R/, or of the Rust core, use each other in a circle: each must be readable from
+# those below it. A Rust file may use the module that holds it.
 
-files <- Sys.glob("R/*.R")
-definitions <- lapply(stats::setNames(files, basename(files)), function(file) {
-  sys.source(file, defined <- new.env())
-  as.list(defined)
-})
-used_by <- function(objects) unlist(lapply(Filter(is.function, objects), codetools::findGlobals))
-uses <- lapply(definitions, used_by)
-calls <- sapply(definitions, function(objects) vapply(uses, \(x) any(names(objects) %in% x), NA))
-diag(calls) <- FALSE
-
-reaches <- calls
-for (via in rownames(calls)) reaches <- reaches | outer(reaches[, via], reaches[via, ])
-in_circle <- which(calls & t(reaches), arr.ind = TRUE)
-for (link in seq_len(nrow(in_circle))) {
-  caller <- in_circle[link, 1]
-  callee <- in_circle[link, 2]
-  shared <- intersect(uses[[caller]], names(definitions[[callee]]))
-  message("Circle: ", files[caller], " calls ", toString(shared), " of ", files[callee])
+r_uses <- function(files) {
+  definitions <- lapply(stats::setNames(files, files), function(file) {
+    sys.source(file, defined <- new.env())
+    as.list(defined)
+  })
+  used_by <- function(objects) unlist(lapply(Filter(is.function, objects), codetools::findGlobals))
+  uses <- lapply(definitions, used_by)
+  sapply(definitions, function(objects) vapply(uses, \(x) any(names(objects) %in% x), NA))
 }
-quit(status = as.integer(nrow(in_circle) > 0))
+
+# The paths that a file names outside its comments and tests, each from the crate's root.
+rust_paths <- function(file, module) {
+  code <- sub("//.*", "", readLines(file))
+  code <- sub("#\\[cfg\\(test\\)\\]\\s*mod tests \\{.*", "", paste(code, collapse = " "))
+  found <- function(pattern) regmatches(code, gregexpr(pattern, code, perl = TRUE))[[1]]
+  paths <- c(found("\\b(crate|super)(::\\w+)+"), paste0("self::", found("(?<=mod )\\w+(?=;)")))
+  vapply(strsplit(paths, "::"), function(parts) {
+    kept <- if (parts[1] == "crate") 0 else length(module) - sum(parts == "super")
+    parts <- parts[!parts %in% c("crate", "super", "self")]
+    paste0(c(module[seq_len(kept)], parts), "/", collapse = "")
+  }, "")
+}
+
+rust_uses <- function(root) {
+  files <- list.files(root, "\\.rs$", recursive = TRUE)
+  files <- files[!basename(files) %in% c("lib.rs", "tests.rs")]
+  modules <- sub("(/mod)?\\.rs$", "/", files)
+  uses <- t(mapply(function(file, module) {
+    paths <- rust_paths(file.path(root, file), strsplit(module, "/")[[1]])
+    owners <- vapply(paths, function(path) which.max(startsWith(path, modules) * nchar(modules)), 0)
+    owners <- owners[startsWith(paths, modules[owners])]
+    seq_along(modules) %in% owners & !startsWith(module, modules)
+  }, files, modules))
+  `dimnames<-`(uses, rep(list(file.path(root, files)), 2))
+}
+
+circles <- function(uses) {
+  diag(uses) <- FALSE
+  reaches <- uses
+  for (via in rownames(uses)) reaches <- reaches | outer(reaches[, via], reaches[via, ])
+  links <- which(uses & t(reaches), arr.ind = TRUE)
+  sprintf("Circle: %s uses %s", rownames(uses)[links[, 1]], colnames(uses)[links[, 2]])
+}
+
+found <- c(circles(r_uses(Sys.glob("R/*.R"))), circles(rust_uses("src/rust/core/src")))
+writeLines(found)
+quit(status = as.integer(length(found) > 0))

@@ -27,7 +27,6 @@ pub mod sampler;
 pub mod stages;
 pub mod start;
 pub mod symmetric;
-pub mod tabu;
 pub mod tracked;
 pub mod tuning;
 pub mod walk;
@@ -88,7 +87,7 @@ impl Search<'_> {
                 walks,
                 work > WORTH_A_THREAD,
                 |index, is_moot| self.walk(&coordinates, &tasks[index], is_moot),
-                |result| result.as_ref().is_some_and(|candidate| goal.is_reached_by(candidate)),
+                |result| result.as_ref().is_some_and(|candidate| candidate.reaches(goal)),
             );
             self.control.check()?;
             results.into_iter().for_each(|result| best.offer(result));

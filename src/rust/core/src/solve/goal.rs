@@ -1,6 +1,5 @@
 //! The reasons to stop before the budget is spent: a bound is met, or the user's target.
 
-use super::incumbent::Candidate;
 use crate::certify::closed_form::Bounds;
 use crate::problem::diagnostics::settled_imbalance;
 use crate::problem::MainEffectsProblem;
@@ -15,7 +14,7 @@ pub struct Goal {
     pub target: f64,
     /// A proven design is still worth improving while it has more repeats or imbalance than this.
     pub fewest_repeats: usize,
-    least_imbalance: usize,
+    pub least_imbalance: usize,
 }
 
 impl Goal {
@@ -36,11 +35,5 @@ impl Goal {
 
     pub fn is_proof(&self, spectrum: &Spectrum) -> bool {
         self.bounds.as_ref().is_some_and(|bounds| bounds.met_by(spectrum).is_some())
-    }
-
-    pub fn is_reached_by(&self, candidate: &Candidate) -> bool {
-        let is_tidy =
-            candidate.repeats <= self.fewest_repeats && candidate.imbalance <= self.least_imbalance;
-        candidate.value >= self.target || (candidate.proven && is_tidy)
     }
 }

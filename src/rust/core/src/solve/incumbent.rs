@@ -50,6 +50,11 @@ impl Candidate {
         })
     }
 
+    pub fn reaches(&self, goal: &Goal) -> bool {
+        let is_tidy = self.repeats <= goal.fewest_repeats && self.imbalance <= goal.least_imbalance;
+        self.value >= goal.target || (self.proven && is_tidy)
+    }
+
     fn worth(&self) -> f64 {
         let pairs = self.design.class().pairs();
         let price = if pairs > MANY_PAIRS { PRICE_OF_REPEATS } else { 0.0 };
@@ -103,7 +108,7 @@ impl Incumbent {
     }
 
     pub fn reaches(&self, goal: &Goal) -> bool {
-        self.get().is_some_and(|best| goal.is_reached_by(best))
+        self.get().is_some_and(|best| best.reaches(goal))
     }
 
     /// The best candidate, if every effect can be estimated from it.

@@ -9,7 +9,7 @@ mod partial;
 mod smallest;
 mod weighing;
 
-use super::exact::ExactInformation;
+use super::exact::{Eigenvalues, ExactInformation};
 use crate::util::number::{Fraction, Number};
 use crate::{Criterion, Design, MainEffects, Scope, Spectrum};
 use blocks::Blocks;
@@ -19,9 +19,6 @@ const TOLERANCE: f64 = 1e-12;
 
 /// Rounding in the eigenvalues of the largest matrices stays far below this.
 const ROUNDING: f64 = 1e-9;
-
-/// Each with the number of times that it occurs.
-pub type Eigenvalues<T> = Vec<(T, usize)>;
 
 /// Each as often as it occurs.
 pub(super) fn listed(eigenvalues: Eigenvalues<f64>) -> Vec<f64> {

@@ -18,11 +18,13 @@ mod twins;
 
 use num_traits::{One, Signed, Zero};
 
-use super::closed_form::Eigenvalues;
 use crate::model::information::whole_sums;
 use crate::util::number::{least, Fraction, Number};
 use crate::{Coding, Criterion, Design, MainEffects};
 use matrix::ExactMatrix;
+
+/// Each with the number of times that it occurs.
+pub type Eigenvalues<T> = Vec<(T, usize)>;
 
 /// C as a matrix G and a diagonal W: its eigenvalues are the roots of det(G - xW), and `apart`.
 #[derive(Clone, Debug, Default)]

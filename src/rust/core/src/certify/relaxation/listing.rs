@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::part::Part;
-use super::pool::{Pool, Weighting};
+use super::pool::{Pool, Weighting, LARGEST_POOL};
 use super::prices::Prices;
 use super::profiles::{Pair, Profiles};
 use super::scan::{scan_work, Scan};
@@ -13,8 +13,6 @@ use super::{PartBound, Relaxation, CLOSE_ENOUGH};
 use crate::model::prior::Draws;
 use crate::util::symmetric::position;
 use crate::Rng;
-
-pub const LARGEST_POOL: usize = 4000;
 
 /// The entries of the largest matrix that may be held: 64 MB.
 const MOST_ENTRIES: usize = 8_000_000;

@@ -13,6 +13,8 @@ use crate::util::real::Real;
 use crate::util::symmetric::position;
 use crate::{Control, Matrix};
 
+pub const LARGEST_POOL: usize = 4000;
+
 /// The most that a push, or the speed, changes the logarithm of a weight.
 const LONGEST_STRIDE: f64 = 0.5;
 

@@ -5,7 +5,7 @@
 
 use nalgebra::DVector;
 
-use super::pool::coefficients;
+use super::pool::{coefficients, LARGEST_POOL};
 use super::prices::Prices;
 use super::profiles::{Pair, Profiles};
 use super::tangent::Tangent;
@@ -77,9 +77,9 @@ impl Scan<'_> {
                 }
                 found.extend(best.1.map(|pair| (best.0, pair)));
             }
-            if found.len() > 2 * super::listing::LARGEST_POOL {
+            if found.len() > 2 * LARGEST_POOL {
                 found.sort_by(|a, b| b.0.total_cmp(&a.0));
-                found.truncate(super::listing::LARGEST_POOL);
+                found.truncate(LARGEST_POOL);
                 floor = found[found.len() - 1].0;
             }
         }

@@ -92,9 +92,8 @@ impl Search<'_> {
                 control.advance(work);
                 Candidate::new(design?, "search", problem, goal)
             };
-            let ends = |found: &Option<Candidate>| {
-                found.as_ref().is_some_and(|found| goal.is_reached_by(found))
-            };
+            let ends =
+                |found: &Option<Candidate>| found.as_ref().is_some_and(|found| found.reaches(goal));
             let results = control.batch(field.len(), true, walk, ends);
             control.check()?;
             for ((score, _), found) in field.iter_mut().zip(results) {

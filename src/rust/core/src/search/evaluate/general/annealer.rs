@@ -6,8 +6,8 @@ use super::penalty::Penalty;
 use super::proposal::Proposer;
 use super::thermostat::Thermostat;
 use super::{Schedule, Setting};
-use crate::search::evaluate::Evaluator;
 use crate::search::tracked::Tracked;
+use crate::search::walk::Evaluator;
 use crate::util::real::vectorised;
 use crate::{Cell, Design, Rng};
 

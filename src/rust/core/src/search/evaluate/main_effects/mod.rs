@@ -12,6 +12,7 @@ pub mod pair_moves;
 pub mod scan_levels;
 pub mod scan_pairs;
 pub mod state;
+pub mod tabu;
 #[cfg(test)]
 mod tests;
 pub mod window;

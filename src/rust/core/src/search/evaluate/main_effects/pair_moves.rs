@@ -20,11 +20,11 @@
 use super::objective::Objective;
 use super::scan_levels::{scan_levels, LevelRules};
 use super::scan_pairs::{scan_exchanges, scan_turns};
+use super::tabu::TabuFilter;
 use crate::search::budget::update_work;
-use crate::search::evaluate::Evaluator;
 use crate::search::moves::{Freedom, Move};
-use crate::search::tabu::TabuFilter;
 use crate::search::tracked::Tracked;
+use crate::search::walk::Evaluator;
 use crate::Rng;
 
 pub struct PairMoves<'a, const LAYERS: usize> {

@@ -18,8 +18,8 @@
 use super::contrast::{Contrast, Edge};
 use super::inverse::Inverse;
 use super::state::State;
+use super::tabu::TabuFilter;
 use crate::search::moves::{Action, Edit, Move};
-use crate::search::tabu::TabuFilter;
 use crate::{Cell, Rng};
 
 /// Moves scored in a step before the best is taken. Shorter steps beat a full scan.

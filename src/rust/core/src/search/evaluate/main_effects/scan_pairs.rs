@@ -16,8 +16,8 @@
 use super::gain::Forms;
 use super::inverse::Inverse;
 use super::state::State;
+use super::tabu::TabuFilter;
 use crate::search::moves::{Action, Move};
-use crate::search::tabu::TabuFilter;
 use crate::util::linear::dot;
 use crate::Rng;
 

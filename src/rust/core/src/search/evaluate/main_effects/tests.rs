@@ -4,10 +4,10 @@ use nalgebra::DMatrix;
 
 use super::column_form::{Column, ColumnForm};
 use super::*;
-use crate::search::evaluate::Evaluator;
 use crate::search::moves::{Action, Freedom};
 use crate::search::start::{random_balanced, repaired};
 use crate::search::tracked::Tracked;
+use crate::search::walk::Evaluator;
 use crate::{diagnostics, repeats, Class, Model, Restrictions};
 
 /// p·log of the D or A value of C - σI, from a simplex coding that the library does not use.

@@ -16,10 +16,10 @@
 //! });
 //! ```
 
-use super::evaluate::main_effects::State;
-use super::moves::{Action, Move};
+use super::state::State;
 use crate::problem::restrictions::Balance;
 use crate::problem::Space;
+use crate::search::moves::{Action, Move};
 use crate::{Cell, Restrictions, Rng};
 
 pub struct TabuFilter<'a> {
