@@ -131,20 +131,9 @@ impl<'a, L: Lens, const R: usize> Annealer<'a, L, R> {
     fn try_a_trade(&mut self, rng: &mut Rng) {
         let rows = [(); 2].map(|()| rng.below(self.setting.problem.class.pairs()));
         let pairs = [rows[1], rows[0]].map(|row| self.tracked.design().row(row).to_vec());
-        let ([a, b], restrictions) =
-            (rows.map(|row| self.tracked.showing(row)), &self.setting.problem.restrictions);
-        let repeats = self.tracked.repeats();
-        let is_allowed = (restrictions.allow_repeats
-            || repeats.count_after([a, b], [(a.0, b.1), (b.0, a.1)]) <= repeats.count())
-            && self.setting.balance.as_ref().filter(|_| restrictions.complete_blocks).map_or(
-                true,
-                |balance| {
-                    self.tracked.keeps(balance, &[(rows[0], &pairs[0]), (rows[1], &pairs[1])])
-                },
-            );
+        let is_allowed = self.allows_trade(rows, &pairs);
         let tolerance = self.thermostat.temperature * rng.exponential();
-        let is_made =
-            a.0 != b.0 && is_allowed && self.own.trade(&self.tracked, rows, tolerance, rng);
+        let is_made = is_allowed && self.own.trade(&self.tracked, rows, tolerance, rng);
         if self.setting.keeps_pairs {
             self.thermostat.note(usize::from(is_made), 2);
         }
@@ -155,6 +144,19 @@ impl<'a, L: Lens, const R: usize> Annealer<'a, L, R> {
             self.pair = pair;
             self.apply(row, rng);
         }
+    }
+
+    /// Whether the rows are in different blocks, and may take these pairs.
+    fn allows_trade(&self, rows: [usize; 2], pairs: &[Vec<Cell>; 2]) -> bool {
+        let (restrictions, repeats) = (&self.setting.problem.restrictions, self.tracked.repeats());
+        let [a, b] = rows.map(|row| self.tracked.showing(row));
+        let adds_repeats =
+            || repeats.count_after([a, b], [(a.0, b.1), (b.0, a.1)]) > repeats.count();
+        let changes = [(rows[0], &pairs[0][..]), (rows[1], &pairs[1][..])];
+        let balance = self.setting.balance.as_ref().filter(|_| restrictions.complete_blocks);
+        a.0 != b.0
+            && (restrictions.allow_repeats || !adds_repeats())
+            && balance.map_or(true, |balance| self.tracked.keeps(balance, &changes))
     }
 
     fn adds_a_barred_repeat(&self, row: usize) -> bool {
