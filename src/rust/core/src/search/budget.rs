@@ -48,6 +48,12 @@ pub fn is_wide(problem: &MainEffectsProblem) -> bool {
         && 3 * descent_work(class, problem.criterion) > default_budget(problem)
 }
 
+/// Whether a two-level class has so few pairs to spare that its best designs are needles. Up to 13
+/// attributes, free moves find even the maximal determinants by themselves.
+pub fn is_tight(class: &MainEffects) -> bool {
+    class.attributes() > 13 && 8 * (class.pairs() - class.blocks()) <= 9 * class.attributes()
+}
+
 /// The work for `effort = 1`.
 pub fn default_budget(problem: &MainEffectsProblem) -> u64 {
     let class = &problem.class;

@@ -38,14 +38,22 @@ pub use moves::Freedom;
 use crate::problem::MainEffectsProblem;
 use crate::solve::goal::Goal;
 use crate::solve::incumbent::{Candidate, Incumbent};
-use crate::{Control, Design, Result, Rng};
-use budget::{descent_work, window_rows};
+use crate::{Control, Criterion, Design, Result, Rng};
+use budget::{descent_work, is_tight, window_rows};
 use evaluate::main_effects::{self, Coordinates};
 use tuning::{RepeatsLeft, Tuning};
 use walk::Walk;
 
 /// Below this much work, starting a thread costs more than it saves.
 const WORTH_A_THREAD: u64 = 100_000;
+
+/// With more parameters than this, gains come steadily and ever smaller, and not as rare leaps.
+const MOST_PARAMETERS_WITH_LEAPS: usize = 12;
+
+/// Such a search ends once it has spent this share of its budget, and the last two fifths of its
+/// work have gained less than this share of D.
+const LEAST_SPENT: f64 = 0.25;
+const LEAST_GAIN: f64 = 5e-4;
 
 pub struct Search<'a> {
     pub problem: &'a MainEffectsProblem,
@@ -67,7 +75,8 @@ struct Task {
 }
 
 impl Search<'_> {
-    /// Offers the result of each walk to `best`, until that reaches the goal or the budget is spent.
+    /// Offers the result of each walk to `best`, until that reaches the goal, levels off, or the
+    /// budget is spent.
     pub fn run(mut self, best: &mut Incumbent) -> Result<()> {
         let (problem, goal) = (self.problem, self.goal);
         let (coordinates, class) = (Coordinates::new(&problem.class), problem.class.clone());
@@ -75,7 +84,7 @@ impl Search<'_> {
         let walks = if class.pairs() > 2 * window_rows(&class) { 2 } else { 4 };
         // The first walks are one descent each. Later ones grow.
         let descent = descent_work(&class, problem.criterion);
-        let (mut spent, mut limit) = (0, self.budget);
+        let (mut spent, mut limit, mut history) = (0, self.budget, vec![]);
         while !best.reaches(goal) && (spent < limit || (spent == 0 && best.get().is_none())) {
             if best.is_proven() {
                 // Only repeats and balance are left to improve.
@@ -96,8 +105,28 @@ impl Search<'_> {
                 break;
             }
             spent += (work + overhead) * walks as u64;
+            history.push((spent, best.value()));
+            if !best.is_proven() && self.has_levelled_off(&history) {
+                break;
+            }
         }
         Ok(())
+    }
+
+    /// `history` has the work spent and the best value after each round.
+    fn has_levelled_off(&self, history: &[(u64, f64)]) -> bool {
+        let (class, (spent, value)) = (&self.problem.class, history[history.len() - 1]);
+        let is_steady = self.problem.criterion == Criterion::D
+            && self.problem.is_free()
+            && self.freedom == Freedom::Levels
+            && class.is_two_level()
+            && class.parameters() > MOST_PARAMETERS_WITH_LEAPS
+            && !is_tight(class)
+            && self.goal.target.is_infinite();
+        let earlier = history.iter().rev().find(|&&(then, _)| then as f64 <= 0.6 * spent as f64);
+        is_steady
+            && spent as f64 > LEAST_SPENT * self.budget as f64
+            && earlier.is_some_and(|&(_, before)| value < before * (1.0 + LEAST_GAIN))
     }
 
     fn task(&mut self, best: &Incumbent, index: usize, work: u64) -> Task {

@@ -21,6 +21,7 @@ mod wave;
 
 use std::collections::BTreeMap;
 
+use super::budget::is_tight;
 use super::{default_budget, scoring_work, Search};
 use crate::problem::MainEffectsProblem;
 use crate::solve::incumbent::{Candidate, Incumbent};
@@ -41,10 +42,16 @@ pub fn symmetric_budget(problem: &MainEffectsProblem, budget: u64) -> u64 {
     if !problem.is_free() || !class.is_two_level() || class.pairs() > (6 * attributes).min(256) {
         return 0;
     }
-    // Up to 13 attributes, free moves find the maximal determinants by themselves.
-    let is_tight = attributes > 13 && 8 * (class.pairs() - class.blocks()) <= 9 * attributes;
     let effort = budget as f64 / default_budget(problem) as f64;
-    (budget as f64 * if is_tight { 1.5 } else { (0.05 * effort).min(0.5) }) as u64
+    // Hadamard's problem itself is hardest for odd orders, and the search is weakest past 21.
+    let is_hardest =
+        class.pairs() == attributes + 1 && attributes % 2 == 0 && (22..=32).contains(&attributes);
+    let times = match (is_hardest, is_tight(class)) {
+        (true, _) => 10.0,
+        (_, true) => 1.5,
+        _ => (0.05 * effort).min(0.5),
+    };
+    (budget as f64 * times) as u64
 }
 
 impl Search<'_> {
