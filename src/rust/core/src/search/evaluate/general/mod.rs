@@ -62,6 +62,8 @@ pub struct Setting<'a> {
     combinations: Vec<Vec<Entry>>,
     balance: Option<Balance>,
     ridge: Vec<f64>,
+    /// As many as cost about what taking a question out does.
+    cheap_trials: usize,
     pub twin: Option<Twin>,
     /// Whether only the blocks are chosen.
     pub keeps_pairs: bool,
@@ -114,6 +116,9 @@ impl<'a> Setting<'a> {
             combinations
                 .extend(spreads.iter().enumerate().map(|(k, &spread)| vec![(k, weight(spread))]));
         }
+        // A trial costs the square of the terms that a change of one attribute touches.
+        let terms: usize = model.terms().iter().map(|term| term.attributes().count()).sum();
+        let touched = terms / class.attributes();
         Self {
             problem,
             scorer: Scorer::new(model),
@@ -121,6 +126,7 @@ impl<'a> Setting<'a> {
             combinations,
             balance: Balance::of(class, restrictions),
             ridge: ridge(model),
+            cheap_trials: model.parameters().pow(2) / 16 / touched.max(1).pow(2),
             twin: None,
             keeps_pairs: false,
         }
@@ -140,7 +146,7 @@ impl<'a> Setting<'a> {
         } else {
             1
         };
-        (rounds * neighbours).max(self.problem.model.parameters().pow(2) / 16).clamp(4, 2000)
+        (rounds * neighbours).max(self.cheap_trials).clamp(4, 2000)
     }
 
     /// The work of visiting every pair once.
