@@ -45,6 +45,9 @@ describe_proof <- function(d, found) {
     if (nrow(met) > 0) {
       paste("proven", with_scopes(paste("for", met$criterion), met$scope, "among"))
     },
+    if (grepl("even-choice", own$reason)) {
+      "this loose bound takes all choices as even, and `design_efficiency(effort = 4)` may help"
+    },
     if (!is.na(ignored)) paste("the bound ignores", ignored),
     if (!own$proven && may_be_provable(d, found)) "`design_efficiency(effort = 1)` may settle it"
   )

@@ -5,8 +5,8 @@ use super::relaxation::{Relaxation, Relaxed};
 use crate::model::score::{Score, Scorer};
 use crate::problem::restrictions::Kind;
 use crate::{
-    Certificate, Control, Criterion, Design, Evidence, MainEffects, Model, Restrictions, Result,
-    Scope, Spectrum,
+    Certificate, Control, Criterion, Design, Evidence, MainEffects, Model, Prior, Restrictions,
+    Result, Scope, Spectrum,
 };
 
 /// The work for an equivalence bound: about a fifth of a second, and what each unit of effort adds.
@@ -125,8 +125,17 @@ impl Certifier<'_> {
         let mut nested = model.specification().nested.clone();
         nested.retain(|nesting| design.rows().all(|pair| nesting.allows_pair(pair)));
         let restrictions = Restrictions { nested, ..self.restrictions.clone() };
-        Relaxation { design, model, criterion, draws: &model.prior().draws(), control }
-            .solve(&restrictions, self.work())
+        let solve = |model: &Model| {
+            Relaxation { design, model, criterion, draws: &model.prior().draws(), control }
+                .solve(&restrictions, self.work())
+        };
+        solve(model).or_else(|| {
+            // Between two alternatives, no priors let a pair tell more than an even choice does.
+            (model.rank() == 1 && !model.prior().is_zero()).then_some(())?;
+            let even =
+                model.clone().with_prior(Prior::Fixed(vec![0.0; model.parameters()])).ok()?;
+            Some(solve(&even)?.for_any_priors(model.prior().draws()))
+        })
     }
 
     /// Gives the certificate of a design the equivalence bound, if that says more.
@@ -160,7 +169,7 @@ impl Certifier<'_> {
         // Priors so extreme that rounding has broken the bound must not show it.
         if value <= bound && bound.is_finite() {
             let evidence =
-                Evidence::new("equivalence", if is_met { value } else { bound }, scope, is_met);
+                Evidence::new(relaxed.name, if is_met { value } else { bound }, scope, is_met);
             let draws = (all.draws.count() > 1).then_some(relaxed.draws.count());
             certificate.offer(Evidence { ignored, draws, ..evidence });
         }

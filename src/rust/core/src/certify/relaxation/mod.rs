@@ -50,6 +50,7 @@ pub struct Relaxation<'a> {
 
 /// A bound for any number of pairs, in the units of a certificate's value.
 pub struct Relaxed {
+    pub name: &'static str,
     criterion: Criterion,
     parts: Vec<PartBound>,
     /// Those that the bound allows for, and the draws for which it holds.
@@ -73,6 +74,11 @@ impl PartBound {
 }
 
 impl Relaxed {
+    /// A bound for priors of zero, as one for these draws.
+    pub fn for_any_priors(self, draws: Draws) -> Self {
+        Self { name: "even-choice", draws, ..self }
+    }
+
     pub fn bound(&self, class: &Class) -> f64 {
         let values = self
             .parts
@@ -149,6 +155,7 @@ impl Relaxation<'_> {
             });
         }
         let relaxed = Relaxed {
+            name: "equivalence",
             criterion: self.criterion,
             parts: bounds,
             restrictions: restrictions.clone(),
