@@ -70,6 +70,8 @@ response_sheet <- function(responses, d, encoding, alternatives) {
     answers <- grep(qualtrics_pattern, tolower(names(sheet$columns)))
     if (length(answers) > 0) without_qualtrics_headings(sheet, answers) else sheet
   })
+  # Answers that respondents copied and sent in are typed as a database's are.
+  if (any(vapply(responses, is_database, NA))) sheets <- lapply(sheets, with_typed_columns)
   layout <- function(sheet) list(names(sheet$columns), sheet$delimiter)
   for (sheet in sheets) {
     if (!identical(layout(sheet), layout(sheets[[1]]))) {
@@ -81,6 +83,14 @@ response_sheet <- function(responses, d, encoding, alternatives) {
   rows <- lapply(sheets, `[[`, "rows")
   joined <- new_sheet(columns, unlist(rows), source, "responses", sheets[[1]]$delimiter)
   c(joined, list(files = rep(vapply(sheets, `[[`, "", "source"), lengths(rows))))
+}
+
+with_typed_columns <- function(sheet) {
+  is_id <- names(sheet$columns) == "id"
+  sheet$columns[!is_id] <- lapply(sheet$columns[!is_id], function(column) {
+    as.vector(typed(sheet, column))
+  })
+  replace(sheet, "delimiter", list(NULL))
 }
 
 without_form_guards <- function(sheet) {
@@ -139,6 +149,10 @@ answer_shape <- function(sheet, d, neither) {
 
 respondent_ids <- function(sheet, name) {
   id <- typed(sheet, required_column(sheet, name))
+  # The form saves no answers without an id, so there "NA" is one.
+  if (!is.na(column_at(sheet, "shown_as")) && !is.null(sheet$delimiter) && anyNA(id)) {
+    id <- required_column(sheet, name)
+  }
   if (is.factor(id)) levels(id) <- plain_cells(levels(id))
   refuse_rows(sheet, is.na(id) | id %in% "", function(at) "`id` is missing")
   id

@@ -4,7 +4,7 @@
 database_version <- 1L
 
 database_tables <- c(
-  "CREATE TABLE study (version INTEGER, design TEXT, form TEXT, response TEXT)",
+  "CREATE TABLE study (version INTEGER, design TEXT, form TEXT, response TEXT, key TEXT)",
   "CREATE TABLE questions (name TEXT, kind TEXT, choice TEXT)",
   "CREATE TABLE respondents (id TEXT PRIMARY KEY, block INTEGER NOT NULL, started REAL,
      finished REAL, submission TEXT)",
@@ -75,15 +75,15 @@ stored_study <- function(connection, file, design) {
   study
 }
 
-# Makes the tables in a new file, and checks those of an old one.
+# Makes the tables in a new file, and checks those of an old one. Returns the file's random key.
 prepare_database <- function(connection, file, survey, form) {
   tell(connection, "PRAGMA synchronous = EXTRA")
   in_transaction(connection, if (length(DBI::dbListTables(connection)) == 0) {
     lapply(database_tables, tell, connection = connection)
     response <- if (is.null(survey$scale)) "choice" else "rating"
     tell(
-      connection, "INSERT INTO study VALUES (?, ?, ?, ?)", database_version, survey$design, form,
-      response
+      connection, "INSERT INTO study VALUES (?, ?, ?, ?, hex(randomblob(8)))", database_version,
+      survey$design, form, response
     )
     for (name in names(survey$people)) {
       choices <- survey$people[[name]]$choices %||% NA_character_
@@ -91,12 +91,14 @@ prepare_database <- function(connection, file, survey, form) {
       tell(connection, "INSERT INTO questions VALUES (?, ?, ?)", own[[1]], own[[2]], choices)
     }
   })
-  if (stored_study(connection, file, survey$design)$form != form) {
+  study <- stored_study(connection, file, survey$design)
+  if (study$form != form) {
     abort(
-      "argument", quoted(basename(file)), " was made with other `questions`, `scale`, `neither` ",
-      "or `paged`. Only the wording can change during a study; otherwise use a new database."
+      "argument", quoted(basename(file)), " was made with other `questions`, `scale`, `neither`, ",
+      "`codes`, `paged` or status quo. Only the wording can change during a study."
     )
   }
+  study$key
 }
 
 # The answers of those who finished, in the columns of the form's own file.

@@ -26,7 +26,8 @@
 #' Anyone with the link can answer under an id that is still free, so match the ids to the panel's
 #' list, and let the web server limit the rate of requests. The file holds ids, times and answers,
 #' unencrypted, and no addresses of respondents. A form on other web space can send its answers here
-#' too, with `post_to = "https://survey.example.org/answers"` and otherwise the same arguments.
+#' too, with `post_to = "https://survey.example.org/answers"`, `paged = TRUE` and otherwise the
+#' same arguments.
 #'
 #' @param d A design from [pair_design()].
 #' @param database The name of the file, which is made if it is not there.
@@ -69,14 +70,15 @@ open_site <- function(d, database, given) {
   }
   options <- replace(replace(lapply(defaults, eval), "paged", TRUE), names(given), given)
   survey <- new_survey(d, "html", options)
-  settings <- form_settings(d, survey, options, is_served = TRUE)
-  page <- form_page(survey, settings)
-  inform_of_english(survey, page)
+  settings <- form_settings(d, survey, options, post = "answers")
   connection <- in_database(database, connect(database))
-  withCallingHandlers(
+  # A browser that has finished under another database must not take this one to have its answers.
+  settings$database <- withCallingHandlers(
     in_database(database, prepare_database(connection, database, survey, settings$form)),
     error = function(cause) DBI::dbDisconnect(connection)
   )
+  page <- form_page(survey, settings)
+  inform_of_english(survey, page)
   page <- charToRaw(paste0(as_utf8(page), "\n", collapse = ""))
   list(survey = survey, settings = settings, page = page, connection = connection)
 }

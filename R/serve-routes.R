@@ -55,7 +55,10 @@ routed <- function(request, site) {
   }
   names <- if (path == 2) c("id", "block") else c("submission", "answers")
   fields <- posted_fields(request$rook.input$read(), c("form", names))
-  if (fields$form != site$settings$form) refuse(409L, "Another questionnaire")
+  if (fields$form != site$settings$form) {
+    inform("server", "Refused a request from a form with another design or other arguments.")
+    refuse(409L, "Another questionnaire")
+  }
   reply(200L, if (path == 2) start_respondent(fields, site) else store_answers(fields, site))
 }
 

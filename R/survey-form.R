@@ -42,7 +42,7 @@ sheet_page <- function(survey) {
 }
 
 # How the form behaves, as its script reads it.
-form_settings <- function(d, survey, options, is_served = FALSE) {
+form_settings <- function(d, survey, options, post = NULL) {
   address <- function(name) {
     given <- options[[name]]
     if (!is.null(given) && !is_address(check_string(given, name))) {
@@ -50,7 +50,7 @@ form_settings <- function(d, survey, options, is_served = FALSE) {
     }
     given
   }
-  post <- if (is_served) "answers" else address("post_to")
+  post <- post %||% address("post_to")
   if (is.null(post) && !is.null(options$redirect)) {
     abort("argument", "`redirect` needs `post_to`, as only an address can confirm the answers.")
   }
@@ -59,12 +59,12 @@ form_settings <- function(d, survey, options, is_served = FALSE) {
   columns <- answer_file_columns(survey, paged)
   accepted <- c(answer_values(survey), unlist(lapply(survey$people, `[`, c("kind", "choices"))))
   list(
-    shuffle = shuffle, swap = shuffle && has_free_sides(d), paged = paged, served = is_served,
+    shuffle = shuffle, swap = shuffle && has_free_sides(d), paged = paged,
     parameter = if (!is.null(options$id_parameter)) {
       check_string(options$id_parameter, "id_parameter")
     },
     post = post, redirect = address("redirect"), columns = paste(columns, collapse = ","),
-    form = fingerprint(c(survey$design, columns, accepted))
+    form = fingerprint(c(survey$design, survey$fixed, columns, accepted))
   )
 }
 
@@ -87,7 +87,7 @@ form_page <- function(survey, settings) {
   messages <- c(
     "required", "no_block", if (!is.null(settings$parameter)) "no_id",
     if (is_posted) c("sending", "thanks", "failed", "taken") else "saved",
-    if (settings$served) "offline", if (settings$paged) c("forward", "progress")
+    if (!is.null(settings$database)) "offline", if (settings$paged) c("forward", "progress")
   )
   html_page(survey, scripts = c("storage.js", "layout.js", "delivery.js", "form.js"), c(
     sprintf("<p id=\"problem\" role=\"alert\"%s></p>", data_attributes(words[messages])),

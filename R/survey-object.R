@@ -22,6 +22,7 @@ new_survey <- function(d, format, options) {
     is_hidden = hidden_rows(is_overlap & hides, asked$design, rows, is.null(answers$scale)),
     profiles = survey_profiles(asked$design, rows, is.null(answers$scale), illustrations, escape),
     third_value = if (has_ties(d$model)) "tie" else "neither",
+    fixed = c(unlist(d$model$status_quo), options$codes[[1]]),
     design = questions_fingerprint(d), escape = escape
   ))
 }

@@ -25,9 +25,9 @@
 #' Without `post_to`, the browser saves a CSV file for the respondent to return; give those files to
 #' [fit_pairs()] together. With it, the page posts the form fields `answers` (the text of that
 #' file), `submission` (a random key, the same in each try) and `form` (which identifies the
-#' questionnaire). It tries six times, and thanks the respondent only after a status of 200 to 299.
-#' An address on another site must send `Access-Control-Allow-Origin`. Where the answers may not
-#' have arrived, the page says so and offers them to copy.
+#' questionnaire). It tries six times, and thanks the respondent only after a status of 200 to 299
+#' without a redirect. An address on another site must send `Access-Control-Allow-Origin`.
+#' Where the answers may not have arrived, the page says so and offers them to copy.
 #'
 #' @section XLSForm:
 #' The form draws a block once for each interview. Upload the workbook together with the pictures in

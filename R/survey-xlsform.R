@@ -135,6 +135,8 @@ xlsform_person <- function(question, name) {
 
 # XPath has no escapes, so text is joined from pieces that hold no quote and no reference.
 xpath_text <- function(text) {
+  # pyxform straightens curly quotation marks.
+  text <- chartr("\u2018\u2019\u201c\u201d", "''\"\"", text)
   pieces <- gsub("${", "$', '{", gsub("'", "', \"'\", '", text, fixed = TRUE), fixed = TRUE)
   sprintf("concat('%s', '')", pieces)
 }
@@ -147,7 +149,8 @@ save_workbook <- function(sheets, survey, file) {
     as.data.frame(rows[, colSums(!is.na(rows)) > 0, drop = FALSE])
   })
   tables$settings <- data.frame(
-    form_title = check_words(survey$given_words)$title, form_id = paste0("pairblock_", substr(survey$design, 1, 8)),
+    form_title = gsub("${", "$\u2060{", check_words(survey$given_words)$title, fixed = TRUE),
+    form_id = paste0("pairblock_", substr(survey$design, 1, 8)),
     version = format(Sys.time(), "%y%m%d%H%M", tz = "UTC"), style = "pages",
     clean_text_values = "no"
   )

@@ -24,7 +24,8 @@ async function post(address, fields) {
   try {
     const body = new URLSearchParams(fields);
     const reply = await fetch(address, { method: "POST", body, signal: stop.signal });
-    return { ok: reply.ok, status: reply.status, text: await reply.text() };
+    // A redirect may have dropped the answers on the way, so it confirms nothing.
+    return { ok: reply.ok && !reply.redirected, status: reply.status, text: await reply.text() };
   } catch {
     return { ok: false, status: 0, text: "" };
   } finally {

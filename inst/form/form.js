@@ -8,7 +8,7 @@ const sections = Array.from(form.querySelectorAll("section"));
 const linkedId = settings.parameter ? linkParameter(settings.parameter) :
   linkParameter("id") || linkParameter("PROLIFIC_PID");
 const linkedBlock = linkParameter("block");
-const store = openStore(settings.form, linkedId);
+const store = openStore(linkedId, linkedBlock, settings.form, settings.post, settings.database);
 const randomBelow = (count) => Math.floor(Math.random() * count);
 const sectionOf = (block) => sections.find((section) => section.dataset.block === block);
 const randomKey = (bytes) => Array.from(
@@ -97,7 +97,10 @@ function isComplete(places) {
 // The file is in the design's own terms, whichever way round the sides were shown.
 function answerFile() {
   const columns = settings.columns.split(",");
-  const valueOf = (page) => tidied(form.elements[page.querySelector("input").name].value);
+  const valueOf = (page) => {
+    const { name, type, value, valueAsNumber } = page.querySelector("input");
+    return type === "number" && value !== "" ? valueAsNumber : tidied(form.elements[name].value);
+  };
   const inDesign = (value) => {
     if (!state.swapped || isNaN(value)) return value;
     return columns[3] === "rating" ? 0 - value : 3 - value;
@@ -134,7 +137,7 @@ async function deliver() {
     const onFailure = () => state.isReceived || report(words.failed, true);
     const reply = await postWithRetries(settings.post, fields, onFailure);
     // A page in between, such as a network's login, may answer for our server.
-    state.isReceived ||= reply.ok && (!settings.served || reply.text === "stored");
+    state.isReceived ||= reply.ok && (!settings.database || reply.text === "stored");
     if (!state.isReceived) return report(reply.text === "taken" ? words.taken : words.failed, true);
     store.write(state);
   }
@@ -160,7 +163,7 @@ welcome.addEventListener("submit", (event) => {
   event.preventDefault();
   if (!isComplete([welcome])) return;
   const id = linkedId || tidied(welcome.elements.respondent.value);
-  if (settings.served) return beginOnServer(id);
+  if (settings.database) return beginOnServer(id);
   begin(newState(id, linkedBlock || sections[randomBelow(sections.length)].dataset.block));
 });
 
@@ -206,7 +209,7 @@ function openForm() {
   if (lacksId || !hasBlock) {
     part("problem").textContent = lacksId ? words.no_id : words.no_block;
     document.body.className = "refused";
-  } else if (earlier && sectionOf(earlier.block) && [null, "", earlier.block].includes(linkedBlock)) {
+  } else if (earlier && sectionOf(earlier.block)) {
     begin(earlier);
   } else {
     welcome.elements.respondent.value = linkedId || `R${randomKey(6)}`;

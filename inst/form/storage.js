@@ -10,8 +10,8 @@ function tidied(text) {
 
 // What survives a reload. Without an id in the link the device may be shared, so only the tab keeps
 // it. A browser may forbid storage, and the form then works without.
-function openStore(form, linkedId) {
-  const key = `pairblock ${form} ${linkedId || ""}`;
+function openStore(linkedId, ...study) {
+  const key = JSON.stringify(["pairblock", location.pathname, linkedId, ...study]);
   const attempt = (action) => {
     try {
       return action(linkedId ? localStorage : sessionStorage);
@@ -21,7 +21,13 @@ function openStore(form, linkedId) {
   };
   return {
     read: () => attempt((storage) => JSON.parse(storage.getItem(key))),
-    write: (state) => attempt((storage) => storage.setItem(key, JSON.stringify(state))),
+    // A tab that was left behind must not undo what another has done since.
+    write: (state) => attempt((storage) => {
+      const stored = JSON.parse(storage.getItem(key));
+      if (stored?.writes > (state.writes || 0) && !state.isFinished) return;
+      state.writes = Math.max(state.writes || 0, stored?.writes || 0) + 1;
+      storage.setItem(key, JSON.stringify(state));
+    }),
     clear: () => attempt((storage) => storage.removeItem(key)),
   };
 }

@@ -27,7 +27,7 @@ async function webSpace(folder) {
     if (request.method === "POST") {
       const body = Buffer.concat(await request.toArray()).toString();
       site.posts.push(Object.fromEntries(new URLSearchParams(body)));
-      return reply.writeHead(site.status()).end();
+      return reply.writeHead(site.status(), { Location: "/elsewhere" }).end();
     }
     const text = fs.existsSync(file) ? fs.readFileSync(file, "utf8") : "Another page";
     reply.setHeader("Content-Type", file.endsWith(".js") ? "text/javascript" : "text/html");

@@ -61,7 +61,7 @@ async function overABadLine({ page, site, folder }) {
   await page.click("#finish button");
   await answerAll(page);
   await page.reload();
-  site.status = () => [503, 403][site.posts.length - 1] || 200;
+  site.status = () => [503, 302][site.posts.length - 1] || 200;
   await page.click("#finish button");
   while (site.posts.length < 2) await until(page, "have not been received");
   assert.doesNotMatch(await seen(page), /Thank you/);
@@ -70,6 +70,9 @@ async function overABadLine({ page, site, folder }) {
   assert.equal(new URL(page.url()).searchParams.get("who"), ID);
   assert.deepEqual(site.posts, Array(3).fill(site.posts[0]));
   fs.writeFileSync(`${folder}/posted.csv`, site.posts[0].answers);
+  fs.copyFileSync(`${folder}/posted.html`, `${folder}/wave2.html`);
+  await page.goto(`${site.origin}/wave2.html?block=2&pid=${LINKED}`);
+  assert.match(await seen(page), /Start/);
 }
 
 async function fromADisk({ page, folder }) {

@@ -25,14 +25,14 @@ for (scale in list(NULL, 5)) {
     workbook <- write_questionnaire(
       d, file.path(folder, "form.xlsx"),
       scale = scale, neither = if (is.null(scale)) "None", introduction = marked[1:2],
-      consent = "Voluntary",
+      consent = "Voluntary", words = c(title = marked[1]),
       illustrations = data.frame(
         attribute = "*note*", level = marked[1], picture = cup_picture(folder), alt = "A cup",
         explanation = "A <cup>"
       ),
       questions = list(
         age = respondent_question("Age?", range = c(18, Inf)),
-        kind = respondent_question("Kind?", kinds)
+        kind = respondent_question("Kind?", chartr("'", "\u2019", kinds))
       )
     )
     xform <- file.path(folder, "form.xml")

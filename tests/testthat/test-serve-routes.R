@@ -106,3 +106,20 @@ test_that("a database is refused for another design or other questions", {
   expect_refusal(serve_questionnaire(d, tempfile(), post_to = "x"), "argument", "no argument")
   expect_refusal(serve_questionnaire(d, tempfile(), port = 1e6), "argument", "65535")
 })
+
+test_that("answers that were copied from the page are read together with the database", {
+  site <- local_site()
+  site$send(answer_file("007", 1))
+  both <- read_answers(d, c(site$file, saved_text(answer_file("NA", 2, about = "41,'=few,"))))
+  expect_identical(unique(both[c("id", "age", "cups")]), structure(
+    data.frame(id = c("007", "NA"), age = c(30, 41), cups = c("many", "=few")),
+    row.names = c(1L, 7L)
+  ))
+  expect_identical(read_answers(d, saved_text(answer_file("NA", 2)))$id[1], "NA")
+})
+
+test_that("other blind codes are another questionnaire", {
+  file <- tempfile(fileext = ".sqlite")
+  DBI::dbDisconnect(open_site(d, file, list(codes = blind_codes(d)))$connection)
+  expect_refusal(serve_questionnaire(d, file, codes = blind_codes(d, 2)), "argument", "`codes`")
+})
