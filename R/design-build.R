@@ -44,7 +44,7 @@
 #' @param criterion What to maximise: `"D"` for the precision of all effects together, `"A"` for
 #'   their average precision, or `"E"` for that of the worst combination; see [design_efficiency()].
 #'   With a choice model, what to minimise: `"D"`, `"A"` or `"wtp"`; see [d_error()]. `"E"` is for
-#'   the report's model only.
+#'   the rating model only.
 #' @param method `"auto"` tries every construction that fits, designs put together from smaller
 #'   ones, and a search. As the search starts from the others, `"search"` gives the same design
 #'   under that name. A number from 1 to 27,

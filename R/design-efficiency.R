@@ -16,14 +16,14 @@
 #' the bound ranges over is better by more than this. `vignette("certificates")` has the proofs.
 #'
 #' @section The bounds:
-#' * Formulas cover the report's model: ratings, with main effects and an effect for each block.
+#' * Formulas cover the rating model: ratings, with main effects and an effect for each block.
 #' * The *equivalence* bound covers restrictions and every other model. It allows a pair to be asked
 #'   a fractional number of times, so a design with few pairs may stay some percent below it and yet
 #'   be the best. Where the pairs are too many to list, it ignores some restrictions, takes every
 #'   choice to be even, or is missing, and `reason` says so. With uncertain priors it may use only
 #'   some of their draws. `efficiency` is then measured on those, and `bound` is
 #'   `value / efficiency`.
-#' * The *exhaustive* bound needs `effort`, and covers the report's model with up to six levels. It
+#' * The *exhaustive* bound needs `effort`, and covers the rating model with up to six levels. It
 #'   rules out every better information matrix. It usually ends with up to 12 coefficients and 60
 #'   pairs; cut short, it gives the lowest bound that it has shown.
 #'

@@ -17,7 +17,7 @@ overview <- function(d, found) {
     Optimal = describe_proof(d, found),
     Curvature = describe_curvature(d, found),
     Overlap = advise_overlap(d, found),
-    Lean = describe_lean(d, found),
+    `Side bias` = describe_lean(d, found),
     Repeats = describe_repeats(d),
     Checks = if (count_holdouts(d) > 0) {
       kinds <- table(factor(check_kinds(d), unique(check_kinds(d))))
@@ -52,10 +52,10 @@ describe_lean <- function(d, found) {
   }
   lost <- terms_with(!found$is_estimable_with_leans, model_terms(d$model))
   if (length(lost) > 0) {
-    return(paste("a lean to one side could not be told from the effect of", listed(lost)))
+    return(paste("a habit of picking one side could not be told from the effect of", listed(lost)))
   }
   cost <- signif(100 * round(found$lean_cost, 5), 2)
-  paste0("allowing for each respondent's lean to one side would cost ", cost, "% of D-efficiency")
+  paste0("allowing for a habit of picking one side would cost ", cost, "% of D-efficiency")
 }
 
 describe_blocks <- function(d) {
@@ -127,7 +127,7 @@ describe_restrictions <- function(d, cost) {
     if (rules$complete_blocks) "every level in every block that has room",
     if (length(rules$ordered) > 0) {
       beside <- if (length(rules$standings) > 0) ", also against the status quo"
-      paste0("no dominated pairs", beside, " (", describe_order(rules, d), ")")
+      paste0("no dominant alternative", beside, " (", describe_order(rules, d), ")")
     }
   )
   if (length(active) > 0) {

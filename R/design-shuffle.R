@@ -62,7 +62,7 @@ warn_of_loss <- function(d, shuffled) {
     warn(
       "efficiency", "Swapping sides cost ", signif(100 * (1 - values[2] / values[1]), 3), "% of ",
       if (allows_for_leans) "D" else d$criterion, "-efficiency",
-      if (allows_for_leans) " if respondents lean to one side", ". `sides = \"", free,
+      if (allows_for_leans) " if respondents favour one side", ". `sides = \"", free,
       "\"` costs nothing."
     )
   }

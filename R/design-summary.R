@@ -1,8 +1,8 @@
 #' What to check before fielding a design
 #'
 #' @param object A design from [pair_design()].
-#' @param ordered The attributes on which to look for dominated pairs, as in [pair_design()]. By
-#'   default those that the design was built with.
+#' @param ordered The attributes on which to look for dominant alternatives, as in [pair_design()].
+#'   By default those that the design was built with.
 #' @param ... Must be empty.
 #' @param model A [pair_model()]. By default the design's own.
 #'
@@ -136,7 +136,7 @@ print.summary.pair_design <- function(x, ...) {
       listed(sprintf("%s %.0f%%", names(overlapping), 100 * overlapping), 30)
     },
     `Repeated pairs` = numbered(x$repeats),
-    `Dominated pairs` = if (is.null(x$dominated)) {
+    `Pairs with a dominant alternative` = if (is.null(x$dominated)) {
       "give `ordered` to check"
     } else {
       listed(c(numbered(x$dominated), x$assumed_order))

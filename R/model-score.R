@@ -23,7 +23,7 @@ assess <- function(d, model = design_model(d), details = FALSE, bounded = charac
   c(list(efficiency = table, is_report = is_report, ignores = ignores), found)
 }
 
-# Under the report's model the covariance has a quicker way than the general score.
+# Under the rating model the covariance has a quicker way than the general score.
 with_covariance <- function(found, d) {
   if (is.null(found$covariance)) {
     found$covariance <- unwrap(rs_covariance(for_rust(d, coding = design_model(d)$coding)))
@@ -83,7 +83,7 @@ describe_loss <- function(found, terms, model, d) {
       paste0(
         "The effect of ", quoted(by_side),
         " cannot be estimated, as it is confounded with the side ",
-        "that each block leans to. The logit model, `pair_model()`, has no such leans."
+        "that each block favours. The logit model, `pair_model()`, has no such effects."
       )
     },
     if (length(spreads) > 0) {

@@ -15,7 +15,7 @@
 #' @inheritParams pair_fit
 #'
 #' @return A number for each row, or with an `interval` a matrix with the columns `fit`, `lwr` and
-#'   `upr`. Utilities depend on the coding, but their differences do not. No lean to one side is
+#'   `upr`. Utilities depend on the coding, but their differences do not. No side bias is
 #'   added, and no one has no preference.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

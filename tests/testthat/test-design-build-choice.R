@@ -106,7 +106,7 @@ test_that("sides and blocks make a lean cheap, and its cost is that of a base-R 
     1 - (det(information[1:6, 1:6]) * det(solve(information)[1:6, 1:6]))^(-1 / 6)
   }
   expect_equal(summary(d)$lean_cost, lean_cost(d))
-  expect_warning(turned <- shuffle_design(d, sides = "pair"), "lean to one side")
+  expect_warning(turned <- shuffle_design(d, sides = "pair"), "favour one side")
   expect_equal(d_error(turned), d_error(d))
   expect_lt(lean_cost(d), lean_cost(turned) / 4)
   expect_identical(plain_repeats(d), 0L)

@@ -103,6 +103,11 @@ test_that("a bound says which restrictions it ignores, or that there is none", {
 
   m <- pair_model(priors = rep(0.1, 30))
   d <- quick_design(30, 60, model = m)
+  # An even choice between opposite profiles adds 1 to the information on each effect.
+  expect_equal(design_efficiency(d)$bound[1], 60, tolerance = 1e-3)
+  expect_match(one_line(d), "takes all choices as even")
+
+  d <- quick_design(30, 60, model = pair_model(priors = rep(0.1, 31), neither = TRUE))
   expect_identical(design_efficiency(d)$bound, c(NA_real_, NA_real_))
   expect_match(one_line(d), "there is no bound")
 })

@@ -13,7 +13,7 @@ test_that("rules label the sides, and interactions give each its own slope", {
   expect_match(one_line(d), "could not be told from the effect of mode")
 })
 
-test_that("rules hold under the report's model, for each profile and across sides", {
+test_that("rules hold under the rating model, for each profile and across sides", {
   cheapest <- 2
   rules <- list(~ size < "L" || price > cheapest, ~ abs(alt1.price - alt2.price) <= 1)
   long <- as.data.frame(quick_design(coffee, 6, 3, rules = rules))

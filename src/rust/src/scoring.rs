@@ -57,7 +57,7 @@ fn bounded(arguments: &Fields) -> Result<Vec<Criterion>> {
     arguments.texts("bounded")?.iter().map(|name| name.parse()).collect()
 }
 
-// For the report's model. Under any other they come with `rs_start_score()`.
+// For the rating model. Under any other they come with `rs_start_score()`.
 #[extendr]
 fn rs_start_certificates(arguments: Robj) -> Robj {
     guard(|| {
@@ -70,7 +70,7 @@ fn rs_start_certificates(arguments: Robj) -> Robj {
     })
 }
 
-// With a `coding`, C of the report's model; else the model's information at the prior's mean.
+// With a `coding`, C of the rating model; else the model's information at the prior's mean.
 #[extendr]
 fn rs_information(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {

@@ -8,19 +8,19 @@ use crate::search::tuning::{RepeatsLeft, Tuning};
 use crate::search::Freedom;
 use crate::{Class, Criterion, Design, Model, Request, Rng, Spectrum};
 
-/// D under the report's model, with no restrictions.
+/// D under the rating model, with no restrictions.
 pub fn request(levels: &[usize], block_sizes: &[usize]) -> Request {
     let class = Class::new(levels.to_vec(), block_sizes.to_vec()).expect("a valid class");
     Request::report(class, Criterion::D).expect("a valid model")
 }
 
 pub fn problem(levels: &[usize], block_sizes: &[usize]) -> MainEffectsProblem {
-    request(levels, block_sizes).problem.main_effects().expect("the report's model")
+    request(levels, block_sizes).problem.main_effects().expect("the rating model")
 }
 
 pub fn d_value(design: &Design) -> f64 {
     let model = Model::report(design.class().levels()).expect("a valid model");
-    let class = model.main_effects(design.class()).expect("the report's model");
+    let class = model.main_effects(design.class()).expect("the rating model");
     Spectrum::of(&class, design).value(Criterion::D)
 }
 

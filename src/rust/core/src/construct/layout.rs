@@ -40,7 +40,7 @@ fn signs_for(class: &Class, length: usize) -> Result<Signs> {
     let one_per_block = copies == class.blocks();
     if class.levels().iter().all(|&v| length % v == 0 || (v == 2 && one_per_block)) {
         return Pieces(attributes).repeated_hadamard(copies).ok_or_else(|| {
-            unmet(format!("a Hadamard order of at least {attributes} that divides the {copies} runs of {length} pairs"))
+            unmet(format!("another number of pairs. They form {copies} groups of {length}, and that number of groups must be a multiple of a Hadamard order (1, 2, 4, 8, 12 and so on) of at least {attributes}"))
         });
     }
     let sizes = class.block_sizes().iter().map(|size| size / length).collect();

@@ -71,7 +71,7 @@ impl Pieces {
         let matrix = Hadamard::new(order)?;
         require(self.0 + dropped <= order, || {
             format!(
-                "at most {} attributes (from a Hadamard matrix of order {order}), not {}",
+                "more pairs or fewer attributes. At this size it has room for {} of the {} attributes",
                 order - dropped,
                 self.0
             )

@@ -12,12 +12,12 @@ pub enum Criterion {
     A,
     /// The smallest of them.
     E,
-    /// Like A, but of willingness to pay. It needs priors, so the report's model never has it.
+    /// Like A, but of willingness to pay. It needs priors, so the rating model never has it.
     Wtp,
 }
 
 impl Criterion {
-    /// Those of the report's model.
+    /// Those of the rating model.
     pub const ALL: [Self; 3] = [Self::D, Self::A, Self::E];
 
     pub fn name(self) -> &'static str {

@@ -1,4 +1,4 @@
-//! Scoring under the report's model: the information matrix C = X'X - X'Z (Z'Z)^-1 Z'X and its eigenvalues.
+//! Scoring under the rating model: the information matrix C = X'X - X'Z (Z'Z)^-1 Z'X and its eigenvalues.
 
 use nalgebra::DMatrix;
 

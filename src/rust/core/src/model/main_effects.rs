@@ -1,4 +1,4 @@
-//! A class under the report's model: categorical main effects, with an effect for each block.
+//! A class under the rating model: categorical main effects, with an effect for each block.
 
 use std::ops::Deref;
 

@@ -124,7 +124,7 @@ impl Model {
         self.has_block_effects() || self.tastes.is_some()
     }
 
-    /// The report's model: ratings, main effects and block effects.
+    /// The rating model: ratings, main effects and block effects.
     pub fn report(levels: &[usize]) -> Result<Self> {
         Self::new(levels, Specification::new(Response::Rating))
     }
@@ -217,7 +217,7 @@ impl Model {
     }
 
     /// The class as the constructions, the closed-form bounds and the fast kernels take it; `None`
-    /// unless this is the report's model, as they hold for no other.
+    /// unless this is the rating model, as they hold for no other.
     pub fn main_effects(&self, class: &Class) -> Option<MainEffects> {
         (self.is_report() && class.levels() == self.levels)
             .then(|| MainEffects::issue(class.clone()))

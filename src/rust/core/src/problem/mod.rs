@@ -59,7 +59,7 @@ pub struct Space<'a> {
     pub ties: bool,
 }
 
-/// A problem under the report's model.
+/// A problem under the rating model.
 #[derive(Clone, Debug)]
 pub struct MainEffectsProblem {
     pub class: MainEffects,

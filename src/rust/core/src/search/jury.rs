@@ -80,7 +80,7 @@ impl Jury<'_> {
     }
 }
 
-/// The best first. Repeats cost 0.1% of their share, as under the report's model; and of singular
+/// The best first. Repeats cost 0.1% of their share, as under the rating model; and of singular
 /// designs, the one that estimates most comes first.
 pub(super) fn rank(finalists: &mut [Finalist]) {
     let error = |finalist: &Finalist| {

@@ -3,7 +3,7 @@
 //! Every walk's start, settings and random stream are fixed before its round begins, so the result
 //! does not depend on the number of threads.
 //!
-//! It takes a problem under the report's model, a goal and a budget, which is what it costs.
+//! It takes a problem under the rating model, a goal and a budget, which is what it costs.
 //!
 //! ```
 //! # use pairblock_core::{example::*, search::*, solve::{goal::Goal, incumbent::Incumbent}, *};

@@ -27,7 +27,7 @@ pub struct Entry {
     pub method: &'static str,
     pub certificate: Certificate,
     pub repeats: usize,
-    /// The value for each question. Under the report's model 1 is ideal; under any other, it is the
+    /// The value for each question. Under the rating model 1 is ideal; under any other, it is the
     /// best in the catalogue.
     pub per_pair: f64,
 }

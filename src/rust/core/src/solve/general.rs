@@ -23,8 +23,7 @@ impl Request {
         let problem = &self.problem;
         problem.model.require_estimable(&problem.class)?;
         ErrorKind::Argument.unless(!matches!(self.method, Method::Construction(_)), || {
-            "The constructions are for the report's model only. Leave out `method` or `model`."
-                .into()
+            "The constructions are for the rating model only. Leave out `method` or `model`.".into()
         })?;
         // The search without the restrictions only puts a figure on their cost.
         let free = Problem { restrictions: problem.restrictions.only(&[]), ..problem.clone() };
@@ -80,7 +79,7 @@ impl Request {
         control: &Control,
     ) -> Result<Option<Finalist>> {
         ErrorKind::Argument.unless(self.problem.criterion != Criterion::E, || {
-            "`criterion = \"E\"` is for the report's model only. Use \"D\" or \"A\".".into()
+            "`criterion = \"E\"` is for the rating model only. Use \"D\" or \"A\".".into()
         })?;
         self.search(&starts, None, control)
     }

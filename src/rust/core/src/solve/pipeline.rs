@@ -1,4 +1,4 @@
-//! Runs the candidates for a problem under the report's model, cheapest first, until one reaches
+//! Runs the candidates for a problem under the rating model, cheapest first, until one reaches
 //! the goal.
 //!
 //! It takes a problem, a goal and a budget. The constructions cost O(pairs · p²) each, and the

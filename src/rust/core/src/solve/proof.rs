@@ -1,4 +1,4 @@
-//! Certificates that effort has been spent on. Under the report's model, a search finds the best design
+//! Certificates that effort has been spent on. Under the rating model, a search finds the best design
 //! that it can, and the exhaustive prover then tries to show that none is better.
 //!
 //! It takes a design and a request that it obeys. A unit of effort costs a few seconds at most.

@@ -1,4 +1,4 @@
-//! A request under the report's model: first without the restrictions, which gives their cost.
+//! A request under the rating model: first without the restrictions, which gives their cost.
 
 use super::goal::Goal;
 use super::incumbent::{Candidate, Incumbent};

@@ -87,7 +87,7 @@ impl Request {
         }
     }
 
-    /// The default request under the report's model, with no restrictions.
+    /// The default request under the rating model, with no restrictions.
     pub fn report(class: Class, criterion: Criterion) -> Result<Self> {
         let model = Model::report(class.levels())?;
         Problem::new(class, model, criterion, Default::default()).map(Self::new)

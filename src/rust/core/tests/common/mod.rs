@@ -84,7 +84,7 @@ pub fn request(class: &Class, criterion: Criterion) -> Request {
     Request::report(class.clone(), criterion).unwrap()
 }
 
-/// D, A and E under the report's model.
+/// D, A and E under the rating model.
 pub fn certified(design: &Design, restrictions: &Restrictions) -> [Certificate; 3] {
     let model = Model::report(design.class().levels()).unwrap();
     certificates(design, &model, restrictions, &Control::new(1)).unwrap().try_into().unwrap()

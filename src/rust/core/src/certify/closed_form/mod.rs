@@ -1,4 +1,4 @@
-//! Upper bounds in closed form, for the report's model. `vignette("certificates")` has
+//! Upper bounds in closed form, for the rating model. `vignette("certificates")` has
 //! the proofs; `tests/bounds.rs` checks every bound against exhaustive enumeration.
 
 mod blocks;

@@ -1,4 +1,4 @@
-//! The information under the report's model in fractions, for the last word on a proof.
+//! The information under the rating model in fractions, for the last word on a proof.
 //!
 //! It takes a design, and costs O(N·p²) floating-point and O(p²) exact operations. Comparing then
 //! costs O(n³) exact ones, where n counts the columns that are not twins; a design that meets a bound

@@ -1,4 +1,4 @@
-//! The exhaustive prover for the report's model: it looks for a better information matrix among all
+//! The exhaustive prover for the rating model: it looks for a better information matrix among all
 //! that whole numbers and parity allow, and for a design that has it.
 //!
 //! It takes a problem, a good design and the work to spend. Cut short, it tries values that are easier

@@ -99,7 +99,8 @@ fn odd_blocks(class: &Class) -> Result<Assembly> {
 
 fn no_split(set_aside: &str, constant: usize) -> Error {
     unmet(format!(
-        "even blocks that, apart from {set_aside}, leave a multiple of 8 pairs beside {constant} constant \
-         rows, with at most {MOST_CONSTANT_ROWS} of those in either part"
+        "other sizes for its even blocks. It sets aside {set_aside}, and shares {constant} pairs that are \
+         all alike between those and the rest, with at most {MOST_CONSTANT_ROWS} in each. The rest must then \
+         have a multiple of 8 other pairs"
     ))
 }

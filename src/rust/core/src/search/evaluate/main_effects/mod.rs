@@ -1,4 +1,4 @@
-//! The kernels for the report's model.
+//! The kernels for the rating model.
 
 pub mod column_form;
 pub mod column_moves;
