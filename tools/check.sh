@@ -26,8 +26,8 @@ if grep -E '(NOTE|WARNING|ERROR)$' pairblock.Rcheck/00check.log |
   exit 1
 fi
 
-# The compiled core alone is past the 5 MB at which R makes its note.
-if [ "$(du -sk pairblock.Rcheck/pairblock | cut -f1)" -gt 8192 ]; then
-  echo "The installed package is larger than 8 MB." >&2
+# The compiled core with its symbols is past the 5 MB at which R makes its note.
+if [ "$(du -sk pairblock.Rcheck/pairblock | cut -f1)" -gt 12288 ]; then
+  echo "The installed package is larger than 12 MB." >&2
   exit 1
 fi

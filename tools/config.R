@@ -4,13 +4,13 @@ requirements <- read.dcf("DESCRIPTION", "SystemRequirements")
 oldest_rust <- sub(".*rustc >= ([0-9.]+).*", "\\1", requirements)
 is_windows <- .Platform$OS.type == "windows"
 
-give_up <- function(problem) {
-  message(
-    "\n", problem, "\n",
-    "pairblock needs cargo and rustc ", oldest_rust, " or newer to install.\n",
-    "Get them from https://rustup.rs, or run `rustup update` if you have rustup.\n",
-    "Then restart R and install pairblock again.\n"
-  )
+getting_rust <- paste0(
+  "pairblock needs cargo and rustc ", oldest_rust, " or newer to install.\n",
+  "Get them from https://rustup.rs, or run `rustup update` if you have rustup."
+)
+
+give_up <- function(problem, remedy = getting_rust) {
+  message("\n", problem, "\n", remedy, "\nThen restart R and install pairblock again.\n")
   quit(status = 1)
 }
 
@@ -39,6 +39,20 @@ settings <- c(
   TARGET_DIR = Sys.getenv("CARGO_TARGET_DIR", "$(CURDIR)/rust/target"),
   TARGET = sprintf(windows_target, "pc-windows")
 )
+
+# rustup installs Rust for Microsoft's linker, and R links with GNU's.
+check_target <- function(rustc, target) {
+  asked <- c("--print", "target-libdir", "--target", target)
+  folder <- suppressWarnings(system2(rustc, asked, stdout = TRUE))[1]
+  if (length(list.files(folder, "^libstd-")) == 0) {
+    give_up(
+      paste0("Rust lacks the target ", target, ", which R needs on Windows."),
+      paste0("Run `rustup target add ", target, "` in a terminal.")
+    )
+  }
+}
+
+if (is_windows) check_target(settings[["RUSTC"]], settings[["TARGET"]])
 makevars <- if (is_windows) "src/Makevars.win" else "src/Makevars"
 text <- readLines(paste0(makevars, ".in"))
 for (name in names(settings)) {
