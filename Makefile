@@ -4,20 +4,30 @@ VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 ARCHIVE := pairblock_$(VERSION).tar.gz
 RELEASE := b9e43a2
 CRATES := --manifest-path src/rust/Cargo.toml
+CORE := $(CRATES) --locked --package pairblock-core
 
 export PATH := $(PATH):$(HOME)/.cargo/bin
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export CARGO_TARGET_DIR := $(BUILD)/cargo
 export LANG := C.UTF-8
 
-.PHONY: demo test test-field install lint document check dist bench baseline fuzz clean
+.PHONY: demo test test-full test-field test-arm install lint document check dist bench baseline fuzz clean
 
 demo: install
 	Rscript -e 'pairblock::pair_design(6, c(4, 4, 4, 4, 4, 6))'
 
-test: system-test install
-	cargo test $(CRATES) --locked --package pairblock-core
+test: system-test
+	@mkdir -p "$(BUILD)"
+	@$(MAKE) install >"$(BUILD)/install.log" 2>&1 || { cat "$(BUILD)/install.log"; exit 1; }
+	@cargo test $(CORE) --quiet --lib
+	@NOT_CRAN=false Rscript tools/test.R tests/testthat
+
+test-full: system-test install
+	cargo test $(CORE)
 	NOT_CRAN=true Rscript tools/test.R tests/testthat
+
+test-arm:
+	sh tools/test-arm.sh $(CORE)
 
 test-field: system-field install
 	sh tools/install-field.sh "$(BUILD)/field"
@@ -60,4 +70,4 @@ clean:
 	rm -rf "$(BUILD)" $(ARCHIVE)
 
 system-%:
-	sh tools/install-system.sh $*
+	@sh tools/install-system.sh $*

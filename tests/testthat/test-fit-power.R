@@ -1,4 +1,5 @@
 test_that("standard errors and power agree with simulation", {
+  skip_on_cran()
   d <- coffee_design(c(5, 6, 8))
   small <- lapply(truth, `*`, 0.6)
   for (response in c("choice", "rating")) {

@@ -233,6 +233,7 @@ in_formats <- function(d) {
 }
 
 test_that("any design in any format comes back the same or is refused, never as another", {
+  skip_on_cran()
   withr::local_seed(11)
   awkward_names <- c(
     "x1", "x2", "alt2", "id", "band3", "a", "b", "p.1", "task", "set", "A1", "v_2", "profile"

@@ -5,6 +5,7 @@ estimates_of <- function(study) {
 }
 
 test_that("any study in any layout gives the estimates of clogit(), or is refused", {
+  skip_on_cran()
   withr::local_seed(16)
   cases <- list()
   for (third in rep(c("none", "opt-out", "status quo"), 3)) {

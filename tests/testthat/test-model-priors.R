@@ -79,7 +79,7 @@ test_that("bad priors and terms are refused, with their cause", {
   refuse("50000 draws", draws = matrix(0, 50001, 5), kind = "limit")
   refuse("\"XL\" for \"size\"", status_quo = list(price = 2, brand = "own", size = "XL"))
   refuse("one level of each", status_quo = list(price = 2))
-  refuse("not both", neither = TRUE, status_quo = usual_coffee)
+  refuse("one third answer", neither = TRUE, status_quo = usual_coffee)
   refuse("pairs of attributes", interactions = c("brand", "size"))
   refuse("takes no priors", "rating", priors = truth)
 })
