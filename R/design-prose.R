@@ -125,7 +125,9 @@ restrictions_prose <- function(d) {
       paste0("no alternative dominated the other (", describe_order(rules, d, Inf), ")")
     }
   )
-  if (length(clauses) > 0) sentence("The design was restricted so that ", paste(clauses, collapse = "; "))
+  if (length(clauses) > 0) {
+    sentence("The design was restricted so that ", paste(clauses, collapse = "; "))
+  }
 }
 
 balance_prose <- function(rules) {
@@ -157,24 +159,28 @@ efficiency_prose <- function(d) {
   if (own$value == 0) {
     return("The design cannot estimate every effect of its model.")
   }
-  name <- if (d$criterion == "wtp") "C" else d$criterion
-  scope <- sub("^all$", "all designs", own$scope)
-  draws <- if (isTRUE(own$n_draws > 1)) paste(", for", counted(own$n_draws, "prior draw"))
   c(
     if (d$method == "imported") sentence("It is judged here under ", model_prose(d$model)),
     if (d$method == "imported" && d$model$response == "choice") priors_prose(d$model),
-    if (!found$is_report) error_prose(found),
-    if (is.na(own$bound)) {
-      "No bound on its efficiency is available."
-    } else if (own$proven) {
-      sentence("It is proven ", name, "-optimal for that model and size among ", scope, draws)
-    } else {
-      sentence(
-        "Its ", name, "-efficiency for that model and size is at least ", percent(own$efficiency),
-        ", by a bound on ", scope, draws
-      )
-    }
+    if (!found$is_report) error_prose(found), bound_prose(own)
   )
+}
+
+# `own` is a row of the efficiency table.
+bound_prose <- function(own) {
+  name <- if (own$criterion == "wtp") "C" else own$criterion
+  scope <- sub("^all$", "all designs", own$scope)
+  draws <- if (isTRUE(own$n_draws > 1)) paste(", for", counted(own$n_draws, "prior draw"))
+  if (is.na(own$bound)) {
+    "No bound on its efficiency is available."
+  } else if (own$proven) {
+    sentence("It is proven ", name, "-optimal for that model and size among ", scope, draws)
+  } else {
+    sentence(
+      "Its ", name, "-efficiency for that model and size is at least ", percent(own$efficiency),
+      ", by a bound on ", scope, draws
+    )
+  }
 }
 
 # A model's terms, after the name of its kind.

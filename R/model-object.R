@@ -8,8 +8,8 @@
 #' @section Coefficients:
 #' They run in this order: the attributes, the interactions (the first attribute's columns varying
 #' fastest), the constant `neither`, `status_quo` or `ties`, and `(position)`. Dummy coding measures
-#' each level against the first. Effects coding makes the last level -1 in all of an attribute's columns.
-#' Numeric attributes are not centred. `d$model$priors` shows the names and the order.
+#' each level against the first. Effects coding makes the last level -1 in all of an attribute's
+#' columns. Numeric attributes are not centred. `d$model$priors` shows the names and the order.
 #'
 #' @section Priors:
 #' `priors` may be

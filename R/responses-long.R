@@ -102,7 +102,7 @@ choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "
 
 coding_in_numbers <- function(model, is_default, subject) {
   if (!is_default) {
-    abort("argument", subject, " need columns of numbers. Give `coding` as \"effects\" or \"dummy\".")
+    abort("argument", subject, " need columns of numbers. Give another `coding`.")
   }
   inform("coding", subject, " need columns of numbers, so these are in ", model$coding, " coding.")
   model$coding

@@ -72,6 +72,10 @@ response_sheet <- function(responses, d, encoding, alternatives) {
   })
   # Answers that respondents copied and sent in are typed as a database's are.
   if (any(vapply(responses, is_database, NA))) sheets <- lapply(sheets, with_typed_columns)
+  joined_sheets(sheets)
+}
+
+joined_sheets <- function(sheets) {
   layout <- function(sheet) list(names(sheet$columns), sheet$delimiter)
   for (sheet in sheets) {
     if (!identical(layout(sheet), layout(sheets[[1]]))) {

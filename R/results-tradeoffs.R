@@ -129,7 +129,9 @@ describe_measure <- function(fit, per, direction, changes, options) {
   paste0(
     measure, ", with ", describe_intervals(fit, options$level, stats::na.omit(method)),
     if (length(changes$base) > 0) paste(", against", listed(changes$base, 30)), ".",
-    " The starting profile has the attributes at ", start, "."
+    if (length(c(model$interactions, options$to, third_name(model))) > 0) {
+      paste0(" The starting profile has the attributes at ", start, ".")
+    }
   )
 }
 

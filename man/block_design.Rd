@@ -26,7 +26,7 @@ out, the pairs are shared as evenly as possible among \code{n_blocks} blocks.}
 \item{criterion}{What to maximise: \code{"D"} for the precision of all effects together, \code{"A"} for
 their average precision, or \code{"E"} for that of the worst combination; see \code{\link[=design_efficiency]{design_efficiency()}}.
 With a choice model, what to minimise: \code{"D"}, \code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for
-the report's model only.}
+the rating model only.}
 
 \item{swap_sides}{Whether the two alternatives of a pair may trade places, which often lowers the
 loss.}

@@ -10,7 +10,7 @@ d_error(d, model = NULL, criterion = "D")
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}} or \code{\link[=as_pair_design]{as_pair_design()}}.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own. A design without one is scored under
-the report's model for ratings, so give \code{pair_model()} to score it for choices.}
+the rating model for ratings, so give \code{pair_model()} to score it for choices.}
 
 \item{criterion}{\code{"D"}; \code{"A"} for the mean variance of the coefficients; or \code{"wtp"} for the sum
 of the variances of willingness to pay, for each level over its attribute's first and for one

@@ -10,7 +10,7 @@ design_efficiency(d, model = NULL, effort = 0)
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}} or \code{\link[=as_pair_design]{as_pair_design()}}.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own. A design without one is scored under
-the report's model for ratings, so give \code{pair_model()} to score it for choices.}
+the rating model for ratings, so give \code{pair_model()} to score it for choices.}
 
 \item{effort}{Work to spend on tighter bounds. With 0 the call takes under a second, and each
 unit adds a few seconds at most. Most goes to the design's own criterion. Ctrl-C stops it.}
@@ -52,13 +52,14 @@ the bound ranges over is better by more than this. \code{vignette("certificates"
 \section{The bounds}{
 
 \itemize{
-\item Formulas cover the report's model: ratings, with main effects and an effect for each block.
+\item Formulas cover the rating model: ratings, with main effects and an effect for each block.
 \item The \emph{equivalence} bound covers restrictions and every other model. It allows a pair to be asked
 a fractional number of times, so a design with few pairs may stay some percent below it and yet
-be the best. Where the pairs are too many to list, it ignores some restrictions or is missing,
-and \code{reason} says so. With uncertain priors it may use only some of their draws. \code{efficiency}
-is then measured on those, and \code{bound} is \code{value / efficiency}.
-\item The \emph{exhaustive} bound needs \code{effort}, and covers the report's model with up to six levels. It
+be the best. Where the pairs are too many to list, it ignores some restrictions, takes every
+choice to be even, or is missing, and \code{reason} says so. With uncertain priors it may use only
+some of their draws. \code{efficiency} is then measured on those, and \code{bound} is
+\code{value / efficiency}.
+\item The \emph{exhaustive} bound needs \code{effort}, and covers the rating model with up to six levels. It
 rules out every better information matrix. It usually ends with up to 12 coefficients and 60
 pairs; cut short, it gives the lowest bound that it has shown.
 }

@@ -35,7 +35,7 @@ each attribute), or a named list of level labels. Labels are text on one line.}
 \item{criterion}{What to maximise: \code{"D"} for the precision of all effects together, \code{"A"} for
 their average precision, or \code{"E"} for that of the worst combination; see \code{\link[=design_efficiency]{design_efficiency()}}.
 With a choice model, what to minimise: \code{"D"}, \code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for
-the report's model only.}
+the rating model only.}
 
 \item{method}{\code{"auto"} tries every construction that fits, designs put together from smaller
 ones, and a search. As the search starts from the others, \code{"search"} gives the same design

@@ -79,8 +79,8 @@ otherwise.
 
 They run in this order: the attributes, the interactions (the first attribute's columns varying
 fastest), the constant \code{neither}, \code{status_quo} or \code{ties}, and \code{(position)}. Dummy coding measures
-each level against the first. Effects coding makes the last level -1 in all of an attribute's columns.
-Numeric attributes are not centred. \code{d$model$priors} shows the names and the order.
+each level against the first. Effects coding makes the last level -1 in all of an attribute's
+columns. Numeric attributes are not centred. \code{d$model$priors} shows the names and the order.
 }
 
 \section{Priors}{

@@ -143,9 +143,9 @@ introduction and \code{questions} once; Markdown repeats those for each block.
 Without \code{post_to}, the browser saves a CSV file for the respondent to return; give those files to
 \code{\link[=fit_pairs]{fit_pairs()}} together. With it, the page posts the form fields \code{answers} (the text of that
 file), \code{submission} (a random key, the same in each try) and \code{form} (which identifies the
-questionnaire). It tries six times, and thanks the respondent only after a status of 200 to 299.
-An address on another site must send \code{Access-Control-Allow-Origin}. Where the answers may not
-have arrived, the page says so and offers them to copy.
+questionnaire). It tries six times, and thanks the respondent only after a status of 200 to 299
+without a redirect. An address on another site must send \code{Access-Control-Allow-Origin}.
+Where the answers may not have arrived, the page says so and offers them to copy.
 }
 
 \section{XLSForm}{

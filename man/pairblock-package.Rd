@@ -6,7 +6,7 @@
 \alias{pairblock-package}
 \title{pairblock: Optimal Paired-Comparison Designs in Blocks}
 \description{
-Chooses which pairs of product profiles each respondent compares. Builds D-, A- and E-optimal blocked designs for attributes with any numbers of levels, from the constructions of Nyarko (2019) \doi{10.48550/arXiv.1910.06390} and a fast search, and proves optimality where a design meets a bound. Builds efficient choice designs with fixed or Bayesian priors, numeric attributes, interactions and an opt-out. Writes questionnaires, simulates answers, computes power, and prepares data for 'mlogit', 'survival' and 'support.CEs'.
+Chooses which pairs of product profiles each respondent compares. Builds D-, A- and E-optimal blocked designs for attributes with any numbers of levels, from the constructions of Nyarko (2019) \doi{10.48550/arXiv.1910.06390} and a fast search, and proves optimality where a design meets a bound. Builds efficient choice designs with fixed or Bayesian priors, numeric attributes, interactions and an opt-out. Plans sample sizes, fields the survey on the web or on tablets, and fits the logit, the panel mixed logit and latent classes, or prepares data for 'mlogit', 'survival' and 'support.CEs'.
 }
 \section{Where to start}{
 

@@ -26,7 +26,7 @@ The design picture has a row for each level and a column for each question, with
 first alternative and a ring for the second. Above 45 levels in all, it has a row for each
 attribute instead, shaded from dark (first level) to light (last level). The
 correlation picture shows how far the estimates depend on each other under the design's model. In
-an ideal design for the report's model it is blank off the diagonal. Both use palettes that
+an ideal design for the rating model it is blank off the diagonal. Both use palettes that
 colour-blind readers can tell apart.
 }
 \examples{

@@ -47,7 +47,8 @@ certificate. Then give the panel a link such as \verb{https://survey.example.org
 Anyone with the link can answer under an id that is still free, so match the ids to the panel's
 list, and let the web server limit the rate of requests. The file holds ids, times and answers,
 unencrypted, and no addresses of respondents. A form on other web space can send its answers here
-too, with \code{post_to = "https://survey.example.org/answers"} and otherwise the same arguments.
+too, with \code{post_to = "https://survey.example.org/answers"}, \code{paged = TRUE} and otherwise the
+same arguments.
 }
 
 \examples{

@@ -9,8 +9,8 @@
 \arguments{
 \item{object}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
-\item{ordered}{The attributes on which to look for dominated pairs, as in \code{\link[=pair_design]{pair_design()}}. By
-default those that the design was built with.}
+\item{ordered}{The attributes on which to look for dominant alternatives, as in \code{\link[=pair_design]{pair_design()}}.
+By default those that the design was built with.}
 
 \item{...}{Must be empty.}
 
