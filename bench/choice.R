@@ -108,3 +108,11 @@ show_table(do.call(rbind, Map(function(name, job) {
     check.names = FALSE
   )
 }, names(growth), growth)))
+
+for (effort in c(0.1, 1)) {
+  run <- timed(pair_design(23, 1000, model = pair_model(interactions = "all"), effort = effort))
+  show_line(
+    "276 parameters in 1,000 pairs, effort %g: %.1f s, D-error %.6f.", effort, run$seconds,
+    d_error(run$value)
+  )
+}

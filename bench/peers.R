@@ -44,12 +44,14 @@ if (requireNamespace("AlgDesign", quietly = TRUE)) {
   ))
   ratios <- c("faster", "to match")
   means <- vapply(races[ratios], geometric_mean, 0)
+  searched <- geometric_mean(races$faster[-c(2, 9)])
   races[ratios] <- signif(races[ratios], 2)
   show_table(races)
   show_line(
     "In the geometric mean it is %.1f times as fast, and %.0f times as fast to match its D.",
     means[1], means[2]
   )
+  show_line("In the eight problems that meet no bound it is %.1f times as fast.", searched)
 } else {
   show_line("AlgDesign is not installed, so the side-by-side run was left out.")
 }
