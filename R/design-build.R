@@ -67,7 +67,7 @@
 #'   design is proven optimal. Ctrl-C stops it at any time.
 #' @param target A value of the criterion that is good enough: the search stops on reaching it.
 #'   With a choice model it is an error to get down to.
-#' @param model A [pair_model()]; `NULL` for the report's.
+#' @param model A [pair_model()]; `NULL` for the rating model.
 #' @param balance `"design"`: each attribute's levels appear equally often, within one. `"blocks"`:
 #'   every block shows every level that it has room for. Both may be given. `"auto"` is `"design"`
 #'   for the model's numeric attributes only, which would otherwise drift to their extremes; where

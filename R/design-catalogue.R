@@ -17,11 +17,11 @@
 #'   * `n_blocks`, `block_size` and `n_pairs`;
 #'   * `per_pair`, the criterion's value for each pair, where 1 is ideal. It compares the options:
 #'     for a given number of answers, precision is in proportion to it. Under any model but the
-#'     report's, 1 is the best of the options;
+#'     rating model, 1 is the best of the options;
 #'   * `value`, `efficiency` and `proven`, as in [design_efficiency()];
 #'   * `repeats`, the number of pairs that a block shows again, and `method`;
 #'   * `scope` and `model`, the designs and the model for which `efficiency` and `proven` hold;
-#'   * under any model but the report's, `error`, as from [d_error()]; and with uncertain priors
+#'   * outside the rating model, `error`, as from [d_error()]; and with uncertain priors
 #'     `n_draws`, as in [design_efficiency()].
 #' @examples
 #' head(design_catalogue(8, max_block_size = 10, max_blocks = 6))

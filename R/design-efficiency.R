@@ -40,7 +40,7 @@
 #'   * `reason`, which bound it is, which designs it ranges over, and what it ignores;
 #'   * `scope`: `"all"`, or the designs that the bound covers. Others may be better than `bound`;
 #'   * `model`, the model for which the row holds;
-#'   * under any model but the report's, `error`, which is `1 / value`; and with uncertain priors
+#'   * outside the rating model, `error`, which is `1 / value`; and with uncertain priors
 #'     `n_draws`, the number of their draws for which `efficiency` holds.
 #' @examples
 #' design_efficiency(pair_design(6, c(4, 4, 4, 4, 4, 6)))

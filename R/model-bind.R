@@ -184,7 +184,7 @@ check_level_order <- function(earlier, model) {
 # The parts that hold for one set of coefficients only.
 belief_parts <- c("priors", "sd", "draws", "taste_sd")
 
-# The model that a function is told to use, else the design's own, else the report's.
+# The model that a function is told to use, else the design's own, else the rating model.
 design_model <- function(d, model = NULL) {
   if (is.null(model)) {
     return(d$model %||% plain_model(d$attributes))

@@ -15,7 +15,7 @@
 #' effects column has the attribute's name alone, and is +1 for its first level.
 #'
 #' A design with a [pair_model()] gives the matrices of that model, in its own coding by default.
-#' Unless the model is the report's, the information matrix is then the one behind [d_error()], at
+#' Outside the rating model, the information matrix is then the one behind [d_error()], at
 #' the mean of the priors, and cannot be given in another coding.
 #'
 #' @param d A design from [pair_design()].

@@ -33,7 +33,7 @@ the rating model only.}
 \item{effort}{The search spent on each option. The default is a fifth of that of \code{\link[=pair_design]{pair_design()}},
 which may therefore find a slightly better design.}
 
-\item{model}{A \code{\link[=pair_model]{pair_model()}}; \code{NULL} for the report's.}
+\item{model}{A \code{\link[=pair_model]{pair_model()}}; \code{NULL} for the rating model.}
 
 \item{balance}{\code{"design"}: each attribute's levels appear equally often, within one. \code{"blocks"}:
 every block shows every level that it has room for. Both may be given. \code{"auto"} is \code{"design"}
@@ -48,11 +48,11 @@ A data frame with a row per option that can estimate every effect, and the colum
 \item \code{n_blocks}, \code{block_size} and \code{n_pairs};
 \item \code{per_pair}, the criterion's value for each pair, where 1 is ideal. It compares the options:
 for a given number of answers, precision is in proportion to it. Under any model but the
-report's, 1 is the best of the options;
+rating model, 1 is the best of the options;
 \item \code{value}, \code{efficiency} and \code{proven}, as in \code{\link[=design_efficiency]{design_efficiency()}};
 \item \code{repeats}, the number of pairs that a block shows again, and \code{method};
 \item \code{scope} and \code{model}, the designs and the model for which \code{efficiency} and \code{proven} hold;
-\item under any model but the report's, \code{error}, as from \code{\link[=d_error]{d_error()}}; and with uncertain priors
+\item outside the rating model, \code{error}, as from \code{\link[=d_error]{d_error()}}; and with uncertain priors
 \code{n_draws}, as in \code{\link[=design_efficiency]{design_efficiency()}}.
 }
 }

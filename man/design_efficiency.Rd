@@ -26,7 +26,7 @@ D-error of the others;
 \item \code{reason}, which bound it is, which designs it ranges over, and what it ignores;
 \item \code{scope}: \code{"all"}, or the designs that the bound covers. Others may be better than \code{bound};
 \item \code{model}, the model for which the row holds;
-\item under any model but the report's, \code{error}, which is \code{1 / value}; and with uncertain priors
+\item outside the rating model, \code{error}, which is \code{1 / value}; and with uncertain priors
 \code{n_draws}, the number of their draws for which \code{efficiency} holds.
 }
 }

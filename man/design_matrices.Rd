@@ -48,7 +48,7 @@ ideal C is N times the identity. A column is named \verb{<attribute>_<level>}; a
 effects column has the attribute's name alone, and is +1 for its first level.
 
 A design with a \code{\link[=pair_model]{pair_model()}} gives the matrices of that model, in its own coding by default.
-Unless the model is the report's, the information matrix is then the one behind \code{\link[=d_error]{d_error()}}, at
+Outside the rating model, the information matrix is then the one behind \code{\link[=d_error]{d_error()}}, at
 the mean of the priors, and cannot be given in another coding.
 }
 \examples{

@@ -67,7 +67,7 @@ design is proven optimal. Ctrl-C stops it at any time.}
 \item{target}{A value of the criterion that is good enough: the search stops on reaching it.
 With a choice model it is an error to get down to.}
 
-\item{model}{A \code{\link[=pair_model]{pair_model()}}; \code{NULL} for the report's.}
+\item{model}{A \code{\link[=pair_model]{pair_model()}}; \code{NULL} for the rating model.}
 
 \item{balance}{\code{"design"}: each attribute's levels appear equally often, within one. \code{"blocks"}:
 every block shows every level that it has room for. Both may be given. \code{"auto"} is \code{"design"}

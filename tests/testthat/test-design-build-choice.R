@@ -160,7 +160,7 @@ test_that("priors that leave no choice in doubt are refused", {
     expect_refusal(quick_design(coffee, 12, model = model), "priors", "all but certain")
   }
   expect_refusal(quick_design(coffee, 12, model = pair_model(), criterion = "E"), "argument", "wtp")
-  expect_refusal(quick_design(4, 8, model = pair_model(), method = 6), "argument", "report's model")
+  expect_refusal(quick_design(4, 8, model = pair_model(), method = 6), "argument", "rating model")
 })
 
 test_that("a catalogue under a model lists its errors", {

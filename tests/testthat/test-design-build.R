@@ -63,6 +63,6 @@ test_that("errors say what to change and blame the user's call", {
   expect_refusal(pair_design(3, 8, method = 28), "argument", "1 to 27")
   expect_refusal(pair_design(3, 8, method = "%s%n"), "argument", "%s%n")
   expect_refusal(pair_design(6, 5, 3, method = 6), "method", "even block sizes, not 5")
-  expect_refusal(pair_design(9, 6, 3, method = 1), "method", "at most 8 attributes")
+  expect_refusal(pair_design(9, 6, 3, method = 1), "method", "room for 8 of the 9")
   expect_refusal(pair_design(c(3, 3), 8, method = 6), "method", "two levels")
 })

@@ -1,4 +1,5 @@
 test_that("designs can be built in forked workers after threads were used", {
+  skip_on_cran()
   skip_on_os("windows")
   build <- function(seed) quick_design(11, 5, 5, seed = seed)
   expected <- lapply(1:2, build)
