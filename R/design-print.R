@@ -20,9 +20,7 @@ overview <- function(d, found) {
     `Side bias` = describe_lean(d, found),
     Repeats = describe_repeats(d),
     Checks = if (count_holdouts(d) > 0) {
-      kinds <- table(factor(check_kinds(d), unique(check_kinds(d))))
-      asked <- listed(counted(c(kinds), paste(names(kinds), "question")))
-      paste("each block ends with", asked, "that fits leave out")
+      paste("each block ends with", listed(counted_checks(d)), "that fits leave out")
     },
     Orders = if (!is.null(d$source$orders)) {
       paste("recorded for", counted(length(d$source$orders$id), "respondent"))

@@ -25,13 +25,11 @@ questions_prose <- function(d) {
     neither = "an opt-out", status_quo = paste0("a status quo (", usual, ")"),
     ties = "the answer of no preference"
   )[third_name(model)]
-  kinds <- if (count_holdouts(d) > 0) table(factor(check_kinds(d), unique(check_kinds(d))))
   c(
     sentence("The design had ", counted(nrow(d$first), "pair"), " in ", describe_blocks(d)),
     if (length(third) > 0) sentence("Each question also offered ", third),
-    if (!is.null(kinds)) {
-      asked <- in_prose(counted(c(kinds), paste(names(kinds), "question")))
-      sentence("Each block ended with ", asked, " to check the answers")
+    if (count_holdouts(d) > 0) {
+      sentence("Each block ended with ", in_prose(counted_checks(d)), " to check the answers")
     },
     if (!is.null(d$source$orders)) "The order of the questions varied between respondents."
   )

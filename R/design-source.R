@@ -92,6 +92,11 @@ check_kinds <- function(d) {
   c(c("holdout", "dominant")[1 + (sides > 0)], rep("repeat", d$holdouts$repeats %||% 0))
 }
 
+counted_checks <- function(d) {
+  kinds <- table(factor(check_kinds(d), unique(check_kinds(d))))
+  counted(c(kinds), paste(names(kinds), "question"))
+}
+
 # The design as it is asked: each block followed by the holdouts.
 with_holdouts_asked <- function(d) {
   count <- count_holdouts(d)
