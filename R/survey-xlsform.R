@@ -32,7 +32,7 @@ in_group <- function(name, label, rows, ...) {
 
 write_xlsform <- function(survey, file) {
   check_installed("openxlsx", "An XLSForm")
-  pairs <- lapply(seq_along(survey$question), xlsform_pair, survey)
+  pairs <- Map(xlsform_pair, seq_along(survey$question), question_names(survey), list(survey))
   people <- Map(xlsform_person, survey$people, names(survey$people))
   part <- function(items, name) do.call(rbind, lapply(items, `[[`, name))
   blocks <- lapply(unique(survey$block), function(block) {
@@ -81,8 +81,7 @@ xlsform_answers <- function(survey) {
   )
 }
 
-xlsform_pair <- function(at, survey) {
-  name <- question_names(survey)[at]
+xlsform_pair <- function(at, name, survey) {
   shown <- which(!survey$is_hidden[at, ])
   choices <- lapply(shown, function(index) {
     cells <- lapply(survey$profiles, function(profile) lapply(profile[[index]], `[`, at))
