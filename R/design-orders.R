@@ -45,8 +45,9 @@ has_free_sides <- function(d) {
   !isTRUE(d$model$position) && !any(unlist(lapply(d$restrictions$rules, `[[`, "sides")) > 0)
 }
 
-# The design with a block for each of `respondents`, as that respondent sees it.
-as_seen_by <- function(d, respondents, asked = with_holdouts_asked(d)) {
+# The design with a block for each of `respondents`, as that respondent sees it. `asked` is
+# the design with its check questions.
+as_seen_by <- function(d, respondents, asked) {
   orders <- d$source$orders
   person <- if (is.atomic(respondents)) match(as_labels(respondents), orders$id)
   if (length(person) == 0 || anyNA(person)) {

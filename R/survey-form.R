@@ -187,7 +187,7 @@ person_fieldset <- function(question, name) {
     )
   }
   sprintf(
-    "<fieldset tabindex=\"-1\" data-name=\"%s\"><legend><strong>%s</strong></legend>%s</fieldset>",
-    name, question$label, control
+    "<fieldset tabindex=\"-1\"><legend><strong>%s</strong></legend>%s</fieldset>",
+    question$label, control
   )
 }
