@@ -20,7 +20,7 @@ use nalgebra::DVector;
 use super::newton::{maximise, Aim, Evaluation, Top};
 use super::study::Study;
 use super::{logit, Fit};
-use crate::panel::cloud::Cloud;
+use crate::panel::draws::Cloud;
 use crate::panel::patterns::Group;
 use crate::panel::table::{Choice, Table};
 use crate::util::lanes::add_multiple;

@@ -1,6 +1,6 @@
 //! The chances of the alternatives among all respondents.
 
-use super::cloud::Cloud;
+use super::draws::Cloud;
 use super::points::Points;
 use super::table::Table;
 use crate::model::question::Question;

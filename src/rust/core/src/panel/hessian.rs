@@ -1,7 +1,7 @@
 //! The observed information, by Louis's identity: what the answers would tell if tastes were known,
 //! less the posterior covariance of the score. It costs O(parameters²) for each pattern and point.
 
-use super::cloud::Cloud;
+use super::draws::Cloud;
 use super::table::Table;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;

@@ -7,7 +7,7 @@
 
 pub mod centre;
 pub mod chances;
-pub mod cloud;
+pub mod draws;
 mod hessian;
 pub mod information;
 pub mod patterns;

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use nalgebra::DVector;
 
 use super::centre::{Centre, Posterior};
-use super::cloud::Cloud;
+use super::draws::Cloud;
 use super::hessian::Hessian;
 use super::patterns::Group;
 use super::points::{Points, REPLICATES};

@@ -9,7 +9,7 @@
 //! assert!((choice.chances[0] - 0.75).abs() < 1e-15 && (choice.log_total() - 4_f64.ln()).abs() < 1e-15);
 //! ```
 
-use super::cloud::Cloud;
+use super::draws::Cloud;
 use crate::model::question::Question;
 use crate::model::tastes::{Shape, Tastes};
 use crate::util::lanes::{add_multiple, Lanes, Rows};

@@ -19,7 +19,7 @@
 //! ```
 
 use super::evaluate::general::{Schedule, Setting};
-use super::jury::{rank, Finalist, Jury};
+use super::multistart::{rank, Finalist, Jury};
 use super::start;
 use crate::model::{prior::Draws, score::Scorer};
 use crate::{Control, Design, Result, Rng};

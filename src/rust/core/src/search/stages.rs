@@ -5,7 +5,7 @@
 //! constants were tuned on the problems in `bench/`.
 //!
 //! ```
-//! # use pairblock_core::{search::{evaluate::general::Setting, jury::Jury, start}, *};
+//! # use pairblock_core::{search::{evaluate::general::Setting, multistart::Jury, start}, *};
 //! let model = Model::new(&[2; 2], Specification::new(Response::Choice)).unwrap();
 //! let model = model.with_tastes(&Matrix::identity(2, 2)).unwrap();
 //! let class = Class::two_level(2, vec![3, 3]).unwrap();
@@ -17,7 +17,7 @@
 //! ```
 
 use super::evaluate::general::Schedule;
-use super::jury::{rank, Finalist, Jury};
+use super::multistart::{rank, Finalist, Jury};
 use crate::{Design, Result, Rng};
 
 /// The work for `effort = 1` with fixed priors, unless so many sweeps take less.

@@ -3,7 +3,7 @@
 use super::request::{Curvature, Tradeoff};
 use crate::model::score::d_error;
 use crate::search::evaluate::general::Twin;
-use crate::search::jury::Finalist;
+use crate::search::multistart::Finalist;
 use crate::{Control, ErrorKind, Model, Request, Result};
 
 /// The default tries these weights in turn, until the slopes keep this share of their precision.

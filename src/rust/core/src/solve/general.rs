@@ -7,7 +7,7 @@ use crate::problem::restrictions::Kind;
 use crate::search::chains::Chains;
 use crate::search::evaluate::arrangement::arranged;
 use crate::search::evaluate::general::{Setting, Twin};
-use crate::search::jury::{Finalist, Jury};
+use crate::search::multistart::{Finalist, Jury};
 use crate::search::start::reshuffled;
 use crate::{
     Cell, Control, Criterion, Design, Error, ErrorKind, Hadamard, Method, Model, Outcome, Problem,

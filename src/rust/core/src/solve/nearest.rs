@@ -2,7 +2,7 @@
 
 use crate::problem::restrictions::Balance;
 use crate::search::evening::evenest;
-use crate::search::jury::Finalist;
+use crate::search::multistart::Finalist;
 use crate::search::tracked::Tracked;
 use crate::{Control, Problem, Request, Result, Rng};
 

@@ -17,7 +17,7 @@ use crate::problem::MainEffectsProblem;
 use crate::repeats::repeats;
 use crate::search::evaluate::arrangement::arranged;
 use crate::search::evaluate::general::Setting;
-use crate::search::jury::Jury;
+use crate::search::multistart::Jury;
 use crate::search::start::reshuffled;
 use crate::search::{Freedom, Search};
 use crate::{

@@ -1,7 +1,7 @@
 //! The state of one annealing run, and its steps.
 
-use super::lens::Lens;
-use super::logit_lens::LogitLens;
+use super::logit_objective::LogitLens;
+use super::objective::Lens;
 use super::penalty::Penalty;
 use super::proposal::Proposer;
 use super::thermostat::Thermostat;

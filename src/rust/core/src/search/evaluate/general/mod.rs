@@ -20,9 +20,9 @@
 mod annealer;
 pub mod difference;
 pub mod leave_one_out;
-mod lens;
-mod logit_lens;
-mod panel_lens;
+mod logit_objective;
+mod objective;
+mod panel_objective;
 pub mod penalty;
 pub mod proposal;
 mod rest;
@@ -42,9 +42,9 @@ use crate::util::real::{vectorised, Pack, Real};
 use crate::{Control, Criterion, Design, Model, Problem, Rng};
 use annealer::Annealer;
 use leave_one_out::LeaveOneOut;
-use lens::Lens;
-use logit_lens::LogitLens;
-use panel_lens::{PanelLens, MOST_PATTERNS};
+use logit_objective::LogitLens;
+use objective::Lens;
+use panel_objective::{PanelLens, MOST_PATTERNS};
 
 /// The sweeps that a run may add to get in balance: enough for the penalty to reach its limit.
 const OVERTIME: u64 = 30;

@@ -6,7 +6,7 @@
 
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
-use crate::panel::cloud::Cloud;
+use crate::panel::draws::Cloud;
 use crate::panel::patterns::{add_choice, Group};
 use crate::panel::table::Table;
 use crate::util::arithmetic::ceil_div;

@@ -2,13 +2,13 @@
 //! two, is scored by working out its block's information again from a [`Rest`].
 
 use super::difference::Edit;
-use super::lens::Lens;
+use super::objective::Lens;
 use super::rest::Rest;
 use crate::model::prior::Draws;
 use crate::model::question::{nonzero_rows, Encoder, Question};
 use crate::model::tastes::Tastes;
 use crate::model::terms::Entry;
-use crate::panel::cloud::Cloud;
+use crate::panel::draws::Cloud;
 use crate::panel::patterns::{self, Group};
 use crate::panel::points::Points;
 use crate::search::tracked::Tracked;

@@ -2,7 +2,7 @@
 
 use super::difference::{Difference, Differences, Edit};
 use super::leave_one_out::LeaveOneOut;
-use super::lens::Lens;
+use super::objective::Lens;
 use crate::model::prior::Draws;
 use crate::model::question::{nonzero_rows, Encoder, Question, Survey};
 use crate::model::terms::Entry;
