@@ -17,7 +17,7 @@ overview <- function(d, found) {
     Optimal = describe_proof(d, found),
     Curvature = describe_curvature(d, found),
     Overlap = advise_overlap(d, found),
-    `Side bias` = describe_lean(d, found),
+    `Side bias` = describe_side_bias(d, found),
     Repeats = describe_repeats(d),
     Checks = if (count_holdouts(d) > 0) {
       paste("each block ends with", listed(counted_checks(d)), "that fits leave out")
@@ -44,15 +44,15 @@ describe_errors <- function(d, found) {
   paste0(listed(paste(names, signif(shown$error, 4))), averaged, sampled)
 }
 
-describe_lean <- function(d, found) {
-  if (is.null(found$lean_cost) || !is.null(found$problem)) {
+describe_side_bias <- function(d, found) {
+  if (is.null(found$side_bias_cost) || !is.null(found$problem)) {
     return(NULL)
   }
-  lost <- terms_with(!found$is_estimable_with_leans, model_terms(d$model))
+  lost <- terms_with(!found$is_estimable_with_side_bias, model_terms(d$model))
   if (length(lost) > 0) {
     return(paste("a habit of picking one side could not be told from the effect of", listed(lost)))
   }
-  cost <- signif(100 * round(found$lean_cost, 5), 2)
+  cost <- signif(100 * round(found$side_bias_cost, 5), 2)
   paste0("allowing for a habit of picking one side would cost ", cost, "% of D-efficiency")
 }
 

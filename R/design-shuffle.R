@@ -52,17 +52,17 @@ shuffle_design <- function(d, seed = 1, questions = TRUE, sides = "block") {
 
 warn_of_loss <- function(d, shuffled) {
   found <- lapply(list(d, shuffled), assess, details = TRUE)
-  # The logit's own error does not see sides, so there it is the one that allows for leans.
-  allows_for_leans <- !is.null(found[[1]]$lean_cost)
+  # The logit's own error does not see sides, so there it is the one that allows for side bias.
+  allows_for_bias <- !is.null(found[[1]]$side_bias_cost)
   values <- vapply(found, function(found) {
-    if (allows_for_leans) 1 - found$lean_cost else found$efficiency[d$criterion, "value"]
+    if (allows_for_bias) 1 - found$side_bias_cost else found$efficiency[d$criterion, "value"]
   }, 0)
   if (isTRUE(values[2] / values[1] < 1 - 1e-9)) {
     free <- if (isTRUE(d$model$position)) "none" else "block"
     warn(
       "efficiency", "Swapping sides cost ", signif(100 * (1 - values[2] / values[1]), 3), "% of ",
-      if (allows_for_leans) "D" else d$criterion, "-efficiency",
-      if (allows_for_leans) " if respondents favour one side", ". `sides = \"", free,
+      if (allows_for_bias) "D" else d$criterion, "-efficiency",
+      if (allows_for_bias) " if respondents favour one side", ". `sides = \"", free,
       "\"` costs nothing."
     )
   }

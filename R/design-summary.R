@@ -20,8 +20,9 @@
 #'   * `coefficients`, a row per coefficient of the model: `term`, `prior` and `std_error`; their
 #'     `meanings` in words; and `inestimable`, the names of those that the design cannot estimate;
 #'   * for choices, `probabilities`, the chance of each alternative of each pair under the priors;
-#'     `near_certain`, the pairs in which one has a chance above 0.9; and `lean_cost`, the share of
-#'     D-efficiency lost in allowing for side bias, a respondent's habit of picking one side;
+#'     `near_certain`, the pairs in which one has a chance above 0.9; and `side_bias_cost` (also
+#'     named `lean_cost`), the share of D-efficiency lost in allowing for side bias, a respondent's
+#'     habit of picking one side;
 #'   * `by_block`, for each attribute its counts, with a row per block and a column per level;
 #'   * `overlap`, for each attribute the share of pairs in which it does not differ;
 #'   * `repeats`, the pairs that a block shows again, by their numbers; and `dominated`, the pairs
@@ -62,9 +63,10 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
         `colnames<-`(found$chances, c("first", "second", third_name(model)))
       },
       near_certain = if (!is.null(found$chances)) which(apply(found$chances, 1, max) > 0.9),
-      lean_cost = found$lean_cost,
+      lean_cost = found$side_bias_cost,
       meanings = coefficient_meanings(model),
-      incomplete_blocks = incomplete_blocks(d, by_block)
+      incomplete_blocks = incomplete_blocks(d, by_block),
+      side_bias_cost = found$side_bias_cost
     ),
     class = "summary.pair_design"
   )

@@ -2,7 +2,7 @@ all_criteria <- c("D", "A", "E", "wtp")
 
 # A design's worth under a model: the table `efficiency`, and if the model is not the report's or
 # something cannot be estimated, all that the core's score holds. `details` adds, for choices, the
-# chances of the alternatives and the cost of leans. Only the `bounded` criteria get bounds that
+# chances of the alternatives and the cost of side bias. Only the `bounded` criteria get bounds that
 # take work. `bounds` has each criterion's `name` of the bound, the restrictions that it `ignores`,
 # and why the model is `unbounded`.
 assess <- function(d, model = design_model(d), details = FALSE, bounded = character(), effort = 0) {
@@ -55,9 +55,9 @@ terms_with <- function(is_flagged, terms) {
 }
 
 describe_loss <- function(found, terms, model, d) {
-  is_hidden <- !found$is_estimable[seq_along(terms$names)] & found$is_estimable_without_leans
+  is_hidden <- !found$is_estimable[seq_along(terms$names)] & found$is_estimable_without_side_bias
   by_side <- if (model$response == "rating") terms_with(is_hidden, terms)
-  lost <- terms_with(!found$is_estimable_without_leans, terms)
+  lost <- terms_with(!found$is_estimable_without_side_bias, terms)
   spreads <- setdiff(found$inestimable, terms$names)
   could_be_slopes <- Filter(function(name) {
     length(model$attributes[[name]]) > 2 && !anyNA(as_numbers(model$attributes[[name]]))

@@ -29,8 +29,9 @@ with a standard deviation of 1. It is \code{NA} where the model omits the attrib
 \item \code{coefficients}, a row per coefficient of the model: \code{term}, \code{prior} and \code{std_error}; their
 \code{meanings} in words; and \code{inestimable}, the names of those that the design cannot estimate;
 \item for choices, \code{probabilities}, the chance of each alternative of each pair under the priors;
-\code{near_certain}, the pairs in which one has a chance above 0.9; and \code{lean_cost}, the share of
-D-efficiency lost in allowing for side bias, a respondent's habit of picking one side;
+\code{near_certain}, the pairs in which one has a chance above 0.9; and \code{side_bias_cost} (also
+named \code{lean_cost}), the share of D-efficiency lost in allowing for side bias, a respondent's
+habit of picking one side;
 \item \code{by_block}, for each attribute its counts, with a row per block and a column per level;
 \item \code{overlap}, for each attribute the share of pairs in which it does not differ;
 \item \code{repeats}, the pairs that a block shows again, by their numbers; and \code{dominated}, the pairs

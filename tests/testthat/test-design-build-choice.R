@@ -95,24 +95,25 @@ test_that("one call gives one design, whatever the threads", {
   expect_identical(build(1), build(3))
 })
 
-test_that("sides and blocks make a lean cheap, and its cost is that of a base-R formula", {
+test_that("sides and blocks make side bias cheap, and its cost is that of a base-R formula", {
   withr::local_seed(1)
   d <- pair_design(coffee, 8, 4, model = coffee_model())
-  lean_cost <- function(d) {
+  side_bias_cost <- function(d) {
     x <- plain_alternatives(d, ~ price + brand * size, "contr.treatment", "price")
     x[[1]] <- cbind(x[[1]], block_matrix(d))
     x[[2]] <- cbind(x[[2]], 0 * block_matrix(d))
     information <- plain_logit_information(x, c(d$model$priors, numeric(4)))
     1 - (det(information[1:6, 1:6]) * det(solve(information)[1:6, 1:6]))^(-1 / 6)
   }
-  expect_equal(summary(d)$lean_cost, lean_cost(d))
+  expect_equal(summary(d)$side_bias_cost, side_bias_cost(d))
+  expect_equal(summary(d)$lean_cost, side_bias_cost(d))
   expect_warning(turned <- shuffle_design(d, sides = "pair"), "favour one side")
   expect_equal(d_error(turned), d_error(d))
-  expect_lt(lean_cost(d), lean_cost(turned) / 4)
+  expect_lt(side_bias_cost(d), side_bias_cost(turned) / 4)
   expect_identical(plain_repeats(d), 0L)
   mended <- block_design(turned, 8, swap_sides = TRUE)
   expect_equal(d_error(mended), d_error(d))
-  expect_lt(lean_cost(mended), lean_cost(turned) / 4)
+  expect_lt(side_bias_cost(mended), side_bias_cost(turned) / 4)
 })
 
 test_that("balance holds under every model, and its cost is shown", {

@@ -42,10 +42,10 @@ test_that("answers to a respondent's own sheet join the pairs that it showed", {
   answers$choice <- 1 + (prices[, 2] < prices[, 1])
   long <- choice_data(d, answers, numeric = "price", checks = TRUE)
   expect_identical(long$price[long$choice], as.vector(tapply(long$price, long$chid, min)))
-  # A lean is to the side that was shown first, whichever side of the design that was.
+  # Side bias is to the side that was shown first, whichever side of the design that was.
   answers$choice <- withr::with_seed(1, 1 + (runif(120) < 0.2))
-  lean <- coef(suppressMessages(fit_pairs(d, answers, position = TRUE)))[["(position)"]]
-  expect_gt(lean, 0.9)
+  side_bias <- coef(suppressMessages(fit_pairs(d, answers, position = TRUE)))[["(position)"]]
+  expect_gt(side_bias, 0.9)
   answers$rating <- answers$id + prices[, 2] - prices[, 1]
   fit <- suppressMessages(fit_pairs(d, answers, "rating", numeric = "price"))
   expect_equal(unname(coef(fit)), c(-1, 0, 0, 0))

@@ -107,7 +107,7 @@ fn rs_covariance(arguments: Robj) -> Robj {
     })
 }
 
-// The errors under any model. With `details`, also the chances and what leans would cost.
+// The errors under any model. With `details`, also the chances and what side bias would cost.
 #[extendr]
 fn rs_start_score(arguments: Robj) -> Robj {
     guard(|| {
@@ -121,9 +121,10 @@ fn rs_start_score(arguments: Robj) -> Robj {
             let scorer = Scorer::new(&model);
             let score = scorer.score(&design, control)?;
             let details = details && !model.has_block_effects();
-            let leans = (details && !model.specification().position && model.tastes().is_none())
-                .then(|| scorer.cost_of_leans(&design, control));
-            let (lean_cost, with_leans) = leans.transpose()?.unzip();
+            let side_bias =
+                (details && !model.specification().position && model.tastes().is_none())
+                    .then(|| scorer.side_bias_cost(&design, control));
+            let (side_bias_cost, with_side_bias) = side_bias.transpose()?.unzip();
             let certifier = Certifier {
                 model: &model,
                 restrictions: &restrictions,
@@ -139,9 +140,10 @@ fn rs_start_score(arguments: Robj) -> Robj {
                 covariance = score.covariance,
                 is_estimable = score.estimability.is_estimable,
                 unseen = score.estimability.unseen,
-                is_estimable_without_leans = Estimability::of(&model, &design, false).is_estimable,
-                is_estimable_with_leans = with_leans.map(|found| found.is_estimable),
-                lean_cost = lean_cost,
+                is_estimable_without_side_bias =
+                    Estimability::of(&model, &design, false).is_estimable,
+                is_estimable_with_side_bias = with_side_bias.map(|found| found.is_estimable),
+                side_bias_cost = side_bias_cost,
                 chances = details.then(|| scorer.chances(&design))
             ))
         })

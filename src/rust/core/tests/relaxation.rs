@@ -40,7 +40,7 @@ fn allowed_pairs(Problem { class, restrictions, .. }: &Problem) -> Vec<Vec<Cell>
 }
 
 /// The value of a good weighting of all allowed pairs, which every bound must exceed, and the plain
-/// equivalence bound there. Ratings get one more parameter for the lean of their blocks.
+/// equivalence bound there. Ratings get one more parameter for the side bias of their blocks.
 fn plain_range(problem: &Problem) -> [f64; 2] {
     let Problem { model, criterion, class, .. } = problem;
     let (draws, size, is_rating) =

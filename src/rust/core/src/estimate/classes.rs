@@ -20,7 +20,7 @@ use nalgebra::DVector;
 use super::newton::{maximise, Aim, Evaluation, Top};
 use super::study::Study;
 use super::{logit, Fit};
-use crate::panel::draws::Cloud;
+use crate::panel::draws::CoefficientDraws;
 use crate::panel::patterns::Group;
 use crate::panel::table::{Choice, Table};
 use crate::util::lanes::add_multiple;
@@ -183,7 +183,8 @@ impl<'a, const R: usize> Mixture<'a, R> {
     /// the posterior covariance of the score. The rest has each pattern's score and posterior.
     fn evaluate(&self, at: &[f64], is_exact: bool) -> Evaluation<Vec<f64>> {
         let (size, count, all) = (self.study.size(), self.count, at.len());
-        let mut cloud = Cloud::of_classes((0..count).map(|class| self.of_class(at, class)), size);
+        let mut cloud =
+            CoefficientDraws::of_classes((0..count).map(|class| self.of_class(at, class)), size);
         let (mut value, mut gradient, mut curvature) =
             (0.0, vec![0.0; all], Symmetric::<f64>::zeros(all));
         let (mut table, mut weights, mut rows) = (Table::<f64, R>::default(), vec![], vec![]);

@@ -27,11 +27,11 @@ pub struct Estimability {
 }
 
 impl Estimability {
-    pub fn of(model: &Model, design: &Design, has_leans: bool) -> Self {
+    pub fn of(model: &Model, design: &Design, has_side_bias: bool) -> Self {
         let (size, zeros) = (model.parameters(), vec![0.0; model.parameters()]);
-        let mut information = information_at(model, design, &zeros, has_leans);
-        if has_leans {
-            // What is left of a column that the leans take up in full is rounding error.
+        let mut information = information_at(model, design, &zeros, has_side_bias);
+        if has_side_bias {
+            // What is left of a column that side bias takes up in full is rounding error.
             let whole = information_at(model, design, &zeros, false);
             for k in (0..size).filter(|&k| whole[(k, k)] > 0.0) {
                 if information[(k, k)] < 1e-11 * whole[(k, k)] {

@@ -205,8 +205,8 @@ impl Model {
         }
     }
 
-    /// Whether every pair adds just the square of its difference, times one constant: no choice leans
-    /// either way, and there is no third alternative.
+    /// Whether every pair adds just the square of its difference, times one constant: no choice
+    /// tends either way, and there is no third alternative.
     pub fn is_neutral(&self) -> bool {
         self.prior.is_zero() && self.rank() == 1 && !self.specification.position
     }

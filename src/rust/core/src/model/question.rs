@@ -107,8 +107,8 @@ pub fn choice_covariance<T: Real, const R: usize>(odds: [T; R]) -> (Square<T, R>
     (covariance, first * second * last)
 }
 
-/// What a lean towards the first alternative adds to each vector's utility.
-pub fn lean<const R: usize>() -> [f64; R] {
+/// What a bias towards the first alternative adds to each vector's utility.
+pub fn side_bias<const R: usize>() -> [f64; R] {
     std::array::from_fn(|s| if R == 1 { 1.0 } else { 0.5 - s as f64 })
 }
 
@@ -117,12 +117,12 @@ pub struct Survey<const R: usize> {
     pub questions: Vec<Question<R>>,
     block_sizes: Vec<usize>,
     is_rating: bool,
-    /// Whether each block has an unknown lean towards one side, which takes information away.
-    has_leans: bool,
+    /// Whether each block has an unknown bias towards one side, which takes information away.
+    has_side_bias: bool,
 }
 
 impl<const R: usize> Survey<R> {
-    pub fn new(model: &Model, design: &Design, has_leans: bool) -> Self {
+    pub fn new(model: &Model, design: &Design, has_side_bias: bool) -> Self {
         let mut encoder = Encoder::new(model);
         Self {
             questions: design
@@ -131,7 +131,7 @@ impl<const R: usize> Survey<R> {
                 .collect(),
             block_sizes: design.class().block_sizes().to_vec(),
             is_rating: model.has_block_effects(),
-            has_leans,
+            has_side_bias,
         }
     }
 
@@ -146,9 +146,10 @@ impl<const R: usize> Survey<R> {
 
     #[inline(always)]
     pub fn write_information<T: Real>(&self, coefficients: &[T], information: &mut Symmetric<T>) {
-        let (zero, lean) = (T::from(0.0), lean::<R>());
+        let (zero, side_bias) = (T::from(0.0), side_bias::<R>());
         information.clear();
-        // The information that a block's lean shares with the coefficients, and that it has itself.
+        // The information that a block's side bias shares with the coefficients, and that it has
+        // itself.
         let (mut shared, mut own) = (vec![[zero]; coefficients.len()], zero);
         let mut questions = self.questions.iter();
         for &size in &self.block_sizes {
@@ -159,13 +160,13 @@ impl<const R: usize> Survey<R> {
                     for &(j, other) in &question[..=at] {
                         entries[j] += inner(weighted, other);
                     }
-                    if self.has_leans {
-                        shared[i][0] += inner(weighted, lean);
+                    if self.has_side_bias {
+                        shared[i][0] += inner(weighted, side_bias);
                     }
                 }
-                own += inner(times(covariance, lean), lean);
+                own += inner(times(covariance, side_bias), side_bias);
             }
-            if self.has_leans {
+            if self.has_side_bias {
                 let scaled: Vec<[T; 1]> = shared.iter().map(|&[entry]| [-entry / own]).collect();
                 information.add_products(&scaled, &shared);
                 shared.fill([zero]);
@@ -196,13 +197,13 @@ pub fn information_at(
     model: &Model,
     design: &Design,
     coefficients: &[f64],
-    has_leans: bool,
+    has_side_bias: bool,
 ) -> Matrix {
     let mut matrix = Symmetric::zeros(model.parameters());
     if model.rank() == 1 {
-        Survey::<1>::new(model, design, has_leans).write_information(coefficients, &mut matrix);
+        Survey::<1>::new(model, design, has_side_bias).write_information(coefficients, &mut matrix);
     } else {
-        Survey::<2>::new(model, design, has_leans).write_information(coefficients, &mut matrix);
+        Survey::<2>::new(model, design, has_side_bias).write_information(coefficients, &mut matrix);
     }
     Matrix::from_fn(model.parameters(), model.parameters(), |i, j| matrix.at(i, j))
 }

@@ -65,13 +65,13 @@ impl Score {
 pub struct Scorer<'a> {
     pub model: &'a Model,
     pub draws: Draws,
-    /// Whether each block has an unknown lean towards one side.
-    pub has_leans: bool,
+    /// Whether each block has an unknown bias towards one side.
+    pub has_side_bias: bool,
 }
 
 impl<'a> Scorer<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self { model, draws: model.prior().draws(), has_leans: model.has_block_effects() }
+        Self { model, draws: model.prior().draws(), has_side_bias: model.has_block_effects() }
     }
 
     pub fn score(&self, design: &Design, control: &Control) -> Result<Score> {
@@ -96,7 +96,7 @@ impl<'a> Scorer<'a> {
                 found;
             return Ok(Score { estimability, d_error, covariance, draws, sampling_error });
         }
-        let estimability = Estimability::of(self.model, design, self.has_leans);
+        let estimability = Estimability::of(self.model, design, self.has_side_bias);
         let (d_error, covariance) = match (self.model.rank(), self.draws.count()) {
             (1, 1) => self.average::<f64, 1>(design, &estimability, control, threads),
             (1, _) => self.average::<Pack, 1>(design, &estimability, control, threads),
@@ -121,7 +121,7 @@ impl<'a> Scorer<'a> {
         threads: bool,
     ) -> (f64, DMatrix<f64>) {
         let (size, count) = (self.model.parameters(), self.draws.count());
-        let survey = Survey::<R>::new(self.model, design, self.has_leans);
+        let survey = Survey::<R>::new(self.model, design, self.has_side_bias);
         let (estimable, nuisance): (Vec<usize>, Vec<usize>) =
             basis.iter().partition(|&&k| is_estimable[k]);
         let task = |task: usize, is_moot: &dyn Fn() -> bool| {
@@ -159,12 +159,16 @@ impl<'a> Scorer<'a> {
         (sums.iter().map(|(error, _)| error).sum(), covariance)
     }
 
-    /// The share of D-efficiency that an unknown lean in each block would cost, and what could then
-    /// be estimated. A few hundred draws are enough, as both errors vary alike.
-    pub fn cost_of_leans(&self, design: &Design, control: &Control) -> Result<(f64, Estimability)> {
+    /// The share of D-efficiency that an unknown side bias in each block would cost, and what could
+    /// then be estimated. A few hundred draws are enough, as both errors vary alike.
+    pub fn side_bias_cost(
+        &self,
+        design: &Design,
+        control: &Control,
+    ) -> Result<(f64, Estimability)> {
         let draws = self.draws.run(DRAWS_PER_TASK, &mut Rng::new(1));
-        let score = |has_leans| {
-            Self { model: self.model, draws: draws.clone(), has_leans }.score(design, control)
+        let score = |has_side_bias| {
+            Self { model: self.model, draws: draws.clone(), has_side_bias }.score(design, control)
         };
         let (without, with) = (score(false)?, score(true)?);
         let kept =

@@ -1,6 +1,6 @@
 //! The chances of the alternatives among all respondents.
 
-use super::draws::Cloud;
+use super::draws::CoefficientDraws;
 use super::points::Points;
 use super::table::Table;
 use crate::model::question::Question;
@@ -17,7 +17,7 @@ pub fn mean_chances<const R: usize>(
     control: &Control,
 ) -> Result<Matrix> {
     let packs = if questions.len() > 10_000 { 16 } else { 64 };
-    let cloud = Cloud::new(tastes, parameters, &Points::even(tastes.sources, packs, 1));
+    let draws = CoefficientDraws::new(tastes, parameters, &Points::even(tastes.sources, packs, 1));
     let tasks: Vec<&[Question<R>]> = questions.chunks(512).collect();
     let task = |at: usize, _: &dyn Fn() -> bool| {
         let (mut table, mut chances) = (Table::<Singles, R>::default(), vec![]);
@@ -26,7 +26,7 @@ pub fn mean_chances<const R: usize>(
             vectorised(
                 #[inline(always)]
                 || {
-                    table.set([question].into_iter(), &cloud);
+                    table.set([question].into_iter(), &draws);
                     for choice in &table.choices {
                         (0..R).for_each(|s| sums[s] += choice.chances[s]);
                         sums[R] += choice.last;

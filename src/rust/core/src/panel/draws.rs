@@ -1,5 +1,5 @@
-//! The coefficients at each point, and how they move with the parameters. It costs O(parameters) a
-//! point.
+//! Draws of the coefficients, one at each point, and how they move with the parameters. It costs
+//! O(parameters) a point.
 
 use super::points::Points;
 use crate::model::tastes::{Shape, Tastes, LARGEST_LOGARITHM};
@@ -7,7 +7,7 @@ use crate::util::lanes::{add_multiple, Lanes, Rows, Singles, WIDTH};
 
 /// A coefficient is its centre plus its deviation, which keeps the digits of a large mean.
 #[derive(Clone, Debug, Default)]
-pub struct Cloud<T> {
+pub struct CoefficientDraws<T> {
     pub centres: Vec<f64>,
     pub is_varying: Vec<bool>,
     /// A row for each coefficient.
@@ -18,13 +18,13 @@ pub struct Cloud<T> {
     pub slopes: Rows<T>,
 }
 
-impl<T> Cloud<T> {
+impl<T> CoefficientDraws<T> {
     pub fn packs(&self) -> usize {
         self.log_weights.len()
     }
 }
 
-impl Cloud<f64> {
+impl CoefficientDraws<f64> {
     /// A point for each latent class. The caller sets their weights.
     pub fn of_classes<'a>(classes: impl ExactSizeIterator<Item = &'a [f64]>, size: usize) -> Self {
         let (log_weights, mut deviations) = (vec![0.0; classes.len()], Rows::default());
@@ -42,11 +42,11 @@ impl Cloud<f64> {
     }
 }
 
-impl Cloud<Singles> {
+impl CoefficientDraws<Singles> {
     pub fn new(tastes: &Tastes, parameters: &[f64], points: &Points) -> Self {
-        let mut cloud = Self::default();
-        cloud.set(tastes, parameters, points);
-        cloud
+        let mut draws = Self::default();
+        draws.set(tastes, parameters, points);
+        draws
     }
 
     #[inline(always)]

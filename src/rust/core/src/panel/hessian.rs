@@ -1,7 +1,7 @@
 //! The observed information, by Louis's identity: what the answers would tell if tastes were known,
 //! less the posterior covariance of the score. It costs O(parameters²) for each pattern and point.
 
-use super::draws::Cloud;
+use super::draws::CoefficientDraws;
 use super::table::Table;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
@@ -31,7 +31,7 @@ impl Hessian {
     #[inline(always)]
     pub fn add_pattern<const R: usize>(
         &mut self,
-        (tastes, cloud, table): (&Tastes, &Cloud<Singles>, &Table<Singles, R>),
+        (tastes, draws, table): (&Tastes, &CoefficientDraws<Singles>, &Table<Singles, R>),
         chosen: &[f64],
         weights: &[Singles],
         scale: f64,
@@ -44,7 +44,7 @@ impl Hessian {
             let column = tastes.column(i);
             let (own, parts) = (
                 Singles::splat(chosen[column]),
-                table.expected.row(column).iter().zip(cloud.slopes.row(i)),
+                table.expected.row(column).iter().zip(draws.slopes.row(i)),
             );
             let scores = self.rows.row_mut(i).iter_mut().zip(&mut self.weighted);
             for (((score, weighted), (&expected, &slope)), &weight) in
@@ -58,13 +58,13 @@ impl Hessian {
             }
             if tastes.is_lognormal(column) {
                 // Such a coefficient has a second derivative: the product of two slopes over its value.
-                for (weighted, &value) in self.weighted.iter_mut().zip(cloud.deviations.row(column))
+                for (weighted, &value) in self.weighted.iter_mut().zip(draws.deviations.row(column))
                 {
                     *weighted = *weighted / value;
                 }
                 for j in (0..=i).filter(|&j| tastes.column(j) == column) {
                     self.sum.row_mut(i)[j] -=
-                        scale * inner_product(&self.weighted, cloud.slopes.row(j));
+                        scale * inner_product(&self.weighted, draws.slopes.row(j));
                 }
             }
         }
@@ -74,11 +74,11 @@ impl Hessian {
     #[inline(always)]
     pub fn add_questions<'a, const R: usize>(
         &mut self,
-        (tastes, cloud, table): (&Tastes, &Cloud<Singles>, &Table<Singles, R>),
+        (tastes, draws, table): (&Tastes, &CoefficientDraws<Singles>, &Table<Singles, R>),
         questions: impl Iterator<Item = &'a Question<R>>,
     ) {
-        self.rows.reset(position(tastes.size(), 0), cloud.packs());
-        for (question, choices) in questions.zip(table.choices.chunks_exact(cloud.packs())) {
+        self.rows.reset(position(tastes.size(), 0), draws.packs());
+        for (question, choices) in questions.zip(table.choices.chunks_exact(draws.packs())) {
             for (s, t) in [(0, 0), (1, 0), (1, 1)].into_iter().take(2 * R - 1) {
                 for ((weighted, choice), &weight) in
                     self.weighted.iter_mut().zip(choices).zip(&self.weights)
@@ -103,7 +103,7 @@ impl Hessian {
             for (j, entry) in self.sum.row_mut(i).iter_mut().enumerate() {
                 let row = self.rows.row(position(tastes.column(i), tastes.column(j)));
                 let mut sum = Singles::default();
-                for ((&own, &a), &b) in row.iter().zip(cloud.slopes.row(i)).zip(cloud.slopes.row(j))
+                for ((&own, &a), &b) in row.iter().zip(draws.slopes.row(i)).zip(draws.slopes.row(j))
                 {
                     sum += own * a * b;
                 }

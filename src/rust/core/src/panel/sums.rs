@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use nalgebra::DVector;
 
 use super::centre::{Centre, Posterior};
-use super::draws::Cloud;
+use super::draws::CoefficientDraws;
 use super::hessian::Hessian;
 use super::patterns::Group;
 use super::points::{Points, REPLICATES};
@@ -169,10 +169,10 @@ impl<'a, const R: usize> Panel<'a, R> {
                         vectorised(
                             #[inline(always)]
                             || {
-                                table.set(self.asked(group), &own.cloud);
+                                table.set(self.asked(group), &own.draws);
                                 table.posterior(
                                     group.pattern(at, self.tastes.size()),
-                                    &own.cloud,
+                                    &own.draws,
                                     &mut weights,
                                 )
                             },
@@ -194,7 +194,10 @@ impl<'a, const R: usize> Panel<'a, R> {
         detail: Detail,
         control: &Control,
     ) -> Result<Sums> {
-        let shared = rule.centres.is_none().then(|| Cloud::new(self.tastes, parameters, rule.bank));
+        let shared = rule
+            .centres
+            .is_none()
+            .then(|| CoefficientDraws::new(self.tastes, parameters, rule.bank));
         // A table of many points is megabytes, which the system would clear anew for each task.
         let spare = Mutex::new(vec![]);
         let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
@@ -206,7 +209,7 @@ impl<'a, const R: usize> Panel<'a, R> {
                 let Some(centres) = rule.centres else {
                     shared
                         .iter()
-                        .for_each(|cloud| tally.add(piece.group, piece.patterns.clone(), cloud));
+                        .for_each(|draws| tally.add(piece.group, piece.patterns.clone(), draws));
                     continue;
                 };
                 for at in piece.patterns.clone().take_while(|_| !control.is_cancelled()) {
@@ -216,7 +219,7 @@ impl<'a, const R: usize> Panel<'a, R> {
                         self.tastes,
                         parameters,
                     );
-                    tally.add(piece.group, at..at + 1, &own.cloud);
+                    tally.add(piece.group, at..at + 1, &own.draws);
                 }
             }
             spare().push(std::mem::take(&mut tally.table));
@@ -230,13 +233,17 @@ impl<'a, const R: usize> Panel<'a, R> {
 struct Own<'a> {
     bank: &'a Points,
     points: Points,
-    cloud: Cloud<Singles>,
+    draws: CoefficientDraws<Singles>,
 }
 
 impl<'a> Own<'a> {
     fn new(Rule { bank, packs, centres }: Rule<'a>) -> Self {
         let log_weights = vec![Singles::default(); if centres.is_some() { packs } else { 0 }];
-        Self { bank, points: Points { log_weights, ..Default::default() }, cloud: Cloud::default() }
+        Self {
+            bank,
+            points: Points { log_weights, ..Default::default() },
+            draws: CoefficientDraws::default(),
+        }
     }
 
     fn place(&mut self, centre: &Centre, turn: usize, tastes: &Tastes, parameters: &[f64]) {
@@ -246,7 +253,7 @@ impl<'a> Own<'a> {
             #[inline(always)]
             || {
                 centre.place(self.bank, first, mirrors, &mut self.points);
-                self.cloud.set(tastes, parameters, &self.points);
+                self.draws.set(tastes, parameters, &self.points);
             },
         );
     }
@@ -279,17 +286,17 @@ impl<'a, const R: usize> Tally<'a, R> {
         }
     }
 
-    fn add(&mut self, group: &'a Group, patterns: Range<usize>, cloud: &Cloud<Singles>) {
+    fn add(&mut self, group: &'a Group, patterns: Range<usize>, draws: &CoefficientDraws<Singles>) {
         vectorised(
             #[inline(always)]
             || {
-                self.table.set(self.panel.asked(group), cloud);
+                self.table.set(self.panel.asked(group), draws);
                 for at in patterns {
-                    self.add_pattern(group, at, cloud);
+                    self.add_pattern(group, at, draws);
                 }
                 if let Some(hessian) = &mut self.hessian {
                     hessian.add_questions(
-                        (self.panel.tastes, cloud, &self.table),
+                        (self.panel.tastes, draws, &self.table),
                         self.panel.asked(group),
                     );
                 }
@@ -298,25 +305,25 @@ impl<'a, const R: usize> Tally<'a, R> {
     }
 
     #[inline(always)]
-    fn add_pattern(&mut self, group: &Group, at: usize, cloud: &Cloud<Singles>) {
+    fn add_pattern(&mut self, group: &Group, at: usize, draws: &CoefficientDraws<Singles>) {
         let Self { panel: Panel { tastes, .. }, sums, table, weights, score, .. } = self;
         let chosen = group.pattern(at, tastes.size());
-        let (lanes, value) = table.posterior(chosen, cloud, weights);
+        let (lanes, value) = table.posterior(chosen, draws, weights);
         let (count, total) = (group.weight(at, value), lanes.total());
         sums.value += count * value;
         add_omissions(&mut sums.omissions, lanes, count);
-        table.score(tastes, chosen, cloud, weights, score);
+        table.score(tastes, chosen, draws, weights, score);
         score.iter_mut().for_each(|entry| *entry /= total);
         add_multiple(sums.gradient.as_mut_slice(), count, score);
         self.outer.add_square(count, score);
         if let Some(hessian) = &mut self.hessian {
-            hessian.add_pattern((tastes, cloud, table), chosen, weights, count / total);
+            hessian.add_pattern((tastes, draws, table), chosen, weights, count / total);
         }
         if self.keeps_patterns {
             sums.patterns.extend(score.iter());
-            for (column, centre) in cloud.centres.iter().enumerate() {
+            for (column, centre) in draws.centres.iter().enumerate() {
                 sums.patterns
-                    .push(centre + inner_product(cloud.deviations.row(column), weights) / total);
+                    .push(centre + inner_product(draws.deviations.row(column), weights) / total);
             }
         }
     }

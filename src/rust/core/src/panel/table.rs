@@ -9,7 +9,7 @@
 //! assert!((choice.chances[0] - 0.75).abs() < 1e-15 && (choice.log_total() - 4_f64.ln()).abs() < 1e-15);
 //! ```
 
-use super::draws::Cloud;
+use super::draws::CoefficientDraws;
 use crate::model::question::Question;
 use crate::model::tastes::{Shape, Tastes};
 use crate::util::lanes::{add_multiple, Lanes, Rows};
@@ -102,14 +102,18 @@ impl<T, const R: usize> Default for Table<T, R> {
 
 impl<T: Lanes, const R: usize> Table<T, R> {
     #[inline(always)]
-    pub fn set<'a>(&mut self, questions: impl Iterator<Item = &'a Question<R>>, cloud: &Cloud<T>) {
+    pub fn set<'a>(
+        &mut self,
+        questions: impl Iterator<Item = &'a Question<R>>,
+        draws: &CoefficientDraws<T>,
+    ) {
         self.choices.clear();
-        self.expected.reset(cloud.centres.len(), cloud.packs());
-        self.base.clone_from(&cloud.log_weights);
+        self.expected.reset(draws.centres.len(), draws.packs());
+        self.base.clone_from(&draws.log_weights);
         self.products.clear();
-        self.products.resize(cloud.packs(), T::splat(1.0));
+        self.products.resize(draws.packs(), T::splat(1.0));
         for (at, question) in questions.enumerate() {
-            self.add(question, cloud);
+            self.add(question, draws);
             if (at + 1) % QUESTIONS_PER_LOGARITHM == 0 {
                 self.take_logarithms();
             }
@@ -118,15 +122,15 @@ impl<T: Lanes, const R: usize> Table<T, R> {
     }
 
     #[inline(always)]
-    fn add(&mut self, question: &Question<R>, cloud: &Cloud<T>) {
-        let packs = cloud.packs();
+    fn add(&mut self, question: &Question<R>, draws: &CoefficientDraws<T>) {
+        let packs = draws.packs();
         self.utilities.reshape(R, packs);
         for s in 0..R {
-            let centre = question.iter().map(|(column, row)| cloud.centres[*column] * row[s]);
+            let centre = question.iter().map(|(column, row)| draws.centres[*column] * row[s]);
             self.utilities.row_mut(s).fill(T::splat(centre.sum()));
             for &(column, row) in question {
-                if cloud.is_varying[column] && row[s] != 0.0 {
-                    add_multiple(self.utilities.row_mut(s), row[s], cloud.deviations.row(column));
+                if draws.is_varying[column] && row[s] != 0.0 {
+                    add_multiple(self.utilities.row_mut(s), row[s], draws.deviations.row(column));
                 }
             }
         }
@@ -164,11 +168,16 @@ impl<T: Lanes, const R: usize> Table<T, R> {
     /// Sets `weights` in proportion to the posterior after a pattern whose chosen regressors add up
     /// to `chosen`. Returns their sums by lane, and the log-likelihood.
     #[inline(always)]
-    pub fn posterior(&self, chosen: &[f64], cloud: &Cloud<T>, weights: &mut Vec<T>) -> (T, f64) {
+    pub fn posterior(
+        &self,
+        chosen: &[f64],
+        draws: &CoefficientDraws<T>,
+        weights: &mut Vec<T>,
+    ) -> (T, f64) {
         weights.clone_from(&self.base);
         for (column, &sum) in chosen.iter().enumerate() {
-            if cloud.is_varying[column] && sum != 0.0 {
-                add_multiple(weights, sum, cloud.deviations.row(column));
+            if draws.is_varying[column] && sum != 0.0 {
+                add_multiple(weights, sum, draws.deviations.row(column));
             }
         }
         let mut top = weights[0];
@@ -180,7 +189,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
             *weight = (*weight - T::splat(top)).exp();
             sums += *weight;
         }
-        (sums, dot(chosen, &cloud.centres) + top + sums.total().ln())
+        (sums, dot(chosen, &draws.centres) + top + sums.total().ln())
     }
 
     /// A pattern's residual in one column, summed over the points with the weights: as it is, and
@@ -204,7 +213,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
         &self,
         tastes: &Tastes,
         chosen: &[f64],
-        cloud: &Cloud<T>,
+        draws: &CoefficientDraws<T>,
         weights: &[T],
         score: &mut [f64],
     ) {
@@ -214,7 +223,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
             let is_normal = tastes.shapes[column] == Some(Shape::Normal);
             if !is_normal || at != column {
                 let [plain, sloped] =
-                    self.residuals(chosen[column], column, cloud.slopes.row(at), weights);
+                    self.residuals(chosen[column], column, draws.slopes.row(at), weights);
                 score[at] = sloped;
                 if is_normal {
                     score[column] = plain;

@@ -48,9 +48,9 @@ pub fn is_wide(problem: &MainEffectsProblem) -> bool {
         && 3 * descent_work(class, problem.criterion) > default_budget(problem)
 }
 
-/// Whether a two-level class has so few pairs to spare that its best designs are needles. Up to 13
+/// Whether a two-level class has so few pairs to spare that its best designs are isolated. Up to 13
 /// attributes, free moves find even the maximal determinants by themselves.
-pub fn is_tight(class: &MainEffects) -> bool {
+pub fn is_nearly_saturated(class: &MainEffects) -> bool {
     class.attributes() > 13 && 8 * (class.pairs() - class.blocks()) <= 9 * class.attributes()
 }
 
@@ -59,9 +59,9 @@ pub fn is_plain(problem: &MainEffectsProblem) -> bool {
     problem.criterion == Criterion::D && problem.is_free() && problem.class.is_two_level()
 }
 
-/// Whether a search gains steadily and ever less, and not by rare leaps, as it does with up to 12
+/// Whether a search gains in ever smaller steps, and not by rare leaps, as it does with up to 12
 /// attributes or few pairs to spare. Carrying on from the best design then beats any new start.
-pub fn is_steady(problem: &MainEffectsProblem) -> bool {
+pub fn has_diminishing_returns(problem: &MainEffectsProblem) -> bool {
     let class = &problem.class;
     is_plain(problem)
         && class.attributes() > 12

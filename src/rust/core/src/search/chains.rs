@@ -19,7 +19,7 @@
 //! ```
 
 use super::evaluate::general::{Schedule, Setting};
-use super::multistart::{rank, Finalist, Jury};
+use super::multistart::{rank, Finalist, Multistart};
 use super::start;
 use crate::model::{prior::Draws, score::Scorer};
 use crate::{Control, Design, Result, Rng};
@@ -126,20 +126,21 @@ impl<'a> Chains<'a> {
 
     /// `starts` are polished and compete too. `None` if the restrictions leave too few pairs.
     pub fn run(&self, starts: &[Design], rng: &mut Rng) -> Result<Option<Finalist>> {
-        let (setting, jury) = (self.setting, Jury::new(self.setting, self.control));
+        let (setting, multistart) = (self.setting, Multistart::new(self.setting, self.control));
         let Some(count) = self.polishing_draws() else {
-            return Ok(self.leaders(jury, starts, rng)?.into_iter().next());
+            return Ok(self.leaders(multistart, starts, rng)?.into_iter().next());
         };
         // A target, or the most that curvature may cost, must be held against the exact error.
         let is_exact =
             setting.target > 0.0 || setting.twin.is_some() || count == setting.scorer.draws.count();
         let rough = Scorer { draws: setting.scorer.draws.run(count, rng), ..setting.scorer };
-        let first_jury = if is_exact { jury } else { Jury { scorer: &rough, ..jury } };
-        let leaders = self.leaders(first_jury, starts, rng)?;
-        let finalists = if jury.is_enough(leaders.first()) { 0 } else { self.finalists() };
-        let mut best = jury.wave(leaders.len().min(finalists), rng, |at, rng, is_moot| {
+        let screening =
+            if is_exact { multistart } else { Multistart { scorer: &rough, ..multistart } };
+        let leaders = self.leaders(screening, starts, rng)?;
+        let finalists = if multistart.is_enough(leaders.first()) { 0 } else { self.finalists() };
+        let mut best = multistart.wave(leaders.len().min(finalists), rng, |at, rng, is_moot| {
             let start = (leaders[at].design.clone(), leaders[at].temperature);
-            jury.judged(self.polished(start, &rough.draws, is_moot, rng), is_moot)
+            multistart.scored(self.polished(start, &rough.draws, is_moot, rng), is_moot)
         })?;
         best.extend(leaders.into_iter().filter(|_| is_exact));
         rank(&mut best);
@@ -147,19 +148,24 @@ impl<'a> Chains<'a> {
     }
 
     /// The best few results of the starts and the chains, in order.
-    fn leaders(&self, jury: Jury, starts: &[Design], rng: &mut Rng) -> Result<Vec<Finalist>> {
+    fn leaders(
+        &self,
+        multistart: Multistart,
+        starts: &[Design],
+        rng: &mut Rng,
+    ) -> Result<Vec<Finalist>> {
         let (setting, cold) = (self.setting, self.schedule.temperature / 10.0);
-        let mut best = jury.wave(starts.len(), rng, |at, rng, is_moot| {
-            let start = Some(starts[at].clone()).filter(|start| jury.obeys(start))?;
+        let mut best = multistart.wave(starts.len(), rng, |at, rng, is_moot| {
+            let start = Some(starts[at].clone()).filter(|start| multistart.obeys(start))?;
             let draws = setting.scorer.draws.run(self.draws, rng);
-            jury.judged(self.polished((start, cold), &draws, is_moot, rng), is_moot)
+            multistart.scored(self.polished((start, cold), &draws, is_moot, rng), is_moot)
         })?;
         let mut left = self.count;
-        while left > 0 && !jury.is_enough(best.first()) && !self.is_confirmed(&best) {
-            best.extend(jury.wave(left.min(WAVE), rng, |_, rng, is_moot| {
+        while left > 0 && !multistart.is_enough(best.first()) && !self.is_confirmed(&best) {
+            best.extend(multistart.wave(left.min(WAVE), rng, |_, rng, is_moot| {
                 let (draws, start) = (setting.scorer.draws.run(self.draws, rng), self.start(rng)?);
                 let end = setting.anneal(start, self.schedule, &draws, self.control, is_moot, rng);
-                jury.judged(end, is_moot)
+                multistart.scored(end, is_moot)
             })?);
             if best.is_empty() {
                 break;

@@ -40,7 +40,7 @@ use crate::problem::MainEffectsProblem;
 use crate::solve::goal::Goal;
 use crate::solve::incumbent::{Candidate, Incumbent};
 use crate::{Control, Design, Result, Rng};
-use budget::{descent_work, is_plain, is_steady, window_rows};
+use budget::{descent_work, has_diminishing_returns, is_plain, window_rows};
 use evaluate::main_effects::{self, Coordinates};
 use tuning::{RepeatsLeft, Tuning};
 use walk::Walk;
@@ -48,8 +48,8 @@ use walk::Walk;
 /// Below this much work, starting a thread costs more than it saves.
 const WORTH_A_THREAD: u64 = 100_000;
 
-/// A steady search ends once it has spent this share of its budget, and the last two fifths of its
-/// work have gained less than this share of D.
+/// Under diminishing returns a search ends once it has spent this share of its budget, and the last
+/// two fifths of its work have gained less than this share of D.
 const LEAST_SPENT: f64 = 0.12;
 const LEAST_GAIN: f64 = 7e-4;
 
@@ -80,7 +80,7 @@ impl Search<'_> {
         let (coordinates, class) = (Coordinates::new(&problem.class), problem.class.clone());
         let overhead = scoring_work(&class);
         let is_huge = class.pairs() > 2 * window_rows(&class);
-        let walks = if is_huge || self.is_steady() { 2 } else { 4 };
+        let walks = if is_huge || self.has_diminishing_returns() { 2 } else { 4 };
         let growth = if is_plain(problem) { 7 } else { 16 };
         // The first walks are one descent each. Later ones grow.
         let descent = descent_work(&class, problem.criterion);
@@ -114,15 +114,15 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn is_steady(&self) -> bool {
-        self.freedom == Freedom::Levels && is_steady(self.problem)
+    fn has_diminishing_returns(&self) -> bool {
+        self.freedom == Freedom::Levels && has_diminishing_returns(self.problem)
     }
 
     /// `history` has the work spent and the best value after each round.
     fn has_levelled_off(&self, history: &[(u64, f64)]) -> bool {
         let (spent, value) = history[history.len() - 1];
         let earlier = history.iter().rev().find(|&&(then, _)| then as f64 <= 0.6 * spent as f64);
-        self.is_steady()
+        self.has_diminishing_returns()
             && self.goal.target.is_infinite()
             && spent as f64 > LEAST_SPENT * self.budget as f64
             && earlier.is_some_and(|&(_, before)| value < before * (1.0 + LEAST_GAIN))
@@ -131,7 +131,7 @@ impl Search<'_> {
     fn task(&mut self, best: &Incumbent, index: usize, work: u64) -> Task {
         let (class, mut rng) = (&self.problem.class, self.rng.fork());
         // One walk a round starts afresh, unless it could not catch up.
-        let carries_on = class.pairs() > window_rows(class) || self.is_steady();
+        let carries_on = class.pairs() > window_rows(class) || self.has_diminishing_returns();
         let leader = best.get().filter(|_| carries_on || index > 0);
         let from_leader = leader.map(|leader| leader.design.clone());
         let start = match self.freedom {

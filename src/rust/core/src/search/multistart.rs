@@ -1,4 +1,4 @@
-//! Runs annealing chains side by side, and judges their results by the exact error.
+//! Runs annealing chains side by side, and ranks their results by the exact error.
 
 use super::evaluate::general::Setting;
 use super::overlap;
@@ -20,14 +20,14 @@ pub struct Finalist {
 }
 
 #[derive(Clone, Copy)]
-pub struct Jury<'a> {
+pub struct Multistart<'a> {
     pub(super) setting: &'a Setting<'a>,
     pub(super) control: &'a Control,
     /// The setting's own, unless a part of its draws will do.
     pub(super) scorer: &'a Scorer<'a>,
 }
 
-impl<'a> Jury<'a> {
+impl<'a> Multistart<'a> {
     pub fn new(setting: &'a Setting<'a>, control: &'a Control) -> Self {
         Self { setting, control, scorer: &setting.scorer }
     }
@@ -60,7 +60,7 @@ impl<'a> Jury<'a> {
         matches!(self.setting.problem.restrictions.broken_by(design), None | Some(Kind::Balance))
     }
 
-    pub(super) fn judged(
+    pub(super) fn scored(
         &self,
         (mut design, temperature): (Design, f64),
         is_moot: &dyn Fn() -> bool,

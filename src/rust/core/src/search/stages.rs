@@ -5,7 +5,7 @@
 //! constants were tuned on the problems in `bench/`.
 //!
 //! ```
-//! # use pairblock_core::{search::{evaluate::general::Setting, multistart::Jury, start}, *};
+//! # use pairblock_core::{search::{evaluate::general::Setting, multistart::Multistart, start}, *};
 //! let model = Model::new(&[2; 2], Specification::new(Response::Choice)).unwrap();
 //! let model = model.with_tastes(&Matrix::identity(2, 2)).unwrap();
 //! let class = Class::two_level(2, vec![3, 3]).unwrap();
@@ -13,11 +13,11 @@
 //! let (setting, control, rng) = (&Setting::new(&problem), &Control::new(1), &mut Rng::new(1));
 //! let start = start::random_balanced(&problem.class, rng);
 //! let before = model::score::d_error(&problem.model, &start);
-//! assert!(Jury::new(setting, control).in_stages(&start, 0.1, rng).unwrap().unwrap().error < before);
+//! assert!(Multistart::new(setting, control).in_stages(&start, 0.1, rng).unwrap().unwrap().error < before);
 //! ```
 
 use super::evaluate::general::Schedule;
-use super::multistart::{rank, Finalist, Jury};
+use super::multistart::{rank, Finalist, Multistart};
 use crate::{Design, Result, Rng};
 
 /// The work for `effort = 1` with fixed priors, unless so many sweeps take less.
@@ -41,7 +41,7 @@ struct Stage {
     share_of_work: f64,
 }
 
-impl Jury<'_> {
+impl Multistart<'_> {
     pub fn in_stages(self, start: &Design, effort: f64, rng: &mut Rng) -> Result<Option<Finalist>> {
         let Self { setting, control, .. } = self;
         let (class, model) = (&setting.problem.class, &setting.problem.model);
@@ -59,7 +59,7 @@ impl Jury<'_> {
         let work = effort * (MOST_SWEEPS * sweep_work).min(WORK * (draws as f64).sqrt());
         control.plan(work as u64);
         let mut best = self.wave(1, rng, |_, _, is_moot| {
-            self.judged((start.clone(), first.temperature), is_moot)
+            self.scored((start.clone(), first.temperature), is_moot)
         })?;
         let mut leaders = vec![(start.clone(), first.temperature)];
         for (number, stage) in STAGES.iter().enumerate() {
@@ -86,7 +86,7 @@ impl Jury<'_> {
                     packs,
                 };
                 let draws = setting.scorer.draws.run(draws, rng);
-                self.judged(
+                self.scored(
                     setting.anneal(design, schedule, &draws, control, is_moot, rng),
                     is_moot,
                 )

@@ -110,9 +110,10 @@ fn general_entries(
         let size = (class.pairs(), if model.groups_pairs() { class.blocks() } else { 0 });
         if let btree_map::Entry::Vacant(slot) = searched.entry(size) {
             let request = request.about(problem);
-            let straight = request.anneal(control)?.filter(|best| best.error.is_finite());
-            let bent = straight.map(|best| request.bent(best, control)).transpose()?;
-            slot.insert(bent.map(|(best, _)| best));
+            let for_slopes = request.anneal(control)?.filter(|best| best.error.is_finite());
+            let compound =
+                for_slopes.map(|best| request.compound_design(best, control)).transpose()?;
+            slot.insert(compound.map(|(best, _)| best));
         }
         let Some(best) = &searched[&size] else { continue };
         let certificate =

@@ -23,22 +23,22 @@ impl Request {
         }
     }
 
-    /// The design that trades some of the precision of `straight` for that of the twin.
-    pub(super) fn bent(
+    /// The design that trades some of the precision of `for_slopes` for that of the twin.
+    pub(super) fn compound_design(
         &self,
-        straight: Finalist,
+        for_slopes: Finalist,
         control: &Control,
     ) -> Result<(Finalist, Option<Tradeoff>)> {
-        let Some(twin) = self.twin()? else { return Ok((straight, None)) };
+        let Some(twin) = self.twin()? else { return Ok((for_slopes, None)) };
         let (weights, most_error) = match &self.curvature {
             Curvature::Weight(weight) => (std::slice::from_ref(weight), f64::INFINITY),
-            Curvature::IfPossible => (&WEIGHTS[..], straight.error / LEAST_KEPT),
+            Curvature::IfPossible => (&WEIGHTS[..], for_slopes.error / LEAST_KEPT),
         };
         let mut best = None;
         for &weight in weights {
             let twin = Twin { model: twin.clone(), share: weight, most_error };
             let found =
-                self.search(std::slice::from_ref(&straight.design), Some(&twin), control)?;
+                self.search(std::slice::from_ref(&for_slopes.design), Some(&twin), control)?;
             let Some(found) = found.filter(|found| found.error.is_finite()) else { break };
             let is_cheap = found.error <= most_error;
             best = Some((found, weight));
@@ -50,10 +50,10 @@ impl Request {
             ErrorKind::Restriction.unless(self.curvature == Curvature::IfPossible, || {
                 "No design was found that can estimate each level of the numeric attributes. Use `curvature = 0`, more pairs or fewer restrictions.".into()
             })?;
-            return Ok((straight, None));
+            return Ok((for_slopes, None));
         };
         let (slopes_value, levels_value) =
-            (straight.error.min(found.error).recip(), d_error(&twin, &straight.design).recip());
+            (for_slopes.error.min(found.error).recip(), d_error(&twin, &for_slopes.design).recip());
         Ok((found, Some(Tradeoff { weight, slopes_value, levels_value })))
     }
 }

@@ -7,7 +7,7 @@ use crate::problem::restrictions::Kind;
 use crate::search::chains::Chains;
 use crate::search::evaluate::arrangement::arranged;
 use crate::search::evaluate::general::{Setting, Twin};
-use crate::search::multistart::{Finalist, Jury};
+use crate::search::multistart::{Finalist, Multistart};
 use crate::search::start::reshuffled;
 use crate::{
     Cell, Control, Criterion, Design, Error, ErrorKind, Hadamard, Method, Model, Outcome, Problem,
@@ -43,7 +43,7 @@ impl Request {
         refuse_certain_choices(&problem.model, &best)?;
         control.begin_phase(control.progress(), 1.0);
         let least_error = best.error;
-        let (best, curvature) = request.bent(best, control)?;
+        let (best, curvature) = request.compound_design(best, control)?;
         Ok(Outcome {
             curvature,
             unrestricted_value: unrestricted
@@ -101,13 +101,14 @@ impl Request {
         of_plain.twin = twin.map(|twin| Twin { most_error: f64::INFINITY, ..twin.clone() });
         match Chains::new(&of_plain, self.effort.min(1.0) / 4.0, control).run(starts, &mut rng)? {
             Some(start) if start.error.is_finite() => {
-                Jury::new(&setting, control).in_stages(&start.design, self.effort, &mut rng)
+                Multistart::new(&setting, control).in_stages(&start.design, self.effort, &mut rng)
             }
             failure => Ok(failure),
         }
     }
 
-    /// Under a choice model, the same pairs on the sides and in the blocks where leans cost least.
+    /// Under a choice model, the same pairs on the sides and in the blocks where side bias costs
+    /// least.
     pub(super) fn arrange(&self, design: Design, control: &Control) -> Design {
         let (problem, mut rng) = (&self.problem, Rng::new(self.seed));
         if problem.model.has_block_effects() {

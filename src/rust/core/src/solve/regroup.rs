@@ -17,7 +17,7 @@ use crate::problem::MainEffectsProblem;
 use crate::repeats::repeats;
 use crate::search::evaluate::arrangement::arranged;
 use crate::search::evaluate::general::Setting;
-use crate::search::multistart::Jury;
+use crate::search::multistart::Multistart;
 use crate::search::start::reshuffled;
 use crate::search::{Freedom, Search};
 use crate::{
@@ -41,7 +41,7 @@ pub fn split_into_blocks(
     }
 }
 
-/// The blocks are chosen for the error itself, and then the sides for the leans.
+/// The blocks are chosen for the error itself, and then the sides for side bias.
 fn split_for_tastes(
     design: &Design,
     request: &Request,
@@ -52,7 +52,7 @@ fn split_for_tastes(
     problem.model.require_estimable(&problem.class)?;
     let mut setting = Setting::new(problem);
     setting.keeps_pairs = true;
-    let best = Jury::new(&setting, control).in_stages(
+    let best = Multistart::new(&setting, control).in_stages(
         &reshuffled(design, &mut rng),
         request.effort / 2.0,
         &mut rng,
@@ -70,7 +70,7 @@ fn split_for_tastes(
 }
 
 /// The annealing follows the loss to the first order, so the best of several runs is chosen by the
-/// exact error with a lean in each block.
+/// exact error with a side bias in each block.
 fn split_by_annealing(
     design: &Design,
     request: &Request,
@@ -83,7 +83,7 @@ fn split_by_annealing(
         model.require_estimable(class)?;
     }
     let turns = turns && !model.specification().position;
-    let mut scorer = Scorer { has_leans: true, ..Scorer::new(model) };
+    let mut scorer = Scorer { has_side_bias: true, ..Scorer::new(model) };
     scorer.draws = scorer.draws.run(64, &mut rng);
     let streams: Vec<Rng> = (0..(1000 / class.pairs()).clamp(2, 32)).map(|_| rng.fork()).collect();
     let run = |at: usize, _: &dyn Fn() -> bool| -> Result<(usize, f64, Design)> {

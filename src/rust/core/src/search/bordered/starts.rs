@@ -1,5 +1,5 @@
-//! Hadamard matrices, bent and bordered. Switching (Orrick 2008) leads from one to many that differ in
-//! more than the order and signs of their rows. A start of order n costs O(n²).
+//! Hadamard matrices, perturbed and bordered. Switching (Orrick 2008) leads from one to many that
+//! differ in more than the order and signs of their rows. A start of order n costs O(n²).
 
 use nalgebra::DMatrix;
 
@@ -21,7 +21,8 @@ impl Starts {
         (0..rng.below(MOST_SWITCHES)).for_each(|_| self.switch(rng));
     }
 
-    /// Four columns whose product is constant stay orthogonal to all others if they are bent.
+    /// Four columns whose product is constant stay orthogonal to all others if a quarter is
+    /// negated.
     fn switch(&mut self, rng: &mut Rng) {
         self.0.transpose_mut();
         let (matrix, order) = (&self.0, rng.permutation(self.0.ncols()));
@@ -32,24 +33,25 @@ impl Starts {
         let others = (2..order.len()).flat_map(|c| (2..c).map(move |d| (c, d)));
         let closed = others.map(|(c, d)| [0, 1, c, d].map(|at| order[at])).find(is_closed);
         if let Some(columns) = closed {
-            bend(&mut self.0, &columns);
+            negate_quarter(&mut self.0, &columns);
         }
     }
 
-    /// A square of `rows` rows, with a random border. Bending three columns lets a border give more.
+    /// A square of `rows` rows, with a random border. Perturbing three columns lets a border give
+    /// more.
     pub fn draw(&mut self, rows: usize, rng: &mut Rng) -> DMatrix<f64> {
         self.switch(rng);
-        let (mut bent, order) = (self.0.clone(), self.0.ncols());
-        bend(&mut bent, &rng.permutation(order)[..3]);
+        let (mut perturbed, order) = (self.0.clone(), self.0.ncols());
+        negate_quarter(&mut perturbed, &rng.permutation(order)[..3]);
         let border = |rng: &mut Rng| if rng.coin() { 1.0 } else { -1.0 };
         DMatrix::from_fn(rows, rows, |row, column| {
-            bent.get((row, column)).copied().unwrap_or_else(|| border(rng))
+            perturbed.get((row, column)).copied().unwrap_or_else(|| border(rng))
         })
     }
 }
 
 /// Negates some columns in the quarter of the rows in which the first three of them agree.
-fn bend(matrix: &mut DMatrix<f64>, columns: &[usize]) {
+fn negate_quarter(matrix: &mut DMatrix<f64>, columns: &[usize]) {
     for mut row in matrix.row_iter_mut() {
         if row[columns[0]] == row[columns[1]] && row[columns[0]] == row[columns[2]] {
             columns.iter().for_each(|&column| row[column] *= -1.0);

@@ -1,11 +1,11 @@
 //! Chooses the sides and blocks of given pairs, which the logit's error does not depend on, so that
-//! a respondent's lean to one side costs least.
+//! a respondent's side bias costs least.
 //! Where tastes vary the blocks matter, and only sides are chosen.
 //!
-//! An unknown lean takes ss'/w from the information of a block, where s and w are sums over its
-//! questions. Annealing minimises the total of s'Vs/w, which is that loss to the first order, at the
-//! prior's mean. No move adds a repeat, and a small price spreads the levels within blocks. A move
-//! costs O(p + attributes), after O(p³ + N·p²) to begin.
+//! An unknown side bias takes ss'/w from the information of a block, where s and w are sums over
+//! its questions. Annealing minimises the total of s'Vs/w, which is that loss to the first order,
+//! at the prior's mean. No move adds a repeat, and a small price spreads the levels within blocks.
+//! A move costs O(p + attributes), after O(p³ + N·p²) to begin.
 //!
 //! ```
 //! # use pairblock_core::{search::evaluate::arrangement::arranged, *};
@@ -20,7 +20,7 @@
 use nalgebra::DMatrix;
 
 use super::Evaluator;
-use crate::model::question::{information_at, inner, lean, times, Survey};
+use crate::model::question::{information_at, inner, side_bias, times, Survey};
 use crate::problem::restrictions::Balance;
 use crate::search::tracked::Tracked;
 use crate::search::walk::Walk;
@@ -34,7 +34,7 @@ const TRIALS_PER_PAIR: f64 = 400.0;
 const TEMPERATURES: [f64; 2] = [0.3, 0.003];
 const IMBALANCE_PRICE: f64 = 0.02;
 
-/// More than any lean can cost, so that fewer repeats always win.
+/// More than any side bias can cost, so that fewer repeats always win.
 const REPEAT_PRICE: f64 = 1e3;
 
 /// With `turns`, pairs may swap their sides where the restrictions allow.
@@ -85,8 +85,8 @@ impl<'a> Arrangement<'a> {
         let mean = model.prior().mean();
         let factor = information_at(model, &design, &mean, false).cholesky()?.unpack();
         let (mut shared, own) = match model.rank() {
-            1 => lean_parts(&Survey::<1>::new(model, &design, false), &mean),
-            _ => lean_parts(&Survey::<2>::new(model, &design, false), &mean),
+            1 => side_bias_parts(&Survey::<1>::new(model, &design, false), &mean),
+            _ => side_bias_parts(&Survey::<2>::new(model, &design, false), &mean),
         };
         factor.solve_lower_triangular_mut(&mut shared);
         let unit = shared.norm_squared() / own.iter().sum::<f64>() * class.blocks() as f64
@@ -181,16 +181,16 @@ fn loss(squared_length: f64, weight: f64) -> f64 {
 }
 
 /// A column of s for each question, and its w.
-fn lean_parts<const R: usize>(
+fn side_bias_parts<const R: usize>(
     survey: &Survey<R>,
     coefficients: &[f64],
 ) -> (DMatrix<f64>, Vec<f64>) {
     let (mut shared, mut own) =
         (DMatrix::zeros(coefficients.len(), survey.questions.len()), vec![]);
     for (at, question) in survey.questions.iter().enumerate() {
-        let weighted = times(survey.covariance(question, coefficients), lean());
+        let weighted = times(survey.covariance(question, coefficients), side_bias());
         question.iter().for_each(|&(column, row)| shared[(column, at)] = inner(weighted, row));
-        own.push(inner(weighted, lean()));
+        own.push(inner(weighted, side_bias()));
     }
     (shared, own)
 }
@@ -277,8 +277,8 @@ mod tests {
                     - arrangement.cost(step, f64::INFINITY).unwrap();
                 made += usize::from(arrangement.apply(step, &mut rng));
                 assert!((arrangement.value(0.0).unwrap() - wanted).abs() < 1e-9);
-                let [whole, left] = [false, true].map(|leans| {
-                    information_at(&problem.model, arrangement.tracked.design(), &mean, leans)
+                let [whole, left] = [false, true].map(|side_bias| {
+                    information_at(&problem.model, arrangement.tracked.design(), &mean, side_bias)
                 });
                 let lost = (whole.clone().try_inverse().unwrap() * (whole - left)).trace();
                 assert!((arrangement.loss - lost).abs() < 1e-9);

@@ -22,7 +22,7 @@ mod wave;
 
 use std::collections::BTreeMap;
 
-use super::budget::{is_plain, is_steady, is_tight};
+use super::budget::{has_diminishing_returns, is_nearly_saturated, is_plain};
 use super::{default_budget, scoring_work, Search};
 use crate::problem::MainEffectsProblem;
 use crate::solve::incumbent::{Candidate, Incumbent};
@@ -44,10 +44,10 @@ pub fn symmetric_budget(problem: &MainEffectsProblem, budget: u64) -> u64 {
         return 0;
     }
     let effort = budget as f64 / default_budget(problem) as f64;
-    let times = match (is_hardest(class), is_tight(class)) {
+    let times = match (is_hardest(class), is_nearly_saturated(class)) {
         (true, _) => 10.0,
         (_, true) => 1.5,
-        _ if attributes > 8 && is_plain(problem) && !is_steady(problem) => 0.5,
+        _ if attributes > 8 && is_plain(problem) && !has_diminishing_returns(problem) => 0.5,
         _ => (0.05 * effort).min(0.5),
     };
     (budget as f64 * times) as u64

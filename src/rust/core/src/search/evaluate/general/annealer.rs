@@ -1,7 +1,7 @@
 //! The state of one annealing run, and its steps.
 
-use super::logit_objective::LogitLens;
-use super::objective::Lens;
+use super::logit_objective::LogitObjective;
+use super::objective::Objective;
 use super::penalty::Penalty;
 use super::proposal::Proposer;
 use super::thermostat::Thermostat;
@@ -17,15 +17,15 @@ const SEGMENT: usize = 32;
 /// The share of a run after which balance comes first. The rest is time enough to get there.
 const CLOSING: f64 = 0.8;
 
-pub struct Annealer<'a, L, const R: usize> {
+pub struct Annealer<'a, O, const R: usize> {
     setting: &'a Setting<'a>,
     pub thermostat: Thermostat,
     /// The visit from which a run that is out of balance makes balance its first aim.
     closing: usize,
     tracked: Tracked,
-    pub(super) own: L,
+    pub(super) own: O,
     /// For curvature, the model with a part-worth for each level, at the prior's mean.
-    pub(super) twin: Option<LogitLens<'a, f64, R>>,
+    pub(super) twin: Option<LogitObjective<'a, f64, R>>,
     penalty: Option<Penalty<'a>>,
     proposer: Proposer<'a>,
     /// The visited pair, as the adopted changes have left it.
@@ -35,12 +35,12 @@ pub struct Annealer<'a, L, const R: usize> {
     pub has_shown_a_value: bool,
 }
 
-impl<'a, L: Lens, const R: usize> Annealer<'a, L, R> {
+impl<'a, O: Objective, const R: usize> Annealer<'a, O, R> {
     pub fn new(
         setting: &'a Setting<'a>,
         start: Design,
         schedule: Schedule,
-        own: L,
+        own: O,
         sweep_work: u64,
     ) -> Self {
         let (problem, tracked) = (setting.problem, Tracked::new(start));
@@ -52,7 +52,12 @@ impl<'a, L: Lens, const R: usize> Annealer<'a, L, R> {
             thermostat: Thermostat::new(schedule.temperature, schedule.uphill, steps),
             own,
             twin: setting.twin.as_ref().map(|twin| {
-                LogitLens::new(&twin.model, levels, &twin.model.prior().draws(), size * twin.share)
+                LogitObjective::new(
+                    &twin.model,
+                    levels,
+                    &twin.model.prior().draws(),
+                    size * twin.share,
+                )
             }),
             penalty: setting.balance.as_ref().map(penalty),
             closing: (CLOSING * steps as f64) as usize,
@@ -172,15 +177,15 @@ impl<'a, L: Lens, const R: usize> Annealer<'a, L, R> {
     }
 }
 
-impl<L: Lens, const R: usize> Evaluator for Annealer<'_, L, R> {
+impl<O: Objective, const R: usize> Evaluator for Annealer<'_, O, R> {
     /// The row whose pair has changed.
     type Move = usize;
 
     fn refresh(&mut self, _: &mut Rng) -> Option<usize> {
         let Setting { problem, combinations, ridge, twin, .. } = self.setting;
         self.own.refresh(&self.tracked, ridge, combinations)?;
-        if let Some((lens, twin)) = self.twin.as_mut().zip(twin.as_ref()) {
-            lens.refresh(&self.tracked, &super::ridge(&twin.model), &[])?;
+        if let Some((objective, twin)) = self.twin.as_mut().zip(twin.as_ref()) {
+            objective.refresh(&self.tracked, &super::ridge(&twin.model), &[])?;
         }
         self.proposer.follow(self.tracked.design());
         Some(problem.class.pairs().max(SEGMENT))
@@ -217,7 +222,7 @@ impl<L: Lens, const R: usize> Evaluator for Annealer<'_, L, R> {
 
     fn value(&mut self, _: f64) -> Option<f64> {
         self.penalty.as_ref().map_or(true, Penalty::is_balanced).then_some(())?;
-        let merit = self.own.merit()? + self.twin.as_ref().map_or(Some(0.0), Lens::merit)?;
+        let merit = self.own.merit()? + self.twin.as_ref().map_or(Some(0.0), Objective::merit)?;
         self.has_shown_a_value = true;
         Some(merit)
     }

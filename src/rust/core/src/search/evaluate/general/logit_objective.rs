@@ -1,8 +1,9 @@
-//! The lens for models whose information is a sum over questions, or over a block's centred ones.
+//! The objective for models whose information is a sum over questions, or over a block's centred
+//! ones.
 
 use super::difference::{Difference, Differences, Edit};
 use super::leave_one_out::LeaveOneOut;
-use super::objective::Lens;
+use super::objective::Objective;
 use crate::model::prior::Draws;
 use crate::model::question::{nonzero_rows, Encoder, Question, Survey};
 use crate::model::terms::Entry;
@@ -25,7 +26,7 @@ struct Screen {
 /// With the weights of its draws. The box makes it cheap for the packs to take turns as the screen.
 type WeightedPack<T, const R: usize> = Box<(LeaveOneOut<T, R>, T)>;
 
-pub struct LogitLens<'a, T, const R: usize> {
+pub struct LogitObjective<'a, T, const R: usize> {
     model: &'a Model,
     /// What the logarithm of the error counts for in the merit.
     weight: f64,
@@ -43,7 +44,7 @@ pub struct LogitLens<'a, T, const R: usize> {
     is_singular: bool,
 }
 
-impl<'a, T: Real, const R: usize> LogitLens<'a, T, R> {
+impl<'a, T: Real, const R: usize> LogitObjective<'a, T, R> {
     pub fn new(model: &'a Model, levels: &[usize], draws: &Draws, weight: f64) -> Self {
         let pack = |first: usize| {
             let (coefficients, weights) = draws.pack(first);
@@ -85,7 +86,7 @@ impl<'a, T: Real, const R: usize> LogitLens<'a, T, R> {
     }
 }
 
-impl<T: Real, const R: usize> Lens for LogitLens<'_, T, R> {
+impl<T: Real, const R: usize> Objective for LogitObjective<'_, T, R> {
     fn refresh(
         &mut self,
         tracked: &Tracked,

@@ -42,9 +42,9 @@ use crate::util::real::{vectorised, Pack, Real};
 use crate::{Control, Criterion, Design, Model, Problem, Rng};
 use annealer::Annealer;
 use leave_one_out::LeaveOneOut;
-use logit_objective::LogitLens;
-use objective::Lens;
-use panel_objective::{PanelLens, MOST_PATTERNS};
+use logit_objective::LogitObjective;
+use objective::Objective;
+use panel_objective::{PanelObjective, MOST_PATTERNS};
 
 /// The sweeps that a run may add to get in balance: enough for the penalty to reach its limit.
 const OVERTIME: u64 = 30;
@@ -202,21 +202,25 @@ impl<'a> Setting<'a> {
         let (run, weight) =
             (Run { setting: self, walk, schedule, sweep_work, start }, size * self.own_share());
         match (model.rank(), model.tastes().is_some(), draws.count()) {
-            (1, true, _) => run
-                .through::<1>(PanelLens::<1>::new(model, draws, schedule.packs, weight, rng), rng),
-            (_, true, _) => run
-                .through::<2>(PanelLens::<2>::new(model, draws, schedule.packs, weight, rng), rng),
+            (1, true, _) => run.through::<1>(
+                PanelObjective::<1>::new(model, draws, schedule.packs, weight, rng),
+                rng,
+            ),
+            (_, true, _) => run.through::<2>(
+                PanelObjective::<2>::new(model, draws, schedule.packs, weight, rng),
+                rng,
+            ),
             (1, _, 1) => {
-                run.through::<1>(LogitLens::<f64, 1>::new(model, levels, draws, weight), rng)
+                run.through::<1>(LogitObjective::<f64, 1>::new(model, levels, draws, weight), rng)
             }
             (1, _, _) => {
-                run.through::<1>(LogitLens::<Pack, 1>::new(model, levels, draws, weight), rng)
+                run.through::<1>(LogitObjective::<Pack, 1>::new(model, levels, draws, weight), rng)
             }
             (_, _, 1) => {
-                run.through::<2>(LogitLens::<f64, 2>::new(model, levels, draws, weight), rng)
+                run.through::<2>(LogitObjective::<f64, 2>::new(model, levels, draws, weight), rng)
             }
             (_, _, _) => {
-                run.through::<2>(LogitLens::<Pack, 2>::new(model, levels, draws, weight), rng)
+                run.through::<2>(LogitObjective::<Pack, 2>::new(model, levels, draws, weight), rng)
             }
         }
     }
@@ -269,9 +273,9 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn through<const R: usize>(self, lens: impl Lens, rng: &mut Rng) -> (Design, f64) {
+    fn through<const R: usize>(self, objective: impl Objective, rng: &mut Rng) -> (Design, f64) {
         let Self { setting, walk, schedule, sweep_work, start } = self;
-        let mut annealer = Annealer::<_, R>::new(setting, start, schedule, lens, sweep_work);
+        let mut annealer = Annealer::<_, R>::new(setting, start, schedule, objective, sweep_work);
         let mut best = walk.run(&mut annealer, rng);
         if !annealer.has_shown_a_value {
             // Any regular design in balance will now do.

@@ -1,12 +1,12 @@
-//! A design under search as one model sees it: its error at some draws, with one question open.
+//! What annealing lowers: one model's error at some draws, with one question open.
 
 use super::difference::Edit;
 use crate::model::terms::Entry;
 use crate::search::tracked::Tracked;
 use crate::{Cell, Rng};
 
-/// Costs and merits are in logarithms of the error, times the lens's weight.
-pub trait Lens {
+/// Costs and merits are in logarithms of the error, times the objective's weight.
+pub trait Objective {
     /// Computes all from scratch; `None` if even the ridge leaves the design singular.
     fn refresh(
         &mut self,

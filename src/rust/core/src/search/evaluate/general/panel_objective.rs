@@ -1,14 +1,14 @@
-//! The lens for the panel mixed logit, whose unit is the block: a change to a pair, or a trade of
-//! two, is scored by working out its block's information again from a [`Rest`].
+//! The objective for the panel mixed logit, whose unit is the block: a change to a pair, or a trade
+//! of two, is scored by working out its block's information again from a [`Rest`].
 
 use super::difference::Edit;
-use super::objective::Lens;
+use super::objective::Objective;
 use super::rest::Rest;
 use crate::model::prior::Draws;
 use crate::model::question::{nonzero_rows, Encoder, Question};
 use crate::model::tastes::Tastes;
 use crate::model::terms::Entry;
-use crate::panel::draws::Cloud;
+use crate::panel::draws::CoefficientDraws;
 use crate::panel::patterns::{self, Group};
 use crate::panel::points::Points;
 use crate::search::tracked::Tracked;
@@ -24,7 +24,7 @@ pub const MOST_PATTERNS: usize = 768;
 /// All that belongs to one draw from the priors. Matrices are lower triangles.
 struct Draw<const R: usize> {
     parameters: Vec<f64>,
-    cloud: Cloud<Singles>,
+    coefficients: CoefficientDraws<Singles>,
     blocks: Vec<Vec<f64>>,
     /// The ridge and the blocks that are not open.
     others: Vec<f64>,
@@ -32,7 +32,7 @@ struct Draw<const R: usize> {
     open: [(Rest<R>, Vec<f64>); 2],
 }
 
-pub struct PanelLens<'a, const R: usize> {
+pub struct PanelObjective<'a, const R: usize> {
     tastes: &'a Tastes,
     weight: f64,
     draws: Vec<Draw<R>>,
@@ -47,19 +47,19 @@ pub struct PanelLens<'a, const R: usize> {
     factor: Vec<f64>,
 }
 
-impl<'a, const R: usize> PanelLens<'a, R> {
+impl<'a, const R: usize> PanelObjective<'a, R> {
     pub fn new(model: &'a Model, draws: &Draws, packs: usize, weight: f64, rng: &mut Rng) -> Self {
         let tastes = model.tastes().expect("tastes vary");
         let draw = |at: usize| {
             let parameters = model.with_spreads(&draws.pack::<f64>(at).0);
-            let cloud = Cloud::new(
+            let coefficients = CoefficientDraws::new(
                 tastes,
                 &parameters,
                 &Points::even(tastes.sources, packs, rng.bits() as u32),
             );
             let zeros = vec![0.0; position(parameters.len(), 0)];
             let open = [(); 2].map(|()| (Rest::default(), zeros.clone()));
-            Draw { parameters, cloud, blocks: vec![], others: zeros, open }
+            Draw { parameters, coefficients, blocks: vec![], others: zeros, open }
         };
         Self {
             tastes,
@@ -89,7 +89,7 @@ impl<'a, const R: usize> PanelLens<'a, R> {
         let (all, tastes) = (|| (0..questions.len()).collect(), self.tastes);
         let is_listed = patterns::count(R, questions.len()) <= MOST_PATTERNS as f64;
         let listed = is_listed.then(|| Group::listed(&questions, all(), tastes.size()));
-        for Draw { parameters, cloud, blocks, others, open } in &mut self.draws {
+        for Draw { parameters, coefficients, blocks, others, open } in &mut self.draws {
             let sampled = (!is_listed).then(|| {
                 Group::sampled(
                     &questions,
@@ -101,7 +101,7 @@ impl<'a, const R: usize> PanelLens<'a, R> {
             for group in listed.iter().chain(&sampled) {
                 vectorised(
                     #[inline(always)]
-                    || open[slot].0.set(&questions, group, tastes, cloud),
+                    || open[slot].0.set(&questions, group, tastes, coefficients),
                 );
             }
             add_multiple(others, -1.0, &blocks[block]);
@@ -112,11 +112,11 @@ impl<'a, const R: usize> PanelLens<'a, R> {
 
     fn ask(&mut self, slot: usize, pair: &[Cell]) {
         let question = self.question(pair);
-        for Draw { cloud, open, .. } in &mut self.draws {
+        for Draw { coefficients, open, .. } in &mut self.draws {
             let (rest, information) = &mut open[slot];
             vectorised(
                 #[inline(always)]
-                || rest.information(&question, self.tastes, cloud, information),
+                || rest.information(&question, self.tastes, coefficients, information),
             );
         }
     }
@@ -163,7 +163,7 @@ impl<'a, const R: usize> PanelLens<'a, R> {
     }
 }
 
-impl<const R: usize> Lens for PanelLens<'_, R> {
+impl<const R: usize> Objective for PanelObjective<'_, R> {
     /// Blocks are always worked out whole, so there is no rounding to shed after the first time.
     fn refresh(
         &mut self,

@@ -6,7 +6,7 @@
 
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
-use crate::panel::draws::Cloud;
+use crate::panel::draws::CoefficientDraws;
 use crate::panel::patterns::{add_choice, Group};
 use crate::panel::table::Table;
 use crate::util::arithmetic::ceil_div;
@@ -42,16 +42,16 @@ impl<const R: usize> Rest<R> {
         questions: &[Question<R>],
         group: &Group,
         tastes: &Tastes,
-        cloud: &Cloud<Singles>,
+        draws: &CoefficientDraws<Singles>,
     ) {
-        let (size, points) = (tastes.size(), cloud.packs() * WIDTH);
-        self.table.set(group.questions.iter().map(|&at| &questions[at]), cloud);
+        let (size, points) = (tastes.size(), draws.packs() * WIDTH);
+        self.table.set(group.questions.iter().map(|&at| &questions[at]), draws);
         self.packs = ceil_div(group.patterns(size), WIDTH);
         self.shares.clear();
         self.shares.resize(self.packs * points, Singles::default());
         self.chosen.reset(size, self.packs);
         for (at, chosen) in group.chosen.chunks_exact(size).enumerate() {
-            let (lanes, value) = self.table.posterior(chosen, cloud, &mut self.scratch);
+            let (lanes, value) = self.table.posterior(chosen, draws, &mut self.scratch);
             let (scale, shares) = (
                 (group.weight(at, value) / lanes.total()) as f32,
                 &mut self.shares[at / WIDTH * points..],
@@ -67,8 +67,8 @@ impl<const R: usize> Rest<R> {
         }
         self.sums.reshape(tastes.parameters() + 1, (R + 1) * self.packs);
         // A question without regressors leaves the scores as they are.
-        self.open.set([].into_iter(), cloud);
-        self.add_answer(&vec![0.0; size], R, tastes, cloud);
+        self.open.set([].into_iter(), draws);
+        self.add_answer(&vec![0.0; size], R, tastes, draws);
         self.whole.clone_from(&self.sums);
     }
 
@@ -78,15 +78,15 @@ impl<const R: usize> Rest<R> {
         &mut self,
         question: &Question<R>,
         tastes: &Tastes,
-        cloud: &Cloud<Singles>,
+        draws: &CoefficientDraws<Singles>,
         information: &mut [f64],
     ) {
         let (count, packs) = (tastes.parameters(), self.packs);
-        self.open.set([question].into_iter(), cloud);
+        self.open.set([question].into_iter(), draws);
         for answer in 0..R {
             let mut regressors = vec![0.0; tastes.size()];
             add_choice(&mut regressors, question, answer);
-            self.add_answer(&regressors, answer, tastes, cloud);
+            self.add_answer(&regressors, answer, tastes, draws);
         }
         for row in 0..=count {
             let (others, last) = self.sums.row_mut(row).split_at_mut(R * packs);
@@ -126,11 +126,11 @@ impl<const R: usize> Rest<R> {
         regressors: &[f64],
         answer: usize,
         tastes: &Tastes,
-        cloud: &Cloud<Singles>,
+        draws: &CoefficientDraws<Singles>,
     ) {
         let (size, count, spreads) = (tastes.size(), tastes.parameters(), tastes.spreads.len());
-        self.moments.reshape(ceil_div(1 + spreads + count, COLUMNS) * COLUMNS, cloud.packs());
-        for pack in 0..cloud.packs() {
+        self.moments.reshape(ceil_div(1 + spreads + count, COLUMNS) * COLUMNS, draws.packs());
+        for pack in 0..draws.packs() {
             let chance = if answer < R {
                 self.open.choices[pack].chances[answer]
             } else {
@@ -138,7 +138,7 @@ impl<const R: usize> Rest<R> {
             };
             self.moments.row_mut(0)[pack] = chance;
             for at in 0..count {
-                let (column, sloped) = (tastes.column(at), chance * cloud.slopes.row(at)[pack]);
+                let (column, sloped) = (tastes.column(at), chance * draws.slopes.row(at)[pack]);
                 let expected =
                     self.table.expected.row(column)[pack] + self.open.expected.row(column)[pack];
                 self.moments.row_mut(1 + spreads + at)[pack] =
@@ -148,7 +148,7 @@ impl<const R: usize> Rest<R> {
                 }
             }
         }
-        self.multiply(1 + spreads + count, cloud.packs());
+        self.multiply(1 + spreads + count, draws.packs());
         let place = answer * self.packs;
         self.sums.row_mut(count)[place..][..self.packs].copy_from_slice(self.products.row(0));
         for at in 0..count {

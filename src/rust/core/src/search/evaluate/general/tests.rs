@@ -132,13 +132,13 @@ fn check_runs<T: Real, const R: usize>(third: Option<Third>, draws: usize) {
         assert!((exact.unwrap() / mean_error(&stated, &start) - 1.0).abs() < 1e-9);
         let schedule = Schedule { temperature: 0.01, uphill: [0.05, 0.005], sweeps: 30, packs: 0 };
         let mut annealer = {
-            let lens = LogitLens::<T, R>::new(
+            let objective = LogitObjective::<T, R>::new(
                 &problem.model,
                 problem.class.levels(),
                 &setting.scorer.draws,
                 10.0,
             );
-            Annealer::<_, R>::new(&setting, start, schedule, lens, 1)
+            Annealer::<_, R>::new(&setting, start, schedule, objective, 1)
         };
         let (mut made, mut balanced) = (0, 0);
         for _ in 0..schedule.sweeps {
@@ -213,7 +213,8 @@ fn trials_promise_the_error_that_they_give() {
     check_trials::<2>(Some(Third::at_levels(&[1, 0, 1, 2])));
 }
 
-/// The lens has other points than the scorer, which leaves a few tenths of a percent between them.
+/// The objective has other points than the scorer, which leaves a few tenths of a percent between
+/// them.
 fn check_blocks<const R: usize>(third: Option<Third>, draws: usize) {
     for mut problem in
         problems(third, draws).into_iter().filter(|own| !own.model.has_block_effects())
@@ -227,9 +228,10 @@ fn check_blocks<const R: usize>(third: Option<Third>, draws: usize) {
         let (setting, mut rng) =
             (Setting { combinations, ridge, ..Setting::new(&problem) }, Rng::new(1));
         let schedule = Schedule { temperature: 0.05, uphill: [0.05, 0.005], sweeps: 2, packs: 64 };
-        let lens = PanelLens::<R>::new(&problem.model, &setting.scorer.draws, 64, 1.0, &mut rng);
+        let objective =
+            PanelObjective::<R>::new(&problem.model, &setting.scorer.draws, 64, 1.0, &mut rng);
         let start = random_balanced(&problem.class, &mut rng);
-        let mut annealer = Annealer::<_, R>::new(&setting, start.clone(), schedule, lens, 1);
+        let mut annealer = Annealer::<_, R>::new(&setting, start.clone(), schedule, objective, 1);
         for _ in 0..annealer.refresh(&mut rng).unwrap() {
             annealer.scan(&mut rng).map(|row| annealer.apply(row, &mut rng));
             let design = annealer.tracked().design().clone();
