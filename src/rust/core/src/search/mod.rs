@@ -25,6 +25,7 @@ pub mod moves;
 pub mod multistart;
 pub mod overlap;
 pub mod sampler;
+pub mod sign_tabu;
 pub mod stages;
 pub mod start;
 pub mod symmetric;

@@ -1,19 +1,17 @@
-//! A short tabu walk on a square of signs, for the largest determinant. Unlike the other walks it
-//! keeps no column of ones and needs no setting up, so that thousands of starts can be tried.
+//! A short [`SignTabu`] walk on a square of signs. It keeps no column of ones and needs no setting
+//! up, so that thousands of starts can be tried.
 //!
 //! With n rows, it takes one inversion, and O(n²) for each step.
 
 use nalgebra::DMatrix;
 
+use crate::search::sign_tabu::{SignTabu, Ties};
 use crate::Rng;
 
 const TENURE: usize = 12;
 
 /// A flip that keeps less of the determinant than this would spoil the inverse.
 const LEAST_GAIN: f64 = 1e-2;
-
-/// Gains closer than this are equal but for rounding.
-const ROUNDING: f64 = 1e-9;
 
 pub struct Peak {
     pub square: DMatrix<f64>,
@@ -28,31 +26,28 @@ pub fn climb(mut square: DMatrix<f64>, is_moot: &dyn Fn() -> bool, rng: &mut Rng
     let (scale, step_work) = ((rows as f64).sqrt(), (400 + 2 * rows * rows) as u64);
     let factors = (square.transpose() / scale).lu();
     let mut peak = Peak { square: square.clone(), size: 0.0, work: rows as u64 * step_work };
-    let mut size = factors.determinant().abs();
     let is_regular = factors.u().diagonal().amin() > 1e-6;
     let Some(inverse) = factors.try_inverse().filter(|_| is_regular) else { return peak };
     // Each entry's share of the determinant is its sign times its entry here.
     let mut shares = inverse / scale;
-    let (mut free_from, mut step, mut last_peak) = (vec![0; rows * rows], 0, 0);
-    while step <= last_peak + rows && !is_moot() {
-        if size > peak.size * (1.0 + ROUNDING) {
+    // Near a Hadamard matrix, many flips gain the same.
+    let mut walk = SignTabu::new(rows * rows, TENURE, LEAST_GAIN, Ties::Random);
+    walk.height = factors.determinant().abs().ln();
+    while walk.steps_since_peak() <= rows && !is_moot() {
+        if walk.reaches_peak() {
             peak.square.copy_from(&square);
-            (peak.size, last_peak) = (size, step);
+            peak.size = walk.height.exp();
         }
-        let aspiration = peak.size / size + ROUNDING;
-        let is_allowed = |at: usize, gain: f64| free_from[at] <= step || gain > aspiration;
-        let Some(at) = best_flip(square.as_slice(), shares.as_slice(), is_allowed, rng) else {
-            break;
-        };
-        size *= flip(at, &mut square, &mut shares);
-        free_from[at] = step + 2 + rng.below(TENURE);
-        (step, peak.work) = (step + 1, peak.work + step_work);
+        let entries = square.as_slice().iter().zip(shares.as_slice());
+        let gains = entries.map(|(sign, share)| (1.0 - 2.0 * sign * share).abs());
+        let Some(at) = walk.step(gains, rng) else { break };
+        flip(at, &mut square, &mut shares);
+        peak.work += step_work;
     }
     peak
 }
 
-/// Returns the factor by which the determinant grows.
-fn flip(at: usize, square: &mut DMatrix<f64>, shares: &mut DMatrix<f64>) -> f64 {
+fn flip(at: usize, square: &mut DMatrix<f64>, shares: &mut DMatrix<f64>) {
     let (rows, change) = (square.nrows(), -2.0 * square[at]);
     let gain = 1.0 + change * shares[at];
     let own = shares.column(at / rows) * (change / gain);
@@ -61,25 +56,6 @@ fn flip(at: usize, square: &mut DMatrix<f64>, shares: &mut DMatrix<f64>) -> f64 
         column.iter_mut().zip(own.as_slice()).for_each(|(share, own)| *share -= weight * own);
     }
     square[at] += change;
-    gain.abs()
-}
-
-/// Near a Hadamard matrix, many flips gain the same. One of the best is drawn.
-fn best_flip(
-    signs: &[f64],
-    shares: &[f64],
-    is_allowed: impl Fn(usize, f64) -> bool,
-    rng: &mut Rng,
-) -> Option<usize> {
-    let (mut chosen, mut most, mut equals) = (None, LEAST_GAIN, 0);
-    for (at, (sign, share)) in signs.iter().zip(shares).enumerate() {
-        let gain = (1.0 - 2.0 * sign * share).abs();
-        if gain > most - ROUNDING && is_allowed(at, gain) {
-            (most, equals) = if gain > most + ROUNDING { (gain, 1) } else { (most, equals + 1) };
-            chosen = if rng.below(equals) == 0 { Some(at) } else { chosen };
-        }
-    }
-    chosen
 }
 
 #[cfg(test)]

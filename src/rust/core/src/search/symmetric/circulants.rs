@@ -15,6 +15,7 @@
 
 use super::symmetry::Symmetry;
 use super::wave::{Entry, Wave};
+use crate::search::sign_tabu::{SignTabu, Ties, ROUNDING};
 use crate::{Class, Design, Rng};
 
 /// Steps between two inversions from scratch.
@@ -174,35 +175,23 @@ impl<'a> Circulants<'a> {
         while spent < work && !is_moot() {
             self.signs.iter_mut().for_each(|sign| *sign = if rng.coin() { 1 } else { -1 });
             let tenure = 2 + (count as f64 * TENURE * (0.5 + rng.share())) as usize;
-            let (mut free_from, mut peak, mut last_peak) = (vec![0; count], f64::MIN, 0);
-            let mut height = 0.0;
-            for step in 0.. {
-                if step % SEGMENT == 0 {
+            let mut walk = SignTabu::new(count, tenure, LEAST_GAIN, Ties::First);
+            loop {
+                if walk.steps() % SEGMENT == 0 {
                     spent += self.inversion_work;
                     let Some(exact) = self.invert().filter(|_| !is_moot()) else { break };
-                    height = exact;
+                    walk.height = exact;
                 }
-                if height > peak + 1e-9 {
-                    (peak, last_peak) = (height, step);
-                    if height > best + 1e-9 {
-                        (best, best_signs) = (height, Some(self.signs.clone()));
-                    }
+                if walk.reaches_peak() && walk.height > best + ROUNDING {
+                    (best, best_signs) = (walk.height, Some(self.signs.clone()));
                 }
-                if spent >= work || step > last_peak + PATIENCE * count {
+                if spent >= work || walk.steps_since_peak() > PATIENCE * count {
                     break;
                 }
-                let (aspiration, mut chosen, mut most) =
-                    ((peak - height + 1e-9).exp(), None, LEAST_GAIN);
-                for (diagonal, &free_from) in free_from.iter().enumerate() {
-                    let gain = self.gain(diagonal);
-                    if gain > most && (free_from <= step || gain > aspiration) {
-                        (chosen, most) = (Some(diagonal), gain);
-                    }
-                }
                 spent += self.step_work;
-                let Some(chosen) = chosen else { break };
-                self.flip(chosen);
-                (height, free_from[chosen]) = (height + most.ln(), step + 2 + rng.below(tenure));
+                let gains = (0..count).map(|diagonal| self.gain(diagonal));
+                let Some(diagonal) = walk.step(gains, rng) else { break };
+                self.flip(diagonal);
             }
         }
         self.signs = best_signs?;
