@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::util::lanes::Lanes;
 use crate::util::normal::spread_normal;
-use crate::util::real::Real;
 use crate::{limits, ErrorKind, Result, Rng};
 
 /// The points on which a normal prior is scored. The error of the average is then about 0.1%.
@@ -98,10 +98,11 @@ impl Draws {
 
     /// The coefficients of the draws from `first` on, as many as `T` holds, and their weights in an
     /// average. Past the last draw the weights are zero.
-    pub fn pack<T: Real>(&self, first: usize) -> (Vec<T>, T) {
+    pub fn pack<T: Lanes>(&self, first: usize) -> (Vec<T>, T) {
         let count = self.count();
-        let coefficient = |row: usize| T::from_fn(|at| self.0[(row, (first + at).min(count - 1))]);
-        let weights = T::from_fn(|at| f64::from(first + at < count) / count as f64);
+        let coefficient =
+            |row: usize| T::from_lanes(|at| self.0[(row, (first + at).min(count - 1))]);
+        let weights = T::from_lanes(|at| f64::from(first + at < count) / count as f64);
         ((0..self.0.nrows()).map(coefficient).collect(), weights)
     }
 

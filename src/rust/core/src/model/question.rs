@@ -10,7 +10,7 @@
 //! assert_eq!(choice_covariance([3.0]).0, [[0.75 * 0.25]]);
 //! ```
 
-use crate::util::real::Real;
+use crate::util::lanes::Lanes;
 use crate::util::symmetric::Symmetric;
 use crate::{Cell, Design, Matrix, Model};
 
@@ -80,23 +80,23 @@ pub fn nonzero_rows<const R: usize>(
 
 /// The odds of each designed alternative against the last one.
 #[inline(always)]
-pub fn odds<T: Real, const R: usize>(question: &Question<R>, coefficients: &[T]) -> [T; R] {
-    let mut utilities = [T::from(0.0); R];
+pub fn odds<T: Lanes, const R: usize>(question: &Question<R>, coefficients: &[T]) -> [T; R] {
+    let mut utilities = [T::splat(0.0); R];
     for &(column, row) in question {
         for s in 0..R {
             utilities[s] += coefficients[column] * row[s];
         }
     }
     for utility in &mut utilities {
-        *utility = utility.exp();
+        *utility = utility.clamped_exp();
     }
     utilities
 }
 
 /// W and its determinant. No chance is taken from 1, so near-certain choices keep their digits.
 #[inline(always)]
-pub fn choice_covariance<T: Real, const R: usize>(odds: [T; R]) -> (Square<T, R>, T) {
-    let last = T::from(1.0) / if R == 1 { odds[0] + 1.0 } else { odds[0] + odds[R - 1] + 1.0 };
+pub fn choice_covariance<T: Lanes, const R: usize>(odds: [T; R]) -> (Square<T, R>, T) {
+    let last = T::splat(1.0) / if R == 1 { odds[0] + 1.0 } else { odds[0] + odds[R - 1] + 1.0 };
     let (first, second) = (odds[0] * last, odds[R - 1] * last);
     if R == 1 {
         return ([[first * last; R]; R], first * last);
@@ -136,17 +136,17 @@ impl<const R: usize> Survey<R> {
     }
 
     #[inline(always)]
-    pub fn covariance<T: Real>(&self, question: &Question<R>, coefficients: &[T]) -> Square<T, R> {
+    pub fn covariance<T: Lanes>(&self, question: &Question<R>, coefficients: &[T]) -> Square<T, R> {
         if self.is_rating {
-            [[T::from(1.0); R]; R]
+            [[T::splat(1.0); R]; R]
         } else {
             choice_covariance(odds(question, coefficients)).0
         }
     }
 
     #[inline(always)]
-    pub fn write_information<T: Real>(&self, coefficients: &[T], information: &mut Symmetric<T>) {
-        let (zero, side_bias) = (T::from(0.0), side_bias::<R>());
+    pub fn write_information<T: Lanes>(&self, coefficients: &[T], information: &mut Symmetric<T>) {
+        let (zero, side_bias) = (T::splat(0.0), side_bias::<R>());
         information.clear();
         // The information that a block's side bias shares with the coefficients, and that it has
         // itself.
@@ -177,7 +177,7 @@ impl<const R: usize> Survey<R> {
 }
 
 #[inline(always)]
-pub fn inner<T: Real, const R: usize>(a: [T; R], b: [f64; R]) -> T {
+pub fn inner<T: Lanes, const R: usize>(a: [T; R], b: [f64; R]) -> T {
     if R == 1 {
         a[0] * b[0]
     } else {
@@ -186,7 +186,7 @@ pub fn inner<T: Real, const R: usize>(a: [T; R], b: [f64; R]) -> T {
 }
 
 #[inline(always)]
-pub fn times<T: Real, const R: usize>(matrix: Square<T, R>, vector: [f64; R]) -> [T; R] {
+pub fn times<T: Lanes, const R: usize>(matrix: Square<T, R>, vector: [f64; R]) -> [T; R] {
     let mut product = [inner(matrix[0], vector); R];
     product[R - 1] = inner(matrix[R - 1], vector);
     product

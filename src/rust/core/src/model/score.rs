@@ -20,8 +20,8 @@ use super::question::{odds, Survey};
 use super::taste_score;
 use crate::panel::chances::mean_chances;
 use crate::util::arithmetic::ceil_div;
+use crate::util::lanes::{vectorised, Lanes, Pack};
 use crate::util::linear::eigenvalues;
-use crate::util::real::{vectorised, Pack, Real};
 use crate::util::symmetric::{position, Symmetric};
 use crate::{Control, Criterion, Design, Model, Result, Rng};
 
@@ -113,7 +113,7 @@ impl<'a> Scorer<'a> {
         })
     }
 
-    fn average<T: Real, const R: usize>(
+    fn average<T: Lanes, const R: usize>(
         &self,
         design: &Design,
         Estimability { basis, is_estimable, .. }: &Estimability,
@@ -125,7 +125,7 @@ impl<'a> Scorer<'a> {
         let (estimable, nuisance): (Vec<usize>, Vec<usize>) =
             basis.iter().partition(|&&k| is_estimable[k]);
         let task = |task: usize, is_moot: &dyn Fn() -> bool| {
-            let (mut error, mut matrix) = (T::from(0.0), Symmetric::<T>::zeros(size));
+            let (mut error, mut matrix) = (T::splat(0.0), Symmetric::<T>::zeros(size));
             let mut total = matrix.entries().to_vec();
             let draws = task * DRAWS_PER_TASK..count.min((task + 1) * DRAWS_PER_TASK);
             for first in draws.step_by(T::WIDTH).take_while(|_| !is_moot()) {
@@ -135,20 +135,20 @@ impl<'a> Scorer<'a> {
                     || {
                         survey.write_information(&coefficients, &mut matrix);
                         let lost = if nuisance.is_empty() {
-                            T::from(0.0)
+                            T::splat(0.0)
                         } else {
                             matrix.clone().invert(nuisance.iter().copied())
                         };
                         let exponent = (lost - matrix.invert(basis.iter().copied()))
                             * (estimable.len() as f64).recip();
-                        error += (exponent.exp() + exponent * 0.0) * weight;
+                        error += (exponent.clamped_exp() + exponent * 0.0) * weight;
                         for (total, &entry) in total.iter_mut().zip(matrix.entries()) {
                             *total += entry * weight;
                         }
                     },
                 );
             }
-            (error.sum(), total.into_iter().map(T::sum).collect::<Vec<f64>>())
+            (error.total(), total.into_iter().map(T::total).collect::<Vec<f64>>())
         };
         let tasks = ceil_div(count, DRAWS_PER_TASK);
         let sums = control.batch(tasks, threads, task, |_| false);

@@ -5,8 +5,7 @@ use super::points::Points;
 use super::table::Table;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
-use crate::util::lanes::{Lanes, Singles, WIDTH};
-use crate::util::real::vectorised;
+use crate::util::lanes::{vectorised, Lanes, Singles, WIDTH};
 use crate::{Control, Matrix, Result};
 
 /// A row for each question, with each alternative's chance averaged over the tastes.

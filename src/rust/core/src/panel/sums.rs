@@ -17,8 +17,7 @@ use super::table::Table;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
 use crate::util::arithmetic::ceil_div;
-use crate::util::lanes::{add_multiple, inner_product, Lanes, Singles};
-use crate::util::real::vectorised;
+use crate::util::lanes::{add_multiple, inner_product, vectorised, Lanes, Singles};
 use crate::util::symmetric::Symmetric;
 use crate::{Control, Matrix, Result, Rng};
 

@@ -1,5 +1,6 @@
-//! The numbers that a likelihood is summed in: one in double precision, or sixteen in single. The
-//! loops are plain, so that every processor's compiler vectorises them and all round alike.
+//! The numbers that a kernel is written for: one in double precision, a [`Pack`] of eight, or sixteen
+//! [`Singles`]. The loops are plain, and nothing is fused or reordered, so that every processor's
+//! compiler vectorises them and all round alike.
 //!
 //! ```
 //! # use pairblock_core::util::lanes::{Lanes, Singles};
@@ -7,21 +8,29 @@
 //! ```
 
 use std::f32::consts::{LN_2, LOG2_E};
-use std::ops::{Add, AddAssign, Div, Mul, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
-use wide::f32x4;
+use wide::{f32x4, f64x4};
 
 pub trait Lanes:
     Copy
     + Send
     + Sync
+    + Neg<Output = Self>
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>
     + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Mul<f64, Output = Self>
     + AddAssign
 {
+    const WIDTH: usize;
+
+    fn from_lanes(lane: impl Fn(usize) -> f64) -> Self;
+    fn lane(&self, at: usize) -> f64;
     fn splat(value: f64) -> Self;
+    /// In a vector it is constant beyond a largest exponent.
     fn exp(self) -> Self;
     fn ln(self) -> Self;
     fn larger(self, other: Self) -> Self;
@@ -30,9 +39,34 @@ pub trait Lanes:
     fn if_positive(self, then: Self, otherwise: Self) -> Self;
     fn total(self) -> f64;
     fn largest(self) -> f64;
+
+    /// Constant beyond a largest exponent for a single number too, so that cubes stay finite.
+    #[inline(always)]
+    fn clamped_exp(self) -> Self {
+        self.exp()
+    }
 }
 
+const LARGEST_DOUBLE_EXPONENT: f64 = 200.0;
+
 impl Lanes for f64 {
+    const WIDTH: usize = 1;
+
+    #[inline(always)]
+    fn from_lanes(lane: impl Fn(usize) -> f64) -> Self {
+        lane(0)
+    }
+
+    #[inline(always)]
+    fn lane(&self, _: usize) -> f64 {
+        *self
+    }
+
+    #[inline(always)]
+    fn clamped_exp(self) -> Self {
+        f64::exp(self.clamp(-LARGEST_DOUBLE_EXPONENT, LARGEST_DOUBLE_EXPONENT))
+    }
+
     #[inline(always)]
     fn splat(value: f64) -> Self {
         value
@@ -78,25 +112,182 @@ impl Lanes for f64 {
     }
 }
 
+#[inline(always)]
+fn larger<T: PartialOrd>(a: T, b: T) -> T {
+    if a > b {
+        a
+    } else {
+        b
+    }
+}
+
+#[inline(always)]
+fn smaller<T: PartialOrd>(a: T, b: T) -> T {
+    if a < b {
+        a
+    } else {
+        b
+    }
+}
+
+/// The arithmetic of a vector that wraps an array.
+macro_rules! arithmetic {
+    ($vector:ident, $number:ty, $width:expr) => {
+        impl $vector {
+            #[inline(always)]
+            pub fn from_fn(entry: impl Fn(usize) -> $number) -> Self {
+                let mut lanes = [0.0; $width];
+                for (at, lane) in lanes.iter_mut().enumerate() {
+                    *lane = entry(at);
+                }
+                Self(lanes)
+            }
+        }
+
+        impl Neg for $vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn neg(self) -> Self {
+                Self::from_fn(|at| -self.0[at])
+            }
+        }
+
+        impl AddAssign for $vector {
+            #[inline(always)]
+            fn add_assign(&mut self, other: Self) {
+                *self = *self + other;
+            }
+        }
+
+        operator!($vector, $number, Add, add);
+        operator!($vector, $number, Sub, sub);
+        operator!($vector, $number, Mul, mul);
+        operator!($vector, $number, Div, div);
+    };
+}
+
+macro_rules! operator {
+    ($vector:ident, $number:ty, $operator:ident, $method:ident) => {
+        impl $operator for $vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self::from_fn(|at| self.0[at].$method(other.0[at]))
+            }
+        }
+
+        impl $operator<f64> for $vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                Self::from_fn(|at| self.0[at].$method(other as $number))
+            }
+        }
+    };
+}
+
+/// The part of [`Lanes`] that is the same in either precision.
+macro_rules! lane_by_lane {
+    ($number:ty, $width:expr) => {
+        const WIDTH: usize = $width;
+
+        #[inline(always)]
+        fn from_lanes(lane: impl Fn(usize) -> f64) -> Self {
+            Self::from_fn(|at| lane(at) as $number)
+        }
+
+        #[inline(always)]
+        fn lane(&self, at: usize) -> f64 {
+            self.0[at].into()
+        }
+
+        #[inline(always)]
+        fn splat(value: f64) -> Self {
+            Self([value as $number; $width])
+        }
+
+        #[inline(always)]
+        fn larger(self, other: Self) -> Self {
+            Self::from_fn(|at| larger(self.0[at], other.0[at]))
+        }
+
+        #[inline(always)]
+        fn smaller(self, other: Self) -> Self {
+            Self::from_fn(|at| smaller(self.0[at], other.0[at]))
+        }
+
+        #[inline(always)]
+        fn if_positive(self, then: Self, otherwise: Self) -> Self {
+            Self::from_fn(|at| {
+                let (then, otherwise) = (then.0[at], otherwise.0[at]);
+                if self.0[at] > 0.0 {
+                    then
+                } else {
+                    otherwise
+                }
+            })
+        }
+    };
+}
+
+/// One cache line of numbers. The compiler vectorises its loops; see [`vectorised`].
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub struct Pack(pub [f64; 8]);
+
+arithmetic!(Pack, f64, 8);
+
+impl Pack {
+    #[inline(always)]
+    fn by_halves(self, function: impl Fn(f64x4) -> f64x4) -> Self {
+        let half =
+            |at: usize| function(f64x4::from([0, 1, 2, 3].map(|i| self.0[at + i]))).to_array();
+        let halves = [half(0), half(4)];
+        Self::from_fn(|i| halves[i / 4][i % 4])
+    }
+}
+
+impl Lanes for Pack {
+    lane_by_lane!(f64, 8);
+
+    #[inline(always)]
+    fn exp(self) -> Self {
+        let limit = f64x4::splat(LARGEST_DOUBLE_EXPONENT);
+        self.by_halves(|half| half.fast_min(limit).fast_max(-limit).exp())
+    }
+
+    /// Exact to about twelve digits.
+    #[inline(always)]
+    fn ln(self) -> Self {
+        self.by_halves(f64x4::ln)
+    }
+
+    #[inline(always)]
+    fn total(self) -> f64 {
+        self.0.iter().sum()
+    }
+
+    #[inline(always)]
+    fn largest(self) -> f64 {
+        self.0.into_iter().fold(f64::NEG_INFINITY, larger)
+    }
+}
+
 pub const WIDTH: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
 pub struct Singles(pub [f32; WIDTH]);
 
+arithmetic!(Singles, f32, WIDTH);
+
 /// Powers of e stay within this exponent, so that products of three are not denormal and slow.
-const LARGEST_EXPONENT: f32 = 25.0;
+const LARGEST_SINGLE_EXPONENT: f32 = 25.0;
 
 impl Singles {
-    #[inline(always)]
-    pub fn from_fn(entry: impl Fn(usize) -> f32) -> Self {
-        let mut lanes = [0.0; WIDTH];
-        for (at, lane) in lanes.iter_mut().enumerate() {
-            *lane = entry(at);
-        }
-        Self(lanes)
-    }
-
     /// The quarters joined, and then their four lanes.
     #[inline(always)]
     fn folded(self, join: impl Fn(f32x4, f32x4) -> f32x4) -> [f32; 4] {
@@ -107,29 +298,8 @@ impl Singles {
     }
 }
 
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b {
-        a
-    } else {
-        b
-    }
-}
-
-#[inline(always)]
-fn smaller(a: f32, b: f32) -> f32 {
-    if a < b {
-        a
-    } else {
-        b
-    }
-}
-
 impl Lanes for Singles {
-    #[inline(always)]
-    fn splat(value: f64) -> Self {
-        Self([value as f32; WIDTH])
-    }
+    lane_by_lane!(f32, WIDTH);
 
     /// A whole power of two, made from its bits, times a Taylor polynomial for the rest.
     #[inline(always)]
@@ -139,7 +309,8 @@ impl Lanes for Singles {
         Self::from_fn(
             #[inline(always)]
             |at| {
-                let x = smaller(larger(self.0[at], -LARGEST_EXPONENT), LARGEST_EXPONENT);
+                let x =
+                    smaller(larger(self.0[at], -LARGEST_SINGLE_EXPONENT), LARGEST_SINGLE_EXPONENT);
                 let shifted = x * LOG2_E + ROUNDER;
                 let r = x - (shifted - ROUNDER) * LN_2;
                 let square = r * r;
@@ -169,28 +340,6 @@ impl Lanes for Singles {
     }
 
     #[inline(always)]
-    fn larger(self, other: Self) -> Self {
-        Self::from_fn(|at| larger(self.0[at], other.0[at]))
-    }
-
-    #[inline(always)]
-    fn smaller(self, other: Self) -> Self {
-        Self::from_fn(|at| smaller(self.0[at], other.0[at]))
-    }
-
-    #[inline(always)]
-    fn if_positive(self, then: Self, otherwise: Self) -> Self {
-        Self::from_fn(|at| {
-            let (then, otherwise) = (then.0[at], otherwise.0[at]);
-            if self.0[at] > 0.0 {
-                then
-            } else {
-                otherwise
-            }
-        })
-    }
-
-    #[inline(always)]
     fn total(self) -> f64 {
         let [a, b, c, d] = self.folded(|a, b| a + b);
         ((a + c) + (b + d)).into()
@@ -203,29 +352,20 @@ impl Lanes for Singles {
     }
 }
 
-macro_rules! operator {
-    ($operator:ident, $method:ident) => {
-        impl $operator for Singles {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self::from_fn(|at| self.0[at].$method(other.0[at]))
-            }
+/// Runs `work` compiled for AVX2 where the processor has it. That reaches only what is inlined, so
+/// `work` and the kernels that it calls must be `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if std::is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        unsafe fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
-    };
-}
-
-operator!(Add, add);
-operator!(Sub, sub);
-operator!(Mul, mul);
-operator!(Div, div);
-
-impl AddAssign for Singles {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
+        // SAFETY: AVX2 was detected just above.
+        return unsafe { with_avx2(work) };
     }
+    work()
 }
 
 /// A matrix whose rows run over points.
@@ -298,6 +438,21 @@ mod tests {
                 assert!((f64::from(back.0[at]) - f64::from(powers.0[at]).ln()).abs() < 5e-6);
             }
             assert_eq!(x.largest() as f32, x.0.into_iter().fold(f32::MIN, f32::max));
+        }
+    }
+
+    #[test]
+    fn a_pack_gives_the_scalar_formula() {
+        let mut rng = crate::Rng::new(1);
+        for _ in 0..1000 {
+            let [a, b] = [(); 2].map(|()| [(); 8].map(|()| 0.01 + 40.0 * rng.share()));
+            let (x, y) = (Pack(a), Pack(b));
+            let found = vectorised(|| (-x).exp() * y + (x / y + 2.0).ln() - y * 0.5);
+            assert_eq!(x.largest(), a.into_iter().fold(0.0, f64::max));
+            for at in 0..8 {
+                let wanted = (-a[at]).exp() * b[at] + (a[at] / b[at] + 2.0).ln() - b[at] * 0.5;
+                assert!((found.0[at] - wanted).abs() < 1e-11);
+            }
         }
     }
 }

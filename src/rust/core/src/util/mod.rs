@@ -9,7 +9,6 @@ pub mod linear;
 pub mod normal;
 pub mod number;
 pub mod padded_matrix;
-pub mod real;
 pub mod rng;
 pub mod simd;
 pub mod symmetric;

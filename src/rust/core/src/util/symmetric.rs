@@ -1,4 +1,4 @@
-//! Symmetric matrices of [`Real`] entries, stored as the rows of their lower triangle.
+//! Symmetric matrices of [`Lanes`] entries, stored as the rows of their lower triangle.
 //!
 //! A product with a column costs O(p), an update O(p²) and an inversion O(p³).
 //!
@@ -10,7 +10,7 @@
 //! assert_eq!((log_determinant, matrix.at(0, 1)), (4.0_f64.ln(), -0.5));
 //! ```
 
-use super::real::Real;
+use super::lanes::Lanes;
 
 /// A pivot below this share of its diagonal entry is rounding error.
 const WEAK_PIVOT: f64 = 1e-12;
@@ -28,14 +28,14 @@ pub fn position(i: usize, j: usize) -> usize {
     row * (row + 1) / 2 + column
 }
 
-impl<T: Real> Symmetric<T> {
+impl<T: Lanes> Symmetric<T> {
     pub fn zeros(size: usize) -> Self {
-        Self { size, entries: vec![T::from(0.0); position(size, 0)] }
+        Self { size, entries: vec![T::splat(0.0); position(size, 0)] }
     }
 
     #[inline(always)]
     pub fn clear(&mut self) {
-        self.entries.fill(T::from(0.0));
+        self.entries.fill(T::splat(0.0));
     }
 
     #[inline(always)]
@@ -94,15 +94,15 @@ impl<T: Real> Symmetric<T> {
     #[inline(always)]
     pub fn invert(&mut self, columns: impl Iterator<Item = usize>) -> T {
         let diagonal: Vec<T> = (0..self.size).map(|k| self.at(k, k)).collect();
-        let mut column = vec![[T::from(0.0)]; self.size];
-        let (mut scaled, mut log_determinant) = (column.clone(), T::from(0.0));
+        let mut column = vec![[T::splat(0.0)]; self.size];
+        let (mut scaled, mut log_determinant) = (column.clone(), T::splat(0.0));
         for k in columns {
             let (pivot, whole) = (self.at(k, k), diagonal[k]);
-            let pivot = T::from_fn(|at| match pivot.entries()[at] {
-                pivot if pivot > WEAK_PIVOT * whole.entries()[at] => pivot,
+            let pivot = T::from_lanes(|at| match pivot.lane(at) {
+                pivot if pivot > WEAK_PIVOT * whole.lane(at) => pivot,
                 _ => f64::NAN,
             });
-            let factor = T::from(-1.0) / pivot;
+            let factor = T::splat(-1.0) / pivot;
             for row in 0..self.size {
                 column[row] = [self.at(row, k)];
                 scaled[row] = [column[row][0] * factor];

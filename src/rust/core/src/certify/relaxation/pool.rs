@@ -9,8 +9,8 @@ use super::prices::Prices;
 use super::profiles::{Pair, Profiles};
 use super::tangent::{Error, Tangent};
 use crate::model::prior::Draws;
+use crate::util::lanes::Lanes;
 use crate::util::linear::dot;
-use crate::util::real::Real;
 use crate::util::symmetric::position;
 use crate::{Control, Matrix};
 
@@ -68,7 +68,7 @@ impl<'a> Pool<'a> {
                 .collect();
             let odds: Vec<DVector<f64>> = alternatives
                 .iter()
-                .map(|x| (&coefficients * (x - &alternatives[0])).map(Real::exp))
+                .map(|x| (&coefficients * (x - &alternatives[0])).map(Lanes::clamped_exp))
                 .collect();
             let total: DVector<f64> = odds.iter().sum();
             for (term, (a, b)) in [(0, 1), (0, 2), (1, 2)].into_iter().take(terms).enumerate() {

@@ -11,7 +11,7 @@ use super::profiles::{Pair, Profiles};
 use super::tangent::Tangent;
 use crate::model::prior::Draws;
 use crate::util::arithmetic::ceil_div;
-use crate::util::real::{vectorised, Real};
+use crate::util::lanes::{vectorised, Lanes};
 use crate::{Cell, Control, Matrix, Rng};
 
 /// The profiles along one side of a tile, which then fits the second-level cache.
@@ -111,7 +111,7 @@ impl Scan<'_> {
                 let solved = &sides[side] * slope;
                 let (squares, odds) = (
                     solved.component_mul(&sides[side]).column_sum(),
-                    (&sides[side] * coefficients).map(Real::exp),
+                    (&sides[side] * coefficients).map(Lanes::clamped_exp),
                 );
                 Side { solved, squares, odds }
             });

@@ -8,7 +8,7 @@ use super::thermostat::Thermostat;
 use super::{Schedule, Setting};
 use crate::search::tracked::Tracked;
 use crate::search::walk::Evaluator;
-use crate::util::real::vectorised;
+use crate::util::lanes::vectorised;
 use crate::{Cell, Design, Rng};
 
 /// The fewest visits between two inversions, below which their fixed costs would show.

@@ -21,7 +21,7 @@
 use super::difference::{Difference, Sum};
 use crate::model::question::{choice_covariance, odds, Question, Square, Survey};
 use crate::model::terms::{Entry, Term};
-use crate::util::real::Real;
+use crate::util::lanes::Lanes;
 use crate::util::symmetric::Symmetric;
 use crate::Model;
 
@@ -37,15 +37,15 @@ struct Layer<T, const R: usize> {
     gram: Square<T, R>,
 }
 
-impl<T: Real, const R: usize> Layer<T, R> {
+impl<T: Lanes, const R: usize> Layer<T, R> {
     fn new(size: usize) -> Self {
-        let zero = T::from(0.0);
+        let zero = T::splat(0.0);
         Self { matrix: Symmetric::zeros(size), images: vec![[zero; R]; size], gram: [[zero; R]; R] }
     }
 
     #[inline(always)]
     fn aim(&mut self, question: &Question<R>) {
-        self.images.fill([T::from(0.0); R]);
+        self.images.fill([T::splat(0.0); R]);
         for &(column, row) in question {
             for s in (0..R).filter(|&s| row[s] != 0.0) {
                 self.matrix.add_column_to(column, row[s], &mut self.images, s);
@@ -115,9 +115,9 @@ pub struct LeaveOneOut<T, const R: usize> {
     scratch: [Vec<[T; R]>; 2],
 }
 
-impl<T: Real, const R: usize> LeaveOneOut<T, R> {
+impl<T: Lanes, const R: usize> LeaveOneOut<T, R> {
     pub fn new(model: &Model, coefficients: Vec<T>) -> Self {
-        let (size, zero) = (model.parameters(), T::from(0.0));
+        let (size, zero) = (model.parameters(), T::splat(0.0));
         Self {
             error: zero,
             factors: odds_factors(model, &coefficients),
@@ -143,13 +143,13 @@ impl<T: Real, const R: usize> LeaveOneOut<T, R> {
         combinations: &[Vec<Entry>],
     ) -> bool {
         let (size, zero, matrix) =
-            (self.coefficients.len(), T::from(0.0), &mut self.inverse.matrix);
+            (self.coefficients.len(), T::splat(0.0), &mut self.inverse.matrix);
         survey.write_information(&self.coefficients, matrix);
         for (k, &extra) in ridge.iter().enumerate() {
-            matrix.row_mut(k)[k] += T::from(extra);
+            matrix.row_mut(k)[k] += T::splat(extra);
         }
         let log_determinant = matrix.invert(0..size);
-        self.error = (log_determinant * self.exponent).exp();
+        self.error = (log_determinant * self.exponent).clamped_exp();
         self.squared = (!combinations.is_empty()).then(|| Layer::new(size));
         if let Some(squared) = &mut self.squared {
             self.error = zero;
@@ -160,7 +160,7 @@ impl<T: Real, const R: usize> LeaveOneOut<T, R> {
                 squared.matrix.add_products(&image, &image);
             }
         }
-        log_determinant.sum().is_finite()
+        log_determinant.total().is_finite()
     }
 
     #[inline(always)]
@@ -172,7 +172,7 @@ impl<T: Real, const R: usize> LeaveOneOut<T, R> {
             squared.aim(question);
         }
         let (ratio, fall) = self.update(-SHARE, Some(question));
-        self.base = if self.squared.is_some() { self.error - fall } else { T::from(1.0) / ratio };
+        self.base = if self.squared.is_some() { self.error - fall } else { T::splat(1.0) / ratio };
     }
 
     /// Puts in the question as the adopted trials have left it.
@@ -182,7 +182,7 @@ impl<T: Real, const R: usize> LeaveOneOut<T, R> {
         self.error = match self.squared {
             Some(_) => self.base - fall,
             None if !self.has_changed => self.error,
-            None => self.error * ((ratio / self.base).ln() * self.exponent).exp(),
+            None => self.error * ((ratio / self.base).ln() * self.exponent).clamped_exp(),
         };
     }
 
@@ -193,9 +193,9 @@ impl<T: Real, const R: usize> LeaveOneOut<T, R> {
         let (odds, gram) = (self.odds_after(difference), self.inverse.gram_after(&difference.sums));
         // W and det W are taken over one denominator, which saves a division.
         let (scale, total) = match self.weight {
-            Some(weight) => (T::from(SHARE * weight), T::from(1.0)),
+            Some(weight) => (T::splat(SHARE * weight), T::splat(1.0)),
             None if R == 1 => (odds[0] * SHARE, (odds[0] + 1.0) * (odds[0] + 1.0)),
-            None => (T::from(SHARE), odds[0] + odds[R - 1] + 1.0),
+            None => (T::splat(SHARE), odds[0] + odds[R - 1] + 1.0),
         };
         let denominator = if R == 1 { total } else { total * total * total };
         let weights = Weights { odds, scale, total };
@@ -237,7 +237,7 @@ impl<T: Real, const R: usize> LeaveOneOut<T, R> {
     #[inline(always)]
     fn update(&mut self, share: f64, question: Option<&Question<R>>) -> (T, T) {
         let (covariance, determinant) = match self.weight {
-            Some(weight) => ([[T::from(weight); R]; R], T::from(weight)),
+            Some(weight) => ([[T::splat(weight); R]; R], T::splat(weight)),
             None => choice_covariance(self.odds),
         };
         let (gram, mut k) = (self.inverse.gram, covariance);
@@ -246,7 +246,7 @@ impl<T: Real, const R: usize> LeaveOneOut<T, R> {
             ratio += determinant * adjugate_trace(gram, gram) * (0.5 * share * share);
         }
         // -K, so that the layers only add.
-        let factor = T::from(-share) / ratio;
+        let factor = T::splat(-share) / ratio;
         for s in 0..R {
             for t in 0..R {
                 let cofactor = if s == t { gram[R - 1 - s][R - 1 - s] } else { -gram[s][t] };
@@ -254,11 +254,11 @@ impl<T: Real, const R: usize> LeaveOneOut<T, R> {
                     * factor;
             }
         }
-        let ([left, right], mut fall) = (&mut self.scratch, T::from(0.0));
+        let ([left, right], mut fall) = (&mut self.scratch, T::splat(0.0));
         right.copy_from_slice(&self.inverse.images);
         if let Some(squared) = &mut self.squared {
             // VLV gains UY' + YU', where Y = -ZK + UKHK/2 and Z = VLVX.
-            let (kh, half) = (product(k, squared.gram), T::from(0.5));
+            let (kh, half) = (product(k, squared.gram), T::splat(0.5));
             let khk = product(kh, k);
             for ((y, &u), &z) in left.iter_mut().zip(right.iter()).zip(&squared.images) {
                 *y = plus(row_times(z, k), row_times(u.map(|entry| entry * half), khk));
@@ -283,7 +283,7 @@ struct Weights<T, const R: usize> {
     total: T,
 }
 
-impl<T: Real, const R: usize> Weights<T, R> {
+impl<T: Lanes, const R: usize> Weights<T, R> {
     /// tr(WM) + det W · `mixed`. As a closure it would not be inlined, and so not be vectorised.
     #[inline(always)]
     fn of(self, m: Square<T, R>, mixed: T) -> T {
@@ -297,23 +297,24 @@ impl<T: Real, const R: usize> Weights<T, R> {
     }
 }
 
-fn odds_factors<T: Real>(model: &Model, coefficients: &[T]) -> Vec<[T; 2]> {
+fn odds_factors<T: Lanes>(model: &Model, coefficients: &[T]) -> Vec<[T; 2]> {
     let utility =
-        |row: &Vec<Entry>| row.iter().fold(T::from(0.0), |sum, &(k, x)| sum + coefficients[k] * x);
+        |row: &Vec<Entry>| row.iter().fold(T::splat(0.0), |sum, &(k, x)| sum + coefficients[k] * x);
     let mut factors = Vec::new();
     for rows in model.terms().iter().map(Term::rows) {
         // Only differences matter, and measuring from the last row keeps them in range.
         let last = utility(&rows[rows.len() - 1]);
-        let odds = rows.iter().map(|row| ((utility(row) - last) * model.side_share()).exp());
-        factors.extend(odds.map(|odds| [odds, T::from(1.0) / odds]));
+        let odds =
+            rows.iter().map(|row| ((utility(row) - last) * model.side_share()).clamped_exp());
+        factors.extend(odds.map(|odds| [odds, T::splat(1.0) / odds]));
     }
     factors
 }
 
 /// B'X.
 #[inline(always)]
-fn against<T: Real, const R: usize>(b: &[[T; R]], question: &Question<R>) -> Square<T, R> {
-    let mut sums = [[T::from(0.0); R]; R];
+fn against<T: Lanes, const R: usize>(b: &[[T; R]], question: &Question<R>) -> Square<T, R> {
+    let mut sums = [[T::splat(0.0); R]; R];
     for &(column, row) in question {
         for (sums, &entry) in sums.iter_mut().zip(&b[column]) {
             sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += entry * x);
@@ -323,13 +324,13 @@ fn against<T: Real, const R: usize>(b: &[[T; R]], question: &Question<R>) -> Squ
 }
 
 #[inline(always)]
-fn plus<T: Real, const R: usize>(mut a: [T; R], b: [T; R]) -> [T; R] {
+fn plus<T: Lanes, const R: usize>(mut a: [T; R], b: [T; R]) -> [T; R] {
     a.iter_mut().zip(b).for_each(|(a, b)| *a += b);
     a
 }
 
 #[inline(always)]
-fn row_times<T: Real, const R: usize>(row: [T; R], matrix: Square<T, R>) -> [T; R] {
+fn row_times<T: Lanes, const R: usize>(row: [T; R], matrix: Square<T, R>) -> [T; R] {
     let mut sums = matrix[0];
     for t in 0..R {
         sums[t] = row[0] * matrix[0][t];
@@ -341,13 +342,13 @@ fn row_times<T: Real, const R: usize>(row: [T; R], matrix: Square<T, R>) -> [T; 
 }
 
 #[inline(always)]
-fn product<T: Real, const R: usize>(mut a: Square<T, R>, b: Square<T, R>) -> Square<T, R> {
+fn product<T: Lanes, const R: usize>(mut a: Square<T, R>, b: Square<T, R>) -> Square<T, R> {
     a.iter_mut().for_each(|row| *row = row_times(*row, b));
     a
 }
 
 #[inline(always)]
-fn trace<T: Real, const R: usize>(a: Square<T, R>) -> T {
+fn trace<T: Lanes, const R: usize>(a: Square<T, R>) -> T {
     if R == 1 {
         a[0][0]
     } else {
@@ -357,6 +358,6 @@ fn trace<T: Real, const R: usize>(a: Square<T, R>) -> T {
 
 /// tr(adj(A)·B) for symmetric matrices of size two; with B = A, twice the determinant.
 #[inline(always)]
-fn adjugate_trace<T: Real, const R: usize>(a: Square<T, R>, b: Square<T, R>) -> T {
+fn adjugate_trace<T: Lanes, const R: usize>(a: Square<T, R>, b: Square<T, R>) -> T {
     a[R - 1][R - 1] * b[0][0] + a[0][0] * b[R - 1][R - 1] - a[0][R - 1] * b[0][R - 1] * 2.0
 }

@@ -8,7 +8,7 @@ use crate::model::prior::Draws;
 use crate::model::question::{nonzero_rows, Encoder, Question, Survey};
 use crate::model::terms::Entry;
 use crate::search::tracked::Tracked;
-use crate::util::real::{vectorised, Real};
+use crate::util::lanes::{vectorised, Lanes};
 use crate::{Cell, Design, Model, Rng};
 
 /// How many mean errors of the screen a change may look too bad by, and still be scored in full.
@@ -44,7 +44,7 @@ pub struct LogitObjective<'a, T, const R: usize> {
     is_singular: bool,
 }
 
-impl<'a, T: Real, const R: usize> LogitObjective<'a, T, R> {
+impl<'a, T: Lanes, const R: usize> LogitObjective<'a, T, R> {
     pub fn new(model: &'a Model, levels: &[usize], draws: &Draws, weight: f64) -> Self {
         let pack = |first: usize| {
             let (coefficients, weights) = draws.pack(first);
@@ -86,7 +86,7 @@ impl<'a, T: Real, const R: usize> LogitObjective<'a, T, R> {
     }
 }
 
-impl<T: Real, const R: usize> Objective for LogitObjective<'_, T, R> {
+impl<T: Lanes, const R: usize> Objective for LogitObjective<'_, T, R> {
     fn refresh(
         &mut self,
         tracked: &Tracked,
@@ -179,18 +179,18 @@ impl<T: Real, const R: usize> Objective for LogitObjective<'_, T, R> {
     }
 }
 
-fn weighted_error<T: Real, const R: usize>(packs: &[WeightedPack<T, R>]) -> f64 {
-    packs.iter().map(|pack| (pack.0.error * pack.1).sum()).sum()
+fn weighted_error<T: Lanes, const R: usize>(packs: &[WeightedPack<T, R>]) -> f64 {
+    packs.iter().map(|pack| (pack.0.error * pack.1).total()).sum()
 }
 
 #[inline(always)]
-fn error_after<T: Real, const R: usize>(
+fn error_after<T: Lanes, const R: usize>(
     packs: &[WeightedPack<T, R>],
     difference: &Difference<R>,
 ) -> f64 {
-    let mut errors = T::from(0.0);
+    let mut errors = T::splat(0.0);
     for pack in packs {
         errors += pack.0.error_after(difference) * pack.1;
     }
-    errors.sum()
+    errors.total()
 }

@@ -38,7 +38,7 @@ use crate::model::terms::Entry;
 use crate::panel::patterns;
 use crate::problem::restrictions::Balance;
 use crate::search::walk::Walk;
-use crate::util::real::{vectorised, Pack, Real};
+use crate::util::lanes::{vectorised, Lanes, Pack};
 use crate::{Control, Criterion, Design, Model, Problem, Rng};
 use annealer::Annealer;
 use leave_one_out::LeaveOneOut;
@@ -245,7 +245,7 @@ impl<'a> Setting<'a> {
                 || pack.invert(&survey, &[], &self.combinations),
             )
             .then_some(())?;
-            errors.extend(pack.error.entries());
+            errors.extend(pack.error.0);
         }
         errors.truncate(draws.count());
         Some(errors)

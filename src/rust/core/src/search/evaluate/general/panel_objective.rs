@@ -12,9 +12,8 @@ use crate::panel::draws::CoefficientDraws;
 use crate::panel::patterns::{self, Group};
 use crate::panel::points::Points;
 use crate::search::tracked::Tracked;
-use crate::util::lanes::{add_multiple, Singles};
+use crate::util::lanes::{add_multiple, vectorised, Singles};
 use crate::util::linear::{dot, first_weak_pivot, substitute};
-use crate::util::real::vectorised;
 use crate::util::symmetric::position;
 use crate::{Cell, Model, Rng};
 

@@ -102,7 +102,7 @@ fn assert_near(found: f64, wanted: f64) {
     assert!((found / wanted - 1.0).abs() < 2e-4, "{found}, not {wanted}");
 }
 
-fn check_runs<T: Real, const R: usize>(third: Option<Third>, draws: usize) {
+fn check_runs<T: Lanes, const R: usize>(third: Option<Third>, draws: usize) {
     for problem in problems(third, draws) {
         let twin = Problem {
             model: problem.by_levels().unwrap(),
