@@ -20,9 +20,10 @@ use nalgebra::DVector;
 use super::newton::{maximise, Aim, Evaluation, Top};
 use super::study::Study;
 use super::{logit, Fit};
+use crate::model::logit::Choice;
 use crate::panel::draws::CoefficientDraws;
 use crate::panel::patterns::Group;
-use crate::panel::table::{Choice, Table};
+use crate::panel::table::Table;
 use crate::util::lanes::add_multiple;
 use crate::util::linear::dot;
 use crate::util::normal::scrambled_normal;
@@ -183,7 +184,7 @@ impl<'a, const R: usize> Mixture<'a, R> {
     /// the posterior covariance of the score. The rest has each pattern's score and posterior.
     fn evaluate(&self, at: &[f64], is_exact: bool) -> Evaluation<Vec<f64>> {
         let (size, count, all) = (self.study.size(), self.count, at.len());
-        let mut cloud =
+        let mut draws =
             CoefficientDraws::of_classes((0..count).map(|class| self.of_class(at, class)), size);
         let (mut value, mut gradient, mut curvature) =
             (0.0, vec![0.0; all], Symmetric::<f64>::zeros(all));
@@ -191,14 +192,14 @@ impl<'a, const R: usize> Mixture<'a, R> {
         let (mut asked, mut own) =
             (vec![vec![[0.0; 3]; self.study.questions.len()]; count], vec![0.0; all]);
         for (group, person) in self.groups.iter().zip(&self.people) {
-            let priors = self.priors(at, person, &mut cloud.log_weights);
+            let priors = self.priors(at, person, &mut draws.log_weights);
             table.set(
                 group.questions.iter().map(|&question| &self.study.questions[question]),
-                &cloud,
+                &draws,
             );
             let mut members = vec![0.0; count];
             for (chosen, &times) in group.chosen.chunks_exact(size).zip(&group.counts) {
-                let (total, log_likelihood) = table.posterior(chosen, &cloud, &mut weights);
+                let (total, log_likelihood) = table.posterior(chosen, &draws, &mut weights);
                 weights.iter_mut().for_each(|weight| *weight /= total);
                 let first = rows.len();
                 rows.resize(first + all, 0.0);

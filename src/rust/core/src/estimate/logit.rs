@@ -16,9 +16,9 @@ use nalgebra::DVector;
 use super::newton::{maximise, Aim, Evaluation, Top};
 use super::study::Study;
 use super::Fit;
+use crate::model::logit::Choice;
 use crate::model::question::Question;
 use crate::panel::patterns::add_choice;
-use crate::panel::table::Choice;
 use crate::util::linear::dot;
 use crate::{Control, Matrix, Result};
 

@@ -6,6 +6,7 @@ pub mod criterion;
 mod curvature;
 pub mod estimability;
 pub mod information;
+pub mod logit;
 pub mod main_effects;
 pub mod prior;
 pub mod question;

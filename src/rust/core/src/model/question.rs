@@ -5,19 +5,15 @@
 //! For ratings W is 1. All N questions cost O(N·n²), where n counts a question's nonzero regressors.
 //!
 //! ```
-//! # use pairblock_core::model::question::choice_covariance;
-//! // Odds of 3 to 1 are a chance of 3/4.
-//! assert_eq!(choice_covariance([3.0]).0, [[0.75 * 0.25]]);
+//! # use pairblock_core::model::question::odds;
+//! assert_eq!(odds(&vec![(1, [2.0])], &[5.0, 0.5]), [1_f64.exp()]);
 //! ```
 
+use super::logit::Choice;
+pub use super::logit::{Question, Square};
 use crate::util::lanes::Lanes;
 use crate::util::symmetric::Symmetric;
 use crate::{Cell, Design, Matrix, Model};
-
-/// The rows of X that are not zero, by ascending column.
-pub type Question<const R: usize> = Vec<(usize, [f64; R])>;
-
-pub type Square<T, const R: usize> = [[T; R]; R];
 
 /// Turns pairs into questions.
 #[derive(Clone, Debug)]
@@ -93,20 +89,6 @@ pub fn odds<T: Lanes, const R: usize>(question: &Question<R>, coefficients: &[T]
     utilities
 }
 
-/// W and its determinant. No chance is taken from 1, so near-certain choices keep their digits.
-#[inline(always)]
-pub fn choice_covariance<T: Lanes, const R: usize>(odds: [T; R]) -> (Square<T, R>, T) {
-    let last = T::splat(1.0) / if R == 1 { odds[0] + 1.0 } else { odds[0] + odds[R - 1] + 1.0 };
-    let (first, second) = (odds[0] * last, odds[R - 1] * last);
-    if R == 1 {
-        return ([[first * last; R]; R], first * last);
-    }
-    let mut covariance = [[-(first * second); R]; R];
-    covariance[0][0] = first * (second + last);
-    covariance[R - 1][R - 1] = second * (first + last);
-    (covariance, first * second * last)
-}
-
 /// What a bias towards the first alternative adds to each vector's utility.
 pub fn side_bias<const R: usize>() -> [f64; R] {
     std::array::from_fn(|s| if R == 1 { 1.0 } else { 0.5 - s as f64 })
@@ -140,7 +122,7 @@ impl<const R: usize> Survey<R> {
         if self.is_rating {
             [[T::splat(1.0); R]; R]
         } else {
-            choice_covariance(odds(question, coefficients)).0
+            Choice::of_odds(odds(question, coefficients)).covariances()
         }
     }
 

@@ -4,7 +4,7 @@
 //! The mode takes a few Gauss-Newton steps of O(questions·sources²), and a point O(sources²).
 
 use super::points::{Points, MOST_PACKS};
-use super::table::Choice;
+use crate::model::logit::Choice;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
 use crate::util::lanes::{add_multiple, inner_product, Lanes, Singles};

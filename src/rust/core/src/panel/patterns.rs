@@ -6,7 +6,7 @@
 //! assert_eq!(Group::listed(&questions, vec![0, 1], 1).chosen, [0.0, 1.0, 2.0, 3.0]);
 //! ```
 
-use super::table::Choice;
+use crate::model::logit::Choice;
 use crate::model::question::Question;
 use crate::Rng;
 

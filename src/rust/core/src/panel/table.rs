@@ -2,81 +2,12 @@
 //!
 //! A table costs O(regressors) and an exponential for each question and point. A pattern then costs
 //! O(parameters) and one exponential a point.
-//!
-//! ```
-//! # use pairblock_core::panel::table::Choice;
-//! let choice = Choice::new([3_f64.ln()]);
-//! assert!((choice.chances[0] - 0.75).abs() < 1e-15 && (choice.log_total() - 4_f64.ln()).abs() < 1e-15);
-//! ```
 
 use super::draws::CoefficientDraws;
-use crate::model::question::Question;
+use crate::model::logit::{Choice, Question};
 use crate::model::tastes::{Shape, Tastes};
 use crate::util::lanes::{add_multiple, Lanes, Rows};
 use crate::util::linear::dot;
-
-/// The logit for utilities that are measured from the last alternative's. Nothing overflows.
-#[derive(Clone, Copy, Debug)]
-pub struct Choice<T, const R: usize> {
-    pub chances: [T; R],
-    pub last: T,
-    /// The sum of the odds is `total` times e to the `top`.
-    top: T,
-    total: T,
-}
-
-impl<T: Lanes, const R: usize> Choice<T, R> {
-    #[inline(always)]
-    pub fn new(utilities: [T; R]) -> Self {
-        let (zero, one) = (T::splat(0.0), T::splat(1.0));
-        let top = utilities[0].larger(utilities[R - 1]).larger(zero);
-        let (mut chances, last);
-        if R == 1 {
-            let lesser = (utilities[0] - top - top).exp();
-            (chances, last) = ([top.if_positive(one, lesser); R], top.if_positive(lesser, one));
-        } else {
-            (chances, last) = ([(utilities[0] - top).exp(); R], (zero - top).exp());
-            chances[R - 1] = (utilities[R - 1] - top).exp();
-        }
-        let total = if R == 1 { chances[0] + last } else { chances[0] + chances[R - 1] + last };
-        let share = one / total;
-        for chance in &mut chances {
-            *chance = *chance * share;
-        }
-        Self { chances, last: last * share, top, total }
-    }
-
-    #[inline(always)]
-    pub fn log_total(&self) -> T {
-        self.top + self.total.ln()
-    }
-
-    /// The covariance of choosing `s` and choosing `t`. No chance is taken from 1.
-    #[inline(always)]
-    pub fn covariance(&self, s: usize, t: usize) -> T {
-        let others = match (R, s == t) {
-            (1, _) => self.last,
-            (_, true) => self.chances[R - 1 - s] + self.last,
-            (_, false) => T::splat(0.0) - self.chances[t],
-        };
-        self.chances[s] * others
-    }
-}
-
-impl<const R: usize> Choice<f64, R> {
-    /// With the utilities.
-    pub fn at(question: &Question<R>, coefficients: &[f64]) -> (Self, [f64; R]) {
-        let mut utilities = [0.0; R];
-        for (column, row) in question {
-            (0..R).for_each(|s| utilities[s] += coefficients[*column] * row[s]);
-        }
-        (Self::new(utilities), utilities)
-    }
-
-    pub fn chance(&self, alternative: usize) -> f64 {
-        self.chances.get(alternative).copied().unwrap_or(self.last)
-    }
-}
 
 /// Totals are at most 3, so this many multiply without overflow and share a logarithm.
 const QUESTIONS_PER_LOGARITHM: usize = 64;

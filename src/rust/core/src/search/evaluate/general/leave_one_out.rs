@@ -19,7 +19,8 @@
 //! ```
 
 use super::difference::{Difference, Sum};
-use crate::model::question::{choice_covariance, odds, Question, Square, Survey};
+use crate::model::logit::Choice;
+use crate::model::question::{odds, Question, Square, Survey};
 use crate::model::terms::{Entry, Term};
 use crate::util::lanes::Lanes;
 use crate::util::symmetric::Symmetric;
@@ -238,7 +239,10 @@ impl<T: Lanes, const R: usize> LeaveOneOut<T, R> {
     fn update(&mut self, share: f64, question: Option<&Question<R>>) -> (T, T) {
         let (covariance, determinant) = match self.weight {
             Some(weight) => ([[T::splat(weight); R]; R], T::splat(weight)),
-            None => choice_covariance(self.odds),
+            None => {
+                let choice = Choice::of_odds(self.odds);
+                (choice.covariances(), choice.determinant())
+            }
         };
         let (gram, mut k) = (self.inverse.gram, covariance);
         let mut ratio = trace(product(covariance, gram)) * share + 1.0;
