@@ -276,6 +276,12 @@ impl Lanes for Pack {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+pub struct Octet(pub [f32; 8]);
+
+arithmetic!(Octet, f32, 8);
+
 pub const WIDTH: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default)]

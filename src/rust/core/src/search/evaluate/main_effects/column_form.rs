@@ -24,7 +24,7 @@ use super::inverse::Inverse;
 use super::state::State;
 use crate::util::arithmetic::ceil_div;
 use crate::util::padded_matrix::{padded, PaddedMatrix};
-use crate::util::simd::{Kernel, Simd, SIMD_WIDTH};
+use crate::util::simd::{Kernel, Octet, SIMD_WIDTH};
 
 #[derive(Default)]
 pub struct ColumnForm {
@@ -178,28 +178,28 @@ impl<const MATRICES: usize, const TERMS: usize> Kernel for Mix<'_, MATRICES, TER
     type Output = ();
 
     #[inline(always)]
-    fn run<V: Simd>(self, chunks: usize) {
+    fn run(self, chunks: usize) {
         let width = chunks * SIMD_WIDTH;
-        let (mut weights, mut sources) = ([V::from(0.0); TERMS], [&[][..]; TERMS]);
+        let (mut weights, mut sources) = ([Octet::from(0.0); TERMS], [&[][..]; TERMS]);
         for (term, (_, _, right)) in self.products.into_iter().enumerate() {
             sources[term] = &right[..width];
         }
         for row in 0..self.target.height() {
-            let mut rows = [(V::from(0.0), &[][..]); MATRICES];
+            let mut rows = [(Octet::from(0.0), &[][..]); MATRICES];
             for (slot, (weight, matrix)) in rows.iter_mut().zip(self.matrices) {
-                *slot = (V::from(weight), &matrix.row(row)[..width]);
+                *slot = (Octet::from(weight), &matrix.row(row)[..width]);
             }
             for (slot, (weight, left, _)) in weights.iter_mut().zip(self.products) {
-                *slot = V::from(weight * left[row]);
+                *slot = Octet::from(weight * left[row]);
             }
             let target = &mut self.target.row_mut(row)[..width];
             for chunk in 0..chunks {
-                let mut sum = V::from(0.0);
+                let mut sum = Octet::from(0.0);
                 for (weight, source) in rows {
-                    sum = sum + weight * V::load(source, chunk);
+                    sum += weight * Octet::load(source, chunk);
                 }
                 for term in 0..TERMS {
-                    sum = sum + weights[term] * V::load(sources[term], chunk);
+                    sum += weights[term] * Octet::load(sources[term], chunk);
                 }
                 sum.store(target, chunk);
             }

@@ -21,7 +21,7 @@ use super::state::State;
 use super::window::Run;
 use crate::search::tuning::Tuning;
 use crate::util::arithmetic::ceil_div;
-use crate::util::simd::{Kernel, Simd, SIMD_WIDTH};
+use crate::util::simd::{Kernel, Octet, SIMD_WIDTH};
 use crate::Rng;
 
 /// Added to the gain of a move that may not be made.
@@ -115,14 +115,13 @@ impl Kernel for ColumnTabu<'_> {
     type Output = Vec<usize>;
 
     #[inline(always)]
-    fn run<V: Simd>(self, chunks: usize) -> Vec<usize> {
+    fn run(self, chunks: usize) -> Vec<usize> {
         let Self { column, state, steps, tenure, tolerance, rng } = self;
         let (start, repeats) = (column.form.signs.clone(), column.repeats());
         let (mut best, mut best_gain) = (start.clone(), -tolerance);
         let (mut gain, mut distance, rows) = (0.0, 0, state.window.rows.len());
         for step in 1..=steps {
-            let Some((step_gain, points)) = column.best_move::<V>(state, step as f32, chunks)
-            else {
+            let Some((step_gain, points)) = column.best_move(state, step as f32, chunks) else {
                 continue;
             };
             gain += step_gain;
@@ -132,7 +131,7 @@ impl Kernel for ColumnTabu<'_> {
                 } else {
                     distance - 1
                 };
-                column.flip::<V>(point, chunks);
+                column.flip(point, chunks);
                 column.free_at[point] = (step + 2 + rng.below(tenure)) as f32;
             }
             // The column itself and its negative are no news.
@@ -148,15 +147,15 @@ impl Kernel for ColumnTabu<'_> {
 impl ColumnSearch {
     /// The best flip, or swap within a run, among the rows that are not tabu.
     #[inline(always)]
-    fn best_move<V: Simd>(
+    fn best_move(
         &mut self,
         state: &State,
         now: f32,
         chunks: usize,
     ) -> Option<(f32, [Option<usize>; 2])> {
-        self.collect_offers::<V>(now, chunks);
-        self.add_best_partners::<V>(state);
-        let point = self.best_point::<V>(chunks)?;
+        self.collect_offers(now, chunks);
+        self.add_best_partners(state);
+        let point = self.best_point(chunks)?;
         let (mut partner, mut most) = (None, 0.0);
         if self.form.signs[point] < 0.0 {
             let row = self.form.coupling.row(point);
@@ -169,13 +168,15 @@ impl ColumnSearch {
     }
 
     #[inline(always)]
-    fn collect_offers<V: Simd>(&mut self, now: f32, chunks: usize) {
+    fn collect_offers(&mut self, now: f32, chunks: usize) {
         let Self { form, free_at, offers: [plus, minus], .. } = self;
-        let (zero, one, barred) = (V::from(0.0), V::from(1.0), V::from(BARRED));
+        let (zero, one, barred) = (Octet::from(0.0), Octet::from(1.0), Octet::from(BARRED));
         for chunk in 0..chunks {
-            let waiting = (V::load(free_at, chunk) - V::from(now)).larger(zero);
-            let (gains, signs) =
-                (V::load(&form.gains, chunk) + waiting * barred, V::load(&form.signs, chunk));
+            let waiting = (Octet::load(free_at, chunk) - Octet::from(now)).larger(zero);
+            let (gains, signs) = (
+                Octet::load(&form.gains, chunk) + waiting * barred,
+                Octet::load(&form.signs, chunk),
+            );
             (gains + (one - signs) * barred).store(plus, chunk);
             (gains + (one + signs) * barred).store(minus, chunk);
         }
@@ -183,16 +184,16 @@ impl ColumnSearch {
 
     /// Lanes past the end of a run hold nonsense, until the next run overwrites them.
     #[inline(always)]
-    fn add_best_partners<V: Simd>(&mut self, state: &State) {
+    fn add_best_partners(&mut self, state: &State) {
         let Self { form, offers: [plus, _], best_with, .. } = self;
         for run in &state.window.runs {
             let mut start = run.points.start;
             while start < run.points.end {
-                let mut best = V::from(0.0);
+                let mut best = Octet::from(0.0);
                 for (&offer, row) in
                     plus[run.points.clone()].iter().zip(form.coupling.rows(run.points.clone()))
                 {
-                    best = best.larger(V::from(offer) - V::load(&row[start..], 0));
+                    best = best.larger(Octet::from(offer) - Octet::load(&row[start..], 0));
                 }
                 best.store(&mut best_with[start..], 0);
                 start += SIMD_WIDTH;
@@ -203,25 +204,25 @@ impl ColumnSearch {
     /// It finds the best gain before it asks whose that is, as a branch on each gain would be hard
     /// to predict.
     #[inline(always)]
-    fn best_point<V: Simd>(&mut self, chunks: usize) -> Option<usize> {
+    fn best_point(&mut self, chunks: usize) -> Option<usize> {
         let Self { offers: [plus, minus], best_with, .. } = self;
-        let mut best = V::from(BARRED);
+        let mut best = Octet::from(BARRED);
         for chunk in 0..chunks {
-            let gains =
-                (V::load(best_with, chunk) + V::load(minus, chunk)).larger(V::load(plus, chunk));
+            let gains = (Octet::load(best_with, chunk) + Octet::load(minus, chunk))
+                .larger(Octet::load(plus, chunk));
             gains.store(best_with, chunk);
             best = best.larger(gains);
         }
         let (best, mut point) = (best.largest(), 0);
         for chunk in 0..chunks {
-            let is_best = !best.exceeds(V::load(best_with, chunk)) & ((1 << SIMD_WIDTH) - 1);
+            let is_best = !best.exceeds(Octet::load(best_with, chunk)) & ((1 << SIMD_WIDTH) - 1);
             point = if is_best == 0 {
                 point
             } else {
                 chunk * SIMD_WIDTH + is_best.trailing_zeros() as usize
             };
         }
-        if best.to_array()[0] < BARRED / 2.0 {
+        if best.0[0] < BARRED / 2.0 {
             None
         } else {
             Some(point)
@@ -229,12 +230,14 @@ impl ColumnSearch {
     }
 
     #[inline(always)]
-    fn flip<V: Simd>(&mut self, point: usize, chunks: usize) {
+    fn flip(&mut self, point: usize, chunks: usize) {
         let (sign, own, row) =
             (self.form.signs[point], self.form.gains[point], self.form.coupling.row(point));
         for chunk in 0..chunks {
-            let gains = V::load(&self.form.gains, chunk)
-                + V::from(sign) * V::load(&self.form.signs, chunk) * V::load(row, chunk);
+            let gains = Octet::load(&self.form.gains, chunk)
+                + Octet::from(sign)
+                    * Octet::load(&self.form.signs, chunk)
+                    * Octet::load(row, chunk);
             gains.store(&mut self.form.gains, chunk);
         }
         (self.form.signs[point], self.form.gains[point]) = (-sign, -own);

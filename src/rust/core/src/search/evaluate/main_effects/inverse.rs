@@ -19,7 +19,7 @@ use super::gain::{Forms, LEAST_RATIO};
 use crate::util::arithmetic::ceil_div;
 use crate::util::linear::dot;
 use crate::util::padded_matrix::{add_weighted, PaddedMatrix};
-use crate::util::simd::{Kernel, Simd, SIMD_WIDTH};
+use crate::util::simd::{Kernel, Octet, SIMD_WIDTH};
 
 /// M or MWM, and its product with each point.
 pub struct Layer {
@@ -171,15 +171,15 @@ impl Inverse {
 
     /// Multiplies every point by the first `TERMS` left vectors.
     #[inline(always)]
-    fn weigh<V: Simd, const TERMS: usize>(&mut self) {
+    fn weigh<const TERMS: usize>(&mut self) {
         // The right vectors are not needed yet, so their room is borrowed.
         narrow(&mut self.narrow_right[..TERMS], &self.left);
         for chunk in 0..self.points_by_coordinate.width / SIMD_WIDTH {
-            let mut sums = [V::from(0.0); TERMS];
+            let mut sums = [Octet::from(0.0); TERMS];
             for coordinate in 0..self.size {
-                let entries = V::load(self.points_by_coordinate.row(coordinate), chunk);
+                let entries = Octet::load(self.points_by_coordinate.row(coordinate), chunk);
                 for (sum, left) in sums.iter_mut().zip(&self.narrow_right) {
-                    *sum = *sum + V::from(left[coordinate]) * entries;
+                    *sum += Octet::from(left[coordinate]) * entries;
                 }
             }
             for (sum, weights) in sums.into_iter().zip(&mut self.weights) {
@@ -190,7 +190,7 @@ impl Inverse {
 
     /// Adds each of the first left vectors times the listed right one to a layer.
     #[inline(always)]
-    fn add_products<V: Simd, const TERMS: usize>(
+    fn add_products<const TERMS: usize>(
         &mut self,
         layer: usize,
         rights: [usize; TERMS],
@@ -212,9 +212,9 @@ impl Inverse {
         for (point, image) in images.rows_mut().enumerate() {
             let image = &mut image[..width];
             for chunk in 0..chunks {
-                let mut sum = V::load(image, chunk);
+                let mut sum = Octet::load(image, chunk);
                 for term in 0..TERMS {
-                    sum = sum + V::from(weights[term][point]) * V::load(narrow[term], chunk);
+                    sum += Octet::from(weights[term][point]) * Octet::load(narrow[term], chunk);
                 }
                 sum.store(image, chunk);
             }
@@ -239,7 +239,7 @@ impl Kernel for Update<'_> {
     type Output = bool;
 
     #[inline(always)]
-    fn run<V: Simd>(self, chunks: usize) -> bool {
+    fn run(self, chunks: usize) -> bool {
         let (inverse, width) = (self.inverse, chunks * SIMD_WIDTH);
         let &Change { delta, w, alpha, .. } = self.change;
         let first = inverse.prepare(0, self.change, width);
@@ -269,17 +269,17 @@ impl Kernel for Update<'_> {
             add_weighted(&mut f2[..width], mixed(ff, fg), [y2, z2, f, g]);
             add_weighted(&mut g2[..width], mixed(fg, gg), [y2, z2, f, g]);
             inverse.move_points(self.change);
-            inverse.weigh::<V, 4>();
+            inverse.weigh::<4>();
             narrow(&mut inverse.narrow_right, &inverse.right);
-            inverse.add_products::<V, 4>(1, [2, 3, 0, 1], chunks);
+            inverse.add_products::<4>(1, [2, 3, 0, 1], chunks);
             inverse.score -= first.trace_gain(second, alpha) / (1.0 + gain);
         } else {
             inverse.move_points(self.change);
-            inverse.weigh::<V, 2>();
+            inverse.weigh::<2>();
             narrow(&mut inverse.narrow_right[..2], &inverse.right);
             inverse.score += gain.ln_1p();
         }
-        inverse.add_products::<V, 2>(0, [0, 1], chunks);
+        inverse.add_products::<2>(0, [0, 1], chunks);
         true
     }
 }
