@@ -100,7 +100,8 @@ fn fit_to_r(fit: Fit) -> Value {
         log_likelihood = fit.log_likelihood,
         has_converged = fit.has_converged,
         scores = fit.scores,
-        chances = fit.chances
+        chances = fit.chances,
+        separated = fit.separated
     )
 }
 

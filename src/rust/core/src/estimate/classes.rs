@@ -55,8 +55,8 @@ pub fn fit<const R: usize>(
 ) -> Result<ClassFit> {
     limits::MIXED_PARAMETERS.check(count * (study.size() + people.ncols()) - people.ncols())?;
     limits::MIXED_ANSWERS.check(study.answers.len())?;
+    let ((plain, separation), starts) = (logit::start(study, control)?, STARTS_PER_CLASS * count);
     let mixture = Mixture::new(study, count, people);
-    let (plain, starts) = (logit::top(study, 0.1, control)?.at, STARTS_PER_CLASS * count);
     control.plan(starts as u64);
     let climb = |number: usize, _: &dyn Fn() -> bool| {
         let top = mixture.climb(mixture.start(&plain, number), EM_STEPS, control);
@@ -87,6 +87,7 @@ pub fn fit<const R: usize>(
         has_converged: top.has_converged,
         covariance: top.covariance,
         parameters: top.at,
+        separated: separation.in_units(&study.units),
     };
     let units = [study.units.repeat(count), mixture.units.repeat(count - 1)].concat();
     let starts_at_top = tops.iter().filter(|top| top.0 > best - SAME_TOP).count();

@@ -14,6 +14,7 @@
 use nalgebra::DVector;
 
 use super::newton::{maximise, Aim, Evaluation, Top};
+use super::separation::Separation;
 use super::study::Study;
 use super::Fit;
 use crate::model::logit::Choice;
@@ -22,8 +23,15 @@ use crate::panel::patterns::add_choice;
 use crate::util::linear::dot;
 use crate::{Control, Matrix, Result};
 
+const EXACTLY: f64 = 1e-16;
+
 pub fn fit<const R: usize>(study: &Study<R>, control: &Control) -> Result<Fit> {
-    let Top { at, evaluation, covariance, has_converged } = top(study, 1e-16, control)?;
+    let (mut found, separation) = exact_top(study, vec![0.0; study.size()], control)?;
+    if !separation.held.is_empty() {
+        let aim = Aim::exactly(study.size(), EXACTLY).holding(&separation.held);
+        found = climb(study, found.at, &aim, control)?;
+    }
+    let Top { at, evaluation, covariance, has_converged } = found;
     let choices: Vec<_> =
         study.questions.iter().map(|question| Choice::at(question, &at).0).collect();
     let mut scores = Matrix::zeros(study.size(), study.respondents);
@@ -42,18 +50,40 @@ pub fn fit<const R: usize>(study: &Study<R>, control: &Control) -> Result<Fit> {
         has_converged,
         scores: scores.transpose(),
         chances: Matrix::from_fn(choices.len(), R + 1, |at, s| choices[at].chance(s)),
+        separated: separation.in_units(&study.units),
     };
     Ok(fit.rescaled(&study.units))
 }
 
-pub(super) fn top<const R: usize>(
+/// Where other fits begin: near the top, or if the answers are separated far along the way up.
+pub(super) fn start<const R: usize>(
     study: &Study<R>,
-    tolerance: f64,
+    control: &Control,
+) -> Result<(Vec<f64>, Separation)> {
+    let near = climb(study, vec![0.0; study.size()], &Aim::exactly(study.size(), 0.1), control)?.at;
+    let (top, separation) = exact_top(study, near.clone(), control)?;
+    Ok((if separation.held.is_empty() { near } else { top.at }, separation))
+}
+
+fn exact_top<const R: usize>(
+    study: &Study<R>,
+    from: Vec<f64>,
+    control: &Control,
+) -> Result<(Top<()>, Separation)> {
+    let top = climb(study, from, &Aim::exactly(study.size(), EXACTLY), control)?;
+    let separation = Separation::at(study, &top.at);
+    Ok((top, separation))
+}
+
+fn climb<const R: usize>(
+    study: &Study<R>,
+    from: Vec<f64>,
+    aim: &Aim,
     control: &Control,
 ) -> Result<Top<()>> {
     let mut objective =
         |at: &[f64], _| control.check().map(|()| evaluate(&study.questions, &study.wins, at));
-    maximise(&mut objective, vec![0.0; study.size()], &Aim::exactly(study.size(), tolerance))
+    maximise(&mut objective, from, aim)
 }
 
 /// `wins` need not be whole.

@@ -44,14 +44,15 @@ pub fn fit<const R: usize>(
     control: &Control,
 ) -> Result<MixedFit> {
     limits::MIXED_ANSWERS.check(study.answers.len())?;
-    let plain = logit::top(study, 0.1, control)?.at;
+    let (plain, separation) = logit::start(study, control)?;
     let shape = |&(k, is_log): &(usize, bool)| {
         (k, if is_log { Shape::Lognormal(plain[k].signum()) } else { Shape::Normal })
     };
     let tastes = Tastes::new(study.size(), varying.iter().map(shape).collect(), correlated)?;
     let (groups, places) = study.groups(|_| 0);
     let panel = Panel { questions: &study.questions, groups: &groups, tastes: &tastes };
-    let (top, free, points) = climb(panel, start(&tastes, &plain), control)?;
+    let held = &separation.held;
+    let (top, free, points) = climb(panel, start(&tastes, &plain), held, control)?;
     let (size, sums) = (top.at.len(), &top.evaluation.rest);
     let entry =
         |respondent: usize, k: usize| sums.patterns[places[respondent] * (size + study.size()) + k];
@@ -62,10 +63,11 @@ pub fn fit<const R: usize>(
         has_converged: top.has_converged,
         covariance: top.covariance,
         parameters: top.at,
+        separated: separation.in_units(&study.units),
     };
     Ok(MixedFit {
         fit: in_users_units(fit, &tastes, &study.units),
-        at_zero: (0..size).filter(|k| !free.contains(k)).collect(),
+        at_zero: (study.size()..size).filter(|k| !free.contains(k)).collect(),
         error: sums.error(),
         points,
         respondents: Matrix::from_fn(places.len(), study.size(), |row, k| {
@@ -75,14 +77,16 @@ pub fn fit<const R: usize>(
     })
 }
 
-/// The top, the parameters that are not held at zero there, and the points for each respondent.
+/// The top, the parameters that are not held there, and the points for each respondent.
 fn climb<const R: usize>(
     panel: Panel<R>,
     mut at: Vec<f64>,
+    held: &[usize],
     control: &Control,
 ) -> Result<(Top<Sums>, Vec<usize>, usize)> {
     let mut likelihood = Likelihood::new(panel, &at, control)?;
-    let mut aim = Aim { is_final: false, most_steps: 3, ..Aim::exactly(at.len(), ROUGHLY) };
+    let mut aim =
+        Aim { is_final: false, most_steps: 3, ..Aim::exactly(at.len(), ROUGHLY).holding(held) };
     let mut error = 0.0;
     // Own points stay put during a climb, which keeps it smooth, and so the first ones are short.
     for _ in 0..ROUGH_CLIMBS {
@@ -104,7 +108,7 @@ fn climb<const R: usize>(
         }
     }
     likelihood.refine(&at, error, MOST_ERROR)?;
-    aim = Aim { most_steps: 40, ..Aim::exactly(at.len(), FINALLY) };
+    aim = Aim { most_steps: 40, ..Aim::exactly(at.len(), FINALLY).holding(held) };
     for round in 0.. {
         let top =
             maximise(&mut |at: &[f64], is_exact| likelihood.evaluate(at, is_exact), at, &aim)?;

@@ -5,6 +5,7 @@ pub mod likelihood;
 pub mod logit;
 pub mod mixed;
 pub mod newton;
+pub mod separation;
 pub mod study;
 
 use crate::Matrix;
@@ -20,6 +21,8 @@ pub struct Fit {
     pub scores: Matrix,
     /// A row for each question, with the chance of each alternative among all respondents.
     pub chances: Matrix,
+    /// A row for each regressor, and a column for each direction of [`separation`].
+    pub separated: Matrix,
 }
 
 impl Fit {

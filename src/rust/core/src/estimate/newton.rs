@@ -53,6 +53,11 @@ impl Aim {
     pub fn exactly(size: usize, tolerance: f64) -> Self {
         Self { free: (0..size).collect(), tolerance, is_final: true, most_steps: 100 }
     }
+
+    pub fn holding(mut self, held: &[usize]) -> Self {
+        self.free.retain(|parameter| !held.contains(parameter));
+        self
+    }
 }
 
 pub struct Top<T> {
