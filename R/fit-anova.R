@@ -26,7 +26,7 @@
 #' @export
 anova.pair_fit <- function(object, ..., cluster = FALSE, vcov = NULL, test = NULL) {
   fits <- lapply(list(object, ...), check_fit)
-  tests <- if (object$response == "rating") "F" else c("Chisq", "LRT")
+  tests <- if (is.finite(object$df.residual)) "F" else c("Chisq", "LRT")
   if (!is.null(test)) check_choice(test, "test", tests)
   if (length(fits) == 1) {
     return(wald_table(with_errors(object, cluster, vcov)))
@@ -45,15 +45,16 @@ anova_table <- function(columns, rows, heading) {
 
 # The coefficients of each term, in all classes, and of each covariate's products with one.
 tested_terms <- function(fit) {
-  columns <- Filter(length, model_terms(fitted_model(fit))$columns)
+  columns <- Filter(length, model_terms(fit$model)$columns)
   products <- fit$covariates$products
   owners <- rep(names(columns), lengths(columns))[match(products$coefficient, unlist(columns))]
   widths <- pmax(lengths(fit$covariates$codings) - 1, 1)
   covariates <- rep(names(widths), widths)[match(products$regressor, names(fit$covariates$means))]
   terms <- paste0(owners, ":", covariates, recycle0 = TRUE)
   columns <- c(columns, split(as.character(products$name), factor(terms, unique(terms))))
-  prefixes <- if (is.null(fit$classes)) "" else paste0(names(fit$classes$shares), ".")
-  lapply(columns, function(names) c(outer(prefixes, names, paste0)))
+  names <- c(fit$utility, products$name)
+  by_class <- matrix(with_role(fit, "utility"), length(names))
+  lapply(columns, function(own) c(by_class[match(own, names), ]))
 }
 
 wald_table <- function(fit) {
@@ -64,7 +65,7 @@ wald_table <- function(fit) {
   }, 0, USE.NAMES = FALSE)
   df <- unname(lengths(terms))
   p_values <- stats::pf(statistics / df, df, fit$df.residual, lower.tail = FALSE)
-  columns <- if (fit$response == "rating") {
+  columns <- if (is.finite(fit$df.residual)) {
     list(Df = df, F = statistics / df, `Pr(>F)` = p_values)
   } else {
     list(Df = df, Chisq = statistics, `Pr(>Chisq)` = p_values)
@@ -78,29 +79,14 @@ wald_table <- function(fit) {
 }
 
 comparison_table <- function(fits) {
-  df <- c(NA, diff(of_fits(fits, "n_parameters")))
-  extra <- replace(abs(df), df == 0, NA)
-  columns <- if (fits[[1]]$response == "rating") {
-    residual <- of_fits(fits, "df.residual")
-    squares <- of_fits(fits, "sigma")^2 * residual
-    statistics <- c(NA, abs(diff(squares))) / extra / (squares / residual)[which.min(residual)]
-    p_values <- stats::pf(statistics, extra, min(residual), lower.tail = FALSE)
-    list(Res.Df = residual, RSS = squares, Df = df, F = statistics, `Pr(>F)` = p_values)
-  } else {
-    # Simulation error may leave the larger fit a little lower.
-    statistics <- pmax(0, 2 * sign(df) * c(NA, diff(of_fits(fits, "log_likelihood"))))
-    list(
-      npar = of_fits(fits, "n_parameters"), logLik = of_fits(fits, "log_likelihood"), Df = df,
-      Chisq = statistics, `Pr(>Chisq)` = stats::pchisq(statistics, extra, lower.tail = FALSE)
-    )
-  }
+  columns <- nested_tests(fits, c(NA, diff(of_fits(fits, "n_parameters"))))
   terms <- vapply(fits, function(fit) listed(names(fit$coefficients), 12), "")
   models <- paste0(vapply(fits, fit_name, ""), ": ", terms)
   anova_table(columns, as.character(seq_along(fits)), c(
     strwrap(paste0("Fit ", seq_along(fits), ". ", models), exdent = 2),
     if (!is.null(doubt_of_errors(fits[[which.max(of_fits(fits, "n_parameters"))]]))) {
       "Respondents differ more than these fits allow, so the p-values are too small."
-    } else if (length(unique(vapply(fits, count_spreads, 0))) > 1) {
+    } else if (length(unique(lengths(lapply(fits, with_role, "spread", "correlation")))) > 1) {
       "Zero is the edge of a standard deviation's range, so its p-value is on the safe side."
     }
   ))
@@ -110,7 +96,7 @@ check_nested_fits <- function(a, b) {
   if (!identical(kept_part(a, "answers")[1:4], kept_part(b, "answers")[1:4])) {
     abort("argument", "The fits are not of the same answers, so their likelihoods do not compare.")
   }
-  if (length(a$classes$shares) != length(b$classes$shares)) {
+  if (length(class_shares(a)) != length(class_shares(b))) {
     abort("argument", "No such test holds between numbers of classes. Compare their `BIC()`.")
   }
   two <- if (a$n_parameters <= b$n_parameters) list(a, b) else list(b, a)
@@ -123,8 +109,8 @@ check_nested_fits <- function(a, b) {
 is_within <- function(small, large) {
   rows <- !duplicated(row_ids(list(small$study$question, large$study$question)))
   coded <- lapply(list(small, large), function(fit) {
-    sides <- lapply(fit$study$alternatives, \(x) x[fit$study$question[rows], , drop = FALSE])
-    if (length(sides) == 1) sides[[1]] else side_differences(sides)
+    asked <- fit$study$question[rows]
+    do.call(rbind, lapply(study_differences(fit$study), \(x) x[asked, , drop = FALSE]))
   })
   spans <- function(part, whole) {
     nrow(part) == nrow(whole) && all(abs(qr.resid(qr(whole), part)) <= 1e-7 * max(abs(part), 0))

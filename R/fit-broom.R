@@ -11,7 +11,7 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
   )
   if (check_flag(exponentiate, "exponentiate")) {
     if (x$response == "rating") abort("argument", "Ratings have no odds to `exponentiate`.")
-    is_mean <- seq_len(nrow(values)) <= nrow(values) - count_spreads(x)
+    is_mean <- x$roles %in% c("utility", "membership")
     values[is_mean, -(2:4)] <- exp(values[is_mean, -(2:4)])
   }
   names <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
@@ -23,10 +23,12 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
 #' @exportS3Method generics::glance
 glance.pair_fit <- function(x, ...) {
   warn_of_dots(...)
+  measures <- fit_measures(check_fit(x))
+  is_first <- names(measures) %in% c("sigma", "df.residual")
   new_table(
-    if (x$response == "rating") x[c("sigma", "df.residual")],
-    list(logLik = x$log_likelihood, AIC = stats::AIC(x), BIC = stats::BIC(x)),
-    list(nobs = x$n_answers, n_respondents = x$n_respondents)
+    measures[is_first], list(logLik = x$log_likelihood, AIC = stats::AIC(x), BIC = stats::BIC(x)),
+    list(nobs = x$n_answers, n_respondents = x$n_respondents), measures[!is_first],
+    list(bic_n = x$n_answers)
   )
 }
 
@@ -44,19 +46,11 @@ augment.pair_fit <- function(x, ...) {
 # score, so that sums over respondents are right and no sandwich takes the answers as independent.
 #' @exportS3Method sandwich::estfun
 estfun.pair_fit <- function(x, ...) {
-  study <- kept_part(x, "study")
-  scores <- if (x$response == "rating") {
-    centred_differences(study) * x$residuals * study$shown
-  } else if (is.null(x$scores)) {
-    chances <- choice_chances(study$alternatives, x$coefficients)
-    expected <- Reduce(`+`, Map(`*`, study$alternatives, split(chances, col(chances))))
-    rows <- study$question + nrow(chances) * (study$chosen - 1)
-    do.call(rbind, lapply(study$alternatives, `-`, expected))[rows, , drop = FALSE]
-  } else {
-    # sandwich hands its clusters to no method, so they are looked up where it holds them.
+  kept_part(x, "study")
+  if (!is.null(x$scores)) {
     check_whole_clusters(get0("cluster", parent.frame(), inherits = FALSE), x)
-    x$scores[study$respondent, , drop = FALSE] * !duplicated(study$respondent)
   }
+  scores <- answer_scores(check_fit(x))$scores
   `dimnames<-`(scores, list(NULL, names(x$coefficients)))
 }
 

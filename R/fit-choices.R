@@ -1,77 +1,65 @@
-# Choices go to the core as the regressors of each distinct question, and who chose what.
+# Choices, which the core fits by the logit.
 
-# `variation` holds the checked `random`, `classes` and `membership`.
-fit_choices <- function(study, variation, people) {
-  if (is.null(variation$classes)) {
-    return(fit_in_core(study, list(random = variation$random)))
-  }
-  membership <- membership_regressors(people, variation$membership, study$ids)
-  best_classes(variation$classes, function(count) {
-    fit_in_core(study, if (count > 1) list(classes = count, membership = membership))
+# nolint start: object_name_linter.
+
+#' @export
+estimated.choice_alike <- function(plan, study) {
+  fit <- fit_in_core(study)$fit
+  fit$problems <- c(fit$problems, convergence = if (!fit$has_converged) {
+    "The fit has not converged, so its estimates and errors cannot be trusted."
   })
+  named_estimates(fit[names(fit) != "scores"], list(utility = regressor_names(study)))
 }
 
-fit_in_core <- function(study, kind) {
-  names <- colnames(study$alternatives[[1]])
+#' @export
+answer_scores.choice_alike <- function(fit) {
+  study <- fit$study
+  chances <- choice_chances(study$alternatives, fit$coefficients)
+  shares <- split(chances, col(chances))
+  expected <- Reduce(`+`, Map(`*`, study$alternatives, shares))
+  centred <- lapply(study$alternatives, `-`, expected)
+  of_side <- function(coded, share) share * rowSums((coded %*% fit$vcov) * coded)
+  leverages <- Reduce(`+`, Map(of_side, centred, shares)) / (length(shares) - 1)
+  rows <- study$question + nrow(chances) * (study$chosen - 1)
+  list(scores = do.call(rbind, centred)[rows, , drop = FALSE], leverages = leverages[study$question])
+}
+
+#' @export
+fit_measures.choice <- function(fit) {
+  at_random <- -fit$n_answers * log(2 + length(third_name(fit$model)))
+  list(mcfadden_r2 = 1 - fit$log_likelihood / at_random)
+}
+
+#' @export
+answer_words.choice <- function(fit) {
+  third <- third_called(fit$model, "noun")
+  list(
+    noun = "logit", title = if (is.null(third)) "Bradley-Terry logit" else "Logit",
+    prose = "a conditional logit", method = "maximum likelihood",
+    errors = "came from the inverse of the Hessian",
+    measures = sprintf(
+      "McFadden's R-squared %.3f against equal chances", fit_measures(fit)$mcfadden_r2
+    )
+  )
+}
+
+# nolint end
+
+# What the core `found`, and in `fit` the parts that every kind has. `kind` holds further arguments.
+fit_in_core <- function(study, kind = NULL) {
+  names <- regressor_names(study)
   found <- withCallingHandlers(
     run_job(rs_start_fit, c(study, kind), doing = "Fitting"),
     pairblock_error_inestimable = function(cause) refuse_inestimable(names[cause$columns])
   )
   core <- found$fit
   made <- core$chances[cbind(study$question, study$chosen)]
-  fit <- list(
+  found$fit <- list(
     coefficients = core$parameters, vcov = core$covariance, df.residual = Inf,
     n_answers = length(made), log_likelihood = core$log_likelihood,
     n_parameters = length(core$parameters), fitted.values = made, residuals = 1 - made,
-    clustered = clustered_covariance(core$covariance, core$scores), scores = core$scores
+    clustered = clustered_covariance(core$covariance, core$scores), scores = core$scores,
+    has_converged = core$has_converged
   )
-  if (!is.null(kind$random)) {
-    mixed_fit(fit, found, study, kind$random)
-  } else if (!is.null(kind$classes)) {
-    class_fit(fit, found, study, kind$membership)
-  } else {
-    plain_fit(fit, core, study)
-  }
-}
-
-plain_fit <- function(fit, core, study) {
-  names(fit$coefficients) <- colnames(study$alternatives[[1]])
-  fit$scores <- NULL
-  if (!core$has_converged || min(core$chances[unique(study$question), ]) < exp(-20)) {
-    fit$problems <- c(separation = paste(
-      "Some pairs are predicted perfectly, so estimates and standard errors are unreliable.",
-      "More respondents will usually cure this."
-    ))
-  }
-  fit
-}
-
-# The answers that the model has an alternative for.
-within_model <- function(answers, model) {
-  is_other <- answers$response == "choice" & answers$value > 2 + length(third_name(model))
-  if (all(is_other)) abort("responses", "No answer chooses one of the two alternatives.")
-  count <- sum(is_other)
-  if (count > 0) inform("neither", "Set aside ", counted(count, "\"neither\" answer"), ".")
-  without_answers(answers, is_other)
-}
-
-choice_study <- function(alternatives, answers, position) {
-  question <- answers$pair
-  if (position && any(answers$swapped)) {
-    question <- question + nrow(alternatives[[1]]) * answers$swapped
-    alternatives <- with_swapped_copies(alternatives)
-  }
-  ids <- unique(answers$id)
-  list(
-    alternatives = alternatives, ids = ids, respondent = match(answers$id, ids),
-    question = as.integer(question), chosen = as.integer(answers$value)
-  )
-}
-
-# Every pair again, with the last regressor, the lean, on the other side.
-with_swapped_copies <- function(alternatives) {
-  lean <- ncol(alternatives[[1]])
-  copies <- alternatives
-  for (side in 1:2) copies[[side]][, lean] <- alternatives[[3 - side]][, lean]
-  Map(rbind, alternatives, copies)
+  found
 }

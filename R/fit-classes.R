@@ -1,6 +1,6 @@
 # Latent classes: each has its own coefficients, and membership is a logit against the first.
 
-check_classes <- function(classes, membership, model) {
+check_classes <- function(classes, membership) {
   if (length(membership) > 0 && !are_names(membership, length(membership))) {
     abort_argument("membership", "names of columns about the respondents", membership)
   }
@@ -10,7 +10,6 @@ check_classes <- function(classes, membership, model) {
   }
   classes <- sort(unique(check_counts(classes, "classes")))
   check_limit(max(classes), "classes")
-  if (model$response == "rating") abort("argument", "`classes` is for choices, not for ratings.")
   classes
 }
 
@@ -25,10 +24,17 @@ membership_regressors <- function(people, names, ids) {
   values
 }
 
-# Of several numbers of classes, the fit with the least BIC. `fit_for()` gives one with its warnings
-# held back in `problems`.
-best_classes <- function(counts, fit_for) {
-  fits <- lapply(counts, fit_for)
+# The fit for the plan, or of its several numbers of classes, the one with the least BIC.
+best_fit <- function(plan, study) {
+  fit_for <- function(plan) c(estimated(plan, study), list(kind = plan$kind, plan = plan))
+  counts <- plan$classes
+  if (is.null(counts)) {
+    return(fit_for(plan))
+  }
+  fits <- lapply(counts, function(count) {
+    kind <- fit_kind(plan$kind$answer, if (count > 1) "classes" else "alike")
+    fit_for(replace(plan, c("kind", "classes"), list(kind, count)))
+  })
   table <- list(
     classes = counts, logLik = of_fits(fits, "log_likelihood"), df = of_fits(fits, "n_parameters")
   )
@@ -41,12 +47,15 @@ best_classes <- function(counts, fit_for) {
   best
 }
 
-class_fit <- function(fit, found, study, membership) {
-  names <- colnames(study$alternatives[[1]])
+class_fit <- function(found, study) {
+  names <- regressor_names(study)
+  membership <- study$membership
   classes <- paste0("class", seq_len(ncol(found$posteriors)))
-  names(fit$coefficients) <- make.unique(c(
-    paste(rep(classes, each = length(names)), names, sep = "."),
-    paste0("membership.", rep(classes[-1], each = ncol(membership)), ".", colnames(membership))
+  fit <- named_estimates(found$fit, list(
+    utility = paste(rep(classes, each = length(names)), names, sep = "."),
+    membership = paste("membership", rep(classes[-1], each = ncol(membership)), colnames(membership),
+      sep = "."
+    )
   ))
   own <- seq_len(length(names) * length(classes))
   means <- tcrossprod(found$posteriors, matrix(fit$coefficients[own], length(names)))
@@ -60,12 +69,12 @@ class_fit <- function(fit, found, study, membership) {
     id = study$ids, means = `colnames<-`(means, names),
     classes = `colnames<-`(found$posteriors, classes)
   )
-  fit$problems <- class_problems(fit, found, sqrt(diag(fit$vcov))[own] / found$units)
+  fit$problems <- c(fit$problems, class_problems(found, sqrt(diag(fit$vcov))[own] / found$units))
   fit
 }
 
 # `errors` are in units in which a coefficient of 1 already sways most choices.
-class_problems <- function(fit, found, errors) {
+class_problems <- function(found, errors) {
   sizes <- colSums(found$posteriors)
   c(
     convergence = if (!found$fit$has_converged) {
@@ -83,13 +92,47 @@ class_problems <- function(fit, found, errors) {
   )
 }
 
-# The share of each class in the sample at the given estimates; 1 for a fit without classes.
-class_shares <- function(fit, coefficients = fit$coefficients) {
+# nolint start: object_name_linter.
+
+#' @export
+estimated.choice_classes <- function(plan, study) {
+  class_fit(fit_in_core(study, list(classes = plan$classes)), study)
+}
+
+#' @export
+class_shares.classes <- function(fit, at = fit$coefficients) {
   people <- fit$classes$people
-  if (is.null(people)) {
-    return(1)
-  }
-  weights <- utils::tail(coefficients, ncol(people) * (length(fit$classes$shares) - 1))
-  chances <- logit_chances(cbind(0, people %*% matrix(weights, ncol(people))))
-  drop(proportions(fit$classes$counts) %*% chances)
+  weights <- matrix(at[fit$roles == "membership"], ncol(people))
+  drop(proportions(fit$classes$counts) %*% logit_chances(cbind(0, people %*% weights)))
+}
+
+#' @export
+kind_tables.classes <- function(fit, level) {
+  c(list(shares = share_table(fit, level)), NextMethod())
+}
+
+#' @export
+people_words.classes <- function(fit, words) {
+  shares <- fit$classes$shares
+  starts <- paste(fit$classes$starts_at_top, "of", fit$classes$starts, "starts")
+  explaining <- colnames(fit$classes$people)[-1]
+  utils::modifyList(words, list(
+    title = paste0("Latent class ", words$noun, " (", length(shares), " classes)"),
+    prose = paste("a latent class", words$noun), accuracy = paste(", reached from", starts),
+    sentences = c(
+      sentence(
+        "The ", length(shares), " classes held ", in_prose(paste0(round(100 * shares), "%")),
+        " of respondents"
+      ),
+      if (length(explaining) > 0) sentence("Membership depended on ", in_prose(explaining))
+    )
+  ))
+}
+
+# nolint end
+
+share_table <- function(fit, level) {
+  odds <- delta_method(fit, function(at) stats::qlogis(class_shares(fit, at)), level)
+  columns <- lapply(odds[c("estimate", "lower", "upper")], stats::plogis)
+  new_table(list(class = seq_along(odds$estimate), share = columns$estimate), columns[-1])
 }

@@ -19,6 +19,30 @@ jacobian <- function(f, at, errors) {
   matrix(vapply(seq_along(at), derivative, numeric(n_values)), n_values)
 }
 
+with_covariances <- function(fit, change) {
+  parts <- c("vcov", if (!is.null(fit$clustered)) "clustered")
+  replace(fit, parts, lapply(fit[parts], change))
+}
+
+# The fit with `f` of its coefficients in their place.
+reparametrised <- function(fit, f) {
+  slopes <- jacobian(f, fit$coefficients, sqrt(diag(fit$vcov)))
+  new <- with_covariances(fit, function(covariance) slopes %*% tcrossprod(covariance, slopes))
+  new$coefficients <- f(fit$coefficients)
+  new$scores <- recast_scores(fit$scores, fit$vcov, slopes, new$vcov)
+  new
+}
+
+# Scores for the coefficients that move the estimates as the core's scores move its parameters.
+recast_scores <- function(scores, covariance, slopes, vcov) {
+  is_free <- diag(vcov) > 0
+  moves <- tcrossprod(scores %*% covariance, slopes[is_free, , drop = FALSE])
+  recast <- t(qr.coef(qr(vcov[is_free, is_free, drop = FALSE], tol = 1e-12), t(moves)))
+  scores[] <- 0
+  scores[, is_free] <- replace(recast, is.na(recast), 0)
+  scores
+}
+
 # A standard deviation that ended at zero has no error of its own, and is taken as known.
 known_where_missing <- function(covariance) {
   replace(covariance, is.na(covariance), 0)
@@ -34,6 +58,7 @@ refuse_inestimable <- function(names) {
 # The fit with the standard errors that `cluster` or a `vcov` of the user's ask for, and what to
 # call them.
 with_errors <- function(fit, cluster, vcov = NULL) {
+  fit <- check_fit(fit)
   if (!is.null(vcov)) {
     if (!isFALSE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
     given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
@@ -51,7 +76,7 @@ with_errors <- function(fit, cluster, vcov = NULL) {
     }
     fit$vcov[] <- fit$clustered
     fit$errors <- "clustered"
-    if (fit$response == "rating") fit$df.residual <- fit$n_respondents - 1
+    if (is.finite(fit$df.residual)) fit$df.residual <- fit$n_respondents - 1
   }
   fit
 }
@@ -110,13 +135,6 @@ simulation_method <- function(fit, f, level) {
   list(
     estimate = unname(f(fit$coefficients)), std_error = unname(apply(values, 1, stats::sd)),
     lower = unname(limits[1, ]), upper = unname(limits[2, ])
-  )
-}
-
-kept_part <- function(fit, name) {
-  fit[[name]] %||% abort(
-    "argument", "This fit was saved by an earlier release, without its single answers. ",
-    "Run `fit_pairs()` again."
   )
 }
 

@@ -12,7 +12,6 @@ check_random <- function(random, correlated, model, stated) {
     if (correlated) abort("argument", "`correlated` needs coefficients that vary; see `random`.")
     return(NULL)
   }
-  if (model$response == "rating") abort("argument", "`random` is for choices, not for ratings.")
   has_shape <- nzchar(names(random) %||% character(length(random)))
   shapes <- vapply(ifelse(has_shape, random, "normal"), check_choice, "", "random", taste_shapes)
   columns <- term_columns(ifelse(has_shape, names(random), random), model, "random")
@@ -33,8 +32,6 @@ inform_of_lost_correlations <- function(stated) {
     )
   }
 }
-
-taste_shapes <- c("normal", "lognormal")
 
 # In another coding, a term varies if any of its coefficients did.
 varying_by_default <- function(model, stated) {
@@ -60,40 +57,26 @@ term_columns <- function(names, model, argument) {
   lapply(unname(known[at]), match, terms$names)
 }
 
-mixed_fit <- function(fit, found, study, random) {
-  names <- colnames(study$alternatives[[1]])
+#' @export
+estimated.choice_tastes <- function(plan, study) { # nolint: object_name_linter.
+  random <- plan$random
+  found <- fit_in_core(study, list(random = random))
+  names <- regressor_names(study)
   tastes <- list(
     varying = names[random$columns], signs = found$signs, correlated = random$correlated,
     points = found$points, error = found$error
   )
-  in_terms <- function(parameters) taste_coefficients(parameters, random$columns, tastes)
+  fit <- found$fit
   # Independent normal tastes are their own parameters.
   if (tastes$correlated || any(random$is_lognormal)) {
-    slopes <- jacobian(in_terms, fit$coefficients, sqrt(diag(fit$vcov)))
-    for (part in c("vcov", if (!is.null(fit$clustered)) "clustered")) {
-      fit[[part]] <- slopes %*% tcrossprod(fit[[part]], slopes)
-    }
-    fit$coefficients <- in_terms(fit$coefficients)
-    fit$scores <- recast_scores(fit$scores, found$fit$covariance, slopes, fit$vcov)
+    fit <- reparametrised(fit, function(at) taste_coefficients(at, random$columns, tastes))
   }
-  names(fit$coefficients) <- make.unique(c(names, spread_names(tastes)))
-  fit$problems <- mixed_problems(fit, found, study, random)
-  is_held <- diag(fit$vcov) == 0
-  for (part in c("vcov", if (!is.null(fit$clustered)) "clustered")) {
-    fit[[part]][outer(is_held, is_held, `|`)] <- NA
-  }
+  fit <- named_estimates(fit, c(list(utility = names), spread_names(tastes)))
+  fit$problems <- c(fit$problems, mixed_problems(fit, found, study, random))
+  is_held <- diag(fit$vcov) == 0 & fit$roles != "utility"
+  fit <- with_covariances(fit, function(known) replace(known, outer(is_held, is_held, `|`), NA))
   respondents <- `colnames<-`(found$respondents, names)
   c(fit, list(tastes = tastes, respondents = list(id = study$ids, means = respondents)))
-}
-
-# Scores for the coefficients that move the estimates as the core's scores move its parameters.
-recast_scores <- function(scores, covariance, slopes, vcov) {
-  is_free <- diag(vcov) > 0
-  moves <- tcrossprod(scores %*% covariance, slopes[is_free, , drop = FALSE])
-  recast <- t(qr.coef(qr(vcov[is_free, is_free, drop = FALSE], tol = 1e-12), t(moves)))
-  scores[] <- 0
-  scores[, is_free] <- replace(recast, is.na(recast), 0)
-  scores
 }
 
 # From the core's means and Cholesky factor, which for a lognormal coefficient are those of its
@@ -116,14 +99,14 @@ taste_coefficients <- function(parameters, columns, tastes) {
 
 # What a reader of the estimates must be told, by the class of its warning.
 mixed_problems <- function(fit, found, study, random) {
-  names <- colnames(study$alternatives[[1]])[random$columns]
+  names <- regressor_names(study)[random$columns]
   at <- length(found$units) + seq_along(names)
   leading <- length(found$units) + cumsum(if (random$correlated) seq_along(names) else at > 0)
   is_zero <- fit$coefficients[at] == 0
   is_bound <- leading %in% found$at_zero & !is_zero
   # In these units a standard deviation of 1 already sways most choices.
   units <- ifelse(random$is_lognormal, 1, found$units[random$columns])
-  is_vague <- !(sqrt(diag(found$fit$covariance))[leading] / units < 3)
+  is_vague <- !(sqrt(diag(found$fit$vcov))[leading] / units < 3)
   is_open <- is_vague | !vapply(random$columns, is_asked_twice, NA, study)
   c(
     convergence = if (!found$fit$has_converged) {

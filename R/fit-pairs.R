@@ -34,6 +34,9 @@
 #' log-odds of each later class against the first, as `membership.class2.<name>`. If `classes` has
 #' several numbers, the fit with the least BIC is kept and `summary()` compares all.
 #'
+#' @section What cannot be combined:
+#' `r unsupported_table()`
+#'
 #' @param d The design that was fielded.
 #' @inheritParams choice_data
 #' @param coding `"effects"` or `"dummy"`; see [design_matrices]. Dummy coefficients are gains over
@@ -81,19 +84,19 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     answers <- read_responses(responses, d, response, neither, model, reading)
     has_opt_out <- model$neither && isTRUE(answers$neither)
     model <- for_response(model, answers$response, has_opt_out, position)
-    variation <- check_variation(random, correlated, classes, membership, model, stated)
+    plan <- check_plan(random, correlated, classes, membership, model, stated)
     about_people <- unique(c(unlist(covariates), membership))
     with_covariates(within_model(answers, model), about_people, respondents, encoding)
   })
   answers <- noted$value
   covariates <- covariate_terms(covariates, answers$people, model)
-  fit <- blaming_the_design(answers$design, model, fitted_to(answers, model, variation, covariates))
+  fit <- blaming_the_design(answers$design, model, fitted_to(answers, model, plan, covariates))
   about <- list(
     response = answers$response, coding = model$coding, n_respondents = length(fit$study$ids),
     attributes = d$attributes, contrasts = model_terms(model)$contrasts, model = model,
     scale = answers$scale, covariates = covariates[c("codings", "means", "products")],
-    membership = membership, answers = answer_table(answers),
-    call = structure(match.call(), class = "pair_call"),
+    utility = model_terms(model)$names, membership = membership, answers = answer_table(answers),
+    design = answers$design, call = structure(match.call(), class = "pair_call"),
     exclusions = c(attr(responses, "exclusions"), noted$exclusions)
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
@@ -101,35 +104,33 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   structure(c(fit, about), class = "pair_fit", cluster = fit$study$respondent)
 }
 
-check_variation <- function(random, correlated, classes, membership, model, stated) {
-  classes <- check_classes(classes, membership, model)
+# The `kind` of fit, and the checked `random`, `classes` and `membership` that it needs.
+check_plan <- function(random, correlated, classes, membership, model, stated) {
+  classes <- check_classes(classes, membership)
   if (!is.null(classes) && is.null(random)) random <- character()
   is_default <- is.null(random) && isFALSE(correlated)
   random <- check_random(random, correlated, model, stated)
   if (is_default && !is.null(random)) inform_of_lost_correlations(stated)
-  if (!is.null(classes) && !is.null(random)) {
-    abort("argument", "Give `random` or `classes`, not both.")
-  }
-  list(random = random, classes = classes, membership = membership)
+  is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
+  check_supported(
+    "`random`" = is_given[["tastes"]], "`classes`" = is_given[["classes"]],
+    ratings = model$response == "rating"
+  )
+  kind <- fit_kind(model$response, c(names(which(is_given)), "alike")[1])
+  list(kind = kind, random = random, classes = classes, membership = membership)
 }
 
-fitted_to <- function(answers, model, variation, covariates) {
-  random <- variation$random
-  lognormal <- random$columns[random$is_lognormal]
-  if (any(covariates$products$coefficient %in% model_terms(model)$names[lognormal])) {
-    abort("argument", "`covariates` would shift a lognormal coefficient, which could change sign.")
-  }
-  study <- if (model$response == "rating") {
-    rating_study(coded_differences(answers$design, model), answers)
-  } else {
-    choice_study(alternative_regressors(answers$design, model), answers, model$position)
-  }
-  study <- with_products(study, covariates, match(answers$id, answers$people$id))
-  fit <- switch(model$response,
-    rating = fit_ratings(study),
-    choice = fit_choices(study, variation, answers$people)
+fitted_to <- function(answers, model, plan, covariates) {
+  lognormal <- model_terms(model)$names[plan$random$columns[plan$random$is_lognormal]]
+  check_supported(
+    "`covariates`" = TRUE,
+    "a lognormal coefficient" = any(covariates$products$coefficient %in% lognormal)
   )
-  dimnames(fit$vcov) <- rep(list(names(fit$coefficients)), 2)
+  study <- with_products(new_study(answers, model), covariates, match(answers$id, answers$people$id))
+  if (!is.null(plan$classes)) {
+    study$membership <- membership_regressors(answers$people, plan$membership, study$ids)
+  }
+  fit <- best_fit(plan, study)
   if (!is.null(fit$respondents)) {
     fit$respondents$means <- with_own_covariates(fit$respondents, covariates, answers$people)
   }

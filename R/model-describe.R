@@ -77,9 +77,7 @@ coefficient_meanings <- function(model, names = estimated_names(model)) {
   )
   meanings <- stats::setNames(unname(meanings)[match(names, terms$names)], names)
   kinds <- c(
-    sd = "the standard deviation of %s between respondents", cor = "the correlation of %s",
-    # Fits that were saved before there were models do not record their lean.
-    `(position)` = paste0(constants[["position"]], "%.0s")
+    sd = "the standard deviation of %s between respondents", cor = "the correlation of %s"
   )
   others <- names[is.na(meanings) & sub("\\..*", "", names) %in% names(kinds)]
   subjects <- sub("^[a-z]+\\.", "", others)

@@ -4,7 +4,7 @@
 # whether the coding is still to be told from them.
 with_pilot <- function(model, given) {
   fit <- model$priors
-  if (inherits(fit, "pair_fit")) fit <- as_one_segment(fit)
+  if (inherits(fit, "pair_fit")) fit <- as_one_segment(check_fit(fit))
   estimates <- tryCatch(list(stats::coef(fit), stats::vcov(fit)), error = function(cause) NULL)
   if (!is_utility(estimates[[1]]) || is.null(names(estimates[[1]])) || !is.matrix(estimates[[2]])) {
     abort_argument("priors", "numbers, or a fit with finite `coef()` and `vcov()`", fit)
@@ -21,7 +21,7 @@ with_pilot <- function(model, given) {
 
 # A design serves all respondents, so covariates are taken at their means.
 as_one_segment <- function(fit) {
-  if (!is.null(fit$classes)) {
+  if (length(class_shares(fit)) > 1) {
     abort("argument", "Latent classes cannot be `priors`. Fit the pilot with `random` instead.")
   }
   if (is.null(fit$covariates)) fit else segments_of(fit)[[1]]
@@ -30,10 +30,11 @@ as_one_segment <- function(fit) {
 # The covariance of all coefficients between respondents; `NULL` unless the fit is a mixed logit.
 pilot_tastes <- function(fit, estimates) {
   if (inherits(fit, "pair_fit")) {
-    if (any(fit$tastes$signs != 0)) {
+    law <- taste_law(fit)
+    if (any(law$signs != 0)) {
       inform("priors", "Designs are for normal tastes, so lognormal ones keep only their moments.")
     }
-    return(taste_covariance(fit))
+    return(if (tastes_vary(fit)) law$moments)
   }
   peer_tastes(fit, estimates)
 }
@@ -65,7 +66,7 @@ with_terms_of <- function(fit, model, given) {
   if (fit$response != "choice") {
     abort("argument", "`priors` is a fit of ratings, which are not on the scale of the logit.")
   }
-  fitted <- fitted_model(fit)
+  fitted <- fit$model
   fitted$ties <- has_ties(fitted)
   if (any(names(third_answers) %in% given)) given <- c(given, names(third_answers))
   parts <- c("coding", "numeric", "interactions", "nested", "omit", names(third_answers))

@@ -28,6 +28,7 @@
 #' | `pairblock_error_design` | a design, or a table that should hold one, is malformed |
 #' | `pairblock_error_responses` | the answers do not fit the design |
 #' | `pairblock_error_inestimable` | the answers cannot estimate some coefficient |
+#' | `pairblock_error_unsupported` | [fit_pairs()] cannot combine two of its options |
 #' | `pairblock_error_file` | a file cannot be read or written |
 #' | `pairblock_error_package` | a suggested package is needed, and is not installed |
 #' | `pairblock_error_server` | the server cannot listen at its address |

@@ -143,7 +143,7 @@ alternative_rows <- function(d, answers, columns, third) {
   new_table(stats::setNames(table, make.unique(names(table))))
 }
 
-# The sides are as they were shown, so that a lean to one side falls to the thresholds.
+# The sides are as they were shown, so that side bias falls to the thresholds.
 rating_rows <- function(d, answers, columns) {
   check_limit(as.double(length(answers$value)) * length(columns), "entries")
   shown <- 1 - 2 * answers$swapped

@@ -66,9 +66,9 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   id <- if (is.null(d$source$orders)) asked$id else paste("simulated", asked$id)
   study <- function(...) {
     effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)
-    leaning <- outer(as.vector(effects)[asked$id], c(0.5, -0.5, 0)[seq_len(ncol(utilities))])
+    side_bias <- outer(as.vector(effects)[asked$id], c(0.5, -0.5, 0)[seq_len(ncol(utilities))])
     answers <- drawn_answers(
-      utilities + leaning + own_utilities(alternatives, asked, spread), response, sigma
+      utilities + side_bias + own_utilities(alternatives, asked, spread), response, sigma
     )
     table <- new_table(list(id = id), asked[c("block", "question")], answers)
     structure(table, neither = if (ncol(utilities) == 3) TRUE)

@@ -19,8 +19,8 @@
 #' attribute_importance(fit_pairs(d, answers))
 #' @export
 attribute_importance <- function(fit, level = 0.95, cluster = FALSE, respondent = NULL) {
-  fit <- with_errors(check_fit(fit), cluster)
-  model <- fitted_model(fit)
+  fit <- with_errors(fit, cluster)
+  model <- fit$model
   names <- names(model$attributes)
   base <- first_levels(model)
   for (name in setdiff(names(model$numeric), c(names(model$nested), lapply(model$nested, names)))) {
@@ -41,7 +41,7 @@ attribute_importance <- function(fit, level = 0.95, cluster = FALSE, respondent 
   notes <- c(
     paste0("Shares of the summed ranges of utility over the study's levels, with ", intervals, "."),
     if (length(model$interactions) > 0) "Other attributes are at their first levels, or mid-range.",
-    if (!is.null(fit$tastes)) "The ranges are those of the mean part-worths.",
+    if (tastes_vary(fit)) "The ranges are those of the mean part-worths.",
     describe_respondent(fit, respondent)
   )
   interval_table(table, notes, paste("Share of the summed ranges of utility, with", intervals))

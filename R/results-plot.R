@@ -45,7 +45,7 @@ plot.pair_fit <- function(x, level = 0.95, ..., cluster = FALSE, vcov = NULL, wh
 }
 
 partworth_rows <- function(fit, level) {
-  model <- fitted_model(fit)
+  model <- fit$model
   # The first level of a nested attribute stands for "does not apply", so its second is the base.
   contrasts <- Map(function(contrast, is_nested) {
     if (is_slope(contrast)) {
@@ -68,7 +68,8 @@ partworth_rows <- function(fit, level) {
 }
 
 taste_rows <- function(fit) {
-  names <- fit$tastes$varying %||% abort("argument", "Only a fit with `random` has tastes to draw.")
+  if (!tastes_vary(fit)) abort("argument", "Only a fit with `random` has tastes to draw.")
+  names <- taste_law(fit)$varying
   draws <- taste_sampler(fit)(fit$coefficients)[, names, drop = FALSE]
   points <- unname(apply(draws, 2, stats::quantile, c(0.05, 0.25, 0.5, 0.75, 0.95)))
   columns <- model_terms(fit$model)$columns

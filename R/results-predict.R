@@ -30,6 +30,7 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
                              level = 0.95, cluster = FALSE, respondent = NULL) {
   check_required("newdata")
   check_no_dots(...)
+  object <- with_errors(object, cluster)
   is_share <- check_choice(type, "type", c("utility", "share")) == "share"
   if (is_share && object$response == "rating") {
     abort("argument", "Ratings give utilities, but no shares. Those need a fit of choices.")
@@ -43,13 +44,13 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
   }
   is_logit <- is_share && nrow(coded) > 1
   scaled <- function(at) if (is_logit) stats::qlogis(predicted(at)) else predicted(at)
-  found <- delta_method(with_errors(object, cluster), scaled, level)
+  found <- delta_method(object, scaled, level)
   limits <- cbind(fit = found$estimate, lwr = found$lower, upr = found$upper)
   if (is_logit) stats::plogis(limits) else limits
 }
 
 market_regressors <- function(newdata, fit) {
-  model <- fitted_model(fit)
+  model <- fit$model
   if (!is.data.frame(newdata) || nrow(newdata) == 0) {
     abort_argument("newdata", "a data frame with a row for each profile", newdata)
   }
@@ -67,7 +68,7 @@ market_regressors <- function(newdata, fit) {
   }
   is_third <- third_rows(newdata, model)
   is_profile <- !(is_third & model$neither)
-  names <- utility_names(fit)
+  names <- fit$utility
   coded <- matrix(0, nrow(newdata), length(names), dimnames = list(NULL, names))
   if (any(is_profile)) {
     own <- regressors(model, table_profiles(newdata[is_profile, , drop = FALSE], model))
@@ -80,8 +81,8 @@ market_regressors <- function(newdata, fit) {
 # A function from the fit's coefficients to the rows' mean utilities or shares.
 market_predictor <- function(fit, coded, is_share, respondent) {
   maps <- segment_maps(fit, respondent)
-  sample <- taste_sampler(if (is_share) fit else replace(fit, "tastes", list(NULL)))
-  check_limit(as.double(nrow(coded)) * if (is_share && !is.null(fit$tastes)) 8192 else 1, "entries")
+  sample <- if (is_share) taste_sampler(segments_of(fit)[[1]]) else \(at) rbind(at[fit$utility])
+  check_limit(as.double(nrow(coded)) * if (is_share && tastes_vary(fit)) 8192 else 1, "entries")
   function(coefficients) {
     of_segment <- function(map) {
       utilities <- tcrossprod(sample(drop(map %*% coefficients)), coded)

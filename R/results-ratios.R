@@ -9,10 +9,9 @@ over_coefficients <- function(weights, segment) {
 
 ratio_columns <- function(segment, changes, options) {
   in_slope <- colnames(changes$slopes)[colSums(changes$slopes != 0) > 0]
-  spreads <- diag(taste_covariance(segment) %||% matrix(0))
-  varying <- intersect(in_slope, names(spreads)[spreads > 0])
-  is_lognormal <- length(in_slope) == 1 &&
-    in_slope %in% segment$tastes$varying[segment$tastes$signs != 0]
+  law <- taste_law(segment)
+  varying <- in_slope[diag(law$moments)[in_slope] > 0]
+  is_lognormal <- length(in_slope) == 1 && law$signs[[in_slope]] != 0
   means <- if (length(varying) == 0) {
     ratio_of_means(segment, changes, options)
   } else if (options$interval == "fieller") {
@@ -24,7 +23,7 @@ ratio_columns <- function(segment, changes, options) {
     none <- rep(NA_real_, nrow(changes$gains))
     interval_columns(segment, none, none, options$level)
   }
-  c(means, if (!is.null(segment$tastes)) ratio_distribution(segment, changes, options$level))
+  c(means, if (tastes_vary(segment)) ratio_distribution(segment, changes, options$level))
 }
 
 ratio_of_means <- function(segment, changes, options) {
@@ -63,9 +62,8 @@ fieller_limits <- function(segment, gains, slopes, level) {
 
 # Dividing by e to a normal power moves every mean by its covariance with that power.
 mean_over_lognormal <- function(segment, changes, slope) {
-  names <- utility_names(segment)
   function(coefficients) {
-    law <- taste_law(segment, coefficients, names)
+    law <- taste_law(segment, coefficients)
     variances <- diag(law$covariance)
     moved <- law$centres - law$covariance[, slope]
     means <- ifelse(law$signs == 0, moved, law$signs * exp(moved + variances / 2))

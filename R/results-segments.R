@@ -5,16 +5,16 @@
 # For each segment, the matrix that makes its coefficients from the fit's. `respondent` holds values
 # of covariates; the others are at their means in the sample.
 segment_maps <- function(fit, respondent = NULL) {
-  names <- utility_names(fit)
+  names <- fit$utility
   products <- fit$covariates$products
   values <- covariate_values(fit$covariates, respondent)[products$regressor]
   map <- cbind(diag(length(names)), t(outer(products$coefficient, names, `==`) * values))
   count <- length(fit$coefficients)
-  lapply(seq_len(max(1, length(fit$classes$shares))), function(class) {
+  is_shared <- !fit$roles %in% c("utility", "membership")
+  lapply(seq_along(class_shares(fit)), function(class) {
     own <- matrix(0, length(names), count, dimnames = list(names, NULL))
     own[, (class - 1) * ncol(map) + seq_len(ncol(map))] <- map
-    spreads <- if (!is.null(fit$tastes)) -seq_len(ncol(map))
-    rbind(own, `rownames<-`(diag(count), names(fit$coefficients))[spreads, , drop = FALSE])
+    rbind(own, `rownames<-`(diag(count), names(fit$coefficients))[is_shared, , drop = FALSE])
   })
 }
 
@@ -23,7 +23,9 @@ segments_of <- function(fit, respondent = NULL) {
   lapply(segment_maps(fit, respondent), function(map) {
     fit$vcov <- map %*% tcrossprod(known_where_missing(fit$vcov), map)
     fit$coefficients <- drop(map %*% fit$coefficients)
-    fit[c("covariates", "classes")] <- NULL
+    fit$roles <- stats::setNames(fit$roles[rownames(map)], rownames(map))
+    fit$roles[fit$utility] <- "utility"
+    fit$covariates <- NULL
     fit
   })
 }
@@ -59,25 +61,21 @@ describe_respondent <- function(fit, respondent = NULL) {
 
 # A function from a segment's coefficients to points that stand for its respondents, a row for each.
 taste_sampler <- function(segment, count = 8192) {
-  names <- utility_names(segment)
-  if (is.null(segment$tastes)) {
+  names <- segment$utility
+  varying <- taste_law(segment)$varying
+  if (length(varying) == 0) {
     return(function(coefficients) rbind(coefficients[names]))
   }
-  points <- normal_points(count / 2, length(segment$tastes$varying))
+  points <- normal_points(count / 2, length(varying))
   points <- rbind(points, -points)
   function(coefficients) {
-    law <- taste_law(segment, coefficients, names)
+    law <- taste_law(segment, coefficients)
     draws <- normal_draws(count, law$centres, law$covariance, points)
     for (name in names[law$signs != 0]) draws[, name] <- law$signs[[name]] * exp(draws[, name])
     draws
   }
 }
 
-# The normal distribution behind the tastes, and the `signs` of those that are e to its power.
-taste_law <- function(segment, coefficients, names) {
-  covariance <- taste_covariance(segment, coefficients, of_logs = TRUE, names)
-  centres <- coefficients[names]
-  signs <- replace(0 * centres, segment$tastes$varying, segment$tastes$signs)
-  centres[signs != 0] <- log(abs(centres[signs != 0])) - diag(covariance)[signs != 0] / 2
-  list(centres = centres, covariance = covariance, signs = signs)
+tastes_vary <- function(fit) {
+  "spread" %in% fit$roles
 }

@@ -51,8 +51,8 @@
 #' @export
 willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = FALSE, interval = "delta",
                                from = NULL, to = NULL, respondent = NULL) {
-  fit <- with_errors(check_fit(fit), cluster)
-  price <- check_numeric_attribute(price %||% fitted_model(fit)$price, "price", fitted_model(fit))
+  fit <- with_errors(fit, cluster)
+  price <- check_numeric_attribute(price %||% fit$model$price, "price", fit$model)
   trade_off_table(fit, price, is_price = TRUE, mget(trade_off_options))
 }
 
@@ -60,15 +60,15 @@ willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = FALSE,
 #' @export
 trade_offs <- function(fit, per = NULL, level = 0.95, cluster = FALSE, interval = "delta",
                        from = NULL, to = NULL, respondent = NULL) {
-  fit <- with_errors(check_fit(fit), cluster)
-  per <- check_numeric_attribute(per %||% fitted_model(fit)$price, "per", fitted_model(fit))
+  fit <- with_errors(fit, cluster)
+  per <- check_numeric_attribute(per %||% fit$model$price, "per", fit$model)
   trade_off_table(fit, per, is_price = FALSE, mget(trade_off_options))
 }
 
 trade_off_options <- c("level", "interval", "from", "to", "respondent")
 
 trade_off_table <- function(fit, per, is_price, options) {
-  model <- fitted_model(fit)
+  model <- fit$model
   check_choice(options$interval, "interval", c("delta", "fieller", "simulation"))
   changes <- if (is.null(options$to)) {
     level_changes(model, per, completed_profiles(options$from, "from", model))
@@ -101,7 +101,7 @@ trade_off_table <- function(fit, per, is_price, options) {
 measure_direction <- function(fit, changes, respondent) {
   slope <- function(segment) mean(changes$slopes %*% segment$coefficients[colnames(changes$slopes)])
   slopes <- vapply(segments_of(fit, respondent), slope, 0)
-  if (sum(slopes * fit$classes$shares %||% 1) < 0) -1 else 1
+  if (sum(slopes * class_shares(fit)) < 0) -1 else 1
 }
 
 warn_of_weak_slope <- function(segment, changes, per, direction, options) {
@@ -117,7 +117,7 @@ warn_of_weak_slope <- function(segment, changes, per, direction, options) {
 }
 
 describe_measure <- function(fit, per, direction, changes, options) {
-  model <- fitted_model(fit)
+  model <- fit$model
   method <- c(fieller = "Fieller", simulation = "simulated", delta = NA)[[options$interval]]
   start <- if (is.null(options$from)) "their first levels" else "the levels of `from`"
   measure <- if (is_proportional(model, per)) {
@@ -143,7 +143,7 @@ describe_distribution <- function(fit, table, per) {
       "There is no mean, as the slope of ", per, " can be near zero for some respondents; ",
       "report the median. A mean needs that slope to be one lognormal coefficient."
     )
-  } else if (!is.null(fit$tastes)) {
+  } else if (tastes_vary(fit)) {
     paste(
       "`estimate` is the mean over respondents, and the quartiles show how much they differ.",
       "The median's interval is always by the delta method."

@@ -122,6 +122,16 @@ log-odds of each later class against the first, as \verb{membership.class2.<name
 several numbers, the fit with the least BIC is kept and \code{summary()} compares all.
 }
 
+\section{What cannot be combined}{
+\tabular{lll}{
+   This \tab cannot go with \tab Why \cr
+   \code{random} \tab \code{classes} \tab Tastes are either spread or in classes; compare the two by \code{BIC()}. \cr
+   \code{random} \tab ratings \tab It is for choices. \cr
+   \code{classes} \tab ratings \tab It is for choices. \cr
+   \code{covariates} \tab a lognormal coefficient \tab They would shift it, which could change its sign. \cr
+}
+}
+
 \examples{
 d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))

@@ -43,6 +43,7 @@ Errors have class \code{pairblock_error} and at least one of these subclasses:\t
    \code{pairblock_error_design} \tab a design, or a table that should hold one, is malformed \cr
    \code{pairblock_error_responses} \tab the answers do not fit the design \cr
    \code{pairblock_error_inestimable} \tab the answers cannot estimate some coefficient \cr
+   \code{pairblock_error_unsupported} \tab \code{\link[=fit_pairs]{fit_pairs()}} cannot combine two of its options \cr
    \code{pairblock_error_file} \tab a file cannot be read or written \cr
    \code{pairblock_error_package} \tab a suggested package is needed, and is not installed \cr
    \code{pairblock_error_server} \tab the server cannot listen at its address \cr

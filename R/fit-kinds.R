@@ -1,0 +1,115 @@
+# A fit is one kind of answer (choice or rating) and one kind of people (alike, tastes or classes).
+# The kinds differ only in the generics of this file, and every result is written on those. A method
+# is for one of the two, or for both, as in `estimated.rating_alike()`.
+
+fit_kind <- function(answer, people) {
+  class <- c(paste(answer, people, sep = "_"), people, answer, "pair_kind")
+  structure(list(answer = answer, people = people), class = class)
+}
+
+# What `fit_pairs()` cannot combine. Its help page prints this table.
+unsupported <- matrix(ncol = 3, byrow = TRUE, c(
+  "`random`", "`classes`", "Tastes are either spread or in classes; compare the two by `BIC()`.",
+  "`random`", "ratings", "It is for choices.",
+  "`classes`", "ratings", "It is for choices.",
+  "`covariates`", "a lognormal coefficient", "They would shift it, which could change its sign."
+))
+
+check_supported <- function(...) {
+  features <- names(which(c(...)))
+  clash <- unsupported[unsupported[, 1] %in% features & unsupported[, 2] %in% features, ]
+  if (length(clash) > 0) {
+    clash <- matrix(clash, ncol = 3)[1, ]
+    abort(c("unsupported", "argument"), clash[1], " cannot go with ", clash[2], ". ", clash[3])
+  }
+}
+
+unsupported_table <- function() {
+  rows <- rbind(c("This", "cannot go with", "Why"), "---", unsupported)
+  paste("|", apply(rows, 1, paste, collapse = " | "), "|", collapse = "\n")
+}
+
+# The estimates, with their `roles` and covariances, for a `plan` and a `study` (see `new_study()`).
+# A role is "utility", "spread", "correlation" or "membership". Warnings are held back in `problems`.
+estimated <- function(plan, study) UseMethod("estimated", plan$kind)
+
+# The normal distribution behind a segment's tastes at the coefficients `at`: its `centres` and
+# `covariance`, the names that are `varying`, and the `signs` of those that are e to its power.
+# `moments` is the covariance of the coefficients themselves.
+taste_law <- function(fit, at = fit$coefficients) UseMethod("taste_law", fit$kind)
+
+# The share of each segment in the sample.
+class_shares <- function(fit, at = fit$coefficients) UseMethod("class_shares", fit$kind)
+
+# The `scores` of each answer, a row for each, and their `leverages`.
+answer_scores <- function(fit) UseMethod("answer_scores", fit$kind)
+
+# The columns of `glance()` that tell how well the model fits.
+fit_measures <- function(fit) UseMethod("fit_measures", fit$kind)
+
+# Further tables of `summary()`, by name.
+kind_tables <- function(fit, level) UseMethod("kind_tables", fit$kind)
+
+# The columns of `anova()` for nested fits that are `extra` parameters apart.
+nested_tests <- function(fits, extra) UseMethod("nested_tests", fits[[1]]$kind)
+
+# What to call the model: the `noun` that the kind of people goes before, and its `title` and
+# `prose` when all are alike. Also its `method`, where its `errors` come from, its `measures`, and
+# any `lines` and `outcome` that stand for the log-likelihood in a printout and in a sentence.
+answer_words <- function(fit) UseMethod("answer_words", fit$kind)
+
+# The same `words` as the people change them. They may add the `accuracy` of the log-likelihood,
+# and `sentences` for a methods section.
+people_words <- function(fit, words) UseMethod("people_words", fit$kind)
+
+fit_words <- function(fit) {
+  people_words(fit, answer_words(fit))
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+taste_law.pair_kind <- function(fit, at = fit$coefficients) {
+  centres <- at[fit$utility]
+  none <- outer(centres, 0 * centres)
+  list(
+    centres = centres, covariance = none, moments = none, signs = 0 * centres, varying = character()
+  )
+}
+
+#' @export
+class_shares.pair_kind <- function(fit, at = fit$coefficients) 1
+
+# A respondent's first answer holds their whole score, so no sandwich takes them as independent.
+#' @export
+answer_scores.pair_kind <- function(fit) {
+  respondent <- fit$study$respondent
+  list(
+    scores = fit$scores[respondent, , drop = FALSE] * !duplicated(respondent),
+    leverages = rep(1 / fit$n_respondents, length(respondent))
+  )
+}
+
+#' @export
+nested_tests.pair_kind <- function(fits, extra) {
+  # Simulation error may leave the larger fit a little lower.
+  statistics <- pmax(0, 2 * sign(extra) * c(NA, diff(of_fits(fits, "log_likelihood"))))
+  df <- replace(abs(extra), extra == 0, NA)
+  list(
+    npar = of_fits(fits, "n_parameters"), logLik = of_fits(fits, "log_likelihood"), Df = extra,
+    Chisq = statistics, `Pr(>Chisq)` = stats::pchisq(statistics, df, lower.tail = FALSE)
+  )
+}
+
+#' @export
+kind_tables.pair_kind <- function(fit, level) list()
+
+#' @export
+people_words.pair_kind <- function(fit, words) words
+
+# nolint end
+
+# One number from each of several fits.
+of_fits <- function(fits, name) {
+  vapply(fits, function(fit) as.double(fit[[name]]), 0)
+}

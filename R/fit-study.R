@@ -1,0 +1,49 @@
+# A study is what a likelihood needs: the regressors of the `alternatives`, each a matrix with a row
+# for each distinct question; the respondents' `ids`; and for each answer its `respondent`, its
+# `question`, and what was `chosen` or the `rating`. Ratings have the differences as their one
+# alternative, and `shown` is -1 where the sides were swapped.
+
+new_study <- function(answers, model) {
+  alternatives <- alternative_regressors(answers$design, model)
+  ids <- unique(answers$id)
+  study <- list(
+    alternatives = alternatives, ids = ids, respondent = match(answers$id, ids),
+    question = as.integer(answers$pair)
+  )
+  if (model$response == "rating") {
+    study$alternatives <- list(alternatives[[1]] - alternatives[[2]])
+    return(c(study, list(rating = answers$value, shown = 1 - 2 * answers$swapped)))
+  }
+  study$chosen <- as.integer(answers$value)
+  if (model$position && any(answers$swapped)) with_swapped_copies(study, answers$swapped) else study
+}
+
+# Every pair again, with the last regressor, the side bias, on the other side.
+with_swapped_copies <- function(study, is_swapped) {
+  copies <- study$alternatives
+  bias <- ncol(copies[[1]])
+  for (side in 1:2) copies[[side]][, bias] <- study$alternatives[[3 - side]][, bias]
+  study$alternatives <- Map(rbind, study$alternatives, copies)
+  study$question <- study$question + nrow(copies[[1]]) * is_swapped
+  study
+}
+
+# The answers that the model has an alternative for.
+within_model <- function(answers, model) {
+  is_other <- answers$response == "choice" & answers$value > 2 + length(third_name(model))
+  if (all(is_other)) abort("responses", "No answer chooses one of the two alternatives.")
+  count <- sum(is_other)
+  if (count > 0) inform("neither", "Set aside ", counted(count, "\"neither\" answer"), ".")
+  without_answers(answers, is_other)
+}
+
+regressor_names <- function(study) {
+  colnames(study$alternatives[[1]])
+}
+
+# For each question, the regressors of the first alternative less the second's; and in a second
+# matrix, those of any third less the second's.
+study_differences <- function(study) {
+  sides <- study$alternatives
+  if (length(sides) == 1) sides else lapply(sides[-2], `-`, sides[[2]])
+}
