@@ -5,7 +5,7 @@
 #' @export
 estimated.choice_alike <- function(plan, study) {
   fit <- fit_in_core(study)$fit
-  fit$problems <- c(fit$problems, convergence = if (!fit$has_converged) {
+  fit$problems <- c(convergence = if (!fit$has_converged) {
     "The fit has not converged, so its estimates and errors cannot be trusted."
   })
   named_estimates(fit[names(fit) != "scores"], list(utility = regressor_names(study)))
@@ -59,7 +59,7 @@ fit_in_core <- function(study, kind = NULL) {
     n_answers = length(made), log_likelihood = core$log_likelihood,
     n_parameters = length(core$parameters), fitted.values = made, residuals = 1 - made,
     clustered = clustered_covariance(core$covariance, core$scores), scores = core$scores,
-    has_converged = core$has_converged
+    has_converged = core$has_converged, directions = core$separated
   )
   found
 }

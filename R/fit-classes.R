@@ -26,7 +26,9 @@ membership_regressors <- function(people, names, ids) {
 
 # The fit for the plan, or of its several numbers of classes, the one with the least BIC.
 best_fit <- function(plan, study) {
-  fit_for <- function(plan) c(estimated(plan, study), list(kind = plan$kind, plan = plan))
+  fit_for <- function(plan) {
+    c(with_separation(estimated(plan, study), study), list(kind = plan$kind, plan = plan))
+  }
   counts <- plan$classes
   if (is.null(counts)) {
     return(fit_for(plan))
@@ -69,21 +71,27 @@ class_fit <- function(found, study) {
     id = study$ids, means = `colnames<-`(means, names),
     classes = `colnames<-`(found$posteriors, classes)
   )
-  fit$problems <- c(fit$problems, class_problems(found, sqrt(diag(fit$vcov))[own] / found$units))
+  spreads <- pmax(apply(membership, 2, stats::sd), colnames(membership) == "(Intercept)")
+  units <- c(rep(found$units, length(classes)), rep(1 / spreads, length(classes) - 1))
+  errors <- sqrt(diag(fit$vcov)) / units
+  # The constant of membership has a large error wherever a covariate lies far from zero.
+  fit$problems <- class_problems(found, errors[!endsWith(names(errors), ".(Intercept)")])
   fit
 }
 
 # `errors` are in units in which a coefficient of 1 already sways most choices.
 class_problems <- function(found, errors) {
   sizes <- colSums(found$posteriors)
+  open <- names(errors)[is.na(errors) | errors >= 5]
   c(
     convergence = if (!found$fit$has_converged) {
       "The fit has not converged, so its estimates and errors cannot be trusted. Try fewer classes."
     },
-    identification = if (!isTRUE(all(errors < 5)) || min(sizes) < 2) {
-      paste(
-        "Some class is too small, too like another, or too certain in its choices to be estimated,",
-        "so its coefficients and errors mean little. Try fewer classes."
+    identification = if (length(open) > 0 || min(sizes) < 2) {
+      paste0(
+        "Some class is too small, too like another, or too certain in its choices to be estimated",
+        if (length(open) > 0) paste0(": the answers set no limit to ", quoted(open, 8)),
+        ". Its coefficients and errors mean little. Try fewer classes."
       )
     },
     starts = if (found$starts_at_top < 2) {

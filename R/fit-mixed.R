@@ -72,7 +72,7 @@ estimated.choice_tastes <- function(plan, study) { # nolint: object_name_linter.
     fit <- reparametrised(fit, function(at) taste_coefficients(at, random$columns, tastes))
   }
   fit <- named_estimates(fit, c(list(utility = names), spread_names(tastes)))
-  fit$problems <- c(fit$problems, mixed_problems(fit, found, study, random))
+  fit$problems <- mixed_problems(fit, found, study, random)
   is_held <- diag(fit$vcov) == 0 & fit$roles != "utility"
   fit <- with_covariances(fit, function(known) replace(known, outer(is_held, is_held, `|`), NA))
   respondents <- `colnames<-`(found$respondents, names)

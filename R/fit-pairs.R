@@ -34,6 +34,11 @@
 #' log-odds of each later class against the first, as `membership.class2.<name>`. If `classes` has
 #' several numbers, the fit with the least BIC is kept and `summary()` compares all.
 #'
+#' @section Separation:
+#' If every choice goes one way where some term tells the alternatives apart, as when nobody takes
+#' the opt-out, that term has no finite estimate. Every kind of fit then warns and names it, and
+#' gives it a vast standard error. The other estimates hold for the remaining questions.
+#'
 #' @section What cannot be combined:
 #' `r unsupported_table()`
 #'

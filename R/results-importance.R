@@ -20,6 +20,7 @@
 #' @export
 attribute_importance <- function(fit, level = 0.95, cluster = FALSE, respondent = NULL) {
   fit <- with_errors(fit, cluster)
+  warn_of_separation(fit)
   model <- fit$model
   names <- names(model$attributes)
   base <- first_levels(model)

@@ -31,6 +31,7 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
   check_required("newdata")
   check_no_dots(...)
   object <- with_errors(object, cluster)
+  warn_of_separation(object)
   is_share <- check_choice(type, "type", c("utility", "share")) == "share"
   if (is_share && object$response == "rating") {
     abort("argument", "Ratings give utilities, but no shares. Those need a fit of choices.")

@@ -69,6 +69,7 @@ trade_off_options <- c("level", "interval", "from", "to", "respondent")
 
 trade_off_table <- function(fit, per, is_price, options) {
   model <- fit$model
+  warn_of_separation(fit)
   check_choice(options$interval, "interval", c("delta", "fieller", "simulation"))
   changes <- if (is.null(options$to)) {
     level_changes(model, per, completed_profiles(options$from, "from", model))

@@ -18,6 +18,7 @@ use std::collections::HashMap;
 use nalgebra::DVector;
 
 use super::newton::{maximise, Aim, Evaluation, Top};
+use super::separation::Separation;
 use super::study::Study;
 use super::{logit, Fit};
 use crate::model::logit::Choice;
@@ -56,7 +57,7 @@ pub fn fit<const R: usize>(
     limits::MIXED_PARAMETERS.check(count * (study.size() + people.ncols()) - people.ncols())?;
     limits::MIXED_ANSWERS.check(study.answers.len())?;
     let ((plain, separation), starts) = (logit::start(study, control)?, STARTS_PER_CLASS * count);
-    let mixture = Mixture::new(study, count, people);
+    let mixture = Mixture::new(study, count, people, &separation);
     control.plan(starts as u64);
     let climb = |number: usize, _: &dyn Fn() -> bool| {
         let top = mixture.climb(mixture.start(&plain, number), EM_STEPS, control);
@@ -96,6 +97,7 @@ pub fn fit<const R: usize>(
 
 struct Mixture<'a, const R: usize> {
     study: &'a Study<R>,
+    separation: &'a Separation,
     count: usize,
     groups: Vec<Group>,
     /// Each respondent's place among all patterns.
@@ -106,7 +108,7 @@ struct Mixture<'a, const R: usize> {
 }
 
 impl<'a, const R: usize> Mixture<'a, R> {
-    fn new(study: &'a Study<R>, count: usize, people: &Matrix) -> Self {
+    fn new(study: &'a Study<R>, count: usize, people: &Matrix, separation: &'a Separation) -> Self {
         let units: Vec<f64> =
             people.column_iter().map(|own| (own.len() as f64).sqrt() / own.norm()).collect();
         let mut kinds = HashMap::new();
@@ -120,7 +122,8 @@ impl<'a, const R: usize> Mixture<'a, R> {
         let scaled = |group: &Group| {
             people.row(group.kind).iter().zip(&units).map(|(x, unit)| x * unit).collect()
         };
-        Self { study, count, people: groups.iter().map(scaled).collect(), groups, places, units }
+        let people = groups.iter().map(scaled).collect();
+        Self { study, separation, count, people, groups, places, units }
     }
 
     fn of_class<'b>(&self, at: &'b [f64], class: usize) -> &'b [f64] {
@@ -136,7 +139,11 @@ impl<'a, const R: usize> Mixture<'a, R> {
     fn start(&self, plain: &[f64], number: usize) -> Vec<f64> {
         let reach = [0.5, 1.0, 2.0][number % 3];
         let own = |k: usize| {
-            let mean = plain[k % plain.len()].clamp(-3.0, 3.0);
+            let column = k % plain.len();
+            if self.separation.directions.row(column).iter().any(|&part| part != 0.0) {
+                return plain[column];
+            }
+            let mean = plain[column].clamp(-3.0, 3.0);
             mean + reach * (0.3 + 0.4 * mean.abs()) * scrambled_normal(number, k, 1)
         };
         let mut start: Vec<f64> = (0..self.count * plain.len()).map(own).collect();
@@ -148,9 +155,13 @@ impl<'a, const R: usize> Mixture<'a, R> {
         let objective = |is_exact: bool| {
             move |at: &[f64], _| control.check().map(|()| self.evaluate(at, is_exact))
         };
-        let aim = Aim { is_final: false, most_steps: em_steps, ..Aim::exactly(start.len(), 0.01) };
-        let near = maximise(&mut objective(false), start, &aim)?.at;
-        maximise(&mut objective(true), near, &Aim::exactly(aim.free.len(), 1e-10))
+        let is_held = |k: &usize| self.separation.held.contains(&(k % self.study.size()));
+        let held: Vec<usize> = (0..self.count * self.study.size()).filter(is_held).collect();
+        let size = start.len();
+        let aim = |tolerance: f64| Aim::exactly(size, tolerance).holding(&held);
+        let rough = Aim { is_final: false, most_steps: em_steps, ..aim(0.01) };
+        let near = maximise(&mut objective(false), start, &rough)?.at;
+        maximise(&mut objective(true), near, &aim(1e-10))
     }
 
     /// A class's share of all respondents, from the rows of an evaluation.

@@ -126,9 +126,39 @@ fn climb<const R: usize>(
             return Ok((top, free, likelihood.points()));
         }
         ended.iter().for_each(|&k| at[k] = 0.0);
-        aim.free = free;
+        let unused = without_ended_sources(panel.tastes, &mut at);
+        aim.free = (0..at.len()).filter(|k| !held.contains(k) && !unused.contains(k)).collect();
+        if unused.iter().any(|&k| !is_leading(panel.tastes, k)) {
+            likelihood.follow(&at)?;
+        }
     }
     unreachable!("the spreads run out")
+}
+
+/// The spreads of the sources whose leading spread is zero. Such a source adds nothing that later
+/// ones cannot, so it is rotated into those; left free, it would make the curvature singular.
+fn without_ended_sources(tastes: &Tastes, at: &mut [f64]) -> Vec<usize> {
+    let places = |source: usize| -> Vec<usize> {
+        let is_own = |k: &usize| tastes.spreads[k - tastes.size()].mixture[0].0 == source;
+        (tastes.size()..tastes.parameters()).filter(is_own).collect()
+    };
+    let mut unused = vec![];
+    for (source, own) in (0..tastes.sources).map(places).enumerate() {
+        if at[own[0]] != 0.0 {
+            continue;
+        }
+        for step in 1..own.len() {
+            let later = places(source + step);
+            let (sine, cosine) = at[own[step]].atan2(at[later[0]]).sin_cos();
+            for (&from, &to) in own[step..].iter().zip(&later) {
+                (at[from], at[to]) =
+                    (cosine * at[from] - sine * at[to], sine * at[from] + cosine * at[to]);
+            }
+            at[own[step]] = 0.0;
+        }
+        unused.extend(own);
+    }
+    unused
 }
 
 /// The spread through which a source first enters, as on the diagonal of a triangle.
@@ -172,4 +202,24 @@ fn in_users_units(fit: Fit, tastes: &Tastes, units: &[f64]) -> Fit {
     let mut fit = fit.rescaled(&(0..tastes.parameters()).map(factor).collect::<Vec<f64>>());
     (0..size).filter(|&k| tastes.is_lognormal(k)).for_each(|k| fit.parameters[k] += units[k].ln());
     fit
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_ended_source_is_rotated_away_and_leaves_the_covariance() {
+        let tastes = Tastes::new(4, (0..4).map(|k| (k, Shape::Normal)).collect(), true).unwrap();
+        let covariance = |at: &[f64]| {
+            let entry = |i: usize, j: usize| if j <= i { at[4 + i * (i + 1) / 2 + j] } else { 0.0 };
+            let root = Matrix::from_fn(4, 4, entry);
+            &root * root.transpose()
+        };
+        let mut at = [0., 0., 0., 0., 1.0, 0.5, 0.0, -0.3, 0.7, -0.4, 0.2, 0.9, 0.1, 0.6];
+        let before = covariance(&at);
+        assert_eq!(without_ended_sources(&tastes, &mut at), [6, 8, 11]);
+        assert_eq!([at[6], at[8], at[11]], [0.0; 3]);
+        assert!((covariance(&at) - before).amax() < 1e-14);
+    }
 }

@@ -1,0 +1,40 @@
+# Answers are separated if the likelihood rises for ever in some direction. The core finds those
+# directions, and holds the estimates far along them.
+
+# The fit with the names of the terms that are `separated`, and errors that are wide open in those
+# directions, so that no result which depends on them looks precise.
+with_separation <- function(fit, study) {
+  directions <- fit$directions
+  fit$directions <- NULL
+  if (length(directions) == 0) {
+    return(fit)
+  }
+  fit$separated <- regressor_names(study)[rowSums(directions != 0) > 0]
+  own <- which(fit$roles == "utility")
+  open <- 0 * known_where_missing(fit$vcov)
+  open[own, own] <- diag(length(own) / nrow(directions)) %x% (1e8 * tcrossprod(directions))
+  fit$problems <- c(separation = describe_separation(fit$separated), fit$problems)
+  with_covariances(fit, function(covariance) covariance + open)
+}
+
+describe_separation <- function(names) {
+  advice <- if (identical(names, "neither")) {
+    "If nobody chose the opt-out, fit with `neither = FALSE`."
+  } else {
+    "Leave the term out, merge rare levels or groups, or add respondents."
+  }
+  paste0(
+    "The answers are separated in ", quoted(names, 12), ": where that tells the alternatives ",
+    "apart, every choice went one way. There is no finite estimate, so the figures for it mean ",
+    "nothing. ", advice
+  )
+}
+
+warn_of_separation <- function(fit) {
+  if (length(fit$separated) > 0) {
+    warn(
+      "separation", "The answers are separated in ", quoted(fit$separated, 12),
+      ", so the figures that depend on it mean nothing."
+    )
+  }
+}

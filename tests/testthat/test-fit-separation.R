@@ -1,0 +1,72 @@
+kinds_of_people <- list(alike = list(), tastes = list(random = "size"), classes = list(classes = 2))
+
+two_kinds_of_answers <- function(d, n = 150) {
+  tastes <- list(c(0, 1.5, 2), c(0, -1, -1.5))
+  do.call(rbind, lapply(1:2, function(kind) {
+    truth <- list(price = -0.5, brand = c(0, 0.6), size = tastes[[kind]])
+    answers <- simulate(d, 1, kind, truth, n, response = "choice", numeric = "price")
+    replace(answers, "id", answers$id + n * (kind - 1))
+  }))
+}
+
+test_that("every kind of fit names a separated covariate, and keeps the other estimates", {
+  d <- coffee_design(c(9, 9))
+  answers <- two_kinds_of_answers(d)
+  answers$group <- ifelse(answers$id <= 3, "few", "all")
+  pair <- 9 * (answers$block - 1) + answers$question
+  is_decided <- answers$group == "few" & d$first[pair, 2] != d$second[pair, 2]
+  answers$choice[is_decided] <- 3 - d$first[pair, 2][is_decided]
+  for (people in kinds_of_people) {
+    fit_to <- function(answers, ...) {
+      do.call(fit_pairs, c(list(d, answers, numeric = "price", coding = "dummy", ...), people))
+    }
+    expect_warning(
+      fit <- fit_to(answers, covariates = list(brand = "group")),
+      "separated in \"brand_named:group_few\"",
+      class = "pairblock_warning_separation"
+    )
+    rest <- coef(fit_to(answers[!is_decided, ]))
+    expect_equal(coef(fit)[names(rest)], rest, tolerance = 0.02)
+    expect_warning(
+      worth <- willingness_to_pay(fit, respondent = list(group = "few")),
+      class = "pairblock_warning_separation"
+    )
+    expect_true(all(worth$lower[worth$attribute == "brand"] < 0))
+  }
+})
+
+test_that("an opt-out that nobody chose is named, with the way out", {
+  d <- coffee_design(c(9, 9))
+  answers <- two_kinds_of_answers(d)
+  for (people in kinds_of_people) {
+    fit_to <- function(...) do.call(fit_pairs, c(list(d, answers, ...), people))
+    m <- pair_model(numeric = "price", neither = TRUE)
+    expect_warning(fit <- fit_to(model = m), "in \"neither\".*`neither = FALSE`")
+    without <- fit_to(model = m, neither = FALSE)
+    names <- names(coef(without))
+    expect_equal(coef(fit)[names], coef(without), tolerance = 0.02)
+    expect_equal(vcov(fit)[names, names], vcov(without), tolerance = 0.05)
+    expect_gt(min(summary(fit)$coefficients[grep("neither", names(coef(fit))), 4]), 0.9)
+  }
+})
+
+test_that("a correlated fit on a boundary has the errors that its estimates show over studies", {
+  skip_on_cran()
+  d <- quick_design(4, 12, n_blocks = 2)
+  # The second taste follows the first exactly, so half the fits end on that boundary.
+  root <- rbind(c(0.7, 0, 0, 0), c(0.5, 0, 0, 0), c(0.2, 0, 0.7, 0), 0)
+  studies <- simulate(
+    d, 60, 1, c(0.4, -0.3, 0.2, 0.5), 300,
+    response = "choice", taste_sd = tcrossprod(root)
+  )
+  fits <- lapply(studies, function(answers) {
+    suppressWarnings(fit_pairs(d, answers, random = c("A1", "A2", "A3"), correlated = TRUE))
+  })
+  is_bound <- vapply(fits, function(fit) "correlation" %in% names(fit$problems), NA)
+  expect_gt(sum(is_bound), 15)
+  names <- c("A1", "A3", "sd.A1", "sd.A2", "sd.A3", "cor.A1:A3")
+  spreads <- apply(sapply(fits, coef)[names, ], 1, sd)
+  ratios <- sapply(fits[is_bound], function(fit) sqrt(diag(vcov(fit)))[names]) / spreads
+  expect_lt(max(ratios), 1.8)
+  expect_gt(min(ratios), 0.55)
+})
