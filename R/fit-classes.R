@@ -27,7 +27,7 @@ membership_regressors <- function(people, names, ids) {
 # The fit for the plan, or of its several numbers of classes, the one with the least BIC.
 best_fit <- function(plan, study) {
   fit_for <- function(plan) {
-    c(with_separation(estimated(plan, study), study), list(kind = plan$kind, plan = plan))
+    replace(with_separation(estimated(plan, study), study), c("kind", "plan"), list(plan$kind, plan))
   }
   counts <- plan$classes
   if (is.null(counts)) {

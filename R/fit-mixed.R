@@ -72,11 +72,13 @@ estimated.choice_tastes <- function(plan, study) { # nolint: object_name_linter.
     fit <- reparametrised(fit, function(at) taste_coefficients(at, random$columns, tastes))
   }
   fit <- named_estimates(fit, c(list(utility = names), spread_names(tastes)))
+  fit[c("kind", "tastes", "utility")] <- list(plan$kind, tastes, names)
   fit$problems <- mixed_problems(fit, found, study, random)
   is_held <- diag(fit$vcov) == 0 & fit$roles != "utility"
   fit <- with_covariances(fit, function(known) replace(known, outer(is_held, is_held, `|`), NA))
   respondents <- `colnames<-`(found$respondents, names)
-  c(fit, list(tastes = tastes, respondents = list(id = study$ids, means = respondents)))
+  fit$respondents <- list(id = study$ids, means = respondents)
+  fit
 }
 
 # From the core's means and Cholesky factor, which for a lognormal coefficient are those of its
@@ -103,7 +105,10 @@ mixed_problems <- function(fit, found, study, random) {
   at <- length(found$units) + seq_along(names)
   leading <- length(found$units) + cumsum(if (random$correlated) seq_along(names) else at > 0)
   is_zero <- fit$coefficients[at] == 0
-  is_bound <- leading %in% found$at_zero & !is_zero
+  law <- taste_law(fit)$covariance[names, names, drop = FALSE]
+  # The top is flat there, so a fit may stop just short of the boundary.
+  independence <- vapply(seq_along(names), \(k) least_independence(law[1:k, 1:k, drop = FALSE]), 0)
+  is_bound <- diff(c(FALSE, independence < 1e-3)) == 1
   # In these units a standard deviation of 1 already sways most choices.
   units <- ifelse(random$is_lognormal, 1, found$units[random$columns])
   is_vague <- !(sqrt(diag(found$fit$vcov))[leading] / units < 3)
@@ -130,7 +135,7 @@ mixed_problems <- function(fit, found, study, random) {
     correlation = if (any(is_bound)) {
       paste0(
         "The taste for ", quoted(names[is_bound]), " is perfectly correlated with earlier ones, ",
-        "so the errors of the correlations are too small. Another `coding` may need fewer of them."
+        "so the errors of the correlations are rough. Another `coding` may need fewer of them."
       )
     },
     simulation = if (!found$is_accurate && found$fit$has_converged) {

@@ -106,7 +106,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
   # sandwich's `vcovCL()` looks for its clusters here.
-  structure(c(fit, about), class = "pair_fit", cluster = fit$study$respondent)
+  structure(replace(fit, names(about), about), class = "pair_fit", cluster = fit$study$respondent)
 }
 
 # The `kind` of fit, and the checked `random`, `classes` and `membership` that it needs.

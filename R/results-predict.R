@@ -39,15 +39,22 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
   if (isTRUE(interval)) interval <- "confidence"
   check_respondent(respondent, object)
   coded <- market_regressors(newdata, object)
-  predicted <- market_predictor(object, coded, is_share, respondent)
+  predictor <- function(for_slopes) market_predictor(object, coded, is_share, respondent, for_slopes)
+  with_limits(object, predictor, is_share && nrow(coded) > 1, interval, level)
+}
+
+# What a `predictor` gives, or with an `interval` its limits too. Those of chances are worked out
+# on the log-odds.
+with_limits <- function(fit, predictor, are_chances, interval, level) {
+  estimates <- predictor(for_slopes = FALSE)(fit$coefficients)
   if (check_choice(interval, "interval", c("none", "confidence")) == "none") {
-    return(predicted(object$coefficients))
+    return(estimates)
   }
-  is_logit <- is_share && nrow(coded) > 1
-  scaled <- function(at) if (is_logit) stats::qlogis(predicted(at)) else predicted(at)
-  found <- delta_method(object, scaled, level)
-  limits <- cbind(fit = found$estimate, lwr = found$lower, upr = found$upper)
-  if (is_logit) stats::plogis(limits) else limits
+  link <- stats::make.link(if (are_chances) "logit" else "identity")
+  smooth <- predictor(for_slopes = TRUE)
+  found <- delta_method(fit, function(at) link$linkfun(smooth(at)), level)
+  reach <- cbind(lwr = found$lower, upr = found$upper) - found$estimate
+  cbind(fit = estimates, link$linkinv(link$linkfun(estimates) + reach))
 }
 
 market_regressors <- function(newdata, fit) {
@@ -80,9 +87,10 @@ market_regressors <- function(newdata, fit) {
 }
 
 # A function from the fit's coefficients to the rows' mean utilities or shares.
-market_predictor <- function(fit, coded, is_share, respondent) {
+market_predictor <- function(fit, coded, is_share, respondent, for_slopes) {
   maps <- segment_maps(fit, respondent)
-  sample <- if (is_share) taste_sampler(segments_of(fit)[[1]]) else \(at) rbind(at[fit$utility])
+  sample <- function(at) rbind(at[fit$utility])
+  if (is_share) sample <- taste_sampler(segments_of(fit)[[1]], for_slopes)
   check_limit(as.double(nrow(coded)) * if (is_share && tastes_vary(fit)) 8192 else 1, "entries")
   function(coefficients) {
     of_segment <- function(map) {

@@ -73,16 +73,14 @@ mean_over_lognormal <- function(segment, changes, slope) {
 }
 
 ratio_distribution <- function(segment, changes, level) {
-  sample <- taste_sampler(segment)
-  ratios <- function(coefficients) {
-    draws <- sample(coefficients)
-    tcrossprod(draws, changes$gains) / tcrossprod(draws, changes$slopes)
-  }
-  own <- ratios(segment$coefficients)
+  ratios <- function(draws) tcrossprod(draws, changes$gains) / tcrossprod(draws, changes$slopes)
+  own <- ratios(taste_sampler(segment)(segment$coefficients))
   quartiles <- unname(apply(own, 2, stats::quantile, 1:3 / 4))
   # The median moves as the respondents around it do, whose mean is smoother than any one of them.
-  is_central <- abs(apply(own, 2, rank, ties.method = "first") / nrow(own) - 0.5) < 0.05
-  central <- function(coefficients) colSums(ratios(coefficients) * is_central) / colSums(is_central)
+  sample <- taste_sampler(segment, for_slopes = TRUE)
+  ranks <- apply(ratios(sample(segment$coefficients)), 2, rank, ties.method = "first")
+  is_central <- abs(ranks / nrow(own) - 0.5) < 0.05
+  central <- function(at) colSums(ratios(sample(at)) * is_central) / colSums(is_central)
   errors <- delta_method(segment, central, level)$std_error
   medians <- interval_columns(segment, quartiles[2, ], errors, level)
   list(

@@ -60,7 +60,9 @@ describe_respondent <- function(fit, respondent = NULL) {
 }
 
 # A function from a segment's coefficients to points that stand for its respondents, a row for each.
-taste_sampler <- function(segment, count = 8192) {
+# The root of a covariance that is nearly singular jumps about, so one that is wanted `for_slopes`
+# has its correlations drawn in a little.
+taste_sampler <- function(segment, for_slopes = FALSE, count = 8192) {
   names <- segment$utility
   varying <- taste_law(segment)$varying
   if (length(varying) == 0) {
@@ -68,9 +70,11 @@ taste_sampler <- function(segment, count = 8192) {
   }
   points <- normal_points(count / 2, length(varying))
   points <- rbind(points, -points)
+  ridge <- if (for_slopes) max(0, 0.03 - least_independence(taste_law(segment)$covariance)) else 0
   function(coefficients) {
     law <- taste_law(segment, coefficients)
-    draws <- normal_draws(count, law$centres, law$covariance, points)
+    covariance <- law$covariance * (1 - ridge * (1 - diag(length(names))))
+    draws <- normal_draws(count, law$centres, covariance, points)
     for (name in names[law$signs != 0]) draws[, name] <- law$signs[[name]] * exp(draws[, name])
     draws
   }

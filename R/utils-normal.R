@@ -26,3 +26,13 @@ ordered_root <- function(covariance) {
   }
   root
 }
+
+# The least eigenvalue of the correlations of what varies: 1 if they are 0, and 0 if one variable
+# follows from the others.
+least_independence <- function(covariance) {
+  varies <- diag(covariance) > 0
+  if (!any(varies)) {
+    return(1)
+  }
+  min(eigen(stats::cov2cor(covariance[varies, varies, drop = FALSE]), TRUE, TRUE)$values)
+}

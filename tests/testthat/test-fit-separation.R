@@ -50,23 +50,24 @@ test_that("an opt-out that nobody chose is named, with the way out", {
   }
 })
 
-test_that("a correlated fit on a boundary has the errors that its estimates show over studies", {
+test_that("results of a correlated fit on a boundary have the errors that studies show", {
   skip_on_cran()
-  d <- quick_design(4, 12, n_blocks = 2)
-  # The second taste follows the first exactly, so half the fits end on that boundary.
-  root <- rbind(c(0.7, 0, 0, 0), c(0.5, 0, 0, 0), c(0.2, 0, 0.7, 0), 0)
-  studies <- simulate(
-    d, 60, 1, c(0.4, -0.3, 0.2, 0.5), 300,
-    response = "choice", taste_sd = tcrossprod(root)
+  d <- quick_design(list(price = 1:4, a = 1:2, b = 1:3, c = 1:2), 10, n_blocks = 3)
+  m <- pair_model(
+    numeric = "price", coding = "dummy", priors = c(-0.5, 0.6, 0.3, 0.5, 0.4),
+    taste_sd = c(0, 0.5, 0.8, 0.1, 0.8)
   )
-  fits <- lapply(studies, function(answers) {
-    suppressWarnings(fit_pairs(d, answers, random = c("A1", "A2", "A3"), correlated = TRUE))
+  fits <- lapply(simulate(d, 30, 1, n_respondents = 250, model = m), function(answers) {
+    suppressWarnings(fit_pairs(d, answers, model = m, random = letters[1:3], correlated = TRUE))
   })
-  is_bound <- vapply(fits, function(fit) "correlation" %in% names(fit$problems), NA)
-  expect_gt(sum(is_bound), 15)
-  names <- c("A1", "A3", "sd.A1", "sd.A2", "sd.A3", "cor.A1:A3")
-  spreads <- apply(sapply(fits, coef)[names, ], 1, sd)
-  ratios <- sapply(fits[is_bound], function(fit) sqrt(diag(vcov(fit)))[names]) / spreads
+  expect_gt(sum(vapply(fits, function(fit) "correlation" %in% names(fit$problems), NA)), 3)
+  market <- data.frame(price = 2:3, a = 1:2, b = c(1, 3), c = 1:2)
+  figures <- sapply(fits, simplify = "array", function(fit) {
+    worth <- willingness_to_pay(fit)
+    odds <- qlogis(predict(fit, market, "share", interval = "confidence"))[1, ]
+    cbind(c(worth$median, odds[1]), c(worth$median_upper - worth$median, odds[3] - odds[1]) / 1.96)
+  })
+  ratios <- figures[, 2, ] / apply(figures[, 1, ], 1, sd)
   expect_lt(max(ratios), 1.8)
   expect_gt(min(ratios), 0.55)
 })

@@ -83,7 +83,6 @@ fn fitted<const R: usize>(
                 signs = column(&varying, sign),
                 fit = fit_to_r(found.fit),
                 units = study.units,
-                at_zero = column(&found.at_zero, |k| k + 1),
                 error = found.error,
                 is_accurate = found.error <= likelihood::MOST_ERROR,
                 points = found.points,

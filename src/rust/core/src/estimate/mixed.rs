@@ -27,8 +27,6 @@ pub struct MixedFit {
     /// A lognormal coefficient's parameters are those of its logarithm.
     pub fit: Fit,
     pub tastes: Tastes,
-    /// The spreads that ended at zero and were held there, by their numbers as parameters.
-    pub at_zero: Vec<usize>,
     /// The simulation error of the log-likelihood, and the points for each respondent.
     pub error: f64,
     pub points: usize,
@@ -52,7 +50,7 @@ pub fn fit<const R: usize>(
     let (groups, places) = study.groups(|_| 0);
     let panel = Panel { questions: &study.questions, groups: &groups, tastes: &tastes };
     let held = &separation.held;
-    let (top, free, points) = climb(panel, start(&tastes, &plain), held, control)?;
+    let (top, points) = climb(panel, start(&tastes, &plain), held, control)?;
     let (size, sums) = (top.at.len(), &top.evaluation.rest);
     let entry =
         |respondent: usize, k: usize| sums.patterns[places[respondent] * (size + study.size()) + k];
@@ -67,7 +65,6 @@ pub fn fit<const R: usize>(
     };
     Ok(MixedFit {
         fit: in_users_units(fit, &tastes, &study.units),
-        at_zero: (study.size()..size).filter(|k| !free.contains(k)).collect(),
         error: sums.error(),
         points,
         respondents: Matrix::from_fn(places.len(), study.size(), |row, k| {
@@ -77,13 +74,13 @@ pub fn fit<const R: usize>(
     })
 }
 
-/// The top, the parameters that are not held there, and the points for each respondent.
+/// The top, where spreads that ended at zero are held, and the points for each respondent.
 fn climb<const R: usize>(
     panel: Panel<R>,
     mut at: Vec<f64>,
     held: &[usize],
     control: &Control,
-) -> Result<(Top<Sums>, Vec<usize>, usize)> {
+) -> Result<(Top<Sums>, usize)> {
     let mut likelihood = Likelihood::new(panel, &at, control)?;
     let mut aim =
         Aim { is_final: false, most_steps: 3, ..Aim::exactly(at.len(), ROUGHLY).holding(held) };
@@ -121,9 +118,9 @@ fn climb<const R: usize>(
             continue;
         }
         let is_ended = |k: &usize| is_at_zero(panel.tastes, &top, *k);
-        let (ended, free): (Vec<usize>, Vec<usize>) = aim.free.iter().copied().partition(is_ended);
+        let ended: Vec<usize> = aim.free.iter().copied().filter(is_ended).collect();
         if ended.is_empty() {
-            return Ok((top, free, likelihood.points()));
+            return Ok((top, likelihood.points()));
         }
         ended.iter().for_each(|&k| at[k] = 0.0);
         let unused = without_ended_sources(panel.tastes, &mut at);
