@@ -24,16 +24,23 @@
 #' anova(fit, update(fit, numeric = character()))
 #' @importFrom stats anova
 #' @export
-anova.pair_fit <- function(object, ..., cluster = FALSE, vcov = NULL, test = NULL) {
+anova.pair_fit <- function(object, ..., cluster = NULL, vcov = NULL, test = NULL) {
   fits <- lapply(list(object, ...), check_fit)
   tests <- if (is.finite(object$df.residual)) "F" else c("Chisq", "LRT")
   if (!is.null(test)) check_choice(test, "test", tests)
   if (length(fits) == 1) {
     return(wald_table(with_errors(object, cluster, vcov)))
   }
-  if (!isFALSE(cluster) || !is.null(vcov)) {
+  if (!isFALSE(cluster %||% FALSE) || !is.null(vcov)) {
     abort("argument", "A comparison of fits uses their likelihoods, so it takes no other errors.")
   }
+  if (is.null(cluster) && any(lengths(lapply(fits, `[[`, "errors")) > 0)) {
+    warn(
+      "cluster", "A comparison of fits uses their likelihoods, and not their clustered errors. ",
+      "`anova()` of the larger fit alone has tests with those."
+    )
+  }
+  fits <- lapply(fits, with_errors, cluster = FALSE)
   Map(check_nested_fits, fits[-length(fits)], fits[-1])
   comparison_table(fits)
 }

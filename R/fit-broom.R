@@ -2,7 +2,7 @@
 
 #' @rdname pair_fit
 #' @exportS3Method generics::tidy
-tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster = FALSE, vcov = NULL,
+tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster = NULL, vcov = NULL,
                           exponentiate = FALSE) {
   warn_of_dots(...)
   x <- with_errors(x, cluster, vcov)
@@ -50,7 +50,7 @@ estfun.pair_fit <- function(x, ...) {
   if (!is.null(x$scores)) {
     check_whole_clusters(get0("cluster", parent.frame(), inherits = FALSE), x)
   }
-  scores <- answer_scores(check_fit(x))$scores
+  scores <- answer_scores(with_errors(x, FALSE))$scores
   `dimnames<-`(scores, list(NULL, names(x$coefficients)))
 }
 
@@ -67,7 +67,7 @@ check_whole_clusters <- function(cluster, fit) {
 
 #' @exportS3Method sandwich::bread
 bread.pair_fit <- function(x, ...) {
-  known_where_missing(x$vcov) * x$n_answers / (x$sigma %||% 1)^2
+  known_where_missing(with_errors(x, FALSE)$vcov) * x$n_answers / (x$sigma %||% 1)^2
 }
 
 # nolint end

@@ -55,29 +55,36 @@ refuse_inestimable <- function(names) {
   )
 }
 
-# The fit with the standard errors that `cluster` or a `vcov` of the user's ask for, and what to
-# call them.
+# The fit with the standard errors that `cluster` or a `vcov` of the user's ask for, and in `errors`
+# what to call them. With neither, it keeps those that `fit_pairs()` chose.
 with_errors <- function(fit, cluster, vcov = NULL) {
   fit <- check_fit(fit)
   if (!is.null(vcov)) {
-    if (!isFALSE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
+    if (isTRUE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
     given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
     fit$vcov[] <- replace(given, is.na(fit$vcov), NA)
     fit$errors <- "given"
+  } else if (!is.null(cluster)) {
+    fit[names(fit$unclustered)] <- fit$unclustered
+    fit[c("errors", "unclustered")] <- NULL
+    if (check_flag(cluster, "cluster")) fit <- with_clustered_errors(fit)
   }
-  if (check_flag(cluster, "cluster")) {
-    kept_part(fit, "residuals")
-    if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
-    if (fit$n_respondents < 20) {
-      warn(
-        "cluster", "With ", counted(fit$n_respondents, "respondent"),
-        ", clustered errors are rough and tend to be too small."
-      )
-    }
-    fit$vcov[] <- fit$clustered
-    fit$errors <- "clustered"
-    if (is.finite(fit$df.residual)) fit$df.residual <- fit$n_respondents - 1
+  fit
+}
+
+with_clustered_errors <- function(fit) {
+  kept_part(fit, "residuals")
+  if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
+  if (fit$n_respondents < 20) {
+    warn(
+      "cluster", "With ", counted(fit$n_respondents, "respondent"),
+      ", clustered errors are rough and tend to be too small."
+    )
   }
+  fit$unclustered <- fit[c("vcov", "df.residual")]
+  fit$vcov[] <- fit$clustered
+  fit$errors <- "clustered"
+  if (is.finite(fit$df.residual)) fit$df.residual <- fit$n_respondents - 1
   fit
 }
 

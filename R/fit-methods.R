@@ -19,6 +19,7 @@
 #' @param cluster Whether to cluster the standard errors by respondent, which allows for tastes that
 #'   differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
 #'   ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
+#'   By default the errors are those that [fit_pairs()] was asked for.
 #' @param vcov A covariance matrix of the coefficients to use instead, or a function of the fit that
 #'   gives one, such as `sandwich::vcovCL`.
 #' @param exponentiate Whether to give odds ratios, for the means of a fit of choices. Standard
@@ -43,7 +44,7 @@ NULL
 #' @rdname pair_fit
 #' @importFrom stats vcov
 #' @export
-vcov.pair_fit <- function(object, ..., cluster = FALSE) {
+vcov.pair_fit <- function(object, ..., cluster = NULL) {
   warn_of_dots(..., harmless = "complete")
   with_errors(object, cluster)$vcov
 }
@@ -125,7 +126,7 @@ logLik.pair_fit <- function(object, ...) {
 #' @rdname pair_fit
 #' @importFrom stats confint
 #' @export
-confint.pair_fit <- function(object, parm = NULL, level = 0.95, ..., cluster = FALSE, vcov = NULL) {
+confint.pair_fit <- function(object, parm = NULL, level = 0.95, ..., cluster = NULL, vcov = NULL) {
   warn_of_dots(...)
   object <- with_errors(object, cluster, vcov)
   terms <- names(object$coefficients)

@@ -58,6 +58,8 @@
 #' @param covariates For an attribute or a constant, the columns about the respondents on which its
 #'   coefficients depend, as in `list(price = "income")`.
 #' @param respondents A table or a file with `id` and such columns, if `responses` lacks them.
+#' @param cluster Whether to cluster the standard errors by respondent, in every result of this fit;
+#'   see [pair_fit]. That allows for respondents who differ in ways that the model does not.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
 #'   [attribute_importance()], [respondent_partworths()] and [describe_study()].
@@ -76,7 +78,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
                       position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
                       correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
-                      respondents = NULL) {
+                      respondents = NULL, cluster = FALSE) {
   d <- check_fielded(d)
   check_required("responses")
   stated <- design_model(d, model)
@@ -85,6 +87,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   if (!is.null(response)) response <- check_response(response)
   reading <- mget(c("alternatives", "encoding", "checks", "scale"))
   covariates <- check_covariates(covariates)
+  check_flag(cluster, "cluster")
   noted <- noting_exclusions({
     answers <- read_responses(responses, d, response, neither, model, reading)
     has_opt_out <- model$neither && isTRUE(answers$neither)
@@ -106,7 +109,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
   # sandwich's `vcovCL()` looks for its clusters here.
-  structure(replace(fit, names(about), about), class = "pair_fit", cluster = fit$study$respondent)
+  fit <- structure(replace(fit, names(about), about), cluster = fit$study$respondent)
+  with_errors(`class<-`(fit, "pair_fit"), cluster)
 }
 
 # The `kind` of fit, and the checked `random`, `classes` and `membership` that it needs.

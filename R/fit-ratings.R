@@ -61,6 +61,13 @@ nested_tests.rating_alike <- function(fits, extra) {
 }
 
 #' @export
+kind_tables.rating_alike <- function(fit, level) {
+  if (is.null(fit$errors) && !is.null(fit$clustered)) {
+    list(clustered = coefficient_table(suppressWarnings(with_clustered_errors(fit))))
+  }
+}
+
+#' @export
 fit_measures.rating <- function(fit) {
   fit[c("sigma", "df.residual")]
 }

@@ -1,6 +1,6 @@
 #' @rdname pair_fit
 #' @export
-summary.pair_fit <- function(object, level = 0.95, ..., cluster = FALSE, vcov = NULL) {
+summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = NULL) {
   warn_of_dots(...)
   fit <- with_errors(object, cluster, vcov)
   errors <- c(clustered = "are clustered by respondent", given = "come from `vcov`")[fit$errors]
@@ -125,9 +125,14 @@ print.pair_fit <- function(x, digits = 4, ...) {
 print.summary.pair_fit <- function(x, digits = NULL, ...) {
   writeLines(c(x$heading, ""))
   if (!is.null(digits)) digits <- min(check_count(digits, "digits"), 22)
-  stats::printCoefmat(
-    x$coefficients, digits %||% max(3, getOption("digits") - 2), signif.stars = FALSE
-  )
+  print_tests <- function(table) {
+    stats::printCoefmat(table, digits %||% max(3, getOption("digits") - 2), signif.stars = FALSE)
+  }
+  print_tests(x$coefficients)
+  if (!is.null(x$clustered)) {
+    writeLines(c("", strwrap(clustering_advice)))
+    print_tests(x$clustered)
+  }
   writeLines(as.character(meaning_lines(x$meanings)))
   titles <- c(
     comparison = "Numbers of classes, of which the least BIC was kept",
@@ -141,3 +146,8 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   writeLines(strwrap(x$respondent))
   invisible(x)
 }
+
+clustering_advice <- paste(
+  "Those tests hold only if all raters agree, and otherwise find too much. Report the tests below,",
+  "which are clustered by respondent; `fit_pairs(cluster = TRUE)` uses them throughout."
+)

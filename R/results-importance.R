@@ -18,7 +18,7 @@
 #' answers <- simulate(d, 1, 1, truth, n_respondents = 200, response = "choice")
 #' attribute_importance(fit_pairs(d, answers))
 #' @export
-attribute_importance <- function(fit, level = 0.95, cluster = FALSE, respondent = NULL) {
+attribute_importance <- function(fit, level = 0.95, cluster = NULL, respondent = NULL) {
   fit <- with_errors(fit, cluster)
   warn_of_separation(fit)
   model <- fit$model

@@ -8,7 +8,8 @@
 #'
 #' @param d The design that was fielded.
 #' @param fit A fit of its answers from [fit_pairs()], or `NULL` to describe the design alone.
-#' @param cluster Whether the errors that you report are clustered by respondent.
+#' @param cluster Whether the errors that you report are clustered by respondent. By default as in
+#'   the fit.
 #'
 #' @return One string of Markdown, which prints as plain text. As the last value of a chunk, it
 #'   is rendered in an R Markdown report. Labels stay plain text.
@@ -18,9 +19,9 @@
 #' answers <- simulate(d, 1, 1, truth, n_respondents = 200, response = "choice")
 #' describe_study(d, fit_pairs(d, answers))
 #' @export
-describe_study <- function(d, fit = NULL, cluster = FALSE) {
+describe_study <- function(d, fit = NULL, cluster = NULL) {
   d <- check_fielded(d)
-  check_flag(cluster, "cluster")
+  check_flag(cluster %||% FALSE, "cluster")
   if (!is.null(fit)) {
     fit <- with_errors(fit, cluster)
     check_fit_is_of(fit, d)

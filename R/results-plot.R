@@ -23,7 +23,7 @@
 #' plot(fit, main = "Coffee")
 #' plot(willingness_to_pay(fit), xlab = "Euros")
 #' @export
-plot.pair_fit <- function(x, level = 0.95, ..., cluster = FALSE, vcov = NULL, which = "partworths",
+plot.pair_fit <- function(x, level = 0.95, ..., cluster = NULL, vcov = NULL, which = "partworths",
                           respondent = NULL) {
   fit <- with_errors(x, cluster, vcov)
   if (check_choice(which, "which", c("partworths", "tastes")) == "tastes") {

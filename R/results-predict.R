@@ -27,7 +27,7 @@
 #' @importFrom stats predict
 #' @export
 predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = "none",
-                             level = 0.95, cluster = FALSE, respondent = NULL) {
+                             level = 0.95, cluster = NULL, respondent = NULL) {
   check_required("newdata")
   check_no_dots(...)
   object <- with_errors(object, cluster)

@@ -49,7 +49,7 @@
 #' willingness_to_pay(fit, "price")
 #' trade_offs(fit, "price", to = list(brand = "named", price = 3), interval = "fieller")
 #' @export
-willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = FALSE, interval = "delta",
+willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = NULL, interval = "delta",
                                from = NULL, to = NULL, respondent = NULL) {
   fit <- with_errors(fit, cluster)
   price <- check_numeric_attribute(price %||% fit$model$price, "price", fit$model)
@@ -58,7 +58,7 @@ willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = FALSE,
 
 #' @rdname willingness_to_pay
 #' @export
-trade_offs <- function(fit, per = NULL, level = 0.95, cluster = FALSE, interval = "delta",
+trade_offs <- function(fit, per = NULL, level = 0.95, cluster = NULL, interval = "delta",
                        from = NULL, to = NULL, respondent = NULL) {
   fit <- with_errors(fit, cluster)
   per <- check_numeric_attribute(per %||% fit$model$price, "per", fit$model)

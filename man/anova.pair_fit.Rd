@@ -4,7 +4,7 @@
 \alias{anova.pair_fit}
 \title{Test terms, or compare fits}
 \usage{
-\method{anova}{pair_fit}(object, ..., cluster = FALSE, vcov = NULL, test = NULL)
+\method{anova}{pair_fit}(object, ..., cluster = NULL, vcov = NULL, test = NULL)
 }
 \arguments{
 \item{object, ...}{Fits from \code{\link[=fit_pairs]{fit_pairs()}}.}

@@ -4,7 +4,7 @@
 \alias{attribute_importance}
 \title{The importance of each attribute}
 \usage{
-attribute_importance(fit, level = 0.95, cluster = FALSE, respondent = NULL)
+attribute_importance(fit, level = 0.95, cluster = NULL, respondent = NULL)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_pairs]{fit_pairs()}}.}
@@ -13,7 +13,8 @@ attribute_importance(fit, level = 0.95, cluster = FALSE, respondent = NULL)
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
 differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.}
+ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
+By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
 
 \item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
 }

@@ -4,14 +4,15 @@
 \alias{describe_study}
 \title{The methods paragraph of a paper}
 \usage{
-describe_study(d, fit = NULL, cluster = FALSE)
+describe_study(d, fit = NULL, cluster = NULL)
 }
 \arguments{
 \item{d}{The design that was fielded.}
 
 \item{fit}{A fit of its answers from \code{\link[=fit_pairs]{fit_pairs()}}, or \code{NULL} to describe the design alone.}
 
-\item{cluster}{Whether the errors that you report are clustered by respondent.}
+\item{cluster}{Whether the errors that you report are clustered by respondent. By default as in
+the fit.}
 }
 \value{
 One string of Markdown, which prints as plain text. As the last value of a chunk, it

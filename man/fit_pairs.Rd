@@ -22,7 +22,8 @@ fit_pairs(
   classes = NULL,
   membership = NULL,
   covariates = NULL,
-  respondents = NULL
+  respondents = NULL,
+  cluster = FALSE
 )
 }
 \arguments{
@@ -78,6 +79,9 @@ coefficients in one coding are correlated in the other.}
 coefficients depend, as in \code{list(price = "income")}.}
 
 \item{respondents}{A table or a file with \code{id} and such columns, if \code{responses} lacks them.}
+
+\item{cluster}{Whether to cluster the standard errors by respondent, in every result of this fit;
+see \link{pair_fit}. That allows for respondents who differ in ways that the model does not.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -120,6 +124,13 @@ own coefficients. The fit tries ten starting points for each class, and keeps th
 run from the largest to the smallest. \code{coef()} gives \verb{class1.<name>} and so on, and then the
 log-odds of each later class against the first, as \verb{membership.class2.<name>}. If \code{classes} has
 several numbers, the fit with the least BIC is kept and \code{summary()} compares all.
+}
+
+\section{Separation}{
+
+If every choice goes one way where some term tells the alternatives apart, as when nobody takes
+the opt-out, that term has no finite estimate. Every kind of fit then warns and names it, and
+gives it a vast standard error. The other estimates hold for the remaining questions.
 }
 
 \section{What cannot be combined}{

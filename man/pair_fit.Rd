@@ -18,7 +18,7 @@ tidy.pair_fit(
   conf.int = FALSE,
   conf.level = 0.95,
   ...,
-  cluster = FALSE,
+  cluster = NULL,
   vcov = NULL,
   exponentiate = FALSE
 )
@@ -27,7 +27,7 @@ glance.pair_fit(x, ...)
 
 augment.pair_fit(x, ...)
 
-\method{vcov}{pair_fit}(object, ..., cluster = FALSE)
+\method{vcov}{pair_fit}(object, ..., cluster = NULL)
 
 \method{fitted}{pair_fit}(object, ...)
 
@@ -35,9 +35,9 @@ augment.pair_fit(x, ...)
 
 \method{sigma}{pair_fit}(object, ...)
 
-\method{confint}{pair_fit}(object, parm = NULL, level = 0.95, ..., cluster = FALSE, vcov = NULL)
+\method{confint}{pair_fit}(object, parm = NULL, level = 0.95, ..., cluster = NULL, vcov = NULL)
 
-\method{summary}{pair_fit}(object, level = 0.95, ..., cluster = FALSE, vcov = NULL)
+\method{summary}{pair_fit}(object, level = 0.95, ..., cluster = NULL, vcov = NULL)
 }
 \arguments{
 \item{conf.int}{Whether to add intervals.}
@@ -46,7 +46,8 @@ augment.pair_fit(x, ...)
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
 differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.}
+ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
+By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
 
 \item{vcov}{A covariance matrix of the coefficients to use instead, or a function of the fit that
 gives one, such as \code{sandwich::vcovCL}.}

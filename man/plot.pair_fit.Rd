@@ -10,7 +10,7 @@
   x,
   level = 0.95,
   ...,
-  cluster = FALSE,
+  cluster = NULL,
   vcov = NULL,
   which = "partworths",
   respondent = NULL
@@ -29,7 +29,8 @@
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
 differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.}
+ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
+By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
 
 \item{vcov}{A covariance matrix of the coefficients to use instead, or a function of the fit that
 gives one, such as \code{sandwich::vcovCL}.}

@@ -11,7 +11,7 @@
   ...,
   interval = "none",
   level = 0.95,
-  cluster = FALSE,
+  cluster = NULL,
   respondent = NULL
 )
 }
@@ -35,7 +35,8 @@ out on the log-odds.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
 differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.}
+ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
+By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
 
 \item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
 }

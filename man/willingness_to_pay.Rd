@@ -9,7 +9,7 @@ willingness_to_pay(
   fit,
   price = NULL,
   level = 0.95,
-  cluster = FALSE,
+  cluster = NULL,
   interval = "delta",
   from = NULL,
   to = NULL,
@@ -20,7 +20,7 @@ trade_offs(
   fit,
   per = NULL,
   level = 0.95,
-  cluster = FALSE,
+  cluster = NULL,
   interval = "delta",
   from = NULL,
   to = NULL,
@@ -36,7 +36,8 @@ trade_offs(
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
 differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.}
+ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
+By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
 
 \item{interval}{\code{"delta"} for the delta method, which needs a well-estimated slope. \code{"fieller"}
 stays valid where the slope is weak, and is unbounded if the slope could be zero.
