@@ -50,18 +50,11 @@ anova_table <- function(columns, rows, heading) {
   structure(table, heading = c(heading, ""), class = c("anova", "data.frame"))
 }
 
-# The coefficients of each term, in all classes, and of each covariate's products with one.
+# The coefficients of each term, in all classes.
 tested_terms <- function(fit) {
-  columns <- Filter(length, model_terms(fit$model)$columns)
-  products <- fit$covariates$products
-  owners <- rep(names(columns), lengths(columns))[match(products$coefficient, unlist(columns))]
-  widths <- pmax(lengths(fit$covariates$codings) - 1, 1)
-  covariates <- rep(names(widths), widths)[match(products$regressor, names(fit$covariates$means))]
-  terms <- paste0(owners, ":", covariates, recycle0 = TRUE)
-  columns <- c(columns, split(as.character(products$name), factor(terms, unique(terms))))
-  names <- c(fit$utility, products$name)
+  names <- c(fit$utility, fit$covariates$products$name)
   by_class <- matrix(with_role(fit, "utility"), length(names))
-  lapply(columns, function(own) c(by_class[match(own, names), ]))
+  lapply(fit_terms(fit), function(term) c(by_class[match(term$columns, names), ]))
 }
 
 wald_table <- function(fit) {

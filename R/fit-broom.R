@@ -34,40 +34,68 @@ glance.pair_fit <- function(x, ...) {
 
 #' @rdname pair_fit
 #' @exportS3Method generics::augment
-augment.pair_fit <- function(x, ...) {
+augment.pair_fit <- function(x, ..., data = NULL, newdata = NULL) {
   check_no_dots(...)
-  classes <- if (!is.null(x$classes)) {
-    list(.class = max.col(x$respondents$classes, "first")[x$study$respondent])
+  fit <- check_fit(x)
+  if (!is.null(newdata)) {
+    return(new_table(newdata, list(.fitted = profile_utilities(fit, newdata))))
   }
-  new_table(kept_part(x, "answers"), list(.fitted = x$fitted.values, .resid = x$residuals), classes)
+  added <- list(.fitted = fit$fitted.values, .resid = fit$residuals)
+  classes <- fit$respondents$classes
+  added$.class <- if (length(classes) > 0) max.col(classes, "first")[fit$study$respondent]
+  if (is.null(data)) {
+    return(new_table(kept_part(fit, "answers"), added))
+  }
+  new_table(data, lapply(added, `[`, fitted_rows(fit, data)))
 }
 
-# A row for each answer. Where answers share their tastes, a respondent's first holds the whole
-# score, so that sums over respondents are right and no sandwich takes the answers as independent.
-#' @exportS3Method sandwich::estfun
-estfun.pair_fit <- function(x, ...) {
-  kept_part(x, "study")
-  if (!is.null(x$scores)) {
-    check_whole_clusters(get0("cluster", parent.frame(), inherits = FALSE), x)
+#' @exportS3Method generics::tidy
+tidy.pair_table <- function(x, ...) {
+  broom_names <- c(std_error = "std.error", lower = "conf.low", upper = "conf.high")
+  names <- ifelse(names(x) %in% names(broom_names), broom_names[names(x)], names(x))
+  term <- if (is.null(x[["term"]]) && !is.null(x[["attribute"]])) {
+    labels <- if (is.null(x[["level"]])) x$attribute else paste(x$attribute, "=", x$level)
+    list(term = paste0(sprintf("class%d.", x[["class"]]), labels))
   }
-  scores <- answer_scores(with_errors(x, FALSE))$scores
-  `dimnames<-`(scores, list(NULL, names(x$coefficients)))
+  new_table(term, stats::setNames(lapply(x, identity), names))
 }
 
-check_whole_clusters <- function(cluster, fit) {
-  if (inherits(cluster, "formula")) cluster <- stats::model.frame(cluster, fit$answers)
-  respondent <- fit$study$respondent
-  for (column in if (is.list(cluster)) cluster else list(cluster)) {
-    if (length(column) == length(respondent) &&
-          max(row_ids(list(respondent, column))) > fit$n_respondents) {
-      abort("argument", "With `random` or `classes`, a cluster must keep each respondent whole.")
-    }
-  }
+#' @exportS3Method generics::glance
+glance.pair_table <- function(x, ...) {
+  new_table(list(note = trimws(paste(attr(x, "notes"), collapse = " "))))
 }
 
-#' @exportS3Method sandwich::bread
-bread.pair_fit <- function(x, ...) {
-  known_where_missing(with_errors(x, FALSE)$vcov) * x$n_answers / (x$sigma %||% 1)^2
+# modelsummary exponentiates every row but those of this component.
+#' @exportS3Method modelsummary::tidy_custom
+tidy_custom.pair_fit <- function(x, ...) {
+  is_mean <- check_fit(x)$roles %in% c("utility", "membership")
+  new_table(list(term = names(x$coefficients), component = ifelse(is_mean, "mean", "dispersion")))
+}
+
+# It prints in full a measure that it does not know.
+#' @exportS3Method modelsummary::glance_custom
+glance_custom.pair_fit <- function(x, ...) {
+  share <- fit_measures(check_fit(x))$mcfadden_r2
+  if (!is.null(share)) new_table(list(mcfadden_r2 = sprintf("%.3f", share)))
 }
 
 # nolint end
+
+# For each row of `data`, the number of its answer in the fit, or `NA`.
+fitted_rows <- function(fit, data) {
+  keys <- c("id", "block", "question")
+  answers <- kept_part(fit, "answers")
+  if (!is.data.frame(data)) abort_argument("data", "a data frame", data)
+  own <- stats::setNames(as.list(data), tolower(names(data)))
+  if (max(answers$block) == 1) own$block <- own$block %||% 1
+  is_reordered <- !is.null(fit$design$source$orders) && is.null(own$sides_swapped)
+  key <- function(table) do.call(paste, lapply(table[keys], as_labels))
+  rows <- if (all(keys %in% names(own)) && !is_reordered) match(key(own), key(answers))
+  if (!all(seq_len(fit$n_answers) %in% rows)) {
+    abort(
+      "argument", "`data` must hold every answer of the fit, under the design's own `id`, `block` ",
+      "and `question`. `read_answers()` gives them so."
+    )
+  }
+  rows
+}

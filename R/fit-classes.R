@@ -144,3 +144,18 @@ share_table <- function(fit, level) {
   columns <- lapply(odds[c("estimate", "lower", "upper")], stats::plogis)
   new_table(list(class = seq_along(odds$estimate), share = columns$estimate), columns[-1])
 }
+
+# The coefficients of one fit, with its classes in the order of those of a `model` fit.
+in_classes_of <- function(fit, model) {
+  count <- length(class_shares(model))
+  parts <- function(fit, role, count) matrix(fit$coefficients[fit$roles == role], ncol = count)
+  own <- parts(fit, "utility", count)
+  scales <- sqrt(rowMeans(matrix(diag(model$vcov)[model$roles == "utility"], ncol = count)))
+  order <- integer()
+  for (wanted in asplit(parts(model, "utility", count), 2)) {
+    order <- c(order, which.min(replace(colSums(((own - c(wanted)) / scales)^2), order, Inf)))
+  }
+  odds <- if (count > 1) cbind(0, parts(fit, "membership", count - 1))[, order, drop = FALSE]
+  moved <- fit$roles %in% c("utility", "membership")
+  replace(fit$coefficients, moved, c(own[, order], odds[, -1] - odds[, 1]))
+}

@@ -21,3 +21,13 @@ logit_rows <- function(alternatives, chances) {
 side_differences <- function(alternatives) {
   do.call(rbind, lapply(alternatives[-1], `-`, alternatives[[1]]))
 }
+
+# The chance of each question's first alternative, averaged over rows of coefficients.
+mean_chances <- function(study, draws) {
+  size <- max(1, 2^20 %/% length(study$alternatives[[1]][, 1]))
+  sums <- lapply(split(seq_len(nrow(draws)), seq_len(nrow(draws)) %/% size), function(rows) {
+    utilities <- lapply(study$alternatives, function(coded) c(coded %*% t(draws[rows, , drop = FALSE])))
+    rowSums(matrix(logit_chances(do.call(cbind, utilities))[, 1], ncol = length(rows)))
+  })
+  Reduce(`+`, sums) / nrow(draws)
+}

@@ -2,9 +2,7 @@
 #'
 #' A fit from [fit_pairs()] has `coef()`, `logLik()`, `nobs()` and `update()`, the methods below,
 #' [predict()][predict.pair_fit], [plot()][plot.pair_fit] and [anova()][anova.pair_fit].
-#' `support.CEs::mwtp()` accepts it, and `sandwich::vcovCL()` clusters it by respondent unless it is
-#' given another column of the answers, as in `cluster = ~ village`. With `random` or `classes`, all
-#' of a respondent's answers must be in one cluster.
+#' [pair_fit_tools] describes its formula and data, and how other packages take it.
 #'
 #' `fitted()` and `residuals()` have a value for each answer that was used, sorted by respondent (in
 #' the order of their first rows), block and question. For ratings they include the respondent's own
@@ -24,6 +22,9 @@
 #'   gives one, such as `sandwich::vcovCL`.
 #' @param exponentiate Whether to give odds ratios, for the means of a fit of choices. Standard
 #'   errors stay on the scale of utility, as in broom.
+#' @param data The answers that were fitted, with `id`, `block` and `question`, in any order. Rows
+#'   that the fit left out get `NA`.
+#' @param newdata Profiles, as in [predict()][predict.pair_fit]. Their `.fitted` is their utility.
 #' @param ... Anything here gives a warning, as it changes nothing.
 #'
 #' @return `summary()` holds the tables `coefficients` and `partworths`, and the `meanings` of the
@@ -32,7 +33,11 @@
 #'   `std_error`, `lower` and `upper`. `tidy()` and `glance()` give the data frames that users of
 #'   broom expect, and `augment()` the answers with `.fitted` and `.resid`. With `random` the
 #'   summary also holds the table `tastes`, and with `classes` their `shares` and any `comparison`
-#'   of several numbers of them.
+#'   of several numbers of them. For ratings it holds the `clustered` tests too.
+#'
+#'   `glance()` gives McFadden's R-squared as `mcfadden_r2`, against equal chances for all the
+#'   alternatives on offer; mlogit's is against their shares in the sample. The BIC counts answers,
+#'   as `bic_n` says, and not respondents.
 #' @examples
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
@@ -84,27 +89,6 @@ update.pair_fit <- function(object, ...) {
     )
   }
   NextMethod()
-}
-
-# `vcovCL()` finds the columns of a formula through `expand.model.frame()`, which evaluates the
-# call's `data` where the model's formula was made. A fit has neither, so these stand in.
-
-#' @importFrom stats formula
-#' @export
-formula.pair_fit <- function(x, ...) {
-  place <- list2env(list(answers = kept_part(x, "answers")), parent = globalenv())
-  stats::reformulate("block:question", x$response, env = place)
-}
-
-#' @export
-`$.pair_call` <- function(x, name) {
-  if (name == "data") quote(answers) else NextMethod()
-}
-
-#' @export
-print.pair_call <- function(x, ...) {
-  print(unclass(x))
-  invisible(x)
 }
 
 #' @importFrom stats nobs

@@ -104,7 +104,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     attributes = d$attributes, contrasts = model_terms(model)$contrasts, model = model,
     scale = answers$scale, covariates = covariates[c("codings", "means", "products")],
     utility = model_terms(model)$names, membership = membership, answers = answer_table(answers),
-    design = answers$design, call = structure(match.call(), class = "pair_call"),
+    people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
+    design = answers$design, call = match.call(),
     exclusions = c(attr(responses, "exclusions"), noted$exclusions)
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])

@@ -49,11 +49,13 @@ coded_people <- function(columns) {
   list(codings = codings, regressors = regressors, values = values, means = colMeans(values))
 }
 
-covariate_values <- function(covariates, respondent) {
-  values <- covariates$means
-  for (name in intersect(names(respondent), names(covariates$codings))) {
-    own <- coded_covariate(respondent[[name]], name, covariates$codings[[name]])
-    values[colnames(own)] <- own
+# So many rows of the covariates' regressors, which are at their means unless `given`.
+covariate_values <- function(covariates, given, count = 1) {
+  means <- covariates$means
+  values <- matrix(as.double(means), count, length(means), TRUE, list(NULL, names(means)))
+  for (name in intersect(names(given), names(covariates$codings))) {
+    own <- coded_covariate(given[[name]], name, covariates$codings[[name]])
+    values[, colnames(own)] <- own
   }
   values
 }

@@ -47,3 +47,13 @@ study_differences <- function(study) {
   sides <- study$alternatives
   if (length(sides) == 1) sides else lapply(sides[-2], `-`, sides[[2]])
 }
+
+# The study of the answers in `rows`. A respondent counts anew in each `copy`.
+resampled_study <- function(study, rows, copy = 1) {
+  respondent <- row_ids(list(study$respondent[rows], copy))
+  people <- study$respondent[rows][!duplicated(respondent)]
+  by_answer <- intersect(c("question", "chosen", "rating", "shown"), names(study))
+  study[by_answer] <- lapply(study[by_answer], `[`, rows)
+  study$membership <- study$membership[people, , drop = FALSE]
+  replace(study, c("respondent", "ids"), list(respondent, study$ids[people]))
+}

@@ -43,6 +43,12 @@
 #' @keywords internal
 "_PACKAGE"
 
+# marginaleffects takes only the classes that this option lists.
+.onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
+  known <- getOption("marginaleffects_model_classes")
+  options(marginaleffects_model_classes = union(known, "pair_fit"))
+}
+
 .onUnload <- function(libpath) { # nolint: object_name_linter.
   library.dynam.unload("pairblock", libpath)
 }

@@ -50,8 +50,6 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
     is_hit <- replace(side[at] == likeliest, side[at] > ncol(chances), NA)
     passed[kind == "holdout"] <- is_hit[kind == "holdout"]
   }
-  new_table(list(
-    id = answers$id[at], block = keys$block[at], question = keys$question[at], check = kind,
-    passed = passed
-  ))
+  keys <- lapply(keys[c("block", "question")], `[`, at)
+  noted_table(new_table(list(id = answers$id[at]), keys, list(check = kind, passed = passed)), NULL)
 }

@@ -4,7 +4,9 @@
 #' @param newdata A data frame with a row for each profile and a column for each attribute. Numeric
 #'   attributes may take any number; outside the range of the design there is a warning. If the fit
 #'   has an opt-out or a status quo, a column `neither` or `status_quo` may mark that row with 1, as
-#'   in [choice_data()]. The attributes of an opt-out are not read.
+#'   in [choice_data()]. The attributes of an opt-out are not read. Without `newdata` there is a
+#'   prediction for each answer, in the order of `fitted()`: the utility of the first alternative
+#'   less that of the second, or the probability of choosing the first.
 #' @param type `"utility"`, or for choices `"share"`: the probability of each row when only the rows
 #'   are on offer. Where tastes vary, utilities and shares are averaged over respondents.
 #' @param ... Must be empty.
@@ -15,8 +17,8 @@
 #' @inheritParams pair_fit
 #'
 #' @return A number for each row, or with an `interval` a matrix with the columns `fit`, `lwr` and
-#'   `upr`. Utilities depend on the coding, but their differences do not. Predictions leave out side
-#'   bias (the fit's `position`) and the answer "no preference".
+#'   `upr`. Utilities depend on the coding, but their differences do not. Predictions for `newdata`
+#'   leave out side bias (the fit's `position`) and the answer "no preference".
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
@@ -28,7 +30,6 @@
 #' @export
 predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = "none",
                              level = 0.95, cluster = NULL, respondent = NULL) {
-  check_required("newdata")
   check_no_dots(...)
   object <- with_errors(object, cluster)
   warn_of_separation(object)
@@ -37,6 +38,11 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
     abort("argument", "Ratings give utilities, but no shares. Those need a fit of choices.")
   }
   if (isTRUE(interval)) interval <- "confidence"
+  if (missing(newdata) || is.null(newdata)) {
+    if (!is.null(respondent)) abort("argument", "`respondent` needs `newdata`.")
+    predictor <- function(for_slopes) answer_predictor(object, is_share, for_slopes)
+    return(with_limits(object, predictor, is_share, interval, level))
+  }
   check_respondent(respondent, object)
   coded <- market_regressors(newdata, object)
   predictor <- function(for_slopes) market_predictor(object, coded, is_share, respondent, for_slopes)
@@ -99,6 +105,38 @@ market_predictor <- function(fit, coded, is_share, respondent, for_slopes) {
     }
     Reduce(`+`, Map(`*`, lapply(maps, of_segment), class_shares(fit, coefficients)))
   }
+}
+
+# The same for each answer's first alternative.
+answer_predictor <- function(fit, is_share, for_slopes) {
+  study <- kept_part(fit, "study")
+  differences <- study_differences(study)
+  if (!is_share) {
+    return(function(at) drop(differences[[1]] %*% mean_coefficients(fit, at))[study$question])
+  }
+  # The study's regressors hold each respondent's own covariates already.
+  fit[c("utility", "covariates")] <- list(regressor_names(study), NULL)
+  maps <- segment_maps(fit)
+  sample <- taste_sampler(segments_of(fit)[[1]], for_slopes)
+  function(at) {
+    of_segment <- function(map) mean_chances(study, sample(drop(map %*% at)))
+    Reduce(`+`, Map(`*`, lapply(maps, of_segment), class_shares(fit, at)))[study$question]
+  }
+}
+
+# The mean utilities of profiles, each for the covariates in its own row.
+profile_utilities <- function(fit, newdata) {
+  fit <- check_fit(fit)
+  drop(own_regressors(fit, newdata) %*% mean_coefficients(fit))
+}
+
+own_regressors <- function(fit, newdata) {
+  covariates <- fit$covariates
+  is_own <- names(newdata) %in% setdiff(names(covariates$codings), names(fit$attributes))
+  coded <- market_regressors(if (is.data.frame(newdata)) newdata[!is_own] else newdata, fit)
+  values <- covariate_values(covariates, newdata[is_own], nrow(coded))
+  products <- covariates$products
+  cbind(coded, coded[, products$coefficient, drop = FALSE] * values[, products$regressor])
 }
 
 third_rows <- function(newdata, model) {

@@ -25,5 +25,5 @@ respondent_partworths <- function(fit) {
     c(list(class = max.col(own$classes, "first")), columns(own$classes))
   }
   table <- c(list(id = own$id), classes, columns(own$means))
-  new_table(stats::setNames(table, make.unique(names(table))))
+  noted_table(new_table(stats::setNames(table, make.unique(names(table)))), NULL)
 }

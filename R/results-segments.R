@@ -7,7 +7,7 @@
 segment_maps <- function(fit, respondent = NULL) {
   names <- fit$utility
   products <- fit$covariates$products
-  values <- covariate_values(fit$covariates, respondent)[products$regressor]
+  values <- covariate_values(fit$covariates, respondent)[, products$regressor]
   map <- cbind(diag(length(names)), t(outer(products$coefficient, names, `==`) * values))
   count <- length(fit$coefficients)
   is_shared <- !fit$roles %in% c("utility", "membership")
@@ -82,4 +82,10 @@ taste_sampler <- function(segment, for_slopes = FALSE, count = 8192) {
 
 tastes_vary <- function(fit) {
   "spread" %in% fit$roles
+}
+
+# The coefficients of the study's regressors, averaged over all respondents.
+mean_coefficients <- function(fit, at = fit$coefficients) {
+  shares <- class_shares(fit, at)
+  drop(matrix(at[fit$roles == "utility"], ncol = length(shares)) %*% shares)
 }

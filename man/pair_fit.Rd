@@ -25,7 +25,7 @@ tidy.pair_fit(
 
 glance.pair_fit(x, ...)
 
-augment.pair_fit(x, ...)
+augment.pair_fit(x, ..., data = NULL, newdata = NULL)
 
 \method{vcov}{pair_fit}(object, ..., cluster = NULL)
 
@@ -55,6 +55,11 @@ gives one, such as \code{sandwich::vcovCL}.}
 \item{exponentiate}{Whether to give odds ratios, for the means of a fit of choices. Standard
 errors stay on the scale of utility, as in broom.}
 
+\item{data}{The answers that were fitted, with \code{id}, \code{block} and \code{question}, in any order. Rows
+that the fit left out get \code{NA}.}
+
+\item{newdata}{Profiles, as in \link[=predict.pair_fit]{predict()}. Their \code{.fitted} is their utility.}
+
 \item{object, x}{A fit from \code{\link[=fit_pairs]{fit_pairs()}}.}
 
 \item{parm}{The coefficients, by name or number. By default all.}
@@ -68,14 +73,16 @@ level that the model does not omit, and the columns \code{attribute}, \code{leve
 \code{std_error}, \code{lower} and \code{upper}. \code{tidy()} and \code{glance()} give the data frames that users of
 broom expect, and \code{augment()} the answers with \code{.fitted} and \code{.resid}. With \code{random} the
 summary also holds the table \code{tastes}, and with \code{classes} their \code{shares} and any \code{comparison}
-of several numbers of them.
+of several numbers of them. For ratings it holds the \code{clustered} tests too.
+
+\code{glance()} gives McFadden's R-squared as \code{mcfadden_r2}, against equal chances for all the
+alternatives on offer; mlogit's is against their shares in the sample. The BIC counts answers,
+as \code{bic_n} says, and not respondents.
 }
 \description{
 A fit from \code{\link[=fit_pairs]{fit_pairs()}} has \code{coef()}, \code{logLik()}, \code{nobs()} and \code{update()}, the methods below,
 \link[=predict.pair_fit]{predict()}, \link[=plot.pair_fit]{plot()} and \link[=anova.pair_fit]{anova()}.
-\code{support.CEs::mwtp()} accepts it, and \code{sandwich::vcovCL()} clusters it by respondent unless it is
-given another column of the answers, as in \code{cluster = ~ village}. With \code{random} or \code{classes}, all
-of a respondent's answers must be in one cluster.
+\link{pair_fit_tools} describes its formula and data, and how other packages take it.
 }
 \details{
 \code{fitted()} and \code{residuals()} have a value for each answer that was used, sorted by respondent (in

@@ -21,7 +21,9 @@
 \item{newdata}{A data frame with a row for each profile and a column for each attribute. Numeric
 attributes may take any number; outside the range of the design there is a warning. If the fit
 has an opt-out or a status quo, a column \code{neither} or \code{status_quo} may mark that row with 1, as
-in \code{\link[=choice_data]{choice_data()}}. The attributes of an opt-out are not read.}
+in \code{\link[=choice_data]{choice_data()}}. The attributes of an opt-out are not read. Without \code{newdata} there is a
+prediction for each answer, in the order of \code{fitted()}: the utility of the first alternative
+less that of the second, or the probability of choosing the first.}
 
 \item{type}{\code{"utility"}, or for choices \code{"share"}: the probability of each row when only the rows
 are on offer. Where tastes vary, utilities and shares are averaged over respondents.}
@@ -42,8 +44,8 @@ By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was a
 }
 \value{
 A number for each row, or with an \code{interval} a matrix with the columns \code{fit}, \code{lwr} and
-\code{upr}. Utilities depend on the coding, but their differences do not. Predictions leave out side
-bias (the fit's \code{position}) and the answer "no preference".
+\code{upr}. Utilities depend on the coding, but their differences do not. Predictions for \code{newdata}
+leave out side bias (the fit's \code{position}) and the answer "no preference".
 }
 \description{
 Utilities and market shares

@@ -1,0 +1,138 @@
+#' A fit in other packages
+#'
+#' `formula()` and `terms()` give the terms of the utility. `model.frame()` has a row for each
+#' answer, in the order of [fitted()][pair_fit], and each attribute in it is a matrix with a column
+#' for each alternative. `model.matrix()` has the regressors of the first alternative less those of
+#' the second. If there is a third alternative, its regressors less the second's follow in as many
+#' rows again. None of these shows `random` or `classes`.
+#'
+#' @section Packages:
+#' * **modelsummary** sets fits side by side. With `exponentiate = TRUE` it leaves standard
+#'   deviations and correlations as they are.
+#' * **marginaleffects** and **emmeans** work on the utilities of profiles, averaged over tastes or
+#'   classes. The data of marginaleffects are the profiles that were shown, with any covariates. Its
+#'   `predictions()` also takes `type = "share"`, as [predict()][predict.pair_fit] does.
+#' * **sandwich**: `vcovCL()` and `vcovBS()` cluster by respondent, unless they are given another
+#'   column of the answers, as in `cluster = ~ village`. With `random` or `classes` a cluster must
+#'   keep each respondent whole; a formula is checked for that, but a vector is not. `vcovHC()`,
+#'   which is modelsummary's `"robust"`, takes the answers as independent, as it does for `glm()`,
+#'   so `cluster = TRUE` is the safer choice. With `random` or `classes` it takes whole respondents.
+#' * **lmtest** has `lrtest()` and `coeftest()`.
+#' * **support.CEs** has `mwtp()`, which serves a fit without `random` or `classes`.
+#'
+#' @param x,formula,object A fit from [fit_pairs()].
+#' @param ... Not used.
+#' @return A formula, its terms, a data frame or a matrix.
+#' @examples
+#' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
+#' fit <- fit_pairs(d, simulate(d, 1, 1, list(brand = c(0, 1)), 50, response = "choice"))
+#' formula(fit)
+#' head(model.frame(fit))
+#' @name pair_fit_tools
+NULL
+
+#' @rdname pair_fit_tools
+#' @importFrom stats formula
+#' @export
+formula.pair_fit <- function(x, ...) {
+  fit <- check_fit(x)
+  joined <- function(parts, sign) Reduce(function(a, b) call(sign, a, b), parts)
+  terms <- lapply(fit_terms(fit), function(term) joined(lapply(term$variables, as.name), ":"))
+  right <- joined(c(0, terms), "+")
+  stats::as.formula(call("~", as.name(response_name(fit)), right), variables_of(fit))
+}
+
+#' @rdname pair_fit_tools
+#' @importFrom stats terms
+#' @export
+terms.pair_fit <- function(x, ...) {
+  terms(formula(x), keep.order = TRUE)
+}
+
+#' @rdname pair_fit_tools
+#' @importFrom stats model.frame
+#' @export
+model.frame.pair_fit <- function(formula, ...) {
+  kept_part(formula, "design")
+  model.frame(terms(formula), na.action = NULL)
+}
+
+#' @rdname pair_fit_tools
+#' @importFrom stats model.matrix
+#' @export
+model.matrix.pair_fit <- function(object, ...) {
+  study <- kept_part(object, "study")
+  coded <- do.call(rbind, lapply(study_differences(study), \(x) x[study$question, , drop = FALSE]))
+  columns <- lapply(fit_terms(check_fit(object)), `[[`, "columns")
+  owners <- rep(seq_along(columns), lengths(columns))
+  structure(coded, assign = owners[match(colnames(coded), unlist(columns))])
+}
+
+# For each term that has coefficients, its `variables` and its `columns` among the regressors. The
+# products of a term with one covariate are a term too.
+fit_terms <- function(fit) {
+  model <- fit$model
+  columns <- model_terms(model)$columns
+  variables <- as.list(names(columns))
+  variables[length(model$attributes) + seq_along(model$interactions)] <- model$interactions
+  terms <- Map(function(...) list(...), columns = columns, variables = variables)
+  products <- fit$covariates$products
+  owners <- rep(names(columns), lengths(columns))[match(products$coefficient, unlist(columns))]
+  widths <- pmax(lengths(fit$covariates$codings) - 1, 1)
+  covariates <- rep(names(widths), widths)[match(products$regressor, names(fit$covariates$means))]
+  for (at in seq_along(owners)) {
+    name <- paste0(owners[at], ":", covariates[at])
+    terms[[name]] <- list(
+      columns = c(terms[[name]]$columns, products$name[at]),
+      variables = c(terms[[owners[at]]]$variables, covariates[at])
+    )
+  }
+  Filter(function(term) length(term$columns) > 0, terms)
+}
+
+response_name <- function(fit) {
+  utils::tail(make.unique(c(names(fit$attributes), fit$response)), 1)
+}
+
+# Where the formula finds its variables, and other packages the answers' further columns.
+variables_of <- function(fit) {
+  place <- new.env(parent = globalenv())
+  bind <- function(name, value) makeActiveBinding(name, function() value(name), place)
+  answers <- c(fit[["answers"]], fit$people)
+  lapply(setdiff(names(answers), ""), bind, \(name) check_whole_respondents(answers[[name]], fit))
+  lapply(names(model_terms(fit$model)$columns), bind, function(name) shown_values(fit, name))
+  bind(response_name(fit), function(name) kept_part(fit, "answers")[[4]])
+  place
+}
+
+# A respondent's answers share their tastes, so no cluster may part them.
+check_whole_respondents <- function(column, fit) {
+  respondent <- fit$study$respondent
+  if (!inherits(fit$kind, "alike") && max(row_ids(list(respondent, column))) > max(respondent)) {
+    abort("argument", "With `random` or `classes`, a cluster must keep each respondent whole.")
+  }
+  column
+}
+
+# An attribute or a constant, with a row for each answer and a column for each alternative.
+shown_values <- function(fit, name) {
+  study <- kept_part(fit, "study")
+  sides <- c("first", "second", if (length(study$alternatives) == 3) "third")
+  values <- if (!name %in% names(fit$attributes)) {
+    column <- model_terms(fit$model)$columns[[name]]
+    unlist(lapply(study$alternatives, function(coded) coded[study$question, column]))
+  } else if (!is.null(fit[["design"]])) {
+    as.vector(shown_profiles(fit, seq_along(sides))[[name]])
+  }
+  matrix(values %||% NA, fit$n_answers, length(sides), dimnames = list(NULL, sides))
+}
+
+# The attributes of the given alternatives of every answer, one alternative after the other.
+shown_profiles <- function(fit, sides = 1:2) {
+  d <- kept_part(fit, "design")
+  pair <- pair_number(d, fit$answers$block, fit$answers$question)
+  side <- rep(sides, each = length(pair))
+  rows <- stacked_rows(d, rep(pair, length(sides)), side)
+  rows[side == 3 & is.null(fit$model$status_quo)] <- NA
+  new_table(lapply(factor_columns(d, fit$model), `[`, rows))
+}

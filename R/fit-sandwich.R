@@ -1,0 +1,81 @@
+# nolint start: object_name_linter. The names are sandwich's.
+
+#' @exportS3Method sandwich::estfun
+estfun.pair_fit <- function(x, ...) {
+  kept_part(x, "study")
+  `dimnames<-`(answer_scores(with_errors(x, FALSE))$scores, list(NULL, names(x$coefficients)))
+}
+
+#' @exportS3Method sandwich::bread
+bread.pair_fit <- function(x, ...) {
+  fit <- with_errors(x, FALSE)
+  warn_of_separation(fit)
+  known_where_missing(fit$vcov) * fit$n_answers / dispersion(fit)
+}
+
+#' @exportS3Method sandwich::vcovHC
+vcovHC.pair_fit <- function(x, type = "HC3", ...) {
+  kept_part(x, "study")
+  fit <- with_errors(x, FALSE)
+  if (check_choice(type, "type", c("const", "HC", paste0("HC", 0:3))) == "const") {
+    return(fit$vcov)
+  }
+  found <- answer_scores(fit)
+  # An answer that its own effect explains has no residual to make up for.
+  left <- pmax(1 - found$leverages, 1e-8)
+  weights <- switch(type, HC1 = 1 / mean(left), HC2 = 1 / left, HC3 = 1 / left^2, 1)
+  moves <- found$scores %*% bread.pair_fit(fit) / fit$n_answers
+  replace(crossprod(moves * sqrt(weights)), is.na(fit$vcov), NA)
+}
+
+#' @exportS3Method sandwich::vcovBS
+vcovBS.pair_fit <- function(x, cluster = NULL, R = 250, type = "xy", ...) {
+  warn_of_dots(...)
+  fit <- check_fit(x)
+  kept_part(fit, "plan")
+  clusters <- split(seq_len(fit$n_answers), answer_clusters(fit, cluster), drop = TRUE)
+  count <- length(clusters)
+  is_jackknife <- check_choice(type, "type", c("xy", "jackknife")) == "jackknife"
+  samples <- if (is_jackknife) {
+    as.list(-seq_len(count))
+  } else {
+    replicate(check_count(R, "R", 2), sample.int(count, replace = TRUE), simplify = FALSE)
+  }
+  estimates <- lapply(samples, function(drawn) refitted_coefficients(fit, clusters[drawn]))
+  n_failed <- sum(lengths(estimates) == 0)
+  if (n_failed > length(samples) - 2) abort("inestimable", "Too few samples could be fitted.")
+  if (n_failed > 0) {
+    warn(
+      "bootstrap", n_failed, " of ", length(samples), " samples had no finite estimate and were ",
+      "left out, so these errors are too small."
+    )
+  }
+  stats::cov(do.call(rbind, estimates)) * if (is_jackknife) (count - 1)^2 / count else 1
+}
+
+# nolint end
+
+# What the covariance of the scores is multiplied by, beside the inverse of `vcov`.
+dispersion <- function(fit) {
+  if (inherits(fit$kind, "rating_alike")) fit$sigma^2 else 1
+}
+
+answer_clusters <- function(fit, cluster) {
+  if (inherits(cluster, "formula")) {
+    cluster <- stats::model.frame(cluster, new_table(fit$answers, fit$people), na.action = NULL)
+  }
+  if (is.list(cluster) && length(cluster) == 1) cluster <- cluster[[1]]
+  cluster <- cluster %||% fit$study$respondent
+  if (!is.atomic(cluster) || length(cluster) != fit$n_answers || anyNA(cluster)) {
+    abort_argument("cluster", "one column with a value for each answer", cluster)
+  }
+  check_whole_respondents(cluster, fit)
+}
+
+# `groups` holds numbers of answers. `NULL` if they give no finite estimate.
+refitted_coefficients <- function(fit, groups) {
+  rows <- unlist(groups, use.names = FALSE)
+  study <- resampled_study(fit$study, rows, rep(seq_along(groups), lengths(groups)))
+  again <- tryCatch(best_fit(fit$plan, study), pairblock_error_inestimable = function(cause) NULL)
+  if (!is.null(again) && is.null(again$separated)) in_classes_of(again, fit)
+}

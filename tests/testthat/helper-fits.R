@@ -1,0 +1,36 @@
+# A fit of each kind to one design, with its answers. They are made once.
+each_kind <- local({
+  made <- NULL
+  make <- function() {
+    d <- coffee_design(c(9, 9))
+    drawn <- function(...) {
+      tastes <- list(brand = c(0, 2))
+      answers <- simulate(d, 1, 1, truth, 120, taste_sd = tastes, numeric = "price", ...)
+      cbind(answers, age = 20 + answers$id %% 37, village = answers$id %% 24)
+    }
+    choices <- drawn(response = "choice")
+    ratings <- drawn(response = "rating")
+    opt_outs <- drawn(response = "choice", neither = -1.5)
+    fit <- function(answers, ...) fit_pairs(d, answers, numeric = "price", coding = "dummy", ...)
+    list(d = d, choices = choices, ratings = ratings, fits = list(
+      plain = fit(choices), ratings = fit(ratings), mixed = fit(choices, random = "brand"),
+      classes = fit(choices, classes = 2),
+      covariates = fit(choices, covariates = list(price = "age"), position = TRUE),
+      opt_out = fit(opt_outs, model = pair_model(neither = TRUE))
+    ))
+  }
+  function() if (is.null(made)) made <<- make() else made
+})
+
+# The regressors of the first alternative less those of the second, for each answer.
+plain_differences <- function(d, answers) {
+  long <- as.data.frame(d)
+  long$price <- as.numeric(as.character(long$price))
+  coded <- model.matrix(~ price + brand + size, long)[, -1]
+  pair <- c(0, cumsum(d$block_sizes))[answers$block] + answers$question
+  `rownames<-`(coded[2 * pair - 1, ] - coded[2 * pair, ], NULL)
+}
+
+plain_glm <- function(d, answers) {
+  glm(answers$choice == 1 ~ 0 + plain_differences(d, answers), binomial, epsilon = 1e-13)
+}

@@ -1,0 +1,71 @@
+profiles <- data.frame(price = 2:3, brand = c("own", "named"), size = c("S", "L"))
+
+test_that("modelsummary sets every kind of fit side by side", {
+  skip_if_not_installed("modelsummary")
+  skip_if_not_installed("broom")
+  fits <- each_kind()$fits
+  cells <- function(fits, term, ...) {
+    table <- modelsummary::modelsummary(fits, "data.frame", fmt = 6, ...)
+    matrix(as.numeric(gsub("[()]", "", as.matrix(table[table$term == term, -(1:3)]))), 2)
+  }
+  of_size <- function(fits, vcov) {
+    at <- function(fit) c(coef(fit)[["size_L"]], sqrt(diag(vcov(fit)))[["size_L"]])
+    unname(sapply(fits, at))
+  }
+  fits <- fits[names(fits) != "classes"]
+  expect_equal(cells(fits, "size_L"), of_size(fits, vcov), tolerance = 1e-4)
+  robust <- of_size(fits, sandwich::vcovHC)
+  expect_equal(cells(fits, "size_L", vcov = "robust"), robust, tolerance = 1e-4)
+  odds <- function(term) cells(fits["mixed"], term, exponentiate = TRUE)[1]
+  expect_equal(odds("price"), exp(coef(fits$mixed)[["price"]]), tolerance = 1e-5)
+  expect_equal(odds("sd.brand_named"), coef(fits$mixed)[["sd.brand_named"]], tolerance = 1e-5)
+  worth <- willingness_to_pay(fits$plain)
+  expect_equal(cells(list(worth), "size = L")[, 1], unname(unlist(worth[3, 3:4])), tolerance = 1e-4)
+})
+
+test_that("marginaleffects gives utilities, their differences and ratios", {
+  skip_if_not_installed("marginaleffects")
+  for (fit in each_kind()$fits) {
+    own <- predict(fit, profiles, interval = "confidence")
+    theirs <- marginaleffects::predictions(fit, newdata = profiles, df = fit$df.residual)
+    expect_equal(cbind(theirs$estimate, theirs$conf.low), unname(own[, 1:2]), tolerance = 1e-4)
+    gains <- marginaleffects::avg_comparisons(fit, variables = "brand")
+    expect_equal(gains$estimate, diff(predict(fit, transform(profiles, price = 2, size = "S"))))
+  }
+  fit <- each_kind()$fits$mixed
+  shares <- marginaleffects::predictions(fit, newdata = profiles, type = "share")
+  expect_equal(shares$estimate, predict(fit, profiles, "share"))
+  expect_error(marginaleffects::avg_comparisons(fit, variables = "brand", type = "share"), "among")
+  ratio <- marginaleffects::hypotheses(fit, "-brand_named / price = 0")
+  expect_equal(ratio$std.error, willingness_to_pay(fit)$std_error[1], tolerance = 1e-4)
+})
+
+test_that("emmeans gives the contrasts of levels", {
+  skip_if_not_installed("emmeans")
+  fits <- each_kind()$fits
+  for (fit in fits[names(fits) != "classes"]) {
+    gains <- summary(emmeans::contrast(emmeans::emmeans(fit, "size"), "trt.vs.ctrl"))
+    tests <- summary(fit)$coefficients[c("size_M", "size_L"), ]
+    expect_equal(cbind(gains$estimate, gains$SE), unname(tests[, 1:2]), tolerance = 1e-6)
+  }
+  means <- summary(emmeans::emmeans(fits$classes, "brand", at = list(price = 2, size = "S")))
+  own <- predict(fits$classes, transform(profiles, price = 2, size = "S"), interval = "confidence")
+  expect_equal(means$asymp.LCL, own[, "lwr"], tolerance = 1e-5)
+})
+
+test_that("every table of results is tidy, and prints as a table", {
+  skip_if_not_installed("generics")
+  skip_if_not_installed("knitr")
+  made <- each_kind()
+  tables <- list(
+    willingness_to_pay(made$fits$classes), attribute_importance(made$fits$plain),
+    trade_offs(made$fits$mixed), design_power(made$d, truth, response = "choice")
+  )
+  for (table in tables) {
+    tidied <- generics::tidy(table)
+    expect_identical(class(tidied), "data.frame")
+    expect_equal(anyDuplicated(tidied$term), 0)
+    expect_equal(tidied$std.error, table$std_error)
+    expect_length(knitr::kable(table), nrow(table) + 2)
+  }
+})
