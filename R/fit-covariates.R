@@ -47,9 +47,11 @@ with_covariates <- function(answers, names, respondents, encoding) {
   is_whole <- !Reduce(`|`, lapply(table, is.na))
   if (!any(is_whole)) abort("responses", "No respondent has a value for ", quoted(names), ".")
   if (!all(is_whole)) {
-    warn(
-      "covariates", "Left out ", counted(sum(!is_whole), "respondent"), " with no value for ",
-      quoted(names(Filter(anyNA, table))), ". The ids are ", quoted(as_labels(ids[!is_whole])), "."
+    leave_out(
+      "covariates", "respondent", sum(!is_whole),
+      why = paste("with no value for", quoted(names(Filter(anyNA, table)))),
+      more = paste0(" The ids are ", quoted(as_labels(ids[!is_whole])), "."),
+      verb = "Left out", type = "warning"
     )
     answers <- without_answers(answers, !answers$id %in% ids[is_whole])
   }

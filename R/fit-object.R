@@ -25,7 +25,7 @@ migrated_fit <- function(fit) {
   )
   rest <- if (people == "classes") "membership" else "correlation"
   fit$roles <- stats::setNames(c(roles, rep(rest, length(names) - length(roles))), names)
-  fit["call"] <- list(unclass(fit$call))
+  fit[c("call", "exclusions")] <- list(unclass(fit$call), current_exclusions(fit$exclusions))
   fit
 }
 

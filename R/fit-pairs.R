@@ -106,7 +106,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     utility = model_terms(model)$names, membership = membership, answers = answer_table(answers),
     people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
     design = answers$design, call = match.call(),
-    exclusions = c(attr(responses, "exclusions"), noted$exclusions)
+    exclusions = rbind(carried_exclusions(responses), noted$exclusions)
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
   # sandwich's `vcovCL()` looks for its clusters here.

@@ -32,8 +32,7 @@ with_swapped_copies <- function(study, is_swapped) {
 within_model <- function(answers, model) {
   is_other <- answers$response == "choice" & answers$value > 2 + length(third_name(model))
   if (all(is_other)) abort("responses", "No answer chooses one of the two alternatives.")
-  count <- sum(is_other)
-  if (count > 0) inform("neither", "Set aside ", counted(count, "\"neither\" answer"), ".")
+  leave_out("neither", "\"neither\" answer", id = answers$id[is_other])
   without_answers(answers, is_other)
 }
 

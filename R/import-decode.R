@@ -52,7 +52,7 @@ reported_reading <- function(sheet, is_wide, known, choice = NULL) {
   }
   inform_of_left_out(reading)
   if (is_wide) warn_of_odd_sides(sheet, reading)
-  if (is.null(choice)) report_design(reading, sheet) else report_study(reading)
+  if (is.null(choice)) report_design(reading, sheet) else report_study(reading, sheet)
   reading
 }
 
@@ -104,7 +104,7 @@ report_design <- function(reading, sheet) {
   }
 }
 
-report_study <- function(reading) {
+report_study <- function(reading, sheet) {
   if (length(reading$others) > 0) {
     # A wide table's further answers and stray attributes are among those that change.
     others <- reading$others[order(reading$others %in% reading$personal)]
@@ -118,16 +118,15 @@ report_study <- function(reading) {
       " is ", if (reading$third == "neither") "an opt-out" else "a status quo", ", and is answer 3."
     )
   }
-  skipped <- reading$n_unasked + sum(is.na(reading$chosen))
-  if (skipped > 0) {
-    inform(
-      "skipped", "Left out ", counted(skipped, "skipped question"), ".",
-      if (!is.null(reading$if_third)) {
-        paste0(
-          " If those with no alternative chosen mean \"neither\", add `",
-          entry_code(reading$if_third, "codes"), "` to `columns`."
-        )
-      }
-    )
-  }
+  ids <- text_cells(sheet$columns[[reading$keys[["id"]]]])
+  leave_out(
+    "skipped", "skipped question",
+    id = ids[c(reading$unasked, reading$rows[is.na(reading$chosen), 1])], verb = "Left out",
+    more = if (!is.null(reading$if_third)) {
+      paste0(
+        " If those with no alternative chosen mean \"neither\", add `",
+        entry_code(reading$if_third, "codes"), "` to `columns`."
+      )
+    }
+  )
 }

@@ -17,7 +17,7 @@ table_reading <- function(sheet, is_wide, known = NULL, choice = NULL) {
   numbers <- row_numbers(sheet, keys)
   reading <- c(
     (if (is_wide) wide_layout else long_layout)(sheet, keys, choice, numbers),
-    list(keys = keys, choice = choice, numbers = numbers, left_out = character(), n_unasked = 0)
+    list(keys = keys, choice = choice, numbers = numbers, left_out = character())
   )
   reading$is_listed <- !is.null(reading$attributes)
   reading$attributes <- reading$attributes %||% own_names(rownames(reading$sources), sheet)
@@ -105,7 +105,7 @@ without_unasked <- function(reading, sheet) {
   if (any(is_unasked) && !all(is_unasked)) {
     reading$rows <- rows[!is_unasked, , drop = FALSE]
     reading$cells <- lapply(reading$cells, function(cells) cells[!is_unasked, , drop = FALSE])
-    reading$n_unasked <- sum(is_unasked)
+    reading$unasked <- rows[is_unasked, 1]
   }
   reading
 }

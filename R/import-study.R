@@ -80,8 +80,7 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
     d, pair_number(d, shown$block[first], shown$question[first]),
     profiles$sheet$rows[shown$row[first]], shown$swapped[first], responses[first, ]
   )
-  if (length(noted$exclusions) > 0) attr(responses, "exclusions") <- noted$exclusions
-  list(design = d, responses = responses)
+  list(design = d, responses = with_exclusions(responses, noted$exclusions))
 }
 
 is_study_header <- function(names) {

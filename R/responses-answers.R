@@ -35,7 +35,8 @@
 #'
 #' @return A data frame with a row for each answer, those to check questions too. Its columns are
 #'   `id`, `block`, `question`, `choice` (1, 2 or 3) or `rating`, `sides_swapped`, and any others of
-#'   `responses`. Questions and sides are the design's own, in whatever order they were shown.
+#'   `responses`. Questions and sides are the design's own, in whatever order they were shown. The
+#'   attribute `exclusions` is a table of what was left out and why, for [describe_study()].
 #' @examples
 #' d <- pair_design(2, 4)
 #' read_answers(d, data.frame(ID = 1:2, q1 = 1:2, q2 = 2, q3 = 1, q4 = 2:1, age = c(30, 41)))
@@ -52,11 +53,8 @@ read_answers <- function(d, responses, response = NULL, neither = NULL, alternat
   answers <- noted$value
   others <- answers$others[tolower(names(answers$others)) != "sides_swapped"]
   answers$others <- c(list(sides_swapped = as.integer(answers$swapped)), others)
-  structure(
-    answer_table(answers),
-    neither = if (isTRUE(answers$neither)) TRUE,
-    exclusions = if (length(noted$exclusions) > 0) noted$exclusions
-  )
+  table <- structure(answer_table(answers), neither = if (isTRUE(answers$neither)) TRUE)
+  with_exclusions(table, rbind(carried_exclusions(responses), noted$exclusions))
 }
 
 # The answers that were used, in the design's own order and sides.

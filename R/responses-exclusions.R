@@ -1,19 +1,74 @@
-# Answers and respondents that are left out are announced once, where that happens. A methods
-# section needs them again, so the announcements are kept.
+# What was left out of a study travels with its answers as a table. A row has the `reason`, the
+# `id` of the respondent if they are still in the study, and the `count` of `what` was left out,
+# with the words that say `why`.
 
-exclusion_kinds <- c(
-  "skipped", "holdouts", "previews", "unfinished", "disqualified", "neither", "covariates"
-)
-
-# The `value` of `code`, and the first sentence of each of its `exclusions`.
-noting_exclusions <- function(code) {
-  exclusions <- character()
-  note <- function(condition) {
-    is_one <- sub("^pairblock_[a-z]+_", "", class(condition)[1]) %in% exclusion_kinds
-    if (is_one && grepl("^(Left out|Set aside) ", conditionMessage(condition))) {
-      exclusions <<- c(exclusions, sub("\\.( [A-Z].*|\\s*)$", "", conditionMessage(condition)))
-    }
+# Announces an exclusion where it happens. `id` has an entry for each thing that is left out.
+leave_out <- function(reason, what, count = length(id), why = "", id = NULL, more = "",
+                      verb = "Set aside", type = "message") {
+  if (count == 0) {
+    return(invisible())
   }
+  ids <- unique(id)
+  rows <- if (is.null(id)) {
+    new_exclusions(reason, what, why, count)
+  } else {
+    new_exclusions(reason, what, why, tabulate(match(id, ids)), as_labels(ids))
+  }
+  text <- paste0(verb, " ", describe_exclusions(rows), ".", more)
+  signal(type, reason, text, exclusions = rows)
+}
+
+new_exclusions <- function(reason, what, why, count, id = NA_character_) {
+  columns <- list(reason = reason, id = id, count = as.double(count), what = what, why = why)
+  new_table(lapply(columns, rep_len, length(count)))
+}
+
+# The `value` of `code`, and its `exclusions`.
+noting_exclusions <- function(code) {
+  exclusions <- NULL
+  note <- function(condition) exclusions <<- rbind(exclusions, condition[["exclusions"]])
   value <- withCallingHandlers(code, pairblock_message = note, pairblock_warning = note)
   list(value = value, exclusions = exclusions)
+}
+
+describe_exclusions <- function(exclusions) {
+  kind <- row_ids(exclusions[c("what", "why")])
+  first <- exclusions[!duplicated(kind), ]
+  counts <- ifelse(is.na(first$what), "", counted(c(rowsum(exclusions$count, kind)), first$what))
+  trimws(paste(counts, first$why))
+}
+
+# The table keeps how many answers each respondent had, as R keeps attributes when rows are dropped.
+with_exclusions <- function(table, exclusions) {
+  ids <- unique(table$id)
+  kept <- list(id = as_labels(ids), count = tabulate(match(table$id, ids)))
+  structure(table, exclusions = if (!is.null(exclusions)) structure(exclusions, kept = kept))
+}
+
+# Those of a table of answers, as far as they still hold, and what was dropped from it since.
+carried_exclusions <- function(table) {
+  exclusions <- current_exclusions(attr(table, "exclusions"))
+  kept <- attr(exclusions, "kept")
+  if (is.null(kept)) {
+    return(exclusions)
+  }
+  person <- match(as_labels(table[["id"]]), kept$id)
+  lost <- kept$count - tabulate(person, length(kept$id))
+  if (length(person) == 0 || anyNA(person) || any(lost < 0)) {
+    return(NULL)
+  }
+  is_gone <- lost == kept$count
+  counts <- c(respondent = sum(is_gone), answer = sum(lost[!is_gone]))
+  removed <- new_exclusions("removed", names(counts), "removed before the fit", counts)
+  rows <- rbind(exclusions[!exclusions$id %in% kept$id[is_gone], ], removed[counts > 0, ])
+  structure(rows, kept = NULL)
+}
+
+# Earlier releases saved each as a sentence.
+current_exclusions <- function(exclusions) {
+  if (!is.character(exclusions)) {
+    return(exclusions)
+  }
+  words <- sub("^(Left out|Set aside) ", "", exclusions)
+  if (length(words) > 0) new_exclusions("unknown", NA, words, rep(NA, length(words)))
 }

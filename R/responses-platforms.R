@@ -89,10 +89,7 @@ status_cells <- function(sheet, name) {
 # `answered` holds the rows that have answers.
 inform_of_unfinished <- function(is_unfinished, answered) {
   has_answers <- seq_along(is_unfinished) %in% answered
-  if (any(has_answers) && !all(has_answers)) {
-    n_empty <- sum(!has_answers)
-    inform("unfinished", "Set aside ", counted(n_empty, "respondent"), " with no answers.")
-  }
+  if (any(has_answers)) leave_out("unfinished", "respondent", sum(!has_answers), "with no answers")
   if (any(is_unfinished & has_answers)) {
     inform(
       "unfinished", "Kept the answers of ", counted(sum(is_unfinished & has_answers), "respondent"),
@@ -108,11 +105,7 @@ without_trial_runs <- function(sheet) {
     cells("distributionchannel") %in% c("preview", "test") |
     bitwAnd(match(cells("status"), 1:64, 0L), 11L) > 0
   if (all(is_trial)) abort("responses", sheet$source, " holds only previews, tests and spam.")
-  if (any(is_trial)) {
-    inform(
-      "previews", "Set aside ", counted(sum(is_trial), "response"), " from previews, tests or spam."
-    )
-  }
+  leave_out("previews", "response", sum(is_trial), "from previews, tests or spam")
   sheet_rows(sheet, !is_trial)
 }
 
@@ -130,7 +123,7 @@ sawtooth_answers <- function(sheet, d, neither) {
   is_random <- part("\\2") == "random"
   number <- as.integer(part("\\3"))
   is_known <- is_random | number <= NROW(d$holdouts$first) & length(unique(d$block_sizes)) == 1
-  if (!all(is_known)) inform("holdouts", "Set aside ", counted(sum(!is_known), "fixed task"), ".")
+  leave_out("holdouts", "fixed task", sum(!is_known))
   question <- number + max(d$block_sizes) * !is_random
   sheet <- sawtooth_respondents(sheet, used)
   follow_ups <- match(paste0(names[used], "_none"), names)
@@ -150,9 +143,7 @@ sawtooth_answers <- function(sheet, d, neither) {
 sawtooth_respondents <- function(sheet, answers) {
   status <- status_cells(sheet, "sys_respstatus")
   is_out <- grepl("^4$|disqualified", status)
-  if (any(is_out)) {
-    inform("disqualified", "Set aside ", counted(sum(is_out), "disqualified respondent"), ".")
-  }
+  leave_out("disqualified", "disqualified respondent", sum(is_out))
   is_blank <- lapply(sheet$columns[answers], function(column) is_blank_cell(plain_cells(column)))
   has_answers <- !Reduce(`&`, is_blank)
   if (!any(has_answers & !is_out)) abort("responses", sheet$source, " holds no answers.")

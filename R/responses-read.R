@@ -25,13 +25,13 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   has_checks <- check_flag(reading$checks, "checks") && count_holdouts(d) > 0
   if (has_checks) d <- with_holdouts_asked(d)
   is_blank <- is_blank_cell(cells)
-  is_asked <- within_blocks(shape, asked, is_blank, d)
+  is_asked <- within_blocks(shape, asked, is_blank, d, id[row])
   respondent <- match(id, unique(id))[row]
   is_repeat <- duplicated(row_ids(list(respondent, asked$block, shape$question)))
   refuse_rows(sheet, is_repeat, rows = row, function(at) {
     paste("respondent", quoted(id[row[at]]), "already has question", shape$question[at])
   })
-  kept <- answered(is_blank, is_asked, respondent, asked)
+  kept <- answered(is_blank, is_asked, respondent, asked, id[row])
   values <- parse_answers(sheet, cells[kept], row[kept], response, neither, scale)
   if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped[kept], response)
   pair <- pair_number(d, asked$block[kept], asked$question[kept])
@@ -163,7 +163,7 @@ respondent_ids <- function(sheet, name) {
 }
 
 # Which answers are to a block's own questions. Those to holdouts are set aside.
-within_blocks <- function(shape, asked, is_blank, d) {
+within_blocks <- function(shape, asked, is_blank, d, id) {
   sizes <- d$block_sizes[asked$block]
   is_beyond <- asked$question > sizes + count_holdouts(d)
   refuse_rows(shape$sheet, is_beyond & !(is_blank & shape$is_wide), rows = shape$row, function(at) {
@@ -172,10 +172,8 @@ within_blocks <- function(shape, asked, is_blank, d) {
       sizes[at] + count_holdouts(d)
     )
   })
-  held_out <- sum(asked$question > sizes & !is_blank)
-  if (held_out > 0) {
-    inform("holdouts", "Set aside ", counted(held_out, "answer"), " to holdout or check questions.")
-  }
+  held_out <- id[asked$question > sizes & !is_blank]
+  leave_out("holdouts", "answer", why = "to holdout or check questions", id = held_out)
   asked$question <= sizes
 }
 
@@ -188,11 +186,10 @@ check_pair_column <- function(sheet, pair, rows) {
   }
 }
 
-answered <- function(is_blank, is_asked, respondent, asked) {
+answered <- function(is_blank, is_asked, respondent, asked, id) {
   kept <- which(!is_blank & is_asked)
   if (length(kept) == 0) abort("responses", "`responses` holds no answers.")
-  skipped <- sum(is_blank & is_asked)
-  if (skipped > 0) inform("skipped", "Left out ", counted(skipped, "skipped question"), ".")
+  leave_out("skipped", "skipped question", id = id[is_blank & is_asked], verb = "Left out")
   in_several <- unique(respondent[asked$block != asked$block[match(respondent, respondent)]])
   if (length(in_several) > 0) {
     inform(

@@ -29,8 +29,6 @@ without_rejected <- function(sheet) {
   states <- lapply(c("reviewstate", "_validation_status"), status_cells, sheet = sheet)
   is_rejected <- grepl("rejected|not.approved", do.call(paste, states))
   if (all(is_rejected)) abort("responses", sheet$source, " holds only rejected interviews.")
-  if (any(is_rejected)) {
-    inform("disqualified", "Set aside ", counted(sum(is_rejected), "rejected interview"), ".")
-  }
+  leave_out("disqualified", "rejected interview", sum(is_rejected))
   sheet_rows(sheet, !is_rejected)
 }

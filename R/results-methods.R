@@ -58,8 +58,8 @@ analysis_prose <- function(fit) {
       "The analysis used ", counted(fit$n_answers, fit$response), " by ",
       counted(fit$n_respondents, "respondent")
     ),
-    if (length(fit$exclusions) > 0) {
-      sentence("It left out ", in_prose(sub("^(Left out|Set aside) ", "", fit$exclusions)))
+    if (NROW(fit$exclusions) > 0) {
+      sentence("It left out ", in_prose(describe_exclusions(fit$exclusions)))
     },
     sentence("The model was ", words$prose, terms_prose(fit$model)),
     if (!is.null(fit$comparison)) {

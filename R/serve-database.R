@@ -115,9 +115,7 @@ database_table <- function(file, d) {
   )))
   table <- stored$answers
   if (nrow(table) == 0) abort("responses", "Nobody has finished ", quoted(basename(file)), " yet.")
-  if (stored$open > 0) {
-    inform("unfinished", "Set aside ", counted(stored$open, "respondent"), " who did not finish.")
-  }
+  leave_out("unfinished", "respondent", stored$open, "who did not finish")
   names(table)[4] <- stored$study$response
   if (all(is.na(table$seconds))) table$seconds <- NULL
   for (name in unique(stored$questions$name)) {

@@ -5,11 +5,20 @@ abort <- function(kind, ..., columns = NULL) {
 }
 
 warn <- function(kind, ...) {
-  warning(new_condition("warning", kind, paste0(...), user_call()))
+  signal("warning", kind, paste0(...))
 }
 
 inform <- function(kind, ...) {
-  message(new_condition("message", kind, paste0(..., "\n"), NULL))
+  signal("message", kind, paste0(...))
+}
+
+# Further arguments are data that the condition carries.
+signal <- function(type, kind, text, ...) {
+  is_warning <- type == "warning"
+  if (!is_warning) text <- paste0(text, "\n")
+  condition <- new_condition(type, kind, text, if (is_warning) user_call())
+  condition[...names()] <- list(...)
+  if (is_warning) warning(condition) else message(condition)
 }
 
 new_condition <- function(type, kind, message, call) {

@@ -40,7 +40,8 @@ answer is an error. Without it, higher ratings favour the first alternative and 
 \value{
 A data frame with a row for each answer, those to check questions too. Its columns are
 \code{id}, \code{block}, \code{question}, \code{choice} (1, 2 or 3) or \code{rating}, \code{sides_swapped}, and any others of
-\code{responses}. Questions and sides are the design's own, in whatever order they were shown.
+\code{responses}. Questions and sides are the design's own, in whatever order they were shown. The
+attribute \code{exclusions} is a table of what was left out and why, for \code{\link[=describe_study]{describe_study()}}.
 }
 \description{
 Reads answers of any shape, such as the database of \code{\link[=serve_questionnaire]{serve_questionnaire()}}, and checks them

@@ -56,3 +56,22 @@ test_that("priors name their level, scores and correlations, and print as plain 
   for (fact in c("brand_own = -0.4", "scored 1, 2, 10", "were correlated")) expect_match(text, fact)
   expect_match(one_line(describe_study(awkward_design())), "<b>, a|b", fixed = TRUE)
 })
+
+test_that("exclusions are told whole, and follow the answers when those are subset", {
+  d <- coffee_design()
+  given <- simulate(d, 1, 1, truth, n_respondents = 40, response = "choice")
+  given$choice[c(1, 2, 7)] <- NA
+  given$`Q1. Income` <- replace(given$id %% 5, given$id == 40, NA)
+  answers <- read_answers(d, given)
+  expect_equal(with(attr(answers, "exclusions"), paste(id, count)), c("1 2", "2 1"))
+  told <- function(answers, ...) one_line(describe_study(d, fit_pairs(d, answers, ...)))
+  expect_warning(text <- told(answers, covariates = list(brand = "Q1. Income")), "Left out 1")
+  expect_match(text, "3 skipped questions and 1 respondent with no value for \"Q1. Income\"\\.")
+  expect_match(told(read_answers(d, answers)), "left out 3 skipped questions\\.")
+  expect_match(
+    told(answers[answers$id != 1 & (answers$id != 5 | answers$question > 2), ]),
+    "out 1 skipped question, 1 respondent removed before the fit and 2 answers removed before"
+  )
+  answers$id <- answers$id + 100
+  expect_no_match(told(answers), "left out")
+})
