@@ -96,7 +96,9 @@ response_name <- function(fit) {
 
 # Where the formula finds its variables, and other packages the answers' further columns.
 variables_of <- function(fit) {
-  place <- new.env(parent = globalenv())
+  # R 4.2's `expand.model.frame()` calls this here, but with a formula that has lost its place.
+  mended <- function(formula, ...) stats::model.frame(`environment<-`(formula, place), ...)
+  place <- new.env(parent = list2env(list(model.frame = mended), parent = globalenv()))
   bind <- function(name, value) makeActiveBinding(name, function() value(name), place)
   answers <- c(fit[["answers"]], fit$people)
   lapply(setdiff(names(answers), ""), bind, \(name) check_whole_respondents(answers[[name]], fit))
