@@ -48,6 +48,6 @@ block_design <- function(x, block_sizes = NULL, n_blocks = NULL, criterion = "D"
     d$attributes, run_job(rs_start_blocking, c(arguments, settings)), "blocked", settings$criterion,
     settings$seed, d$restrictions,
     model = d$model, holdouts = d$holdouts,
-    source = check_source(check_source_notes(d$source), d$block_sizes)
+    source = check_source(notes_on_pairs(d$source), d$block_sizes)
   )
 }

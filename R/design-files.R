@@ -12,12 +12,12 @@
 #' readxl package.
 #'
 #' @section The JSON format:
-#' One object with `format` (`"pairblock-design"`), `version` (3) and `design`. The design has
+#' One object with `format` (`"pairblock-design"`), `version` (4) and `design`. The design has
 #' `attributes` (each a `name` and its `levels`), `method`, `criterion`, `seed`, `restrictions`,
 #' `unrestricted_value`, `shuffle`, `model`, `source`, `holdouts` and `curvature`, as in
 #' [pair_design()], and `blocks`: for each block a list of pairs, each with the level numbers
 #' `first` and `second`. A rule is saved as its table of allowed levels, so reading a file runs no
-#' code. Files of versions 1 and 2 lack the newer parts, and open with their defaults. Later
+#' code. Files of earlier versions lack the newer parts, and open with their defaults. Later
 #' releases read every earlier version.
 #'
 #' @param d A design from [pair_design()].

@@ -35,7 +35,7 @@ join_designs <- function(..., by = "blocks", model = NULL) {
   )
   d <- with_model(check_design(d), model)
   d$restrictions <- joined_restrictions(d, lapply(designs, `[[`, "restrictions"))
-  notes <- unique(lapply(shared("source"), check_source_notes))
+  notes <- unique(lapply(shared("source"), notes_on_pairs))
   if (length(notes) == 1) d["source"] <- list(check_source(notes[[1]], d$block_sizes))
   if (any(lengths(shared("holdouts")) > 0) || !identical(shared("source"), list(d$source))) {
     inform("join", "Check questions, recorded orders and what an import noted are not kept.")

@@ -1,6 +1,6 @@
 # The version of the list that a design is in R. Saved objects carry it. Each version has only
 # added parts, whose defaults migrate an earlier object.
-object_version <- 3L
+object_version <- 4L
 
 # `pairs` holds `block_sizes` and the matrices `first` and `second` of level numbers.
 new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = NULL,
@@ -113,7 +113,12 @@ is_obeyed <- function(d) {
 # The design with a model of the user's in place of its own.
 with_model <- function(d, model) {
   if (!is.null(model)) {
-    d$model <- design_model(d, model)
+    model <- design_model(d, model)
+    is_later <- !identical(model, design_model(d)) || d$criterion != "D"
+    if (is_later && !d$method %in% c("imported", "joined")) {
+      d$source <- check_source(replace(as.list(d$source), "later_model", TRUE), d$block_sizes)
+    }
+    d$model <- model
     d[c("unrestricted_value", "curvature")] <- list(NULL)
     d$criterion <- "D"
   }

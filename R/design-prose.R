@@ -2,8 +2,7 @@
 
 design_prose <- function(d) {
   c(
-    attributes_prose(d), questions_prose(d),
-    if (d$method == "imported") "The design was made with other software." else origin_prose(d),
+    attributes_prose(d), questions_prose(d), origin_prose(d),
     if (!inherits(d, "pair_record")) c(restrictions_prose(d), efficiency_prose(d))
   )
 }
@@ -27,15 +26,43 @@ questions_prose <- function(d) {
   )[third_name(model)]
   c(
     sentence("The design had ", counted(nrow(d$first), "pair"), " in ", describe_blocks(d)),
-    if (length(third) > 0) sentence("Each question also offered ", third),
+    if (length(third) > 0) {
+      asked <- if (isTRUE(d$source$occasional_third)) "Some questions" else "Each question"
+      sentence(asked, " also offered ", third)
+    },
     if (count_holdouts(d) > 0) {
       sentence("Each block ended with ", in_prose(counted_checks(d)), " to check the answers")
     },
-    if (!is.null(d$source$orders)) "The order of the questions varied between respondents."
+    if (!is.null(d$source$orders)) orders_prose(d$source$orders, d$block_sizes)
   )
 }
 
+orders_prose <- function(orders, block_sizes) {
+  sizes <- block_sizes[orders$block]
+  varies <- function(question, values) {
+    place <- row_ids(list(rep(orders$block, sizes), question))
+    any(values != values[match(place, place)])
+  }
+  varied <- c(
+    if (varies(sequence(sizes), orders$question)) "order of the questions",
+    if (varies(orders$question, orders$swapped)) "sides of the alternatives"
+  )
+  varied <- in_prose(varied, "and the")
+  if (length(varied) > 0) sentence("The ", varied, " varied between respondents")
+}
+
+is_built_for_its_model <- function(d) {
+  !d$method %in% c("imported", "joined") && !isTRUE(d$source$later_model)
+}
+
 origin_prose <- function(d) {
+  if (!is_built_for_its_model(d)) {
+    return(switch(d$method,
+      imported = "The design was imported, with no record of how it was made.",
+      joined = "It joined designs that were made separately.",
+      "Its pairs were chosen for another model or criterion than the one that follows."
+    ))
+  }
   model <- design_model(d)
   goal <- if (d$criterion == "wtp") {
     paste("the variance of willingness to pay in", model$price)
@@ -43,9 +70,10 @@ origin_prose <- function(d) {
     paste0("the ", d$criterion, "-criterion")
   }
   method <- describe_method(replace(d, "shuffle", list(NULL)))
-  if (d$method == "search") method <- "a computer search"
+  if (d$method %in% c("search", "blocked")) method <- "a computer search"
+  subject <- if (d$method == "blocked") "Existing pairs were split into blocks" else "It was built"
   c(
-    sentence("It was built for ", goal, " under ", model_prose(model)),
+    sentence(subject, " for ", goal, " under ", model_prose(model)),
     sentence("The method was ", if (d$method %in% 1:27) "construction ", method),
     if (model$response == "choice") priors_prose(model),
     if (isTRUE(d$curvature$weight > 0)) {
@@ -158,8 +186,13 @@ efficiency_prose <- function(d) {
     return("The design cannot estimate every effect of its model.")
   }
   c(
-    if (d$method == "imported") sentence("It is judged here under ", model_prose(d$model)),
-    if (d$method == "imported" && d$model$response == "choice") priors_prose(d$model),
+    if (!is_built_for_its_model(d)) {
+      model <- design_model(d)
+      c(
+        sentence("It is judged here under ", model_prose(model)),
+        if (model$response == "choice") priors_prose(model)
+      )
+    },
     if (!found$is_report) error_prose(found), bound_prose(own)
   )
 }

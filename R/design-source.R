@@ -3,7 +3,7 @@
 # `source` is `NULL`, or holds the names that the `blocks` had elsewhere and the `orders` in which
 # respondents saw them: each one's `id` and `block`, and for all their questions in turn, which
 # `question` of the block it was and whether its sides were `swapped`. An import may also note the
-# attributes whose levels have a `guessed_order`, and that questions have `hidden_overlaps`.
+# attributes whose levels have a `guessed_order`, and any of the `source_flags`.
 check_source <- function(source, block_sizes) {
   if (!is.list(source %||% list())) abort_argument("source", "a list", source)
   blocks <- unlist(source[["blocks"]])
@@ -17,17 +17,24 @@ check_source <- function(source, block_sizes) {
   }
 }
 
+# Questions leave out the attributes that overlap; only some offered the third alternative; and the
+# model is not the one that the pairs were chosen for.
+source_flags <- c("hidden_overlaps", "occasional_third", "later_model")
+
 # What holds for the design in any order of its pairs. Only the notes that apply are present.
 check_source_notes <- function(source) {
   guessed <- unlist(source[["guessed_order"]])
   if (!is.null(guessed) && !are_names(guessed, length(guessed))) {
     abort("design", "`source$guessed_order` must name attributes, each once.")
   }
-  is_hidden <- check_flag(source[["hidden_overlaps"]] %||% FALSE, "hidden_overlaps")
-  Filter(length, list(
-    guessed_order = if (!is.null(guessed)) as_utf8(unname(guessed)),
-    hidden_overlaps = if (is_hidden) TRUE
-  ))
+  flags <- Map(function(name) check_flag(source[[name]] %||% FALSE, name), source_flags)
+  c(if (!is.null(guessed)) list(guessed_order = as_utf8(unname(guessed))), Filter(isTRUE, flags))
+}
+
+# Those that outlast new blocks, which are chosen for the model of the day.
+notes_on_pairs <- function(source) {
+  notes <- check_source_notes(source)
+  notes[names(notes) != "later_model"]
 }
 
 are_names <- function(names, count) {

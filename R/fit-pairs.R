@@ -105,7 +105,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     scale = answers$scale, covariates = covariates[c("codings", "means", "products")],
     utility = model_terms(model)$names, membership = membership, answers = answer_table(answers),
     people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
-    design = answers$design, call = match.call(),
+    design = answers$design, call = match.call(), version = getNamespaceVersion("pairblock"),
     exclusions = rbind(carried_exclusions(responses), noted$exclusions)
   )
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])

@@ -37,7 +37,7 @@ recorded_respondents <- function(id, recorded) {
   if (anyNA(person) && !anyNA(numbers) && !anyDuplicated(numbers)) {
     person <- match(as_numbers(id), numbers)
   }
-  if (all(is.na(person)) && !all(startsWith(id, "simulated "))) {
+  if (all(is.na(person))) {
     warn(
       "orders", "No `id` is among the design's recorded ones, ", quoted(recorded, 3), ", so the ",
       "answers are taken to follow the design's own order and sides."

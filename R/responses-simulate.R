@@ -31,7 +31,8 @@
 #'
 #' @return A data frame with the columns `id`, `block`, `question` and `choice` (1, 2, or 3 for
 #'   the third alternative) or `rating`, ready for [fit_pairs()] or [choice_data()]. If `nsim` is
-#'   above 1, a list of them.
+#'   above 1, a list of them. If the design records its respondents' orders, a column
+#'   `sides_swapped` of zeros says that these answers do not follow them.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' answers <- simulate(
@@ -62,15 +63,15 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
     (coded %*% truth$coefficients)[asked$pair]
   }))
   spread <- taste_root(truth$tastes)
-  # These respondents see the design as it stands, so they must not pass for recorded ones.
-  id <- if (is.null(d$source$orders)) asked$id else paste("simulated", asked$id)
+  # These respondents see the design as it stands, and not in any recorded order.
+  sides <- if (!is.null(d$source$orders)) list(sides_swapped = integer(length(asked$id)))
   study <- function(...) {
     effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)
     side_bias <- outer(as.vector(effects)[asked$id], c(0.5, -0.5, 0)[seq_len(ncol(utilities))])
     answers <- drawn_answers(
       utilities + side_bias + own_utilities(alternatives, asked, spread), response, sigma
     )
-    table <- new_table(list(id = id), asked[c("block", "question")], answers)
+    table <- new_table(asked[c("id", "block", "question")], answers, sides)
     structure(table, neither = if (ncol(utilities) == 3) TRUE)
   }
   studies <- with_seed(seed, lapply(seq_len(nsim), study))

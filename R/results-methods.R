@@ -4,7 +4,7 @@
 #' restrictions, and the efficiency with the designs that its bound covers. With a fit it adds the
 #' sample, the answers that were left out, the model, its errors, and anything that went wrong with
 #' it. All of it comes from the two objects, so add what they cannot know, such as how respondents
-#' were recruited, and whom you removed before the fit.
+#' were recruited, and why you removed any before the fit.
 #'
 #' @param d The design that was fielded.
 #' @param fit A fit of its answers from [fit_pairs()], or `NULL` to describe the design alone.
@@ -88,11 +88,12 @@ estimation_prose <- function(fit, words) {
 }
 
 citation_prose <- function(d, fit) {
-  steps <- c(if (d$method != "imported") "design", if (!is.null(fit)) "analysis")
+  steps <- c(if (is_built_for_its_model(d) && d$method != "blocked") "design", if (!is.null(fit)) "analysis")
   paste0(
-    "The ", in_prose(steps %||% "assessment"), " used the R package pairblock, version ",
-    utils::packageVersion("pairblock"), ", which builds on Nyarko, E. (2019), ",
-    "*Optimal Paired Comparison Block Designs*, arXiv:1910.06390.",
+    "The ", in_prose(steps %||% "assessment"), " used the R package pairblock",
+    if (!is.null(fit$version)) paste0(" (version ", fit$version, " for the fit)"),
+    ", which builds on Nyarko, E. (2019), *Optimal Paired Comparison Block Designs*, ",
+    "arXiv:1910.06390.",
     if (has_ties(design_model(d)) || has_ties(fit$model)) {
       paste(
         " Ties follow Davidson, R. R. (1970), *Journal of the American Statistical Association*",

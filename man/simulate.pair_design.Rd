@@ -70,7 +70,8 @@ default that of the model; 0 gives everyone the same tastes.}
 \value{
 A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for
 the third alternative) or \code{rating}, ready for \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}}. If \code{nsim} is
-above 1, a list of them.
+above 1, a list of them. If the design records its respondents' orders, a column
+\code{sides_swapped} of zeros says that these answers do not follow them.
 }
 \description{
 Respondents take the blocks in turn. For each question, the utility of the first alternative less

@@ -59,12 +59,12 @@ readxl package.
 }
 \section{The JSON format}{
 
-One object with \code{format} (\code{"pairblock-design"}), \code{version} (3) and \code{design}. The design has
+One object with \code{format} (\code{"pairblock-design"}), \code{version} (4) and \code{design}. The design has
 \code{attributes} (each a \code{name} and its \code{levels}), \code{method}, \code{criterion}, \code{seed}, \code{restrictions},
 \code{unrestricted_value}, \code{shuffle}, \code{model}, \code{source}, \code{holdouts} and \code{curvature}, as in
 \code{\link[=pair_design]{pair_design()}}, and \code{blocks}: for each block a list of pairs, each with the level numbers
 \code{first} and \code{second}. A rule is saved as its table of allowed levels, so reading a file runs no
-code. Files of versions 1 and 2 lack the newer parts, and open with their defaults. Later
+code. Files of earlier versions lack the newer parts, and open with their defaults. Later
 releases read every earlier version.
 }
 

@@ -75,3 +75,23 @@ test_that("exclusions are told whole, and follow the answers when those are subs
   answers$id <- answers$id + 100
   expect_no_match(told(answers), "left out")
 })
+
+test_that("only a design that was built for its model is said to be", {
+  m <- pair_model(priors = list(brand = c(0, 1)))
+  d <- coffee_design()
+  expect_match(describe_study(as_pair_design(d, model = pair_model("rating"))), "was built for")
+  file <- withr::local_tempfile(fileext = ".json")
+  later <- read_design(write_design(as_pair_design(d, model = m), file))
+  for (other in list(join_designs(d, d, model = m), later)) {
+    expect_match(describe_study(other), "judged here under a logit")
+    expect_no_match(describe_study(other), "built for")
+  }
+  blocked <- describe_study(block_design(later, n_blocks = 2, effort = 0.01))
+  expect_match(blocked, "Existing pairs were split into blocks for the D-criterion under a logit")
+})
+
+test_that("orders are said to vary only where they do", {
+  d <- coffee_design()
+  expect_match(describe_study(order_questions(d, 30)), "order of the questions and the sides")
+  expect_no_match(describe_study(order_questions(d, 3)), "varied")
+})
