@@ -114,7 +114,7 @@ is_obeyed <- function(d) {
 with_model <- function(d, model) {
   if (!is.null(model)) {
     model <- design_model(d, model)
-    is_later <- !identical(model, design_model(d)) || d$criterion != "D"
+    is_later <- !identical(model, bind_model(design_model(d), d$attributes)) || d$criterion != "D"
     if (is_later && !d$method %in% c("imported", "joined")) {
       d$source <- check_source(replace(as.list(d$source), "later_model", TRUE), d$block_sizes)
     }
