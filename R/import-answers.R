@@ -148,6 +148,7 @@ with_coded_answers <- function(reading, sheet, cells, labels = NULL) {
   }
   if (reading$is_wide && !anyNA(codes[1:2])) reading$codes <- codes[!is.na(codes)]
   reading$chosen <- places[match(cells, values)]
+  reading$said_third <- third_kind(words[match(3, places)])
   reading
 }
 
@@ -158,11 +159,12 @@ answer_places <- function(values, reading) {
   numbers <- side_numbers(labels)
   # Alternatives such as a car and a bus count in the order in which the table has them.
   if (anyNA(numbers[1:2])) numbers <- standing
-  answers <- side_numbers(values)
+  said <- decoded_answers(values)
+  answers <- said$number
   places <- match_side(values, labels)
   is_open <- is.na(places)
   places[is_open] <- match(answers, numbers, incomparables = NA)[is_open]
-  places[is_open & is_third_word(values)] <- 3L
+  places[is_open & !is.na(said$third)] <- 3L
   # With the sides given as 2 and 1, the answer 1 may be either of them.
   if (identical(numbers[1:2], c(2, 1))) places[is_number_text(values)] <- NA
   is_open <- is.na(places)
@@ -199,7 +201,11 @@ refuse_codes <- function(sheet, reading, cells, values, places) {
     if (length(values) == 3) sorted[c(1, 2, 3)], if (length(values) == 3) sorted[c(2, 3, 1)]
   )
   is_offered <- function(codes) length(codes) > 1 && !anyNA(codes) && !anyDuplicated(codes)
-  offers <- lapply(Filter(is_offered, offers), function(codes) list(codes = codes))
+  offers <- Filter(is_offered, offers)
+  if (length(values) == 3 && length(reading$alternatives) == 2) {
+    offers <- c(offers, list(c(sorted[c(1, 3)], ties = sorted[2])))
+  }
+  offers <- lapply(offers, function(codes) list(codes = codes))
   row <- reading$rows[match(TRUE, cells %in% values[is.na(places)]), 1]
   abort(
     sheet$kind, "Row ", sheet$rows[row], " of ", sheet$source, ": it is not clear what the choice ",

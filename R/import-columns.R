@@ -1,8 +1,5 @@
 # The `columns` argument, in which a user states a reading and in which we print one.
 
-# What the name of the third of the `codes` may say that it is.
-third_kinds <- c("neither", "status_quo")
-
 # `roles` are the entries that name one column each.
 check_columns <- function(columns, roles) {
   if (length(columns) == 0) {
@@ -77,7 +74,7 @@ entry_code <- function(values, role) {
   text <- encodeString(values, quote = "\"")
   if (role == "codes" && !anyNA(as_numbers(values))) text <- values
   names <- names_or_values(values)
-  is_named <- names != values | (role == "codes" & (names(values) %||% "") %in% third_kinds)
+  is_named <- names != values | (role == "codes" & (names(values) %||% "") %in% names(third_answers))
   is_plain <- grepl("^[A-Za-z][A-Za-z0-9_.]*$", names) & make.names(names) == names
   names <- ifelse(is_plain, names, encodeString(names, quote = "\""))
   text <- paste0(ifelse(is_named, paste(names, "= "), ""), text)

@@ -115,7 +115,7 @@ report_study <- function(reading, sheet) {
     inform(
       "third",
       if (isTRUE(reading$is_moving)) "The fixed profile" else paste("Alternative", quoted(label)),
-      " is ", if (reading$third == "neither") "an opt-out" else "a status quo", ", and is answer 3."
+      " stands for ", third_answers[[reading$third]][["noun"]], ", and is answer 3."
     )
   }
   ids <- text_cells(sheet$columns[[reading$keys[["id"]]]])

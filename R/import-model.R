@@ -5,7 +5,10 @@ refuse_model <- function(why) {
 }
 
 third_model <- function(third, ...) {
-  pair_model(neither = identical(third, "neither"), status_quo = if (is.list(third)) third, ...)
+  pair_model(
+    neither = identical(third, "neither"), status_quo = if (is.list(third)) third,
+    ties = identical(third, "ties"), ...
+  )
 }
 
 # `priors` are cbcTools' own, which only its objects hold.

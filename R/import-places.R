@@ -31,7 +31,7 @@ with_places <- function(reading, sheet) {
 
 # The alternative that never changes: an empty one if there is a choice, or else the last.
 fixed_alternative <- function(reading, sheet) {
-  if (identical(stated_third(sheet), "neither") && isTRUE(reading$is_placed)) {
+  if (isTRUE(stated_third(sheet) != "status_quo") && isTRUE(reading$is_placed)) {
     return(3L)
   }
   sides <- if (isTRUE(reading$is_placed)) 3L else 3:1
@@ -71,7 +71,7 @@ with_moving_third <- function(reading, sheet) {
 
 stated_third <- function(sheet) {
   kind <- names(sheet$given$codes)[3]
-  if (isTRUE(kind %in% third_kinds)) kind
+  if (isTRUE(kind %in% names(third_answers))) kind
 }
 
 # The reading with the kind of its `third` alternative. An opt-out shows nothing, or is marked.
@@ -87,11 +87,13 @@ with_third <- function(reading, sheet) {
   is_opt_out <- all(vapply(reading$profiles, shows_nothing, NA)) ||
     any(tolower(names(reading$left_out)) %in% c("neither", "no_choice"))
   reading$third <- stated_third(sheet) %||% if (is_opt_out) "neither" else "status_quo"
+  is_tie <- third_kind(reading$alternatives[3]) %in% "ties"
+  if (is_tie && is.null(stated_third(sheet))) reading$third <- "ties"
   # dcreate has no empty alternative, so its users write an opt-out as the first of every level.
   is_all_ones <- all(vapply(reading$cells, function(cells) code_text(cells[1, 3]) %in% "1", NA))
   if (is.null(stated_third(sheet)) && is_all_ones && "choice_set" %in% tolower(reading$keys)) {
     codes <- reading$alternatives
-    offers <- lapply(third_kinds, function(kind) {
+    offers <- lapply(c("neither", "status_quo"), function(kind) {
       list(codes = stats::setNames(codes, c("", "", kind)))
     })
     reading$doubt <- paste0(

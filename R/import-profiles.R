@@ -66,7 +66,7 @@ imported_model <- function(d, profiles, model) {
     return(if (is.null(profiles$model)) third_model(profiles$third) else profiles$model(d))
   }
   if (!is.null(profiles$third) && !inherits(model, "pair_model")) {
-    what <- if (is.list(profiles$third)) "a status quo" else "an opt-out"
+    what <- third_answers[[if (is.list(profiles$third)) "status_quo" else profiles$third]][["noun"]]
     if (!is.null(profiles$doubt)) what <- "an opt-out or a status quo"
     inform("third", "Set aside the third alternative, ", what, ". `model = TRUE` keeps it.")
   }

@@ -28,7 +28,8 @@ table_reading <- function(sheet, is_wide, known = NULL, choice = NULL) {
   reading <- with_third(with_profiles(reading, sheet, known), sheet)
   if (!is.null(choice)) reading <- with_answers(reading, sheet)
   if (is.null(reading$third) && (3 %in% reading$chosen || length(sheet$given$codes) == 3)) {
-    reading$third <- "neither"
+    is_tie <- (stated_third(sheet) %||% reading$said_third %||% NA) %in% "ties"
+    reading$third <- if (is_tie) "ties" else "neither"
   }
   with_other_columns(reading, sheet)
 }

@@ -1,26 +1,4 @@
-# What tables call their alternatives: in a column, in an answer, or within their columns' names.
-
-third_words <- paste0(
-  "none|neither|no[._ -]?choice|opt[._ -]?out|sq|status[._ -]?quo|",
-  "none[._ ]of[._ ]these"
-)
-place_words <- c(left = 1, right = 2, first = 1, second = 2)
-
-is_third_word <- function(labels) {
-  grepl(paste0("^(", third_words, ")$"), tolower(labels))
-}
-
-match_side <- function(cells, labels) {
-  by_distinct(cells, function(cells) match(tolower(cells), tolower(labels)))
-}
-
-# 2 for "2", "alt2", "B", "Option B" or "right"; `NA` for a label that holds no number.
-side_numbers <- function(labels) {
-  labels <- tolower(labels)
-  end <- sub("^[^0-9]*?([0-9]+)$|^(?:.*[._ ]|alt|option)([a-z])$", "\\1\\2", labels, perl = TRUE)
-  numbers <- cbind(as_numbers(labels), as_numbers(end), match(end, letters), place_words[labels])
-  numbers[cbind(seq_along(labels), max.col(!is.na(numbers), "first"))]
-}
+# What tables call their alternatives: in a column, or within their columns' names.
 
 # Numbered alternatives in the order of their numbers, and any others as they came.
 in_side_order <- function(labels) {

@@ -24,7 +24,8 @@
 #'   respondents were then asked whether they would really take their choice (a dual response), a
 #'   message says what became of those answers.
 #'
-#' A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
+#' A choice may be 1 or 2, A or B, left or right, first or second,
+#' a label that ends in one of those (such as "Plan B"), or one of
 #' `alternatives`. The case of a header does not matter, and a design with one block needs no
 #' `block`. A respondent may answer several blocks. Skipped questions (empty or `NA`) are left out,
 #' with a count. So are answers to check questions in [fit_pairs()] and [choice_data()], unless

@@ -74,7 +74,7 @@ without_qualtrics_headings <- function(sheet, answers) {
   id <- top[tolower(names(top)) == "responseid"]
   texts <- vapply(top[answers], `[`, "", 1)
   has_texts <- length(id) == 1 && !isTRUE(startsWith(id[[1]][1], "R_")) &&
-    !any(is_blank_cell(texts)) && all(is.na(choice_codes(texts)) & is.na(as_numbers(texts)))
+    !any(is_blank_cell(texts)) && !any(is_bare_answer(texts))
   kept <- seq_along(sheet$rows) > max(has_ids, has_texts)
   if (!any(kept)) abort("responses", sheet$source, " holds no answers.")
   sheet_rows(sheet, kept)

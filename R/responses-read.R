@@ -12,7 +12,6 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   scale <- check_scale(reading$scale)
   if (is.null(scale)) {
     shape$cells <- lapply(shape$cells, with_alternatives_numbered, reading$alternatives)
-    if (has_ties(model)) shape$cells <- lapply(shape$cells, with_ties_as_third)
   } else if (identical(response, "choice")) {
     abort("argument", "`scale` is for ratings, but `response` is \"choice\".")
   }
@@ -32,7 +31,7 @@ read_responses <- function(responses, d, response, neither, model, reading) {
     paste("respondent", quoted(id[row[at]]), "already has question", shape$question[at])
   })
   kept <- answered(is_blank, is_asked, respondent, asked, id[row])
-  values <- parse_answers(sheet, cells[kept], row[kept], response, neither, scale)
+  values <- parse_answers(sheet, cells[kept], row[kept], response, neither, scale, has_ties(model))
   if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped[kept], response)
   pair <- pair_number(d, asked$block[kept], asked$question[kept])
   if (!shape$is_wide && !has_checks) check_pair_column(sheet, pair, row[kept])

@@ -20,51 +20,40 @@ response_kind <- function(shape, wanted, preferred = NULL) {
 # Choices in another code, or with a code for missing, must be an error and not pass as ratings.
 guessed_kind <- function(cells) {
   cells <- cells[!is_blank_cell(cells)]
-  if (length(unique(cells)) < 5 || mean(!is.na(choice_codes(cells))) > 0.75) {
+  if (length(unique(cells)) < 5 || mean(!is.na(choice_codes(cells, TRUE))) > 0.75) {
     return("choice")
   }
   inform("ratings", "Reading the answers as ratings, as they take many values.")
   "rating"
 }
 
-# The labels that the questionnaire used, as the numbers of the alternatives. Unless they are given,
-# two that differ only in a last A and B, or 1 and 2, speak for themselves.
+# The labels that the questionnaire used, as the numbers of the alternatives.
 with_alternatives_numbered <- function(cells, alternatives) {
   if (is.null(alternatives)) {
-    words <- if (is.character(cells)) grep("^.+ [AB12]$", unique(cells), value = TRUE)
-    stem <- unique(sub(".$", "", words))
-    sides <- if (all(grepl("[AB]$", words))) c("A", "B") else 1:2
-    alternatives <- if (length(stem) == 1) paste0(stem, sides)
-  } else if (!are_names(alternatives, length(alternatives)) || !length(alternatives) %in% 2:3) {
+    return(cells)
+  }
+  if (!are_names(alternatives, length(alternatives)) || !length(alternatives) %in% 2:3) {
     abort_argument("alternatives", "the different labels of two or three answers", alternatives)
   }
   at <- match(cells, as_utf8(as.character(alternatives)))
   if (all(is.na(at))) cells else ifelse(is.na(at), cells, c("1", "2", "neither")[at])
 }
 
-# Only under a model with ties, as they must not pass for an opt-out.
-with_ties_as_third <- function(cells) {
-  if (!is.character(cells)) {
-    return(cells)
-  }
-  replace(cells, by_distinct(cells, tolower) %in% c("tie", "ties", "no preference"), "neither")
-}
-
-# 0 to 3 as given, 4 for "neither" in words, and `NA` for anything else.
-choice_codes <- function(cells) {
+# 0 to 3 as given, 4 for a third answer in words, and `NA` for anything else. Ties must not pass for
+# an opt-out, so they count only where the model `has_ties`.
+choice_codes <- function(cells, has_ties = FALSE) {
   by_distinct(cells, function(cells) {
-    text <- tolower(as_labels(cells))
-    codes <- match(as_numbers(sub("^option |,0+$", "", text)), 0:3) - 1L
-    codes[text %in% c("a", "b")] <- match(text[text %in% c("a", "b")], c("a", "b"))
-    replace(codes, text %in% c("neither", "none", "status quo", "status_quo"), 4L)
+    said <- decoded_answers(cells)
+    is_third <- !is.na(said$third) & (has_ties | said$third != "ties")
+    replace(match(said$number, 0:3) - 1L, is_third, 4L)
   })
 }
 
-parse_answers <- function(sheet, cells, rows, response, neither, scale) {
+parse_answers <- function(sheet, cells, rows, response, neither, scale, has_ties) {
   if (response == "rating") {
     return(list(value = rating_values(sheet, cells, rows, scale), scale = scale))
   }
-  codes <- choice_codes(cells)
+  codes <- choice_codes(cells, has_ties)
   allowed <- c(1:2, if (!isFALSE(neither)) 4, if (isTRUE(neither)) c(0, 3))
   refuse_rows(sheet, !codes %in% allowed, rows = rows, function(at) {
     paste0(

@@ -70,7 +70,8 @@ respondents were then asked whether they would really take their choice (a dual 
 message says what became of those answers.
 }
 
-A choice may be 1 or 2, A or B, a label that ends in one of those (such as "Plan B"), or one of
+A choice may be 1 or 2, A or B, left or right, first or second,
+a label that ends in one of those (such as "Plan B"), or one of
 \code{alternatives}. The case of a header does not matter, and a design with one block needs no
 \code{block}. A respondent may answer several blocks. Skipped questions (empty or \code{NA}) are left out,
 with a count. So are answers to check questions in \code{\link[=fit_pairs]{fit_pairs()}} and \code{\link[=choice_data]{choice_data()}}, unless
