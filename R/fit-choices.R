@@ -14,19 +14,21 @@ estimated.choice_alike <- function(plan, study) {
 #' @export
 answer_scores.choice_alike <- function(fit) {
   study <- fit$study
-  chances <- choice_chances(study$alternatives, fit$coefficients)
+  chances <- choice_chances(study$alternatives, fit$coefficients, study$offered)
   shares <- split(chances, col(chances))
   expected <- Reduce(`+`, Map(`*`, study$alternatives, shares))
   centred <- lapply(study$alternatives, `-`, expected)
   of_side <- function(coded, share) share * rowSums((coded %*% fit$vcov) * coded)
-  leverages <- Reduce(`+`, Map(of_side, centred, shares)) / (length(shares) - 1)
+  leverages <- Reduce(`+`, Map(of_side, centred, shares)) / (rowSums(chances > 0) - 1)
   rows <- study$question + nrow(chances) * (study$chosen - 1)
   list(scores = do.call(rbind, centred)[rows, , drop = FALSE], leverages = leverages[study$question])
 }
 
 #' @export
 fit_measures.choice <- function(fit) {
-  at_random <- -fit$n_answers * log(2 + length(third_name(fit$model)))
+  n_thirds <- fit$n_answers * length(third_name(fit$model))
+  if (!is.null(fit$study$offered)) n_thirds <- sum(fit$study$offered[fit$study$question])
+  at_random <- -n_thirds * log(3) - (fit$n_answers - n_thirds) * log(2)
   list(mcfadden_r2 = 1 - fit$log_likelihood / at_random)
 }
 
@@ -48,12 +50,13 @@ answer_words.choice <- function(fit) {
 # What the core `found`, and in `fit` the parts that every kind has. `kind` holds further arguments.
 fit_in_core <- function(study, kind = NULL) {
   names <- regressor_names(study)
+  in_core <- without_absent_thirds(study)
   found <- withCallingHandlers(
-    run_job(rs_start_fit, c(study, kind), doing = "Fitting"),
+    run_job(rs_start_fit, c(in_core, kind), doing = "Fitting"),
     pairblock_error_inestimable = function(cause) refuse_inestimable(names[cause$columns])
   )
   core <- found$fit
-  made <- core$chances[cbind(study$question, study$chosen)]
+  made <- core$chances[cbind(study$question, in_core$chosen)]
   found$fit <- list(
     coefficients = core$parameters, vcov = core$covariance, df.residual = Inf,
     n_answers = length(made), log_likelihood = core$log_likelihood,
@@ -62,4 +65,14 @@ fit_in_core <- function(study, kind = NULL) {
     has_converged = core$has_converged, directions = core$separated
   )
   found
+}
+
+# For the core, a question of two has its second alternative last, and again in the middle. A middle
+# one that equals the last is not on offer, as a real third differs by its constant.
+without_absent_thirds <- function(study) {
+  if (!is.null(study$offered)) {
+    study$alternatives[[3]][!study$offered, ] <- study$alternatives[[2]][!study$offered, ]
+    study$chosen[!study$offered[study$question] & study$chosen == 2] <- 3L
+  }
+  study
 }

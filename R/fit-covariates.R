@@ -90,17 +90,15 @@ with_products <- function(study, covariates, person) {
     return(study)
   }
   values <- covariates$values
-  question <- row_ids(list(study$question, row_ids(asplit(values, 2))[person]))
-  first <- which(!duplicated(question))
+  study <- with_distinct_questions(study, row_ids(asplit(values, 2))[person])
+  person <- person[!duplicated(study$question)]
   products <- covariates$products
   width <- ncol(study$alternatives[[1]]) + length(products$name)
-  check_limit(as.double(length(first)) * width, "entries")
+  check_limit(as.double(length(person)) * width, "entries")
   study$alternatives <- lapply(study$alternatives, function(coded) {
-    coded <- coded[study$question[first], , drop = FALSE]
-    more <- coded[, products$coefficient, drop = FALSE] * values[person[first], products$regressor]
+    more <- coded[, products$coefficient, drop = FALSE] * values[person, products$regressor]
     `colnames<-`(cbind(coded, more), make.unique(c(colnames(coded), products$name)))
   })
-  study$question <- question
   study
 }
 

@@ -74,6 +74,7 @@ with_errors <- function(fit, cluster, vcov = NULL) {
 
 with_clustered_errors <- function(fit) {
   kept_part(fit, "residuals")
+  check_supported("`cluster`" = TRUE, counts = is.na(fit$n_respondents))
   if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
   if (fit$n_respondents < 20) {
     warn(

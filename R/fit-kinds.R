@@ -12,6 +12,9 @@ unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "`random`", "`classes`", "Tastes are either spread or in classes; compare the two by `BIC()`.",
   "`random`", "ratings", "It is for choices.",
   "`classes`", "ratings", "It is for choices.",
+  "`random`", "counts", "Counts do not say which answers came from one person.",
+  "`classes`", "counts", "Counts do not say which answers came from one person.",
+  "`cluster`", "counts", "Counts do not say which answers came from one person.",
   "`covariates`", "a lognormal coefficient", "They would shift it, which could change its sign."
 ))
 

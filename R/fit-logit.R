@@ -1,9 +1,12 @@
 # The multinomial logit. `alternatives` holds a matrix of regressors for each alternative, with a
 # row for each question.
 
-# A row for each question and a column for each alternative.
-choice_chances <- function(alternatives, coefficients) {
-  logit_chances(do.call(cbind, lapply(alternatives, `%*%`, coefficients)))
+# A row for each question and a column for each alternative. With several columns of
+# `coefficients`, the questions come again for each. `offered` says which have the third.
+choice_chances <- function(alternatives, coefficients, offered = NULL) {
+  utilities <- do.call(cbind, lapply(alternatives, function(coded) c(coded %*% coefficients)))
+  if (!is.null(offered)) utilities[rep_len(!offered, nrow(utilities)), 3] <- -Inf
+  logit_chances(utilities)
 }
 
 logit_chances <- function(utilities) {
@@ -26,8 +29,8 @@ side_differences <- function(alternatives) {
 mean_chances <- function(study, draws) {
   size <- max(1, 2^20 %/% length(study$alternatives[[1]][, 1]))
   sums <- lapply(split(seq_len(nrow(draws)), seq_len(nrow(draws)) %/% size), function(rows) {
-    utilities <- lapply(study$alternatives, function(coded) c(coded %*% t(draws[rows, , drop = FALSE])))
-    rowSums(matrix(logit_chances(do.call(cbind, utilities))[, 1], ncol = length(rows)))
+    chances <- choice_chances(study$alternatives, t(draws[rows, , drop = FALSE]), study$offered)
+    rowSums(matrix(chances[, 1], ncol = length(rows)))
   })
   Reduce(`+`, sums) / nrow(draws)
 }

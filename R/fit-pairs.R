@@ -89,10 +89,14 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   covariates <- check_covariates(covariates)
   check_flag(cluster, "cluster")
   noted <- noting_exclusions({
-    answers <- read_responses(responses, d, response, neither, model, reading)
+    answers <- one_by_one(read_responses(responses, d, response, neither, model, reading))
     has_opt_out <- model$neither && isTRUE(answers$neither)
     model <- for_response(model, answers$response, has_opt_out, position)
     plan <- check_plan(random, correlated, classes, membership, model, stated)
+    check_supported(
+      "`random`" = !is.null(plan$random), "`classes`" = !is.null(plan$classes),
+      "`cluster`" = cluster, ratings = model$response == "rating", counts = isTRUE(answers$is_tally)
+    )
     about_people <- unique(c(unlist(covariates), membership))
     with_covariates(within_model(answers, model), about_people, respondents, encoding)
   })
@@ -108,6 +112,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     design = answers$design, call = match.call(), version = getNamespaceVersion("pairblock"),
     exclusions = rbind(carried_exclusions(responses), noted$exclusions)
   )
+  # Who gave each answer of a tally is not known.
+  if (isTRUE(answers$is_tally)) about[c("n_respondents", "clustered")] <- list(NA_integer_, NULL)
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
   # sandwich's `vcovCL()` looks for its clusters here.
   fit <- structure(replace(fit, names(about), about), cluster = fit$study$respondent)
@@ -122,10 +128,6 @@ check_plan <- function(random, correlated, classes, membership, model, stated) {
   random <- check_random(random, correlated, model, stated)
   if (is_default && !is.null(random)) inform_of_lost_correlations(stated)
   is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
-  check_supported(
-    "`random`" = is_given[["tastes"]], "`classes`" = is_given[["classes"]],
-    ratings = model$response == "rating"
-  )
   kind <- fit_kind(model$response, c(names(which(is_given)), "alike")[1])
   list(kind = kind, random = random, classes = classes, membership = membership)
 }

@@ -1,7 +1,8 @@
 # A study is what a likelihood needs: the regressors of the `alternatives`, each a matrix with a row
 # for each distinct question; the respondents' `ids`; and for each answer its `respondent`, its
 # `question`, and what was `chosen` or the `rating`. Ratings have the differences as their one
-# alternative, and `shown` is -1 where the sides were swapped.
+# alternative, and `shown` is -1 where the sides were swapped. Where only some questions have the
+# third alternative, `offered` says which.
 
 new_study <- function(answers, model) {
   alternatives <- alternative_regressors(answers$design, model)
@@ -15,7 +16,23 @@ new_study <- function(answers, model) {
     return(c(study, list(rating = answers$value, shown = 1 - 2 * answers$swapped)))
   }
   study$chosen <- as.integer(answers$value)
-  if (model$position && any(answers$swapped)) with_swapped_copies(study, answers$swapped) else study
+  if (model$position && any(answers$swapped)) study <- with_swapped_copies(study, answers$swapped)
+  is_offered <- offered_third(answers)
+  if (length(alternatives) == 3 && !all(is_offered)) {
+    study$offered <- rep(TRUE, nrow(study$alternatives[[1]]))
+    study <- with_distinct_questions(study, is_offered)
+    study$offered[study$question] <- is_offered
+  }
+  study
+}
+
+# Answers no longer share a question where they differ `by` something.
+with_distinct_questions <- function(study, by) {
+  question <- row_ids(list(study$question, by))
+  rows <- study$question[!duplicated(question)]
+  study$alternatives <- lapply(study$alternatives, function(coded) coded[rows, , drop = FALSE])
+  study$offered <- study$offered[rows]
+  replace(study, "question", list(question))
 }
 
 # Every pair again, with the last regressor, the side bias, on the other side.

@@ -89,13 +89,16 @@ fit_name <- function(fit) {
   paste(c(fit_words(fit)$title, third_called(fit$model, "noun")), collapse = " with ")
 }
 
+describe_sample <- function(fit) {
+  people <- paste(" by", counted(fit$n_respondents, "respondent"))
+  if (is.na(fit$n_respondents)) people <- ", given as counts"
+  paste0(counted(fit$n_answers, fit$response), people)
+}
+
 fit_heading <- function(fit) {
   words <- fit_words(fit)
   c(
-    paste0(
-      fit_name(fit), ": ", counted(fit$n_answers, fit$response), " by ",
-      counted(fit$n_respondents, "respondent")
-    ),
+    paste0(fit_name(fit), ": ", describe_sample(fit)),
     words$lines %||% strwrap(paste0("Log-likelihood ", round(fit$log_likelihood, 2), words$accuracy)),
     if (length(fit$model$interactions) > 0) {
       "With interactions, a main effect holds where the other attribute's regressors are zero."

@@ -59,6 +59,7 @@ with_answers <- function(reading, sheet) {
     return(with_unmarked(reading, sheet, marks))
   }
   cells <- matrix(code_text(sheet$columns[[choice]])[rows], nrow(rows))
+  cells[is.na(rows)] <- cells[row(rows)[is.na(rows)], 1]
   marks <- chosen_marks(sheet, choice)
   # A long table may give the code of the chosen alternative in all the rows of a question.
   is_repeated <- !differs(cells) && (is.null(marks) || "0" %in% reading$alternatives)
@@ -73,6 +74,24 @@ with_answers <- function(reading, sheet) {
   marks <- matrix(marks[rows], nrow(rows))
   reading$chosen <- marked_column(sheet, marks, rows)
   with_unmarked(reading, sheet, marks)
+}
+
+with_offers <- function(reading, sheet) {
+  rows <- reading$rows
+  name <- sheet$given$offered
+  offered <- !is.na(rows[, ncol(rows)])
+  if (!is.null(name)) {
+    marks <- chosen_marks(sheet, name)[ifelse(offered, rows[, ncol(rows)], rows[, 1])]
+    refuse_rows(sheet, is.na(marks %||% NA), rows = rows[, 1], function(at) {
+      paste(quoted(name), "must be 1 where the third alternative was offered, and otherwise 0")
+    })
+    offered <- offered & marks
+  }
+  refuse_rows(sheet, !offered & reading$chosen %in% 3, rows = rows[, 1], function(at) {
+    "the third alternative is chosen, but was not offered"
+  })
+  if (!all(offered)) reading$offered <- offered
+  reading
 }
 
 # A question with nothing marked was skipped, unless it went to a third alternative without marks.

@@ -31,7 +31,7 @@ tidied_cells <- function(cells, columns, sheet, known) {
   values <- unique(c(cells))
   # One column of a table may have been saved as 4.0, and another as 4.
   whole <- sub("^(-?[0-9]+)\\.0+$", "\\1", values)
-  tidy <- ifelse(whole %in% values, whole, values)
+  tidy <- in_one_spelling(ifelse(whole %in% values, whole, values))
   if (is.null(known) && all(is_number_text(tidy) | is_blank_cell(tidy))) tidy[tidy %in% "NA"] <- NA
   if (!identical(tidy, values)) cells[] <- tidy[match(cells, values)]
   blank <- sheet$given$blank
@@ -40,6 +40,7 @@ tidied_cells <- function(cells, columns, sheet, known) {
   if (has_blanks) cells[is.na(cells)] <- blank
   levels <- if (all(vapply(columns, is.factor, NA))) {
     listed <- c(if (has_blanks) blank, unlist(lapply(columns, found_levels), use.names = FALSE))
+    listed <- utils::tail(in_one_spelling(c(tidy, listed)), length(listed))
     setdiff(listed, c("", NA, setdiff(cells[1, ], cells[, 1:2])))
   }
   structure(cells, levels = levels, is_void = if (has_blanks && is_third_blank) TRUE)

@@ -6,22 +6,29 @@ check_columns <- function(columns, roles) {
     return(list())
   }
   singles <- c(roles, "blank")
-  known <- c(singles, "attributes", "first", "second", "codes")
+  known <- c(singles, "attributes", "first", "second", "codes", if ("choice" %in% roles) "counts")
   if (!has_entries(columns, known) || any(lengths(columns[names(columns) %in% singles]) != 1)) {
-    abort_argument("columns", paste("a list with any of", quoted(known, 12)), columns)
+    abort_argument("columns", paste("a list with any of", quoted(known, 20)), columns)
   }
   columns <- Filter(length, as.list(columns))
   if (length(columns$first) != length(columns$second) || anyDuplicated(named_columns(columns))) {
     abort("argument", "`columns` must name each column once, and as many `first` as `second`.")
   }
+  if (any(is.na(columns$first) & is.na(columns$second))) {
+    abort("argument", "In `columns`, an attribute needs a column in `first` or in `second`.")
+  }
+  if (length(columns$counts) > 2) abort_argument("columns$counts", "one or two", columns$counts)
   columns$codes <- check_codes(columns$codes)
   columns
 }
 
 has_entries <- function(columns, known) {
+  is_entry <- function(entry, name) {
+    may_lack <- name %in% c("first", "second")
+    name == "codes" || ((is.character(entry) || all(is.na(entry))) && (may_lack || !anyNA(entry)))
+  }
   is.vector(columns) && all(c(names(columns), "")[seq_along(columns)] %in% known) &&
-    !anyDuplicated(names(columns)) &&
-    is_list_of(as.list(columns)[names(columns) != "codes"], \(x) is.character(x) && !anyNA(x))
+    !anyDuplicated(names(columns)) && all(mapply(is_entry, columns, names(columns)))
 }
 
 check_codes <- function(codes) {
@@ -35,7 +42,8 @@ check_codes <- function(codes) {
 }
 
 named_columns <- function(columns) {
-  unlist(columns[!names(columns) %in% c("codes", "blank")], use.names = FALSE)
+  named <- unlist(columns[!names(columns) %in% c("codes", "blank")], use.names = FALSE)
+  named[!is.na(named)]
 }
 
 # The sheet with what the user has `given`. Its `header` is what formats and keys are known by: a
@@ -71,10 +79,12 @@ columns_code <- function(columns) {
 }
 
 entry_code <- function(values, role) {
+  values[] <- as.character(values)
   text <- encodeString(values, quote = "\"")
   if (role == "codes" && !anyNA(as_numbers(values))) text <- values
   names <- names_or_values(values)
-  is_named <- names != values | (role == "codes" & (names(values) %||% "") %in% names(third_answers))
+  is_named <- !mapply(identical, names, unname(values)) |
+    (role == "codes" & (names(values) %||% "") %in% names(third_answers))
   is_plain <- grepl("^[A-Za-z][A-Za-z0-9_.]*$", names) & make.names(names) == names
   names <- ifelse(is_plain, names, encodeString(names, quote = "\""))
   text <- paste0(ifelse(is_named, paste(names, "= "), ""), text)
@@ -82,7 +92,12 @@ entry_code <- function(values, role) {
 }
 
 # The end of a refusal: the user's `columns` with each of several sets of `changes`.
-offered_readings <- function(sheet, changes) {
-  codes <- vapply(changes, \(change) columns_code(utils::modifyList(sheet$given, change)), "")
+offered_readings <- function(sheet, changes, given = sheet$given) {
+  codes <- vapply(changes, \(change) columns_code(utils::modifyList(given, change)), "")
   paste0("Say which is meant in `columns =`:", paste0("\n  ", unique(codes), collapse = ""))
+}
+
+# Those that the user gave for more about each answer.
+stated_extras <- function(sheet) {
+  c(sheet$given$counts, sheet$given$offered)
 }

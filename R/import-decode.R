@@ -9,7 +9,8 @@ decoded_pairs <- function(sheet, reading) {
   pairs$columns <- Map(function(cells, name) {
     labels <- c(cells[, 1:2])
     if (!is.null(levels(cells))) labels <- factor(labels, levels(cells))
-    column <- sheet$columns[[reading$sources[match(name, reading$attributes), 1]]]
+    sources <- reading$sources[match(name, reading$attributes), 1:2]
+    column <- sheet$columns[[sources[!is.na(sources)][1]]]
     structure(labels, level_numbers = sheet$has_level_numbers %||% attr(column, "level_numbers"))
   }, reading$profiles, names(reading$profiles))
   for (key in intersect(c("block", "id"), names(reading$keys))) {
@@ -51,7 +52,6 @@ reported_reading <- function(sheet, is_wide, known, choice = NULL) {
     )
   }
   inform_of_left_out(reading)
-  if (is_wide) warn_of_odd_sides(sheet, reading)
   if (is.null(choice)) report_design(reading, sheet) else report_study(reading, sheet)
   reading
 }
@@ -61,15 +61,16 @@ reading_columns <- function(reading, sheet) {
   sources <- reading$sources
   codes <- reading$codes
   if (length(codes) == 3 && is.null(reading$doubt)) names(codes) <- c("", "", reading$third)
+  own <- function(names) names[!names %in% sheet$made_columns]
   c(
-    as.list(reading$keys), list(choice = unname(reading$choice[1])),
+    as.list(own(reading$keys)), list(choice = own(unname(reading$choice[1]))),
     if (reading$is_wide) {
       side_entries(sources, reading$attributes)
     } else {
       list(attributes = stats::setNames(sources[, 1], reading$attributes))
     },
     list(codes = if (identical(codes, c("1", "2"))) sheet$given$codes else codes),
-    list(blank = sheet$given$blank)
+    sheet$given[intersect(c("blank", "counts", "offered"), names(sheet$given))]
   )
 }
 
@@ -116,6 +117,12 @@ report_study <- function(reading, sheet) {
       "third",
       if (isTRUE(reading$is_moving)) "The fixed profile" else paste("Alternative", quoted(label)),
       " stands for ", third_answers[[reading$third]][["noun"]], ", and is answer 3."
+    )
+  }
+  if (!is.null(reading$offered)) {
+    inform(
+      "third", "Only ", sum(reading$offered), " of ", counted(length(reading$offered), "question"),
+      " offered the third alternative. The answers' column `.offered` says which."
     )
   }
   ids <- text_cells(sheet$columns[[reading$keys[["id"]]]])

@@ -61,7 +61,26 @@ input_sheet <- function(x, name, kind, columns, encoding, is_header = is_design_
       })
     }
   }
-  with_named_columns(sheet, columns)
+  with_named_columns(without_totals(sheet), columns)
+}
+
+# A last row that holds the sums of the columns above it.
+without_totals <- function(sheet) {
+  last <- length(sheet$rows)
+  cells <- vapply(sheet$columns, function(column) code_text(column[last]), "")
+  is_sum <- function(column) {
+    numbers <- as_numbers(code_text(column))
+    isTRUE(all.equal(numbers[last], sum(numbers[-last], na.rm = TRUE))) && last > 4
+  }
+  is_called <- grepl("^(grand )?(totals?|sum):?$", tolower(cells))
+  is_number <- is_number_text(cells)
+  is_total <- any(is_number) && !all(is_number) && all(is_called | is_number | is.na(cells)) &&
+    mean(vapply(sheet$columns[is_number], is_sum, NA)) > 0.5
+  if (!is_total) {
+    return(sheet)
+  }
+  inform("totals", "Left out row ", sheet$rows[last], ", which holds totals.")
+  replace(sheet_rows(sheet, -last), "row_names", list(sheet$row_names[-last]))
 }
 
 # A spreadsheet that separates by semicolons writes 2.5 as 2,5.

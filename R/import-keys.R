@@ -2,7 +2,7 @@
 
 # What other tools call our key columns. The first name that a table has is used.
 key_aliases <- list(
-  block = c("block", "version", "blockid"),
+  block = c("block", "version", "blockid", "version (0 = fixed task)", "version..0...fixed.task."),
   pair = c("pair", "choice situation", "choice.situation", "choice_situation"),
   question = c("question", "task", "qes", "qid"),
   alternative = c("alternative", "concept", "alt", "altid")

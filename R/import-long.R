@@ -13,8 +13,13 @@ long_layout <- function(sheet, keys, choice, numbers) {
     if (is.null(labels)) (turns(within()) + 1L) %/% 2L else turns(within(numbers$block, labels))
   question <- within(numbers$block, number)
   labels <- labels %||% as_labels(turns(question))
-  alternatives <- long_alternatives(sheet, labels, max(question))
+  alternatives <- long_alternatives(sheet, labels, max(question), !is.null(choice))
   rows <- question_rows(sheet, question, match_side(labels, alternatives), alternatives)
+  # A few missing rows are more likely a fault than a design.
+  n_absent <- colSums(is.na(rows))
+  is_stated <- length(sheet$given$codes) == 3
+  may_lack <- !is.null(choice) & ncol(rows) == 3 & (is_stated | n_absent >= few_of(nrow(rows)))
+  refuse_absent(sheet, rows, alternatives, may_lack & cumsum(n_absent > 0) == 1)
   if (!is.null(numbers$pair)) {
     is_astray <- numbers$pair[rows[, 1]] != numbers$pair[rows[, 2]]
     refuse_rows(sheet, is_astray, rows = rows[, 1], function(at) {
@@ -22,7 +27,7 @@ long_layout <- function(sheet, keys, choice, numbers) {
     })
   }
   given <- sheet$given$attributes[order(match(sheet$given$attributes, names(sheet$columns)))]
-  names <- unname(given) %||% setdiff(names(sheet$columns), c(keys, choice))
+  names <- unname(given) %||% setdiff(names(sheet$columns), c(keys, choice, stated_extras(sheet)))
   list(
     alternatives = alternatives, rows = rows, is_wide = FALSE,
     sources = matrix(names, length(names), length(alternatives), dimnames = list(names)),
@@ -32,14 +37,16 @@ long_layout <- function(sheet, keys, choice, numbers) {
 }
 
 # The labels that most questions have, in their order.
-long_alternatives <- function(sheet, labels, n_questions) {
+long_alternatives <- function(sheet, labels, n_questions, is_study) {
   found <- unique(labels[!is.na(labels)])
   found <- found[!duplicated(tolower(found))]
   counts <- tabulate(match_side(labels, found), length(found))
   codes <- unname(sheet$given$codes)
+  is_usual <- 2 * counts > n_questions
+  if (is_study && length(found) == 3) is_usual <- is_usual | counts >= few_of(n_questions)
   # The code of an opt-out that has no rows is for the answers alone.
   alternatives <- codes[seq_along(codes) < 3 | !is.na(match_side(codes, found))] %||%
-    in_side_order(found[2 * counts > n_questions])
+    in_side_order(found[is_usual])
   if (length(alternatives) < 2) alternatives <- union(alternatives, c("1", "2"))[1:2]
   refuse_rows(sheet, is.na(match_side(labels, alternatives)), function(at) {
     shown <- if (is_number_text(labels[at])) labels[at] else described(labels[at])
@@ -64,8 +71,20 @@ question_rows <- function(sheet, question, side, alternatives) {
   })
   rows <- matrix(NA_integer_, max(question), length(alternatives))
   rows[cbind(question, side)] <- seq_along(question)
-  refuse_rows(sheet, is.na(rowSums(rows))[question], function(at) {
-    paste("its question has no alternative", alternatives[is.na(rows[question[at], ])][1])
-  })
   rows
+}
+
+few_of <- function(n_questions) {
+  max(5, 0.05 * n_questions)
+}
+
+# `may_lack` marks the alternatives that need not be in every question.
+refuse_absent <- function(sheet, rows, alternatives, may_lack) {
+  is_absent <- is.na(rows) & !may_lack[col(rows)]
+  if (any(is_absent)) {
+    first <- do.call(pmin, c(asplit(rows, 2), na.rm = TRUE))
+    refuse_rows(sheet, rowSums(is_absent) > 0, rows = first, function(at) {
+      paste("its question has no alternative", alternatives[is_absent[at, ]][1])
+    })
+  }
 }

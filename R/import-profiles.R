@@ -15,7 +15,11 @@ imported_design <- function(profiles, block_sizes, attributes, model, is_study =
     in_order <- c(
       rbind(seq_len(n_pairs), n_pairs + seq_len(n_pairs)), seq_along(rows)[-seq_len(2 * n_pairs)]
     )
-    attributes <- found_attributes(sheet, in_order)
+    # A pair that many respondents saw is no slip in one cell.
+    viewers <- if (is_study) {
+      rep(tabulate(profiles$shown$block) / profiles$block_sizes, profiles$block_sizes)
+    }
+    attributes <- found_attributes(sheet, in_order, rep_len(viewers %||% 1, length(rows)))
     profiles$source$guessed_order <- guessed_orders(sheet$columns, attributes) %||%
       profiles$source$guessed_order
   }
@@ -99,7 +103,7 @@ third_label_of <- function(cell, column, labels) {
   if (is.na(at)) I(cell) else labels[at]
 }
 
-found_attributes <- function(sheet, in_order) {
+found_attributes <- function(sheet, in_order, times) {
   found <- Map(function(column, name) {
     labels <- found_levels(column[in_order])
     if (length(labels) > most_of("levels")) {
@@ -109,7 +113,7 @@ found_attributes <- function(sheet, in_order) {
         "`read_study()` takes continuous attributes whose cells are all plain numbers."
       )
     }
-    if (!is.factor(column)) warn_of_strays(column, name)
+    if (!is.factor(column)) warn_of_strays(column, name, times)
     labels
   }, sheet$columns, names(sheet$columns))
   in_context("design", paste0("In ", sheet$source, ":"), check_attributes(found))
@@ -150,9 +154,9 @@ matched_columns <- function(sheet, attributes) {
 }
 
 # A slip in one cell would otherwise pass as a level of its own.
-warn_of_strays <- function(column, name) {
+warn_of_strays <- function(column, name, times) {
   distinct <- unique(column)
-  shown <- c(tapply(tabulate(match(column, distinct)), text_cells(distinct), sum))
+  shown <- c(tapply(rowsum(times, match(column, distinct)), text_cells(distinct), sum))
   # One side of a table may have "4 km" where the other has 4.
   numbers <- as_numbers(gsub("^\\p{Sc} ?| ?[\\p{L}\\p{Sc}%]+$", "", names(shown), perl = TRUE))
   is_twin <- numbers %in% intersect(
@@ -174,6 +178,9 @@ warn_of_strays <- function(column, name) {
 
 label_places <- function(cells, labels) {
   places <- match(cells, labels)
+  places[is.na(places)] <- by_distinct(cells[is.na(places)], function(cells) {
+    match(in_one_spelling(c(labels, cells))[-seq_along(labels)], labels)
+  })
   if (anyNA(places) && !anyNA(as_numbers(labels))) {
     # A spreadsheet may have written 2.5 as 2,50.
     places <- match(as_numbers(chartr(",", ".", cells)), as_numbers(labels))

@@ -8,7 +8,8 @@
 #
 # In a finished reading the alternatives stand in their places: first, second and any `third`. Each
 # column is then one of the `keys`, the `choice`, the `sources`, the `others` that stay with the
-# answers, or is `left_out` for a reason. A study has the place `chosen` in each question.
+# answers, or is `left_out` for a reason. A study has the place `chosen` in each question, and
+# says where the third was `offered` if that was not always.
 
 # `known` holds the levels that the user gave, if any.
 table_reading <- function(sheet, is_wide, known = NULL, choice = NULL) {
@@ -24,9 +25,11 @@ table_reading <- function(sheet, is_wide, known = NULL, choice = NULL) {
   reading$cells <- variable_cells(sheet, reading)
   if (!reading$is_listed) reading <- without_extras(reading, sheet)
   if (!is.null(choice)) reading <- without_unasked(reading, sheet)
-  reading <- without_idle(with_places(reading, sheet), sheet, known)
+  reading <- with_places(reading, sheet)
+  refuse_absent(sheet, reading$rows, reading$alternatives, may_lack = seq_len(3) == 3)
+  reading <- without_idle(reading, sheet, known)
   reading <- with_third(with_profiles(reading, sheet, known), sheet)
-  if (!is.null(choice)) reading <- with_answers(reading, sheet)
+  if (!is.null(choice)) reading <- with_offers(with_answers(reading, sheet), sheet)
   if (is.null(reading$third) && (3 %in% reading$chosen || length(sheet$given$codes) == 3)) {
     is_tie <- (stated_third(sheet) %||% reading$said_third %||% NA) %in% "ties"
     reading$third <- if (is_tie) "ties" else "neither"
@@ -51,9 +54,29 @@ variable_cells <- function(sheet, reading) {
       column[reading$rows[, side]]
     })
     cells <- do.call(cbind, sides)
-    replace(cells, cells %in% "", NA)
+    cells[cells %in% ""] <- NA
+    if (reading$is_listed) cells <- with_lacking_side(cells, is.na(reading$sources[variable, 1:2]))
+    # An alternative that only some questions offer is the same in all.
+    for (side in which(is.na(colSums(reading$rows)))) {
+      is_absent <- is.na(reading$rows[, side])
+      cells[is_absent, side] <- cells[which.min(is_absent), side]
+    }
+    cells
   })
   stats::setNames(cells, rownames(reading$sources))
+}
+
+# A side that lacks an attribute has 0 of a number, and otherwise a level of its own.
+with_lacking_side <- function(cells, is_lacking) {
+  if (any(is_lacking)) {
+    shown <- stats::na.omit(unique(cells[, which(!is_lacking)]))
+    cells[, which(is_lacking)] <- if (anyNA(label_numbers(shown))) "none" else same_unit_zero(shown)
+  }
+  cells
+}
+
+same_unit_zero <- function(labels) {
+  if (anyNA(as_numbers(labels))) sub("[0-9.]+", "0", labels[1]) else "0"
 }
 
 # With a reason the variables' columns are left out; without, they may stay with the answers.
@@ -97,7 +120,7 @@ repeats_the_answer <- function(cells, marks) {
 # A question that a respondent never reached has neither profiles nor an answer.
 without_unasked <- function(reading, sheet) {
   rows <- reading$rows
-  is_blank <- Reduce(`&`, lapply(reading$cells, is_blank_cell), rows > 0)
+  is_blank <- Reduce(`&`, lapply(reading$cells, is_blank_cell), !is.na(rows))
   is_unasked <- rowSums(is_blank) > 1
   for (column in sheet$columns[reading$choice]) {
     answers <- matrix(code_text(column)[rows[is_unasked, ]], ncol = ncol(rows))
@@ -114,7 +137,7 @@ without_unasked <- function(reading, sheet) {
 # Variables that do not tell the two designed alternatives apart, such as a third one's constant.
 without_idle <- function(reading, sheet, known) {
   is_fixed <- function(cells) length(unique(cells[!is.na(cells)])) < 2
-  is_lone <- is.na(reading$sources[, 1]) | is.na(reading$sources[, 2])
+  is_lone <- (is.na(reading$sources[, 1]) | is.na(reading$sources[, 2])) & !reading$is_listed
   is_idle <- vapply(reading$cells, function(cells) is_fixed(cells[, 1:2]), NA)
   if (any(is_lone & !is_idle)) refuse_uneven_sides(sheet, c(reading$sources))
   # One value beside blanks may be a feature and its lack.
@@ -134,7 +157,7 @@ without_idle <- function(reading, sheet, known) {
 }
 
 with_other_columns <- function(reading, sheet) {
-  taken <- c(reading$keys, reading$choice, reading$sources, names(reading$left_out))
+  taken <- c(reading$keys, reading$choice, stated_extras(sheet), reading$sources, names(reading$left_out))
   rest <- setdiff(names(sheet$columns), taken)
   # An answer has no room for what differs between its alternatives.
   is_lost <- vapply(sheet$columns[rest], function(column) {

@@ -24,6 +24,12 @@
 #' `selected2`. Answers that could be counted in two ways, such as 0 and 1 for the sides 1 and 2,
 #' need `codes` in `columns`.
 #'
+#' A third answer is an opt-out, a status quo, or a tie, as in `codes = c("A", "B", ties = "tie")`.
+#' Some questions may lack the third alternative. A table with a row per alternative then lacks its
+#' rows, and in any table `offered` may name a column of 1 and 0. If a row stands for several people,
+#' `counts` names the column of their number, or two columns with the wins of each side. The answers
+#' then have the columns `.offered` and `.count`, which fits and [choice_data()] follow.
+#'
 #' Skipped questions, which are blank or have nothing marked, are left out with a count. If many
 #' have nothing marked, `codes` must say whether they went to an opt-out. Other columns stay
 #' with the answers. Respondents who saw the same pairs share a block, and their answers are put in
@@ -33,10 +39,24 @@
 #' slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
 #' Its `design` then serves [fit_pairs()] and [choice_data()] only.
 #'
+#' @section Doubts:
+#' What `columns` does not state is guessed, and then questioned. A warning of class
+#' `pairblock_warning_doubt` gives the `columns` that settle the matter either way, if
+#'
+#' * an attribute only says the side, or always differs in one direction;
+#' * an attribute foretells the answer, or varies between people who otherwise saw the same
+#'   questions, as a rating of the profile would;
+#' * a slope's numbers look like names, or the answers like the levels shown;
+#' * the third answer could be a tie, or seems to have been offered only sometimes; or
+#' * an unused column is named like a side's, or looks like counts.
+#'
+#' Where every respondent saw other profiles, a column of noise cannot be told from an attribute, so
+#' read the list of attributes in any case.
+#'
 #' @param x A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
 #'   the haven package Stata's `.dta` and SPSS's `.sav`.
 #' @param columns A list that says which column is which; see "Stating the reading" in
-#'   [as_pair_design()]. Here it may also name `choice`.
+#'   [as_pair_design()]. Here it may also name `choice`, `counts` and `offered`.
 #' @param model The design's [pair_model()]. By default the logit, with the table's third
 #'   alternative.
 #' @inheritParams as_pair_design
@@ -52,8 +72,9 @@
 #' @export
 read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL) {
   check_required("x")
-  columns <- check_columns(columns, column_roles())
+  columns <- check_columns(columns, c(column_roles(), "offered"))
   sheet <- input_sheet(x, "x", "design", columns, encoding, is_study_header)
+  sheet <- with_counted_rows(sheet)
   if (!is.null(attributes)) attributes <- check_attributes(attributes)
   choice <- choice_columns(sheet)
   is_absent <- c(id = !"id" %in% names(key_names(sheet, TRUE)), choice = is.null(choice))
@@ -70,7 +91,7 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
     decoded_profiles(sheet, reading)
   })
   profiles <- noted$value
-  profiles$source <- NULL
+  profiles$source <- if (!is.null(reading$offered)) list(occasional_third = TRUE)
   d <- imported_design(profiles, NULL, attributes, model, is_study = TRUE)
   shown <- lapply(profiles$shown, `[`, !is.na(reading$chosen[profiles$shown$row]))
   if (length(shown$row) == 0) abort("design", sheet$source, " holds no answers.")
@@ -80,7 +101,9 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
     d, pair_number(d, shown$block[first], shown$question[first]),
     profiles$sheet$rows[shown$row[first]], shown$swapped[first], responses[first, ]
   )
-  list(design = d, responses = with_exclusions(responses, noted$exclusions))
+  study <- list(design = d, responses = with_exclusions(responses, noted$exclusions))
+  raise_doubts(c(study, list(reading = reading, sheet = sheet, known = attributes)), study_doubts())
+  study
 }
 
 is_study_header <- function(names) {
@@ -103,7 +126,7 @@ is_wide_study <- function(sheet, choice) {
     is_repeated <- 2 * max(row_ids(lapply(sheet$columns[keys], plain_cells))) <= length(sheet$rows)
     return(!is_repeated || (has_sides && is.null(marks)))
   }
-  is.null(marks) || (has_sides && 2 %in% rowsum(+marks, (seq_along(marks) + 1) %/% 2))
+  is.null(marks) || mean(rowsum(+marks, (seq_along(marks) + 1) %/% 2) %in% 2) > 0.05 * !has_sides
 }
 
 # `shown` is that of `shared_blocks()`, for the questions that were answered.
@@ -114,7 +137,10 @@ study_responses <- function(sheet, reading, shown) {
     list(id = typed(sheet, text_cells(sheet$columns[[reading$keys[["id"]]]]))[rows]),
     shown[c("block", "question")],
     list(choice = turned(reading$chosen[shown$row], shown$swapped, "choice")),
-    stats::setNames(others, own_names(reading$others, sheet))
+    stats::setNames(others, own_names(reading$others, sheet)),
+    Filter(length, list(
+      .count = answer_counts(sheet, reading, shown$row), .offered = as.integer(reading$offered[shown$row])
+    ))
   )
   # Answers are read whatever the case of their header.
   is_ours <- tolower(names(responses)) %in% c("id", "block", "question", "choice", "rating", "pair")

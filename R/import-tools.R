@@ -76,6 +76,7 @@ cbctools_profiles <- function(sheet, known) {
 # Ngene's files and spdesign's objects also hold their utilities.
 wide_profiles <- function(sheet, known) {
   reading <- reported_reading(sheet, TRUE, known)
+  raise_design_doubts(reading, sheet)
   profiles <- decoded_profiles(sheet, reading)
   syntax <- sheet$utilities
   if (!is.null(sheet$trailer)) syntax <- function() ngene_utilities(sheet$trailer)

@@ -15,7 +15,7 @@ unkeyed <- function(names, taken) {
 
 # The layout (see `table_reading()`) of a table with a row for each question.
 wide_layout <- function(sheet, keys, choice, numbers) {
-  names <- unkeyed(names(sheet$columns), c(keys, choice))
+  names <- unkeyed(names(sheet$columns), c(keys, choice, stated_extras(sheet)))
   personal <- vapply(sheet$columns, is_personal, NA, numbers$id)
   layout <- if (is.null(sheet$given$first)) {
     found_sides(sheet, names, personal, choice)
@@ -23,7 +23,7 @@ wide_layout <- function(sheet, keys, choice, numbers) {
     given_sides(sheet, names, choice)
   }
   number <- numbers$question %||% numbers$pair
-  if (!is.null(number)) {
+  if (!is.null(number) && is.null(sheet$given$counts)) {
     refuse_rows(sheet, duplicated(row_ids(list(numbers$id, numbers$block, number))), function(at) {
       paste("number", number[at], "occurs twice in its block. Keep one design to a table")
     })
@@ -37,10 +37,15 @@ wide_layout <- function(sheet, keys, choice, numbers) {
 found_sides <- function(sheet, names, personal, choice) {
   readings <- side_readings(names, personal)
   if (length(readings) == 0) {
+    firsts <- names[paste0(names, "_2") %in% names]
     abort(
       sheet$kind, sheet$source, " seems to have a row for each question, but its columns do not ",
       "name two alternatives: ", quoted(names(sheet$columns), 20), ". Give them in `columns =`, ",
-      "as `first` and `second`."
+      "as `first` and `second`.",
+      if (length(firsts) > 0) {
+        entries <- list(first = firsts, second = paste0(firsts, "_2"))
+        paste(" They may be\n ", columns_code(c(sheet$given, entries)))
+      }
     )
   }
   layouts <- Map(side_layout, readings, names(readings), list(sheet))
@@ -87,16 +92,17 @@ side_layout <- function(sides, way, sheet) {
 refuse_uneven_sides <- function(sheet, names) {
   abort(
     sheet$kind, sheet$source, " must have each attribute once for each of two alternatives, not ",
-    quoted(stats::na.omit(names), 12), "."
+    quoted(stats::na.omit(names), 12), ". In `columns =`, give `first` and `second`, with NA ",
+    "for a side that lacks an attribute."
   )
 }
 
 # `first` and `second` as `columns` takes them, from the sources of two alternatives.
 side_entries <- function(sources, attributes = rownames(sources)) {
-  is_shared <- !is.na(sources[, 1]) & !is.na(sources[, 2])
+  is_shown <- !is.na(sources[, 1]) | !is.na(sources[, 2])
   list(
-    first = stats::setNames(sources[, 1], attributes)[is_shared],
-    second = unname(sources[is_shared, 2])
+    first = stats::setNames(sources[, 1], attributes)[is_shown],
+    second = unname(sources[is_shown, 2])
   )
 }
 
@@ -147,15 +153,20 @@ shared_levels <- function(layout, sheet) {
 # by those, and a third alternative is known by the same pattern.
 given_sides <- function(sheet, names, choice) {
   is_attribute <- !sheet$given$first %in% choice
-  given <- cbind(unname(sheet$given$first), sheet$given$second)[is_attribute, , drop = FALSE]
+  stated <- cbind(as.character(sheet$given$first), as.character(sheet$given$second))
+  attributes <- names_or_values(sheet$given$first)
+  rownames(stated) <- ifelse(is.na(stated[, 1]), stated[, 2], stated[, 1])
+  attributes <- ifelse(is.na(attributes), rownames(stated), attributes)[is_attribute]
+  stated <- stated[is_attribute, , drop = FALSE]
+  is_paired <- !is.na(stated[, 1]) & !is.na(stated[, 2])
+  given <- stated[is_paired, , drop = FALSE]
   layout <- list(alternatives = c("1", "2"), sources = given)
-  rownames(layout$sources) <- given[, 1]
   for (way in names(side_ways)) {
     found <- split_names(names, side_ways[[way]])
     part <- function(name) matrix(found[[name]][match(given, names[found$at])], ncol = 2)
     sides <- unique(part("side"))
     variables <- part("variable")
-    if (anyNA(sides) || nrow(sides) > 1 || any(variables[, 1] != variables[, 2])) next
+    if (anyNA(sides) || nrow(sides) != 1 || any(variables[, 1] != variables[, 2])) next
     layout <- side_layout(found[found$variable %in% variables, ], way, sheet)
     kept <- match_side(c(sides), layout$alternatives)
     kept <- c(kept, further_sides(layout, kept, sheet, !is.null(choice)))
@@ -163,7 +174,10 @@ given_sides <- function(sheet, names, choice) {
     layout$sources <- layout$sources[variables[, 1], kept, drop = FALSE]
     break
   }
-  c(layout, list(attributes = names_or_values(sheet$given$first)[is_attribute], is_placed = TRUE))
+  sources <- layout$sources[match(seq_along(is_paired), which(is_paired)), , drop = FALSE]
+  sources[, 1:2] <- stated
+  rownames(sources)[!is_paired] <- rownames(stated)[!is_paired]
+  c(replace(layout, "sources", list(sources)), list(attributes = attributes, is_placed = TRUE))
 }
 
 # A design may be two of several alternatives, but answers were given among all of them, unless
@@ -177,31 +191,4 @@ further_sides <- function(layout, given, sheet, is_study) {
     return(rest)
   }
   if (length(codes) != 2) utils::head(setdiff(rest, varying_sides(layout, sheet)), 1)
-}
-
-# Columns that are named like an alternative's but have no partner, and attributes that seem to
-# be something else.
-warn_of_odd_sides <- function(sheet, reading) {
-  if (isTRUE(reading$is_placed)) {
-    return()
-  }
-  found <- split_names(reading$others, side_ways[[reading$way]])
-  lone <- reading$others[found$at[!is.na(match_side(found$side, reading$alternatives))]]
-  lone <- lone[!grepl(extra_names, tolower(lone))]
-  lone <- setdiff(lone[!vapply(sheet$columns[lone], is_constant, NA)], reading$personal)
-  if (length(lone) > 0 && is.null(sheet$given$attributes)) {
-    warn(
-      "columns", "No attribute was made of ", quoted(lone), ", as the other alternative has no ",
-      "such column. Pair the columns in `columns =`, as `first` and `second`."
-    )
-  }
-  designed <- reading$sources[, 1:2, drop = FALSE]
-  is_odd <- rowSums(matrix(designed %in% reading$personal, ncol = 2)) == 2 |
-    (!is.null(reading$choice) & grepl(extra_names, tolower(rownames(designed))))
-  if (any(is_odd)) {
-    warn(
-      "columns", quoted(t(designed[is_odd, ])), " are taken as attributes, but may be answers or ",
-      "facts about the respondents. If so, give `columns =` without them."
-    )
-  }
 }

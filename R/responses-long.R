@@ -62,7 +62,7 @@ choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "
   model <- with_continuous(study_model(d, model, if (coding != "factor") coding, numeric), d)
   if (!is.null(response)) response <- check_response(response)
   reading <- c(mget(c("alternatives", "encoding", "checks", "scale")), preferred = "choice")
-  answers <- read_responses(responses, d, response, neither, model, reading)
+  answers <- one_by_one(read_responses(responses, d, response, neither, model, reading))
   d <- answers$design
   is_rated <- answers$response == "rating"
   if (coding == "factor" && (is_rated || has_ties(model))) {
@@ -140,6 +140,8 @@ alternative_rows <- function(d, answers, columns, third) {
     lapply(columns, shown),
     lapply(answers$others, `[`, chid)
   )
+  is_shown <- alt < 3 | offered_third(answers)[chid]
+  if (!all(is_shown)) table <- lapply(table, `[`, is_shown)
   new_table(stats::setNames(table, make.unique(names(table))))
 }
 

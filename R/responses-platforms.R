@@ -11,6 +11,28 @@ is_sawtooth_export <- function(names) {
   "sys_respnum" %in% tolower(names) && any(grepl(sawtooth_pattern, tolower(names)))
 }
 
+block_question_pattern <- "^b([0-9]{1,6})_q?([0-9]{1,6})$"
+
+# Others name the answers B2_5, and may number on through the blocks. Only a whole set of such
+# columns is renamed, as a grid of personal questions may look alike.
+with_block_questions <- function(sheet, d) {
+  names <- tolower(names(sheet$columns))
+  at <- grep(block_question_pattern, names)
+  block <- as.integer(sub(block_question_pattern, "\\1", names[at]))
+  number <- as.integer(sub(block_question_pattern, "\\2", names[at]))
+  sizes <- d$block_sizes + count_holdouts(d)
+  is_plain <- any(names == "question" | grepl(question_pattern, names))
+  for (question in list(number, number - c(0L, cumsum(sizes))[block])) {
+    is_whole <- isTRUE(all(question >= 1 & question <= sizes[block])) &&
+      length(at) == sum(sizes[unique(block)])
+    if (is_whole && !is_plain) {
+      names(sheet$columns)[at] <- sprintf("B%d_Q%d", block, question)
+      break
+    }
+  }
+  sheet
+}
+
 # A survey from `write_questionnaire()` has a column such as B2_Q5 for each question, or B2_Q5_of7
 # for a scale of 7 points. A respondent's blocks are those in which they answered anything.
 qualtrics_answers <- function(sheet, d) {

@@ -27,6 +27,8 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   is_asked <- within_blocks(shape, asked, is_blank, d, id[row])
   respondent <- match(id, unique(id))[row]
   is_repeat <- duplicated(row_ids(list(respondent, asked$block, shape$question)))
+  # A tally has a row for each answer to a question.
+  is_repeat <- is_repeat & is.na(column_at(sheet, ".count"))
   refuse_rows(sheet, is_repeat, rows = row, function(at) {
     paste("respondent", quoted(id[row[at]]), "already has question", shape$question[at])
   })
@@ -35,6 +37,7 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped[kept], response)
   pair <- pair_number(d, asked$block[kept], asked$question[kept])
   if (!shape$is_wide && !has_checks) check_pair_column(sheet, pair, row[kept])
+  check_answer_columns(sheet, values$value, row[kept])
   others <- sheet$columns[setdiff(seq_along(sheet$columns), shape$used)]
   # A platform's own questions must not be taken for ours.
   clashes <- grepl(question_pattern, tolower(names(others))) |
@@ -59,7 +62,7 @@ response_sheet <- function(responses, d, encoding, alternatives) {
       without_form_guards(as_sheet(x, "responses", "responses", is_response_header, encoding))
     }
     if (is_xlsform_export(names(sheet$columns))) sheet <- xlsform_sheet(sheet, d)
-    with_labelled_choices(sheet, alternatives)
+    with_labelled_choices(with_block_questions(sheet, d), alternatives)
   }
   if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
     return(read(responses))
@@ -131,7 +134,8 @@ offers_third <- function(responses, neither, model) {
 
 is_response_header <- function(cells) {
   names <- tolower(cells)
-  is_plain <- "id" %in% names && any(names == "question" | grepl(question_pattern, names))
+  is_plain <- "id" %in% names &&
+    any(names == "question" | grepl(question_pattern, names) | grepl(block_question_pattern, names))
   is_plain || is_qualtrics_export(names) || is_sawtooth_export(names) || is_xlsform_export(names)
 }
 
@@ -199,11 +203,40 @@ answered <- function(is_blank, is_asked, respondent, asked, id) {
   kept[order(respondent[kept], asked$block[kept], asked$question[kept])]
 }
 
-without_answers <- function(answers, is_dropped) {
-  if (any(is_dropped)) {
-    parts <- c("value", "id", "pair", "swapped")
-    answers[parts] <- lapply(answers[parts], `[`, !is_dropped)
-    answers$others <- lapply(answers$others, `[`, !is_dropped)
+check_answer_columns <- function(sheet, values, rows) {
+  if (!is.na(column_at(sheet, ".count"))) whole_numbers(sheet, ".count", least = 0)
+  if (!is.na(column_at(sheet, ".offered"))) {
+    offered <- whole_numbers(sheet, ".offered", least = 0, below = 2)[rows]
+    refuse_rows(sheet, offered == 0 & values == 3, rows = rows, function(at) {
+      "the third alternative is chosen, but `.offered` is 0"
+    })
   }
+}
+
+answer_rows <- function(answers, rows) {
+  parts <- c("value", "id", "pair", "swapped")
+  answers[parts] <- lapply(answers[parts], `[`, rows)
+  answers$others <- lapply(answers$others, `[`, rows)
   answers
+}
+
+without_answers <- function(answers, is_dropped) {
+  if (any(is_dropped)) answer_rows(answers, !is_dropped) else answers
+}
+
+# Each row of a tally as often as it was counted.
+one_by_one <- function(answers) {
+  counts <- answers$others[[".count"]]
+  if (is.null(counts)) {
+    return(answers)
+  }
+  check_limit(sum(as.double(counts)), "answers")
+  if (all(counts == 0)) abort("responses", "`responses` holds no answers.")
+  answers$others[[".count"]] <- NULL
+  c(answer_rows(answers, rep(seq_along(counts), as.integer(counts))), list(is_tally = TRUE))
+}
+
+# Whether each answer's question had the third alternative.
+offered_third <- function(answers) {
+  (answers$others[[".offered"]] %||% rep(1, length(answers$value))) == 1
 }

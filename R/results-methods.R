@@ -54,10 +54,7 @@ check_fit_is_of <- function(fit, d) {
 analysis_prose <- function(fit) {
   words <- fit_words(fit)
   c(
-    sentence(
-      "The analysis used ", counted(fit$n_answers, fit$response), " by ",
-      counted(fit$n_respondents, "respondent")
-    ),
+    sentence("The analysis used ", describe_sample(fit)),
     if (NROW(fit$exclusions) > 0) {
       sentence("It left out ", in_prose(describe_exclusions(fit$exclusions)))
     },

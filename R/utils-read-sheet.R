@@ -102,7 +102,7 @@ workbook_grids <- function(file) {
     values <- unique(cells)
     list(
       values = values, cells = match(cells, values), widths = rep(ncol(table), nrow(table)),
-      lines = seq_len(nrow(table)), delimiter = "\t"
+      lines = seq_len(nrow(table)), delimiter = "\t", is_sheet = TRUE
     )
   })
 }
@@ -146,12 +146,11 @@ grid_sheet <- function(grid, header, source, kind) {
   for (at in seq_len(max(grid$widths))) {
     has_value <- nzchar(values)[places(at)]
     is_filled <- is_filled | has_value
-    # An unnamed first column holds the row names that `write.csv()` adds.
-    if (at > 1 && !isTRUE(nzchar(names)[at])) {
+    # Unnamed first columns hold row names, such as `write.csv()` adds.
+    if (at > which.max(nzchar(names)) && !isTRUE(nzchar(names)[at])) {
       refuse_rows(lines, has_value, rows = body, function(row) {
-        paste(
-          "the value", quoted(values[places(at)[row]]), "has no header. Check for a stray delimiter"
-        )
+        advice <- if (isTRUE(grid$is_sheet)) "Name its column" else "Check for a stray delimiter"
+        paste("the value", quoted(values[places(at)[row]]), "has no header.", advice)
       })
     }
   }
@@ -159,5 +158,5 @@ grid_sheet <- function(grid, header, source, kind) {
   cells_of <- function(at) values[places(at)[is_filled]]
   columns <- stats::setNames(lapply(named, cells_of), names[named])
   sheet <- new_sheet(columns, grid$lines[body[is_filled]], source, kind, grid$delimiter)
-  c(sheet, list(row_names = if (!nzchar(names[1])) cells_of(1), trailer = grid$trailer))
+  c(sheet, list(row_names = if (named[1] > 1) cells_of(named[1] - 1), trailer = grid$trailer))
 }

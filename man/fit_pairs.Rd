@@ -139,6 +139,9 @@ gives it a vast standard error. The other estimates hold for the remaining quest
    \code{random} \tab \code{classes} \tab Tastes are either spread or in classes; compare the two by \code{BIC()}. \cr
    \code{random} \tab ratings \tab It is for choices. \cr
    \code{classes} \tab ratings \tab It is for choices. \cr
+   \code{random} \tab counts \tab Counts do not say which answers came from one person. \cr
+   \code{classes} \tab counts \tab Counts do not say which answers came from one person. \cr
+   \code{cluster} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{covariates} \tab a lognormal coefficient \tab They would shift it, which could change its sign. \cr
 }
 }

@@ -61,6 +61,7 @@ alternative).
 \code{response}, such a table is taken for ratings only if it holds five or more different values,
 many of which cannot be choices.
 \item The Qualtrics export of a survey from \code{\link[=write_questionnaire]{write_questionnaire()}}, with columns such as \code{B1_Q2}.
+\code{B1_2} will do, and the numbers may run on through the blocks.
 Previews, tests and spam are set aside with a count, and -99 is a skipped question. Those who
 did not finish keep the answers that they gave. The legacy export is read too.
 \item The database of \code{\link[=serve_questionnaire]{serve_questionnaire()}}, or the export of an XLSForm from ODK Central,

@@ -11,7 +11,7 @@ read_study(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL)
 the haven package Stata's \code{.dta} and SPSS's \code{.sav}.}
 
 \item{columns}{A list that says which column is which; see "Stating the reading" in
-\code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}.}
+\code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}, \code{counts} and \code{offered}.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
 name whatever its case, or else by position. Cells hold labels or, failing that, level
@@ -55,6 +55,12 @@ is an opt-out. There may instead be a column of 0 and 1 for each side, such as \
 \code{selected2}. Answers that could be counted in two ways, such as 0 and 1 for the sides 1 and 2,
 need \code{codes} in \code{columns}.
 
+A third answer is an opt-out, a status quo, or a tie, as in \code{codes = c("A", "B", ties = "tie")}.
+Some questions may lack the third alternative. A table with a row per alternative then lacks its
+rows, and in any table \code{offered} may name a column of 1 and 0. If a row stands for several people,
+\code{counts} names the column of their number, or two columns with the wins of each side. The answers
+then have the columns \code{.offered} and \code{.count}, which fits and \code{\link[=choice_data]{choice_data()}} follow.
+
 Skipped questions, which are blank or have nothing marked, are left out with a count. If many
 have nothing marked, \code{codes} must say whether they went to an opt-out. Other columns stay
 with the answers. Respondents who saw the same pairs share a block, and their answers are put in
@@ -64,6 +70,23 @@ An attribute with more than 64 different numbers is continuous, and always enter
 slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
 Its \code{design} then serves \code{\link[=fit_pairs]{fit_pairs()}} and \code{\link[=choice_data]{choice_data()}} only.
 }
+\section{Doubts}{
+
+What \code{columns} does not state is guessed, and then questioned. A warning of class
+\code{pairblock_warning_doubt} gives the \code{columns} that settle the matter either way, if
+\itemize{
+\item an attribute only says the side, or always differs in one direction;
+\item an attribute foretells the answer, or varies between people who otherwise saw the same
+questions, as a rating of the profile would;
+\item a slope's numbers look like names, or the answers like the levels shown;
+\item the third answer could be a tie, or seems to have been offered only sometimes; or
+\item an unused column is named like a side's, or looks like counts.
+}
+
+Where every respondent saw other profiles, a column of noise cannot be told from an attribute, so
+read the list of attributes in any case.
+}
+
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 answers <- simulate(d, seed = 1, partworths = list(brand = c(0, 1)), n_respondents = 40)

@@ -16,7 +16,10 @@ test_that("any study in any layout gives the estimates of clogit(), or is refuse
       layout <- random_layout(third)
       x <- written_study(study, layout)
       about <- toString(paste(names(layout), layout))
-      said <- tryCatch(capture_messages(read <- read_study(x)), pairblock_error = identity)
+      # A third answer that has neither columns nor a name may be doubted.
+      is_bare <- third == "opt-out" && layout$opt_out == "absent"
+      reading <- if (is_bare) suppressWarnings else identity
+      said <- tryCatch(reading(capture_messages(read <- read_study(x))), pairblock_error = identity)
       is_read <- is.character(said)
       if (is_read) {
         expect_equal(estimates_of(read), expected, tolerance = 1e-6, label = about)

@@ -139,7 +139,7 @@ test_that("every column is used or named, and the message can be given back", {
   expect_identical(read_study(table, pasted_columns(said)[[1]]), study)
   expect_warning(read_study(cbind(two, wait1 = 1:2)), "No attribute was made of \"wait1\"")
   children <- cbind(two, child1 = two$id %% 2, child2 = 1 - two$id %% 2)
-  expect_warning(read_study(children), "\"child1\", \"child2\" are taken as attributes")
+  expect_warning(read_study(children), "\"child\" is taken as an attribute")
   battery <- stats::setNames(as.list(two[rep("id", 5)]), paste0("att", 1:5))
   expect_equal(coef(study_fit(cbind(two, battery))), coef(study_fit(two)))
 })
@@ -176,4 +176,40 @@ test_that("an opt-out in our own long data stays an opt-out", {
   expect_equal(
     coef(fit_pairs(study$design, study$responses, model = d$model)), coef(fit_pairs(d, answers))
   )
+})
+
+test_that("a row of totals, a label in two Unicode forms and a rare level are read as meant", {
+  long <- utils::read.csv(input("side-as-attribute.csv"))[1:5]
+  expected <- unname(coef(study_fit(long)))
+  totals <- rbind(long, list("Total", NA, sum(long$fee), NA, sum(long$choice)))
+  expect_message(read_study(totals), "row 289", class = "pairblock_message_totals")
+  expect_equal(unname(coef(study_fit(totals))), expected)
+  twins <- transform(long, shade = ifelse(shade == 0, "no", c("caf\u00e9", "cafe\u0301")[id %% 2 + 1]))
+  for (levels in list(NULL, list(fee = c(1, 2, 4), shade = c("no", "caf\u00e9")))) {
+    expect_equal(unname(coef(study_fit(twins, attributes = levels))), expected)
+  }
+  long$fee[long$id %% 2 == 1 & long$task == 1 & !duplicated(long[1:2])] <- 3
+  expect_no_warning(read_study(long))
+  long$fee[20] <- 5
+  expect_warning(read_study(long), "\"5\" occurs only once")
+})
+
+test_that("a wide table whose sides have no known names is not taken for a long one", {
+  wide <- utils::read.csv(input("counts-ignored.csv"))[c(1, 3:7)]
+  names(wide)[2:3] <- c("fee", "shade")
+  wide$choice <- 2 - wide$choice
+  offer <- offered_columns(read_study(wide))[[1]]
+  expect_equal(offer$second, c("fee_2", "shade_2"))
+})
+
+test_that("a workbook may have unnamed first columns", {
+  long <- utils::read.csv(input("side-as-attribute.csv"))[1:5]
+  labelled <- stats::setNames(cbind("x", seq_len(nrow(long)), long), c(" ", " ", names(long)))
+  expect_equal(coef(study_fit(saved_workbook(labelled))), coef(study_fit(long)))
+})
+
+test_that("Sawtooth's longer name for its versions is known", {
+  lines <- readLines(input("sawtooth-fixed-task.csv"))
+  renamed <- saved_text(sub("Version", "Version (0 = Fixed Task)", lines))
+  expect_identical(read_design(renamed), read_design(input("sawtooth-fixed-task.csv")))
 })

@@ -42,3 +42,13 @@ test_that("Sawtooth's dual response is used as an opt-out, or named as left out"
   table$Ferry_Random2_none[3] <- 0
   expect_refusal(read(d, table, neither = TRUE), "responses", "Row 3 .* not 1 or 2")
 })
+
+test_that("answer columns may be numbered on through the blocks", {
+  d <- coffee_design(c(4, 4))
+  answers <- simulate(d, 1, 1, truth, 6, response = "choice")
+  cells <- matrix(NA, 6, 8, dimnames = list(NULL, paste0("B", rep(1:2, each = 4), "_", 1:8)))
+  cells[cbind(answers$id, answers$question + 4 * (answers$block - 1))] <- answers$choice
+  file <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(data.frame(id = 1:6, cells), file, row.names = FALSE)
+  expect_equal(read_answers(d, file)[1:4], answers, ignore_attr = TRUE)
+})

@@ -4,8 +4,9 @@ use extendr_api::prelude::*;
 use pairblock_core::io::delimited::read_rows;
 use pairblock_core::io::json::{Document, Shuffle};
 use pairblock_core::{ErrorKind, Result};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::convert::{malformed, texts, Fields};
+use crate::convert::{column, malformed, texts, Fields};
 use crate::guard::guard;
 use crate::problem::{design_to_r, restrictions_to_r};
 use crate::value::{record, Value};
@@ -30,6 +31,15 @@ fn rs_read_rows(arguments: Robj) -> Robj {
             widths = rows.widths,
             lines = rows.lines
         ))
+    })
+}
+
+/// Each text in Unicode's composed form, in which equal letters are equal bytes.
+#[extendr]
+fn rs_composed(arguments: Robj) -> Robj {
+    guard(|| {
+        let texts = Fields::new(&arguments)?.texts("texts")?;
+        Ok(column(&texts, |text| text.nfc().collect::<String>()))
     })
 }
 
@@ -136,6 +146,7 @@ fn rs_from_json(bytes: Robj) -> Robj {
 extendr_module! {
     mod files;
     fn rs_read_rows;
+    fn rs_composed;
     fn rs_to_json;
     fn rs_from_json;
 }

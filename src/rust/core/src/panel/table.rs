@@ -4,7 +4,7 @@
 //! O(parameters) and one exponential a point.
 
 use super::draws::CoefficientDraws;
-use crate::model::logit::{Choice, Question};
+use crate::model::logit::{has_middle, Choice, Question, NOT_ON_OFFER};
 use crate::model::tastes::{Shape, Tastes};
 use crate::util::lanes::{add_multiple, Lanes, Rows};
 use crate::util::linear::dot;
@@ -64,6 +64,9 @@ impl<T: Lanes, const R: usize> Table<T, R> {
                     add_multiple(self.utilities.row_mut(s), row[s], draws.deviations.row(column));
                 }
             }
+        }
+        if !has_middle(question) {
+            self.utilities.row_mut(R - 1).fill(T::splat(NOT_ON_OFFER));
         }
         let (first, last, start) =
             (self.utilities.row(0), self.utilities.row(R - 1), self.choices.len());
