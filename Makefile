@@ -2,7 +2,7 @@
 BUILD := $(CURDIR)/.build
 VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 ARCHIVE := pairblock_$(VERSION).tar.gz
-RELEASE := ddc1fb4
+RELEASE := 275d4fb
 CRATES := --manifest-path src/rust/Cargo.toml
 CORE := $(CRATES) --locked --package pairblock-core
 
@@ -11,7 +11,11 @@ export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export CARGO_TARGET_DIR := $(BUILD)/cargo
 export LANG := C.UTF-8
 
-.PHONY: demo test test-full test-field test-arm install lint document check dist bench baseline fuzz clean
+INSTALLED := .build/library/pairblock/DESCRIPTION
+SOURCES := $(shell find DESCRIPTION NAMESPACE R inst man src -type f ! -path '*/target/*')
+
+.PHONY: demo test test-full build-tests test-current test-field test-arm install lint document check \
+  dist bench baseline fuzz clean
 
 demo: install
 	Rscript -e 'pairblock::pair_design(6, c(4, 4, 4, 4, 4, 6))'
@@ -19,22 +23,29 @@ demo: install
 test: system-test
 	@mkdir -p "$(BUILD)"
 	@$(MAKE) install >"$(BUILD)/install.log" 2>&1 || { cat "$(BUILD)/install.log"; exit 1; }
-	@cargo test $(CORE) --quiet --lib
-	@NOT_CRAN=false Rscript tools/test.R tests/testthat
+	@cargo test $(CORE) --quiet $(if $(FULL),,--lib)
+	@NOT_CRAN=$(if $(FULL),true,false) Rscript tools/test.R tests/testthat
 
-test-full: system-test install
-	cargo test $(CORE)
-	NOT_CRAN=true Rscript tools/test.R tests/testthat
+test-full:
+	FULL=true $(MAKE) test
 
-test-arm:
-	sh tools/test-arm.sh $(CORE)
+build-tests:
+	cargo test $(CORE) --quiet --no-run
+
+test-current:
+	sh tools/test-current.sh "$(BUILD)/current"
+
+test-arm: system-arm
+	ONLY=$(ONLY) sh tools/test-arm.sh $(CORE)
 
 test-field: system-field install
 	sh tools/install-field.sh "$(BUILD)/field"
 	PATH="$(BUILD)/field/python/bin:$$PATH" NODE_PATH="$(BUILD)/field/node_modules" \
 	  Rscript tools/test.R tests/field
 
-install: system-build
+install: $(INSTALLED)
+
+$(INSTALLED): $(SOURCES) | system-build
 	mkdir -p "$(BUILD)/library"
 	R CMD INSTALL --library="$(BUILD)/library" --clean .
 
@@ -52,7 +63,7 @@ dist: system-develop
 	sh tools/dist.sh "$(BUILD)/dist"
 
 check: dist
-	sh tools/check.sh "$(CURDIR)/$(ARCHIVE)"
+	sh tools/check.sh "$(CURDIR)/$(ARCHIVE)" "$(BUILD)/library"
 
 bench: system-develop install
 	Rscript bench/run.R $(ONLY)

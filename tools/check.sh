@@ -1,6 +1,7 @@
 #!/bin/sh
 # Runs R CMD check --as-cran on an archive, outside the checkout, with an empty cargo home and cargo
-# kept offline: check.sh ARCHIVE. Any error or warning fails, and so does any note but those about
+# kept offline: check.sh ARCHIVE LIBRARY. It leaves the tests to `make test`, and the package in
+# LIBRARY. Any error or warning fails, and so does any note but those about
 # peers that are not installed and about the installed size, which has a limit of its own here.
 set -eu
 scratch=$(mktemp -d)
@@ -19,7 +20,7 @@ echo "options(repos = c(CRAN = 'file://$scratch/index'))" >profile.R
 CARGO_HOME="$scratch/cargo-home" CARGO_NET_OFFLINE=true \
   R_CRAN_WEB="file://$scratch/index" R_PROFILE_USER="$scratch/profile.R" \
   _R_CHECK_FORCE_SUGGESTS_=false _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
-  R CMD check --as-cran --no-manual "$1"
+  R CMD check --as-cran --no-manual --no-tests "$1"
 
 if grep -E '(NOTE|WARNING|ERROR)$' pairblock.Rcheck/00check.log |
   grep -vE '^Status:|checking (package dependencies|installed package size) \.\.\. NOTE'; then
@@ -31,3 +32,7 @@ if [ "$(du -sk pairblock.Rcheck/pairblock | cut -f1)" -gt 12288 ]; then
   echo "The installed package is larger than 12 MB." >&2
   exit 1
 fi
+
+mkdir -p "$2"
+rm -rf "$2/pairblock"
+cp -R pairblock.Rcheck/pairblock "$2"
