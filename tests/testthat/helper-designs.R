@@ -58,3 +58,17 @@ plotted_text <- function(code) {
   drawn <- grep(") Tj$", readLines(file, warn = FALSE), value = TRUE, useBytes = TRUE)
   gsub("\\\\", "", sub("^[^(]*\\((.*)\\) Tj$", "\\1", drawn, useBytes = TRUE), useBytes = TRUE)
 }
+
+# The `points` and `segments` that the last page holds, in the plot's own units, and its `texts`.
+plotted_marks <- function(code) {
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  force(code)
+  calls <- lapply(grDevices::recordPlot()[[1]], function(entry) as.list(entry[[2]]))
+  of <- function(name) lapply(Filter(\(call) identical(call[[1]]$name, name), calls), `[`, -1)
+  list(
+    points = lapply(of("C_plotXY"), function(call) call[[1]][c("x", "y")]),
+    segments = lapply(of("C_segments"), \(call) setNames(call[1:4], c("x0", "y0", "x1", "y1"))),
+    texts = unlist(lapply(of("C_text"), `[[`, 2))
+  )
+}

@@ -58,5 +58,5 @@ test_that("a fit that was saved with version 2 keeps its methods", {
     \(fit) predict(fit, as.data.frame(saved$design)), \(fit) pair_model(priors = fit)$priors
   )
   for (method in methods) expect_equal(method(saved$fit), method(again), tolerance = 1e-6)
-  expect_no_error(plot(saved$fit))
+  expect_equal(plotted_marks(plot(saved$fit)), plotted_marks(plot(again)), tolerance = 1e-6)
 })
