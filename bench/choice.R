@@ -65,7 +65,7 @@ idefix_run <- function(problem, most_seconds) {
 races <- requireNamespace("idefix", quietly = TRUE)
 most_seconds <- as.numeric(Sys.getenv("IDEFIX_SECONDS", 200))
 table <- do.call(rbind, lapply(problems, function(problem) {
-  seconds <- median_seconds(function() build(problem), 3)
+  seconds <- on_one_thread(median_seconds(function() build(problem), 3))
   error <- plain_error(stacked_regressors(build(problem)), problem)
   balanced <- if (!is.null(problem$balanced_error)) {
     plain_error(stacked_regressors(build(problem, "design")), problem)

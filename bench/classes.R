@@ -31,4 +31,6 @@ race <- function(count) {
   )
 }
 
-if (requireNamespace("flexmix", quietly = TRUE)) show_table(rbind(race(2), race(3)))
+if (requireNamespace("flexmix", quietly = TRUE)) {
+  show_table(on_one_thread(rbind(race(2), race(3))))
+}

@@ -10,6 +10,13 @@ timed <- function(code) {
   list(value = code, seconds = as.numeric(Sys.time() - start, units = "secs"))
 }
 
+# For a race with a peer that has only one.
+on_one_thread <- function(code) {
+  before <- options(pairblock.threads = 1)
+  on.exit(options(before))
+  code
+}
+
 median_seconds <- function(run, times = 5) {
   stats::median(vapply(seq_len(times), function(...) timed(run())$seconds, 0))
 }

@@ -35,7 +35,7 @@ race <- function(name, fit, answers, x, random) {
   theirs <- timed(suppressMessages(logitr::logitr(
     long, "choice", "chid", terms,
     panelID = "id", randPars = stats::setNames(rep("n", length(random)), random),
-    drawType = "sobol", numDraws = 500, numCores = 1
+    drawType = "sobol", numDraws = 500, numCores = 1, numThreads = 2
   )))
   exact <- function(fit, mark) {
     sds <- replace(numeric(length(terms)), match(random, terms), coef(fit)[paste0(mark, random)])

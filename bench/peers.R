@@ -36,12 +36,12 @@ race <- function(k, size, blocks) {
 }
 
 if (requireNamespace("AlgDesign", quietly = TRUE)) {
-  races <- do.call(rbind, Map(
+  races <- do.call(rbind, on_one_thread(Map(
     race,
     k = c(12, 12, 13, 14, 16, 20, 23, 26, 30, 30),
     size = c(5, 11, 13, 7, 7, 9, 6, 7, 10, 9),
     blocks = c(5, 6, 7, 7, 10, 12, 7, 7, 20, 15)
-  ))
+  )))
   ratios <- c("faster", "to match")
   means <- vapply(races[ratios], geometric_mean, 0)
   searched <- geometric_mean(races$faster[-c(2, 9)])
