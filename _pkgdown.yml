@@ -20,6 +20,6 @@ reference:
       [willingness_to_pay, attribute_importance, respondent_partworths, predict.pair_fit,
        plot.pair_fit, describe_study]
   - title: Go on in other packages
-    contents: [choice_data, as_cedes]
+    contents: [pair_fit_tools, choice_data, as_cedes]
   - title: Constructions and limits
     contents: [design_methods, design_matrices, hadamard, design_limits]

@@ -21,7 +21,9 @@ answer_scores.choice_alike <- function(fit) {
   of_side <- function(coded, share) share * rowSums((coded %*% fit$vcov) * coded)
   leverages <- Reduce(`+`, Map(of_side, centred, shares)) / (rowSums(chances > 0) - 1)
   rows <- study$question + nrow(chances) * (study$chosen - 1)
-  list(scores = do.call(rbind, centred)[rows, , drop = FALSE], leverages = leverages[study$question])
+  list(
+    scores = do.call(rbind, centred)[rows, , drop = FALSE], leverages = leverages[study$question]
+  )
 }
 
 #' @export

@@ -27,7 +27,9 @@ membership_regressors <- function(people, names, ids) {
 # The fit for the plan, or of its several numbers of classes, the one with the least BIC.
 best_fit <- function(plan, study) {
   fit_for <- function(plan) {
-    replace(with_separation(estimated(plan, study), study), c("kind", "plan"), list(plan$kind, plan))
+    replace(
+      with_separation(estimated(plan, study), study), c("kind", "plan"), list(plan$kind, plan)
+    )
   }
   counts <- plan$classes
   if (is.null(counts)) {
@@ -55,8 +57,8 @@ class_fit <- function(found, study) {
   classes <- paste0("class", seq_len(ncol(found$posteriors)))
   fit <- named_estimates(found$fit, list(
     utility = paste(rep(classes, each = length(names)), names, sep = "."),
-    membership = paste("membership", rep(classes[-1], each = ncol(membership)), colnames(membership),
-      sep = "."
+    membership = paste0(
+      "membership.", rep(classes[-1], each = ncol(membership)), ".", colnames(membership)
     )
   ))
   own <- seq_len(length(names) * length(classes))

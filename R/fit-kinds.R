@@ -33,7 +33,8 @@ unsupported_table <- function() {
 }
 
 # The estimates, with their `roles` and covariances, for a `plan` and a `study` (see `new_study()`).
-# A role is "utility", "spread", "correlation" or "membership". Warnings are held back in `problems`.
+# A role is "utility", "spread", "correlation" or "membership". Warnings are held back in
+# `problems`.
 estimated <- function(plan, study) UseMethod("estimated", plan$kind)
 
 # The normal distribution behind a segment's tastes at the coefficients `at`: its `centres` and

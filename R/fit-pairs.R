@@ -138,7 +138,9 @@ fitted_to <- function(answers, model, plan, covariates) {
     "`covariates`" = TRUE,
     "a lognormal coefficient" = any(covariates$products$coefficient %in% lognormal)
   )
-  study <- with_products(new_study(answers, model), covariates, match(answers$id, answers$people$id))
+  study <- with_products(
+    new_study(answers, model), covariates, match(answers$id, answers$people$id)
+  )
   if (!is.null(plan$classes)) {
     study$membership <- membership_regressors(answers$people, plan$membership, study$ids)
   }

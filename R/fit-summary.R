@@ -53,7 +53,9 @@ doubt_of_errors <- function(fit) {
 # Classes share their meanings, so those are told once.
 fit_meanings <- function(fit) {
   products <- fit$covariates$products
-  names <- c(fit$utility, products$name, names(fit$roles)[!fit$roles %in% c("utility", "membership")])
+  names <- c(
+    fit$utility, products$name, names(fit$roles)[!fit$roles %in% c("utility", "membership")]
+  )
   meanings <- coefficient_meanings(fit$model, names)
   moved <- intersect(names, products$coefficient)
   meanings[moved] <- paste0(meanings[moved], ", where its covariates are 0")
@@ -99,7 +101,9 @@ fit_heading <- function(fit) {
   words <- fit_words(fit)
   c(
     paste0(fit_name(fit), ": ", describe_sample(fit)),
-    words$lines %||% strwrap(paste0("Log-likelihood ", round(fit$log_likelihood, 2), words$accuracy)),
+    words$lines %||% strwrap(
+      paste0("Log-likelihood ", round(fit$log_likelihood, 2), words$accuracy)
+    ),
     if (length(fit$model$interactions) > 0) {
       "With interactions, a main effect holds where the other attribute's regressors are zero."
     },

@@ -18,7 +18,7 @@ choice_columns <- function(sheet) {
 
 # The sets of names that differ only in their sides, and hold `member` or else are called choices.
 choice_families <- function(names, member = NA) {
-  families <- lapply(side_ways, function(way) {
+  families <- lapply(side_ways(), function(way) {
     found <- split_names(names, way)
     is_choice <- if (is.na(member)) {
       tolower(found$variable) %in% study_aliases$choice

@@ -57,8 +57,9 @@
 #' Columns that are given the same name are the dummies of one attribute, as in
 #' `c("fare", seat = "bench", seat = "sofa")`, and each other column is an attribute of its own. The
 #' third of the `codes` may be named `neither`, `status_quo` or `ties`, as in
-#' `codes = c(2, 3, neither = 1)`. `NA` in `first` or `second` says that the side lacks an attribute,
-#' as in `first = c(toll = NA), second = "toll_2"`. It then has 0, or else the level `"none"`.
+#' `codes = c(2, 3, neither = 1)`. `NA` in `first` or `second` says that the side lacks an
+#' attribute, as in `first = c(toll = NA), second = "toll_2"`. It then has 0, or else the level
+#' `"none"`.
 #'
 #' @param x The design; see Details.
 #' @param block_sizes The number of pairs in each block, taken in order, if `x` has no blocks. One

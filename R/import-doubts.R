@@ -143,7 +143,7 @@ lone_side <- function(case) {
   if (!reading$is_wide || is.null(reading$way)) {
     return(NULL)
   }
-  found <- split_names(reading$others, side_ways[[reading$way]])
+  found <- split_names(reading$others, side_ways()[[reading$way]])
   names <- reading$others[found$at]
   side <- match_side(found$side, reading$alternatives[1:2])
   is_lone <- !is.na(side) & !grepl(extra_names, tolower(names)) & !names %in% reading$personal &

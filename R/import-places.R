@@ -86,9 +86,9 @@ with_third <- function(reading, sheet) {
   }
   is_opt_out <- all(vapply(reading$profiles, shows_nothing, NA)) ||
     any(tolower(names(reading$left_out)) %in% c("neither", "no_choice"))
-  reading$third <- stated_third(sheet) %||% if (is_opt_out) "neither" else "status_quo"
   is_tie <- third_kind(reading$alternatives[3]) %in% "ties"
-  if (is_tie && is.null(stated_third(sheet))) reading$third <- "ties"
+  is_kind <- c(ties = is_tie, neither = is_opt_out, status_quo = TRUE)
+  reading$third <- stated_third(sheet) %||% names(which.max(is_kind))
   # dcreate has no empty alternative, so its users write an opt-out as the first of every level.
   is_all_ones <- all(vapply(reading$cells, function(cells) code_text(cells[1, 3]) %in% "1", NA))
   if (is.null(stated_third(sheet)) && is_all_ones && "choice_set" %in% tolower(reading$keys)) {

@@ -157,7 +157,9 @@ without_idle <- function(reading, sheet, known) {
 }
 
 with_other_columns <- function(reading, sheet) {
-  taken <- c(reading$keys, reading$choice, stated_extras(sheet), reading$sources, names(reading$left_out))
+  taken <- c(
+    reading$keys, reading$choice, stated_extras(sheet), reading$sources, names(reading$left_out)
+  )
   rest <- setdiff(names(sheet$columns), taken)
   # An answer has no room for what differs between its alternatives.
   is_lost <- vapply(sheet$columns[rest], function(column) {

@@ -8,7 +8,7 @@ in_side_order <- function(labels) {
 
 # The ways in which a name may hold a side and a variable; `side` is the pattern's group for the
 # former. A `weak` way fits many names by chance, so it needs more evidence.
-side_ways <- local({
+side_ways <- function() {
   thirds <- paste0("(?i:", third_words, ")")
   alt <- "(?i:alt(?:ernative)?|opt(?:ion)?)[._ ]?(?:[0-9]{1,2}|[A-C])"
   ends <- paste0("(?|[._ ]([0-9A-Da-d]|(?i:left|right|first|second)|", thirds, ")|([0-9A-D]))$")
@@ -20,10 +20,10 @@ side_ways <- local({
     word_first = list(pattern = "^([^_]+)_(.+)$", side = 1, weak = TRUE),
     word_last = list(pattern = "^(.+)[._]([^._]+)$", side = 2, weak = TRUE)
   )
-})
+}
 
 is_weak_way <- function(ways) {
-  vapply(side_ways[ways], function(way) isTRUE(way$weak), NA)
+  vapply(side_ways()[ways], function(way) isTRUE(way$weak), NA)
 }
 
 # A row for each name that fits the way, with its position `at`, its `side` and its `variable`.
@@ -38,7 +38,7 @@ split_names <- function(names, way) {
 # The same for the variables that several sides share, and for a column such as "alt3_sq" that can
 # only be an alternative's. `NULL` if the way does not fit. `personal` marks respondents' columns.
 side_columns <- function(way, names, personal) {
-  found <- split_names(names, side_ways[[way]])
+  found <- split_names(names, side_ways()[[way]])
   is_shared <- found$variable %in% found$variable[duplicated(found$variable)]
   is_asked <- is_shared & found$variable %in% found$variable[!personal[found$at]]
   sides <- unique(found$side[is_asked])
@@ -49,7 +49,7 @@ side_columns <- function(way, names, personal) {
   has_the_sides <- vapply(split(found$side, found$variable), setequal, NA, sides)[found$variable]
   stems <- sub(".$", "", tolower(found$side))
   is_lone <- (way == "alt" & !is_shared & stems %in% stems[is_asked]) |
-    (side_ways[[way]]$side == 1 & is_third_word(found$side))
+    (side_ways()[[way]]$side == 1 & is_third_word(found$side))
   found[is_asked | has_the_sides | is_lone, ]
 }
 
@@ -72,7 +72,9 @@ is_unlikely <- function(way, sides, variables) {
 # The readings of a header that no other outranks, by their ways; `NULL` if none has few enough
 # alternatives.
 side_readings <- function(names, personal = logical(length(names))) {
-  found <- Filter(length, sapply(names(side_ways), side_columns, names, personal, simplify = FALSE))
+  found <- Filter(
+    length, sapply(names(side_ways()), side_columns, names, personal, simplify = FALSE)
+  )
   if (!all(found$alt$variable %in% 1:2)) {
     return(found["alt"])
   }

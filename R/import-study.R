@@ -26,9 +26,9 @@
 #'
 #' A third answer is an opt-out, a status quo, or a tie, as in `codes = c("A", "B", ties = "tie")`.
 #' Some questions may lack the third alternative. A table with a row per alternative then lacks its
-#' rows, and in any table `offered` may name a column of 1 and 0. If a row stands for several people,
-#' `counts` names the column of their number, or two columns with the wins of each side. The answers
-#' then have the columns `.offered` and `.count`, which fits and [choice_data()] follow.
+#' rows, and in any table `offered` may name a column of 1 and 0. If a row stands for several
+#' people, `counts` names the column of their number, or two columns with the wins of each side. The
+#' answers then have the columns `.offered` and `.count`, which fits and [choice_data()] follow.
 #'
 #' Skipped questions, which are blank or have nothing marked, are left out with a count. If many
 #' have nothing marked, `codes` must say whether they went to an opt-out. Other columns stay
@@ -139,7 +139,8 @@ study_responses <- function(sheet, reading, shown) {
     list(choice = turned(reading$chosen[shown$row], shown$swapped, "choice")),
     stats::setNames(others, own_names(reading$others, sheet)),
     Filter(length, list(
-      .count = answer_counts(sheet, reading, shown$row), .offered = as.integer(reading$offered[shown$row])
+      .count = answer_counts(sheet, reading, shown$row),
+      .offered = as.integer(reading$offered[shown$row])
     ))
   )
   # Answers are read whatever the case of their header.

@@ -161,8 +161,8 @@ given_sides <- function(sheet, names, choice) {
   is_paired <- !is.na(stated[, 1]) & !is.na(stated[, 2])
   given <- stated[is_paired, , drop = FALSE]
   layout <- list(alternatives = c("1", "2"), sources = given)
-  for (way in names(side_ways)) {
-    found <- split_names(names, side_ways[[way]])
+  for (way in names(side_ways())) {
+    found <- split_names(names, side_ways()[[way]])
     part <- function(name) matrix(found[[name]][match(given, names[found$at])], ncol = 2)
     sides <- unique(part("side"))
     variables <- part("variable")

@@ -79,13 +79,17 @@ estimation_prose <- function(fit, words) {
   plain <- paste0(words$errors, ", without clustering")
   c(
     sentence("It was fitted by ", words$method, words$outcome %||% reached),
-    sentence("Standard errors ", if (is.null(fit$errors)) plain else "were clustered by respondent"),
+    sentence(
+      "Standard errors ", if (is.null(fit$errors)) plain else "were clustered by respondent"
+    ),
     if (!is.null(doubt_of_errors(fit))) "Errors clustered by respondent are markedly larger."
   )
 }
 
 citation_prose <- function(d, fit) {
-  steps <- c(if (is_built_for_its_model(d) && d$method != "blocked") "design", if (!is.null(fit)) "analysis")
+  steps <- c(
+    if (is_built_for_its_model(d) && d$method != "blocked") "design", if (!is.null(fit)) "analysis"
+  )
   paste0(
     "The ", in_prose(steps %||% "assessment"), " used the R package pairblock",
     if (!is.null(fit$version)) paste0(" (version ", fit$version, " for the fit)"),

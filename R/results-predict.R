@@ -45,7 +45,9 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
   }
   check_respondent(respondent, object)
   coded <- market_regressors(newdata, object)
-  predictor <- function(for_slopes) market_predictor(object, coded, is_share, respondent, for_slopes)
+  predictor <- function(for_slopes) {
+    market_predictor(object, coded, is_share, respondent, for_slopes)
+  }
   with_limits(object, predictor, is_share && nrow(coded) > 1, interval, level)
 }
 

@@ -102,8 +102,9 @@ Names in \code{attributes} or \code{first} name the attributes, as in \code{firs
 Columns that are given the same name are the dummies of one attribute, as in
 \code{c("fare", seat = "bench", seat = "sofa")}, and each other column is an attribute of its own. The
 third of the \code{codes} may be named \code{neither}, \code{status_quo} or \code{ties}, as in
-\code{codes = c(2, 3, neither = 1)}. \code{NA} in \code{first} or \code{second} says that the side lacks an attribute,
-as in \verb{first = c(toll = NA), second = "toll_2"}. It then has 0, or else the level \code{"none"}.
+\code{codes = c(2, 3, neither = 1)}. \code{NA} in \code{first} or \code{second} says that the side lacks an
+attribute, as in \verb{first = c(toll = NA), second = "toll_2"}. It then has 0, or else the level
+\code{"none"}.
 }
 
 \examples{

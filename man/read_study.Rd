@@ -57,9 +57,9 @@ need \code{codes} in \code{columns}.
 
 A third answer is an opt-out, a status quo, or a tie, as in \code{codes = c("A", "B", ties = "tie")}.
 Some questions may lack the third alternative. A table with a row per alternative then lacks its
-rows, and in any table \code{offered} may name a column of 1 and 0. If a row stands for several people,
-\code{counts} names the column of their number, or two columns with the wins of each side. The answers
-then have the columns \code{.offered} and \code{.count}, which fits and \code{\link[=choice_data]{choice_data()}} follow.
+rows, and in any table \code{offered} may name a column of 1 and 0. If a row stands for several
+people, \code{counts} names the column of their number, or two columns with the wins of each side. The
+answers then have the columns \code{.offered} and \code{.count}, which fits and \code{\link[=choice_data]{choice_data()}} follow.
 
 Skipped questions, which are blank or have nothing marked, are left out with a count. If many
 have nothing marked, \code{codes} must say whether they went to an opt-out. Other columns stay

@@ -21,7 +21,9 @@ test_that("the bootstrap draws whole respondents, as it does for glm() with thei
   drawn <- function(...) withr::with_seed(1, unname(sandwich::vcovBS(..., R = 30)))
   peer <- plain_glm(made$d, made$choices)
   expect_equal(drawn(made$fits$plain), drawn(peer, made$choices$id), tolerance = 1e-5)
-  expect_equal(drawn(made$fits$plain, ~village), drawn(peer, made$choices$village), tolerance = 1e-5)
+  expect_equal(
+    drawn(made$fits$plain, ~village), drawn(peer, made$choices$village), tolerance = 1e-5
+  )
   for (fit in made$fits[c("ratings", "mixed", "classes")]) {
     ratios <- sqrt(diag(suppressWarnings(drawn(fit))) / diag(vcov(fit, cluster = TRUE)))
     expect_lt(abs(log(median(ratios))), 0.3)

@@ -18,7 +18,9 @@ other_estimates <- function(x, pattern, numeric = c("fee", "shade")) {
 }
 
 test_that("a side, a rating, counts and a lone column are doubted, with the way to read them", {
-  expect_equal(other_estimates(input("side-as-attribute.csv"), "\"alts\".*side"), c(-0.3395, 0.9245))
+  expect_equal(
+    other_estimates(input("side-as-attribute.csv"), "\"alts\".*side"), c(-0.3395, 0.9245)
+  )
   expect_equal(other_estimates(input("score-as-attribute.csv"), "liking"), c(-0.3395, 0.9245))
   expect_equal(other_estimates(input("counts-ignored.csv"), "like counts"), c(-0.3892, 0.8756))
   expect_equal(
@@ -44,7 +46,9 @@ test_that("a tie is a tie, by its word or as stated, and a bare third code is do
 test_that("the words of read_study() serve fit_pairs() too", {
   d <- coffee_design()
   answers <- simulate(d, 1, 1, truth, 30, response = "choice", neither = 0)
-  sets <- list(c("left", "Right", "no choice"), c("first", "second", "opt-out"), c("alt1", "alt2", "SQ"))
+  sets <- list(
+    c("left", "Right", "no choice"), c("first", "second", "opt-out"), c("alt1", "alt2", "SQ")
+  )
   for (words in sets) {
     worded <- transform(answers, choice = words[choice])
     expect_equal(read_answers(d, worded)$choice, answers$choice)
@@ -63,7 +67,9 @@ test_that("an opt-out that only some questions offer is fitted where it was offe
   peer <- fit_clogit(choice ~ fee + shade + neither + strata(chid), again)
   expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-6)
   expect_equal(pairblock:::fit_measures(fit)$mcfadden_r2, 1 - peer$loglik[2] / peer$loglik[1])
-  mixed <- suppressWarnings(fit_pairs(study$design, study$responses, numeric = "fee", random = "fee"))
+  mixed <- suppressWarnings(
+    fit_pairs(study$design, study$responses, numeric = "fee", random = "fee")
+  )
   means <- coef(mixed)
   points <- qnorm(ppoints(500))
   chances <- sapply(means[["fee"]] + points * means[["sd.fee"]], function(slope) {
@@ -119,10 +125,14 @@ test_that("no nuisance column changes the estimates without a warning", {
     table <- if (case %% 2 == 0) {
       data.frame(study[c("id", "task")], own, choice = +study$chosen)
     } else {
-      sides <- lapply(1:2, \(side) setNames(own[study$side == side, ], paste0(names(own), "_", side)))
+      sides <- lapply(
+        1:2, \(side) setNames(own[study$side == side, ], paste0(names(own), "_", side))
+      )
       data.frame(study[study$side == 1, c("id", "task")], sides, choice = study$side[study$chosen])
     }
-    fit <- tryCatch(study_fit(table), pairblock_warning = \(doubt) NULL, pairblock_error = \(e) NULL)
+    fit <- tryCatch(
+      study_fit(table), pairblock_warning = \(doubt) NULL, pairblock_error = \(e) NULL
+    )
     if (case %% 2 == 0 && all(kinds %in% c("count", "time", "weight", "covariate"))) {
       expect_false(is.null(fit), info = info)
     }

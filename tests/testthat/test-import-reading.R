@@ -17,7 +17,7 @@ test_that("any study in any layout gives the estimates of clogit(), or is refuse
       x <- written_study(study, layout)
       about <- toString(paste(names(layout), layout))
       # A third answer that has neither columns nor a name may be doubted.
-      is_bare <- third == "opt-out" && layout$opt_out == "absent"
+      is_bare <- third == "opt-out" && layout$opt_out %in% c("absent", "constant")
       reading <- if (is_bare) suppressWarnings else identity
       said <- tryCatch(reading(capture_messages(read <- read_study(x))), pairblock_error = identity)
       is_read <- is.character(said)

@@ -184,7 +184,9 @@ test_that("a row of totals, a label in two Unicode forms and a rare level are re
   totals <- rbind(long, list("Total", NA, sum(long$fee), NA, sum(long$choice)))
   expect_message(read_study(totals), "row 289", class = "pairblock_message_totals")
   expect_equal(unname(coef(study_fit(totals))), expected)
-  twins <- transform(long, shade = ifelse(shade == 0, "no", c("caf\u00e9", "cafe\u0301")[id %% 2 + 1]))
+  twins <- transform(
+    long, shade = ifelse(shade == 0, "no", c("caf\u00e9", "cafe\u0301")[id %% 2 + 1])
+  )
   for (levels in list(NULL, list(fee = c(1, 2, 4), shade = c("no", "caf\u00e9")))) {
     expect_equal(unname(coef(study_fit(twins, attributes = levels))), expected)
   }
