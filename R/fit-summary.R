@@ -105,7 +105,7 @@ fit_heading <- function(fit) {
       paste0("Log-likelihood ", round(fit$log_likelihood, 2), words$accuracy)
     ),
     if (length(fit$model$interactions) > 0) {
-      "With interactions, a main effect holds where the other attribute's regressors are zero."
+      "With interactions, a main effect holds where the other attributes' regressors are zero."
     },
     strwrap(fit$problems)
   )

@@ -54,17 +54,20 @@ bind_model <- function(model, attributes) {
 }
 
 check_interactions <- function(interactions, attributes) {
-  if (identical(interactions, "all") && !"all" %in% names(attributes)) {
-    check_limit(choose(length(attributes), 2), "parameters")
-    return(if (length(attributes) > 1) utils::combn(names(attributes), 2, c, FALSE) else list())
+  if (identical(interactions, "all") && !"all" %in% names(attributes)) interactions <- 2
+  if (is_number(interactions) && interactions %in% 2:3) {
+    sizes <- seq_len(min(interactions, length(attributes)))[-1]
+    check_limit(sum(choose(length(attributes), sizes)), "parameters")
+    of_size <- function(size) utils::combn(names(attributes), size, c, FALSE)
+    return(as.list(do.call(c, lapply(sizes, of_size))))
   }
-  is_pair <- function(names) is.character(names) && length(unique(names)) == 2 && length(names) == 2
-  if (!is_list_of(interactions, is_pair)) {
-    wanted <- "\"all\" or a list of pairs of attributes, as in `list(c(\"brand\", \"size\"))`"
+  is_term <- function(names) is.character(names) && length(names) %in% 2:3 && !anyDuplicated(names)
+  if (!is_list_of(interactions, is_term)) {
+    wanted <- "2, 3 or a list of two or three attributes each, as in `list(c(\"brand\", \"size\"))`"
     abort_argument("interactions", wanted, interactions)
   }
-  pairs <- lapply(unname(interactions), check_named, attributes, "interactions")
-  pairs[!duplicated(lapply(pairs, sort, method = "radix"))]
+  terms <- lapply(unname(interactions), check_named, attributes, "interactions")
+  terms[!duplicated(lapply(terms, sort, method = "radix"))]
 }
 
 check_status_quo <- function(profile, model) {

@@ -25,6 +25,7 @@ describe_terms <- function(model) {
 further_terms <- function(model) {
   slopes <- if (is.list(model$numeric)) names(model$numeric) else model$numeric
   products <- vapply(model$interactions, paste, "", collapse = ":")
+  if (is.numeric(model$interactions)) products <- paste("all of up to", products, "attributes")
   c(
     if (length(slopes) > 0) paste("a slope for", listed(slopes)),
     if (length(products) > 0) paste0("interactions (", listed(products), ")"),
@@ -72,7 +73,7 @@ coefficient_meanings <- function(model, names = estimated_names(model)) {
     position = "side bias towards the first alternative"
   )
   meanings <- c(
-    main, rep("an interaction, which multiplies the two regressors named", length(products)),
+    main, rep("an interaction, which multiplies the regressors named", length(products)),
     constants[c(third_name(model), if (model$position) "position")]
   )
   meanings <- stats::setNames(unname(meanings)[match(names, terms$names)], names)

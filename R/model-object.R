@@ -45,7 +45,8 @@
 #' @param coding `"effects"` or `"dummy"`; see Coefficients.
 #' @param numeric The names of attributes, such as a price, that enter as one slope. Where the
 #'   labels are not numbers, a named list of the number for each level.
-#' @param interactions A list of pairs of attribute names, or `"all"`.
+#' @param interactions A list with the names of two or three attributes for each interaction. `2`
+#'   or `"all"` gives all those of two, and `3` all those of two and of three.
 #' @param priors,sd What you expect of the coefficients, and how sure you are; see Priors.
 #' @param draws A matrix with a row for each draw from a prior and a column for each coefficient.
 #' @param neither Whether respondents may choose neither alternative (an opt-out).

@@ -116,7 +116,7 @@ named_by_attribute <- function(estimates, model) {
   }, ours[seq_along(model$attributes)], names(model$attributes))
   is_shared <- function(names) names %in% unlist(theirs)[duplicated(unlist(theirs))]
   theirs <- Map(ifelse, lapply(theirs, is_shared), lapply(ours[names(theirs)], make.names), theirs)
-  products <- lapply(model$interactions, \(two) outer(theirs[[two[1]]], theirs[[two[2]]], paste))
+  products <- product_names(theirs, model, " ")
   renamed <- function(parts) {
     at <- match(parts, chartr(" ", ".", unlist(c(theirs, products))))
     paste(ifelse(is.na(at) | parts %in% unlist(ours), parts, unlist(ours)[at]), collapse = ":")

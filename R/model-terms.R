@@ -86,14 +86,18 @@ column_names <- function(model) {
     )
     paste0(name, "_", parts, recycle0 = TRUE)
   })
-  products <- lapply(model$interactions, function(names) {
-    as.vector(outer(main[[names[1]]], main[[names[2]]], paste, sep = ":"))
-  })
+  products <- product_names(main, model, ":")
   columns <- c(
     main, stats::setNames(products, vapply(model$interactions, paste, "", collapse = ":"))
   )
   distinct <- make.unique(unlist(columns, use.names = FALSE))
   stats::setNames(in_groups(distinct, lengths(columns)), make.unique(names(columns)))
+}
+
+# For each interaction, its columns from the names of the `main` effects'.
+product_names <- function(main, model, sep) {
+  joined <- function(left, right) as.vector(outer(left, right, paste, sep = sep))
+  lapply(model$interactions, function(names) Reduce(joined, main[names]))
 }
 
 in_groups <- function(values, sizes) {

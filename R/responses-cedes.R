@@ -157,8 +157,6 @@ cedes_names <- function(model) {
   skipped <- 1 + names(labels) %in% names(model$nested)
   main <- Map(function(labels, skipped) make.names(labels[-seq_len(skipped)]), labels, skipped)
   main[names(model$numeric)] <- make.names(names(model$numeric))
-  products <- lapply(model$interactions, function(names) {
-    outer(main[[names[1]]], main[[names[2]]], paste, sep = ".")
-  })
+  products <- product_names(main, model, ".")
   stats::setNames(unlist(c(main, products)), unlist(column_names(model)))
 }

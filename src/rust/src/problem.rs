@@ -78,10 +78,8 @@ impl Fields {
         let slope = |name: &str, values: &Robj| {
             Ok((number(name)?, values.as_real_vector().ok_or_else(|| malformed("numeric"))?))
         };
-        let interaction = |_: &str, names: &Robj| match &texts(names)?[..] {
-            [first, second] => Ok([number(first)?, number(second)?]),
-            _ => Err(malformed("interactions")),
-        };
+        let interaction =
+            |_: &str, names: &Robj| texts(names)?.iter().map(|name| number(name)).collect();
         let nesting = |name: &str, under: &Robj| {
             let (parent, labels) = under
                 .as_list()

@@ -104,7 +104,7 @@ fn random_problem(rng: &mut Rng, criterion: Criterion) -> Option<Problem> {
     let stated = Specification {
         coding: [Coding::Effects, Coding::Dummy][rng.below(2)],
         numeric: Vec::from_iter(rng.coin().then(|| (0, [1.0, 2.5, 3.0][..levels[0]].to_vec()))),
-        interactions: Vec::from_iter((rng.below(3) == 0).then_some([1, 2])),
+        interactions: Vec::from_iter((rng.below(3) == 0).then(|| vec![1, 2])),
         third: thirds[rng.below(4)].clone().filter(|_| is_choice),
         position: is_choice && rng.below(5) == 0,
         ..Specification::new(response)
@@ -247,7 +247,11 @@ fn with_interactions(
 ) -> Problem {
     let model = Model::new(
         &levels,
-        Specification { interactions, coding, ..Specification::new(Response::Choice) },
+        Specification {
+            interactions: interactions.into_iter().map(Vec::from).collect(),
+            coding,
+            ..Specification::new(Response::Choice)
+        },
     )
     .unwrap();
     let restrictions = Restrictions { allow_overlap: true, ..Default::default() };

@@ -82,7 +82,8 @@ pub struct Specification {
     pub coding: Coding,
     /// The attributes that enter as one slope, each with the number for each of its levels.
     pub numeric: Vec<(usize, Vec<f64>)>,
-    pub interactions: Vec<[usize; 2]>,
+    /// Each of two or three attributes.
+    pub interactions: Vec<Vec<usize>>,
     pub nested: Vec<Nesting>,
     /// Columns to leave out, numbered as if none were.
     pub omitted: Vec<usize>,
@@ -126,8 +127,12 @@ impl Specification {
                 && !parent_levels.is_empty()
                 && parent_levels.iter().all(|&level| is_level(*parent, level))
         };
+        let is_interaction = |own: &[usize]| {
+            let is_new = |at: usize| own[at] < levels.len() && !own[..at].contains(&own[at]);
+            (2..=3).contains(&own.len()) && (0..own.len()).all(is_new)
+        };
         let fits = self.numeric.iter().all(|(k, values)| levels.get(*k) == Some(&values.len()))
-            && self.interactions.iter().all(|&[a, b]| a != b && a.max(b) < levels.len())
+            && self.interactions.iter().all(|own| is_interaction(own))
             && self.nested.iter().all(is_nesting)
             && self.price.map_or(true, |price| self.values(price).is_some())
             && (self.response == Response::Choice || (self.third.is_none() && !self.position));

@@ -91,25 +91,33 @@ pub(super) fn terms(
     stated: &Specification,
 ) -> Result<(Vec<Term>, Vec<bool>)> {
     let levels: &[usize] = &main.iter().map(DMatrix::nrows).collect::<Vec<usize>>();
-    let products = stated.interactions.iter().map(|&[a, b]| main[a].ncols() * main[b].ncols());
+    let size = |own: &Vec<usize>, of: fn(&DMatrix<f64>) -> usize| -> usize {
+        own.iter().map(|&k| of(&main[k])).product()
+    };
+    let products = stated.interactions.iter().map(|own| size(own, DMatrix::ncols));
     let columns = main.iter().map(DMatrix::ncols).chain(products).sum::<usize>();
     limits::PARAMETERS.check(columns.saturating_sub(stated.omitted.len()))?;
     let (mut terms, mut is_kept) = (Vec::<Term>::new(), Vec::new());
     let singles = (0..levels.len()).map(|k| (vec![k], main[k].clone()));
-    let pairs = stated.interactions.iter().map(|&[a, b]| (vec![a, b], main[b].kronecker(&main[a])));
-    for (attributes, codes) in singles.chain(pairs) {
+    for own in &stated.interactions {
+        limits::ENTRIES.check(size(own, DMatrix::len))?;
+    }
+    let product = |own: &Vec<usize>| {
+        let codes = own[1..].iter().fold(main[own[0]].clone(), |all, &k| main[k].kronecker(&all));
+        (own.clone(), codes)
+    };
+    for (attributes, codes) in singles.chain(stated.interactions.iter().map(product)) {
         let attributes: Vec<(usize, usize)> =
             attributes.into_iter().map(|k| (k, levels[k])).collect();
         let first_column = terms.last().map_or(0, |term| term.columns.end);
         let whole = Term::new(attributes.clone(), &codes, first_column);
         let is_omitted = |column: usize| stated.omitted.contains(&(is_kept.len() + column));
-        let is_void = |column: usize| match attributes[..] {
-            [(a, _), (b, _)] => {
-                let width = main[a].ncols();
-                never_applies(b, (a, column % width), stated)
-                    || never_applies(a, (b, column / width), stated)
-            }
-            _ => false,
+        let is_void = |mut column: usize| {
+            attributes.iter().any(|&(parent, _)| {
+                let (width, whole) = (main[parent].ncols(), column);
+                column /= width;
+                attributes.iter().any(|&(k, _)| never_applies(k, (parent, whole % width), stated))
+            })
         };
         let wanted =
             (0..codes.ncols()).filter(|&column| !is_omitted(column) && !is_void(column)).collect();

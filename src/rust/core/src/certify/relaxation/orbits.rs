@@ -76,6 +76,7 @@ fn is_symmetric(part: &Part, criterion: Criterion) -> bool {
     // Dummy codes of an interaction hold main effects too, which only a determinant forgives.
     let is_separable = stated.coding == Coding::Effects || stated.interactions.is_empty();
     part.model.is_neutral()
+        && stated.interactions.iter().all(|own| own.len() == 2)
         && part.conditions.is_empty()
         && stated.omitted.is_empty()
         && stated.nested.is_empty()
@@ -118,13 +119,13 @@ fn shares_of_error(part: &Part, kinds: &[Kind], totals: &Matrix, criterion: Crit
 }
 
 fn interact(part: &Part, a: usize, b: usize) -> bool {
-    part.model.specification().interactions.iter().any(|&two| two == [a, b] || two == [b, a])
+    part.model.specification().interactions.iter().any(|two| *two == [a, b] || *two == [b, a])
 }
 
 fn groups(part: &Part, class: &Class) -> Vec<Vec<usize>> {
     let mut partners = vec![vec![false; class.attributes()]; class.attributes()];
-    for &[a, b] in &part.model.specification().interactions {
-        (partners[a][b], partners[b][a]) = (true, true);
+    for two in &part.model.specification().interactions {
+        (partners[two[0]][two[1]], partners[two[1]][two[0]]) = (true, true);
     }
     let are_alike = |a: usize, b: usize| {
         class.levels()[a] == class.levels()[b]

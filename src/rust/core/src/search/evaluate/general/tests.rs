@@ -65,7 +65,7 @@ fn problems(third: Option<Third>, draws: usize) -> Vec<Problem> {
     let (class, mut rng) = (Class::new(vec![3, 4, 2, 3], vec![14, 1, 15]).unwrap(), Rng::new(5));
     let stated = Specification {
         numeric: vec![(1, vec![0.0, 0.5, 1.0, 2.5])],
-        interactions: vec![[0, 2], [1, 0]],
+        interactions: vec![vec![0, 2], vec![1, 0]],
         price: Some(1),
         ..Specification::new(Response::Rating)
     };
