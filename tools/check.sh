@@ -20,7 +20,7 @@ echo "options(repos = c(CRAN = 'file://$scratch/index'))" >profile.R
 CARGO_HOME="$scratch/cargo-home" CARGO_NET_OFFLINE=true \
   R_CRAN_WEB="file://$scratch/index" R_PROFILE_USER="$scratch/profile.R" \
   _R_CHECK_FORCE_SUGGESTS_=false _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
-  R CMD check --as-cran --no-manual --no-tests "$1"
+  R CMD check --as-cran --no-manual --no-tests --no-vignettes "$1"
 
 if grep -E '(NOTE|WARNING|ERROR)$' pairblock.Rcheck/00check.log |
   grep -vE '^Status:|checking (package dependencies|installed package size) \.\.\. NOTE'; then

@@ -14,8 +14,9 @@ mkdir -p "$1/source" "$1/library"
 cp -R DESCRIPTION NAMESPACE LICENSE configure cleanup R inst src tests tools "$1/source"
 cd "$1/source"
 export R_LIBS="$1/library" CARGO_TARGET_DIR="$1/cargo" NOT_CRAN=false
-# Optimising across crates takes minutes, and changes no result.
-export CARGO_PROFILE_RELEASE_LTO=false CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
+# Full optimisation takes minutes, and changes no result.
+export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
+export CARGO_PROFILE_RELEASE_OPT_LEVEL=1
 run() { micromamba run --prefix "$PREFIX" "$@"; }
 PREFIX="$1/conda"
 run R --version | head -n 1
