@@ -45,5 +45,6 @@ d_error <- function(d, model = NULL, criterion = "D") {
   if (!is.null(found$sampling_error)) {
     inform("sampled", "The error is ", describe_sampling(found$sampling_error), ".")
   }
-  1 / value
+  # Where raters agree, the core takes the noise as 1.
+  (if (is.null(model$taste_sd)) model$sigma %||% 1 else 1)^2 / value
 }

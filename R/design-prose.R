@@ -75,7 +75,7 @@ origin_prose <- function(d) {
   c(
     sentence(subject, " for ", goal, " under ", model_prose(model)),
     sentence("The method was ", if (d$method %in% 1:27) "construction ", method),
-    if (model$response == "choice") priors_prose(model),
+    priors_prose(model),
     if (isTRUE(d$curvature$weight > 0)) {
       sentence("A weight of ", d$curvature$weight, " went to fitting the slopes level by level")
     }
@@ -84,7 +84,8 @@ origin_prose <- function(d) {
 
 model_prose <- function(model) {
   kind <- if (model$response == "rating") {
-    "a linear model of ratings that has an effect for each block,"
+    mixed <- if (!is.null(model$taste_sd)) "mixed "
+    paste0("a linear ", mixed, "model of ratings that has an effect for each block,")
   } else if (is.null(model$taste_sd)) {
     "a logit model"
   } else {
@@ -110,7 +111,9 @@ priors_prose <- function(model) {
   sds <- if (!is.null(model$sd)) sqrt(diag(model$sd))
   tastes <- if (!is.null(model$taste_sd)) sqrt(diag(model$taste_sd))
   c(
-    if (!is.null(model$draws)) {
+    if (model$response == "rating") {
+      if (!is.null(tastes)) sentence("The residual SD was taken to be ", signif(model$sigma %||% 1, 3))
+    } else if (!is.null(model$draws)) {
       sentence("The priors were ", describe_priors(model), " with the means ", values(model$priors))
     } else if (!is_zero(sds)) {
       spreads <- paste0(" (", as_labels(signif(sds, 3)), ")")
@@ -190,25 +193,27 @@ efficiency_prose <- function(d) {
       model <- design_model(d)
       c(
         sentence("It is judged here under ", model_prose(model)),
-        if (model$response == "choice") priors_prose(model)
+        priors_prose(model)
       )
     },
-    if (!found$is_report) error_prose(found), bound_prose(own)
+    if (!found$is_report) error_prose(found),
+    bound_prose(if (is.null(found$means_bound)) own else found$efficiency["means", ])
   )
 }
 
 # `own` is a row of the efficiency table.
 bound_prose <- function(own) {
-  name <- if (own$criterion == "wtp") "C" else own$criterion
+  name <- switch(own$criterion, wtp = "C", means = "D", own$criterion)
+  what <- paste0(if (own$criterion == "means") "the means under ", "that model and size")
   scope <- sub("^all$", "all designs", own$scope)
   draws <- if (isTRUE(own$n_draws > 1)) paste(", for", counted(own$n_draws, "prior draw"))
   if (is.na(own$bound)) {
     "No bound on its efficiency is available."
   } else if (own$proven) {
-    sentence("It is proven ", name, "-optimal for that model and size among ", scope, draws)
+    sentence("It is proven ", name, "-optimal for ", what, " among ", scope, draws)
   } else {
     sentence(
-      "Its ", name, "-efficiency for that model and size is at least ", percent(own$efficiency),
+      "Its ", name, "-efficiency for ", what, " is at least ", percent(own$efficiency),
       ", by a bound on ", scope, draws
     )
   }

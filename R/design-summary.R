@@ -66,10 +66,38 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
       lean_cost = found$side_bias_cost,
       meanings = coefficient_meanings(model),
       incomplete_blocks = incomplete_blocks(d, by_block),
-      side_bias_cost = found$side_bias_cost
+      side_bias_cost = found$side_bias_cost,
+      if_raters_differ = if_raters_differ(d, model)
     ),
     class = "summary.pair_design"
   )
+}
+
+# How a design for raters who agree fares where each level's utility has a standard deviation of half
+# the noise between raters. `NULL` for other models, and for those too large to let all tastes vary.
+if_raters_differ <- function(d, model) {
+  terms <- model_terms(model)
+  is_agreed <- model$response == "rating" && is.null(model$taste_sd)
+  if (!is_agreed || length(terms$names) > most_of("varying")) {
+    return(NULL)
+  }
+  sds <- lapply(Filter(ncol, terms$contrasts), function(contrast) {
+    if (is_slope(contrast)) sqrt(0.5) / diff(range(contrast)) else rep(0.5, nrow(contrast))
+  })
+  model[c("taste_sd", "sigma")] <- list(if (length(sds) > 0) sds else 0.25, 1)
+  found <- assess(d, bind_model(model, d$attributes))
+  list(efficiency = found$efficiency["means", "efficiency"], inestimable = found$inestimable)
+}
+
+describe_differing_raters <- function(fares) {
+  if (!is.null(fares)) {
+    lost <- if (length(fares$inestimable) > 0) paste(", and", quoted(fares$inestimable), "be lost")
+    paste0(
+      "with a standard deviation of half the noise for each level, the D-efficiency for the means ",
+      "would be at least ", percent(fares$efficiency), lost, ". To design for that, give ",
+      "`model = pair_model(\"rating\", taste_sd = )`"
+    )
+  }
 }
 
 level_counts <- function(d) {
@@ -114,6 +142,7 @@ dominated_pairs <- function(d, order) {
 print.summary.pair_design <- function(x, ...) {
   writeLines(c(x$overview, ""))
   is_choice <- !is.null(x$probabilities)
+  has_unit_noise <- !is_choice && !"means" %in% x$efficiency$criterion
   # The overview has the errors and bounds of other models. Older summaries lack some of the parts.
   if (is.null(x$efficiency$error)) {
     print(
@@ -130,7 +159,7 @@ print.summary.pair_design <- function(x, ...) {
   }
   writeLines(c(
     "Levels: times shown overall, fewest and most times in a block, and standard error",
-    paste0("(one respondent a block", if (!is_choice) ", ratings with standard deviation 1", "):")
+    paste0("(one respondent a block", if (has_unit_noise) ", ratings with standard deviation 1", "):")
   ))
   print(x$levels, digits = 3, row.names = FALSE)
   overlapping <- x$overlap[x$overlap > 0]
@@ -141,6 +170,7 @@ print.summary.pair_design <- function(x, ...) {
     } else {
       listed(sprintf("%s %.0f%%", names(overlapping), 100 * overlapping), 30)
     },
+    `If raters differed` = describe_differing_raters(x$if_raters_differ),
     `Repeated pairs` = numbered(x$repeats),
     `Pairs with a dominant alternative` = if (is.null(x$dominated)) {
       "give `ordered` to check"

@@ -11,7 +11,8 @@ describe_efficiency <- function(efficiency) {
   if (nrow(efficiency) == 0) {
     return(NULL)
   }
-  shares <- paste(efficiency$criterion, percent(efficiency$efficiency, efficiency$proven))
+  names <- sub("^means$", "D for the means alone", efficiency$criterion)
+  shares <- paste(names, percent(efficiency$efficiency, efficiency$proven))
   draws <- if (!is.null(efficiency$n_draws)) {
     counts <- paste(unique(range(efficiency$n_draws)), collapse = " to ")
     paste(", for", counts, "draws from the priors")

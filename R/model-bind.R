@@ -17,14 +17,23 @@ check_model_parts <- function(model) {
     abort("argument", "Give `sd` for normal priors or `draws` for others, not both.")
   }
   if (is.matrix(model[["draws"]])) check_limit(nrow(model[["draws"]]), "draws")
-  has_logit_parts <- any(n_thirds > 0, model$position, has_priors(model))
-  if (model$response == "rating" && (has_logit_parts || !is_zero(model[["taste_sd"]]))) {
+  check_response_parts(model, n_thirds > 0)
+  model
+}
+
+check_response_parts <- function(model, has_third) {
+  is_rated <- model$response == "rating"
+  # The means of ratings serve simulation and power, but no design depends on them.
+  if (is_rated && any(has_third, model$position, is_uncertain(model))) {
     abort(
-      "argument", "A model for ratings takes no priors, third alternative, `position` or ",
-      "`taste_sd`: its best design does not depend on them."
+      "argument", "A model for ratings takes no uncertain priors, third alternative or ",
+      "`position`: its best design does not depend on them."
     )
   }
-  model
+  if (!is.null(model[["sigma"]])) {
+    if (!is_rated) abort("argument", "`sigma` is for ratings; choices have none.")
+    check_positive(model[["sigma"]], "sigma", below = 1e100)
+  }
 }
 
 check_response <- function(response) {
@@ -42,6 +51,7 @@ bind_model <- function(model, attributes) {
   bound$interactions <- check_interactions(stated[["interactions"]], attributes)
   bound$nested <- check_nested(stated[["nested"]], attributes)
   bound[c("neither", "position", "ties")] <- stated[c("neither", "position", "ties")]
+  bound$sigma <- if (!is.null(stated[["sigma"]])) as.double(stated[["sigma"]])
   bound["status_quo"] <- list(check_status_quo(stated[["status_quo"]], bound))
   if (!is.null(bound$status_quo)) {
     check_nesting(status_quo_profile(bound)$levels, bound, "`status_quo`")
@@ -225,6 +235,7 @@ for_response <- function(model, response, neither = model$neither, position = mo
   model$ties <- is_choice && has_ties(model)
   model$neither <- is_choice && neither && is.null(model$status_quo) && !model$ties
   model$position <- is_choice && position
+  if (is_choice) model$sigma <- NULL
   model[belief_parts] <- list(NULL)
   model
 }

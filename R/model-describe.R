@@ -12,11 +12,14 @@ describe_model <- function(model) {
 
 describe_terms <- function(model) {
   terms <- further_terms(model)
-  if (model$response == "rating" && length(c(terms, model$omit)) == 0) {
+  if (model$response == "rating" && length(c(terms, model$omit)) == 0 && is_zero(model$taste_sd)) {
     return("ratings with block effects, main effects only")
   }
   kind <- if (model$response == "rating") "ratings with block effects" else "logit choices"
-  if (!is_zero(model$taste_sd)) kind <- paste("panel mixed", kind)
+  if (!is_zero(model$taste_sd)) {
+    kind <- c(rating = "ratings by raters who differ", choice = "panel mixed logit choices")
+    kind <- kind[[model$response]]
+  }
   coding <- if (!isTRUE(model$pilot$tells_coding)) paste(" in", model$coding, "coding")
   paste0(kind, coding, if (length(terms) > 0) paste0(", with ", paste(terms, collapse = "; ")))
 }
@@ -43,7 +46,8 @@ describe_tastes <- function(model, is_bound) {
   each <- paste(sub("^sd.", "", names(sds)), signif(sds, 3))
   paste0(
     "normal, with standard deviations ", listed(each, 15),
-    if (are_correlated(model$taste_sd)) "; correlations are taken as known"
+    if (are_correlated(model$taste_sd)) "; correlations are taken as known",
+    if (model$response == "rating") paste("; the noise has", signif(model$sigma %||% 1, 3))
   )
 }
 

@@ -33,15 +33,20 @@
 #' many draws and uncertain coefficients are allowed.
 #'
 #' @section Tastes:
-#' With `taste_sd` the model is the panel mixed logit: each respondent draws normal coefficients
+#' With `taste_sd` a model of choices is the panel mixed logit: each respondent draws normal coefficients
 #' once, around the `priors`, and keeps them for all their questions. The standard deviations that
 #' are not zero are estimated too, and follow the means as `sd.<name>`. Where `taste_sd` implies
 #' correlations, designs and power take those as known. `sd` is about what you do not know, and
 #' `taste_sd` about how people differ; a model may have both.
 #'
+#' For ratings, `taste_sd` is in points of the scale, as is `sigma`. Each block is then one rater's
+#' questions, and [pair_design()] spreads every block over the attributes, so that both the means and
+#' the standard deviations can be estimated. Only the ratio of `taste_sd` to `sigma` changes the best
+#' design. A pilot's fit with `random`, given as `priors`, supplies both.
+#'
 #' @param response `"choice"` for the logit, as mlogit fits it. `"rating"` for a linear model of
-#'   ratings, which has an effect for each block and takes no priors. With main effects only and no
-#'   slopes, that is the *rating model* of Nyarko (2019).
+#'   ratings, which has an effect for each block. With main effects only, no slopes and no
+#'   `taste_sd`, that is the *rating model* of Nyarko (2019).
 #' @param coding `"effects"` or `"dummy"`; see Coefficients.
 #' @param numeric The names of attributes, such as a price, that enter as one slope. Where the
 #'   labels are not numbers, a named list of the number for each level.
@@ -72,6 +77,7 @@
 #'   alternatives' plus the constant `ties` (Davidson 1970), so it is likeliest where they are
 #'   close, however good or bad both are. At a constant of 0, a third of the answers are ties when
 #'   both alternatives are equally good.
+#' @param sigma For ratings, the standard deviation of the noise in one rating. By default 1.
 #'
 #' @return A `pair_model`. It is checked against the attributes when you first use it to build or
 #'   score a design.
@@ -83,6 +89,8 @@
 #' )
 #' pair_design(coffee, 8, n_blocks = 2, model = m)
 #'
+#' pair_design(coffee, 6, n_blocks = 4, model = pair_model("rating", taste_sd = 0.5), effort = 0.1)
+#'
 #' trial <- list(drug = c("placebo", "A", "B"), schedule = c("none", "daily", "weekly"))
 #' m <- pair_model(nested = list(schedule = list(drug = c("A", "B"))), interactions = "all")
 #' pair_design(trial, 10, model = m)
@@ -90,7 +98,8 @@
 pair_model <- function(response = "choice", coding = "effects", numeric = NULL,
                        interactions = NULL, priors = NULL, sd = NULL, draws = NULL,
                        neither = FALSE, status_quo = NULL, nested = NULL, omit = NULL,
-                       position = FALSE, price = NULL, taste_sd = NULL, ties = FALSE) {
+                       position = FALSE, price = NULL, taste_sd = NULL, ties = FALSE,
+                       sigma = NULL) {
   model <- mget(names(formals()))
   if (is.object(priors) && !is.atomic(priors) && !is.data.frame(priors)) {
     model <- with_pilot(model, given = names(match.call()))

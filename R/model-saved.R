@@ -16,7 +16,8 @@ saved_model <- function(model) {
     priors = unname(model$priors),
     covariance = rows(model$sd),
     draws = rows(model$draws),
-    tastes = rows(model$taste_sd)
+    tastes = rows(model$taste_sd),
+    sigma = model$sigma
   ))
 }
 
@@ -29,8 +30,8 @@ restored_model <- function(saved, attributes) {
   stacked <- function(rows) if (!is.null(rows)) do.call(rbind, rows)
   restore <- function() {
     known <- names(saved_model(plain_model(attributes)))
-    # Version 2 had neither of these.
-    stopifnot(setequal(c(names(saved), "tastes", "ties"), known))
+    # Earlier versions lack some of these.
+    stopifnot(setequal(c(names(saved), "tastes", "ties", "sigma"), known))
     c(saved[c("response", "coding", "neither", "position", "price")], list(
       numeric = named(saved$numeric, function(entry) entry$values),
       interactions = lapply(saved$interactions, unlist),
@@ -43,7 +44,8 @@ restored_model <- function(saved, attributes) {
       sd = stacked(saved$covariance),
       draws = stacked(saved$draws),
       taste_sd = stacked(saved$tastes),
-      ties = saved[["ties"]]
+      ties = saved[["ties"]],
+      sigma = saved[["sigma"]]
     ))
   }
   damaged <- function(cause) abort("file", "Its model is damaged.")

@@ -21,8 +21,27 @@ assess <- function(d, model = design_model(d), details = FALSE, bounded = charac
   if (!is_report && found$n_draws > 1) table$n_draws <- rows$draws
   table$sampling_error <- found$sampling_error
   if (!is.null(found$problem)) table$reason <- found$problem
+  if (!is.null(found$means_bound)) table <- rbind(table, means_row(found, model, table))
   bounds <- lapply(rows[about_bounds], stats::setNames, rows$criterion)
   c(list(efficiency = table, is_report = is_report, bounds = bounds), found)
+}
+
+# Where raters differ, only the information about the means has a bound.
+means_row <- function(found, model, table) {
+  own <- seq_along(model_terms(model)$names)
+  logs <- determinant(found$covariance[own, own, drop = FALSE])$modulus
+  value <- min(exp(-c(logs) / length(own)), found$means_bound) * all(found$is_estimable[own])
+  is_met <- found$meets_means_bound
+  if (is_met) value <- found$means_bound
+  row <- list(
+    criterion = "means", value = value, bound = found$means_bound,
+    efficiency = value / found$means_bound, proven = is_met, scope = "all", error = 1 / value,
+    reason = paste0(
+      if (is_met) "Meets" else "Below", " the raters' bound on D for the means alone, for all ",
+      "designs of this size", if (!is_met) "; it may be that no design meets it", "."
+    )
+  )
+  `rownames<-`(replace(table[1, ], names(row), row), "means")
 }
 
 # Under the rating model the covariance has a quicker way than the general score.

@@ -45,7 +45,7 @@ status_quo_profile <- function(model) {
 }
 
 is_report_model <- function(model) {
-  unwrap(rs_is_report(model_for_rust(model)))
+  is.null(model$taste_sd) && unwrap(rs_is_report(model_for_rust(model)))
 }
 
 # Fits that earlier releases saved hold models without `ties`.

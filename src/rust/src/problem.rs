@@ -112,10 +112,12 @@ impl Fields {
     pub fn model(&self) -> Result<Model> {
         let (model, stated) = (self.structure()?, self.fields("model")?);
         let model = match stated.optional("taste_sd", Self::matrix)? {
-            Some(covariance) => model.with_tastes(&covariance)?,
+            Some(covariance) => model
+                .with_tastes(&covariance, stated.optional("sigma", Self::number)?.unwrap_or(1.0))?,
             None => model,
         };
-        let Some(mean) = stated.optional("priors", Self::numbers)? else { return Ok(model) };
+        let mean = stated.optional("priors", Self::numbers)?.filter(|_| !model.has_block_effects());
+        let Some(mean) = mean else { return Ok(model) };
         model.with_prior(
             match (stated.optional("draws", Self::matrix)?, stated.optional("sd", Self::matrix)?) {
                 (Some(draws), _) => Prior::sample(&draws)?,

@@ -1,6 +1,7 @@
 //! Entry points that judge a design.
 
 use extendr_api::prelude::*;
+use pairblock_core::certify::raters::{means_bound, meets_means_bound};
 use pairblock_core::diagnostics::{is_dominated, level_counts};
 use pairblock_core::model::estimability::Estimability;
 use pairblock_core::model::question::information_at;
@@ -134,6 +135,8 @@ fn rs_start_score(arguments: Robj) -> Robj {
             };
             Ok(record!(
                 certificates = certificates_to_r(certifier.certify_scored(&design, &score)?.iter()),
+                means_bound = means_bound(&model, design.class()),
+                meets_means_bound = meets_means_bound(&model, &design),
                 n_draws = score.draws,
                 sampling_error = score.sampling_error,
                 error_of_rest = score.d_error,

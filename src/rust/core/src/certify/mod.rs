@@ -5,5 +5,6 @@ pub mod certifier;
 pub mod closed_form;
 pub mod exact;
 pub mod exhaustive;
+pub mod raters;
 pub mod relaxation;
 pub mod scope;

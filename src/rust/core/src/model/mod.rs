@@ -10,6 +10,7 @@ pub mod logit;
 pub mod main_effects;
 pub mod prior;
 pub mod question;
+pub mod raters;
 pub mod score;
 pub mod specification;
 mod taste_score;
@@ -20,6 +21,7 @@ use crate::util::arithmetic::ceil_div;
 use crate::{limits, Cell, Class, ErrorKind, Matrix, Result};
 use main_effects::MainEffects;
 use prior::Prior;
+use raters::Raters;
 use specification::{Response, Shown, Specification, Third};
 use tastes::Tastes;
 use terms::{Entry, Term};
@@ -45,8 +47,10 @@ pub struct Model {
     is_kept: Vec<bool>,
     parameters: usize,
     prior: Prior,
-    /// For the panel mixed logit, with the standard deviations.
+    /// With the standard deviations.
     tastes: Option<(Tastes, Vec<f64>)>,
+    /// The same for ratings, whose information is in closed form.
+    raters: Option<Raters>,
 }
 
 impl Model {
@@ -79,6 +83,7 @@ impl Model {
             parameters,
             prior,
             tastes: None,
+            raters: None,
         })
     }
 
@@ -89,17 +94,24 @@ impl Model {
         Ok(Self { prior, ..self })
     }
 
-    /// The panel mixed logit, in which coefficients are normal with this covariance.
-    pub fn with_tastes(self, covariance: &Matrix) -> Result<Self> {
-        let fits = covariance.nrows() == self.parameters && !self.has_block_effects();
+    /// Each respondent's coefficients are normal with this covariance. `sigma` is the standard
+    /// deviation of the noise in ratings.
+    pub fn with_tastes(self, covariance: &Matrix, sigma: f64) -> Result<Self> {
+        let fits = covariance.nrows() == self.parameters && sigma > 0.0;
         ErrorKind::Argument.unless(fits, || "`taste_sd` does not fit the model.".into())?;
         let tastes = Some(Tastes::normal(covariance)?).filter(|(tastes, _)| tastes.sources > 0);
-        Ok(Self { tastes, ..self })
+        let raters =
+            (tastes.is_some() && self.has_block_effects()).then(|| Raters::new(covariance, sigma));
+        Ok(Self { tastes, raters, ..self })
     }
 
     /// The same model for respondents who all have the mean tastes.
     pub fn without_tastes(&self) -> Self {
-        Self { tastes: None, ..self.clone() }
+        Self { tastes: None, raters: None, ..self.clone() }
+    }
+
+    pub fn raters(&self) -> Option<&Raters> {
+        self.raters.as_ref()
     }
 
     pub fn tastes(&self) -> Option<&Tastes> {
@@ -146,6 +158,7 @@ impl Model {
     /// The kind of model, in a few words.
     pub fn label(&self) -> &'static str {
         match self.specification.response {
+            Response::Rating if self.tastes.is_some() => "ratings by raters who differ",
             Response::Rating => "ratings with block effects",
             Response::Choice if self.tastes.is_some() => "panel mixed logit choices",
             Response::Choice => "logit choices",
@@ -187,6 +200,7 @@ impl Model {
     pub fn unbounded_case(&self) -> Option<&'static str> {
         match (self.tastes.is_some(), self.has_ties()) {
             // Information is then no sum over pairs, which the theorem needs.
+            (true, _) if self.raters.is_some() => Some("for the means and spreads together"),
             (true, _) => Some("where tastes vary"),
             (false, true) => Some("for a model with ties"),
             (false, false) => None,
@@ -198,7 +212,10 @@ impl Model {
             &self.specification;
         let has_status_quo = matches!(third, Some(Third::StatusQuo(_)));
         let has_fixed_third = third.is_some() && !self.has_ties();
-        let names_levels = !numeric.is_empty() || !nested.is_empty() || !omitted.is_empty();
+        let names_levels = !numeric.is_empty()
+            || !nested.is_empty()
+            || !omitted.is_empty()
+            || self.raters.is_some();
         Symmetries {
             relabelling_levels: !names_levels && !has_status_quo && self.prior.is_zero(),
             turning_a_pair: !self.has_block_effects() && !position,
@@ -253,8 +270,13 @@ impl Model {
         })
     }
 
-    /// A block has one degree of freedom less than it has patterns of answers.
+    /// A block has one degree of freedom less than it has patterns of answers. Ratings show spreads
+    /// and σ through the products of their contrasts.
     fn shows_tastes(&self, class: &Class) -> bool {
+        if self.raters.is_some() {
+            let moments = class.block_sizes().iter().map(|size| size * (size - 1) / 2);
+            return moments.sum::<usize>() > self.estimated() - self.parameters;
+        }
         let freedom = |&size: &usize| (self.rank() as f64 + 1.0).powi(size as i32) - 1.0;
         class.largest_block() > 1
             && class.block_sizes().iter().map(freedom).sum::<f64>() >= self.estimated() as f64

@@ -1,4 +1,4 @@
-//! The errors of a design under the panel mixed logit, for one respondent in each block.
+//! The errors of a design where tastes vary, for one respondent in each block.
 
 use super::estimability::Estimability;
 use super::prior::Draws;
@@ -24,7 +24,8 @@ pub struct Errors {
 }
 
 impl Model {
-    /// The information of each block, at each of several sets of coefficients.
+    /// The information of each block, at each of several sets of coefficients. That of raters comes
+    /// as one sum, as σ ties the blocks together.
     fn parts(
         &self,
         design: &Design,
@@ -52,6 +53,9 @@ impl Model {
             let parts = control.batch(at.len(), true, part, |_| false);
             control.check().and_then(|()| parts.into_iter().collect())
         }
+        if let Some(raters) = self.raters() {
+            return Ok(vec![vec![raters.information(self, design)]]);
+        }
         match self.rank() {
             1 => of_rank::<1>(self, design, at, samples, control),
             _ => of_rank::<2>(self, design, at, samples, control),
@@ -66,7 +70,7 @@ impl Model {
 
 /// The errors cover what can be estimated.
 pub fn errors(model: &Model, design: &Design, draws: &Draws, control: &Control) -> Result<Errors> {
-    let is_sampled = is_sampled(model.rank(), design.class());
+    let is_sampled = model.raters().is_none() && is_sampled(model.rank(), design.class());
     let draws = draws.run(MOST_DRAWS[usize::from(is_sampled)], &mut Rng::new(1));
     let (count, parts) = (draws.count(), if is_sampled { PARTS } else { 1 });
     let at: Vec<Vec<f64>> = (0..count * parts).map(|at| draws.pack::<f64>(at / parts).0).collect();

@@ -46,6 +46,8 @@ pub struct Chains<'a> {
     draws: usize,
     /// How often the same best error must be found for the search to end early.
     confirmations: usize,
+    /// The pairs that each chain deals out anew, if they are given.
+    pairs: Option<&'a Design>,
 }
 
 impl<'a> Chains<'a> {
@@ -61,7 +63,8 @@ impl<'a> Chains<'a> {
             packs: 0,
         };
         let confirmations = 2 + effort.ceil() as usize;
-        let mut chains = Self { setting, control, count: 0, schedule, draws: 1, confirmations };
+        let mut chains =
+            Self { setting, control, count: 0, schedule, draws: 1, confirmations, pairs: None };
         if is_uncertain {
             chains.draws = chains.draws_needed();
         }
@@ -77,6 +80,10 @@ impl<'a> Chains<'a> {
             annealing.min(1e18) as u64 + polishing * (chains.finalists() * POLISHING_SWEEPS) as u64,
         );
         chains
+    }
+
+    pub fn dealing(self, pairs: &'a Design) -> Self {
+        Self { pairs: Some(pairs), ..self }
     }
 
     /// A chain fits itself to its draws, the more so the more the error varies between them. A
@@ -183,6 +190,9 @@ impl<'a> Chains<'a> {
     }
 
     fn start(&self, rng: &mut Rng) -> Option<Design> {
+        if let Some(pairs) = self.pairs {
+            return Some(start::reshuffled(pairs, rng));
+        }
         let space = self.setting.problem.space();
         start::repaired(
             start::random_balanced(space.class, rng),
@@ -221,6 +231,9 @@ fn most_sweeps(setting: &Setting, draws: usize) -> f64 {
         180.0 * twin.model.parameters() as f64
             / (setting.problem.class.pairs() as f64 * rank).powi(2)
     });
-    let rugged = 10.0 * (leverage / rank).powi(8) + 3.0 * f64::from(draws >= 256) + for_twin;
+    // Where raters differ, each block must be good on its own.
+    let for_raters = 100.0 * f64::from(setting.problem.model.raters().is_some());
+    let rugged =
+        10.0 * (leverage / rank).powi(8) + 3.0 * f64::from(draws >= 256) + for_twin + for_raters;
     (SWEEPS[1] * (usual.min(1.0) + rugged)).max(SWEEPS[0])
 }

@@ -1,6 +1,7 @@
 //! A request under any other model than the report's: anneal, and then choose sides and blocks.
 
 use super::obstacle::{obstacle, Attempt};
+use super::starts::exact_starts;
 use crate::model::question::information_at;
 use crate::model::score::Score;
 use crate::problem::restrictions::Kind;
@@ -10,8 +11,8 @@ use crate::search::evaluate::general::{Setting, Twin};
 use crate::search::multistart::{Finalist, Multistart};
 use crate::search::start::reshuffled;
 use crate::{
-    Cell, Control, Criterion, Design, Error, ErrorKind, Hadamard, Method, Model, Outcome, Problem,
-    Request, Result, Rng, Spectrum, CONSTRUCTIONS,
+    Control, Criterion, Design, Error, ErrorKind, Method, Model, Outcome, Problem, Request, Result,
+    Rng,
 };
 
 /// Priors that raise a variance this many times leave no choice in doubt that bears on it: the
@@ -40,7 +41,9 @@ impl Request {
             _ if is_restricted => self.conceded(control)?,
             other => (self.clone(), self.regular(other)?),
         };
-        refuse_certain_choices(&problem.model, &best)?;
+        if !problem.model.has_block_effects() {
+            refuse_certain_choices(&problem.model, &best)?;
+        }
         control.begin_phase(control.progress(), 1.0);
         let least_error = best.error;
         let (best, curvature) = request.compound_design(best, control)?;
@@ -84,7 +87,7 @@ impl Request {
         self.search(&starts, None, control)
     }
 
-    /// Where tastes vary, the best design for the plain logit is the start, unless there is none.
+    /// For the mixed logit, the best design for the plain logit is the start, unless there is none.
     pub(super) fn search(
         &self,
         starts: &[Design],
@@ -95,7 +98,7 @@ impl Request {
         let [mut setting, mut of_plain] = [&self.problem, &plain].map(Setting::new);
         (setting.twin, setting.target) = (twin.cloned(), self.target.map_or(0.0, f64::recip));
         let mut rng = Rng::new(self.seed);
-        if self.problem.model.tastes().is_none() {
+        if self.problem.model.tastes().is_none() || self.problem.model.raters().is_some() {
             return Chains::new(&setting, self.effort, control).run(starts, &mut rng);
         }
         of_plain.twin = twin.map(|twin| Twin { most_error: f64::INFINITY, ..twin.clone() });
@@ -192,43 +195,4 @@ fn refuse_certain_choices(model: &Model, best: &Finalist) -> Result<()> {
     } else {
         Err(certain_choices(columns))
     }
-}
-
-/// With main effects and priors of zero, the logit's information is that of ratings without block
-/// effects, for which exact designs are known that annealing would not find.
-fn exact_starts(Problem { class, model, .. }: &Problem) -> Vec<Design> {
-    let symmetries = model.symmetries();
-    if !(symmetries.relabelling_levels
-        && symmetries.turning_a_pair
-        && symmetries.changing_an_overlap)
-    {
-        return vec![];
-    }
-    let pairs = class.pairs();
-    let one_block = class.with_blocks(vec![pairs]).ok();
-    let one_block =
-        one_block.and_then(|whole| Model::report(class.levels()).ok()?.main_effects(&whole));
-    let built = one_block.iter().flat_map(|whole| {
-        let designs =
-            CONSTRUCTIONS.iter().filter_map(|construction| construction.build(whole).ok());
-        designs.map(|design| (Spectrum::of(whole, &design).value(Criterion::D), design))
-    });
-    let best = built.max_by(|a, b| a.0.total_cmp(&b.0));
-    let mut starts: Vec<Design> = best
-        .iter()
-        .map(|(_, design)| Design::from_fn(class, |row, k| design.row(row)[k]))
-        .collect();
-    // The Hadamard matrices next in size, with rows repeated or left out.
-    let orders = [pairs / 4 * 4, Hadamard::next_order(pairs + 1)];
-    for order in
-        orders.into_iter().filter(|&order| class.is_two_level() && order >= class.attributes())
-    {
-        let cell = |signs: &Hadamard, row: usize, k: usize| {
-            Cell::new(0, 1).signed(signs.entry(row % order, k))
-        };
-        starts.extend(
-            Hadamard::new(order).map(|signs| Design::from_fn(class, |row, k| cell(&signs, row, k))),
-        );
-    }
-    starts
 }

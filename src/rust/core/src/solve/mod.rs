@@ -12,3 +12,4 @@ pub mod proof;
 pub mod regroup;
 mod report;
 pub mod request;
+mod starts;

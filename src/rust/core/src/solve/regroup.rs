@@ -15,6 +15,7 @@ use crate::certify::closed_form::Bounds;
 use crate::model::score::Scorer;
 use crate::problem::MainEffectsProblem;
 use crate::repeats::repeats;
+use crate::search::chains::Chains;
 use crate::search::evaluate::arrangement::arranged;
 use crate::search::evaluate::general::Setting;
 use crate::search::multistart::Multistart;
@@ -41,7 +42,8 @@ pub fn split_into_blocks(
     }
 }
 
-/// The blocks are chosen for the error itself, and then the sides for side bias.
+/// The blocks are chosen for the error itself, and then the sides for side bias. For raters, whose
+/// error allows for side bias, both are chosen at once.
 fn split_for_tastes(
     design: &Design,
     request: &Request,
@@ -52,6 +54,13 @@ fn split_for_tastes(
     problem.model.require_estimable(&problem.class)?;
     let mut setting = Setting::new(problem);
     setting.keeps_pairs = true;
+    if problem.model.raters().is_some() {
+        setting.turns_pairs = turns;
+        let best =
+            Chains::new(&setting, request.effort, control).dealing(design).run(&[], &mut rng)?;
+        let best = Some(best.ok_or_else(too_many_copies)?).filter(|best| best.error.is_finite());
+        return Ok(best.ok_or_else(singular_split)?.design);
+    }
     let best = Multistart::new(&setting, control).in_stages(
         &reshuffled(design, &mut rng),
         request.effort / 2.0,

@@ -192,11 +192,13 @@ impl<O: Objective, const R: usize> Evaluator for Annealer<'_, O, R> {
     }
 
     fn scan(&mut self, rng: &mut Rng) -> Option<usize> {
-        if self.setting.problem.model.tastes().is_some() {
+        let model = &self.setting.problem.model;
+        // The twin of a model of ratings has block effects, and cannot follow a trade.
+        if model.tastes().is_some() && !(model.has_block_effects() && self.twin.is_some()) {
             self.try_a_trade(rng);
         }
         let (row, trials) = (self.begin_visit(), self.setting.trials());
-        if self.setting.keeps_pairs {
+        if trials == 0 {
             // The design may have changed, and the walk must look at it.
             return Some(row);
         }

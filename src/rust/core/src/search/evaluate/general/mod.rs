@@ -25,6 +25,7 @@ mod objective;
 mod panel_objective;
 pub mod penalty;
 pub mod proposal;
+mod rater_objective;
 mod rest;
 #[cfg(test)]
 mod tests;
@@ -45,6 +46,7 @@ use leave_one_out::LeaveOneOut;
 use logit_objective::LogitObjective;
 use objective::Objective;
 use panel_objective::{PanelObjective, MOST_PATTERNS};
+use rater_objective::RaterObjective;
 
 /// The sweeps that a run may add to get in balance: enough for the penalty to reach its limit.
 const OVERTIME: u64 = 30;
@@ -67,6 +69,8 @@ pub struct Setting<'a> {
     pub twin: Option<Twin>,
     /// Whether only the blocks are chosen.
     pub keeps_pairs: bool,
+    /// Whether the sides of those pairs are chosen too.
+    pub turns_pairs: bool,
 }
 
 /// For curvature: the model with a part-worth for each level, and its share of the objective.
@@ -129,6 +133,7 @@ impl<'a> Setting<'a> {
             cheap_trials: model.parameters().pow(2) / 16 / touched.max(1).pow(2),
             twin: None,
             keeps_pairs: false,
+            turns_pairs: false,
         }
     }
 
@@ -140,6 +145,10 @@ impl<'a> Setting<'a> {
     /// The changes tried in a visit: about one for each neighbour of the pair, and more where
     /// taking the question out is dear, as with many draws or in a large model.
     fn trials(&self) -> usize {
+        if self.keeps_pairs {
+            // The first trial of a visit turns its pair.
+            return usize::from(self.turns_pairs);
+        }
         let neighbours: usize = self.problem.class.levels().iter().map(|v| 2 * (v - 1)).sum();
         let rounds = if self.scorer.draws.count() > 1 && self.problem.model.tastes().is_none() {
             2
@@ -152,6 +161,12 @@ impl<'a> Setting<'a> {
     /// The work of visiting every pair once.
     pub fn sweep_work(&self, draws: usize) -> u64 {
         let Problem { class, model, .. } = self.problem;
+        if let Some(raters) = model.raters() {
+            let (size, entries) =
+                (model.estimated(), raters.varying.iter().map(|own| own.1.len()).sum::<usize>());
+            let trial = 300 + 3 * size * (size + entries) + size.pow(3) / 40;
+            return (class.pairs() * (self.trials() + 8) * trial) as u64;
+        }
         let (size, rank, layers) =
             (model.parameters(), model.rank(), 1 + usize::from(!self.combinations.is_empty()));
         let (visit, trial) =
@@ -163,7 +178,9 @@ impl<'a> Setting<'a> {
     /// The same for a schedule. Where tastes vary, each trial multiplies out a block's patterns.
     pub fn work(&self, schedule: Schedule, draws: usize) -> u64 {
         let Problem { class, model, .. } = self.problem;
-        let Some(tastes) = model.tastes() else { return self.sweep_work(draws) };
+        let Some(tastes) = model.tastes().filter(|_| model.raters().is_none()) else {
+            return self.sweep_work(draws);
+        };
         let (size, rank) = (tastes.parameters() as f64, model.rank() as f64);
         let of_block = |&pairs: &usize| {
             let packs =
@@ -174,7 +191,7 @@ impl<'a> Setting<'a> {
                 * (5.5 * packs + 3.0);
             let trial = product + size * size * (0.25 * (rank + 1.0) * packs + 6.0) + 300.0;
             // Opening a block costs some five trials, and a trade opens two.
-            pairs as f64 * trial * (14 + if self.keeps_pairs { 0 } else { self.trials() }) as f64
+            pairs as f64 * trial * (14 + self.trials()) as f64
         };
         (class.block_sizes().iter().map(of_block).sum::<f64>() * draws as f64) as u64
     }
@@ -202,6 +219,9 @@ impl<'a> Setting<'a> {
         let (run, weight) =
             (Run { setting: self, walk, schedule, sweep_work, start }, size * self.own_share());
         match (model.rank(), model.tastes().is_some(), draws.count()) {
+            _ if model.raters().is_some() => {
+                run.through::<1>(RaterObjective::new(model, &spreads(model), weight), rng)
+            }
             (1, true, _) => run.through::<1>(
                 PanelObjective::<1>::new(model, draws, schedule.packs, weight, rng),
                 rng,
