@@ -1,8 +1,10 @@
 //! Entry points that estimate from answers.
 
 use extendr_api::prelude::*;
+use pairblock_core::estimate::graded::{Grade, Graded};
+use pairblock_core::estimate::scale::{Link, Scale};
 use pairblock_core::estimate::study::{Answer, Study};
-use pairblock_core::estimate::{classes, likelihood, logit, mixed, Fit};
+use pairblock_core::estimate::{classes, cumulative, likelihood, logit, mixed, raters, Fit};
 use pairblock_core::model::tastes::Shape;
 use pairblock_core::{Control, Matrix, Result};
 
@@ -14,8 +16,8 @@ use crate::value::{record, Value};
 /// What varies between respondents.
 enum Kind {
     Nothing,
-    /// Columns, each with whether it is lognormal; and whether they are correlated.
-    Tastes(Vec<(usize, bool)>, bool),
+    /// Columns, each with whether it is lognormal; and those that are correlated.
+    Tastes(Vec<(usize, bool)>, Vec<usize>),
     /// Their number, and each respondent's regressors of membership.
     Classes(usize, Matrix),
 }
@@ -39,7 +41,7 @@ fn rs_start_fit(arguments: Robj) -> Robj {
         let kind = match arguments.optional("random", Fields::fields)? {
             Some(random) => Kind::Tastes(
                 random.indices("columns")?.into_iter().zip(random.flags("is_lognormal")?).collect(),
-                random.flag("correlated")?,
+                random.indices("linked")?,
             ),
             None => match arguments.optional("classes", Fields::count)? {
                 Some(count) => Kind::Classes(count, arguments.matrix("membership")?),
@@ -73,8 +75,8 @@ fn fitted<const R: usize>(
                 starts_at_top = found.starts_at_top
             )
         }
-        Kind::Tastes(varying, correlated) => {
-            let found = mixed::fit(&study, &varying, correlated, control)?;
+        Kind::Tastes(varying, linked) => {
+            let found = mixed::fit(&study, &varying, &linked, control)?;
             let sign = |&(k, _): &(usize, bool)| match found.tastes.shapes[k] {
                 Some(Shape::Lognormal(sign)) => sign,
                 _ => 0.0,
@@ -89,6 +91,52 @@ fn fitted<const R: usize>(
                 respondents = found.respondents
             )
         }
+    })
+}
+
+// With `grades` it is the cumulative model, and otherwise the linear mixed model.
+#[extendr]
+fn rs_start_graded_fit(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let shown = arguments.indices("question")?.into_iter().zip(arguments.numbers("shown")?);
+        let grade = |((question, sign), value): ((usize, f64), f64)| Grade {
+            question,
+            sign: sign as i8,
+            value,
+        };
+        let grades = shown.zip(arguments.numbers("values")?).map(grade);
+        let answers = arguments.indices("respondent")?.into_iter().zip(grades);
+        let graded = Graded::new(&arguments.matrix("differences")?, answers);
+        let (varying, linked) = (arguments.indices("columns")?, arguments.indices("linked")?);
+        let Some(grades) = arguments.optional("grades", Fields::count)? else {
+            let (has_own_bias, is_restricted) =
+                (arguments.flag("has_own_bias")?, arguments.flag("is_restricted")?);
+            let plan = raters::Plan { varying, linked, has_own_bias, is_restricted };
+            return start(&arguments, move |control| {
+                let found = raters::fit(&graded, &plan, control)?;
+                let slopes = Value::list(found.slopes);
+                Ok(record!(
+                    fit = fit_to_r(found.fit),
+                    units = graded.units,
+                    respondents = found.respondents,
+                    slopes = slopes
+                ))
+            });
+        };
+        let link = if arguments.text("link")? == "probit" { Link::Probit } else { Link::Logit };
+        let plan = cumulative::Plan { scale: Scale { grades, link }, varying, linked };
+        start(&arguments, move |control| {
+            let found = cumulative::fit(&graded, &plan, control)?;
+            Ok(record!(
+                fit = fit_to_r(found.fit),
+                units = graded.units,
+                respondents = found.respondents,
+                error = found.error,
+                is_accurate = found.error <= likelihood::MOST_ERROR,
+                points = found.points
+            ))
+        })
     })
 }
 
@@ -107,4 +155,5 @@ fn fit_to_r(fit: Fit) -> Value {
 extendr_module! {
     mod fitting;
     fn rs_start_fit;
+    fn rs_start_graded_fit;
 }

@@ -5,6 +5,7 @@
 
 use super::likelihood::{Likelihood, MOST_ERROR};
 use super::newton::{maximise, Aim, Top};
+use super::spreads::{in_users_units, is_at_zero, is_leading, without_ended_sources};
 use super::study::Study;
 use super::{logit, Fit};
 use crate::model::tastes::{Shape, Tastes};
@@ -19,9 +20,6 @@ const FINALLY: f64 = 0.005;
 const ROUGH_ERROR: f64 = 3.0;
 const ROUGH_CLIMBS: usize = 8;
 const MOST_RULES: usize = 10;
-
-/// A spread within this many standard errors of zero adds nothing to the likelihood.
-const AT_ZERO: f64 = 0.15;
 
 pub struct MixedFit {
     /// A lognormal coefficient's parameters are those of its logarithm.
@@ -38,7 +36,7 @@ pub struct MixedFit {
 pub fn fit<const R: usize>(
     study: &Study<R>,
     varying: &[(usize, bool)],
-    correlated: bool,
+    linked: &[usize],
     control: &Control,
 ) -> Result<MixedFit> {
     limits::MIXED_ANSWERS.check(study.answers.len())?;
@@ -46,7 +44,7 @@ pub fn fit<const R: usize>(
     let shape = |&(k, is_log): &(usize, bool)| {
         (k, if is_log { Shape::Lognormal(plain[k].signum()) } else { Shape::Normal })
     };
-    let tastes = Tastes::new(study.size(), varying.iter().map(shape).collect(), correlated)?;
+    let tastes = Tastes::new(study.size(), varying.iter().map(shape).collect(), linked)?;
     let (groups, places) = study.groups(|_| 0);
     let panel = Panel { questions: &study.questions, groups: &groups, tastes: &tastes };
     let held = &separation.held;
@@ -132,41 +130,6 @@ fn climb<const R: usize>(
     unreachable!("the spreads run out")
 }
 
-/// The spreads of the sources whose leading spread is zero. Such a source adds nothing that later
-/// ones cannot, so it is rotated into those; left free, it would make the curvature singular.
-fn without_ended_sources(tastes: &Tastes, at: &mut [f64]) -> Vec<usize> {
-    let places = |source: usize| -> Vec<usize> {
-        let is_own = |k: &usize| tastes.spreads[k - tastes.size()].mixture[0].0 == source;
-        (tastes.size()..tastes.parameters()).filter(is_own).collect()
-    };
-    let mut unused = vec![];
-    for (source, own) in (0..tastes.sources).map(places).enumerate() {
-        if at[own[0]] != 0.0 {
-            continue;
-        }
-        for step in 1..own.len() {
-            let later = places(source + step);
-            let (sine, cosine) = at[own[step]].atan2(at[later[0]]).sin_cos();
-            for (&from, &to) in own[step..].iter().zip(&later) {
-                (at[from], at[to]) =
-                    (cosine * at[from] - sine * at[to], sine * at[from] + cosine * at[to]);
-            }
-            at[own[step]] = 0.0;
-        }
-        unused.extend(own);
-    }
-    unused
-}
-
-/// The spread through which a source first enters, as on the diagonal of a triangle.
-fn is_leading(tastes: &Tastes, parameter: usize) -> bool {
-    parameter >= tastes.size()
-        && tastes
-            .spreads
-            .get(parameter + 1 - tastes.size())
-            .map_or(true, |next| next.column != tastes.column(parameter))
-}
-
 /// Tastes that vary flatten the plain logit, so the means start somewhat beyond it.
 fn start(tastes: &Tastes, plain: &[f64]) -> Vec<f64> {
     let own = |k: usize| {
@@ -180,43 +143,4 @@ fn start(tastes: &Tastes, plain: &[f64]) -> Vec<f64> {
         }
     };
     (0..tastes.parameters()).map(own).collect()
-}
-
-fn is_at_zero(tastes: &Tastes, top: &Top<Sums>, k: usize) -> bool {
-    is_leading(tastes, k) && top.at[k].abs() < (AT_ZERO * top.covariance[(k, k)].sqrt()).min(0.1)
-}
-
-/// Also turns each source so that its leading spread is positive.
-fn in_users_units(fit: Fit, tastes: &Tastes, units: &[f64]) -> Fit {
-    let size = tastes.size();
-    let leading = (size..tastes.parameters()).filter(|&k| is_leading(tastes, k));
-    let signs: Vec<f64> =
-        leading.map(|k| if fit.parameters[k] < 0.0 { -1.0 } else { 1.0 }).collect();
-    let factor = |k: usize| {
-        let sign = k.checked_sub(size).map_or(1.0, |at| signs[tastes.spreads[at].mixture[0].0]);
-        sign * if tastes.is_lognormal(tastes.column(k)) { 1.0 } else { units[tastes.column(k)] }
-    };
-    let mut fit = fit.rescaled(&(0..tastes.parameters()).map(factor).collect::<Vec<f64>>());
-    (0..size).filter(|&k| tastes.is_lognormal(k)).for_each(|k| fit.parameters[k] += units[k].ln());
-    fit
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_ended_source_is_rotated_away_and_leaves_the_covariance() {
-        let tastes = Tastes::new(4, (0..4).map(|k| (k, Shape::Normal)).collect(), true).unwrap();
-        let covariance = |at: &[f64]| {
-            let entry = |i: usize, j: usize| if j <= i { at[4 + i * (i + 1) / 2 + j] } else { 0.0 };
-            let root = Matrix::from_fn(4, 4, entry);
-            &root * root.transpose()
-        };
-        let mut at = [0., 0., 0., 0., 1.0, 0.5, 0.0, -0.3, 0.7, -0.4, 0.2, 0.9, 0.1, 0.6];
-        let before = covariance(&at);
-        assert_eq!(without_ended_sources(&tastes, &mut at), [6, 8, 11]);
-        assert_eq!([at[6], at[8], at[11]], [0.0; 3]);
-        assert!((covariance(&at) - before).amax() < 1e-14);
-    }
 }

@@ -1,11 +1,16 @@
 //! From answers to estimates, by maximum likelihood.
 
 pub mod classes;
+pub mod cumulative;
+pub mod graded;
 pub mod likelihood;
 pub mod logit;
 pub mod mixed;
 pub mod newton;
+pub mod raters;
+pub mod scale;
 pub mod separation;
+mod spreads;
 pub mod study;
 
 use crate::Matrix;

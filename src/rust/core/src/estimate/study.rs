@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
+use super::graded::require_estimable;
 use crate::model::question::Question;
 use crate::panel::patterns::{add_choice, Group};
-use crate::util::linear::independent_columns;
-use crate::{Error, ErrorKind, Matrix, Result};
+use crate::{Matrix, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Answer {
@@ -44,14 +44,7 @@ impl<const R: usize> Study<R> {
         };
         let mut questions: Vec<Question<R>> = (0..count).map(question).collect();
         let gram = gram(&questions, &wins, size);
-        let basis = independent_columns(&gram);
-        if basis.len() < size {
-            let columns = (0..size).filter(|column| !basis.contains(column)).collect();
-            return Err(Error {
-                columns,
-                ..ErrorKind::Inestimable.because("These answers cannot estimate the model.")
-            });
-        }
+        require_estimable(&gram)?;
         let units: Vec<f64> =
             (0..size).map(|k| ((R * answers.len()) as f64 / gram[(k, k)]).sqrt()).collect();
         for (column, row) in questions.iter_mut().flatten() {

@@ -142,30 +142,40 @@ impl Raters {
         own
     }
 
-    /// That of one rater in each block, about the means and then the spreads, with σ estimated too.
-    pub fn information(&self, model: &Model, design: &Design) -> Matrix {
+    /// Each block's information about the means, the spreads and last the logarithm of σ.
+    pub fn by_block<'a>(
+        &'a self,
+        model: &'a Model,
+        design: &'a Design,
+    ) -> impl Iterator<Item = Matrix> + 'a {
         let (size, count) = (model.parameters(), self.varying.len());
         let (mut encoder, mut room) = (Encoder::new(model), vec![]);
-        let mut information = Matrix::zeros(size + count, size + count);
-        let mut spreads = vec![0.0; position(count + 1, 0)];
-        for block in 0..design.class().blocks() {
-            let block = self.block(&mut encoder, design, block);
-            let mut means = information.view_mut((0, 0), (size, size));
-            means += Matrix::from_column_slice(size, size, &block.means);
+        let units: Vec<f64> = self.deviations().chain([1.0]).collect();
+        (0..design.class().blocks()).map(move |block| {
+            let (block, mut spreads) =
+                (self.block(&mut encoder, design, block), vec![0.0; position(count + 1, 0)]);
             self.add_spreads(&block, 1.0, &mut spreads, &mut room);
-        }
-        let deviations: Vec<f64> = self.deviations().collect();
-        let beside_sigma = |a: usize, b: usize| {
-            let shared = [a, b].map(|at| spreads[position(at + 1, 0)]);
-            spreads[position(a + 1, b + 1)] - shared[0] * shared[1] / spreads[0]
-        };
+            let place = |at: usize| (at + 1) % (count + 1);
+            Matrix::from_fn(size + count + 1, size + count + 1, |i, j| {
+                match (i.checked_sub(size), j.checked_sub(size)) {
+                    (None, None) => block.means[i * size + j],
+                    (Some(a), Some(b)) => {
+                        spreads[position(place(a), place(b))] / (units[a] * units[b])
+                    }
+                    _ => 0.0,
+                }
+            })
+        })
+    }
+
+    /// That of one rater in each block about the means and the spreads, with σ estimated too.
+    pub fn information(&self, model: &Model, design: &Design) -> Matrix {
+        let (whole, last) = (self.by_block(model, design).sum::<Matrix>(), model.estimated());
+        let of_sigma = whole[(last, last)].max(f64::MIN_POSITIVE);
+        let left =
+            |i: usize, j: usize| whole[(i, j)] - whole[(i, last)] * whole[(j, last)] / of_sigma;
         // What is left of a spread that σ takes up in full is rounding.
-        let is_seen = |&a: &usize| beside_sigma(a, a) > 1e-9 * spreads[position(a + 1, a + 1)];
-        let seen: Vec<usize> = (0..count).filter(is_seen).collect();
-        for (&a, &b) in seen.iter().flat_map(|a| seen.iter().map(move |b| (a, b))) {
-            information[(size + a, size + b)] =
-                beside_sigma(a, b) / (deviations[a] * deviations[b]);
-        }
-        information
+        let is_seen = |k: usize| left(k, k) > 1e-9 * whole[(k, k)];
+        Matrix::from_fn(last, last, |i, j| if is_seen(i) && is_seen(j) { left(i, j) } else { 0.0 })
     }
 }

@@ -135,7 +135,7 @@ impl Specification {
             && self.interactions.iter().all(|own| is_interaction(own))
             && self.nested.iter().all(is_nesting)
             && self.price.map_or(true, |price| self.values(price).is_some())
-            && (self.response == Response::Choice || (self.third.is_none() && !self.position));
+            && (self.response == Response::Choice || self.third.is_none());
         let third_fits = match &self.third {
             Some(Third::StatusQuo(profile)) => {
                 let fits = |k: usize| is_level(k, profile[k].level().unwrap_or(0));

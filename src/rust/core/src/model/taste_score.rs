@@ -62,8 +62,12 @@ impl Model {
         }
     }
 
-    /// One respondent's information in each block, at the prior's mean. Tastes must vary.
+    /// One respondent's information in each block, at the prior's mean. Tastes must vary. That of raters
+    /// has a last row and column for σ.
     pub fn information_by_block(&self, design: &Design, control: &Control) -> Result<Vec<Matrix>> {
+        if let Some(raters) = self.raters() {
+            return Ok(raters.by_block(self, design).collect());
+        }
         Ok(self.parts(design, &[self.prior.mean()], 2 * SAMPLES[0], control)?.concat())
     }
 }

@@ -6,7 +6,7 @@
 //!
 //! ```
 //! # use pairblock_core::model::tastes::{Shape, Tastes};
-//! let tastes = Tastes::new(3, vec![(0, Shape::Normal), (2, Shape::Lognormal(-1.0))], true).unwrap();
+//! let tastes = Tastes::new(3, vec![(0, Shape::Normal), (2, Shape::Lognormal(-1.0))], &[0, 2]).unwrap();
 //! let parameters = [1.0, 5.0, 0.0, 2.0, 0.5, 0.25];
 //! assert_eq!(tastes.coefficients(&parameters, &[1.0, -2.0]), [3.0, 5.0, -1.0]);
 //! ```
@@ -41,13 +41,15 @@ pub struct Tastes {
 }
 
 impl Tastes {
-    /// A spread for each varying column, or if they are `correlated` a lower triangle, row by row.
-    pub fn new(size: usize, varying: Vec<(usize, Shape)>, correlated: bool) -> Result<Self> {
+    /// A spread for each varying column. Those that are `linked` are correlated, and have a lower
+    /// triangle among them, row by row.
+    pub fn new(size: usize, varying: Vec<(usize, Shape)>, linked: &[usize]) -> Result<Self> {
         let (mut shapes, mut spreads) = (vec![None; size], vec![]);
         limits::VARYING.check(varying.len())?;
         for (own, &(column, shape)) in varying.iter().enumerate() {
             shapes[column] = Some(shape);
-            let sources = if correlated { 0..=own } else { own..=own };
+            let is_linked = |at: usize| linked.contains(&varying[at].0);
+            let sources = (0..=own).filter(|&at| at == own || (is_linked(own) && is_linked(at)));
             spreads.extend(sources.map(|source| Spread { column, mixture: vec![(source, 1.0)] }));
         }
         limits::MIXED_PARAMETERS.check(size + spreads.len())?;
@@ -58,7 +60,7 @@ impl Tastes {
     pub fn normal(covariance: &Matrix) -> Result<(Self, Vec<f64>)> {
         let (size, root) = (covariance.nrows(), sources(covariance, "taste_sd")?);
         let varying = (0..size).filter(|&k| covariance[(k, k)] > 0.0);
-        let mut tastes = Self::new(size, varying.map(|k| (k, Shape::Normal)).collect(), false)?;
+        let mut tastes = Self::new(size, varying.map(|k| (k, Shape::Normal)).collect(), &[])?;
         let mut deviations = vec![];
         for Spread { column, mixture } in &mut tastes.spreads {
             let deviation = covariance[(*column, *column)].sqrt();

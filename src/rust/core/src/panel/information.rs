@@ -6,7 +6,7 @@
 //! ```
 //! # use pairblock_core::{model::tastes::*, panel::information::Blocks, *};
 //! let (questions, class) = (vec![vec![(0, [2.0])]; 3], Class::two_level(1, vec![3]).unwrap());
-//! let tastes = Tastes::new(1, vec![(0, Shape::Normal)], false).unwrap();
+//! let tastes = Tastes::new(1, vec![(0, Shape::Normal)], &[]).unwrap();
 //! let blocks = Blocks::new(&questions, &class, &tastes, 1);
 //! // With next to no spread, each pair tells 2² / 4 about the mean.
 //! assert!((blocks.information(&[0.0, 1e-3], 0, 1, &Control::new(1)).unwrap()[0][(0, 0)] - 3.0).abs() < 1e-3);

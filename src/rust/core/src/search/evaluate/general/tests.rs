@@ -221,7 +221,8 @@ fn check_blocks<const R: usize>(third: Option<Third>, draws: usize) {
     {
         let size = problem.model.parameters();
         let variance = |i: usize, j: usize| if i == j && i % 6 == 1 { 0.8 } else { 0.0 };
-        problem.model = problem.model.with_tastes(&DMatrix::from_fn(size, size, variance), 1.0).unwrap();
+        problem.model =
+            problem.model.with_tastes(&DMatrix::from_fn(size, size, variance), 1.0).unwrap();
         problem.class = problem.class.with_blocks(vec![5, 1, 5, 4, 5, 5, 5]).unwrap();
         let combinations = problem.model.combinations(problem.criterion).unwrap();
         let ridge = vec![0.0; problem.model.estimated()];
@@ -259,11 +260,15 @@ fn where_tastes_vary_changes_and_trades_add_up_to_the_error() {
 fn for_raters_changes_and_trades_add_up_to_the_error() {
     let rated = problems(None, 1).into_iter().filter(|own| own.model.has_block_effects());
     let mut n_checked = 0;
-    for (mut problem, criterion) in rated.flat_map(|own| [(own.clone(), Criterion::D), (own, Criterion::A)]) {
+    for (mut problem, criterion) in
+        rated.flat_map(|own| [(own.clone(), Criterion::D), (own, Criterion::A)])
+    {
         let size = problem.model.parameters();
         let varies = |k: usize| f64::from(k % 4 == 1);
-        let covariance = |i: usize, j: usize| varies(i) * varies(j) * if i == j { 0.8 } else { 0.3 };
-        problem.model = problem.model.with_tastes(&DMatrix::from_fn(size, size, covariance), 1.5).unwrap();
+        let covariance =
+            |i: usize, j: usize| varies(i) * varies(j) * if i == j { 0.8 } else { 0.3 };
+        problem.model =
+            problem.model.with_tastes(&DMatrix::from_fn(size, size, covariance), 1.5).unwrap();
         problem.class = problem.class.with_blocks(vec![15, 1, 12, 2, 15, 15]).unwrap();
         problem.criterion = criterion;
         let (setting, mut rng) = (Setting::new(&problem), Rng::new(1));
@@ -274,8 +279,12 @@ fn for_raters_changes_and_trades_add_up_to_the_error() {
         let mut gaps = vec![];
         for _ in 0..annealer.refresh(&mut rng).unwrap() {
             annealer.scan(&mut rng).map(|row| annealer.apply(row, &mut rng));
-            let score = setting.scorer.score(annealer.tracked().design(), &Control::new(1)).unwrap();
-            gaps.push(score.error(&problem.model, criterion).unwrap().ln() + annealer.own.merit().unwrap());
+            let score =
+                setting.scorer.score(annealer.tracked().design(), &Control::new(1)).unwrap();
+            gaps.push(
+                score.error(&problem.model, criterion).unwrap().ln()
+                    + annealer.own.merit().unwrap(),
+            );
         }
         // D is followed in the logarithms of the spreads, which only shifts it.
         let shift = if criterion == Criterion::D { gaps[0] } else { 0.0 };
