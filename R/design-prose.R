@@ -112,7 +112,9 @@ priors_prose <- function(model) {
   tastes <- if (!is.null(model$taste_sd)) sqrt(diag(model$taste_sd))
   c(
     if (model$response == "rating") {
-      if (!is.null(tastes)) sentence("The residual SD was taken to be ", signif(model$sigma %||% 1, 3))
+      if (!is.null(tastes)) {
+        sentence("The residual SD was taken to be ", signif(model$sigma %||% 1, 3))
+      }
     } else if (!is.null(model$draws)) {
       sentence("The priors were ", describe_priors(model), " with the means ", values(model$priors))
     } else if (!is_zero(sds)) {

@@ -73,8 +73,9 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
   )
 }
 
-# How a design for raters who agree fares where each level's utility has a standard deviation of half
-# the noise between raters. `NULL` for other models, and for those too large to let all tastes vary.
+# How a design for raters who agree fares where each level's utility has a standard deviation of
+# half the noise between raters. `NULL` for other models, and for those too large to let all tastes
+# vary.
 if_raters_differ <- function(d, model) {
   terms <- model_terms(model)
   is_agreed <- model$response == "rating" && is.null(model$taste_sd)
@@ -159,7 +160,9 @@ print.summary.pair_design <- function(x, ...) {
   }
   writeLines(c(
     "Levels: times shown overall, fewest and most times in a block, and standard error",
-    paste0("(one respondent a block", if (has_unit_noise) ", ratings with standard deviation 1", "):")
+    paste0(
+      "(one respondent a block", if (has_unit_noise) ", ratings with standard deviation 1", "):"
+    )
   ))
   print(x$levels, digits = 3, row.names = FALSE)
   overlapping <- x$overlap[x$overlap > 0]

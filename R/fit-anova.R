@@ -1,7 +1,8 @@
 #' Test terms, or compare fits
 #'
 #' With one fit, each term gets a Wald test that all its coefficients are zero. With several, each
-#' is compared with the one before: by the likelihood ratio for choices, and by F for ratings. So
+#' is compared with the one before: by the likelihood ratio for choices, and by F for ratings.
+#' Ratings with `random` are fitted again by plain maximum likelihood for the ratio, as in lme4. So
 #' `anova(fit, update(fit, numeric = character()))` tests whether the numeric attributes have
 #' straight-line effects, against a coefficient for each level.
 #'
@@ -27,6 +28,7 @@
 anova.pair_fit <- function(object, ..., cluster = NULL, vcov = NULL, test = NULL) {
   fits <- lapply(list(object, ...), check_fit)
   tests <- if (is.finite(object$df.residual)) "F" else c("Chisq", "LRT")
+  if (tastes_vary(fits[[length(fits)]])) tests <- c(tests, "Chisq", "LRT")
   if (!is.null(test)) check_choice(test, "test", tests)
   if (length(fits) == 1) {
     return(wald_table(with_errors(object, cluster, vcov)))
@@ -64,9 +66,10 @@ wald_table <- function(fit) {
     sum(sizes * qr.coef(qr(stats::cov2cor(fit$vcov[names, names, drop = FALSE])), sizes))
   }, 0, USE.NAMES = FALSE)
   df <- unname(lengths(terms))
-  p_values <- stats::pf(statistics / df, df, fit$df.residual, lower.tail = FALSE)
+  below <- if (!is.null(fit$satterthwaite)) list(DenDF = unname(vapply(terms, term_df, 0, fit)))
+  p_values <- stats::pf(statistics / df, df, below$DenDF %||% fit$df.residual, lower.tail = FALSE)
   columns <- if (is.finite(fit$df.residual)) {
-    list(Df = df, F = statistics / df, `Pr(>F)` = p_values)
+    c(list(Df = df), below, list(F = statistics / df, `Pr(>F)` = p_values))
   } else {
     list(Df = df, Chisq = statistics, `Pr(>Chisq)` = p_values)
   }
@@ -78,13 +81,20 @@ wald_table <- function(fit) {
   anova_table(columns, names(terms), heading)
 }
 
+# From the degrees of freedom of a term's uncorrelated contrasts (Fai and Cornelius 1996).
+term_df <- function(names, fit) {
+  contrasts <- eigen(fit$vcov[names, names, drop = FALSE], TRUE)$vectors
+  df <- combination_df(over_coefficients(`colnames<-`(t(contrasts), names), fit), fit)
+  if (any(df <= 2)) min(df) else 2 + length(df) / sum(1 / (df - 2))
+}
+
 comparison_table <- function(fits) {
-  columns <- nested_tests(fits, c(NA, diff(of_fits(fits, "n_parameters"))))
+  columns <- nested_tests(fits)
   terms <- vapply(fits, function(fit) listed(names(fit$coefficients), 12), "")
   models <- paste0(vapply(fits, fit_name, ""), ": ", terms)
   anova_table(columns, as.character(seq_along(fits)), c(
     strwrap(paste0("Fit ", seq_along(fits), ". ", models), exdent = 2),
-    if (!is.null(doubt_of_errors(fits[[which.max(of_fits(fits, "n_parameters"))]]))) {
+    if (!is.null(doubt_of_errors(largest_fit(fits)))) {
       "Respondents differ more than these fits allow, so the p-values are too small."
     } else if (length(unique(lengths(lapply(fits, with_role, "spread", "correlation")))) > 1) {
       "Zero is the edge of a standard deviation's range, so its p-value is on the safe side."
@@ -96,10 +106,14 @@ check_nested_fits <- function(a, b) {
   if (!identical(kept_part(a, "answers")[1:4], kept_part(b, "answers")[1:4])) {
     abort("argument", "The fits are not of the same answers, so their likelihoods do not compare.")
   }
+  scales <- lapply(list(a, b), function(fit) c(fit$kind$answer, fit$plan$link %||% "logit"))
+  if (!identical(scales[[1]], scales[[2]])) {
+    abort("argument", "The fits have different kinds of likelihood, so no test holds.")
+  }
   if (length(class_shares(a)) != length(class_shares(b))) {
     abort("argument", "No such test holds between numbers of classes. Compare their `BIC()`.")
   }
-  two <- if (a$n_parameters <= b$n_parameters) list(a, b) else list(b, a)
+  two <- if (length(a$coefficients) <= length(b$coefficients)) list(a, b) else list(b, a)
   if (!is_within(two[[1]], two[[2]])) {
     abort("argument", "Neither fit contains the other, so no test holds. Compare their `AIC()`.")
   }
@@ -118,7 +132,7 @@ is_within <- function(small, large) {
   shapes <- lapply(list(small, large), function(fit) paste(fit$tastes$varying, fit$tastes$signs))
   varying <- small$tastes$varying
   spans(coded[[1]], coded[[2]]) && all(shapes[[1]] %in% shapes[[2]]) &&
-    isTRUE(small$tastes$correlated) <= isTRUE(large$tastes$correlated) &&
+    all(with_role(small, "correlation") %in% names(large$roles)) &&
     all(colnames(small$classes$people) %in% colnames(large$classes$people)) &&
     isTRUE(all.equal(coded[[1]][, varying], coded[[2]][, varying]))
 }

@@ -10,13 +10,16 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
     coefficient_table(x), if (check_flag(conf.int, "conf.int")) confint(x, level = conf.level)
   )
   if (check_flag(exponentiate, "exponentiate")) {
-    if (x$response == "rating") abort("argument", "Ratings have no odds to `exponentiate`.")
+    if (inherits(x$kind, "rating") || identical(x$plan$link, "probit")) {
+      abort("argument", "Only a logit has odds to `exponentiate`.")
+    }
     is_mean <- x$roles %in% c("utility", "membership")
     values[is_mean, -(2:4)] <- exp(values[is_mean, -(2:4)])
   }
   names <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
   columns <- stats::setNames(split(values, col(values)), names[seq_len(ncol(values))])
-  new_table(list(term = names(x$coefficients)), columns)
+  df <- if (!is.null(x$satterthwaite)) list(df = coefficient_df(x))
+  new_table(list(term = names(x$coefficients)), columns, df)
 }
 
 #' @rdname pair_fit

@@ -5,9 +5,7 @@
 #' @export
 estimated.choice_alike <- function(plan, study) {
   fit <- fit_in_core(study)$fit
-  fit$problems <- c(convergence = if (!fit$has_converged) {
-    "The fit has not converged, so its estimates and errors cannot be trusted."
-  })
+  fit$problems <- convergence_problem(fit)
   named_estimates(fit[names(fit) != "scores"], list(utility = regressor_names(study)))
 }
 
@@ -25,6 +23,9 @@ answer_scores.choice_alike <- function(fit) {
     scores = do.call(rbind, centred)[rows, , drop = FALSE], leverages = leverages[study$question]
   )
 }
+
+#' @export
+answer_chances.choice <- function(fit, utilities) logit_chances(utilities)
 
 #' @export
 fit_measures.choice <- function(fit) {
@@ -51,21 +52,10 @@ answer_words.choice <- function(fit) {
 
 # What the core `found`, and in `fit` the parts that every kind has. `kind` holds further arguments.
 fit_in_core <- function(study, kind = NULL) {
-  names <- regressor_names(study)
   in_core <- without_absent_thirds(study)
-  found <- withCallingHandlers(
-    run_job(rs_start_fit, c(in_core, kind), doing = "Fitting"),
-    pairblock_error_inestimable = function(cause) refuse_inestimable(names[cause$columns])
-  )
-  core <- found$fit
-  made <- core$chances[cbind(study$question, in_core$chosen)]
-  found$fit <- list(
-    coefficients = core$parameters, vcov = core$covariance, df.residual = Inf,
-    n_answers = length(made), log_likelihood = core$log_likelihood,
-    n_parameters = length(core$parameters), fitted.values = made, residuals = 1 - made,
-    clustered = clustered_covariance(core$covariance, core$scores), scores = core$scores,
-    has_converged = core$has_converged, directions = core$separated
-  )
+  found <- run_fit(rs_start_fit, c(in_core, kind), study)
+  made <- found$chances[cbind(study$question, in_core$chosen)]
+  found$fit[c("fitted.values", "residuals")] <- list(made, 1 - made)
   found
 }
 

@@ -39,8 +39,9 @@ best_fit <- function(plan, study) {
     kind <- fit_kind(plan$kind$answer, if (count > 1) "classes" else "alike")
     fit_for(replace(plan, c("kind", "classes"), list(kind, count)))
   })
+  own <- lapply(fits, function(fit) fit$comparable %||% fit)
   table <- list(
-    classes = counts, logLik = of_fits(fits, "log_likelihood"), df = of_fits(fits, "n_parameters")
+    classes = counts, logLik = of_fits(own, "log_likelihood"), df = of_fits(own, "n_parameters")
   )
   table$AIC <- 2 * (table$df - table$logLik)
   table$BIC <- log(of_fits(fits, "n_answers")) * table$df - 2 * table$logLik
@@ -130,6 +131,7 @@ people_words.classes <- function(fit, words) {
     title = paste0("Latent class ", words$noun, " (", length(shares), " classes)"),
     prose = paste("a latent class", words$noun), accuracy = paste(", reached from", starts),
     sentences = c(
+      words$sentences,
       sentence(
         "The ", length(shares), " classes held ", in_prose(paste0(round(100 * shares), "%")),
         " of respondents"

@@ -38,7 +38,7 @@ recast_scores <- function(scores, covariance, slopes, vcov) {
   is_free <- diag(vcov) > 0
   moves <- tcrossprod(scores %*% covariance, slopes[is_free, , drop = FALSE])
   recast <- t(qr.coef(qr(vcov[is_free, is_free, drop = FALSE], tol = 1e-12), t(moves)))
-  scores[] <- 0
+  scores <- matrix(0, nrow(scores), ncol(vcov))
   scores[, is_free] <- replace(recast, is.na(recast), 0)
   scores
 }
@@ -64,6 +64,7 @@ with_errors <- function(fit, cluster, vcov = NULL) {
     given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
     fit$vcov[] <- replace(given, is.na(fit$vcov), NA)
     fit$errors <- "given"
+    fit$satterthwaite <- NULL
   } else if (!is.null(cluster)) {
     fit[names(fit$unclustered)] <- fit$unclustered
     fit[c("errors", "unclustered")] <- NULL
@@ -82,7 +83,8 @@ with_clustered_errors <- function(fit) {
       ", clustered errors are rough and tend to be too small."
     )
   }
-  fit$unclustered <- fit[c("vcov", "df.residual")]
+  fit$unclustered <- fit[c("vcov", "df.residual", if (!is.null(fit$satterthwaite)) "satterthwaite")]
+  fit$satterthwaite <- NULL
   fit$vcov[] <- fit$clustered
   fit$errors <- "clustered"
   if (is.finite(fit$df.residual)) fit$df.residual <- fit$n_respondents - 1
@@ -118,26 +120,49 @@ describe_intervals <- function(fit, level, method = NULL) {
 delta_method <- function(fit, f, level) {
   covariance <- known_where_missing(fit$vcov)
   slopes <- jacobian(f, fit$coefficients, sqrt(diag(covariance)))
-  interval_columns(fit, f(fit$coefficients), combination_errors(slopes, covariance), level)
+  combination_columns(fit, f(fit$coefficients), slopes, level)
 }
 
 combination_errors <- function(weights, covariance) {
   sqrt(pmax(0, rowSums((weights %*% known_where_missing(covariance)) * weights)))
 }
 
-interval_columns <- function(fit, estimates, errors, level) {
-  limits <- unname(interval(fit, estimates, errors, level))
+# For each row of `weights`, by Satterthwaite's method where the fit has that.
+combination_df <- function(weights, fit) {
+  if (is.null(fit$satterthwaite)) {
+    return(rep(fit$df.residual, nrow(weights)))
+  }
+  moves <- lapply(fit$satterthwaite, function(move) rowSums((weights %*% move) * weights)^2)
+  df <- 2 * combination_errors(weights, fit$vcov)^4 / Reduce(`+`, moves)
+  replace(df, is.na(df), Inf)
+}
+
+# Estimates whose errors are those of combinations of the coefficients.
+combination_columns <- function(fit, estimates, weights, level) {
+  errors <- combination_errors(weights, fit$vcov)
+  interval_columns(estimates, errors, combination_df(weights, fit), level)
+}
+
+interval_columns <- function(estimates, errors, df, level) {
+  limits <- unname(interval(estimates, errors, df, level))
   list(
     estimate = unname(estimates), std_error = unname(errors), lower = limits[, 1],
     upper = limits[, 2]
   )
 }
 
+coefficient_df <- function(fit) {
+  combination_df(diag(length(fit$coefficients)), fit)
+}
+
 # The same from the spread of `f` over the estimates' own distribution (Krinsky and Robb 1986). The
 # points are always the same.
 simulation_method <- function(fit, f, level) {
   tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
-  draws <- normal_draws(4096, fit$coefficients, known_where_missing(fit$vcov))
+  # Few raters leave the errors themselves unsure.
+  df <- if (is.null(fit$satterthwaite)) Inf else coefficient_df(fit)
+  widths <- rep_len(stats::qt(tails[2], df) / stats::qnorm(tails[2]), nrow(fit$vcov))
+  draws <- normal_draws(4096, fit$coefficients, known_where_missing(fit$vcov) * tcrossprod(widths))
   values <- rbind(apply(draws, 1, f))
   limits <- apply(values, 1, stats::quantile, tails, names = FALSE, na.rm = TRUE)
   list(
@@ -146,9 +171,9 @@ simulation_method <- function(fit, f, level) {
   )
 }
 
-interval <- function(fit, estimates, errors, level) {
+interval <- function(estimates, errors, df, level) {
   tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
-  limits <- estimates + outer(errors, stats::qt(tails, fit$df.residual))
+  limits <- estimates + outer(errors * stats::qt(tails[2], df), c(-1, 1))
   colnames(limits) <- paste(as_labels(signif(100 * tails, 6)), "%")
   limits
 }

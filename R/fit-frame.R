@@ -13,10 +13,11 @@
 #'   classes. The data of marginaleffects are the profiles that were shown, with any covariates. Its
 #'   `predictions()` also takes `type = "share"`, as [predict()][predict.pair_fit] does.
 #' * **sandwich**: `vcovCL()` and `vcovBS()` cluster by respondent, unless they are given another
-#'   column of the answers, as in `cluster = ~ village`. With `random` or `classes` a cluster must
-#'   keep each respondent whole; a formula is checked for that, but a vector is not. `vcovHC()`,
-#'   which is modelsummary's `"robust"`, takes the answers as independent, as it does for `glm()`,
-#'   so `cluster = TRUE` is the safer choice. With `random` or `classes` it takes whole respondents.
+#'   column of the answers, as in `cluster = ~ village`. With `random`, `classes`, `ordinal` or the
+#'   probit, a cluster must keep each respondent whole; a formula is checked for that, but a vector
+#'   is not. `vcovHC()`, which is modelsummary's `"robust"`, takes the answers as independent, as it
+#'   does for `glm()`, so `cluster = TRUE` is the safer choice. For those other fits it takes whole
+#'   respondents.
 #' * **lmtest** has `lrtest()` and `coeftest()`.
 #' * **support.CEs** has `mwtp()`, which serves a fit without `random` or `classes`.
 #'
@@ -107,11 +108,11 @@ variables_of <- function(fit) {
   place
 }
 
-# A respondent's answers share their tastes, so no cluster may part them.
+# Where only whole respondents have scores, no cluster may part them.
 check_whole_respondents <- function(column, fit) {
   respondent <- fit$study$respondent
-  if (!inherits(fit$kind, "alike") && max(row_ids(list(respondent, column))) > max(respondent)) {
-    abort("argument", "With `random` or `classes`, a cluster must keep each respondent whole.")
+  if (!is.null(fit$scores) && max(row_ids(list(respondent, column))) > max(respondent)) {
+    abort("argument", "For this kind of fit, a cluster must keep each respondent whole.")
   }
   column
 }
@@ -122,7 +123,8 @@ shown_values <- function(fit, name) {
   sides <- c("first", "second", if (length(study$alternatives) == 3) "third")
   values <- if (!name %in% names(fit$attributes)) {
     column <- model_terms(fit$model)$columns[[name]]
-    unlist(lapply(study$alternatives, function(coded) coded[study$question, column]))
+    own <- lapply(study$alternatives, function(coded) coded[study$question, column])
+    c(unlist(own), if (length(own) == 1) numeric(fit$n_answers))
   } else if (!is.null(fit[["design"]])) {
     as.vector(shown_profiles(fit, seq_along(sides))[[name]])
   }

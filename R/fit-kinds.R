@@ -1,17 +1,29 @@
-# A fit is one kind of answer (choice or rating) and one kind of people (alike, tastes or classes).
-# The kinds differ only in the generics of this file, and every result is written on those. A method
-# is for one of the two, or for both, as in `estimated.rating_alike()`.
+# A fit is one kind of answer (choice, probit, rating or grade) and one kind of people (alike,
+# tastes or classes). The kinds differ only in the generics of this file, and every result is
+# written on those. A method is for one of the two, for both as in `estimated.rating_alike()`, or
+# for a family.
+
+answer_families <- list(
+  probit = c("cumulative", "choice"), rating = "rated", grade = c("cumulative", "rated")
+)
 
 fit_kind <- function(answer, people) {
-  class <- c(paste(answer, people, sep = "_"), people, answer, "pair_kind")
-  structure(list(answer = answer, people = people), class = class)
+  own <- c(paste(answer, people, sep = "_"), people, answer, answer_families[[answer]])
+  structure(list(answer = answer, people = people), class = c(own, "pair_kind"))
 }
 
 # What `fit_pairs()` cannot combine. Its help page prints this table.
 unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "`random`", "`classes`", "Tastes are either spread or in classes; compare the two by `BIC()`.",
-  "`random`", "ratings", "It is for choices.",
-  "`classes`", "ratings", "It is for choices.",
+  "`classes`", "`ordinal`", "Fit the grades as numbers, or let tastes vary with `random`.",
+  "`classes`", "the probit", "Use the logit.",
+  "the probit", "a third alternative", "Use the logit.",
+  "the probit", "ratings as numbers", "It is for choices, and for `ordinal = TRUE`.",
+  "`ordinal`", "choices", "It is for ratings.",
+  "a lognormal coefficient", "ratings", "Tastes are then normal.",
+  "a lognormal coefficient", "the probit", "Tastes are then normal.",
+  "`position = \"each\"`", "choices", "It would bias the estimates; use `\"random\"`.",
+  "`position = \"each\"`", "`ordinal`", "It would bias the estimates; use `\"random\"`.",
   "`random`", "counts", "Counts do not say which answers came from one person.",
   "`classes`", "counts", "Counts do not say which answers came from one person.",
   "`cluster`", "counts", "Counts do not say which answers came from one person.",
@@ -33,8 +45,8 @@ unsupported_table <- function() {
 }
 
 # The estimates, with their `roles` and covariances, for a `plan` and a `study` (see `new_study()`).
-# A role is "utility", "spread", "correlation" or "membership". Warnings are held back in
-# `problems`.
+# A role is "utility", "spread", "correlation", "membership" or "threshold". Warnings are held back
+# in `problems`.
 estimated <- function(plan, study) UseMethod("estimated", plan$kind)
 
 # The normal distribution behind a segment's tastes at the coefficients `at`: its `centres` and
@@ -48,14 +60,17 @@ class_shares <- function(fit, at = fit$coefficients) UseMethod("class_shares", f
 # The `scores` of each answer, a row for each, and their `leverages`.
 answer_scores <- function(fit) UseMethod("answer_scores", fit$kind)
 
+# The chances of alternatives, from a row of their utilities for each respondent.
+answer_chances <- function(fit, utilities) UseMethod("answer_chances", fit$kind)
+
 # The columns of `glance()` that tell how well the model fits.
 fit_measures <- function(fit) UseMethod("fit_measures", fit$kind)
 
 # Further tables of `summary()`, by name.
 kind_tables <- function(fit, level) UseMethod("kind_tables", fit$kind)
 
-# The columns of `anova()` for nested fits that are `extra` parameters apart.
-nested_tests <- function(fits, extra) UseMethod("nested_tests", fits[[1]]$kind)
+# The columns of `anova()` for nested fits.
+nested_tests <- function(fits) UseMethod("nested_tests", largest_fit(fits)$kind)
 
 # What to call the model: the `noun` that the kind of people goes before, and its `title` and
 # `prose` when all are alike. Also its `method`, where its `errors` come from, its `measures`, and
@@ -95,7 +110,8 @@ answer_scores.pair_kind <- function(fit) {
 }
 
 #' @export
-nested_tests.pair_kind <- function(fits, extra) {
+nested_tests.pair_kind <- function(fits) {
+  extra <- c(NA, diff(of_fits(fits, "n_parameters")))
   # Simulation error may leave the larger fit a little lower.
   statistics <- pmax(0, 2 * sign(extra) * c(NA, diff(of_fits(fits, "log_likelihood"))))
   df <- replace(abs(extra), extra == 0, NA)
@@ -116,4 +132,8 @@ people_words.pair_kind <- function(fit, words) words
 # One number from each of several fits.
 of_fits <- function(fits, name) {
   vapply(fits, function(fit) as.double(fit[[name]]), 0)
+}
+
+largest_fit <- function(fits) {
+  fits[[which.max(lengths(lapply(fits, `[[`, "coefficients")))]]
 }

@@ -3,10 +3,14 @@
 
 # A row for each question and a column for each alternative. With several columns of
 # `coefficients`, the questions come again for each. `offered` says which have the third.
-choice_chances <- function(alternatives, coefficients, offered = NULL) {
+choice_utilities <- function(alternatives, coefficients, offered = NULL) {
   utilities <- do.call(cbind, lapply(alternatives, function(coded) c(coded %*% coefficients)))
   if (!is.null(offered)) utilities[rep_len(!offered, nrow(utilities)), 3] <- -Inf
-  logit_chances(utilities)
+  utilities
+}
+
+choice_chances <- function(...) {
+  logit_chances(choice_utilities(...))
 }
 
 logit_chances <- function(utilities) {
@@ -23,14 +27,4 @@ logit_rows <- function(alternatives, chances) {
 
 side_differences <- function(alternatives) {
   do.call(rbind, lapply(alternatives[-1], `-`, alternatives[[1]]))
-}
-
-# The chance of each question's first alternative, averaged over rows of coefficients.
-mean_chances <- function(study, draws) {
-  size <- max(1, 2^20 %/% length(study$alternatives[[1]][, 1]))
-  sums <- lapply(split(seq_len(nrow(draws)), seq_len(nrow(draws)) %/% size), function(rows) {
-    chances <- choice_chances(study$alternatives, t(draws[rows, , drop = FALSE]), study$offered)
-    rowSums(matrix(chances[, 1], ncol = length(rows)))
-  })
-  Reduce(`+`, sums) / nrow(draws)
 }

@@ -6,9 +6,10 @@
 #'
 #' `fitted()` and `residuals()` have a value for each answer that was used, sorted by respondent (in
 #' the order of their first rows), block and question. For ratings they include the respondent's own
-#' effect. For choices, as in mlogit, the fitted value is the probability of the choice that was
-#' made, and the residual is 1 minus that. Where tastes vary, it is the probability in the whole
-#' population, and not for that respondent. Only ratings have a `sigma()`.
+#' side bias and tastes. Ordered grades are as choices. For choices, as in mlogit, the fitted value
+#' is the probability of the choice that was made, and the residual is 1 minus that. Where tastes
+#' vary, it is the probability in the whole population, and not for that respondent. Only ratings
+#' have a `sigma()`.
 #'
 #' @param object,x A fit from [fit_pairs()].
 #' @param parm The coefficients, by name or number. By default all.
@@ -33,7 +34,9 @@
 #'   `std_error`, `lower` and `upper`. `tidy()` and `glance()` give the data frames that users of
 #'   broom expect, and `augment()` the answers with `.fitted` and `.resid`. With `random` the
 #'   summary also holds the table `tastes`, and with `classes` their `shares` and any `comparison`
-#'   of several numbers of them. For ratings it holds the `clustered` tests too.
+#'   of several numbers of them. For ratings it holds the `order_effect` in favour of the side shown
+#'   first, and where raters are taken to agree the `clustered` tests. With one attribute it holds
+#'   the table of Scheffe (1952) as `scheffe`.
 #'
 #'   `glance()` gives McFadden's R-squared as `mcfadden_r2`, against equal chances for all the
 #'   alternatives on offer; mlogit's is against their shares in the sample. The BIC counts answers,
@@ -74,7 +77,9 @@ residuals.pair_fit <- function(object, ...) {
 #' @importFrom stats sigma
 #' @export
 sigma.pair_fit <- function(object, ...) {
-  object$sigma %||% abort("argument", "A logit has no `sigma()`; only a fit of ratings has.")
+  object$sigma %||% abort(
+    "argument", "A logit or probit has no `sigma()`; only a fit of ratings has."
+  )
 }
 
 #' @importFrom stats update
@@ -118,6 +123,6 @@ confint.pair_fit <- function(object, parm = NULL, level = 0.95, ..., cluster = N
   if (!is.null(parm) && (!is.vector(parm) || is.list(parm) || !all(parm %in% known))) {
     abort_argument("parm", paste("among", quoted(terms)), parm)
   }
-  limits <- interval(object, object$coefficients, sqrt(diag(object$vcov)), level)
+  limits <- interval(object$coefficients, sqrt(diag(object$vcov)), coefficient_df(object), level)
   limits[parm %||% terms, , drop = FALSE]
 }

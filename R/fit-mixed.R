@@ -1,15 +1,16 @@
-# The panel mixed logit: which coefficients vary, and the core's parameters in users' terms.
+# Tastes that vary: which coefficients vary, and the core's parameters in users' terms.
 
-# The `columns` that vary, whether each `is_lognormal`, and whether they are `correlated`; `NULL` if
-# none does. `stated` is the model as it was before the fit's own `coding` and `numeric`.
+# The `columns` that vary, whether each `is_lognormal`, and those that are `linked` by correlations;
+# `NULL` if none varies. `stated` is the model as it was before the fit's own `coding` and
+# `numeric`.
 check_random <- function(random, correlated, model, stated) {
-  correlated <- check_flag(correlated, "correlated")
+  if (!is.character(correlated)) check_flag(correlated, "correlated")
   random <- if (isFALSE(random)) character() else random %||% varying_by_default(model, stated)
   if (!is.character(random) || anyNA(random)) {
     abort_argument("random", "names, or shapes as in `c(price = \"lognormal\")`", random)
   }
   if (length(random) == 0) {
-    if (correlated) abort("argument", "`correlated` needs coefficients that vary; see `random`.")
+    if (!isFALSE(correlated)) abort("argument", "`correlated` needs coefficients in `random`.")
     return(NULL)
   }
   has_shape <- nzchar(names(random) %||% character(length(random)))
@@ -20,8 +21,19 @@ check_random <- function(random, correlated, model, stated) {
   list(
     columns = unlist(columns)[order],
     is_lognormal = unname(rep(shapes == "lognormal", lengths(columns))[order]),
-    correlated = correlated
+    linked = linked_columns(correlated, sort(unlist(columns)), model)
   )
+}
+
+linked_columns <- function(correlated, columns, model) {
+  if (!is.character(correlated)) {
+    return(columns[correlated])
+  }
+  linked <- sort(unique(unlist(term_columns(correlated, model, "correlated"))))
+  if (length(linked) < 2 || !all(linked %in% columns)) {
+    abort("argument", "`correlated` must name two or more coefficients that are in `random`.")
+  }
+  linked
 }
 
 inform_of_lost_correlations <- function(stated) {
@@ -35,7 +47,7 @@ inform_of_lost_correlations <- function(stated) {
 
 # In another coding, a term varies if any of its coefficients did.
 varying_by_default <- function(model, stated) {
-  if (is.null(stated$taste_sd) || model$response == "rating") {
+  if (is.null(stated$taste_sd) || model$response != stated$response) {
     return(character())
   }
   before <- model_terms(stated)
@@ -59,19 +71,26 @@ term_columns <- function(names, model, argument) {
 
 #' @export
 estimated.choice_tastes <- function(plan, study) { # nolint: object_name_linter.
+  mixed_fit(fit_in_core(study, list(random = plan$random)), plan, study)
+}
+
+# The core's parameters are the means, the spreads and any others, which `more` names by their
+# roles. `rescaled` turns those of ratings, whose last is the logarithm of their unit, into such.
+mixed_fit <- function(found, plan, study, more = NULL, rescaled = NULL) {
   random <- plan$random
-  found <- fit_in_core(study, list(random = random))
   names <- regressor_names(study)
   tastes <- list(
-    varying = names[random$columns], signs = found$signs, correlated = random$correlated,
-    points = found$points, error = found$error
+    varying = names[random$columns], signs = found$signs %||% numeric(length(random$columns)),
+    correlated = length(random$linked) > 0, points = found$points, error = found$error,
+    linked = names[random$linked]
   )
   fit <- found$fit
   # Independent normal tastes are their own parameters.
-  if (tastes$correlated || any(random$is_lognormal)) {
-    fit <- reparametrised(fit, function(at) taste_coefficients(at, random$columns, tastes))
+  if (tastes$correlated || any(random$is_lognormal) || !is.null(rescaled)) {
+    in_terms <- function(at) taste_coefficients((rescaled %||% identity)(at), names, tastes)
+    fit <- reparametrised(fit, in_terms)
   }
-  fit <- named_estimates(fit, c(list(utility = names), spread_names(tastes)))
+  fit <- named_estimates(fit, c(list(utility = names), spread_names(tastes), more))
   fit[c("kind", "tastes", "utility")] <- list(plan$kind, tastes, names)
   fit$problems <- mixed_problems(fit, found, study, random)
   is_held <- diag(fit$vcov) == 0 & fit$roles != "utility"
@@ -83,27 +102,27 @@ estimated.choice_tastes <- function(plan, study) { # nolint: object_name_linter.
 
 # From the core's means and Cholesky factor, which for a lognormal coefficient are those of its
 # logarithm, to the means and standard deviations of the coefficients themselves.
-taste_coefficients <- function(parameters, columns, tastes) {
-  count <- length(columns)
-  root <- matrix(0, count, count)
-  is_free <- if (tastes$correlated) upper.tri(root, diag = TRUE) else diag(count) == 1
-  root[is_free] <- utils::tail(parameters, sum(is_free))
-  means <- utils::head(parameters, -sum(is_free))
+taste_coefficients <- function(parameters, names, tastes) {
+  columns <- match(tastes$varying, names)
+  is_free <- are_linked(tastes) | diag(length(columns)) == 1
+  own <- length(names) + seq_len(sum(is_free))
+  root <- replace(0 * is_free, is_free, parameters[own])
+  means <- parameters[seq_along(names)]
   covariance <- crossprod(root)
   sds <- sqrt(diag(covariance))
-  correlations <- (covariance / pmax(tcrossprod(sds), 1e-300))[upper.tri(root)]
+  correlations <- (covariance / pmax(tcrossprod(sds), 1e-300))[are_linked(tastes)]
   is_log <- tastes$signs != 0
   sizes <- exp(means[columns[is_log]] + sds[is_log]^2 / 2)
   means[columns[is_log]] <- tastes$signs[is_log] * sizes
   sds[is_log] <- sizes * sqrt(expm1(sds[is_log]^2))
-  c(means, sds, if (tastes$correlated) correlations)
+  c(means, sds, correlations, parameters[-seq_len(max(own))])
 }
 
 # What a reader of the estimates must be told, by the class of its warning.
 mixed_problems <- function(fit, found, study, random) {
   names <- regressor_names(study)[random$columns]
   at <- length(found$units) + seq_along(names)
-  leading <- length(found$units) + cumsum(if (random$correlated) seq_along(names) else at > 0)
+  leading <- length(found$units) + cumsum(1 + colSums(are_linked(fit$tastes)))
   is_zero <- fit$coefficients[at] == 0
   law <- taste_law(fit)$covariance[names, names, drop = FALSE]
   # The top is flat there, so a fit may stop just short of the boundary.
@@ -138,7 +157,7 @@ mixed_problems <- function(fit, found, study, random) {
         "so the errors of the correlations are rough. Another `coding` may need fewer of them."
       )
     },
-    simulation = if (!found$is_accurate && found$fit$has_converged) {
+    simulation = if (isFALSE(found$is_accurate) && found$fit$has_converged) {
       paste0(
         "The log-likelihood may be off by more than 0.5: its simulation error is still ",
         signif(found$error, 2), " at the most points that the fit takes."
@@ -148,7 +167,7 @@ mixed_problems <- function(fit, found, study, random) {
 }
 
 is_asked_twice <- function(column, study) {
-  values <- lapply(study$alternatives, function(coded) coded[, column])
-  differs <- Reduce(`|`, lapply(values[-1], `!=`, values[[1]]))
+  own <- list(alternatives = lapply(study$alternatives, function(coded) coded[, column]))
+  differs <- Reduce(`|`, lapply(study_differences(own), `!=`, 0))
   any(tabulate(study$respondent[differs[study$question]]) > 1)
 }

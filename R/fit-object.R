@@ -17,6 +17,7 @@ migrated_fit <- function(fit) {
   }
   people <- c(names(Filter(length, fit[c("tastes", "classes")])), "alike")[1]
   fit$kind <- fit_kind(fit$response, people)
+  if (isTRUE(fit$tastes$correlated)) fit$tastes$linked <- fit$tastes$varying
   fit$utility <- if (is.null(fit$study)) names else model_terms(fit$model)$names
   width <- length(fit$utility) + length(fit$covariates$products$name)
   roles <- c(
@@ -47,4 +48,8 @@ named_estimates <- function(fit, names) {
   names(fit$coefficients) <- distinct
   dimnames(fit$vcov) <- list(distinct, distinct)
   c(fit, list(roles = stats::setNames(rep(names(names), lengths(names)), distinct)))
+}
+
+tastes_vary <- function(fit) {
+  "spread" %in% fit$roles
 }

@@ -8,18 +8,29 @@
 #' `model = pair_model(neither = TRUE)` uses them.
 #'
 #' @section Tastes that vary:
-#' With `random`, the model is the panel mixed logit, in which each respondent has coefficients of
-#' their own and keeps them for all their questions. There are no draws or starting values to
-#' choose. The fit averages over simulated tastes (its "points"), and takes more of them until the
-#' standard error of that simulation is below 0.125, so that the log-likelihood is within 0.5 of the
-#' exact one. The same call gives the same fit on any number of threads. It warns if it has not
-#' converged, if a standard deviation is at zero, or if the design cannot identify one.
+#' With `random`, the model of choices is the panel mixed logit, in which each respondent has
+#' coefficients of their own and keeps them for all their questions. There are no draws or starting
+#' values to choose. The fit averages over simulated tastes (its "points"), and takes more of them
+#' until the standard error of that simulation is below 0.125, so that the log-likelihood is within
+#' 0.5 of the exact one. The same call gives the same fit on any number of threads. It warns if it
+#' has not converged, if a standard deviation is at zero, or if the design cannot identify one.
 #' [design_limits()] says how many answers and coefficients are allowed.
 #'
 #' `coef()` gives the means, then `sd.<name>`, and with `correlated` also `cor.<name>:<name>`. A
 #' lognormal coefficient has the same sign for everyone, which is its sign in the plain logit, so
 #' you need not negate a price. Its mean and standard deviation are those of the coefficient itself,
 #' and `summary()` adds those of its logarithm; its correlations are those of the logarithm.
+#'
+#' @section Ratings:
+#' With `random`, ratings are fitted as a linear mixed model by restricted maximum likelihood
+#' (REML), as in `lme4::lmer()`. Tests and intervals have Satterthwaite's degrees of freedom, as in
+#' lmerTest. `coef()` gives the means and then the standard deviations, and `sigma()` that of the
+#' noise.
+#'
+#' `ordinal = TRUE` takes the grades as ordered categories, whose thresholds are symmetric about
+#' zero, as in `ordinal::clm(threshold = "symmetric2")`. The positive thresholds come last in
+#' `coef()`. That is the better model where many ratings lie at the ends of the scale. With `random`
+#' it averages over simulated tastes, as the mixed logit does.
 #'
 #' @section Who prefers what:
 #' `covariates` lets an attribute's effect depend on what you know about the respondent, through
@@ -46,12 +57,15 @@
 #' @inheritParams choice_data
 #' @param coding `"effects"` or `"dummy"`; see [design_matrices]. Dummy coefficients are gains over
 #'   each attribute's first level. By default it is that of the model.
-#' @param position For choices, whether to fit a side bias that all respondents share: a habit of
-#'   picking the first alternative. A fit of ratings always allows for each respondent's own.
+#' @param position How to allow for side bias, a habit of favouring one side. `"each"` gives every
+#'   respondent their own, and is the default for ratings. `"shared"` (or `TRUE` for choices) has
+#'   one for all, `"random"` lets that vary between respondents, and `"none"` has none. Its
+#'   coefficient `(position)` follows the part-worths.
 #' @param random The attributes, constants or coefficients that vary between respondents: their
 #'   names if tastes are normally distributed, or names with distributions, as in
 #'   `c("size", price = "lognormal")`. By default those of the model's `taste_sd`; `FALSE` for none.
-#' @param correlated Whether those tastes may be correlated. If not, `coding` matters: independent
+#' @param correlated Whether those tastes may be correlated, or the names of those that may. If not,
+#'   `coding` matters: independent
 #'   coefficients in one coding are correlated in the other.
 #' @param classes A number of latent classes, or several to compare.
 #' @param membership Names of columns about the respondents that explain their classes.
@@ -60,6 +74,9 @@
 #' @param respondents A table or a file with `id` and such columns, if `responses` lacks them.
 #' @param cluster Whether to cluster the standard errors by respondent, in every result of this fit;
 #'   see [pair_fit]. That allows for respondents who differ in ways that the model does not.
+#' @param ordinal Whether to fit ratings as ordered categories; see Ratings.
+#' @param link `"logit"` or `"probit"`, for ordered categories and for choices between two. The
+#'   probit of choices is Thurstone's model.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
 #'   [attribute_importance()], [respondent_partworths()] and [describe_study()].
@@ -78,25 +95,21 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
                       position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
                       correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
-                      respondents = NULL, cluster = FALSE) {
+                      respondents = NULL, cluster = FALSE, ordinal = FALSE, link = "logit") {
   d <- check_fielded(d)
   check_required("responses")
   stated <- design_model(d, model)
   model <- with_continuous(recoded(stated, if (!missing(coding)) check_coding(coding), numeric), d)
-  position <- if (missing(position)) model$position else check_flag(position, "position")
+  if (missing(position)) position <- model$position
+  options <- mget(plan_options)
   if (!is.null(response)) response <- check_response(response)
   reading <- mget(c("alternatives", "encoding", "checks", "scale"))
   covariates <- check_covariates(covariates)
-  check_flag(cluster, "cluster")
   noted <- noting_exclusions({
     answers <- one_by_one(read_responses(responses, d, response, neither, model, reading))
     has_opt_out <- model$neither && isTRUE(answers$neither)
-    model <- for_response(model, answers$response, has_opt_out, position)
-    plan <- check_plan(random, correlated, classes, membership, model, stated)
-    check_supported(
-      "`random`" = !is.null(plan$random), "`classes`" = !is.null(plan$classes),
-      "`cluster`" = cluster, ratings = model$response == "rating", counts = isTRUE(answers$is_tally)
-    )
+    plan <- check_plan(options, for_response(model, answers$response, has_opt_out), stated, answers)
+    model <- plan$model
     about_people <- unique(c(unlist(covariates), membership))
     with_covariates(within_model(answers, model), about_people, respondents, encoding)
   })
@@ -120,19 +133,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   with_errors(`class<-`(fit, "pair_fit"), cluster)
 }
 
-# The `kind` of fit, and the checked `random`, `classes` and `membership` that it needs.
-check_plan <- function(random, correlated, classes, membership, model, stated) {
-  classes <- check_classes(classes, membership)
-  if (!is.null(classes) && is.null(random)) random <- character()
-  is_default <- is.null(random) && isFALSE(correlated)
-  random <- check_random(random, correlated, model, stated)
-  if (is_default && !is.null(random)) inform_of_lost_correlations(stated)
-  is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
-  kind <- fit_kind(model$response, c(names(which(is_given)), "alike")[1])
-  list(kind = kind, random = random, classes = classes, membership = membership)
-}
-
 fitted_to <- function(answers, model, plan, covariates) {
+  plan$model <- NULL
   lognormal <- model_terms(model)$names[plan$random$columns[plan$random$is_lognormal]]
   check_supported(
     "`covariates`" = TRUE,

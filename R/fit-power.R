@@ -8,10 +8,11 @@
 #' against zero on its own, two-sided. With `neither` but no opt-out in the model, the power is that
 #' of a fit which sets those answers aside, as [fit_pairs()] does.
 #'
-#' With `taste_sd`, or a model that has it, the figures are those of the panel mixed logit, for the
-#' means and then the standard deviations. The test of a standard deviation is only a rough guide,
-#' because it cannot be below zero. Without `taste_sd`, everyone is taken to have the same tastes,
-#' and real studies need more respondents.
+#' With `taste_sd`, or a model that has it, the figures are those of the fit with `random`, for the
+#' means and then the standard deviations. The latter get an error but no power. For ratings the
+#' tests have Satterthwaite's degrees of freedom, so they hold for ten raters too.
+#' `vignette("ratings")` says what a bounded scale costs. Without `taste_sd`, everyone is taken to
+#' have the same tastes, and real studies need more respondents.
 #'
 #' @param d A design from [pair_design()].
 #' @inheritParams simulate.pair_design
@@ -47,25 +48,24 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
     power = check_positive(power, "power", below = 1),
     alpha = check_positive(alpha, "alpha", below = 1), n_blocks = length(d$block_sizes)
   )
+  if (missing(sigma)) sigma <- model$sigma %||% sigma
   sigma <- check_positive(sigma, "sigma", below = 1e100)
   # Without an opt-out in the model, the fit sets those answers aside.
   fitted <- for_response(model, response)
   fitted$priors <- truth$coefficients[model_terms(fitted)$names]
   fitted["taste_sd"] <- list(truth$tastes)
+  if (response == "rating") fitted$sigma <- sigma
   targets <- power_targets(fitted, price)
   precision <- study_precision(d, fitted, truth, targets$gradients)
-  unit <- if (response == "rating") sigma else 1
   blocks <- seq_len(test$n_blocks)
   planned <- precision(n_respondents %/% max(blocks) + (blocks <= n_respondents %% max(blocks)))
   one_round <- precision(rep(1, test$n_blocks))
-  test <- c(test, one_round["contrasts"], list(
-    sizes = targets$effects / one_round$errors / unit, n_terms = length(fitted$priors)
-  ))
-  errors <- planned$errors * unit
+  sizes <- function(errors) replace(targets$effects / errors, targets$untested, NA)
+  test <- c(test, one_round[c("contrasts", "n_terms")], list(sizes = sizes(one_round$errors)))
   table <- new_table(list(
-    term = names(targets$effects), effect = unname(targets$effects), std_error = errors,
-    power = test_power(unname(targets$effects) / errors, planned$contrasts - test$n_terms, alpha),
-    n_needed = vapply(unname(test$sizes), rounds_needed, 0, test) * test$n_blocks
+    term = names(targets$effects), effect = unname(targets$effects), std_error = planned$errors,
+    power = test_power(unname(sizes(planned$errors)), planned$contrasts - planned$n_terms, alpha),
+    n_needed = vapply(seq_along(test$sizes), rounds_needed, 0, test) * test$n_blocks
   ))
   assumed <- describe_assumptions(fitted, sigma, n_respondents)
   meanings <- c(coefficient_meanings(fitted), targets$meanings)
@@ -76,7 +76,9 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
 # The `effects` to test, with their `gradients` in the estimated parameters, a row for each.
 power_targets <- function(model, price) {
   effects <- stats::setNames(c(model$priors, taste_spreads(model)), estimated_names(model))
-  targets <- list(effects = effects, gradients = diag(length(effects)))
+  # A standard deviation is far from normal near zero, so its Wald test promises too much.
+  untested <- seq_along(effects)[-seq_along(model$priors)]
+  targets <- list(effects = effects, gradients = diag(length(effects)), untested = untested)
   if (is.null(price)) {
     return(targets)
   }
@@ -92,13 +94,16 @@ power_targets <- function(model, price) {
   spreads <- matrix(0, length(values), length(effects) - ncol(gradients))
   list(
     effects = c(effects, values), gradients = rbind(targets$gradients, cbind(gradients, spreads)),
-    meanings = c(`wtp.*` = paste("willingness to pay, in units of", price))
+    meanings = c(`wtp.*` = paste("willingness to pay, in units of", price)), untested = untested
   )
 }
 
 describe_assumptions <- function(model, sigma, n_respondents) {
   answers <- if (model$response == "rating") {
-    paste("ratings with a standard deviation of", signif(sigma, 4))
+    paste0(
+      "ratings with a standard deviation of ", signif(sigma, 4),
+      if (!is.null(model$taste_sd)) " around each rater's own tastes, and are fitted with `random`"
+    )
   } else if (is.null(model$taste_sd)) {
     "choices that follow the logit"
   } else {
@@ -109,16 +114,28 @@ describe_assumptions <- function(model, sigma, n_respondents) {
     if (is.null(model$taste_sd)) {
       " This assumes that everyone has the same tastes; where they differ, more are needed."
     },
-    if (is.null(model$taste_sd) && model$response == "choice") {
+    if (is.null(model$taste_sd)) {
       " Give `taste_sd`, from a pilot or as a guess, for a sample size that allows for that."
+    } else {
+      " Standard deviations get no power, as no formula for it holds at usual sizes."
+    },
+    if (model$response == "rating") {
+      paste(
+        " Rounding to whole points adds 1/12 to the variance of the noise, and the ends of a scale",
+        "cut effects short; figures from a pilot on the same scale allow for both."
+      )
     }
   )
 }
 
-# A function from the respondents in each block to the standard errors, and to the number of
-# contrasts left after respondent effects (infinite for choices, whose test is normal).
+# A function from the respondents in each block to the standard `errors`. A test's degrees of
+# freedom are its `contrasts`, which are infinite for choices, less `n_terms`.
 study_precision <- function(d, fitted, truth, gradients) {
-  root <- information_root(d, fitted, truth)
+  has_raters <- fitted$response == "rating" && !is.null(fitted$taste_sd)
+  blocks <- if (!is.null(fitted$taste_sd)) block_information(d, fitted, truth)
+  root <- if (is.null(blocks)) information_root(d, fitted, truth) else stacked_roots(blocks)
+  # Raters have their noise as a last parameter.
+  gradients <- cbind(gradients, matrix(0, nrow(gradients), has_raters))
   function(respondents) {
     weighted <- root$rows * sqrt(respondents[root$block])
     decomposition <- if (all(is.finite(weighted))) qr(weighted)
@@ -129,22 +146,42 @@ study_precision <- function(d, fitted, truth, gradients) {
         "size of `partworths`."
       )
     }
+    covariance <- chol2inv(qr.R(decomposition))
+    contrasts <- if (has_raters) {
+      rater_contrasts(Map(`*`, blocks, sqrt(respondents)), covariance, gradients, fitted$taste_sd)
+    } else {
+      if (fitted$response == "rating") sum(respondents * (d$block_sizes - 1)) else Inf
+    }
+    n_terms <- if (has_raters) 1 else length(fitted$priors)
     list(
-      errors = sqrt(rowSums((gradients %*% chol2inv(qr.R(decomposition))) * gradients)),
-      contrasts = if (fitted$response == "rating") sum(respondents * (d$block_sizes - 1)) else Inf
+      errors = combination_errors(gradients, covariance), contrasts = contrasts, n_terms = n_terms
     )
   }
 }
 
+# Satterthwaite's degrees of freedom at the true tastes, before the one that each mean takes. Each
+# of `blocks` is multiplied by the root of its raters.
+rater_contrasts <- function(blocks, covariance, gradients, tastes) {
+  means <- seq_len(nrow(tastes))
+  sds <- sqrt(diag(tastes))
+  images <- gradients[, means, drop = FALSE] %*% covariance[means, means]
+  variances <- rowSums(images * gradients[, means, drop = FALSE])
+  # What the variance gains with the logarithm of each spread; the noise has the rest of twice
+  # itself.
+  gains <- Reduce(`+`, lapply(blocks, function(block) {
+    told <- images %*% block[means, means]
+    2 * told * (told %*% tastes)
+  }))[, sds > 0, drop = FALSE]
+  slopes <- cbind(sweep(gains, 2, sds[sds > 0], `/`), 2 * variances - rowSums(gains))
+  2 * variances^2 / combination_errors(slopes, covariance[-means, -means])^2
+}
+
 # `rows` whose cross-product is the information of one respondent in each `block`.
 information_root <- function(d, fitted, truth) {
-  if (!is.null(fitted$taste_sd)) {
-    return(mixed_information_root(d, fitted, truth))
-  }
   block <- pair_keys(d)$block
   alternatives <- alternative_regressors(d, fitted)
   if (fitted$response == "rating") {
-    rows <- less_group_means(alternatives[[1]] - alternatives[[2]], block)
+    rows <- less_group_means(alternatives[[1]] - alternatives[[2]], block) / fitted$sigma
     return(list(rows = rows, block = block))
   }
   chances <- choice_chances(alternative_regressors(d, truth$model), truth$coefficients)
@@ -152,15 +189,19 @@ information_root <- function(d, fitted, truth) {
   list(rows = logit_rows(alternatives, chances) / sqrt(answered), block = block)
 }
 
-mixed_information_root <- function(d, fitted, truth) {
-  if (fitted$response == "rating" || fitted$neither != truth$model$neither) {
-    abort("argument", "`taste_sd` gives power for choices, with any opt-out stated in the model.")
+block_information <- function(d, fitted, truth) {
+  if (fitted$neither != truth$model$neither) {
+    abort("argument", "`taste_sd` gives power with any opt-out stated in the model.")
   }
-  roots <- lapply(run_job(rs_start_blocks, for_rust(d, fitted)), function(information) {
+  run_job(rs_start_blocks, for_rust(d, fitted))
+}
+
+stacked_roots <- function(blocks) {
+  roots <- lapply(blocks, function(information) {
     if (!all(is.finite(information))) {
       return(information)
     }
-    scales <- sqrt(diag(information))
+    scales <- sqrt(pmax(diag(information), 0))
     parts <- eigen(information / pmax(tcrossprod(scales), 1e-300), symmetric = TRUE)
     # Single precision leaves this much of a direction that the block cannot see.
     t(parts$vectors * scales) * sqrt(parts$values * (parts$values > 1e-11))
@@ -169,23 +210,24 @@ mixed_information_root <- function(d, fitted, truth) {
 }
 
 test_power <- function(size, df, alpha) {
-  if (df < 1) {
-    return(rep(0, length(size)))
-  }
-  critical <- stats::qt(1 - alpha / 2, df)^2
+  critical <- stats::qt(1 - alpha / 2, pmax(df, 1))^2
   # Past this non-centrality the power is 1 to machine precision, and pf() fails to converge.
-  1 - stats::pf(critical, 1, df, ncp = pmin(size^2, 1e5))
+  (1 - stats::pf(critical, 1, pmax(df, 1), ncp = pmin(size^2, 1e5))) * (df >= 1)
 }
 
-# The power after so many rounds of one respondent a block. `size` is the effect in the standard
-# errors of one round.
-power_after <- function(rounds, size, test) {
-  test_power(size * sqrt(rounds), rounds * test$contrasts - test$n_terms, test$alpha)
+# The power of a term after so many rounds of one respondent a block. Its size is its effect in the
+# standard errors of one round.
+power_after <- function(rounds, term, test) {
+  df <- rounds * rep_len(test$contrasts, length(test$sizes))[term] - test$n_terms
+  test_power(test$sizes[[term]] * sqrt(rounds), df, test$alpha)
 }
 
 # The fewest rounds, by bisection.
-rounds_needed <- function(size, test) {
-  is_enough <- function(rounds) power_after(rounds, size, test) >= test$power
+rounds_needed <- function(term, test) {
+  if (is.na(test$sizes[term])) {
+    return(NA_real_)
+  }
+  is_enough <- function(rounds) power_after(rounds, term, test) >= test$power
   range <- c(0, 2^40)
   if (!is_enough(range[2])) {
     return(Inf)

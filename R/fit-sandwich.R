@@ -77,5 +77,5 @@ refitted_coefficients <- function(fit, groups) {
   rows <- unlist(groups, use.names = FALSE)
   study <- resampled_study(fit$study, rows, rep(seq_along(groups), lengths(groups)))
   again <- tryCatch(best_fit(fit$plan, study), pairblock_error_inestimable = function(cause) NULL)
-  if (!is.null(again) && is.null(again$separated)) in_classes_of(again, fit)
+  if (identical(again$roles, fit$roles) && is.null(again$separated)) in_classes_of(again, fit)
 }

@@ -11,12 +11,12 @@ new_study <- function(answers, model) {
     alternatives = alternatives, ids = ids, respondent = match(answers$id, ids),
     question = as.integer(answers$pair)
   )
+  if (model$position && any(answers$swapped)) study <- with_swapped_copies(study, answers$swapped)
   if (model$response == "rating") {
-    study$alternatives <- list(alternatives[[1]] - alternatives[[2]])
+    study$alternatives <- study_differences(study)
     return(c(study, list(rating = answers$value, shown = 1 - 2 * answers$swapped)))
   }
   study$chosen <- as.integer(answers$value)
-  if (model$position && any(answers$swapped)) study <- with_swapped_copies(study, answers$swapped)
   is_offered <- offered_third(answers)
   if (length(alternatives) == 3 && !all(is_offered)) {
     study$offered <- rep(TRUE, nrow(study$alternatives[[1]]))
@@ -72,4 +72,44 @@ resampled_study <- function(study, rows, copy = 1) {
   study[by_answer] <- lapply(study[by_answer], `[`, rows)
   study$membership <- study$membership[people, , drop = FALSE]
   replace(study, c("respondent", "ids"), list(respondent, study$ids[people]))
+}
+
+# What the core finds, with the parts that every kind has in `fit`.
+run_fit <- function(start, arguments, study) {
+  found <- withCallingHandlers(
+    run_job(start, arguments, doing = "Fitting"),
+    pairblock_error_inestimable = function(cause) {
+      if (length(cause$columns) > 0) refuse_inestimable(regressor_names(study)[cause$columns])
+    }
+  )
+  core <- found$fit
+  found$chances <- core$chances
+  found$fit <- common_parts(core, study)
+  found
+}
+
+common_parts <- function(core, study) {
+  list(
+    coefficients = core$parameters, vcov = core$covariance, df.residual = Inf,
+    n_answers = length(study$question), log_likelihood = core$log_likelihood,
+    n_parameters = length(core$parameters),
+    clustered = clustered_covariance(core$covariance, core$scores), scores = core$scores,
+    has_converged = core$has_converged, directions = core$separated
+  )
+}
+
+# The same for answers that rest on one difference. `values` are for the sides as they were `shown`.
+run_graded_fit <- function(study, plan, values, shown, ...) {
+  arguments <- list(
+    differences = study_differences(study)[[1]], values = as.double(values),
+    shown = rep_len(as.double(shown), length(values)), columns = as.integer(plan$random$columns),
+    linked = as.integer(plan$random$linked), ...
+  )
+  run_fit(rs_start_graded_fit, c(study[c("question", "respondent")], arguments), study)
+}
+
+convergence_problem <- function(fit) {
+  if (!fit$has_converged) {
+    c(convergence = "The fit has not converged, so its estimates and errors cannot be trusted.")
+  }
 }

@@ -7,13 +7,13 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
   errors <- sprintf("Standard errors %s.", errors)
   parts <- list(
     heading = c(fit_heading(fit), strwrap(describe_measures(fit)), errors, doubt_of_errors(fit)),
-    coefficients = coefficient_table(fit),
+    coefficients = with_df_column(coefficient_table(fit), fit),
     partworths = by_segment(fit, NULL, function(segment) partworth_table(segment, level)),
     meanings = fit_meanings(fit), baseline = partworth_baseline(fit), tastes = NULL, shares = NULL,
     comparison = fit$comparison, respondent = describe_respondent(fit)
   )
   tables <- kind_tables(fit, level)
-  structure(replace(parts, names(tables), tables), class = "summary.pair_fit")
+  structure(replace(parts, names(tables), as.list(tables)), class = "summary.pair_fit")
 }
 
 describe_measures <- function(fit) {
@@ -28,10 +28,16 @@ coefficient_table <- function(fit) {
   errors <- sqrt(diag(fit$vcov))
   statistics <- fit$coefficients / errors
   table <- cbind(
-    fit$coefficients, errors, statistics, 2 * stats::pt(-abs(statistics), fit$df.residual)
+    fit$coefficients, errors, statistics, 2 * stats::pt(-abs(statistics), coefficient_df(fit))
   )
   letter <- if (is.finite(fit$df.residual)) "t" else "z"
   `colnames<-`(table, c("Estimate", "Std. Error", sprintf(c("%s value", "Pr(>|%s|)"), letter)))
+}
+
+with_df_column <- function(table, fit) {
+  if (is.null(fit$satterthwaite)) table else cbind(
+    table, df = coefficient_df(fit)
+  )[, c(1:2, 5, 3:4)]
 }
 
 # With few respondents a clustered error is itself rough, so it takes a larger ratio to count.
@@ -39,7 +45,7 @@ doubt_of_errors <- function(fit) {
   if (!is.null(fit$errors) || is.null(fit$clustered) || fit$n_respondents < 20) {
     return(NULL)
   }
-  can_vary <- inherits(fit$kind, "choice_alike")
+  can_vary <- inherits(fit$kind, "alike")
   ratio <- max(0, sqrt(diag(fit$clustered) / diag(fit$vcov)), na.rm = TRUE)
   if (ratio > 1.15 + 1.5 / sqrt(fit$n_respondents)) {
     strwrap(paste0(
@@ -64,13 +70,12 @@ fit_meanings <- function(fit) {
 }
 
 partworth_table <- function(fit, level, contrasts = lapply(fit$contrasts, centred_slope)) {
-  values <- partworth_values(contrasts, fit$coefficients)
-  errors <- partworth_errors(contrasts, fit$vcov)
-  limits <- interval(fit, values, errors, level)
-  columns <- c(
-    level_keys(fit$attributes),
-    list(partworth = values, std_error = errors, lower = limits[, 1], upper = limits[, 2])
-  )
+  weights <- matrix(0, sum(vapply(contrasts, nrow, 0)), length(fit$coefficients))
+  rows <- in_groups(seq_len(nrow(weights)), vapply(contrasts, nrow, 0))
+  positions <- term_positions(contrasts)
+  for (at in seq_along(rows)) weights[rows[[at]], positions[[at]]] <- contrasts[[at]]
+  columns <- combination_columns(fit, drop(weights %*% fit$coefficients), weights, level)
+  columns <- c(level_keys(fit$attributes), list(partworth = columns$estimate), columns[-1])
   new_table(lapply(columns, `[`, has_partworth(fit$model)))
 }
 
@@ -133,7 +138,10 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   writeLines(c(x$heading, ""))
   if (!is.null(digits)) digits <- min(check_count(digits, "digits"), 22)
   print_tests <- function(table) {
-    stats::printCoefmat(table, digits %||% max(3, getOption("digits") - 2), signif.stars = FALSE)
+    stats::printCoefmat(
+      table, digits %||% max(3, getOption("digits") - 2),
+      signif.stars = FALSE, cs.ind = 1:2, tst.ind = ncol(table) - 1
+    )
   }
   print_tests(x$coefficients)
   if (!is.null(x$clustered)) {
@@ -143,12 +151,15 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   writeLines(as.character(meaning_lines(x$meanings)))
   titles <- c(
     comparison = "Numbers of classes, of which the least BIC was kept",
+    order_effect = "Order effect, in favour of the side shown first",
+    scheffe = "Scheffe's analysis, which takes the ratings as independent, as with one a judge",
     shares = "Shares of the classes", tastes = "Tastes among respondents",
     partworths = listed(c(if (is.null(x$tastes)) "Part-worths" else "Mean part-worths", x$baseline))
   )
   for (name in names(titles)[vapply(x[names(titles)], NROW, 0) > 0]) {
     writeLines(c("", paste0(titles[[name]], ":")))
-    print(x[[name]], digits = digits %||% if (name == "comparison") 6 else 3, row.names = FALSE)
+    own <- digits %||% if (name == "comparison") 6 else 3
+    print(x[[name]], digits = own, row.names = name == "scheffe")
   }
   writeLines(strwrap(x$respondent))
   invisible(x)

@@ -1,12 +1,19 @@
 # People whose tastes follow a distribution, whatever their answers. `fit$tastes` names the
-# coefficients that are `varying`, with the `signs` of the lognormal ones, and if `correlated`.
+# coefficients that are `varying`, with the `signs` of the lognormal ones, and those that are
+# `linked` by correlations.
 
 taste_shapes <- c("normal", "lognormal")
 
 spread_names <- function(tastes) {
   varying <- tastes$varying
   both <- outer(varying, varying, function(row, column) paste0("cor.", row, ":", column))
-  list(spread = paste0("sd.", varying), correlation = both[upper.tri(both) & tastes$correlated])
+  list(spread = paste0("sd.", varying), correlation = both[are_linked(tastes)])
+}
+
+# For each two that vary, above the diagonal, whether they have a correlation.
+are_linked <- function(tastes) {
+  is_linked <- tastes$varying %in% tastes$linked
+  outer(is_linked, is_linked, `&`) & upper.tri(diag(length(is_linked)))
 }
 
 # nolint start: object_name_linter.
@@ -17,9 +24,7 @@ taste_law.tastes <- function(fit, at = fit$coefficients) {
   varying <- law$varying <- fit$tastes$varying
   law$signs[varying] <- fit$tastes$signs
   correlations <- diag(0.5, length(varying))
-  if (fit$tastes$correlated) {
-    correlations[upper.tri(correlations)] <- at[with_role(fit, "correlation")]
-  }
+  correlations[are_linked(fit$tastes)] <- at[with_role(fit, "correlation")]
   correlations <- correlations + t(correlations)
   sds <- at[with_role(fit, "spread")]
   law$moments[varying, varying] <- correlations * tcrossprod(sds)
@@ -39,21 +44,28 @@ kind_tables.tastes <- function(fit, level) {
 people_words.tastes <- function(fit, words) {
   tastes <- fit$tastes
   shapes <- split(coefficient_prose(tastes$varying), taste_shapes[1 + (tastes$signs != 0)])
-  utils::modifyList(words, list(
-    title = paste(
-      "Panel mixed", words$noun, if (tastes$correlated) "(correlated)" else "(independent)"
-    ),
-    prose = paste("a panel mixed", words$noun), method = "maximum simulated likelihood",
-    accuracy = paste0(
+  is_partly <- tastes$correlated && length(tastes$linked) < length(tastes$varying)
+  links <- paste0(
+    if (tastes$correlated) ", with" else ", without", " correlations",
+    if (is_partly) paste(" between", in_prose(coefficient_prose(tastes$linked)))
+  )
+  mixed <- words$mixed %||% paste("panel mixed", words$noun)
+  words$title <- paste(
+    capitalised(mixed), if (tastes$correlated) "(correlated)" else "(independent)"
+  )
+  words$prose <- paste("a", mixed)
+  words$sentences <- c(words$sentences, sentence(
+    "Coefficients were ", in_prose(paste(names(shapes), "for", vapply(shapes, in_prose, ""))),
+    if (length(tastes$varying) > 1) links
+  ))
+  if (!is.null(tastes$points)) {
+    words$method <- "maximum simulated likelihood"
+    words$accuracy <- paste0(
       ", with a simulation error of ", as_labels(signif(tastes$error, 1)), " on ",
       counted(tastes$points, "quasi-random point"), " for each respondent"
-    ),
-    sentences = sentence(
-      "Coefficients were ", in_prose(paste(names(shapes), "for", vapply(shapes, in_prose, ""))),
-      if (length(tastes$varying) > 1) paste(",", if (tastes$correlated) "with" else "without"),
-      if (length(tastes$varying) > 1) " correlations"
     )
-  ))
+  }
+  words
 }
 
 # nolint end

@@ -82,7 +82,8 @@ coefficient_meanings <- function(model, names = estimated_names(model)) {
   )
   meanings <- stats::setNames(unname(meanings)[match(names, terms$names)], names)
   kinds <- c(
-    sd = "the standard deviation of %s between respondents", cor = "the correlation of %s"
+    sd = "the standard deviation of %s between respondents", cor = "the correlation of %s",
+    threshold = "the cut between the grades %s; its negative lies between their opposites"
   )
   others <- names[is.na(meanings) & sub("\\..*", "", names) %in% names(kinds)]
   subjects <- sub("^[a-z]+\\.", "", others)

@@ -88,5 +88,12 @@ information_matrix <- function(d, normalize = FALSE, coding = "simplex") {
   } else {
     Reduce(`+`, run_job(rs_start_blocks, for_rust(d, model)))
   }
+  own <- seq_along(estimated_names(model))
+  if (nrow(information) > length(own)) {
+    # The noise of ratings is estimated too.
+    information <- information[own, own] - tcrossprod(
+      information[own, -own]
+    ) / information[-own, -own]
+  }
   structure(information / divisor, dimnames = rep(list(estimated_names(model)), 2))
 }

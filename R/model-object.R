@@ -33,16 +33,16 @@
 #' many draws and uncertain coefficients are allowed.
 #'
 #' @section Tastes:
-#' With `taste_sd` a model of choices is the panel mixed logit: each respondent draws normal coefficients
-#' once, around the `priors`, and keeps them for all their questions. The standard deviations that
-#' are not zero are estimated too, and follow the means as `sd.<name>`. Where `taste_sd` implies
-#' correlations, designs and power take those as known. `sd` is about what you do not know, and
-#' `taste_sd` about how people differ; a model may have both.
+#' With `taste_sd` a model of choices is the panel mixed logit: each respondent draws normal
+#' coefficients once, around the `priors`, and keeps them for all their questions. The standard
+#' deviations that are not zero are estimated too, and follow the means as `sd.<name>`. Where
+#' `taste_sd` implies correlations, designs and power take those as known. `sd` is about what you do
+#' not know, and `taste_sd` about how people differ; a model may have both.
 #'
 #' For ratings, `taste_sd` is in points of the scale, as is `sigma`. Each block is then one rater's
-#' questions, and [pair_design()] spreads every block over the attributes, so that both the means and
-#' the standard deviations can be estimated. Only the ratio of `taste_sd` to `sigma` changes the best
-#' design. A pilot's fit with `random`, given as `priors`, supplies both.
+#' questions, and [pair_design()] spreads every block over the attributes, so that both the means
+#' and the standard deviations can be estimated. Only the ratio of `taste_sd` to `sigma` changes the
+#' best design. A pilot's fit with `random`, given as `priors`, supplies both.
 #'
 #' @param response `"choice"` for the logit, as mlogit fits it. `"rating"` for a linear model of
 #'   ratings, which has an effect for each block. With main effects only, no slopes and no

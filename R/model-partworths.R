@@ -23,18 +23,6 @@ has_partworth <- function(model) {
   unlist(Map(is_left, kept, whole), use.names = FALSE)
 }
 
-partworth_values <- function(contrasts, coefficients) {
-  of_attribute <- function(contrast, positions) contrast %*% coefficients[positions]
-  unlist(Map(of_attribute, contrasts, term_positions(contrasts)), use.names = FALSE)
-}
-
-partworth_errors <- function(contrasts, covariance) {
-  of_attribute <- function(contrast, positions) {
-    sqrt(rowSums((contrast %*% covariance[positions, positions, drop = FALSE]) * contrast))
-  }
-  unlist(Map(of_attribute, contrasts, term_positions(contrasts)), use.names = FALSE)
-}
-
 # The coefficients that `partworths` stands for, named and in the order of the model's columns.
 check_partworths <- function(partworths, model, argument = "partworths") {
   terms <- model_terms(model)

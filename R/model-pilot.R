@@ -13,7 +13,9 @@ with_pilot <- function(model, given) {
   tastes <- pilot_tastes(fit, c(estimates[[1]]))
   means <- seq_len(NROW(tastes %||% estimates[[1]]))
   model$priors <- c(estimates[[1]])[means]
-  if (is.null(model$sd)) model$sd <- unname(estimates[[2]][means, means, drop = FALSE])
+  if (is.null(model$sd) && !identical(model$response, "rating")) {
+    model$sd <- unname(estimates[[2]][means, means, drop = FALSE])
+  }
   if (is.null(model$taste_sd)) model["taste_sd"] <- list(unname(tastes))
   model$pilot <- list(tells_coding = !inherits(fit, "pair_fit") && !"coding" %in% given)
   model
@@ -63,9 +65,14 @@ peer_tastes <- function(fit, estimates) {
 }
 
 with_terms_of <- function(fit, model, given) {
-  if (fit$response != "choice") {
-    abort("argument", "`priors` is a fit of ratings, which are not on the scale of the logit.")
+  if (!"response" %in% given) model$response <- fit$response
+  if (!identical(fit$kind$answer, model$response)) {
+    abort(
+      "argument", "The fit given as `priors` is not on the scale of the model. Choices need a ",
+      "logit, and ratings a fit of them as numbers."
+    )
   }
+  model["sigma"] <- list(model$sigma %||% fit$sigma)
   fitted <- fit$model
   fitted$ties <- has_ties(fitted)
   if (any(names(third_answers) %in% given)) given <- c(given, names(third_answers))

@@ -63,3 +63,7 @@ describe_scale <- function(scale) {
   if (!is.null(scale$labels)) ends <- encodeString(scale$labels[ends], quote = "\"")
   sprintf("The rating %s favours the first alternative most, and %s the second.", ends[1], ends[2])
 }
+
+are_centred <- function(ratings, scale) {
+  !is.null(scale) || any(ratings < 0)
+}

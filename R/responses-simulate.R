@@ -18,7 +18,10 @@
 #' @param respondent_effects Each respondent's side bias, positive towards the first alternative. By
 #'   default these are drawn from a normal distribution with standard deviation `respondent_sd`.
 #' @param respondent_sd See `respondent_effects`.
-#' @param sigma The standard deviation of a rating. With choices it gives a warning.
+#' @param sigma The standard deviation of a rating's noise; by default that of the model, or 1. With
+#'   choices it gives a warning.
+#' @param scale A number of points, such as 7. Ratings are then rounded to that many points around
+#'   0, and cut off at the ends.
 #' @param neither For choices, the constant of a third answer: "neither", or the model's status quo
 #'   or ties. `NULL` leaves it to the model and `partworths`. "Neither" is measured against a
 #'   profile whose coded attributes are all zero: numeric attributes at 0, and the others at their
@@ -46,7 +49,7 @@
 simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_respondents = NULL,
                                  response = "choice", respondent_sd = 0, respondent_effects = NULL,
                                  sigma = 1, neither = NULL, coding = "effects", numeric = NULL,
-                                 ..., model = NULL, taste_sd = NULL) {
+                                 ..., model = NULL, taste_sd = NULL, scale = NULL) {
   d <- with_holdouts_asked(check_design(object, "object"))
   check_no_dots(...)
   response <- assumed_response(if (!missing(response)) response, d, model, !missing(sigma))
@@ -56,7 +59,10 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   n_respondents <- check_respondents(n_respondents, respondent_effects, d)
   check_limit(mean(d$block_sizes) * n_respondents * nsim, "answers")
   respondent_sd <- check_positive(respondent_sd, "respondent_sd", below = 1e100, or_zero = TRUE)
+  if (missing(sigma)) sigma <- model$sigma %||% sigma
   sigma <- check_positive(sigma, "sigma", below = 1e100, or_zero = TRUE)
+  if (!is.null(scale) && response != "rating") abort("argument", "`scale` is for ratings.")
+  points <- if (!is.null(scale)) check_count(scale, "scale", least = 2)
   asked <- questions_asked(d, n_respondents)
   alternatives <- alternative_regressors(d, truth$model)
   utilities <- do.call(cbind, lapply(alternatives, function(coded) {
@@ -71,6 +77,7 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
     answers <- drawn_answers(
       utilities + side_bias + own_utilities(alternatives, asked, spread), response, sigma
     )
+    if (!is.null(points)) answers$rating <- nearest_points(answers$rating, points)
     table <- new_table(asked[c("id", "block", "question")], answers, sides)
     structure(table, neither = if (ncol(utilities) == 3) TRUE)
   }
@@ -125,6 +132,11 @@ drawn_answers <- function(utilities, response, sigma) {
   }
   # The best utility after Gumbel noise follows the logit model.
   list(choice = max.col(utilities - log(stats::rexp(length(utilities))), "first"))
+}
+
+nearest_points <- function(ratings, n_points) {
+  end <- (n_points - 1) / 2
+  pmin(pmax(round(ratings + end) - end, -end), end)
 }
 
 with_seed <- function(seed, code) {

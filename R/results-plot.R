@@ -57,7 +57,8 @@ partworth_rows <- function(fit, level) {
   table <- table[!table$attribute %in% names(model$nested) | duplicated(table$attribute), ]
   terms <- model_terms(model)$columns[length(model$attributes) + seq_along(model$interactions)]
   names <- as.character(unlist(terms))
-  products <- interval_columns(fit, fit$coefficients[names], sqrt(diag(fit$vcov))[names], level)
+  weights <- 1 * outer(names, names(fit$coefficients), `==`)
+  products <- combination_columns(fit, fit$coefficients[names], weights, level)
   list(
     label = c(level_labels(table), names),
     group = c(table$attribute, rep(names(terms), lengths(terms))),
@@ -118,9 +119,9 @@ plot.pair_power <- function(x, ...) {
   needed <- c(x$n_needed[is.finite(x$n_needed)], 10 * test$n_blocks)
   xlim <- style$xlim %||% c(0, min(1.3 * max(needed), 8 * stats::median(needed)))
   counts <- seq(max(xlim[1], test$n_blocks), xlim[2], length.out = 200)
-  powers <- vapply(test$sizes[x$term], function(size) {
-    vapply(counts / test$n_blocks, power_after, 0, size, test)
-  }, counts)
+  terms <- stats::setNames(match(x$term, names(test$sizes)), x$term)
+  after <- function(term) power_after(counts / test$n_blocks, term, test)
+  powers <- vapply(terms[!is.na(test$sizes[terms])], after, counts)
   draw_curves(counts, powers, xlim, test$power, c(xlab = "Respondents", ylab = "Power"), style)
   invisible(x)
 }

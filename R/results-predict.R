@@ -103,7 +103,7 @@ market_predictor <- function(fit, coded, is_share, respondent, for_slopes) {
   function(coefficients) {
     of_segment <- function(map) {
       utilities <- tcrossprod(sample(drop(map %*% coefficients)), coded)
-      colMeans(if (is_share) logit_chances(utilities) else utilities)
+      colMeans(if (is_share) answer_chances(fit, utilities) else utilities)
     }
     Reduce(`+`, Map(`*`, lapply(maps, of_segment), class_shares(fit, coefficients)))
   }
@@ -121,7 +121,7 @@ answer_predictor <- function(fit, is_share, for_slopes) {
   maps <- segment_maps(fit)
   sample <- taste_sampler(segments_of(fit)[[1]], for_slopes)
   function(at) {
-    of_segment <- function(map) mean_chances(study, sample(drop(map %*% at)))
+    of_segment <- function(map) mean_chances(fit, sample(drop(map %*% at)))
     Reduce(`+`, Map(`*`, lapply(maps, of_segment), class_shares(fit, at)))[study$question]
   }
 }
@@ -151,4 +151,16 @@ third_rows <- function(newdata, model) {
   }
   if (!all(newdata[[marks]] %in% 0:1)) abort_argument(marks, "0 or 1 in each row", newdata[[marks]])
   newdata[[marks]] == 1
+}
+
+# The chance of each question's first alternative, averaged over rows of coefficients.
+mean_chances <- function(fit, draws) {
+  study <- fit$study
+  size <- max(1, 2^20 %/% length(study$alternatives[[1]][, 1]))
+  sums <- lapply(split(seq_len(nrow(draws)), seq_len(nrow(draws)) %/% size), function(rows) {
+    own <- t(draws[rows, , drop = FALSE])
+    chances <- answer_chances(fit, choice_utilities(study$alternatives, own, study$offered))
+    rowSums(matrix(chances[, 1], ncol = length(rows)))
+  })
+  Reduce(`+`, sums) / nrow(draws)
 }

@@ -21,7 +21,7 @@ ratio_columns <- function(segment, changes, options) {
     method(segment, mean_over_lognormal(segment, changes, in_slope), options$level)
   } else {
     none <- rep(NA_real_, nrow(changes$gains))
-    interval_columns(segment, none, none, options$level)
+    interval_columns(none, none, Inf, options$level)
   }
   c(means, if (tastes_vary(segment)) ratio_distribution(segment, changes, options$level))
 }
@@ -32,21 +32,21 @@ ratio_of_means <- function(segment, changes, options) {
   ratios <- function(coefficients) drop(gains %*% coefficients / slopes %*% coefficients)
   estimates <- ratios(segment$coefficients)
   gradients <- (gains - estimates * slopes) / drop(slopes %*% segment$coefficients)
-  columns <- interval_columns(
-    segment, estimates, combination_errors(gradients, segment$vcov), options$level
-  )
+  columns <- combination_columns(segment, estimates, gradients, options$level)
   # A ratio has no variance under simulation, so the standard error stays the delta method's.
   limits <- switch(options$interval,
     delta = columns,
-    fieller = fieller_limits(segment, gains, slopes, options$level),
+    fieller = fieller_limits(
+      segment, gains, slopes, combination_df(gradients, segment), options$level
+    ),
     simulation = simulation_method(segment, ratios, options$level)
   )
   replace(columns, c("lower", "upper"), limits[c("lower", "upper")])
 }
 
 # The ratios r for which gain - r * slope is not clearly different from zero (Fieller 1954).
-fieller_limits <- function(segment, gains, slopes, level) {
-  critical <- interval(segment, 0, 1, level)[2]^2
+fieller_limits <- function(segment, gains, slopes, df, level) {
+  critical <- interval(0, 1, df, level)[, 2]^2
   form <- function(a, b) {
     drop(a %*% segment$coefficients * b %*% segment$coefficients) -
       critical * rowSums((a %*% segment$vcov) * b)
@@ -81,8 +81,8 @@ ratio_distribution <- function(segment, changes, level) {
   ranks <- apply(ratios(sample(segment$coefficients)), 2, rank, ties.method = "first")
   is_central <- abs(ranks / nrow(own) - 0.5) < 0.05
   central <- function(at) colSums(ratios(sample(at)) * is_central) / colSums(is_central)
-  errors <- delta_method(segment, central, level)$std_error
-  medians <- interval_columns(segment, quartiles[2, ], errors, level)
+  slopes <- jacobian(central, segment$coefficients, sqrt(diag(segment$vcov)))
+  medians <- combination_columns(segment, quartiles[2, ], slopes, level)
   list(
     median = medians$estimate, median_lower = medians$lower, median_upper = medians$upper,
     lower_quartile = quartiles[1, ], upper_quartile = quartiles[3, ],

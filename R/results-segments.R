@@ -21,7 +21,9 @@ segment_maps <- function(fit, respondent = NULL) {
 # Each segment as a fit of its own.
 segments_of <- function(fit, respondent = NULL) {
   lapply(segment_maps(fit, respondent), function(map) {
-    fit$vcov <- map %*% tcrossprod(known_where_missing(fit$vcov), map)
+    mapped <- function(covariance) map %*% tcrossprod(covariance, map)
+    fit$vcov <- mapped(known_where_missing(fit$vcov))
+    if (!is.null(fit$satterthwaite)) fit$satterthwaite <- lapply(fit$satterthwaite, mapped)
     fit$coefficients <- drop(map %*% fit$coefficients)
     fit$roles <- stats::setNames(fit$roles[rownames(map)], rownames(map))
     fit$roles[fit$utility] <- "utility"
@@ -78,10 +80,6 @@ taste_sampler <- function(segment, for_slopes = FALSE, count = 8192) {
     for (name in names[law$signs != 0]) draws[, name] <- law$signs[[name]] * exp(draws[, name])
     draws
   }
-}
-
-tastes_vary <- function(fit) {
-  "spread" %in% fit$roles
 }
 
 # The coefficients of the study's regressors, averaged over all respondents.

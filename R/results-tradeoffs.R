@@ -107,8 +107,10 @@ measure_direction <- function(fit, changes, respondent) {
 
 warn_of_weak_slope <- function(segment, changes, per, direction, options) {
   slopes <- over_coefficients(changes$slopes, segment)
-  errors <- combination_errors(slopes, segment$vcov)
-  if (any(interval(segment, drop(slopes %*% segment$coefficients), errors, options$level) <= 0)) {
+  found <- combination_columns(
+    segment, drop(slopes %*% segment$coefficients), slopes, options$level
+  )
+  if (any(found$lower <= 0)) {
     warn(
       "price", "The slope of ", quoted(per), " is not clearly ",
       if (direction < 0) "below" else "above", " zero, so these ratios mean little.",

@@ -146,3 +146,7 @@ code_text <- function(cells) {
 sentence <- function(...) {
   paste0(..., ".")
 }
+
+capitalised <- function(text) {
+  paste0(toupper(substr(text, 1, 1)), substring(text, 2))
+}

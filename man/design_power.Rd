@@ -38,7 +38,8 @@ given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}. By def
 default it is that of the design's model. A design without one gets ratings if \code{sigma} is
 given, and otherwise choices, with a message.}
 
-\item{sigma}{The standard deviation of a rating. With choices it gives a warning.}
+\item{sigma}{The standard deviation of a rating's noise; by default that of the model, or 1. With
+choices it gives a warning.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
 each attribute's first level. By default it is that of the model.}
@@ -77,9 +78,10 @@ Ratings use the exact t test, and choices the large-sample Wald test. Each coeff
 against zero on its own, two-sided. With \code{neither} but no opt-out in the model, the power is that
 of a fit which sets those answers aside, as \code{\link[=fit_pairs]{fit_pairs()}} does.
 
-With \code{taste_sd}, or a model that has it, the figures are those of the panel mixed logit, for the
-means and then the standard deviations. The test of a standard deviation is only a rough guide,
-because it cannot be below zero. Without \code{taste_sd}, everyone is taken to have the same tastes,
+With \code{taste_sd}, or a model that has it, the figures are those of the fit with \code{random}, for the
+means and then the standard deviations. The latter get an error but no power. For ratings the tests
+have Satterthwaite's degrees of freedom, so they hold for ten raters too. \code{vignette("ratings")} says
+what a bounded scale costs. Without \code{taste_sd}, everyone is taken to have the same tastes,
 and real studies need more respondents.
 }
 \examples{

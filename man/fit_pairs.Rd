@@ -23,7 +23,9 @@ fit_pairs(
   membership = NULL,
   covariates = NULL,
   respondents = NULL,
-  cluster = FALSE
+  cluster = FALSE,
+  ordinal = FALSE,
+  link = "logit"
 )
 }
 \arguments{
@@ -41,8 +43,10 @@ each attribute's first level. By default it is that of the model.}
 unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
 level. By default those of the model.}
 
-\item{position}{For choices, whether to fit a side bias that all respondents share: a habit of
-picking the first alternative. A fit of ratings always allows for each respondent's own.}
+\item{position}{How to allow for side bias, a habit of favouring one side. \code{"each"} gives every
+respondent their own, and is the default for ratings. \code{"shared"} (or \code{TRUE} for choices) has one
+for all, \code{"random"} lets that vary between respondents, and \code{"none"} has none. Its coefficient
+\code{(position)} follows the part-worths.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
@@ -68,7 +72,8 @@ answer is an error. Without it, higher ratings favour the first alternative and 
 names if tastes are normally distributed, or names with distributions, as in
 \code{c("size", price = "lognormal")}. By default those of the model's \code{taste_sd}; \code{FALSE} for none.}
 
-\item{correlated}{Whether those tastes may be correlated. If not, \code{coding} matters: independent
+\item{correlated}{Whether those tastes may be correlated, or the names of those that may. If not,
+\code{coding} matters: independent
 coefficients in one coding are correlated in the other.}
 
 \item{classes}{A number of latent classes, or several to compare.}
@@ -82,6 +87,11 @@ coefficients depend, as in \code{list(price = "income")}.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, in every result of this fit;
 see \link{pair_fit}. That allows for respondents who differ in ways that the model does not.}
+
+\item{ordinal}{Whether to fit ratings as ordered categories; see Ratings.}
+
+\item{link}{\code{"logit"} or \code{"probit"}, for ordered categories and for choices between two. The probit
+of choices is Thurstone's model.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -97,7 +107,7 @@ has three alternatives. If not, "neither" answers are set aside with a message;
 }
 \section{Tastes that vary}{
 
-With \code{random}, the model is the panel mixed logit, in which each respondent has coefficients of
+With \code{random}, the model of choices is the panel mixed logit, in which each respondent has coefficients of
 their own and keeps them for all their questions. There are no draws or starting values to
 choose. The fit averages over simulated tastes (its "points"), and takes more of them until the
 standard error of that simulation is below 0.125, so that the log-likelihood is within 0.5 of the
@@ -109,6 +119,18 @@ converged, if a standard deviation is at zero, or if the design cannot identify 
 lognormal coefficient has the same sign for everyone, which is its sign in the plain logit, so
 you need not negate a price. Its mean and standard deviation are those of the coefficient itself,
 and \code{summary()} adds those of its logarithm; its correlations are those of the logarithm.
+}
+
+\section{Ratings}{
+
+With \code{random}, ratings are fitted as a linear mixed model by restricted maximum likelihood (REML),
+as in \code{lme4::lmer()}. Tests and intervals have Satterthwaite's degrees of freedom, as in lmerTest.
+\code{coef()} gives the means and then the standard deviations, and \code{sigma()} that of the noise.
+
+\code{ordinal = TRUE} takes the grades as ordered categories, whose thresholds are symmetric about
+zero, as in \code{ordinal::clm(threshold = "symmetric2")}. The positive thresholds come last in
+\code{coef()}. That is the better model where many ratings lie at the ends of the scale. With \code{random}
+it averages over simulated tastes, as the mixed logit does.
 }
 
 \section{Who prefers what}{
@@ -137,8 +159,15 @@ gives it a vast standard error. The other estimates hold for the remaining quest
 \tabular{lll}{
    This \tab cannot go with \tab Why \cr
    \code{random} \tab \code{classes} \tab Tastes are either spread or in classes; compare the two by \code{BIC()}. \cr
-   \code{random} \tab ratings \tab It is for choices. \cr
-   \code{classes} \tab ratings \tab It is for choices. \cr
+   \code{classes} \tab \code{ordinal} \tab Fit the grades as numbers, or let tastes vary with \code{random}. \cr
+   \code{classes} \tab the probit \tab Use the logit. \cr
+   the probit \tab a third alternative \tab Use the logit. \cr
+   the probit \tab ratings as numbers \tab It is for choices, and for \code{ordinal = TRUE}. \cr
+   \code{ordinal} \tab choices \tab It is for ratings. \cr
+   a lognormal coefficient \tab ratings \tab Tastes are then normal. \cr
+   a lognormal coefficient \tab the probit \tab Tastes are then normal. \cr
+   \code{position = "each"} \tab choices \tab It would bias the estimates; use \code{"random"}. \cr
+   \code{position = "each"} \tab \code{ordinal} \tab It would bias the estimates; use \code{"random"}. \cr
    \code{random} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{classes} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{cluster} \tab counts \tab Counts do not say which answers came from one person. \cr

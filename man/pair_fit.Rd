@@ -73,7 +73,9 @@ level that the model does not omit, and the columns \code{attribute}, \code{leve
 \code{std_error}, \code{lower} and \code{upper}. \code{tidy()} and \code{glance()} give the data frames that users of
 broom expect, and \code{augment()} the answers with \code{.fitted} and \code{.resid}. With \code{random} the
 summary also holds the table \code{tastes}, and with \code{classes} their \code{shares} and any \code{comparison}
-of several numbers of them. For ratings it holds the \code{clustered} tests too.
+of several numbers of them. For ratings it holds the \code{order_effect} in favour of the side shown
+first, and where raters are taken to agree the \code{clustered} tests. With one attribute it holds
+the table of Scheffe (1952) as \code{scheffe}.
 
 \code{glance()} gives McFadden's R-squared as \code{mcfadden_r2}, against equal chances for all the
 alternatives on offer; mlogit's is against their shares in the sample. The BIC counts answers,
@@ -87,7 +89,7 @@ A fit from \code{\link[=fit_pairs]{fit_pairs()}} has \code{coef()}, \code{logLik
 \details{
 \code{fitted()} and \code{residuals()} have a value for each answer that was used, sorted by respondent (in
 the order of their first rows), block and question. For ratings they include the respondent's own
-effect. For choices, as in mlogit, the fitted value is the probability of the choice that was
+side bias and tastes. Ordered grades are as choices. For choices, as in mlogit, the fitted value is the probability of the choice that was
 made, and the residual is 1 minus that. Where tastes vary, it is the probability in the whole
 population, and not for that respondent. Only ratings have a \code{sigma()}.
 }

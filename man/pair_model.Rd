@@ -19,20 +19,22 @@ pair_model(
   position = FALSE,
   price = NULL,
   taste_sd = NULL,
-  ties = FALSE
+  ties = FALSE,
+  sigma = NULL
 )
 }
 \arguments{
 \item{response}{\code{"choice"} for the logit, as mlogit fits it. \code{"rating"} for a linear model of
-ratings, which has an effect for each block and takes no priors. With main effects only and no
-slopes, that is the \emph{rating model} of Nyarko (2019).}
+ratings, which has an effect for each block. With main effects only, no slopes and no
+\code{taste_sd}, that is the \emph{rating model} of Nyarko (2019).}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see Coefficients.}
 
 \item{numeric}{The names of attributes, such as a price, that enter as one slope. Where the
 labels are not numbers, a named list of the number for each level.}
 
-\item{interactions}{A list of pairs of attribute names, or \code{"all"}.}
+\item{interactions}{A list with the names of two or three attributes for each interaction. \code{2}
+or \code{"all"} gives all those of two, and \code{3} all those of two and of three.}
 
 \item{priors, sd}{What you expect of the coefficients, and how sure you are; see Priors.}
 
@@ -68,6 +70,8 @@ Tastes.}
 alternatives' plus the constant \code{ties} (Davidson 1970), so it is likeliest where they are
 close, however good or bad both are. At a constant of 0, a third of the answers are ties when
 both alternatives are equally good.}
+
+\item{sigma}{For ratings, the standard deviation of the noise in one rating. By default 1.}
 }
 \value{
 A \code{pair_model}. It is checked against the attributes when you first use it to build or
@@ -113,11 +117,16 @@ many draws and uncertain coefficients are allowed.
 
 \section{Tastes}{
 
-With \code{taste_sd} the model is the panel mixed logit: each respondent draws normal coefficients
+With \code{taste_sd} a model of choices is the panel mixed logit: each respondent draws normal coefficients
 once, around the \code{priors}, and keeps them for all their questions. The standard deviations that
 are not zero are estimated too, and follow the means as \verb{sd.<name>}. Where \code{taste_sd} implies
 correlations, designs and power take those as known. \code{sd} is about what you do not know, and
 \code{taste_sd} about how people differ; a model may have both.
+
+For ratings, \code{taste_sd} is in points of the scale, as is \code{sigma}. Each block is then one rater's
+questions, and \code{\link[=pair_design]{pair_design()}} spreads every block over the attributes, so that both the means and
+the standard deviations can be estimated. Only the ratio of \code{taste_sd} to \code{sigma} changes the best
+design. A pilot's fit with \code{random}, given as \code{priors}, supplies both.
 }
 
 \examples{
@@ -127,6 +136,8 @@ m <- pair_model(
   priors = list(price = -0.5, brand = c(0, 0.4), neither = -1.5), neither = TRUE
 )
 pair_design(coffee, 8, n_blocks = 2, model = m)
+
+pair_design(coffee, 6, n_blocks = 4, model = pair_model("rating", taste_sd = 0.5), effort = 0.1)
 
 trial <- list(drug = c("placebo", "A", "B"), schedule = c("none", "daily", "weekly"))
 m <- pair_model(nested = list(schedule = list(drug = c("A", "B"))), interactions = "all")

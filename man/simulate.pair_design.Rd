@@ -19,7 +19,8 @@
   numeric = NULL,
   ...,
   model = NULL,
-  taste_sd = NULL
+  taste_sd = NULL,
+  scale = NULL
 )
 }
 \arguments{
@@ -45,7 +46,8 @@ given, and otherwise choices, with a message.}
 \item{respondent_effects}{Each respondent's side bias, positive towards the first alternative. By
 default these are drawn from a normal distribution with standard deviation \code{respondent_sd}.}
 
-\item{sigma}{The standard deviation of a rating. With choices it gives a warning.}
+\item{sigma}{The standard deviation of a rating's noise; by default that of the model, or 1. With
+choices it gives a warning.}
 
 \item{neither}{For choices, the constant of a third answer: "neither", or the model's status quo
 or ties. \code{NULL} leaves it to the model and \code{partworths}. "Neither" is measured against a
@@ -66,6 +68,9 @@ level. By default those of the model.}
 \item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes in
 \code{\link[=pair_model]{pair_model()}}. Each respondent draws normal part-worths once, as in a panel mixed logit. By
 default that of the model; 0 gives everyone the same tastes.}
+
+\item{scale}{A number of points, such as 7. Ratings are then rounded to that many points around 0,
+and cut off at the ends.}
 }
 \value{
 A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for

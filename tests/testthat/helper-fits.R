@@ -16,7 +16,10 @@ each_kind <- local({
       plain = fit(choices), ratings = fit(ratings), mixed = fit(choices, random = "brand"),
       classes = fit(choices, classes = 2),
       covariates = fit(choices, covariates = list(price = "age"), position = TRUE),
-      opt_out = fit(opt_outs, model = pair_model(neither = TRUE))
+      opt_out = fit(opt_outs, model = pair_model(neither = TRUE)),
+      raters = fit(ratings, random = "brand", position = "shared"),
+      rater_classes = fit(ratings, classes = 2), probit = fit(choices, link = "probit"),
+      grades = fit(drawn(response = "rating", scale = 5), ordinal = TRUE, random = "brand")
     ))
   }
   function() if (is.null(made)) made <<- make() else made

@@ -31,7 +31,7 @@ test_that("without new data, there is a prediction for each answer", {
   link <- predict(peer, se.fit = TRUE)
   limits <- predict(made$fits$plain, type = "share", interval = "confidence")
   expect_equal(limits[, "upr"], plogis(unname(link$fit + qnorm(0.975) * link$se.fit)))
-  for (fit in made$fits[names(made$fits) != "ratings"]) {
+  for (fit in Filter(function(fit) fit$response == "choice", made$fits)) {
     is_first <- model.frame(fit)$choice == 1
     expect_equal(predict(fit, type = "share")[is_first], fitted(fit)[is_first], tolerance = 1e-3)
   }

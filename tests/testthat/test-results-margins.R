@@ -12,7 +12,7 @@ test_that("modelsummary sets every kind of fit side by side", {
     at <- function(fit) c(coef(fit)[["size_L"]], sqrt(diag(vcov(fit)))[["size_L"]])
     unname(sapply(fits, at))
   }
-  fits <- fits[names(fits) != "classes"]
+  fits <- fits[!endsWith(names(fits), "classes")]
   expect_equal(cells(fits, "size_L"), of_size(fits, vcov), tolerance = 1e-4)
   robust <- of_size(fits, sandwich::vcovHC)
   expect_equal(cells(fits, "size_L", vcov = "robust"), robust, tolerance = 1e-4)
@@ -43,7 +43,7 @@ test_that("marginaleffects gives utilities, their differences and ratios", {
 test_that("emmeans gives the contrasts of levels", {
   skip_if_not_installed("emmeans")
   fits <- each_kind()$fits
-  for (fit in fits[names(fits) != "classes"]) {
+  for (fit in fits[!endsWith(names(fits), "classes")]) {
     gains <- summary(emmeans::contrast(emmeans::emmeans(fit, "size"), "trt.vs.ctrl"))
     tests <- summary(fit)$coefficients[c("size_M", "size_L"), ]
     expect_equal(cbind(gains$estimate, gains$SE), unname(tests[, 1:2]), tolerance = 1e-6)

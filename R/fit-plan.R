@@ -1,0 +1,78 @@
+# A plan is what `fit_pairs()` was asked for, checked: the `kind` of fit, its `link` and `position`,
+# and the `random`, `classes` and `membership` that the kind needs.
+
+plan_options <- c(
+  "random", "correlated", "classes", "membership", "position", "cluster", "ordinal", "link"
+)
+
+# The plan also holds the `model` with its side bias. `stated` is the model before the fit's own
+# `coding` and `numeric`.
+check_plan <- function(options, model, stated, answers) {
+  is_rated <- model$response == "rating"
+  is_ordinal <- check_flag(options$ordinal, "ordinal")
+  is_probit <- check_choice(options$link, "link", c("logit", "probit")) == "probit"
+  position <- check_position(options$position, is_rated, is_ordinal)
+  model$position <- position %in% c("shared", "random")
+  classes <- check_classes(options$classes, options$membership)
+  random <- planned_tastes(options, position, model, stated)
+  is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
+  check_supported(
+    "`random`" = is_given[["tastes"]], "`classes`" = is_given[["classes"]],
+    "`cluster`" = check_flag(options$cluster, "cluster"), counts = isTRUE(answers$is_tally),
+    "`ordinal`" = is_ordinal, "the probit" = is_probit, ratings = is_rated, choices = !is_rated,
+    "ratings as numbers" = is_rated && !is_ordinal,
+    "a third alternative" = !is.null(third_name(model)),
+    "a lognormal coefficient" = any(random$is_lognormal),
+    "`position = \"each\"`" = position == "each"
+  )
+  if (is_rated) check_ratings(answers, position)
+  answer <- names(
+    which.max(c(grade = is_ordinal, probit = is_probit, rating = is_rated, choice = TRUE))
+  )
+  list(
+    kind = fit_kind(answer, c(names(which(is_given)), "alike")[1]), random = random,
+    classes = classes, membership = options$membership, link = options$link, position = position,
+    model = model
+  )
+}
+
+check_position <- function(position, is_rated, is_ordinal) {
+  if (is.character(position)) {
+    return(check_choice(position, "position", c("each", "random", "shared", "none")))
+  }
+  is_wanted <- check_flag(position, "position")
+  if (is_rated && !is_ordinal) "each" else if (is_wanted) "shared" else "none"
+}
+
+planned_tastes <- function(options, position, model, stated) {
+  random <- options$random %||% if (!is.null(options$classes)) character()
+  is_default <- is.null(random) && isFALSE(options$correlated)
+  random <- check_random(random, options$correlated, model, stated)
+  if (is_default && !is.null(random)) inform_of_lost_correlations(stated)
+  bias <- length(model_terms(model)$names)
+  # Which side is first is a matter of chance, so side bias goes with no taste.
+  if (position == "random" && !bias %in% random$columns) {
+    random <- list(
+      columns = c(random$columns, bias), is_lognormal = c(random$is_lognormal, FALSE),
+      linked = as.integer(random$linked)
+    )
+  }
+  random
+}
+
+check_ratings <- function(answers, position) {
+  if (position != "each" && !are_centred(answers$value, answers$scale)) {
+    abort(
+      "responses", "No rating is below 0, so the point of no preference is not known. Give the ",
+      "`scale`, as in `scale = 1:7`."
+    )
+  }
+  counts <- tabulate(match(answers$id, answers$id))
+  if (position == "each" && any(counts == 1) && any(counts > 1)) {
+    inform(
+      "single", "The one rating of ", counted(sum(counts == 1), "respondent"), " (",
+      quoted(as_labels(answers$id[which(counts == 1)])), ") tells nothing beside their side bias. ",
+      "`position = \"random\"` would use it."
+    )
+  }
+}

@@ -1,0 +1,60 @@
+# What Scheffe's (1952) analysis of graded pairs reports: the effect of order, and for one attribute
+# whether preferences are differences of scale values.
+
+#' @export
+kind_tables.rated <- function(fit, level) { # nolint: object_name_linter.
+  if (!is.null(fit$study) && are_centred(fit$study$rating, fit$scale)) {
+    list(order_effect = order_effect(fit, level), scheffe = scheffe_table(fit))
+  }
+}
+
+# The fit's own where it has one. Otherwise it is the constant of a regression of the ratings as
+# they were shown, with its error clustered by respondent.
+order_effect <- function(fit, level) {
+  if (fit$model$position) {
+    name <- utils::tail(fit$utility, 1)
+    at <- match(name, regressor_names(fit$study))
+    own <- delta_method(fit, function(coefficients) mean_coefficients(fit, coefficients)[at], level)
+  } else {
+    study <- fit$study
+    x <- cbind(asked_differences(study) * study$shown, 1)
+    line <- stats::lm.fit(x, study$rating * study$shown)
+    if (anyNA(line$coefficients) || fit$n_respondents < 2) {
+      return(NULL)
+    }
+    scores <- rowsum(x * line$residuals, study$respondent)
+    variance <- diag(clustered_covariance(chol2inv(qr.R(line$qr)), scores))[ncol(x)]
+    own <- interval_columns(
+      line$coefficients[ncol(x)], sqrt(variance), fit$n_respondents - 1, level
+    )
+  }
+  is_latent <- fit$model$position && inherits(fit$kind, "grade")
+  new_table(own, list(unit = if (is_latent) "utility" else "points"))
+}
+
+# Sums of squares in turn, from the means of the pairs as they were shown.
+scheffe_table <- function(fit) {
+  if (length(fit$attributes) > 1 || is.null(fit[["design"]]) || length(fit$model$numeric) > 0) {
+    return(NULL)
+  }
+  study <- fit$study
+  pair <- pair_number(fit$design, fit$answers$block, fit$answers$question)
+  levels <- cbind(fit$design$first[pair, 1], fit$design$second[pair, 1])
+  upwards <- sign(levels[, 2] - levels[, 1])
+  ratings <- study$rating * upwards
+  pair <- row_ids(list(pmin(levels[, 1], levels[, 2]), pmax(levels[, 1], levels[, 2])))
+  order <- row_ids(list(pair, upwards * study$shown))
+  explained <- function(group) sum(rowsum(ratings, group)^2 / tabulate(group))
+  own <- seq_len(length(fit$utility) - fit$model$position)
+  scale_values <- stats::lm.fit(asked_differences(study)[, own, drop = FALSE], study$rating)
+  squares <- diff(c(0, sum(scale_values$fitted.values^2), explained(pair), explained(order)))
+  squares <- pmax(0, c(squares, sum(ratings^2) - sum(squares)))
+  df <- diff(c(0, scale_values$rank, max(pair), max(order), length(ratings)))
+  means <- ifelse(df > 0, squares / df, NA)
+  statistics <- c(means[1:3] / means[4], NA)
+  table <- new_table(list(
+    Df = df, `Sum Sq` = squares, `Mean Sq` = means, F = statistics,
+    `Pr(>F)` = stats::pf(statistics, df, df[4], lower.tail = FALSE)
+  ))
+  `rownames<-`(table, c("Main effects", "Deviations from subtractivity", "Order effects", "Error"))
+}
