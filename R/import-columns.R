@@ -1,12 +1,16 @@
 # The `columns` argument, in which a user states a reading and in which we print one.
 
+# Those of a study that name one column, or one for each side.
+answer_entries <- c("counts", "rating")
+
 # `roles` are the entries that name one column each.
 check_columns <- function(columns, roles) {
   if (length(columns) == 0) {
     return(list())
   }
   singles <- c(roles, "blank")
-  known <- c(singles, "attributes", "first", "second", "codes", if ("choice" %in% roles) "counts")
+  of_study <- if ("choice" %in% roles) answer_entries
+  known <- c(singles, "attributes", "first", "second", "codes", of_study)
   if (!has_entries(columns, known) || any(lengths(columns[names(columns) %in% singles]) != 1)) {
     abort_argument("columns", paste("a list with any of", quoted(known, 20)), columns)
   }
@@ -17,7 +21,12 @@ check_columns <- function(columns, roles) {
   if (any(is.na(columns$first) & is.na(columns$second))) {
     abort("argument", "In `columns`, an attribute needs a column in `first` or in `second`.")
   }
-  if (length(columns$counts) > 2) abort_argument("columns$counts", "one or two", columns$counts)
+  for (name in answer_entries[lengths(columns[answer_entries]) > 2]) {
+    abort_argument(paste0("columns$", name), "one column, or one for each side", columns[[name]])
+  }
+  if (!is.null(columns$rating) && length(c(columns$choice, columns$codes, columns$offered)) > 0) {
+    abort("argument", "`columns` gives a `rating`, so it takes no `choice`, `codes` or `offered`.")
+  }
   columns$codes <- check_codes(columns$codes)
   columns
 }

@@ -59,11 +59,13 @@ reported_reading <- function(sheet, is_wide, known, choice = NULL) {
 # The `columns` that state the reading.
 reading_columns <- function(reading, sheet) {
   sources <- reading$sources
-  codes <- reading$codes
+  codes <- if (is.null(reading$rating)) reading$codes
   if (length(codes) == 3 && is.null(reading$doubt)) names(codes) <- c("", "", reading$third)
   own <- function(names) names[!names %in% sheet$made_columns]
   c(
-    as.list(own(reading$keys)), list(choice = own(unname(reading$choice[1]))),
+    as.list(own(reading$keys)),
+    if (is.null(reading$rating)) list(choice = own(unname(reading$choice[1]))),
+    list(rating = sheet$given$rating),
     if (reading$is_wide) {
       side_entries(sources, reading$attributes)
     } else {

@@ -237,7 +237,11 @@ inform_of_question <- function(d, pair, row, is_swapped = FALSE, answer = NULL) 
   places <- c("first", "second", chartr("_", " ", third_name(design_model(d)) %||% "third"))
   lines <- paste0(places[seq_along(sides)], ": ", vapply(sides, profile, ""))
   if (!is.null(answer)) {
-    chosen <- places[turned(answer$choice, is_swapped, "choice")]
+    chosen <- if (names(answer)[4] == "choice") {
+      places[turned(answer$choice, is_swapped, "choice")]
+    } else {
+      paste(turned(answer$rating, is_swapped, "rating"), "in favour of the first")
+    }
     lines <- c(lines, paste0("answer of respondent ", as_labels(answer$id), ": ", chosen))
   }
   lines <- paste0("\n  ", lines, collapse = "")

@@ -29,7 +29,10 @@ table_reading <- function(sheet, is_wide, known = NULL, choice = NULL) {
   refuse_absent(sheet, reading$rows, reading$alternatives, may_lack = seq_len(3) == 3)
   reading <- without_idle(reading, sheet, known)
   reading <- with_third(with_profiles(reading, sheet, known), sheet)
-  if (!is.null(choice)) reading <- with_offers(with_answers(reading, sheet), sheet)
+  if (!is.null(choice)) {
+    decode <- if (is.null(sheet$given$rating)) with_answers else with_ratings
+    reading <- with_offers(decode(reading, sheet), sheet)
+  }
   if (is.null(reading$third) && (3 %in% reading$chosen || length(sheet$given$codes) == 3)) {
     is_tie <- (stated_third(sheet) %||% reading$said_third %||% NA) %in% "ties"
     reading$third <- if (is_tie) "ties" else "neither"

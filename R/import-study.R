@@ -30,6 +30,10 @@
 #' people, `counts` names the column of their number, or two columns with the wins of each side. The
 #' answers then have the columns `.offered` and `.count`, which fits and [choice_data()] follow.
 #'
+#' Graded answers are named as `columns = list(rating = "grade")`, and are above zero for the first
+#' alternative. For a scale such as 1 to 7, `scale` says which end is whose. Where each profile was
+#' rated alone, give that column, or the two of a wide table, and the answer is their difference.
+#'
 #' Skipped questions, which are blank or have nothing marked, are left out with a count. If many
 #' have nothing marked, `codes` must say whether they went to an opt-out. Other columns stay
 #' with the answers. Respondents who saw the same pairs share a block, and their answers are put in
@@ -56,13 +60,14 @@
 #' @param x A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
 #'   the haven package Stata's `.dta` and SPSS's `.sav`.
 #' @param columns A list that says which column is which; see "Stating the reading" in
-#'   [as_pair_design()]. Here it may also name `choice`, `counts` and `offered`.
+#'   [as_pair_design()]. Here it may also name `choice`, `rating`, `counts` and `offered`.
 #' @param model The design's [pair_model()]. By default the logit, with the table's third
 #'   alternative.
 #' @inheritParams as_pair_design
+#' @inheritParams choice_data
 #'
 #' @return A list of the `design` and the `responses`, which have the columns `id`, `block`,
-#'   `question` and `choice`, and then the others.
+#'   `question` and `choice` or `rating`, and then the others.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' answers <- simulate(d, seed = 1, partworths = list(brand = c(0, 1)), n_respondents = 40)
@@ -70,18 +75,24 @@
 #' study <- read_study(table)
 #' fit_pairs(study$design, study$responses)
 #' @export
-read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL) {
+read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL,
+                       scale = NULL) {
   check_required("x")
   columns <- check_columns(columns, c(column_roles(), "offered"))
   sheet <- input_sheet(x, "x", "design", columns, encoding, is_study_header)
   sheet <- with_counted_rows(sheet)
   if (!is.null(attributes)) attributes <- check_attributes(attributes)
-  choice <- choice_columns(sheet)
+  choice <- columns$rating %||% choice_columns(sheet)
+  sheet$scale <- check_scale(scale)
+  if (!is.null(scale) && length(columns$rating) != 1) {
+    abort("argument", "`scale` is for one column of graded answers. Name it as `columns$rating`.")
+  }
   is_absent <- c(id = !"id" %in% names(key_names(sheet, TRUE)), choice = is.null(choice))
   if (any(is_absent)) {
     abort(
       "design", sheet$source, " has no column known as `", names(which(is_absent))[1],
-      "`. Its columns are ", quoted(names(sheet$columns), 20), ". Name it in `columns =`."
+      "`. Its columns are ", quoted(names(sheet$columns), 20), ". Name it in `columns =`.",
+      if (!is_absent[["id"]]) offered_ratings(sheet)
     )
   }
   is_wide <- is_wide_study(sheet, choice)
@@ -92,6 +103,7 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
   })
   profiles <- noted$value
   profiles$source <- if (!is.null(reading$offered)) list(occasional_third = TRUE)
+  if (!is.null(reading$rating)) profiles$model <- function(d) pair_model("rating")
   d <- imported_design(profiles, NULL, attributes, model, is_study = TRUE)
   shown <- lapply(profiles$shown, `[`, !is.na(reading$chosen[profiles$shown$row]))
   if (length(shown$row) == 0) abort("design", sheet$source, " holds no answers.")
@@ -120,7 +132,7 @@ is_wide_study <- function(sheet, choice) {
   if ("alternative" %in% names(keys)) {
     return(FALSE)
   }
-  marks <- chosen_marks(sheet, choice)
+  marks <- if (is.null(sheet$given$rating)) chosen_marks(sheet, choice)
   has_sides <- length(wide_ways(sheet$header)) > 0
   if (any(c("question", "pair") %in% names(keys))) {
     is_repeated <- 2 * max(row_ids(lapply(sheet$columns[keys], plain_cells))) <= length(sheet$rows)
@@ -132,11 +144,15 @@ is_wide_study <- function(sheet, choice) {
 # `shown` is that of `shared_blocks()`, for the questions that were answered.
 study_responses <- function(sheet, reading, shown) {
   rows <- reading$rows[shown$row, 1]
+  response <- if (is.null(reading$rating)) "choice" else "rating"
+  values <- reading$rating %||% reading$chosen
   others <- lapply(sheet$columns[reading$others], function(column) typed(sheet, column)[rows])
   responses <- new_table(
     list(id = typed(sheet, text_cells(sheet$columns[[reading$keys[["id"]]]]))[rows]),
     shown[c("block", "question")],
-    list(choice = turned(reading$chosen[shown$row], shown$swapped, "choice")),
+    stats::setNames(list(turned(values[shown$row], shown$swapped, response)), response),
+    # Side bias is for the sides as they were shown.
+    if (any(shown$swapped)) list(sides_swapped = as.integer(shown$swapped)),
     stats::setNames(others, own_names(reading$others, sheet)),
     Filter(length, list(
       .count = answer_counts(sheet, reading, shown$row),
@@ -148,5 +164,5 @@ study_responses <- function(sheet, reading, shown) {
   is_ours[1:4] <- FALSE
   names(responses)[is_ours] <- paste0("their_", names(responses)[is_ours])
   names(responses) <- make.unique(names(responses))
-  structure(responses, neither = if (3 %in% responses$choice) TRUE)
+  structure(responses, neither = if (3 %in% responses[["choice"]]) TRUE)
 }

@@ -8,13 +8,20 @@
 #'
 #' A rating counts as a preference for one alternative unless it is 0, or the middle of `scale`.
 #'
-#' @param d The design that was fielded, from [add_checks()].
+#' Each rater also gets two checks that need no questions of their own. `"varied"` fails if all
+#' their ratings are one point. `"consistent"` fails if they contradict themselves: if no
+#' part-worths of their own come near their ratings, by an F test at 1% against the usual rater.
+#' That takes more questions than part-worths, or repeats, and is otherwise `NA`.
+#'
+#' @param d The design that was fielded, with any questions from [add_checks()].
+#' @param raters Whether to add the two checks of each rater. By default they are added where there
+#'   are no check questions.
 #' @inheritParams fit_pairs
 #'
 #' @return A data frame with a row for each answer to a check, and the columns `id`, `block`,
 #'   `question`, `check` (`"holdout"`, `"dominant"` or `"repeat"`) and `passed`. The last is `NA`
 #'   for a repeat of a question that was skipped, and for "neither" at a holdout if the model has
-#'   no opt-out.
+#'   no opt-out. A rater's own checks have no block or question.
 #' @examples
 #' d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)
 #' answers <- simulate(d, seed = 1, partworths = list(A1 = c(0, 1, 2)), n_respondents = 50)
@@ -22,13 +29,65 @@
 #' tapply(checks$passed, checks$check, mean)
 #' @export
 check_answers <- function(d, responses, response = NULL, neither = NULL, model = NULL,
-                          alternatives = NULL, encoding = NULL, scale = NULL) {
+                          alternatives = NULL, encoding = NULL, scale = NULL, raters = NULL) {
   d <- check_design(d)
   check_required("responses")
-  if (count_holdouts(d) == 0) abort("design", "`d` has no check questions; see `add_checks()`.")
   if (!is.null(response)) response <- check_response(response)
   reading <- list(alternatives = alternatives, encoding = encoding, checks = TRUE, scale = scale)
   answers <- read_responses(responses, d, response, neither, design_model(d, model), reading)
+  is_rated <- answers$response == "rating"
+  if (count_holdouts(d) == 0 && !is_rated) {
+    abort("design", "`d` has no check questions; see `add_checks()`.")
+  }
+  agreed_fit <- function() {
+    suppressMessages(fit_pairs(
+      d, responses, answers$response,
+      neither = neither, model = model, alternatives = alternatives, encoding = encoding,
+      scale = scale, random = FALSE
+    ))
+  }
+  table <- if (count_holdouts(d) > 0) question_checks(d, answers, agreed_fit)
+  own <- if (is_rated) rater_checks(answers, for_response(design_model(d, model), "rating"))
+  if (check_flag(raters %||% is.null(table), "raters")) {
+    if (!is_rated) abort("argument", "`raters` is for ratings.")
+    table <- rbind(table, own)
+  } else if (FALSE %in% own$passed) {
+    failed <- as_labels(unique(own$id[own$passed %in% FALSE]))
+    inform(
+      "raters", "The raters ", quoted(failed),
+      " use one point or contradict themselves; see `raters = TRUE`."
+    )
+  }
+  noted_table(table, NULL)
+}
+
+rater_checks <- function(answers, model) {
+  study <- new_study(answers, model)
+  x <- cbind(1, asked_differences(study) * study$shown)
+  own <- vapply(split(seq_along(study$rating), study$respondent), function(rows) {
+    ratings <- study$rating[rows] * study$shown[rows]
+    line <- stats::.lm.fit(x[rows, , drop = FALSE], ratings)
+    c(is_varied = if (length(rows) > 2) any(ratings != ratings[1]) else NA,
+      squares = sum(line$residuals^2), df = length(rows) - line$rank)
+  }, numeric(3))
+  is_tested <- own["df", ] > 0 & own["is_varied", ] %in% 1
+  # The median is not swayed by those who are to be found.
+  medians <- (own["squares", ] / stats::qchisq(0.5, own["df", ]))[is_tested]
+  usual <- max(
+    stats::median(medians), sum(own["squares", is_tested]) / sum(own["df", is_tested]) / 2
+  )
+  limits <- usual * own["df", ] * stats::qf(
+    0.99, pmax(own["df", ], 1), max(sum(own["df", is_tested]) / 3, 1)
+  )
+  passed <- rbind(own["is_varied", ] == 1, ifelse(is_tested, own["squares", ] <= limits + 1e-9, NA))
+  none <- rep(NA_integer_, length(passed))
+  new_table(list(
+    id = rep(study$ids, each = 2), block = none, question = none,
+    check = rep(c("varied", "consistent"), length(study$ids)), passed = c(passed)
+  ))
+}
+
+question_checks <- function(d, answers, agreed_fit) {
   keys <- lapply(pair_keys(answers$design), `[`, answers$pair)
   number <- keys$question - d$block_sizes[keys$block]
   at <- which(number > 0)
@@ -40,16 +99,12 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
   worse <- 3 - d$holdouts$dominant[number[at]]
   passed[kind == "dominant"] <- (side[at] != worse)[kind == "dominant"]
   if (any(kind == "holdout")) {
-    fit <- suppressMessages(fit_pairs(
-      d, responses, answers$response,
-      neither = neither, model = model, alternatives = alternatives, encoding = encoding,
-      scale = scale, random = FALSE
-    ))
+    fit <- agreed_fit()
     chances <- choice_chances(alternative_regressors(answers$design, fit$model), fit$coefficients)
     likeliest <- max.col(chances, "first")[answers$pair[at]]
     is_hit <- replace(side[at] == likeliest, side[at] > ncol(chances), NA)
     passed[kind == "holdout"] <- is_hit[kind == "holdout"]
   }
   keys <- lapply(keys[c("block", "question")], `[`, at)
-  noted_table(new_table(list(id = answers$id[at]), keys, list(check = kind, passed = passed)), NULL)
+  new_table(list(id = answers$id[at]), keys, list(check = kind, passed = passed))
 }

@@ -150,12 +150,13 @@ scale_labels <- function(scale, names) {
   if (is.character(scale) && length(scale) %in% 3:21) {
     return(vapply(scale, check_string, "", "scale", USE.NAMES = FALSE))
   }
-  if (!is_number(scale) || !scale %in% 3:7) {
-    abort_argument("scale", "3 to 7 points, or the labels of 3 to 21", scale)
+  if (!is_number(scale) || !scale %in% 3:9) {
+    abort_argument("scale", "3 to 9 points, or the labels of 3 to 21", scale)
   }
   degrees <- list(
     "Prefer", c("Strongly prefer", "Slightly prefer"),
-    c("Strongly prefer", "Prefer", "Slightly prefer")
+    c("Strongly prefer", "Prefer", "Slightly prefer"),
+    c("Very strongly prefer", "Strongly prefer", "Prefer", "Slightly prefer")
   )[[scale %/% 2]]
   c(paste(degrees, names[1]), if (scale %% 2 == 1) "No preference", paste(rev(degrees), names[2]))
 }

@@ -54,3 +54,11 @@ in_process <- function(setup, job, n, times = 3) {
   ), script)
   numbers_in(system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
 }
+
+show_growth <- function(setup, job, sizes) {
+  runs <- sapply(sizes, function(n) in_process(setup, job, n, times = 1))
+  show_table(data.frame(
+    respondents = sizes, seconds = signif(runs[1, ], 2), `peak MB` = round(runs[2, ]),
+    check.names = FALSE
+  ))
+}

@@ -71,9 +71,4 @@ if (requireNamespace("logitr", quietly = TRUE) && requireNamespace("mlogit", qui
 
 saved <- write_design(d, tempfile(fileext = ".json"))
 setup <- sprintf("d <- read_design('%s'); a <- simulate(d, seed = 1, n_respondents = n)", saved)
-sizes <- c(1000, 10000, 100000)
-runs <- sapply(sizes, function(n) in_process(setup, "fit_pairs(d, a)", n, times = 1))
-show_table(data.frame(
-  respondents = sizes, seconds = signif(runs[1, ], 2), `peak MB` = round(runs[2, ]),
-  check.names = FALSE
-))
+show_growth(setup, "fit_pairs(d, a)", c(1000, 10000, 100000))

@@ -18,8 +18,8 @@ A table of class \code{anova}.
 }
 \description{
 With one fit, each term gets a Wald test that all its coefficients are zero. With several, each
-is compared with the one before: by the likelihood ratio for choices, and by F for ratings. Ratings with
-\code{random} are fitted again by plain maximum likelihood for the ratio, as in lme4. So
+is compared with the one before: by the likelihood ratio for choices, and by F for ratings.
+Ratings with \code{random} are fitted again by plain maximum likelihood for the ratio, as in lme4. So
 \code{anova(fit, update(fit, numeric = character()))} tests whether the numeric attributes have
 straight-line effects, against a coefficient for each level.
 }

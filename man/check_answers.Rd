@@ -12,11 +12,12 @@ check_answers(
   model = NULL,
   alternatives = NULL,
   encoding = NULL,
-  scale = NULL
+  scale = NULL,
+  raters = NULL
 )
 }
 \arguments{
-\item{d}{The design that was fielded, from \code{\link[=add_checks]{add_checks()}}.}
+\item{d}{The design that was fielded, with any questions from \code{\link[=add_checks]{add_checks()}}.}
 
 \item{responses}{The answers, as a data frame or the names of files. \code{\link[=read_answers]{read_answers()}} lists the
 shapes that they may have, under Responses.}
@@ -40,12 +41,15 @@ Windows-1252 are told apart, and others are refused where they can be told from 
 alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
 right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
 answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
+
+\item{raters}{Whether to add the two checks of each rater. By default they are added where there
+are no check questions.}
 }
 \value{
 A data frame with a row for each answer to a check, and the columns \code{id}, \code{block},
 \code{question}, \code{check} (\code{"holdout"}, \code{"dominant"} or \code{"repeat"}) and \code{passed}. The last is \code{NA}
 for a repeat of a question that was skipped, and for "neither" at a holdout if the model has
-no opt-out.
+no opt-out. A rater's own checks have no block or question.
 }
 \description{
 A holdout, which is a pair that the fit does not use, is passed if the answer is the one that the
@@ -56,6 +60,11 @@ preferred both times.
 }
 \details{
 A rating counts as a preference for one alternative unless it is 0, or the middle of \code{scale}.
+
+Each rater also gets two checks that need no questions of their own. \code{"varied"} fails if all
+their ratings are one point. \code{"consistent"} fails if they contradict themselves: if no
+part-worths of their own come near their ratings, by an F test at 1\% against the usual rater.
+That takes more questions than part-worths, or repeats, and is otherwise \code{NA}.
 }
 \examples{
 d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)

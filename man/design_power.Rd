@@ -79,10 +79,10 @@ against zero on its own, two-sided. With \code{neither} but no opt-out in the mo
 of a fit which sets those answers aside, as \code{\link[=fit_pairs]{fit_pairs()}} does.
 
 With \code{taste_sd}, or a model that has it, the figures are those of the fit with \code{random}, for the
-means and then the standard deviations. The latter get an error but no power. For ratings the tests
-have Satterthwaite's degrees of freedom, so they hold for ten raters too. \code{vignette("ratings")} says
-what a bounded scale costs. Without \code{taste_sd}, everyone is taken to have the same tastes,
-and real studies need more respondents.
+means and then the standard deviations. The latter get an error but no power. For ratings the
+tests have Satterthwaite's degrees of freedom, so they hold for ten raters too.
+\code{vignette("ratings")} says what a bounded scale costs. Without \code{taste_sd}, everyone is taken to
+have the same tastes, and real studies need more respondents.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -44,9 +44,9 @@ unit, such as "$10" or "30 min", will do. For others, give a named list of the n
 level. By default those of the model.}
 
 \item{position}{How to allow for side bias, a habit of favouring one side. \code{"each"} gives every
-respondent their own, and is the default for ratings. \code{"shared"} (or \code{TRUE} for choices) has one
-for all, \code{"random"} lets that vary between respondents, and \code{"none"} has none. Its coefficient
-\code{(position)} follows the part-worths.}
+respondent their own, and is the default for ratings. \code{"shared"} (or \code{TRUE} for choices) has
+one for all, \code{"random"} lets that vary between respondents, and \code{"none"} has none. Its
+coefficient \code{(position)} follows the part-worths.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
@@ -90,8 +90,8 @@ see \link{pair_fit}. That allows for respondents who differ in ways that the mod
 
 \item{ordinal}{Whether to fit ratings as ordered categories; see Ratings.}
 
-\item{link}{\code{"logit"} or \code{"probit"}, for ordered categories and for choices between two. The probit
-of choices is Thurstone's model.}
+\item{link}{\code{"logit"} or \code{"probit"}, for ordered categories and for choices between two. The
+probit of choices is Thurstone's model.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -107,12 +107,12 @@ has three alternatives. If not, "neither" answers are set aside with a message;
 }
 \section{Tastes that vary}{
 
-With \code{random}, the model of choices is the panel mixed logit, in which each respondent has coefficients of
-their own and keeps them for all their questions. There are no draws or starting values to
-choose. The fit averages over simulated tastes (its "points"), and takes more of them until the
-standard error of that simulation is below 0.125, so that the log-likelihood is within 0.5 of the
-exact one. The same call gives the same fit on any number of threads. It warns if it has not
-converged, if a standard deviation is at zero, or if the design cannot identify one.
+With \code{random}, the model of choices is the panel mixed logit, in which each respondent has
+coefficients of their own and keeps them for all their questions. There are no draws or starting
+values to choose. The fit averages over simulated tastes (its "points"), and takes more of them
+until the standard error of that simulation is below 0.125, so that the log-likelihood is within
+0.5 of the exact one. The same call gives the same fit on any number of threads. It warns if it
+has not converged, if a standard deviation is at zero, or if the design cannot identify one.
 \code{\link[=design_limits]{design_limits()}} says how many answers and coefficients are allowed.
 
 \code{coef()} gives the means, then \verb{sd.<name>}, and with \code{correlated} also \verb{cor.<name>:<name>}. A
@@ -123,9 +123,10 @@ and \code{summary()} adds those of its logarithm; its correlations are those of 
 
 \section{Ratings}{
 
-With \code{random}, ratings are fitted as a linear mixed model by restricted maximum likelihood (REML),
-as in \code{lme4::lmer()}. Tests and intervals have Satterthwaite's degrees of freedom, as in lmerTest.
-\code{coef()} gives the means and then the standard deviations, and \code{sigma()} that of the noise.
+With \code{random}, ratings are fitted as a linear mixed model by restricted maximum likelihood
+(REML), as in \code{lme4::lmer()}. Tests and intervals have Satterthwaite's degrees of freedom, as in
+lmerTest. \code{coef()} gives the means and then the standard deviations, and \code{sigma()} that of the
+noise.
 
 \code{ordinal = TRUE} takes the grades as ordered categories, whose thresholds are symmetric about
 zero, as in \code{ordinal::clm(threshold = "symmetric2")}. The positive thresholds come last in

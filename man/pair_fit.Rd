@@ -89,9 +89,10 @@ A fit from \code{\link[=fit_pairs]{fit_pairs()}} has \code{coef()}, \code{logLik
 \details{
 \code{fitted()} and \code{residuals()} have a value for each answer that was used, sorted by respondent (in
 the order of their first rows), block and question. For ratings they include the respondent's own
-side bias and tastes. Ordered grades are as choices. For choices, as in mlogit, the fitted value is the probability of the choice that was
-made, and the residual is 1 minus that. Where tastes vary, it is the probability in the whole
-population, and not for that respondent. Only ratings have a \code{sigma()}.
+side bias and tastes. Ordered grades are as choices. For choices, as in mlogit, the fitted value
+is the probability of the choice that was made, and the residual is 1 minus that. Where tastes
+vary, it is the probability in the whole population, and not for that respondent. Only ratings
+have a \code{sigma()}.
 }
 \examples{
 d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)

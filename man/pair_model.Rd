@@ -117,16 +117,16 @@ many draws and uncertain coefficients are allowed.
 
 \section{Tastes}{
 
-With \code{taste_sd} a model of choices is the panel mixed logit: each respondent draws normal coefficients
-once, around the \code{priors}, and keeps them for all their questions. The standard deviations that
-are not zero are estimated too, and follow the means as \verb{sd.<name>}. Where \code{taste_sd} implies
-correlations, designs and power take those as known. \code{sd} is about what you do not know, and
-\code{taste_sd} about how people differ; a model may have both.
+With \code{taste_sd} a model of choices is the panel mixed logit: each respondent draws normal
+coefficients once, around the \code{priors}, and keeps them for all their questions. The standard
+deviations that are not zero are estimated too, and follow the means as \verb{sd.<name>}. Where
+\code{taste_sd} implies correlations, designs and power take those as known. \code{sd} is about what you do
+not know, and \code{taste_sd} about how people differ; a model may have both.
 
 For ratings, \code{taste_sd} is in points of the scale, as is \code{sigma}. Each block is then one rater's
-questions, and \code{\link[=pair_design]{pair_design()}} spreads every block over the attributes, so that both the means and
-the standard deviations can be estimated. Only the ratio of \code{taste_sd} to \code{sigma} changes the best
-design. A pilot's fit with \code{random}, given as \code{priors}, supplies both.
+questions, and \code{\link[=pair_design]{pair_design()}} spreads every block over the attributes, so that both the means
+and the standard deviations can be estimated. Only the ratio of \code{taste_sd} to \code{sigma} changes the
+best design. A pilot's fit with \code{random}, given as \code{priors}, supplies both.
 }
 
 \examples{

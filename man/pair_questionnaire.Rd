@@ -64,7 +64,7 @@ column.}
 
 \item{blocks}{The blocks to include. By default all.}
 
-\item{scale}{For ratings instead of choices: 3, 4, 5, 6 or 7 points, or the labels of 3 to 21
+\item{scale}{For ratings instead of choices: 3 to 9 points, or the labels of 3 to 21
 points, from the strongest preference for the first alternative to that for the second. The
 points stand for equal steps around 0, so 5 points are the ratings 2, 1, 0, -1 and -2. Paper
 formats print these numbers.}

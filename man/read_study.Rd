@@ -4,14 +4,21 @@
 \alias{read_study}
 \title{Read a table that holds profiles and answers together}
 \usage{
-read_study(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL)
+read_study(
+  x,
+  columns = NULL,
+  attributes = NULL,
+  model = TRUE,
+  encoding = NULL,
+  scale = NULL
+)
 }
 \arguments{
 \item{x}{A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
 the haven package Stata's \code{.dta} and SPSS's \code{.sav}.}
 
 \item{columns}{A list that says which column is which; see "Stating the reading" in
-\code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}, \code{counts} and \code{offered}.}
+\code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}, \code{rating}, \code{counts} and \code{offered}.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
 name whatever its case, or else by position. Cells hold labels or, failing that, level
@@ -22,10 +29,15 @@ alternative.}
 
 \item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
 Windows-1252 are told apart, and others are refused where they can be told from those.}
+
+\item{scale}{The points of the rating scale, from the strongest preference for the first
+alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
+right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
+answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
 }
 \value{
 A list of the \code{design} and the \code{responses}, which have the columns \code{id}, \code{block},
-\code{question} and \code{choice}, and then the others.
+\code{question} and \code{choice} or \code{rating}, and then the others.
 }
 \description{
 Splits the table of a finished study into its design and its answers, ready for \code{\link[=fit_pairs]{fit_pairs()}},
@@ -60,6 +72,10 @@ Some questions may lack the third alternative. A table with a row per alternativ
 rows, and in any table \code{offered} may name a column of 1 and 0. If a row stands for several
 people, \code{counts} names the column of their number, or two columns with the wins of each side. The
 answers then have the columns \code{.offered} and \code{.count}, which fits and \code{\link[=choice_data]{choice_data()}} follow.
+
+Graded answers are named as \code{columns = list(rating = "grade")}, and are above zero for the first
+alternative. For a scale such as 1 to 7, \code{scale} says which end is whose. Where each profile was
+rated alone, give that column, or the two of a wide table, and the answer is their difference.
 
 Skipped questions, which are blank or have nothing marked, are left out with a count. If many
 have nothing marked, \code{codes} must say whether they went to an opt-out. Other columns stay

@@ -69,8 +69,8 @@ level. By default those of the model.}
 \code{\link[=pair_model]{pair_model()}}. Each respondent draws normal part-worths once, as in a panel mixed logit. By
 default that of the model; 0 gives everyone the same tastes.}
 
-\item{scale}{A number of points, such as 7. Ratings are then rounded to that many points around 0,
-and cut off at the ends.}
+\item{scale}{A number of points, such as 7. Ratings are then rounded to that many points around
+0, and cut off at the ends.}
 }
 \value{
 A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for

@@ -205,3 +205,28 @@ test_that("a pilot gives its tastes and noise to the model", {
   )
   expect_equal(design_power(d)$effect, unname(coef(fit)))
 })
+
+test_that("raters who use one point or contradict themselves are found, and few others", {
+  d <- coffee_design(c(12, 12))
+  answers <- simulate(d, 1, 1, truth, 200, sigma = 0.6, taste_sd = 0.5, scale = 9)
+  answers$rating[answers$id == 3] <- 2
+  answers$rating[answers$id == 4] <- withr::with_seed(1, sample(c(-4, 4), 12, TRUE))
+  failed <- subset(check_answers(d, answers), passed %in% FALSE)
+  expect_equal(failed$id[failed$check == "varied"], 3)
+  expect_true(4 %in% failed$id[failed$check == "consistent"])
+  expect_lt(nrow(failed), 10)
+})
+
+test_that("the power for raters who differ comes true with ten of them", {
+  skip_on_cran()
+  m <- pair_model(
+    "rating", "dummy", "price", priors = c(-0.4, 0.8, 0.3, 0.9), taste_sd = c(0.3, 0.8, 0.5, 0.6)
+  )
+  d <- quick_design(coffee, 8, 2, model = m)
+  tests <- sapply(simulate(d, 500, 1, n_respondents = 10), function(answers) {
+    summary(suppressWarnings(fit_pairs(d, answers)))$coefficients[1:4, 5]
+  })
+  planned <- design_power(d, n_respondents = 10)
+  expect_lt(max(abs(rowMeans(tests < 0.05) - planned$power[1:4])), 0.06)
+  expect_true(all(is.na(planned$power[5:8])))
+})

@@ -215,3 +215,36 @@ test_that("Sawtooth's longer name for its versions is known", {
   renamed <- saved_text(sub("Version", "Version (0 = Fixed Task)", lines))
   expect_identical(read_design(renamed), read_design(input("sawtooth-fixed-task.csv")))
 })
+
+test_that("graded answers are read on any scale, and as the differences of single ratings", {
+  wide <- utils::read.csv(input("graded-study.csv"))
+  columns <- offered_columns(read_study(wide))[[1]]
+  expect_equal(columns, list(rating = "preference"))
+  expected <- c(fee = -0.4568, shade_1 = 0.8333)
+  expect_estimates(study_fit(wide, columns), expected)
+  sided <- transform(wide, preference = 4 - preference)
+  expect_estimates(study_fit(sided, columns, scale = 1:7), expected)
+  expect_message(read_study(sided, columns, scale = 1:7), "rating 1 favours the first")
+  expect_warning(fit <- study_fit(sided, columns), "highest for the first")
+  expect_estimates(fit, -expected)
+  expect_refusal(read_study(sided, columns, scale = 1:5), "design", "not on the scale")
+  alone <- cbind(wide[1:6], liking_1 = 5 + wide$preference + wide$task, liking_2 = 5 + wide$task)
+  expect_estimates(study_fit(alone, offered_columns(read_study(alone))[[1]]), expected)
+  sides <- lapply(1:2, function(side) {
+    setNames(
+      alone[c("id", "task", paste0(c("fee_", "shade_", "liking_"), side))],
+      c("id", "task", "fee", "shade", "liking")
+    )
+  })
+  expect_estimates(study_fit(do.call(rbind, sides), list(rating = "liking")), expected)
+})
+
+test_that("side bias is fitted for the sides that each respondent saw", {
+  wide <- utils::read.csv(input("counts-ignored.csv"))[1:7]
+  turned <- wide$id %% 3 == 0
+  wide[turned, 3:7] <- cbind(wide[c(5, 6, 3, 4)], 3 - wide$choice)[turned, ]
+  study <- quietly(read_study(wide))
+  fit <- fit_pairs(study$design, study$responses, NULL, "dummy", "fee", position = TRUE)
+  peer <- glm(choice == 1 ~ I(fee_1 - fee_2) + I(shade_1 - shade_2), binomial, wide)
+  expect_equal(unname(coef(fit)), unname(coef(peer))[c(2, 3, 1)], tolerance = 1e-6)
+})

@@ -33,3 +33,10 @@ test_that("a slip is refused with its row, and a scale that was not stated is po
   expect_refusal(fit_quietly(slipped, "choice", scale = 1:7), "argument", "for ratings")
   expect_match(capture_messages(fit_pairs(rated, slipped)), "1 to 33.*`scale = 1:7`", all = FALSE)
 })
+
+test_that("a scale may have nine points", {
+  file <- withr::local_tempfile(fileext = ".html")
+  write_questionnaire(coffee_design(), file, scale = 9)
+  form <- paste(readLines(file), collapse = " ")
+  for (part in c("Very strongly prefer Option 2", "value=\"-4\"")) expect_match(form, part)
+})

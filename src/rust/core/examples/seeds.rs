@@ -39,5 +39,9 @@ fn main() -> Result<()> {
     show("fixed priors", choices(model.clone())?, 0.1)?;
     let draws = Matrix::from_fn(6, 32, |row, _| means[row] + rng.share() - 0.5);
     show("uncertain priors", choices(model.clone().with_prior(Prior::Sample(draws))?)?, 0.05)?;
-    show("tastes that vary", choices(model.with_tastes(&(Matrix::identity(6, 6) * 0.3), 1.0)?)?, 0.005)
+    show(
+        "tastes that vary",
+        choices(model.with_tastes(&(Matrix::identity(6, 6) * 0.3), 1.0)?)?,
+        0.005,
+    )
 }
