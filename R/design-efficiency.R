@@ -15,6 +15,8 @@
 #' still be optimal, as not every bound can be met. So `efficiency` is a guarantee: no design that
 #' the bound ranges over is better by more than this. `vignette("certificates")` has the proofs.
 #'
+#' Where raters differ, a last row `"means"` gives D for the means alone, which has a bound.
+#'
 #' @section The bounds:
 #' * Formulas cover the rating model: ratings, with main effects and an effect for each block.
 #' * The *equivalence* bound covers restrictions and every other model. It allows a pair to be asked

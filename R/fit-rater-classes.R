@@ -65,7 +65,7 @@ mixture_at <- function(mixture, at) {
   likeliest <- cbind(seq_len(nrow(logs)), max.col(posteriors, "first"))
   value <- sum(logs[likeliest] - log(posteriors[likeliest])) -
     sum(mixture$contrasts) * log(2 * pi * sigma^2) / 2
-  mget(c("at", "means", "odds", "sigma", "squares", "priors", "posteriors", "value"))
+  c(mget(c("at", "means", "odds", "sigma", "squares", "priors", "posteriors")), value = value)
 }
 
 # Steps of the EM kind. That of membership uses Boehning's (1992) bound on its curvature.

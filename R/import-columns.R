@@ -21,14 +21,18 @@ check_columns <- function(columns, roles) {
   if (any(is.na(columns$first) & is.na(columns$second))) {
     abort("argument", "In `columns`, an attribute needs a column in `first` or in `second`.")
   }
+  check_answer_entries(columns)
+  columns$codes <- check_codes(columns$codes)
+  columns
+}
+
+check_answer_entries <- function(columns) {
   for (name in answer_entries[lengths(columns[answer_entries]) > 2]) {
     abort_argument(paste0("columns$", name), "one column, or one for each side", columns[[name]])
   }
   if (!is.null(columns$rating) && length(c(columns$choice, columns$codes, columns$offered)) > 0) {
     abort("argument", "`columns` gives a `rating`, so it takes no `choice`, `codes` or `offered`.")
   }
-  columns$codes <- check_codes(columns$codes)
-  columns
 }
 
 has_entries <- function(columns, known) {

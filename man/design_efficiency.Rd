@@ -48,6 +48,8 @@ for a price.
 A design is proven optimal only when it meets a bound, in exact arithmetic. One that does not may
 still be optimal, as not every bound can be met. So \code{efficiency} is a guarantee: no design that
 the bound ranges over is better by more than this. \code{vignette("certificates")} has the proofs.
+
+Where raters differ, a last row \code{"means"} gives D for the means alone, which has a bound.
 }
 \section{The bounds}{
 

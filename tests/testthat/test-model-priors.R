@@ -80,8 +80,8 @@ test_that("bad priors and terms are refused, with their cause", {
   refuse("\"XL\" for \"size\"", status_quo = list(price = 2, brand = "own", size = "XL"))
   refuse("one level of each", status_quo = list(price = 2))
   refuse("one third answer", neither = TRUE, status_quo = usual_coffee)
-  refuse("pairs of attributes", interactions = c("brand", "size"))
-  refuse("takes no priors", "rating", priors = truth)
+  refuse("two or three attributes", interactions = c("brand", "size"))
+  refuse("takes no uncertain priors", "rating", priors = truth, sd = 1)
 })
 
 test_that("priors do not pass to levels in another order", {
