@@ -36,6 +36,12 @@ anova.pair_fit <- function(object, ..., cluster = NULL, vcov = NULL, test = NULL
   if (!isFALSE(cluster %||% FALSE) || !is.null(vcov)) {
     abort("argument", "A comparison of fits uses their likelihoods, so it takes no other errors.")
   }
+  if (any(vapply(fits, is_weighted, NA))) {
+    abort(
+      "argument",
+      "With weights no test of likelihoods holds. Use `anova()` of the larger fit alone."
+    )
+  }
   if (is.null(cluster) && any(lengths(lapply(fits, `[[`, "errors")) > 0)) {
     warn(
       "cluster", "A comparison of fits uses their likelihoods, and not their clustered errors. ",
@@ -56,14 +62,16 @@ anova_table <- function(columns, rows, heading) {
 tested_terms <- function(fit) {
   names <- c(fit$utility, fit$covariates$products$name)
   by_class <- matrix(with_role(fit, "utility"), length(names))
-  lapply(fit_terms(fit), function(term) c(by_class[match(term$columns, names), ]))
+  shifts <- fit$covariates$shifts$name
+  own <- lapply(fit_terms(fit), function(term) c(by_class[match(term$columns, names), ]))
+  c(own, as.list(stats::setNames(shifts, shifts)))
 }
 
 wald_table <- function(fit) {
   terms <- tested_terms(fit)
   statistics <- vapply(terms, function(names) {
-    sizes <- fit$coefficients[names] / sqrt(diag(fit$vcov))[names]
-    sum(sizes * qr.coef(qr(stats::cov2cor(fit$vcov[names, names, drop = FALSE])), sizes))
+    found <- wald_statistic(fit$coefficients[names], fit$vcov[names, names, drop = FALSE])
+    if (found[2] == length(names)) found[1] else NA
   }, 0, USE.NAMES = FALSE)
   df <- unname(lengths(terms))
   below <- if (!is.null(fit$satterthwaite)) list(DenDF = unname(vapply(terms, term_df, 0, fit)))
@@ -132,7 +140,7 @@ is_within <- function(small, large) {
   shapes <- lapply(list(small, large), function(fit) paste(fit$tastes$varying, fit$tastes$signs))
   varying <- small$tastes$varying
   spans(coded[[1]], coded[[2]]) && all(shapes[[1]] %in% shapes[[2]]) &&
-    all(with_role(small, "correlation") %in% names(large$roles)) &&
+    all(with_role(small, "correlation", "shift", "scale") %in% names(large$roles)) &&
     all(colnames(small$classes$people) %in% colnames(large$classes$people)) &&
     isTRUE(all.equal(coded[[1]][, varying], coded[[2]][, varying]))
 }

@@ -10,8 +10,8 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
     coefficient_table(x), if (check_flag(conf.int, "conf.int")) confint(x, level = conf.level)
   )
   if (check_flag(exponentiate, "exponentiate")) {
-    if (inherits(x$kind, "rating") || identical(x$plan$link, "probit")) {
-      abort("argument", "Only a logit has odds to `exponentiate`.")
+    if (inherits(x$kind, "rating") || identical(x$plan$link, "probit") || !is.null(x$plan$price)) {
+      abort("argument", "Only the utilities of a logit have odds to `exponentiate`.")
     }
     is_mean <- x$roles %in% c("utility", "membership")
     values[is_mean, -(2:4)] <- exp(values[is_mean, -(2:4)])
@@ -27,9 +27,12 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
 glance.pair_fit <- function(x, ...) {
   warn_of_dots(...)
   measures <- fit_measures(check_fit(x))
+  criteria <- lapply(
+    list(AIC = stats::AIC, BIC = stats::BIC), \(of) if (is_weighted(x)) NA_real_ else of(x)
+  )
   is_first <- names(measures) %in% c("sigma", "df.residual")
   new_table(
-    measures[is_first], list(logLik = x$log_likelihood, AIC = stats::AIC(x), BIC = stats::BIC(x)),
+    measures[is_first], list(logLik = x$log_likelihood), criteria,
     list(nobs = x$n_answers, n_respondents = x$n_respondents), measures[!is_first],
     list(bic_n = x$n_answers)
   )
@@ -54,11 +57,13 @@ augment.pair_fit <- function(x, ..., data = NULL, newdata = NULL) {
 
 #' @exportS3Method generics::tidy
 tidy.pair_table <- function(x, ...) {
-  broom_names <- c(std_error = "std.error", lower = "conf.low", upper = "conf.high")
+  broom_names <- c(
+    std_error = "std.error", lower = "conf.low", upper = "conf.high", p_value = "p.value"
+  )
   names <- ifelse(names(x) %in% names(broom_names), broom_names[names(x)], names(x))
   term <- if (is.null(x[["term"]]) && !is.null(x[["attribute"]])) {
     labels <- if (is.null(x[["level"]])) x$attribute else paste(x$attribute, "=", x$level)
-    list(term = paste0(sprintf("class%d.", x[["class"]]), labels))
+    list(term = paste0(sprintf("class%d.", x[["class"]]), sprintf("%s.", x[["group"]]), labels))
   }
   new_table(term, stats::setNames(lapply(x, identity), names))
 }

@@ -6,7 +6,7 @@
 estimated.choice_alike <- function(plan, study) {
   fit <- fit_in_core(study)$fit
   fit$problems <- convergence_problem(fit)
-  named_estimates(fit[names(fit) != "scores"], list(utility = regressor_names(study)))
+  named_estimates(fit, list(utility = regressor_names(study)))
 }
 
 #' @export
@@ -29,9 +29,11 @@ answer_chances.choice <- function(fit, utilities) logit_chances(utilities)
 
 #' @export
 fit_measures.choice <- function(fit) {
-  n_thirds <- fit$n_answers * length(third_name(fit$model))
-  if (!is.null(fit$study$offered)) n_thirds <- sum(fit$study$offered[fit$study$question])
-  at_random <- -n_thirds * log(3) - (fit$n_answers - n_thirds) * log(2)
+  study <- fit$study
+  has_third <- study$offered[study$question] %||% rep(
+    !is.null(third_name(fit$model)), fit$n_answers
+  )
+  at_random <- -sum(log(2 + has_third) * (study$weights[study$respondent] %||% 1))
   list(mcfadden_r2 = 1 - fit$log_likelihood / at_random)
 }
 

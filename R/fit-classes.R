@@ -24,34 +24,6 @@ membership_regressors <- function(people, names, ids) {
   values
 }
 
-# The fit for the plan, or of its several numbers of classes, the one with the least BIC.
-best_fit <- function(plan, study) {
-  fit_for <- function(plan) {
-    replace(
-      with_separation(estimated(plan, study), study), c("kind", "plan"), list(plan$kind, plan)
-    )
-  }
-  counts <- plan$classes
-  if (is.null(counts)) {
-    return(fit_for(plan))
-  }
-  fits <- lapply(counts, function(count) {
-    kind <- fit_kind(plan$kind$answer, if (count > 1) "classes" else "alike")
-    fit_for(replace(plan, c("kind", "classes"), list(kind, count)))
-  })
-  own <- lapply(fits, function(fit) fit$comparable %||% fit)
-  table <- list(
-    classes = counts, logLik = of_fits(own, "log_likelihood"), df = of_fits(own, "n_parameters")
-  )
-  table$AIC <- 2 * (table$df - table$logLik)
-  table$BIC <- log(of_fits(fits, "n_answers")) * table$df - 2 * table$logLik
-  table$smallest_share <- vapply(fits, function(fit) min(fit$classes$shares, 1), 0)
-  table$is_sound <- lengths(lapply(fits, `[[`, "problems")) == 0
-  best <- fits[[which.min(table$BIC)]]
-  if (length(counts) > 1) best$comparison <- new_table(table)
-  best
-}
-
 class_fit <- function(found, study) {
   names <- regressor_names(study)
   membership <- study$membership
@@ -65,10 +37,11 @@ class_fit <- function(found, study) {
   own <- seq_len(length(names) * length(classes))
   means <- tcrossprod(found$posteriors, matrix(fit$coefficients[own], length(names)))
   kind <- row_ids(asplit(membership, 2))
+  weights <- study$weights %||% rep(1, length(kind))
   fit$classes <- list(
-    shares = stats::setNames(colMeans(found$posteriors), classes), starts = found$starts,
+    shares = stats::setNames(colMeans(found$posteriors * weights), classes), starts = found$starts,
     starts_at_top = found$starts_at_top, people = membership[!duplicated(kind), , drop = FALSE],
-    counts = tabulate(kind)
+    counts = c(rowsum(weights, kind))
   )
   fit$respondents <- list(
     id = study$ids, means = `colnames<-`(means, names),
@@ -162,4 +135,20 @@ in_classes_of <- function(fit, model) {
   odds <- if (count > 1) cbind(0, parts(fit, "membership", count - 1))[, order, drop = FALSE]
   moved <- fit$roles %in% c("utility", "membership")
   replace(fit$coefficients, moved, c(own[, order], odds[, -1] - odds[, 1]))
+}
+
+# The fit for a group of respondents: those who have the `given` values of the columns of
+# membership. If nobody has, it is everybody with those values.
+for_members <- function(fit, given) {
+  people <- fit$classes$people
+  for (name in intersect(names(given), fit$membership)) {
+    own <- coded_covariate(
+      given[[name]], name, covariate_coding(kept_part(fit, "people")[[name]], name)
+    )
+    people[, colnames(own)] <- rep(own, each = nrow(people))
+  }
+  is_member <- rowSums(rbind(people != fit$classes$people)) == 0
+  if (any(is_member)) fit$classes$counts <- fit$classes$counts * is_member
+  fit$classes$people <- people
+  fit
 }

@@ -30,7 +30,7 @@ one_for_each <- function(values, name, id, ids) {
   if (length(changing) > 0) {
     abort(
       "responses", quoted(name), " changes within ", counted(length(changing), "respondent"), " (",
-      quoted(as_labels(changing)), "). A covariate has one value for each."
+      quoted(as_labels(changing)), "). It must have one value for each."
     )
   }
   own
@@ -39,7 +39,6 @@ one_for_each <- function(values, name, id, ids) {
 # The answers of the respondents who have every value, and their table.
 with_covariates <- function(answers, names, respondents, encoding) {
   if (length(names) == 0) {
-    if (!is.null(respondents)) abort("argument", "Name the `covariates` that `respondents` has.")
     return(answers)
   }
   ids <- unique(answers$id)
@@ -58,6 +57,28 @@ with_covariates <- function(answers, names, respondents, encoding) {
   c(answers, list(people = list(id = ids[is_whole], columns = lapply(table, `[`, is_whole))))
 }
 
+# The answers of those whose weight is above zero, with their `weights`.
+with_weights <- function(answers, name, respondents, encoding) {
+  if (is.null(name)) {
+    return(answers)
+  }
+  ids <- unique(answers$id)
+  values <- respondent_table(
+    check_string(name, "weights"), ids, answers, respondents, encoding
+  )[[1]]
+  if (!is.numeric(values)) abort("responses", "The weights in ", quoted(name), " must be numbers.")
+  is_bad <- !is.finite(values) | values < 0
+  if (any(is_bad) || all(values == 0)) {
+    abort(
+      "responses", "The weight in ", quoted(name), " is missing or negative for the respondents ",
+      quoted(as_labels(ids[is_bad | all(values %in% 0)])), "."
+    )
+  }
+  leave_out("weights", "respondent", sum(values == 0), "with a weight of 0")
+  answers <- without_answers(answers, answers$id %in% ids[values == 0])
+  c(answers, list(weights = list(id = ids, values = as.double(values) / max(values))))
+}
+
 check_covariates <- function(covariates) {
   if (is.character(covariates)) covariates <- as.list(covariates)
   is_names <- function(names) is.character(names) && length(names) > 0 && !anyNA(names)
@@ -68,8 +89,9 @@ check_covariates <- function(covariates) {
 }
 
 # For each product its `coefficient`, the respondent's `regressor` and its own `name`; and the
-# matrix of those regressors, with a row for each of `people`.
-covariate_terms <- function(covariates, people, model) {
+# matrix of those regressors, with a row for each of `people`. Those of a lognormal coefficient are
+# `shifts` of its logarithm instead.
+covariate_terms <- function(covariates, people, model, plan) {
   if (length(covariates) == 0) {
     return(NULL)
   }
@@ -80,7 +102,11 @@ covariate_terms <- function(covariates, people, model) {
     expand.grid(coefficient = names[columns], regressor = regressors, stringsAsFactors = FALSE)
   }, term_columns(names(covariates), model, "covariates"), covariates))))
   products$name <- paste0(products$coefficient, ":", products$regressor)
-  c(coded[c("codings", "means", "values")], list(products = as.list(products)))
+  is_shift <- products$coefficient %in% names[plan$random$columns[plan$random$is_lognormal]]
+  c(coded[c("codings", "means", "values")], list(
+    products = as.list(products[!is_shift, ]),
+    shifts = if (any(is_shift)) as.list(products[is_shift, ])
+  ))
 }
 
 # Questions become distinct where their respondents' covariates differ. `person` has each answer's
@@ -113,4 +139,15 @@ with_own_covariates <- function(respondents, covariates, people) {
     means[, products$coefficient[at]] <- means[, products$coefficient[at]] + added
   }
   means
+}
+
+# For each of a fit's respondents, their group in a column of the answers.
+respondent_groups <- function(fit, name) {
+  study <- kept_part(fit, "study")
+  answers <- list(id = fit$answers$id, others = c(fit$people, fit$answers))
+  values <- respondent_table(check_string(name, "by"), study$ids, answers, NULL, NULL)[[1]]
+  if (anyNA(values)) {
+    warn("left_out", "Left out ", counted(sum(is.na(values)), "respondent"), " with no value for ", quoted(name), ".")
+  }
+  factor(as_labels(values), group_labels(values[!is.na(values)], name))
 }

@@ -26,11 +26,19 @@ with_covariances <- function(fit, change) {
 
 # The fit with `f` of its coefficients in their place.
 reparametrised <- function(fit, f) {
+  is_held <- is.na(diag(fit$vcov))
+  fit <- with_covariances(fit, known_where_missing)
   slopes <- jacobian(f, fit$coefficients, sqrt(diag(fit$vcov)))
-  new <- with_covariances(fit, function(covariance) slopes %*% tcrossprod(covariance, slopes))
+  mapped <- function(covariance) slopes %*% tcrossprod(covariance, slopes)
+  new <- with_covariances(fit, mapped)
   new$coefficients <- f(fit$coefficients)
   new$scores <- recast_scores(fit$scores, fit$vcov, slopes, new$vcov)
-  new
+  new$satterthwaite <- if (!is.null(fit$satterthwaite)) lapply(fit$satterthwaite, mapped)
+  if (any(is_held)) with_held(new, is_held) else new
+}
+
+with_held <- function(fit, is_held) {
+  with_covariances(fit, function(known) replace(known, outer(is_held, is_held, `|`), NA))
 }
 
 # Scores for the coefficients that move the estimates as the core's scores move its parameters.
@@ -66,10 +74,16 @@ with_errors <- function(fit, cluster, vcov = NULL) {
     fit$errors <- "given"
     fit$satterthwaite <- NULL
   } else if (!is.null(cluster)) {
-    fit[names(fit$unclustered)] <- fit$unclustered
-    fit[c("errors", "unclustered")] <- NULL
+    check_supported("`weights`" = is_weighted(fit), "`cluster = FALSE`" = isFALSE(cluster))
+    fit <- without_clustering(fit)
     if (check_flag(cluster, "cluster")) fit <- with_clustered_errors(fit)
   }
+  fit
+}
+
+without_clustering <- function(fit) {
+  fit[names(fit$unclustered)] <- fit$unclustered
+  fit[c("errors", "unclustered")] <- NULL
   fit
 }
 
@@ -176,4 +190,15 @@ interval <- function(estimates, errors, df, level) {
   limits <- estimates + outer(errors * stats::qt(tails[2], df), c(-1, 1))
   colnames(limits) <- paste(as_labels(signif(100 * tails, 6)), "%")
   limits
+}
+
+# With its degrees of freedom. What was held in every group has none.
+wald_statistic <- function(estimates, covariance) {
+  kept <- diag(covariance) > 0
+  if (!any(kept)) {
+    return(c(0, 0))
+  }
+  sizes <- estimates[kept] / sqrt(diag(covariance)[kept])
+  parts <- qr(stats::cov2cor(covariance[kept, kept, drop = FALSE]))
+  c(sum(sizes * qr.coef(parts, sizes), na.rm = TRUE), parts$rank)
 }

@@ -27,7 +27,12 @@ unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "`random`", "counts", "Counts do not say which answers came from one person.",
   "`classes`", "counts", "Counts do not say which answers came from one person.",
   "`cluster`", "counts", "Counts do not say which answers came from one person.",
-  "`covariates`", "a lognormal coefficient", "They would shift it, which could change its sign."
+  "`weights`", "counts", "Counts do not say which answers came from one person.",
+  "`weights`", "several numbers of `classes`", "The BIC does not hold with weights; give one.",
+  "`weights`", "`cluster = FALSE`", "Weighted errors are always clustered.",
+  "`scale_by`", "ratings", "It is for choices.",
+  "`scale_by`", "`classes`", "Let the groups explain `membership` instead.",
+  "`space = \"wtp\"`", "a normal price", "A scale that varies is lognormal."
 ))
 
 check_supported <- function(...) {
@@ -45,19 +50,21 @@ unsupported_table <- function() {
 }
 
 # The estimates, with their `roles` and covariances, for a `plan` and a `study` (see `new_study()`).
-# A role is "utility", "spread", "correlation", "membership" or "threshold". Warnings are held back
-# in `problems`.
+# A role is "utility", "spread", "correlation", "membership", "threshold", "shift" or "scale".
+# Warnings are held back in `problems`.
 estimated <- function(plan, study) UseMethod("estimated", plan$kind)
 
 # The normal distribution behind a segment's tastes at the coefficients `at`: its `centres` and
 # `covariance`, the names that are `varying`, and the `signs` of those that are e to its power.
-# `moments` is the covariance of the coefficients themselves.
+# `moments` is the covariance of the coefficients themselves. If it names a `price`, the others are
+# worths, which minus that one multiplies.
 taste_law <- function(fit, at = fit$coefficients) UseMethod("taste_law", fit$kind)
 
 # The share of each segment in the sample.
 class_shares <- function(fit, at = fit$coefficients) UseMethod("class_shares", fit$kind)
 
-# The `scores` of each answer, a row for each, and their `leverages`.
+# The `scores` of each answer, a row for each, and their `leverages`. It is needed only for a kind
+# whose answers are independent; any other keeps its respondents' `scores`.
 answer_scores <- function(fit) UseMethod("answer_scores", fit$kind)
 
 # The chances of alternatives, from a row of their utilities for each respondent.
@@ -98,16 +105,6 @@ taste_law.pair_kind <- function(fit, at = fit$coefficients) {
 
 #' @export
 class_shares.pair_kind <- function(fit, at = fit$coefficients) 1
-
-# A respondent's first answer holds their whole score, so no sandwich takes them as independent.
-#' @export
-answer_scores.pair_kind <- function(fit) {
-  respondent <- fit$study$respondent
-  list(
-    scores = fit$scores[respondent, , drop = FALSE] * !duplicated(respondent),
-    leverages = rep(1 / fit$n_respondents, length(respondent))
-  )
-}
 
 #' @export
 nested_tests.pair_kind <- function(fits) {

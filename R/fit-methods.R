@@ -106,6 +106,11 @@ nobs.pair_fit <- function(object, ...) {
 #' @export
 logLik.pair_fit <- function(object, ...) {
   warn_of_dots(...)
+  if (is_weighted(object)) {
+    warn(
+      "weights", "With weights this is no true log-likelihood, so no AIC, BIC or ratio test holds."
+    )
+  }
   structure(
     object$log_likelihood,
     df = object$n_parameters, nobs = object$n_answers, class = "logLik"

@@ -84,6 +84,7 @@ mixed_fit <- function(found, plan, study, more = NULL, rescaled = NULL) {
     correlated = length(random$linked) > 0, points = found$points, error = found$error,
     linked = names[random$linked]
   )
+  tastes$price <- if (!is.null(random$price)) names[random$price]
   fit <- found$fit
   # Independent normal tastes are their own parameters.
   if (tastes$correlated || any(random$is_lognormal) || !is.null(rescaled)) {
@@ -92,9 +93,10 @@ mixed_fit <- function(found, plan, study, more = NULL, rescaled = NULL) {
   }
   fit <- named_estimates(fit, c(list(utility = names), spread_names(tastes), more))
   fit[c("kind", "tastes", "utility")] <- list(plan$kind, tastes, names)
-  fit$problems <- mixed_problems(fit, found, study, random)
   is_held <- diag(fit$vcov) == 0 & fit$roles != "utility"
-  fit <- with_covariances(fit, function(known) replace(known, outer(is_held, is_held, `|`), NA))
+  if (!is.null(tastes$price)) fit <- from_worths(fit)
+  fit$problems <- c(mixed_problems(fit, found, study, random), starts_problem(found$tops))
+  fit <- with_held(fit, is_held)
   respondents <- `colnames<-`(found$respondents, names)
   fit$respondents <- list(id = study$ids, means = respondents)
   fit
@@ -129,7 +131,8 @@ mixed_problems <- function(fit, found, study, random) {
   independence <- vapply(seq_along(names), \(k) least_independence(law[1:k, 1:k, drop = FALSE]), 0)
   is_bound <- diff(c(FALSE, independence < 1e-3)) == 1
   # In these units a standard deviation of 1 already sways most choices.
-  units <- ifelse(random$is_lognormal, 1, found$units[random$columns])
+  units <- found$units[random$columns] / abs(c(fit$coefficients[fit$tastes$price], 1)[[1]])
+  units[random$is_lognormal] <- 1
   is_vague <- !(sqrt(diag(found$fit$vcov))[leading] / units < 3)
   is_open <- is_vague | !vapply(random$columns, is_asked_twice, NA, study)
   c(
@@ -164,6 +167,19 @@ mixed_problems <- function(fit, found, study, random) {
       )
     }
   )
+}
+
+starts_problem <- function(tops) {
+  # Anything less is within the error of the simulation.
+  gaps <- Filter(function(gap) gap > 0.5, max(tops, -Inf) - tops)
+  if (length(gaps) > 0) {
+    c(starts = paste0(
+      "Of ", length(tops), " starting points, ", length(gaps),
+      " led to a lower maximum, the nearest by ",
+      signif(min(gaps), 2),
+      " in log-likelihood. The highest is kept, but there may be a higher one."
+    ))
+  }
 }
 
 is_asked_twice <- function(column, study) {

@@ -53,3 +53,40 @@ named_estimates <- function(fit, names) {
 tastes_vary <- function(fit) {
   "spread" %in% fit$roles
 }
+
+# `about` holds what the estimates do not: the model, the answers and the like.
+new_fit <- function(estimates, study, about) {
+  fit <- c(estimates, list(study = study, n_respondents = length(study$ids)))
+  # sandwich's `vcovCL()` looks for its clusters here.
+  structure(replace(fit, names(about), about), class = "pair_fit", cluster = study$respondent)
+}
+
+is_weighted <- function(fit) {
+  !is.null(fit$study$weights)
+}
+
+renamed <- function(fit, names, roles) {
+  named_estimates(fit[names(fit) != "roles"], split(names, factor(roles, unique(roles))))
+}
+
+spread_names <- function(tastes) {
+  varying <- tastes$varying
+  both <- outer(varying, varying, function(row, column) paste0("cor.", row, ":", column))
+  list(spread = paste0("sd.", varying), correlation = both[are_linked(tastes)])
+}
+
+# For each two that vary, above the diagonal, whether they have a correlation.
+are_linked <- function(tastes) {
+  is_linked <- tastes$varying %in% tastes$linked
+  outer(is_linked, is_linked, `&`) & upper.tri(diag(length(is_linked)))
+}
+
+taste_correlations <- function(fit, at) {
+  correlations <- diag(0.5, length(fit$tastes$varying))
+  correlations[are_linked(fit$tastes)] <- at[fit$roles == "correlation"]
+  correlations + t(correlations)
+}
+
+regressor_names <- function(study) {
+  colnames(study$alternatives[[1]])
+}

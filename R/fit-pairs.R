@@ -37,13 +37,31 @@
 #' interactions. Their coefficients follow the other coefficients, before any standard deviations,
 #' with names such as `price:income`. For a covariate that is not numeric, each level is compared
 #' with the first. Respondents with a missing value are left out with a warning, and a value that
-#' changes within a respondent is an error.
+#' changes within a respondent is an error. A lognormal coefficient is shifted on the log scale, so
+#' it keeps its sign.
 #'
 #' `classes` fits latent classes: a few groups of respondents, found from the answers, each with its
 #' own coefficients. The fit tries ten starting points for each class, and keeps the best. Classes
 #' run from the largest to the smallest. `coef()` gives `class1.<name>` and so on, and then the
 #' log-odds of each later class against the first, as `membership.class2.<name>`. If `classes` has
 #' several numbers, the fit with the least BIC is kept and `summary()` compares all.
+#'
+#' @section Valuation:
+#' With `space = "wtp"` the utility is scale x (worths - price), so `coef()` gives each willingness
+#' to pay, and `scale` in the price's place. If the scale is the same for all respondents, the fit
+#' is the usual one in other terms. Naming the price or `"scale"` in `random` makes the scale
+#' lognormal. Such a model can have several maxima, so it starts from the fit in the space of
+#' preference and from three other points, and warns if they disagree. Part-worths and predictions
+#' stay on the scale of utility.
+#'
+#' `weights` names a column with each respondent's sampling weight. Only their ratios matter. Errors
+#' are then always clustered, and for the plain logit they are those of `survey::svyglm()`. The
+#' log-likelihood is no true one, so there is no AIC, BIC or test of its ratio.
+#'
+#' `scale_by` pools samples whose choices are more or less noisy. It names a column of groups, and
+#' the utility of each group but the first is multiplied by its `scale.<group>`, which is tested
+#' against 1. If the samples had different designs, put those together with [join_designs()], and
+#' number the later blocks on. [compare_groups()] tests whether pooling is right.
 #'
 #' @section Separation:
 #' If every choice goes one way where some term tells the alternatives apart, as when nobody takes
@@ -77,6 +95,8 @@
 #' @param ordinal Whether to fit ratings as ordered categories; see Ratings.
 #' @param link `"logit"` or `"probit"`, for ordered categories and for choices between two. The
 #'   probit of choices is Thurstone's model.
+#' @param space `"preference"`, or `"wtp"` for coefficients in units of the model's `price`.
+#' @param weights,scale_by The name of a column about the respondents; see Valuation.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
 #'   [attribute_importance()], [respondent_partworths()] and [describe_study()].
@@ -95,7 +115,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
                       position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
                       correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
-                      respondents = NULL, cluster = FALSE, ordinal = FALSE, link = "logit") {
+                      respondents = NULL, cluster = FALSE, ordinal = FALSE, link = "logit",
+                      space = "preference", weights = NULL, scale_by = NULL) {
   d <- check_fielded(d)
   check_required("responses")
   stated <- design_model(d, model)
@@ -110,47 +131,45 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     has_opt_out <- model$neither && isTRUE(answers$neither)
     plan <- check_plan(options, for_response(model, answers$response, has_opt_out), stated, answers)
     model <- plan$model
-    about_people <- unique(c(unlist(covariates), membership))
-    with_covariates(within_model(answers, model), about_people, respondents, encoding)
+    answers <- with_weights(within_model(answers, model), weights, respondents, encoding)
+    about_people <- unique(c(unlist(covariates), membership, scale_by))
+    if (!is.null(respondents) && length(c(about_people, weights)) == 0) {
+      abort("argument", "Name the `covariates` that `respondents` has.")
+    }
+    with_covariates(answers, about_people, respondents, encoding)
   })
   answers <- noted$value
-  covariates <- covariate_terms(covariates, answers$people, model)
-  fit <- blaming_the_design(answers$design, model, fitted_to(answers, model, plan, covariates))
+  plan$model <- NULL
+  covariates <- covariate_terms(covariates, answers$people, model, plan)
   about <- list(
-    response = answers$response, coding = model$coding, n_respondents = length(fit$study$ids),
-    attributes = d$attributes, contrasts = model_terms(model)$contrasts, model = model,
-    scale = answers$scale, covariates = covariates[c("codings", "means", "products")],
+    response = answers$response, coding = model$coding, attributes = d$attributes,
+    contrasts = model_terms(model)$contrasts, model = model, scale = answers$scale,
+    covariates = covariates[c("codings", "means", "products", "shifts")],
     utility = model_terms(model)$names, membership = membership, answers = answer_table(answers),
     people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
     design = answers$design, call = match.call(), version = getNamespaceVersion("pairblock"),
     exclusions = rbind(carried_exclusions(responses), noted$exclusions)
   )
-  # Who gave each answer of a tally is not known.
-  if (isTRUE(answers$is_tally)) about[c("n_respondents", "clustered")] <- list(NA_integer_, NULL)
-  for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
-  # sandwich's `vcovCL()` looks for its clusters here.
-  fit <- structure(replace(fit, names(about), about), cluster = fit$study$respondent)
-  with_errors(`class<-`(fit, "pair_fit"), cluster)
-}
-
-fitted_to <- function(answers, model, plan, covariates) {
-  plan$model <- NULL
-  lognormal <- model_terms(model)$names[plan$random$columns[plan$random$is_lognormal]]
-  check_supported(
-    "`covariates`" = TRUE,
-    "a lognormal coefficient" = any(covariates$products$coefficient %in% lognormal)
-  )
-  study <- with_products(
-    new_study(answers, model), covariates, match(answers$id, answers$people$id)
-  )
-  if (!is.null(plan$classes)) {
-    study$membership <- membership_regressors(answers$people, plan$membership, study$ids)
-  }
-  fit <- best_fit(plan, study)
+  study <- planned_study(answers, model, plan, covariates)
+  fit <- blaming_the_design(answers$design, model, best_fit(plan, study))
   if (!is.null(fit$respondents)) {
     fit$respondents$means <- with_own_covariates(fit$respondents, covariates, answers$people)
   }
-  c(fit, list(study = study))
+  # Who gave each answer of a tally is not known.
+  if (isTRUE(answers$is_tally)) about[c("n_respondents", "clustered")] <- list(NA_integer_, NULL)
+  for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
+  with_errors(new_fit(fit, study, about), cluster || !is.null(weights))
+}
+
+planned_study <- function(answers, model, plan, covariates) {
+  study <- new_study(answers, model)
+  study <- with_products(study, covariates, match(answers$id, answers$people$id))
+  if (!is.null(plan$classes)) {
+    study$membership <- membership_regressors(answers$people, plan$membership, study$ids)
+  }
+  person <- match(study$ids, answers$people$id)
+  study <- with_shifts(study, covariates$shifts, covariates$values[person, , drop = FALSE])
+  with_scales(study, plan$scale_by, answers$people$columns[[plan$scale_by %||% ""]][person])
 }
 
 # More answers are no cure where the design itself cannot estimate the model.

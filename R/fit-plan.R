@@ -2,7 +2,8 @@
 # and the `random`, `classes` and `membership` that the kind needs.
 
 plan_options <- c(
-  "random", "correlated", "classes", "membership", "position", "cluster", "ordinal", "link"
+  "random", "correlated", "classes", "membership", "position", "cluster", "ordinal", "link",
+  "space", "weights", "scale_by"
 )
 
 # The plan also holds the `model` with its side bias. `stated` is the model before the fit's own
@@ -14,13 +15,28 @@ check_plan <- function(options, model, stated, answers) {
   position <- check_position(options$position, is_rated, is_ordinal)
   model$position <- position %in% c("shared", "random")
   classes <- check_classes(options$classes, options$membership)
+  price <- check_space(options$space, model)
+  if (!is.null(price)) {
+    options[c("random", "correlated")] <- lapply(
+      options[c("random", "correlated")], scale_as_price, model
+    )
+  }
   random <- planned_tastes(options, position, model, stated)
+  if (any(price %in% random$columns)) {
+    random$price <- price
+    if (!model$price %in% names(options$random)) {
+      random$is_lognormal[random$columns == price] <- TRUE
+    }
+  }
   is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
   check_supported(
     "`random`" = is_given[["tastes"]], "`classes`" = is_given[["classes"]],
     "`cluster`" = check_flag(options$cluster, "cluster"), counts = isTRUE(answers$is_tally),
     "`ordinal`" = is_ordinal, "the probit" = is_probit, ratings = is_rated, choices = !is_rated,
     "ratings as numbers" = is_rated && !is_ordinal,
+    "`weights`" = !is.null(options$weights), "several numbers of `classes`" = length(classes) > 1,
+    "`scale_by`" = !is.null(options$scale_by), "`space = \"wtp\"`" = !is.null(price),
+    "a normal price" = any(price %in% random$columns[!as.logical(random$is_lognormal)]),
     "a third alternative" = !is.null(third_name(model)),
     "a lognormal coefficient" = any(random$is_lognormal),
     "`position = \"each\"`" = position == "each"
@@ -32,8 +48,27 @@ check_plan <- function(options, model, stated, answers) {
   list(
     kind = fit_kind(answer, c(names(which(is_given)), "alike")[1]), random = random,
     classes = classes, membership = options$membership, link = options$link, position = position,
+    price = price,
+    scale_by = if (!is.null(options$scale_by)) check_string(options$scale_by, "scale_by"),
     model = model
   )
+}
+
+# In the space of willingness to pay, the number of the price's column.
+check_space <- function(space, model) {
+  if (check_choice(space, "space", c("preference", "wtp")) == "wtp") {
+    price <- check_numeric_attribute(model$price, "pair_model(price = )", model)
+    unlist(term_columns(price, model, "price"))
+  }
+}
+
+# There the price's coefficient is the scale, so users may call it that.
+scale_as_price <- function(named, model) {
+  if (!is.character(named) || "scale" %in% names(model$attributes)) {
+    return(named)
+  }
+  if ("scale" %in% names(named)) names(named)[names(named) == "scale"] <- model$price
+  replace(named, named == "scale", model$price)
 }
 
 check_position <- function(position, is_rated, is_ordinal) {

@@ -17,7 +17,9 @@ estimated.rating_classes <- function(plan, study) { # nolint: object_name_linter
   values <- vapply(tops, `[[`, 0, "value")
   top <- climbed_mixture(mixture, largest_first(mixture, tops[[which.max(values)]]), 1e-10)
   steps <- c(rep(units, plan$classes), rep(1, length(top$at) - length(units) * plan$classes))
-  gradient <- function(at) colSums(mixture_scores(mixture, mixture_at(mixture, at)))
+  gradient <- function(at) {
+    drop(mixture$weights %*% mixture_scores(mixture, mixture_at(mixture, at)))
+  }
   curvature <- -jacobian(gradient, top$at, steps) * tcrossprod(steps)
   parts <- eigen(curvature + t(curvature), TRUE)
   inverse <- parts$vectors %*% (2 / pmax(parts$values, 1e-8) * t(parts$vectors))
@@ -45,6 +47,7 @@ rater_mixture <- function(plan, study) {
   list(
     squares = do.call(cbind, lapply(seq_len(ncol(x)), function(k) by_rater(x * x[, k]))),
     products = by_rater(x * y), total = drop(by_rater(y^2)), people = study$membership,
+    weights = study$weights %||% rep(1, length(study$ids)),
     contrasts = tabulate(study$respondent) - has_own_bias(plan), size = ncol(x),
     count = plan$classes
   )
@@ -63,23 +66,27 @@ mixture_at <- function(mixture, at) {
   logs <- log(priors) - squares / (2 * sigma^2)
   posteriors <- logit_chances(logs)
   likeliest <- cbind(seq_len(nrow(logs)), max.col(posteriors, "first"))
-  value <- sum(logs[likeliest] - log(posteriors[likeliest])) -
-    sum(mixture$contrasts) * log(2 * pi * sigma^2) / 2
-  c(mget(c("at", "means", "odds", "sigma", "squares", "priors", "posteriors")), value = value)
+  own <- logs[likeliest] - log(
+    posteriors[likeliest]
+  ) - mixture$contrasts * log(2 * pi * sigma^2) / 2
+  c(
+    mget(c("at", "means", "odds", "sigma", "squares", "priors", "posteriors")),
+    value = sum(mixture$weights * own)
+  )
 }
 
 # Steps of the EM kind. That of membership uses Boehning's (1992) bound on its curvature.
 climbed_mixture <- function(mixture, at, tolerance) {
   here <- mixture_at(mixture, at)
-  people <- qr(mixture$people)
+  people <- qr(mixture$people * sqrt(mixture$weights))
   for (step in seq_len(2000)) {
-    weights <- here$posteriors + 1e-12
+    weights <- here$posteriors * mixture$weights + 1e-12
     means <- vapply(asplit(weights, 2), function(own) {
       solve(matrix(own %*% mixture$squares, mixture$size), drop(own %*% mixture$products), tol = 0)
     }, numeric(mixture$size))
     gaps <- (here$posteriors - here$priors)[, -1, drop = FALSE]
-    odds <- here$odds + 2 * qr.coef(people, gaps + rowSums(gaps))
-    variance <- sum(here$posteriors * here$squares) / sum(mixture$contrasts)
+    odds <- here$odds + 2 * qr.coef(people, (gaps + rowSums(gaps)) * sqrt(mixture$weights))
+    variance <- sum(weights * here$squares) / sum(mixture$weights * mixture$contrasts)
     before <- here$value
     here <- mixture_at(mixture, c(means, odds, log(max(variance, 1e-100)) / 2))
     if (here$value - before < tolerance) break
@@ -88,7 +95,7 @@ climbed_mixture <- function(mixture, at, tolerance) {
 }
 
 largest_first <- function(mixture, top) {
-  order <- order(-colSums(top$posteriors))
+  order <- order(-colSums(top$posteriors * mixture$weights))
   odds <- cbind(0, top$odds)[, order, drop = FALSE]
   c(top$means[, order], odds[, -1] - odds[, 1], log(top$sigma))
 }

@@ -38,7 +38,8 @@ normal_log_likelihood <- function(squares, count) {
 estimated.rating_alike <- function(plan, study) {
   n_answers <- length(study$rating)
   centred <- as_shown(asked_differences(study), study, plan)
-  fit <- stats::lm.fit(centred, drop(as_shown(study$rating, study, plan)))
+  roots <- sqrt(study$weights[study$respondent] %||% 1)
+  fit <- stats::lm.fit(centred * roots, drop(as_shown(study$rating, study, plan)) * roots)
   if (anyNA(fit$coefficients)) refuse_inestimable(names(which(is.na(fit$coefficients))))
   n_contrasts <- n_answers - length(study$ids) * has_own_bias(plan)
   df <- n_contrasts - ncol(centred)
@@ -47,13 +48,14 @@ estimated.rating_alike <- function(plan, study) {
   }
   squares <- sum(fit$residuals^2)
   unscaled <- chol2inv(qr.R(fit$qr))
+  residuals <- unname(fit$residuals) / roots * study$shown
+  scores <- rowsum(centred * roots * fit$residuals, study$respondent)
   estimates <- list(
     coefficients = fit$coefficients, vcov = squares / df * unscaled, sigma = sqrt(squares / df),
     df.residual = df, n_answers = n_answers,
     log_likelihood = normal_log_likelihood(squares, n_answers), n_parameters = n_answers - df + 1,
-    fitted.values = study$rating - unname(fit$residuals) * study$shown,
-    residuals = unname(fit$residuals) * study$shown,
-    clustered = clustered_covariance(unscaled, rowsum(centred * fit$residuals, study$respondent)),
+    fitted.values = study$rating - residuals, residuals = residuals,
+    clustered = clustered_covariance(unscaled, scores), scores = scores / (squares / df),
     # Fits of raters who differ take the contrasts as their data.
     comparable = list(
       log_likelihood = normal_log_likelihood(squares, n_contrasts), n_parameters = ncol(centred) + 1

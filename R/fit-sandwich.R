@@ -3,12 +3,14 @@
 #' @exportS3Method sandwich::estfun
 estfun.pair_fit <- function(x, ...) {
   kept_part(x, "study")
-  `dimnames<-`(answer_scores(with_errors(x, FALSE))$scores, list(NULL, names(x$coefficients)))
+  `dimnames<-`(
+    sandwich_scores(without_clustering(check_fit(x)))$scores, list(NULL, names(x$coefficients))
+  )
 }
 
 #' @exportS3Method sandwich::bread
 bread.pair_fit <- function(x, ...) {
-  fit <- with_errors(x, FALSE)
+  fit <- without_clustering(check_fit(x))
   warn_of_separation(fit)
   known_where_missing(fit$vcov) * fit$n_answers / dispersion(fit)
 }
@@ -16,11 +18,11 @@ bread.pair_fit <- function(x, ...) {
 #' @exportS3Method sandwich::vcovHC
 vcovHC.pair_fit <- function(x, type = "HC3", ...) {
   kept_part(x, "study")
-  fit <- with_errors(x, FALSE)
+  fit <- without_clustering(check_fit(x))
   if (check_choice(type, "type", c("const", "HC", paste0("HC", 0:3))) == "const") {
     return(fit$vcov)
   }
-  found <- answer_scores(fit)
+  found <- sandwich_scores(fit)
   # An answer that its own effect explains has no residual to make up for.
   left <- pmax(1 - found$leverages, 1e-8)
   weights <- switch(type, HC1 = 1 / mean(left), HC2 = 1 / left, HC3 = 1 / left^2, 1)
@@ -55,9 +57,21 @@ vcovBS.pair_fit <- function(x, cluster = NULL, R = 250, type = "xy", ...) {
 
 # nolint end
 
+# A respondent's first answer holds their whole score, so no sandwich takes them as independent.
+sandwich_scores <- function(fit) {
+  if (is.null(fit$scores)) {
+    return(answer_scores(fit))
+  }
+  respondent <- fit$study$respondent
+  list(
+    scores = fit$scores[respondent, , drop = FALSE] * !duplicated(respondent),
+    leverages = rep(1 / max(respondent), length(respondent))
+  )
+}
+
 # What the covariance of the scores is multiplied by, beside the inverse of `vcov`.
 dispersion <- function(fit) {
-  if (inherits(fit$kind, "rating_alike")) fit$sigma^2 else 1
+  if (is.null(fit$scores)) (fit$sigma %||% 1)^2 else 1
 }
 
 answer_clusters <- function(fit, cluster) {

@@ -18,7 +18,9 @@ order_effect <- function(fit, level) {
   } else {
     study <- fit$study
     x <- cbind(asked_differences(study) * study$shown, 1)
-    line <- stats::lm.fit(x, study$rating * study$shown)
+    roots <- sqrt(study$weights[study$respondent] %||% 1)
+    x <- x * roots
+    line <- stats::lm.fit(x, study$rating * study$shown * roots)
     if (anyNA(line$coefficients) || fit$n_respondents < 2) {
       return(NULL)
     }
@@ -34,7 +36,8 @@ order_effect <- function(fit, level) {
 
 # Sums of squares in turn, from the means of the pairs as they were shown.
 scheffe_table <- function(fit) {
-  if (length(fit$attributes) > 1 || is.null(fit[["design"]]) || length(fit$model$numeric) > 0) {
+  is_plain <- length(fit$attributes) == 1 && length(fit$model$numeric) == 0 && !is_weighted(fit)
+  if (!is_plain || is.null(fit[["design"]])) {
     return(NULL)
   }
   study <- fit$study

@@ -2,7 +2,8 @@
 # for each distinct question; the respondents' `ids`; and for each answer its `respondent`, its
 # `question`, and what was `chosen` or the `rating`. Ratings have the differences as their one
 # alternative, and `shown` is -1 where the sides were swapped. Where only some questions have the
-# third alternative, `offered` says which.
+# third alternative, `offered` says which. Respondents may have `weights`, regressors of
+# `membership` and `factors` (see `with_factor()`).
 
 new_study <- function(answers, model) {
   alternatives <- alternative_regressors(answers$design, model)
@@ -11,6 +12,8 @@ new_study <- function(answers, model) {
     alternatives = alternatives, ids = ids, respondent = match(answers$id, ids),
     question = as.integer(answers$pair)
   )
+  weights <- answers$weights$values[match(ids, answers$weights$id)]
+  study$weights <- if (length(weights) > 0) weights / mean(weights)
   if (model$position && any(answers$swapped)) study <- with_swapped_copies(study, answers$swapped)
   if (model$response == "rating") {
     study$alternatives <- study_differences(study)
@@ -53,10 +56,6 @@ within_model <- function(answers, model) {
   without_answers(answers, is_other)
 }
 
-regressor_names <- function(study) {
-  colnames(study$alternatives[[1]])
-}
-
 # For each question, the regressors of the first alternative less the second's; and in a second
 # matrix, those of any third less the second's.
 study_differences <- function(study) {
@@ -71,6 +70,8 @@ resampled_study <- function(study, rows, copy = 1) {
   by_answer <- intersect(c("question", "chosen", "rating", "shown"), names(study))
   study[by_answer] <- lapply(study[by_answer], `[`, rows)
   study$membership <- study$membership[people, , drop = FALSE]
+  if (!is.null(study$weights)) study$weights <- study$weights[people] / mean(study$weights[people])
+  if (!is.null(study$factors)) study$factors$values <- study$factors$values[people, , drop = FALSE]
   replace(study, c("respondent", "ids"), list(respondent, study$ids[people]))
 }
 
@@ -89,6 +90,7 @@ run_fit <- function(start, arguments, study) {
 }
 
 common_parts <- function(core, study) {
+  core$scores <- core$scores * (study$weights %||% 1)
   list(
     coefficients = core$parameters, vcov = core$covariance, df.residual = Inf,
     n_answers = length(study$question), log_likelihood = core$log_likelihood,
@@ -105,7 +107,10 @@ run_graded_fit <- function(study, plan, values, shown, ...) {
     shown = rep_len(as.double(shown), length(values)), columns = as.integer(plan$random$columns),
     linked = as.integer(plan$random$linked), ...
   )
-  run_fit(rs_start_graded_fit, c(study[c("question", "respondent")], arguments), study)
+  run_fit(
+    rs_start_graded_fit,
+    c(study[c("question", "respondent")], weights = list(study$weights), arguments), study
+  )
 }
 
 convergence_problem <- function(fit) {

@@ -17,6 +17,9 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
 }
 
 describe_measures <- function(fit) {
+  if (is_weighted(fit)) {
+    return("With weights there is no AIC or BIC, and no test of the likelihood ratio.")
+  }
   criteria <- sprintf(
     "AIC %.1f; BIC %.1f, with n = %s", stats::AIC(fit), stats::BIC(fit),
     counted(fit$n_answers, "answer")
@@ -26,7 +29,7 @@ describe_measures <- function(fit) {
 
 coefficient_table <- function(fit) {
   errors <- sqrt(diag(fit$vcov))
-  statistics <- fit$coefficients / errors
+  statistics <- (fit$coefficients - (fit$roles == "scale")) / errors
   table <- cbind(
     fit$coefficients, errors, statistics, 2 * stats::pt(-abs(statistics), coefficient_df(fit))
   )
@@ -59,13 +62,16 @@ doubt_of_errors <- function(fit) {
 # Classes share their meanings, so those are told once.
 fit_meanings <- function(fit) {
   products <- fit$covariates$products
-  names <- c(
-    fit$utility, products$name, names(fit$roles)[!fit$roles %in% c("utility", "membership")]
-  )
+  shifts <- fit$covariates$shifts
+  others <- names(fit$roles)[!fit$roles %in% c("utility", "membership")]
+  names <- c(fit$utility, products$name, others)
   meanings <- coefficient_meanings(fit$model, names)
-  moved <- intersect(names, products$coefficient)
+  moved <- intersect(names, c(products$coefficient, shifts$coefficient))
   meanings[moved] <- paste0(meanings[moved], ", where its covariates are 0")
   meanings[products$name] <- paste("what", products$regressor, "adds to", products$coefficient)
+  meanings[shifts$name] <- paste("what", shifts$regressor, "adds to the log of", shifts$coefficient)
+  meanings[fit$plan$price] <- paste("the utility of one unit less of", fit$model$price)
+  names(meanings)[fit$plan$price] <- "scale"
   c(meanings, if ("membership" %in% fit$roles) c(`membership.*` = "the log-odds against class 1"))
 }
 
@@ -109,6 +115,10 @@ fit_heading <- function(fit) {
     words$lines %||% strwrap(
       paste0("Log-likelihood ", round(fit$log_likelihood, 2), words$accuracy)
     ),
+    if (is_weighted(fit)) "Respondents are weighted.",
+    if (!is.null(fit$plan$price)) {
+      paste0("Coefficients are in units of ", fit$model$price, "; part-worths are utilities.")
+    },
     if (length(fit$model$interactions) > 0) {
       "With interactions, a main effect holds where the other attributes' regressors are zero."
     },
@@ -127,7 +137,7 @@ print.pair_fit <- function(x, digits = 4, ...) {
     writeLines(paste(format(names(estimates)), estimates, fit_meanings(fit), sep = "  "))
   } else {
     table <- matrix(fit$coefficients[fit$roles == "utility"], ncol = count)
-    rownames(table) <- regressor_names(fit$study)
+    rownames(table) <- utils::head(names(fit_meanings(fit)), nrow(table))
     print(rbind(`(share)` = fit$classes$shares, table), digits = digits)
   }
   invisible(x)

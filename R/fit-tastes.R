@@ -4,28 +4,18 @@
 
 taste_shapes <- c("normal", "lognormal")
 
-spread_names <- function(tastes) {
-  varying <- tastes$varying
-  both <- outer(varying, varying, function(row, column) paste0("cor.", row, ":", column))
-  list(spread = paste0("sd.", varying), correlation = both[are_linked(tastes)])
-}
-
-# For each two that vary, above the diagonal, whether they have a correlation.
-are_linked <- function(tastes) {
-  is_linked <- tastes$varying %in% tastes$linked
-  outer(is_linked, is_linked, `&`) & upper.tri(diag(length(is_linked)))
-}
-
 # nolint start: object_name_linter.
 
 #' @export
 taste_law.tastes <- function(fit, at = fit$coefficients) {
-  law <- NextMethod()
+  price <- fit$tastes$price
+  if (!is.null(price)) {
+    at <- replace(price_units(fit, at, match(price, fit$utility)), price, at[[price]])
+  }
+  law <- c(taste_law.pair_kind(fit, at), price = price)
   varying <- law$varying <- fit$tastes$varying
   law$signs[varying] <- fit$tastes$signs
-  correlations <- diag(0.5, length(varying))
-  correlations[are_linked(fit$tastes)] <- at[with_role(fit, "correlation")]
-  correlations <- correlations + t(correlations)
+  correlations <- taste_correlations(fit, at)
   sds <- at[with_role(fit, "spread")]
   law$moments[varying, varying] <- correlations * tcrossprod(sds)
   is_log <- fit$tastes$signs != 0
@@ -37,12 +27,15 @@ taste_law.tastes <- function(fit, at = fit$coefficients) {
 
 #' @export
 kind_tables.tastes <- function(fit, level) {
-  c(list(tastes = taste_table(segments_of(fit)[[1]])), NextMethod())
+  c(list(tastes = taste_table(in_its_space(segments_of(fit)[[1]], fit))), NextMethod())
 }
 
 #' @export
 people_words.tastes <- function(fit, words) {
   tastes <- fit$tastes
+  tastes[c("varying", "linked")] <- lapply(tastes[c("varying", "linked")], function(names) {
+    replace(names, names %in% tastes$price, "the scale")
+  })
   shapes <- split(coefficient_prose(tastes$varying), taste_shapes[1 + (tastes$signs != 0)])
   is_partly <- tastes$correlated && length(tastes$linked) < length(tastes$varying)
   links <- paste0(

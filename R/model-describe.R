@@ -83,6 +83,7 @@ coefficient_meanings <- function(model, names = estimated_names(model)) {
   meanings <- stats::setNames(unname(meanings)[match(names, terms$names)], names)
   kinds <- c(
     sd = "the standard deviation of %s between respondents", cor = "the correlation of %s",
+    scale = "what multiplies the utility of the group %s; it is tested against 1",
     threshold = "the cut between the grades %s; its negative lies between their opposites"
   )
   others <- names[is.na(meanings) & sub("\\..*", "", names) %in% names(kinds)]

@@ -26,7 +26,8 @@ as_one_segment <- function(fit) {
   if (length(class_shares(fit)) > 1) {
     abort("argument", "Latent classes cannot be `priors`. Fit the pilot with `random` instead.")
   }
-  if (is.null(fit$covariates)) fit else segments_of(fit)[[1]]
+  is_plain <- length(c(fit$covariates, fit$plan$price, fit$plan$scale_by)) == 0
+  if (is_plain) fit else segments_of(fit)[[1]]
 }
 
 # The covariance of all coefficients between respondents; `NULL` unless the fit is a mixed logit.
@@ -36,6 +37,7 @@ pilot_tastes <- function(fit, estimates) {
     if (any(law$signs != 0)) {
       inform("priors", "Designs are for normal tastes, so lognormal ones keep only their moments.")
     }
+    if (!is.null(law$price)) law$moments <- stats::cov(taste_sampler(fit)(fit$coefficients))
     return(if (tastes_vary(fit)) law$moments)
   }
   peer_tastes(fit, estimates)
@@ -79,6 +81,7 @@ with_terms_of <- function(fit, model, given) {
   parts <- c("coding", "numeric", "interactions", "nested", "omit", names(third_answers))
   parts <- c(setdiff(parts, given), "attributes")
   model[parts] <- unclass(fitted)[parts]
+  if (!"price" %in% given) model["price"] <- list(fitted$price)
   slopes <- if (is.list(model$numeric)) names(model$numeric) else model$numeric
   if (!identical(model$coding, fitted$coding) || !setequal(slopes, names(fitted$numeric))) {
     abort(

@@ -66,11 +66,34 @@ analysis_prose <- function(fit) {
       )
     },
     words$sentences,
-    if (!is.null(fit$covariates)) {
-      products <- in_prose(coefficient_prose(fit$covariates$products$name))
-      sentence("Terms for the characteristics of respondents were ", products)
-    },
+    parameters_prose(fit),
     estimation_prose(fit, words), unname(fit$problems)
+  )
+}
+
+parameters_prose <- function(fit) {
+  named <- function(terms) in_prose(coefficient_prose(terms$name))
+  products <- fit$covariates$products
+  group <- fit$plan$scale_by
+  c(
+    if (length(products$name) > 0) {
+      sentence("Terms for the characteristics of respondents were ", named(products))
+    },
+    if (!is.null(fit$covariates$shifts)) {
+      sentence("The logarithms of coefficients had the terms ", named(fit$covariates$shifts))
+    },
+    if (!is.null(fit$plan$price)) {
+      sentence("It was stated in willingness-to-pay space, in units of ", fit$model$price)
+    },
+    if (!is.null(group)) {
+      first <- group_labels(fit$people[[group]], group)[1]
+      sentence(
+        "Each group of ", group, " had a scale of its own, with that of ", first, " fixed at 1"
+      )
+    },
+    if (is_weighted(fit)) {
+      "Respondents had sampling weights, so the likelihood is a pseudo-likelihood."
+    }
   )
 }
 

@@ -28,7 +28,8 @@ plot.pair_fit <- function(x, level = 0.95, ..., cluster = NULL, vcov = NULL, whi
   fit <- with_errors(x, cluster, vcov)
   if (check_choice(which, "which", c("partworths", "tastes")) == "tastes") {
     axis <- "Coefficient: the median, and the middle half and 90% of respondents"
-    draw_intervals(by_segment(fit, respondent, taste_rows), axis, check_style(...))
+    rows <- by_segment(fit, respondent, function(segment) taste_rows(in_its_space(segment, fit)))
+    draw_intervals(rows, axis, check_style(...))
     return(invisible(x))
   }
   rows <- by_segment(fit, respondent, function(segment) partworth_rows(segment, level))
@@ -92,6 +93,9 @@ plot.pair_intervals <- function(x, ...) {
     abort("argument", "`x` has lost the rows or the columns that are drawn.")
   }
   rows <- as.list(x)[intersect(c("class", "estimate", "lower", "upper"), names(x))]
+  if (!is.null(x[["group"]])) {
+    rows[c("class", "series")] <- list(match(x$group, unique(x$group)), unique(x$group))
+  }
   axis <- attr(x, "axis") %||% "Estimate"
   if (anyNA(x$estimate) && !is.null(x$median_upper)) {
     rows[c("estimate", "lower", "upper")] <- as.list(x)[c("median", "median_lower", "median_upper")]

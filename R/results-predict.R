@@ -13,7 +13,9 @@
 #' @param interval `"confidence"` adds intervals by the delta method, which for shares are worked
 #'   out on the log-odds.
 #' @param level Their coverage.
-#' @param respondent A named list of values of the fit's `covariates`. By default their means.
+#' @param respondent A named list of values of the fit's `covariates`, by default their means. It
+#'   may also name a group of `scale_by`, or the value of a column of `membership` for that group's
+#'   shares.
 #' @inheritParams pair_fit
 #'
 #' @return A number for each row, or with an `interval` a matrix with the columns `fit`, `lwr` and
@@ -43,7 +45,8 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
     predictor <- function(for_slopes) answer_predictor(object, is_share, for_slopes)
     return(with_limits(object, predictor, is_share, interval, level))
   }
-  check_respondent(respondent, object)
+  check_respondent(respondent, object, also = object$membership)
+  if (any(names(respondent) %in% object$membership)) object <- for_members(object, respondent)
   coded <- market_regressors(newdata, object)
   predictor <- function(for_slopes) {
     market_predictor(object, coded, is_share, respondent, for_slopes)
@@ -72,13 +75,10 @@ market_regressors <- function(newdata, fit) {
   }
   names(newdata) <- as_utf8(names(newdata))
   unread <- setdiff(names(newdata), names(model$attributes))
-  if (any(unread %in% fit$membership) || any(unlist(newdata[intersect(unread, "ties")]) != 0)) {
-    abort(
-      "argument", "Predictions are for all respondents, and leave ties out. Take ",
-      quoted(intersect(unread, c(fit$membership, "ties"))), " out of `newdata`."
-    )
+  if (any(unlist(newdata[intersect(unread, "ties")]) != 0)) {
+    abort("argument", "Predictions leave ties out. Take \"ties\" out of `newdata`.")
   }
-  unread <- intersect(unread, names(fit$covariates$codings))
+  unread <- intersect(unread, c(names(fit$covariates$codings), fit$membership, fit$plan$scale_by))
   if (length(unread) > 0) {
     abort("argument", "Give the covariate ", quoted(unread), " in `respondent`, not in `newdata`.")
   }
@@ -97,33 +97,34 @@ market_regressors <- function(newdata, fit) {
 # A function from the fit's coefficients to the rows' mean utilities or shares.
 market_predictor <- function(fit, coded, is_share, respondent, for_slopes) {
   maps <- segment_maps(fit, respondent)
-  sample <- function(at) rbind(at[fit$utility])
-  if (is_share) sample <- taste_sampler(segments_of(fit)[[1]], for_slopes)
-  check_limit(as.double(nrow(coded)) * if (is_share && tastes_vary(fit)) 8192 else 1, "entries")
-  function(coefficients) {
-    of_segment <- function(map) {
-      utilities <- tcrossprod(sample(drop(map %*% coefficients)), coded)
-      colMeans(if (is_share) answer_chances(fit, utilities) else utilities)
-    }
-    Reduce(`+`, Map(`*`, lapply(maps, of_segment), class_shares(fit, coefficients)))
+  if (!is_share) {
+    return(function(at) {
+      means <- vapply(maps, function(map) map(at)[fit$utility], numeric(ncol(coded)))
+      drop(coded %*% means %*% class_shares(fit, at))
+    })
   }
+  check_limit(as.double(nrow(coded)) * if (tastes_vary(fit)) 8192 else 1, "entries")
+  shares <- function(points, at) colMeans(answer_chances(fit, tcrossprod(points, coded)))
+  over_respondents(fit, maps, shares, for_slopes)
 }
 
-# The same for each answer's first alternative.
+# The same for each answer's first alternative. The study's regressors hold each respondent's own
+# covariates already.
 answer_predictor <- function(fit, is_share, for_slopes) {
   study <- kept_part(fit, "study")
-  differences <- study_differences(study)
+  none <- 0 * as.double(study$factors$usual)
+  study_at <- function(at) if (length(none) > 0) multiplied(study, factor_logs(fit, at)) else study
   if (!is_share) {
-    return(function(at) drop(differences[[1]] %*% mean_coefficients(fit, at))[study$question])
+    return(function(at) {
+      drop(
+        study_differences(study_at(at))[[1]] %*% mean_coefficients(fit, at, none)
+      )[study$question]
+    })
   }
-  # The study's regressors hold each respondent's own covariates already.
-  fit[c("utility", "covariates")] <- list(regressor_names(study), NULL)
-  maps <- segment_maps(fit)
-  sample <- taste_sampler(segments_of(fit)[[1]], for_slopes)
-  function(at) {
-    of_segment <- function(map) mean_chances(fit, sample(drop(map %*% at)))
-    Reduce(`+`, Map(`*`, lapply(maps, of_segment), class_shares(fit, at)))[study$question]
-  }
+  fit$utility <- regressor_names(study)
+  fit$covariates$products <- NULL
+  chances <- function(points, at) mean_chances(fit, study_at(at), points)[study$question]
+  over_respondents(fit, segment_maps(fit, factors = none), chances, for_slopes)
 }
 
 # The mean utilities of profiles, each for the covariates in its own row.
@@ -134,11 +135,19 @@ profile_utilities <- function(fit, newdata) {
 
 own_regressors <- function(fit, newdata) {
   covariates <- fit$covariates
-  is_own <- names(newdata) %in% setdiff(names(covariates$codings), names(fit$attributes))
+  is_own <- names(newdata) %in% setdiff(
+    c(names(covariates$codings), fit$plan$scale_by), names(fit$attributes)
+  )
   coded <- market_regressors(if (is.data.frame(newdata)) newdata[!is_own] else newdata, fit)
   values <- covariate_values(covariates, newdata[is_own], nrow(coded))
   products <- covariates$products
-  cbind(coded, coded[, products$coefficient, drop = FALSE] * values[, products$regressor])
+  coded <- cbind(coded, coded[, products$coefficient, drop = FALSE] * values[, products$regressor])
+  factors <- fit$study$factors
+  if (is.null(factors)) {
+    return(coded)
+  }
+  values <- sweep(factor_values(fit, newdata[is_own], nrow(coded)), 2, factors$usual)
+  coded * exp(values %*% (factor_logs(fit, fit$coefficients) * factors$columns))
 }
 
 third_rows <- function(newdata, model) {
@@ -154,8 +163,7 @@ third_rows <- function(newdata, model) {
 }
 
 # The chance of each question's first alternative, averaged over rows of coefficients.
-mean_chances <- function(fit, draws) {
-  study <- fit$study
+mean_chances <- function(fit, study, draws) {
   size <- max(1, 2^20 %/% length(study$alternatives[[1]][, 1]))
   sums <- lapply(split(seq_len(nrow(draws)), seq_len(nrow(draws)) %/% size), function(rows) {
     own <- t(draws[rows, , drop = FALSE])

@@ -7,18 +7,38 @@ over_coefficients <- function(weights, segment) {
   all
 }
 
-ratio_columns <- function(segment, changes, options) {
-  in_slope <- colnames(changes$slopes)[colSums(changes$slopes != 0) > 0]
+# Whether the slopes are "fixed" for all respondents, one "lognormal" coefficient, or "open", in
+# which case some are near zero and a ratio has no mean.
+slope_kind <- function(segment, slopes) {
+  names <- colnames(slopes)[colSums(slopes != 0) > 0]
   law <- taste_law(segment)
-  varying <- in_slope[diag(law$moments)[in_slope] > 0]
-  is_lognormal <- length(in_slope) == 1 && law$signs[[in_slope]] != 0
-  means <- if (length(varying) == 0) {
+  is_lognormal <- length(names) == 1 && law$signs[[names]] != 0
+  if (all(diag(law$moments)[names] == 0)) "fixed" else if (is_lognormal) "lognormal" else "open"
+}
+
+# A function from a segment's coefficients to the mean ratios, if there are any.
+mean_ratios <- function(segment, changes) {
+  gains <- over_coefficients(changes$gains, segment)
+  slopes <- over_coefficients(changes$slopes, segment)
+  switch(slope_kind(segment, changes$slopes),
+    fixed = function(at) drop(gains %*% at / slopes %*% at),
+    lognormal = mean_over_lognormal(
+      segment, changes, names(which(colSums(changes$slopes != 0) > 0))
+    ),
+    open = NULL
+  )
+}
+
+ratio_columns <- function(segment, changes, options) {
+  segment <- at_unit_scale(segment)
+  kind <- slope_kind(segment, changes$slopes)
+  means <- if (kind == "fixed") {
     ratio_of_means(segment, changes, options)
   } else if (options$interval == "fieller") {
     abort("argument", "Fieller's intervals need one slope for all. Use \"simulation\".")
-  } else if (is_lognormal) {
+  } else if (kind == "lognormal") {
     method <- if (options$interval == "delta") delta_method else simulation_method
-    method(segment, mean_over_lognormal(segment, changes, in_slope), options$level)
+    method(segment, mean_ratios(segment, changes), options$level)
   } else {
     none <- rep(NA_real_, nrow(changes$gains))
     interval_columns(none, none, Inf, options$level)
@@ -29,7 +49,7 @@ ratio_columns <- function(segment, changes, options) {
 ratio_of_means <- function(segment, changes, options) {
   gains <- over_coefficients(changes$gains, segment)
   slopes <- over_coefficients(changes$slopes, segment)
-  ratios <- function(coefficients) drop(gains %*% coefficients / slopes %*% coefficients)
+  ratios <- mean_ratios(segment, changes)
   estimates <- ratios(segment$coefficients)
   gradients <- (gains - estimates * slopes) / drop(slopes %*% segment$coefficients)
   columns <- combination_columns(segment, estimates, gradients, options$level)
@@ -74,13 +94,18 @@ mean_over_lognormal <- function(segment, changes, slope) {
 
 ratio_distribution <- function(segment, changes, level) {
   ratios <- function(draws) tcrossprod(draws, changes$gains) / tcrossprod(draws, changes$slopes)
-  own <- ratios(taste_sampler(segment)(segment$coefficients))
+  distribution_columns(segment, ratios, level)
+}
+
+# How what `of_points` gives, a column for each figure, is spread over a segment's respondents.
+distribution_columns <- function(segment, of_points, level) {
+  own <- of_points(taste_sampler(segment)(segment$coefficients))
   quartiles <- unname(apply(own, 2, stats::quantile, 1:3 / 4))
   # The median moves as the respondents around it do, whose mean is smoother than any one of them.
   sample <- taste_sampler(segment, for_slopes = TRUE)
-  ranks <- apply(ratios(sample(segment$coefficients)), 2, rank, ties.method = "first")
+  ranks <- apply(of_points(sample(segment$coefficients)), 2, rank, ties.method = "first")
   is_central <- abs(ranks / nrow(own) - 0.5) < 0.05
-  central <- function(at) colSums(ratios(sample(at)) * is_central) / colSums(is_central)
+  central <- function(at) colSums(of_points(sample(at)) * is_central) / colSums(is_central)
   slopes <- jacobian(central, segment$coefficients, sqrt(diag(segment$vcov)))
   medians <- combination_columns(segment, quartiles[2, ], slopes, level)
   list(

@@ -2,34 +2,54 @@
 # distribution of them. A fit is one segment, or one for each latent class. With covariates it is
 # taken at one respondent's values.
 
-# For each segment, the matrix that makes its coefficients from the fit's. `respondent` holds values
-# of covariates; the others are at their means in the sample.
-segment_maps <- function(fit, respondent = NULL) {
+# For each segment, the function that makes its coefficients from the fit's, with its `slopes` at
+# the estimates. `respondent` holds values of covariates; the others are at their means in the
+# sample.
+segment_maps <- function(fit, respondent = NULL, factors = factor_values(fit, respondent)) {
   names <- fit$utility
   products <- fit$covariates$products
   values <- covariate_values(fit$covariates, respondent)[, products$regressor]
   map <- cbind(diag(length(names)), t(outer(products$coefficient, names, `==`) * values))
   count <- length(fit$coefficients)
-  is_shared <- !fit$roles %in% c("utility", "membership")
+  is_shared <- fit$roles %in% c("spread", "correlation", "threshold")
+  plain <- function(at) plain_coefficients(fit, at, c(factors))
+  is_plain <- length(c(factors, fit$plan$price)) == 0
+  slopes <- if (!is_plain) jacobian(
+    plain, fit$coefficients, sqrt(diag(known_where_missing(fit$vcov)))
+  )
   lapply(seq_along(class_shares(fit)), function(class) {
     own <- matrix(0, length(names), count, dimnames = list(names, NULL))
     own[, (class - 1) * ncol(map) + seq_len(ncol(map))] <- map
-    rbind(own, `rownames<-`(diag(count), names(fit$coefficients))[is_shared, , drop = FALSE])
+    own <- rbind(own, `rownames<-`(diag(count), names(fit$coefficients))[is_shared, , drop = FALSE])
+    structure(function(at) drop(own %*% plain(at)), slopes = if (is_plain) own else own %*% slopes)
   })
 }
 
-# Each segment as a fit of its own.
+# Each segment as a plain fit of its own.
 segments_of <- function(fit, respondent = NULL) {
   lapply(segment_maps(fit, respondent), function(map) {
-    mapped <- function(covariance) map %*% tcrossprod(covariance, map)
+    slopes <- attr(map, "slopes")
+    mapped <- function(covariance) slopes %*% tcrossprod(covariance, slopes)
     fit$vcov <- mapped(known_where_missing(fit$vcov))
     if (!is.null(fit$satterthwaite)) fit$satterthwaite <- lapply(fit$satterthwaite, mapped)
-    fit$coefficients <- drop(map %*% fit$coefficients)
-    fit$roles <- stats::setNames(fit$roles[rownames(map)], rownames(map))
+    fit$coefficients <- map(fit$coefficients)
+    fit$roles <- stats::setNames(fit$roles[rownames(slopes)], rownames(slopes))
     fit$roles[fit$utility] <- "utility"
-    fit$covariates <- NULL
+    fit[c("covariates", "plan", "study")] <- NULL
     fit
   })
+}
+
+# A function from the fit's coefficients to the mean over its segments of what `of_points` makes of
+# the points that stand for their respondents.
+over_respondents <- function(fit, maps, of_points, for_slopes) {
+  sample <- taste_sampler(segments_of(fit)[[1]], for_slopes)
+  function(at) {
+    Reduce(
+      `+`,
+      Map(function(map, share) share * of_points(sample(map(at)), at), maps, class_shares(fit, at))
+    )
+  }
 }
 
 # The `columns()` of each segment in one table, with the class first if there are classes.
@@ -43,8 +63,8 @@ by_segment <- function(fit, respondent, columns) {
   new_table(list(class = class), do.call(Map, c(list(c), parts)))
 }
 
-check_respondent <- function(respondent, fit) {
-  known <- names(fit$covariates$codings)
+check_respondent <- function(respondent, fit, also = NULL) {
+  known <- unique(c(names(fit$covariates$codings), fit$plan$scale_by, also))
   is_one <- is.list(respondent) && all(lengths(respondent) == 1)
   if (!is.null(respondent) && (!is_one || !all((names(respondent) %||% "") %in% known))) {
     wanted <- paste("a list with one value for any of the fit's `covariates`,", quoted(known))
@@ -53,6 +73,9 @@ check_respondent <- function(respondent, fit) {
 }
 
 describe_respondent <- function(fit, respondent = NULL) {
+  for (name in setdiff(fit$plan$scale_by, c(names(respondent), names(fit$covariates$codings)))) {
+    respondent[[name]] <- group_labels(fit$people[[name]], name)[1]
+  }
   others <- setdiff(names(fit$covariates$codings), names(respondent))
   values <- c(
     paste(names(respondent), "=", vapply(respondent, as_labels, ""), recycle0 = TRUE),
@@ -78,12 +101,19 @@ taste_sampler <- function(segment, for_slopes = FALSE, count = 8192) {
     covariance <- law$covariance * (1 - ridge * (1 - diag(length(names))))
     draws <- normal_draws(count, law$centres, covariance, points)
     for (name in names[law$signs != 0]) draws[, name] <- law$signs[[name]] * exp(draws[, name])
+    for (name in if (!is.null(law$price)) setdiff(names, law$price)) {
+      draws[, name] <- -draws[, law$price] * draws[, name]
+    }
     draws
   }
 }
 
 # The coefficients of the study's regressors, averaged over all respondents.
-mean_coefficients <- function(fit, at = fit$coefficients) {
+mean_coefficients <- function(fit, at = fit$coefficients, values = fit$study$factors$usual) {
   shares <- class_shares(fit, at)
-  drop(matrix(at[fit$roles == "utility"], ncol = length(shares)) %*% shares)
+  drop(
+    matrix(
+      plain_coefficients(fit, at, values)[fit$roles == "utility"], ncol = length(shares)
+    ) %*% shares
+  )
 }

@@ -7,7 +7,7 @@ series_colours <- function(count, style) {
 }
 
 # `rows` has a `label`, `group`, `estimate`, `lower` and `upper` for each. It may mark a row that
-# `is_base`, have quartiles, and repeat the rows for each `class`.
+# `is_base`, have quartiles, and repeat the rows for each `class`, which `series` may name.
 draw_intervals <- function(rows, axis, style) {
   class <- rows$class %||% rep(1L, length(rows$label))
   count <- max(class)
@@ -39,7 +39,8 @@ draw_intervals <- function(rows, axis, style) {
   graphics::title(style$main, line = 0.8 + 0.7 * (count > 1))
   if (count > 1) {
     graphics::legend(
-      mean(edges), 0.5, paste("Class", seq_len(count)), col = series_colours(count, style),
+      mean(edges), 0.5, rows$series %||% paste("Class", seq_len(count)),
+      col = series_colours(count, style),
       pch = 19, horiz = TRUE, bty = "n", xjust = 0.5, yjust = 0, xpd = NA, cex = 0.85
     )
   }

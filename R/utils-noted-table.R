@@ -15,3 +15,9 @@ interval_table <- function(table, notes, axis) {
   notes <- strwrap(paste(notes, collapse = " "))
   structure(noted_table(table, notes, "pair_intervals"), axis = axis)
 }
+
+# The columns of each group, one under the other, after a column that names the `group`.
+grouped_table <- function(parts) {
+  group <- rep(names(parts), vapply(parts, function(part) length(part[[1]]), 0))
+  new_table(list(group = group), do.call(Map, c(list(c), unname(lapply(parts, as.list)))))
+}

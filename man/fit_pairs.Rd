@@ -25,7 +25,10 @@ fit_pairs(
   respondents = NULL,
   cluster = FALSE,
   ordinal = FALSE,
-  link = "logit"
+  link = "logit",
+  space = "preference",
+  weights = NULL,
+  scale_by = NULL
 )
 }
 \arguments{
@@ -92,6 +95,10 @@ see \link{pair_fit}. That allows for respondents who differ in ways that the mod
 
 \item{link}{\code{"logit"} or \code{"probit"}, for ordered categories and for choices between two. The
 probit of choices is Thurstone's model.}
+
+\item{space}{\code{"preference"}, or \code{"wtp"} for coefficients in units of the model's \code{price}.}
+
+\item{weights, scale_by}{The name of a column about the respondents; see Valuation.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -140,13 +147,33 @@ it averages over simulated tastes, as the mixed logit does.
 interactions. Their coefficients follow the other coefficients, before any standard deviations,
 with names such as \code{price:income}. For a covariate that is not numeric, each level is compared
 with the first. Respondents with a missing value are left out with a warning, and a value that
-changes within a respondent is an error.
+changes within a respondent is an error. A lognormal coefficient is shifted on the log scale, so
+it keeps its sign.
 
 \code{classes} fits latent classes: a few groups of respondents, found from the answers, each with its
 own coefficients. The fit tries ten starting points for each class, and keeps the best. Classes
 run from the largest to the smallest. \code{coef()} gives \verb{class1.<name>} and so on, and then the
 log-odds of each later class against the first, as \verb{membership.class2.<name>}. If \code{classes} has
 several numbers, the fit with the least BIC is kept and \code{summary()} compares all.
+}
+
+\section{Valuation}{
+
+With \code{space = "wtp"} the utility is scale x (worths - price), so \code{coef()} gives each willingness
+to pay, and \code{scale} in the price's place. If the scale is the same for all respondents, the fit
+is the usual one in other terms. Naming the price or \code{"scale"} in \code{random} makes the scale
+lognormal. Such a model can have several maxima, so it starts from the fit in the space of
+preference and from three other points, and warns if they disagree. Part-worths and predictions
+stay on the scale of utility.
+
+\code{weights} names a column with each respondent's sampling weight. Only their ratios matter. Errors
+are then always clustered, and for the plain logit they are those of \code{survey::svyglm()}. The
+log-likelihood is no true one, so there is no AIC, BIC or test of its ratio.
+
+\code{scale_by} pools samples whose choices are more or less noisy. It names a column of groups, and
+the utility of each group but the first is multiplied by its \verb{scale.<group>}, which is tested
+against 1. If the samples had different designs, put those together with \code{\link[=join_designs]{join_designs()}}, and
+number the later blocks on. \code{\link[=compare_groups]{compare_groups()}} tests whether pooling is right.
 }
 
 \section{Separation}{
@@ -172,7 +199,12 @@ gives it a vast standard error. The other estimates hold for the remaining quest
    \code{random} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{classes} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{cluster} \tab counts \tab Counts do not say which answers came from one person. \cr
-   \code{covariates} \tab a lognormal coefficient \tab They would shift it, which could change its sign. \cr
+   \code{weights} \tab counts \tab Counts do not say which answers came from one person. \cr
+   \code{weights} \tab several numbers of \code{classes} \tab The BIC does not hold with weights; give one. \cr
+   \code{weights} \tab \code{cluster = FALSE} \tab Weighted errors are always clustered. \cr
+   \code{scale_by} \tab ratings \tab It is for choices. \cr
+   \code{scale_by} \tab \code{classes} \tab Let the groups explain \code{membership} instead. \cr
+   \code{space = "wtp"} \tab a normal price \tab A scale that varies is lognormal. \cr
 }
 }
 

@@ -40,7 +40,9 @@ differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), a
 ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
 By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
 
-\item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
+\item{respondent}{A named list of values of the fit's \code{covariates}, by default their means. It
+may also name a group of \code{scale_by}, or the value of a column of \code{membership} for that group's
+shares.}
 }
 \value{
 A number for each row, or with an \code{interval} a matrix with the columns \code{fit}, \code{lwr} and

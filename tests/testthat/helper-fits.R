@@ -6,7 +6,10 @@ each_kind <- local({
     drawn <- function(...) {
       tastes <- list(brand = c(0, 2))
       answers <- simulate(d, 1, 1, truth, 120, taste_sd = tastes, numeric = "price", ...)
-      cbind(answers, age = 20 + answers$id %% 37, village = answers$id %% 24)
+      cbind(
+        answers, age = 20 + answers$id %% 37, village = answers$id %% 24, half = answers$id %% 2,
+        weight = 1 + answers$id %% 3
+      )
     }
     choices <- drawn(response = "choice")
     ratings <- drawn(response = "rating")
@@ -19,6 +22,8 @@ each_kind <- local({
       opt_out = fit(opt_outs, model = pair_model(neither = TRUE)),
       raters = fit(ratings, random = "brand", position = "shared"),
       rater_classes = fit(ratings, classes = 2), probit = fit(choices, link = "probit"),
+      scaled = fit(choices, scale_by = "half", space = "wtp"),
+      worths = suppressWarnings(fit(choices, random = c("price", "brand"), space = "wtp")),
       grades = fit(drawn(response = "rating", scale = 5), ordinal = TRUE, random = "brand")
     ))
   }

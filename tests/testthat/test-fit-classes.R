@@ -91,7 +91,7 @@ test_that("tidy() honours exponentiate and vcov", {
 test_that("what would give a wrong figure in silence is refused", {
   classes <- fit_pairs(d, answers, classes = 2, membership = "age", respondents = people)
   market <- data.frame(price = 2:3, brand = "own", size = "S", age = 30)
-  expect_refusal(predict(classes, market, "share"), "argument", "all respondents")
+  expect_refusal(predict(classes, market, "share"), "argument", "in `respondent`")
   expect_refusal(update(fit, . ~ . - size), "argument", "no formula")
   by_age <- update(fit, covariates = list(price = "age"), respondents = people)
   expect_no_warning(capture.output(by_age, summary(by_age)))

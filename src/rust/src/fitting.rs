@@ -16,8 +16,7 @@ use crate::value::{record, Value};
 /// What varies between respondents.
 enum Kind {
     Nothing,
-    /// Columns, each with whether it is lognormal; and those that are correlated.
-    Tastes(Vec<(usize, bool)>, Vec<usize>),
+    Tastes(mixed::Random),
     /// Their number, and each respondent's regressors of membership.
     Classes(usize, Matrix),
 }
@@ -39,18 +38,24 @@ fn rs_start_fit(arguments: Robj) -> Robj {
             })
             .collect();
         let kind = match arguments.optional("random", Fields::fields)? {
-            Some(random) => Kind::Tastes(
-                random.indices("columns")?.into_iter().zip(random.flags("is_lognormal")?).collect(),
-                random.indices("linked")?,
-            ),
+            Some(random) => Kind::Tastes(mixed::Random {
+                varying: random
+                    .indices("columns")?
+                    .into_iter()
+                    .zip(random.flags("is_lognormal")?)
+                    .collect(),
+                linked: random.indices("linked")?,
+                price: random.optional("price", Fields::indices)?.map(|price| price[0]),
+            }),
             None => match arguments.optional("classes", Fields::count)? {
                 Some(count) => Kind::Classes(count, arguments.matrix("membership")?),
                 None => Kind::Nothing,
             },
         };
+        let weights = arguments.optional("weights", Fields::numbers)?;
         start(&arguments, move |control| match alternatives.len() {
-            2 => fitted::<1>(alternatives, answers, kind, control),
-            _ => fitted::<2>(alternatives, answers, kind, control),
+            2 => fitted::<1>(alternatives, answers, weights, kind, control),
+            _ => fitted::<2>(alternatives, answers, weights, kind, control),
         })
     })
 }
@@ -58,10 +63,14 @@ fn rs_start_fit(arguments: Robj) -> Robj {
 fn fitted<const R: usize>(
     alternatives: Vec<Matrix>,
     answers: Vec<Answer>,
+    weights: Option<Vec<f64>>,
     kind: Kind,
     control: &Control,
 ) -> Result<Value> {
-    let study = Study::<R>::new(&alternatives, answers)?;
+    let mut study = Study::<R>::new(&alternatives, answers)?;
+    if let Some(weights) = weights {
+        study = study.weighted(weights);
+    }
     drop(alternatives);
     Ok(match kind {
         Kind::Nothing => record!(fit = fit_to_r(logit::fit(&study, control)?)),
@@ -75,14 +84,15 @@ fn fitted<const R: usize>(
                 starts_at_top = found.starts_at_top
             )
         }
-        Kind::Tastes(varying, linked) => {
-            let found = mixed::fit(&study, &varying, &linked, control)?;
+        Kind::Tastes(random) => {
+            let found = mixed::fit(&study, &random, control)?;
             let sign = |&(k, _): &(usize, bool)| match found.tastes.shapes[k] {
                 Some(Shape::Lognormal(sign)) => sign,
                 _ => 0.0,
             };
             record!(
-                signs = column(&varying, sign),
+                signs = column(&random.varying, sign),
+                tops = found.tops,
                 fit = fit_to_r(found.fit),
                 units = study.units,
                 error = found.error,
@@ -107,7 +117,8 @@ fn rs_start_graded_fit(arguments: Robj) -> Robj {
         };
         let grades = shown.zip(arguments.numbers("values")?).map(grade);
         let answers = arguments.indices("respondent")?.into_iter().zip(grades);
-        let graded = Graded::new(&arguments.matrix("differences")?, answers);
+        let mut graded = Graded::new(&arguments.matrix("differences")?, answers);
+        graded.weights = arguments.optional("weights", Fields::numbers)?.unwrap_or(graded.weights);
         let (varying, linked) = (arguments.indices("columns")?, arguments.indices("linked")?);
         let Some(grades) = arguments.optional("grades", Fields::count)? else {
             let (has_own_bias, is_restricted) =

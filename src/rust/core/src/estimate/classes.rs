@@ -74,7 +74,7 @@ pub fn fit<const R: usize>(
     let entry = |respondent: usize, k: usize| rows[mixture.places[respondent] * (size + count) + k];
     let posteriors =
         Matrix::from_fn(study.respondents, count, |row, class| entry(row, size + class));
-    let shares = posteriors.row_mean();
+    let shares: Vec<f64> = (0..count).map(|class| mixture.share(rows, class)).collect();
     let chance = |question: usize, alternative: usize| {
         let own = |class: usize| {
             Choice::at(&study.questions[question], mixture.of_class(&top.at, class)).0
@@ -167,8 +167,10 @@ impl<'a, const R: usize> Mixture<'a, R> {
     /// A class's share of all respondents, from the rows of an evaluation.
     fn share(&self, rows: &[f64], class: usize) -> f64 {
         let width = self.membership(self.count) + self.count;
-        let own = |&place: &usize| rows[(place + 1) * width - self.count + class];
-        self.places.iter().map(own).sum::<f64>() / self.places.len() as f64
+        let own = |(&place, weight): (&usize, &f64)| {
+            weight * rows[(place + 1) * width - self.count + class]
+        };
+        self.places.iter().zip(&self.study.weights).map(own).sum::<f64>() / self.places.len() as f64
     }
 
     /// The same mixture with its largest class first.

@@ -211,8 +211,9 @@ impl<'a> Likelihood<'a> {
             {
                 let (own, row) =
                     self.of_respondent(respondent, at, is_exact.then_some(&mut curvature));
-                curvature.add_square(1.0, &row[..all]);
-                add_multiple(&mut sums, 1.0, &own);
+                let weight = self.grades.weights[respondent];
+                curvature.add_square(weight, &row[..all]);
+                add_multiple(&mut sums, weight, &[own[0], weight * own[1]]);
                 rows.extend(row);
             }
             (sums, curvature, rows)
@@ -224,8 +225,11 @@ impl<'a> Likelihood<'a> {
         let curvature =
             Matrix::from_fn(all, all, |i, j| parts.iter().map(|part| part.1.at(i, j)).sum());
         let rows: Vec<f64> = parts.into_iter().flat_map(|part| part.2).collect();
-        let gradient =
-            DVector::from_fn(all, |k, _| rows[k..].iter().step_by(all + self.tastes.sources).sum());
+        let mut gradient = DVector::zeros(all);
+        for (row, &weight) in rows.chunks_exact(all + self.tastes.sources).zip(&self.grades.weights)
+        {
+            add_multiple(gradient.as_mut_slice(), weight, row);
+        }
         Ok(Evaluation {
             value,
             noise: 1e-12 * value.abs(),
@@ -286,8 +290,13 @@ impl<'a> Likelihood<'a> {
         let total: f64 = totals.iter().sum();
         row.iter_mut().for_each(|entry| *entry /= total);
         if let Some(curvature) = curvature {
-            (0..all)
-                .for_each(|k| add_multiple(curvature.row_mut(k), total.recip(), second.row_mut(k)));
+            (0..all).for_each(|k| {
+                add_multiple(
+                    curvature.row_mut(k),
+                    self.grades.weights[respondent] / total,
+                    second.row_mut(k),
+                )
+            });
         }
         let mean = total / (sets * self.pool[0].len()) as f64;
         let value = top.unwrap_or(0.0) + mean.ln() + root.diagonal().map(f64::ln).sum();

@@ -17,6 +17,8 @@ pub struct Graded {
     /// What each regressor was multiplied by, and so what turns its coefficient back.
     pub units: Vec<f64>,
     pub respondents: Vec<Vec<Grade>>,
+    /// What each of them counts for, with a mean of 1.
+    pub weights: Vec<f64>,
 }
 
 impl Graded {
@@ -40,7 +42,7 @@ impl Graded {
         };
         let units: Vec<f64> = (0..differences.ncols()).map(unit).collect();
         let differences = differences.transpose().map_with_location(|k, _, x| x * units[k]);
-        Self { differences, units, respondents }
+        Self { differences, units, weights: vec![1.0; respondents.len()], respondents }
     }
 
     pub fn size(&self) -> usize {

@@ -1,11 +1,16 @@
 //! The panel mixed logit, on as many points as its own measure of their error calls for.
 //!
 //! It takes a study and the coefficients that vary. A rough top is found on few points; then the
-//! rule is refined and the top polished in turn.
+//! rule is refined and the top polished in turn. In the space of willingness to pay there may be
+//! several tops, so it has several starts.
+
+use nalgebra::DVector;
 
 use super::likelihood::{Likelihood, MOST_ERROR};
 use super::newton::{maximise, Aim, Top};
-use super::spreads::{in_users_units, is_at_zero, is_leading, without_ended_sources};
+use super::spreads::{
+    in_users_units, is_at_zero, is_leading, upright_signs, without_ended_sources,
+};
 use super::study::Study;
 use super::{logit, Fit};
 use crate::model::tastes::{Shape, Tastes};
@@ -21,6 +26,18 @@ const ROUGH_ERROR: f64 = 3.0;
 const ROUGH_CLIMBS: usize = 8;
 const MOST_RULES: usize = 10;
 
+/// A rough top within so many squared standard errors, for each parameter, is the same top.
+const SAME_TOP: f64 = 2.0;
+
+pub struct Random {
+    /// Columns, each with whether it is lognormal. Those take the plain logit's sign.
+    pub varying: Vec<(usize, bool)>,
+    /// The columns that are correlated.
+    pub linked: Vec<usize>,
+    /// As in [`Tastes`].
+    pub price: Option<usize>,
+}
+
 pub struct MixedFit {
     /// A lognormal coefficient's parameters are those of its logarithm.
     pub fit: Fit,
@@ -28,15 +45,15 @@ pub struct MixedFit {
     /// The simulation error of the log-likelihood, and the points for each respondent.
     pub error: f64,
     pub points: usize,
+    /// The log-likelihood to which each start led.
+    pub tops: Vec<f64>,
     /// A row for each respondent, with the means of their coefficients given their answers.
     pub respondents: Matrix,
 }
 
-/// `varying` has columns, each with whether it is lognormal. Those take the plain logit's sign.
 pub fn fit<const R: usize>(
     study: &Study<R>,
-    varying: &[(usize, bool)],
-    linked: &[usize],
+    Random { varying, linked, price }: &Random,
     control: &Control,
 ) -> Result<MixedFit> {
     limits::MIXED_ANSWERS.check(study.answers.len())?;
@@ -44,11 +61,18 @@ pub fn fit<const R: usize>(
     let shape = |&(k, is_log): &(usize, bool)| {
         (k, if is_log { Shape::Lognormal(plain[k].signum()) } else { Shape::Normal })
     };
-    let tastes = Tastes::new(study.size(), varying.iter().map(shape).collect(), linked)?;
+    let of_utility = Tastes::new(study.size(), varying.iter().map(shape).collect(), linked)?;
+    let tastes = Tastes { price: *price, ..of_utility.clone() };
     let (groups, places) = study.groups(|_| 0);
     let panel = Panel { questions: &study.questions, groups: &groups, tastes: &tastes };
     let held = &separation.held;
-    let (top, points) = climb(panel, start(&tastes, &plain), held, control)?;
+    let mut starts = vec![start(&tastes, &plain)];
+    if let Some(price) = *price {
+        let usual =
+            approach(Panel { tastes: &of_utility, ..panel }, starts[0].clone(), held, control)?;
+        starts = worth_starts(&tastes, price, &starts[0], &usual.at);
+    }
+    let (top, points, tops) = highest(panel, starts, held, control)?;
     let (size, sums) = (top.at.len(), &top.evaluation.rest);
     let entry =
         |respondent: usize, k: usize| sums.patterns[places[respondent] * (size + study.size()) + k];
@@ -65,6 +89,7 @@ pub fn fit<const R: usize>(
         fit: in_users_units(fit, &tastes, &study.units),
         error: sums.error(),
         points,
+        tops,
         respondents: Matrix::from_fn(places.len(), study.size(), |row, k| {
             entry(row, size + k) * study.units[k]
         }),
@@ -72,17 +97,55 @@ pub fn fit<const R: usize>(
     })
 }
 
-/// The top, where spreads that ended at zero are held, and the points for each respondent.
-fn climb<const R: usize>(
+/// The highest top, its points for each respondent, and the height to which each start led.
+fn highest<const R: usize>(
     panel: Panel<R>,
-    mut at: Vec<f64>,
+    starts: Vec<Vec<f64>>,
     held: &[usize],
     control: &Control,
-) -> Result<(Top<Sums>, usize)> {
+) -> Result<(Top<Sums>, usize, Vec<f64>)> {
+    let near = starts.into_iter().map(|start| approach(panel, start, held, control));
+    let mut near = near.collect::<Result<Vec<_>>>()?;
+    near.sort_by(|a, b| b.value.total_cmp(&a.value));
+    let (mut found, mut tops) = (Vec::<(Top<Sums>, usize)>::new(), vec![]);
+    for rough in near {
+        let known = found.iter().position(|(top, _)| is_near(panel.tastes, top, &rough.at));
+        if known.is_none() {
+            found.push(polish(panel.tastes, rough, held)?);
+        }
+        tops.push(found[known.unwrap_or(found.len() - 1)].0.evaluation.value);
+    }
+    let height =
+        |(top, _): &(Top<Sums>, usize)| top.evaluation.value - f64::from(!top.has_converged);
+    let (top, points) =
+        found.into_iter().max_by(|a, b| height(a).total_cmp(&height(b))).expect("there is a start");
+    Ok((top, points, tops))
+}
+
+fn is_near(tastes: &Tastes, top: &Top<Sums>, at: &[f64]) -> bool {
+    let (theirs, own) = (upright_signs(tastes, &top.at), upright_signs(tastes, at));
+    let gap = DVector::from_fn(at.len(), |k, _| theirs[k] * own[k] * at[k] - top.at[k]);
+    (&top.evaluation.curvature * &gap).dot(&gap).abs() < SAME_TOP * at.len() as f64
+}
+
+/// Near a top, on a rule that is still rough.
+struct Rough<'a, const R: usize> {
+    likelihood: Likelihood<'a, R>,
+    at: Vec<f64>,
+    value: f64,
+    error: f64,
+}
+
+fn approach<'a, const R: usize>(
+    panel: Panel<'a, R>,
+    mut at: Vec<f64>,
+    held: &[usize],
+    control: &'a Control,
+) -> Result<Rough<'a, R>> {
     let mut likelihood = Likelihood::new(panel, &at, control)?;
-    let mut aim =
+    let aim =
         Aim { is_final: false, most_steps: 3, ..Aim::exactly(at.len(), ROUGHLY).holding(held) };
-    let mut error = 0.0;
+    let (mut value, mut error) = (0.0, 0.0);
     // Own points stay put during a climb, which keeps it smooth, and so the first ones are short.
     for _ in 0..ROUGH_CLIMBS {
         let top = maximise(
@@ -92,7 +155,7 @@ fn climb<const R: usize>(
         )?;
         let has_moved =
             at.iter().zip(&top.at).any(|(a, b)| (a - b).abs() > 0.15 * b.abs().max(1.0));
-        (at, error) = (top.at, top.evaluation.rest.error());
+        (at, value, error) = (top.at, top.evaluation.value, top.evaluation.rest.error());
         // On too few points a climb would only fit their errors.
         let is_refined = likelihood.refine(&at, error, ROUGH_ERROR)?;
         if !is_refined {
@@ -102,8 +165,17 @@ fn climb<const R: usize>(
             break;
         }
     }
+    Ok(Rough { likelihood, at, value, error })
+}
+
+/// The top, where spreads that ended at zero are held, and the points for each respondent.
+fn polish<const R: usize>(
+    tastes: &Tastes,
+    Rough { mut likelihood, mut at, error, .. }: Rough<R>,
+    held: &[usize],
+) -> Result<(Top<Sums>, usize)> {
     likelihood.refine(&at, error, MOST_ERROR)?;
-    aim = Aim { most_steps: 40, ..Aim::exactly(at.len(), FINALLY).holding(held) };
+    let mut aim = Aim { most_steps: 40, ..Aim::exactly(at.len(), FINALLY).holding(held) };
     for round in 0.. {
         let top =
             maximise(&mut |at: &[f64], is_exact| likelihood.evaluate(at, is_exact), at, &aim)?;
@@ -115,15 +187,15 @@ fn climb<const R: usize>(
         {
             continue;
         }
-        let is_ended = |k: &usize| is_at_zero(panel.tastes, &top, *k);
+        let is_ended = |k: &usize| is_at_zero(tastes, &top, *k);
         let ended: Vec<usize> = aim.free.iter().copied().filter(is_ended).collect();
         if ended.is_empty() {
             return Ok((top, likelihood.points()));
         }
         ended.iter().for_each(|&k| at[k] = 0.0);
-        let unused = without_ended_sources(panel.tastes, &mut at);
+        let unused = without_ended_sources(tastes, &mut at);
         aim.free = (0..at.len()).filter(|k| !held.contains(k) && !unused.contains(k)).collect();
-        if unused.iter().any(|&k| !is_leading(panel.tastes, k)) {
+        if unused.iter().any(|&k| !is_leading(tastes, k)) {
             likelihood.follow(&at)?;
         }
     }
@@ -143,4 +215,21 @@ fn start(tastes: &Tastes, plain: &[f64]) -> Vec<f64> {
         }
     };
     (0..tastes.parameters()).map(own).collect()
+}
+
+/// From the `first` start and the `usual` top of the space of preference: each in units of the price,
+/// and the first with the differences between respondents put mostly in the scale, or in the worths.
+fn worth_starts(tastes: &Tastes, price: usize, first: &[f64], usual: &[f64]) -> Vec<Vec<f64>> {
+    let in_units = |(at, of_scale): (&[f64], f64)| {
+        let own = |k: usize| match (k < tastes.size(), tastes.column(k)) {
+            (true, _) if k == price => at[k],
+            (true, _) if tastes.is_lognormal(k) => at[k] - at[price],
+            (true, _) => at[k] / at[price].exp(),
+            (false, column) if column == price => at[k] * of_scale,
+            (false, column) if tastes.is_lognormal(column) => at[k] / of_scale,
+            (false, _) => at[k] / of_scale / at[price].exp(),
+        };
+        (0..at.len()).map(own).collect()
+    };
+    [(usual, 1.0), (first, 1.0), (first, 2.5), (first, 0.4)].map(in_units).into()
 }

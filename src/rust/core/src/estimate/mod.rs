@@ -22,7 +22,7 @@ pub struct Fit {
     pub covariance: Matrix,
     pub log_likelihood: f64,
     pub has_converged: bool,
-    /// A row for each respondent.
+    /// A row for each respondent, before any weight.
     pub scores: Matrix,
     /// A row for each question, with the chance of each alternative among all respondents.
     pub chances: Matrix,

@@ -24,6 +24,7 @@ use super::newton::{maximise, Aim, Evaluation};
 use super::spreads::{in_users_units, is_leading, without_ended_sources};
 use super::Fit;
 use crate::model::tastes::{Shape, Spread, Tastes};
+use crate::util::linear::dot;
 use crate::{Control, ErrorKind, Matrix, Result};
 
 /// Newton's method takes a spread whose top is at zero far below this.
@@ -77,10 +78,16 @@ pub fn fit(ratings: &Graded, plan: &Plan, control: &Control) -> Result<RaterFit>
     let tastes = Tastes::new(size, varying.collect(), &plan.linked)?;
     let (groups, places) = grouped(ratings, plan.has_own_bias);
     require_estimable(&groups.iter().map(|group| &group.squares * group.count).sum())?;
-    let sizes = || ratings.respondents.iter().map(|own| own.len() as f64);
+    let over_raters = |of_size: &dyn Fn(f64) -> f64| -> f64 {
+        ratings
+            .respondents
+            .iter()
+            .zip(&ratings.weights)
+            .map(|(own, weight)| weight * of_size(own.len() as f64))
+            .sum()
+    };
     let lost = f64::from(plan.has_own_bias);
-    let freedom =
-        sizes().map(|n| n - lost).sum::<f64>() - f64::from(plan.is_restricted) * size as f64;
+    let freedom = over_raters(&|n| n - lost) - f64::from(plan.is_restricted) * size as f64;
     let total: f64 = groups.iter().map(|group| group.total).sum();
     ErrorKind::Inestimable.unless(freedom >= 1.0 && total > 0.0, || {
         "There are too few ratings, or too like, to estimate their error.".into()
@@ -109,8 +116,7 @@ pub fn fit(ratings: &Graded, plan: &Plan, control: &Control) -> Result<RaterFit>
     covariance.view_mut((0, 0), (size, size)).copy_from(&(&means.covariance * sigma.powi(2)));
     at[..size].copy_from_slice(means.estimates.as_slice());
     at[last] = sigma.ln();
-    let for_own_bias =
-        0.5 * lost * f64::from(plan.is_restricted) * sizes().map(f64::ln).sum::<f64>();
+    let for_own_bias = 0.5 * lost * f64::from(plan.is_restricted) * over_raters(&f64::ln);
     let for_units =
         f64::from(plan.is_restricted) * ratings.units.iter().map(|x| x.ln()).sum::<f64>();
     let fit = Fit {
@@ -151,7 +157,7 @@ fn own_data(ratings: &Graded, answers: &[Grade], has_own_bias: bool) -> (Matrix,
 /// The groups, and each rater's.
 fn grouped(ratings: &Graded, has_own_bias: bool) -> (Vec<Group>, Vec<usize>) {
     let (size, mut groups, mut known) = (ratings.size(), Vec::new(), HashMap::new());
-    let place = |answers: &Vec<Grade>| {
+    let place = |(answers, &weight): (&Vec<Grade>, &f64)| {
         let (x, y) = own_data(ratings, answers, has_own_bias);
         let seen: Vec<(usize, i8)> = answers.iter().map(|own| (own.question, own.sign)).collect();
         let at = *known.entry(seen).or_insert_with(|| {
@@ -166,12 +172,13 @@ fn grouped(ratings: &Graded, has_own_bias: bool) -> (Vec<Group>, Vec<usize>) {
             groups.len() - 1
         });
         let (group, products) = (&mut groups[at], x * &y);
-        group.outer.ger(1.0, &products, &products, 1.0);
-        group.products += products;
-        (group.count, group.total) = (group.count + 1.0, group.total + y.norm_squared());
+        group.outer.ger(weight, &products, &products, 1.0);
+        group.products += products * weight;
+        (group.count, group.total) =
+            (group.count + weight, group.total + weight * y.norm_squared());
         at
     };
-    let places = ratings.respondents.iter().map(place).collect();
+    let places = ratings.respondents.iter().zip(&ratings.weights).map(place).collect();
     (groups, places)
 }
 
@@ -307,7 +314,9 @@ impl Likelihood<'_> {
             let squares = residuals.norm_squared() - products.dot(&deviation);
             scores[(rater, at.len() - 1)] = precision * squares - answers.len() as f64;
         }
-        scores.column_iter_mut().for_each(|mut column| column.add_scalar_mut(-column.mean()));
+        for mut column in scores.column_iter_mut() {
+            column.add_scalar_mut(-dot(column.as_slice(), &ratings.weights) / places.len() as f64);
+        }
         (scores, own)
     }
 }

@@ -47,18 +47,28 @@ pub fn is_at_zero<T>(tastes: &Tastes, top: &Top<T>, k: usize) -> bool {
     is_leading(tastes, k) && top.at[k].abs() < (AT_ZERO * top.covariance[(k, k)].sqrt()).min(0.1)
 }
 
-/// Also turns each source so that its leading spread is positive.
+/// For each parameter, the sign that turns its source so that the leading spread is positive.
+pub fn upright_signs(tastes: &Tastes, at: &[f64]) -> Vec<f64> {
+    let leading = (tastes.size()..tastes.parameters()).filter(|&k| is_leading(tastes, k));
+    let signs: Vec<f64> = leading.map(|k| if at[k] < 0.0 { -1.0 } else { 1.0 }).collect();
+    let of_spreads = tastes.spreads.iter().map(|spread| signs[spread.mixture[0].0]);
+    std::iter::repeat(1.0).take(tastes.size()).chain(of_spreads).collect()
+}
+
+/// Also turns each source upright.
 pub fn in_users_units(fit: Fit, tastes: &Tastes, units: &[f64]) -> Fit {
-    let size = tastes.size();
-    let leading = (size..tastes.parameters()).filter(|&k| is_leading(tastes, k));
-    let signs: Vec<f64> =
-        leading.map(|k| if fit.parameters[k] < 0.0 { -1.0 } else { 1.0 }).collect();
-    let factor = |k: usize| {
-        let sign = k.checked_sub(size).map_or(1.0, |at| signs[tastes.spreads[at].mixture[0].0]);
-        sign * if tastes.is_lognormal(tastes.column(k)) { 1.0 } else { units[tastes.column(k)] }
+    let unit = |k: usize| {
+        units[k] / tastes.price.filter(|&price| price != k).map_or(1.0, |price| units[price])
     };
-    let mut fit = fit.rescaled(&(0..tastes.parameters()).map(factor).collect::<Vec<f64>>());
-    (0..size).filter(|&k| tastes.is_lognormal(k)).for_each(|k| fit.parameters[k] += units[k].ln());
+    let factor = |(k, sign): (usize, f64)| {
+        sign * if tastes.is_lognormal(tastes.column(k)) { 1.0 } else { unit(tastes.column(k)) }
+    };
+    let factors: Vec<f64> =
+        upright_signs(tastes, &fit.parameters).into_iter().enumerate().map(factor).collect();
+    let mut fit = fit.rescaled(&factors);
+    (0..tastes.size())
+        .filter(|&k| tastes.is_lognormal(k))
+        .for_each(|k| fit.parameters[k] += unit(k).ln());
     fit
 }
 

@@ -19,6 +19,8 @@ pub struct Study<const R: usize> {
     /// Sorted.
     pub answers: Vec<Answer>,
     pub respondents: usize,
+    /// What each respondent counts for.
+    pub weights: Vec<f64>,
     /// For each question, how often each alternative was chosen.
     pub wins: Vec<[f64; 3]>,
     /// What each column was multiplied by, and so what turns its coefficient back.
@@ -51,7 +53,16 @@ impl<const R: usize> Study<R> {
             row.iter_mut().for_each(|entry| *entry *= units[*column]);
         }
         let respondents = answers.last().map_or(0, |last| last.respondent + 1);
-        Ok(Self { questions, answers, respondents, wins, units })
+        Ok(Self { questions, answers, respondents, weights: vec![1.0; respondents], wins, units })
+    }
+
+    /// The weights must be above zero, and should have a mean of 1.
+    pub fn weighted(mut self, weights: Vec<f64>) -> Self {
+        self.wins.fill([0.0; 3]);
+        for answer in &self.answers {
+            self.wins[answer.question][answer.alternative] += weights[answer.respondent];
+        }
+        Self { weights, ..self }
     }
 
     pub fn size(&self) -> usize {
@@ -94,7 +105,7 @@ impl<const R: usize> Study<R> {
                     group.counts.push(0.0);
                     group.counts.len() - 1
                 });
-            group.counts[pattern] += 1.0;
+            group.counts[pattern] += self.weights[respondent];
             places.push((at, pattern));
         }
         let mut starts = vec![0];

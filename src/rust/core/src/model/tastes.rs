@@ -2,7 +2,8 @@
 //!
 //! Each respondent draws independent standard normal sources once. A varying coefficient is its
 //! mean plus its spreads times their mixtures of the sources, or for a lognormal one a sign times e
-//! to that power. The parameters are the means of all coefficients, and then the spreads.
+//! to that power. The parameters are the means of all coefficients, and then the spreads. In the
+//! space of willingness to pay those are worths, and each is multiplied by minus the price's.
 //!
 //! ```
 //! # use pairblock_core::model::tastes::{Shape, Tastes};
@@ -38,6 +39,8 @@ pub struct Tastes {
     pub shapes: Vec<Option<Shape>>,
     pub spreads: Vec<Spread>,
     pub sources: usize,
+    /// In the space of willingness to pay, the column of the price, which is lognormal.
+    pub price: Option<usize>,
 }
 
 impl Tastes {
@@ -53,7 +56,7 @@ impl Tastes {
             spreads.extend(sources.map(|source| Spread { column, mixture: vec![(source, 1.0)] }));
         }
         limits::MIXED_PARAMETERS.check(size + spreads.len())?;
-        Ok(Self { shapes, spreads, sources: varying.len() })
+        Ok(Self { shapes, spreads, sources: varying.len(), price: None })
     }
 
     /// Normal tastes whose correlations are known, with their standard deviations as the spreads.
@@ -91,6 +94,11 @@ impl Tastes {
         matches!(self.shapes[column], Some(Shape::Lognormal(_)))
     }
 
+    #[inline(always)]
+    pub fn varies(&self, column: usize) -> bool {
+        self.shapes[column].is_some() || self.price.is_some()
+    }
+
     /// The coefficients of so many respondents, well spread.
     pub fn sample(&self, parameters: &[f64], count: usize, rng: &mut Rng) -> Vec<Vec<f64>> {
         let seed = rng.bits() as u32;
@@ -111,6 +119,10 @@ impl Tastes {
             if let Some(Shape::Lognormal(sign)) = shape {
                 *coefficient = sign * coefficient.min(LARGEST_LOGARITHM).exp();
             }
+        }
+        if let Some(price) = self.price {
+            let scale = -std::mem::replace(&mut coefficients[price], -1.0);
+            coefficients.iter_mut().for_each(|worth| *worth *= scale);
         }
         coefficients
     }

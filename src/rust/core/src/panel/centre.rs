@@ -36,11 +36,14 @@ impl<const R: usize> Posterior<'_, R> {
         let Self { tastes, parameters, .. } = *self;
         let (count, coefficients) = (tastes.sources, tastes.coefficients(parameters, sources));
         let mut slopes = vec![0.0; tastes.size() * count];
+        let scale = tastes.price.map_or(1.0, |price| -coefficients[price]);
         for (spread, size) in tastes.spreads.iter().zip(&parameters[tastes.size()..]) {
-            let factor =
-                if tastes.is_lognormal(spread.column) { coefficients[spread.column] } else { 1.0 };
-            for &(source, weight) in &spread.mixture {
-                slopes[spread.column * count + source] += size * weight * factor;
+            let own = spread.column;
+            for column in if tastes.price == Some(own) { 0..tastes.size() } else { own..own + 1 } {
+                let factor = if tastes.is_lognormal(own) { coefficients[column] } else { scale };
+                for &(source, weight) in &spread.mixture {
+                    slopes[column * count + source] += size * weight * factor;
+                }
             }
         }
         let slopes_of = |column: usize| &slopes[column * count..][..count];
@@ -54,7 +57,7 @@ impl<const R: usize> Posterior<'_, R> {
             value -= choice.log_total();
             moves.fill(0.0);
             for (s, moves) in moves.chunks_exact_mut(count).enumerate() {
-                for (column, row) in question.iter().filter(|(k, _)| tastes.shapes[*k].is_some()) {
+                for (column, row) in question.iter().filter(|(k, _)| tastes.varies(*k)) {
                     add_multiple(moves, row[s], slopes_of(*column));
                 }
                 add_multiple(&mut gradient, -choice.chances[s], moves);

@@ -14,7 +14,8 @@ pub struct CoefficientDraws<T> {
     pub deviations: Rows<T>,
     /// The weights add up to 1.
     pub log_weights: Vec<T>,
-    /// For each parameter, the derivative of its coefficient.
+    /// For each parameter, the derivative of its coefficient. A scale moves them all, and has that of
+    /// its logarithm.
     pub slopes: Rows<T>,
 }
 
@@ -60,7 +61,7 @@ impl CoefficientDraws<Singles> {
         self.centres.clear();
         self.centres.extend(&parameters[..size]);
         self.is_varying.clear();
-        self.is_varying.extend(tastes.shapes.iter().map(Option::is_some));
+        self.is_varying.extend((0..size).map(|column| tastes.varies(column)));
         self.deviations.reset(size, packs);
         self.slopes.reset(tastes.parameters(), packs);
         (0..size).for_each(|column| self.slopes.row_mut(column).fill(Singles::splat(1.0)));
@@ -79,6 +80,26 @@ impl CoefficientDraws<Singles> {
                 self.exponentiate(tastes, column, sign);
             }
         }
+        if let Some(price) = tastes.price {
+            self.multiply_by_scale(tastes, price);
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_by_scale(&mut self, tastes: &Tastes, price: usize) {
+        for column in (0..tastes.size()).filter(|&column| column != price) {
+            let centre = Singles::splat(-std::mem::take(&mut self.centres[column]));
+            for pack in 0..self.packs() {
+                let negated = centre - self.deviations.row(column)[pack];
+                self.deviations.row_mut(column)[pack] = negated * self.deviations.row(price)[pack];
+            }
+        }
+        for at in (0..tastes.parameters()).filter(|&at| tastes.column(at) != price) {
+            for (slope, &own) in self.slopes.row_mut(at).iter_mut().zip(self.deviations.row(price))
+            {
+                *slope = *slope * (Singles::default() - own);
+            }
+        }
     }
 
     #[inline(always)]
@@ -88,7 +109,8 @@ impl CoefficientDraws<Singles> {
         for deviation in self.deviations.row_mut(column) {
             *deviation = (centre + *deviation).smaller(largest).exp() * sign;
         }
-        for parameter in (0..tastes.parameters()).filter(|&at| tastes.column(at) == column) {
+        let is_own = |&at: &usize| tastes.column(at) == column && tastes.price != Some(column);
+        for parameter in (0..tastes.parameters()).filter(is_own) {
             for (slope, &value) in
                 self.slopes.row_mut(parameter).iter_mut().zip(self.deviations.row(column))
             {

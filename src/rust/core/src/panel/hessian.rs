@@ -42,21 +42,25 @@ impl Hessian {
         self.weighted.resize(weights.len(), Singles::default());
         for i in 0..tastes.parameters() {
             let column = tastes.column(i);
-            let (own, parts) = (
-                Singles::splat(chosen[column]),
-                table.expected.row(column).iter().zip(draws.slopes.row(i)),
-            );
-            let scores = self.rows.row_mut(i).iter_mut().zip(&mut self.weighted);
-            for (((score, weighted), (&expected, &slope)), &weight) in
-                scores.zip(parts).zip(weights)
+            let (own, row) = (Singles::splat(chosen[column]), self.rows.row_mut(i));
+            let is_scale = tastes.price == Some(column);
+            if is_scale {
+                table.scale_scores(chosen, draws, row);
+            } else {
+                row.iter_mut()
+                    .zip(table.expected.row(column))
+                    .for_each(|(score, &expected)| *score = own - expected);
+            }
+            for (((score, weighted), &slope), &weight) in
+                row.iter_mut().zip(&mut self.weighted).zip(draws.slopes.row(i)).zip(weights)
             {
-                *score = (own - expected) * slope;
+                *score = *score * slope;
                 *weighted = *score * weight;
             }
             for (j, entry) in self.sum.row_mut(i).iter_mut().enumerate() {
                 *entry -= scale * inner_product(&self.weighted, self.rows.row(j));
             }
-            if tastes.is_lognormal(column) {
+            if tastes.is_lognormal(column) && !is_scale {
                 // Such a coefficient has a second derivative: the product of two slopes over its value.
                 for (weighted, &value) in self.weighted.iter_mut().zip(draws.deviations.row(column))
                 {
@@ -67,6 +71,38 @@ impl Hessian {
                         scale * inner_product(&self.weighted, draws.slopes.row(j));
                 }
             }
+        }
+        // A scale multiplies every slope, and so every score.
+        let is_scale = |at: usize| tastes.price == Some(tastes.column(at));
+        for i in (0..tastes.parameters()).filter(|&i| is_scale(i)) {
+            for ((weighted, &slope), &weight) in
+                self.weighted.iter_mut().zip(draws.slopes.row(i)).zip(weights)
+            {
+                *weighted = slope * weight;
+            }
+            for j in (0..tastes.parameters()).filter(|&j| j <= i || !is_scale(j)) {
+                self.sum.row_mut(i.max(j))[i.min(j)] -=
+                    scale * inner_product(&self.weighted, self.rows.row(j));
+            }
+        }
+    }
+
+    /// Turns the information of the price's column into that of a scale on all coefficients.
+    #[inline(always)]
+    fn for_scale(&mut self, price: usize, draws: &CoefficientDraws<Singles>) {
+        let size = draws.centres.len();
+        let mut moved = vec![Singles::default(); size];
+        for pack in 0..draws.packs() {
+            let (coefficient, mut whole) =
+                (|k: usize| draws.deviations.row(k)[pack], Singles::default());
+            for (i, sum) in moved.iter_mut().enumerate() {
+                *sum = Singles::default();
+                (0..size)
+                    .for_each(|j| *sum += self.rows.row(position(i, j))[pack] * coefficient(j));
+                whole += *sum * coefficient(i);
+            }
+            moved[price] = whole;
+            (0..size).for_each(|k| self.rows.row_mut(position(price, k))[pack] = moved[k]);
         }
     }
 
@@ -98,6 +134,9 @@ impl Hessian {
                     }
                 }
             }
+        }
+        if let Some(price) = tastes.price {
+            self.for_scale(price, draws);
         }
         for i in 0..tastes.parameters() {
             for (j, entry) in self.sum.row_mut(i).iter_mut().enumerate() {

@@ -6,7 +6,7 @@
 use super::draws::CoefficientDraws;
 use crate::model::logit::{has_middle, Choice, Question, NOT_ON_OFFER};
 use crate::model::tastes::{Shape, Tastes};
-use crate::util::lanes::{add_multiple, Lanes, Rows};
+use crate::util::lanes::{add_multiple, inner_product, Lanes, Rows};
 use crate::util::linear::dot;
 
 /// Totals are at most 3, so this many multiply without overflow and share a logarithm.
@@ -141,21 +141,43 @@ impl<T: Lanes, const R: usize> Table<T, R> {
         [plain.total(), sloped.total()]
     }
 
+    /// Sets `row` to a pattern's score at each point for the logarithm of a scale on all coefficients.
+    #[inline(always)]
+    pub fn scale_scores(&self, chosen: &[f64], draws: &CoefficientDraws<T>, row: &mut [T]) {
+        row.fill(T::splat(0.0));
+        for (column, &chosen) in chosen.iter().enumerate() {
+            let (chosen, parts) = (
+                T::splat(chosen),
+                self.expected.row(column).iter().zip(draws.deviations.row(column)),
+            );
+            for (sum, (&expected, &coefficient)) in row.iter_mut().zip(parts) {
+                *sum += (chosen - expected) * coefficient;
+            }
+        }
+    }
+
     /// Sets `score` to a pattern's score, times the total of its posterior `weights`.
     #[inline(always)]
     pub fn score(
-        &self,
+        &mut self,
         tastes: &Tastes,
         chosen: &[f64],
         draws: &CoefficientDraws<T>,
         weights: &[T],
         score: &mut [f64],
     ) {
+        let mut of_scale = std::mem::take(&mut self.products);
+        if tastes.price.is_some() {
+            self.scale_scores(chosen, draws, &mut of_scale);
+            of_scale.iter_mut().zip(weights).for_each(|(own, &weight)| *own = *own * weight);
+        }
         for at in 0..tastes.parameters() {
             let column = tastes.column(at);
             // A normal coefficient's mean has slopes of 1, so its score comes with its spread's.
-            let is_normal = tastes.shapes[column] == Some(Shape::Normal);
-            if !is_normal || at != column {
+            let is_normal = tastes.shapes[column] == Some(Shape::Normal) && tastes.price.is_none();
+            if tastes.price == Some(column) {
+                score[at] = inner_product(&of_scale, draws.slopes.row(at));
+            } else if !is_normal || at != column {
                 let [plain, sloped] =
                     self.residuals(chosen[column], column, draws.slopes.row(at), weights);
                 score[at] = sloped;
@@ -164,5 +186,6 @@ impl<T: Lanes, const R: usize> Table<T, R> {
                 }
             }
         }
+        self.products = of_scale;
     }
 }

@@ -30,10 +30,17 @@ fn answered<const R: usize>(questions: &[Question<R>], answers: &[usize]) -> Gro
 }
 
 /// The log-likelihood of one respondent's answers, by the trapezoidal rule.
-fn plain_value<const R: usize>(questions: &[Question<R>], answers: &[usize], at: &[f64]) -> f64 {
+fn plain_value<const R: usize>(
+    questions: &[Question<R>],
+    answers: &[usize],
+    at: &[f64],
+    are_worths: bool,
+) -> f64 {
     let grid = || (-40..=40).map(|step| f64::from(step) * 0.15);
     let weighted = |(u, v): (f64, f64)| {
-        let beta = [at[0] + at[3] * u, at[1], -(at[2] + at[4] * u + at[5] * v).exp()];
+        let size = (at[2] + at[4] * u + at[5] * v).exp();
+        let scale = if are_worths { size } else { 1.0 };
+        let beta = [scale * (at[0] + at[3] * u), scale * at[1], -size];
         let chance = |(question, &answer): (&Question<R>, &usize)| {
             let odds = |s: usize| {
                 question.iter().map(|(k, x)| beta[*k] * x.get(s).unwrap_or(&0.0)).sum::<f64>().exp()
@@ -46,15 +53,16 @@ fn plain_value<const R: usize>(questions: &[Question<R>], answers: &[usize], at:
     (total * 0.15 * 0.15 / std::f64::consts::TAU).ln()
 }
 
-fn check_derivatives<const R: usize>() {
-    let (questions, tastes, control) = (questions::<R>(7), tastes(), Control::new(2));
+fn check_derivatives<const R: usize>(price: Option<usize>) {
+    let (questions, tastes, control) =
+        (questions::<R>(7), Tastes { price, ..tastes() }, Control::new(2));
     let answers: Vec<usize> = (0..7).map(|at| at * at % (R + 1)).collect();
     let groups = [answered(&questions, &answers)];
     let panel = Panel { questions: &questions, groups: &groups, tastes: &tastes };
     let moved = |steps: &[(usize, f64)]| {
         let mut at = PARAMETERS;
         steps.iter().for_each(|&(k, sign)| at[k] += sign * 1e-3);
-        plain_value(&questions, &answers, &at)
+        plain_value(&questions, &answers, &at, price.is_some())
     };
     let (shared, own) = (Points::replicated(&[0.02; 2], 4096, 1), bank(&tastes, 1024, 1));
     let centres = panel.centres(&PARAMETERS, &[], &control).unwrap();
@@ -80,8 +88,10 @@ fn check_derivatives<const R: usize>() {
 
 #[test]
 fn every_rule_gives_the_likelihood_and_its_derivatives() {
-    check_derivatives::<1>();
-    check_derivatives::<2>();
+    for price in [None, Some(2)] {
+        check_derivatives::<1>(price);
+        check_derivatives::<2>(price);
+    }
 }
 
 #[test]
@@ -108,7 +118,7 @@ fn the_error_that_is_measured_is_the_error_that_is_made() {
             (panel.centres(&PARAMETERS, &[], &control).unwrap(), bank(&tastes, 8, 1));
         let rule = Rule { bank: &own, packs: 8, centres: Some(&centres) };
         let sums = panel.sums(&PARAMETERS, rule, Detail::default(), &control).unwrap();
-        made += (sums.value - plain_value(questions, &answers, &PARAMETERS)).powi(2);
+        made += (sums.value - plain_value(questions, &answers, &PARAMETERS, false)).powi(2);
         measured += sums.error().powi(2);
     }
     assert!((0.4..2.5).contains(&(made / measured).sqrt()), "{made} against {measured}");
