@@ -127,8 +127,13 @@ constant_name <- function(model) {
 
 # From `base` to each row of the table `to`, which need name only what changes.
 whole_changes <- function(to, from, model, per) {
-  base <- completed_profiles(from, "from", model)
-  profiles <- completed_profiles(to, "to", model, as.list(from))
+  base <- starting_profile(from, model)
+  is_from_status_quo <- identical(from, "status_quo")
+  profiles <- completed_profiles(
+    to, "to", model, if (is_from_status_quo) model$status_quo else as.list(from)
+  )
+  start <- regressors(model, base)
+  start[, constant_name(model)[is_from_status_quo]] <- 1
   count <- nrow(profiles$levels)
   is_per_unit <- is_proportional(model, per)
   slopes <- slopes_at(if (is_per_unit) profile_rows(base, rep(1, count)) else profiles, per, model)
@@ -138,10 +143,20 @@ whole_changes <- function(to, from, model, per) {
     gains = if (is_per_unit) {
       slopes_at(profiles, per, model)
     } else {
-      sweep(regressors(model, profiles), 2, regressors(model, base))
+      sweep(regressors(model, profiles), 2, start)
     },
     slopes = slopes
   )
+}
+
+starting_profile <- function(from, model) {
+  if (!identical(from, "status_quo")) {
+    return(completed_profiles(from, "from", model))
+  }
+  if (is.null(model$status_quo)) {
+    abort("argument", "`from` is the status quo, but the model has none.")
+  }
+  status_quo_profile(model)
 }
 
 # Attributes that `table` leaves out are as in `others`, or else at their first levels.

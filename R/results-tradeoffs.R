@@ -31,7 +31,8 @@
 #'   stays valid where the slope is weak, and is unbounded if the slope could be zero.
 #'   `"simulation"` takes the percentiles of 4,096 draws of the coefficients.
 #' @param from A named list with the profile to start from. By default, and for attributes that it
-#'   leaves out, the first levels.
+#'   leaves out, the first levels. With `"status_quo"` and `to`, the change starts from the status
+#'   quo itself, so its constant counts.
 #' @param to A table of profiles, to value the whole change to each. It need name only what changes.
 #' @param respondent A named list of values of the fit's `covariates`. By default their means.
 #' @inheritParams pair_fit
@@ -71,11 +72,7 @@ trade_off_table <- function(fit, per, is_price, options) {
   model <- fit$model
   warn_of_separation(fit)
   check_choice(options$interval, "interval", c("delta", "fieller", "simulation"))
-  changes <- if (is.null(options$to)) {
-    level_changes(model, per, completed_profiles(options$from, "from", model))
-  } else {
-    whole_changes(options$to, options$from, model, per)
-  }
+  changes <- asked_changes(model, per, options)
   direction <- if (is_price) -1 else measure_direction(fit, changes, options$respondent)
   if (direction < 0 && is_proportional(model, per)) {
     abort(
@@ -96,6 +93,19 @@ trade_off_table <- function(fit, per, is_price, options) {
   )
   title <- if (is_proportional(model, per)) "Value on the QALY scale" else paste("In units of", per)
   interval_table(table, notes, paste0(title, ", with ", describe_intervals(fit, options$level)))
+}
+
+asked_changes <- function(model, per, options) {
+  if (is.null(options$to)) {
+    return(level_changes(model, per, starting_profile(options$from, model)))
+  }
+  if (!is.null(model$status_quo) && is.null(options$from)) {
+    warn(
+      "status_quo", "These changes start from the first levels, and leave out the status quo's ",
+      "constant. For the worth of a change from the status quo, give `from = \"status_quo\"`."
+    )
+  }
+  whole_changes(options$to, options$from, model, per)
 }
 
 # The sign of the measure's slope among all respondents.
@@ -123,6 +133,8 @@ describe_measure <- function(fit, per, direction, changes, options) {
   model <- fit$model
   method <- c(fieller = "Fieller", simulation = "simulated", delta = NA)[[options$interval]]
   start <- if (is.null(options$from)) "their first levels" else "the levels of `from`"
+  is_from_status_quo <- identical(options$from, "status_quo")
+  if (is_from_status_quo) start <- "the levels of the status quo"
   measure <- if (is_proportional(model, per)) {
     paste0(
       if (is.null(options$to)) "Changes of value" else "Values", " on the QALY scale, where a",
@@ -136,7 +148,10 @@ describe_measure <- function(fit, per, direction, changes, options) {
   paste0(
     measure, ", with ", describe_intervals(fit, options$level, stats::na.omit(method)),
     if (length(changes$base) > 0) paste(", against", listed(changes$base, 30)), ".",
-    if (needs_start) paste0(" The starting profile has the attributes at ", start, ".")
+    if (needs_start) paste0(" The starting profile has the attributes at ", start, "."),
+    if (!is.null(model$status_quo) && !is.null(options$to)) {
+      paste0(" The status quo's constant is ", if (!is_from_status_quo) "not ", "counted.")
+    }
   )
 }
 

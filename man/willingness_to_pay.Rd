@@ -44,7 +44,8 @@ stays valid where the slope is weak, and is unbounded if the slope could be zero
 \code{"simulation"} takes the percentiles of 4,096 draws of the coefficients.}
 
 \item{from}{A named list with the profile to start from. By default, and for attributes that it
-leaves out, the first levels.}
+leaves out, the first levels. With \code{"status_quo"} and \code{to}, the change starts from the status
+quo itself, so its constant counts.}
 
 \item{to}{A table of profiles, to value the whole change to each. It need name only what changes.}
 

@@ -1,6 +1,7 @@
 d <- shuffle_design(quick_design(coffee, 6, 2, exclude = list(list(price = 2, size = "L"))))
 answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 40)
 fit <- fit_pairs(d, answers)
+free_fit <- fit_pairs(quick_design(coffee, 6, 2), answers)
 
 # A valid call of every exported function and method.
 valid_calls <- function() {
@@ -37,6 +38,14 @@ valid_calls <- function() {
     predict.pair_fit = list(object = fit, newdata = as.data.frame(d)),
     willingness_to_pay = list(fit = fit_pairs(d, answers, numeric = "price"), price = "price"),
     trade_offs = list(fit = fit_pairs(d, answers, numeric = "price"), per = "price"),
+    welfare = list(
+      fit = fit_pairs(d, answers, numeric = "price"), before = as.data.frame(d)[1, ],
+      after = as.data.frame(d)[1:2, ]
+    ),
+    compare_groups = list(
+      fit = fit_pairs(d, cbind(answers, half = answers$id %% 4 < 2)), by = "half"
+    ),
+    marginal_means = list(fit = free_fit), marginal_effects = list(fit = free_fit),
     attribute_importance = list(fit = fit), respondent_partworths = list(fit = fit),
     describe_study = list(d = d, fit = fit),
     blind_codes = list(d = d), read_answers = list(d = d, responses = answers),

@@ -1,0 +1,195 @@
+#' Compare groups of respondents
+#'
+#' The coefficients of two samples differ if their tastes do, but also if one chooses with more
+#' noise. Swait and Louviere (1993) test these in turn: first whether the tastes are the same up to
+#' a scale, and if they are, whether the scale is the same too. Willingness to pay does not depend
+#' on the scale, so each one is also compared between separate fits of the groups.
+#'
+#' The two tests are likelihood ratios, which hold only if the model allows for how respondents
+#' differ. If the fit has clustered errors or weights, they are Wald tests with those errors
+#' instead.
+#'
+#' @param fit A fit of choices from [fit_pairs()], to the answers of all groups.
+#' @param by The name of a column of the answers with each respondent's group.
+#' @inheritParams willingness_to_pay
+#'
+#' @return A list of the `tests`, and the `scales` of the groups against the first. If the model has
+#'   a price, it also has each group's `worths`, which `plot()` draws side by side, and their
+#'   `differences` from the first group's. There `poe` is the chance that a difference is below
+#'   zero, over all combinations of 4,096 draws for each group (Poe, Giraud and Loomis 2005), and
+#'   `p_value` is twice its smaller tail. Where the price is normally distributed, medians are
+#'   compared, by the delta method.
+#' @examples
+#' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
+#' truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
+#' answers <- simulate(d, 1, 1, truth, n_respondents = 300, response = "choice")
+#' answers$mode <- ifelse(answers$id <= 150, "online", "paper")
+#' compare_groups(fit_pairs(d, answers, numeric = "price"), "mode")
+#' @export
+compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) {
+  fit <- with_errors(fit, cluster)
+  check_required("by")
+  kept_part(fit, "plan")
+  check_supported(
+    "`scale_by`" = TRUE, ratings = fit$response == "rating",
+    "`classes`" = inherits(fit$kind, "classes")
+  )
+  groups <- respondent_groups(fit, by)
+  pooled <- resampled_study(without_scales(fit$study), which(!is.na(groups)[fit$study$respondent]))
+  groups <- groups[!is.na(groups)]
+  scaled <- refitted(fit, with_scales(pooled, by, groups), "the groups together")
+  apart <- lapply(stats::setNames(nm = levels(groups)), function(label) {
+    refitted(fit, resampled_study(pooled, which(groups[pooled$respondent] == label)), quoted(label))
+  })
+  tests <- if (is.null(fit$errors)) {
+    likelihood_tests(apart, scaled, refitted(fit, pooled, "the groups together"))
+  } else {
+    wald_tests(apart, scaled)
+  }
+  at <- scaled$roles == "scale"
+  logs <- delta_method(scaled, function(coefficients) log(coefficients[at]), level)
+  found <- list(
+    tests = noted_table(tests, strwrap(describe_group_tests(fit))),
+    scales = noted_table(new_table(list(group = levels(groups)[-1]), lapply(logs[-2], exp)), NULL)
+  )
+  price <- price %||% fit$model$price
+  if (!is.null(price)) found <- c(found, compared_worths(apart, price, level))
+  structure(found, class = "pair_comparison")
+}
+
+without_scales <- function(study) {
+  kept <- study$factors$roles == "shift"
+  parts <- lapply(study$factors, function(part) if (!is.matrix(part)) part[kept])
+  parts$columns <- study$factors$columns[kept, , drop = FALSE]
+  parts$values <- study$factors$values[, kept, drop = FALSE]
+  study$factors <- if (any(kept)) parts
+  study
+}
+
+# The same kind of fit to another study, with the same kind of errors. `whose` names it in warnings.
+refitted <- function(fit, study, whose) {
+  plan <- fit$plan
+  plan[c("price", "scale_by")] <- NULL
+  new <- in_context("responses", paste0("For ", whose, ":"), best_fit(plan, study))
+  for (kind in names(new$problems)) warn(kind, "For ", whose, ": ", new$problems[[kind]])
+  about <- fit[c("response", "coding", "attributes", "contrasts", "model", "covariates", "utility")]
+  with_errors(new_fit(new, study, about), !is.null(fit$errors))
+}
+
+group_test_table <- function(statistics, df) {
+  new_table(list(
+    hypothesis = c("the same tastes up to scale", "the same scale too"), statistic = statistics,
+    df = df, p_value = ifelse(df > 0, stats::pchisq(statistics, df, lower.tail = FALSE), NA)
+  ))
+}
+
+likelihood_tests <- function(apart, scaled, pooled) {
+  steps <- function(part) -diff(c(sum(of_fits(apart, part)), of_fits(list(scaled, pooled), part)))
+  group_test_table(pmax(0, 2 * steps("log_likelihood")), steps("n_parameters"))
+}
+
+# Each group's coefficients are freed of their scale by their component along the pooled ones.
+wald_tests <- function(apart, scaled) {
+  is_scale <- scaled$roles == "scale"
+  is_scaled <- scaled$roles[!is_scale] %in% c("utility", "spread")
+  variances <- diag(scaled$vcov)[!is_scale]
+  along <- replace(scaled$coefficients[!is_scale] / variances, !is_scaled | is.na(variances), 0)
+  freed <- function(at) ifelse(is_scaled, at / sum(along * at), at)
+  parts <- lapply(apart, function(fit) {
+    slopes <- jacobian(freed, fit$coefficients, sqrt(diag(fit$vcov)))
+    list(freed(fit$coefficients), slopes %*% tcrossprod(known_where_missing(fit$vcov), slopes))
+  })
+  # That component is now 1 in every group, so one coefficient of it says nothing more.
+  is_free <- seq_along(along) != which.max(along * scaled$coefficients[!is_scale])
+  gaps <- unlist(lapply(parts[-1], function(part) (part[[1]] - parts[[1]][[1]])[is_free]))
+  count <- length(parts) - 1
+  covariance <- Reduce(`+`, lapply(seq_along(parts), function(at) {
+    where <- if (at == 1) matrix(1, count, count) else diag(
+      as.double(seq_len(count) == at - 1), count
+    )
+    where %x% parts[[at]][[2]][is_free, is_free, drop = FALSE]
+  }))
+  scales <- scaled$coefficients[is_scale]
+  tests <- cbind(
+    wald_statistic(gaps, covariance),
+    wald_statistic(log(scales), scaled$vcov[is_scale, is_scale] / tcrossprod(scales))
+  )
+  group_test_table(tests[1, ], tests[2, ])
+}
+
+describe_group_tests <- function(fit) {
+  paste(c(
+    if (is.null(fit$errors)) "Likelihood ratios." else "Wald tests with clustered errors.",
+    "The second has a meaning only if the first is not rejected.",
+    if (is.null(fit$errors) && (inherits(fit$kind, "alike") || !is.null(doubt_of_errors(fit)))) {
+      "If tastes differ more than this fit allows, the p-values are too small; use `cluster`."
+    }
+  ), collapse = " ")
+}
+
+compared_worths <- function(apart, price, level) {
+  tables <- lapply(apart, willingness_to_pay, price, level)
+  changes <- level_changes(apart[[1]]$model, price)
+  changes$slopes <- -changes$slopes
+  is_median <- any(vapply(tables, function(table) anyNA(table$estimate), NA))
+  draws <- lapply(apart, function(fit) {
+    segment <- at_unit_scale(segments_of(fit)[[1]])
+    points <- normal_draws(4096, segment$coefficients, segment$vcov)
+    if (!is_median) rbind(apply(points, 1, mean_ratios(segment, changes)))
+  })
+  figures <- lapply(tables, function(table) {
+    if (!is_median) table else list(
+      estimate = table$median,
+      std_error = (table$median_upper - table$median) / stats::qnorm(0.5 + level / 2)
+    )
+  })
+  differences <- Map(function(own, drawn) {
+    gaps <- own$estimate - figures[[1]]$estimate
+    errors <- sqrt(own$std_error^2 + figures[[1]]$std_error^2)
+    below <- function(row) {
+      mean(1 - findInterval(drawn[row, ], sort(draws[[1]][row, ])) / ncol(drawn))
+    }
+    poe <- if (is_median) stats::pnorm(-gaps / errors) else vapply(seq_along(gaps), below, 0)
+    c(
+      changes[c("attribute", "level")], interval_columns(gaps, errors, Inf, level),
+      list(poe = poe, p_value = 2 * pmin(poe, 1 - poe))
+    )
+  }, figures[-1], draws[-1])
+  what <- paste(if (is_median) "median" else "mean", "willingness to pay")
+  axis <- paste0(
+    "Difference in ", what, " from ", names(apart)[1], ", with ",
+    describe_intervals(apart[[1]], level)
+  )
+  list(
+    worths = interval_table(
+      grouped_table(tables), attr(tables[[1]], "notes"), attr(tables[[1]], "axis")
+    ),
+    differences = interval_table(grouped_table(differences), sentence(axis), axis)
+  )
+}
+
+#' @export
+print.pair_comparison <- function(x, ...) {
+  titles <- c(
+    tests = "Swait and Louviere's tests", scales = "Scales against the first group",
+    worths = "Willingness to pay", differences = "Differences"
+  )
+  for (name in names(x)) {
+    writeLines(paste0(if (name != "tests") "\n", titles[[name]], ":"))
+    print(x[[name]], digits = 3, row.names = FALSE)
+  }
+  invisible(x)
+}
+
+#' @export
+plot.pair_comparison <- function(x, ...) {
+  plot(
+    x$worths %||% abort("argument", "Without a price there is no willingness to pay to draw."), ...
+  )
+  invisible(x)
+}
+
+#' @exportS3Method generics::tidy
+tidy.pair_comparison <- function(x, ...) { # nolint: object_name_linter.
+  tidy.pair_table(x$differences %||% x$tests)
+}

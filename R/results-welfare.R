@@ -1,0 +1,83 @@
+#' The worth of a change in what is on offer
+#'
+#' Gives the compensating surplus: what a respondent would pay, in units of the price, to have the
+#' profiles `after` to choose from instead of those `before`. It is the change in the logsum, the
+#' expected utility of the best profile, over the slope of the price (Small and Rosen 1981).
+#'
+#' `before = "status_quo"` and one profile `after` value a policy that replaces the status quo,
+#' whose constant then counts. To value it as a further option, put the status quo into `after` too.
+#'
+#' The estimate is the mean over tastes or classes. If the slope of the price is normally
+#' distributed, some respondents have one near zero and there is no mean, so report the median.
+#'
+#' @param fit A logit of choices from [fit_pairs()].
+#' @param before,after Data frames with a row for each profile on offer, as in
+#'   [predict()][predict.pair_fit], or `"status_quo"` or `"neither"` for that alternative alone.
+#' @inheritParams willingness_to_pay
+#' @inheritParams predict.pair_fit
+#'
+#' @return A data frame with one row and the columns `estimate`, `std_error`, `lower` and `upper`,
+#'   by the delta method. Where tastes vary it also has the `median` with its interval, the
+#'   quartiles and the `share_positive`.
+#' @examples
+#' m <- pair_model(
+#'   numeric = "tax", status_quo = list(tax = 0, river = "poor"),
+#'   priors = list(tax = -0.03, river = c(0, 0.6, 1), status_quo = 0.2)
+#' )
+#' d <- pair_design(list(tax = c(10, 20, 40), river = c("poor", "fair", "good")), 6, 2, model = m)
+#' fit <- fit_pairs(d, simulate(d, seed = 1, n_respondents = 200))
+#' welfare(fit, "status_quo", data.frame(tax = 0, river = "good"))
+#' @export
+welfare <- function(fit, before, after, price = NULL, level = 0.95, cluster = NULL,
+                    respondent = NULL) {
+  fit <- with_errors(fit, cluster)
+  check_required("before", "after")
+  if (fit$kind$answer != "choice") abort("argument", "The logsum needs a logit of choices.")
+  warn_of_separation(fit)
+  check_respondent(respondent, fit, also = fit$membership)
+  if (any(names(respondent) %in% fit$membership)) fit <- for_members(fit, respondent)
+  price <- check_numeric_attribute(price %||% fit$model$price, "price", fit$model)
+  if (price %in% unlist(fit$model$interactions)) {
+    abort("argument", "The logsum needs one slope of ", quoted(price), " for all profiles.")
+  }
+  offers <- lapply(list(before, after), offered_regressors, fit)
+  slope <- list(slopes = -slopes_at(first_levels(fit$model), price, fit$model))
+  surpluses <- function(points) {
+    logsums <- lapply(offers, function(coded) logsum(tcrossprod(points, coded)))
+    (logsums[[2]] - logsums[[1]]) / tcrossprod(points, slope$slopes)
+  }
+  segments <- segments_of(fit, respondent)
+  lapply(segments, warn_of_weak_slope, slope, price, -1, list(level = level, interval = "none"))
+  maps <- segment_maps(fit, respondent)
+  mean_surplus <- function(for_slopes) {
+    over_respondents(fit, maps, function(points, at) mean(surpluses(points)), for_slopes)
+  }
+  slopes <- jacobian(mean_surplus(TRUE), fit$coefficients, sqrt(diag(fit$vcov)))
+  columns <- combination_columns(fit, mean_surplus(FALSE)(fit$coefficients), slopes, level)
+  if (slope_kind(segments[[1]], slope$slopes) == "open") columns[] <- NA_real_
+  table <- new_table(
+    columns, if (tastes_vary(fit)) distribution_columns(segments[[1]], surpluses, level)
+  )
+  notes <- c(
+    paste0(
+      "The compensating surplus in units of ", price, ", with ", describe_intervals(fit, level), "."
+    ),
+    describe_distribution(fit, table, price), describe_respondent(fit, respondent)
+  )
+  noted_table(table, strwrap(paste(notes, collapse = " ")))
+}
+
+offered_regressors <- function(offer, fit) {
+  model <- fit$model
+  if (!is.character(offer)) {
+    return(market_regressors(offer, fit))
+  }
+  check_choice(offer, "before` or `after", setdiff(third_name(model), "ties"))
+  profile <- lapply(model$status_quo, as.vector)
+  market_regressors(new_table(profile, stats::setNames(list(1), offer)), fit)
+}
+
+logsum <- function(utilities) {
+  best <- utilities[cbind(seq_len(nrow(utilities)), max.col(utilities, "first"))]
+  best + log(rowSums(exp(utilities - best)))
+}

@@ -1,0 +1,126 @@
+d <- river_design()
+varied <- c(0, 0, 0.9, 0, 0.7)
+answers <- withr::with_seed(1, river_answers(d, river_tastes(300, varied)))
+fit <- fit_pairs(d, answers)
+policy <- data.frame(tax = 0, river = "good", path = "yes")
+market <- data.frame(tax = c(0, 20), river = c("poor", "good"), path = "no", status_quo = 1:0)
+
+# The worth of adding the second profile of `market`, for each row of coefficients.
+plain_surplus <- function(tastes) {
+  tastes <- rbind(tastes)
+  log1p(exp(20 * tastes[, 1] + tastes[, 3] - tastes[, 5])) / -tastes[, 1]
+}
+
+test_that("a change from the status quo counts its constant, and says so", {
+  at <- coef(fit)
+  change <- list(river = "good", path = "yes")
+  worth <- willingness_to_pay(fit, from = "status_quo", to = change)
+  expect_equal(worth$estimate, sum(at * c(0, 0, 1, 1, -1)) / -at[[1]])
+  expect_match(one_line(worth), "constant is counted")
+  expect_warning(first <- willingness_to_pay(fit, to = change), 'from = "status_quo"')
+  expect_equal(first$estimate, sum(at[3:4]) / -at[[1]])
+  expect_match(one_line(first), "constant is not counted")
+  expect_equal(unlist(welfare(fit, "status_quo", policy)), unlist(worth[-(1:2)]), tolerance = 1e-6)
+  expect_refusal(
+    willingness_to_pay(each_kind()$fits$plain, from = "status_quo"), "argument", "none"
+  )
+})
+
+test_that("welfare is the change in the logsum, averaged over tastes or classes", {
+  found <- welfare(fit, "status_quo", market)
+  expect_equal(found$estimate, unname(plain_surplus(coef(fit))))
+  slopes <- sapply(1:5, \(k) (plain_surplus(coef(fit) + 1e-7 * (1:5 == k)) - found$estimate) / 1e-7)
+  expect_equal(found$std_error, sqrt(drop(slopes %*% vcov(fit) %*% slopes)), tolerance = 1e-4)
+
+  mixed <- fit_pairs(d, answers, random = c("river_good", "status_quo"))
+  at <- coef(mixed)
+  each <- plain_surplus(withr::with_seed(1, river_tastes(4e5, c(0, 0, at[6], 0, at[7]), at[1:5])))
+  found <- welfare(mixed, "status_quo", market)
+  expect_equal(c(found$estimate, found$median), c(mean(each), median(each)), tolerance = 0.005)
+
+  classes <- fit_pairs(d, answers, classes = 2)
+  each <- plain_surplus(matrix(coef(classes)[1:10], 2, byrow = TRUE))
+  expect_equal(welfare(classes, "status_quo", market)$estimate, sum(each * classes$classes$shares))
+})
+
+test_that("where the price is normal, welfare has only a median", {
+  answers <- withr::with_seed(1, river_answers(d, river_tastes(300, c(0.015, 0, 0, 0, 0))))
+  found <- welfare(fit_pairs(d, answers, random = "tax"), "status_quo", market)
+  expect_true(is.na(found$estimate) && found$median_lower < found$median)
+  expect_match(one_line(found), "There is no mean")
+  expect_refusal(welfare(fit, "neither", market), "argument")
+  expect_refusal(welfare(each_kind()$fits$probit, market, market), "argument", "logit")
+})
+
+test_that("groups are compared by likelihoods and by their own fits", {
+  found <- compare_groups(fit, "sample")
+  apart <- lapply(split(answers, answers$sample), fit_pairs, d = d)
+  scaled <- fit_pairs(d, answers, scale_by = "sample")
+  heights <- c(sum(sapply(apart, logLik)), logLik(scaled), logLik(fit))
+  expect_equal(found$tests$statistic, -2 * diff(heights))
+  expect_equal(found$tests$df, c(4, 1))
+  expect_equal(found$scales$estimate, coef(scaled)[["scale.web"]])
+  worths <- lapply(apart, willingness_to_pay)
+  expect_equal(found$differences$estimate, worths$web$estimate - worths$door$estimate)
+  expect_equal(found$differences$std_error, sqrt(worths$web$std_error^2 + worths$door$std_error^2))
+  drawn <- withr::with_seed(1, lapply(apart, \(own) MASS::mvrnorm(2e5, coef(own), vcov(own))))
+  ratios <- lapply(drawn, function(at) at[, 3] / -at[, 1])
+  expect_lt(abs(found$differences$poe[2] - mean(ratios$web < ratios$door)), 0.01)
+  expect_match(one_line(found), "p-values are too small")
+  expect_true(all(c("door", "web") %in% plotted_text(plot(found))))
+  expect_equal(compare_groups(scaled, "sample"), found, tolerance = 1e-6)
+  expect_refusal(compare_groups(fit, "question"), "responses", "changes within")
+})
+
+test_that("tests of groups and intervals of welfare come true with respondents who differ", {
+  skip_on_cran()
+  surplus <- mean(plain_surplus(withr::with_seed(1, river_tastes(1e6, varied))))
+  holds <- share_of_studies(300, function() {
+    answers <- river_answers(d, river_tastes(300, varied))
+    groups <- compare_groups(fit_pairs(d, answers, weights = "weight"), "sample")
+    worth <- welfare(
+      fit_pairs(d, answers, random = c("river_good", "status_quo")), "status_quo", market
+    )
+    c(
+      c(groups$tests$p_value, groups$differences$p_value) > 0.05,
+      worth$lower < surplus & surplus < worth$upper
+    )
+  })
+  expect_lt(abs(mean(holds) - 0.95), 0.02)
+  expect_gt(min(holds), 0.91)
+})
+
+test_that("shares are given for a group that explains the classes", {
+  tastes <- withr::with_seed(1, river_tastes(300))
+  tastes[c(1:30, 180:300), 3] <- -1
+  answers <- withr::with_seed(2, river_answers(d, tastes))
+  fit <- fit_pairs(d, answers, classes = 2, membership = "sample")
+  at <- coef(fit)
+  own <- plogis(matrix(at[1:10], 2, byrow = TRUE) %*% c(20, 0, 1, 0, -1))
+  second <- plogis(sum(at[11:12]))
+  shares <- predict(fit, market, "share", respondent = list(sample = "web"))
+  expect_equal(shares[2], sum(own * c(1 - second, second)))
+})
+
+test_that("marginal means and effects are least squares on the profiles, clustered", {
+  made <- each_kind()
+  long <- choice_data(made$d, made$choices, coding = "factor")
+  long$weight <- 1 + as.integer(as.character(long$id)) %% 3
+  fit <- fit_pairs(made$d, made$choices, weights = "weight")
+  plain <- function(formula, rows = TRUE) {
+    line <- lm(formula, long[rows, ], weights = weight)
+    errors <- sqrt(diag(sandwich::vcovCL(line, as.integer(long$id[rows]), "HC0")))
+    unname(cbind(coef(line), errors))
+  }
+  figures <- function(table) unname(as.matrix(table[c("estimate", "std_error")]))
+  means <- marginal_means(fit)
+  expect_equal(figures(means[means$attribute == "size", ]), plain(choice ~ 0 + size))
+  effects <- marginal_effects(fit, by = "half")
+  own <- effects[effects$group == "1" & effects$std_error > 0, ]
+  expect_equal(
+    figures(own),
+    plain(choice ~ price + brand + size, as.integer(as.character(long$id)) %% 2 == 1)[-1, ]
+  )
+  expect_true(all(c("0", "1") %in% plotted_text(plot(effects))))
+  expect_warning(marginal_means(fit_pairs(d, answers)), "priors decided which profiles met")
+})
