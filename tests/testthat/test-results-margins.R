@@ -28,7 +28,9 @@ test_that("marginaleffects gives utilities, their differences and ratios", {
   for (fit in each_kind()$fits) {
     own <- predict(fit, profiles, interval = "confidence")
     theirs <- marginaleffects::predictions(fit, newdata = profiles, df = fit$df.residual)
-    expect_equal(cbind(theirs$estimate, theirs$conf.low), unname(own[, 1:2]), tolerance = 1e-4)
+    # marginaleffects has one number for the degrees of freedom, and Satterthwaite one for each row.
+    within <- if (is.null(fit$satterthwaite)) 1e-4 else 2e-3
+    expect_equal(cbind(theirs$estimate, theirs$conf.low), unname(own[, 1:2]), tolerance = within)
     gains <- marginaleffects::avg_comparisons(fit, variables = "brand")
     expect_equal(gains$estimate, diff(predict(fit, transform(profiles, price = 2, size = "S"))))
   }

@@ -8,7 +8,9 @@
 //! # use pairblock_core::{model::raters::*, *};
 //! let raters = Raters::new(&Matrix::from_element(1, 1, 0.25), 1.0);
 //! let (mut block, mut step) = (Block::new(1), vec![0.0]);
-//! [2.0, -2.0].iter().for_each(|&x| raters.add(&mut block, &[x], &mut step));
+//! for x in [2.0, -2.0] {
+//!     raters.add(&mut block, &[x], &mut step);
+//! }
 //! assert!((block.means[0] - 1.0 / (1.0 / 8.0 + 0.25)).abs() < 1e-12);
 //! ```
 

@@ -7,7 +7,7 @@
 //! ```
 //! # use pairblock_core::{search::{evaluate::general::Setting, multistart::Multistart, start}, *};
 //! let model = Model::new(&[2; 2], Specification::new(Response::Choice)).unwrap();
-//! let model = model.with_tastes(&Matrix::identity(2, 2)).unwrap();
+//! let model = model.with_tastes(&Matrix::identity(2, 2), 1.0).unwrap();
 //! let class = Class::two_level(2, vec![3, 3]).unwrap();
 //! let problem = Problem::new(class, model, Criterion::D, Default::default()).unwrap();
 //! let (setting, control, rng) = (&Setting::new(&problem), &Control::new(1), &mut Rng::new(1));
