@@ -3,16 +3,24 @@
 //! Respondents share points where that is cheaper for the accuracy, as when many answer one block.
 //! Otherwise each pattern of answers has its own, placed where its posterior lies.
 
-use super::newton::Evaluation;
+use nalgebra::DVector;
+
+use super::newton::{Aim, Evaluation};
+use crate::model::tastes::Tastes;
 use crate::panel::centre::{bank, Centre};
 use crate::panel::patterns::Group;
 use crate::panel::points::{Points, MOST_PACKS};
 use crate::panel::sums::{Detail, Panel, Rule, Sums};
 use crate::util::lanes::WIDTH;
-use crate::{Control, Result};
+use crate::{Control, Matrix, Result};
 
 /// The root mean squared error that the log-likelihood may have: a quarter of the 0.5 promised.
 pub const MOST_ERROR: f64 = 0.125;
+
+/// Where a scale varies it may be half.
+pub fn most_error(tastes: &Tastes) -> f64 {
+    MOST_ERROR * if tastes.price.is_some() { 2.0 } else { 1.0 }
+}
 
 /// The error falls about as this power of the number of points.
 const RATE: f64 = 0.8;
@@ -23,7 +31,13 @@ const MOST_WORK: f64 = 2e10;
 /// With fewer points than this for each entry of a posterior's covariance, its mode does better.
 const POINTS_PER_MOMENT: usize = 8;
 
+/// A jagged likelihood has its tolerances multiplied by this, and its work divided.
+const JAGGED: f64 = 30.0;
+
 const MOST_COARSE_STEPS: usize = 5;
+
+/// Within so many squared standard errors, the second derivatives are not worked out again.
+const SAME_CURVATURE: f64 = 0.3;
 
 /// Shared points have slightly longer tails than the tastes, for the rare patterns.
 const STRETCH: f64 = 0.015;
@@ -36,6 +50,8 @@ pub struct Likelihood<'a, const R: usize> {
     /// Fewer packs, with their bank, for the second derivatives of a fine rule.
     coarse: Option<(usize, Points)>,
     evaluations: usize,
+    /// The last second derivatives, and where they were taken.
+    known: Option<(DVector<f64>, Matrix)>,
     /// For each pattern, unless points are shared.
     centres: Option<Vec<Centre>>,
 }
@@ -43,8 +59,16 @@ pub struct Likelihood<'a, const R: usize> {
 impl<'a, const R: usize> Likelihood<'a, R> {
     pub fn new(panel: Panel<'a, R>, at: &[f64], control: &'a Control) -> Result<Self> {
         let bank = Points::default();
-        let mut new =
-            Self { panel, control, packs: 0, bank, coarse: None, centres: None, evaluations: 0 };
+        let mut new = Self {
+            panel,
+            control,
+            packs: 0,
+            bank,
+            coarse: None,
+            centres: None,
+            evaluations: 0,
+            known: None,
+        };
         // Whitening needs several points for each source.
         let shared = (6 * panel.tastes.sources).next_power_of_two().max(16);
         let shares = new.work(true, shared as f64) < new.work(false, 4.0);
@@ -54,6 +78,27 @@ impl<'a, const R: usize> Likelihood<'a, R> {
 
     pub fn points(&self) -> usize {
         self.packs * WIDTH
+    }
+
+    /// A scale that varies makes some respondents' choices all but certain, and so turns each point's
+    /// likelihood into a step. More points help less then, and second derivatives may be noise.
+    fn is_jagged(&self) -> bool {
+        self.panel.tastes.price.is_some()
+    }
+
+    fn scale_spread(&self, at: &[f64]) -> f64 {
+        let tastes = self.panel.tastes;
+        let own = (tastes.size()..at.len()).filter(|&k| tastes.price == Some(tastes.column(k)));
+        own.map(|k| at[k] * at[k]).sum::<f64>().sqrt()
+    }
+
+    /// The `aim`, relaxed where the likelihood near `at` is too jagged for it.
+    pub fn attainable(&self, aim: Aim, at: &[f64]) -> Aim {
+        if self.is_jagged() && (!aim.is_final || self.scale_spread(at) > 0.8) {
+            Aim { tolerance: JAGGED * aim.tolerance, least_gain: 0.05, ..aim }
+        } else {
+            aim
+        }
     }
 
     /// About the nanoseconds that an evaluation takes.
@@ -77,9 +122,9 @@ impl<'a, const R: usize> Likelihood<'a, R> {
 
     fn take(&mut self, at: &[f64], shares: bool, packs: usize) -> Result<()> {
         let tastes = self.panel.tastes;
-        (self.packs, self.evaluations) = (packs, 0);
+        (self.packs, self.evaluations, self.known) = (packs, 0, None);
         if shares {
-            let few = (packs / 16).max(16 * tastes.sources).next_power_of_two();
+            let few = (packs / 16).max(8 * tastes.sources).next_power_of_two();
             self.bank = Points::replicated(&vec![STRETCH; tastes.sources], packs, 1);
             self.coarse = (few < packs).then(|| (few, Points::even(tastes.sources, few, 1)));
             self.centres = None;
@@ -98,7 +143,13 @@ impl<'a, const R: usize> Likelihood<'a, R> {
     /// Moves the patterns' own points to where their posteriors now lie.
     pub fn follow(&mut self, at: &[f64]) -> Result<()> {
         let Some(earlier) = &self.centres else { return Ok(()) };
-        let mut centres = self.panel.centres(at, earlier, self.control)?;
+        // Under a scale that varies the mode lies far out, in the neck of a funnel.
+        let goes_on = self.is_jagged() && !earlier.is_empty() && self.packs >= 16;
+        let mut centres = if goes_on {
+            earlier.clone()
+        } else {
+            self.panel.centres(at, earlier, self.control)?
+        };
         let (packs, bank) =
             self.coarse.as_ref().map_or((self.packs, &self.bank), |(few, bank)| (*few, bank));
         if packs * WIDTH >= POINTS_PER_MOMENT * self.panel.tastes.sources.pow(2) {
@@ -131,16 +182,33 @@ impl<'a, const R: usize> Likelihood<'a, R> {
         if self.evaluations > MOST_COARSE_STEPS {
             self.coarse = None;
         }
-        let detail = Detail { information: is_exact && self.coarse.is_none(), patterns: is_exact };
+        let here = DVector::from_column_slice(at);
+        let is_near = |(there, curvature): &(DVector<f64>, Matrix)| {
+            let gap = &here - there;
+            self.evaluations <= MOST_COARSE_STEPS
+                && gap.amax() < 0.05
+                && (curvature * &gap).dot(&gap) < SAME_CURVATURE
+        };
+        let known = self.known.clone().filter(is_near);
+        let information = is_exact && self.coarse.is_none() && known.is_none();
+        let detail = Detail { information, patterns: is_exact };
         let sums = self.sums(at, (self.packs, &self.bank), detail)?;
-        let curvature = match &self.coarse {
+        let curvature = match (&known, &self.coarse) {
             _ if !is_exact => sums.outer.clone(),
-            Some((packs, bank)) => {
+            (Some((_, curvature)), _) => curvature.clone(),
+            (_, Some((packs, bank))) => {
                 self.sums(at, (*packs, bank), Detail { information: true, patterns: false })?
                     .information
             }
-            None => sums.information.clone(),
+            _ => sums.information.clone(),
         };
+        let is_within = |a: &Matrix, b: &Matrix| (3.0 * a - b).cholesky().is_some();
+        let is_noise = self.scale_spread(at) > 0.5
+            && !(is_within(&curvature, &sums.outer) && is_within(&sums.outer, &curvature));
+        let curvature = if is_noise { sums.outer.clone() } else { curvature };
+        if is_exact && known.is_none() {
+            self.known = Some((here, curvature.clone()));
+        }
         Ok(Evaluation {
             value: sums.value,
             // Single precision rounds.
@@ -175,7 +243,8 @@ impl<'a, const R: usize> Likelihood<'a, R> {
         // The rate is only a guess, so one step goes no further than so many times.
         let reach = if shares { 32 } else { 8 } * before;
         let mut packs = (packs as usize + 1).next_power_of_two().min(reach).min(MOST_PACKS / 2);
-        while self.work(shares, packs as f64) > MOST_WORK && packs > 8 {
+        let most_work = MOST_WORK / if self.is_jagged() { JAGGED } else { 1.0 };
+        while self.work(shares, packs as f64) > most_work && packs > 8 {
             packs /= 2;
         }
         let packs = if shares == shared { packs.max(before) } else { packs };

@@ -6,7 +6,7 @@
 
 use nalgebra::DVector;
 
-use super::likelihood::{Likelihood, MOST_ERROR};
+use super::likelihood::{most_error, Likelihood};
 use super::newton::{maximise, Aim, Top};
 use super::spreads::{
     in_users_units, is_at_zero, is_leading, upright_signs, without_ended_sources,
@@ -27,7 +27,7 @@ const ROUGH_CLIMBS: usize = 8;
 const MOST_RULES: usize = 10;
 
 /// A rough top within so many squared standard errors, for each parameter, is the same top.
-const SAME_TOP: f64 = 2.0;
+const SAME_TOP: f64 = 4.0;
 
 pub struct Random {
     /// Columns, each with whether it is lognormal. Those take the plain logit's sign.
@@ -44,6 +44,7 @@ pub struct MixedFit {
     pub tastes: Tastes,
     /// The simulation error of the log-likelihood, and the points for each respondent.
     pub error: f64,
+    pub is_accurate: bool,
     pub points: usize,
     /// The log-likelihood to which each start led.
     pub tops: Vec<f64>,
@@ -88,6 +89,7 @@ pub fn fit<const R: usize>(
     Ok(MixedFit {
         fit: in_users_units(fit, &tastes, &study.units),
         error: sums.error(),
+        is_accurate: sums.error() <= most_error(&tastes),
         points,
         tops,
         respondents: Matrix::from_fn(places.len(), study.size(), |row, k| {
@@ -145,6 +147,7 @@ fn approach<'a, const R: usize>(
     let mut likelihood = Likelihood::new(panel, &at, control)?;
     let aim =
         Aim { is_final: false, most_steps: 3, ..Aim::exactly(at.len(), ROUGHLY).holding(held) };
+    let aim = likelihood.attainable(aim, &at);
     let (mut value, mut error) = (0.0, 0.0);
     // Own points stay put during a climb, which keeps it smooth, and so the first ones are short.
     for _ in 0..ROUGH_CLIMBS {
@@ -174,8 +177,9 @@ fn polish<const R: usize>(
     Rough { mut likelihood, mut at, error, .. }: Rough<R>,
     held: &[usize],
 ) -> Result<(Top<Sums>, usize)> {
-    likelihood.refine(&at, error, MOST_ERROR)?;
-    let mut aim = Aim { most_steps: 40, ..Aim::exactly(at.len(), FINALLY).holding(held) };
+    likelihood.refine(&at, error, most_error(tastes))?;
+    let aim = Aim { most_steps: 40, ..Aim::exactly(at.len(), FINALLY).holding(held) };
+    let mut aim = likelihood.attainable(aim, &at);
     for round in 0.. {
         let top =
             maximise(&mut |at: &[f64], is_exact| likelihood.evaluate(at, is_exact), at, &aim)?;
@@ -183,7 +187,7 @@ fn polish<const R: usize>(
         // More points are no cure for estimates that run away.
         if top.has_converged
             && round < MOST_RULES
-            && likelihood.refine(&at, top.evaluation.rest.error(), MOST_ERROR)?
+            && likelihood.refine(&at, top.evaluation.rest.error(), most_error(tastes))?
         {
             continue;
         }

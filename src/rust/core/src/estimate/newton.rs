@@ -47,11 +47,19 @@ pub struct Aim {
     /// Whether the top must be confirmed with the exact curvature.
     pub is_final: bool,
     pub most_steps: usize,
+    /// Where gradients are noisy, a step that gains less than this ends the climb.
+    pub least_gain: f64,
 }
 
 impl Aim {
     pub fn exactly(size: usize, tolerance: f64) -> Self {
-        Self { free: (0..size).collect(), tolerance, is_final: true, most_steps: 100 }
+        Self {
+            free: (0..size).collect(),
+            tolerance,
+            is_final: true,
+            most_steps: 100,
+            least_gain: f64::NEG_INFINITY,
+        }
     }
 
     pub fn holding(mut self, held: &[usize]) -> Self {
@@ -75,11 +83,15 @@ pub fn maximise<T>(
 ) -> Result<Top<T>> {
     let mut at = DVector::from(start);
     let (mut here, mut last_promise) = (objective(at.as_slice(), aim.is_final)?, f64::INFINITY);
+    let mut has_stalled = false;
     for steps in 0.. {
         let (covariance, way_up) = inverse(&here.curvature, &aim.free, 0.0);
         let promise = (&covariance * &here.gradient).dot(&here.gradient);
         let is_level = promise < aim.tolerance;
-        let has_converged = is_level && (way_up.is_none() || !aim.is_final);
+        // Noise may leave about a standard error in each parameter.
+        let is_within_noise = aim.least_gain > 0.0 && promise < at.len() as f64;
+        let has_converged =
+            (is_level && (way_up.is_none() || !aim.is_final)) || (has_stalled && is_within_noise);
         // The stand-in serves while it closes in quickly.
         let is_exact = here.is_exact || (steps > 1 && promise > 0.5 * last_promise);
         let step = |failures: i32| match &way_up {
@@ -92,8 +104,10 @@ pub fn maximise<T>(
         let goes_on = !has_converged && steps < aim.most_steps && promise.is_finite();
         let higher = if goes_on { climb(objective, &at, step, &here, is_exact)? } else { None };
         let Some(higher) = higher else {
+            let has_converged = has_converged || (goes_on && is_within_noise);
             return Ok(Top { at: at.data.into(), evaluation: here, covariance, has_converged });
         };
+        has_stalled = higher.1.value - here.value < aim.least_gain;
         ((at, here), last_promise) = (higher, promise);
     }
     unreachable!("the steps end")

@@ -104,9 +104,13 @@ impl<const R: usize> Posterior<'_, R> {
 }
 
 /// The bank from which so many patterns take `packs` each. Its runs together are a far finer rule,
-/// so their errors cancel. A lognormal coefficient leaves a long tail, which needs more stretch.
+/// so their errors cancel. A lognormal coefficient leaves a long tail, which needs more stretch,
+/// and a lognormal scale leaves one in every source.
 pub fn bank(tastes: &Tastes, packs: usize, patterns: usize) -> Points {
     let mut stretches = vec![0.2 / (tastes.sources as f64).max(3.0); tastes.sources];
+    if tastes.price.is_some() {
+        stretches.fill(0.2);
+    }
     for spread in tastes.spreads.iter().filter(|spread| tastes.is_lognormal(spread.column)) {
         stretches[spread.mixture[0].0] = 0.2;
     }
