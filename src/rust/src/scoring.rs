@@ -31,7 +31,9 @@ fn with_design<T: Into<Value>>(
 #[extendr]
 fn rs_verify(arguments: Robj) -> Robj {
     with_design(&arguments, |design, arguments| {
-        arguments.structure()?.check_size(design.class())?;
+        if !design.class().has_many_items() {
+            arguments.structure()?.check_size(design.class())?;
+        }
         arguments.restrictions()?.verify(design)
     })
 }

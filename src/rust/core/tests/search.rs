@@ -105,11 +105,11 @@ fn obeys(design: &Design, rules: &Restrictions) -> bool {
     let mut seen = HashSet::new();
     (0..design.class().blocks()).all(|block| {
         design.class().rows(block).all(|row| {
-            let (a, b): (Vec<u8>, Vec<u8>) =
+            let (a, b): (Vec<u16>, Vec<u16>) =
                 design.row(row).iter().map(|cell| (cell.first, cell.second)).unzip();
             let differing = a.iter().zip(&b).filter(|(a, b)| a != b).count();
-            let wins = |x: &[u8], y: &[u8]| rules.ordered.iter().any(|&k| x[k] > y[k]);
-            let is_banned = |x: &[u8]| {
+            let wins = |x: &[u16], y: &[u16]| rules.ordered.iter().any(|&k| x[k] > y[k]);
+            let is_banned = |x: &[u16]| {
                 rules.exclude.iter().any(|c| c.iter().all(|&(k, level)| usize::from(x[k]) == level))
             };
             differing > 0

@@ -42,8 +42,8 @@ pub struct Shuffle {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pair {
-    pub first: Vec<u8>,
-    pub second: Vec<u8>,
+    pub first: Vec<u16>,
+    pub second: Vec<u16>,
 }
 
 /// What every version of the format has, whatever its design looks like.

@@ -22,7 +22,8 @@ impl Class {
             "A design needs at least one block, each with one or more pairs.".into()
         })?;
         limits::ATTRIBUTES.check(levels.len())?;
-        levels.iter().try_for_each(|&v| limits::LEVELS.check(v))?;
+        let limit = if levels.len() == 1 { limits::ITEMS } else { limits::LEVELS };
+        levels.iter().try_for_each(|&v| limit.check(v))?;
         limits::PAIRS.check(block_sizes.iter().fold(0, |sum, &m| m.saturating_add(sum)))?;
         let mut block_starts = vec![0];
         for (block, size) in block_sizes.iter().enumerate() {
@@ -59,6 +60,11 @@ impl Class {
 
     pub fn pairs(&self) -> usize {
         self.block_starts[self.blocks()]
+    }
+
+    /// Whether a lone attribute has more levels than an attribute may, so that only its graph is known.
+    pub fn has_many_items(&self) -> bool {
+        self.levels[0] > limits::LEVELS.most
     }
 
     pub fn is_two_level(&self) -> bool {

@@ -5,13 +5,13 @@ use crate::{Class, ErrorKind, Result};
 /// The levels, counted from 0, that one attribute takes in the two alternatives of a pair.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cell {
-    pub first: u8,
-    pub second: u8,
+    pub first: u16,
+    pub second: u16,
 }
 
 impl Cell {
     pub fn new(first: usize, second: usize) -> Self {
-        Self { first: first as u8, second: second as u8 }
+        Self { first: first as u16, second: second as u16 }
     }
 
     pub fn reversed(self) -> Self {

@@ -15,6 +15,7 @@ const fn limit(key: &'static str, unit: &'static str, most: usize) -> Limit {
 
 pub const ATTRIBUTES: Limit = limit("attributes", "attributes", 512);
 pub const LEVELS: Limit = limit("levels", "levels of one attribute", 64);
+pub const ITEMS: Limit = limit("items", "items, the levels of a lone attribute", 5000);
 pub const PARAMETERS: Limit = limit("parameters", "parameters", 1024);
 pub const PAIRS: Limit = limit("pairs", "pairs", 100_000);
 pub const ENTRIES: Limit = limit("entries", "entries in one matrix", 30_000_000);
@@ -38,7 +39,7 @@ pub const MIXED_ANSWERS: Limit =
     limit("mixed_answers", "answers in a fit of tastes that vary", 2_000_000);
 pub const CLASSES: Limit = limit("classes", "latent classes", 20);
 
-pub const ALL: [Limit; 19] = [
+pub const ALL: [Limit; 20] = [
     ATTRIBUTES,
     LEVELS,
     PARAMETERS,
@@ -58,6 +59,7 @@ pub const ALL: [Limit; 19] = [
     MIXED_PARAMETERS,
     MIXED_ANSWERS,
     CLASSES,
+    ITEMS,
 ];
 
 impl Limit {

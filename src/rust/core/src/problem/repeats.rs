@@ -20,7 +20,7 @@ impl Fingerprint {
 
     /// Adds a cell, or takes it out again.
     pub fn toggled(self, attribute: usize, cell: Cell) -> Self {
-        let hash = |level: u8| Rng::new((attribute as u64) << 8 | u64::from(level)).bits();
+        let hash = |level: u16| Rng::new((attribute as u64) << 8 | u64::from(level)).bits();
         Self([self.0[0] ^ hash(cell.first), self.0[1] ^ hash(cell.second)])
     }
 

@@ -24,7 +24,7 @@ pub fn differences(design: &Design) -> Matrix {
             continue;
         }
         let edge = ((v - 1) as f64 / 2.0).sqrt();
-        for level in 0..v as u8 {
+        for level in 0..v as u16 {
             columns.push(
                 cells()
                     .map(|c| edge * (f64::from(c.first == level) - f64::from(c.second == level)))

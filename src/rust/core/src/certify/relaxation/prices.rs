@@ -48,7 +48,7 @@ impl Prices {
         (self.0.len() * (4 + 8 * SWEEPS)) as f64
     }
 
-    pub fn of_profile(&self, levels: &[u8]) -> f64 {
+    pub fn of_profile(&self, levels: &[u16]) -> f64 {
         self.0.iter().map(|priced| priced.prices[usize::from(levels[priced.place])]).sum()
     }
 

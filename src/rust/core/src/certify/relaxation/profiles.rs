@@ -11,7 +11,7 @@ pub struct Profiles<'a> {
     pub class: &'a Class,
     /// Each profile's level of each of the part's attributes. The order is random, so that any run of
     /// profiles is a fair sample.
-    levels: Vec<Vec<u8>>,
+    levels: Vec<Vec<u16>>,
     /// A row for each profile. With `is_centred`, a last column marks the first side.
     pub sides: [Matrix; 2],
     pub third: Option<Matrix>,
@@ -67,17 +67,17 @@ impl<'a> Profiles<'a> {
         self.sides[0].ncols()
     }
 
-    pub fn levels(&self, profile: usize) -> &[u8] {
+    pub fn levels(&self, profile: usize) -> &[u16] {
         &self.levels[profile]
     }
 
     /// The pairs of a design that obeys the part's conditions.
     pub fn numbers<'b>(&self, pairs: impl Iterator<Item = &'b [Cell]>) -> Option<Vec<Pair>> {
-        let numbers: std::collections::BTreeMap<&[u8], usize> =
+        let numbers: std::collections::BTreeMap<&[u16], usize> =
             self.levels.iter().enumerate().map(|(number, levels)| (&levels[..], number)).collect();
         let number = |pair: &[Cell], side: usize| {
-            let levels: Vec<u8> =
-                self.part.attributes.iter().map(|&k| pair[k].levels()[side] as u8).collect();
+            let levels: Vec<u16> =
+                self.part.attributes.iter().map(|&k| pair[k].levels()[side] as u16).collect();
             numbers.get(&levels[..]).copied()
         };
         pairs.map(|pair| Some(self.ordered([number(pair, 0)?, number(pair, 1)?]))).collect()

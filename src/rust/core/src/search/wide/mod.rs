@@ -78,7 +78,7 @@ fn best_trade(squares: &Squares, block: usize, temperature: f32, rng: &mut Rng) 
             let rarer = (0..counts.len())
                 .filter(|&level| counts[level] + 2 <= counts[usize::from(own.first)]);
             let steepest =
-                rarer.map(|level| (slope(level), level as u8)).min_by(|a, b| a.0.total_cmp(&b.0));
+                rarer.map(|level| (slope(level), level as u16)).min_by(|a, b| a.0.total_cmp(&b.0));
             if let Some((_, level)) = steepest {
                 offer([
                     Cell { first: level, ..own }.signed(sign),

@@ -32,7 +32,7 @@ pub struct Squares {
 }
 
 fn product(a: Cell, b: Cell) -> f32 {
-    let same = |x: u8, y: u8| i8::from(x == y);
+    let same = |x: u16, y: u16| i8::from(x == y);
     f32::from(
         same(a.first, b.first) + same(a.second, b.second)
             - same(a.first, b.second)

@@ -73,7 +73,7 @@ impl Coordinates {
     pub fn add_pair(&self, pair: &[Cell], weight: f64, row: &mut [f64]) {
         if pair.len() == self.size {
             // Two levels throughout: a coordinate is an attribute.
-            let sign = |cell: &Cell| f64::from(i16::from(cell.second) - i16::from(cell.first));
+            let sign = |cell: &Cell| f64::from(i32::from(cell.second) - i32::from(cell.first));
             row.iter_mut().zip(pair).for_each(|(entry, cell)| *entry += weight * sign(cell));
         } else {
             pair.iter()

@@ -120,7 +120,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
                 let gain = self.contrast.gain(self.edges(k, old, old.reversed()));
                 self.offer(gain, None, k, [old.reversed(); 2]);
             }
-            for level in 0..levels as u8 {
+            for level in 0..levels as u16 {
                 let to_first =
                     (Cell { first: level, ..old }, Cell { first: level, second: old.first });
                 let to_second =
@@ -229,7 +229,7 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
             if own.first != other.second {
                 continue;
             }
-            for level in (0..levels as u8)
+            for level in (0..levels as u16)
                 .filter(|level| ![own.first, own.second, other.first].contains(level))
             {
                 let cells = [
@@ -296,6 +296,6 @@ impl<const LAYERS: usize> Scan<'_, '_, LAYERS> {
 /// The change in the sum of squared level counts when one of a cell's levels is replaced.
 #[inline(always)]
 fn added_imbalance(counts: &[i32], old: Cell, new: Cell) -> f64 {
-    let count = |level: u8| counts[usize::from(level)];
+    let count = |level: u16| counts[usize::from(level)];
     f64::from(2 * (count(new.first) + count(new.second) - count(old.first) - count(old.second) + 1))
 }
