@@ -5,6 +5,7 @@ mod assembly;
 pub mod compose;
 mod conditions;
 mod flat;
+pub mod graphs;
 pub mod hadamard;
 mod layout;
 mod nyarko;

@@ -5,6 +5,7 @@ mod combinations;
 pub mod criterion;
 mod curvature;
 pub mod estimability;
+pub mod graph;
 pub mod information;
 pub mod logit;
 pub mod main_effects;
@@ -243,6 +244,9 @@ impl Model {
 
     /// Refuses a class whose matrix of regressors would be too large.
     pub fn check_size(&self, class: &Class) -> Result<()> {
+        ErrorKind::Limit.unless(!class.has_many_items(), || {
+            format!("This is for attributes with up to {} levels. `?pair_items` says what serves more items.", limits::LEVELS.most)
+        })?;
         limits::ENTRIES.check(class.pairs() * self.parameters)
     }
 

@@ -21,6 +21,7 @@ pub mod budget;
 pub mod chains;
 pub mod evaluate;
 pub mod evening;
+pub mod items;
 pub mod moves;
 pub mod multistart;
 pub mod overlap;

@@ -4,6 +4,7 @@ pub mod arithmetic;
 pub mod control;
 pub mod error;
 pub mod field;
+pub mod inverse;
 pub mod lanes;
 pub mod linear;
 pub mod normal;
