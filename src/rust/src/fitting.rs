@@ -15,7 +15,9 @@ use crate::value::{record, Value};
 
 /// What varies between respondents.
 enum Kind {
-    Nothing,
+    Nothing {
+        is_penalised: bool,
+    },
     Tastes(mixed::Random),
     /// Their number, and each respondent's regressors of membership.
     Classes(usize, Matrix),
@@ -49,7 +51,7 @@ fn rs_start_fit(arguments: Robj) -> Robj {
             }),
             None => match arguments.optional("classes", Fields::count)? {
                 Some(count) => Kind::Classes(count, arguments.matrix("membership")?),
-                None => Kind::Nothing,
+                None => Kind::Nothing { is_penalised: arguments.flag("is_penalised")? },
             },
         };
         let weights = arguments.optional("weights", Fields::numbers)?;
@@ -73,7 +75,10 @@ fn fitted<const R: usize>(
     }
     drop(alternatives);
     Ok(match kind {
-        Kind::Nothing => record!(fit = fit_to_r(logit::fit(&study, control)?)),
+        Kind::Nothing { is_penalised: true } => {
+            record!(fit = fit_to_r(logit::penalised(&study, control)?))
+        }
+        Kind::Nothing { .. } => record!(fit = fit_to_r(logit::fit(&study, control)?)),
         Kind::Classes(count, people) => {
             let found = classes::fit(&study, count, &people, control)?;
             record!(
@@ -96,7 +101,7 @@ fn fitted<const R: usize>(
                 fit = fit_to_r(found.fit),
                 units = study.units,
                 error = found.error,
-                is_accurate = found.error <= likelihood::MOST_ERROR,
+                is_accurate = found.is_accurate,
                 points = found.points,
                 respondents = found.respondents
             )
@@ -151,7 +156,7 @@ fn rs_start_graded_fit(arguments: Robj) -> Robj {
     })
 }
 
-fn fit_to_r(fit: Fit) -> Value {
+pub fn fit_to_r(fit: Fit) -> Value {
     record!(
         parameters = fit.parameters,
         covariance = fit.covariance,

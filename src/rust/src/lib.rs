@@ -5,6 +5,7 @@ mod convert;
 mod files;
 mod fitting;
 mod guard;
+mod items;
 mod job;
 mod modelling;
 mod problem;
@@ -18,6 +19,7 @@ extendr_module! {
     use building;
     use files;
     use fitting;
+    use items;
     use job;
     use modelling;
     use scoring;

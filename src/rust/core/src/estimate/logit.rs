@@ -16,7 +16,7 @@ use nalgebra::DVector;
 use super::newton::{maximise, Aim, Evaluation, Top};
 use super::separation::Separation;
 use super::study::Study;
-use super::Fit;
+use super::{sparse, Fit};
 use crate::model::logit::Choice;
 use crate::model::question::Question;
 use crate::panel::patterns::add_choice;
@@ -32,27 +32,35 @@ pub fn fit<const R: usize>(study: &Study<R>, control: &Control) -> Result<Fit> {
         found = climb(study, found.at, &aim, control)?;
     }
     let Top { at, evaluation, covariance, has_converged } = found;
-    let choices: Vec<_> =
-        study.questions.iter().map(|question| Choice::at(question, &at).0).collect();
+    let choice = |question: usize| Choice::at(&study.questions[question], &at).0;
+    let fit = Fit {
+        chances: Matrix::from_fn(study.questions.len(), R + 1, |at, s| choice(at).chance(s)),
+        parameters: at,
+        covariance,
+        log_likelihood: evaluation.value,
+        has_converged,
+        scores: Matrix::zeros(0, 0),
+        separated: separation.in_units(&study.units),
+    };
+    Ok(with_scores(fit, study).rescaled(&study.units))
+}
+
+/// With Firth's penalty, which keeps every estimate finite.
+pub fn penalised<const R: usize>(study: &Study<R>, control: &Control) -> Result<Fit> {
+    let fit = sparse::fit(&study.questions, &study.wins, study.size(), true, control)?;
+    Ok(with_scores(fit, study).rescaled(&study.units))
+}
+
+fn with_scores<const R: usize>(fit: Fit, study: &Study<R>) -> Fit {
     let mut scores = Matrix::zeros(study.size(), study.respondents);
     for answer in &study.answers {
         let (question, mut score) =
             (&study.questions[answer.question], scores.column_mut(answer.respondent));
         add_choice(score.as_mut_slice(), question, answer.alternative);
-        question
-            .iter()
-            .for_each(|(k, row)| score[*k] -= dot(row, &choices[answer.question].chances));
+        let chances: [f64; R] = std::array::from_fn(|s| fit.chances[(answer.question, s)]);
+        question.iter().for_each(|(k, row)| score[*k] -= dot(row, &chances));
     }
-    let fit = Fit {
-        parameters: at,
-        covariance,
-        log_likelihood: evaluation.value,
-        has_converged,
-        scores: scores.transpose(),
-        chances: Matrix::from_fn(choices.len(), R + 1, |at, s| choices[at].chance(s)),
-        separated: separation.in_units(&study.units),
-    };
-    Ok(fit.rescaled(&study.units))
+    Fit { scores: scores.transpose(), ..fit }
 }
 
 /// Where other fits begin: near the top, or if the answers are separated far along the way up.

@@ -3,6 +3,7 @@
 pub mod classes;
 pub mod cumulative;
 pub mod graded;
+pub mod items;
 pub mod likelihood;
 pub mod logit;
 pub mod mixed;
@@ -10,6 +11,7 @@ pub mod newton;
 pub mod raters;
 pub mod scale;
 pub mod separation;
+pub mod sparse;
 mod spreads;
 pub mod study;
 

@@ -1,0 +1,104 @@
+//! Entry points for items, whose designs are graphs.
+
+use extendr_api::prelude::*;
+use pairblock_core::estimate::items::{fit, Plan};
+use pairblock_core::model::graph::Graph;
+use pairblock_core::search::items::Request;
+use pairblock_core::Result;
+
+use crate::convert::{column, Fields};
+use crate::fitting::fit_to_r;
+use crate::guard::guard;
+use crate::job::start;
+use crate::value::record;
+
+impl Fields {
+    fn graph(&self) -> Result<Graph> {
+        let sides = self.indices("first")?.into_iter().zip(self.indices("second")?);
+        let block_sizes = self.optional("block_sizes", Self::counts)?.unwrap_or_default();
+        Ok(Graph {
+            items: self.count("items")?,
+            edges: sides.map(|(a, b)| [a, b]).collect(),
+            block_sizes,
+        })
+    }
+}
+
+#[extendr]
+fn rs_start_item_design(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let class = arguments.class()?;
+        let request = Request {
+            items: class.levels()[0],
+            block_sizes: class.block_sizes().to_vec(),
+            worths: arguments.optional("worths", Fields::numbers)?,
+            seed: arguments.seed()?,
+            effort: arguments.number("effort")?,
+        };
+        start(&arguments, move |control| {
+            let (graph, method) = request.run(control)?;
+            let side = |side: usize| column(&graph.edges, |edge| edge[side] + 1);
+            Ok(record!(first = side(0), second = side(1), method = method))
+        })
+    })
+}
+
+// `NULL` if some worth cannot be estimated.
+#[extendr]
+fn rs_start_item_score(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let (graph, weights) = (arguments.graph()?, arguments.numbers("weights")?);
+        let has_block_effects = arguments.flag("has_block_effects")?;
+        start(&arguments, move |control| {
+            Ok(graph.score(&weights, has_block_effects, control)?.map(|score| {
+                record!(
+                    log_trees = score.log_trees,
+                    variances = score.variances,
+                    against_first = score.against_first
+                )
+            }))
+        })
+    })
+}
+
+#[extendr]
+fn rs_vital_blocks(arguments: Robj) -> Robj {
+    guard(|| Ok(column(&Fields::new(&arguments)?.graph()?.vital_blocks(), |block| block + 1)))
+}
+
+#[extendr]
+fn rs_strong_groups(arguments: Robj) -> Robj {
+    guard(|| Ok(Fields::new(&arguments)?.graph()?.strong_groups()))
+}
+
+// `wins` has a column for each side, and one for any ties.
+#[extendr]
+fn rs_start_item_fit(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let (Graph { items, edges, .. }, table) = (arguments.graph()?, arguments.matrix("wins")?);
+        let row = |at: usize| std::array::from_fn(|s| table.get((at, s)).copied().unwrap_or(0.0));
+        let wins: Vec<[f64; 3]> = (0..table.nrows()).map(row).collect();
+        let plan = Plan {
+            items,
+            is_centred: arguments.flag("is_centred")?,
+            position: arguments.flag("position")?,
+            is_penalised: arguments.flag("is_penalised")?,
+        };
+        let fit = if table.ncols() == 2 { fit::<1> } else { fit::<2> };
+        start(&arguments, move |control| {
+            Ok(record!(fit = fit_to_r(fit(&edges, &wins, &plan, control)?)))
+        })
+    })
+}
+
+extendr_module! {
+    mod items;
+    fn rs_start_item_design;
+    fn rs_start_item_score;
+    fn rs_vital_blocks;
+    fn rs_strong_groups;
+    fn rs_start_item_fit;
+}
