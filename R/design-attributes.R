@@ -12,7 +12,7 @@ check_attributes <- function(attributes) {
   }
   check_limit(length(attributes), "attributes")
   names <- check_attribute_names(names(attributes))
-  check_limit(max(lengths(attributes)), "levels")
+  check_levels_limit(lengths(attributes))
   labels <- stats::setNames(Map(labels_of, unname(as.list(attributes)), names), names)
   owners <- rep(names, lengths(labels))
   check_plain_text(unlist(labels, use.names = FALSE), owners, function(name) {
@@ -26,7 +26,7 @@ numbered_levels <- function(numbers) {
   levels <- check_counts(numbers, "attributes", least = if (is_count) 1 else 2)
   check_limit(if (is_count) levels else length(levels), "attributes")
   if (is_count) levels <- rep(2L, levels)
-  check_limit(max(levels), "levels")
+  check_levels_limit(levels)
   stats::setNames(lapply(levels, seq_len), names(numbers) %||% default_names(length(levels)))
 }
 

@@ -24,6 +24,8 @@
 #' an error that says which are in the way. The printout gives the efficiency that they cost,
 #' against a search without them.
 #'
+#' One attribute alone stands for items, of which there may be 5,000; see [pair_items].
+#'
 #' @section Curvature:
 #' The slope of a numeric attribute is measured best between its lowest and highest levels, so the
 #' best design for slopes cannot show whether the effect is a straight line. `curvature` gives up
@@ -99,7 +101,8 @@
 #'   * `attributes`, the named list of level labels, and `block_sizes`;
 #'   * `first` and `second`, the level numbers of the two alternatives, a row per pair;
 #'   * `criterion`, `seed` and `method`. The last is a construction, `"search"`, or `"lift"` or
-#'     `"stack"` for a design put together from smaller ones. Other functions set it to `"blocked"`,
+#'     `"stack"` for a design put together from smaller ones. For items it may be `"round_robin"`,
+#'     `"multipartite"` or `"swaps"`. Other functions set it to `"blocked"`,
 #'     `"joined"` or `"imported"`;
 #'   * `restrictions`, and `unrestricted_value`, the best value found without them;
 #'   * `shuffle`, see [shuffle_design()]; `model`, checked against the attributes;
@@ -156,5 +159,6 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
       model = model, curvature = outcome$curvature
     )
   }
-  with_balance_as_found(rivalling_if_possible(build, restrictions, used))
+  general <- function() with_balance_as_found(rivalling_if_possible(build, restrictions, used))
+  if (length(attributes) == 1) item_design(request, restrictions, model, general) else general()
 }

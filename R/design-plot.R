@@ -23,6 +23,7 @@
 plot.pair_design <- function(x, which = c("design", "correlation"), blocks = NULL, ...,
                              model = NULL) {
   d <- with_model(check_design(x, "x"), model)
+  refuse_many_items(d, "The plot of a design")
   style <- check_style(...)
   if (length(which) == 0 || !is.character(which)) abort_argument("which", "text", which)
   which <- vapply(which, check_choice, "", "which", c("design", "correlation"))

@@ -19,6 +19,7 @@ overview <- function(d, found) {
     Overlap = advise_overlap(d, found),
     `Side bias` = describe_side_bias(d, found),
     Repeats = describe_repeats(d),
+    Items = if (is_item_model(design_model(d))) describe_items(d),
     Checks = if (count_holdouts(d) > 0) {
       paste("each block ends with", listed(counted_checks(d)), "that fits leave out")
     },
@@ -85,6 +86,8 @@ describe_method <- function(d) {
     lift = "smaller designs combined by a Hadamard matrix",
     stack = "smaller designs stacked",
     search = paste("search for the best", d$criterion),
+    round_robin = "a round robin", multipartite = "a complete multipartite graph",
+    swaps = "a search that swaps pairs",
     joined = "designs joined",
     blocked = "existing pairs split into blocks"
   )
@@ -93,6 +96,20 @@ describe_method <- function(d) {
     if (is.na(method)) shortened(d$method, 40) else method,
     if (!is.null(d$shuffle)) paste(", shuffled with seed", d$shuffle$seed)
   )
+}
+
+describe_items <- function(d) {
+  shown <- graph_counts(d)$shown
+  n_groups <- length(linked_groups(length(shown), c(d$first), c(d$second)))
+  vital <- unwrap(rs_vital_blocks(graph_for_rust(d)))
+  links <- if (n_groups > 1) {
+    paste("they fall into", n_groups, "groups that never meet")
+  } else if (length(vital) == 0) {
+    "all are connected, and stay so if any one block goes unanswered"
+  } else {
+    paste("all are connected, but not if one of these blocks goes unanswered:", listed(vital))
+  }
+  paste0("each is shown ", paste(unique(range(shown)), collapse = " to "), " times; ", links)
 }
 
 describe_repeats <- function(d) {

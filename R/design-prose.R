@@ -8,6 +8,9 @@ design_prose <- function(d) {
 }
 
 attributes_prose <- function(d) {
+  if (has_many_items(d)) {
+    return(sentence("The study compared ", counted(length(d$attributes[[1]]), "item")))
+  }
   levels <- vapply(d$attributes, listed, "", Inf)
   continuous <- continuous_attributes(d)
   levels[continuous] <- vapply(d$attributes[continuous], paste, "", collapse = " to ")
@@ -122,6 +125,8 @@ priors_prose <- function(model) {
       sentence("The priors were normal, with means (and SDs) of ", values(model$priors, spreads))
     } else if (is_zero(model$priors)) {
       "All priors were zero."
+    } else if (has_many_items(model)) {
+      "Each item's worth had a fixed prior, which the saved design records."
     } else {
       sentence("The priors were fixed at ", values(model$priors))
     },

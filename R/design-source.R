@@ -17,9 +17,9 @@ check_source <- function(source, block_sizes) {
   }
 }
 
-# Questions leave out the attributes that overlap; only some offered the third alternative; and the
-# model is not the one that the pairs were chosen for.
-source_flags <- c("hidden_overlaps", "occasional_third", "later_model")
+# Questions leave out the attributes that overlap; only some offered the third alternative; the
+# model is not the one that the pairs were chosen for; and a table gave winners but not their sides.
+source_flags <- c("hidden_overlaps", "occasional_third", "later_model", "unknown_sides")
 
 # What holds for the design in any order of its pairs. Only the notes that apply are present.
 check_source_notes <- function(source) {

@@ -37,6 +37,9 @@
 summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
   d <- with_model(check_design(object, "object"), model)
   check_no_dots(...)
+  if (has_many_items(d)) {
+    return(many_items_summary(d))
+  }
   model <- design_model(d)
   order <- design_order(d, ordered)
   found <- with_covariance(assess(d, details = TRUE, bounded = all_criteria), d)
@@ -194,4 +197,25 @@ print.summary.pair_design <- function(x, ...) {
 
 numbered <- function(numbers) {
   if (length(numbers) == 0) "none" else paste0(length(numbers), " (no. ", listed(numbers, 10), ")")
+}
+
+many_items_summary <- function(d) {
+  found <- assess(d)
+  shown <- graph_counts(d)$shown
+  levels <- new_table(level_keys(d$attributes), list(
+    shown = shown, first = tabulate(d$first, length(shown)),
+    std_error = sqrt(found$variances %||% (shown + Inf))
+  ))
+  parts <- list(overview = overview(d, found), efficiency = found$efficiency, levels = levels)
+  structure(parts, class = "summary.pair_items")
+}
+
+#' @export
+print.summary.pair_items <- function(x, ...) {
+  errors <- paste(unique(signif(range(x$levels$std_error), 3)), collapse = " to ")
+  note <- paste0(
+    "With one respondent a block, the worths have standard errors of ", errors, "; see `$levels`."
+  )
+  writeLines(c(x$overview, "", strwrap(note)))
+  invisible(x)
 }

@@ -67,9 +67,11 @@ describe_priors <- function(model) {
 # against.
 coefficient_meanings <- function(model, names = estimated_names(model)) {
   terms <- model_terms(model)
-  main <- do.call(
-    c, unname(Map(main_meanings, terms$contrasts, names(model$attributes), list(model)))
-  )
+  main <- if (is.null(terms$contrasts)) {
+    rep("an item's worth", length(terms$columns[[1]]))
+  } else {
+    do.call(c, unname(Map(main_meanings, terms$contrasts, names(model$attributes), list(model))))
+  }
   products <- unlist(terms$columns[length(model$attributes) + seq_along(model$interactions)])
   constants <- c(
     neither = "the opt-out's constant", status_quo = "the status quo's constant",

@@ -65,6 +65,10 @@ by_term <- function(entries, terms, argument, convert, absent) {
 
 term_coefficients <- function(values, name, model, terms, argument) {
   contrast <- terms$contrasts[[name]]
+  if (all(is.null(terms$contrasts), name == names(model$attributes))) {
+    labels <- model$attributes[[name]][stated_levels(values, name, model, argument)]
+    return(item_coefficients(model, in_level_order(values, name, labels)))
+  }
   if (is.null(contrast) || (is_slope(contrast) && length(values) == ncol(contrast))) {
     if (length(values) == 1) values <- unname(values)
     return(check_coefficients(values, terms$columns[[name]], paste0(argument, "$", name)))

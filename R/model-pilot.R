@@ -13,12 +13,16 @@ with_pilot <- function(model, given) {
   tastes <- pilot_tastes(fit, c(estimates[[1]]))
   means <- seq_len(NROW(tastes %||% estimates[[1]]))
   model$priors <- c(estimates[[1]])[means]
-  if (is.null(model$sd) && !identical(model$response, "rating")) {
+  if (takes_pilot_errors(model)) {
     model$sd <- unname(estimates[[2]][means, means, drop = FALSE])
   }
   if (is.null(model$taste_sd)) model["taste_sd"] <- list(unname(tastes))
   model$pilot <- list(tells_coding = !inherits(fit, "pair_fit") && !"coding" %in% given)
   model
+}
+
+takes_pilot_errors <- function(model) {
+  is.null(model$sd) && !identical(model$response, "rating") && !has_many_items(model)
 }
 
 # A design serves all respondents, so covariates are taken at their means.
@@ -33,12 +37,12 @@ as_one_segment <- function(fit) {
 # The covariance of all coefficients between respondents; `NULL` unless the fit is a mixed logit.
 pilot_tastes <- function(fit, estimates) {
   if (inherits(fit, "pair_fit")) {
-    law <- taste_law(fit)
+    law <- if (tastes_vary(fit)) taste_law(fit)
     if (any(law$signs != 0)) {
       inform("priors", "Designs are for normal tastes, so lognormal ones keep only their moments.")
     }
     if (!is.null(law$price)) law$moments <- stats::cov(taste_sampler(fit)(fit$coefficients))
-    return(if (tastes_vary(fit)) law$moments)
+    return(law$moments)
   }
   peer_tastes(fit, estimates)
 }

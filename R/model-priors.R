@@ -67,6 +67,7 @@ check_covariance <- function(sd, model, terms, argument = "sd") {
     if (nrow(sd) != ncol(sd)) abort_argument(argument, "a square covariance matrix", nrow(sd))
     covariance <- found$matrix[found$order, , drop = FALSE]
   } else if (is.list(sd)) {
+    refuse_many_items(model, paste0("A list given as `", argument, "`"))
     convert <- function(values, name) {
       term_covariance(check_deviations(values, argument), name, model, terms, argument)
     }

@@ -14,7 +14,7 @@ assess <- function(d, model = design_model(d), details = FALSE, bounded = charac
     run_job(rs_start_certificates, arguments)
   }
   found <- if (!is_report || rows$value[1] == 0) score(d, model, details, bounded, effort)
-  rows <- rows %||% found$certificates
+  rows <- with_graph_proof(rows %||% found$certificates, d, model)
   table <- new_table(rows[setdiff(names(rows), c(about_bounds, "draws"))])
   rownames(table) <- table$criterion
   if (!is_report) table$error <- 1 / table$value
@@ -54,6 +54,9 @@ with_covariance <- function(found, d) {
 }
 
 score <- function(d, model, details = FALSE, bounded = character(), effort = 0) {
+  if (has_many_items(d)) {
+    return(many_items_score(d, model))
+  }
   arguments <- for_rust(d, model, details = details, bounded = bounded, effort = effort)
   found <- run_job(rs_start_score, arguments)
   terms <- model_terms(model)

@@ -45,7 +45,7 @@ status_quo_profile <- function(model) {
 }
 
 is_report_model <- function(model) {
-  is.null(model$taste_sd) && unwrap(rs_is_report(model_for_rust(model)))
+  is.null(model$taste_sd) && !has_many_items(model) && unwrap(rs_is_report(model_for_rust(model)))
 }
 
 # Fits that earlier releases saved hold models without `ties`.
@@ -107,13 +107,27 @@ in_groups <- function(values, sizes) {
 # `columns` holds the coefficients of each term and constant, and `names` the same in one vector.
 # `contrasts` turns each attribute's levels (rows) into its regressors (columns).
 model_terms <- function(model) {
-  found <- unwrap(rs_terms(model_for_rust(model)))
-  full <- column_names(model)
-  columns <- Map(`[`, full, in_groups(found$is_kept, lengths(full)))
-  contrasts <- by_attribute(model, function(index) {
-    slope <- if (names(full)[index] %in% names(model$numeric)) TRUE
-    structure(found$codes[[index]], dimnames = list(NULL, columns[[index]]), is_slope = slope)
-  })
+  # One call asks for the same terms many times.
+  key <- unclass(model)[setdiff(names(model), c("priors", "sd", "draws", "taste_sd"))]
+  if (!identical(key, last_terms$key)) {
+    list2env(list(terms = found_terms(model), key = key), last_terms)
+  }
+  last_terms$terms
+}
+
+last_terms <- new.env()
+
+found_terms <- function(model) {
+  columns <- full <- column_names(model)
+  contrasts <- NULL
+  if (!has_many_items(model) || !is_item_model(model)) {
+    found <- unwrap(rs_terms(model_for_rust(model)))
+    columns <- Map(`[`, full, in_groups(found$is_kept, lengths(full)))
+    contrasts <- by_attribute(model, function(index) {
+      slope <- if (names(full)[index] %in% names(model$numeric)) TRUE
+      structure(found$codes[[index]], dimnames = list(NULL, columns[[index]]), is_slope = slope)
+    })
+  }
   constants <- c(character(), third_name(model), if (model$position) "(position)")
   names <- make.unique(c(unlist(columns, use.names = FALSE), constants))
   columns <- c(columns, as.list(utils::tail(names, length(constants))))
@@ -145,6 +159,14 @@ alternative_regressors <- function(d, model) {
   sides <- lapply(c(first = "first", second = "second"), side_profiles, d = d)
   coded <- unwrap(rs_alternatives(c(model_for_rust(model), sides)))
   lapply(coded, `colnames<-`, model_terms(model)$names)
+}
+
+# A row for each question and a column for each alternative.
+question_utilities <- function(d, model, coefficients) {
+  if (has_many_items(d) && is_bradley_terry(model)) {
+    return(item_utilities(model, coefficients, d$first, d$second))
+  }
+  choice_utilities(alternative_regressors(d, model), coefficients)
 }
 
 coded_differences <- function(d, model) {

@@ -28,3 +28,7 @@ most_of <- function(key) {
 check_limit <- function(count, key) {
   if (count > most_of(key)) unwrap(rs_check_limit(list(key = key, count = as.double(count))))
 }
+
+check_levels_limit <- function(counts) {
+  check_limit(max(counts), if (length(counts) == 1) "items" else "levels")
+}

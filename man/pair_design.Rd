@@ -96,7 +96,8 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \item \code{attributes}, the named list of level labels, and \code{block_sizes};
 \item \code{first} and \code{second}, the level numbers of the two alternatives, a row per pair;
 \item \code{criterion}, \code{seed} and \code{method}. The last is a construction, \code{"search"}, or \code{"lift"} or
-\code{"stack"} for a design put together from smaller ones. Other functions set it to \code{"blocked"},
+\code{"stack"} for a design put together from smaller ones. For items it may be \code{"round_robin"},
+\code{"multipartite"} or \code{"swaps"}. Other functions set it to \code{"blocked"},
 \code{"joined"} or \code{"imported"};
 \item \code{restrictions}, and \code{unrestricted_value}, the best value found without them;
 \item \code{shuffle}, see \code{\link[=shuffle_design]{shuffle_design()}}; \code{model}, checked against the attributes;
@@ -133,6 +134,8 @@ Without a \code{model}, every attribute differs in every pair unless a restricti
 \code{n_varying}, \code{exclude}, \code{ordered}, \code{balance} and \code{rules}. The design obeys them all, or there is
 an error that says which are in the way. The printout gives the efficiency that they cost,
 against a search without them.
+
+One attribute alone stands for items, of which there may be 5,000; see \link{pair_items}.
 }
 \section{Curvature}{
 
