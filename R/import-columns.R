@@ -9,9 +9,10 @@ check_columns <- function(columns, roles) {
     return(list())
   }
   singles <- c(roles, "blank")
-  of_study <- if ("choice" %in% roles) answer_entries
+  of_study <- if ("choice" %in% roles) c(answer_entries, "items", "winner", "loser")
   known <- c(singles, "attributes", "first", "second", "codes", of_study)
-  if (!has_entries(columns, known) || any(lengths(columns[names(columns) %in% singles]) != 1)) {
+  is_single <- names(columns) %in% c(singles, "winner", "loser")
+  if (!has_entries(columns, known) || any(lengths(columns[is_single]) != 1)) {
     abort_argument("columns", paste("a list with any of", quoted(known, 20)), columns)
   }
   columns <- Filter(length, as.list(columns))
@@ -27,7 +28,9 @@ check_columns <- function(columns, roles) {
 }
 
 check_answer_entries <- function(columns) {
-  for (name in answer_entries[lengths(columns[answer_entries]) > 2]) {
+  # Items may have a third column of counts, for their ties.
+  most <- c(2 + !is.null(columns$items), 2)
+  for (name in answer_entries[lengths(columns[answer_entries]) > most]) {
     abort_argument(paste0("columns$", name), "one column, or one for each side", columns[[name]])
   }
   if (!is.null(columns$rating) && length(c(columns$choice, columns$codes, columns$offered)) > 0) {

@@ -134,7 +134,13 @@ slope_of_names <- function(case) {
     length(times) > most_of("levels") && isTRUE(all(numbers == round(numbers))) &&
       length(times) >= 0.8 * diff(range(numbers)) && stats::var(times) <= 3 * mean(times)
   }
-  doubted_attributes(case, test, "its numbers look like names, for which a slope means nothing")
+  found <- doubted_attributes(
+    case, test, "its numbers look like names, for which a slope means nothing"
+  )
+  if (!is.null(found) && length(case$reading$profiles) == 1 && case$reading$is_wide) {
+    found$change <- list(first = NULL, second = NULL, items = unname(case$reading$sources[1, 1:2]))
+  }
+  found
 }
 
 # Columns that are named like an alternative's but have no partner.

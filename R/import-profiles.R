@@ -43,8 +43,14 @@ imported_design <- function(profiles, block_sizes, attributes, model, is_study =
   }
   d <- new_pair_design(attributes, pairs, "imported", source = source, holdouts = holdouts)
   d <- with_model(d, imported_model(d, profiles, model))
-  if (!unwrap(rs_is_estimable(for_rust(d)))) warn("singular", score(d, design_model(d))$problem)
+  warn_if_singular(d)
   d
+}
+
+warn_if_singular <- function(d) {
+  if (!has_many_items(d) && !unwrap(rs_is_estimable(for_rust(d)))) {
+    warn("singular", score(d, design_model(d))$problem)
+  }
 }
 
 # The numbers of a column that has more of them than an attribute has levels; else `NULL`.
@@ -106,7 +112,7 @@ third_label_of <- function(cell, column, labels) {
 found_attributes <- function(sheet, in_order, times) {
   found <- Map(function(column, name) {
     labels <- found_levels(column[in_order])
-    if (length(labels) > most_of("levels")) {
+    if (length(labels) > most_of(if (length(sheet$columns) == 1) "items" else "levels")) {
       abort(
         "limit", quoted(name), " has ", length(labels), " different values, which is more levels ",
         "than pairblock takes. If it is no attribute, list those that are in `columns =`. ",

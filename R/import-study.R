@@ -43,6 +43,13 @@
 #' slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
 #' Its `design` then serves [fit_pairs()] and [choice_data()] only.
 #'
+#' @section Items:
+#' For [items][pair_items], `columns = list(items = c("a", "b"))` names the two sides, whose values
+#' are names even if they are numbers. The answer is a `choice` of a side, a `winner` that names the
+#' item, a `rating`, or the `counts` of each side's wins and perhaps of ties. A `winner` and a
+#' `loser` serve too, and are known by those names; `position` then cannot be fitted. A column
+#' `judge`, `worker` or `id` says who judged, and may be absent.
+#'
 #' @section Doubts:
 #' What `columns` does not state is guessed, and then questioned. A warning of class
 #' `pairblock_warning_doubt` gives the `columns` that settle the matter either way, if
@@ -80,13 +87,19 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
   check_required("x")
   columns <- check_columns(columns, c(column_roles(), "offered"))
   sheet <- input_sheet(x, "x", "design", columns, encoding, is_study_header)
-  sheet <- with_counted_rows(sheet)
   if (!is.null(attributes)) attributes <- check_attributes(attributes)
-  choice <- columns$rating %||% choice_columns(sheet)
   sheet$scale <- check_scale(scale)
   if (!is.null(scale) && length(columns$rating) != 1) {
     abort("argument", "`scale` is for one column of graded answers. Name it as `columns$rating`.")
   }
+  items <- as_item_sheet(sheet)
+  if (is.null(items)) profile_study(
+    with_counted_rows(sheet), attributes, model
+  ) else item_study(items, attributes, model)
+}
+
+profile_study <- function(sheet, attributes, model) {
+  choice <- sheet$given$rating %||% choice_columns(sheet)
   is_absent <- c(id = !"id" %in% names(key_names(sheet, TRUE)), choice = is.null(choice))
   if (any(is_absent)) {
     abort(
@@ -120,7 +133,8 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
 
 is_study_header <- function(names) {
   has <- function(role) !is.na(alias_position(study_aliases[[role]], names))
-  has("id") && (has("choice") || length(choice_families(plain_cells(names))) > 0)
+  any(loser_names %in% tolower(names)) ||
+    (has("id") && (has("choice") || length(choice_families(plain_cells(names))) > 0))
 }
 
 # Without a key that tells, a table is long if each two rows could be a question with one chosen.

@@ -86,6 +86,15 @@ An attribute with more than 64 different numbers is continuous, and always enter
 slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
 Its \code{design} then serves \code{\link[=fit_pairs]{fit_pairs()}} and \code{\link[=choice_data]{choice_data()}} only.
 }
+\section{Items}{
+
+For \link[=pair_items]{items}, \code{columns = list(items = c("a", "b"))} names the two sides, whose values
+are names even if they are numbers. The answer is a \code{choice} of a side, a \code{winner} that names the
+item, a \code{rating}, or the \code{counts} of each side's wins and perhaps of ties. A \code{winner} and a
+\code{loser} serve too, and are known by those names; \code{position} then cannot be fitted. A column
+\code{judge}, \code{worker} or \code{id} says who judged, and may be absent.
+}
+
 \section{Doubts}{
 
 What \code{columns} does not state is guessed, and then questioned. A warning of class
