@@ -4,14 +4,14 @@
 
 #' @export
 estimated.choice_alike <- function(plan, study) {
-  fit <- fit_in_core(study)$fit
+  fit <- fit_in_core(study, list(is_penalised = !is.null(plan$penalty)))$fit
   fit$problems <- convergence_problem(fit)
   named_estimates(fit, list(utility = regressor_names(study)))
 }
 
 #' @export
 answer_scores.choice_alike <- function(fit) {
-  study <- fit$study
+  study <- kept_part(fit, "study")
   chances <- choice_chances(study$alternatives, fit$coefficients, study$offered)
   shares <- split(chances, col(chances))
   expected <- Reduce(`+`, Map(`*`, study$alternatives, shares))
@@ -42,8 +42,12 @@ answer_words.choice <- function(fit) {
   third <- third_called(fit$model, "noun")
   list(
     noun = "logit", title = if (is.null(third)) "Bradley-Terry logit" else "Logit",
-    prose = "a conditional logit", method = "maximum likelihood",
-    errors = "came from the inverse of the Hessian",
+    prose = "a conditional logit",
+    method = paste(if (is.null(fit$plan$penalty)) "maximum" else "Firth's penalised", "likelihood"),
+    sentences = if (isTRUE(fit$plan$halves_ties)) "A tie counted as half a win for each item.",
+    errors = paste(
+      "came from the inverse of the", if (is.null(fit$tastes$price)) "Hessian" else "information"
+    ),
     measures = sprintf(
       "McFadden's R-squared %.3f against equal chances", fit_measures(fit)$mcfadden_r2
     )

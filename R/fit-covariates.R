@@ -79,6 +79,16 @@ with_weights <- function(answers, name, respondents, encoding) {
   c(answers, list(weights = list(id = ids, values = as.double(values) / max(values))))
 }
 
+# The answers with all that the fit's `options` need to know about the respondents.
+with_people <- function(answers, options, covariates, respondents, encoding) {
+  names <- unique(c(unlist(covariates), options$membership, options$scale_by))
+  if (!is.null(respondents) && length(c(names, options$weights)) == 0) {
+    abort("argument", "Name the `covariates` that `respondents` has.")
+  }
+  answers <- with_weights(answers, options$weights, respondents, encoding)
+  with_covariates(answers, names, respondents, encoding)
+}
+
 check_covariates <- function(covariates) {
   if (is.character(covariates)) covariates <- as.list(covariates)
   is_names <- function(names) is.character(names) && length(names) > 0 && !anyNA(names)
@@ -147,7 +157,10 @@ respondent_groups <- function(fit, name) {
   answers <- list(id = fit$answers$id, others = c(fit$people, fit$answers))
   values <- respondent_table(check_string(name, "by"), study$ids, answers, NULL, NULL)[[1]]
   if (anyNA(values)) {
-    warn("left_out", "Left out ", counted(sum(is.na(values)), "respondent"), " with no value for ", quoted(name), ".")
+    warn(
+      "left_out", "Left out ", counted(sum(is.na(values)), "respondent"), " with no value for ",
+      quoted(name), "."
+    )
   }
   factor(as_labels(values), group_labels(values[!is.na(values)], name))
 }

@@ -90,6 +90,7 @@ without_clustering <- function(fit) {
 with_clustered_errors <- function(fit) {
   kept_part(fit, "residuals")
   check_supported("`cluster`" = TRUE, counts = is.na(fit$n_respondents))
+  if (inherits(fit$kind, "items")) kept_part(fit, "study")
   if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
   if (fit$n_respondents < 20) {
     warn(
@@ -166,6 +167,9 @@ interval_columns <- function(estimates, errors, df, level) {
 }
 
 coefficient_df <- function(fit) {
+  if (is.null(fit$satterthwaite)) {
+    return(rep(fit$df.residual, length(fit$coefficients)))
+  }
   combination_df(diag(length(fit$coefficients)), fit)
 }
 

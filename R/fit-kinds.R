@@ -30,6 +30,12 @@ unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "`weights`", "counts", "Counts do not say which answers came from one person.",
   "`weights`", "several numbers of `classes`", "The BIC does not hold with weights; give one.",
   "`weights`", "`cluster = FALSE`", "Weighted errors are always clustered.",
+  "`penalty`", "`random`", "It is for the plain logit.",
+  "`penalty`", "`classes`", "It is for the plain logit.",
+  "`penalty`", "ratings", "It is for the plain logit.",
+  "`penalty`", "the probit", "It is for the plain logit.",
+  "`penalty`", "`scale_by`", "It is for the plain logit.",
+  "ties as half wins", "anything but a plain logit of items", "Use Davidson's model of ties.",
   "`scale_by`", "ratings", "It is for choices.",
   "`scale_by`", "`classes`", "Let the groups explain `membership` instead.",
   "`space = \"wtp\"`", "a normal price", "A scale that varies is lognormal."

@@ -34,8 +34,14 @@ with_role <- function(fit, ...) {
   names(fit$roles)[fit$roles %in% c(...)]
 }
 
-# For what earlier releases did not save.
+# For what earlier releases did not save, and what a sparse fit lacks.
 kept_part <- function(fit, name) {
+  if (name == "study" && inherits(fit$kind, "items")) {
+    abort(
+      "unsupported", "This needs the regressors, which a sparse fit of items lacks. ",
+      "A fit with `cluster = TRUE` has them."
+    )
+  }
   fit[[name]] %||% abort(
     "argument", "This fit was saved by an earlier release, without its single answers. ",
     "Run `fit_pairs()` again."

@@ -51,8 +51,10 @@
 #' to pay, and `scale` in the price's place. If the scale is the same for all respondents, the fit
 #' is the usual one in other terms. Naming the price or `"scale"` in `random` makes the scale
 #' lognormal. Such a model can have several maxima, so it starts from the fit in the space of
-#' preference and from three other points, and warns if they disagree. Part-worths and predictions
-#' stay on the scale of utility.
+#' preference and from three other points, and warns if they disagree. Its log-likelihood has a
+#' simulation error of up to 0.25. If the scale varies so much that the Hessian is noise, errors
+#' come from the outer products of the scores. Part-worths and predictions stay on the scale of
+#' utility.
 #'
 #' `weights` names a column with each respondent's sampling weight. Only their ratios matter. Errors
 #' are then always clustered, and for the plain logit they are those of `survey::svyglm()`. The
@@ -67,6 +69,7 @@
 #' If every choice goes one way where some term tells the alternatives apart, as when nobody takes
 #' the opt-out, that term has no finite estimate. Every kind of fit then warns and names it, and
 #' gives it a vast standard error. The other estimates hold for the remaining questions.
+#' `penalty = "firth"` gives finite estimates instead.
 #'
 #' @section What cannot be combined:
 #' `r unsupported_table()`
@@ -96,6 +99,11 @@
 #' @param link `"logit"` or `"probit"`, for ordered categories and for choices between two. The
 #'   probit of choices is Thurstone's model.
 #' @param space `"preference"`, or `"wtp"` for coefficients in units of the model's `price`.
+#' @param penalty `"firth"` adds Firth's penalty to the plain logit, which keeps every estimate
+#'   finite.
+#' @param ties For [items][pair_items], `"half"` counts a tie as half a win for each, as
+#'   BradleyTerry2's `BTm()` does. By default ties follow Davidson's model, with a constant of their
+#'   own.
 #' @param weights,scale_by The name of a column about the respondents; see Valuation.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
@@ -116,7 +124,8 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
                       correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
                       respondents = NULL, cluster = FALSE, ordinal = FALSE, link = "logit",
-                      space = "preference", weights = NULL, scale_by = NULL) {
+                      space = "preference", weights = NULL, scale_by = NULL, penalty = "none",
+                      ties = "davidson") {
   d <- check_fielded(d)
   check_required("responses")
   stated <- design_model(d, model)
@@ -131,15 +140,11 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     has_opt_out <- model$neither && isTRUE(answers$neither)
     plan <- check_plan(options, for_response(model, answers$response, has_opt_out), stated, answers)
     model <- plan$model
-    answers <- with_weights(within_model(answers, model), weights, respondents, encoding)
-    about_people <- unique(c(unlist(covariates), membership, scale_by))
-    if (!is.null(respondents) && length(c(about_people, weights)) == 0) {
-      abort("argument", "Name the `covariates` that `respondents` has.")
-    }
-    with_covariates(answers, about_people, respondents, encoding)
+    with_people(within_model(answers, model), options, covariates, respondents, encoding)
   })
   answers <- noted$value
   plan$model <- NULL
+  if (plan$halves_ties) model$ties <- FALSE
   covariates <- covariate_terms(covariates, answers$people, model, plan)
   about <- list(
     response = answers$response, coding = model$coding, attributes = d$attributes,
@@ -157,11 +162,20 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   }
   # Who gave each answer of a tally is not known.
   if (isTRUE(answers$is_tally)) about[c("n_respondents", "clustered")] <- list(NA_integer_, NULL)
+  fit <- new_fit(fit, study, about)
+  if (is_bradley_terry(model) && fit$response == "choice") fit <- with_unranked_items(fit)
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
-  with_errors(new_fit(fit, study, about), cluster || !is.null(weights))
+  with_errors(fit, cluster || !is.null(weights))
 }
 
 planned_study <- function(answers, model, plan, covariates) {
+  if (model$position && isTRUE(answers$design$source$unknown_sides)) {
+    abort("argument", "The table gave winners but not their sides, so `position` cannot be fitted.")
+  }
+  if (is_bradley_terry(model)) check_item_links(answers, model)
+  if (inherits(plan$kind, "items")) {
+    return(new_item_study(answers, model))
+  }
   study <- new_study(answers, model)
   study <- with_products(study, covariates, match(answers$id, answers$people$id))
   if (!is.null(plan$classes)) {

@@ -3,7 +3,7 @@
 
 plan_options <- c(
   "random", "correlated", "classes", "membership", "position", "cluster", "ordinal", "link",
-  "space", "weights", "scale_by"
+  "space", "weights", "scale_by", "covariates", "penalty", "ties"
 )
 
 # The plan also holds the `model` with its side bias. `stated` is the model before the fit's own
@@ -29,6 +29,9 @@ check_plan <- function(options, model, stated, answers) {
     }
   }
   is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
+  penalty <- if (check_choice(options$penalty, "penalty", c("none", "firth")) == "firth") "firth"
+  halves_ties <- check_choice(options$ties, "ties", c("davidson", "half")) == "half"
+  may_be_sparse <- suits_sparse_fit(options, model, answers) && !any(is_given)
   check_supported(
     "`random`" = is_given[["tastes"]], "`classes`" = is_given[["classes"]],
     "`cluster`" = check_flag(options$cluster, "cluster"), counts = isTRUE(answers$is_tally),
@@ -37,6 +40,8 @@ check_plan <- function(options, model, stated, answers) {
     "`weights`" = !is.null(options$weights), "several numbers of `classes`" = length(classes) > 1,
     "`scale_by`" = !is.null(options$scale_by), "`space = \"wtp\"`" = !is.null(price),
     "a normal price" = any(price %in% random$columns[!as.logical(random$is_lognormal)]),
+    "`penalty`" = !is.null(penalty), "ties as half wins" = halves_ties,
+    "anything but a plain logit of items" = !may_be_sparse,
     "a third alternative" = !is.null(third_name(model)),
     "a lognormal coefficient" = any(random$is_lognormal),
     "`position = \"each\"`" = position == "each"
@@ -45,8 +50,12 @@ check_plan <- function(options, model, stated, answers) {
   answer <- names(
     which.max(c(grade = is_ordinal, probit = is_probit, rating = is_rated, choice = TRUE))
   )
+  kind <- fit_kind(answer, c(names(which(is_given)), "alike")[1])
+  if (may_be_sparse && (halves_ties || has_many_items(model))) {
+    class(kind) <- c("items", class(kind))
+  }
   list(
-    kind = fit_kind(answer, c(names(which(is_given)), "alike")[1]), random = random,
+    kind = kind, random = random, penalty = penalty, halves_ties = halves_ties && has_ties(model),
     classes = classes, membership = options$membership, link = options$link, position = position,
     price = price,
     scale_by = if (!is.null(options$scale_by)) check_string(options$scale_by, "scale_by"),
@@ -69,6 +78,14 @@ scale_as_price <- function(named, model) {
   }
   if ("scale" %in% names(named)) names(named)[names(named) == "scale"] <- model$price
   replace(named, named == "scale", model$price)
+}
+
+suits_sparse_fit <- function(options, model, answers) {
+  all(
+    is_bradley_terry(model), model$response == "choice", options$link == "logit",
+    isFALSE(options$cluster), lengths(options[c("weights", "scale_by", "covariates")]) == 0,
+    offered_third(answers)
+  )
 }
 
 check_position <- function(position, is_rated, is_ordinal) {

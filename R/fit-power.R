@@ -21,6 +21,10 @@
 #' @param alpha The level of the tests.
 #' @param price A numeric attribute. It adds the rows of [willingness_to_pay()], named `wtp.<term>`,
 #'   with errors by the delta method. Its slope must not vary between respondents.
+#' @param reliability For [items][pair_items], the scale separation reliability wanted; with more
+#'   than 64 items it is 0.8 by default. The result is then one row: `n_respondents` (by default one
+#'   a block), their `comparisons` and the `reliability` to expect, and the `n_needed` and
+#'   `comparisons_needed`.
 #'
 #' @return A data frame with a row per coefficient and the columns `term`, `effect`, `std_error`,
 #'   `power` and `n_needed`. The last is the smallest multiple of the number of blocks that gives
@@ -38,11 +42,13 @@
 #' @export
 design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha = 0.05,
                          response = "choice", sigma = 1, coding = "effects", numeric = NULL,
-                         neither = NULL, model = NULL, taste_sd = NULL, price = NULL) {
+                         neither = NULL, model = NULL, taste_sd = NULL, price = NULL,
+                         reliability = NULL) {
   d <- check_design(d)
   response <- assumed_response(if (!missing(response)) response, d, model, !missing(sigma))
   model <- truth_model(d, model, if (!missing(coding)) check_coding(coding), numeric, taste_sd)
   truth <- assumed_truth(model, if (!missing(partworths)) partworths, response, neither, taste_sd)
+  is_stated <- !missing(n_respondents)
   n_respondents <- check_count(n_respondents, "n_respondents")
   test <- list(
     power = check_positive(power, "power", below = 1),
@@ -55,6 +61,9 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
   fitted$priors <- truth$coefficients[model_terms(fitted)$names]
   fitted["taste_sd"] <- list(truth$tastes)
   if (response == "rating") fitted$sigma <- sigma
+  if (!is.null(reliability) || has_many_items(d)) {
+    return(reliability_plan(d, fitted, if (is_stated) n_respondents, reliability %||% 0.8))
+  }
   targets <- power_targets(fitted, price)
   precision <- study_precision(d, fitted, truth, targets$gradients)
   blocks <- seq_len(test$n_blocks)

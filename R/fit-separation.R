@@ -21,7 +21,7 @@ describe_separation <- function(names) {
   advice <- if (identical(names, "neither")) {
     "If nobody chose the opt-out, fit with `neither = FALSE`."
   } else {
-    "Leave the term out, merge rare levels or groups, or add respondents."
+    "Leave the term out, merge rare levels or groups, or use `penalty = \"firth\"`."
   }
   paste0(
     "The answers are separated in ", quoted(names, 12), ": where that tells the alternatives ",

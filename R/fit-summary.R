@@ -8,11 +8,14 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
   parts <- list(
     heading = c(fit_heading(fit), strwrap(describe_measures(fit)), errors, doubt_of_errors(fit)),
     coefficients = with_df_column(coefficient_table(fit), fit),
-    partworths = by_segment(fit, NULL, function(segment) partworth_table(segment, level)),
+    partworths = if (!has_many_items(fit)) by_segment(
+      fit, NULL, \(own) partworth_table(own, level)
+    ),
     meanings = fit_meanings(fit), baseline = partworth_baseline(fit), tastes = NULL, shares = NULL,
     comparison = fit$comparison, respondent = describe_respondent(fit)
   )
   tables <- kind_tables(fit, level)
+  if (has_many_items(fit)) tables$n_worths <- length(fit$attributes[[1]]) - 1
   structure(replace(parts, names(tables), as.list(tables)), class = "summary.pair_fit")
 }
 
@@ -115,6 +118,7 @@ fit_heading <- function(fit) {
     words$lines %||% strwrap(
       paste0("Log-likelihood ", round(fit$log_likelihood, 2), words$accuracy)
     ),
+    if (!is.null(fit$plan$penalty)) "The estimates have Firth's penalty.",
     if (is_weighted(fit)) "Respondents are weighted.",
     if (!is.null(fit$plan$price)) {
       paste0("Coefficients are in units of ", fit$model$price, "; part-worths are utilities.")
@@ -134,7 +138,11 @@ print.pair_fit <- function(x, digits = 4, ...) {
   count <- length(class_shares(fit))
   if (count == 1) {
     estimates <- format(fit$coefficients, digits = digits)
-    writeLines(paste(format(names(estimates)), estimates, fit_meanings(fit), sep = "  "))
+    lines <- paste(format(names(estimates)), estimates, fit_meanings(fit), sep = "  ")
+    if (has_many_items(fit)) {
+      lines <- c(many_worths_advice, lines[-seq_along(fit$attributes[[1]][-1])])
+    }
+    writeLines(lines)
   } else {
     table <- matrix(fit$coefficients[fit$roles == "utility"], ncol = count)
     rownames(table) <- utils::head(names(fit_meanings(fit)), nrow(table))
@@ -153,7 +161,12 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
       signif.stars = FALSE, cs.ind = 1:2, tst.ind = ncol(table) - 1
     )
   }
-  print_tests(x$coefficients)
+  if (!is.null(x$n_worths)) {
+    x$coefficients <- x$coefficients[-seq_len(x$n_worths), , drop = FALSE]
+    x[c("clustered", "meanings")] <- NULL
+    writeLines(many_worths_advice)
+  }
+  if (nrow(x$coefficients) > 0) print_tests(x$coefficients)
   if (!is.null(x$clustered)) {
     writeLines(c("", strwrap(clustering_advice)))
     print_tests(x$clustered)
@@ -174,6 +187,8 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   writeLines(strwrap(x$respondent))
   invisible(x)
 }
+
+many_worths_advice <- "`item_ranks()` gives the worths of the items."
 
 clustering_advice <- paste(
   "Those tests hold only if all raters agree, and otherwise find too much. Report the tests below,",

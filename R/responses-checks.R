@@ -13,6 +13,11 @@
 #' part-worths of their own come near their ratings, by an F test at 1% against the usual rater.
 #' That takes more questions than part-worths, or repeats, and is otherwise `NA`.
 #'
+#' Judges of [items][pair_items] get a table of their own, with a row each. Their `infit` is near 1
+#' if they are as predictable as the fit expects, and they have not `passed` if it is two standard
+#' deviations above the judges' mean. Of the `triads` in which they judged all three pairs,
+#' `circular_triads` went round in a circle.
+#'
 #' @param d The design that was fielded, with any questions from [add_checks()].
 #' @param raters Whether to add the two checks of each rater. By default they are added where there
 #'   are no check questions.
@@ -30,21 +35,25 @@
 #' @export
 check_answers <- function(d, responses, response = NULL, neither = NULL, model = NULL,
                           alternatives = NULL, encoding = NULL, scale = NULL, raters = NULL) {
-  d <- check_design(d)
+  d <- check_fielded(d)
   check_required("responses")
   if (!is.null(response)) response <- check_response(response)
   reading <- list(alternatives = alternatives, encoding = encoding, checks = TRUE, scale = scale)
   answers <- read_responses(responses, d, response, neither, design_model(d, model), reading)
   is_rated <- answers$response == "rating"
-  if (count_holdouts(d) == 0 && !is_rated) {
-    abort("design", "`d` has no check questions; see `add_checks()`.")
-  }
-  agreed_fit <- function() {
+  agreed_fit <- function(...) {
     suppressMessages(fit_pairs(
       d, responses, answers$response,
       neither = neither, model = model, alternatives = alternatives, encoding = encoding,
-      scale = scale, random = FALSE
+      scale = scale, random = FALSE, ...
     ))
+  }
+  is_judged <- !is_rated && is_bradley_terry(design_model(d, model))
+  if (is_judged && check_flag(raters %||% (count_holdouts(d) == 0), "raters")) {
+    return(judge_checks(agreed_fit(penalty = "firth", ties = "half", position = FALSE)))
+  }
+  if (count_holdouts(d) == 0 && !is_rated) {
+    abort("design", "`d` has no check questions; see `add_checks()`.")
   }
   table <- if (count_holdouts(d) > 0) question_checks(d, answers, agreed_fit)
   own <- if (is_rated) rater_checks(answers, for_response(design_model(d, model), "rating"))

@@ -64,11 +64,9 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   if (!is.null(scale) && response != "rating") abort("argument", "`scale` is for ratings.")
   points <- if (!is.null(scale)) check_count(scale, "scale", least = 2)
   asked <- questions_asked(d, n_respondents)
-  alternatives <- alternative_regressors(d, truth$model)
-  utilities <- do.call(cbind, lapply(alternatives, function(coded) {
-    (coded %*% truth$coefficients)[asked$pair]
-  }))
+  utilities <- question_utilities(d, truth$model, truth$coefficients)[asked$pair, , drop = FALSE]
   spread <- taste_root(truth$tastes)
+  alternatives <- if (!is.null(spread)) alternative_regressors(d, truth$model)
   # These respondents see the design as it stands, and not in any recorded order.
   sides <- if (!is.null(d$source$orders)) list(sides_swapped = integer(length(asked$id)))
   study <- function(...) {

@@ -40,7 +40,9 @@ print.pair_methods <- function(x, ...) {
 
 check_fit_is_of <- function(fit, d) {
   is_same <- identical(fit$attributes, d$attributes)
-  if (is_same && !is.null(fit$study)) {
+  if (is_same && inherits(fit$kind, "items")) {
+    is_same <- identical(fit$design[c("first", "second")], d[c("first", "second")])
+  } else if (is_same && !is.null(fit$study)) {
     if (count_holdouts(d) > 0) d <- with_holdouts_asked(d)
     pair <- pair_number(d, fit$answers$block, fit$answers$question)
     own <- seq_len(length(fit$utility) - fit$model$position)

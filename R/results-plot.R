@@ -32,6 +32,10 @@ plot.pair_fit <- function(x, level = 0.95, ..., cluster = NULL, vcov = NULL, whi
     draw_intervals(rows, axis, check_style(...))
     return(invisible(x))
   }
+  if (has_many_items(fit)) {
+    plot(item_ranks(fit, level), ...)
+    return(invisible(x))
+  }
   rows <- by_segment(fit, respondent, function(segment) partworth_rows(segment, level))
   bases <- c(
     if (any(rows$is_base)) "the first level (open circle)",

@@ -6,7 +6,9 @@
 #'   has an opt-out or a status quo, a column `neither` or `status_quo` may mark that row with 1, as
 #'   in [choice_data()]. The attributes of an opt-out are not read. Without `newdata` there is a
 #'   prediction for each answer, in the order of `fitted()`: the utility of the first alternative
-#'   less that of the second, or the probability of choosing the first.
+#'   less that of the second, or the probability of choosing the first. For [items][pair_items] it
+#'   may have the columns `first` and `second`, and the prediction is the chance that the first
+#'   wins.
 #' @param type `"utility"`, or for choices `"share"`: the probability of each row when only the rows
 #'   are on offer. Where tastes vary, utilities and shares are averaged over respondents.
 #' @param ... Must be empty.
@@ -35,13 +37,25 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
   check_no_dots(...)
   object <- with_errors(object, cluster)
   warn_of_separation(object)
+  if (missing(newdata)) newdata <- NULL
+  if (missing(type) && are_contests(newdata, object)) {
+    type <- c(choice = "share", rating = type)[[object$response]]
+  }
   is_share <- check_choice(type, "type", c("utility", "share")) == "share"
   if (is_share && object$response == "rating") {
     abort("argument", "Ratings give utilities, but no shares. Those need a fit of choices.")
   }
   if (isTRUE(interval)) interval <- "confidence"
-  if (missing(newdata) || is.null(newdata)) {
-    if (!is.null(respondent)) abort("argument", "`respondent` needs `newdata`.")
+  predictions(object, newdata, is_share, interval, level, respondent)
+}
+
+predictions <- function(object, newdata, is_share, interval, level, respondent) {
+  if (is.null(newdata) && !is.null(respondent)) abort("argument", "`respondent` needs `newdata`.")
+  if (inherits(object$kind, "items") || are_contests(newdata, object)) {
+    predictor <- item_predictor(object, newdata, is_share)
+    return(with_limits(object, function(...) predictor, is_share, interval, level))
+  }
+  if (is.null(newdata)) {
     predictor <- function(for_slopes) answer_predictor(object, is_share, for_slopes)
     return(with_limits(object, predictor, is_share, interval, level))
   }

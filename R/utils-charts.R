@@ -46,6 +46,26 @@ draw_intervals <- function(rows, axis, style) {
   }
 }
 
+# Too many rows to name: a line through them from the best down, and the names of a few.
+draw_many_intervals <- function(rows, axis, style) {
+  count <- length(rows$label)
+  named <- unique(round(seq(1, count, length.out = 15)))
+  labels <- paste0(distinctly_shortened(rows$label[named], 30), " (rank ", rows$rank[named], ")")
+  xlim <- grDevices::extendrange(r = range(rows$lower, rows$upper, 0, finite = TRUE))
+  previous <- open_rows(labels, xlim, 0.8, 0.2, 0.3 + 0.3 * length(style$main), named, count, style)
+  on.exit(graphics::par(previous))
+  ends <- lapply(rows[c("lower", "upper")], function(x) pmin(pmax(x, xlim[1]), xlim[2]))
+  graphics::segments(ends$lower, seq_len(count), ends$upper, col = "grey75", lwd = style$lwd %||% 1)
+  graphics::abline(v = 0, col = "grey50", lty = 2)
+  graphics::lines(rows$estimate, seq_len(count), col = style$col %||% ink, lwd = 2)
+  graphics::points(
+    rows$estimate[named], named, pch = style$pch %||% 19, col = style$col %||% ink, xpd = NA
+  )
+  graphics::axis(1, cex.axis = style$par$cex.axis %||% 0.9)
+  caption(style$xlab %||% axis, 2.3)
+  graphics::title(style$main, line = 1)
+}
+
 # A curve from 0 to 1 for each named column of `values`, and a line at `goal`.
 draw_curves <- function(x, values, xlim, goal, titles, style) {
   labels <- distinctly_shortened(colnames(values), 32)

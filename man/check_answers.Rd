@@ -65,6 +65,11 @@ Each rater also gets two checks that need no questions of their own. \code{"vari
 their ratings are one point. \code{"consistent"} fails if they contradict themselves: if no
 part-worths of their own come near their ratings, by an F test at 1\% against the usual rater.
 That takes more questions than part-worths, or repeats, and is otherwise \code{NA}.
+
+Judges of \link[=pair_items]{items} get a table of their own, with a row each. Their \code{infit} is near 1
+if they are as predictable as the fit expects, and they have not \code{passed} if it is two standard
+deviations above the judges' mean. Of the \code{triads} in which they judged all three pairs,
+\code{circular_triads} went round in a circle.
 }
 \examples{
 d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)

@@ -17,7 +17,8 @@ design_power(
   neither = NULL,
   model = NULL,
   taste_sd = NULL,
-  price = NULL
+  price = NULL,
+  reliability = NULL
 )
 }
 \arguments{
@@ -61,6 +62,11 @@ default that of the model; 0 gives everyone the same tastes.}
 
 \item{price}{A numeric attribute. It adds the rows of \code{\link[=willingness_to_pay]{willingness_to_pay()}}, named \verb{wtp.<term>},
 with errors by the delta method. Its slope must not vary between respondents.}
+
+\item{reliability}{For \link[=pair_items]{items}, the scale separation reliability wanted; with more
+than 64 items it is 0.8 by default. The result is then one row: \code{n_respondents} (by default one
+a block), their \code{comparisons} and the \code{reliability} to expect, and the \code{n_needed} and
+\code{comparisons_needed}.}
 }
 \value{
 A data frame with a row per coefficient and the columns \code{term}, \code{effect}, \code{std_error},

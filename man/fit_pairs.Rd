@@ -28,7 +28,9 @@ fit_pairs(
   link = "logit",
   space = "preference",
   weights = NULL,
-  scale_by = NULL
+  scale_by = NULL,
+  penalty = "none",
+  ties = "davidson"
 )
 }
 \arguments{
@@ -99,6 +101,13 @@ probit of choices is Thurstone's model.}
 \item{space}{\code{"preference"}, or \code{"wtp"} for coefficients in units of the model's \code{price}.}
 
 \item{weights, scale_by}{The name of a column about the respondents; see Valuation.}
+
+\item{penalty}{\code{"firth"} adds Firth's penalty to the plain logit, which keeps every estimate
+finite.}
+
+\item{ties}{For \link[=pair_items]{items}, \code{"half"} counts a tie as half a win for each, as
+BradleyTerry2's \code{BTm()} does. By default ties follow Davidson's model, with a constant of their
+own.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -163,8 +172,10 @@ With \code{space = "wtp"} the utility is scale x (worths - price), so \code{coef
 to pay, and \code{scale} in the price's place. If the scale is the same for all respondents, the fit
 is the usual one in other terms. Naming the price or \code{"scale"} in \code{random} makes the scale
 lognormal. Such a model can have several maxima, so it starts from the fit in the space of
-preference and from three other points, and warns if they disagree. Part-worths and predictions
-stay on the scale of utility.
+preference and from three other points, and warns if they disagree. Its log-likelihood has a
+simulation error of up to 0.25. If the scale varies so much that the Hessian is noise, errors
+come from the outer products of the scores. Part-worths and predictions stay on the scale of
+utility.
 
 \code{weights} names a column with each respondent's sampling weight. Only their ratios matter. Errors
 are then always clustered, and for the plain logit they are those of \code{survey::svyglm()}. The
@@ -181,6 +192,7 @@ number the later blocks on. \code{\link[=compare_groups]{compare_groups()}} test
 If every choice goes one way where some term tells the alternatives apart, as when nobody takes
 the opt-out, that term has no finite estimate. Every kind of fit then warns and names it, and
 gives it a vast standard error. The other estimates hold for the remaining questions.
+\code{penalty = "firth"} gives finite estimates instead.
 }
 
 \section{What cannot be combined}{
@@ -202,6 +214,12 @@ gives it a vast standard error. The other estimates hold for the remaining quest
    \code{weights} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{weights} \tab several numbers of \code{classes} \tab The BIC does not hold with weights; give one. \cr
    \code{weights} \tab \code{cluster = FALSE} \tab Weighted errors are always clustered. \cr
+   \code{penalty} \tab \code{random} \tab It is for the plain logit. \cr
+   \code{penalty} \tab \code{classes} \tab It is for the plain logit. \cr
+   \code{penalty} \tab ratings \tab It is for the plain logit. \cr
+   \code{penalty} \tab the probit \tab It is for the plain logit. \cr
+   \code{penalty} \tab \code{scale_by} \tab It is for the plain logit. \cr
+   ties as half wins \tab anything but a plain logit of items \tab Use Davidson's model of ties. \cr
    \code{scale_by} \tab ratings \tab It is for choices. \cr
    \code{scale_by} \tab \code{classes} \tab Let the groups explain \code{membership} instead. \cr
    \code{space = "wtp"} \tab a normal price \tab A scale that varies is lognormal. \cr

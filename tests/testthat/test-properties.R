@@ -45,6 +45,7 @@ valid_calls <- function() {
     compare_groups = list(
       fit = fit_pairs(d, cbind(answers, half = answers$id %% 4 < 2)), by = "half"
     ),
+    item_ranks = list(fit = contest_fit(random_contests(1:4, 100), penalty = "firth")),
     marginal_means = list(fit = free_fit), marginal_effects = list(fit = free_fit),
     attribute_importance = list(fit = fit), respondent_partworths = list(fit = fit),
     describe_study = list(d = d, fit = fit),

@@ -1,0 +1,40 @@
+# How well each judge of items agrees with the others, and with themselves.
+
+judge_checks <- function(fit) {
+  if (is.na(fit$n_respondents)) abort("responses", "The answers do not say who gave them.")
+  contests <- fit_contests(fit)
+  judge <- fit$study$respondent
+  chances <- logit_chances(
+    item_utilities(fit$model, fit$coefficients, contests$first, contests$second)
+  )
+  sums <- rowsum(cbind((contests$share - chances[, 1])^2, chances[, 1] * chances[, 2]), judge)
+  infit <- unname(sums[, 1] / sums[, 2])
+  triads <- vapply(
+    split(seq_along(judge), judge), function(rows) count_triads(lapply(contests, `[`, rows)),
+    c(0, 0)
+  )
+  table <- new_table(list(
+    id = fit$study$ids, comparisons = tabulate(judge), infit = infit, triads = unname(triads[1, ]),
+    circular_triads = unname(triads[2, ]), passed = infit <= mean(infit) + 2 * stats::sd(infit)
+  ))
+  noted_table(table, "By chance alone, a few judges in a hundred do not pass.")
+}
+
+# Among pairs that went more often one way than the other: all triads, and the circular ones.
+count_triads <- function(contests) {
+  code <- function(from, to) from * 1e4 + to
+  leads <- rowsum(
+    c(contests$share - 0.5, 0.5 - contests$share),
+    c(code(contests$first, contests$second), code(contests$second, contests$first))
+  )
+  wins <- as.numeric(rownames(leads)[leads > 0])
+  winner <- wins %/% 1e4
+  loser <- wins %% 1e4
+  # The wins are sorted by their winners, so those of each loser stand together.
+  onward <- tabulate(winner, max(loser, 1))[loser]
+  check_limit(sum(as.double(onward)), "entries")
+  start <- rep(winner, onward)
+  end <- loser[sequence(onward, match(loser, winner, 1))]
+  circular <- sum(code(end, start) %in% wins) / 3
+  c(sum(code(start, end) %in% wins) + circular, circular)
+}

@@ -1,0 +1,164 @@
+worths <- qnorm(ppoints(80))
+contests <- random_contests(worths, 3000)
+x <- plain_incidence(contests$a, contests$b)
+
+test_that("the sparse fit is the logit of glm(), and of the dense fit", {
+  for (coding in c("effects", "dummy")) {
+    coded <- cbind(if (coding == "dummy") x[, -1] else x %*% contr.sum(80), 1)
+    plain <- glm(contests$choice == 1 ~ 0 + coded, binomial, epsilon = 1e-13)
+    fit <- contest_fit(contests, position = TRUE, coding = coding)
+    expect_equal(unname(coef(fit)), unname(coef(plain)), tolerance = 1e-6)
+    expect_equal(unname(vcov(fit)), unname(vcov(plain)), tolerance = 1e-5)
+    expect_equal(c(logLik(fit)), c(logLik(plain)))
+  }
+  tied <- transform(contests, choice = c("first", "second", "tie")[replace(choice, 1:500 * 5, 3)])
+  for (penalty in c("none", "firth")) {
+    sparse <- contest_fit(tied, position = TRUE, penalty = penalty)
+    dense <- contest_fit(tied, position = TRUE, penalty = penalty, cluster = TRUE)
+    expect_equal(coef(sparse), coef(dense), tolerance = 1e-5)
+    expect_equal(vcov(sparse), vcov(dense, cluster = FALSE), tolerance = 1e-5)
+    expect_equal(predict(sparse, type = "share"), predict(dense, type = "share"), tolerance = 1e-5)
+  }
+  expect_match(one_line(summary(sparse)), "item_ranks.* ties .* \\(position\\)")
+  expect_refusal(model.matrix(sparse), "unsupported", "cluster = TRUE")
+})
+
+test_that("it equals BTm(), with a home advantage, ties and Firth's penalty", {
+  skip_if_not_installed("BradleyTerry2")
+  games <- subset(BradleyTerry2::football, season == "2008-9")
+  teams <- sort(unique(as.character(games$home)))
+  side <- function(team, at_home) data.frame(team = factor(team, teams), at_home)
+  columns <- list(items = c("home", "away"), choice = "result", codes = c(1, -1, ties = 0))
+  for (br in c(FALSE, TRUE)) {
+    theirs <- suppressWarnings(BradleyTerry2::BTm(
+      (games$result + 1) / 2, side(games$home, 1), side(games$away, 0), ~ team + at_home, "team",
+      br = br
+    ))
+    fit <- contest_fit(
+      games, position = TRUE, coding = "dummy", ties = "half", penalty = c("none", "firth")[1 + br],
+      columns = columns
+    )
+    expect_equal(unname(coef(fit)), unname(coef(theirs)), tolerance = 1e-5)
+    expect_equal(unname(vcov(fit)), unname(vcov(theirs)), tolerance = 1e-4)
+  }
+})
+
+test_that("Firth's penalty is half the log-determinant, also with a third alternative", {
+  d <- river_design()
+  answers <- withr::with_seed(1, river_answers(d, river_tastes(4)))
+  answers$choice[answers$choice == 3] <- 1
+  x <- river_regressors(d, answers)
+  penalised <- function(at) {
+    chances <- proportions(exp(sapply(x, `%*%`, at)), 1)
+    mean <- Reduce(`+`, Map(`*`, x, asplit(chances, 2) |> lapply(c)))
+    information <- Reduce(`+`, lapply(1:3, \(s) crossprod((x[[s]] - mean) * sqrt(chances[, s]))))
+    sum(river_likelihoods(x, answers, for_all(at, 4))) + log(det(information)) / 2
+  }
+  expect_no_warning(fit <- fit_pairs(d, answers, penalty = "firth"))
+  expect_lt(max(abs(plain_slopes(penalised, coef(fit)) * sqrt(diag(vcov(fit))))), 1e-4)
+})
+
+test_that("items that win or lose all are named, and groups that never met are listed", {
+  for (n in c(10, 80)) {
+    own <- random_contests(numeric(n), 30 * n)
+    own$choice[own$a == 3 | own$b == 7] <- 2
+    own$choice[own$b == 3 | own$a == 7] <- 1
+    expect_warning(fit <- contest_fit(own), '"7" always won; "3" never won.*firth')
+    ranks <- suppressWarnings(item_ranks(fit))
+    expect_identical(ranks$estimate[c(1, n)], c(Inf, -Inf))
+    rest <- item_ranks(contest_fit(subset(own, !a %in% c(3, 7) & !b %in% c(3, 7))))
+    expect_equal(
+      as.list(ranks[2:(n - 1), 1:3]), as.list(rest[1:3]), tolerance = 1e-4, ignore_attr = TRUE
+    )
+    expect_true(all(is.finite(item_ranks(contest_fit(own, penalty = "firth"))$upper)))
+    expect_refusal(
+      contest_fit(subset(own, (a <= 4) == (b <= 4))), "disconnected", '4 items: "1", "2", "3"'
+    )
+  }
+})
+
+test_that("ranks do not depend on the base item, and chances follow the worths", {
+  fit <- contest_fit(contests)
+  ranks <- item_ranks(fit)
+  expect_equal(item_ranks(contest_fit(contests, coding = "dummy")), ranks, tolerance = 1e-6)
+  own <- ranks[order(as.integer(ranks$item)), ]
+  chances <- plogis(drop(x %*% own$estimate))
+  variances <- diag(MASS::ginv(crossprod(x * sqrt(chances * (1 - chances)))))
+  expect_equal(own$std_error, sqrt(variances), tolerance = 1e-6)
+  expect_equal(
+    attr(ranks, "reliability"), 1 - mean(variances) / var(own$estimate), tolerance = 1e-6
+  )
+  expect_equal(own$wins, colSums(x * (3 - 2 * contests$choice) == 1))
+  expect_equal(predict(fit, data.frame(first = contests$a, second = contests$b)), chances)
+  expect_equal(
+    predict(fit, data.frame(item = c(contests$a[1], contests$b[1])), "share")[1], chances[1]
+  )
+  expect_true(paste(ranks$item[80], "(rank 80)") %in% plotted_text(plot(fit)))
+  expect_true(all(ranks$item[1:10] %in% plotted_text(plot(ranks[1:10, ]))))
+  second <- quietly(design_of_items(80, 20, 20, pair_model(priors = fit), effort = 0.1))
+  expect_lt(mean(abs(worths[second$first] - worths[second$second])), 0.7)
+})
+
+test_that("intervals of worths and ranks come true with judges who differ", {
+  d <- design_of_items(80, 20, 60, effort = 0.1)
+  covers <- share_of_studies(40, function() {
+    answers <- simulate(d, partworths = list(item = worths), respondent_sd = 0.4)
+    ranks <- item_ranks(fit_pairs(d, answers, penalty = "firth"))
+    item <- as.integer(ranks$item)
+    c(
+      mean(ranks$lower < worths[item] & worths[item] < ranks$upper),
+      mean(ranks$best_rank <= 81 - item & 81 - item <= ranks$worst_rank)
+    )
+  })
+  expect_lt(abs(covers[1] - 0.95), 0.02)
+  expect_gt(covers[2], 0.95)
+})
+
+test_that("a judge who guesses has a high infit, and circular triads are counted", {
+  d <- design_of_items(9, 36)
+  answers <- simulate(d, 1, 1, list(item = 1:9 * 0.7), 20)
+  answers$choice[answers$id == 5] <- rep(1:2, 18)
+  judges <- check_answers(d, answers)
+  expect_identical(judges$id[!judges$passed], 5L)
+  signs <- plain_incidence(d$first, d$second)[answers$question, ] * (3 - 2 * answers$choice)
+  # Kendall and Babington Smith's formula.
+  expect_equal(
+    judges$circular_triads, unname(84 - rowSums(choose(rowsum(+(signs == 1), answers$id), 2)))
+  )
+  expect_equal(judges$triads, rep(84, 20))
+  chances <- plogis(drop(signs %*% contr.sum(9) %*% coef(fit_pairs(d, answers, penalty = "firth"))))
+  sums <- rowsum(cbind((1 - chances)^2, chances * (1 - chances)), answers$id)
+  expect_equal(judges$infit, unname(sums[, 1] / sums[, 2]), tolerance = 1e-5)
+})
+
+test_that("every form of a table of items gives the same fit", {
+  own <- random_contests(1:6 / 3, 300)
+  expected <- coef(contest_fit(own))
+  named <- transform(own, winner = ifelse(choice == 1, a, b), loser = ifelse(choice == 1, b, a))
+  counts <- aggregate(cbind(x = choice == 1, y = choice == 2) ~ a + b, own, sum)
+  forms <- list(
+    list(named[c("judge", "winner", "loser")], NULL), list(named[c("winner", "loser")], NULL),
+    list(named[c("a", "b", "winner")], list(winner = "winner")),
+    list(named[c("a", "b", "loser")], list(items = c("a", "b"), loser = "loser")),
+    list(counts, list(items = c("a", "b"), counts = c("x", "y")))
+  )
+  for (form in forms) expect_equal(coef(contest_fit(form[[1]], columns = form[[2]])), expected)
+  expect_refusal(contest_fit(forms[[1]][[1]], position = TRUE, columns = NULL), "argument", "sides")
+  expect_refusal(contest_fit(transform(own, choice = judge %% 3 + 1)), "design", "ties = 3")
+  named$winner[4] <- 9
+  expect_refusal(contest_fit(named[c("a", "b", "winner")]), "design", "Row 4")
+})
+
+test_that("the tables that were misread come out right, or with a doubt", {
+  read <- function(name, ...) coef(contest_fit(input(name), coding = "dummy", columns = list(...)))
+  expect_worths <- function(found, ...) {
+    expect_equal(unname(found[seq_along(c(...))]), c(...), tolerance = 1e-3)
+  }
+  expect_worths(read("answer-names-item.csv", winner = "choice"), -0.3625, 0.9338)
+  expect_warning(expect_worths(read("answer-names-item.csv"), -0.3625, 0.9338), "name the winner")
+  expect_worths(read("winner-loser.csv"), 1.2734, 1.1334, 1.2857, 1.0306, 1.8539)
+  expect_worths(
+    read("items-as-slope.csv", items = c("script_1", "script_2")), -0.9028, 0.4781, 0.2644
+  )
+  expect_warning(read("items-as-slope.csv"), 'items = c\\("script_1", "script_2"\\)')
+})
