@@ -1,17 +1,17 @@
-# Pictures and explanations of attributes and levels.
+# Pictures, texts, links and explanations of attributes and levels.
 
 picture_types <- c(
   png = "image/png", jpg = "image/jpeg", jpeg = "image/jpeg", gif = "image/gif",
   webp = "image/webp", svg = "image/svg+xml"
 )
 
-is_address <- function(text) {
-  grepl("^https?://[^[:space:][:cntrl:]]+$", text, ignore.case = TRUE)
+picture_type <- function(file) {
+  picture_types[[tolower(tools::file_ext(file))]]
 }
 
-# All five columns as text, with `NA` where nothing is given.
+# All columns as text, with `NA` where nothing is given.
 check_illustrations <- function(table, d, format) {
-  names <- c("attribute", "level", "picture", "alt", "explanation")
+  names <- c("attribute", "level", "picture", "alt", "explanation", "text", "link")
   table <- table %||% data.frame(attribute = character())
   is_table <- is.data.frame(table) && "attribute" %in% names(table) && all(names(table) %in% names)
   if (!is_table || !all(vapply(table, is.atomic, NA))) {
@@ -23,6 +23,10 @@ check_illustrations <- function(table, d, format) {
   })
   check_illustrated(columns, with_own_levels(d, design_model(d))$attributes)
   check_pictures(columns, format)
+  if (any(is.na(columns$level) & !(is.na(columns$text) & is.na(columns$link)))) {
+    abort("argument", "In `illustrations`, a `text` or a `link` needs a `level`.")
+  }
+  lapply(setdiff(columns$link, NA), check_address, "link")
   columns
 }
 
@@ -48,7 +52,7 @@ check_pictures <- function(columns, format) {
   )
   is_file <- !is_address(pictures)
   refuse(is_file & format == "qualtrics", "must be a web address for Qualtrics.")
-  refuse(!is_file & format == "xlsform", "must be a file, as an XLSForm works offline.")
+  refuse(!is_file & format %in% xlsform_formats, "must be a file, as an XLSForm works offline.")
   refuse(is_file & !utils::file_test("-f", pictures), "is neither a file nor a web address.")
   refuse(
     is_file & !tolower(tools::file_ext(pictures)) %in% names(picture_types),
@@ -62,6 +66,33 @@ picture_rows <- function(illustrations, attribute, levels = NA) {
   rows[match(levels, illustrations$level[rows])]
 }
 
+is_shown_large <- function(illustrations) {
+  any(!is.na(illustrations$level) & !(is.na(illustrations$picture) & is.na(illustrations$text)))
+}
+
+# The escaped `levels` of an attribute, each with its link and above its text.
+illustrated_labels <- function(illustrations, attribute, levels, format) {
+  escape <- escape_for(format)
+  own <- which(illustrations$attribute == attribute)
+  rows <- own[match(levels, illustrations$level[own])]
+  forms <- if (format %in% xlsform_formats) {
+    c(link = "%2$s %1$s", text = "%2$s\n\n%1$s", line = "\n")
+  } else {
+    c(
+      link = "<a href=\"%s\" target=\"_blank\" rel=\"noreferrer\">%s</a>", line = "<br>",
+      text = "%2$s<span dir=\"auto\" style=\"display:block;text-align:start\">%1$s</span>"
+    )
+  }
+  labels <- escape(levels)
+  for (name in c("link", "text")) {
+    at <- which(!is.na(illustrations[[name]][rows]))
+    lines <- strsplit(illustrations[[name]][rows[at]], "\r\n?|\n")
+    whole <- vapply(lines, function(own) paste(escape(own), collapse = forms[["line"]]), "")
+    labels[at] <- sprintf(forms[[name]], whole, labels[at])
+  }
+  labels
+}
+
 # The explained `terms` with their `meanings`.
 glossary <- function(illustrations, escape) {
   own <- lapply(illustrations, `[`, !is.na(illustrations$explanation))
@@ -73,6 +104,5 @@ embedded_picture <- function(picture) {
   if (is_address(picture)) {
     return(picture)
   }
-  type <- picture_types[[tolower(tools::file_ext(picture))]]
-  paste0("data:", type, ";base64,", base64(read_bytes(picture)))
+  paste0("data:", picture_type(picture), ";base64,", base64(read_bytes(picture)))
 }

@@ -2,7 +2,7 @@
 # arguments of `write_questionnaire()`. All of the user's text comes out escaped for the format.
 new_survey <- function(d, format, options) {
   check_format_carries(format, options)
-  escape <- if (format == "xlsform") escaped_for_odk else escaped
+  escape <- escape_for(format)
   answers <- survey_answers(d, options)
   words <- check_words(options$words)
   illustrations <- check_illustrations(options$illustrations, d, format)
@@ -20,11 +20,27 @@ new_survey <- function(d, format, options) {
     name_pictures = vapply(names(asked$design$attributes), \(x) picture_rows(illustrations, x), 0L),
     is_shaded = is_overlap & options$shade_overlap,
     is_hidden = hidden_rows(is_overlap & hides, asked$design, rows, is.null(answers$scale)),
-    profiles = survey_profiles(asked$design, rows, is.null(answers$scale), illustrations, escape),
+    profiles = survey_profiles(asked$design, rows, is.null(answers$scale), illustrations, format),
     third_value = if (has_ties(d$model)) "tie" else "neither",
     fixed = c(unlist(d$model$status_quo), options$codes[[1]]),
-    design = questions_fingerprint(d), escape = escape
+    design = questions_fingerprint(d), escape = escape,
+    english = english_arguments(options, answers),
+    columns_run = column_direction(answers$answers, writing_direction(words$language)),
+    is_large = length(d$attributes) == 1 && is_shown_large(illustrations),
+    has_id_line = is.null(options$respondents) &&
+      length(c(options$introduction, options$consent, options$questions)) > 0
   ))
+}
+
+# The survey of some of its questions.
+survey_rows <- function(survey, rows) {
+  vectors <- c("block", "question", "heading", "is_check")
+  survey[vectors] <- lapply(survey[vectors], `[`, rows)
+  survey[c("is_shaded", "is_hidden")] <- lapply(survey[c("is_shaded", "is_hidden")], function(own) {
+    own[rows, , drop = FALSE]
+  })
+  survey$profiles <- rapply(survey$profiles, function(own) own[rows], how = "list")
+  survey
 }
 
 survey_content <- function(options, escape, words, illustrations) {
@@ -66,12 +82,15 @@ asked_pairs <- function(d, format, options, words) {
 
 # For each column of a question's table and each attribute, the `labels` and the rows of their
 # `pictures`.
-survey_profiles <- function(d, rows, is_choice, illustrations, escape) {
+survey_profiles <- function(d, rows, is_choice, illustrations, format) {
   column <- function(levels_of) {
     by_attribute(d, function(index) {
       levels <- rep_len(levels_of(index), length(rows))
-      pictures <- picture_rows(illustrations, names(d$attributes)[index], levels)
-      list(labels = by_distinct(levels, escape), pictures = pictures)
+      name <- names(d$attributes)[index]
+      list(
+        labels = by_distinct(levels, \(own) illustrated_labels(illustrations, name, own, format)),
+        pictures = picture_rows(illustrations, name, levels)
+      )
     })
   }
   sides <- lapply(unclass(d)[c("first", "second")], function(levels) {
@@ -102,7 +121,7 @@ warn_of_hidden_levels <- function(model, answers) {
 
 check_format_carries <- function(format, options) {
   paper <- c("markdown", "html")
-  whole <- c(paper, "qualtrics", "xlsform")
+  whole <- c(paper, "qualtrics", xlsform_formats)
   carriers <- list(
     scale = whole, shade_overlap = c("html", "qualtrics"), respondents = paper,
     introduction = whole, consent = whole, questions = whole, illustrations = whole, codes = whole,

@@ -10,17 +10,21 @@ scale_points <- function(survey) {
   paste0(survey$scale, " (", answer_values(survey), ")")
 }
 
-# The paragraphs before a block's questions.
+writing_line <- strrep("&#95;", 30)
+
+# The paragraphs before a block's pairs. `strong` is a form for bold text.
 opening_paragraphs <- function(survey, strong) {
-  agreement <- if (length(survey$consent) > 0) answer_boxes(survey$words$agree)
-  c(survey$introduction, survey$consent, agreement, glossary_entries(survey, strong))
+  c(
+    if (survey$has_id_line) paste(survey$words$code, writing_line), survey$introduction,
+    survey$consent, if (length(survey$consent) > 0) answer_boxes(survey$words$agree),
+    person_paragraphs(screening_questions(survey), strong), glossary_entries(survey, strong)
+  )
 }
 
-# And those after them.
-closing_paragraphs <- function(survey, strong) {
-  unlist(lapply(unname(survey$people), function(question) {
-    line <- if (question$kind != "choice") strrep("&#95;", 30)
-    c(sprintf(strong, question$label), line %||% paste(tick_box, question$labels))
+person_paragraphs <- function(questions, strong) {
+  unlist(lapply(unname(questions), function(question) {
+    answers <- if (question$kind == "choice") paste(tick_box, question$labels) else writing_line
+    c(sprintf(strong, question$label), answers)
   }))
 }
 
@@ -35,28 +39,28 @@ markdown_lines <- function(survey) {
   }
   around_blocks(
     survey,
-    paste0("### ", survey$heading, "\n\n", spaced(opening_paragraphs(survey, "**%s.**"), "%s\n\n")),
+    paste0("### ", survey$heading, "\n\n", spaced(opening_paragraphs(survey, "**%s**"), "%s\n\n")),
     paste0(
       "**", survey$words$question, " ", survey$question, ".** ", survey$prompt, "\n\n",
       "| |", column_headings(survey, " %s |"), "\n|:", rule, "|",
       strrep(paste0(":", rule, ":|"), length(survey$profiles)), "\n",
       attribute_lines(survey, function(index) "| %s |%s\n", " %s |"), "\n", answers, "\n"
     ),
-    spaced(closing_paragraphs(survey, "**%s**"), "\n%s\n")
+    spaced(person_paragraphs(closing_questions(survey), "**%s**"), "\n%s\n")
   )
 }
 
 # Up to seven points stand side by side, each in a cell of its own.
 html_answers <- function(survey) {
   if (is.null(survey$scale)) {
-    return(html_paragraphs(answer_boxes(survey$answers)))
+    return(sprintf("<p%s>%s</p>", column_order(survey), answer_boxes(survey$answers)))
   }
   if (length(survey$scale) > 7) {
     return(html_paragraphs(paste(tick_box, scale_points(survey), collapse = "<br>")))
   }
   cells <- sprintf(html_cell("td"), paste0(tick_box, "<br>", scale_points(survey)))
   row <- paste0("<tr style=\"vertical-align:top\">", paste(cells, collapse = ""), "</tr>")
-  paste0("<div style=\"margin-top:0.6em;font-size:0.85em\">", html_table(row), "</div>")
+  paste0("<div style=\"margin-top:0.6em;font-size:0.85em\">", html_table(survey, row), "</div>")
 }
 
 # `opening` is a form for a block's heading.
@@ -65,14 +69,20 @@ html_lines <- function(survey, opening = "<h3>%s</h3>\n", closing = "", source =
     survey,
     paste0(
       sprintf(opening, survey$heading),
-      html_paragraphs(opening_paragraphs(survey, "<strong>%s.</strong>"))
+      html_paragraphs(opening_paragraphs(survey, "<strong>%s</strong>"))
     ),
     paste0(
       "<div class=\"pairblock-question\" dir=\"", survey$direction,
-      "\" style=\"break-inside:avoid;margin-bottom:2em\">\n<p><strong>", survey$words$question, " ",
+      "\" style=\"break-inside:avoid;margin-bottom:2em",
+      if (!all(is.na(survey$pictures$picture))) paste0(
+        ";--picture:", printed_picture_height(survey)
+      ),
+      "\">\n<p><strong>", survey$words$question, " ",
       survey$question, ".</strong> ", survey$prompt, "</p>\n", html_tables(survey, source), "\n",
       html_answers(survey), "\n</div>"
     ),
-    paste0(html_paragraphs(closing_paragraphs(survey, "<strong>%s</strong>")), closing)
+    paste0(
+      html_paragraphs(person_paragraphs(closing_questions(survey), "<strong>%s</strong>")), closing
+    )
   )
 }

@@ -5,9 +5,20 @@ pictured <- function(labels, rows, survey, source) {
   has <- which(!is.na(rows))
   labels[has] <- paste0(
     "<img ", source(survey, rows[has]), " alt=\"", escaped(survey$pictures$alt[rows[has]]),
-    "\" style=\"display:block;margin:0 auto 0.3em;max-width:100%;max-height:8em\">", labels[has]
+    "\" style=\"display:block;margin:0 auto 0.3em;max-width:100%;max-height:var(--picture,8em)\">",
+    labels[has]
   )
   labels
+}
+
+# On paper, a question with a picture in every row must still fit on one page.
+printed_picture_height <- function(survey) {
+  sprintf("%.1fem", if (survey$is_large) 20 else min(8, max(1.5, 16 / length(survey$names))))
+}
+
+# Where the columns run against the writing.
+column_order <- function(survey) {
+  if (survey$columns_run == survey$direction) "" else sprintf(" dir=\"%s\"", survey$columns_run)
 }
 
 linked_picture <- function(survey, rows) {
@@ -37,9 +48,9 @@ html_cell <- function(tag, scope = "") {
   paste0("<", tag, scope, " style=\"", style, "\">%s</", tag, ">")
 }
 
-html_table <- function(...) {
+html_table <- function(survey, ...) {
   style <- "border-collapse:collapse;table-layout:fixed;width:100%"
-  paste0("<table style=\"", style, "\">", ..., "</table>")
+  paste0("<table", column_order(survey), " style=\"", style, "\">", ..., "</table>")
 }
 
 html_tables <- function(survey, source = linked_picture) {
@@ -48,6 +59,7 @@ html_tables <- function(survey, source = linked_picture) {
     paste0("<tr", shade, ">", html_cell("th", " scope=\"row\""), "%s</tr>")
   }
   html_table(
+    survey,
     "<tr><td></td>", column_headings(survey, html_cell("th", " scope=\"col\"")), "</tr>",
     attribute_lines(survey, row, html_cell("td"), source)
   )
@@ -58,12 +70,17 @@ html_paragraphs <- function(paragraphs) {
 }
 
 # A paragraph for each explained term.
-glossary_entries <- function(survey, strong = "<strong>%s.</strong>") {
-  paste(sprintf(strong, survey$glossary$terms), survey$glossary$meanings, recycle0 = TRUE)
+glossary_entries <- function(survey, strong = "<strong>%s</strong>") {
+  terms <- sprintf(strong, paste0(survey$glossary$terms, ".", recycle0 = TRUE))
+  paste(terms, survey$glossary$meanings, recycle0 = TRUE)
 }
 
 # The questions, with `before` each block's first and `after` its last.
 around_blocks <- function(survey, before, questions, after = "") {
   is_first <- survey$question == 1
   paste0(ifelse(is_first, before, ""), questions, ifelse(c(is_first[-1], TRUE), after, ""))
+}
+
+data_attributes <- function(values) {
+  paste0(" data-", names(values), "=\"", values, "\"", collapse = "", recycle0 = TRUE)
 }

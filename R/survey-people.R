@@ -1,14 +1,19 @@
 #' A question about the respondent
 #'
 #' Give a named list of these as `questions` to [write_questionnaire()] or [serve_questionnaire()].
-#' They follow the pairs, and their answers come back as columns of those names, ready for the
-#' `covariates` and `membership` of [fit_pairs()].
+#' Their answers come back as columns of those names, ready for the `covariates` and `membership` of
+#' [fit_pairs()]. They follow the pairs, but those with `eligible` or a `quota` come first, and
+#' decide who goes on.
 #'
 #' @param text The question.
 #' @param choices The answers, of which one is chosen.
 #' @param range For a number, the least and the most that is accepted. Either may be infinite.
 #'   Without `choices` or `range`, the answer is a line of up to 500 characters.
 #' @param required Whether it must be answered.
+#' @param eligible The `choices` that may go on, or for a number the least and the most. Others are
+#'   screened out. The web form and the XLSForm act on it.
+#' @param quota The most respondents who may finish with each of `choices`: one number for each, or
+#'   numbers named by some of them. Only [serve_questionnaire()] can count them.
 #'
 #' @return A `respondent_question`.
 #' @examples
@@ -18,8 +23,10 @@
 #'   remarks = respondent_question("Anything else?", required = FALSE)
 #' )
 #' pair_questionnaire(pair_design(3, 4), questions = about)
+#' respondent_question("Do you drive?", c("yes", "no"), eligible = "yes", quota = c(yes = 300))
 #' @export
-respondent_question <- function(text, choices = NULL, range = NULL, required = TRUE) {
+respondent_question <- function(text, choices = NULL, range = NULL, required = TRUE,
+                                eligible = NULL, quota = NULL) {
   check_required("text")
   if (length(choices) * length(range) > 0) abort("argument", "Give `choices` or `range`, not both.")
   is_range <- is.numeric(range) && length(range) == 2 && isTRUE(range[1] < range[2])
@@ -28,6 +35,11 @@ respondent_question <- function(text, choices = NULL, range = NULL, required = T
     text = check_string(text, "text"), choices = if (!is.null(choices)) check_answer_list(choices),
     range = if (is_range) as.double(range), required = check_flag(required, "required")
   )
+  if (!is.null(eligible)) question$eligible <- check_eligible(eligible, question$choices, range)
+  if (!is.null(quota)) question$quota <- check_quota(quota, question$choices)
+  if (is_screening(question) && !required) {
+    abort("argument", "A question with `eligible` or a `quota` must be `required`.")
+  }
   structure(question, class = "respondent_question")
 }
 
@@ -65,7 +77,9 @@ check_questions <- function(questions, escape, words) {
     )
   }
   lapply(questions, function(stated) {
-    own <- respondent_question(stated$text, stated$choices, stated$range, stated$required)
+    own <- respondent_question(
+      stated$text, stated$choices, stated$range, stated$required, stated$eligible, stated$quota
+    )
     kind <- if (!is.null(own$choices)) "choice" else if (!is.null(own$range)) "number" else "text"
     texts <- list(
       label = own$text, labels = as.character(own$choices), advice = range_advice(own$range, words)

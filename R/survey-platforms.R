@@ -22,10 +22,12 @@ qualtrics_lines <- function(survey) {
   is_last <- c(survey$question[-1] == 1, TRUE)
   pairs <- paste0(pairs, ifelse(is_last, "", "\n[[PageBreak]]\n"))
   opening <- html_paragraphs(c(survey$introduction, glossary_entries(survey)))
-  people <- Map(function(question, name) {
-    type <- if (question$kind == "choice") "MC:SingleAnswer:Vertical" else "TE:SingleLine"
-    qualtrics_question(name, html_paragraphs(question$label), question$labels, type)
-  }, survey$people, names(survey$people))
+  people <- function(questions) {
+    unlist(Map(function(question, name) {
+      type <- if (question$kind == "choice") "MC:SingleAnswer:Vertical" else "TE:SingleLine"
+      qualtrics_question(name, html_paragraphs(question$label), question$labels, type)
+    }, questions, names(questions)))
+  }
   c(
     "[[AdvancedFormat]]\n",
     qualtrics_block("Introduction", c(
@@ -34,8 +36,9 @@ qualtrics_lines <- function(survey) {
         qualtrics_question("consent", html_paragraphs(survey$consent), survey$words$agree)
       }
     )),
+    qualtrics_block("Screening", people(screening_questions(survey))),
     around_blocks(survey, sprintf("[[Block:%s]]\n\n", survey$heading), pairs),
-    qualtrics_block("Respondent", unlist(people))
+    qualtrics_block("Respondent", people(closing_questions(survey)))
   )
 }
 

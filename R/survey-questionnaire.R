@@ -9,22 +9,29 @@
 #' |---|---|---|
 #' | `"markdown"` | `.md` | a table for each question |
 #' | `"html"` | `.html` | a form for a disk or any web space |
-#' | `"xlsform"` | `.xlsx` | a workbook for ODK, KoboToolbox and SurveyCTO; needs openxlsx |
+#' | `"xlsform"` | `.xlsx` | a workbook for ODK and KoboToolbox; needs openxlsx |
+#' | `"surveycto"` | `.xlsx` | the same with SurveyCTO's column names, and without Markdown |
 #' | `"qualtrics"` | `.txt` | Qualtrics' advanced text format, with IDs such as `B1_Q2` |
 #' | `"sawtooth"` | `.csv` | Sawtooth's version, task, concept and level numbers; choices only |
 #'
-#' The last three have not been tried on a live platform. A Sawtooth file holds only the design,
-#' without your texts. In Qualtrics, set up the random choice of one block, and make the consent and
-#' any ranges binding, after the import.
+#' The last four have not been tried on a live platform. A Sawtooth file holds only the design,
+#' without your texts. In Qualtrics, set up the random choice of one block, and make the consent,
+#' screening and ranges binding, after the import.
 #'
 #' @section The form:
 #' It shows one block at random, or the one in a link such as `survey.html?block=2&id=P17`. An id
 #' from the link may be any text of up to 200 characters, and cannot be edited. Answers survive a
-#' reload. If you print the form before starting it, each block gets pages of its own, and the
-#' introduction and `questions` are printed once. The Markdown format repeats those for each block.
+#' reload and a second tab. A respondent leaves by one of four exits, each with a closing page of
+#' its own: `complete`, `refused` (consent), `screened_out` and, with [serve_questionnaire()],
+#' `quota_full`. Numbers may be typed with a decimal comma and in any script. One that could be read
+#' in two ways, such as 1,500 in English, is asked for again.
+#'
+#' Print the form from a browser, and each block is a whole questionnaire on pages of its own, with
+#' a line for an id.
 #'
 #' Without `post_to`, the browser saves a CSV file for the respondent to return; give those files to
-#' [fit_pairs()] together. With it, the page posts the form fields `answers` (the text of that
+#' [fit_pairs()] together. Its last column names the design, so no other can be fitted to it. With
+#' `post_to`, the page posts the form fields `answers` (the text of that
 #' file), `submission` (a random key, the same in each try) and `form` (which identifies the
 #' questionnaire). If the network or the server fails, it tries up to six times. It thanks the
 #' respondent only after a status of 200 to 299 without a redirect. An address on another site must
@@ -32,7 +39,8 @@
 #' offers them to copy.
 #'
 #' @section XLSForm:
-#' The form draws a block once for each interview. Upload the workbook together with the pictures in
+#' The form draws a block once for each interview, and ends early if consent is refused or an answer
+#' is not eligible. Upload the workbook together with the pictures in
 #' the folder `<file>-media`. Export the answers with names and values, not labels (in KoboToolbox,
 #' "XML values and headers"), and give the file to [fit_pairs()]. To keep text such as `${x}` or
 #' `<b>` from being read as markup, labels get backslashes or an invisible word joiner. XLSForm
@@ -65,12 +73,14 @@
 #' @param respondents Ids from [order_questions()], to give each of them a sheet in their own order.
 #' @param words Your own wording or language, as a named vector; see Wording.
 #' @param introduction,consent Text before the questions, with a string for each paragraph. The form
-#'   starts only once the respondent has agreed to `consent`.
-#' @param questions A named list of [respondent_question()], which are asked after the pairs.
+#'   starts only once the respondent has agreed to `consent`, and has a button to refuse.
+#' @param questions A named list of [respondent_question()], which are asked after the pairs, or
+#'   before them if they screen.
 #' @param illustrations A data frame with a row for each `attribute`, or each `level` of one, that
 #'   has a `picture` (a file or a web address) with `alt`, its description for screen readers, or an
-#'   `explanation`. A `level` of `NA` stands for the attribute itself. An HTML page holds its
-#'   picture files, but Markdown and `pair_questionnaire()` link to them.
+#'   `explanation`. A level may also have a `text`, such as an essay, or a `link`. The pictures and
+#'   texts of a lone attribute fill the screen. A `level` of `NA` stands for the attribute itself.
+#'   An HTML page holds its picture files, but Markdown and `pair_questionnaire()` link to them.
 #' @param codes A key from [blind_codes()], to show codes instead of attributes.
 #' @param file A file name.
 #' @param shuffle Whether the HTML form gives each respondent the questions in a random order, and
@@ -82,7 +92,8 @@
 #'   start without it. By default `id` or `PROLIFIC_PID` is used if it is there, and otherwise the
 #'   respondent gets a random code that they can change.
 #' @param post_to The address to which the form sends the answers.
-#' @param redirect The address to go to once they are confirmed. `{id}` in it stands for the id.
+#' @param redirect The address to go to once they are confirmed, or an address for each exit, as in
+#'   `c(complete =, refused =, screened_out =, quota_full =)`. `{id}` in one stands for the id.
 #'
 #' @return `pair_questionnaire()` returns one string that prints as it is.
 #'   `write_questionnaire()` returns `file` invisibly.
@@ -121,13 +132,14 @@ write_questionnaire <- function(d, file, format = NULL, prompt = "Which would yo
   formats <- c(md = "markdown", html = "html", txt = "qualtrics", csv = "sawtooth")
   formats[["xlsx"]] <- "xlsform"
   format <- format %||% file_format(file, formats, " Or give `format`.")
-  format <- check_choice(format, "format", formats)
+  format <- check_choice(format, "format", c(formats, "surveycto"))
   options <- mget(names(formals())[-(1:3)])
   is_form <- format == "html" && is.null(respondents)
   if (!is_form) check_needs_no_form(options)
   survey <- new_survey(d, format, options)
-  if (format == "xlsform") {
-    return(write_xlsform(survey, file))
+  warn_of_screening(survey, if (is_form || format %in% xlsform_formats) "eligible")
+  if (format %in% xlsform_formats) {
+    return(write_xlsform(survey, file, format))
   }
   settings <- if (is_form) form_settings(d, survey, options)
   lines <- switch(format,
@@ -136,7 +148,7 @@ write_questionnaire <- function(d, file, format = NULL, prompt = "Which would yo
     qualtrics = qualtrics_lines(survey),
     sawtooth = sawtooth_lines(d, unique(survey$block))
   )
-  inform_of_english(survey, lines)
+  if (format != "sawtooth") inform_of_english(survey, lines)
   write_text(lines, file)
 }
 

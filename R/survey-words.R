@@ -6,7 +6,8 @@ default_words <- c(
   sample = "Sample", code = "Your code", start = "Start", forward = "Next", back = "Back",
   progress = "{number} of {count}", required = "Please answer this to go on.",
   range = "Please give a number from {least} to {most}.", number = "Please give a number.",
-  save = "Save answers",
+  retype = "Please type the number again, in digits alone and without marks between thousands.",
+  disagree = "I do not agree", clear = "Clear this answer", save = "Save answers",
   saved = paste(
     "Your browser was asked to save your answers as a file. Please return that file.",
     "If there is none, copy the text below and return that."
@@ -19,7 +20,17 @@ default_words <- c(
   ),
   retry = "Try again", copy = "Copy answers", restart = "Next respondent",
   offline = "The questionnaire could not be started. Please try again.",
-  taken = "Answers under this code were received earlier, so it cannot be used again.",
+  retrying = "Your answers have not been received yet. This page is trying again, so keep it open.",
+  rejected = paste(
+    "Your answers were not accepted. Please copy the text below and send it to the people who run",
+    "this study."
+  ),
+  taken = "Answers under this code were already received. Those received earlier are kept.",
+  refused = "You have chosen not to take part. Thank you for your time.",
+  screened_out = "This study is meant for other people than you. Thank you for your time.",
+  quota_full = "Enough people like you have taken part already. Thank you for your time.",
+  onward = "Continue", no_script = "This questionnaire needs JavaScript. Please turn it on.",
+  closed = "This page is out of date. Please load it again.",
   no_id = "This link lacks your code. Please use the link that you were sent.",
   no_block = "This link names a version that the questionnaire does not have."
 )
@@ -38,6 +49,28 @@ writing_direction <- function(language) {
   if (grepl(pattern, language, ignore.case = TRUE) && !is_latin) "rtl" else "ltr"
 }
 
+# Alternatives that are named for their sides must stand there, whichever way the language runs.
+column_direction <- function(alternatives, direction) {
+  names <- c(
+    ltr = "\\bleft\\b|\u064a\u0633\u0627?\u0631|\u05e9\u05de\u05d0\u05dc|\u0686\u067e",
+    rtl = "\\bright\\b|\u064a\u0645\u064a?\u0646|\u05d9\u05de\u05d9?\u05df|\u0631\u0627\u0633\u062a"
+  )
+  sides <- lapply(names, function(name) which(grepl(name, alternatives[1:2], ignore.case = TRUE)))
+  is_named <- identical(sort(unlist(sides, use.names = FALSE)), 1:2) && all(lengths(sides) == 1)
+  if (is_named) names(sides)[sides == 1] else direction
+}
+
+# The arguments that put English of ours on the page.
+english_arguments <- function(options, answers) {
+  is_english <- c(
+    prompt = identical(options$prompt, "Which would you choose?"),
+    alternatives = any(options$alternatives %in% c("Option 1", "Option 2")),
+    scale = is.numeric(options$scale),
+    neither = is.null(options$neither) && length(answers$answers) == 3
+  )
+  names(is_english)[is_english]
+}
+
 # `text` is what was written.
 inform_of_english <- function(survey, text) {
   words <- survey$given_words
@@ -45,18 +78,14 @@ inform_of_english <- function(survey, text) {
     return()
   }
   left <- default_words[setdiff(names(default_words), c(names(words), "language"))]
-  left <- c(
-    left,
-    prompt = "Which would you choose?", alternatives = "Option 1", scale = "prefer",
-    stats::setNames(vapply(third_answers, `[[`, "", "label"), rep("neither", 3))
-  )
-  text <- sub("<script>.*", "", paste(text, collapse = "\n"))
+  text <- gsub("(?s)<(script|style)>.*?</\\1>", "", paste(text, collapse = "\n"), perl = TRUE)
+  # The ends of a range have been filled in.
+  left["range" == names(left)] <- sub(" \\{.*", "", default_words[["range"]])
   is_shown <- vapply(survey$escape(left), function(word) {
-    grepl(paste0("(^|[^-\\w])\\Q", word, "\\E(?![-\\w:])"), text, perl = TRUE)
+    grepl(paste0("(?<![-\\w[])\\Q", word, "\\E(?![-\\w])"), text, perl = TRUE)
   }, NA)
-  if (any(is_shown)) {
-    inform("words", "Still in English: ", quoted(unique(names(left)[is_shown]), Inf), ".")
-  }
+  english <- c(names(left)[is_shown], survey$english)
+  if (length(english) > 0) inform("words", "Still in English: ", quoted(english, Inf), ".")
 }
 
 documented_words <- function() {

@@ -29,6 +29,28 @@ escaped_for_odk <- function(text) {
   sub("^([-+>~=]|[0-9]+[.)](?= |$))", "\u2060\\1", gsub("`", "\u02cb", text), perl = TRUE)
 }
 
+# SurveyCTO reads no Markdown, so a backslash would show. It does read HTML and references.
+escaped_for_surveycto <- function(text) {
+  gsub("(\\$(?=\\{)|[<&])", "\\1\u2060", gsub("[\\x01-\\x1f]", " ", text, perl = TRUE), perl = TRUE)
+}
+
+xlsform_formats <- c("xlsform", "surveycto")
+
+escape_for <- function(format) {
+  switch(format, xlsform = escaped_for_odk, surveycto = escaped_for_surveycto, escaped)
+}
+
+is_address <- function(text) {
+  grepl("^https?://[^[:space:][:cntrl:]]+$", text, ignore.case = TRUE)
+}
+
+check_address <- function(address, name) {
+  if (!is_address(check_string(address, name))) {
+    abort_argument(name, "an address that starts with https:// or http://", address)
+  }
+  address
+}
+
 base64 <- function(bytes) {
   padding <- -length(bytes) %% 3
   triples <- colSums(matrix(as.integer(c(bytes, raw(padding))), 3) * 256^(2:0))

@@ -77,14 +77,16 @@ needs HTML or Qualtrics.}
 \item{words}{Your own wording or language, as a named vector; see Wording.}
 
 \item{introduction, consent}{Text before the questions, with a string for each paragraph. The form
-starts only once the respondent has agreed to \code{consent}.}
+starts only once the respondent has agreed to \code{consent}, and has a button to refuse.}
 
-\item{questions}{A named list of \code{\link[=respondent_question]{respondent_question()}}, which are asked after the pairs.}
+\item{questions}{A named list of \code{\link[=respondent_question]{respondent_question()}}, which are asked after the pairs, or
+before them if they screen.}
 
 \item{illustrations}{A data frame with a row for each \code{attribute}, or each \code{level} of one, that
 has a \code{picture} (a file or a web address) with \code{alt}, its description for screen readers, or an
-\code{explanation}. A \code{level} of \code{NA} stands for the attribute itself. An HTML page holds its
-picture files, but Markdown and \code{pair_questionnaire()} link to them.}
+\code{explanation}. A level may also have a \code{text}, such as an essay, or a \code{link}. The pictures and
+texts of a lone attribute fill the screen. A \code{level} of \code{NA} stands for the attribute itself.
+An HTML page holds its picture files, but Markdown and \code{pair_questionnaire()} link to them.}
 
 \item{codes}{A key from \code{\link[=blind_codes]{blind_codes()}}, to show codes instead of attributes.}
 
@@ -107,7 +109,8 @@ respondent gets a random code that they can change.}
 
 \item{post_to}{The address to which the form sends the answers.}
 
-\item{redirect}{The address to go to once they are confirmed. \code{{id}} in it stands for the id.}
+\item{redirect}{The address to go to once they are confirmed, or an address for each exit, as in
+\code{c(complete =, refused =, screened_out =, quota_full =)}. \code{{id}} in one stands for the id.}
 }
 \value{
 \code{pair_questionnaire()} returns one string that prints as it is.
@@ -124,25 +127,32 @@ pair twice. Your text always stays plain text.
    \code{format} \tab Extension \tab What it is \cr
    \code{"markdown"} \tab \code{.md} \tab a table for each question \cr
    \code{"html"} \tab \code{.html} \tab a form for a disk or any web space \cr
-   \code{"xlsform"} \tab \code{.xlsx} \tab a workbook for ODK, KoboToolbox and SurveyCTO; needs openxlsx \cr
+   \code{"xlsform"} \tab \code{.xlsx} \tab a workbook for ODK and KoboToolbox; needs openxlsx \cr
+   \code{"surveycto"} \tab \code{.xlsx} \tab the same with SurveyCTO's column names, and without Markdown \cr
    \code{"qualtrics"} \tab \code{.txt} \tab Qualtrics' advanced text format, with IDs such as \code{B1_Q2} \cr
    \code{"sawtooth"} \tab \code{.csv} \tab Sawtooth's version, task, concept and level numbers; choices only \cr
 }
 
 
-The last three have not been tried on a live platform. A Sawtooth file holds only the design,
-without your texts. In Qualtrics, set up the random choice of one block, and make the consent and
-any ranges binding, after the import.
+The last four have not been tried on a live platform. A Sawtooth file holds only the design,
+without your texts. In Qualtrics, set up the random choice of one block, and make the consent,
+screening and ranges binding, after the import.
 }
 \section{The form}{
 
 It shows one block at random, or the one in a link such as \code{survey.html?block=2&id=P17}. An id
 from the link may be any text of up to 200 characters, and cannot be edited. Answers survive a
-reload. If you print the form before starting it, each block gets pages of its own, and the
-introduction and \code{questions} are printed once. The Markdown format repeats those for each block.
+reload and a second tab. A respondent leaves by one of four exits, each with a closing page of
+its own: \code{complete}, \code{refused} (consent), \code{screened_out} and, with \code{\link[=serve_questionnaire]{serve_questionnaire()}},
+\code{quota_full}. Numbers may be typed with a decimal comma and in any script. One that could be read
+in two ways, such as 1,500 in English, is asked for again.
+
+Print the form from a browser, and each block is a whole questionnaire on pages of its own, with
+a line for an id.
 
 Without \code{post_to}, the browser saves a CSV file for the respondent to return; give those files to
-\code{\link[=fit_pairs]{fit_pairs()}} together. With it, the page posts the form fields \code{answers} (the text of that
+\code{\link[=fit_pairs]{fit_pairs()}} together. Its last column names the design, so no other can be fitted to it. With
+\code{post_to}, the page posts the form fields \code{answers} (the text of that
 file), \code{submission} (a random key, the same in each try) and \code{form} (which identifies the
 questionnaire). If the network or the server fails, it tries up to six times. It thanks the
 respondent only after a status of 200 to 299 without a redirect. An address on another site must
@@ -152,7 +162,8 @@ offers them to copy.
 
 \section{XLSForm}{
 
-The form draws a block once for each interview. Upload the workbook together with the pictures in
+The form draws a block once for each interview, and ends early if consent is refused or an answer
+is not eligible. Upload the workbook together with the pictures in
 the folder \verb{<file>-media}. Export the answers with names and values, not labels (in KoboToolbox,
 "XML values and headers"), and give the file to \code{\link[=fit_pairs]{fit_pairs()}}. To keep text such as \verb{$\{x\}} or
 \verb{<b>} from being read as markup, labels get backslashes or an invisible word joiner. XLSForm
@@ -181,6 +192,9 @@ left. \code{prompt}, \code{alternatives}, \code{neither} and \code{scale} take y
 \item \code{required}: \verb{Please answer this to go on.}
 \item \code{range}: \verb{Please give a number from \{least\} to \{most\}.}
 \item \code{number}: \verb{Please give a number.}
+\item \code{retype}: \verb{Please type the number again, in digits alone and without marks between thousands.}
+\item \code{disagree}: \verb{I do not agree}
+\item \code{clear}: \verb{Clear this answer}
 \item \code{save}: \verb{Save answers}
 \item \code{saved}: \verb{Your browser was asked to save your answers as a file. Please return that file. If there is none, copy the text below and return that.}
 \item \code{send}: \verb{Send answers}
@@ -191,7 +205,15 @@ left. \code{prompt}, \code{alternatives}, \code{neither} and \code{scale} take y
 \item \code{copy}: \verb{Copy answers}
 \item \code{restart}: \verb{Next respondent}
 \item \code{offline}: \verb{The questionnaire could not be started. Please try again.}
-\item \code{taken}: \verb{Answers under this code were received earlier, so it cannot be used again.}
+\item \code{retrying}: \verb{Your answers have not been received yet. This page is trying again, so keep it open.}
+\item \code{rejected}: \verb{Your answers were not accepted. Please copy the text below and send it to the people who run this study.}
+\item \code{taken}: \verb{Answers under this code were already received. Those received earlier are kept.}
+\item \code{refused}: \verb{You have chosen not to take part. Thank you for your time.}
+\item \code{screened_out}: \verb{This study is meant for other people than you. Thank you for your time.}
+\item \code{quota_full}: \verb{Enough people like you have taken part already. Thank you for your time.}
+\item \code{onward}: \code{Continue}
+\item \code{no_script}: \verb{This questionnaire needs JavaScript. Please turn it on.}
+\item \code{closed}: \verb{This page is out of date. Please load it again.}
 \item \code{no_id}: \verb{This link lacks your code. Please use the link that you were sent.}
 \item \code{no_block}: \verb{This link names a version that the questionnaire does not have.}
 }

@@ -4,7 +4,14 @@
 \alias{respondent_question}
 \title{A question about the respondent}
 \usage{
-respondent_question(text, choices = NULL, range = NULL, required = TRUE)
+respondent_question(
+  text,
+  choices = NULL,
+  range = NULL,
+  required = TRUE,
+  eligible = NULL,
+  quota = NULL
+)
 }
 \arguments{
 \item{text}{The question.}
@@ -15,14 +22,21 @@ respondent_question(text, choices = NULL, range = NULL, required = TRUE)
 Without \code{choices} or \code{range}, the answer is a line of up to 500 characters.}
 
 \item{required}{Whether it must be answered.}
+
+\item{eligible}{The \code{choices} that may go on, or for a number the least and the most. Others are
+screened out. The web form and the XLSForm act on it.}
+
+\item{quota}{The most respondents who may finish with each of \code{choices}: one number for each, or
+numbers named by some of them. Only \code{\link[=serve_questionnaire]{serve_questionnaire()}} can count them.}
 }
 \value{
 A \code{respondent_question}.
 }
 \description{
 Give a named list of these as \code{questions} to \code{\link[=write_questionnaire]{write_questionnaire()}} or \code{\link[=serve_questionnaire]{serve_questionnaire()}}.
-They follow the pairs, and their answers come back as columns of those names, ready for the
-\code{covariates} and \code{membership} of \code{\link[=fit_pairs]{fit_pairs()}}.
+Their answers come back as columns of those names, ready for the \code{covariates} and \code{membership} of
+\code{\link[=fit_pairs]{fit_pairs()}}. They follow the pairs, but those with \code{eligible} or a \code{quota} come first, and
+decide who goes on.
 }
 \examples{
 about <- list(
@@ -31,4 +45,5 @@ about <- list(
   remarks = respondent_question("Anything else?", required = FALSE)
 )
 pair_questionnaire(pair_design(3, 4), questions = about)
+respondent_question("Do you drive?", c("yes", "no"), eligible = "yes", quota = c(yes = 300))
 }
