@@ -41,31 +41,28 @@ sheet_page <- function(survey) {
   html_page(survey, html_lines(survey, "<section><h2>%s</h2>\n", "</section>", numbered_picture))
 }
 
-# How the form behaves, as its script reads it.
-form_settings <- function(d, survey, options, post = NULL) {
-  address <- function(name) {
-    given <- options[[name]]
-    if (!is.null(given) && !is_address(check_string(given, name))) {
-      abort_argument(name, "an address that starts with https:// or http://", given)
-    }
-    given
-  }
-  post <- post %||% address("post_to")
+# How the form behaves, as its script reads it. A served page holds no address, as it may hold a
+# panel's code for being paid.
+form_settings <- function(d, survey, options, is_served = FALSE) {
+  post <- if (is_served) "answers" else options$post_to
+  if (!is_served && !is.null(post)) check_address(post, "post_to")
   if (is.null(post) && !is.null(options$redirect)) {
     abort("argument", "`redirect` needs `post_to`, as only an address can confirm the answers.")
   }
+  addresses <- if (!is_served) check_redirect(options$redirect, is_served)
   shuffle <- check_flag(options$shuffle, "shuffle")
   paged <- check_flag(options$paged, "paged")
   columns <- answer_file_columns(survey, paged)
   accepted <- c(answer_values(survey), unlist(lapply(survey$people, `[`, c("kind", "choices"))))
-  list(
-    shuffle = shuffle, swap = shuffle && has_free_sides(d), paged = paged,
+  c(stats::setNames(as.list(addresses), paste0("to_", names(addresses), recycle0 = TRUE)), list(
+    shuffle = shuffle, swap = shuffle && has_free_sides(d), paged = paged, large = survey$is_large,
     parameter = if (!is.null(options$id_parameter)) {
       check_string(options$id_parameter, "id_parameter")
     },
-    post = post, redirect = address("redirect"), columns = paste(columns, collapse = ","),
+    post = post, columns = paste(c(columns, design_column), collapse = ","),
+    design = design_mark(survey$design),
     form = fingerprint(c(survey$design, survey$fixed, columns, accepted))
-  )
+  ))
 }
 
 answer_file_columns <- function(survey, paged) {
@@ -75,38 +72,57 @@ answer_file_columns <- function(survey, paged) {
   )
 }
 
-data_attributes <- function(values) {
-  paste0(" data-", names(values), "=\"", values, "\"", collapse = "")
+form_scripts <- paste0(c(
+  "machine", "answers", "storage", "delivery", "questions", "layout", "gestures", "print", "view",
+  "form"
+), ".js")
+
+# The words that the script may show.
+form_messages <- function(survey, settings) {
+  has <- function(part) any(lengths(lapply(survey$people, `[[`, part)) > 0)
+  is_posted <- !is.null(settings$post)
+  is_needed <- c(
+    required = TRUE, no_block = TRUE, no_id = !is.null(settings$parameter), retype = has("range"),
+    forward = settings$paged || has("eligible") || has("quota"), progress = settings$paged,
+    refused = length(survey$consent) > 0, screened_out = has("eligible"), quota_full = has("quota")
+  )
+  c(
+    names(is_needed)[is_needed], if (!is.null(settings$database)) c("offline", "closed"),
+    if (is_posted) c("sending", "thanks", "retrying", "failed", "rejected", "taken") else "saved"
+  )
 }
 
+# A served page has no pairs, and no sign of which answers are eligible.
 form_page <- function(survey, settings) {
   words <- survey$words
-  is_posted <- !is.null(settings$post)
-  last_step <- if (is_posted) words$send else words$save
+  is_served <- !is.null(settings$database)
   stated <- lapply(Filter(function(x) length(x) > 0 && !isFALSE(x), settings), as.character)
-  messages <- c(
-    "required", "no_block", if (!is.null(settings$parameter)) "no_id",
-    if (is_posted) c("sending", "thanks", "failed", "taken") else "saved",
-    if (!is.null(settings$database)) "offline", if (settings$paged) c("forward", "progress")
-  )
-  html_page(survey, scripts = c("storage.js", "layout.js", "delivery.js", "form.js"), c(
-    sprintf("<p id=\"problem\" role=\"alert\"%s></p>", data_attributes(words[messages])),
+  people <- function(id, questions) {
+    if (is_served) questions <- lapply(questions, replace, "eligible", list(NULL))
+    fieldsets <- unlist(Map(person_fieldset, questions, names(questions), list(words)))
+    c(sprintf("<div id=\"%s\">", id), fieldsets, "</div>")
+  }
+  messages <- data_attributes(words[form_messages(survey, settings)])
+  if (is_served) survey$pictures <- NULL
+  html_page(survey, scripts = form_scripts, c(
+    sprintf("<noscript><p>%s</p></noscript>", words$no_script),
+    sprintf("<p id=\"problem\" role=\"alert\"%s></p>", messages),
     welcome_lines(survey),
     sprintf(
       "<form id=\"questions\" novalidate autocomplete=\"off\"%s>",
       data_attributes(lapply(stated, escaped))
     ),
     if (settings$paged) "<label id=\"progress\"><span></span><progress></progress></label>",
-    around_blocks(
-      survey, sprintf("<section data-block=\"%d\"><h2>%s</h2>\n", survey$block, survey$heading),
-      pair_fieldsets(survey), "</section>"
-    ),
-    unlist(Map(person_fieldset, survey$people, names(survey$people))),
-    "<div id=\"steps\">",
+    people("screening", screening_questions(survey)),
+    "<div id=\"pairs\">", if (!is_served) block_sections(survey, numbered_picture), "</div>",
+    people("personal", closing_questions(survey)), "<div id=\"steps\">",
     if (settings$paged) sprintf("<button id=\"back\" type=\"button\">%s</button>", words$back),
-    sprintf("<div id=\"finish\"><button>%s</button></div>", last_step),
+    sprintf(
+      "<div id=\"finish\"><button>%s</button></div>",
+      if (is.null(settings$post)) words$save else words$send
+    ),
     "</div>", if (length(survey$glossary$terms) > 0) glossary_details(survey, ""), "</form>",
-    ending_lines(words)
+    ending_lines(words, !is.null(settings$post))
   ))
 }
 
@@ -119,7 +135,7 @@ glossary_details <- function(survey, state) {
 
 welcome_lines <- function(survey) {
   c(
-    "<form id=\"welcome\" novalidate>", html_paragraphs(survey$introduction),
+    "<form id=\"welcome\" novalidate autocomplete=\"off\">", html_paragraphs(survey$introduction),
     if (length(survey$glossary$terms) > 0) glossary_details(survey, " open"),
     if (length(survey$consent) > 0) {
       paste0(
@@ -127,67 +143,24 @@ welcome_lines <- function(survey) {
         "<input type=\"checkbox\" name=\"consent\" required>", survey$words$agree, "</label></p>"
       )
     },
-    sprintf("<p class=\"on-screen\"><label>%s<br>", survey$words$code),
+    sprintf("<p id=\"code\" class=\"on-screen\"><label>%s<br>", survey$words$code),
     sprintf("<input type=\"text\" name=\"respondent\" dir=\"auto\" maxlength=\"%d\"", longest_id),
-    sprintf(" required></label></p><button>%s</button></form>", survey$words$start)
+    sprintf(" required></label></p><button>%s</button>", survey$words$start),
+    if (length(survey$consent) > 0) {
+      sprintf("<button id=\"disagree\" type=\"button\">%s</button>", survey$words$disagree)
+    },
+    "</form>"
   )
 }
 
-ending_lines <- function(words) {
+ending_lines <- function(words, is_posted) {
   c(
     "<div id=\"ending\"><p id=\"status\" role=\"status\" tabindex=\"-1\"></p>",
     sprintf("<div id=\"rescue\" hidden><textarea aria-label=\"%s\"", words$copy),
     " rows=\"8\" dir=\"ltr\" readonly></textarea>",
     sprintf("<button id=\"retry\">%s</button> ", words$retry),
     sprintf("<button id=\"copy\">%s</button></div>", words$copy),
+    if (is_posted) sprintf("<p><a id=\"onward\" hidden>%s</a></p>", words$onward),
     sprintf("<p><button id=\"restart\" hidden>%s</button></p></div>", words$restart)
-  )
-}
-
-radio_label <- function(name, value, label, required = TRUE, class = "") {
-  sprintf(
-    "<label%s><input type=\"radio\" name=\"%s\" value=\"%s\"%s>%s</label>", class, name, value,
-    if (required) " required" else "", label
-  )
-}
-
-pair_fieldsets <- function(survey) {
-  is_scale <- !is.null(survey$scale)
-  labels <- survey$scale %||% survey$answers
-  buttons <- Map(function(value, label, at) {
-    class <- if (!is_scale && at > length(survey$profiles)) " class=\"opt-out\"" else ""
-    radio_label(paste0("B", survey$block, "_Q", survey$question), value, label, class = class)
-  }, answer_values(survey), labels, seq_along(labels))
-  layout <- if (!is_scale) "under-columns" else if (length(labels) > 7) "list" else "scale"
-  paste0(
-    "<fieldset tabindex=\"-1\" data-question=\"", survey$question, "\"",
-    ifelse(survey$is_check, " data-check", ""), " style=\"--profiles:", length(survey$profiles),
-    ";--points:", length(labels), "\"><legend><strong>", survey$words$question,
-    " <span class=\"number\">", survey$question, "</span>.</strong> ", survey$prompt, "</legend>\n",
-    html_tables(survey, numbered_picture), "\n<div class=\"answers ", layout, "\">",
-    do.call(paste0, unname(buttons)), "</div></fieldset>"
-  )
-}
-
-person_fieldset <- function(question, name) {
-  field <- paste0("about_", name)
-  control <- if (question$kind == "choice") {
-    buttons <- radio_label(field, question$labels, question$labels, question$required)
-    paste0("<div class=\"answers list\">", paste(buttons, collapse = ""), "</div>")
-  } else {
-    limits <- stats::setNames(question$range %||% c(NA, NA), c("min", "max"))
-    limits <- limits[is.finite(limits)]
-    paste0(
-      "<input type=\"", question$kind, "\" name=\"", field, "\"",
-      " aria-label=\"", question$label, "\"",
-      if (question$kind == "text") sprintf(" dir=\"auto\" maxlength=\"%d\"", longest_text),
-      if (question$kind == "number") sprintf(" step=\"any\" data-advice=\"%s\"", question$advice),
-      paste(sprintf(" %s=\"%s\"", names(limits), as_labels(limits)), collapse = ""),
-      if (question$required) " required", ">"
-    )
-  }
-  sprintf(
-    "<fieldset tabindex=\"-1\"><legend><strong>%s</strong></legend>%s</fieldset>",
-    question$label, control
   )
 }

@@ -10,7 +10,8 @@ packages="r-base-core r-base-dev xz-utils"
 [ "$1" != develop ] || packages="$packages r-cran-lintr r-cran-roxygen2 r-cran-rmarkdown
   r-recommended r-cran-remotes r-cran-jsonlite pandoc qpdf devscripts tidy"
 if [ "$1" = field ]; then
-  packages="$packages chromium firefox-esr fonts-noto-core r-cran-callr r-cran-curl r-cran-jsonlite"
+  packages="$packages chromium firefox-esr fonts-noto-core r-cran-callr r-cran-curl r-cran-jsonlite
+    caddy nginx-light poppler-utils"
   command -v npm >/dev/null || packages="$packages npm"
   command -v java >/dev/null || packages="$packages default-jre-headless"
   python3 -c 'import ensurepip' 2>/dev/null || packages="$packages python3-venv"

@@ -1,31 +1,32 @@
+// How answers leave the page.
+
 const RETRY_SECONDS = [1, 2, 4, 8, 15];
 const PATIENCE_SECONDS = 20;
+const EXITS = ["taken", "refused", "screened_out", "quota_full"];
 
-// A leading apostrophe keeps a spreadsheet from running text as a formula.
-function csvField(value) {
-  let text = String(value);
-  if (/^'*[-=+@]/.test(text) && !/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text)) text = `'${text}`;
-  return /[",;|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
-function download(text, id) {
+function download(text, name) {
   const link = document.createElement("a");
   // Excel takes CSV for a legacy code page unless it has a byte-order mark.
   const mark = /[^\0-\x7f]/.test(text) ? "\ufeff" : "";
   link.href = URL.createObjectURL(new Blob([mark, text], { type: "text/csv" }));
-  link.download = `answers-${id.replace(/[^\w.-]/g, "_").slice(0, 80)}.csv`;
+  link.download = name;
   link.click();
 }
 
-// The `status` is 0 if no reply came.
-async function post(address, fields) {
+// The `status` is 0 if no reply came. Our server may end the study with an `exit` and its `address`.
+async function post(target, fields) {
   const stop = new AbortController();
   const timer = setTimeout(() => stop.abort(), 1000 * PATIENCE_SECONDS);
   try {
-    const body = new URLSearchParams(fields);
-    const reply = await fetch(address, { method: "POST", body, signal: stop.signal });
-    // A redirect may have dropped the answers on the way, so it confirms nothing.
-    return { ok: reply.ok && !reply.redirected, status: reply.status, text: await reply.text() };
+    const reply = await fetch(target, { method: "POST", body: new URLSearchParams(fields), signal: stop.signal });
+    const text = await reply.text();
+    const address = decodeURIComponent(reply.headers.get("Pairblock-Address") || "");
+    return {
+      // A redirect may have dropped the answers on the way, so it confirms nothing.
+      ok: reply.ok && !reply.redirected, status: reply.status, text,
+      exit: reply.status === 409 && EXITS.includes(text) ? text : undefined,
+      address: /^https?:\/\//i.test(address) ? address : undefined,
+    };
   } catch {
     return { ok: false, status: 0, text: "" };
   } finally {
@@ -33,12 +34,14 @@ async function post(address, fields) {
   }
 }
 
-// A refusal is final, but a fault of the network or the server may pass.
-async function postWithRetries(address, fields, onFailure) {
+// A fault of the network or the server may pass, but a refusal is final.
+const mayPass = ({ status }) => [0, 408, 429].includes(status) || status >= 500;
+const isRefusal = (reply) => reply.status >= 400 && !mayPass(reply);
+
+async function postWithRetries(target, fields, onFailure) {
   for (let attempt = 0; ; attempt++) {
-    const reply = await post(address, fields);
-    const mayPass = [0, 408, 429].includes(reply.status) || reply.status >= 500;
-    if (!mayPass || attempt === RETRY_SECONDS.length) return reply;
+    const reply = await post(target, fields);
+    if (!mayPass(reply) || attempt === RETRY_SECONDS.length) return reply;
     onFailure();
     await new Promise((resume) => setTimeout(resume, 1000 * RETRY_SECONDS[attempt]));
   }

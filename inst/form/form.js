@@ -1,221 +1,237 @@
-const part = (id) => document.getElementById(id);
-const welcome = part("welcome");
-const form = part("questions");
-const settings = form.dataset;
-const words = part("problem").dataset;
-const lastStep = part("finish").firstChild.textContent;
-const sections = Array.from(form.querySelectorAll("section"));
+// Turns what the respondent does, and what the server says, into events of the machine.
+
 const linkedId = settings.parameter ? linkParameter(settings.parameter) :
   linkParameter("id") || linkParameter("PROLIFIC_PID");
 const linkedBlock = linkParameter("block");
 const store = openStore(linkedId, linkedBlock, settings.form, settings.post, settings.database);
-const randomBelow = (count) => Math.floor(Math.random() * count);
-const sectionOf = (block) => sections.find((section) => section.dataset.block === block);
+const isServed = Boolean(settings.database);
+const onNewPage = guardAgainstDoubleTaps();
+const addHistoryEntry = followHistory(turnByHistory);
+const ask = (route, fields) => post(folder + route, { form: settings.form, ...fields });
 const randomKey = (bytes) => Array.from(
   crypto.getRandomValues(new Uint8Array(bytes)), (byte) => byte.toString(16).padStart(2, "0"),
 ).join("");
 
-// All that a reload must restore, the fieldsets in the order shown, and when this page appeared.
-let state, pages, shownAt;
+let shownAt = null;
+let saving = Promise.resolve();
 
-function newState(id, block) {
-  const questions = Array.from(sectionOf(block).querySelectorAll("fieldset"));
-  const order = questions.map((question) => question.dataset.question);
-  // Check questions come last, and stay there.
-  const waiting = order.filter((_, at) => !("check" in questions[at].dataset));
-  for (let place = 0; settings.shuffle && waiting.length > 0; place++) {
-    [order[place]] = waiting.splice(randomBelow(waiting.length), 1);
-  }
-  const swapped = Boolean(settings.swap) && randomBelow(2) === 1;
-  return { id, block, order, swapped, answers: {}, seconds: {}, page: 0, key: randomKey(16) };
-}
-
-function arrangeQuestions() {
-  const section = sectionOf(state.block);
-  sections.filter((other) => other !== section).forEach((other) => other.remove());
-  state.order.forEach((number, at) => {
-    const question = section.querySelector(`[data-question="${number}"]`);
-    question.querySelector(".number").textContent = at + 1;
-    for (const row of state.swapped ? Array.from(question.querySelectorAll("tr")).slice(1) : []) {
-      row.insertBefore(row.cells[2], row.cells[1]);
-    }
-    section.append(question);
-  });
-  pages = Array.from(form.querySelectorAll("fieldset"));
-}
-
-function begin(given) {
-  state = given;
-  arrangeQuestions();
-  for (const [name, value] of Object.entries(state.answers)) form.elements[name].value = value;
-  part("problem").textContent = "";
-  document.body.className = "started";
-  fitLayout(form);
-  addEventListener("resize", () => fitLayout(form));
-  if (state.isFinished) deliver(); else showPage(state.page);
-}
-
-function showPage(number) {
+function show(state) {
+  if (state.phase === "welcome") return;
   countSeconds();
-  state.page = number;
-  if (settings.paged) {
-    pages.forEach((page, at) => { page.hidden = at !== number; });
-    const [label, bar] = part("progress").children;
-    label.textContent = words.progress.replace("{number}", number + 1).replace("{count}", pages.length);
-    bar.value = number / pages.length;
-    part("back").hidden = number === 0;
-    part("finish").firstChild.textContent = number + 1 < pages.length ? words.forward : lastStep;
-  }
-  store.write(state);
-  pages[number].focus({ preventScroll: true });
-  scrollTo(0, 0);
+  showProblem();
+  onNewPage();
+  if (["screening", "answering"].includes(state.phase)) return showQuestions(state);
+  showEnding(state, !linkedId);
+  if (state.phase !== "ended") return;
+  if (!linkedId || state.exit === "saved") store.forget();
+  if (state.address && closingWord(state) !== "taken") location.replace(state.address);
 }
+
+const dispatch = (type, details) => show(store.note(type, details));
 
 // Time counts only while the page is in view.
 function countSeconds() {
-  if (shownAt) {
-    state.seconds[state.page] = (state.seconds[state.page] || 0) + (performance.now() - shownAt) / 1000;
+  if (settings.paged && shownAt && shown.phase === "answering") {
+    store.note("timed", { name: nameOf(inView()[0]), seconds: (performance.now() - shownAt) / 1000 });
   }
-  shownAt = document.hidden || state.isFinished ? null : performance.now();
+  shownAt = document.hidden ? null : performance.now();
 }
 
-// The browser's own messages would be in its language, and not in the study's.
-function isComplete(places) {
-  document.querySelector(".advice")?.remove();
-  const inputs = places.flatMap((place) => Array.from(place.querySelectorAll("input")));
-  const isBlank = (input) => input.required && tidied(input.value) === "";
-  const open = inputs.find((input) => !input.validity.valid || isBlank(input));
-  if (!open) return true;
-  const advice = Object.assign(document.createElement("p"), { className: "advice" });
-  advice.setAttribute("role", "alert");
-  advice.textContent = open.dataset.advice || words.required;
-  open.closest("fieldset, p").append(advice);
-  open.focus();
-  return false;
+// A form without our server has its addresses on the page.
+function leave(id, exit, address) {
+  const own = settings[`to_${exit === "taken" ? "complete" : exit}`];
+  dispatch("left", { exit, address: own?.replaceAll("{id}", () => encodeURIComponent(id)) ?? address });
 }
 
-// The file is in the design's own terms, whichever way round the sides were shown.
-function answerFile() {
-  const columns = settings.columns.split(",");
-  const valueOf = (page) => {
-    const { name, type, value, valueAsNumber } = page.querySelector("input");
-    return type === "number" && value !== "" ? valueAsNumber : tidied(form.elements[name].value);
-  };
-  const inDesign = (value) => {
-    if (!state.swapped || isNaN(value)) return value;
-    return columns[3] === "rating" ? 0 - value : 3 - value;
-  };
-  const about = pages.slice(state.order.length).map(valueOf);
-  const rows = state.order.map((number, at) => [
-    state.id, state.block, number, inDesign(valueOf(pages[at])), at + 1, Number(state.swapped),
-    ...(settings.paged ? [(state.seconds[at] || 0).toFixed(1)] : []), ...about,
-  ]);
-  return [columns, ...rows].map((row) => row.map(csvField).join(",") + "\n").join("");
+function admission(id, section, random) {
+  const order = questionOrder(section, settings.shuffle && random);
+  const swapped = Boolean(settings.swap) && random() >= 0.5;
+  return { id, block: section.dataset.block, pages: [...order, ...personal.map(nameOf)], swapped, key: randomKey(16) };
 }
 
-function report(message, offersCopy) {
-  const isNew = part("status").textContent !== message;
-  document.body.className = "ended";
-  part("status").textContent = message;
-  part("rescue").hidden = !offersCopy;
-  part("rescue").firstChild.value = answerFile();
-  if (isNew) part("status").focus();
+// Without `screened`, the respondent has just agreed or has come back.
+async function enter(id, screened) {
+  if (isServed) return enterOnServer(id, screened);
+  if (screening.length > 0 && !screened) return dispatch("identified", { id });
+  if (!screening.every(isEligible)) return leave(id, "screened_out");
+  const section = sectionOf(linkedBlock) ?? sections[Math.floor(Math.random() * sections.length)];
+  dispatch("admitted", admission(id, section, Math.random));
+}
+
+async function enterOnServer(id, screened = []) {
+  const about = new URLSearchParams(screened.map((question) => [nameOf(question), answerTo(question)]));
+  const reply = await ask("enter", { id, block: linkedBlock || "", about });
+  const fields = new URLSearchParams(reply.ok ? reply.text : "");
+  if (reply.exit === "taken" && !linkedId && shown.phase === null) return showProblem("taken");
+  if (reply.exit) return leave(id, reply.exit, reply.address);
+  if (!fields.has("questions")) return showFailure(reply);
+  const questions = fields.get("questions");
+  if (questions === "") return dispatch("identified", { id });
+  const [stored, seconds] = ["answers", "seconds"].map((name) => Array.from(new URLSearchParams(fields.get(name))));
+  const before = store.read();
+  const state = store.note("admitted", {
+    // The order follows from the id, so another browser shows the same.
+    ...admission(id, servedSection(questions), seededRandom(settings.database + id)), questions,
+    stored: Object.fromEntries(stored), seconds: Object.fromEntries(seconds.map(([name, text]) => [name, Number(text)])),
+  });
+  const isNews = state.page !== before.page || stored.some(([name]) => state.answers[name] !== before.answers[name]);
+  if (isNews || shown.phase !== state.phase) show(state);
+  saveAnswers();
+}
+
+function showFailure(reply) {
+  if (shown.phase === "answering") return;
+  showProblem(reply.text === "Malformed block" ? "no_block" : isRefusal(reply) ? "closed" : "offline");
+}
+
+async function refuseConsent(id) {
+  const reply = isServed ? await ask("refuse", { id }) : { exit: "refused" };
+  if (reply.exit) leave(id, reply.exit, reply.address); else showFailure(reply);
+}
+
+// One at a time, so that they arrive in order. What fails is tried again with the next answer.
+function saveAnswers() {
+  saving = saving.then(async () => {
+    for (const name of isServed ? store.read().unsaved : []) {
+      const { phase, id, answers, pages, swapped, seconds } = store.read();
+      if (phase !== "answering") return;
+      const reply = await ask("save", {
+        id, name, value: answers[name], shown_as: pages.indexOf(name) + 1, sides_swapped: Number(swapped),
+        seconds: (seconds[name] || 0).toFixed(1),
+      });
+      if (reply.exit && reply.exit !== "taken") return leave(id, reply.exit, reply.address);
+      if (reply.text !== "stored" && !isRefusal(reply)) return;
+      store.note("saved", { name, value: answers[name] });
+    }
+  });
 }
 
 async function deliver() {
+  const state = store.read();
   if (!settings.post) {
     // A page cannot learn whether a file was saved, so the copy is always on offer.
-    report(words.saved, true);
-    part("restart").hidden = Boolean(linkedId);
-    return download(answerFile(), state.id);
+    leave(state.id, "saved");
+    return download(fileOf(state), answerFileName(state.id));
   }
-  state.isFinished = true;
-  store.write(state);
-  if (!state.isReceived) {
-    report(words.sending, false);
-    const fields = { form: settings.form, submission: state.key, answers: answerFile() };
-    const onFailure = () => state.isReceived || report(words.failed, true);
-    const reply = await postWithRetries(settings.post, fields, onFailure);
-    // A page in between, such as a network's login, may answer for our server.
-    state.isReceived ||= reply.ok && (!settings.database || reply.text === "stored");
-    if (!state.isReceived) return report(reply.text === "taken" ? words.taken : words.failed, true);
-    store.write(state);
-  }
-  report(words.thanks, false);
-  part("restart").hidden = Boolean(linkedId || settings.redirect);
-  if (settings.redirect) {
-    if (!linkedId) store.clear();
-    location.replace(settings.redirect.replaceAll("{id}", () => encodeURIComponent(state.id)));
-  }
+  if (state.phase !== "sending") return show(state);
+  dispatch("noticed", { notice: "sending" });
+  const fields = { form: settings.form, submission: state.key, answers: fileOf(state) };
+  const target = isServed ? folder + settings.post : settings.post;
+  const reply = await postWithRetries(target, fields, () => dispatch("noticed", { notice: "retrying" }));
+  // A page in between, such as a network's login, may answer for our server.
+  const exit = reply.ok && (!isServed || reply.text === "stored") ? "complete" : reply.exit;
+  if (exit) return leave(state.id, exit, reply.address);
+  dispatch("noticed", { notice: isRefusal(reply) ? "rejected" : "failed" });
 }
 
-async function beginOnServer(id) {
-  const button = welcome.querySelector("button");
-  button.disabled = true;
-  const reply = await post("start", { form: settings.form, id, block: linkedBlock || "" });
-  button.disabled = false;
-  if (reply.ok && sectionOf(reply.text)) return begin(newState(id, reply.text));
-  part("problem").textContent = reply.text === "taken" ? words.taken : words.offline;
-  scrollTo(0, 0);
+function turn(step) {
+  const page = shown.page + step;
+  if (!settings.paged || !shown.questions[page] || (step > 0 && !isComplete(inView()))) return false;
+  document.querySelector(".advice")?.remove();
+  // Another tab may be past the screening by now.
+  const state = store.read();
+  dispatch("turned", { page: state.phase === shown.phase ? page : state.page });
+  return true;
 }
 
-welcome.addEventListener("submit", (event) => {
-  event.preventDefault();
-  if (!isComplete([welcome])) return;
-  const id = linkedId || tidied(welcome.elements.respondent.value);
-  if (settings.database) return beginOnServer(id);
-  begin(newState(id, linkedBlock || sections[randomBelow(sections.length)].dataset.block));
-});
+function turnByHistory(step) {
+  turn(step);
+  return shown.questions.length > 0;
+}
 
-form.addEventListener("input", ({ target }) => {
-  state.answers[target.name] = target.value;
-  store.write(state);
-});
+function noteAnswer(question) {
+  const [name, value] = [nameOf(question), answerTo(question)];
+  if (store.read().answers[name] !== value) store.note("answered", { name, value });
+}
 
-form.addEventListener("submit", (event) => {
-  event.preventDefault();
-  if (!isComplete(settings.paged ? [pages[state.page]] : pages)) return;
-  if (settings.paged && state.page + 1 < pages.length) return showPage(state.page + 1);
+function goOn() {
+  if (!isComplete(inView())) return;
+  // What is in view is what the respondent means, whatever another tab has said.
+  inView().forEach(noteAnswer);
+  saveAnswers();
+  addHistoryEntry();
+  if (turn(1)) return;
+  // What another tab has changed since is in the state, and not yet on this page.
+  const state = store.read();
+  for (const question of shown.questions) showAnswer(question, state.answers[nameOf(question)]);
+  const open = shown.questions.findIndex((question) => adviceOn(question, words));
+  if (open >= 0 && state.phase === shown.phase) {
+    dispatch("turned", { page: open });
+    return isComplete(inView());
+  }
+  if (shown.phase === "screening") return enter(state.id, screening);
   countSeconds();
-  shownAt = null;
-  deliver();
-});
+  store.note("finished");
+  return deliver();
+}
 
-document.addEventListener("visibilitychange", () => {
-  if (document.body.className === "started") {
-    countSeconds();
-    store.write(state);
-  }
-});
+// The buttons rest until the server has replied.
+function onAction(place, type, action) {
+  place?.addEventListener(type, async (event) => {
+    event.preventDefault();
+    const pending = action();
+    if (!(pending instanceof Promise)) return;
+    const buttons = all(document, "#welcome button, #steps button");
+    for (const button of buttons) button.disabled = true;
+    await pending;
+    for (const button of buttons) button.disabled = false;
+  });
+}
 
-part("back")?.addEventListener("click", () => showPage(state.page - 1));
-part("retry").addEventListener("click", deliver);
+function withId(questions, action) {
+  if (!isComplete(questions)) return;
+  addHistoryEntry();
+  return action(linkedId || tidied(welcome.elements.respondent.value));
+}
 
-part("copy").addEventListener("click", () => {
+onAction(welcome, "submit", () => withId(all(welcome, "input").map((input) => input.closest("p")), enter));
+onAction(part("disagree"), "click", () => withId([part("code")], refuseConsent));
+onAction(form, "submit", goOn);
+onAction(part("back"), "click", () => turn(-1));
+onAction(part("retry"), "click", deliver);
+
+onAction(part("copy"), "click", () => {
   part("rescue").firstChild.select();
   // The newer clipboard is closed to pages that are not on HTTPS.
   document.execCommand("copy");
 });
 
-part("restart").addEventListener("click", () => {
-  store.clear();
+onAction(part("restart"), "click", () => {
+  store.reset();
   location.reload();
 });
 
+form.addEventListener("input", ({ target }) => {
+  countSeconds();
+  noteAnswer(target.closest("fieldset"));
+});
+
+form.addEventListener("change", saveAnswers);
+form.addEventListener("click", chooseColumn);
+form.addEventListener("click", clearChoice);
+addEventListener("online", saveAnswers);
+addEventListener("resize", () => shown.phase === "answering" && fitLayout(form));
+document.addEventListener("visibilitychange", countSeconds);
+
 function openForm() {
-  const earlier = store.read();
-  const hasBlock = !linkedBlock || sectionOf(linkedBlock);
+  const state = store.read();
   const lacksId = settings.parameter && !linkedId;
-  if (lacksId || !hasBlock) {
-    part("problem").textContent = lacksId ? words.no_id : words.no_block;
+  if (lacksId || (linkedBlock && !isServed && !sectionOf(linkedBlock))) {
     document.body.className = "refused";
-  } else if (earlier && sectionOf(earlier.block)) {
-    begin(earlier);
-  } else {
-    welcome.elements.respondent.value = linkedId || `R${randomKey(6)}`;
-    welcome.elements.respondent.readOnly = Boolean(linkedId);
-    document.body.className = "waiting";
+    return showProblem(lacksId ? "no_id" : "no_block");
   }
+  welcome.elements.respondent.value = linkedId || `R${randomKey(6)}`;
+  welcome.elements.respondent.readOnly = Boolean(linkedId);
+  document.body.className = "waiting";
+  // The form may have been written again with other blocks.
+  if (state.phase === "answering" && !isServed && !sectionOf(state.block)) return store.reset();
+  show(state);
+  if (shown.questions.length > 0 && !history.state) addHistoryEntry();
+  if (state.phase === "sending") deliver();
+  if (state.phase === "answering" && isServed) enterOnServer(state.id);
 }
 
+printWholeBlocks(sections.filter((section) => !linkedBlock || section.dataset.block === linkedBlock), {
+  opening: Array.from(welcome.children), before: screening, after: personal, code: part("code").textContent.trim(),
+});
 openForm();

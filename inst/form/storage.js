@@ -4,30 +4,40 @@ function linkParameter(name) {
   return value === null ? null : tidied(value);
 }
 
-function tidied(text) {
-  return text.replace(/\p{Cc}/gu, " ").trim();
-}
+// A proxy may show our server's page with or without its final slash.
+const folder = location.pathname.replace(/\/*$/, "/");
 
-// What survives a reload. Without an id in the link the device may be shared, so only the tab keeps
-// it. A browser may forbid storage, and the form then works without.
+// The state, which survives a reload. Every change starts from what is stored, so no tab undoes what
+// another has done. Without an id in the link the device may be shared, and only the tab keeps it.
 function openStore(linkedId, ...study) {
-  const key = JSON.stringify(["pairblock", location.pathname, linkedId, ...study]);
+  const key = JSON.stringify(["pairblock state", folder, linkedId, ...study]);
+  let state = WELCOME;
+  let works = true;
+  // A browser may forbid storage or run out of it, and the form then goes on without.
   const attempt = (action) => {
     try {
-      return action(linkedId ? localStorage : sessionStorage);
+      return works ? action(linkedId ? localStorage : sessionStorage) : null;
     } catch {
+      works = false;
       return null;
     }
   };
+  const read = () => (state = attempt((storage) => JSON.parse(storage.getItem(key))) ?? state);
   return {
-    read: () => attempt((storage) => JSON.parse(storage.getItem(key))),
-    // A tab that was left behind must not undo what another has done since.
-    write: (state) => attempt((storage) => {
-      const stored = JSON.parse(storage.getItem(key));
-      if (stored?.writes > (state.writes || 0) && !state.isFinished) return;
-      state.writes = Math.max(state.writes || 0, stored?.writes || 0) + 1;
-      storage.setItem(key, JSON.stringify(state));
-    }),
-    clear: () => attempt((storage) => storage.removeItem(key)),
+    read,
+    note(type, details) {
+      state = advance(read(), type, details);
+      attempt((storage) => storage.setItem(key, JSON.stringify(state)));
+      return state;
+    },
+    reset() {
+      state = WELCOME;
+      attempt((storage) => storage.removeItem(key));
+    },
+    // The page keeps what it shows, but a reload starts afresh.
+    forget() {
+      attempt((storage) => storage.removeItem(key));
+      works = false;
+    },
   };
 }

@@ -2,13 +2,11 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const { run } = require("./browser.js");
+const { question, seen, until, pause, tap, next, start, type } = require("./respondent.js");
 
 const ID = "=a+b/c d\"é";
 const LINKED = "=a+b/c%20d%22%C3%A9";
-const seen = (page) => page.evaluate(() => document.body.innerText);
-const until = (page, text) => page.waitForFunction((x) => document.body?.innerText.includes(x), {}, text);
 const press = async (page, ...keys) => { for (const key of keys) await page.keyboard.press(key); };
-const question = "fieldset:not([hidden])";
 
 const answerAll = (page) => page.$$eval("fieldset[data-question]", (all) => all.forEach((one) => {
   const [, first, second] = one.querySelectorAll("tr")[1].cells;
@@ -43,9 +41,8 @@ async function byKeyboardOnOurServer({ page, argument }) {
   await until(page, "Thank you");
   await page.evaluate(() => localStorage.clear());
   await page.reload();
-  await page.click("[name=consent]");
-  await page.click("#welcome button");
-  await until(page, "received earlier");
+  await start(page);
+  await until(page, "already received");
 }
 
 async function withBadLinks({ page, site }) {
@@ -57,44 +54,74 @@ async function withBadLinks({ page, site }) {
 
 async function overABadLine({ page, site, folder }) {
   await page.goto(`${site.origin}/posted.html?block=2&pid=${LINKED}`);
-  await page.click("#welcome button");
-  await page.click("#finish button");
+  await start(page);
+  await next(page);
   await answerAll(page);
   await page.reload();
   site.status = () => [503, 302][site.posts.length - 1] || 200;
   await page.click("#finish button");
-  while (site.posts.length < 2) await until(page, "have not been received");
+  await until(page, "is trying again");
+  await until(page, "have not been received. Please try again");
   assert.doesNotMatch(await seen(page), /Thank you/);
   assert.equal(await page.$eval("textarea", (box) => box.value), site.posts[0].answers);
-  await Promise.all([page.waitForNavigation(), page.click("#retry")]);
+  await Promise.all([page.waitForNavigation(), tap(page, "#retry")]);
   assert.equal(new URL(page.url()).searchParams.get("who"), ID);
   assert.deepEqual(site.posts, Array(3).fill(site.posts[0]));
   fs.writeFileSync(`${folder}/posted.csv`, site.posts[0].answers);
   fs.copyFileSync(`${folder}/posted.html`, `${folder}/wave2.html`);
   await page.goto(`${site.origin}/wave2.html?block=2&pid=${LINKED}`);
-  assert.match(await seen(page), /Start/);
+  site.status = () => 403;
+  await start(page);
+  await answerAll(page);
+  await next(page);
+  await until(page, "were not accepted");
+  assert.doesNotMatch(await seen(page), /[Tt]ry again/);
+}
+
+async function screenedWithoutAServer({ page, site }) {
+  await start(page, `${site.origin}/screened.html?id=young`);
+  await type(page, "17");
+  await until(page, "meant for other people");
+  await page.reload();
+  await until(page, "meant for other people");
+  await start(page, `${site.origin}/screened.html?id=old`);
+  await type(page, "18");
+  await until(page, "Question 1.");
+  await page.goto(`${site.origin}/screened.html?id=no`);
+  await page.click("#disagree");
+  await page.waitForFunction(() => location.search === "?refused=no");
+}
+
+async function saveAs(page, folder, id) {
+  await page.$eval("[name=respondent]", (input, text) => { input.value = text; }, id);
+  await start(page);
+  assert.equal(await page.$("#questions :checked"), null);
+  await answerAll(page);
+  await next(page);
+  assert.doesNotMatch(await seen(page), /Thank you/);
+  const text = await page.$eval("textarea", (box) => box.value);
+  const isSaved = (name) => name.startsWith(`answers-${id}`) && name.endsWith(".csv") &&
+    fs.readFileSync(`${folder}/${name}`, "utf8").endsWith(text);
+  for (let wait = 0; wait < 200 && !fs.readdirSync(folder).some(isSaved); wait++) await pause(50);
+  assert.ok(fs.readdirSync(folder).some(isSaved), fs.readdirSync(folder).join());
 }
 
 async function fromADisk({ page, folder }) {
-  await page.goto(`file://${folder}/saved.html?block=1&id=P1`);
+  await page.goto(`file://${folder}/saved.html?block=1`);
   // Chance is fixed high, which swaps the sides and reverses the order.
   await page.evaluate(() => { Math.random = () => 0.99; });
-  await page.click("#welcome button");
-  await answerAll(page);
-  await page.click("#finish button");
-  assert.doesNotMatch(await seen(page), /Thank you/);
-  const file = `${folder}/answers-P1.csv`;
-  for (let wait = 0; wait < 200 && !fs.statSync(file, { throwIfNoEntry: false })?.size; wait++) {
-    await new Promise((resume) => setTimeout(resume, 50));
+  for (const id of ["P1", "أحمد", "محمد"]) {
+    await saveAs(page, folder, id);
+    await page.reload();
+    assert.match(await page.$eval("[name=respondent]", (input) => input.value), /^R\w{12}$/);
   }
-  assert.equal(fs.readFileSync(file, "utf8"), await page.$eval("textarea", (box) => box.value));
 }
 
 function brokenWords() {
   const walker = document.createTreeWalker(document.getElementById("questions"), NodeFilter.SHOW_TEXT);
   const broken = document.documentElement.scrollWidth > innerWidth ? ["the page"] : [];
   while (walker.nextNode()) {
-    for (const word of walker.currentNode.data.matchAll(/\p{L}+/gu)) {
+    for (const word of walker.currentNode.data.matchAll(/\p{L}+|\d[\d .,]*\d( €)?/gu)) {
       const range = new Range();
       range.setStart(walker.currentNode, word.index);
       range.setEnd(walker.currentNode, word.index + word[0].length);
@@ -105,14 +132,14 @@ function brokenWords() {
 }
 
 async function onAPhone({ page, site, folder, name }) {
-  for (const form of ["german", "longest", "arabic"]) {
+  for (const form of ["german", "longest", "prices", "sides", "arabic"]) {
     await page.goto(`${site.origin}/${form}.html`);
     await page.click("#welcome button");
     assert.deepEqual(await page.evaluate(brokenWords), []);
     await page.screenshot({ path: `${folder}/${name}-${form}.png` });
+    const lefts = await page.$$eval(`${question} input`, (all) => all.map((x) => x.getBoundingClientRect().x));
+    assert.equal(lefts[0] > lefts[1], form === "arabic", `the side of the first alternative in ${form}`);
   }
-  const lefts = await page.$$eval(`${question} input`, (all) => all.map((x) => x.getBoundingClientRect().x));
-  assert.ok(lefts[0] > lefts[1], "the first alternative is on the right");
 }
 
-run([byKeyboardOnOurServer, withBadLinks, overABadLine, fromADisk, onAPhone]);
+run([byKeyboardOnOurServer, withBadLinks, overABadLine, screenedWithoutAServer, fromADisk, onAPhone]);

@@ -16,8 +16,13 @@ write_phone_forms <- function(folder) {
   write("german.html", german, words = words, scale = 5)
   german[[1]][2] <- "Herzrhythmusst\u00f6rungsbeschwerden"
   write("longest.html", german, words = words, neither = "Keine davon")
+  prices <- list(price = c("12,500,000.00 \u20ac", "1 250 000 000 \u20ac"), size = c("S", "L"))
+  own <- pair_model(status_quo = lapply(prices, `[`, 1))
+  d <- quick_design(prices, 4, model = own, allow_repeats = FALSE)
+  write_questionnaire(d, file.path(folder, "prices.html"), paged = TRUE)
   attributes <- list(c(10, 20), c("\u0635\u063a\u064a\u0631", "\u0643\u0628\u064a\u0631"))
   names(attributes) <- c("\u0627\u0644\u0633\u0639\u0631", "\u0627\u0644\u062d\u062c\u0645")
+  write("sides.html", attributes, words = c(language = "ar"), alternatives = c("Left", "Right"))
   write("arabic.html", attributes, words = c(language = "ar"), alternatives = c("\u0623", "\u0628"))
 }
 
@@ -40,8 +45,15 @@ for (browser in c("chromium", "firefox")) {
       id_parameter = "pid", post_to = "http://ORIGIN/in", redirect = "http://ORIGIN/end?who={id}"
     )
     write_questionnaire(d, at("saved.html"), scale = 6, shuffle = TRUE)
+    write_questionnaire(
+      d, at("screened.html"),
+      consent = "Voluntary", post_to = "http://ORIGIN/in",
+      redirect = c(refused = "http://ORIGIN/end?refused={id}"),
+      questions = list(age = respondent_question("Age?", range = c(0, 99), eligible = c(18, Inf)))
+    )
     write_phone_forms(folder)
-    unlink(at("answers-P1.csv"))
+    saved <- function() list.files(folder, "^answers-.*csv$", full.names = TRUE)
+    unlink(saved())
     output_of("node", "form.js", browser, folder, server$address)
 
     answers <- lapply(c(database, at("posted.csv"), at("answers-P1.csv")), read_answers, d = d)
@@ -55,7 +67,9 @@ for (browser in c("chromium", "firefox")) {
     expect_identical(unique(paste(answers[[2]]$id, answers[[2]]$block)), paste(odd_id, 2))
     expect_identical(answers[[3]]$shown_as, c(6:1, 7L))
     expect_identical(answers[[3]]$sides_swapped, rep(1L, 7))
-    expect_warning(fit <- fit_pairs(d, database, numeric = "price"), "predicted perfectly")
+    expect_length(unique(read_answers(d, c(saved(), saved()[1]))$id), 3)
+    expect_refusal(fit_pairs(shuffle_design(d), saved()), "responses", "another design")
+    expect_warning(fit <- fit_pairs(d, database, numeric = "price"), "separated")
     expect_lt(coef(fit)[["price"]], 0)
   })
 }

@@ -1,0 +1,87 @@
+// A question is a fieldset. Its answer is text, in the design's own terms.
+
+const all = (place, selector) => Array.from(place.querySelectorAll(selector));
+const nameOf = (question) => question.querySelector("input").name;
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
+
+function decimalMark() {
+  try {
+    return (1.5).toLocaleString(document.documentElement.lang).replace(/\p{Nd}/gu, "");
+  } catch {
+    return ".";
+  }
+}
+
+// Empty where there is none, or none that can be accepted.
+function answerTo(question) {
+  const input = question.querySelector("input");
+  if (input.type === "radio") return question.querySelector(":checked")?.value ?? "";
+  if (!input.dataset.advice) return tidied(input.value);
+  const number = typedNumber(input.value, decimalMark());
+  const { min = -Infinity, max = Infinity } = input.dataset;
+  return number >= Number(min) && number <= Number(max) && isFinite(number) ? String(number) : "";
+}
+
+function showAnswer(question, answer = "") {
+  if (answerTo(question) === answer) return;
+  for (const input of all(question, "input")) {
+    if (input.type === "radio") input.checked = input.value === answer;
+    else input.value = input.dataset.advice && decimalMark() === "," ? answer.replace(".", ",") : answer;
+  }
+}
+
+// The browser's own messages would be in its language, and not in the study's.
+function adviceOn(question, words) {
+  const input = question.querySelector("input");
+  if (input.type === "checkbox") return input.checked ? "" : words.required;
+  if (answerTo(question) !== "") return "";
+  if (!input.dataset.advice || tidied(input.value) === "") return input.required ? words.required : "";
+  const isUnclear = isNaN(typedNumber(input.value, decimalMark())) && /\p{Nd}/u.test(input.value);
+  return isUnclear ? words.retype : input.dataset.advice;
+}
+
+function isEligible(question) {
+  const { dataset } = question.querySelector(":checked") ?? question.querySelector("input");
+  const { least = -Infinity, most = Infinity } = dataset;
+  return !("ineligible" in dataset || Number(answerTo(question)) < least || Number(answerTo(question)) > most);
+}
+
+// The names of a block's questions, in an order for one respondent. Check questions stay last.
+function questionOrder(section, random) {
+  const order = all(section, "fieldset").map(nameOf);
+  const waiting = all(section, "fieldset:not([data-check])").map(nameOf);
+  for (let place = 0; random && waiting.length > 0; place++) {
+    [order[place]] = waiting.splice(Math.floor(random() * waiting.length), 1);
+  }
+  return order;
+}
+
+// A copy of a block as one respondent sees it. Swapped sides take their values with them.
+function arranged(section, { pages, swapped }, isRating) {
+  const copy = section.cloneNode(true);
+  const questions = new Map(all(copy, "fieldset").map((question) => [nameOf(question), question]));
+  pages.filter(questionNumber).forEach((name, at) => {
+    questions.get(name).querySelector(".number").textContent = at + 1;
+    copy.append(questions.get(name));
+  });
+  if (swapped) {
+    for (const row of all(copy, "tr + tr")) row.insertBefore(row.cells[2], row.cells[1]);
+    for (const input of all(copy, "input").filter(({ value }) => !isNaN(value))) {
+      input.value = (isRating ? 0 : 3) - input.value;
+    }
+  }
+  return copy;
+}
+
+// A tap on an alternative's column chooses it, unless it follows a link or selects text.
+function chooseColumn({ target }) {
+  const cell = target.closest("td, th");
+  if (!cell || target.closest("a") || !getSelection().isCollapsed) return;
+  all(cell.closest("fieldset"), ".under-columns input")[cell.cellIndex - 1]?.click();
+}
+
+function clearChoice({ target }) {
+  if (!target.matches(".clear")) return;
+  showAnswer(target.closest("fieldset"));
+  for (const type of ["input", "change"]) target.dispatchEvent(new Event(type, { bubbles: true }));
+}
