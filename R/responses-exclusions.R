@@ -18,6 +18,18 @@ leave_out <- function(reason, what, count = length(id), why = "", id = NULL, mor
   signal(type, reason, text, exclusions = rows)
 }
 
+early_exits <- c(
+  refused = "who refused consent", screened_out = "who did not pass the screening",
+  quota_full = "whose quota was full", unfinished = "who did not finish"
+)
+
+# `taken` has the way in which each respondent left.
+leave_out_exits <- function(taken) {
+  for (exit in names(early_exits)) {
+    leave_out(exit, "respondent", sum(taken %in% exit), early_exits[[exit]])
+  }
+}
+
 new_exclusions <- function(reason, what, why, count, id = NA_character_) {
   columns <- list(reason = reason, id = id, count = as.double(count), what = what, why = why)
   new_table(lapply(columns, rep_len, length(count)))

@@ -30,40 +30,56 @@ in_group <- function(name, label, rows, ...) {
   rbind(fields("begin group", name, label = label, ...), rows, fields("end group"))
 }
 
-write_xlsform <- function(survey, file) {
+write_xlsform <- function(survey, file, format) {
   check_installed("openxlsx", "An XLSForm")
   pairs <- Map(xlsform_pair, seq_along(survey$question), question_names(survey), list(survey))
   people <- Map(xlsform_person, survey$people, names(survey$people))
   part <- function(items, name) do.call(rbind, lapply(items, `[[`, name))
+  asked <- function(questions) part(people[names(questions)], "survey")
   blocks <- lapply(unique(survey$block), function(block) {
     rows <- part(pairs[survey$block == block], "survey")
     relevant <- sprintf("${pairblock_block} = '%d'", block)
+    if (has_exits(survey)) relevant <- paste(relevant, "and", xlsform_goes_on)
     in_group(paste0("B", block), survey$words$title, rows, relevant = relevant)
   })
   sheets <- list(
-    survey = rbind(xlsform_opening(survey), do.call(rbind, blocks), part(people, "survey")),
+    survey = rbind(
+      xlsform_opening(survey, if (format == "xlsform") "**%s**" else "<b>%s</b>"),
+      only_if(
+        asked(screening_questions(survey)), if (length(survey$consent) > 0) "${consent} = 'yes'"
+      ),
+      xlsform_exits(survey), do.call(rbind, blocks),
+      only_if(asked(closing_questions(survey)), if (has_exits(survey)) xlsform_goes_on)
+    ),
     choices = unique(rbind(xlsform_answers(survey), part(c(pairs, people), "choices")))
   )
-  inform_of_english(survey, c(sheets$survey[, "label"], sheets$choices[, "label"]))
-  save_workbook(sheets, survey, file)
+  shown <- c(sheets$survey[, c("label", "constraint_message")], sheets$choices[, "label"])
+  inform_of_english(survey, shown)
+  save_workbook(sheets, survey, file, format)
 }
 
-xlsform_opening <- function(survey) {
+only_if <- function(rows, condition) {
+  if (!is.null(rows) && !is.null(condition)) rows[, "relevant"] <- condition
+  rows
+}
+
+xlsform_opening <- function(survey, strong) {
   paragraphs <- function(text) paste(text, collapse = "\n\n")
   blocks <- unique(survey$block)
+  # SurveyCTO keeps a draw only if it stands alone in its field.
   draw <- sprintf(
-    "once(selected-at('%s', int(random() * %d)))", paste(blocks, collapse = " "), length(blocks)
+    "selected-at('%s', int(${pairblock_draw} * %d))", paste(blocks, collapse = " "), length(blocks)
   )
   notes <- c(
     pairblock_introduction = paragraphs(survey$introduction),
-    pairblock_terms = paragraphs(glossary_entries(survey, "**%s.**"))
+    pairblock_terms = paragraphs(glossary_entries(survey, strong))
   )
   notes <- notes[nzchar(notes)]
   rbind(
     fields(c("start", "end"), c("start", "end")),
     fields(
-      "calculate", c("pairblock_design", "pairblock_block"),
-      calculation = c(sprintf("'%s'", paste0("d", survey$design)), draw)
+      "calculate", c(design_column, "pairblock_draw", "pairblock_block"),
+      calculation = c(sprintf("'%s'", design_mark(survey$design)), "once(random())", draw)
     ),
     if (length(notes) > 0) fields("note", names(notes), label = notes),
     if (length(survey$consent) > 0) {
@@ -72,10 +88,53 @@ xlsform_opening <- function(survey) {
   )
 }
 
+xlsform_goes_on <- "${pairblock_exit} = 'none'"
+
+# For each early exit that the survey has, when it is taken.
+exit_conditions <- function(survey) {
+  questions <- Filter(function(question) !is.null(question$eligible), survey$people)
+  failures <- unlist(Map(function(question, name) {
+    if (question$kind == "choice") {
+      sprintf(
+        "${pairblock_choice_%s} = '%d'", name, which(!question$choices %in% question$eligible)
+      )
+    } else {
+      limits <- question$eligible
+      sprintf("${%s} %s %s", name, c("<", ">"), as_labels(limits))[is.finite(limits)]
+    }
+  }, questions, names(questions)))
+  c(
+    refused = if (length(survey$consent) > 0) "${consent} = 'no'",
+    screened_out = if (length(failures) > 0) paste(failures, collapse = " or ")
+  )
+}
+
+has_exits <- function(survey) {
+  length(exit_conditions(survey)) > 0
+}
+
+xlsform_exits <- function(survey) {
+  conditions <- exit_conditions(survey)
+  taken <- names(conditions)
+  nested <- paste0("if(", conditions, ", '", taken, "', ", collapse = "")
+  if (has_exits(survey)) {
+    rbind(
+      fields("calculate", "pairblock_exit", calculation = paste0(
+        nested, "'none'", strrep(")", length(taken))
+      )),
+      fields(
+        "note", paste0("pairblock_", taken),
+        label = unlist(survey$words[taken]), relevant = sprintf("${pairblock_exit} = '%s'", taken)
+      )
+    )
+  }
+}
+
 xlsform_answers <- function(survey) {
   values <- if (is.null(survey$scale)) answer_values(survey) else seq_along(survey$scale)
+  agreement <- unlist(survey$words[c("agree", "disagree")])
   rbind(
-    if (length(survey$consent) > 0) choice_list("consent", survey$words$agree, "yes"),
+    if (length(survey$consent) > 0) choice_list("consent", agreement, c("yes", "no")),
     choice_list("headings", survey$answers[seq_along(survey$profiles)]),
     choice_list("answers", survey$scale %||% survey$answers, values)
   )
@@ -138,36 +197,4 @@ xpath_text <- function(text) {
   text <- chartr("\u2018\u2019\u201c\u201d", "''\"\"", text)
   pieces <- gsub("${", "$', '{", gsub("'", "', \"'\", '", text, fixed = TRUE), fixed = TRUE)
   sprintf("concat('%s', '')", pieces)
-}
-
-save_workbook <- function(sheets, survey, file) {
-  pictures <- survey$pictures$picture
-  media <- paste0("picture", seq_along(pictures), ".", tolower(tools::file_ext(pictures)))
-  tables <- lapply(sheets, function(rows) {
-    rows[, "media::image"] <- media[as.integer(rows[, "media::image"])]
-    as.data.frame(rows[, colSums(!is.na(rows)) > 0, drop = FALSE])
-  })
-  tables$settings <- data.frame(
-    form_title = gsub("${", "$\u2060{", check_words(survey$given_words)$title, fixed = TRUE),
-    form_id = paste0("pairblock_", substr(survey$design, 1, 8)),
-    version = format(Sys.time(), "%y%m%d%H%M", tz = "UTC"), style = "pages",
-    clean_text_values = "no"
-  )
-  draft <- tempfile(fileext = ".xlsx")
-  on.exit(unlink(draft))
-  book <- openxlsx::buildWorkbook(tables)
-  # openxlsx states each sheet's extent as one cell, and pyxform would then read no more than that.
-  for (at in seq_along(tables)) {
-    corner <- paste0(LETTERS[ncol(tables[[at]])], nrow(tables[[at]]) + 1L)
-    book$worksheets[[at]]$dimension <- sprintf("<dimension ref=\"A1:%s\"/>", corner)
-  }
-  openxlsx::saveWorkbook(book, draft)
-  write_bytes(read_bytes(draft), file)
-  folder <- paste0(tools::file_path_sans_ext(file), "-media")
-  for (at in which(!is.na(pictures))) {
-    dir.create(folder, showWarnings = FALSE)
-    write_bytes(read_bytes(pictures[at]), file.path(folder, media[at]))
-  }
-  if (!all(is.na(pictures))) inform("media", "Upload ", quoted(basename(folder)), " with the form.")
-  invisible(file)
 }

@@ -31,9 +31,13 @@ for (scale in list(NULL, 5)) {
         explanation = "A <cup>"
       ),
       questions = list(
-        age = respondent_question("Age?", range = c(18, Inf)),
+        age = respondent_question("Age?", range = c(18, Inf), eligible = c(18, 35)),
         kind = respondent_question("Kind?", chartr("'", "\u2019", kinds))
       )
+    )
+    # As KoboToolbox opens an upload.
+    output_of(
+      "python3", "-c", "import openpyxl, sys; openpyxl.load_workbook(sys.argv[1])", workbook
     )
     xform <- file.path(folder, "form.xml")
     # It runs ODK Validate too.
@@ -47,9 +51,10 @@ for (scale in list(NULL, 5)) {
     expect_identical(unique(interviews$status), "ready")
     shown <- gsub("\u2060", "", chartr("\u02cb", "`", unlist(interviews$shown)))
     expect_identical(setdiff(c("*note*", marked, kinds), shown), character())
-    for (mark in c("-", "/")) {
-      file <- exported(interviews$xml, mark)
+    files <- lapply(c("-", "/", "__", " | "), exported, submissions = interviews$xml)
+    for (file in c(files, list(utils::read.csv(files[[2]])))) {
       answers <- read_answers(d, file)
+      expect_identical(attr(answers, "exclusions")$reason, c("refused", "screened_out"))
       expect_identical(as.vector(table(answers$id)), rep(15L, 16))
       expect_setequal(answers$block, 1:2)
       expect_lower_price_won(d, answers)
@@ -58,3 +63,21 @@ for (scale in list(NULL, 5)) {
     expect_refusal(read_answers(shuffle_design(d), file), "responses", "another design")
   })
 }
+
+test_that("SurveyCTO's workbook has its column names, no Markdown, and the same logic", {
+  folder <- withr::local_tempdir()
+  write <- function(format) {
+    write_questionnaire(
+      d, file.path(folder, paste0(format, ".xlsx")), format,
+      consent = "Voluntary", questions = list(age = respondent_question("Age?", range = c(18, 99))),
+      illustrations = data.frame(attribute = "price", picture = cup_picture(folder), alt = "A cup")
+    )
+  }
+  own <- readxl::read_excel(write("surveycto"), "survey")
+  expect_identical(setdiff(names(own), names(readxl::read_excel(write("xlsform"), "survey"))), c(
+    "relevance", "constraint message", "media:image"
+  ))
+  expect_true("*note*" %in% own$label)
+  expect_identical(own$relevance, readxl::read_excel(write("xlsform"), "survey")$relevant)
+  expect_named(readxl::read_excel(write("surveycto"), "choices"), c("list_name", "value", "label"))
+})

@@ -20,7 +20,7 @@ async function interview(xml, turn) {
     if (node.nodeType === "select" && state.required) {
       const last = state.reference.includes("_of") ? options.length - 1 : 1;
       const at = state.reference.includes("_Q") ? (prices[0] < prices[1] ? 0 : last) : turn % options.length;
-      node.selectValue(state.valueOptions[at].value);
+      node.selectValue(state.valueOptions[state.reference.endsWith("/consent") ? Number(turn === 17) : at].value);
     }
     if (node.nodeType === "input" && node.valueType === "decimal") node.setValue(20 + turn);
     (state.children || []).forEach(visit);
@@ -34,7 +34,7 @@ run([async ({ page, site, folder }) => {
   fs.copyFileSync(require.resolve("@getodk/xforms-engine"), `${folder}/engine.js`);
   await page.goto(`${site.origin}/blank`);
   const interviews = [];
-  for (let turn = 0; turn < 16; turn++) {
+  for (let turn = 0; turn < 18; turn++) {
     interviews.push(await page.evaluate(interview, fs.readFileSync(`${folder}/form.xml`, "utf8"), turn));
   }
   fs.writeFileSync(`${folder}/interviews.json`, JSON.stringify(interviews));

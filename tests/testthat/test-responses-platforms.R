@@ -52,3 +52,18 @@ test_that("answer columns may be numbered on through the blocks", {
   utils::write.csv(data.frame(id = 1:6, cells), file, row.names = FALSE)
   expect_equal(read_answers(d, file)[1:4], answers, ignore_attr = TRUE)
 })
+
+test_that("SurveyCTO's rejected interviews are set aside, and Kobo's labels are refused by name", {
+  d <- pair_design(2, 4)
+  export <- data.frame(
+    pairblock_design = design_mark(questions_fingerprint(d)), pairblock_block = 1, B1_Q1 = 1,
+    B1_Q2 = 2, B1_Q3 = 1, B1_Q4 = 2, KEY = c("a", "b", "c"),
+    review_status = c("APPROVED", "REJECTED", "NONE")
+  )
+  expect_message(answers <- read_answers(d, export), "1 rejected interview")
+  expect_identical(unique(answers$id), c("a", "c"))
+  names(export)[7] <- "X_uuid"
+  expect_identical(unique(read_answers(d, export)$id), c("a", "c"))
+  names(export)[3:6] <- "Which would you choose?"
+  expect_refusal(read_answers(d, export), "responses", "XML values and headers")
+})
