@@ -1,8 +1,9 @@
 # The SQLite file of a served questionnaire. It keeps SQLite's plain journal, so that the one file
 # always holds all that was confirmed, and a copy of it is whole.
 
-database_version <- 1L
+database_version <- 2L
 
+# Version 1. A new file takes the same steps from here as an old one.
 database_tables <- c(
   "CREATE TABLE study (version INTEGER, design TEXT, form TEXT, response TEXT, key TEXT)",
   "CREATE TABLE questions (name TEXT, kind TEXT, choice TEXT)",
@@ -12,6 +13,21 @@ database_tables <- c(
   "CREATE TABLE answers (id TEXT, question INTEGER, answer TEXT NOT NULL, shown_as INTEGER,
      sides_swapped INTEGER, seconds REAL, PRIMARY KEY (id, question))",
   "CREATE TABLE details (id TEXT, name TEXT, value TEXT, PRIMARY KEY (id, name))"
+)
+
+# Since version 2, answers are stored as they are given, and `block` is 0 until the screening is
+# passed. `reason` names the question that led to an early `exit`. `least`, `most` and `required`
+# are the mildest that a question has had, as a respondent's page may be older than the server.
+to_version_2 <- c(
+  paste("ALTER TABLE respondents ADD", c("seen REAL", "exit TEXT", "reason TEXT")),
+  paste(
+    "ALTER TABLE questions ADD", c("quota REAL", "least REAL", "most REAL", "required INTEGER")
+  ),
+  "CREATE INDEX by_value ON details (name, value)",
+  "UPDATE respondents SET seen = started",
+  "UPDATE questions SET least = -9e999, most = 9e999, required = 0
+     WHERE EXISTS (SELECT 1 FROM respondents WHERE finished IS NULL)",
+  "UPDATE study SET version = 2"
 )
 
 is_database <- function(file) {
@@ -41,8 +57,13 @@ ask <- function(connection, statement, ...) {
   DBI::dbGetQuery(connection, statement, params = if (...length() > 0) unname(list(...)))
 }
 
+# Runs once for each entry of the longest of `...`, and not at all if one is empty.
 tell <- function(connection, statement, ...) {
-  DBI::dbExecute(connection, statement, params = if (...length() > 0) unname(list(...)))
+  values <- unname(list(...))
+  if (all(lengths(values) > 0)) {
+    params <- if (length(values) > 0) lapply(values, rep_len, max(lengths(values)))
+    DBI::dbExecute(connection, statement, params = params)
+  }
 }
 
 # All of `code` or none of it, even on an interrupt.
@@ -58,15 +79,15 @@ in_transaction <- function(connection, code, kind = "IMMEDIATE") {
   code
 }
 
-stored_study <- function(connection, file, design) {
+stored_study <- function(connection, file, design = NULL) {
   name <- quoted(basename(file))
   study <- if (all(c("study", "respondents") %in% DBI::dbListTables(connection))) {
     ask(connection, "SELECT * FROM study")
   }
-  if (!identical(study$version, database_version)) {
+  if (!isTRUE(study$version %in% seq_len(database_version))) {
     abort("file", name, " is not from `serve_questionnaire()`, or is from a later pairblock.")
   }
-  if (study$design != design) {
+  if (isTRUE(study$design != design)) {
     abort(
       c("design", "responses"), name, " was made for another design. Use the one that was served, ",
       "with its labels and check questions."
@@ -75,56 +96,63 @@ stored_study <- function(connection, file, design) {
   study
 }
 
-# Makes the tables in a new file, and checks those of an old one. Returns the file's random key.
+# Makes the tables in a new file, and checks and updates an old one. Returns the file's random key.
 prepare_database <- function(connection, file, survey, form) {
   tell(connection, "PRAGMA synchronous = EXTRA")
-  in_transaction(connection, if (length(DBI::dbListTables(connection)) == 0) {
-    lapply(database_tables, tell, connection = connection)
-    response <- if (is.null(survey$scale)) "choice" else "rating"
-    tell(
-      connection, "INSERT INTO study VALUES (?, ?, ?, ?, hex(randomblob(8)))", database_version,
-      survey$design, form, response
-    )
-    for (name in names(survey$people)) {
-      choices <- survey$people[[name]]$choices %||% NA_character_
-      own <- lapply(c(name, survey$people[[name]]$kind), rep, length(choices))
-      tell(connection, "INSERT INTO questions VALUES (?, ?, ?)", own[[1]], own[[2]], choices)
+  # What a respondent has withdrawn must not linger in the file.
+  ask(connection, "PRAGMA secure_delete = ON")
+  in_transaction(connection, {
+    if (length(DBI::dbListTables(connection)) == 0) create_tables(connection, survey, form)
+    study <- stored_study(connection, file, survey$design)
+    if (study$form != form) {
+      abort(
+        "argument", quoted(basename(file)),
+        " was made with other `questions`, `scale`, `neither`, ",
+        "`codes`, `paged` or status quo. Only the wording, limits and `blocks` can change ",
+        "during a study."
+      )
     }
+    if (study$version == 1) lapply(to_version_2, tell, connection = connection)
+    Map(note_limits, list(connection), survey$people, names(survey$people))
+    # This always writes, so a file or a folder that is read-only is found out now.
+    tell(connection, paste("PRAGMA user_version =", database_version))
+    study$key
   })
-  study <- stored_study(connection, file, survey$design)
-  if (study$form != form) {
-    abort(
-      "argument", quoted(basename(file)), " was made with other `questions`, `scale`, `neither`, ",
-      "`codes`, `paged` or status quo. Only the wording can change during a study."
-    )
-  }
-  study$key
 }
 
-# The answers of those who finished, in the columns of the form's own file.
-database_table <- function(file, d) {
-  connection <- in_database(file, connect(file))
-  on.exit(DBI::dbDisconnect(connection))
-  stored <- in_database(file, in_transaction(connection, kind = "DEFERRED", list(
-    study = stored_study(connection, file, questions_fingerprint(d)),
-    answers = ask(connection, "SELECT id, block, question, answer, shown_as, sides_swapped, seconds
-      FROM answers JOIN respondents USING (id) ORDER BY answers.rowid"),
-    questions = ask(connection, "SELECT * FROM questions ORDER BY rowid"),
-    details = ask(connection, "SELECT * FROM details"),
-    open = ask(connection, "SELECT count(*) FROM respondents WHERE finished IS NULL")[[1]]
-  )))
-  table <- stored$answers
-  if (nrow(table) == 0) abort("responses", "Nobody has finished ", quoted(basename(file)), " yet.")
-  leave_out("unfinished", "respondent", stored$open, "who did not finish")
-  names(table)[4] <- stored$study$response
-  if (all(is.na(table$seconds))) table$seconds <- NULL
-  for (name in unique(stored$questions$name)) {
-    own <- stored$details[stored$details$name == name, ]
-    values <- own$value[match(table$id, own$id)]
-    question <- stored$questions[stored$questions$name == name, ]
-    table[[name]] <- switch(question$kind[1],
-      number = as.numeric(values), choice = factor(values, question$choice), text = values
+create_tables <- function(connection, survey, form) {
+  lapply(database_tables, tell, connection = connection)
+  tell(
+    connection, "INSERT INTO study VALUES (1, ?, ?, ?, hex(randomblob(8)))", survey$design, form,
+    if (is.null(survey$scale)) "choice" else "rating"
+  )
+  for (name in names(survey$people)) {
+    question <- survey$people[[name]]
+    tell(
+      connection, "INSERT INTO questions VALUES (?, ?, ?)", name, question$kind,
+      question$choices %||% NA_character_
     )
   }
-  table
+}
+
+note_limits <- function(connection, question, name) {
+  range <- question$range %||% c(-Inf, Inf)
+  tell(
+    connection, "UPDATE questions SET quota = NULL, least = min(ifnull(least, ?1), ?1),
+      most = max(ifnull(most, ?2), ?2), required = min(ifnull(required, ?3), ?3) WHERE name = ?4",
+    range[1], range[2], question$required, name
+  )
+  tell(
+    connection, "UPDATE questions SET quota = ? WHERE name = ? AND choice = ?",
+    as.double(question$quota), name, as.character(names(question$quota))
+  )
+}
+
+# The questions about respondents, with the limits that the server holds answers to.
+with_mildest_limits <- function(people, connection) {
+  limits <- ask(connection, "SELECT name, least, most, required FROM questions")
+  Map(function(question, at) {
+    question$required <- limits$required[at] == 1
+    replace(question, "range", list(c(limits$least[at], limits$most[at])))
+  }, people, match(names(people), limits$name))
 }

@@ -1,14 +1,30 @@
 #' Put a questionnaire on the web
 #'
 #' Serves the form of [write_questionnaire()] until you interrupt it, and stores the answers in an
-#' SQLite file. Give that file to [fit_pairs()], [check_answers()] or [read_answers()], also from
-#' another R session while the server runs. It needs the packages httpuv and RSQLite.
+#' SQLite file. Give that file to [survey_progress()], [fit_pairs()], [check_answers()] or
+#' [read_answers()], also from another R session while the server runs. It needs the packages httpuv
+#' and RSQLite.
 #'
-#' Each new respondent gets the block (the version of the questionnaire) in which the fewest are
-#' expected to finish, so those who leave do not unbalance the study. Answers are stored when a
-#' respondent finishes, all or none, and are on the disk before the page thanks them. If answers are
-#' sent more than once under one id, only the first are kept. Start the server again with the same
-#' file to go on; a file that was made for another design or other questions is refused.
+#' Respondents get the blocks (the versions of the questionnaire) in turn, and the places of those
+#' who have clearly left are given out again. A page holds only its respondent's block. Each answer
+#' is stored as it is given, so a respondent can go on in another browser, and all are on the disk
+#' before the page thanks them. Whoever has finished under an id cannot answer again.
+#'
+#' Start the server again with the same file to go on. The wording, `blocks`, `redirect`, and each
+#' question's `range`, `required`, `eligible` and `quota` may change, and those who are under way
+#' can still finish. A file that is read-only, or was made for another design or other questions, is
+#' refused. A file of pairblock 0.2.0 is brought up to date, after which 0.2.0 cannot open it.
+#'
+#' @section Panels:
+#' A respondent leaves by one of four exits: `complete`, `refused` (consent), `screened_out` or
+#' `quota_full`; see [respondent_question()]. An exit is final for that id. `redirect` gives each
+#' an address, which stays off the page until it is due. Where a panel wants a checksum, give a list
+#' in which the address is a function of the id. It is called once with "example" at the start.
+#'
+#' Of those who refuse or are turned away at the screening, the file keeps the id, the exit and the
+#' name of the question that decided. A quota counts those who have finished, and is never passed.
+#' Places are not held, so it can fill while someone answers. They then leave at their next answer,
+#' and what they gave is kept as unfinished.
 #'
 #' @section Going public:
 #' The server listens only on this computer, and speaks plain HTTP. To field a study, run it on a
@@ -23,12 +39,16 @@
 #'
 #' With nginx, put `location / { proxy_pass http://127.0.0.1:8080; }` in a `server` that has a
 #' certificate. Then give the panel a link such as `https://survey.example.org/?PROLIFIC_PID=...`.
+#' Under a sub-path, the web server must take that path off, as Caddy does with
+#' `handle_path /water* { reverse_proxy ... }`, and nginx with
+#' `location /water { proxy_pass http://127.0.0.1:8080/; }`.
 #'
 #' Anyone with the link can answer under an id that is still free, so match the ids to the panel's
-#' list, and let the web server limit the rate of requests. The file holds ids, times and answers,
-#' unencrypted, and no addresses of respondents. A form on other web space can send its answers here
-#' too, with `post_to = "https://survey.example.org/answers"`, `paged = TRUE` and otherwise the same
-#' arguments.
+#' list, and let the web server limit the rate of requests. Until a respondent has finished, anyone
+#' with their id can see and change their answers, so use ids that cannot be guessed. The file holds
+#' ids, times and answers, unencrypted, and no addresses of respondents. A form on other web space
+#' can send its answers here too, with `post_to = "https://survey.example.org/answers"`, `paged =
+#' TRUE` and otherwise the same arguments.
 #'
 #' @param d A design from [pair_design()].
 #' @param database The name of the file, which is made if it is not there.
@@ -70,16 +90,26 @@ open_site <- function(d, database, given) {
     abort("argument", "The server's form has no argument ", quoted(unknown), ".")
   }
   options <- replace(replace(lapply(defaults, eval), "paged", TRUE), names(given), given)
-  survey <- new_survey(d, "html", options)
-  settings <- form_settings(d, survey, options, post = "answers")
-  connection <- in_database(database, connect(database))
-  # A browser that has finished under another database must not take this one to have its answers.
-  settings$database <- withCallingHandlers(
-    in_database(database, prepare_database(connection, database, survey, settings$form)),
-    error = function(cause) DBI::dbDisconnect(connection)
+  blocks <- check_blocks(options$blocks %||% seq_along(d$block_sizes), d)
+  # Someone may still be under way in a block that is no longer given out.
+  survey <- new_survey(d, "html", replace(options, "blocks", list(NULL)))
+  files <- unique(Filter(Negate(is_address), stats::na.omit(survey$pictures$picture)))
+  site <- list(
+    survey = survey, blocks = blocks, settings = form_settings(d, survey, options, TRUE),
+    redirect = check_redirect(options$redirect, TRUE),
+    pictures = stats::setNames(as.character(files), tools::md5sum(as.character(files))),
+    has_quotas = any(lengths(lapply(survey$people, `[[`, "quota")) > 0),
+    connection = in_database(database, connect(database))
   )
-  page <- form_page(survey, settings)
-  inform_of_english(survey, page)
-  page <- charToRaw(paste0(as_utf8(page), "\n", collapse = ""))
-  list(survey = survey, settings = settings, page = page, connection = connection)
+  # A browser that has finished under another database must not take this one to have its answers.
+  site$settings$database <- withCallingHandlers(
+    in_database(database, prepare_database(site$connection, database, survey, site$settings$form)),
+    error = function(cause) DBI::dbDisconnect(site$connection)
+  )
+  page <- form_page(survey, site$settings)
+  inform_of_english(survey, c(page, sub("<h2>.*?</h2>", "", served_block(site, blocks[1]))))
+  c(site, list(
+    people = with_mildest_limits(survey$people, site$connection),
+    page = charToRaw(paste0(as_utf8(page), "\n", collapse = ""))
+  ))
 }

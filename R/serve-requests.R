@@ -11,7 +11,7 @@ require_that <- function(holds, what) {
 # The most bytes that a whole set of answers can take. A character is up to 12 when it is encoded.
 largest_request <- function(survey) {
   widths <- vapply(survey$people, \(own) max(longest_text, nchar(own$choices)), 0)
-  2048 + 100 * length(widths) + max(survey$question) * (200 + 12 * (longest_id + sum(widths)))
+  2048 + 100 * length(widths) + max(survey$question) * (240 + 12 * (longest_id + sum(widths)))
 }
 
 # The fields of a posted form, which must be just `names`.
@@ -41,6 +41,8 @@ posted_id <- function(text) {
 posted_cells <- function(text, columns, most_rows) {
   arguments <- list(bytes = charToRaw(text), delimiter = ",", most_rows = most_rows + 2L)
   grid <- rs_read_rows(arguments)$value
+  # Pages of release 0.2.0 do not name the design.
+  if (isTRUE(grid$widths[1] > length(columns))) columns <- c(columns, design_column)
   require_that(c(length(grid$widths) > 1, grid$widths == length(columns)), "answers")
   cells <- t(matrix(without_formula_guard(grid$values)[grid$cells], length(columns)))
   require_that(cells[1, ] == columns, "answers")
@@ -48,24 +50,62 @@ posted_cells <- function(text, columns, most_rows) {
 }
 
 # One respondent's answers to every question of one block.
-posted_answers <- function(text, survey, paged) {
-  cells <- posted_cells(text, answer_file_columns(survey, paged), max(survey$question))
+posted_answers <- function(text, site) {
+  survey <- site$survey
+  cells <- posted_cells(
+    text, answer_file_columns(survey, site$settings$paged), max(survey$question)
+  )
   own <- cells[, c("id", "block", "sides_swapped", names(survey$people)), drop = FALSE]
   require_that(t(own) == own[1, ], "answers")
   numbers <- as.character(survey$question[survey$block == own[1, "block"]])
   require_that(c(
     nrow(cells) == length(numbers), setequal(cells[, "question"], numbers),
-    setequal(cells[, "shown_as"], numbers), cells[, 4] %in% answer_values(survey),
-    own[1, "sides_swapped"] %in% 0:1,
-    if (paged) grepl("^[0-9]{1,9}(\\.[0-9]{1,3})?$", cells[, "seconds"])
+    setequal(cells[, "shown_as"], numbers)
   ), "answers")
-  details <- stats::setNames(own[1, names(survey$people)], names(survey$people))
-  require_that(unlist(Map(is_answer_to, details, survey$people)), "answers")
   list(
-    id = posted_id(own[[1, "id"]]), block = as.integer(own[1, "block"]), cells = cells,
-    seconds = if (paged) as.double(cells[, "seconds"]) else rep(NA_real_, nrow(cells)),
-    details = details[nzchar(details)]
+    id = posted_id(own[[1, "id"]]), block = as.integer(own[1, "block"]),
+    answers = checked_answers(matrix_columns(cells)[-(1:2)], site),
+    details = checked_details(stats::setNames(own[1, -(1:3)], names(survey$people)), site$people)
   )
+}
+
+# One answer, with the `name` of its field on the page.
+posted_answer <- function(fields, site, block) {
+  closing <- names(closing_questions(site$survey))
+  if (fields$name %in% person_fields(closing)) {
+    details <- stats::setNames(fields$value, closing[person_fields(closing) == fields$name])
+    return(list(details = if (nzchar(details)) checked_details(details, site$people) else details))
+  }
+  numbers <- site$survey$question[site$survey$block == block]
+  question <- match(fields$name, pair_fields(block, numbers))
+  require_that(c(!is.na(question), fields$shown_as %in% numbers), "answers")
+  columns <- c(list(question), fields[c("value", "shown_as", "sides_swapped", "seconds")])
+  list(answers = checked_answers(columns, site))
+}
+
+# The answers to all screening questions, or to none.
+posted_screening <- function(text, site) {
+  names <- names(screening_questions(site$survey))
+  if (nzchar(text)) {
+    fields <- posted_fields(charToRaw(text), person_fields(names))[person_fields(names)]
+    require_that(nzchar(fields), "answers")
+    checked_details(stats::setNames(unlist(fields), names), site$people)
+  }
+}
+
+# `columns` starts with the question, the answer, `shown_as` and `sides_swapped`.
+checked_answers <- function(columns, site) {
+  seconds <- if (site$settings$paged) columns[["seconds"]]
+  require_that(c(
+    columns[[2]] %in% answer_values(site$survey), columns[["sides_swapped"]] %in% 0:1,
+    grepl("^[0-9]{1,9}(\\.[0-9]{1,3})?$", seconds)
+  ), "answers")
+  c(unname(columns[1:4]), list(as.double(seconds %||% NA)))
+}
+
+checked_details <- function(details, people) {
+  require_that(unlist(Map(is_answer_to, details, people[names(details)])), "answers")
+  details
 }
 
 is_answer_to <- function(text, question) {

@@ -1,33 +1,34 @@
-# The server's three routes: the page, a respondent's block, and their answers. None reads a file or
-# gives out an answer. `site` holds the `survey`, its `settings`, the `page` and the `connection`.
+# The server's routes. `site` holds the `survey`, its `settings`, the `page` and the `connection`.
+# The only files that they give out are the study's pictures, and the only answers are those of an
+# unfinished respondent, to whoever has their id.
 
-reply <- function(status, body, type = "text/plain") {
+reply <- function(status, body, type = "text/plain; charset=utf-8") {
   policy <- paste(
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline';",
-    "img-src data: https: http:; connect-src 'self'; base-uri 'none'; form-action 'none'"
+    "img-src 'self' data: https: http:; connect-src 'self'; base-uri 'none'; form-action 'none'"
   )
   list(status = status, body = body, headers = list(
-    `Content-Type` = paste0(type, "; charset=utf-8"), `Cache-Control` = "no-store",
+    `Content-Type` = type, `Cache-Control` = "no-store",
     `Content-Security-Policy` = policy, `X-Content-Type-Options` = "nosniff",
     # The link holds the respondent's id.
     `Referrer-Policy` = "no-referrer",
     # So that a form on other web space can have this server as its `post_to`.
-    `Access-Control-Allow-Origin` = "*"
+    `Access-Control-Allow-Origin` = "*", `Access-Control-Expose-Headers` = "Pairblock-Address"
   ))
 }
 
 site_app <- function(site) {
   largest <- largest_request(site$survey)
   list(
-    onHeaders = function(request) answering(check_headers(request, largest)),
-    call = function(request) answering(routed(request, site)),
+    onHeaders = function(request) answering(request, check_headers(request, largest)),
+    call = function(request) answering(request, routed(request, site)),
     onWSOpen = function(socket) socket$close()
   )
 }
 
 # A fault is told to the researcher. The page learns only that it should try again.
-answering <- function(code) {
-  tryCatch(
+answering <- function(request, code) {
+  answer <- tryCatch(
     code,
     refusal = function(refusal) reply(refusal$status, conditionMessage(refusal)),
     error = function(cause) {
@@ -35,6 +36,13 @@ answering <- function(code) {
       reply(500L, "Failed")
     }
   )
+  # httpuv would send the body, and a proxy would take it for the next reply.
+  if (!is.null(answer) && identical(request$REQUEST_METHOD, "HEAD")) {
+    size <- if (is.raw(answer$body)) length(answer$body) else nchar(answer$body, "bytes")
+    answer$headers$`Content-Length` <- as.character(size)
+    answer$body <- NULL
+  }
+  answer
 }
 
 # Before any of the body is read.
@@ -45,88 +53,109 @@ check_headers <- function(request, largest) {
   NULL
 }
 
+# The fields that each route takes, beside `form`. Pages of release 0.2.0 use "/start".
+posted_routes <- list(
+  `/enter` = c("id", "block", "about"), `/start` = c("id", "block"), `/refuse` = "id",
+  `/save` = c("id", "name", "value", "shown_as", "sides_swapped", "seconds"),
+  `/answers` = c("submission", "answers")
+)
+
 routed <- function(request, site) {
-  path <- match(request$PATH_INFO, c("/", "/start", "/answers"))
-  if (is.na(path)) refuse(404L, "Not found")
-  methods <- if (path == 1) c("GET", "HEAD") else "POST"
+  # A proxy that takes off a sub-path may leave a slash too many.
+  path <- sub("^/*", "/", request$PATH_INFO)
+  picture <- site$pictures[match(path, paste0("/picture/", names(site$pictures)))]
+  is_posted <- path %in% names(posted_routes)
+  if (!is_posted && path != "/" && is.na(picture)) refuse(404L, "Not found")
+  methods <- if (is_posted) "POST" else c("GET", "HEAD")
   if (!request$REQUEST_METHOD %in% methods) refuse(405L, "Method not allowed")
-  if (path == 1) {
-    return(reply(200L, site$page, "text/html"))
+  if (!is_posted) {
+    return(
+      if (path == "/") reply(
+        200L, site$page, "text/html; charset=utf-8"
+      ) else picture_reply(picture)
+    )
   }
-  names <- if (path == 2) c("id", "block") else c("submission", "answers")
-  fields <- posted_fields(request$rook.input$read(), c("form", names))
+  fields <- posted_fields(request$rook.input$read(), c("form", posted_routes[[path]]))
   if (fields$form != site$settings$form) {
     inform("server", "Refused a request from a form with another design or other arguments.")
     refuse(409L, "Another questionnaire")
   }
-  reply(200L, if (path == 2) start_respondent(fields, site) else store_answers(fields, site))
+  step_reply(path, fields, site)
 }
 
-known_respondent <- function(site, id) {
-  ask(site$connection, "SELECT block, submission FROM respondents WHERE id = ?", id)
+picture_reply <- function(file) {
+  answer <- reply(200L, read_bytes(unname(file)), picture_type(file))
+  # Its address changes with its content.
+  answer$headers$`Cache-Control` <- "private, max-age=86400"
+  answer
 }
 
-start_respondent <- function(fields, site) {
-  id <- posted_id(fields$id)
-  blocks <- unique(site$survey$block)
-  require_that(fields$block %in% c("", blocks), "block")
-  as.character(in_transaction(site$connection, {
-    known <- known_respondent(site, id)
-    if (isTRUE(!is.na(known$submission))) refuse(409L, "taken")
-    block <- c(intersect(known$block, blocks), blocks[blocks == fields$block])[1]
-    if (is.na(block)) block <- assigned_block(site$connection, blocks)
-    if (!identical(block, known$block)) {
-      tell(
-        site$connection, "INSERT OR REPLACE INTO respondents (id, block, started) VALUES (?, ?, ?)",
-        id, block, as.double(Sys.time())
-      )
-    }
-    block
-  }))
-}
-
-assigned_block <- function(connection, blocks) {
-  counts <- ask(connection, "SELECT block, count(finished) AS n FROM respondents GROUP BY block")
-  recent <- ask(connection, "SELECT block, started, finished FROM respondents
-    WHERE started IS NOT NULL ORDER BY rowid DESC LIMIT 2000")
-  finished <- c(counts$n, 0)[match(blocks, counts$block, nrow(counts) + 1)]
-  neediest_block(blocks, finished, recent, as.double(Sys.time()))
-}
-
-# The first answers under an id stay. A repeat is told from another person's answers by its random
-# key and not by its content, so that no reply gives away what was stored.
-store_answers <- function(fields, site) {
-  require_that(grepl("^[0-9a-f]{32}$", fields$submission), "submission")
-  posted <- posted_answers(fields$answers, site$survey, site$settings$paged)
-  submission <- paste(fields$submission, fingerprint(posted$cells[, 3:4]))
-  in_transaction(site$connection, {
-    known <- known_respondent(site, posted$id)
-    if (!isTRUE(!is.na(known$submission))) {
-      require_that(known$block == posted$block, "block")
-      insert_answers(site$connection, posted, submission)
-    } else if (known$submission != submission) {
-      refuse(409L, "taken")
-    }
-  })
-  "stored"
-}
-
-insert_answers <- function(connection, posted, submission) {
-  tell(
-    connection, "INSERT INTO respondents (id, block, finished, submission) VALUES (?, ?, ?, ?)
-      ON CONFLICT (id) DO UPDATE
-      SET finished = excluded.finished, submission = excluded.submission",
-    posted$id, posted$block, as.double(Sys.time()), submission
-  )
-  cells <- unname(posted$cells)
-  tell(
-    connection, "INSERT INTO answers VALUES (?, ?, ?, ?, ?, ?)", rep(posted$id, nrow(cells)),
-    cells[, 3], cells[, 4], cells[, 5], cells[, 6], posted$seconds
-  )
-  if (length(posted$details) > 0) {
-    tell(
-      connection, "INSERT INTO details VALUES (?, ?, ?)", rep(posted$id, length(posted$details)),
-      names(posted$details), unname(posted$details)
-    )
+step_reply <- function(path, fields, site) {
+  if (path == "/answers") {
+    require_that(grepl("^[0-9a-f]{32}$", fields$submission), "submission")
+    posted <- posted_answers(fields$answers, site)
   }
+  id <- if (path == "/answers") posted$id else posted_id(fields$id)
+  outcome <- switch(path,
+    `/enter` = admit(site, id, fields$block, posted_screening(fields$about, site)),
+    `/start` = admit(site, id, fields$block, screening = NULL),
+    `/refuse` = with_respondent(site, id, function(known) turn_away(site, id, "refused")),
+    `/save` = save_answer(site, id, fields),
+    `/answers` = store_finisher(site, posted, fields$submission)
+  )
+  if (!is.null(outcome$exit)) {
+    return(exit_reply(site, id, outcome$exit))
+  }
+  reply(200L, switch(path,
+    `/enter` = admission_text(site, id, outcome$block), `/start` = as.character(outcome$block),
+    "stored"
+  ))
+}
+
+exit_reply <- function(site, id, exit) {
+  answer <- if (exit == "complete") reply(200L, "stored") else reply(409L, exit)
+  own <- site$redirect[[if (exit == "taken") "complete" else exit]]
+  # What is stored must be confirmed, even if the researcher's function fails.
+  address <- tryCatch(
+    if (is.function(own)) check_address(own(id), "redirect") else own,
+    error = function(cause) {
+      inform("server", "No `redirect` for ", quoted(id), ": ", conditionMessage(cause))
+      NULL
+    }
+  )
+  if (!is.null(address)) {
+    address <- gsub("{id}", httpuv::encodeURIComponent(id), address, fixed = TRUE)
+    answer$headers$`Pairblock-Address` <- httpuv::encodeURIComponent(address)
+  }
+  answer
+}
+
+form_encoded <- function(values) {
+  encoded <- httpuv::encodeURIComponent(as_utf8(as.character(values)))
+  paste0(names(values), "=", encoded, collapse = "&", recycle0 = TRUE)
+}
+
+# A respondent's own questions, and what they have answered so far.
+admission_text <- function(site, id, block) {
+  if (block == 0) {
+    return("questions=")
+  }
+  answers <- ask(site$connection, "SELECT * FROM answers WHERE id = ?", id)
+  names <- pair_fields(block, answers$question)
+  details <- stored_details(site, id)
+  form_encoded(c(
+    questions = served_block(site, block),
+    answers = form_encoded(
+      stats::setNames(c(answers$answer, details), c(names, person_fields(names(details))))
+    ),
+    seconds = form_encoded(stats::setNames(answers$seconds, names)[!is.na(answers$seconds)])
+  ))
+}
+
+served_block <- function(site, block) {
+  source <- function(survey, rows) {
+    name <- names(site$pictures)[match(survey$pictures$picture[rows], site$pictures)]
+    ifelse(is.na(name), linked_picture(survey, rows), sprintf("data-served=\"%s\"", name))
+  }
+  paste(block_sections(survey_rows(site$survey, site$survey$block == block), source), collapse = "")
 }

@@ -21,16 +21,34 @@ serve_questionnaire(d, database, port = 8080, host = "127.0.0.1", ...)
 }
 \description{
 Serves the form of \code{\link[=write_questionnaire]{write_questionnaire()}} until you interrupt it, and stores the answers in an
-SQLite file. Give that file to \code{\link[=fit_pairs]{fit_pairs()}}, \code{\link[=check_answers]{check_answers()}} or \code{\link[=read_answers]{read_answers()}}, also from
-another R session while the server runs. It needs the packages httpuv and RSQLite.
+SQLite file. Give that file to \code{\link[=survey_progress]{survey_progress()}}, \code{\link[=fit_pairs]{fit_pairs()}}, \code{\link[=check_answers]{check_answers()}} or
+\code{\link[=read_answers]{read_answers()}}, also from another R session while the server runs. It needs the packages httpuv
+and RSQLite.
 }
 \details{
-Each new respondent gets the block (the version of the questionnaire) in which the fewest are
-expected to finish, so those who leave do not unbalance the study. Answers are stored when a
-respondent finishes, all or none, and are on the disk before the page thanks them. If answers are
-sent more than once under one id, only the first are kept. Start the server again with the same
-file to go on; a file that was made for another design or other questions is refused.
+Respondents get the blocks (the versions of the questionnaire) in turn, and the places of those
+who have clearly left are given out again. A page holds only its respondent's block. Each answer
+is stored as it is given, so a respondent can go on in another browser, and all are on the disk
+before the page thanks them. Whoever has finished under an id cannot answer again.
+
+Start the server again with the same file to go on. The wording, \code{blocks}, \code{redirect}, and each
+question's \code{range}, \code{required}, \code{eligible} and \code{quota} may change, and those who are under way
+can still finish. A file that is read-only, or was made for another design or other questions, is
+refused. A file of pairblock 0.2.0 is brought up to date, after which 0.2.0 cannot open it.
 }
+\section{Panels}{
+
+A respondent leaves by one of four exits: \code{complete}, \code{refused} (consent), \code{screened_out} or
+\code{quota_full}; see \code{\link[=respondent_question]{respondent_question()}}. An exit is final for that id. \code{redirect} gives each
+an address, which stays off the page until it is due. Where a panel wants a checksum, give a list
+in which the address is a function of the id. It is called once with "example" at the start.
+
+Of those who refuse or are turned away at the screening, the file keeps the id, the exit and the
+name of the question that decided. A quota counts those who have finished, and is never passed.
+Places are not held, so it can fill while someone answers. They then leave at their next answer,
+and what they gave is kept as unfinished.
+}
+
 \section{Going public}{
 
 The server listens only on this computer, and speaks plain HTTP. To field a study, run it on a
@@ -44,12 +62,15 @@ certificate itself, the whole configuration is:
 
 With nginx, put \verb{location / \{ proxy_pass http://127.0.0.1:8080; \}} in a \code{server} that has a
 certificate. Then give the panel a link such as \verb{https://survey.example.org/?PROLIFIC_PID=...}.
+Under a sub-path, the web server must take that path off, as Caddy does with
+\verb{handle_path /water* \{ reverse_proxy ... \}}, and nginx with
+\verb{location /water \{ proxy_pass http://127.0.0.1:8080/; \}}.
 
 Anyone with the link can answer under an id that is still free, so match the ids to the panel's
-list, and let the web server limit the rate of requests. The file holds ids, times and answers,
-unencrypted, and no addresses of respondents. A form on other web space can send its answers here
-too, with \code{post_to = "https://survey.example.org/answers"}, \code{paged = TRUE} and otherwise the same
-arguments.
+list, and let the web server limit the rate of requests. Until a respondent has finished, anyone
+with their id can see and change their answers, so use ids that cannot be guessed. The file holds
+ids, times and answers, unencrypted, and no addresses of respondents. A form on other web space
+can send its answers here too, with \code{post_to = "https://survey.example.org/answers"}, \code{paged = TRUE} and otherwise the same arguments.
 }
 
 \examples{

@@ -11,8 +11,7 @@ output_of <- function(program, ...) {
 }
 
 # `serve_questionnaire()` in another process, with its `address`.
-local_server <- function(..., frame = parent.frame()) {
-  port <- httpuv::randomPort()
+local_server <- function(..., port = httpuv::randomPort(), frame = parent.frame()) {
   process <- callr::r_bg(function(...) pairblock::serve_questionnaire(...), list(..., port = port))
   withr::defer(process$kill(), frame)
   said <- ""

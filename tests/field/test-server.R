@@ -24,6 +24,12 @@ field <- function(address, ids, on_confirmed = identity) {
       key <- sprintf("%032d", id)
       send <- function(then) post("answers", then, submission = key, answers = file)
       if (id %% 10 == 0) send(identity)
+      # It may arrive after the end, and must then change nothing.
+      post(
+        "save", identity,
+        id = id, name = paste0("B", block, "_Q1"), value = 1, shown_as = 1, sides_swapped = 0,
+        seconds = 1
+      )
       send(function(said) {
         if (said == "stored") confirmed[as.character(id)] <<- as.integer(block)
         on_confirmed(length(confirmed))
@@ -51,7 +57,7 @@ test_that("2,000 respondents, 50 at a time, lose nothing, and can be read meanwh
   })
   expect_length(confirmed, 2000)
   expect_all_stored(database, confirmed)
-  expect_lte(diff(range(table(confirmed))), 10)
+  expect_lte(diff(range(table(confirmed))), 2)
   fit <- fit_pairs(d, database, coding = "dummy")
   expect_lt(max(abs(coef(fit) - dummy_truth) / sqrt(diag(vcov(fit)))), 3.5)
   server$process$interrupt()

@@ -2,39 +2,6 @@ skip_if_not_installed("httpuv")
 skip_if_not_installed("RSQLite")
 
 d <- coffee_design()
-about <- list(
-  age = respondent_question("Age?", range = c(18, 99)),
-  cups = respondent_question("Cups?", c("many", "=few")),
-  note = respondent_question("More?", required = FALSE)
-)
-
-# The routes of a new database, called without a socket.
-local_site <- function(frame = parent.frame()) {
-  file <- tempfile(fileext = ".sqlite")
-  site <- open_site(d, file, list(questions = about))
-  withr::defer(DBI::dbDisconnect(site$connection), frame)
-  request <- function(path, body, method = "POST") {
-    input <- list(read = function() charToRaw(body))
-    site_app(site)$call(list(PATH_INFO = path, REQUEST_METHOD = method, rook.input = input))
-  }
-  post <- function(path, ..., form = site$settings$form) {
-    fields <- httpuv::encodeURIComponent(c(form, ...))
-    request(path, paste0(c("form", ...names()), "=", fields, collapse = "&"))
-  }
-  list(
-    file = file, request = request, post = post, app = site_app(site),
-    start = function(id) post("/start", id = id, block = "")$body,
-    send = function(text, key = "a") post("/answers", submission = strrep(key, 32), answers = text)
-  )
-}
-
-answer_file <- function(id, block, choice = 1, about = "30,many,", question = 1:6) {
-  shown <- seq_along(question)
-  rows <- paste(csv_field(id), block, question, choice, shown, 0, 2.5, about, sep = ",")
-  header <- "id,block,question,choice,shown_as,sides_swapped,seconds,age,cups,note"
-  paste0(c(header, rows), "\n", collapse = "")
-}
-
 test_that("answers are stored once, and nobody else's replace them", {
   site <- local_site()
   id <- "=x'); DROP TABLE answers; -- +/\u00e9"
@@ -42,6 +9,7 @@ test_that("answers are stored once, and nobody else's replace them", {
   expect_identical(c(site$send(text)$body, site$send(text)$body), c("stored", "stored"))
   expect_identical(site$send(text, key = "b")$status, 409L)
   expect_identical(site$send(sub(",1,1,1,1,", ",1,1,2,1,", text))$status, 409L)
+  expect_identical(site$send(gsub(",30,", ",31,", text))$body, "taken")
   expect_identical(site$start(id), "taken")
   site$start("left")
   expect_message(stored <- read_answers(d, site$file), "1 respondent who did not finish")
@@ -122,4 +90,34 @@ test_that("other blind codes are another questionnaire", {
   file <- tempfile(fileext = ".sqlite")
   DBI::dbDisconnect(open_site(d, file, list(codes = blind_codes(d)))$connection)
   expect_refusal(serve_questionnaire(d, file, codes = blind_codes(d, 2)), "argument", "`codes`")
+})
+
+test_that("a reply to HEAD has no body, and a slash too many does no harm", {
+  site <- local_site()
+  for (path in c("/", "/answers", "/none")) expect_null(site$request(path, method = "HEAD")$body)
+  size <- site$request("/", method = "HEAD")$headers$`Content-Length`
+  expect_equal(as.integer(size), length(site$request("//", method = "GET")$body))
+  expect_identical(site$post("//start", id = "P", block = "")$body, "1")
+})
+
+test_that("a judge is sent their own items and no others", {
+  names <- sprintf("essay%02d", 1:12)
+  items <- quick_design(list(essay = names), 2, 12)
+  pictures <- vapply(1:12, function(at) {
+    writeBin(as.raw(at), file <- tempfile(fileext = ".png"))
+    file
+  }, "")
+  site <- local_site(d = items, illustrations = data.frame(
+    attribute = "essay", level = names, text = paste0("<i>", 1:12, "\nof twelve"),
+    picture = pictures,
+    alt = "A page", link = paste0("https://example.org/", 1:12)
+  ))
+  expect_no_match(site$page, "essay01|of twelve|base64")
+  sent <- decoded_fields(site$enter("P")$body)$questions
+  own <- sort(unique(c(items$first[1:2], items$second[1:2])))
+  expect_identical(which(vapply(names, grepl, NA, sent, USE.NAMES = FALSE)), own)
+  expect_match(sent, paste0("&#60;i&#62;", own[1], "<br>of twelve"), fixed = TRUE)
+  served <- unique(regmatches(sent, gregexpr("(?<=data-served=\")\\w+", sent, perl = TRUE))[[1]])
+  bytes <- lapply(paste0("/picture/", served), \(path) site$request(path, method = "GET")$body)
+  expect_setequal(as.integer(unlist(bytes)), own)
 })

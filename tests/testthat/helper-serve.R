@@ -1,0 +1,49 @@
+served_questions <- function() {
+  list(
+    age = respondent_question("Age?", range = c(18, 99)),
+    cups = respondent_question("Cups?", c("many", "=few")),
+    note = respondent_question("More?", required = FALSE)
+  )
+}
+
+# The routes of a database, called without a socket.
+local_site <- function(..., questions = served_questions(), file = tempfile(fileext = ".sqlite"),
+                       d = coffee_design(), frame = parent.frame()) {
+  site <- open_site(d, file, list(questions = questions, ...))
+  withr::defer(DBI::dbDisconnect(site$connection), frame)
+  request <- function(path, body = "", method = "POST") {
+    input <- list(read = function() charToRaw(body))
+    site_app(site)$call(list(PATH_INFO = path, REQUEST_METHOD = method, rook.input = input))
+  }
+  post <- function(path, ..., form = site$settings$form) {
+    fields <- httpuv::encodeURIComponent(c(form, ...))
+    request(path, paste0(c("form", ...names()), "=", fields, collapse = "&"))
+  }
+  list(
+    file = file, request = request, post = post, app = site_app(site),
+    page = rawToChar(site$page), table = function(name) DBI::dbReadTable(site$connection, name),
+    start = function(id) post("/start", id = id, block = "")$body,
+    enter = function(id, about = "") post("/enter", id = id, block = "", about = about),
+    save = function(id, name, value) {
+      post(
+        "/save", id = id, name = name, value = value, shown_as = 1, sides_swapped = 0, seconds = 2
+      )
+    },
+    send = function(text, key = "a") post("/answers", submission = strrep(key, 32), answers = text)
+  )
+}
+
+answer_file <- function(id, block, choice = 1, about = "30,many,", question = 1:6,
+                        names = "age,cups,note") {
+  shown <- seq_along(question)
+  rows <- paste(csv_field(id), block, question, choice, shown, 0, 2.5, about, sep = ",")
+  header <- paste0("id,block,question,choice,shown_as,sides_swapped,seconds,", names)
+  paste0(c(header, rows), "\n", collapse = "")
+}
+
+decoded_fields <- function(text) {
+  parts <- strsplit(text, "&", fixed = TRUE)[[1]]
+  stats::setNames(
+    as.list(httpuv::decodeURIComponent(sub("^[^=]*=", "", parts))), sub("=.*", "", parts)
+  )
+}
