@@ -7,7 +7,8 @@
 #' Every function that takes `responses` reads them in this way. They may be a data frame, a text or
 #' `.xlsx` file as described in [read_design()], or with the haven package a `.dta` or `.sav` file.
 #' Several files with the same columns, such as those that the form of [write_questionnaire()]
-#' saves, are read as one. The shape is one of these:
+#' saves, are read as one, and a file that was returned twice counts once. The shape is one of
+#' these:
 #'
 #' * Long: `id`, `block`, `question`, and `choice` (1 or 2) or `rating` (higher favours the first
 #'   alternative).
@@ -20,7 +21,8 @@
 #'   Previews, tests and spam are set aside with a count, and -99 is a skipped question. Those who
 #'   did not finish keep the answers that they gave. The legacy export is read too.
 #' * The database of [serve_questionnaire()], or the export of an XLSForm from ODK Central,
-#'   KoboToolbox or SurveyCTO. Interviews that were rejected there are set aside with a count.
+#'   KoboToolbox or SurveyCTO. Interviews that were rejected there, and respondents who left
+#'   early, are set aside with a count.
 #' * Sawtooth's export: `sys_RespNum`, `sys_CBCVersion_<name>` and `<name>_Random1` and so on. If
 #'   respondents were then asked whether they would really take their choice (a dual response), a
 #'   message says what became of those answers.
@@ -33,6 +35,8 @@
 #' `checks = TRUE`. Anything else that does not fit the design is an error that names the row.
 #'
 #' @param responses The answers; see Responses.
+#' @param partial Whether a database also gives the answers of those who did not finish, with a
+#'   column `finished`.
 #' @inheritParams choice_data
 #'
 #' @return A data frame with a row for each answer, those to check questions too. Its columns are
@@ -44,11 +48,15 @@
 #' read_answers(d, data.frame(ID = 1:2, q1 = 1:2, q2 = 2, q3 = 1, q4 = 2:1, age = c(30, 41)))
 #' @export
 read_answers <- function(d, responses, response = NULL, neither = NULL, alternatives = NULL,
-                         encoding = NULL, scale = NULL) {
+                         encoding = NULL, scale = NULL, partial = FALSE) {
   d <- check_fielded(d)
   check_required("responses")
   if (!is.null(response)) response <- check_response(response)
   reading <- list(alternatives = alternatives, encoding = encoding, checks = TRUE, scale = scale)
+  reading$partial <- check_flag(partial, "partial")
+  if (partial && !(is.character(responses) && any(vapply(responses, is_database, NA)))) {
+    abort("argument", "`partial` is for the database of `serve_questionnaire()`.")
+  }
   noted <- noting_exclusions(
     read_responses(responses, d, response, neither, design_model(d), reading)
   )

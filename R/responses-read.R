@@ -1,10 +1,10 @@
 # Answers of any shape, checked against the design and sorted by respondent and question.
 # Gives `id`, `pair`, `value` and `others` for each, the kind of `response`, and `neither`.
-# `reading` holds the user's `alternatives`, `encoding`, `checks` and `scale`. The pairs are those
-# of the `design` that is given back, which with `checks` includes the check questions.
+# `reading` holds the user's `alternatives`, `encoding`, `checks`, `scale` and `partial`. The pairs
+# are those of the `design` that is given back, which with `checks` includes the check questions.
 read_responses <- function(responses, d, response, neither, model, reading) {
   neither <- offers_third(responses, neither, model)
-  sheet <- response_sheet(responses, d, reading$encoding, reading$alternatives)
+  sheet <- response_sheet(responses, d, reading)
   shape <- answer_shape(sheet, d, neither)
   sheet <- shape$sheet
   row <- shape$row
@@ -53,74 +53,6 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   ))
 }
 
-# Several files, such as the form saves for each respondent, are read as one table.
-response_sheet <- function(responses, d, encoding, alternatives) {
-  read <- function(x) {
-    sheet <- if (is_database(x)) {
-      frame_sheet(database_table(x, d), "responses", quoted(basename(x)))
-    } else {
-      without_form_guards(as_sheet(x, "responses", "responses", is_response_header, encoding))
-    }
-    if (is_xlsform_export(names(sheet$columns))) sheet <- xlsform_sheet(sheet, d)
-    with_labelled_choices(with_block_questions(sheet, d), alternatives)
-  }
-  if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
-    return(read(responses))
-  }
-  sheets <- lapply(unname(responses), function(file) {
-    sheet <- read(file)
-    answers <- grep(qualtrics_pattern, tolower(names(sheet$columns)))
-    if (length(answers) > 0) without_qualtrics_headings(sheet, answers) else sheet
-  })
-  # Answers that respondents copied and sent in are typed as a database's are.
-  if (any(vapply(responses, is_database, NA))) sheets <- lapply(sheets, with_typed_columns)
-  joined_sheets(sheets)
-}
-
-joined_sheets <- function(sheets) {
-  layout <- function(sheet) list(names(sheet$columns), sheet$delimiter)
-  for (sheet in sheets) {
-    if (!identical(layout(sheet), layout(sheets[[1]]))) {
-      abort("responses", sheet$source, " and ", sheets[[1]]$source, " have different columns.")
-    }
-  }
-  columns <- do.call(Map, c(list(c), lapply(sheets, `[[`, "columns")))
-  source <- paste("the", length(sheets), "files joined")
-  rows <- lapply(sheets, `[[`, "rows")
-  joined <- new_sheet(columns, unlist(rows), source, "responses", sheets[[1]]$delimiter)
-  c(joined, list(files = rep(vapply(sheets, `[[`, "", "source"), lengths(rows))))
-}
-
-with_typed_columns <- function(sheet) {
-  is_id <- names(sheet$columns) == "id"
-  sheet$columns[!is_id] <- lapply(sheet$columns[!is_id], function(column) {
-    as.vector(typed(sheet, column))
-  })
-  replace(sheet, "delimiter", list(NULL))
-}
-
-without_form_guards <- function(sheet) {
-  if (!is.null(sheet$delimiter) && !is.na(column_at(sheet, "sides_swapped"))) {
-    sheet$columns <- lapply(sheet$columns, without_formula_guard)
-  }
-  sheet
-}
-
-# Value labels that name the alternatives outweigh their codes, which may be in another order.
-with_labelled_choices <- function(sheet, alternatives) {
-  patterns <- paste("^choice$", question_pattern, qualtrics_pattern, sawtooth_pattern, sep = "|")
-  for (name in grep(patterns, names(sheet$labels), ignore.case = TRUE, value = TRUE)) {
-    labels <- sheet$labels[[name]]
-    codes <- choice_codes(with_alternatives_numbered(unname(labels), alternatives))
-    # With "Neither" as 1, the codes of "Car" and "Bus" must not pass for 2 and 3.
-    if (all(1:2 %in% codes) || any(names(labels)[codes %in% 4] %in% 1:2)) {
-      words <- labelled_cells(sheet$columns[[name]], labels[names(labels) != "-99"])
-      sheet$columns[[name]] <- words
-    }
-  }
-  sheet
-}
-
 offers_third <- function(responses, neither, model) {
   if (is.data.frame(responses)) neither <- neither %||% attr(responses, "neither")
   if (!is.null(third_name(model))) neither <- neither %||% TRUE
@@ -130,13 +62,6 @@ offers_third <- function(responses, neither, model) {
     abort("argument", "`neither` is FALSE, but the model has ", third, ". Give a `model` without.")
   }
   neither
-}
-
-is_response_header <- function(cells) {
-  names <- tolower(cells)
-  is_plain <- "id" %in% names &&
-    any(names == "question" | grepl(question_pattern, names) | grepl(block_question_pattern, names))
-  is_plain || is_qualtrics_export(names) || is_sawtooth_export(names) || is_xlsform_export(names)
 }
 
 # The `sheet` of real responses, and for each answer its `row`, its `question` and its `cells` by

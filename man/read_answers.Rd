@@ -11,7 +11,8 @@ read_answers(
   neither = NULL,
   alternatives = NULL,
   encoding = NULL,
-  scale = NULL
+  scale = NULL,
+  partial = FALSE
 )
 }
 \arguments{
@@ -36,6 +37,9 @@ Windows-1252 are told apart, and others are refused where they can be told from 
 alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
 right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
 answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
+
+\item{partial}{Whether a database also gives the answers of those who did not finish, with a
+column \code{finished}.}
 }
 \value{
 A data frame with a row for each answer, those to check questions too. Its columns are
@@ -52,7 +56,8 @@ against the design. Use it to look at them, or to leave respondents out before \
 Every function that takes \code{responses} reads them in this way. They may be a data frame, a text or
 \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, or with the haven package a \code{.dta} or \code{.sav} file.
 Several files with the same columns, such as those that the form of \code{\link[=write_questionnaire]{write_questionnaire()}}
-saves, are read as one. The shape is one of these:
+saves, are read as one, and a file that was returned twice counts once. The shape is one of
+these:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first
 alternative).
@@ -65,7 +70,8 @@ many of which cannot be choices.
 Previews, tests and spam are set aside with a count, and -99 is a skipped question. Those who
 did not finish keep the answers that they gave. The legacy export is read too.
 \item The database of \code{\link[=serve_questionnaire]{serve_questionnaire()}}, or the export of an XLSForm from ODK Central,
-KoboToolbox or SurveyCTO. Interviews that were rejected there are set aside with a count.
+KoboToolbox or SurveyCTO. Interviews that were rejected there, and respondents who left
+early, are set aside with a count.
 \item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on. If
 respondents were then asked whether they would really take their choice (a dual response), a
 message says what became of those answers.

@@ -66,6 +66,12 @@ test_that("every format asks the whole questionnaire", {
 test_that("words that are shown and not translated are named", {
   german <- c(language = "de", question = "Frage")
   expect_message(pair_questionnaire(coffee_design(), words = german), "\"block\", \"prompt\"")
+  about <- list(age = respondent_question("Alter?", range = c(18, 99)))
+  said <- capture_messages(write_questionnaire(
+    coffee_design(), tempfile(fileext = ".html"),
+    words = german, scale = 3, alternatives = c("A", "Option 2"), questions = about
+  ))
+  for (name in c("scale", "alternatives", "range", "retype", "no_script")) expect_match(said, name)
   expect_silent(pair_questionnaire(
     pair_design(3, 4),
     prompt = "Was?", alternatives = c("A", "B"), words = c(german, block = "Block")
@@ -89,4 +95,31 @@ test_that("the guard against formulas is taken off the form's file", {
   file <- saved_text(c("id,block,question,choice,shown_as,sides_swapped,note", rows))
   answers <- read_answers(pair_design(3, 4), file)
   expect_identical(c(answers$id[1], answers$note[1]), c("=a+b", "-x, y"))
+})
+
+test_that("a form's file is refused for another design, and counts once if it comes twice", {
+  d <- coffee_design()
+  mark <- paste0("30,", design_mark(questions_fingerprint(d)))
+  saved <- function(...) saved_text(answer_file(..., about = mark, names = "age,pairblock_design"))
+  earlier <- saved_text(answer_file("R", 1, about = "30", names = "age"))
+  files <- c(saved("P", 1), saved("Q", 1), saved("P", 1), earlier)
+  expect_message(answers <- read_answers(d, files), "1 file with answers that had come already")
+  expect_identical(answers$id, rep(c("P", "Q", "R"), each = 6))
+  expect_false("pairblock_design" %in% names(answers))
+  expect_refusal(read_answers(shuffle_design(d), files[1]), "responses", "another design")
+  expect_refusal(
+    read_answers(d, c(files[1], saved("P", 1, 2))), "responses", "already has question"
+  )
+})
+
+test_that("alternatives that are named for a side stand on it", {
+  table <- function(language, ...) {
+    html <- pair_questionnaire(pair_design(3, 4), "html", words = c(language = language), ...)
+    regmatches(html, regexpr("<table[^>]*style", html))
+  }
+  expect_identical(table("ar", alternatives = c("Left", "Right")), "<table dir=\"ltr\" style")
+  expect_identical(
+    table("en", alternatives = c("Right cup", "Left cup")), "<table dir=\"rtl\" style"
+  )
+  expect_identical(table("ar"), "<table style")
 })
