@@ -10,7 +10,7 @@ reference:
     contents: [write_design, as_pair_design, read_study, as.data.frame.pair_design]
   - title: Field the survey
     contents:
-      [add_checks, shuffle_design, order_questions, pair_questionnaire, serve_questionnaire,
+      [add_checks, shuffle_design, order_questions, pair_questionnaire, serve_questionnaire, survey_progress,
        respondent_question, blind_codes]
   - title: Read and fit the answers
     contents:

@@ -56,7 +56,7 @@ check_fit_is_of <- function(fit, d) {
 analysis_prose <- function(fit) {
   words <- fit_words(fit)
   c(
-    sentence("The analysis used ", describe_sample(fit)),
+    flow_prose(fit), sentence("The analysis used ", describe_sample(fit)),
     if (NROW(fit$exclusions) > 0) {
       sentence("It left out ", in_prose(describe_exclusions(fit$exclusions)))
     },
@@ -71,6 +71,23 @@ analysis_prose <- function(fit) {
     parameters_prose(fit),
     estimation_prose(fit, words), unname(fit$problems)
   )
+}
+
+# Only where it is known who started, as with the server, or with a platform that says who left.
+flow_prose <- function(fit) {
+  left <- fit$exclusions
+  is_known <- any(left$reason %in% names(early_exits)) || !is.null(fit$answers[["finished"]])
+  if (is_known && !is.na(fit$n_respondents)) {
+    gone <- sum(left$count[grepl("respondent|interview", left$what)])
+    unfinished <- length(unique(fit$answers$id[fit$answers[["finished"]] %in% FALSE]))
+    sentence(
+      "Of ", counted(fit$n_respondents + gone, "respondent"), " who started, ",
+      with_commas(fit$n_respondents), if (fit$n_respondents == 1) " was" else " were", " analysed",
+      if (unfinished > 0) {
+        paste(", with the answers of", with_commas(unfinished), "who did not finish")
+      }
+    )
+  }
 }
 
 parameters_prose <- function(fit) {

@@ -3,6 +3,8 @@ answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 40)
 fit <- fit_pairs(d, answers)
 free_fit <- fit_pairs(quick_design(coffee, 6, 2), answers)
 
+version_1_database <- normalizePath(test_path("fixtures", "database-version-1.sqlite"))
+
 # A valid call of every exported function and method.
 valid_calls <- function() {
   list(
@@ -14,6 +16,7 @@ valid_calls <- function() {
     d_error = list(d = d),
     read_study = list(x = choice_data(d, answers)),
     hadamard = list(n = 4),
+    survey_progress = list(database = version_1_database),
     add_checks = list(d = d, holdouts = 1),
     check_answers = list(d = add_checks(d, repeats = 1), responses = answers),
     order_questions = list(d = d, respondents = 3),
