@@ -22,21 +22,48 @@ xlogit_seconds <- function(long, terms, random) {
   if (is.null(attr(printed, "status"))) as.numeric(utils::tail(printed, 1)) else NA
 }
 
+long_table <- function(answers, x) {
+  long <- data.frame(
+    id = as.integer(answers$id), chid = seq_len(nrow(answers)), rbind(x[[1]], x[[2]]),
+    choice = as.integer(c(answers$choice == 1, answers$choice == 2))
+  )
+  long[order(long$chid), ]
+}
+
+timed_logitr <- function(long, terms, random, ...) {
+  timed(suppressMessages(logitr::logitr(
+    long, "choice", "chid", terms, ...,
+    panelID = "id", randPars = stats::setNames(rep("n", length(random)), random),
+    drawType = "sobol", numDraws = 500, numCores = 1, numThreads = 2
+  )))
+}
+
+# In willingness-to-pay space, with a fixed scale and with a lognormal one.
+wtp_races <- function(name, fit, answers, x, random) {
+  do.call(rbind, lapply(c("fixed", "lognormal"), function(scale) {
+    varies <- scale == "lognormal"
+    call <- function() suppressWarnings(fit(c(if (varies) "scale", random), space = "wtp"))
+    seconds <- median_seconds(call, 3)
+    theirs <- timed_logitr(
+      long_table(answers, x), setdiff(colnames(x[[1]]), "price"), random,
+      scalePar = "price", randScale = if (varies) "ln"
+    )
+    data.frame(
+      study = name, scale, reported = round(c(logLik(call())), 2),
+      `logitr's` = round(c(logLik(theirs$value)), 2), seconds = signif(seconds, 2),
+      `logitr (s)` = signif(theirs$seconds, 2), faster = signif(theirs$seconds / seconds, 2),
+      check.names = FALSE
+    )
+  }))
+}
+
 # `fit()` is our call. `x` has the regressors of the two alternatives of each of `answers`.
 race <- function(name, fit, answers, x, random) {
   seconds <- median_seconds(function() fit(random))
   ours <- fit(random)
   terms <- colnames(x[[1]])
-  long <- data.frame(
-    id = as.integer(answers$id), chid = seq_len(nrow(answers)), rbind(x[[1]], x[[2]]),
-    choice = as.integer(c(answers$choice == 1, answers$choice == 2))
-  )
-  long <- long[order(long$chid), ]
-  theirs <- timed(suppressMessages(logitr::logitr(
-    long, "choice", "chid", terms,
-    panelID = "id", randPars = stats::setNames(rep("n", length(random)), random),
-    drawType = "sobol", numDraws = 500, numCores = 1, numThreads = 2
-  )))
+  long <- long_table(answers, x)
+  theirs <- timed_logitr(long, terms, random)
   exact <- function(fit, mark) {
     sds <- replace(numeric(length(terms)), match(random, terms), coef(fit)[paste0(mark, random)])
     panel_log_likelihood(x, answers$choice, answers$id, coef(fit)[terms], abs(sds))
@@ -54,8 +81,9 @@ d <- build(product)
 if (requireNamespace("logitr", quietly = TRUE) && requireNamespace("mlogit", quietly = TRUE)) {
   answers <- simulate(d, seed = 1, n_respondents = 1000)
   x <- rows_of(regressors_of(d), (as.integer(answers$block) - 1) * 8 + answers$question)
-  fit <- function(random) fit_pairs(d, answers, random = random)
-  blocked <- race("1,000 respondents", fit, answers, x, colnames(x[[1]])[product$taste_sd > 0])
+  fit <- function(random, ...) fit_pairs(d, answers, random = random, ...)
+  random <- colnames(x[[1]])[product$taste_sd > 0]
+  blocked <- lapply(c(race, wtp_races), \(run) run("1,000 respondents", fit, answers, x, random))
 
   train <- get(utils::data("Train", package = "mlogit", envir = environment()))
   terms <- c("price", "time", "change", "comfort")
@@ -64,9 +92,12 @@ if (requireNamespace("logitr", quietly = TRUE) && requireNamespace("mlogit", qui
   train[c("time_A", "time_B")] <- train[c("time_A", "time_B")] / 60
   x <- lapply(c("_A", "_B"), \(side) `colnames<-`(as.matrix(train[paste0(terms, side)]), terms))
   study <- suppressMessages(read_study(train))
-  fit <- function(random) fit_pairs(study$design, study$responses, numeric = terms, random = random)
+  fit <- function(random, ...) {
+    fit_pairs(study$design, study$responses, numeric = terms, random = random, ...)
+  }
   answers <- data.frame(id = train$id, choice = as.integer(train$choice))
-  show_table(rbind(blocked, race("Train", fit, answers, x, terms[-1])))
+  show_table(rbind(blocked[[1]], race("Train", fit, answers, x, terms[-1])))
+  show_table(rbind(blocked[[2]], wtp_races("Train", fit, answers, x, terms[-1])))
 }
 
 saved <- write_design(d, tempfile(fileext = ".json"))

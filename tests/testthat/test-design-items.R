@@ -24,6 +24,11 @@ test_that("the search finds the cages, which have the most spanning trees", {
   expect_equal(c(trees(10, 15), trees(14, 21), trees(14, 21, model = NULL)), c(2000, 50421, 50421))
 })
 
+test_that("it finds symmetric graphs that swaps do not lead to", {
+  # Two sets of six, less a matching: the Laplacian has 10 once, and 4 and 6 five times each.
+  for (seed in 1:3) expect_equal(plain_trees(design_of_items(12, 30, seed = seed)), 10 * 24^5 / 12)
+})
+
 test_that("round robins and multipartite graphs are built, and proven", {
   for (n in c(9, 10, 66)) {
     d <- design_of_items(n, if (n == 9) 9 else n / 2, if (n == 9) 8 else n - 1)

@@ -15,6 +15,7 @@ mod judges;
 mod short_cycles;
 mod sides;
 mod spanning_trees;
+mod symmetric;
 
 use crate::construct::graphs::{first_ring, multipartite, round_robin};
 use crate::model::graph::{Edge, Graph};

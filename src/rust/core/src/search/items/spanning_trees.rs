@@ -2,7 +2,9 @@
 //!
 //! It keeps the inverse of the Laplacian, so a swap is judged in O(1) and made in O(items²).
 
-use super::{swapped, Request};
+use nalgebra::{Cholesky, Dyn};
+
+use super::{swapped, symmetric, Request};
 use crate::model::graph::Edge;
 use crate::util::lanes::{add_multiple, vectorised};
 use crate::{Control, Matrix, Result, Rng};
@@ -28,17 +30,30 @@ pub fn most(
     let streams: Vec<Rng> = (0..chains as usize).map(|_| rng.fork()).collect();
     control.plan(streams.len() as u64);
     let chain = |at: usize, is_moot: &dyn Fn() -> bool| {
-        let best = State::new(request, start.clone()).annealed(
+        let mut best = State::new(request, start.clone()).annealed(
             steps as usize,
             streams[at].clone(),
             is_moot,
         );
+        let (mut rng, mut state) = (streams[at].clone().fork(), State::new(request, Vec::new()));
+        for _ in (0..symmetric::draws(request) / streams.len()).take_while(|_| !is_moot()) {
+            let Some(edges) = symmetric::drawn(request, &mut rng) else { continue };
+            state.edges = edges;
+            let log_trees = state.factor().map_or(0.0, |factor| log_determinant(&factor));
+            if log_trees > best.0 + 1e-10 {
+                best = (log_trees, state.edges.clone());
+            }
+        }
         control.advance(1);
         best
     };
     let found = control.batch(streams.len(), true, chain, |_| false);
     control.check()?;
     Ok(found.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(start, |best| best.1))
+}
+
+fn log_determinant(factor: &Cholesky<f64, Dyn>) -> f64 {
+    factor.l_dirty().diagonal().iter().map(|&root| 2.0 * libm::log(root)).sum()
 }
 
 struct State {
@@ -61,18 +76,20 @@ impl State {
         Self { edges, weights, room, inverse: Matrix::zeros(0, 0), log_trees: 0.0 }
     }
 
-    /// Rounding adds up over the updates.
-    fn refresh(&mut self) {
+    fn factor(&self) -> Option<Cholesky<f64, Dyn>> {
         let mut laplacian = self.weights.map(|_| 1.0);
         for &[a, b] in &self.edges {
             for (place, sign) in [((a, a), 1.0), ((b, b), 1.0), ((a, b), -1.0), ((b, a), -1.0)] {
                 laplacian[place] += sign * self.weights[(a, b)];
             }
         }
-        if let Some(factor) = laplacian.cholesky() {
-            self.log_trees =
-                factor.l_dirty().diagonal().iter().map(|&root| 2.0 * libm::log(root)).sum();
-            self.inverse = factor.inverse();
+        laplacian.cholesky()
+    }
+
+    /// Rounding adds up over the updates.
+    fn refresh(&mut self) {
+        if let Some(factor) = self.factor() {
+            (self.log_trees, self.inverse) = (log_determinant(&factor), factor.inverse());
         }
     }
 
