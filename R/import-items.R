@@ -107,12 +107,28 @@ found_items <- function(sheet, sides) {
   shown <- unique(
     unlist(lapply(columns, function(column) text_cells(unique(column))), use.names = FALSE)
   )
+  warn_of_look_alikes(shown)
   numbers <- as_numbers(shown)
   sorted <- shown[order(if (anyNA(numbers)) shown else numbers, method = "radix")]
   stems <- unique(sub("[._ ]?([12]|(?<=[._ ])[ABab])$", "", sides, perl = TRUE))
   name <- c(names(sides)[1], if (length(stems) == 1) stems, "item")
   name <- name[nzchar(name) & !tolower(name) %in% c(key_columns, answer_columns)][1]
   stats::setNames(list(union(intersect(levels(columns[[1]]), shown), sorted)), name)
+}
+
+# Names that were typed twice may differ in case, width, quotation marks, a final stop, or in how
+# an accent is stored.
+warn_of_look_alikes <- function(names) {
+  plain <- chartr("\uff01-\uff5e\u2018\u2019\u201c\u201d", "!-~''\"\"", as_utf8(names))
+  plain <- gsub("\\p{L}\\p{M}+|(?![a-zA-Z])\\p{Latin}", "?", plain, perl = TRUE)
+  key <- tolower(gsub("\\s+|[.,]$", "", plain, perl = TRUE))
+  for (twice in utils::head(key[duplicated(key)], 1)) {
+    warn(
+      "look_alikes", quoted(names[key == twice]), " are taken for different items",
+      if (sum(duplicated(key)) > 1) ", as are other names that look alike",
+      ". Spell them alike, or list the items in `attributes`."
+    )
+  }
 }
 
 judge_column <- function(sheet) {

@@ -162,3 +162,19 @@ test_that("the tables that were misread come out right, or with a doubt", {
   )
   expect_warning(read("items-as-slope.csv"), 'items = c\\("script_1", "script_2"\\)')
 })
+
+test_that("names that look alike are not taken for two items in silence", {
+  read <- function(other, ...) {
+    table <- data.frame(
+      winner = c("C\u00f4te d'Or", "Napa", other), loser = c("Napa", "Mosel", "Mosel")
+    )
+    read_study(table, ...)
+  }
+  for (other in c("NAPA", "Napa.", "\uff2eapa", "C\u00f4te d\u2019Or", "Co\u0302te d'Or")) {
+    expect_warning(read(other), class = "pairblock_warning_look_alikes")
+  }
+  expect_warning(read("Rioja"), NA)
+  expect_warning(
+    read("NAPA", attributes = list(item = c("C\u00f4te d'Or", "Napa", "NAPA", "Mosel"))), NA
+  )
+})
