@@ -131,7 +131,8 @@ text_cells <- function(column) {
 }
 
 is_blank_cell <- function(cells) {
-  is.na(cells) | cells %in% c("", "NA")
+  # To be compared with text, numbers would each be written out.
+  if (is.numeric(cells)) is.na(cells) else is.na(cells) | cells %in% c("", "NA")
 }
 
 # Cells as text, with one spelling for 2 and 2.0, and `NA` for a blank.
