@@ -59,7 +59,7 @@ wtp_races <- function(name, fit, answers, x, random) {
 
 # `fit()` is our call. `x` has the regressors of the two alternatives of each of `answers`.
 race <- function(name, fit, answers, x, random) {
-  seconds <- median_seconds(function() fit(random))
+  seconds <- median_seconds(function() fit(random), 21)
   ours <- fit(random)
   terms <- colnames(x[[1]])
   long <- long_table(answers, x)

@@ -95,7 +95,7 @@ if (requireNamespace("lme4", quietly = TRUE)) {
     bar <- if (correlated) "|" else "||"
     formula <- sprintf("rating ~ %s + (1 | id) + (0 + %s %s id)", terms, terms, bar)
     theirs <- timed(lme4::lmer(stats::as.formula(formula), table))
-    seconds <- on_one_thread(median_seconds(fit))
+    seconds <- on_one_thread(median_seconds(fit, 21))
     data.frame(
       correlated,
       `means, most apart` = signif(max(abs(coef(fit())[1:6] - lme4::fixef(theirs$value)[-1])), 1),
