@@ -28,7 +28,9 @@ function questionsOf(state) {
   if (state.phase === "screening") return screening;
   const section = state.questions ? servedSection(state.questions) : sectionOf(state.block);
   part("pairs").replaceChildren(arranged(section, state, columns.includes("rating")));
-  return [...all(part("pairs"), "fieldset"), ...personal];
+  // A question may have become one that screens since this respondent began.
+  const closing = [...screening, ...personal].filter((question) => state.pages.includes(nameOf(question)));
+  return [...all(part("pairs"), "fieldset"), ...closing];
 }
 
 function showQuestions(state) {
