@@ -11,6 +11,7 @@
 #'
 #' @param fit A fit of choices from [fit_pairs()], to the answers of all groups.
 #' @param by The name of a column of the answers with each respondent's group.
+#' @param price The numeric attribute in which to measure. By default the `price` of the model.
 #' @inheritParams willingness_to_pay
 #'
 #' @return A list of the `tests`, and the `scales` of the groups against the first. If the model has

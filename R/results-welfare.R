@@ -13,6 +13,7 @@
 #' @param fit A logit of choices from [fit_pairs()].
 #' @param before,after Data frames with a row for each profile on offer, as in
 #'   [predict()][predict.pair_fit], or `"status_quo"` or `"neither"` for that alternative alone.
+#' @param price The numeric attribute in which to measure. By default the `price` of the model.
 #' @inheritParams willingness_to_pay
 #' @inheritParams predict.pair_fit
 #'

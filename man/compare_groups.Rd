@@ -11,6 +11,8 @@ compare_groups(fit, by, price = NULL, level = 0.95, cluster = NULL)
 
 \item{by}{The name of a column of the answers with each respondent's group.}
 
+\item{price}{The numeric attribute in which to measure. By default the \code{price} of the model.}
+
 \item{level}{The confidence level of the intervals.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that

@@ -20,6 +20,8 @@ welfare(
 \item{before, after}{Data frames with a row for each profile on offer, as in
 \link[=predict.pair_fit]{predict()}, or \code{"status_quo"} or \code{"neither"} for that alternative alone.}
 
+\item{price}{The numeric attribute in which to measure. By default the \code{price} of the model.}
+
 \item{level}{The confidence level of the intervals.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
