@@ -179,7 +179,8 @@ simulation_method <- function(fit, f, level) {
   tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
   # Few raters leave the errors themselves unsure.
   df <- if (is.null(fit$satterthwaite)) Inf else coefficient_df(fit)
-  widths <- rep_len(stats::qt(tails[2], df) / stats::qnorm(tails[2]), nrow(fit$vcov))
+  upper <- max(tails[2], 0.501)
+  widths <- rep_len(stats::qt(upper, df) / stats::qnorm(upper), nrow(fit$vcov))
   draws <- normal_draws(4096, fit$coefficients, known_where_missing(fit$vcov) * tcrossprod(widths))
   values <- rbind(apply(draws, 1, f))
   limits <- apply(values, 1, stats::quantile, tails, names = FALSE, na.rm = TRUE)

@@ -45,8 +45,17 @@ test_that("marginaleffects gives utilities, their differences and ratios", {
 test_that("emmeans gives the contrasts of levels", {
   skip_if_not_installed("emmeans")
   fits <- each_kind()$fits
-  for (fit in fits[!endsWith(names(fits), "classes")]) {
-    gains <- summary(emmeans::contrast(emmeans::emmeans(fit, "size"), "trt.vs.ctrl"))
+  contrasts <- function(fit) {
+    summary(emmeans::contrast(emmeans::emmeans(fit, "size"), "trt.vs.ctrl"))
+  }
+  # These have their coefficients in money, and emmeans has utilities.
+  in_money <- c("scaled", "worths")
+  for (fit in fits[in_money]) {
+    utilities <- predict(fit, data.frame(price = 2, brand = "own", size = c("S", "M", "L")))
+    expect_equal(contrasts(fit)$estimate, utilities[-1] - utilities[1], tolerance = 1e-6)
+  }
+  for (fit in fits[!endsWith(names(fits), "classes") & !names(fits) %in% in_money]) {
+    gains <- contrasts(fit)
     tests <- summary(fit)$coefficients[c("size_M", "size_L"), ]
     expect_equal(cbind(gains$estimate, gains$SE), unname(tests[, 1:2]), tolerance = 1e-6)
   }
