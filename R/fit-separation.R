@@ -25,8 +25,8 @@ describe_separation <- function(names) {
   }
   paste0(
     "The answers are separated in ", quoted(names, 12), ": where that tells the alternatives ",
-    "apart, every choice went one way. There is no finite estimate, so the figures for it mean ",
-    "nothing. ", advice
+    "apart, the choices are predicted perfectly. There is no finite estimate, so the figures for ",
+    "it mean nothing. ", advice
   )
 }
 
