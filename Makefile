@@ -14,8 +14,8 @@ export LANG := C.UTF-8
 INSTALLED := .build/library/pairblock/DESCRIPTION
 SOURCES := $(shell find DESCRIPTION NAMESPACE R inst man src -type f ! -path '*/target/*')
 
-.PHONY: demo test test-full build-tests test-current test-field test-arm install lint document check \
-  dist bench baseline fuzz clean
+.PHONY: demo test test-full test-sweeps build-tests test-current test-field test-arm install lint \
+  document check dist bench baseline fuzz clean
 
 demo: install
 	Rscript -e 'pairblock::pair_design(6, c(4, 4, 4, 4, 4, 6))'
@@ -23,11 +23,15 @@ demo: install
 test: system-test
 	@mkdir -p "$(BUILD)"
 	@$(MAKE) install >"$(BUILD)/install.log" 2>&1 || { cat "$(BUILD)/install.log"; exit 1; }
-	@cargo test $(CORE) --quiet $(if $(FULL),,--lib)
+	@cargo test $(CORE) --quiet --lib
 	@NOT_CRAN=$(if $(FULL),true,false) Rscript tools/test.R tests/testthat
 
-test-full:
+test-full: test-sweeps
 	FULL=true $(MAKE) test
+
+test-sweeps:
+	cargo test $(CORE) --quiet --test '*'
+	cargo test $(CORE) --quiet --doc
 
 build-tests:
 	cargo test $(CORE) --quiet --no-run
