@@ -29,12 +29,20 @@ reparametrised <- function(fit, f) {
   is_held <- is.na(diag(fit$vcov))
   fit <- with_covariances(fit, known_where_missing)
   slopes <- jacobian(f, fit$coefficients, sqrt(diag(fit$vcov)))
-  mapped <- function(covariance) slopes %*% tcrossprod(covariance, slopes)
-  new <- with_covariances(fit, mapped)
+  new <- with_covariances(fit, function(covariance) mapped_covariance(covariance, slopes))
   new$coefficients <- f(fit$coefficients)
   new$scores <- recast_scores(fit$scores, fit$vcov, slopes, new$vcov)
-  new$satterthwaite <- if (!is.null(fit$satterthwaite)) lapply(fit$satterthwaite, mapped)
+  new$satterthwaite <- mapped_satterthwaite(fit, slopes)
   if (any(is_held)) with_held(new, is_held) else new
+}
+
+# The covariance of functions of the estimates, from their `slopes`.
+mapped_covariance <- function(covariance, slopes) {
+  slopes %*% tcrossprod(covariance, slopes)
+}
+
+mapped_satterthwaite <- function(fit, slopes) {
+  if (!is.null(fit$satterthwaite)) lapply(fit$satterthwaite, mapped_covariance, slopes)
 }
 
 with_held <- function(fit, is_held) {

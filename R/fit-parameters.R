@@ -126,7 +126,7 @@ with_factor_estimates <- function(fit, study, logs, found) {
   roles <- c(fit$roles, stats::setNames(factors$roles, factors$names))
   is_held <- c(is.na(diag(fit$vcov)), logical(length(logs)))
   chain <- rbind(found$slopes, diag(length(logs)))
-  covariance <- chain %*% tcrossprod(found$covariance, chain)
+  covariance <- mapped_covariance(found$covariance, chain)
   covariance[plain, plain] <- covariance[plain, plain] + known_where_missing(fit$vcov)
   fit$scores <- cbind(fit$scores, fit$own_scores)
   fit[c("coefficients", "vcov")] <- list(

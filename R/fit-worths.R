@@ -73,7 +73,7 @@ at_unit_scale <- function(segment, price = segment$tastes$price) {
   }
   slopes <- jacobian(worths, segment$coefficients, sqrt(diag(segment$vcov)))
   segment$coefficients <- worths(segment$coefficients)
-  segment$vcov[] <- slopes %*% tcrossprod(segment$vcov, slopes)
+  segment$vcov[] <- mapped_covariance(segment$vcov, slopes)
   segment$tastes$price <- NULL
   segment
 }

@@ -98,7 +98,7 @@ wald_tests <- function(apart, scaled) {
   freed <- function(at) ifelse(is_scaled, at / sum(along * at), at)
   parts <- lapply(apart, function(fit) {
     slopes <- jacobian(freed, fit$coefficients, sqrt(diag(fit$vcov)))
-    list(freed(fit$coefficients), slopes %*% tcrossprod(known_where_missing(fit$vcov), slopes))
+    list(freed(fit$coefficients), mapped_covariance(known_where_missing(fit$vcov), slopes))
   })
   # That component is now 1 in every group, so one coefficient of it says nothing more.
   is_free <- seq_along(along) != which.max(along * scaled$coefficients[!is_scale])

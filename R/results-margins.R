@@ -61,7 +61,7 @@ emm_basis.pair_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   slopes <- jacobian(\(at) mean_coefficients(fit, at), fit$coefficients, sqrt(diag(covariance)))
   list(
     X = own_regressors(fit, grid), bhat = mean_coefficients(fit), nbasis = matrix(NA),
-    V = slopes %*% tcrossprod(covariance, slopes), dffun = function(k, dfargs) dfargs$df(k),
+    V = mapped_covariance(covariance, slopes), dffun = function(k, dfargs) dfargs$df(k),
     dfargs = list(df = function(k) combination_df(k %*% slopes, fit)), misc = list()
   )
 }

@@ -29,9 +29,8 @@ segment_maps <- function(fit, respondent = NULL, factors = factor_values(fit, re
 segments_of <- function(fit, respondent = NULL) {
   lapply(segment_maps(fit, respondent), function(map) {
     slopes <- attr(map, "slopes")
-    mapped <- function(covariance) slopes %*% tcrossprod(covariance, slopes)
-    fit$vcov <- mapped(known_where_missing(fit$vcov))
-    if (!is.null(fit$satterthwaite)) fit$satterthwaite <- lapply(fit$satterthwaite, mapped)
+    fit$vcov <- mapped_covariance(known_where_missing(fit$vcov), slopes)
+    fit$satterthwaite <- mapped_satterthwaite(fit, slopes)
     fit$coefficients <- map(fit$coefficients)
     fit$roles <- stats::setNames(fit$roles[rownames(slopes)], rownames(slopes))
     fit$roles[fit$utility] <- "utility"
