@@ -59,8 +59,7 @@ predictions <- function(object, newdata, is_share, interval, level, respondent) 
     predictor <- function(for_slopes) answer_predictor(object, is_share, for_slopes)
     return(with_limits(object, predictor, is_share, interval, level))
   }
-  check_respondent(respondent, object, also = object$membership)
-  if (any(names(respondent) %in% object$membership)) object <- for_members(object, respondent)
+  object <- for_respondent(object, respondent)
   coded <- market_regressors(newdata, object)
   predictor <- function(for_slopes) {
     market_predictor(object, coded, is_share, respondent, for_slopes)

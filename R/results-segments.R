@@ -62,6 +62,12 @@ by_segment <- function(fit, respondent, columns) {
   new_table(list(class = class), do.call(Map, c(list(c), parts)))
 }
 
+# The fit for a `respondent` who may also be described by the columns of membership.
+for_respondent <- function(fit, respondent) {
+  check_respondent(respondent, fit, also = fit$membership)
+  if (any(names(respondent) %in% fit$membership)) for_members(fit, respondent) else fit
+}
+
 check_respondent <- function(respondent, fit, also = NULL) {
   known <- unique(c(names(fit$covariates$codings), fit$plan$scale_by, also))
   is_one <- is.list(respondent) && all(lengths(respondent) == 1)

@@ -35,8 +35,7 @@ welfare <- function(fit, before, after, price = NULL, level = 0.95, cluster = NU
   check_required("before", "after")
   if (fit$kind$answer != "choice") abort("argument", "The logsum needs a logit of choices.")
   warn_of_separation(fit)
-  check_respondent(respondent, fit, also = fit$membership)
-  if (any(names(respondent) %in% fit$membership)) fit <- for_members(fit, respondent)
+  fit <- for_respondent(fit, respondent)
   price <- check_numeric_attribute(price %||% fit$model$price, "price", fit$model)
   if (price %in% unlist(fit$model$interactions)) {
     abort("argument", "The logsum needs one slope of ", quoted(price), " for all profiles.")
