@@ -1,21 +1,22 @@
 # From what the user gave as `responses` to one sheet.
 
-# Several files, such as the form saves for each respondent, are read as one table.
-response_sheet <- function(responses, d, reading) {
+# Several files, such as the form saves for each respondent, are read as one table. The
+# `fingerprint` is worked out once, and only if some answers name their design.
+response_sheet <- function(responses, d, reading, fingerprint = questions_fingerprint(d)) {
   if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
-    return(one_sheet(responses, d, reading))
+    return(one_sheet(responses, d, reading, fingerprint))
   }
   is_stored <- vapply(responses, is_database, NA)
   sheets <- vector("list", length(responses))
   sheets[!is_stored] <- lapply(responses[!is_stored], function(file) {
-    sheet <- one_sheet(file, d, reading)
+    sheet <- one_sheet(file, d, reading, fingerprint)
     answers <- grep(qualtrics_pattern, tolower(names(sheet$columns)))
     if (length(answers) > 0) without_qualtrics_headings(sheet, answers) else sheet
   })
   if (any(is_stored)) {
     # Those who copied their answers and sent them in have finished, whatever a database says.
     reading$copied <- unlist(lapply(sheets, function(sheet) sheet$columns[["id"]]))
-    sheets[is_stored] <- lapply(responses[is_stored], one_sheet, d, reading)
+    sheets[is_stored] <- lapply(responses[is_stored], one_sheet, d, reading, fingerprint)
     sheets <- lapply(sheets, with_typed_columns)
     if (isTRUE(reading$partial)) {
       for (at in which(!is_stored)) sheets[[at]]$columns$finished <- sheets[[at]]$rows > 0
@@ -26,16 +27,15 @@ response_sheet <- function(responses, d, reading) {
   )
 }
 
-one_sheet <- function(x, d, reading) {
+one_sheet <- function(x, d, reading, fingerprint) {
   sheet <- if (is_database(x)) {
-    table <- database_table(x, d, isTRUE(reading$partial), reading$copied)
+    table <- database_table(x, fingerprint, isTRUE(reading$partial), reading$copied)
     frame_sheet(table, "responses", quoted(basename(x)))
   } else {
     without_form_guards(as_sheet(x, "responses", "responses", is_response_header, reading$encoding))
   }
-  sheet <- if (is_xlsform_export(names(sheet$columns))) xlsform_sheet(
-    sheet, d
-  ) else of_design(sheet, d)
+  checked <- if (is_xlsform_export(names(sheet$columns))) xlsform_sheet else of_design
+  sheet <- checked(sheet, fingerprint)
   with_labelled_choices(with_block_questions(sheet, d), reading$alternatives)
 }
 

@@ -6,11 +6,11 @@ design_mark <- function(fingerprint) {
 }
 
 # Answers that name their design must name this one.
-of_design <- function(sheet, d) {
+of_design <- function(sheet, fingerprint) {
   at <- column_at(sheet, design_column)
   if (!is.na(at)) {
     marks <- tolower(text_cells(sheet$columns[[at]]))
-    is_other <- !is_blank_cell(marks) & marks != design_mark(questions_fingerprint(d))
+    is_other <- !is_blank_cell(marks) & marks != design_mark(fingerprint)
     refuse_rows(sheet, is_other, function(at) {
       "it answers another design. Use the one that was fielded, with its labels and check questions"
     })

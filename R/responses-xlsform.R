@@ -5,7 +5,7 @@ is_xlsform_export <- function(names) {
   "pairblock_block" %in% tolower(names)
 }
 
-xlsform_sheet <- function(sheet, d) {
+xlsform_sheet <- function(sheet, fingerprint) {
   # Groups stand before a name, with a mark that the platform, its user or `read.csv()` has chosen.
   groups <- "^(b[0-9]+[^a-z0-9]+)?b[0-9]+_q[0-9of_]+_page[^a-z0-9]+(?=b[0-9])"
   names(sheet$columns) <- sub(groups, "", names(sheet$columns), ignore.case = TRUE, perl = TRUE)
@@ -17,7 +17,7 @@ xlsform_sheet <- function(sheet, d) {
     )
   }
   required_column(sheet, design_column)
-  sheet <- without_early_exits(without_rejected(of_design(sheet, d)))
+  sheet <- without_early_exits(without_rejected(of_design(sheet, fingerprint)))
   names <- tolower(names(sheet$columns))
   ids <- c("key", "instanceid", "_uuid")
   id <- stats::na.omit(match(ids, sub("^meta[^a-z]+", "", names)))[1]

@@ -18,8 +18,8 @@ stored_tables <- function(file, design = NULL) {
 
 # The answers in the columns of the form's own file. Those with an id in `copied` finished
 # elsewhere, if not here.
-database_table <- function(file, d, partial = FALSE, copied = NULL) {
-  stored <- stored_tables(file, questions_fingerprint(d))
+database_table <- function(file, fingerprint, partial = FALSE, copied = NULL) {
+  stored <- stored_tables(file, fingerprint)
   people <- stored$respondents
   people <- people[people$outcome == "complete" | !people$id %in% copied, ]
   is_kept <- people$outcome == "complete" | (partial & people$id %in% stored$answers$id)
