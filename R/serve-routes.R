@@ -63,17 +63,16 @@ posted_routes <- list(
 routed <- function(request, site) {
   # A proxy that takes off a sub-path may leave a slash too many.
   path <- sub("^/*", "/", request$PATH_INFO)
-  picture <- site$pictures[match(path, paste0("/picture/", names(site$pictures)))]
   is_posted <- path %in% names(posted_routes)
+  picture <- if (startsWith(path, "/picture/")) site$pictures[sub("^/picture/", "", path)] else NA
   if (!is_posted && path != "/" && is.na(picture)) refuse(404L, "Not found")
   methods <- if (is_posted) "POST" else c("GET", "HEAD")
   if (!request$REQUEST_METHOD %in% methods) refuse(405L, "Method not allowed")
+  if (path == "/") {
+    return(reply(200L, site$page, "text/html; charset=utf-8"))
+  }
   if (!is_posted) {
-    return(
-      if (path == "/") reply(
-        200L, site$page, "text/html; charset=utf-8"
-      ) else picture_reply(picture)
-    )
+    return(picture_reply(picture))
   }
   fields <- posted_fields(request$rook.input$read(), c("form", posted_routes[[path]]))
   if (fields$form != site$settings$form) {
