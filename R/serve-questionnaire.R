@@ -98,7 +98,6 @@ open_site <- function(d, database, given) {
     survey = survey, blocks = blocks, settings = form_settings(d, survey, options, TRUE),
     redirect = check_redirect(options$redirect, TRUE),
     pictures = stats::setNames(as.character(files), tools::md5sum(as.character(files))),
-    has_quotas = any(lengths(lapply(survey$people, `[[`, "quota")) > 0),
     connection = in_database(database, connect(database))
   )
   # A browser that has finished under another database must not take this one to have its answers.

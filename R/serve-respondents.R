@@ -117,7 +117,7 @@ save_answer <- function(site, id, fields) {
     if (is.null(posted$details)) store_answers(site, id, posted$answers)
     store_details(site, id, posted$details)
     note_respondent(site, id, known$block)
-    stop_if_full(site, id, if (site$has_quotas) stored_details(site, id))
+    stop_if_full(site, id, if (any_question_has(site$survey, "quota")) stored_details(site, id))
   })
 }
 

@@ -27,6 +27,11 @@ is_screening <- function(question) {
   length(c(question$eligible, question$quota)) > 0
 }
 
+# Whether any question about the respondent has this `part`, such as a quota.
+any_question_has <- function(survey, part) {
+  any(lengths(lapply(survey$people, `[[`, part)) > 0)
+}
+
 screening_questions <- function(survey) {
   Filter(is_screening, survey$people)
 }
@@ -74,10 +79,7 @@ check_quota <- function(quota, choices) {
 
 # `keeps` names those of "eligible" and "quota" that a format acts on.
 warn_of_screening <- function(survey, keeps) {
-  stated <- unique(
-    unlist(lapply(survey$people, function(question) names(Filter(length, question))))
-  )
-  left <- setdiff(intersect(c("eligible", "quota"), stated), keeps)
+  left <- Filter(\(part) any_question_has(survey, part), setdiff(c("eligible", "quota"), keeps))
   if (length(left) > 0) {
     warn(
       "screening", "This questionnaire asks the screening questions first, but does not act on ",

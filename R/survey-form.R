@@ -79,7 +79,7 @@ form_scripts <- paste0(c(
 
 # The words that the script may show.
 form_messages <- function(survey, settings) {
-  has <- function(part) any(lengths(lapply(survey$people, `[[`, part)) > 0)
+  has <- function(part) any_question_has(survey, part)
   is_posted <- !is.null(settings$post)
   is_needed <- c(
     required = TRUE, no_block = TRUE, no_id = !is.null(settings$parameter), retype = has("range"),
