@@ -82,9 +82,11 @@ profiled_fit <- function(plan, study) {
     c(fit, list(own_scores = moves * sweep(factors$values, 2, factors$usual)))
   }
   # A simulated likelihood is too rough for small steps.
-  sizes <- if (is.null(plan$random)) c(
-    step = 1e-4, promise = 1e-12
-  ) else c(step = 0.05, promise = 0.01)
+  sizes <- if (is.null(plan$random)) {
+    c(step = 1e-4, promise = 1e-12)
+  } else {
+    c(step = 0.05, promise = 0.01)
+  }
   logs <- 0 * units
   for (round in 1:25) {
     fit <- fit_at(logs)

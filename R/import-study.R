@@ -93,9 +93,11 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
     abort("argument", "`scale` is for one column of graded answers. Name it as `columns$rating`.")
   }
   items <- as_item_sheet(sheet)
-  if (is.null(items)) profile_study(
-    with_counted_rows(sheet), attributes, model
-  ) else item_study(items, attributes, model)
+  if (is.null(items)) {
+    profile_study(with_counted_rows(sheet), attributes, model)
+  } else {
+    item_study(items, attributes, model)
+  }
 }
 
 profile_study <- function(sheet, attributes, model) {

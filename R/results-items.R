@@ -46,9 +46,11 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL) {
   table <- new_table(
     list(item = items), columns, ranks, item_wins(fit_contests(fit), length(items))
   )
-  reliability <- if (is.null(fit$unranked)) max(
-    0, 1 - mean(errors^2) / stats::var(worths)
-  ) else NA_real_
+  reliability <- if (is.null(fit$unranked)) {
+    max(0, 1 - mean(errors^2) / stats::var(worths))
+  } else {
+    NA_real_
+  }
   axis <- paste0("Worth against the mean, with ", describe_intervals(fit, level))
   notes <- c(
     sentence(axis),
@@ -129,9 +131,11 @@ item_predictor <- function(fit, newdata, is_share) {
     })
   }
   study <- fit$study
-  sides <- if (is.null(newdata)) lapply(
-    study$pairs, `[`, study$question
-  ) else lapply(c("first", "second"), numbers)
+  sides <- if (is.null(newdata)) {
+    lapply(study$pairs, `[`, study$question)
+  } else {
+    lapply(c("first", "second"), numbers)
+  }
   if (!is.null(newdata)) model[c("position", "ties")] <- list(FALSE, FALSE)
   # Answers are predicted for the design's own sides.
   shown <- if (is.null(newdata)) study$shown else 1

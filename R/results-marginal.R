@@ -68,9 +68,11 @@ marginal_table <- function(fit, by, level, of_group, of_choices, of_ratings) {
   if (length(names) == 0) abort("argument", "Continuous attributes have no levels to compare.")
   fit$model$numeric <- list()
   levels <- Map(factor, shown_profiles(fit)[names], d$attributes[names])
-  outcome <- if (is.null(study$rating)) c(
-    outer(study$chosen, 1:2, `==`)
-  ) else c(study$rating, -study$rating)
+  outcome <- if (is.null(study$rating)) {
+    c(outer(study$chosen, 1:2, `==`))
+  } else {
+    c(study$rating, -study$rating)
+  }
   respondent <- rep(study$respondent, 2)
   weights <- (study$weights %||% rep(1, fit$n_respondents))[respondent]
   groups <- if (is.null(by)) factor(0 * respondent) else respondent_groups(fit, by)[respondent]

@@ -94,9 +94,9 @@ admit <- function(site, id, wanted, details = NULL,
     block <- known$block %||% 0L
     is_screened <- all(screening %in% c(names(stored), names(details)))
     if (block == 0) require_that(wanted %in% c("", site$blocks), "block")
-    if (block == 0 && is_screened) block <- if (nzchar(wanted)) as.integer(
-      wanted
-    ) else assigned_block(site)
+    if (block == 0 && is_screened) {
+      block <- if (nzchar(wanted)) as.integer(wanted) else assigned_block(site)
+    }
     note_respondent(site, id, block)
     store_details(site, id, details)
     list(block = if (is_screened) block else 0L)
