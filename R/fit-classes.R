@@ -136,19 +136,3 @@ in_classes_of <- function(fit, model) {
   moved <- fit$roles %in% c("utility", "membership")
   replace(fit$coefficients, moved, c(own[, order], odds[, -1] - odds[, 1]))
 }
-
-# The fit for a group of respondents: those who have the `given` values of the columns of
-# membership. If nobody has, it is everybody with those values.
-for_members <- function(fit, given) {
-  people <- fit$classes$people
-  for (name in intersect(names(given), fit$membership)) {
-    own <- coded_covariate(
-      given[[name]], name, covariate_coding(kept_part(fit, "people")[[name]], name)
-    )
-    people[, colnames(own)] <- rep(own, each = nrow(people))
-  }
-  is_member <- rowSums(rbind(people != fit$classes$people)) == 0
-  if (any(is_member)) fit$classes$counts <- fit$classes$counts * is_member
-  fit$classes$people <- people
-  fit
-}

@@ -68,6 +68,22 @@ for_respondent <- function(fit, respondent) {
   if (any(names(respondent) %in% fit$membership)) for_members(fit, respondent) else fit
 }
 
+# The fit for a group of respondents: those who have the `given` values of the columns of
+# membership. If nobody has, it is everybody with those values.
+for_members <- function(fit, given) {
+  people <- fit$classes$people
+  for (name in intersect(names(given), fit$membership)) {
+    own <- coded_covariate(
+      given[[name]], name, covariate_coding(kept_part(fit, "people")[[name]], name)
+    )
+    people[, colnames(own)] <- rep(own, each = nrow(people))
+  }
+  is_member <- rowSums(rbind(people != fit$classes$people)) == 0
+  if (any(is_member)) fit$classes$counts <- fit$classes$counts * is_member
+  fit$classes$people <- people
+  fit
+}
+
 check_respondent <- function(respondent, fit, also = NULL) {
   known <- unique(c(names(fit$covariates$codings), fit$plan$scale_by, also))
   is_one <- is.list(respondent) && all(lengths(respondent) == 1)
