@@ -118,6 +118,10 @@ impl Specification {
         self.nested.iter().find(|nesting| nesting.attribute == attribute)
     }
 
+    pub fn has_triples(&self) -> bool {
+        self.interactions.iter().any(|own| own.len() == 3)
+    }
+
     /// Checks that every number names an attribute or a level.
     pub(super) fn validate(&self, levels: &[usize]) -> Result<()> {
         let is_level = |k: usize, level: usize| levels.get(k).is_some_and(|&count| level < count);

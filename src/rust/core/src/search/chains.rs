@@ -233,8 +233,8 @@ fn most_sweeps(setting: &Setting, draws: usize) -> f64 {
     });
     // Where raters differ each block must be good on its own, and with interactions of three each pair.
     let model = &setting.problem.model;
-    let has_triples = model.specification().interactions.iter().any(|own| own.len() == 3);
-    let for_model = 100.0 * f64::from(model.raters().is_some() || has_triples);
+    let for_model =
+        100.0 * f64::from(model.raters().is_some() || model.specification().has_triples());
     let rugged =
         10.0 * (leverage / rank).powi(8) + 3.0 * f64::from(draws >= 256) + for_twin + for_model;
     (SWEEPS[1] * (usual.min(1.0) + rugged)).max(SWEEPS[0])

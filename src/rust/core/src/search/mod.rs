@@ -24,6 +24,7 @@ pub mod evening;
 pub mod items;
 pub mod moves;
 pub mod multistart;
+pub mod orbits;
 pub mod overlap;
 pub mod sampler;
 pub mod sign_tabu;

@@ -1,6 +1,9 @@
 //! Designs that are known to be good under a simpler model, for annealing to start from.
 
-use crate::{Cell, Class, Criterion, Design, Hadamard, Model, Problem, Spectrum, CONSTRUCTIONS};
+use crate::search::orbits::orbit_designs;
+use crate::{
+    Cell, Class, Criterion, Design, Hadamard, Model, Problem, Rng, Spectrum, CONSTRUCTIONS,
+};
 
 /// The D-best of the constructions that fit.
 fn constructed(class: &Class) -> Option<Design> {
@@ -16,6 +19,9 @@ fn constructed(class: &Class) -> Option<Design> {
 pub fn exact_starts(Problem { class, model, .. }: &Problem) -> Vec<Design> {
     if model.raters().is_some() {
         return constructed(class).into_iter().collect();
+    }
+    if model.specification().has_triples() {
+        return orbit_designs(class, &model.specification().interactions, &mut Rng::new(1));
     }
     let symmetries = model.symmetries();
     if !(symmetries.relabelling_levels
