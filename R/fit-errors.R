@@ -52,11 +52,10 @@ with_held <- function(fit, is_held) {
 # Scores for the coefficients that move the estimates as the core's scores move its parameters.
 recast_scores <- function(scores, covariance, slopes, vcov) {
   is_free <- diag(vcov) > 0
-  moves <- tcrossprod(scores %*% covariance, slopes[is_free, , drop = FALSE])
-  recast <- t(qr.coef(qr(vcov[is_free, is_free, drop = FALSE], tol = 1e-12), t(moves)))
-  scores <- matrix(0, nrow(scores), ncol(vcov))
-  scores[, is_free] <- replace(recast, is.na(recast), 0)
-  scores
+  moves <- slopes[is_free, , drop = FALSE] %*% covariance
+  map <- matrix(0, ncol(vcov), ncol(covariance))
+  map[is_free, ] <- qr.coef(qr(vcov[is_free, is_free, drop = FALSE], tol = 1e-12), moves)
+  tcrossprod(scores, replace(map, is.na(map), 0))
 }
 
 # A standard deviation that ended at zero has no error of its own, and is taken as known.

@@ -84,7 +84,8 @@ spread_names <- function(tastes) {
 # For each two that vary, above the diagonal, whether they have a correlation.
 are_linked <- function(tastes) {
   is_linked <- tastes$varying %in% tastes$linked
-  outer(is_linked, is_linked, `&`) & upper.tri(diag(length(is_linked)))
+  both <- tcrossprod(is_linked) == 1
+  both & row(both) < col(both)
 }
 
 taste_correlations <- function(fit, at) {

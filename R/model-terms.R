@@ -107,12 +107,16 @@ in_groups <- function(values, sizes) {
 # `columns` holds the coefficients of each term and constant, and `names` the same in one vector.
 # `contrasts` turns each attribute's levels (rows) into its regressors (columns).
 model_terms <- function(model) {
-  # One call asks for the same terms many times.
+  # One call asks many times for the terms of a few models.
   key <- unclass(model)[setdiff(names(model), c("priors", "sd", "draws", "taste_sd"))]
-  if (!identical(key, last_terms$key)) {
-    list2env(list(terms = found_terms(model), key = key), last_terms)
+  for (known in last_terms$known) {
+    if (identical(key, known$key)) {
+      return(known$terms)
+    }
   }
-  last_terms$terms
+  terms <- found_terms(model)
+  last_terms$known <- c(list(list(key = key, terms = terms)), utils::head(last_terms$known, 2))
+  terms
 }
 
 last_terms <- new.env()
@@ -194,11 +198,15 @@ check_numeric <- function(numeric, attributes) {
 # Labels as numbers, if all have the same unit around one number. A comma, a dash or three decimals
 # could mean two things, and give `NA`.
 label_numbers <- function(labels) {
+  numbers <- as_numbers(labels)
+  if (!anyNA(numbers)) {
+    return(numbers)
+  }
   pattern <- "^([^0-9.,\\p{Pd}\\p{Sm}]*)([0-9]+(?:\\.[0-9]{1,2})?)((?:[^0-9.,][^0-9]*)?)$"
   part <- function(group) trimmed(sub(pattern, group, labels, perl = TRUE))
   has_unit <- all(grepl(pattern, labels, perl = TRUE)) && length(unique(part("\\1"))) == 1 &&
     length(unique(sub("([[:alpha:]]{3})s$", "\\1", part("\\3")))) == 1
-  as_numbers(if (has_unit) part("\\2") else labels)
+  if (has_unit) as_numbers(part("\\2")) else numbers
 }
 
 # A plain number, or one that is written like the labels from which the slope's values were read.

@@ -86,7 +86,7 @@ respondent_ids <- function(sheet, name) {
     id <- required_column(sheet, name)
   }
   if (is.factor(id)) levels(id) <- plain_cells(levels(id))
-  refuse_rows(sheet, is.na(id) | id %in% "", function(at) "`id` is missing")
+  refuse_rows(sheet, is.na(id) | if (is.numeric(id)) FALSE else id %in% "", function(at) "`id` is missing")
   id
 }
 

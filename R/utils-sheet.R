@@ -54,10 +54,13 @@ sheet_rows <- function(sheet, kept) {
 
 # A number for each distinct combination of the columns' values, in the order of appearance.
 row_ids <- function(columns) {
-  Reduce(function(ids, column) {
-    combined <- (ids - 1) * length(column) + match(column, column)
-    match(combined, unique(combined))
-  }, Filter(length, columns), 1)
+  numbered <- function(keys) match(keys, unique(keys))
+  numbered(Reduce(function(keys, column) {
+    own <- numbered(column)
+    # Integers are hashed much faster than doubles.
+    if (as.double(max(keys)) * max(own) >= 2^31) keys <- as.double(numbered(keys))
+    (keys - 1L) * max(own) + own
+  }, Filter(length, columns), 1L))
 }
 
 # For each item, how many of its group have come so far. `group` is from `row_ids()`.
@@ -104,7 +107,8 @@ refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
 whole_numbers <- function(sheet, name, least = 1, below = 2^31) {
   cells <- plain_cells(required_column(sheet, name))
   numbers <- if (is.numeric(cells)) cells else as_numbers(sub(",0{1,2}$", "", cells, perl = TRUE))
-  is_whole <- is.finite(numbers) & numbers == round(numbers) & numbers >= least & numbers < below
+  is_whole <- is.finite(numbers) & numbers >= least & numbers < below
+  if (!is.integer(numbers)) is_whole <- is_whole & numbers == round(numbers)
   refuse_rows(sheet, !is_whole, function(at) {
     paste0("`", name, "` is ", described(cells[at]), ", not a whole number from ", least)
   })
