@@ -2,10 +2,9 @@
 
 use super::draws::CoefficientDraws;
 use super::points::Points;
-use super::table::Table;
-use crate::model::question::Question;
+use crate::model::logit::{Choice, Question};
 use crate::model::tastes::Tastes;
-use crate::util::lanes::{vectorised, Lanes, Singles, WIDTH};
+use crate::util::lanes::{vectorised, Lanes, Rows, Singles, WIDTH};
 use crate::{Control, Matrix, Result};
 
 /// A row for each question, with each alternative's chance averaged over the tastes.
@@ -17,16 +16,19 @@ pub fn mean_chances<const R: usize>(
 ) -> Result<Matrix> {
     let packs = if questions.len() > 10_000 { 16 } else { 64 };
     let draws = CoefficientDraws::new(tastes, parameters, &Points::even(tastes.sources, packs, 1));
-    let tasks: Vec<&[Question<R>]> = questions.chunks(512).collect();
+    let tasks: Vec<&[Question<R>]> = questions.chunks(256).collect();
     let task = |at: usize, _: &dyn Fn() -> bool| {
-        let (mut table, mut chances) = (Table::<Singles, R>::default(), vec![]);
+        let (mut utilities, mut chances) = (Rows::default(), vec![]);
         for question in tasks[at] {
             let mut sums = [Singles::default(); 3];
             vectorised(
                 #[inline(always)]
                 || {
-                    table.set([question].into_iter(), &draws);
-                    for choice in &table.choices {
+                    draws.write_utilities(question, &mut utilities);
+                    for (&first, &last) in utilities.row(0).iter().zip(utilities.row(R - 1)) {
+                        let mut own = [first; R];
+                        own[R - 1] = last;
+                        let choice = Choice::new(own);
                         (0..R).for_each(|s| sums[s] += choice.chances[s]);
                         sums[R] += choice.last;
                     }

@@ -2,6 +2,7 @@
 //! O(parameters) a point.
 
 use super::points::Points;
+use crate::model::logit::{has_middle, Question, NOT_ON_OFFER};
 use crate::model::tastes::{Shape, Tastes, LARGEST_LOGARITHM};
 use crate::util::lanes::{add_multiple, Lanes, Rows, Singles, WIDTH};
 
@@ -19,9 +20,27 @@ pub struct CoefficientDraws<T> {
     pub slopes: Rows<T>,
 }
 
-impl<T> CoefficientDraws<T> {
+impl<T: Lanes> CoefficientDraws<T> {
     pub fn packs(&self) -> usize {
         self.log_weights.len()
+    }
+
+    /// A row for each alternative but the last.
+    #[inline(always)]
+    pub fn write_utilities<const R: usize>(&self, question: &Question<R>, utilities: &mut Rows<T>) {
+        utilities.reshape(R, self.packs());
+        for s in 0..R {
+            let centre = question.iter().map(|(column, row)| self.centres[*column] * row[s]);
+            utilities.row_mut(s).fill(T::splat(centre.sum()));
+            for &(column, row) in question {
+                if self.is_varying[column] && row[s] != 0.0 {
+                    add_multiple(utilities.row_mut(s), row[s], self.deviations.row(column));
+                }
+            }
+        }
+        if !has_middle(question) {
+            utilities.row_mut(R - 1).fill(T::splat(NOT_ON_OFFER));
+        }
     }
 }
 

@@ -321,8 +321,10 @@ impl<'a, const R: usize> Tally<'a, R> {
         if self.keeps_patterns {
             sums.patterns.extend(score.iter());
             for (column, centre) in draws.centres.iter().enumerate() {
-                sums.patterns
-                    .push(centre + inner_product(draws.deviations.row(column), weights) / total);
+                let deviations = draws.deviations.row(column);
+                let shift =
+                    if draws.is_varying[column] { inner_product(deviations, weights) } else { 0.0 };
+                sums.patterns.push(centre + shift / total);
             }
         }
     }

@@ -4,7 +4,7 @@
 //! O(parameters) and one exponential a point.
 
 use super::draws::CoefficientDraws;
-use crate::model::logit::{has_middle, Choice, Question, NOT_ON_OFFER};
+use crate::model::logit::{Choice, Question};
 use crate::model::tastes::{Shape, Tastes};
 use crate::util::lanes::{add_multiple, inner_product, Lanes, Rows};
 use crate::util::linear::dot;
@@ -55,19 +55,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
     #[inline(always)]
     fn add(&mut self, question: &Question<R>, draws: &CoefficientDraws<T>) {
         let packs = draws.packs();
-        self.utilities.reshape(R, packs);
-        for s in 0..R {
-            let centre = question.iter().map(|(column, row)| draws.centres[*column] * row[s]);
-            self.utilities.row_mut(s).fill(T::splat(centre.sum()));
-            for &(column, row) in question {
-                if draws.is_varying[column] && row[s] != 0.0 {
-                    add_multiple(self.utilities.row_mut(s), row[s], draws.deviations.row(column));
-                }
-            }
-        }
-        if !has_middle(question) {
-            self.utilities.row_mut(R - 1).fill(T::splat(NOT_ON_OFFER));
-        }
+        draws.write_utilities(question, &mut self.utilities);
         let (first, last, start) =
             (self.utilities.row(0), self.utilities.row(R - 1), self.choices.len());
         self.choices.reserve(packs);
