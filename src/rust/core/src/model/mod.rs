@@ -298,20 +298,20 @@ impl Model {
         if profile.iter().all(|shown| shown.level().is_some()) {
             return self.regressors(|k| profile[k].level().unwrap_or(0));
         }
-        let code = |(k, shown): (usize, &Shown)| match *shown {
-            Shown::Level(level) => self.codes[k].row(level).iter().copied().collect(),
-            Shown::Number(number) if self.specification.values(k).is_some() => vec![number],
-            Shown::Number(_) => vec![0.0; self.codes[k].ncols()],
+        let code = |k: usize, column: usize| match profile[k] {
+            Shown::Level(level) => self.codes[k][(level, column)],
+            Shown::Number(number) if self.specification.values(k).is_some() => number,
+            Shown::Number(_) => 0.0,
         };
-        let codes: Vec<Vec<f64>> = profile.iter().enumerate().map(code).collect();
         let mut regressors = vec![0.0; self.parameters];
+        let mut set = |(column, value): Entry| regressors[column] = value;
         for term in &self.terms {
-            let entries: Vec<Entry> = if term.attributes().all(|k| profile[k].level().is_some()) {
-                term.rows()[term.row_number(|k| profile[k].level().unwrap_or(0))].clone()
+            if term.attributes().all(|k| profile[k].level().is_some()) {
+                let row = term.row_number(|k| profile[k].level().unwrap_or(0));
+                term.rows()[row].iter().copied().for_each(&mut set);
             } else {
-                term.entries_from(&codes).collect()
-            };
-            entries.into_iter().for_each(|(column, value)| regressors[column] = value);
+                term.entries_from(|k| self.codes[k].ncols(), code).for_each(&mut set);
+            }
         }
         regressors
     }

@@ -58,16 +58,17 @@ impl Term {
         self.attributes.iter().rev().fold(0, |row, &(k, levels)| row * levels + level(k))
     }
 
-    /// The regressors, given each attribute's main-effect codes in full.
+    /// The regressors, given each attribute's number of main-effect codes in full, and each `code`.
     pub(super) fn entries_from<'a>(
         &'a self,
-        codes: &'a [Vec<f64>],
+        count: impl Fn(usize) -> usize + 'a,
+        code: impl Fn(usize, usize) -> f64 + 'a,
     ) -> impl Iterator<Item = Entry> + 'a {
-        let product = |mut column: usize| {
+        let product = move |mut column: usize| {
             let factor = |k: usize| {
-                let code = codes[k][column % codes[k].len()];
-                column /= codes[k].len();
-                code
+                let own = column % count(k);
+                column /= count(k);
+                code(k, own)
             };
             self.attributes().map(factor).product()
         };
