@@ -230,3 +230,10 @@ test_that("the power for raters who differ comes true with ten of them", {
   expect_lt(max(abs(rowMeans(tests < 0.05) - planned$power[1:4])), 0.06)
   expect_true(all(is.na(planned$power[5:8])))
 })
+
+test_that("REML converges in small panels, where a step can jump to a spread's negative", {
+  d <- pair_design(c(3, 2), 6, n_blocks = 2)
+  studies <- simulate(d, 150, 1, c(0.3, 0.2, 0.4), 8, response = "rating")
+  fit <- function(answers) suppressWarnings(fit_pairs(d, answers, random = c("A1", "A2")))
+  expect_true(all(vapply(studies, function(answers) fit(answers)$has_converged, NA)))
+})

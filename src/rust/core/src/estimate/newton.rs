@@ -20,6 +20,10 @@ use crate::{Matrix, Result};
 
 const MOST_FAILURES: i32 = 12;
 
+/// The share of its slope's promise that a step must gain (Armijo's rule). A likelihood is the same
+/// at a spread's negative, so steps that need only not fall can jump between the two for ever.
+const SUFFICIENT_GAIN: f64 = 0.02;
+
 /// An eigenvalue of the curvature, scaled to a unit diagonal, that is within this of zero is flat.
 const FLAT: f64 = 1e-3;
 
@@ -125,7 +129,8 @@ fn climb<T>(
         // Parameters are in units of about one logit, and a quadratic is no guide far beyond that.
         let at = from + &step * ((1.0 + from.amax()) / step.amax()).min(1.0);
         let there = objective(at.as_slice(), is_exact)?;
-        if there.value >= here.value - here.noise {
+        let promised = (&at - from).dot(&here.gradient);
+        if there.value >= here.value + SUFFICIENT_GAIN * promised - here.noise {
             return Ok(Some((at, there)));
         }
     }
