@@ -7,7 +7,7 @@
 #'
 #' The two tests are likelihood ratios, which hold only if the model allows for how respondents
 #' differ. If the fit has clustered errors or weights, they are Wald tests with those errors
-#' instead.
+#' instead; the first is then the least distance of the groups' estimates from being in proportion.
 #'
 #' @param fit A fit of choices from [fit_pairs()], to the answers of all groups.
 #' @param by The name of a column of the answers with each respondent's group.
@@ -47,7 +47,7 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) 
   } else {
     wald_tests(apart, scaled)
   }
-  at <- scaled$roles == "scale"
+  at <- is_group_scale(scaled, apart)
   logs <- delta_method(scaled, function(coefficients) log(coefficients[at]), level)
   found <- list(
     tests = noted_table(tests, strwrap(describe_group_tests(fit))),
@@ -89,33 +89,40 @@ likelihood_tests <- function(apart, scaled, pooled) {
   group_test_table(pmax(0, 2 * steps("log_likelihood")), steps("n_parameters"))
 }
 
-# Each group's coefficients are freed of their scale by their component along the pooled ones.
 wald_tests <- function(apart, scaled) {
-  is_scale <- scaled$roles == "scale"
-  is_scaled <- scaled$roles[!is_scale] %in% c("utility", "spread")
-  variances <- diag(scaled$vcov)[!is_scale]
-  along <- replace(scaled$coefficients[!is_scale] / variances, !is_scaled | is.na(variances), 0)
-  freed <- function(at) ifelse(is_scaled, at / sum(along * at), at)
-  parts <- lapply(apart, function(fit) {
-    slopes <- jacobian(freed, fit$coefficients, sqrt(diag(fit$vcov)))
-    list(freed(fit$coefficients), mapped_covariance(known_where_missing(fit$vcov), slopes))
-  })
-  # That component is now 1 in every group, so one coefficient of it says nothing more.
-  is_free <- seq_along(along) != which.max(along * scaled$coefficients[!is_scale])
-  gaps <- unlist(lapply(parts[-1], function(part) (part[[1]] - parts[[1]][[1]])[is_free]))
-  count <- length(parts) - 1
-  covariance <- Reduce(`+`, lapply(seq_along(parts), function(at) {
-    where <- if (at == 1) matrix(1, count, count) else diag(
-      as.double(seq_len(count) == at - 1), count
-    )
-    where %x% parts[[at]][[2]][is_free, is_free, drop = FALSE]
-  }))
+  is_scale <- is_group_scale(scaled, apart)
   scales <- scaled$coefficients[is_scale]
   tests <- cbind(
-    wald_statistic(gaps, covariance),
+    distance_from_proportion(apart, scaled$roles[!is_scale] %in% c("utility", "spread"), scales),
     wald_statistic(log(scales), scaled$vcov[is_scale, is_scale] / tcrossprod(scales))
   )
   group_test_table(tests[1, ], tests[2, ])
+}
+
+# The coefficients that the groups' own fits lack.
+is_group_scale <- function(scaled, apart) {
+  seq_along(scaled$coefficients) > length(apart[[1]]$coefficients)
+}
+
+# How many squared errors the groups' coefficients lie from the nearest positive multiples of one
+# vector, with the degrees of freedom. A coefficient that was held tells nothing.
+distance_from_proportion <- function(apart, is_scaled, scales) {
+  whiteners <- lapply(apart, function(fit) {
+    errors <- sqrt(diag(known_where_missing(fit$vcov)))
+    is_free <- errors > 0
+    parts <- eigen(stats::cov2cor(fit$vcov[is_free, is_free, drop = FALSE]), TRUE)
+    is_told <- parts$values > 1e-10
+    crossprod(parts$vectors[, is_told], diag(1 / errors, length(errors))[is_free, , drop = FALSE]) /
+      sqrt(parts$values[is_told])
+  })
+  whitened <- unlist(Map(function(own, fit) own %*% fit$coefficients, whiteners, apart))
+  nearest <- function(logs) {
+    multiplied <- Map(function(own, log) t(t(own) * exp(log * is_scaled)), whiteners, c(0, logs))
+    stats::lm.fit(do.call(rbind, multiplied), whitened)
+  }
+  start <- pmin(pmax(log(scales), -2), 2)
+  least <- stats::nlminb(start, \(logs) sum(nearest(logs)$residuals^2), lower = -9, upper = 9)
+  c(least$objective, nearest(start)$df.residual - length(scales))
 }
 
 describe_group_tests <- function(fit) {

@@ -124,3 +124,15 @@ test_that("marginal means and effects are least squares on the profiles, cluster
   expect_true(all(c("0", "1") %in% plotted_text(plot(effects))))
   expect_warning(marginal_means(fit_pairs(d, answers)), "priors decided which profiles met")
 })
+
+test_that("the clustered test of tastes agrees with the likelihood ratio where both hold", {
+  tastes <- for_all(river_truth)
+  tastes[261:300, ] <- for_all(c(-0.015, 0, -0.2, -0.2, -0.3), 40)
+  answers <- withr::with_seed(2, river_answers(d, tastes))
+  fit <- fit_pairs(d, transform(answers, sample = id > 260))
+  ratio <- compare_groups(fit, "sample")$tests
+  wald <- compare_groups(fit, "sample", cluster = TRUE)$tests
+  expect_gt(ratio$statistic[1], 20)
+  expect_equal(wald$statistic[1], ratio$statistic[1], tolerance = 0.35)
+  expect_equal(wald$df, ratio$df)
+})
