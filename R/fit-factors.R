@@ -6,9 +6,14 @@ group_labels <- function(groups, name) {
   if (!is.factor(groups)) {
     groups <- factor(as_labels(groups), as_labels(sort(unique(groups), method = "radix")))
   }
-  labels <- covariate_coding(groups, name)
-  check_limit(length(labels), "classes")
-  labels
+  count <- length(unique(groups))
+  if (count > most_of("classes")) {
+    abort(
+      "limit", quoted(name), " has ", count, " values, but there can be at most ",
+      most_of("classes"), " groups. Merge some, as with `cut()`."
+    )
+  }
+  covariate_coding(groups, name)
 }
 
 # For each factor (down), whether it multiplies each of the fit's coefficients.

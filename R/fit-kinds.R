@@ -12,7 +12,7 @@ fit_kind <- function(answer, people) {
   structure(list(answer = answer, people = people), class = c(own, "pair_kind"))
 }
 
-# What `fit_pairs()` cannot combine. Its help page prints this table.
+# What cannot be combined. The help page of `fit_pairs()` prints this table.
 unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "`random`", "`classes`", "Tastes are either spread or in classes; compare the two by `BIC()`.",
   "`classes`", "`ordinal`", "Fit the grades as numbers, or let tastes vary with `random`.",
@@ -38,6 +38,9 @@ unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "ties as half wins", "anything but a plain logit of items", "Use Davidson's model of ties.",
   "`scale_by`", "ratings", "It is for choices.",
   "`scale_by`", "`classes`", "Let the groups explain `membership` instead.",
+  "`compare_groups()`", "ratings", "Let the groups be `covariates` instead.",
+  "`compare_groups()`", "`classes`", "Let the groups explain `membership` instead.",
+  "`compare_groups()`", "`penalty`", "Fit without it.",
   "`space = \"wtp\"`", "a normal price", "A scale that varies is lognormal."
 ))
 

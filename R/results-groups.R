@@ -9,7 +9,8 @@
 #' differ. If the fit has clustered errors or weights, they are Wald tests with those errors
 #' instead; the first is then the least distance of the groups' estimates from being in proportion.
 #'
-#' @param fit A fit of choices from [fit_pairs()], to the answers of all groups.
+#' @param fit A fit of choices from [fit_pairs()], to the answers of all groups. If it has
+#'   `scale_by` another column, those scales are kept.
 #' @param by The name of a column of the answers with each respondent's group.
 #' @param price The numeric attribute in which to measure. By default the `price` of the model.
 #' @inheritParams willingness_to_pay
@@ -32,11 +33,18 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) 
   check_required("by")
   kept_part(fit, "plan")
   check_supported(
-    "`scale_by`" = TRUE, ratings = fit$response == "rating",
-    "`classes`" = inherits(fit$kind, "classes")
+    "`compare_groups()`" = TRUE, ratings = fit$response == "rating",
+    "`classes`" = inherits(fit$kind, "classes"), "`penalty`" = !is.null(fit$plan$penalty)
   )
   groups <- respondent_groups(fit, by)
-  pooled <- resampled_study(without_scales(fit$study), which(!is.na(groups)[fit$study$respondent]))
+  if (by %in% names(fit$covariates$codings)) {
+    abort("argument", "Each group gets its own fit, so take ", quoted(by), " out of `covariates`.")
+  }
+  if (identical(by, fit$plan$scale_by)) {
+    fit$study <- without_scales(fit$study)
+    fit$plan$scale_by <- NULL
+  }
+  pooled <- resampled_study(fit$study, which(!is.na(groups)[fit$study$respondent]))
   groups <- groups[!is.na(groups)]
   scaled <- refitted(fit, with_scales(pooled, by, groups), "the groups together")
   apart <- lapply(stats::setNames(nm = levels(groups)), function(label) {
@@ -70,11 +78,11 @@ without_scales <- function(study) {
 # The same kind of fit to another study, with the same kind of errors. `whose` names it in warnings.
 refitted <- function(fit, study, whose) {
   plan <- fit$plan
-  plan[c("price", "scale_by")] <- NULL
+  plan$price <- NULL
   new <- in_context("responses", paste0("For ", whose, ":"), best_fit(plan, study))
   for (kind in names(new$problems)) warn(kind, "For ", whose, ": ", new$problems[[kind]])
-  about <- fit[c("response", "coding", "attributes", "contrasts", "model", "covariates", "utility")]
-  with_errors(new_fit(new, study, about), !is.null(fit$errors))
+  kept <- c("response", "coding", "attributes", "contrasts", "model", "covariates", "utility")
+  with_errors(new_fit(new, study, fit[c(kept, "people")]), !is.null(fit$errors))
 }
 
 group_test_table <- function(statistics, df) {

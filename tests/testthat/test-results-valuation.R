@@ -136,3 +136,15 @@ test_that("the clustered test of tastes agrees with the likelihood ratio where b
   expect_equal(wald$statistic[1], ratio$statistic[1], tolerance = 0.35)
   expect_equal(wald$df, ratio$df)
 })
+
+test_that("groups are compared beside the scales that the fit has already", {
+  answers <- withr::with_seed(1, river_answers(d, river_tastes(900) * rep(c(1, 0.3), each = 450)))
+  answers$sex <- ifelse(answers$id %% 10 < ifelse(answers$sample == "web", 2, 8), "f", "m")
+  found <- compare_groups(fit_pairs(d, answers, scale_by = "sample"), "sex")
+  expect_true(found$scales$lower < 1 && found$scales$upper > 1)
+  own <- fit_pairs(d, answers[answers$sex == "m", ], scale_by = "sample")
+  expect_equal(found$worths$estimate[found$worths$group == "m"], willingness_to_pay(own)$estimate)
+  expect_refusal(compare_groups(own, "id"), "limit", "at most 20 groups")
+  shifted <- fit_pairs(d, answers, covariates = list(tax = "sex"))
+  expect_refusal(compare_groups(shifted, "sex"), "argument", "out of `covariates`")
+})
