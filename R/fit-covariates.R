@@ -99,13 +99,14 @@ check_covariates <- function(covariates) {
 }
 
 # For each product its `coefficient`, the respondent's `regressor` and its own `name`; and the
-# matrix of those regressors, with a row for each of `people`. Those of a lognormal coefficient are
-# `shifts` of its logarithm instead.
-covariate_terms <- function(covariates, people, model, plan) {
+# matrix of those regressors, with a row for each of the answers' `people`. Those of a lognormal
+# coefficient are `shifts` of its logarithm instead.
+covariate_terms <- function(covariates, answers, model, plan) {
   if (length(covariates) == 0) {
     return(NULL)
   }
-  coded <- coded_people(people$columns[unique(unlist(covariates))])
+  weights <- answers$weights$values[match(answers$people$id, answers$weights$id)]
+  coded <- coded_people(answers$people$columns[unique(unlist(covariates))], weights)
   names <- model_terms(model)$names
   products <- unique(do.call(rbind, unname(Map(function(columns, own) {
     regressors <- unlist(lapply(coded$regressors[own], colnames), use.names = FALSE)

@@ -145,7 +145,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   answers <- noted$value
   plan$model <- NULL
   if (plan$halves_ties) model$ties <- FALSE
-  covariates <- covariate_terms(covariates, answers$people, model, plan)
+  covariates <- covariate_terms(covariates, answers, model, plan)
   about <- list(
     response = answers$response, coding = model$coding, attributes = d$attributes,
     contrasts = model_terms(model)$contrasts, model = model, scale = answers$scale,
@@ -182,7 +182,7 @@ planned_study <- function(answers, model, plan, covariates) {
     study$membership <- membership_regressors(answers$people, plan$membership, study$ids)
   }
   person <- match(study$ids, answers$people$id)
-  study <- with_shifts(study, covariates$shifts, covariates$values[person, , drop = FALSE])
+  study <- with_shifts(study, covariates, person)
   with_scales(study, plan$scale_by, answers$people$columns[[plan$scale_by %||% ""]][person])
 }
 

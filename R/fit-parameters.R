@@ -45,10 +45,15 @@ with_factor <- function(study, name, role, columns, values, usual) {
   with_distinct_questions(study, values[study$respondent])
 }
 
-with_shifts <- function(study, shifts, values) {
+# `person` has each respondent's row of the covariates' values.
+with_shifts <- function(study, covariates, person) {
+  shifts <- covariates$shifts
   for (at in seq_along(shifts$name)) {
-    own <- values[, shifts$regressor[at]]
-    study <- with_factor(study, shifts$name[at], "shift", shifts$coefficient[at], own, mean(own))
+    regressor <- shifts$regressor[at]
+    study <- with_factor(
+      study, shifts$name[at], "shift", shifts$coefficient[at], covariates$values[person, regressor],
+      covariates$means[[regressor]]
+    )
   }
   study
 }

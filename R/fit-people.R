@@ -41,12 +41,13 @@ coded_covariate <- function(values, name, labels) {
 }
 
 # The `codings` of some columns, their `regressors` by column, and all those as `values`, with their
-# `means`.
-coded_people <- function(columns) {
+# `means` under the respondents' `weights`.
+coded_people <- function(columns, weights = NULL) {
   codings <- Map(covariate_coding, columns, names(columns))
   regressors <- Map(coded_covariate, columns, names(columns), codings)
   values <- do.call(cbind, unname(regressors))
-  list(codings = codings, regressors = regressors, values = values, means = colMeans(values))
+  means <- if (is.null(weights)) colMeans(values) else colSums(values * proportions(weights))
+  list(codings = codings, regressors = regressors, values = values, means = means)
 }
 
 # So many rows of the covariates' regressors, which are at their means unless `given`.

@@ -100,7 +100,9 @@ describe_respondent <- function(fit, respondent = NULL) {
   others <- setdiff(names(fit$covariates$codings), names(respondent))
   values <- c(
     paste(names(respondent), "=", vapply(respondent, as_labels, ""), recycle0 = TRUE),
-    if (length(others) > 0) paste("the sample's mean of", listed(others))
+    if (length(others) > 0) {
+      paste0("the sample's ", if (is_weighted(fit)) "weighted ", "mean of ", listed(others))
+    }
   )
   if (length(values) > 0) paste0("The figures are for a respondent with ", listed(values, 12), ".")
 }

@@ -57,3 +57,19 @@ test_that("bad weights are refused by name, and what weights spoil says so", {
   expect_warning(AIC(some), class = "pairblock_warning_weights")
   expect_refusal(anova(some, fit(id, numeric = "price")), "argument", "weights")
 })
+
+test_that("results are for the weighted mean of a covariate", {
+  d <- river_design()
+  answers <- withr::with_seed(1, river_answers(d, river_tastes(300)))
+  answers <- transform(answers, rich = +(id > 240), weight = ifelse(id > 240, 16, 1))
+  for (random in list(NULL, c(tax = "lognormal"))) {
+    fit <- suppressWarnings(
+      fit_pairs(d, answers, weights = "weight", covariates = list(tax = "rich"), random = random)
+    )
+    expect_equal(
+      willingness_to_pay(fit)$estimate,
+      willingness_to_pay(fit, respondent = list(rich = 0.8))$estimate
+    )
+  }
+  expect_match(one_line(willingness_to_pay(fit)), "weighted mean of rich")
+})
