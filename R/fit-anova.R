@@ -31,7 +31,7 @@ anova.pair_fit <- function(object, ..., cluster = NULL, vcov = NULL, test = NULL
   if (tastes_vary(fits[[length(fits)]])) tests <- c(tests, "Chisq", "LRT")
   if (!is.null(test)) check_choice(test, "test", tests)
   if (length(fits) == 1) {
-    return(wald_table(with_errors(object, cluster, vcov)))
+    return(wald_table(on_testing_scale(with_errors(object, cluster, vcov))))
   }
   if (!isFALSE(cluster %||% FALSE) || !is.null(vcov)) {
     abort("argument", "A comparison of fits uses their likelihoods, so it takes no other errors.")
@@ -64,7 +64,8 @@ tested_terms <- function(fit) {
   by_class <- matrix(with_role(fit, "utility"), length(names))
   shifts <- fit$covariates$shifts$name
   own <- lapply(fit_terms(fit), function(term) c(by_class[match(term$columns, names), ]))
-  c(own, as.list(stats::setNames(shifts, shifts)))
+  scales <- Filter(length, list(`(scale)` = with_role(fit, "scale")))
+  c(own, as.list(stats::setNames(shifts, shifts)), scales)
 }
 
 wald_table <- function(fit) {

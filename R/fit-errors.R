@@ -197,6 +197,17 @@ simulation_method <- function(fit, f, level) {
   )
 }
 
+# The fit as tests and intervals take it. A group's scale is a ratio, and only its logarithm gives
+# the same verdict whichever group comes first.
+on_testing_scale <- function(fit) {
+  is_scale <- fit$roles == "scale"
+  if (any(is_scale)) {
+    fit$vcov <- fit$vcov / tcrossprod(ifelse(is_scale, fit$coefficients, 1))
+    fit$coefficients[is_scale] <- log(fit$coefficients[is_scale])
+  }
+  fit
+}
+
 interval <- function(estimates, errors, df, level) {
   tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
   limits <- estimates + outer(errors * stats::qt(tails[2], df), c(-1, 1))

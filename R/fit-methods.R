@@ -128,6 +128,8 @@ confint.pair_fit <- function(object, parm = NULL, level = 0.95, ..., cluster = N
   if (!is.null(parm) && (!is.vector(parm) || is.list(parm) || !all(parm %in% known))) {
     abort_argument("parm", paste("among", quoted(terms)), parm)
   }
-  limits <- interval(object$coefficients, sqrt(diag(object$vcov)), coefficient_df(object), level)
+  tested <- on_testing_scale(object)
+  limits <- interval(tested$coefficients, sqrt(diag(tested$vcov)), coefficient_df(object), level)
+  limits[object$roles == "scale", ] <- exp(limits[object$roles == "scale", ])
   limits[parm %||% terms, , drop = FALSE]
 }

@@ -61,9 +61,10 @@
 #' log-likelihood is no true one, so there is no AIC, BIC or test of its ratio.
 #'
 #' `scale_by` pools samples whose choices are more or less noisy. It names a column of groups, and
-#' the utility of each group but the first is multiplied by its `scale.<group>`, which is tested
-#' against 1. If the samples had different designs, put those together with [join_designs()], and
-#' number the later blocks on. [compare_groups()] tests whether pooling is right.
+#' the utility of each group but the first is multiplied by its `scale.<group>`. Its test against 1
+#' and its interval are worked out on the logarithm; `lmtest::coeftest()` would test it against 0.
+#' If the samples had different designs, put those together with [join_designs()], and number the
+#' later blocks on. [compare_groups()] tests whether pooling is right.
 #'
 #' @section Separation:
 #' If every choice goes one way where some term tells the alternatives apart, as when nobody takes

@@ -32,7 +32,8 @@ describe_measures <- function(fit) {
 
 coefficient_table <- function(fit) {
   errors <- sqrt(diag(fit$vcov))
-  statistics <- (fit$coefficients - (fit$roles == "scale")) / errors
+  tested <- on_testing_scale(fit)
+  statistics <- tested$coefficients / sqrt(diag(tested$vcov))
   table <- cbind(
     fit$coefficients, errors, statistics, 2 * stats::pt(-abs(statistics), coefficient_df(fit))
   )

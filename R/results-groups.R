@@ -99,10 +99,11 @@ likelihood_tests <- function(apart, scaled, pooled) {
 
 wald_tests <- function(apart, scaled) {
   is_scale <- is_group_scale(scaled, apart)
-  scales <- scaled$coefficients[is_scale]
+  tested <- on_testing_scale(scaled)
+  logs <- tested$coefficients[is_scale]
   tests <- cbind(
-    distance_from_proportion(apart, scaled$roles[!is_scale] %in% c("utility", "spread"), scales),
-    wald_statistic(log(scales), scaled$vcov[is_scale, is_scale] / tcrossprod(scales))
+    distance_from_proportion(apart, scaled$roles[!is_scale] %in% c("utility", "spread"), logs),
+    wald_statistic(logs, tested$vcov[is_scale, is_scale, drop = FALSE])
   )
   group_test_table(tests[1, ], tests[2, ])
 }
@@ -113,8 +114,9 @@ is_group_scale <- function(scaled, apart) {
 }
 
 # How many squared errors the groups' coefficients lie from the nearest positive multiples of one
-# vector, with the degrees of freedom. A coefficient that was held tells nothing.
-distance_from_proportion <- function(apart, is_scaled, scales) {
+# vector, with the degrees of freedom. A coefficient that was held tells nothing. `start` has the
+# logarithms of the multiples.
+distance_from_proportion <- function(apart, is_scaled, start) {
   whiteners <- lapply(apart, function(fit) {
     errors <- sqrt(diag(known_where_missing(fit$vcov)))
     is_free <- errors > 0
@@ -128,9 +130,9 @@ distance_from_proportion <- function(apart, is_scaled, scales) {
     multiplied <- Map(function(own, log) t(t(own) * exp(log * is_scaled)), whiteners, c(0, logs))
     stats::lm.fit(do.call(rbind, multiplied), whitened)
   }
-  start <- pmin(pmax(log(scales), -2), 2)
+  start <- pmin(pmax(start, -2), 2)
   least <- stats::nlminb(start, \(logs) sum(nearest(logs)$residuals^2), lower = -9, upper = 9)
-  c(least$objective, nearest(start)$df.residual - length(scales))
+  c(least$objective, nearest(start)$df.residual - length(start))
 }
 
 describe_group_tests <- function(fit) {

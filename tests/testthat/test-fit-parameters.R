@@ -121,3 +121,13 @@ test_that("the intervals of scales and worths come true", {
   expect_lt(abs(mean(covers) - 0.95), 0.015)
   expect_gt(min(covers), 0.915)
 })
+
+test_that("the test and interval of a scale do not depend on which group is first", {
+  fit <- fit_pairs(d, answers, scale_by = "sample")
+  turned <- transform(answers, sample = factor(sample, c("web", "door")))
+  turned <- fit_pairs(d, turned, scale_by = "sample")
+  statistic <- coef(summary(fit))[6, 3]
+  expect_equal(coef(summary(turned))[6, 3], -statistic, tolerance = 1e-4)
+  expect_equal(unname(confint(turned)[6, ]), unname(1 / confint(fit)[6, 2:1]), tolerance = 1e-4)
+  expect_equal(anova(fit)["(scale)", "Chisq"], statistic^2)
+})
