@@ -49,16 +49,21 @@ class_fit <- function(found, study) {
   )
   spreads <- pmax(apply(membership, 2, stats::sd), colnames(membership) == "(Intercept)")
   units <- c(rep(found$units, length(classes)), rep(1 / spreads, length(classes) - 1))
+  # In these units a coefficient of 1 already sways most choices.
   errors <- sqrt(diag(fit$vcov)) / units
   # The constant of membership has a large error wherever a covariate lies far from zero.
-  fit$problems <- class_problems(found, errors[!endsWith(names(errors), ".(Intercept)")])
+  is_open <- (is.na(errors) | errors >= 5) & !endsWith(names(errors), ".(Intercept)")
+  fit$problems <- class_problems(found, names(errors)[is_open])
+  # Where the likelihood is flat so are the scores, and a sandwich would look precise.
+  if (any(is_open) && !is.null(fit$clustered)) {
+    is_flat <- errors >= 5 & !is.na(errors)
+    fit$clustered <- fit$clustered + unname(known_where_missing(fit$vcov)) * tcrossprod(is_flat)
+  }
   fit
 }
 
-# `errors` are in units in which a coefficient of 1 already sways most choices.
-class_problems <- function(found, errors) {
+class_problems <- function(found, open) {
   sizes <- colSums(found$posteriors)
-  open <- names(errors)[is.na(errors) | errors >= 5]
   c(
     convergence = if (!found$fit$has_converged) {
       "The fit has not converged, so its estimates and errors cannot be trusted. Try fewer classes."

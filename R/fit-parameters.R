@@ -99,13 +99,24 @@ profiled_fit <- function(plan, study) {
     gradient <- colSums(fit$own_scores) + drop(colSums(fit$scores) %*% found$slopes)
     step <- drop(found$covariance %*% gradient)
     has_converged <- sum(step * gradient) < sizes[["promise"]]
-    if (has_converged) break
+    is_open <- are_unbounded(fit_at, logs, fit, factors, least = if (has_converged) 2 else 5)
+    if (has_converged || any(is_open)) break
     logs <- logs + step / max(1, abs(step / units) / 0.4)
   }
-  if (!has_converged) {
+  if (!has_converged && !any(is_open)) {
     fit$problems["convergence"] <- convergence_problem(list(has_converged = FALSE))
   }
-  with_factor_estimates(fit, study, logs, found)
+  with_unbounded(with_factor_estimates(fit, study, logs, found), factors$names[is_open])
+}
+
+# Whether each factor could go on without loss, as it can where it makes some respondents' choices
+# certain, or pure chance. Only those that span more than e to the `least` are tried.
+are_unbounded <- function(fit_at, logs, fit, factors, least) {
+  ranges <- apply(factors$values, 2, function(values) diff(range(values)))
+  vapply(seq_along(logs), function(k) {
+    further <- replace(logs, k, logs[k] + 3 * sign(logs[k]) / ranges[k])
+    abs(logs[k]) * ranges[k] > least && fit_at(further)$log_likelihood > fit$log_likelihood - 0.5
+  }, NA)
 }
 
 # How the plain coefficients move with the factors, and the factors' covariance.

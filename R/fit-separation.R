@@ -9,12 +9,28 @@ with_separation <- function(fit, study) {
   if (length(directions) == 0) {
     return(fit)
   }
-  fit$separated <- regressor_names(study)[rowSums(directions != 0) > 0]
+  fit$separated <- c(regressor_names(study)[rowSums(directions != 0) > 0], fit$separated)
   own <- which(fit$roles == "utility")
   open <- 0 * known_where_missing(fit$vcov)
   open[own, own] <- diag(length(own) / nrow(directions)) %x% (1e8 * tcrossprod(directions))
-  fit$problems <- c(separation = describe_separation(fit$separated), fit$problems)
+  others <- fit$problems[names(fit$problems) != "separation"]
+  fit$problems <- c(separation = describe_separation(fit$separated), others)
   with_covariances(fit, function(covariance) covariance + open)
+}
+
+# The same for factors, by their `names`.
+with_unbounded <- function(fit, names) {
+  if (length(names) == 0) {
+    return(fit)
+  }
+  fit$separated <- names
+  fit$problems["separation"] <- paste0(
+    "The answers are separated in ", quoted(names, 12), ": they set no limit to it, as for some ",
+    "respondents the coefficients that it multiplies foretell every choice or none. The figures ",
+    "for it mean nothing. Merge rare groups, or leave it out."
+  )
+  open <- 1e8 * pmax(1, fit$coefficients^2) * names(fit$coefficients) %in% names
+  with_covariances(fit, function(covariance) covariance + diag(open))
 }
 
 describe_separation <- function(names) {

@@ -71,3 +71,35 @@ test_that("results of a correlated fit on a boundary have the errors that studie
   expect_lt(max(ratios), 1.8)
   expect_gt(min(ratios), 0.55)
 })
+
+test_that("a shift or a scale that the answers leave open is named", {
+  d <- river_design()
+  answers <- withr::with_seed(1, river_answers(d, river_tastes(300, c(0, 0, 0, 0.6, 0))))
+  answers$rare <- +(answers$id <= 6)
+  x <- river_regressors(d, answers)
+  decided_by <- function(weights) {
+    utilities <- sapply(x, `%*%`, weights)
+    is_decided <- answers$rare == 1 & rowSums(utilities != 0) > 0
+    replace(answers, "choice", list(ifelse(is_decided, max.col(utilities, "first"), answers$choice)))
+  }
+  expect_open <- function(name, ...) {
+    expect_warning(
+      fit <- fit_pairs(d, ..., cluster = TRUE), paste0("separated in \"", name, "\""),
+      class = "pairblock_warning_separation"
+    )
+    expect_gt(coef(summary(fit))[name, 4], 0.9)
+  }
+  expect_open(
+    "path_yes:rare", decided_by(c(0, 0, 0, 1, 0)),
+    random = c(path = "lognormal"), covariates = list(path = "rare")
+  )
+  expect_open("scale.1", decided_by(river_truth), scale_by = "rare")
+  expect_open("scale.1", decided_by(-river_truth), scale_by = "rare")
+})
+
+test_that("a membership that the answers leave open does not look precise when clustered", {
+  d <- coffee_design(c(9, 9))
+  answers <- transform(two_kinds_of_answers(d), few = id %in% 1:6)
+  fit <- suppressWarnings(fit_pairs(d, answers, classes = 2, membership = "few", cluster = TRUE))
+  expect_gt(coef(summary(fit))["membership.class2.few_TRUE", 4], 0.5)
+})
