@@ -132,6 +132,14 @@ whole_changes <- function(to, from, model, per) {
   profiles <- completed_profiles(
     to, "to", model, if (is_from_status_quo) model$status_quo else as.list(from)
   )
+  is_unplaced <- colSums(profiles$levels == 0) > 0 &
+    !names(model$attributes) %in% names(model$numeric)
+  if (is_from_status_quo && any(is_unplaced)) {
+    abort(
+      "argument", "Only the status quo has its level of ",
+      quoted(names(model$attributes)[is_unplaced]), ", so `to` must give one of the design's."
+    )
+  }
   start <- regressors(model, base)
   start[, constant_name(model)[is_from_status_quo]] <- 1
   count <- nrow(profiles$levels)

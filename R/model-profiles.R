@@ -2,7 +2,7 @@
 table_profiles <- function(table, model, argument = "newdata") {
   names <- names(model$attributes)
   absent <- setdiff(names, names(table))
-  if (length(absent) > 0) abort("argument", "`newdata` has no column ", quoted(absent), ".")
+  if (length(absent) > 0) abort("argument", "`", argument, "` has no column ", quoted(absent), ".")
   cells <- unname(Map(profile_cells, table[names], names, list(model), argument))
   part <- function(name) do.call(cbind, lapply(cells, `[[`, name))
   check_nesting(part("levels"), model, paste0("`", argument, "`"))

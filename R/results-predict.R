@@ -81,26 +81,28 @@ with_limits <- function(fit, predictor, are_chances, interval, level) {
   cbind(fit = estimates, link$linkinv(link$linkfun(estimates) + reach))
 }
 
-market_regressors <- function(newdata, fit) {
+market_regressors <- function(newdata, fit, argument = "newdata") {
   model <- fit$model
   if (!is.data.frame(newdata) || nrow(newdata) == 0) {
-    abort_argument("newdata", "a data frame with a row for each profile", newdata)
+    abort_argument(argument, "a data frame with a row for each profile", newdata)
   }
   names(newdata) <- as_utf8(names(newdata))
   unread <- setdiff(names(newdata), names(model$attributes))
   if (any(unlist(newdata[intersect(unread, "ties")]) != 0)) {
-    abort("argument", "Predictions leave ties out. Take \"ties\" out of `newdata`.")
+    abort("argument", "Predictions leave ties out. Take \"ties\" out of `", argument, "`.")
   }
   unread <- intersect(unread, c(names(fit$covariates$codings), fit$membership, fit$plan$scale_by))
   if (length(unread) > 0) {
-    abort("argument", "Give the covariate ", quoted(unread), " in `respondent`, not in `newdata`.")
+    abort(
+      "argument", "Give the covariate ", quoted(unread), " in `respondent`, not in `", argument, "`."
+    )
   }
   is_third <- third_rows(newdata, model)
   is_profile <- !(is_third & model$neither)
   names <- fit$utility
   coded <- matrix(0, nrow(newdata), length(names), dimnames = list(NULL, names))
   if (any(is_profile)) {
-    own <- regressors(model, table_profiles(newdata[is_profile, , drop = FALSE], model))
+    own <- regressors(model, table_profiles(newdata[is_profile, , drop = FALSE], model, argument))
     coded[is_profile, colnames(own)] <- own
   }
   if (any(is_third)) coded[is_third, constant_name(model)] <- 1

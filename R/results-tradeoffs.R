@@ -143,12 +143,13 @@ describe_measure <- function(fit, per, direction, changes, options) {
   } else {
     paste("In units of", per, "that would be", if (direction < 0) "accepted" else "given up")
   }
+  others <- if (is.null(options$to) && !is.null(options$from)) "other "
   needs_start <- !is_proportional(model, per) &&
     length(c(model$interactions, options$to, third_name(model))) > 0
   paste0(
     measure, ", with ", describe_intervals(fit, options$level, stats::na.omit(method)),
     if (length(changes$base) > 0) paste(", against", listed(changes$base, 30)), ".",
-    if (needs_start) paste0(" The starting profile has the attributes at ", start, "."),
+    if (needs_start) paste0(" The starting profile has the ", others, "attributes at ", start, "."),
     if (!is.null(model$status_quo) && !is.null(options$to)) {
       paste0(" The status quo's constant is ", if (!is_from_status_quo) "not ", "counted.")
     }

@@ -5,7 +5,8 @@
 #' expected utility of the best profile, over the slope of the price (Small and Rosen 1981).
 #'
 #' `before = "status_quo"` and one profile `after` value a policy that replaces the status quo,
-#' whose constant then counts. To value it as a further option, put the status quo into `after` too.
+#' whose constant then counts. To value it as a further option, put the status quo into `after` too,
+#' and mark its row with 1 in a column `status_quo`.
 #'
 #' The estimate is the mean over tastes or classes. If the slope of the price is normally
 #' distributed, some respondents have one near zero and there is no mean, so report the median.
@@ -40,7 +41,7 @@ welfare <- function(fit, before, after, price = NULL, level = 0.95, cluster = NU
   if (price %in% unlist(fit$model$interactions)) {
     abort("argument", "The logsum needs one slope of ", quoted(price), " for all profiles.")
   }
-  offers <- lapply(list(before, after), offered_regressors, fit)
+  offers <- Map(offered_regressors, list(before, after), c("before", "after"), list(fit))
   slope <- list(slopes = -slopes_at(first_levels(fit$model), price, fit$model))
   surpluses <- function(points) {
     logsums <- lapply(offers, function(coded) logsum(tcrossprod(points, coded)))
@@ -62,19 +63,39 @@ welfare <- function(fit, before, after, price = NULL, level = 0.95, cluster = NU
     paste0(
       "The compensating surplus in units of ", price, ", with ", describe_intervals(fit, level), "."
     ),
-    describe_distribution(fit, table, price), describe_respondent(fit, respondent)
+    describe_constant(offers, fit$model), describe_distribution(fit, table, price),
+    describe_respondent(fit, respondent)
   )
   noted_table(table, strwrap(paste(notes, collapse = " ")))
 }
 
-offered_regressors <- function(offer, fit) {
+offered_regressors <- function(offer, argument, fit) {
   model <- fit$model
-  if (!is.character(offer)) {
-    return(market_regressors(offer, fit))
-  }
-  check_choice(offer, "before` or `after", setdiff(third_name(model), "ties"))
   profile <- lapply(model$status_quo, as.vector)
-  market_regressors(new_table(profile, stats::setNames(list(1), offer)), fit)
+  own <- function(name) market_regressors(new_table(profile, stats::setNames(list(1), name)), fit)
+  if (is.character(offer)) {
+    return(own(check_choice(offer, argument, setdiff(third_name(model), "ties"))))
+  }
+  coded <- market_regressors(offer, fit, argument)
+  if (length(profile) > 0 && is.null(offer[["status_quo"]])) {
+    double <- replace(own("status_quo"), fit$utility == constant_name(model), 0)
+    for (row in utils::head(which(colSums(t(coded) != c(double)) == 0), 1)) {
+      warn(
+        "status_quo", "Row ", row, " of `", argument, "` has the levels of the status quo, but is ",
+        "taken as a new alternative, without its constant. Give a column `status_quo`, with 1 for ",
+        "the status quo itself and 0 for others."
+      )
+    }
+  }
+  coded
+}
+
+describe_constant <- function(offers, model) {
+  if (!is.null(model$status_quo)) {
+    has_it <- vapply(offers, function(coded) any(coded[, constant_name(model)] == 1), NA)
+    when <- c("neither before nor after", "before, but not after", "after, but not before", "in both")
+    paste0("The status quo, with its constant, is on offer ", when[1 + sum(has_it * 1:2)], ".")
+  }
 }
 
 logsum <- function(utilities) {

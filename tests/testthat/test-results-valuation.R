@@ -148,3 +148,24 @@ test_that("groups are compared beside the scales that the fit has already", {
   shifted <- fit_pairs(d, answers, covariates = list(tax = "sex"))
   expect_refusal(compare_groups(shifted, "sex"), "argument", "out of `covariates`")
 })
+
+test_that("welfare says where the status quo's constant counts, and doubts an unmarked double", {
+  policy <- data.frame(tax = c(0, 25), river = c("poor", "good"), path = c("no", "yes"))
+  expect_warning(
+    unmarked <- welfare(fit, "status_quo", policy), "Row 1 of `after`",
+    class = "pairblock_warning_status_quo"
+  )
+  expect_match(one_line(unmarked), "on offer before, but not after")
+  expect_match(one_line(welfare(fit, "status_quo", cbind(policy, status_quo = 1:0))), "in both")
+  expect_refusal(welfare(fit, "status_quo", policy[-1]), "argument", "`after` has no column")
+})
+
+test_that("a change from the status quo cannot keep a level that only the status quo has", {
+  m <- pair_model(numeric = "tax", status_quo = list(tax = 0, river = "poor", path = I("none")))
+  gain <- function(coding, ...) {
+    fit <- fit_pairs(d, answers, model = m, coding = coding)
+    willingness_to_pay(fit, from = "status_quo", to = list(river = "good", ...))$estimate
+  }
+  expect_refusal(gain("effects"), "argument", "its level of \"path\"")
+  expect_equal(gain("effects", path = "no"), gain("dummy", path = "no"))
+})
