@@ -71,10 +71,17 @@ fit_meanings <- function(fit) {
   names <- c(fit$utility, products$name, others)
   meanings <- coefficient_meanings(fit$model, names)
   moved <- intersect(names, c(products$coefficient, shifts$coefficient))
+  meanings[fit$plan$price] <- paste("the utility of one unit less of", fit$model$price)
   meanings[moved] <- paste0(meanings[moved], ", where its covariates are 0")
   meanings[products$name] <- paste("what", products$regressor, "adds to", products$coefficient)
   meanings[shifts$name] <- paste("what", shifts$regressor, "adds to the log of", shifts$coefficient)
-  meanings[fit$plan$price] <- paste("the utility of one unit less of", fit$model$price)
+  price <- fit$utility[fit$plan$price]
+  if (any(price %in% moved)) {
+    worths <- setdiff(fit$utility, price)
+    meanings[worths] <- paste0(meanings[worths], ", where the covariates of ", price, " are 0")
+    own <- products$name[products$coefficient == price]
+    meanings[own] <- paste0(meanings[own], ", whose worth is -1")
+  }
   names(meanings)[fit$plan$price] <- "scale"
   c(meanings, if ("membership" %in% fit$roles) c(`membership.*` = "the log-odds against class 1"))
 }

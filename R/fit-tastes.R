@@ -27,7 +27,7 @@ taste_law.tastes <- function(fit, at = fit$coefficients) {
 
 #' @export
 kind_tables.tastes <- function(fit, level) {
-  c(list(tastes = taste_table(in_its_space(segments_of(fit)[[1]], fit))), NextMethod())
+  c(list(tastes = taste_table(shown_tastes(segments_of(fit)[[1]], fit))), NextMethod())
 }
 
 #' @export
@@ -63,20 +63,34 @@ people_words.tastes <- function(fit, words) {
 
 # nolint end
 
-taste_table <- function(segment) {
-  names <- segment$tastes$varying
-  law <- taste_law(segment)
-  centres <- unname(law$centres[names])
-  spreads <- unname(sqrt(diag(law$covariance))[names])
-  signs <- segment$tastes$signs
-  at <- function(share) {
-    step <- stats::qnorm(share) * spreads
-    ifelse(signs == 0, centres + step, signs * exp(centres + signs * step))
+# For each coefficient of a segment that varies, as the `fit` shows it: its name, and the centre,
+# spread and sign of its distribution.
+shown_tastes <- function(segment, fit) {
+  if (!is.null(fit$plan$price) && is.null(segment$tastes$price)) {
+    segment <- at_unit_scale(segment, fit$utility[fit$plan$price])
   }
+  law <- taste_law(segment)
+  is_scale <- law$varying %in% law$price
+  list(
+    names = replace(law$varying, is_scale, "scale"), centres = unname(law$centres[law$varying]),
+    spreads = unname(sqrt(diag(law$covariance))[law$varying]),
+    signs = replace(segment$tastes$signs, is_scale, 1)
+  )
+}
+
+taste_quantiles <- function(tastes, share) {
+  step <- stats::qnorm(share) * tastes$spreads
+  signs <- tastes$signs
+  ifelse(signs == 0, tastes$centres + step, signs * exp(tastes$centres + signs * step))
+}
+
+taste_table <- function(tastes) {
+  signs <- tastes$signs
+  logs <- list(mean_log = tastes$centres, sd_log = tastes$spreads)
+  positive <- ifelse(signs == 0, stats::pnorm(tastes$centres / tastes$spreads), signs > 0)
   new_table(
-    list(term = names, shape = taste_shapes[1 + (signs != 0)], lowest_tenth = at(0.1)),
-    list(median = at(0.5), highest_tenth = at(0.9)),
-    list(share_positive = ifelse(signs == 0, stats::pnorm(centres / spreads), signs > 0)),
-    if (any(signs != 0)) lapply(list(mean_log = centres, sd_log = spreads), replace, signs == 0, NA)
+    list(term = tastes$names, shape = taste_shapes[1 + (signs != 0)]),
+    lapply(c(lowest_tenth = 0.1, median = 0.5, highest_tenth = 0.9), taste_quantiles, tastes = tastes),
+    list(share_positive = positive), if (any(signs != 0)) lapply(logs, replace, signs == 0, NA)
   )
 }

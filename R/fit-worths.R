@@ -77,8 +77,3 @@ at_unit_scale <- function(segment, price = segment$tastes$price) {
   segment$tastes$price <- NULL
   segment
 }
-
-# A segment of a fit, with worths if the fit has those.
-in_its_space <- function(segment, fit) {
-  at_unit_scale(segment, if (!is.null(fit$plan$price)) fit$utility[fit$plan$price])
-}

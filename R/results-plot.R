@@ -28,7 +28,7 @@ plot.pair_fit <- function(x, level = 0.95, ..., cluster = NULL, vcov = NULL, whi
   fit <- with_errors(x, cluster, vcov)
   if (check_choice(which, "which", c("partworths", "tastes")) == "tastes") {
     axis <- "Coefficient: the median, and the middle half and 90% of respondents"
-    rows <- by_segment(fit, respondent, function(segment) taste_rows(in_its_space(segment, fit)))
+    rows <- by_segment(fit, respondent, function(segment) taste_rows(segment, fit))
     draw_intervals(rows, axis, check_style(...))
     return(invisible(x))
   }
@@ -73,20 +73,22 @@ partworth_rows <- function(fit, level) {
   )
 }
 
-taste_rows <- function(fit) {
+taste_rows <- function(segment, fit) {
   if (!tastes_vary(fit)) abort("argument", "Only a fit with `random` has tastes to draw.")
-  names <- taste_law(fit)$varying
-  draws <- taste_sampler(fit)(fit$coefficients)[, names, drop = FALSE]
-  points <- unname(apply(draws, 2, stats::quantile, c(0.05, 0.25, 0.5, 0.75, 0.95)))
+  tastes <- shown_tastes(segment, fit)
+  names <- tastes$names
   columns <- model_terms(fit$model)$columns
   terms <- rep(names(columns), lengths(columns))[match(names, unlist(columns))]
   has_level <- terms %in% names(fit$attributes) & startsWith(names, paste0(terms, "_"))
   keys <- list(attribute = terms, level = substring(names, nchar(terms) + 2))
   labels <- ifelse(has_level, level_labels(keys, 50), distinctly_shortened(names, 50))
-  list(
-    label = sprintf("%s (%.0f%% above 0)", labels, 100 * colMeans(draws > 0)),
-    group = character(length(names)), estimate = points[3, ], lower = points[1, ],
-    upper = points[5, ], lower_quartile = points[2, ], upper_quartile = points[4, ]
+  shares <- c(
+    estimate = 0.5, lower = 0.05, upper = 0.95, lower_quartile = 0.25, upper_quartile = 0.75
+  )
+  labels <- sprintf("%s (%.0f%% above 0)", labels, 100 * taste_table(tastes)$share_positive)
+  c(
+    list(label = labels, group = character(length(names))),
+    lapply(shares, taste_quantiles, tastes = tastes)
   )
 }
 

@@ -131,3 +131,13 @@ test_that("the test and interval of a scale do not depend on which group is firs
   expect_equal(unname(confint(turned)[6, ]), unname(1 / confint(fit)[6, 2:1]), tolerance = 1e-4)
   expect_equal(anova(fit)["(scale)", "Chisq"], statistic^2)
 })
+
+test_that("in units of the price, a varying scale is shown as such, and covariates are named", {
+  fit <- each_kind()$fits$worths
+  own <- summary(fit)$tastes[1, ]
+  expect_equal(own$term, "scale")
+  expect_equal(exp(own$mean_log + own$sd_log^2 / 2), coef(fit)[["scale"]])
+  expect_true(any(startsWith(plotted_text(plot(fit, which = "tastes")), "scale (100%")))
+  shifted <- fit_pairs(d, answers, space = "wtp", covariates = list(tax = "weight"))
+  expect_match(summary(shifted)$meanings[["river_good"]], "where the covariates of tax are 0")
+})
