@@ -1,16 +1,25 @@
 # Joins what is known about respondents to their answers, and to the model's terms.
 
-# A row for each of `ids` with the columns `names`, from the answers' own or from a second table.
-respondent_table <- function(names, ids, answers, respondents, encoding) {
-  id <- answers$id
-  columns <- answers$others
+# The user's second table, as typed `columns` and the `id` of each row.
+read_respondents <- function(respondents, encoding) {
   if (!is.null(respondents)) {
     has_id <- function(cells) "id" %in% tolower(cells)
     sheet <- as_sheet(respondents, "responses", "respondents", has_id, encoding)
-    second <- lapply(sheet$columns[intersect(names, names(sheet$columns))], typed, sheet = sheet)
-    theirs <- as_labels(respondent_ids(sheet, "id"))
-    joined <- Map(one_for_each, second, names(second), list(theirs), list(as_labels(ids)))
-    columns[names(joined)] <- lapply(joined, `[`, match(id, ids))
+    list(
+      id = as_labels(respondent_ids(sheet, "id")),
+      columns = lapply(sheet$columns, typed, sheet = sheet)
+    )
+  }
+}
+
+# A row for each of `ids` with the columns `names`, from the answers' own or from a second table.
+respondent_table <- function(names, ids, answers, respondents) {
+  id <- answers$id
+  columns <- answers$others
+  second <- respondents$columns[intersect(names, names(respondents$columns))]
+  for (name in names(second)) {
+    own <- one_for_each(second[[name]], name, respondents$id, as_labels(ids))
+    columns[[name]] <- own[match(id, ids)]
   }
   absent <- setdiff(names, names(columns))
   if (length(absent) > 0) {
@@ -37,12 +46,12 @@ one_for_each <- function(values, name, id, ids) {
 }
 
 # The answers of the respondents who have every value, and their table.
-with_covariates <- function(answers, names, respondents, encoding) {
+with_covariates <- function(answers, names, respondents) {
   if (length(names) == 0) {
     return(answers)
   }
   ids <- unique(answers$id)
-  table <- respondent_table(names, ids, answers, respondents, encoding)
+  table <- respondent_table(names, ids, answers, respondents)
   is_whole <- !Reduce(`|`, lapply(table, is.na))
   if (!any(is_whole)) abort("responses", "No respondent has a value for ", quoted(names), ".")
   if (!all(is_whole)) {
@@ -58,14 +67,12 @@ with_covariates <- function(answers, names, respondents, encoding) {
 }
 
 # The answers of those whose weight is above zero, with their `weights`.
-with_weights <- function(answers, name, respondents, encoding) {
+with_weights <- function(answers, name, respondents) {
   if (is.null(name)) {
     return(answers)
   }
   ids <- unique(answers$id)
-  values <- respondent_table(
-    check_string(name, "weights"), ids, answers, respondents, encoding
-  )[[1]]
+  values <- respondent_table(check_string(name, "weights"), ids, answers, respondents)[[1]]
   if (!is.numeric(values)) abort("responses", "The weights in ", quoted(name), " must be numbers.")
   is_bad <- !is.finite(values) | values < 0
   if (any(is_bad) || all(values == 0)) {
@@ -80,13 +87,13 @@ with_weights <- function(answers, name, respondents, encoding) {
 }
 
 # The answers with all that the fit's `options` need to know about the respondents.
-with_people <- function(answers, options, covariates, respondents, encoding) {
+with_people <- function(answers, options, covariates, respondents) {
   names <- unique(c(unlist(covariates), options$membership, options$scale_by))
   if (!is.null(respondents) && length(c(names, options$weights)) == 0) {
     abort("argument", "Name the `covariates` that `respondents` has.")
   }
-  answers <- with_weights(answers, options$weights, respondents, encoding)
-  with_covariates(answers, names, respondents, encoding)
+  answers <- with_weights(answers, options$weights, respondents)
+  with_covariates(answers, names, respondents)
 }
 
 check_covariates <- function(covariates) {
@@ -156,7 +163,8 @@ with_own_covariates <- function(respondents, covariates, people) {
 respondent_groups <- function(fit, name) {
   study <- kept_part(fit, "study")
   answers <- list(id = fit$answers$id, others = c(fit$people, fit$answers))
-  values <- respondent_table(check_string(name, "by"), study$ids, answers, NULL, NULL)[[1]]
+  check_string(name, "by")
+  values <- respondent_table(name, study$ids, answers, fit[["second_table"]])[[1]]
   if (anyNA(values)) {
     warn(
       "left_out", "Left out ", counted(sum(is.na(values)), "respondent"), " with no value for ",

@@ -136,12 +136,13 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   if (!is.null(response)) response <- check_response(response)
   reading <- mget(c("alternatives", "encoding", "checks", "scale"))
   covariates <- check_covariates(covariates)
+  respondents <- read_respondents(respondents, encoding)
   noted <- noting_exclusions({
     answers <- one_by_one(read_responses(responses, d, response, neither, model, reading))
     has_opt_out <- model$neither && isTRUE(answers$neither)
     plan <- check_plan(options, for_response(model, answers$response, has_opt_out), stated, answers)
     model <- plan$model
-    with_people(within_model(answers, model), options, covariates, respondents, encoding)
+    with_people(within_model(answers, model), options, covariates, respondents)
   })
   answers <- noted$value
   plan$model <- NULL
@@ -153,6 +154,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     covariates = covariates[c("codings", "means", "products", "shifts")],
     utility = model_terms(model)$names, membership = membership, answers = answer_table(answers),
     people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
+    second_table = respondents,
     design = answers$design, call = match.call(), version = getNamespaceVersion("pairblock"),
     exclusions = rbind(carried_exclusions(responses), noted$exclusions)
   )

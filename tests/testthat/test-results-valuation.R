@@ -169,3 +169,10 @@ test_that("a change from the status quo cannot keep a level that only the status
   expect_refusal(gain("effects"), "argument", "its level of \"path\"")
   expect_equal(gain("effects", path = "no"), gain("dummy", path = "no"))
 })
+
+test_that("groups may come from the table of respondents", {
+  people <- unique(answers[c("id", "sample", "weight")])
+  apart <- fit_pairs(d, answers[1:4], respondents = people, weights = "weight")
+  together <- fit_pairs(d, answers, weights = "weight")
+  expect_equal(compare_groups(apart, "sample"), compare_groups(together, "sample"))
+})
