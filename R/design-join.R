@@ -5,7 +5,8 @@
 #' pairs obey it. Its `n_varying` allows every number that one of the designs allowed. A message
 #' names what is not kept.
 #'
-#' @param ... Two or more designs with the same attributes and levels.
+#' @param ... Two or more designs with the same attributes and levels. Levels that are numbers may
+#'   differ, as where a pilot had other prices; a `model` is then needed if the designs have one.
 #' @param by `"blocks"` keeps each design's blocks, one design after the other. With `"questions"`,
 #'   block 1 holds the first block of every design, and so on; the designs then need equally many
 #'   blocks.
@@ -22,16 +23,18 @@
 join_designs <- function(..., by = "blocks", model = NULL) {
   designs <- lapply(unname(list(...)), check_design, "...")
   shared <- function(part) unique(lapply(designs, `[[`, part))
+  designs <- on_common_numbers(designs)
   if (length(designs) < 2 || length(shared("attributes")) > 1) {
     abort("argument", "Give two or more designs with the same attributes and order of levels.")
   }
   if (is.null(model) && length(shared("model")) > 1) {
     abort("argument", "The designs have different models. Say which holds with `model`.")
   }
-  criterion <- if (length(shared("criterion")) == 1) designs[[1]]$criterion else "D"
+  is_shared <- is.null(model) && length(shared("criterion")) == 1
   pairs <- joined_pairs(designs, check_choice(by, "by", c("blocks", "questions")))
   d <- new_pair_design(
-    designs[[1]]$attributes, pairs, "joined", criterion, model = designs[[1]]$model
+    designs[[1]]$attributes, pairs, "joined", if (is_shared) designs[[1]]$criterion else "D",
+    model = if (is.null(model)) designs[[1]]$model
   )
   d <- with_model(check_design(d), model)
   d$restrictions <- joined_restrictions(d, lapply(designs, `[[`, "restrictions"))
@@ -41,6 +44,29 @@ join_designs <- function(..., by = "blocks", model = NULL) {
     inform("join", "Check questions, recorded orders and what an import noted are not kept.")
   }
   check_design(d)
+}
+
+# Where designs show different numbers for an attribute, each gets them all. Its restrictions and
+# notes speak of its old levels, so they go.
+on_common_numbers <- function(designs) {
+  for (name in Reduce(intersect, lapply(designs, function(d) names(d$attributes)))) {
+    own <- lapply(designs, function(d) d$attributes[[name]])
+    labels <- unique(unlist(own))
+    numbers <- label_numbers(labels)
+    if (all(lengths(own) == length(labels)) || anyNA(numbers) || anyDuplicated(numbers)) next
+    designs <- lapply(designs, with_levels, name, labels[order(numbers)])
+    inform("join", "The joined ", quoted(name), " has the levels of all. No restriction is kept.")
+  }
+  designs
+}
+
+with_levels <- function(d, name, labels) {
+  at <- match(name, names(d$attributes))
+  places <- match(d$attributes[[at]], labels)
+  for (side in c("first", "second")) d[[side]][, at] <- places[d[[side]][, at]]
+  d$attributes[[at]] <- labels
+  d[c("restrictions", "source")] <- list(check_restrictions(d$attributes), NULL)
+  d
 }
 
 joined_pairs <- function(designs, by) {

@@ -52,3 +52,14 @@ test_that("joined designs hold all pairs, and keep the restrictions that those o
   expect_refusal(join_designs(a, quick_design(states, 12)), "argument", "different models")
   expect_refusal(join_designs(a, coffee_design()), "argument", "same attributes")
 })
+
+test_that("designs that showed different prices are joined on all of them", {
+  m <- pair_model(numeric = "price", priors = list(price = -0.3))
+  main <- quick_design(list(price = c(2, 4, 8), size = c("S", "L")), 6, model = m)
+  pilot <- quick_design(list(price = c(1, 4, 5), size = c("S", "L")), 4, model = m)
+  joined <- join_designs(main, pilot, model = m)
+  expect_equal(joined$attributes$price, c("1", "2", "4", "5", "8"))
+  shown <- function(d) as.character(as.data.frame(d)$price)
+  expect_equal(shown(joined), c(shown(main), shown(pilot)))
+  expect_refusal(join_designs(main, pilot), "argument", "`model`")
+})
