@@ -27,6 +27,7 @@ unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "`random`", "counts", "Counts do not say which answers came from one person.",
   "`classes`", "counts", "Counts do not say which answers came from one person.",
   "`cluster`", "counts", "Counts do not say which answers came from one person.",
+  "a marginal result", "counts", "Its errors need to know which answers came from one person.",
   "`weights`", "counts", "Counts do not say which answers came from one person.",
   "`weights`", "several numbers of `classes`", "The BIC does not hold with weights; give one.",
   "`weights`", "`cluster = FALSE`", "Weighted errors are always clustered.",

@@ -61,7 +61,7 @@ clustered_line <- function(x, outcome, respondent, weights) {
 
 marginal_table <- function(fit, by, level, of_group, of_choices, of_ratings) {
   d <- kept_part(fit, "design")
-  check_supported("`cluster`" = TRUE, counts = is.na(fit$n_respondents))
+  check_supported("a marginal result" = TRUE, counts = is.na(fit$n_respondents))
   warn_of_uneven_profiles(d)
   study <- fit$study
   names <- setdiff(names(d$attributes), continuous_attributes(d))
@@ -85,16 +85,21 @@ marginal_table <- function(fit, by, level, of_group, of_choices, of_ratings) {
     "% clustered intervals"
   )
   table <- if (is.null(by)) new_table(parts[[1]]) else grouped_table(parts)
-  interval_table(table, c(sentence(axis), "It averages over the pairs that were shown."), axis)
+  scope <- c(
+    "It averages over the pairs that were shown.",
+    if (d$method %in% c("joined", "imported")) {
+      "If exclusions or priors decided those, it is not the even average over all profiles."
+    }
+  )
+  interval_table(table, c(sentence(axis), scope), axis)
 }
 
 warn_of_uneven_profiles <- function(d) {
   rules <- d$restrictions
   causes <- c(
     restrictions = length(c(rules$exclude, rules$rules, rules$ordered, d$model$nested)) > 0,
-    priors = identical(
-      d$model$response, "choice"
-    ) && has_priors(d$model) && is_built_for_its_model(d)
+    priors = identical(d$model$response, "choice") && has_priors(d$model) &&
+      (is_built_for_its_model(d) || d$method == "joined")
   )
   if (any(causes)) {
     warn(

@@ -122,7 +122,9 @@ test_that("marginal means and effects are least squares on the profiles, cluster
     plain(choice ~ price + brand + size, as.integer(as.character(long$id)) %% 2 == 1)[-1, ]
   )
   expect_true(all(c("0", "1") %in% plotted_text(plot(effects))))
-  expect_warning(marginal_means(fit_pairs(d, answers)), "priors decided which profiles met")
+  for (shown in list(d, join_designs(d, d))) {
+    expect_warning(marginal_means(fit_pairs(shown, answers)), "priors decided which profiles met")
+  }
 })
 
 test_that("the clustered test of tastes agrees with the likelihood ratio where both hold", {
