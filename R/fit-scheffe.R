@@ -34,7 +34,8 @@ order_effect <- function(fit, level) {
   new_table(own, list(unit = if (is_latent) "utility" else "points"))
 }
 
-# Sums of squares in turn, from the means of the pairs as they were shown.
+# Sums of squares with their degrees of freedom, from the means of the pairs as they were shown. A
+# common side bias is taken out first, which matters unless both orders came equally often.
 scheffe_table <- function(fit) {
   is_plain <- length(fit$attributes) == 1 && length(fit$model$numeric) == 0 && !is_weighted(fit)
   if (!is_plain || is.null(fit[["design"]])) {
@@ -47,12 +48,28 @@ scheffe_table <- function(fit) {
   ratings <- study$rating * upwards
   pair <- row_ids(list(pmin(levels[, 1], levels[, 2]), pmax(levels[, 1], levels[, 2])))
   order <- row_ids(list(pair, upwards * study$shown))
-  explained <- function(group) sum(rowsum(ratings, group)^2 / tabulate(group))
+  explained <- function(group) c(sum(rowsum(ratings, group)^2 / tabulate(group)), max(group))
+  by_least_squares <- function(x, y) {
+    line <- stats::lm.fit(cbind(x), y)
+    c(sum(line$fitted.values^2), line$rank)
+  }
   own <- seq_len(length(fit$utility) - fit$model$position)
-  scale_values <- stats::lm.fit(asked_differences(study)[, own, drop = FALSE], study$rating)
-  squares <- diff(c(0, sum(scale_values$fitted.values^2), explained(pair), explained(order)))
-  squares <- pmax(0, c(squares, sum(ratings^2) - sum(squares)))
-  df <- diff(c(0, scale_values$rank, max(pair), max(order), length(ratings)))
+  x <- asked_differences(study)[, own, drop = FALSE] * upwards
+  side <- upwards * study$shown
+  with_side <- by_least_squares(cbind(x, side), ratings)
+  # Where every pair came in one order only, side bias is told from the scale values alone.
+  of_order <- if (max(order) > max(pair)) {
+    explained(order) - explained(pair)
+  } else {
+    with_side - by_least_squares(x, ratings)
+  }
+  parts <- cbind(
+    with_side - by_least_squares(side, ratings),
+    explained(pair) + by_least_squares(less_group_means(cbind(side), pair), ratings) - with_side,
+    of_order, c(sum(ratings^2), length(ratings)) - explained(order), deparse.level = 0
+  )
+  squares <- pmax(0, parts[1, ])
+  df <- parts[2, ]
   means <- ifelse(df > 0, squares / df, NA)
   statistics <- c(means[1:3] / means[4], NA)
   table <- new_table(list(

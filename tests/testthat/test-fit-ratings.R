@@ -237,3 +237,21 @@ test_that("REML converges in small panels, where a step can jump to a spread's n
   fit <- function(answers) suppressWarnings(fit_pairs(d, answers, random = c("A1", "A2")))
   expect_true(all(vapply(studies, function(answers) fit(answers)$has_converged, NA)))
 })
+
+test_that("Scheffe's table does not take side bias for a main effect or a deviation", {
+  levels <- t(utils::combn(5, 2))
+  for (shown in list(levels, rbind(levels, levels[1:3, 2:1]))) {
+    d <- as_pair_design(data.frame(alt1.tea = shown[, 1], alt2.tea = shown[, 2]))
+    studies <- simulate(d, 50, 1, numeric(4), respondent_effects = rep(0.6, 30), sigma = 1)
+    tables <- lapply(studies, function(answers) summary(fit_pairs(d, answers))$scheffe)
+    rejected <- rowMeans(sapply(tables, function(table) table$`Pr(>F)`[1:3] < 0.05))
+    expect_lt(max(rejected[1:2]), 0.15)
+    expect_gt(rejected[3], 0.9)
+    answers <- studies[[1]]
+    shown <- shown[answers$question, ]
+    x <- diag(5)[shown[, 1], -1] - diag(5)[shown[, 2], -1]
+    pair <- model.matrix(~ 0 + paste(pmin(shown[, 1], shown[, 2]), pmax(shown[, 1], shown[, 2])))
+    expected <- anova(lm(answers$rating ~ x + I(pair * sign(shown[, 1] - shown[, 2]))))
+    expect_equal(tables[[1]][1:2, 1:2], expected[1:2, 1:2], ignore_attr = TRUE)
+  }
+})
