@@ -115,9 +115,14 @@ check_nested_fits <- function(a, b) {
   if (!identical(kept_part(a, "answers")[1:4], kept_part(b, "answers")[1:4])) {
     abort("argument", "The fits are not of the same answers, so their likelihoods do not compare.")
   }
-  scales <- lapply(list(a, b), function(fit) c(fit$kind$answer, fit$plan$link %||% "logit"))
-  if (!identical(scales[[1]], scales[[2]])) {
-    abort("argument", "The fits have different kinds of likelihood, so no test holds.")
+  if (!identical(likelihood_kind(a), likelihood_kind(b))) {
+    abort(
+      "argument", "The fits have different kinds of likelihood, so no test holds. Fit both with ",
+      "the same `ordinal`, `link` and `ties`, and both or neither with `position = \"each\"`."
+    )
+  }
+  if (length(c(a$plan$penalty, b$plan$penalty)) > 0) {
+    abort("argument", "With a `penalty` no ratio test holds. Use `anova()` of the larger fit alone.")
   }
   if (length(class_shares(a)) != length(class_shares(b))) {
     abort("argument", "No such test holds between numbers of classes. Compare their `BIC()`.")
@@ -128,8 +133,20 @@ check_nested_fits <- function(a, b) {
   }
 }
 
+# Likelihoods compare only where this is the same.
+likelihood_kind <- function(fit) {
+  list(
+    fit$kind$answer, fit$plan$link %||% "logit", isTRUE(fit$plan$halves_ties),
+    fit$kind$answer == "rating" && has_own_bias(fit$plan)
+  )
+}
+
 # Whether the larger fit can give every utility, and every spread of them, that the smaller can.
 is_within <- function(small, large) {
+  if (inherits(small$kind, "items") || inherits(large$kind, "items")) {
+    constants <- function(fit) names(fit$coefficients)[-seq_along(fit$attributes[[1]][-1])]
+    return(is_item_model(large$model) && all(constants(small) %in% constants(large)))
+  }
   rows <- !duplicated(row_ids(list(small$study$question, large$study$question)))
   coded <- lapply(list(small, large), function(fit) {
     asked <- fit$study$question[rows]

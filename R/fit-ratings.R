@@ -105,19 +105,8 @@ nested_tests.rating_alike <- function(fits) {
   list(Res.Df = residual, RSS = squares, Df = extra, F = statistics, `Pr(>F)` = p_values)
 }
 
-# Restricted likelihoods do not compare across different means, so these are fitted again without.
-#' @export
-nested_tests.rating <- function(fits) {
-  if (length(unique(lapply(fits, function(fit) has_own_bias(fit$plan)))) > 1) {
-    abort("argument", "A fit with `position = \"each\"` compares only with another such.")
-  }
-  nested_tests.pair_kind(lapply(fits, function(fit) {
-    if (tastes_vary(fit)) fit <- estimated(c(fit$plan, is_restricted = FALSE), fit$study)
-    fit$comparable %||% fit
-  }))
-}
+nested_tests.rating <- function(fits) nested_tests.pair_kind(lapply(fits, comparable_part))
 
-#' @export
 kind_tables.rating_alike <- function(fit, level) {
   clustered <- if (is.null(fit$errors) && !is.null(fit$clustered)) {
     list(clustered = coefficient_table(suppressWarnings(with_clustered_errors(fit))))
@@ -159,6 +148,15 @@ answer_words.rating <- function(fit) {
 }
 
 # nolint end
+
+# What holds the `log_likelihood` and `n_parameters` by which a fit compares with other kinds.
+# Restricted likelihoods do not compare across different means, so those are fitted again without.
+comparable_part <- function(fit) {
+  if (!inherits(fit$kind, "rating_tastes")) {
+    return(fit$comparable %||% fit)
+  }
+  estimated(c(fit$plan, is_restricted = FALSE), fit$study)
+}
 
 # Satterthwaite's method needs how unsure the covariance of the means is. These are its changes
 # along independent errors of the variances, each in the shape of `vcov`.

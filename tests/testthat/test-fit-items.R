@@ -178,3 +178,11 @@ test_that("names that look alike are not taken for two items in silence", {
     read("NAPA", attributes = list(item = c("C\u00f4te d'Or", "Napa", "NAPA", "Mosel"))), NA
   )
 })
+
+test_that("sparse fits are compared by their likelihoods, and penalised ones are not", {
+  fit <- contest_fit(contests)
+  at_home <- contest_fit(contests, position = TRUE)
+  plain <- lapply(list(x, cbind(x, 1)), \(x) glm(contests$choice == 1 ~ 0 + x, binomial))
+  expect_equal(anova(fit, at_home)$Chisq[2], deviance(plain[[1]]) - deviance(plain[[2]]))
+  expect_refusal(anova(contest_fit(contests, penalty = "firth"), at_home), "argument", "penalty")
+})
