@@ -14,7 +14,7 @@ fit_kind <- function(answer, people) {
 
 # What cannot be combined. The help page of `fit_pairs()` prints this table.
 unsupported <- matrix(ncol = 3, byrow = TRUE, c(
-  "`random`", "`classes`", "Tastes are either spread or in classes; compare the two by `BIC()`.",
+  "`random`", "`classes`", "Tastes are either spread or in classes; compare by `BIC(one, other)`.",
   "`classes`", "`ordinal`", "Fit the grades as numbers, or let tastes vary with `random`.",
   "`classes`", "the probit", "Use the logit.",
   "the probit", "a third alternative", "Use the logit.",

@@ -41,6 +41,10 @@
 #'   `glance()` gives McFadden's R-squared as `mcfadden_r2`, against equal chances for all the
 #'   alternatives on offer; mlogit's is against their shares in the sample. The BIC counts answers,
 #'   as `bic_n` says, and not respondents.
+#'
+#'   A single fit of ratings has the AIC and BIC of `lm()` or `lmer()`, which do not compare across
+#'   least squares, `random` and `classes`. Give such fits to one call, as in `BIC(fit, other)`. All
+#'   are then by plain maximum likelihood, of what the ratings tell beside each rater's side bias.
 #' @examples
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
@@ -116,6 +120,39 @@ logLik.pair_fit <- function(object, ...) {
     df = object$n_parameters, nobs = object$n_answers, class = "logLik"
   )
 }
+
+#' @importFrom stats AIC
+#' @export
+AIC.pair_fit <- function(object, ..., k = 2) {
+  on_one_footing(NextMethod(), list(object, ...), function(fit) k)
+}
+
+#' @importFrom stats BIC
+#' @export
+BIC.pair_fit <- function(object, ...) {
+  on_one_footing(NextMethod(), list(object, ...), function(fit) log(fit$n_answers))
+}
+
+# R's `table` of a criterion, whose `penalty` for a parameter is a function of the fit.
+on_one_footing <- function(table, fits, penalty) {
+  if (length(fits) == 1 || !all(vapply(fits, inherits, NA, "pair_fit"))) {
+    return(table)
+  }
+  fits <- lapply(fits, check_fit)
+  if (length(unique(lapply(fits, likelihood_kind))) > 1 && any(vapply(fits, is_rating_fit, NA))) {
+    warn("criteria", "The fits have different kinds of likelihood, so these do not compare.")
+  } else if (is_rating_fit(fits[[1]]) && !all(vapply(fits, is_least_squares, NA))) {
+    inform("criteria", "So that they compare, all are by plain maximum likelihood; see `?pair_fit`.")
+    parts <- lapply(fits, comparable_part)
+    table$df <- of_fits(parts, "n_parameters")
+    table[[2]] <- vapply(fits, penalty, 0) * table$df - 2 * of_fits(parts, "log_likelihood")
+  }
+  table
+}
+
+is_rating_fit <- function(fit) fit$kind$answer == "rating"
+
+is_least_squares <- function(fit) inherits(fit$kind, "rating_alike")
 
 #' @rdname pair_fit
 #' @importFrom stats confint

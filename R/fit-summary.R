@@ -27,7 +27,8 @@ describe_measures <- function(fit) {
     "AIC %.1f; BIC %.1f, with n = %s", stats::AIC(fit), stats::BIC(fit),
     counted(fit$n_answers, "answer")
   )
-  paste(c(fit_words(fit)$measures, criteria), collapse = "; ")
+  advice <- if (is_rating_fit(fit)) "compare kinds of fit in one call of `BIC()`"
+  paste(c(fit_words(fit)$measures, criteria, advice), collapse = "; ")
 }
 
 coefficient_table <- function(fit) {

@@ -255,3 +255,16 @@ test_that("Scheffe's table does not take side bias for a main effect or a deviat
     expect_equal(tables[[1]][1:2, 1:2], expected[1:2, 1:2], ignore_attr = TRUE)
   }
 })
+
+test_that("criteria of several fits of ratings are on one footing, and choose the true kind", {
+  d <- coffee_design(c(8, 8, 8))
+  for (sd in c(0, 0.7)) {
+    answers <- simulate(d, 1, 1, truth, 80, response = "rating", numeric = "price", taste_sd = sd)
+    fit <- function(...) suppressWarnings(fit_pairs(d, answers, numeric = "price", ...))
+    mixed <- fit(random = names(coffee))
+    expect_message(found <- BIC(fit(), mixed, fit(classes = 2)), "maximum likelihood")
+    expect_equal(which.min(found$BIC), if (sd == 0) 1 else 2)
+    expect_equal(AIC(fit(), mixed)$AIC, with(anova(fit(), mixed), 2 * (npar - logLik)))
+  }
+  expect_warning(AIC(mixed, fit(position = "shared")), "do not compare")
+})
