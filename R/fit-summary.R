@@ -6,7 +6,10 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
   errors <- c(clustered = "are clustered by respondent", given = "come from `vcov`")[fit$errors]
   errors <- sprintf("Standard errors %s.", errors)
   parts <- list(
-    heading = c(fit_heading(fit), strwrap(describe_measures(fit)), errors, doubt_of_errors(fit)),
+    heading = c(
+      fit_heading(fit), strwrap(describe_measures(fit)), errors, doubt_of_errors(fit),
+      if (tastes_vary(fit)) strwrap(spread_advice)
+    ),
     coefficients = with_df_column(coefficient_table(fit), fit),
     partworths = if (!has_many_items(fit)) by_segment(
       fit, NULL, \(own) partworth_table(own, level)
@@ -35,6 +38,8 @@ coefficient_table <- function(fit) {
   errors <- sqrt(diag(fit$vcov))
   tested <- on_testing_scale(fit)
   statistics <- tested$coefficients / sqrt(diag(tested$vcov))
+  # The mixed logit keeps those that mlogit shows.
+  if (!inherits(fit$kind, "choice_tastes")) statistics[fit$roles == "spread"] <- NA
   table <- cbind(
     fit$coefficients, errors, statistics, 2 * stats::pt(-abs(statistics), coefficient_df(fit))
   )
@@ -196,6 +201,11 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   writeLines(strwrap(x$respondent))
   invisible(x)
 }
+
+spread_advice <- paste(
+  "A standard deviation over its error is no sound test of zero, and finds too much. Test it by",
+  "`anova()` against the fit without it."
+)
 
 many_worths_advice <- "`item_ranks()` gives the worths of the items."
 

@@ -268,3 +268,9 @@ test_that("criteria of several fits of ratings are on one footing, and choose th
   }
   expect_warning(AIC(mixed, fit(position = "shared")), "do not compare")
 })
+
+test_that("a standard deviation gets no Wald test, which would reject three times too often", {
+  found <- summary(each_kind()$fits$raters)
+  expect_equal(names(which(is.na(coef(found)[, "Pr(>|t|)"]))), "sd.brand_named")
+  expect_match(one_line(summary(each_kind()$fits$mixed)), "no sound test of zero")
+})
