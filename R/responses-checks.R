@@ -14,9 +14,9 @@
 #' That takes more questions than part-worths, or repeats, and is otherwise `NA`.
 #'
 #' Judges of [items][pair_items] get a table of their own, with a row each. Their `infit` is near 1
-#' if they are as predictable as the fit expects, and they have not `passed` if it is two standard
-#' deviations above the judges' mean. Of the `triads` in which they judged all three pairs,
-#' `circular_triads` went round in a circle.
+#' if they are as predictable as the fit expects. They have not `passed` if it is two standard
+#' deviations above the other judges' mean, or more where those are few; that takes three judges. Of
+#' the `triads` in which they judged all three pairs, `circular_triads` went round in a circle.
 #'
 #' @param d The design that was fielded, with any questions from [add_checks()].
 #' @param raters Whether to add the two checks of each rater. By default they are added where there

@@ -15,9 +15,20 @@ judge_checks <- function(fit) {
   )
   table <- new_table(list(
     id = fit$study$ids, comparisons = tabulate(judge), infit = infit, triads = unname(triads[1, ]),
-    circular_triads = unname(triads[2, ]), passed = infit <= mean(infit) + 2 * stats::sd(infit)
+    circular_triads = unname(triads[2, ]), passed = !stand_out(infit)
   ))
   noted_table(table, "By chance alone, a few judges in a hundred do not pass.")
+}
+
+# Whether each value is higher than the others predict, as two standard deviations are among many.
+# Against a mean and spread that include it, none of five could be (Grubbs 1950).
+stand_out <- function(values) {
+  n <- length(values)
+  if (n < 3) {
+    return(rep(NA, n))
+  }
+  critical <- stats::qt(stats::pnorm(2), n - 2)
+  values - mean(values) > stats::sd(values) * (n - 1) * critical / sqrt(n * (n - 2 + critical^2))
 }
 
 # Among pairs that went more often one way than the other: all triads, and the circular ones.

@@ -186,3 +186,13 @@ test_that("sparse fits are compared by their likelihoods, and penalised ones are
   expect_equal(anova(fit, at_home)$Chisq[2], deviance(plain[[1]]) - deviance(plain[[2]]))
   expect_refusal(anova(contest_fit(contests, penalty = "firth"), at_home), "argument", "penalty")
 })
+
+test_that("one of a few judges can fail", {
+  d <- design_of_items(12, 66, 5)
+  answers <- simulate(d, 1, 1, list(item = 2 * qnorm(ppoints(12))))
+  answers$choice[answers$id == 1] <- 3 - answers$choice[answers$id == 1]
+  expect_equal(check_answers(d, answers)$passed, 1:5 != 1)
+  others <- c(1.1, 0.9, 1.3, 1)
+  limit <- predict(lm(others ~ 1), data.frame(1), interval = "prediction", level = 2 * pnorm(2) - 1)
+  expect_equal(vapply(limit[3] + c(-1e-6, 1e-6), \(x) stand_out(c(x, others))[1], NA), c(FALSE, TRUE))
+})
