@@ -13,10 +13,11 @@
 #'   classes. The data of marginaleffects are the profiles that were shown, with any covariates. Its
 #'   `predictions()` also takes `type = "share"`, as [predict()][predict.pair_fit] does.
 #' * **sandwich**: `vcovCL()` and `vcovBS()` cluster by respondent, unless they are given another
-#'   column of the answers, as in `cluster = ~ village`. With `random`, `classes`, `ordinal` or the
-#'   probit, a cluster must keep each respondent whole; a formula is checked for that, but a vector
-#'   is not. `vcovHC()`, which is modelsummary's `"robust"`, takes the answers as independent, as it
-#'   does for `glm()`, so `cluster = TRUE` is the safer choice. For those other fits it takes whole
+#'   column of the answers, as in `cluster = ~ village`; counts are taken as independent answers.
+#'   Unless the fit is a plain logit or least squares, without `weights`, `scale_by` or `space`, a
+#'   cluster must keep each respondent whole; a formula is checked for that, but a vector is not.
+#'   `vcovHC()`, which is modelsummary's `"robust"`, takes the answers as independent, as it does
+#'   for `glm()`, so `cluster = TRUE` is the safer choice. For those other fits it takes whole
 #'   respondents.
 #' * **lmtest** has `lrtest()` and `coeftest()`.
 #' * **support.CEs** has `mwtp()`, which serves a fit without `random` or `classes`.

@@ -12,7 +12,10 @@ item_contests <- function(d, pair, values, response, swapped = FALSE) {
 fit_contests <- function(fit) {
   answers <- kept_part(fit, "answers")
   pair <- pair_number(fit$design, answers$block, answers$question)
-  item_contests(fit$design, pair, answers[[4]], fit$response)
+  contests <- item_contests(fit$design, pair, answers[[4]], fit$response)
+  # Without the middle of the scale, it is not known who won.
+  if (fit$response == "rating" && !are_centred(answers[[4]], fit$scale)) contests$share[] <- NA
+  contests
 }
 
 check_item_links <- function(answers, model) {

@@ -63,8 +63,14 @@ tastes_vary <- function(fit) {
 # `about` holds what the estimates do not: the model, the answers and the like.
 new_fit <- function(estimates, study, about) {
   fit <- c(estimates, list(study = study, n_respondents = length(study$ids)))
+  fit <- replace(fit, names(about), about)
   # sandwich's `vcovCL()` looks for its clusters here.
-  structure(replace(fit, names(about), about), class = "pair_fit", cluster = study$respondent)
+  structure(fit, class = "pair_fit", cluster = fit_clusters(fit))
+}
+
+# Each answer's respondent. In a tally that is not known, and each stands alone.
+fit_clusters <- function(fit) {
+  if (is.na(fit$n_respondents)) seq_along(fit$study$respondent) else fit$study$respondent
 }
 
 is_weighted <- function(fit) {

@@ -120,7 +120,13 @@ check_ratings <- function(answers, position) {
     )
   }
   counts <- tabulate(match(answers$id, answers$id))
-  if (position == "each" && any(counts == 1) && any(counts > 1)) {
+  if (position == "each" && all(counts <= 1)) {
+    abort(
+      c("inestimable", "design", "responses"), "With one rating each, the respondents' own side ",
+      "biases cannot be told from their tastes. Use `position = \"shared\"`."
+    )
+  }
+  if (position == "each" && any(counts == 1)) {
     inform(
       "single", "The one rating of ", counted(sum(counts == 1), "respondent"), " (",
       quoted(as_labels(answers$id[which(counts == 1)])), ") tells nothing beside their side bias. ",

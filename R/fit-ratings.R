@@ -123,11 +123,12 @@ fit_measures.rating <- function(fit) {
 answer_words.rating <- function(fit) {
   is_alike <- inherits(fit$kind, "alike")
   own <- has_own_bias(fit$plan)
+  whose <- if (is.na(fit$n_respondents)) "block" else "respondent"
   df <- if (is_alike) paste("on", (fit$unclustered %||% fit)$df.residual, "df")
   words <- list(
     noun = "regression", mixed = "linear mixed model", method = "maximum likelihood",
-    title = paste0("Least squares", if (own) " with respondent effects"),
-    prose = paste0("a linear model", if (own) " that has an effect for each respondent,"),
+    title = paste0("Least squares", if (own) paste(" with", whose, "effects")),
+    prose = paste0("a linear model", if (own) paste0(" that has an effect for each ", whose, ",")),
     errors = "came from the inverse of the Hessian",
     outcome = paste(", with a residual SD of", signif(fit$sigma, 3)),
     sentences = if (own && !is_alike) "Each respondent had a fixed effect for their side bias.",

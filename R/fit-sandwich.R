@@ -79,7 +79,7 @@ answer_clusters <- function(fit, cluster) {
     cluster <- stats::model.frame(cluster, new_table(fit$answers, fit$people), na.action = NULL)
   }
   if (is.list(cluster) && length(cluster) == 1) cluster <- cluster[[1]]
-  cluster <- cluster %||% fit$study$respondent
+  cluster <- cluster %||% fit_clusters(fit)
   if (!is.atomic(cluster) || length(cluster) != fit$n_answers || anyNA(cluster)) {
     abort_argument("cluster", "one column with a value for each answer", cluster)
   }

@@ -21,14 +21,12 @@ order_effect <- function(fit, level) {
     roots <- sqrt(study$weights[study$respondent] %||% 1)
     x <- x * roots
     line <- stats::lm.fit(x, study$rating * study$shown * roots)
-    if (anyNA(line$coefficients) || fit$n_respondents < 2) {
+    scores <- rowsum(x * line$residuals, fit_clusters(fit))
+    if (anyNA(line$coefficients) || nrow(scores) < 2) {
       return(NULL)
     }
-    scores <- rowsum(x * line$residuals, study$respondent)
     variance <- diag(clustered_covariance(chol2inv(qr.R(line$qr)), scores))[ncol(x)]
-    own <- interval_columns(
-      line$coefficients[ncol(x)], sqrt(variance), fit$n_respondents - 1, level
-    )
+    own <- interval_columns(line$coefficients[ncol(x)], sqrt(variance), nrow(scores) - 1, level)
   }
   is_latent <- fit$model$position && inherits(fit$kind, "grade")
   new_table(own, list(unit = if (is_latent) "utility" else "points"))

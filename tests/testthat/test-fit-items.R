@@ -196,3 +196,20 @@ test_that("one of a few judges can fail", {
   limit <- predict(lm(others ~ 1), data.frame(1), interval = "prediction", level = 2 * pnorm(2) - 1)
   expect_equal(vapply(limit[3] + c(-1e-6, 1e-6), \(x) stand_out(c(x, others))[1], NA), c(FALSE, TRUE))
 })
+
+test_that("ratings of items are fitted without judges, with one each, and off centre", {
+  table <- transform(random_contests(1:4, 200), y = round(a - b + 1.5 * sin(1:200)), judge = 1:200)
+  rated <- function(table, ...) {
+    contest_fit(table, ..., columns = list(items = c("a", "b"), rating = "y"))
+  }
+  tally <- rated(table[c("a", "b", "y")])
+  line <- lm(table$y ~ plain_incidence(table$a, table$b)[, -1])
+  expect_equal(
+    unlist(summary(tally)$order_effect[1:2]),
+    c(coef(line)[1], sqrt(sandwich::vcovHC(line, "HC0")[1] * 200 / 199)), ignore_attr = TRUE
+  )
+  expect_match(one_line(tally), "with block effects")
+  expect_refusal(rated(table[c("a", "b", "y", "judge")]), "inestimable", "\"shared\"")
+  answers <- transform(tally$answers, rating = rating + 9)
+  expect_true(all(is.na(item_ranks(fit_pairs(tally$design, answers))$wins)))
+})
