@@ -73,7 +73,8 @@ with_unranked_items <- function(fit) {
     paste(named, names(named), collapse = "; "),
     ". Use `penalty = \"firth\"`, which keeps every estimate finite."
   )
-  replace(fit, c("unranked", "separated"), list(unranked, fit$separated %||% items[unranked]))
+  constants <- setdiff(fit$separated, utils::head(fit$utility, length(items) - 1))
+  replace(fit, c("unranked", "separated"), list(unranked, c(items[unranked], constants)))
 }
 
 new_item_study <- function(answers, model) {

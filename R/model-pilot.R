@@ -4,7 +4,11 @@
 # whether the coding is still to be told from them.
 with_pilot <- function(model, given) {
   fit <- model$priors
-  if (inherits(fit, "pair_fit")) fit <- as_one_segment(check_fit(fit))
+  if (inherits(fit, "pair_fit")) {
+    unsound <- fit$problems[names(fit$problems) %in% c("separation", "convergence")]
+    for (problem in unsound) warn("priors", "The fit makes poor `priors`. ", problem)
+    fit <- as_one_segment(check_fit(fit))
+  }
   estimates <- tryCatch(list(stats::coef(fit), stats::vcov(fit)), error = function(cause) NULL)
   if (!is_utility(estimates[[1]]) || is.null(names(estimates[[1]])) || !is.matrix(estimates[[2]])) {
     abort_argument("priors", "numbers, or a fit with finite `coef()` and `vcov()`", fit)

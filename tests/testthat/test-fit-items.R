@@ -213,3 +213,10 @@ test_that("ratings of items are fitted without judges, with one each, and off ce
   answers <- transform(tally$answers, rating = rating + 9)
   expect_true(all(is.na(item_ranks(fit_pairs(tally$design, answers))$wins)))
 })
+
+test_that("later warnings name the item that never won, and its fit is doubted as priors", {
+  own <- transform(random_contests(1:6 / 6, 300), choice = ifelse(a == 6, 2, ifelse(b == 6, 1, choice)))
+  fit <- suppressWarnings(contest_fit(own))
+  expect_warning(item_ranks(fit), "separated in \"6\", so")
+  expect_warning(pair_model(priors = fit), "poor `priors`")
+})
