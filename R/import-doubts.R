@@ -183,17 +183,41 @@ looks_like_counts <- function(case) {
   pair <- row_ids(asplit(cbind(case$design$first, case$design$second), 2))[pair]
   is_tally <- !anyDuplicated(cbind(pair, answers$choice)) && nrow(answers) >= 1.5 * max(pair, 6) &&
     length(continuous_attributes(case$design)) == 0
-  pattern <- "^(n|counts?|freq(uency)?|num(ber)?|(n|num)[._]?(resp.*|obs|people|chosen)|votes)$"
+  doubted_counts(case$sheet, setdiff(case$reading$others, case$reading$personal), is_tally)
+}
+
+doubted_counts <- function(sheet, names, is_tally) {
+  pattern <- "^(n|counts?|freq(uency)?|num(ber)?|(n|num)[._]?(resp.*|obs|people|chosen)|votes|wins)$"
   is_count <- function(name) {
-    numbers <- as_numbers(code_text(case$sheet$columns[[name]]))
+    numbers <- as_numbers(code_text(sheet$columns[[name]]))
     isTRUE(all(numbers >= 0 & numbers == round(numbers))) && max(numbers) > 1
   }
-  names <- setdiff(case$reading$others, case$reading$personal)
   names <- Filter(is_count, names[is_tally | grepl(pattern, tolower(names))])
-  if (length(names) > 0 && is.null(case$sheet$given$counts)) {
+  if (length(names) > 0 && is.null(sheet$given$counts)) {
     list(
       why = paste0("Each row counts as one answer, but ", quoted(names[1]), " looks like counts."),
       change = list(counts = names[1])
+    )
+  }
+}
+
+# The doubts of a table of items, whose `answers` are to `pairs`. `unused` names its other columns.
+raise_item_doubts <- function(sheet, unused, answers, pairs) {
+  given <- sheet$given
+  keys <- row_ids(c(asplit(pairs, 2), answers[2]))
+  is_tally <- !anyDuplicated(keys) && length(keys) >= 1.5 * max(row_ids(asplit(pairs, 2)), 6)
+  found <- doubted_counts(sheet, unused, is_tally)
+  if (!is.null(found)) {
+    warn(c("doubt", "columns"), found$why, " ", offered_readings(sheet, list(list(), found$change)))
+  }
+  marks_ties <- function(name) {
+    third_kind(sub("^is[._]?|d$", "", tolower(name))) %in% "ties" &&
+      isTRUE(any(chosen_marks(sheet, name)))
+  }
+  for (name in if (is.null(given$items)) Filter(marks_ties, unused)) {
+    warn(
+      c("doubt", "columns"), quoted(name), " seems to mark ties, but every row is taken as a win. ",
+      "To count them, name the two `items` and a `winner` that says \"tie\" in those rows."
     )
   }
 }

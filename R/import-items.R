@@ -95,6 +95,7 @@ item_study <- function(sheet, attributes, model) {
     pairs[is_turned, ] <- pairs[is_turned, 2:1]
     answers$choice <- turned(answers$choice, is_turned, "choice")
   }
+  raise_item_doubts(sheet, unused_item_columns(sheet), answers, pairs)
   study <- arranged_items(sheet, answers, pairs, attributes)
   own <- pair_model(if (is.null(given$rating)) "choice" else "rating", ties = 3 %in% answers$choice)
   study$design <- with_model(study$design, if (isTRUE(model)) own else if (!isFALSE(model)) model)
@@ -136,6 +137,11 @@ judge_column <- function(sheet) {
     if (!is.null(sheet$given$id)) "id", "judge", "worker", "rater", "annotator", study_aliases$id
   )
   names(sheet$columns)[alias_position(known, sheet$header)]
+}
+
+unused_item_columns <- function(sheet) {
+  used <- c(judge_column(sheet), named_columns(sheet$given), choice_columns(sheet))
+  setdiff(names(sheet$columns), used)
 }
 
 # For each answer its `row` of the table, its `choice` or `rating`, and any `.count`.
@@ -244,8 +250,7 @@ arranged_items <- function(sheet, answers, pairs, attributes) {
   } else {
     new_pair_design(attributes, design, "imported", source = source)
   }
-  used <- c(judge, named_columns(sheet$given), choice_columns(sheet))
-  others <- sheet$columns[setdiff(names(sheet$columns), used)]
+  others <- sheet$columns[unused_item_columns(sheet)]
   is_ours <- tolower(names(others)) %in% c("id", "block", "question", "choice", "rating", "pair")
   names(others)[is_ours] <- paste0("their_", names(others)[is_ours])
   responses <- new_table(

@@ -220,3 +220,11 @@ test_that("later warnings name the item that never won, and its fit is doubted a
   expect_warning(item_ranks(fit), "separated in \"6\", so")
   expect_warning(pair_model(priors = fit), "poor `priors`")
 })
+
+test_that("counts and marks of ties beside winners and losers are not passed over", {
+  table <- data.frame(winner = c("A", "B", "C", "B"), loser = c("B", "C", "A", "A"))
+  counted <- cbind(table, Freq = c(10, 20, 5, 3))
+  expect_warning(read_study(counted), "counts = \"Freq\"", class = "pairblock_warning_doubt")
+  expect_equal(nobs(contest_fit(counted, columns = list(counts = "Freq"))), 38)
+  expect_warning(read_study(cbind(table, is_tie = c(0, 1, 0, 0))), "seems to mark ties")
+})
