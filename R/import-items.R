@@ -17,7 +17,7 @@ as_item_sheet <- function(sheet) {
     given <- c(given[names(given) != "choice"], guessed)
   }
   if (is.null(given$items) && is.null(given$loser)) {
-    given$items <- columns_with_winner(sheet, given$winner)
+    given$items <- columns_with_winner(sheet, given$winner) %||% named_sides(sheet, given$winner)
   }
   if (length(given$items) != 2 && length(c(given$winner, given$loser)) != 2) {
     abort(
@@ -35,7 +35,12 @@ guessed_items <- function(sheet) {
   if (nrow(at) > 0 && is.null(chosen_marks(sheet, names[at[1, 1]]))) {
     return(list(winner = names[at[1, 1]], loser = names[at[1, 2]]))
   }
-  choice <- choice_columns(sheet) %||% names[tolower(names) == "winner"]
+  winner <- names[tolower(names) == "winner"][1]
+  sides <- if (!is.na(winner)) named_sides(sheet, winner)
+  if (length(sides) == 2) {
+    return(list(items = sides, winner = winner))
+  }
+  choice <- choice_columns(sheet) %||% stats::na.omit(winner)
   items <- if (length(choice) == 1 && length(sheet$rows) >= 20) columns_with_winner(sheet, choice)
   if (length(items) > 0 && length(unique(stats::na.omit(code_text(sheet$columns[[choice]])))) > 2) {
     readings <- list(
@@ -50,6 +55,13 @@ guessed_items <- function(sheet) {
     )
     readings[[1]]
   }
+}
+
+# The columns whose headers are all that the `winner` ever says, but for ties.
+named_sides <- function(sheet, winner) {
+  said <- stats::na.omit(unique(code_text(sheet$columns[[winner]])))
+  said <- said[!is_third_word(said)]
+  if (all(said %in% names(sheet$columns))) intersect(names(sheet$columns), said)
 }
 
 # The only two columns of which the `winner` is always one and never both; else `NULL`.
@@ -186,6 +198,7 @@ item_choices <- function(sheet, cells, reading) {
   }
   said <- code_text(sheet$columns[[name]])
   chosen <- ifelse(said == code_text(cells[[1]]), 1L, ifelse(said == code_text(cells[[2]]), 2L, NA))
+  chosen[is.na(chosen)] <- match(said[is.na(chosen)], sheet$given$items)
   chosen[is.na(chosen) & by_distinct(said, third_kind) %in% "ties"] <- 3L
   is_unnamed <- is.na(chosen) & !is.na(said)
   could_be_sides <- length(unique(stats::na.omit(said))) <= 3

@@ -139,6 +139,7 @@ test_that("every form of a table of items gives the same fit", {
   forms <- list(
     list(named[c("judge", "winner", "loser")], NULL), list(named[c("winner", "loser")], NULL),
     list(named[c("a", "b", "winner")], list(winner = "winner")),
+    list(data.frame(old = own$a, new = own$b, winner = c("old", "new")[own$choice]), NULL),
     list(named[c("a", "b", "loser")], list(items = c("a", "b"), loser = "loser")),
     list(counts, list(items = c("a", "b"), counts = c("x", "y")))
   )
