@@ -33,6 +33,7 @@ rating_values <- function(sheet, cells, rows, scale) {
   given <- decimal_numbers(sheet, cells, rows, "the rating")
   if (is.null(scale)) {
     inform_of_one_sided(given)
+    warn_of_stray_grades(given)
     return(given)
   }
   ends <- scale_ends(scale)
@@ -51,6 +52,21 @@ inform_of_one_sided <- function(ratings) {
       "scale", "The ratings run from ", signif(min(ratings), 3), " to ", signif(max(ratings), 3),
       ", and higher ones are taken to favour the first alternative. If the scale ran from left to ",
       "right, give it as in `scale = 1:7`, or all signs will be wrong."
+    )
+  }
+}
+
+# A code for a missing answer, such as 99 or -9, lies far off a run of a few grades.
+warn_of_stray_grades <- function(ratings) {
+  grades <- sort(unique(ratings))
+  run <- cumsum(c(TRUE, diff(grades) > 3))
+  usual <- grades[run == which.max(tabulate(run))]
+  is_scale <- length(usual) %in% 3:21 && all(diff(usual) == 1) && mean(ratings %in% usual) > 0.75
+  if (is_scale && max(run) > 1) {
+    warn(
+      "scale", "Most ratings run from ", usual[1], " to ", max(usual), ", but some are ",
+      listed(setdiff(grades, usual)), ". If that is a code for no answer, make it `NA`; if not, ",
+      "give the `scale`."
     )
   }
 }

@@ -31,7 +31,8 @@ test_that("a slip is refused with its row, and a scale that was not stated is po
   expect_refusal(fit_quietly(slipped, scale = c(1, 7)), "responses", "Row 5")
   expect_refusal(fit_quietly(slipped, scale = c(1, 3, 2)), "argument", "`scale`")
   expect_refusal(fit_quietly(slipped, "choice", scale = 1:7), "argument", "for ratings")
-  expect_match(capture_messages(fit_pairs(rated, slipped)), "1 to 33.*`scale = 1:7`", all = FALSE)
+  expect_warning(said <- capture_messages(fit_pairs(rated, slipped)), "some are 33")
+  expect_match(said, "1 to 33.*`scale = 1:7`", all = FALSE)
 })
 
 test_that("a scale may have nine points", {
@@ -39,4 +40,16 @@ test_that("a scale may have nine points", {
   write_questionnaire(coffee_design(), file, scale = 9)
   form <- paste(readLines(file), collapse = " ")
   for (part in c("Very strongly prefer Option 2", "value=\"-4\"")) expect_match(form, part)
+})
+
+test_that("a code for no answer among grades is doubted", {
+  d <- coffee_design()
+  answers <- simulate(d, 1, 1, truth, 30, response = "rating", numeric = "price", scale = 7)
+  expect_no_warning(fit_pairs(d, answers))
+  for (code in c(99, -9)) {
+    answers$rating[5] <- code
+    expect_warning(
+      fit_pairs(d, answers), paste("some are", code), class = "pairblock_warning_scale"
+    )
+  }
 })
