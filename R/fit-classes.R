@@ -66,13 +66,13 @@ class_problems <- function(found, open) {
   sizes <- colSums(found$posteriors)
   c(
     convergence = if (!found$fit$has_converged) {
-      "The fit has not converged, so its estimates and errors cannot be trusted. Try fewer classes."
+      "The fit has not converged, so its estimates and errors cannot be trusted.\nTry fewer classes."
     },
     identification = if (length(open) > 0 || min(sizes) < 2) {
       paste0(
         "Some class is too small, too like another, or too certain in its choices to be estimated",
         if (length(open) > 0) paste0(": the answers set no limit to ", quoted(open, 8)),
-        ". Its coefficients and errors mean little. Try fewer classes."
+        ". Its coefficients and errors mean little.\nTry fewer classes."
       )
     },
     starts = if (found$starts_at_top < 2) {

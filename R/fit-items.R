@@ -71,7 +71,7 @@ with_unranked_items <- function(fit) {
   fit$problems["separation"] <- paste0(
     "The answers are separated, so some items have no finite worth: ",
     paste(named, names(named), collapse = "; "),
-    ". Use `penalty = \"firth\"`, which keeps every estimate finite."
+    ".\nUse `penalty = \"firth\"`, which keeps every estimate finite."
   )
   constants <- setdiff(fit$separated, utils::head(fit$utility, length(items) - 1))
   replace(fit, c("unranked", "separated"), list(unranked, c(items[unranked], constants)))

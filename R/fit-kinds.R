@@ -61,7 +61,7 @@ unsupported_table <- function() {
 
 # The estimates, with their `roles` and covariances, for a `plan` and a `study` (see `new_study()`).
 # A role is "utility", "spread", "correlation", "membership", "threshold", "shift" or "scale".
-# Warnings are held back in `problems`.
+# Warnings are held back in `problems`, each with any advice on a line of its own.
 estimated <- function(plan, study) UseMethod("estimated", plan$kind)
 
 # The normal distribution behind a segment's tastes at the coefficients `at`: its `centres` and

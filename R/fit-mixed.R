@@ -137,14 +137,14 @@ mixed_problems <- function(fit, found, study, random) {
   is_open <- is_vague | !vapply(random$columns, is_asked_twice, NA, study)
   c(
     convergence = if (!found$fit$has_converged) {
-      paste(
-        "The fit has not converged, so its estimates and errors cannot be trusted.",
+      paste0(
+        "The fit has not converged, so its estimates and errors cannot be trusted.\n",
         "Let fewer coefficients vary, or add respondents."
       )
     },
     identification = if (any(is_open)) {
       paste0(
-        "The design and answers cannot identify how much ", quoted(names[is_open]), " varies. ",
+        "The design and answers cannot identify how much ", quoted(names[is_open]), " varies.\n",
         "That takes several questions on it for each respondent; leave it out of `random`."
       )
     },
@@ -157,7 +157,7 @@ mixed_problems <- function(fit, found, study, random) {
     correlation = if (any(is_bound)) {
       paste0(
         "The taste for ", quoted(names[is_bound]), " is perfectly correlated with earlier ones, ",
-        "so the errors of the correlations are rough. Another `coding` may need fewer of them."
+        "so the errors of the correlations are rough.\nAnother `coding` may need fewer of them."
       )
     },
     simulation = if (isFALSE(found$is_accurate) && found$fit$has_converged) {

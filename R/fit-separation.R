@@ -27,7 +27,7 @@ with_unbounded <- function(fit, names) {
   fit$problems["separation"] <- paste0(
     "The answers are separated in ", quoted(names, 12), ": they set no limit to it, as for some ",
     "respondents the coefficients that it multiplies foretell every choice or none. The figures ",
-    "for it mean nothing. Merge rare groups, or leave it out."
+    "for it mean nothing.\nMerge rare groups, or leave it out."
   )
   open <- 1e8 * pmax(1, fit$coefficients^2) * names(fit$coefficients) %in% names
   with_covariances(fit, function(covariance) covariance + diag(open))
@@ -42,7 +42,7 @@ describe_separation <- function(names) {
   paste0(
     "The answers are separated in ", quoted(names, 12), ": where that tells the alternatives ",
     "apart, the choices are predicted perfectly. There is no finite estimate, so the figures for ",
-    "it mean nothing. ", advice
+    "it mean nothing.\n", advice
   )
 }
 

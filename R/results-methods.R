@@ -4,7 +4,9 @@
 #' restrictions, and the efficiency with the designs that its bound covers. With a fit it adds the
 #' sample, the answers that were left out, the model, its errors, and anything that went wrong with
 #' it. All of it comes from the two objects, so add what they cannot know, such as how respondents
-#' were recruited, and why you removed any before the fit.
+#' were recruited, and why you removed any before the fit. What [read_answers()] left out travels
+#' with its table, but `transform()`, `merge()`, `subset()` and `rbind()` lose that record; add a
+#' column with `$<-` to keep it.
 #'
 #' @param d The design that was fielded.
 #' @param fit A fit of its answers from [fit_pairs()], or `NULL` to describe the design alone.
@@ -69,7 +71,7 @@ analysis_prose <- function(fit) {
     },
     words$sentences,
     parameters_prose(fit),
-    estimation_prose(fit, words), unname(fit$problems)
+    estimation_prose(fit, words), sub("\n.*", "", unname(fit$problems))
   )
 }
 

@@ -25,6 +25,7 @@ test_that("every kind of fit names a separated covariate, and keeps the other es
       "separated in \"brand_named:group_few\"",
       class = "pairblock_warning_separation"
     )
+    expect_match(one_line(describe_study(d, fit)), "figures for it mean nothing. (?!Leave)", perl = TRUE)
     rest <- coef(fit_to(answers[!is_decided, ]))
     expect_equal(coef(fit)[names(rest)], rest, tolerance = 0.02)
     expect_warning(
