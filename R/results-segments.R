@@ -89,6 +89,7 @@ check_respondent <- function(respondent, fit, also = NULL) {
   is_one <- is.list(respondent) && all(lengths(respondent) == 1)
   if (!is.null(respondent) && (!is_one || !all((names(respondent) %||% "") %in% known))) {
     wanted <- paste("a list with one value for any of the fit's `covariates`,", quoted(known))
+    if (length(known) == 0) wanted <- "left out, as the fit has no `covariates`"
     abort_argument("respondent", wanted, respondent)
   }
 }

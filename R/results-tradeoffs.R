@@ -148,7 +148,10 @@ describe_measure <- function(fit, per, direction, changes, options) {
     length(c(model$interactions, options$to, third_name(model))) > 0
   paste0(
     measure, ", with ", describe_intervals(fit, options$level, stats::na.omit(method)),
-    if (length(changes$base) > 0) paste(", against", listed(changes$base, 30)), ".",
+    if (length(changes$base) > 0) {
+      sub("^, against and ", ", ", paste(", against", listed(changes$base, 30)))
+    },
+    ".",
     if (needs_start) paste0(" The starting profile has the ", others, "attributes at ", start, "."),
     if (!is.null(model$status_quo) && !is.null(options$to)) {
       paste0(" The status quo's constant is ", if (!is_from_status_quo) "not ", "counted.")
