@@ -81,8 +81,8 @@
 #'   each attribute's first level. By default it is that of the model.
 #' @param position How to allow for side bias, a habit of favouring one side. `"each"` gives every
 #'   respondent their own, and is the default for ratings. `"shared"` (or `TRUE` for choices) has
-#'   one for all, `"random"` lets that vary between respondents, and `"none"` has none. Its
-#'   coefficient `(position)` follows the part-worths.
+#'   one for all, `"random"` lets that vary between respondents, uncorrelated with their tastes,
+#'   and `"none"` has none. Its coefficient `(position)` follows the part-worths.
 #' @param random The attributes, constants or coefficients that vary between respondents: their
 #'   names if tastes are normally distributed, or names with distributions, as in
 #'   `c("size", price = "lognormal")`. By default those of the model's `taste_sd`; `FALSE` for none.

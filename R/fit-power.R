@@ -21,10 +21,12 @@
 #' @param alpha The level of the tests.
 #' @param price A numeric attribute. It adds the rows of [willingness_to_pay()], named `wtp.<term>`,
 #'   with errors by the delta method. Its slope must not vary between respondents.
-#' @param reliability For [items][pair_items], the scale separation reliability wanted; with more
-#'   than 64 items it is 0.8 by default. The result is then one row: `n_respondents` (by default one
-#'   a block), their `comparisons` and the `reliability` to expect, and the `n_needed` and
-#'   `comparisons_needed`.
+#' @param reliability For [items][pair_items], the reliability wanted; with more than 64 items it is
+#'   0.8 by default. The result is then one row: `n_respondents` (by default one a block), their
+#'   `comparisons` and the `reliability` to expect, and the `n_needed` and `comparisons_needed`. It
+#'   is the squared correlation of the estimates with the true worths. The scale separation
+#'   reliability of [item_ranks()] estimates that, and runs low: by about 0.02 with 200 items, 0.03
+#'   with 30, and 0.06 to 0.15 with 10.
 #'
 #' @return A data frame with a row per coefficient and the columns `term`, `effect`, `std_error`,
 #'   `power` and `n_needed`. The last is the smallest multiple of the number of blocks that gives

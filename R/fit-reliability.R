@@ -19,7 +19,8 @@ reliability_plan <- function(d, model, n_respondents, wanted) {
   ))
   noted_table(table, strwrap(paste0(
     "For a reliability of ", wanted, ", if the worths are as given and all judges agree on them. ",
-    "Choices are taken to be fitted with `penalty = \"firth\"`. Build a design of the size ",
-    "needed, and check it again."
+    "Choices are taken to be fitted with `penalty = \"firth\"`. That is the squared correlation ",
+    "with the true worths; `item_ranks()` tends to report about 0.02 less, and much less for ",
+    "under 30 items. Build a design of the size needed, and check it again."
   )))
 }
