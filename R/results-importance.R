@@ -22,12 +22,12 @@ attribute_importance <- function(fit, level = 0.95, cluster = NULL, respondent =
   fit <- with_errors(fit, cluster)
   warn_of_separation(fit)
   model <- fit$model
-  names <- names(model$attributes)
+  attributes <- names(model$attributes)
   base <- first_levels(model)
   for (name in setdiff(names(model$numeric), c(names(model$nested), lapply(model$nested, names)))) {
     base <- at_number(base, name, mean(range(model$numeric[[name]])), model)
   }
-  coded <- lapply(names, function(name) {
+  coded <- lapply(attributes, function(name) {
     regressors(model, varied(base, name, compared_levels(name, model), model))
   })
   table <- by_segment(fit, respondent, function(segment) {
@@ -36,7 +36,7 @@ attribute_importance <- function(fit, level = 0.95, cluster = NULL, respondent =
       vapply(weights, function(levels) diff(range(levels %*% coefficients)), 0)
     }
     shares <- simulation_method(segment, function(at) proportions(ranges(at)), level)
-    c(list(attribute = names), shares, list(range = ranges(segment$coefficients)))
+    c(list(attribute = attributes), shares, list(range = ranges(segment$coefficients)))
   })
   intervals <- describe_intervals(fit, level)
   notes <- c(

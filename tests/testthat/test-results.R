@@ -165,3 +165,9 @@ test_that("labels with one unit serve as numbers, and unclear ones do not", {
   )
   for (labels in unclear) expect_refusal(values(labels), "argument", "needs a number")
 })
+
+test_that("a lone attribute has all the importance", {
+  d <- quick_design(list(wine = LETTERS[1:4]), 6)
+  fit <- fit_pairs(d, simulate(d, 1, 1, list(wine = 1:4), 10))
+  expect_equal(attribute_importance(fit)$estimate, 1)
+})
