@@ -67,9 +67,9 @@ part-worths of their own come near their ratings, by an F test at 1\% against th
 That takes more questions than part-worths, or repeats, and is otherwise \code{NA}.
 
 Judges of \link[=pair_items]{items} get a table of their own, with a row each. Their \code{infit} is near 1
-if they are as predictable as the fit expects, and they have not \code{passed} if it is two standard
-deviations above the judges' mean. Of the \code{triads} in which they judged all three pairs,
-\code{circular_triads} went round in a circle.
+if they are as predictable as the fit expects. They have not \code{passed} if it is two standard
+deviations above the other judges' mean, or more where those are few; that takes three judges. Of
+the \code{triads} in which they judged all three pairs, \code{circular_triads} went round in a circle.
 }
 \examples{
 d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)

@@ -7,7 +7,8 @@
 compare_groups(fit, by, price = NULL, level = 0.95, cluster = NULL)
 }
 \arguments{
-\item{fit}{A fit of choices from \code{\link[=fit_pairs]{fit_pairs()}}, to the answers of all groups.}
+\item{fit}{A fit of choices from \code{\link[=fit_pairs]{fit_pairs()}}, to the answers of all groups. If it has
+\code{scale_by} another column, those scales are kept.}
 
 \item{by}{The name of a column of the answers with each respondent's group.}
 
@@ -37,7 +38,7 @@ on the scale, so each one is also compared between separate fits of the groups.
 \details{
 The two tests are likelihood ratios, which hold only if the model allows for how respondents
 differ. If the fit has clustered errors or weights, they are Wald tests with those errors
-instead.
+instead; the first is then the least distance of the groups' estimates from being in proportion.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -63,10 +63,12 @@ default that of the model; 0 gives everyone the same tastes.}
 \item{price}{A numeric attribute. It adds the rows of \code{\link[=willingness_to_pay]{willingness_to_pay()}}, named \verb{wtp.<term>},
 with errors by the delta method. Its slope must not vary between respondents.}
 
-\item{reliability}{For \link[=pair_items]{items}, the scale separation reliability wanted; with more
-than 64 items it is 0.8 by default. The result is then one row: \code{n_respondents} (by default one
-a block), their \code{comparisons} and the \code{reliability} to expect, and the \code{n_needed} and
-\code{comparisons_needed}.}
+\item{reliability}{For \link[=pair_items]{items}, the reliability wanted; with more than 64 items it is
+0.8 by default. The result is then one row: \code{n_respondents} (by default one a block), their
+\code{comparisons} and the \code{reliability} to expect, and the \code{n_needed} and \code{comparisons_needed}. It
+is the squared correlation of the estimates with the true worths. The scale separation
+reliability of \code{\link[=item_ranks]{item_ranks()}} estimates that, and runs low: by about 0.02 with 200 items, 0.03
+with 30, and 0.06 to 0.15 with 10.}
 }
 \value{
 A data frame with a row per coefficient and the columns \code{term}, \code{effect}, \code{std_error},

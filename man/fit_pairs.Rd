@@ -50,8 +50,8 @@ level. By default those of the model.}
 
 \item{position}{How to allow for side bias, a habit of favouring one side. \code{"each"} gives every
 respondent their own, and is the default for ratings. \code{"shared"} (or \code{TRUE} for choices) has
-one for all, \code{"random"} lets that vary between respondents, and \code{"none"} has none. Its
-coefficient \code{(position)} follows the part-worths.}
+one for all, \code{"random"} lets that vary between respondents, uncorrelated with their tastes,
+and \code{"none"} has none. Its coefficient \code{(position)} follows the part-worths.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default they could if the model has a third alternative or either word occurs;
@@ -182,9 +182,10 @@ are then always clustered, and for the plain logit they are those of \code{surve
 log-likelihood is no true one, so there is no AIC, BIC or test of its ratio.
 
 \code{scale_by} pools samples whose choices are more or less noisy. It names a column of groups, and
-the utility of each group but the first is multiplied by its \verb{scale.<group>}, which is tested
-against 1. If the samples had different designs, put those together with \code{\link[=join_designs]{join_designs()}}, and
-number the later blocks on. \code{\link[=compare_groups]{compare_groups()}} tests whether pooling is right.
+the utility of each group but the first is multiplied by its \verb{scale.<group>}. Its test against 1
+and its interval are worked out on the logarithm; \code{lmtest::coeftest()} would test it against 0.
+If the samples had different designs, put those together with \code{\link[=join_designs]{join_designs()}}, and number the
+later blocks on. \code{\link[=compare_groups]{compare_groups()}} tests whether pooling is right.
 }
 
 \section{Separation}{
@@ -198,7 +199,7 @@ gives it a vast standard error. The other estimates hold for the remaining quest
 \section{What cannot be combined}{
 \tabular{lll}{
    This \tab cannot go with \tab Why \cr
-   \code{random} \tab \code{classes} \tab Tastes are either spread or in classes; compare the two by \code{BIC()}. \cr
+   \code{random} \tab \code{classes} \tab Tastes are either spread or in classes; compare by \code{BIC(one, other)}. \cr
    \code{classes} \tab \code{ordinal} \tab Fit the grades as numbers, or let tastes vary with \code{random}. \cr
    \code{classes} \tab the probit \tab Use the logit. \cr
    the probit \tab a third alternative \tab Use the logit. \cr
@@ -211,6 +212,7 @@ gives it a vast standard error. The other estimates hold for the remaining quest
    \code{random} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{classes} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{cluster} \tab counts \tab Counts do not say which answers came from one person. \cr
+   a marginal result \tab counts \tab Its errors need to know which answers came from one person. \cr
    \code{weights} \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{weights} \tab several numbers of \code{classes} \tab The BIC does not hold with weights; give one. \cr
    \code{weights} \tab \code{cluster = FALSE} \tab Weighted errors are always clustered. \cr
@@ -222,6 +224,9 @@ gives it a vast standard error. The other estimates hold for the remaining quest
    ties as half wins \tab anything but a plain logit of items \tab Use Davidson's model of ties. \cr
    \code{scale_by} \tab ratings \tab It is for choices. \cr
    \code{scale_by} \tab \code{classes} \tab Let the groups explain \code{membership} instead. \cr
+   \code{compare_groups()} \tab ratings \tab Let the groups be \code{covariates} instead. \cr
+   \code{compare_groups()} \tab \code{classes} \tab Let the groups explain \code{membership} instead. \cr
+   \code{compare_groups()} \tab \code{penalty} \tab Fit without it. \cr
    \code{space = "wtp"} \tab a normal price \tab A scale that varies is lognormal. \cr
 }
 }

@@ -7,7 +7,8 @@
 join_designs(..., by = "blocks", model = NULL)
 }
 \arguments{
-\item{...}{Two or more designs with the same attributes and levels.}
+\item{...}{Two or more designs with the same attributes and levels. Levels that are numbers may
+differ, as where a pilot had other prices; a \code{model} is then needed if the designs have one.}
 
 \item{by}{\code{"blocks"} keeps each design's blocks, one design after the other. With \code{"questions"},
 block 1 holds the first block of every design, and so on; the designs then need equally many

@@ -80,6 +80,10 @@ the table of Scheffe (1952) as \code{scheffe}.
 \code{glance()} gives McFadden's R-squared as \code{mcfadden_r2}, against equal chances for all the
 alternatives on offer; mlogit's is against their shares in the sample. The BIC counts answers,
 as \code{bic_n} says, and not respondents.
+
+A single fit of ratings has the AIC and BIC of \code{lm()} or \code{lmer()}, which do not compare across
+least squares, \code{random} and \code{classes}. Give such fits to one call, as in \code{BIC(fit, other)}. All
+are then by plain maximum likelihood, of what the ratings tell beside each rater's side bias.
 }
 \description{
 A fit from \code{\link[=fit_pairs]{fit_pairs()}} has \code{coef()}, \code{logLik()}, \code{nobs()} and \code{update()}, the methods below,

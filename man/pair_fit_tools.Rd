@@ -40,10 +40,11 @@ deviations and correlations as they are.
 classes. The data of marginaleffects are the profiles that were shown, with any covariates. Its
 \code{predictions()} also takes \code{type = "share"}, as \link[=predict.pair_fit]{predict()} does.
 \item \strong{sandwich}: \code{vcovCL()} and \code{vcovBS()} cluster by respondent, unless they are given another
-column of the answers, as in \code{cluster = ~ village}. With \code{random}, \code{classes}, \code{ordinal} or the
-probit, a cluster must keep each respondent whole; a formula is checked for that, but a vector
-is not. \code{vcovHC()}, which is modelsummary's \code{"robust"}, takes the answers as independent, as it
-does for \code{glm()}, so \code{cluster = TRUE} is the safer choice. For those other fits it takes whole
+column of the answers, as in \code{cluster = ~ village}; counts are taken as independent answers.
+Unless the fit is a plain logit or least squares, without \code{weights}, \code{scale_by} or \code{space}, a
+cluster must keep each respondent whole; a formula is checked for that, but a vector is not.
+\code{vcovHC()}, which is modelsummary's \code{"robust"}, takes the answers as independent, as it does
+for \code{glm()}, so \code{cluster = TRUE} is the safer choice. For those other fits it takes whole
 respondents.
 \item \strong{lmtest} has \code{lrtest()} and \code{coeftest()}.
 \item \strong{support.CEs} has \code{mwtp()}, which serves a fit without \code{random} or \code{classes}.

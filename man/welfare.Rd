@@ -43,7 +43,8 @@ expected utility of the best profile, over the slope of the price (Small and Ros
 }
 \details{
 \code{before = "status_quo"} and one profile \code{after} value a policy that replaces the status quo,
-whose constant then counts. To value it as a further option, put the status quo into \code{after} too.
+whose constant then counts. To value it as a further option, put the status quo into \code{after} too,
+and mark its row with 1 in a column \code{status_quo}.
 
 The estimate is the mean over tastes or classes. If the slope of the price is normally
 distributed, some respondents have one near zero and there is no mean, so report the median.
