@@ -195,7 +195,8 @@ test_that("one of a few judges can fail", {
   expect_equal(check_answers(d, answers)$passed, 1:5 != 1)
   others <- c(1.1, 0.9, 1.3, 1)
   limit <- predict(lm(others ~ 1), data.frame(1), interval = "prediction", level = 2 * pnorm(2) - 1)
-  expect_equal(vapply(limit[3] + c(-1e-6, 1e-6), \(x) stand_out(c(x, others))[1], NA), c(FALSE, TRUE))
+  around <- limit[3] + c(-1e-6, 1e-6)
+  expect_equal(vapply(around, \(x) stand_out(c(x, others))[1], NA), c(FALSE, TRUE))
 })
 
 test_that("ratings of items are fitted without judges, with one each, and off centre", {
@@ -211,12 +212,13 @@ test_that("ratings of items are fitted without judges, with one each, and off ce
   )
   expect_match(one_line(tally), "with block effects")
   expect_refusal(rated(table[c("a", "b", "y", "judge")]), "inestimable", "\"shared\"")
-  answers <- transform(tally$answers, rating = rating + 9)
+  answers <- transform(tally$answers, rating = rating + 9, .count = 1)
   expect_true(all(is.na(item_ranks(fit_pairs(tally$design, answers))$wins)))
 })
 
 test_that("later warnings name the item that never won, and its fit is doubted as priors", {
-  own <- transform(random_contests(1:6 / 6, 300), choice = ifelse(a == 6, 2, ifelse(b == 6, 1, choice)))
+  own <- random_contests(1:6 / 6, 300)
+  own$choice <- ifelse(own$a == 6, 2, ifelse(own$b == 6, 1, own$choice))
   fit <- suppressWarnings(contest_fit(own))
   expect_warning(item_ranks(fit), "separated in \"6\", so")
   expect_warning(pair_model(priors = fit), "poor `priors`")
