@@ -127,6 +127,23 @@ test_that("marginal means and effects are least squares on the profiles, cluster
   }
 })
 
+test_that("intervals of marginal means and effects come true with respondents who differ", {
+  skip_on_cran()
+  everyone <- withr::with_seed(1, river_answers(d, river_tastes(30000, varied)))
+  x <- do.call(rbind, river_regressors(d, everyone)[1:2])
+  won <- c(outer(everyone$choice, 1:2, `==`))
+  shown <- data.frame(tax = factor(x[, 1]), river = factor(x[, 2] + 2 * x[, 3]), path = x[, 4])
+  truth <- c(unlist(lapply(shown, \(own) tapply(won, own, mean))), coef(lm(won ~ ., shown))[-1])
+  covers <- share_of_studies(400, function() {
+    fit <- fit_pairs(d, river_answers(d, river_tastes(300, varied)), weights = "weight")
+    effects <- marginal_effects(fit)
+    found <- Map(c, marginal_means(fit), effects[effects$std_error > 0, ])
+    found$lower < truth & truth < found$upper
+  })
+  expect_lt(abs(mean(covers) - 0.95), 0.015)
+  expect_gt(min(covers), 0.9)
+})
+
 test_that("the clustered test of tastes agrees with the likelihood ratio where both hold", {
   tastes <- for_all(river_truth)
   tastes[261:300, ] <- for_all(c(-0.015, 0, -0.2, -0.2, -0.3), 40)
