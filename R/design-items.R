@@ -18,8 +18,8 @@
 #' With up to 64 items, other restrictions, criteria and models get the general search, as does
 #' `balance = "none"`. A design for ratings is then the general search's where that is clearly
 #' better, as it is for short blocks, whose side bias costs least if a judge sees few items twice
-#' each. It may then repeat a pair for a judge, or show items unequally often. To rule that out, give
-#' `allow_repeats = FALSE` and `balance = "design"`.
+#' each. It may then repeat a pair for a judge, or show items unequally often. To rule that out,
+#' give `allow_repeats = FALSE` and `balance = "design"`.
 #'
 #' @section More than 64 items:
 #' Designs take `allow_repeats`, and a model with fixed `priors`, `ties` and `position`. They can be

@@ -122,7 +122,9 @@ check_nested_fits <- function(a, b) {
     )
   }
   if (length(c(a$plan$penalty, b$plan$penalty)) > 0) {
-    abort("argument", "With a `penalty` no ratio test holds. Use `anova()` of the larger fit alone.")
+    abort(
+      "argument", "With a `penalty` no ratio test holds. Use `anova()` of the larger fit alone."
+    )
   }
   if (length(class_shares(a)) != length(class_shares(b))) {
     abort("argument", "No such test holds between numbers of classes. Compare their `BIC()`.")
@@ -155,10 +157,16 @@ is_within <- function(small, large) {
   spans <- function(part, whole) {
     nrow(part) == nrow(whole) && all(abs(qr.resid(qr(whole), part)) <= 1e-7 * max(abs(part), 0))
   }
-  shapes <- lapply(list(small, large), function(fit) paste(fit$tastes$varying, fit$tastes$signs))
   varying <- small$tastes$varying
-  spans(coded[[1]], coded[[2]]) && all(shapes[[1]] %in% shapes[[2]]) &&
-    all(with_role(small, "correlation", "shift", "scale") %in% names(large$roles)) &&
-    all(colnames(small$classes$people) %in% colnames(large$classes$people)) &&
+  spans(coded[[1]], coded[[2]]) && has_people_within(small, large) &&
     isTRUE(all.equal(coded[[1]][, varying], coded[[2]][, varying]))
+}
+
+has_people_within <- function(small, large) {
+  shapes <- function(fit) paste(fit$tastes$varying, fit$tastes$signs)
+  all(
+    shapes(small) %in% shapes(large),
+    with_role(small, "correlation", "shift", "scale") %in% names(large$roles),
+    colnames(small$classes$people) %in% colnames(large$classes$people)
+  )
 }

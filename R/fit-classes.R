@@ -66,7 +66,10 @@ class_problems <- function(found, open) {
   sizes <- colSums(found$posteriors)
   c(
     convergence = if (!found$fit$has_converged) {
-      "The fit has not converged, so its estimates and errors cannot be trusted.\nTry fewer classes."
+      paste0(
+        "The fit has not converged, so its estimates and errors cannot be trusted.\n",
+        "Try fewer classes."
+      )
     },
     identification = if (length(open) > 0 || min(sizes) < 2) {
       paste0(

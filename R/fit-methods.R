@@ -142,7 +142,7 @@ on_one_footing <- function(table, fits, penalty) {
   if (length(unique(lapply(fits, likelihood_kind))) > 1 && any(vapply(fits, is_rating_fit, NA))) {
     warn("criteria", "The fits have different kinds of likelihood, so these do not compare.")
   } else if (is_rating_fit(fits[[1]]) && !all(vapply(fits, is_least_squares, NA))) {
-    inform("criteria", "So that they compare, all are by plain maximum likelihood; see `?pair_fit`.")
+    inform("criteria", "To compare, all are by plain maximum likelihood; see `?pair_fit`.")
     parts <- lapply(fits, comparable_part)
     table$df <- of_fits(parts, "n_parameters")
     table[[2]] <- vapply(fits, penalty, 0) * table$df - 2 * of_fits(parts, "log_likelihood")

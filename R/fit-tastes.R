@@ -88,9 +88,10 @@ taste_table <- function(tastes) {
   signs <- tastes$signs
   logs <- list(mean_log = tastes$centres, sd_log = tastes$spreads)
   positive <- ifelse(signs == 0, stats::pnorm(tastes$centres / tastes$spreads), signs > 0)
+  shares <- c(lowest_tenth = 0.1, median = 0.5, highest_tenth = 0.9)
   new_table(
     list(term = tastes$names, shape = taste_shapes[1 + (signs != 0)]),
-    lapply(c(lowest_tenth = 0.1, median = 0.5, highest_tenth = 0.9), taste_quantiles, tastes = tastes),
+    lapply(shares, taste_quantiles, tastes = tastes),
     list(share_positive = positive), if (any(signs != 0)) lapply(logs, replace, signs == 0, NA)
   )
 }

@@ -187,7 +187,7 @@ looks_like_counts <- function(case) {
 }
 
 doubted_counts <- function(sheet, names, is_tally) {
-  pattern <- "^(n|counts?|freq(uency)?|num(ber)?|(n|num)[._]?(resp.*|obs|people|chosen)|votes|wins)$"
+  pattern <- "^(counts?|freq(uency)?|number|n(um)?([._]?(resp.*|obs|people|chosen))?|votes|wins)$"
   is_count <- function(name) {
     numbers <- as_numbers(code_text(sheet$columns[[name]]))
     isTRUE(all(numbers >= 0 & numbers == round(numbers))) && max(numbers) > 1

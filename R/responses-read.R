@@ -86,7 +86,8 @@ respondent_ids <- function(sheet, name) {
     id <- required_column(sheet, name)
   }
   if (is.factor(id)) levels(id) <- plain_cells(levels(id))
-  refuse_rows(sheet, is.na(id) | if (is.numeric(id)) FALSE else id %in% "", function(at) "`id` is missing")
+  is_blank <- if (is.numeric(id)) FALSE else id %in% ""
+  refuse_rows(sheet, is.na(id) | is_blank, function(at) "`id` is missing")
   id
 }
 

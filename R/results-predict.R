@@ -94,7 +94,8 @@ market_regressors <- function(newdata, fit, argument = "newdata") {
   unread <- intersect(unread, c(names(fit$covariates$codings), fit$membership, fit$plan$scale_by))
   if (length(unread) > 0) {
     abort(
-      "argument", "Give the covariate ", quoted(unread), " in `respondent`, not in `", argument, "`."
+      "argument", "Give the covariate ", quoted(unread), " in `respondent`, not in `", argument,
+      "`."
     )
   }
   is_third <- third_rows(newdata, model)

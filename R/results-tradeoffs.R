@@ -153,10 +153,14 @@ describe_measure <- function(fit, per, direction, changes, options) {
     },
     ".",
     if (needs_start) paste0(" The starting profile has the ", others, "attributes at ", start, "."),
-    if (!is.null(model$status_quo) && !is.null(options$to)) {
-      paste0(" The status quo's constant is ", if (!is_from_status_quo) "not ", "counted.")
-    }
+    if (!is.null(options$to)) describe_counting(model, is_from_status_quo)
   )
+}
+
+describe_counting <- function(model, is_counted) {
+  if (!is.null(model$status_quo)) {
+    paste0(" The status quo's constant is ", if (!is_counted) "not ", "counted.")
+  }
 }
 
 describe_distribution <- function(fit, table, per) {

@@ -93,7 +93,9 @@ offered_regressors <- function(offer, argument, fit) {
 describe_constant <- function(offers, model) {
   if (!is.null(model$status_quo)) {
     has_it <- vapply(offers, function(coded) any(coded[, constant_name(model)] == 1), NA)
-    when <- c("neither before nor after", "before, but not after", "after, but not before", "in both")
+    when <- c(
+      "neither before nor after", "before, but not after", "after, but not before", "in both"
+    )
     paste0("The status quo, with its constant, is on offer ", when[1 + sum(has_it * 1:2)], ".")
   }
 }

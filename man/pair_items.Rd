@@ -23,8 +23,8 @@ from the same study's earlier answers, the reliability of the joint fit is infla
 With up to 64 items, other restrictions, criteria and models get the general search, as does
 \code{balance = "none"}. A design for ratings is then the general search's where that is clearly
 better, as it is for short blocks, whose side bias costs least if a judge sees few items twice
-each. It may then repeat a pair for a judge, or show items unequally often. To rule that out, give
-\code{allow_repeats = FALSE} and \code{balance = "design"}.
+each. It may then repeat a pair for a judge, or show items unequally often. To rule that out,
+give \code{allow_repeats = FALSE} and \code{balance = "design"}.
 }
 
 \section{More than 64 items}{

@@ -99,8 +99,8 @@ test_that("interactions of three reach 97% of the approximate optimum with few p
   for (size in list(c(5, 2, 5 / 6), c(7, 3, 0.697), c(8, 4, 0.609))) {
     k <- size[1]
     counts <- choose(k, 1:3)
-    # The share of the terms of each order that differ, in a pair that differs in `depth` attributes.
-    differing <- function(depth) vapply(1:3, \(r) sum(stats::dhyper(c(1, 3), depth, k - depth, r)), 0)
+    # The share of the terms of each order that differ, where `depth` attributes do.
+    differing <- function(depth) vapply(1:3, \(r) sum(dhyper(c(1, 3), depth, k - depth, r)), 0)
     optimum <- sum(counts * log(size[3] * differing(size[2]) + (1 - size[3]) * differing(k)))
     n <- 3 * sum(counts) + 1
     d <- quick_design(k, n, model = pair_model(interactions = 3))

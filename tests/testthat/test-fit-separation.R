@@ -25,7 +25,8 @@ test_that("every kind of fit names a separated covariate, and keeps the other es
       "separated in \"brand_named:group_few\"",
       class = "pairblock_warning_separation"
     )
-    expect_match(one_line(describe_study(d, fit)), "figures for it mean nothing. (?!Leave)", perl = TRUE)
+    methods <- one_line(describe_study(d, fit))
+    expect_match(methods, "figures for it mean nothing. (?!Leave)", perl = TRUE)
     rest <- coef(fit_to(answers[!is_decided, ]))
     expect_equal(coef(fit)[names(rest)], rest, tolerance = 0.02)
     expect_warning(
@@ -81,7 +82,7 @@ test_that("a shift or a scale that the answers leave open is named", {
   decided_by <- function(weights) {
     utilities <- sapply(x, `%*%`, weights)
     is_decided <- answers$rare == 1 & rowSums(utilities != 0) > 0
-    replace(answers, "choice", list(ifelse(is_decided, max.col(utilities, "first"), answers$choice)))
+    transform(answers, choice = ifelse(is_decided, max.col(utilities, "first"), choice))
   }
   expect_open <- function(name, ...) {
     expect_warning(
