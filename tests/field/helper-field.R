@@ -10,16 +10,22 @@ output_of <- function(program, ...) {
   ended$stdout
 }
 
+# Waits until what `read()` has given holds `pattern`, for two minutes at most.
+expect_said <- function(process, read, pattern) {
+  said <- ""
+  deadline <- Sys.time() + 120
+  while (!grepl(pattern, said) && process$is_alive() && Sys.time() < deadline) {
+    process$poll_io(1000)
+    said <- paste0(said, read())
+  }
+  expect_match(said, pattern)
+}
+
 # `serve_questionnaire()` in another process, with its `address`.
 local_server <- function(..., port = httpuv::randomPort(), frame = parent.frame()) {
   process <- callr::r_bg(function(...) pairblock::serve_questionnaire(...), list(..., port = port))
   withr::defer(process$kill(), frame)
-  said <- ""
-  while (!grepl("is at", said) && process$is_alive()) {
-    process$poll_io(1000)
-    said <- paste0(said, process$read_error())
-  }
-  expect_match(said, "http://127.0.0.1:")
+  expect_said(process, process$read_error, "is at http://127.0.0.1:")
   list(process = process, address = sprintf("http://127.0.0.1:%d/", port))
 }
 

@@ -39,3 +39,29 @@ for (browser in c("chromium", "firefox")) {
     expect_identical(survey_progress(database)$flow$respondents, c(7L, 1L, 1L, 1L, 1L, 3L))
   })
 }
+
+test_that("a tab that is open through a restart with other blocks and ranges can finish", {
+  database <- withr::local_tempfile(fileext = ".sqlite")
+  port <- httpuv::randomPort()
+  serve <- function(blocks, range, frame = parent.frame()) {
+    questions <- list(age = respondent_question("Age?", range = range))
+    local_server(d, database, port = port, blocks = blocks, questions = questions, frame = frame)
+  }
+  first <- serve(1, c(18, 99))
+  browser <- processx::process$new(
+    "node", c("restart.js", "chromium", tempdir(), first$address),
+    stdin = "|", stdout = "|", stderr = "2>&1", cleanup_tree = TRUE
+  )
+  expect_said(browser, browser$read_output, "under way")
+  first$process$kill()
+  serve(2, c(40, 50))
+  close(browser$get_input_connection())
+  browser$wait(120000)
+  expect(identical(browser$get_exit_status(), 0L), browser$read_output())
+
+  answers <- read_answers(d, database)
+  expect_lower_price_won(d, answers)
+  expect_identical(c(table(paste(answers$id, answers$block, answers$age))), c(
+    `early 1 20` = 7L, `late 2 45` = 7L
+  ))
+})
