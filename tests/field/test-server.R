@@ -76,6 +76,19 @@ test_that("every confirmed answer outlives a killed server, and the study goes o
   expect_all_stored(database, c(confirmed, later))
 })
 
+test_that("a study's database that has become read-only is refused at the start, and kept", {
+  database <- withr::local_tempfile(fileext = ".sqlite")
+  server <- local_server(d, database)
+  confirmed <- field(server$address, 1:3)
+  server$process$interrupt()
+  server$process$wait(5000)
+  # SQLite's own mark of a read-only file, which binds an administrator too.
+  writeBin(replace(readBin(database, raw(), file.size(database)), 19, as.raw(3)), database)
+  expect_refusal(serve_questionnaire(d, database, httpuv::randomPort()), "file", "readonly")
+  expect_length(confirmed, 3)
+  expect_all_stored(database, confirmed)
+})
+
 test_that("an oversized request is refused before its body is sent", {
   server <- local_server(d, withr::local_tempfile(fileext = ".sqlite"))
   port <- as.integer(gsub(".*:|/", "", server$address))

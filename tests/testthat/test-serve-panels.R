@@ -111,14 +111,6 @@ test_that("those who are under way can finish after a restart with other limits"
   expect_identical(later$post("/start", id = "S", block = "1")$status, 400L)
 })
 
-test_that("a database that cannot be written is refused at the start", {
-  file <- tempfile()
-  DBI::dbDisconnect(open_site(d, file, list())$connection)
-  # SQLite's own mark of a read-only file, which binds an administrator too.
-  writeBin(replace(read_bytes(file), 19, as.raw(3)), file)
-  expect_refusal(serve_questionnaire(d, file), "file", "readonly")
-})
-
 test_that("a database of version 1 is read as it is, and goes on after its migration", {
   file.copy(
     test_path("fixtures", "database-version-1.sqlite"), file <- tempfile(), copy.mode = FALSE
