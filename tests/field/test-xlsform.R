@@ -61,6 +61,19 @@ for (scale in list(NULL, 5)) {
       expect_identical(answers$kind, kinds[1 + answers$age %% 2])
     }
     expect_refusal(read_answers(shuffle_design(d), file), "responses", "another design")
+
+    # As SurveyCTO exports with review on.
+    export <- utils::read.csv(files[[3]], check.names = FALSE, colClasses = "character")
+    reviewed <- cbind(export, review_status = c("REJECTED", "APPROVED", "NONE"))
+    expect_setequal(
+      read_answers(d, reviewed)$id,
+      intersect(answers$id, export$meta__instanceID[reviewed$review_status != "REJECTED"])
+    )
+    # As KoboToolbox exports by default, with the label of each field that has one.
+    fields <- readxl::read_excel(workbook, "survey")
+    labels <- fields$label[match(sub(".*__", "", names(export)), fields$name)]
+    names(export) <- ifelse(is.na(labels), names(export), labels)
+    expect_refusal(read_answers(d, export), "responses", "XML values and headers")
   })
 }
 
