@@ -1,11 +1,13 @@
 # Fails if files of R/, or of the Rust core, use each other in a circle: each must be readable from
-# those below it. A Rust file may use the module that holds it.
+# those below it. A Rust file may use the module that holds it. It also fails if two files of R/
+# define one name, as R keeps the later one without a word.
 
-r_uses <- function(files) {
-  definitions <- lapply(stats::setNames(files, files), function(file) {
-    sys.source(file, defined <- new.env())
-    as.list(defined)
-  })
+definitions <- sapply(Sys.glob("R/*.R"), simplify = FALSE, function(file) {
+  sys.source(file, defined <- new.env())
+  as.list(defined)
+})
+
+r_uses <- function(definitions) {
   used_by <- function(objects) unlist(lapply(Filter(is.function, objects), codetools::findGlobals))
   uses <- lapply(definitions, used_by)
   sapply(definitions, function(objects) vapply(uses, \(x) any(names(objects) %in% x), NA))
@@ -45,6 +47,10 @@ circles <- function(uses) {
   sprintf("Circle: %s uses %s", rownames(uses)[links[, 1]], colnames(uses)[links[, 2]])
 }
 
-found <- c(circles(r_uses(Sys.glob("R/*.R"))), circles(rust_uses("src/rust/core/src")))
+defined <- unlist(lapply(definitions, names))
+found <- c(
+  circles(r_uses(definitions)), circles(rust_uses("src/rust/core/src")),
+  sprintf("Defined twice: %s", defined[duplicated(defined)])
+)
 writeLines(found)
 quit(status = as.integer(length(found) > 0))
