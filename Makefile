@@ -5,6 +5,8 @@ ARCHIVE := pairblock_$(VERSION).tar.gz
 RELEASE := 275d4fb
 CRATES := --manifest-path src/rust/Cargo.toml
 CORE := $(CRATES) --locked --package pairblock-core
+# Naming the binding too gives the crates the features of R's build, which then shares the core.
+BOTH := $(CRATES) --locked --workspace
 
 export PATH := $(PATH):$(HOME)/.cargo/bin
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
@@ -30,11 +32,11 @@ test-full: test-sweeps
 	FULL=true $(MAKE) test
 
 test-sweeps:
-	cargo test $(CORE) --quiet --test '*'
-	cargo test $(CORE) --quiet --doc
+	cargo test $(BOTH) --quiet --test '*'
+	cargo test $(BOTH) --quiet --doc
 
 build-tests:
-	cargo test $(CORE) --quiet --no-run
+	cargo test $(CORE) --quiet --no-run --lib
 
 test-current:
 	sh tools/test-current.sh "$(BUILD)/current"
@@ -55,7 +57,7 @@ $(INSTALLED): $(SOURCES) | system-build
 
 lint: system-develop install
 	cargo fmt $(CRATES) --all --check
-	cargo clippy $(CRATES) --locked --workspace --all-targets -- -D warnings
+	cargo clippy $(BOTH) --all-targets -- -D warnings
 	Rscript tools/lint.R
 	Rscript tools/circles.R
 

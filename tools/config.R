@@ -32,9 +32,13 @@ find_tool <- function(name) {
 cargo <- find_tool("cargo")
 windows_target <- if (R.version$arch == "aarch64") "aarch64-%s-gnullvm" else "x86_64-%s-gnu"
 is_linux <- Sys.info()[["sysname"]] == "Linux"
+# With this, make's vignettes and its second R take the core that cargo's tests have compiled.
+is_test_build <- Sys.getenv("PAIRBLOCK_TEST_BUILD") == "true"
 settings <- c(
   CARGO = cargo,
   DROP_UNUSED = if (is_linux) "-Wl,--gc-sections,--exclude-libs,ALL" else "",
+  PROFILE = if (is_test_build) "test" else "release",
+  PROFILE_DIR = if (is_test_build) "debug" else "release",
   RUSTC = find_tool("rustc"),
   TARGET_DIR = Sys.getenv("CARGO_TARGET_DIR", "$(CURDIR)/rust/target"),
   TARGET = sprintf(windows_target, "pc-windows")

@@ -15,6 +15,5 @@ tar --sort=name --mtime=@0 --owner=0 --group=0 --numeric-owner -cf - vendor | xz
 rm -rf vendor
 
 cd "$root"
-# This build only runs the vignettes, so it need not be optimised across crates.
-CARGO_TARGET_DIR="$1/cargo" CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
-  CARGO_PROFILE_RELEASE_OPT_LEVEL=1 R CMD build "$stage"
+# This build only runs the vignettes.
+PAIRBLOCK_TEST_BUILD=true R CMD build "$stage"

@@ -4,7 +4,9 @@
 # With ONLY=seeds it makes that check alone.
 set -eu
 
-here=$(cargo run "$@" --quiet --profile test --example seeds)
+cargo build --manifest-path src/rust/Cargo.toml --locked --workspace --quiet --profile test \
+  --example seeds
+here=$("$CARGO_TARGET_DIR/debug/examples/seeds")
 
 export RUSTC=/usr/bin/rustc CARGO_TARGET_DIR="$CARGO_TARGET_DIR/arm"
 export CARGO_BUILD_TARGET=aarch64-unknown-linux-gnu

@@ -8,15 +8,12 @@ peers="mlogit dfidx lme4 lmertest ordinal survey modelsummary marginaleffects em
 [ -d "$1/conda" ] || micromamba create --yes --quiet --prefix "$1/conda" --override-channels \
   --channel conda-forge "r-base>=4.5" $(printf 'r-%s ' $peers)
 
-# R builds in the sources, where another R may be at work.
+# R builds in the sources, where another R may be at work. Their dates spare cargo the core.
 rm -rf "$1/source"
 mkdir -p "$1/source" "$1/library"
-cp -R DESCRIPTION NAMESPACE LICENSE configure cleanup R inst src tests tools "$1/source"
+cp -pR DESCRIPTION NAMESPACE LICENSE configure cleanup R inst src tests tools "$1/source"
 cd "$1/source"
-export R_LIBS="$1/library" CARGO_TARGET_DIR="$1/cargo" NOT_CRAN=false
-# Full optimisation takes minutes, and changes no result.
-export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
-export CARGO_PROFILE_RELEASE_OPT_LEVEL=1
+export R_LIBS="$1/library" NOT_CRAN=false PAIRBLOCK_TEST_BUILD=true
 run() { micromamba run --prefix "$PREFIX" "$@"; }
 PREFIX="$1/conda"
 run R --version | head -n 1
