@@ -88,8 +88,8 @@ mixed_fit <- function(found, plan, study, more = NULL, rescaled = NULL) {
   fit <- found$fit
   # Independent normal tastes are their own parameters.
   if (tastes$correlated || any(random$is_lognormal) || !is.null(rescaled)) {
-    in_terms <- function(at) taste_coefficients((rescaled %||% identity)(at), names, tastes)
-    fit <- reparametrised(fit, in_terms)
+    in_terms <- to_taste_coefficients(names, tastes)
+    fit <- reparametrised(fit, function(at) in_terms((rescaled %||% identity)(at)))
   }
   fit <- named_estimates(fit, c(list(utility = names), spread_names(tastes), more))
   fit[c("kind", "tastes", "utility")] <- list(plan$kind, tastes, names)
@@ -102,22 +102,24 @@ mixed_fit <- function(found, plan, study, more = NULL, rescaled = NULL) {
   fit
 }
 
-# From the core's means and Cholesky factor, which for a lognormal coefficient are those of its
-# logarithm, to the means and standard deviations of the coefficients themselves.
-taste_coefficients <- function(parameters, names, tastes) {
-  columns <- match(tastes$varying, names)
-  is_free <- are_linked(tastes) | diag(length(columns)) == 1
+# The map from the core's means and Cholesky factor, which for a lognormal coefficient are those of
+# its logarithm, to the means and standard deviations of the coefficients themselves.
+to_taste_coefficients <- function(names, tastes) {
+  is_linked <- are_linked(tastes)
+  is_free <- is_linked | diag(nrow(is_linked)) == 1
   own <- length(names) + seq_len(sum(is_free))
-  root <- replace(0 * is_free, is_free, parameters[own])
-  means <- parameters[seq_along(names)]
-  covariance <- crossprod(root)
-  sds <- sqrt(diag(covariance))
-  correlations <- (covariance / pmax(tcrossprod(sds), 1e-300))[are_linked(tastes)]
   is_log <- tastes$signs != 0
-  sizes <- exp(means[columns[is_log]] + sds[is_log]^2 / 2)
-  means[columns[is_log]] <- tastes$signs[is_log] * sizes
-  sds[is_log] <- sizes * sqrt(expm1(sds[is_log]^2))
-  c(means, sds, correlations, parameters[-seq_len(max(own))])
+  logs <- match(tastes$varying[is_log], names)
+  function(parameters) {
+    root <- replace(0 * is_free, is_free, parameters[own])
+    means <- parameters[seq_along(names)]
+    sds <- sqrt(colSums(root^2))
+    correlations <- crossprod(root)[is_linked] / pmax.int(tcrossprod(sds)[is_linked], 1e-300)
+    sizes <- exp(means[logs] + sds[is_log]^2 / 2)
+    means[logs] <- tastes$signs[is_log] * sizes
+    sds[is_log] <- sizes * sqrt(expm1(sds[is_log]^2))
+    c(means, sds, correlations, parameters[-seq_len(max(own))])
+  }
 }
 
 # What a reader of the estimates must be told, by the class of its warning.
