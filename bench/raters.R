@@ -94,13 +94,16 @@ if (requireNamespace("lme4", quietly = TRUE)) {
     terms <- "A + B + C + D + E + F"
     bar <- if (correlated) "|" else "||"
     formula <- sprintf("rating ~ %s + (1 | id) + (0 + %s %s id)", terms, terms, bar)
-    theirs <- timed(lme4::lmer(stats::as.formula(formula), table))
-    seconds <- on_one_thread(median_seconds(fit, 21))
+    lmer <- function() lme4::lmer(stats::as.formula(formula), table)
+    theirs <- lmer()
+    # In turns, so that a slow spell of the machine falls on both.
+    turns <- replicate(9, c(on_one_thread(median_seconds(fit, 21)), timed(lmer())$seconds))
+    seconds <- apply(turns, 1, stats::median)
     data.frame(
       correlated,
-      `means, most apart` = signif(max(abs(coef(fit())[1:6] - lme4::fixef(theirs$value)[-1])), 1),
-      seconds = signif(seconds, 2), `lmer (s)` = signif(theirs$seconds, 2),
-      faster = signif(theirs$seconds / seconds, 2), check.names = FALSE
+      `means, most apart` = signif(max(abs(coef(fit())[1:6] - lme4::fixef(theirs)[-1])), 1),
+      seconds = signif(seconds[1], 2), `lmer (s)` = signif(seconds[2], 2),
+      faster = signif(seconds[2] / seconds[1], 2), check.names = FALSE
     )
   }
   show_table(rbind(race(FALSE), race(TRUE)))
