@@ -19,7 +19,8 @@
 #'   `vcovHC()`, which is modelsummary's `"robust"`, takes the answers as independent, as it does
 #'   for `glm()`, so `cluster = TRUE` is the safer choice. For those other fits it takes whole
 #'   respondents.
-#' * **lmtest** has `lrtest()` and `coeftest()`.
+#' * **lmtest** has `lrtest()` and `coeftest()`. That leaves a group's scale untested; see
+#'   `summary()`.
 #' * **support.CEs** has `mwtp()`, which serves a fit without `random` or `classes`.
 #'
 #' @param x,formula,object A fit from [fit_pairs()].

@@ -62,7 +62,7 @@
 #'
 #' `scale_by` pools samples whose choices are more or less noisy. It names a column of groups, and
 #' the utility of each group but the first is multiplied by its `scale.<group>`. Its test against 1
-#' and its interval are worked out on the logarithm; `lmtest::coeftest()` would test it against 0.
+#' and its interval are worked out on the logarithm.
 #' If the samples had different designs, put those together with [join_designs()], and number the
 #' later blocks on. [compare_groups()] tests whether pooling is right.
 #'

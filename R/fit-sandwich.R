@@ -1,4 +1,4 @@
-# nolint start: object_name_linter. The names are sandwich's.
+# nolint start: object_name_linter. The names are sandwich's and lmtest's.
 
 #' @exportS3Method sandwich::estfun
 estfun.pair_fit <- function(x, ...) {
@@ -53,6 +53,16 @@ vcovBS.pair_fit <- function(x, cluster = NULL, R = 250, type = "xy", ...) {
     )
   }
   stats::cov(do.call(rbind, estimates)) * if (is_jackknife) (count - 1)^2 / count else 1
+}
+
+# lmtest tests everything against 0, which a group's scale cannot be.
+#' @exportS3Method lmtest::coeftest
+coeftest.pair_fit <- function(x, ...) {
+  table <- NextMethod()
+  fit <- check_fit(x)
+  untested <- names(fit$coefficients)[are_untested(fit) | fit$roles == "scale"]
+  table[rownames(table) %in% untested, 3:4] <- NA
+  table
 }
 
 # nolint end

@@ -34,12 +34,14 @@ describe_measures <- function(fit) {
   paste(c(fit_words(fit)$measures, criteria, advice), collapse = "; ")
 }
 
+# Spreads have no sound Wald test. The mixed logit keeps those that mlogit shows.
+are_untested <- function(fit) fit$roles == "spread" & !inherits(fit$kind, "choice_tastes")
+
 coefficient_table <- function(fit) {
   errors <- sqrt(diag(fit$vcov))
   tested <- on_testing_scale(fit)
   statistics <- tested$coefficients / sqrt(diag(tested$vcov))
-  # The mixed logit keeps those that mlogit shows.
-  if (!inherits(fit$kind, "choice_tastes")) statistics[fit$roles == "spread"] <- NA
+  statistics[are_untested(fit)] <- NA
   table <- cbind(
     fit$coefficients, errors, statistics, 2 * stats::pt(-abs(statistics), coefficient_df(fit))
   )

@@ -183,7 +183,7 @@ log-likelihood is no true one, so there is no AIC, BIC or test of its ratio.
 
 \code{scale_by} pools samples whose choices are more or less noisy. It names a column of groups, and
 the utility of each group but the first is multiplied by its \verb{scale.<group>}. Its test against 1
-and its interval are worked out on the logarithm; \code{lmtest::coeftest()} would test it against 0.
+and its interval are worked out on the logarithm.
 If the samples had different designs, put those together with \code{\link[=join_designs]{join_designs()}}, and number the
 later blocks on. \code{\link[=compare_groups]{compare_groups()}} tests whether pooling is right.
 }

@@ -46,7 +46,8 @@ cluster must keep each respondent whole; a formula is checked for that, but a ve
 \code{vcovHC()}, which is modelsummary's \code{"robust"}, takes the answers as independent, as it does
 for \code{glm()}, so \code{cluster = TRUE} is the safer choice. For those other fits it takes whole
 respondents.
-\item \strong{lmtest} has \code{lrtest()} and \code{coeftest()}.
+\item \strong{lmtest} has \code{lrtest()} and \code{coeftest()}. That leaves a group's scale untested; see
+\code{summary()}.
 \item \strong{support.CEs} has \code{mwtp()}, which serves a fit without \code{random} or \code{classes}.
 }
 }

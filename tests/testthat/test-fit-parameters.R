@@ -89,6 +89,16 @@ test_that("samples with different designs are pooled", {
   expect_recovers(fit_pairs(join_designs(d, other), both, scale_by = "study"), c(river_truth, 2))
 })
 
+test_that("other packages do not test a group's scale against 0", {
+  skip_if_not_installed("lmtest")
+  fit <- fit_pairs(d, answers, scale_by = "sample")
+  tests <- lmtest::coeftest(fit, vcov(fit, cluster = TRUE))[, 3]
+  expect_equal(tests, replace(coef(fit) / sqrt(diag(vcov(fit, cluster = TRUE))), 6, NA))
+  skip_if_not_installed("modelsummary")
+  shown <- modelsummary::get_estimates(fit, vcov = vcov(fit, cluster = TRUE))$p.value[6]
+  expect_equal(shown, coef(summary(fit, cluster = TRUE))[6, 4])
+})
+
 test_that("a covariate shifts the logarithm of a lognormal coefficient", {
   income <- 1:300 %% 7
   tastes <- withr::with_seed(1, river_tastes(300, c(0, 0, 0.8, 0, 0)))
