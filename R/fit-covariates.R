@@ -12,6 +12,14 @@ read_respondents <- function(respondents, encoding) {
   }
 }
 
+# Its rows for `ids`. A panel's table also has people who refused, who must not travel with a fit.
+of_respondents <- function(respondents, ids) {
+  if (!is.null(respondents)) {
+    rows <- respondents$id %in% as_labels(unique(ids))
+    list(id = respondents$id[rows], columns = lapply(respondents$columns, `[`, rows))
+  }
+}
+
 # A row for each of `ids` with the columns `names`, from the answers' own or from a second table.
 respondent_table <- function(names, ids, answers, respondents) {
   id <- answers$id

@@ -93,7 +93,8 @@
 #' @param membership Names of columns about the respondents that explain their classes.
 #' @param covariates For an attribute or a constant, the columns about the respondents on which its
 #'   coefficients depend, as in `list(price = "income")`.
-#' @param respondents A table or a file with `id` and such columns, if `responses` lacks them.
+#' @param respondents A table or a file with `id` and such columns, if `responses` lacks them. The
+#'   fit keeps all its columns for those who were analysed, so leave out what must not be shared.
 #' @param cluster Whether to cluster the standard errors by respondent, in every result of this fit;
 #'   see [pair_fit]. That allows for respondents who differ in ways that the model does not.
 #' @param ordinal Whether to fit ratings as ordered categories; see Ratings.
@@ -154,7 +155,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
     covariates = covariates[c("codings", "means", "products", "shifts")],
     utility = model_terms(model)$names, membership = membership, answers = answer_table(answers),
     people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
-    second_table = respondents,
+    second_table = of_respondents(respondents, answers$id),
     design = answers$design, call = match.call(), version = getNamespaceVersion("pairblock"),
     exclusions = rbind(carried_exclusions(responses), noted$exclusions)
   )

@@ -88,7 +88,8 @@ coefficients in one coding are correlated in the other.}
 \item{covariates}{For an attribute or a constant, the columns about the respondents on which its
 coefficients depend, as in \code{list(price = "income")}.}
 
-\item{respondents}{A table or a file with \code{id} and such columns, if \code{responses} lacks them.}
+\item{respondents}{A table or a file with \code{id} and such columns, if \code{responses} lacks them. The
+fit keeps all its columns for those who were analysed, so leave out what must not be shared.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, in every result of this fit;
 see \link{pair_fit}. That allows for respondents who differ in ways that the model does not.}

@@ -191,7 +191,9 @@ test_that("a change from the status quo cannot keep a level that only the status
 
 test_that("groups may come from the table of respondents", {
   people <- unique(answers[c("id", "sample", "weight")])
+  people <- rbind(people, transform(people[1, ], id = "refused consent"))
   apart <- fit_pairs(d, answers[1:4], respondents = people, weights = "weight")
+  expect_false(any(grepl("refused consent", deparse(apart))))
   together <- fit_pairs(d, answers, weights = "weight")
   expect_equal(compare_groups(apart, "sample"), compare_groups(together, "sample"))
 })
