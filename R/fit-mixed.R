@@ -128,10 +128,7 @@ mixed_problems <- function(fit, found, study, random) {
   at <- length(found$units) + seq_along(names)
   leading <- length(found$units) + cumsum(1 + colSums(are_linked(fit$tastes)))
   is_zero <- fit$coefficients[at] == 0
-  law <- taste_law(fit)$covariance[names, names, drop = FALSE]
-  # The top is flat there, so a fit may stop just short of the boundary.
-  independence <- vapply(seq_along(names), \(k) least_independence(law[1:k, 1:k, drop = FALSE]), 0)
-  is_bound <- diff(c(FALSE, independence < 1e-3)) == 1
+  is_bound <- if (fit$tastes$correlated) follow_from_earlier(fit, names)
   # In these units a standard deviation of 1 already sways most choices.
   units <- found$units[random$columns] / abs(c(fit$coefficients[fit$tastes$price], 1)[[1]])
   units[random$is_lognormal] <- 1
@@ -169,6 +166,13 @@ mixed_problems <- function(fit, found, study, random) {
       )
     }
   )
+}
+
+# The top is flat at a perfect correlation, so a fit may stop just short of it.
+follow_from_earlier <- function(fit, names) {
+  law <- taste_law(fit)$covariance[names, names, drop = FALSE]
+  independence <- vapply(seq_along(names), \(k) least_independence(law[1:k, 1:k, drop = FALSE]), 0)
+  diff(c(FALSE, independence < 1e-3)) == 1
 }
 
 starts_problem <- function(tops) {

@@ -58,7 +58,12 @@ inform_of_one_sided <- function(ratings) {
 
 # A code for a missing answer, such as 99 or -9, lies far off a run of a few grades.
 warn_of_stray_grades <- function(ratings) {
-  grades <- sort(unique(ratings))
+  grades <- unique(ratings)
+  # Ratings on a line are nearly all different, and slow to sort.
+  if (length(grades) > 21 + length(ratings) / 4) {
+    return(invisible())
+  }
+  grades <- sort(grades)
   run <- cumsum(c(TRUE, diff(grades) > 3))
   usual <- grades[run == which.max(tabulate(run))]
   is_scale <- length(usual) %in% 3:21 && all(diff(usual) == 1) && mean(ratings %in% usual) > 0.75
