@@ -105,8 +105,10 @@ nested_tests.rating_alike <- function(fits) {
   list(Res.Df = residual, RSS = squares, Df = extra, F = statistics, `Pr(>F)` = p_values)
 }
 
+#' @export
 nested_tests.rating <- function(fits) nested_tests.pair_kind(lapply(fits, comparable_part))
 
+#' @export
 kind_tables.rating_alike <- function(fit, level) {
   clustered <- if (is.null(fit$errors) && !is.null(fit$clustered)) {
     list(clustered = coefficient_table(suppressWarnings(with_clustered_errors(fit))))
