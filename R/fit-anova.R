@@ -139,7 +139,7 @@ check_nested_fits <- function(a, b) {
 likelihood_kind <- function(fit) {
   list(
     fit$kind$answer, fit$plan$link %||% "logit", isTRUE(fit$plan$halves_ties),
-    fit$kind$answer == "rating" && has_own_bias(fit$plan)
+    inherits(fit$kind, "rating") && has_own_bias(fit$plan)
   )
 }
 

@@ -18,9 +18,13 @@ on_one_footing <- function(table, fits, penalty) {
     return(table)
   }
   fits <- lapply(fits, check_fit)
-  if (length(unique(lapply(fits, likelihood_kind))) > 1 && any(vapply(fits, is_rating_fit, NA))) {
+  are_of_kind <- function(kind) vapply(fits, function(fit) inherits(fit$kind, kind), NA)
+  if (!any(are_of_kind("rating"))) {
+    return(table)
+  }
+  if (length(unique(lapply(fits, likelihood_kind))) > 1) {
     warn("criteria", "The fits have different kinds of likelihood, so these do not compare.")
-  } else if (is_rating_fit(fits[[1]]) && !all(vapply(fits, is_least_squares, NA))) {
+  } else if (!all(are_of_kind("rating_alike"))) {
     inform("criteria", "To compare, all are by plain maximum likelihood; see `?pair_fit`.")
     parts <- lapply(fits, comparable_part)
     table$df <- of_fits(parts, "n_parameters")

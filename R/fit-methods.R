@@ -121,10 +121,6 @@ logLik.pair_fit <- function(object, ...) {
   )
 }
 
-is_rating_fit <- function(fit) fit$kind$answer == "rating"
-
-is_least_squares <- function(fit) inherits(fit$kind, "rating_alike")
-
 #' @rdname pair_fit
 #' @importFrom stats confint
 #' @export

@@ -30,7 +30,7 @@ describe_measures <- function(fit) {
     "AIC %.1f; BIC %.1f, with n = %s", stats::AIC(fit), stats::BIC(fit),
     counted(fit$n_answers, "answer")
   )
-  advice <- if (is_rating_fit(fit)) "compare kinds of fit in one call of `BIC()`"
+  advice <- if (inherits(fit$kind, "rating")) "compare kinds of fit in one call of `BIC()`"
   paste(c(fit_words(fit)$measures, criteria, advice), collapse = "; ")
 }
 
