@@ -181,9 +181,12 @@ looks_like_counts <- function(case) {
   answers <- case$responses
   pair <- pair_number(case$design, answers$block, answers$question)
   pair <- row_ids(asplit(cbind(case$design$first, case$design$second), 2))[pair]
-  is_tally <- !anyDuplicated(cbind(pair, answers$choice)) && nrow(answers) >= 1.5 * max(pair, 6) &&
-    length(continuous_attributes(case$design)) == 0
+  is_tally <- is_like_tally(pair, answers$choice) && length(continuous_attributes(case$design)) == 0
   doubted_counts(case$sheet, setdiff(case$reading$others, case$reading$personal), is_tally)
+}
+
+is_like_tally <- function(pair, answer) {
+  !anyDuplicated(row_ids(list(pair, answer))) && length(pair) >= 1.5 * max(pair, 6)
 }
 
 doubted_counts <- function(sheet, names, is_tally) {
@@ -204,9 +207,7 @@ doubted_counts <- function(sheet, names, is_tally) {
 # The doubts of a table of items, whose `answers` are to `pairs`. `unused` names its other columns.
 raise_item_doubts <- function(sheet, unused, answers, pairs) {
   given <- sheet$given
-  keys <- row_ids(c(asplit(pairs, 2), answers[2]))
-  is_tally <- !anyDuplicated(keys) && length(keys) >= 1.5 * max(row_ids(asplit(pairs, 2)), 6)
-  found <- doubted_counts(sheet, unused, is_tally)
+  found <- doubted_counts(sheet, unused, is_like_tally(row_ids(asplit(pairs, 2)), answers[[2]]))
   if (!is.null(found)) {
     warn(c("doubt", "columns"), found$why, " ", offered_readings(sheet, list(list(), found$change)))
   }
