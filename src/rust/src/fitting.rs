@@ -1,10 +1,10 @@
-//! Entry points that estimate from answers.
+//! Entry draws that estimate from answers.
 
 use extendr_api::prelude::*;
 use pairblock_core::estimate::graded::{Grade, Graded};
 use pairblock_core::estimate::scale::{Link, Scale};
 use pairblock_core::estimate::study::{Answer, Study};
-use pairblock_core::estimate::{classes, cumulative, likelihood, logit, mixed, raters, Fit};
+use pairblock_core::estimate::{classes, cumulative, integrator, logit, mixed, raters, Fit};
 use pairblock_core::model::tastes::Shape;
 use pairblock_core::{Control, Matrix, Result};
 
@@ -149,7 +149,7 @@ fn rs_start_graded_fit(arguments: Robj) -> Robj {
                 units = graded.units,
                 respondents = found.respondents,
                 error = found.error,
-                is_accurate = found.error <= likelihood::MOST_ERROR,
+                is_accurate = found.error <= integrator::MOST_ERROR,
                 points = found.points
             ))
         })
@@ -163,7 +163,7 @@ pub fn fit_to_r(fit: Fit) -> Value {
         log_likelihood = fit.log_likelihood,
         has_converged = fit.has_converged,
         scores = fit.scores,
-        chances = fit.chances,
+        chances = fit.probabilities,
         separated = fit.separated
     )
 }

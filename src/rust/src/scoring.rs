@@ -110,7 +110,7 @@ fn rs_covariance(arguments: Robj) -> Robj {
     })
 }
 
-// The errors under any model. With `details`, also the chances and what side bias would cost.
+// The errors under any model. With `details`, also the probabilities and what side bias would cost.
 #[extendr]
 fn rs_start_score(arguments: Robj) -> Robj {
     guard(|| {
@@ -149,7 +149,7 @@ fn rs_start_score(arguments: Robj) -> Robj {
                     Estimability::of(&model, &design, false).is_estimable,
                 is_estimable_with_side_bias = with_side_bias.map(|found| found.is_estimable),
                 side_bias_cost = side_bias_cost,
-                chances = details.then(|| scorer.chances(&design))
+                chances = details.then(|| scorer.probabilities(&design))
             ))
         })
     })

@@ -1,4 +1,4 @@
-//! Latent classes: the panel likelihood over a few free points, whose weights are a logit in what
+//! Latent classes: the panel likelihood over a few free draws, whose weights are a logit in what
 //! is known about each respondent.
 //!
 //! It takes a study and the number of classes. From each of several starts it takes steps of the EM
@@ -17,14 +17,14 @@ use std::collections::HashMap;
 
 use nalgebra::DVector;
 
-use super::newton::{maximise, Aim, Evaluation, Top};
+use super::newton::{maximise, Aim, Evaluation, Maximum};
 use super::separation::Separation;
 use super::study::Study;
 use super::{logit, Fit};
 use crate::model::logit::Choice;
+use crate::panel::conditional::Conditional;
 use crate::panel::draws::CoefficientDraws;
 use crate::panel::patterns::Group;
-use crate::panel::table::Table;
 use crate::util::lanes::add_multiple;
 use crate::util::linear::dot;
 use crate::util::normal::scrambled_normal;
@@ -75,14 +75,14 @@ pub fn fit<const R: usize>(
     let posteriors =
         Matrix::from_fn(study.respondents, count, |row, class| entry(row, size + class));
     let shares: Vec<f64> = (0..count).map(|class| mixture.share(rows, class)).collect();
-    let chance = |question: usize, alternative: usize| {
+    let probability = |question: usize, alternative: usize| {
         let own = |class: usize| {
             Choice::at(&study.questions[question], mixture.of_class(&top.at, class)).0
         };
-        (0..count).map(|class| shares[class] * own(class).chance(alternative)).sum()
+        (0..count).map(|class| shares[class] * own(class).probability(alternative)).sum()
     };
     let fit = Fit {
-        chances: Matrix::from_fn(study.questions.len(), R + 1, chance),
+        probabilities: Matrix::from_fn(study.questions.len(), R + 1, probability),
         scores: Matrix::from_fn(study.respondents, size, entry),
         log_likelihood: top.evaluation.value,
         has_converged: top.has_converged,
@@ -151,7 +151,12 @@ impl<'a, const R: usize> Mixture<'a, R> {
         start
     }
 
-    fn climb(&self, start: Vec<f64>, em_steps: usize, control: &Control) -> Result<Top<Vec<f64>>> {
+    fn climb(
+        &self,
+        start: Vec<f64>,
+        em_steps: usize,
+        control: &Control,
+    ) -> Result<Maximum<Vec<f64>>> {
         let objective = |is_exact: bool| {
             move |at: &[f64], _| control.check().map(|()| self.evaluate(at, is_exact))
         };
@@ -174,7 +179,7 @@ impl<'a, const R: usize> Mixture<'a, R> {
     }
 
     /// The same mixture with its largest class first.
-    fn in_order(&self, top: &Top<Vec<f64>>) -> Vec<f64> {
+    fn in_order(&self, top: &Maximum<Vec<f64>>) -> Vec<f64> {
         let shares: Vec<f64> =
             (0..self.count).map(|class| self.share(&top.evaluation.rest, class)).collect();
         let mut order: Vec<usize> = (0..self.count).collect();
@@ -202,25 +207,26 @@ impl<'a, const R: usize> Mixture<'a, R> {
             CoefficientDraws::of_classes((0..count).map(|class| self.of_class(at, class)), size);
         let (mut value, mut gradient, mut curvature) =
             (0.0, vec![0.0; all], Symmetric::<f64>::zeros(all));
-        let (mut table, mut weights, mut rows) = (Table::<f64, R>::default(), vec![], vec![]);
+        let (mut conditional, mut weights, mut rows) =
+            (Conditional::<f64, R>::default(), vec![], vec![]);
         let (mut asked, mut own) =
             (vec![vec![[0.0; 3]; self.study.questions.len()]; count], vec![0.0; all]);
         for (group, person) in self.groups.iter().zip(&self.people) {
             let priors = self.priors(at, person, &mut draws.log_weights);
-            table.set(
+            conditional.set(
                 group.questions.iter().map(|&question| &self.study.questions[question]),
                 &draws,
             );
             let mut members = vec![0.0; count];
             for (chosen, &times) in group.chosen.chunks_exact(size).zip(&group.counts) {
-                let (total, log_likelihood) = table.posterior(chosen, &draws, &mut weights);
+                let (total, log_likelihood) = conditional.posterior(chosen, &draws, &mut weights);
                 weights.iter_mut().for_each(|weight| *weight /= total);
                 let first = rows.len();
                 rows.resize(first + all, 0.0);
                 for (class, &weight) in weights.iter().enumerate() {
                     own.fill(0.0);
                     (0..size).for_each(|k| {
-                        own[class * size + k] = chosen[k] - table.expected.row(k)[class]
+                        own[class * size + k] = chosen[k] - conditional.expected.row(k)[class]
                     });
                     self.write_membership_score(&mut own, class, &priors, person);
                     add_multiple(&mut rows[first..], weight, &own);

@@ -1,8 +1,8 @@
 //! Ordered grades, with thresholds that are symmetric about zero. A choice is two grades.
 //!
 //! It takes the grades, counted from 0, a link and the coefficients that vary. Those are integrated out
-//! on points around each respondent's likeliest tastes, and the points are doubled until their error is
-//! small. A step costs O(answers·points·parameters²). The positive thresholds are the last parameters.
+//! on draws around each respondent's likeliest tastes, and the draws are doubled until their error is
+//! small. A step costs O(answers·draws·parameters²). The positive thresholds are the last parameters.
 //!
 //! ```
 //! # use pairblock_core::{estimate::{cumulative::*, graded::*, scale::*}, *};
@@ -15,10 +15,10 @@
 use nalgebra::DVector;
 
 use super::graded::{require_estimable, Grade, Graded};
-use super::likelihood::MOST_ERROR;
-use super::newton::{maximise, Aim, Evaluation, Top};
+use super::integrator::MOST_ERROR;
+use super::loadings::{in_users_units, is_at_zero, is_leading, without_ended_sources};
+use super::newton::{maximise, Aim, Evaluation, Maximum};
 use super::scale::Scale;
-use super::spreads::{in_users_units, is_at_zero, is_leading, without_ended_sources};
 use super::Fit;
 use crate::model::tastes::{Shape, Tastes};
 use crate::util::arithmetic::ceil_div;
@@ -28,7 +28,7 @@ use crate::util::normal::scrambled_normal;
 use crate::util::symmetric::Symmetric;
 use crate::{limits, Control, Matrix, Result};
 
-/// Each respondent has this many independent sets of points, whose spread gives the error. The sets
+/// Each respondent has this many independent sets of draws, whose loading gives the error. The sets
 /// come from a pool.
 const SETS: usize = 4;
 const POOL: usize = 251;
@@ -50,20 +50,20 @@ pub struct Plan {
 }
 
 pub struct CumulativeFit {
-    /// Its chances are those of the grades given, in one column, respondent by respondent.
+    /// Its probabilities are those of the grades given, in one column, respondent by respondent.
     pub fit: Fit,
     pub respondents: Matrix,
     pub error: f64,
     pub points: usize,
 }
 
-struct Likelihood<'a> {
+struct Integrator<'a> {
     grades: &'a Graded,
     scale: Scale,
     tastes: Tastes,
-    /// For each set, its points in turn; each comes with its mirror image.
+    /// For each set, its draws in turn; each comes with its mirror image.
     pool: Vec<Vec<Vec<f64>>>,
-    /// For each respondent, the centre of their points and what multiplies them.
+    /// For each respondent, the centre of their draws and what multiplies them.
     centres: Vec<(DVector<f64>, Matrix)>,
     control: &'a Control,
 }
@@ -75,7 +75,7 @@ pub fn fit(grades: &Graded, plan: &Plan, control: &Control) -> Result<Cumulative
     let (size, shown) = (grades.size(), grades.respondents.iter().map(|own| grades.shown(own)));
     require_estimable(&shown.map(|x| &x * x.transpose()).sum())?;
     let mut likelihood =
-        Likelihood::new(grades, plan.scale, Tastes::new(size, vec![], &[])?, control);
+        Integrator::new(grades, plan.scale, Tastes::new(size, vec![], &[])?, control);
     let start =
         [vec![0.0; size], (1..=plan.scale.thresholds()).map(|at| 0.5 * at as f64).collect()]
             .concat();
@@ -89,7 +89,7 @@ pub fn fit(grades: &Graded, plan: &Plan, control: &Control) -> Result<Cumulative
         limits::MIXED_ANSWERS.check(grades.respondents.iter().map(Vec::len).sum())?;
         let varying = plan.varying.iter().map(|&k| (k, Shape::Normal)).collect();
         likelihood =
-            Likelihood::new(grades, plan.scale, Tastes::new(size, varying, &plan.linked)?, control);
+            Integrator::new(grades, plan.scale, Tastes::new(size, varying, &plan.linked)?, control);
         let held: Vec<usize> = directions.column_iter().map(|own| own.iamax()).collect();
         top = likelihood.climb(&top.at, &held)?;
     }
@@ -98,7 +98,7 @@ pub fn fit(grades: &Graded, plan: &Plan, control: &Control) -> Result<Cumulative
     let own: Vec<Vec<f64>> =
         rows.iter().map(|row| tastes.coefficients(&top.at, &row[all..])).collect();
     let fit = Fit {
-        chances: likelihood.chances(&top.at),
+        probabilities: likelihood.probabilities(&top.at),
         scores: Matrix::from_fn(rows.len(), all, |row, k| rows[row][k]),
         log_likelihood: top.evaluation.value,
         has_converged: top.has_converged,
@@ -114,7 +114,7 @@ pub fn fit(grades: &Graded, plan: &Plan, control: &Control) -> Result<Cumulative
     })
 }
 
-impl<'a> Likelihood<'a> {
+impl<'a> Integrator<'a> {
     fn new(grades: &'a Graded, scale: Scale, tastes: Tastes, control: &'a Control) -> Self {
         let prior =
             (DVector::zeros(tastes.sources), Matrix::identity(tastes.sources, tastes.sources));
@@ -122,14 +122,14 @@ impl<'a> Likelihood<'a> {
         Self { grades, scale, tastes, pool: vec![vec![vec![]]], centres, control }
     }
 
-    fn climb(&mut self, plain: &[f64], held: &[usize]) -> Result<Top<Rest>> {
+    fn climb(&mut self, plain: &[f64], held: &[usize]) -> Result<Maximum<Rest>> {
         let (size, all) = (self.tastes.size(), self.tastes.parameters());
-        let spreads = (size..all).map(|k| 0.5 * f64::from(is_leading(&self.tastes, k)));
+        let loadings = (size..all).map(|k| 0.5 * f64::from(is_leading(&self.tastes, k)));
         let mut at: Vec<f64> = plain.iter().map(|x| 1.2 * x).collect();
-        at.splice(size..size, spreads);
+        at.splice(size..size, loadings);
         let (mut points, mut aim) = (POINTS_PER_SET[0], Aim::exactly(at.len(), 1e-4).holding(held));
         self.draw(points);
-        // The points stay put during a climb, which keeps it smooth, and so the first ones are short.
+        // The draws stay put during a climb, which keeps it smooth, and so the first ones are short.
         for _ in 0..4 {
             self.follow(&at);
             let rough =
@@ -170,15 +170,15 @@ impl<'a> Likelihood<'a> {
     fn indices(&self, answers: &[Grade], at: &[f64]) -> (Matrix, DVector<f64>, Matrix) {
         let (x, size) = (self.grades.shown(answers), self.tastes.size());
         let mut loadings = Matrix::zeros(self.tastes.sources, answers.len());
-        for (spread, &value) in self.tastes.spreads.iter().zip(&at[size..]) {
-            let mut row = loadings.row_mut(spread.mixture[0].0);
-            row += x.row(spread.column) * value;
+        for (loading, &value) in self.tastes.loadings.iter().zip(&at[size..]) {
+            let mut row = loadings.row_mut(loading.mixture[0].0);
+            row += x.row(loading.column) * value;
         }
         let centres = x.tr_mul(&DVector::from_column_slice(&at[..size]));
         (x, centres, loadings)
     }
 
-    /// Moves each respondent's points to their posterior, whose logarithm is concave.
+    /// Moves each respondent's draws to their posterior, whose logarithm is concave.
     fn follow(&mut self, at: &[f64]) {
         let (count, thresholds) = (self.tastes.sources, &at[self.tastes.parameters()..]);
         for (respondent, answers) in self.grades.respondents.iter().enumerate() {
@@ -271,10 +271,10 @@ impl<'a> Likelihood<'a> {
                     let index = centres[j] + loadings.column(j).dot(&sources);
                     let found = self.scale.answer(answer.value, index, &at[first..]);
                     slopes[..size].copy_from_slice(x.column(j).as_slice());
-                    for (slope, spread) in slopes[size..].iter_mut().zip(&self.tastes.spreads) {
-                        *slope = x[(spread.column, j)] * sources[spread.mixture[0].0];
+                    for (slope, loading) in slopes[size..].iter_mut().zip(&self.tastes.loadings) {
+                        *slope = x[(loading.column, j)] * sources[loading.mixture[0].0];
                     }
-                    log_weight += found.chance.ln();
+                    log_weight += found.probability.ln();
                     found.add(&slopes, &mut score, curvature.is_some().then_some(&mut here));
                 }
                 let weight = (log_weight - *top.get_or_insert(log_weight)).exp();
@@ -300,32 +300,36 @@ impl<'a> Likelihood<'a> {
         }
         let mean = total / (sets * self.pool[0].len()) as f64;
         let value = top.unwrap_or(0.0) + mean.ln() + root.diagonal().map(f64::ln).sum();
-        let spread: f64 = totals.iter().map(|own| (own * sets as f64 / total - 1.0).powi(2)).sum();
-        ([value, spread / (SETS * (SETS - 1)) as f64], row)
+        let loading: f64 = totals.iter().map(|own| (own * sets as f64 / total - 1.0).powi(2)).sum();
+        ([value, loading / (SETS * (SETS - 1)) as f64], row)
     }
 
     /// Among all respondents an answer's index is normal, so one dimension is enough.
-    fn chances(&self, at: &[f64]) -> Matrix {
+    fn probabilities(&self, at: &[f64]) -> Matrix {
         let steps: Vec<f64> = (-24..=24).map(|step| f64::from(step) / 4.0).collect();
         let (steps, thresholds) = (
             if self.tastes.sources > 0 { &steps[..] } else { &[0.0] },
             &at[self.tastes.parameters()..],
         );
         let weights: Vec<f64> = steps.iter().map(|step| (-0.5 * step * step).exp()).collect();
-        let mut chances = vec![];
+        let mut probabilities = vec![];
         for answers in &self.grades.respondents {
             let (_, centres, loadings) = self.indices(answers, at);
-            chances.extend(answers.iter().enumerate().map(|(j, answer)| {
+            probabilities.extend(answers.iter().enumerate().map(|(j, answer)| {
                 let deviation = loadings.column(j).norm();
-                let chance = |step: &f64| {
+                let probability = |step: &f64| {
                     self.scale
                         .answer(answer.value, centres[j] + step * deviation, thresholds)
-                        .chance
+                        .probability
                 };
-                steps.iter().zip(&weights).map(|(step, weight)| weight * chance(step)).sum::<f64>()
+                steps
+                    .iter()
+                    .zip(&weights)
+                    .map(|(step, weight)| weight * probability(step))
+                    .sum::<f64>()
                     / weights.iter().sum::<f64>()
             }));
         }
-        Matrix::from_vec(chances.len(), 1, chances)
+        Matrix::from_vec(probabilities.len(), 1, probabilities)
     }
 }

@@ -13,7 +13,7 @@
 
 use nalgebra::DVector;
 
-use super::newton::{maximise, Aim, Evaluation, Top};
+use super::newton::{maximise, Aim, Evaluation, Maximum};
 use super::separation::Separation;
 use super::study::Study;
 use super::{sparse, Fit};
@@ -31,10 +31,12 @@ pub fn fit<const R: usize>(study: &Study<R>, control: &Control) -> Result<Fit> {
         let aim = Aim::exactly(study.size(), EXACTLY).holding(&separation.held);
         found = climb(study, found.at, &aim, control)?;
     }
-    let Top { at, evaluation, covariance, has_converged } = found;
+    let Maximum { at, evaluation, covariance, has_converged } = found;
     let choice = |question: usize| Choice::at(&study.questions[question], &at).0;
     let fit = Fit {
-        chances: Matrix::from_fn(study.questions.len(), R + 1, |at, s| choice(at).chance(s)),
+        probabilities: Matrix::from_fn(study.questions.len(), R + 1, |at, s| {
+            choice(at).probability(s)
+        }),
         parameters: at,
         covariance,
         log_likelihood: evaluation.value,
@@ -57,8 +59,9 @@ fn with_scores<const R: usize>(fit: Fit, study: &Study<R>) -> Fit {
         let (question, mut score) =
             (&study.questions[answer.question], scores.column_mut(answer.respondent));
         add_choice(score.as_mut_slice(), question, answer.alternative);
-        let chances: [f64; R] = std::array::from_fn(|s| fit.chances[(answer.question, s)]);
-        question.iter().for_each(|(k, row)| score[*k] -= dot(row, &chances));
+        let probabilities: [f64; R] =
+            std::array::from_fn(|s| fit.probabilities[(answer.question, s)]);
+        question.iter().for_each(|(k, row)| score[*k] -= dot(row, &probabilities));
     }
     Fit { scores: scores.transpose(), ..fit }
 }
@@ -77,7 +80,7 @@ fn exact_top<const R: usize>(
     study: &Study<R>,
     from: Vec<f64>,
     control: &Control,
-) -> Result<(Top<()>, Separation)> {
+) -> Result<(Maximum<()>, Separation)> {
     let top = climb(study, from, &Aim::exactly(study.size(), EXACTLY), control)?;
     let separation = Separation::at(study, &top.at);
     Ok((top, separation))
@@ -88,7 +91,7 @@ fn climb<const R: usize>(
     from: Vec<f64>,
     aim: &Aim,
     control: &Control,
-) -> Result<Top<()>> {
+) -> Result<Maximum<()>> {
     let mut objective =
         |at: &[f64], _| control.check().map(|()| evaluate(&study.questions, &study.wins, at));
     maximise(&mut objective, from, aim)
@@ -105,7 +108,8 @@ pub(super) fn evaluate<const R: usize>(
     for (question, wins) in questions.iter().zip(wins) {
         let ((choice, utilities), count) = (Choice::at(question, at), wins.iter().sum::<f64>());
         value += dot(&wins[..R], &utilities) - count * choice.log_total();
-        let residuals: [f64; R] = std::array::from_fn(|s| wins[s] - count * choice.chances[s]);
+        let residuals: [f64; R] =
+            std::array::from_fn(|s| wins[s] - count * choice.probabilities[s]);
         for (place, (i, row)) in question.iter().enumerate() {
             gradient[*i] += dot(row, &residuals);
             let weighted: [f64; R] = std::array::from_fn(|s| {

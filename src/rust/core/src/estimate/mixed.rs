@@ -1,20 +1,20 @@
-//! The panel mixed logit, on as many points as its own measure of their error calls for.
+//! The panel mixed logit, on as many draws as its own measure of their error calls for.
 //!
-//! It takes a study and the coefficients that vary. A rough top is found on few points; then the
+//! It takes a study and the coefficients that vary. A rough top is found on few draws; then the
 //! rule is refined and the top polished in turn. In the space of willingness to pay there may be
 //! several tops, so it has several starts.
 
 use nalgebra::DVector;
 
-use super::likelihood::{most_error, Likelihood};
-use super::newton::{maximise, Aim, Top};
-use super::spreads::{
+use super::integrator::{most_error, Integrator};
+use super::loadings::{
     in_users_units, is_at_zero, is_leading, upright_signs, without_ended_sources,
 };
+use super::newton::{maximise, Aim, Maximum};
 use super::study::Study;
 use super::{logit, Fit};
 use crate::model::tastes::{Shape, Tastes};
-use crate::panel::chances::mean_chances;
+use crate::panel::probabilities::mean_probabilities;
 use crate::panel::sums::{Panel, Sums};
 use crate::{limits, Control, Matrix, Result};
 
@@ -42,7 +42,7 @@ pub struct MixedFit {
     /// A lognormal coefficient's parameters are those of its logarithm.
     pub fit: Fit,
     pub tastes: Tastes,
-    /// The simulation error of the log-likelihood, and the points for each respondent.
+    /// The simulation error of the log-likelihood, and the draws for each respondent.
     pub error: f64,
     pub is_accurate: bool,
     pub points: usize,
@@ -78,7 +78,7 @@ pub fn fit<const R: usize>(
     let entry =
         |respondent: usize, k: usize| sums.patterns[places[respondent] * (size + study.size()) + k];
     let fit = Fit {
-        chances: mean_chances(&study.questions, &tastes, &top.at, control)?,
+        probabilities: mean_probabilities(&study.questions, &tastes, &top.at, control)?,
         scores: Matrix::from_fn(places.len(), size, entry),
         log_likelihood: sums.value,
         has_converged: top.has_converged,
@@ -99,17 +99,17 @@ pub fn fit<const R: usize>(
     })
 }
 
-/// The highest top, its points for each respondent, and the height to which each start led.
+/// The highest top, its draws for each respondent, and the height to which each start led.
 fn highest<const R: usize>(
     panel: Panel<R>,
     starts: Vec<Vec<f64>>,
     held: &[usize],
     control: &Control,
-) -> Result<(Top<Sums>, usize, Vec<f64>)> {
+) -> Result<(Maximum<Sums>, usize, Vec<f64>)> {
     let near = starts.into_iter().map(|start| approach(panel, start, held, control));
     let mut near = near.collect::<Result<Vec<_>>>()?;
     near.sort_by(|a, b| b.value.total_cmp(&a.value));
-    let (mut found, mut tops) = (Vec::<(Top<Sums>, usize)>::new(), vec![]);
+    let (mut found, mut tops) = (Vec::<(Maximum<Sums>, usize)>::new(), vec![]);
     for rough in near {
         let known = found.iter().position(|(top, _)| is_near(panel.tastes, top, &rough.at));
         if known.is_none() {
@@ -118,13 +118,13 @@ fn highest<const R: usize>(
         tops.push(found[known.unwrap_or(found.len() - 1)].0.evaluation.value);
     }
     let height =
-        |(top, _): &(Top<Sums>, usize)| top.evaluation.value - f64::from(!top.has_converged);
+        |(top, _): &(Maximum<Sums>, usize)| top.evaluation.value - f64::from(!top.has_converged);
     let (top, points) =
         found.into_iter().max_by(|a, b| height(a).total_cmp(&height(b))).expect("there is a start");
     Ok((top, points, tops))
 }
 
-fn is_near(tastes: &Tastes, top: &Top<Sums>, at: &[f64]) -> bool {
+fn is_near(tastes: &Tastes, top: &Maximum<Sums>, at: &[f64]) -> bool {
     let (theirs, own) = (upright_signs(tastes, &top.at), upright_signs(tastes, at));
     let gap = DVector::from_fn(at.len(), |k, _| theirs[k] * own[k] * at[k] - top.at[k]);
     (&top.evaluation.curvature * &gap).dot(&gap).abs() < SAME_TOP * at.len() as f64
@@ -132,7 +132,7 @@ fn is_near(tastes: &Tastes, top: &Top<Sums>, at: &[f64]) -> bool {
 
 /// Near a top, on a rule that is still rough.
 struct Rough<'a, const R: usize> {
-    likelihood: Likelihood<'a, R>,
+    likelihood: Integrator<'a, R>,
     at: Vec<f64>,
     value: f64,
     error: f64,
@@ -144,12 +144,12 @@ fn approach<'a, const R: usize>(
     held: &[usize],
     control: &'a Control,
 ) -> Result<Rough<'a, R>> {
-    let mut likelihood = Likelihood::new(panel, &at, control)?;
+    let mut likelihood = Integrator::new(panel, &at, control)?;
     let aim =
         Aim { is_final: false, most_steps: 3, ..Aim::exactly(at.len(), ROUGHLY).holding(held) };
     let aim = likelihood.attainable(aim, &at);
     let (mut value, mut error) = (0.0, 0.0);
-    // Own points stay put during a climb, which keeps it smooth, and so the first ones are short.
+    // Own draws stay put during a climb, which keeps it smooth, and so the first ones are short.
     for _ in 0..ROUGH_CLIMBS {
         let top = maximise(
             &mut |at: &[f64], is_exact| likelihood.evaluate(at, is_exact),
@@ -159,7 +159,7 @@ fn approach<'a, const R: usize>(
         let has_moved =
             at.iter().zip(&top.at).any(|(a, b)| (a - b).abs() > 0.15 * b.abs().max(1.0));
         (at, value, error) = (top.at, top.evaluation.value, top.evaluation.rest.error());
-        // On too few points a climb would only fit their errors.
+        // On too few draws a climb would only fit their errors.
         let is_refined = likelihood.refine(&at, error, ROUGH_ERROR)?;
         if !is_refined {
             likelihood.follow(&at)?;
@@ -171,12 +171,12 @@ fn approach<'a, const R: usize>(
     Ok(Rough { likelihood, at, value, error })
 }
 
-/// The top, where spreads that ended at zero are held, and the points for each respondent.
+/// The top, where loadings that ended at zero are held, and the draws for each respondent.
 fn polish<const R: usize>(
     tastes: &Tastes,
     Rough { mut likelihood, mut at, error, .. }: Rough<R>,
     held: &[usize],
-) -> Result<(Top<Sums>, usize)> {
+) -> Result<(Maximum<Sums>, usize)> {
     likelihood.refine(&at, error, most_error(tastes))?;
     let aim = Aim { most_steps: 40, ..Aim::exactly(at.len(), FINALLY).holding(held) };
     let mut aim = likelihood.attainable(aim, &at);
@@ -184,7 +184,7 @@ fn polish<const R: usize>(
         let top =
             maximise(&mut |at: &[f64], is_exact| likelihood.evaluate(at, is_exact), at, &aim)?;
         at = top.at.clone();
-        // More points are no cure for estimates that run away.
+        // More draws are no cure for estimates that run away.
         if top.has_converged
             && round < MOST_RULES
             && likelihood.refine(&at, top.evaluation.rest.error(), most_error(tastes))?
@@ -203,7 +203,7 @@ fn polish<const R: usize>(
             likelihood.follow(&at)?;
         }
     }
-    unreachable!("the spreads run out")
+    unreachable!("the loadings run out")
 }
 
 /// Tastes that vary flatten the plain logit, so the means start somewhat beyond it.

@@ -3,8 +3,9 @@
 pub mod classes;
 pub mod cumulative;
 pub mod graded;
+pub mod integrator;
 pub mod items;
-pub mod likelihood;
+mod loadings;
 pub mod logit;
 pub mod mixed;
 pub mod newton;
@@ -12,7 +13,6 @@ pub mod raters;
 pub mod scale;
 pub mod separation;
 pub mod sparse;
-mod spreads;
 pub mod study;
 
 use crate::Matrix;
@@ -26,8 +26,8 @@ pub struct Fit {
     pub has_converged: bool,
     /// A row for each respondent, before any weight.
     pub scores: Matrix,
-    /// A row for each question, with the chance of each alternative among all respondents.
-    pub chances: Matrix,
+    /// A row for each question, with the probability of each alternative among all respondents.
+    pub probabilities: Matrix,
     /// A row for each regressor, and a column for each direction of [`separation`].
     pub separated: Matrix,
 }

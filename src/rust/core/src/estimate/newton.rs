@@ -21,7 +21,7 @@ use crate::{Matrix, Result};
 const MOST_FAILURES: i32 = 12;
 
 /// The share of its slope's promise that a step must gain (Armijo's rule). A likelihood is the same
-/// at a spread's negative, so steps that need only not fall can jump between the two for ever.
+/// at a loading's negative, so steps that need only not fall can jump between the two for ever.
 const SUFFICIENT_GAIN: f64 = 0.02;
 
 /// An eigenvalue of the curvature, scaled to a unit diagonal, that is within this of zero is flat.
@@ -72,7 +72,7 @@ impl Aim {
     }
 }
 
-pub struct Top<T> {
+pub struct Maximum<T> {
     pub at: Vec<f64>,
     pub evaluation: Evaluation<T>,
     /// The inverse of the curvature; zero for parameters that are not free.
@@ -84,7 +84,7 @@ pub fn maximise<T>(
     objective: &mut impl Objective<T>,
     start: Vec<f64>,
     aim: &Aim,
-) -> Result<Top<T>> {
+) -> Result<Maximum<T>> {
     let mut at = DVector::from(start);
     let (mut here, mut last_promise) = (objective(at.as_slice(), aim.is_final)?, f64::INFINITY);
     let mut has_stalled = false;
@@ -109,7 +109,7 @@ pub fn maximise<T>(
         let higher = if goes_on { climb(objective, &at, step, &here, is_exact)? } else { None };
         let Some(higher) = higher else {
             let has_converged = has_converged || (goes_on && is_within_noise);
-            return Ok(Top { at: at.data.into(), evaluation: here, covariance, has_converged });
+            return Ok(Maximum { at: at.data.into(), evaluation: here, covariance, has_converged });
         };
         has_stalled = higher.1.value - here.value < aim.least_gain;
         ((at, here), last_promise) = (higher, promise);

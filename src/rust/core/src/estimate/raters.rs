@@ -1,12 +1,12 @@
 //! The linear mixed model of ratings, by restricted maximum likelihood (REML).
 //!
 //! It takes the ratings and the coefficients that vary. Raters who saw the same questions are summed
-//! once, and a step of Newton's method then costs O(p³ + spreads·p²) for each such group, with exact
-//! derivatives. The means are profiled out. The spreads are in units of σ, whose logarithm is last.
+//! once, and a step of Newton's method then costs O(p³ + loadings·p²) for each such group, with exact
+//! derivatives. The means are profiled out. The loadings are in units of σ, whose logarithm is last.
 //!
 //! ```
 //! # use pairblock_core::{estimate::{graded::*, raters::*}, *};
-//! // Three raters with means of 1, 3 and 5 each rate one pair twice, a point off either way.
+//! // Three raters with means of 1, 3 and 5 each rate one pair twice, a draw off either way.
 //! let grade = |at: usize| (at / 2, Grade { question: 0, sign: 1, value: (at / 2 * 2 + at % 2 * 2) as f64 });
 //! let ratings = Graded::new(&Matrix::identity(1, 1), (0..6).map(grade));
 //! let plan = Plan { varying: vec![0], linked: vec![], has_own_bias: false, is_restricted: true };
@@ -20,14 +20,14 @@ use std::f64::consts::TAU;
 use nalgebra::DVector;
 
 use super::graded::{require_estimable, Grade, Graded};
+use super::loadings::{in_users_units, is_leading, without_ended_sources};
 use super::newton::{maximise, Aim, Evaluation};
-use super::spreads::{in_users_units, is_leading, without_ended_sources};
 use super::Fit;
-use crate::model::tastes::{Shape, Spread, Tastes};
+use crate::model::tastes::{Loading, Shape, Tastes};
 use crate::util::linear::dot;
 use crate::{Control, ErrorKind, Matrix, Result};
 
-/// Newton's method takes a spread whose top is at zero far below this.
+/// Newton's method takes a loading whose top is at zero far below this.
 const ENDED: f64 = 1e-4;
 
 pub struct Plan {
@@ -44,7 +44,7 @@ pub struct RaterFit {
     pub fit: Fit,
     /// A row for each rater, with their own coefficients.
     pub respondents: Matrix,
-    /// For each spread and σ, the derivative of the means' covariance.
+    /// For each loading and σ, the derivative of the means' covariance.
     pub slopes: Vec<Matrix>,
 }
 
@@ -57,7 +57,7 @@ struct Group {
     total: f64,
 }
 
-struct Likelihood<'a> {
+struct Integrator<'a> {
     plan: &'a Plan,
     tastes: Tastes,
     groups: Vec<Group>,
@@ -69,7 +69,7 @@ struct Likelihood<'a> {
 struct Means {
     estimates: DVector<f64>,
     covariance: Matrix,
-    /// For each spread, the derivative of `covariance`.
+    /// For each loading, the derivative of `covariance`.
     slopes: Vec<Matrix>,
 }
 
@@ -92,10 +92,10 @@ pub fn fit(ratings: &Graded, plan: &Plan, control: &Control) -> Result<RaterFit>
     ErrorKind::Inestimable.unless(freedom >= 1.0 && total > 0.0, || {
         "There are too few ratings, or too like, to estimate their error.".into()
     })?;
-    let likelihood = Likelihood { plan, tastes, groups, freedom };
+    let likelihood = Integrator { plan, tastes, groups, freedom };
     let (tastes, last) = (&likelihood.tastes, likelihood.tastes.parameters());
     let mut at: Vec<f64> = (0..last).map(|k| 0.5 * f64::from(is_leading(tastes, k))).collect();
-    // Ratings may be in any unit, so σ is counted from their own spread.
+    // Ratings may be in any unit, so σ is counted from their own loading.
     let unit = (0.5 * total / freedom).sqrt();
     at.push(0.0);
     let mut objective = |at: &[f64], _| control.check().map(|()| likelihood.evaluate(at, unit));
@@ -125,14 +125,14 @@ pub fn fit(ratings: &Graded, plan: &Plan, control: &Control) -> Result<RaterFit>
         log_likelihood: top.evaluation.value - for_own_bias + for_units,
         has_converged: top.has_converged,
         scores,
-        chances: Matrix::zeros(0, 0),
+        probabilities: Matrix::zeros(0, 0),
         separated: Matrix::zeros(size, 0),
     };
     let in_units = |slope: &Matrix| {
         slope.map_with_location(|i, j, x| x * sigma.powi(2) * ratings.units[i] * ratings.units[j])
     };
     let (before, fit) = (fit.parameters.clone(), in_users_units(fit, tastes, &ratings.units));
-    // A spread that is held at zero has no error, so its slope does not count.
+    // A loading that is held at zero has no error, so its slope does not count.
     let per_unit = |k: usize| if before[k] == 0.0 { 0.0 } else { before[k] / fit.parameters[k] };
     let slopes = means.slopes.iter().zip(size..).map(|(slope, k)| in_units(slope) * per_unit(k));
     let slopes = slopes.chain([in_units(&means.covariance) * 2.0]).collect();
@@ -182,18 +182,18 @@ fn grouped(ratings: &Graded, has_own_bias: bool) -> (Vec<Group>, Vec<usize>) {
     (groups, places)
 }
 
-impl Likelihood<'_> {
-    /// For each spread, its coefficient and that of its source: an entry of the tastes' covariance.
+impl Integrator<'_> {
+    /// For each loading, its coefficient and that of its source: an entry of the tastes' covariance.
     fn entries(&self) -> Vec<[usize; 2]> {
-        let entry = |spread: &Spread| [spread.column, self.plan.varying[spread.mixture[0].0]];
-        self.tastes.spreads.iter().map(entry).collect()
+        let entry = |loading: &Loading| [loading.column, self.plan.varying[loading.mixture[0].0]];
+        self.tastes.loadings.iter().map(entry).collect()
     }
 
     /// Λ, with a row for each coefficient and a column for each source.
     fn root(&self, at: &[f64]) -> Matrix {
         let mut root = Matrix::zeros(self.tastes.size(), self.tastes.sources);
-        for (spread, &value) in self.tastes.spreads.iter().zip(&at[self.tastes.size()..]) {
-            root[(spread.column, spread.mixture[0].0)] = value;
+        for (loading, &value) in self.tastes.loadings.iter().zip(&at[self.tastes.size()..]) {
+            root[(loading.column, loading.mixture[0].0)] = value;
         }
         root
     }
@@ -241,7 +241,7 @@ impl Likelihood<'_> {
                 + 0.5 * restricted * slopes[a].dot(&sums.moves[b])
                 + shifts
         });
-        let source = |a: usize| self.tastes.spreads[a].mixture[0].0;
+        let source = |a: usize| self.tastes.loadings[a].mixture[0].0;
         let chain = Matrix::from_fn(entries.len(), entries.len(), |entry, a| {
             let ([i, j], own) = (entries[entry], entries[a][0]);
             let other = if i == own { Some(j) } else { (j == own).then_some(i) };
@@ -306,8 +306,8 @@ impl Likelihood<'_> {
                 scores[(rater, k)] = precision * left[k];
                 own[(rater, k)] = (means.estimates[k] + deviation[k]) * ratings.units[k];
             }
-            for (a, spread) in self.tastes.spreads.iter().enumerate() {
-                let (k, source) = (spread.column, spread.mixture[0].0);
+            for (a, loading) in self.tastes.loadings.iter().enumerate() {
+                let (k, source) = (loading.column, loading.mixture[0].0);
                 scores[(rater, size + a)] =
                     precision * left[k] * sources[source] - expected[(k, source)];
             }

@@ -1,9 +1,9 @@
-//! The chance of one grade on a scale whose thresholds are symmetric about zero, with its derivatives.
+//! The probability of one grade on a scale whose thresholds are symmetric about zero, with its derivatives.
 //!
 //! ```
 //! # use pairblock_core::estimate::scale::*;
 //! let middle = Scale { grades: 3, link: Link::Probit }.answer(1.0, 0.0, &[1.959964]);
-//! assert!((middle.chance - 0.95).abs() < 1e-6 && middle.slope() == 0.0);
+//! assert!((middle.probability - 0.95).abs() < 1e-6 && middle.slope() == 0.0);
 //! ```
 
 use std::f64::consts::{SQRT_2, TAU};
@@ -28,18 +28,18 @@ pub struct Scale {
 struct End {
     /// Which threshold it moves with, and in which direction; 0 for an end that is fixed.
     threshold: (usize, f64),
-    /// The first and second derivatives of the chance by it, over the chance.
+    /// The first and second derivatives of the probability by it, over the probability.
     slope: f64,
     bend: f64,
 }
 
 pub struct Answer {
-    pub chance: f64,
+    pub probability: f64,
     ends: [End; 2],
 }
 
 impl Link {
-    /// The chance beyond |x|, the density at x and its derivative.
+    /// The probability beyond |x|, the density at x and its derivative.
     #[inline(always)]
     fn at(self, x: f64) -> [f64; 3] {
         match self {
@@ -64,7 +64,7 @@ impl Scale {
 
     #[inline(always)]
     pub fn answer(self, grade: f64, index: f64, thresholds: &[f64]) -> Answer {
-        // Each end gives a whole number and a tail, which keeps the digits of a small chance.
+        // Each end gives a whole number and a tail, which keeps the digits of a small probability.
         let (mut whole, mut tails, mut ends) = (0.0, 0.0, [End::default(); 2]);
         for (side, sign) in [(0, -1.0), (1, 1.0)] {
             let below = grade as usize + side;
@@ -82,16 +82,20 @@ impl Scale {
             ends[side] =
                 End { threshold: (at, direction), slope: sign * density, bend: sign * bend };
         }
-        let chance = (whole + tails).max(1e-300);
+        let probability = (whole + tails).max(1e-300);
         Answer {
-            chance,
-            ends: ends.map(|end| End { slope: end.slope / chance, bend: end.bend / chance, ..end }),
+            probability,
+            ends: ends.map(|end| End {
+                slope: end.slope / probability,
+                bend: end.bend / probability,
+                ..end
+            }),
         }
     }
 }
 
 impl Answer {
-    /// That of the chance's logarithm, by the difference of utilities.
+    /// That of the probability's logarithm, by the difference of utilities.
     #[inline(always)]
     pub fn slope(&self) -> f64 {
         -self.ends[0].slope - self.ends[1].slope

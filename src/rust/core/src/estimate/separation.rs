@@ -1,7 +1,7 @@
 //! Separation: directions in which the likelihood rises for ever, as some alternatives are never
 //! chosen over others (Albert and Anderson 1984). It is a fact about the answers, whatever the fit.
 //!
-//! It takes a study and the top of its plain logit, where such alternatives have lost all chance.
+//! It takes a study and the top of its plain logit, where such alternatives have lost all probability.
 //! What the other alternatives cannot estimate is separated. It costs one step of that logit.
 //!
 //! ```
@@ -18,7 +18,7 @@ use crate::model::logit::Choice;
 use crate::util::linear::independent_columns;
 use crate::Matrix;
 
-/// Newton's method takes a separated alternative's chance far below this.
+/// Newton's method takes a separated alternative's probability far below this.
 const NO_CHANCE: f64 = 1e-8;
 
 /// Smaller entries of a direction are rounding.
@@ -38,7 +38,8 @@ impl Separation {
             let (choice, wins) =
                 (Choice::at(&study.questions[question], top).0, study.wins[question]);
             let is_asked = wins.iter().sum::<f64>() > 0.0;
-            [0, 1, 2].map(|s| s <= R && is_asked && (wins[s] > 0.0 || choice.chance(s) > NO_CHANCE))
+            [0, 1, 2]
+                .map(|s| s <= R && is_asked && (wins[s] > 0.0 || choice.probability(s) > NO_CHANCE))
         };
         let open: Vec<[bool; 3]> = (0..study.questions.len()).map(is_open).collect();
         if open.iter().all(|own| own[..=R].iter().all(|&is_open| is_open == own[R])) {

@@ -57,7 +57,9 @@ pub fn fit<const R: usize>(
         if has_converged || gain.is_none() || round == 200 {
             return Ok(Fit {
                 log_likelihood: here.value,
-                chances: Matrix::from_fn(questions.len(), R + 1, |at, s| choice(at).chance(s)),
+                probabilities: Matrix::from_fn(questions.len(), R + 1, |at, s| {
+                    choice(at).probability(s)
+                }),
                 parameters: at.data.into(),
                 covariance,
                 has_converged,
@@ -80,16 +82,16 @@ fn penalty_wins<const R: usize>(
     covariance: &Matrix,
 ) -> [f64; 3] {
     let leverage = |s: usize| {
-        let centred = |row: &[f64; R]| row.get(s).unwrap_or(&0.0) - dot(row, &choice.chances);
+        let centred = |row: &[f64; R]| row.get(s).unwrap_or(&0.0) - dot(row, &choice.probabilities);
         let with = |(i, a): &(usize, [f64; R])| {
             centred(a)
                 * question.iter().map(|(j, b)| covariance[(*j, *i)] * centred(b)).sum::<f64>()
         };
-        count * choice.chance(s) * question.iter().map(with).sum::<f64>()
+        count * choice.probability(s) * question.iter().map(with).sum::<f64>()
     };
     let own: [f64; 3] = std::array::from_fn(|s| if s <= R { leverage(s) } else { 0.0 });
-    // Wins in proportion to the chances have no score, and make the rounds close in sooner.
-    std::array::from_fn(|s| (own[s] + choice.chance(s) * own.iter().sum::<f64>()) / 2.0)
+    // Wins in proportion to the probabilities have no score, and make the rounds close in sooner.
+    std::array::from_fn(|s| (own[s] + choice.probability(s) * own.iter().sum::<f64>()) / 2.0)
 }
 
 /// Moves `at` to the top, and gives twice the gain that the first step promised; `None` if it fails.
@@ -123,7 +125,7 @@ fn climb<const R: usize>(
     Ok(None)
 }
 
-/// The log-likelihood at one point, with its information as a weight for each question.
+/// The log-likelihood at one draw, with its information as a weight for each question.
 struct Curvature<'a, const R: usize> {
     questions: &'a [Question<R>],
     weights: Vec<Square<f64, R>>,
@@ -138,7 +140,8 @@ impl<'a, const R: usize> Curvature<'a, R> {
             let ((choice, utilities), count) =
                 (Choice::at(question, at.as_slice()), wins.iter().sum::<f64>());
             value += dot(&wins[..R], &utilities) - count * choice.log_total();
-            let residuals: [f64; R] = std::array::from_fn(|s| wins[s] - count * choice.chances[s]);
+            let residuals: [f64; R] =
+                std::array::from_fn(|s| wins[s] - count * choice.probabilities[s]);
             question.iter().for_each(|(k, row)| gradient[*k] += dot(row, &residuals));
             choice.covariances().map(|row| row.map(|entry| count * entry))
         };

@@ -1,10 +1,10 @@
-//! The logit's chances in one question, for designs and fits alike. Utilities are measured from the
+//! The logit's probabilities in one question, for designs and fits alike. Utilities are measured from the
 //! last alternative's, and a question costs an exponential for each of the others.
 //!
 //! ```
 //! # use pairblock_core::model::logit::Choice;
 //! let choice = Choice::new([3_f64.ln()]);
-//! assert!((choice.chances[0] - 0.75).abs() < 1e-15 && (choice.log_total() - 4_f64.ln()).abs() < 1e-15);
+//! assert!((choice.probabilities[0] - 0.75).abs() < 1e-15 && (choice.log_total() - 4_f64.ln()).abs() < 1e-15);
 //! assert_eq!(Choice::of_odds([3.0]).covariances(), [[0.75 * 0.25]]);
 //! ```
 
@@ -14,7 +14,7 @@ use crate::util::lanes::Lanes;
 /// not zero, by ascending column.
 pub type Question<const R: usize> = Vec<(usize, [f64; R])>;
 
-/// A utility that leaves no chance, and is still a number.
+/// A utility that leaves no probability, and is still a number.
 pub const NOT_ON_OFFER: f64 = -1000.0;
 
 /// Among questions of three, one of two has a middle alternative that equals the last.
@@ -27,7 +27,7 @@ pub type Square<T, const R: usize> = [[T; R]; R];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Choice<T, const R: usize> {
-    pub chances: [T; R],
+    pub probabilities: [T; R],
     pub last: T,
     /// The sum of the odds is `total` times e to the `top`.
     pub top: T,
@@ -60,13 +60,17 @@ impl<T: Lanes, const R: usize> Choice<T, R> {
     }
 
     #[inline(always)]
-    fn shared(mut chances: [T; R], last: T, top: T) -> Self {
-        let total = if R == 1 { chances[0] + last } else { chances[0] + chances[R - 1] + last };
+    fn shared(mut probabilities: [T; R], last: T, top: T) -> Self {
+        let total = if R == 1 {
+            probabilities[0] + last
+        } else {
+            probabilities[0] + probabilities[R - 1] + last
+        };
         let share = T::splat(1.0) / total;
-        for chance in &mut chances {
-            *chance = *chance * share;
+        for probability in &mut probabilities {
+            *probability = *probability * share;
         }
-        Self { chances, last: last * share, top, total }
+        Self { probabilities, last: last * share, top, total }
     }
 
     #[inline(always)]
@@ -74,16 +78,16 @@ impl<T: Lanes, const R: usize> Choice<T, R> {
         self.top + self.total.ln()
     }
 
-    /// The covariance of choosing `s` and choosing `t`. No chance is taken from 1, so near-certain
+    /// The covariance of choosing `s` and choosing `t`. No probability is taken from 1, so near-certain
     /// choices keep their digits.
     #[inline(always)]
     pub fn covariance(&self, s: usize, t: usize) -> T {
         let others = match (R, s == t) {
             (1, _) => self.last,
-            (_, true) => self.chances[R - 1 - s] + self.last,
-            (_, false) => -self.chances[t],
+            (_, true) => self.probabilities[R - 1 - s] + self.last,
+            (_, false) => -self.probabilities[t],
         };
-        self.chances[s] * others
+        self.probabilities[s] * others
     }
 
     #[inline(always)]
@@ -97,7 +101,12 @@ impl<T: Lanes, const R: usize> Choice<T, R> {
     /// That of the covariances.
     #[inline(always)]
     pub fn determinant(&self) -> T {
-        self.last * if R == 1 { self.chances[0] } else { self.chances[0] * self.chances[R - 1] }
+        self.last
+            * if R == 1 {
+                self.probabilities[0]
+            } else {
+                self.probabilities[0] * self.probabilities[R - 1]
+            }
     }
 }
 
@@ -114,7 +123,7 @@ impl<const R: usize> Choice<f64, R> {
         (Self::new(utilities), utilities)
     }
 
-    pub fn chance(&self, alternative: usize) -> f64 {
-        self.chances.get(alternative).copied().unwrap_or(self.last)
+    pub fn probability(&self, alternative: usize) -> f64 {
+        self.probabilities.get(alternative).copied().unwrap_or(self.last)
     }
 }

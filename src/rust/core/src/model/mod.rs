@@ -120,12 +120,8 @@ impl Model {
     }
 
     /// All that is estimated: these coefficients, and then any standard deviations of tastes.
-    pub fn with_spreads(&self, coefficients: &[f64]) -> Vec<f64> {
-        coefficients
-            .iter()
-            .chain(self.tastes.iter().flat_map(|(_, spreads)| spreads))
-            .copied()
-            .collect()
+    pub fn with_sds(&self, coefficients: &[f64]) -> Vec<f64> {
+        coefficients.iter().chain(self.tastes.iter().flat_map(|(_, sds)| sds)).copied().collect()
     }
 
     /// How many those are.
@@ -201,7 +197,9 @@ impl Model {
     pub fn unbounded_case(&self) -> Option<&'static str> {
         match (self.tastes.is_some(), self.has_ties()) {
             // Information is then no sum over pairs, which the theorem needs.
-            (true, _) if self.raters.is_some() => Some("for the means and spreads together"),
+            (true, _) if self.raters.is_some() => {
+                Some("for the means and standard deviations together")
+            }
             (true, _) => Some("where tastes vary"),
             (false, true) => Some("for a model with ties"),
             (false, false) => None,
@@ -274,7 +272,7 @@ impl Model {
         })
     }
 
-    /// A block has one degree of freedom less than it has patterns of answers. Ratings show spreads
+    /// A block has one degree of freedom less than it has patterns of answers. Ratings show standard deviations
     /// and σ through the products of their contrasts.
     fn shows_tastes(&self, class: &Class) -> bool {
         if self.raters.is_some() {

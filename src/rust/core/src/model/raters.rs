@@ -2,7 +2,7 @@
 //!
 //! With S the covariance of tastes and C the cross-products of a block's centred differences, its
 //! rater's information about the means is M = (σ²C⁻¹ + S)⁻¹. A question changes M by rank one, in
-//! O(p²), and the information about the spreads follows from M alone.
+//! O(p²), and the information about the standard deviations follows from M alone.
 //!
 //! ```
 //! # use pairblock_core::{model::raters::*, *};
@@ -84,12 +84,12 @@ impl Raters {
         }
         let distance = |k: usize| x[k] - block.sum[k] * others.recip();
         (0..size).for_each(|k| step[k] = distance(k));
-        let spread = |row: &[Entry]| row.iter().map(|&(j, s)| s * distance(j)).sum::<f64>();
+        let variance = |row: &[Entry]| row.iter().map(|&(j, s)| s * distance(j)).sum::<f64>();
         for (k, row) in &self.varying {
-            let (own, means) = (spread(row), &block.means[k * size..][..size]);
+            let (own, means) = (variance(row), &block.means[k * size..][..size]);
             step.iter_mut().zip(means).for_each(|(step, entry)| *step -= own * entry);
         }
-        let unknown: f64 = self.varying.iter().map(|(k, row)| spread(row) * step[*k]).sum();
+        let unknown: f64 = self.varying.iter().map(|(k, row)| variance(row) * step[*k]).sum();
         let factor = (unknown + sign * self.sigma * self.sigma * (others + 1.0) / others).recip();
         for (row, &own) in block.means.chunks_exact_mut(size).zip(step.iter()) {
             row.iter_mut()
@@ -99,10 +99,10 @@ impl Raters {
         factor
     }
 
-    /// Adds `sign` times the block's information about the logarithms of σ and then of each spread to
+    /// Adds `sign` times the block's information about the logarithms of σ and then of each standard deviation to
     /// a lower triangle. Correlations are known. `room` is for SM.
     #[inline(always)]
-    pub fn add_spreads(&self, block: &Block, sign: f64, total: &mut [f64], room: &mut Vec<f64>) {
+    pub fn add_sds(&self, block: &Block, sign: f64, total: &mut [f64], room: &mut Vec<f64>) {
         let (size, count) = (block.sum.len(), self.varying.len());
         room.clear();
         room.resize(count * size, 0.0);
@@ -144,7 +144,7 @@ impl Raters {
         own
     }
 
-    /// Each block's information about the means, the spreads and last the logarithm of σ.
+    /// Each block's information about the means, the standard deviations and last the logarithm of σ.
     pub fn by_block<'a>(
         &'a self,
         model: &'a Model,
@@ -154,29 +154,27 @@ impl Raters {
         let (mut encoder, mut room) = (Encoder::new(model), vec![]);
         let units: Vec<f64> = self.deviations().chain([1.0]).collect();
         (0..design.class().blocks()).map(move |block| {
-            let (block, mut spreads) =
+            let (block, mut sds) =
                 (self.block(&mut encoder, design, block), vec![0.0; position(count + 1, 0)]);
-            self.add_spreads(&block, 1.0, &mut spreads, &mut room);
+            self.add_sds(&block, 1.0, &mut sds, &mut room);
             let place = |at: usize| (at + 1) % (count + 1);
             Matrix::from_fn(size + count + 1, size + count + 1, |i, j| {
                 match (i.checked_sub(size), j.checked_sub(size)) {
                     (None, None) => block.means[i * size + j],
-                    (Some(a), Some(b)) => {
-                        spreads[position(place(a), place(b))] / (units[a] * units[b])
-                    }
+                    (Some(a), Some(b)) => sds[position(place(a), place(b))] / (units[a] * units[b]),
                     _ => 0.0,
                 }
             })
         })
     }
 
-    /// That of one rater in each block about the means and the spreads, with σ estimated too.
+    /// That of one rater in each block about the means and the standard deviations, with σ estimated too.
     pub fn information(&self, model: &Model, design: &Design) -> Matrix {
         let (whole, last) = (self.by_block(model, design).sum::<Matrix>(), model.estimated());
         let of_sigma = whole[(last, last)].max(f64::MIN_POSITIVE);
         let left =
             |i: usize, j: usize| whole[(i, j)] - whole[(i, last)] * whole[(j, last)] / of_sigma;
-        // What is left of a spread that σ takes up in full is rounding.
+        // What is left of a standard deviation that σ takes up in full is rounding.
         let is_seen = |k: usize| left(k, k) > 1e-9 * whole[(k, k)];
         Matrix::from_fn(last, last, |i, j| if is_seen(i) && is_seen(j) { left(i, j) } else { 0.0 })
     }

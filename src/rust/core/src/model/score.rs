@@ -18,7 +18,7 @@ use super::estimability::Estimability;
 use super::prior::Draws;
 use super::question::{odds, Survey};
 use super::taste_score;
-use crate::panel::chances::mean_chances;
+use crate::panel::probabilities::mean_probabilities;
 use crate::util::arithmetic::ceil_div;
 use crate::util::lanes::{vectorised, Lanes, Pack};
 use crate::util::linear::eigenvalues;
@@ -176,32 +176,32 @@ impl<'a> Scorer<'a> {
         Ok((1.0 - kept, with.estimability))
     }
 
-    /// A row for each pair, with the mean chance of each alternative.
-    pub fn chances(&self, design: &Design) -> DMatrix<f64> {
+    /// A row for each pair, with the mean probability of each alternative.
+    pub fn probabilities(&self, design: &Design) -> DMatrix<f64> {
         if self.model.rank() == 1 {
-            self.mean_chances::<1>(design)
+            self.mean_probabilities::<1>(design)
         } else {
-            self.mean_chances::<2>(design)
+            self.mean_probabilities::<2>(design)
         }
     }
 
-    fn mean_chances<const R: usize>(&self, design: &Design) -> DMatrix<f64> {
+    fn mean_probabilities<const R: usize>(&self, design: &Design) -> DMatrix<f64> {
         let (questions, count) =
             (Survey::<R>::new(self.model, design, false).questions, self.draws.count());
-        let mut chances = DMatrix::zeros(questions.len(), R + 1);
+        let mut probabilities = DMatrix::zeros(questions.len(), R + 1);
         if let Some(tastes) = self.model.tastes() {
             let (draws, control) = (self.draws.run(32, &mut Rng::new(1)), Control::new(1));
             for draw in draws.matrix().column_iter() {
-                let at = self.model.with_spreads(draw.as_slice());
-                mean_chances(&questions, tastes, &at, &control)
+                let at = self.model.with_sds(draw.as_slice());
+                mean_probabilities(&questions, tastes, &at, &control)
                     .into_iter()
-                    .for_each(|own| chances += own);
+                    .for_each(|own| probabilities += own);
             }
-            return chances / draws.count() as f64;
+            return probabilities / draws.count() as f64;
         }
         for draw in 0..count {
             let (coefficients, weight) = self.draws.pack::<f64>(draw);
-            for (question, mut row) in questions.iter().zip(chances.row_iter_mut()) {
+            for (question, mut row) in questions.iter().zip(probabilities.row_iter_mut()) {
                 let odds = odds(question, &coefficients);
                 let total = (1.0 + odds.iter().sum::<f64>()) / weight;
                 row.iter_mut()
@@ -209,7 +209,7 @@ impl<'a> Scorer<'a> {
                     .for_each(|(sum, odds)| *sum += odds / total);
             }
         }
-        chances
+        probabilities
     }
 }
 

@@ -48,7 +48,7 @@ impl Model {
                 (Blocks::new(&questions, design.class(), tastes, at.len()), control.for_subtask());
             let part = |part: usize, _: &dyn Fn() -> bool| {
                 let control = if at.len() == 1 { control } else { &alone };
-                blocks.information(&model.with_spreads(&at[part]), samples, part as u64, control)
+                blocks.information(&model.with_sds(&at[part]), samples, part as u64, control)
             };
             let parts = control.batch(at.len(), true, part, |_| false);
             control.check().and_then(|()| parts.into_iter().collect())

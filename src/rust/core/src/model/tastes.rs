@@ -1,8 +1,8 @@
 //! How coefficients vary between respondents.
 //!
 //! Each respondent draws independent standard normal sources once. A varying coefficient is its
-//! mean plus its spreads times their mixtures of the sources, or for a lognormal one a sign times e
-//! to that power. The parameters are the means of all coefficients, and then the spreads. In the
+//! mean plus its loadings times their mixtures of the sources, or for a lognormal one a sign times e
+//! to that power. The parameters are the means of all coefficients, and then the loadings. In the
 //! space of willingness to pay those are worths, and each is multiplied by minus the price's.
 //!
 //! ```
@@ -27,7 +27,7 @@ pub enum Shape {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Spread {
+pub struct Loading {
     pub column: usize,
     /// Sources, each with its weight.
     pub mixture: Vec<(usize, f64)>,
@@ -37,35 +37,35 @@ pub struct Spread {
 pub struct Tastes {
     /// For each coefficient, its shape if it varies.
     pub shapes: Vec<Option<Shape>>,
-    pub spreads: Vec<Spread>,
+    pub loadings: Vec<Loading>,
     pub sources: usize,
     /// In the space of willingness to pay, the column of the price, which is lognormal.
     pub price: Option<usize>,
 }
 
 impl Tastes {
-    /// A spread for each varying column. Those that are `linked` are correlated, and have a lower
+    /// A loading for each varying column. Those that are `linked` are correlated, and have a lower
     /// triangle among them, row by row.
     pub fn new(size: usize, varying: Vec<(usize, Shape)>, linked: &[usize]) -> Result<Self> {
-        let (mut shapes, mut spreads) = (vec![None; size], vec![]);
+        let (mut shapes, mut loadings) = (vec![None; size], vec![]);
         limits::VARYING.check(varying.len())?;
         for (own, &(column, shape)) in varying.iter().enumerate() {
             shapes[column] = Some(shape);
             let is_linked = |at: usize| linked.contains(&varying[at].0);
             let sources = (0..=own).filter(|&at| at == own || (is_linked(own) && is_linked(at)));
-            spreads.extend(sources.map(|source| Spread { column, mixture: vec![(source, 1.0)] }));
+            loadings.extend(sources.map(|source| Loading { column, mixture: vec![(source, 1.0)] }));
         }
-        limits::MIXED_PARAMETERS.check(size + spreads.len())?;
-        Ok(Self { shapes, spreads, sources: varying.len(), price: None })
+        limits::MIXED_PARAMETERS.check(size + loadings.len())?;
+        Ok(Self { shapes, loadings, sources: varying.len(), price: None })
     }
 
-    /// Normal tastes whose correlations are known, with their standard deviations as the spreads.
+    /// Normal tastes whose correlations are known, with their standard deviations as the loadings.
     pub fn normal(covariance: &Matrix) -> Result<(Self, Vec<f64>)> {
         let (size, root) = (covariance.nrows(), sources(covariance, "taste_sd")?);
         let varying = (0..size).filter(|&k| covariance[(k, k)] > 0.0);
         let mut tastes = Self::new(size, varying.map(|k| (k, Shape::Normal)).collect(), &[])?;
         let mut deviations = vec![];
-        for Spread { column, mixture } in &mut tastes.spreads {
+        for Loading { column, mixture } in &mut tastes.loadings {
             let deviation = covariance[(*column, *column)].sqrt();
             let weights =
                 (0..root.ncols()).map(|source| (source, root[(*column, source)] / deviation));
@@ -80,13 +80,13 @@ impl Tastes {
     }
 
     pub fn parameters(&self) -> usize {
-        self.size() + self.spreads.len()
+        self.size() + self.loadings.len()
     }
 
     /// The coefficient that a parameter belongs to.
     #[inline(always)]
     pub fn column(&self, parameter: usize) -> usize {
-        parameter.checked_sub(self.size()).map_or(parameter, |at| self.spreads[at].column)
+        parameter.checked_sub(self.size()).map_or(parameter, |at| self.loadings[at].column)
     }
 
     #[inline(always)]
@@ -111,9 +111,9 @@ impl Tastes {
     /// One respondent's coefficients, given their sources.
     pub fn coefficients(&self, parameters: &[f64], sources: &[f64]) -> Vec<f64> {
         let mut coefficients = parameters[..self.size()].to_vec();
-        for (spread, size) in self.spreads.iter().zip(&parameters[self.size()..]) {
-            let mixed: f64 = spread.mixture.iter().map(|&(at, weight)| weight * sources[at]).sum();
-            coefficients[spread.column] += size * mixed;
+        for (loading, size) in self.loadings.iter().zip(&parameters[self.size()..]) {
+            let mixed: f64 = loading.mixture.iter().map(|&(at, weight)| weight * sources[at]).sum();
+            coefficients[loading.column] += size * mixed;
         }
         for (coefficient, shape) in coefficients.iter_mut().zip(&self.shapes) {
             if let Some(Shape::Lognormal(sign)) = shape {

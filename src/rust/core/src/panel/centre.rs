@@ -1,9 +1,9 @@
-//! Points moved to where one respondent's posterior lies: around its mode, and as wide as its
-//! curvature there allows. Far fewer points then do than when all respondents share them.
+//! Draws moved to where one respondent's posterior lies: around its mode, and as wide as its
+//! curvature there allows. Far fewer draws then do than when all respondents share them.
 //!
-//! The mode takes a few Gauss-Newton steps of O(questions·sources²), and a point O(sources²).
+//! The mode takes a few Gauss-Newton steps of O(questions·sources²), and a draw O(sources²).
 
-use super::points::{Points, MOST_PACKS};
+use super::normals::{Normals, MOST_PACKS};
 use crate::model::logit::Choice;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
@@ -37,11 +37,11 @@ impl<const R: usize> Posterior<'_, R> {
         let (count, coefficients) = (tastes.sources, tastes.coefficients(parameters, sources));
         let mut slopes = vec![0.0; tastes.size() * count];
         let scale = tastes.price.map_or(1.0, |price| -coefficients[price]);
-        for (spread, size) in tastes.spreads.iter().zip(&parameters[tastes.size()..]) {
-            let own = spread.column;
+        for (loading, size) in tastes.loadings.iter().zip(&parameters[tastes.size()..]) {
+            let own = loading.column;
             for column in if tastes.price == Some(own) { 0..tastes.size() } else { own..own + 1 } {
                 let factor = if tastes.is_lognormal(own) { coefficients[column] } else { scale };
-                for &(source, weight) in &spread.mixture {
+                for &(source, weight) in &loading.mixture {
                     slopes[column * count + source] += size * weight * factor;
                 }
             }
@@ -60,7 +60,7 @@ impl<const R: usize> Posterior<'_, R> {
                 for (column, row) in question.iter().filter(|(k, _)| tastes.varies(*k)) {
                     add_multiple(moves, row[s], slopes_of(*column));
                 }
-                add_multiple(&mut gradient, -choice.chances[s], moves);
+                add_multiple(&mut gradient, -choice.probabilities[s], moves);
             }
             for (s, t, i) in
                 (0..R * R).flat_map(|both| (0..count).map(move |i| (both / R, both % R, i)))
@@ -106,16 +106,16 @@ impl<const R: usize> Posterior<'_, R> {
 /// The bank from which so many patterns take `packs` each. Its runs together are a far finer rule,
 /// so their errors cancel. A lognormal coefficient leaves a long tail, which needs more stretch,
 /// and a lognormal scale leaves one in every source.
-pub fn bank(tastes: &Tastes, packs: usize, patterns: usize) -> Points {
+pub fn bank(tastes: &Tastes, packs: usize, patterns: usize) -> Normals {
     let mut stretches = vec![0.2 / (tastes.sources as f64).max(3.0); tastes.sources];
     if tastes.price.is_some() {
         stretches.fill(0.2);
     }
-    for spread in tastes.spreads.iter().filter(|spread| tastes.is_lognormal(spread.column)) {
-        stretches[spread.mixture[0].0] = 0.2;
+    for loading in tastes.loadings.iter().filter(|loading| tastes.is_lognormal(loading.column)) {
+        stretches[loading.mixture[0].0] = 0.2;
     }
     let runs = (patterns / 16).min(2048 / packs).max(2).min(MOST_PACKS / packs);
-    Points::replicated(&stretches, packs, runs)
+    Normals::replicated(&stretches, packs, runs)
 }
 
 /// `factor` is as [`first_weak_pivot`] leaves it.
@@ -129,14 +129,14 @@ fn inverse_factor(factor: &[f64], size: usize) -> Vec<f32> {
 }
 
 impl Centre {
-    /// The same, moved towards the mean and covariance of `points` under their posterior `weights`:
-    /// the further, the more points those rest on. That widens it where a tail is long.
-    pub fn matched(&self, points: &Points, weights: &[Singles]) -> Self {
+    /// The same, moved towards the mean and covariance of `draws` under their posterior `weights`:
+    /// the further, the more draws those rest on. That widens it where a tail is long.
+    pub fn matched(&self, normals: &Normals, weights: &[Singles]) -> Self {
         let (count, total) =
             (self.mode.len(), weights.iter().map(|weight| weight.total()).sum::<f64>());
         let effective = total * total / inner_product(weights, weights);
         let share = effective / (effective + count as f64);
-        let row = |at: usize| points.sources.row(at);
+        let row = |at: usize| normals.sources.row(at);
         let means: Vec<f64> =
             (0..count).map(|at| inner_product(row(at), weights) / total).collect();
         let root = Matrix::from_fn(count, count, |i, j| {
@@ -170,7 +170,7 @@ impl Centre {
     /// Sets `own` to the packs of `bank` from `first` on, moved here. The bits of `mirrors` reflect
     /// sources, so that respondents who share packs do not share their errors.
     #[inline(always)]
-    pub fn place(&self, bank: &Points, first: usize, mirrors: u64, own: &mut Points) {
+    pub fn place(&self, bank: &Normals, first: usize, mirrors: u64, own: &mut Normals) {
         let (count, packs, half) = (self.mode.len(), own.packs(), Singles::splat(0.5));
         let volume: f64 = (0..count).map(|at| f64::from(self.root[position(at, at)])).product();
         own.sources.reshape(count, packs);

@@ -1,7 +1,7 @@
-//! Draws of the coefficients, one at each point, and how they move with the parameters. It costs
-//! O(parameters) a point.
+//! Draws of the coefficients, one at each draw, and how they move with the parameters. It costs
+//! O(parameters) a draw.
 
-use super::points::Points;
+use super::normals::Normals;
 use crate::model::logit::{has_middle, Question, NOT_ON_OFFER};
 use crate::model::tastes::{Shape, Tastes, LARGEST_LOGARITHM};
 use crate::util::lanes::{add_multiple, Lanes, Rows, Singles, WIDTH};
@@ -45,7 +45,7 @@ impl<T: Lanes> CoefficientDraws<T> {
 }
 
 impl CoefficientDraws<f64> {
-    /// A point for each latent class. The caller sets their weights.
+    /// A draw for each latent class. The caller sets their weights.
     pub fn of_classes<'a>(classes: impl ExactSizeIterator<Item = &'a [f64]>, size: usize) -> Self {
         let (log_weights, mut deviations) = (vec![0.0; classes.len()], Rows::default());
         deviations.reshape(size, classes.len());
@@ -63,18 +63,18 @@ impl CoefficientDraws<f64> {
 }
 
 impl CoefficientDraws<Singles> {
-    pub fn new(tastes: &Tastes, parameters: &[f64], points: &Points) -> Self {
+    pub fn new(tastes: &Tastes, parameters: &[f64], normals: &Normals) -> Self {
         let mut draws = Self::default();
-        draws.set(tastes, parameters, points);
+        draws.set(tastes, parameters, normals);
         draws
     }
 
     #[inline(always)]
-    pub fn set(&mut self, tastes: &Tastes, parameters: &[f64], points: &Points) {
-        let (size, packs) = (tastes.size(), points.packs());
+    pub fn set(&mut self, tastes: &Tastes, parameters: &[f64], normals: &Normals) {
+        let (size, packs) = (tastes.size(), normals.packs());
         let share = Singles::splat(((packs * WIDTH) as f64).ln());
         self.log_weights.resize(packs, share);
-        for (own, &given) in self.log_weights.iter_mut().zip(&points.log_weights) {
+        for (own, &given) in self.log_weights.iter_mut().zip(&normals.log_weights) {
             *own = given - share;
         }
         self.centres.clear();
@@ -84,12 +84,12 @@ impl CoefficientDraws<Singles> {
         self.deviations.reset(size, packs);
         self.slopes.reset(tastes.parameters(), packs);
         (0..size).for_each(|column| self.slopes.row_mut(column).fill(Singles::splat(1.0)));
-        for (at, spread) in (size..).zip(&tastes.spreads) {
-            for &(source, weight) in &spread.mixture {
-                add_multiple(self.slopes.row_mut(at), weight, points.sources.row(source));
+        for (at, loading) in (size..).zip(&tastes.loadings) {
+            for &(source, weight) in &loading.mixture {
+                add_multiple(self.slopes.row_mut(at), weight, normals.sources.row(source));
             }
             add_multiple(
-                self.deviations.row_mut(spread.column),
+                self.deviations.row_mut(loading.column),
                 parameters[at],
                 self.slopes.row(at),
             );

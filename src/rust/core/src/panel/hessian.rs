@@ -1,8 +1,8 @@
 //! The observed information, by Louis's identity: what the answers would tell if tastes were known,
-//! less the posterior covariance of the score. It costs O(parameters²) for each pattern and point.
+//! less the posterior covariance of the score. It costs O(parameters²) for each pattern and draw.
 
+use super::conditional::Conditional;
 use super::draws::CoefficientDraws;
-use super::table::Table;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
 use crate::util::lanes::{add_multiple, inner_product, Lanes, Rows, Singles};
@@ -31,7 +31,11 @@ impl Hessian {
     #[inline(always)]
     pub fn add_pattern<const R: usize>(
         &mut self,
-        (tastes, draws, table): (&Tastes, &CoefficientDraws<Singles>, &Table<Singles, R>),
+        (tastes, draws, conditional): (
+            &Tastes,
+            &CoefficientDraws<Singles>,
+            &Conditional<Singles, R>,
+        ),
         chosen: &[f64],
         weights: &[Singles],
         scale: f64,
@@ -45,10 +49,10 @@ impl Hessian {
             let (own, row) = (Singles::splat(chosen[column]), self.rows.row_mut(i));
             let is_scale = tastes.price == Some(column);
             if is_scale {
-                table.scale_scores(chosen, draws, row);
+                conditional.scale_scores(chosen, draws, row);
             } else {
                 row.iter_mut()
-                    .zip(table.expected.row(column))
+                    .zip(conditional.expected.row(column))
                     .for_each(|(score, &expected)| *score = own - expected);
             }
             for (((score, weighted), &slope), &weight) in
@@ -106,15 +110,19 @@ impl Hessian {
         }
     }
 
-    /// Adds the logit's information at each point, for the patterns that were added at those points.
+    /// Adds the logit's information at each draw, for the patterns that were added at those draws.
     #[inline(always)]
     pub fn add_questions<'a, const R: usize>(
         &mut self,
-        (tastes, draws, table): (&Tastes, &CoefficientDraws<Singles>, &Table<Singles, R>),
+        (tastes, draws, conditional): (
+            &Tastes,
+            &CoefficientDraws<Singles>,
+            &Conditional<Singles, R>,
+        ),
         questions: impl Iterator<Item = &'a Question<R>>,
     ) {
         self.rows.reset(position(tastes.size(), 0), draws.packs());
-        for (question, choices) in questions.zip(table.choices.chunks_exact(draws.packs())) {
+        for (question, choices) in questions.zip(conditional.choices.chunks_exact(draws.packs())) {
             for (s, t) in [(0, 0), (1, 0), (1, 1)].into_iter().take(2 * R - 1) {
                 for ((weighted, choice), &weight) in
                     self.weighted.iter_mut().zip(choices).zip(&self.weights)

@@ -1,20 +1,20 @@
-//! What each block of a design tells about means and spreads: the variance of its score.
+//! What each block of a design tells about means and loadings: the variance of its score.
 //!
-//! A block's patterns are listed if they are few, which is exact but for the points, and costs
-//! O(patterns·points·parameters). Otherwise respondents are simulated, each with points of their own.
+//! A block's patterns are listed if they are few, which is exact but for the draws, and costs
+//! O(patterns·draws·parameters). Otherwise respondents are simulated, each with draws of their own.
 //!
 //! ```
 //! # use pairblock_core::{model::tastes::*, panel::information::Blocks, *};
 //! let (questions, class) = (vec![vec![(0, [2.0])]; 3], Class::two_level(1, vec![3]).unwrap());
 //! let tastes = Tastes::new(1, vec![(0, Shape::Normal)], &[]).unwrap();
 //! let blocks = Blocks::new(&questions, &class, &tastes, 1);
-//! // With next to no spread, each pair tells 2² / 4 about the mean.
+//! // With next to no loading, each pair tells 2² / 4 about the mean.
 //! assert!((blocks.information(&[0.0, 1e-3], 0, 1, &Control::new(1)).unwrap()[0][(0, 0)] - 3.0).abs() < 1e-3);
 //! ```
 
 use super::centre::bank;
+use super::normals::Normals;
 use super::patterns::{self, Group};
-use super::points::Points;
 use super::sums::{Detail, Panel, Rule};
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
@@ -23,7 +23,7 @@ use crate::{Class, Control, Matrix, Result, Rng};
 
 const MOST_LISTED: f64 = 8192.0;
 
-/// The products of patterns and points that all listed blocks may take, over all draws.
+/// The products of patterns and draws that all listed blocks may take, over all draws.
 const LISTING_WORK: f64 = 2e8;
 
 /// The packs of a simulated respondent. With fewer, the noise in a score passes for information.
@@ -33,7 +33,7 @@ pub struct Blocks<'a, const R: usize> {
     questions: &'a [Question<R>],
     class: &'a Class,
     tastes: &'a Tastes,
-    shared: Points,
+    shared: Normals,
 }
 
 pub fn is_sampled(rank: usize, class: &Class) -> bool {
@@ -51,7 +51,7 @@ impl<'a, const R: usize> Blocks<'a, R> {
         let counts = class.block_sizes().iter().map(|&size| patterns::count(R, size));
         let listed: f64 = counts.filter(|&count| count <= MOST_LISTED).sum();
         let packs = (LISTING_WORK / (listed * (draws * WIDTH) as f64)).clamp(64.0, 512.0) as usize;
-        let shared = Points::even(tastes.sources, 1 << packs.ilog2(), 1);
+        let shared = Normals::even(tastes.sources, 1 << packs.ilog2(), 1);
         Self { questions, class, tastes, shared }
     }
 

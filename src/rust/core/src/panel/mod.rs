@@ -1,18 +1,18 @@
-//! The likelihood and score of one respondent's answers, averaged over points that stand for tastes.
+//! The likelihood and score of one respondent's answers, averaged over draws that stand for tastes.
 //!
 //! At coefficients β, a pattern of answers has the likelihood exp(a·β - c), where a adds up the
-//! chosen regressors and c depends on the questions alone. A [`table::Table`] holds what a set of
-//! questions shares, so a pattern and a point cost one exponential. A fit sums over the patterns that
+//! chosen regressors and c depends on the questions alone. A [`conditional::Conditional`] holds what a set of
+//! questions shares, so a pattern and a draw cost one exponential. A fit sums over the patterns that
 //! were given, and a design's information over all that could be.
 
 pub mod centre;
-pub mod chances;
+pub mod conditional;
 pub mod draws;
 mod hessian;
 pub mod information;
+pub mod normals;
 pub mod patterns;
-pub mod points;
+pub mod probabilities;
 pub mod sums;
-pub mod table;
 #[cfg(test)]
 mod tests;

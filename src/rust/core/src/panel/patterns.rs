@@ -50,9 +50,10 @@ impl Group {
         for coefficients in respondents {
             let mut sum = vec![0.0; coefficients.len()];
             for &question in &questions {
-                let (chances, share) =
-                    (Choice::at(&all[question], coefficients).0.chances, rng.share());
-                let passed = (1..=R).filter(|&s| chances[..s].iter().sum::<f64>() <= share).count();
+                let (probabilities, share) =
+                    (Choice::at(&all[question], coefficients).0.probabilities, rng.share());
+                let passed =
+                    (1..=R).filter(|&s| probabilities[..s].iter().sum::<f64>() <= share).count();
                 add_choice(&mut sum, &all[question], passed);
             }
             chosen.extend(sum);

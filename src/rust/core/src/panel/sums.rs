@@ -1,6 +1,6 @@
 //! The log-likelihood and its derivatives, summed over groups of patterns.
 //!
-//! It takes the questions, their groups, the tastes and a rule for the points. Sums are taken task
+//! It takes the questions, their groups, the tastes and a rule for the draws. Sums are taken task
 //! by task, so the number of threads does not change them.
 
 use std::ops::Range;
@@ -9,11 +9,11 @@ use std::sync::{Mutex, PoisonError};
 use nalgebra::DVector;
 
 use super::centre::{Centre, Posterior};
+use super::conditional::Conditional;
 use super::draws::CoefficientDraws;
 use super::hessian::Hessian;
+use super::normals::{Normals, REPLICATES};
 use super::patterns::Group;
-use super::points::{Points, REPLICATES};
-use super::table::Table;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
 use crate::util::arithmetic::ceil_div;
@@ -32,18 +32,18 @@ pub struct Panel<'a, const R: usize> {
     pub tastes: &'a Tastes,
 }
 
-/// The points over which likelihoods are averaged.
+/// The draws over which likelihoods are averaged.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule<'a> {
-    pub bank: &'a Points,
-    /// Those of each pattern. Patterns with points of their own take turns in a larger bank.
+    pub bank: &'a Normals,
+    /// Those of each pattern. Patterns with draws of their own take turns in a larger bank.
     pub packs: usize,
-    /// For each pattern, unless all share their points.
+    /// For each pattern, unless all share their draws.
     pub centres: Option<&'a [Centre]>,
 }
 
 impl<'a> Rule<'a> {
-    pub fn shared(bank: &'a Points) -> Self {
+    pub fn shared(bank: &'a Normals) -> Self {
         Self { bank, packs: bank.packs(), centres: None }
     }
 }
@@ -85,7 +85,7 @@ impl Sums {
         self
     }
 
-    /// The root mean squared error of the value due to the points, by the jackknife.
+    /// The root mean squared error of the value due to the draws, by the jackknife.
     pub fn error(&self) -> f64 {
         let (count, mean) =
             (REPLICATES as f64, self.omissions.iter().sum::<f64>() / REPLICATES as f64);
@@ -150,7 +150,7 @@ impl<'a, const R: usize> Panel<'a, R> {
         Ok(found.into_iter().flatten().collect())
     }
 
-    /// The centres of a rule, each matched twice to the moments that its own points give.
+    /// The centres of a rule, each matched twice to the moments that its own draws give.
     pub fn matched_centres(
         self,
         parameters: &[f64],
@@ -158,8 +158,8 @@ impl<'a, const R: usize> Panel<'a, R> {
         control: &Control,
     ) -> Result<Vec<Centre>> {
         let found = self.in_tasks((512 / rule.packs).max(1), control, |pieces| {
-            let (mut own, mut table, mut weights, mut centres) =
-                (Own::new(rule), Table::default(), vec![], vec![]);
+            let (mut own, mut conditional, mut weights, mut centres) =
+                (Own::new(rule), Conditional::default(), vec![], vec![]);
             for &Piece { group, ref patterns, offset } in pieces {
                 for at in patterns.clone().take_while(|_| !control.is_cancelled()) {
                     let mut centre = rule.centres.unwrap_or_default()[offset + at].clone();
@@ -168,15 +168,15 @@ impl<'a, const R: usize> Panel<'a, R> {
                         vectorised(
                             #[inline(always)]
                             || {
-                                table.set(self.asked(group), &own.draws);
-                                table.posterior(
+                                conditional.set(self.asked(group), &own.draws);
+                                conditional.posterior(
                                     group.pattern(at, self.tastes.size()),
                                     &own.draws,
                                     &mut weights,
                                 )
                             },
                         );
-                        centre = centre.matched(&own.points, &weights);
+                        centre = centre.matched(&own.normals, &weights);
                     }
                     centres.push(centre);
                 }
@@ -197,12 +197,12 @@ impl<'a, const R: usize> Panel<'a, R> {
             .centres
             .is_none()
             .then(|| CoefficientDraws::new(self.tastes, parameters, rule.bank));
-        // A table of many points is megabytes, which the system would clear anew for each task.
+        // A table of many draws is megabytes, which the system would clear anew for each task.
         let spare = Mutex::new(vec![]);
         let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
         let found = self.in_tasks((512 / rule.packs).max(1), control, |pieces| {
-            let table = spare().pop().unwrap_or_default();
-            let mut tally = Tally::new(self, detail, table);
+            let conditional = spare().pop().unwrap_or_default();
+            let mut tally = Tally::new(self, detail, conditional);
             let mut own = Own::new(rule);
             for piece in pieces.iter().take_while(|_| !control.is_cancelled()) {
                 let Some(centres) = rule.centres else {
@@ -221,17 +221,17 @@ impl<'a, const R: usize> Panel<'a, R> {
                     tally.add(piece.group, at..at + 1, &own.draws);
                 }
             }
-            spare().push(std::mem::take(&mut tally.table));
+            spare().push(std::mem::take(&mut tally.conditional));
             tally.finish()
         })?;
         Ok(found.into_iter().fold(Sums::new(parameters.len()), Sums::plus))
     }
 }
 
-/// Room for one pattern's own points.
+/// Room for one pattern's own draws.
 struct Own<'a> {
-    bank: &'a Points,
-    points: Points,
+    bank: &'a Normals,
+    normals: Normals,
     draws: CoefficientDraws<Singles>,
 }
 
@@ -240,19 +240,19 @@ impl<'a> Own<'a> {
         let log_weights = vec![Singles::default(); if centres.is_some() { packs } else { 0 }];
         Self {
             bank,
-            points: Points { log_weights, ..Default::default() },
+            normals: Normals { log_weights, ..Default::default() },
             draws: CoefficientDraws::default(),
         }
     }
 
     fn place(&mut self, centre: &Centre, turn: usize, tastes: &Tastes, parameters: &[f64]) {
         let (first, mirrors) =
-            (turn * self.points.packs() % self.bank.packs(), Rng::new(turn as u64).bits());
+            (turn * self.normals.packs() % self.bank.packs(), Rng::new(turn as u64).bits());
         vectorised(
             #[inline(always)]
             || {
-                centre.place(self.bank, first, mirrors, &mut self.points);
-                self.draws.set(tastes, parameters, &self.points);
+                centre.place(self.bank, first, mirrors, &mut self.normals);
+                self.draws.set(tastes, parameters, &self.normals);
             },
         );
     }
@@ -265,13 +265,13 @@ struct Tally<'a, const R: usize> {
     outer: Symmetric<f64>,
     hessian: Option<Hessian>,
     keeps_patterns: bool,
-    table: Table<Singles, R>,
+    conditional: Conditional<Singles, R>,
     weights: Vec<Singles>,
     score: Vec<f64>,
 }
 
 impl<'a, const R: usize> Tally<'a, R> {
-    fn new(panel: Panel<'a, R>, detail: Detail, table: Table<Singles, R>) -> Self {
+    fn new(panel: Panel<'a, R>, detail: Detail, conditional: Conditional<Singles, R>) -> Self {
         let size = panel.tastes.parameters();
         Self {
             panel,
@@ -279,7 +279,7 @@ impl<'a, const R: usize> Tally<'a, R> {
             outer: Symmetric::zeros(size),
             hessian: detail.information.then(|| Hessian::new(size)),
             keeps_patterns: detail.patterns,
-            table,
+            conditional,
             weights: vec![],
             score: vec![0.0; size],
         }
@@ -289,13 +289,13 @@ impl<'a, const R: usize> Tally<'a, R> {
         vectorised(
             #[inline(always)]
             || {
-                self.table.set(self.panel.asked(group), draws);
+                self.conditional.set(self.panel.asked(group), draws);
                 for at in patterns {
                     self.add_pattern(group, at, draws);
                 }
                 if let Some(hessian) = &mut self.hessian {
                     hessian.add_questions(
-                        (self.panel.tastes, draws, &self.table),
+                        (self.panel.tastes, draws, &self.conditional),
                         self.panel.asked(group),
                     );
                 }
@@ -305,18 +305,18 @@ impl<'a, const R: usize> Tally<'a, R> {
 
     #[inline(always)]
     fn add_pattern(&mut self, group: &Group, at: usize, draws: &CoefficientDraws<Singles>) {
-        let Self { panel: Panel { tastes, .. }, sums, table, weights, score, .. } = self;
+        let Self { panel: Panel { tastes, .. }, sums, conditional, weights, score, .. } = self;
         let chosen = group.pattern(at, tastes.size());
-        let (lanes, value) = table.posterior(chosen, draws, weights);
+        let (lanes, value) = conditional.posterior(chosen, draws, weights);
         let (count, total) = (group.weight(at, value), lanes.total());
         sums.value += count * value;
         add_omissions(&mut sums.omissions, lanes, count);
-        table.score(tastes, chosen, draws, weights, score);
+        conditional.score(tastes, chosen, draws, weights, score);
         score.iter_mut().for_each(|entry| *entry /= total);
         add_multiple(sums.gradient.as_mut_slice(), count, score);
         self.outer.add_square(count, score);
         if let Some(hessian) = &mut self.hessian {
-            hessian.add_pattern((tastes, draws, table), chosen, weights, count / total);
+            hessian.add_pattern((tastes, draws, conditional), chosen, weights, count / total);
         }
         if self.keeps_patterns {
             sums.patterns.extend(score.iter());

@@ -1,8 +1,8 @@
 //! The kernel against quadrature in double precision, and its derivatives against differences.
 
 use super::centre::bank;
+use super::normals::Normals;
 use super::patterns::{add_choice, Group};
-use super::points::Points;
 use super::sums::{Detail, Panel, Rule};
 use crate::model::question::Question;
 use crate::model::tastes::{Shape, Tastes};
@@ -41,13 +41,14 @@ fn plain_value<const R: usize>(
         let size = (at[2] + at[4] * u + at[5] * v).exp();
         let scale = if are_worths { size } else { 1.0 };
         let beta = [scale * (at[0] + at[3] * u), scale * at[1], -size];
-        let chance = |(question, &answer): (&Question<R>, &usize)| {
+        let probability = |(question, &answer): (&Question<R>, &usize)| {
             let odds = |s: usize| {
                 question.iter().map(|(k, x)| beta[*k] * x.get(s).unwrap_or(&0.0)).sum::<f64>().exp()
             };
             odds(answer) / (0..=R).map(odds).sum::<f64>()
         };
-        questions.iter().zip(answers).map(chance).product::<f64>() * (-(u * u + v * v) / 2.0).exp()
+        questions.iter().zip(answers).map(probability).product::<f64>()
+            * (-(u * u + v * v) / 2.0).exp()
     };
     let total: f64 = grid().flat_map(|u| grid().map(move |v| (u, v))).map(weighted).sum();
     (total * 0.15 * 0.15 / std::f64::consts::TAU).ln()
@@ -64,7 +65,7 @@ fn check_derivatives<const R: usize>(price: Option<usize>) {
         steps.iter().for_each(|&(k, sign)| at[k] += sign * 1e-3);
         plain_value(&questions, &answers, &at, price.is_some())
     };
-    let (shared, own) = (Points::replicated(&[0.02; 2], 4096, 1), bank(&tastes, 1024, 1));
+    let (shared, own) = (Normals::replicated(&[0.02; 2], 4096, 1), bank(&tastes, 1024, 1));
     let centres = panel.centres(&PARAMETERS, &[], &control).unwrap();
     let centred = Rule { bank: &own, packs: 1024, centres: Some(&centres) };
     let matched = panel.matched_centres(&PARAMETERS, centred, &control).unwrap();
@@ -98,9 +99,10 @@ fn every_rule_gives_the_likelihood_and_its_derivatives() {
 fn over_all_patterns_the_score_has_no_mean_and_its_variance_is_the_information() {
     let (questions, tastes) = (questions::<2>(5), tastes());
     let groups = [Group::listed(&questions, (0..5).collect(), 3)];
-    let (points, detail) = (Points::even(2, 16, 1), Detail { information: true, patterns: false });
+    let (normals, detail) =
+        (Normals::even(2, 16, 1), Detail { information: true, patterns: false });
     let panel = Panel { questions: &questions, groups: &groups, tastes: &tastes };
-    let sums = panel.sums(&PARAMETERS, Rule::shared(&points), detail, &Control::new(1)).unwrap();
+    let sums = panel.sums(&PARAMETERS, Rule::shared(&normals), detail, &Control::new(1)).unwrap();
     assert!(sums.gradient.amax() < 1e-5 && sums.outer.amax() > 0.1);
     assert!((sums.outer - sums.information).amax() < 1e-4);
 }

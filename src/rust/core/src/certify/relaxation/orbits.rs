@@ -38,9 +38,9 @@ pub fn bound(
         return None;
     }
     let orbits = allowed_orbits(part, &groups, orbits as usize);
-    let chances = if part.model.has_block_effects() { 1.0 } else { 0.25 };
+    let probabilities = if part.model.has_block_effects() { 1.0 } else { 0.25 };
     let traces = Matrix::from_fn(kinds.len(), orbits.len(), |i, j| {
-        chances * trace(&kinds[i], &groups, class, &orbits[j])
+        probabilities * trace(&kinds[i], &groups, class, &orbits[j])
     });
     let (mut weights, mut best) =
         (Matrix::from_element(orbits.len(), 1, (orbits.len() as f64).recip()), None::<PartBound>);

@@ -35,8 +35,8 @@ pub struct Pool<'a> {
     /// A question adds a term for each two of its alternatives. This has a column for each term, with
     /// the lower triangle of dd' for their difference d; and the same transposed.
     squares: [Matrix; 2],
-    /// The product of those two alternatives' chances, with a row for each draw.
-    chances: Matrix,
+    /// The product of those two alternatives' probabilities, with a row for each draw.
+    probabilities: Matrix,
 }
 
 impl<'a> Pool<'a> {
@@ -58,7 +58,7 @@ impl<'a> Pool<'a> {
     pub fn new(profiles: &'a Profiles<'a>, pairs: &[Pair], draws: &Draws) -> Self {
         let (width, terms) = (profiles.width(), Self::terms(profiles));
         let mut squares = Matrix::zeros(position(width, 0), terms * pairs.len());
-        let mut chances = Matrix::from_element(draws.count(), squares.ncols(), 1.0);
+        let mut probabilities = Matrix::from_element(draws.count(), squares.ncols(), 1.0);
         let coefficients = coefficients(profiles, draws).transpose();
         for (at, pair) in pairs.iter().enumerate() {
             let own = [0, 1].map(|side| profiles.sides[side].row(pair[side]).transpose());
@@ -77,20 +77,20 @@ impl<'a> Pool<'a> {
                     squares[(position(i, j), column)] = difference[i] * difference[j];
                 }
                 if !profiles.part.model.has_block_effects() {
-                    chances.set_column(
+                    probabilities.set_column(
                         column,
                         &odds[a].zip_zip_map(&odds[b], &total, |a, b, total| a / total * b / total),
                     );
                 }
             }
         }
-        Self { profiles, squares: [squares.transpose(), squares], chances }
+        Self { profiles, squares: [squares.transpose(), squares], probabilities }
     }
 
     /// The tangent, and each pair's tr(Y·I).
     fn evaluate(&self, weights: &[f64], error: &Error) -> Option<(Tangent, Vec<f64>)> {
         let (width, terms) = (self.profiles.width(), Self::terms(self.profiles));
-        let mut weighted = self.chances.clone();
+        let mut weighted = self.probabilities.clone();
         weighted
             .column_iter_mut()
             .enumerate()
@@ -108,7 +108,7 @@ impl<'a> Pool<'a> {
             (0..width * width)
                 .for_each(|at| slopes[(draw, position(at / width, at % width))] += slope[at]);
         }
-        let by_term = times(&slopes, 1).component_mul(&self.chances).row_sum();
+        let by_term = times(&slopes, 1).component_mul(&self.probabilities).row_sum();
         Some((tangent, by_term.as_slice().chunks(terms).map(|own| own.iter().sum()).collect()))
     }
 

@@ -83,42 +83,44 @@ pub struct Twin {
 }
 
 /// One question tells about a column in proportion to the square of its range.
-pub fn spreads(model: &Model) -> Vec<f64> {
-    let mut spreads = vec![1.0; model.parameters()];
+pub fn squared_ranges(model: &Model) -> Vec<f64> {
+    let mut squared_ranges = vec![1.0; model.parameters()];
     for term in model.terms() {
         for (column, codes) in term.columns().zip(term.codes().column_iter()) {
-            spreads[column] = (codes.max() - codes.min()).powi(2).max(f64::MIN_POSITIVE);
+            squared_ranges[column] = (codes.max() - codes.min()).powi(2).max(f64::MIN_POSITIVE);
         }
     }
     let of_tastes = model
         .tastes()
         .iter()
-        .flat_map(|tastes| &tastes.spreads)
-        .map(|own| spreads[own.column])
+        .flat_map(|tastes| &tastes.loadings)
+        .map(|own| squared_ranges[own.column])
         .collect::<Vec<f64>>();
-    [spreads, of_tastes].concat()
+    [squared_ranges, of_tastes].concat()
 }
 
 /// Added to the diagonal of a singular design's information, so that a gain in rank stands out. It
 /// is about a thousandth of what one question tells.
 fn ridge(model: &Model) -> Vec<f64> {
-    spreads(model).into_iter().map(|spread| 1e-4 * spread).collect()
+    squared_ranges(model).into_iter().map(|square| 1e-4 * square).collect()
 }
 
 impl<'a> Setting<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let Problem { class, model, criterion, restrictions } = problem;
-        let spreads = spreads(model);
+        let squared_ranges = squared_ranges(model);
         let mut combinations = model.combinations(*criterion).unwrap_or_default();
         if *criterion == Criterion::Wtp {
             let usual: f64 = combinations
                 .iter()
                 .flatten()
-                .map(|&(k, weight)| weight * weight / spreads[k])
+                .map(|&(k, weight)| weight * weight / squared_ranges[k])
                 .sum();
-            let weight = |spread: f64| (BYSTANDERS * usual * spread / spreads.len() as f64).sqrt();
-            combinations
-                .extend(spreads.iter().enumerate().map(|(k, &spread)| vec![(k, weight(spread))]));
+            let weight =
+                |square: f64| (BYSTANDERS * usual * square / squared_ranges.len() as f64).sqrt();
+            combinations.extend(
+                squared_ranges.iter().enumerate().map(|(k, &square)| vec![(k, weight(square))]),
+            );
         }
         // A trial costs the square of the terms that a change of one attribute touches.
         let terms: usize = model.terms().iter().map(|term| term.attributes().count()).sum();
@@ -220,7 +222,7 @@ impl<'a> Setting<'a> {
             (Run { setting: self, walk, schedule, sweep_work, start }, size * self.own_share());
         match (model.rank(), model.tastes().is_some(), draws.count()) {
             _ if model.raters().is_some() => {
-                run.through::<1>(RaterObjective::new(model, &spreads(model), weight), rng)
+                run.through::<1>(RaterObjective::new(model, &squared_ranges(model), weight), rng)
             }
             (1, true, _) => run.through::<1>(
                 PanelObjective::<1>::new(model, draws, schedule.packs, weight, rng),

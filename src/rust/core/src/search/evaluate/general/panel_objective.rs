@@ -9,8 +9,8 @@ use crate::model::question::{nonzero_rows, Encoder, Question};
 use crate::model::tastes::Tastes;
 use crate::model::terms::Entry;
 use crate::panel::draws::CoefficientDraws;
+use crate::panel::normals::Normals;
 use crate::panel::patterns::{self, Group};
-use crate::panel::points::Points;
 use crate::search::tracked::Tracked;
 use crate::util::lanes::{add_multiple, vectorised, Singles};
 use crate::util::linear::{dot, first_weak_pivot, substitute};
@@ -50,11 +50,11 @@ impl<'a, const R: usize> PanelObjective<'a, R> {
     pub fn new(model: &'a Model, draws: &Draws, packs: usize, weight: f64, rng: &mut Rng) -> Self {
         let tastes = model.tastes().expect("tastes vary");
         let draw = |at: usize| {
-            let parameters = model.with_spreads(&draws.pack::<f64>(at).0);
+            let parameters = model.with_sds(&draws.pack::<f64>(at).0);
             let coefficients = CoefficientDraws::new(
                 tastes,
                 &parameters,
-                &Points::even(tastes.sources, packs, rng.bits() as u32),
+                &Normals::even(tastes.sources, packs, rng.bits() as u32),
             );
             let zeros = vec![0.0; position(parameters.len(), 0)];
             let open = [(); 2].map(|()| (Rest::default(), zeros.clone()));

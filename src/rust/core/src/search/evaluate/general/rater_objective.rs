@@ -1,5 +1,5 @@
 //! The objective for raters who differ, whose unit is the block. A trial adds one question to the
-//! rest of its block: the means gain rank one, and the spreads' small matrix is factored anew.
+//! rest of its block: the means gain rank one, and the standard deviations' small matrix is factored anew.
 
 use super::difference::Edit;
 use super::objective::Objective;
@@ -15,11 +15,11 @@ use crate::{Cell, Model, Rng};
 /// What keeps a singular design's information regular, as a share of what one question tells.
 const RIDGE: f64 = 1e-5;
 
-/// The information about the means, in full, and that about σ and the spreads.
+/// The information about the means, in full, and that about σ and the standard deviations.
 #[derive(Clone)]
 struct Totals {
     means: Vec<f64>,
-    spreads: Vec<f64>,
+    sds: Vec<f64>,
 }
 
 pub struct RaterObjective<'a> {
@@ -55,12 +55,12 @@ impl<'a> RaterObjective<'a> {
             |k: usize| (raters.sigma.powi(2) / ranges[k] + raters.covariance[(k, k)]).recip();
         let mut ridge = Totals {
             means: vec![0.0; size * size],
-            spreads: vec![0.0; position(raters.varying.len() + 1, 0)],
+            sds: vec![0.0; position(raters.varying.len() + 1, 0)],
         };
         (0..size).for_each(|k| ridge.means[k * (size + 1)] = RIDGE * told(k));
         for (at, &(k, _)) in raters.varying.iter().enumerate() {
             let share = told(k) * raters.covariance[(k, k)];
-            ridge.spreads[position(at + 1, at + 1)] = RIDGE * share * share;
+            ridge.sds[position(at + 1, at + 1)] = RIDGE * share * share;
         }
         Self {
             raters,
@@ -94,7 +94,7 @@ impl<'a> RaterObjective<'a> {
     fn count(&mut self, block: usize, sign: f64) {
         let (own, others) = (&self.blocks[block], &mut self.others);
         add_multiple(&mut others.means, sign, &own.means);
-        self.raters.add_spreads(own, sign, &mut others.spreads, &mut self.room[0]);
+        self.raters.add_sds(own, sign, &mut others.sds, &mut self.room[0]);
     }
 
     /// Factors the means' information of the others and `rest`.
@@ -116,19 +116,19 @@ impl<'a> RaterObjective<'a> {
     #[inline(always)]
     fn error(&mut self, gain: f64) -> f64 {
         let (size, count) = (self.step.len(), self.raters.varying.len());
-        let [room, spreads, factor] = &mut self.room;
-        spreads.clone_from(&self.others.spreads);
-        self.raters.add_spreads(&self.tried, 1.0, spreads, room);
-        if first_weak_pivot(count + 1, 0.0, factor, |i, j| spreads[position(i, j)]).is_some() {
+        let [room, sds, factor] = &mut self.room;
+        sds.clone_from(&self.others.sds);
+        self.raters.add_sds(&self.tried, 1.0, sds, room);
+        if first_weak_pivot(count + 1, 0.0, factor, |i, j| sds[position(i, j)]).is_some() {
             return f64::INFINITY;
         }
         let estimated = (size + count) as f64;
         if self.is_mean_variance {
             let moved = solve_factored(&self.factor, &self.step);
             let saved = gain * dot(&moved, &moved) / (1.0 + gain * dot(&moved, &self.step));
-            let of_spread = |(at, sd): (usize, f64)| sd * sd * variance(factor, count + 1, at + 1);
-            let of_spreads: f64 = self.raters.deviations().enumerate().map(of_spread).sum();
-            return ((self.of_means - saved + of_spreads) / estimated).ln();
+            let of_sd = |(at, sd): (usize, f64)| sd * sd * variance(factor, count + 1, at + 1);
+            let of_sds: f64 = self.raters.deviations().enumerate().map(of_sd).sum();
+            return ((self.of_means - saved + of_sds) / estimated).ln();
         }
         substitute(&self.factor, &mut self.step);
         let saved = (gain * dot(&self.step, &self.step)).ln_1p();

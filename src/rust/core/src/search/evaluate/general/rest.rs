@@ -1,14 +1,14 @@
 //! A block with one question left out, at one draw: its patterns, each with its posterior.
 //!
-//! A trial question multiplies each point's weight by the chance of an answer, so the new scores are
+//! A trial question multiplies each draw's weight by the probability of an answer, so the new scores are
 //! one product of matrices, with no exponential for any pattern. The last answer's follow by
-//! subtraction. Here the lanes run over patterns. A trial costs O(patterns·points·parameters).
+//! subtraction. Here the lanes run over patterns. A trial costs O(patterns·draws·parameters).
 
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
+use crate::panel::conditional::Conditional;
 use crate::panel::draws::CoefficientDraws;
 use crate::panel::patterns::{add_choice, Group};
-use crate::panel::table::Table;
 use crate::util::arithmetic::ceil_div;
 use crate::util::lanes::{inner_product, Lanes, Rows, Singles, WIDTH};
 use crate::util::symmetric::position;
@@ -18,14 +18,14 @@ const COLUMNS: usize = 4;
 
 #[derive(Default)]
 pub struct Rest<const R: usize> {
-    table: Table<Singles, R>,
-    open: Table<Singles, R>,
+    conditional: Conditional<Singles, R>,
+    open: Conditional<Singles, R>,
     packs: usize,
-    /// For each pack of patterns and each point, the pattern's share of all respondents there.
+    /// For each pack of patterns and each draw, the pattern's share of all respondents there.
     shares: Vec<Singles>,
     /// A row for each coefficient.
     chosen: Rows<Singles>,
-    /// Over the points: a chance, its products with the spreads' slopes, and each parameter's part.
+    /// Over the draws: a probability, its products with the loadings' slopes, and each parameter's part.
     moments: Rows<Singles>,
     products: Rows<Singles>,
     /// For each parameter the scores times the probabilities, and last the probabilities; over the
@@ -44,17 +44,17 @@ impl<const R: usize> Rest<R> {
         tastes: &Tastes,
         draws: &CoefficientDraws<Singles>,
     ) {
-        let (size, points) = (tastes.size(), draws.packs() * WIDTH);
-        self.table.set(group.questions.iter().map(|&at| &questions[at]), draws);
+        let (size, n_draws) = (tastes.size(), draws.packs() * WIDTH);
+        self.conditional.set(group.questions.iter().map(|&at| &questions[at]), draws);
         self.packs = ceil_div(group.patterns(size), WIDTH);
         self.shares.clear();
-        self.shares.resize(self.packs * points, Singles::default());
+        self.shares.resize(self.packs * n_draws, Singles::default());
         self.chosen.reset(size, self.packs);
         for (at, chosen) in group.chosen.chunks_exact(size).enumerate() {
-            let (lanes, value) = self.table.posterior(chosen, draws, &mut self.scratch);
+            let (lanes, value) = self.conditional.posterior(chosen, draws, &mut self.scratch);
             let (scale, shares) = (
                 (group.weight(at, value) / lanes.total()) as f32,
-                &mut self.shares[at / WIDTH * points..],
+                &mut self.shares[at / WIDTH * n_draws..],
             );
             for (shares, weights) in shares.chunks_exact_mut(WIDTH).zip(&self.scratch) {
                 for (share, weight) in shares.iter_mut().zip(weights.0) {
@@ -128,27 +128,28 @@ impl<const R: usize> Rest<R> {
         tastes: &Tastes,
         draws: &CoefficientDraws<Singles>,
     ) {
-        let (size, count, spreads) = (tastes.size(), tastes.parameters(), tastes.spreads.len());
-        self.moments.reshape(ceil_div(1 + spreads + count, COLUMNS) * COLUMNS, draws.packs());
+        let (size, count, loadings) = (tastes.size(), tastes.parameters(), tastes.loadings.len());
+        self.moments.reshape(ceil_div(1 + loadings + count, COLUMNS) * COLUMNS, draws.packs());
         for pack in 0..draws.packs() {
-            let chance = if answer < R {
-                self.open.choices[pack].chances[answer]
+            let probability = if answer < R {
+                self.open.choices[pack].probabilities[answer]
             } else {
                 Singles::splat(1.0)
             };
-            self.moments.row_mut(0)[pack] = chance;
+            self.moments.row_mut(0)[pack] = probability;
             for at in 0..count {
-                let (column, sloped) = (tastes.column(at), chance * draws.slopes.row(at)[pack]);
-                let expected =
-                    self.table.expected.row(column)[pack] + self.open.expected.row(column)[pack];
-                self.moments.row_mut(1 + spreads + at)[pack] =
+                let (column, sloped) =
+                    (tastes.column(at), probability * draws.slopes.row(at)[pack]);
+                let expected = self.conditional.expected.row(column)[pack]
+                    + self.open.expected.row(column)[pack];
+                self.moments.row_mut(1 + loadings + at)[pack] =
                     sloped * (expected - Singles::splat(regressors[column]));
                 if at >= size {
                     self.moments.row_mut(1 + at - size)[pack] = sloped;
                 }
             }
         }
-        self.multiply(1 + spreads + count, draws.packs());
+        self.multiply(1 + loadings + count, draws.packs());
         let place = answer * self.packs;
         self.sums.row_mut(count)[place..][..self.packs].copy_from_slice(self.products.row(0));
         for at in 0..count {
@@ -158,7 +159,7 @@ impl<const R: usize> Rest<R> {
                 .row(tastes.column(at))
                 .iter()
                 .zip(sloped)
-                .zip(self.products.row(1 + spreads + at));
+                .zip(self.products.row(1 + loadings + at));
             for (sum, ((&chosen, &sloped), &expected)) in
                 self.sums.row_mut(at)[place..].iter_mut().zip(parts)
             {
@@ -167,11 +168,11 @@ impl<const R: usize> Rest<R> {
         }
     }
 
-    /// Sets `products` to the moments, summed over the points with each pattern's shares.
+    /// Sets `products` to the moments, summed over the draws with each pattern's shares.
     #[inline(always)]
-    fn multiply(&mut self, rows: usize, point_packs: usize) {
+    fn multiply(&mut self, rows: usize, draw_packs: usize) {
         self.products.reshape(ceil_div(rows, COLUMNS) * COLUMNS, self.packs);
-        for (pack, shares) in self.shares.chunks_exact(point_packs * WIDTH).enumerate() {
+        for (pack, shares) in self.shares.chunks_exact(draw_packs * WIDTH).enumerate() {
             for first in (0..rows).step_by(COLUMNS) {
                 let mut sums = [Singles::default(); COLUMNS];
                 for (at, shares) in shares.chunks_exact(WIDTH).enumerate() {

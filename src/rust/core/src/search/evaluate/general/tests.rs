@@ -273,7 +273,7 @@ fn for_raters_changes_and_trades_add_up_to_the_error() {
         problem.criterion = criterion;
         let (setting, mut rng) = (Setting::new(&problem), Rng::new(1));
         let schedule = Schedule { temperature: 0.05, uphill: [0.05, 0.005], sweeps: 2, packs: 0 };
-        let objective = RaterObjective::new(&problem.model, &spreads(&problem.model), 1.0);
+        let objective = RaterObjective::new(&problem.model, &squared_ranges(&problem.model), 1.0);
         let start = random_balanced(&problem.class, &mut rng);
         let mut annealer = Annealer::<_, 1>::new(&setting, start.clone(), schedule, objective, 1);
         let mut gaps = vec![];
@@ -286,7 +286,7 @@ fn for_raters_changes_and_trades_add_up_to_the_error() {
                     + annealer.own.merit().unwrap(),
             );
         }
-        // D is followed in the logarithms of the spreads, which only shifts it.
+        // D is followed in the logarithms of the standard deviations, which only shifts it.
         let shift = if criterion == Criterion::D { gaps[0] } else { 0.0 };
         assert!(gaps.iter().all(|gap| (gap - shift).abs() < 1e-3), "{gaps:?}");
         assert_ne!(*annealer.tracked().design(), start);

@@ -1,7 +1,7 @@
-//! What a set of questions gives at each point, and the posterior that a pattern of answers leaves.
+//! What a set of questions gives at each draw, and the posterior that a pattern of answers leaves.
 //!
-//! A table costs O(regressors) and an exponential for each question and point. A pattern then costs
-//! O(parameters) and one exponential a point.
+//! A table costs O(regressors) and an exponential for each question and draw. A pattern then costs
+//! O(parameters) and one exponential a draw.
 
 use super::draws::CoefficientDraws;
 use crate::model::logit::{Choice, Question};
@@ -13,25 +13,25 @@ use crate::util::linear::dot;
 const QUESTIONS_PER_LOGARITHM: usize = 64;
 
 #[derive(Clone, Debug)]
-pub struct Table<T, const R: usize> {
-    /// For each question in turn, at each pack of points.
+pub struct Conditional<T, const R: usize> {
+    /// For each question in turn, at each pack of draws.
     pub choices: Vec<Choice<T, R>>,
     /// For each coefficient, the sum over the questions of its expected regressor.
     pub expected: Rows<T>,
-    /// The logarithm of each point's weight, less c.
+    /// The logarithm of each draw's weight, less c.
     base: Vec<T>,
     products: Vec<T>,
     utilities: Rows<T>,
 }
 
-impl<T, const R: usize> Default for Table<T, R> {
+impl<T, const R: usize> Default for Conditional<T, R> {
     fn default() -> Self {
         let (expected, utilities) = Default::default();
         Self { choices: vec![], expected, base: vec![], products: vec![], utilities }
     }
 }
 
-impl<T: Lanes, const R: usize> Table<T, R> {
+impl<T: Lanes, const R: usize> Conditional<T, R> {
     #[inline(always)]
     pub fn set<'a>(
         &mut self,
@@ -74,7 +74,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
                 for (sum, choice) in
                     self.expected.row_mut(column).iter_mut().zip(&self.choices[start..])
                 {
-                    *sum += value * choice.chances[s];
+                    *sum += value * choice.probabilities[s];
                 }
             }
         }
@@ -114,7 +114,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
         (sums, dot(chosen, &draws.centres) + top + sums.total().ln())
     }
 
-    /// A pattern's residual in one column, summed over the points with the weights: as it is, and
+    /// A pattern's residual in one column, summed over the draws with the weights: as it is, and
     /// times the slopes.
     #[inline(always)]
     fn residuals(&self, chosen: f64, column: usize, slopes: &[T], weights: &[T]) -> [f64; 2] {
@@ -129,7 +129,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
         [plain.total(), sloped.total()]
     }
 
-    /// Sets `row` to a pattern's score at each point for the logarithm of a scale on all coefficients.
+    /// Sets `row` to a pattern's score at each draw for the logarithm of a scale on all coefficients.
     #[inline(always)]
     pub fn scale_scores(&self, chosen: &[f64], draws: &CoefficientDraws<T>, row: &mut [T]) {
         row.fill(T::splat(0.0));
@@ -161,7 +161,7 @@ impl<T: Lanes, const R: usize> Table<T, R> {
         }
         for at in 0..tastes.parameters() {
             let column = tastes.column(at);
-            // A normal coefficient's mean has slopes of 1, so its score comes with its spread's.
+            // A normal coefficient's mean has slopes of 1, so its score comes with its loading's.
             let is_normal = tastes.shapes[column] == Some(Shape::Normal) && tastes.price.is_none();
             if tastes.price == Some(column) {
                 score[at] = inner_product(&of_scale, draws.slopes.row(at));

@@ -1,17 +1,17 @@
-//! The spreads of tastes as the parameters of a fit: a triangle, whose diagonal may end at zero.
+//! The loadings of tastes as the parameters of a fit: a triangle, whose diagonal may end at zero.
 
-use super::newton::Top;
+use super::newton::Maximum;
 use super::Fit;
 use crate::model::tastes::Tastes;
 
-/// A spread within this many standard errors of zero adds nothing to the likelihood.
+/// A loading within this many standard errors of zero adds nothing to the likelihood.
 const AT_ZERO: f64 = 0.15;
 
-/// The spreads of the sources whose leading spread is zero. Such a source adds nothing that later
+/// The loadings of the sources whose leading loading is zero. Such a source adds nothing that later
 /// ones cannot, so it is rotated into those; left free, it would make the curvature singular.
 pub fn without_ended_sources(tastes: &Tastes, at: &mut [f64]) -> Vec<usize> {
     let places = |source: usize| -> Vec<usize> {
-        let is_own = |k: &usize| tastes.spreads[k - tastes.size()].mixture[0].0 == source;
+        let is_own = |k: &usize| tastes.loadings[k - tastes.size()].mixture[0].0 == source;
         (tastes.size()..tastes.parameters()).filter(is_own).collect()
     };
     let mut unused = vec![];
@@ -21,7 +21,7 @@ pub fn without_ended_sources(tastes: &Tastes, at: &mut [f64]) -> Vec<usize> {
         }
         for step in 1..own.len() {
             let leading = (own[step]..).find(|&k| is_leading(tastes, k)).expect("a row ends");
-            let later = places(tastes.spreads[leading - tastes.size()].mixture[0].0);
+            let later = places(tastes.loadings[leading - tastes.size()].mixture[0].0);
             let (sine, cosine) = at[own[step]].atan2(at[later[0]]).sin_cos();
             for (&from, &to) in own[step..].iter().zip(&later) {
                 (at[from], at[to]) =
@@ -34,25 +34,25 @@ pub fn without_ended_sources(tastes: &Tastes, at: &mut [f64]) -> Vec<usize> {
     unused
 }
 
-/// The spread through which a source first enters, as on the diagonal of a triangle.
+/// The loading through which a source first enters, as on the diagonal of a triangle.
 pub fn is_leading(tastes: &Tastes, parameter: usize) -> bool {
     parameter >= tastes.size()
         && tastes
-            .spreads
+            .loadings
             .get(parameter + 1 - tastes.size())
             .map_or(true, |next| next.column != tastes.column(parameter))
 }
 
-pub fn is_at_zero<T>(tastes: &Tastes, top: &Top<T>, k: usize) -> bool {
+pub fn is_at_zero<T>(tastes: &Tastes, top: &Maximum<T>, k: usize) -> bool {
     is_leading(tastes, k) && top.at[k].abs() < (AT_ZERO * top.covariance[(k, k)].sqrt()).min(0.1)
 }
 
-/// For each parameter, the sign that turns its source so that the leading spread is positive.
+/// For each parameter, the sign that turns its source so that the leading loading is positive.
 pub fn upright_signs(tastes: &Tastes, at: &[f64]) -> Vec<f64> {
     let leading = (tastes.size()..tastes.parameters()).filter(|&k| is_leading(tastes, k));
     let signs: Vec<f64> = leading.map(|k| if at[k] < 0.0 { -1.0 } else { 1.0 }).collect();
-    let of_spreads = tastes.spreads.iter().map(|spread| signs[spread.mixture[0].0]);
-    std::iter::repeat(1.0).take(tastes.size()).chain(of_spreads).collect()
+    let of_loadings = tastes.loadings.iter().map(|loading| signs[loading.mixture[0].0]);
+    std::iter::repeat(1.0).take(tastes.size()).chain(of_loadings).collect()
 }
 
 /// Also turns each source upright.

@@ -1,6 +1,6 @@
-//! The simulated likelihood of a mixed logit, and the choice of its points.
+//! The simulated likelihood of a mixed logit, and the choice of its draws.
 //!
-//! Respondents share points where that is cheaper for the accuracy, as when many answer one block.
+//! Respondents share draws where that is cheaper for the accuracy, as when many answer one block.
 //! Otherwise each pattern of answers has its own, placed where its posterior lies.
 
 use nalgebra::DVector;
@@ -8,8 +8,8 @@ use nalgebra::DVector;
 use super::newton::{Aim, Evaluation};
 use crate::model::tastes::Tastes;
 use crate::panel::centre::{bank, Centre};
+use crate::panel::normals::{Normals, MOST_PACKS};
 use crate::panel::patterns::Group;
-use crate::panel::points::{Points, MOST_PACKS};
 use crate::panel::sums::{Detail, Panel, Rule, Sums};
 use crate::util::lanes::WIDTH;
 use crate::{Control, Matrix, Result};
@@ -22,13 +22,13 @@ pub fn most_error(tastes: &Tastes) -> f64 {
     MOST_ERROR * if tastes.price.is_some() { 2.0 } else { 1.0 }
 }
 
-/// The error falls about as this power of the number of points.
+/// The error falls about as this power of the number of draws.
 const RATE: f64 = 0.8;
 
 /// No rule is taken whose evaluation is more work than this, some ten seconds.
 const MOST_WORK: f64 = 2e10;
 
-/// With fewer points than this for each entry of a posterior's covariance, its mode does better.
+/// With fewer draws than this for each entry of a posterior's covariance, its mode does better.
 const POINTS_PER_MOMENT: usize = 8;
 
 /// A jagged likelihood has its tolerances multiplied by this, and its work divided.
@@ -39,26 +39,26 @@ const MOST_COARSE_STEPS: usize = 5;
 /// Within so many squared standard errors, the second derivatives are not worked out again.
 const SAME_CURVATURE: f64 = 0.3;
 
-/// Shared points have slightly longer tails than the tastes, for the rare patterns.
+/// Shared draws have slightly longer tails than the tastes, for the rare patterns.
 const STRETCH: f64 = 0.015;
 
-pub struct Likelihood<'a, const R: usize> {
+pub struct Integrator<'a, const R: usize> {
     panel: Panel<'a, R>,
     control: &'a Control,
     packs: usize,
-    bank: Points,
+    bank: Normals,
     /// Fewer packs, with their bank, for the second derivatives of a fine rule.
-    coarse: Option<(usize, Points)>,
+    coarse: Option<(usize, Normals)>,
     evaluations: usize,
     /// The last second derivatives, and where they were taken.
     known: Option<(DVector<f64>, Matrix)>,
-    /// For each pattern, unless points are shared.
+    /// For each pattern, unless draws are shared.
     centres: Option<Vec<Centre>>,
 }
 
-impl<'a, const R: usize> Likelihood<'a, R> {
+impl<'a, const R: usize> Integrator<'a, R> {
     pub fn new(panel: Panel<'a, R>, at: &[f64], control: &'a Control) -> Result<Self> {
-        let bank = Points::default();
+        let bank = Normals::default();
         let mut new = Self {
             panel,
             control,
@@ -69,7 +69,7 @@ impl<'a, const R: usize> Likelihood<'a, R> {
             evaluations: 0,
             known: None,
         };
-        // Whitening needs several points for each source.
+        // Whitening needs several draws for each source.
         let shared = (6 * panel.tastes.sources).next_power_of_two().max(16);
         let shares = new.work(true, shared as f64) < new.work(false, 4.0);
         new.take(at, shares, if shares { shared } else { 4 })?;
@@ -80,8 +80,8 @@ impl<'a, const R: usize> Likelihood<'a, R> {
         self.packs * WIDTH
     }
 
-    /// A scale that varies makes some respondents' choices all but certain, and so turns each point's
-    /// likelihood into a step. More points help less then, and second derivatives may be noise.
+    /// A scale that varies makes some respondents' choices all but certain, and so turns each draw's
+    /// likelihood into a step. More draws help less then, and second derivatives may be noise.
     fn is_jagged(&self) -> bool {
         self.panel.tastes.price.is_some()
     }
@@ -107,12 +107,13 @@ impl<'a, const R: usize> Likelihood<'a, R> {
         let (size, sources) = (tastes.size() as f64, tastes.sources as f64);
         let of_pattern = 5.0 + tastes.parameters() as f64;
         let of_group = |group: &Group| {
-            let (patterns, table) =
+            let (patterns, conditional) =
                 (group.counts.len() as f64, (group.questions.len() * R) as f64 * (8.0 + size));
-            let own =
-                packs * (table + 2.0 * of_pattern + sources * sources) + table * sources + 500.0;
+            let own = packs * (conditional + 2.0 * of_pattern + sources * sources)
+                + conditional * sources
+                + 500.0;
             if shares {
-                packs * (table + patterns * of_pattern)
+                packs * (conditional + patterns * of_pattern)
             } else {
                 patterns * own
             }
@@ -125,8 +126,8 @@ impl<'a, const R: usize> Likelihood<'a, R> {
         (self.packs, self.evaluations, self.known) = (packs, 0, None);
         if shares {
             let few = (packs / 16).max(8 * tastes.sources).next_power_of_two();
-            self.bank = Points::replicated(&vec![STRETCH; tastes.sources], packs, 1);
-            self.coarse = (few < packs).then(|| (few, Points::even(tastes.sources, few, 1)));
+            self.bank = Normals::replicated(&vec![STRETCH; tastes.sources], packs, 1);
+            self.coarse = (few < packs).then(|| (few, Normals::even(tastes.sources, few, 1)));
             self.centres = None;
         } else {
             let (patterns, few) = (
@@ -140,7 +141,7 @@ impl<'a, const R: usize> Likelihood<'a, R> {
         self.follow(at)
     }
 
-    /// Moves the patterns' own points to where their posteriors now lie.
+    /// Moves the patterns' own draws to where their posteriors now lie.
     pub fn follow(&mut self, at: &[f64]) -> Result<()> {
         let Some(earlier) = &self.centres else { return Ok(()) };
         // Under a scale that varies the mode lies far out, in the neck of a funnel.
@@ -167,7 +168,7 @@ impl<'a, const R: usize> Likelihood<'a, R> {
         Ok(self.sums(at, (self.packs, &self.bank), Detail::default())?.error())
     }
 
-    fn sums(&self, at: &[f64], (packs, bank): (usize, &Points), detail: Detail) -> Result<Sums> {
+    fn sums(&self, at: &[f64], (packs, bank): (usize, &Normals), detail: Detail) -> Result<Sums> {
         self.panel.sums(
             at,
             Rule { bank, packs, centres: self.centres.as_deref() },
@@ -226,7 +227,7 @@ impl<'a, const R: usize> Likelihood<'a, R> {
             return Ok(false);
         }
         let (shared, before) = (self.centres.is_none(), self.packs);
-        // Own points may only have been left behind by the climb.
+        // Own draws may only have been left behind by the climb.
         if !shared && error > 2.0 * most && self.evaluations > 3 {
             self.follow(at)?;
             (error, self.evaluations) = (self.error(at)?, 0);

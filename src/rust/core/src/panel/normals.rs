@@ -1,13 +1,13 @@
-//! Weighted points that stand for independent standard normal sources.
+//! Weighted draws that stand for independent standard normal sources.
 //!
-//! A pack holds eight points and their mirror images. Each of its eight lanes may come from a
-//! scrambling of its own, and then their disagreement measures the error of the whole. A point
+//! A pack holds eight draws and their mirror images. Each of its eight lanes may come from a
+//! scrambling of its own, and then their disagreement measures the error of the whole. A draw
 //! costs O(sources).
 //!
 //! ```
-//! # use pairblock_core::{panel::points::Points, util::lanes::*};
-//! let points = Points::even(3, 4, 1);
-//! let squares = inner_product(points.sources.row(2), points.sources.row(2));
+//! # use pairblock_core::{panel::normals::Normals, util::lanes::*};
+//! let normals = Normals::even(3, 4, 1);
+//! let squares = inner_product(normals.sources.row(2), normals.sources.row(2));
 //! assert!((squares / 64.0 - 1.0).abs() < 1e-5);
 //! ```
 
@@ -21,15 +21,15 @@ pub const REPLICATES: usize = WIDTH / 2;
 pub const MOST_PACKS: usize = 1 << 16;
 
 #[derive(Clone, Debug, Default)]
-pub struct Points {
+pub struct Normals {
     /// A row for each source.
     pub sources: Rows<Singles>,
     /// The weights average 1.
     pub log_weights: Vec<Singles>,
 }
 
-impl Points {
-    /// One run of equally weighted points, whose covariance is exact.
+impl Normals {
+    /// One run of equally weighted draws, whose covariance is exact.
     pub fn even(sources: usize, packs: usize, seed: u32) -> Self {
         let run = Run::new(&vec![0.0; sources], 0..packs * REPLICATES, seed).whitened();
         Self::packed(sources, packs, |pack, lane| (&run, pack * REPLICATES + lane))
@@ -59,22 +59,22 @@ impl Points {
         packs: usize,
         place: impl Fn(usize, usize) -> (&'a Run, usize),
     ) -> Self {
-        let mut points = Self::default();
-        points.sources.reshape(sources, packs);
-        points.log_weights.resize(packs, Singles::default());
+        let mut normals = Self::default();
+        normals.sources.reshape(sources, packs);
+        normals.log_weights.resize(packs, Singles::default());
         for (pack, lane) in
             (0..packs).flat_map(|pack| (0..REPLICATES).map(move |lane| (pack, lane)))
         {
             let (run, at) = place(pack, lane);
             for (lane, sign) in [(lane, 1.0), (lane + REPLICATES, -1.0)] {
-                points.log_weights[pack].0[lane] = run.log_weights[at] as f32;
+                normals.log_weights[pack].0[lane] = run.log_weights[at] as f32;
                 for source in 0..sources {
-                    points.sources.row_mut(source)[pack].0[lane] =
-                        (sign * run.points[(source, at)]) as f32;
+                    normals.sources.row_mut(source)[pack].0[lane] =
+                        (sign * run.normals[(source, at)]) as f32;
                 }
             }
         }
-        points
+        normals
     }
 
     pub fn packs(&self) -> usize {
@@ -82,22 +82,22 @@ impl Points {
     }
 }
 
-/// Points of one scrambling, a column for each, without their mirror images.
+/// Draws of one scrambling, a column for each, without their mirror images.
 struct Run {
-    points: Matrix,
+    normals: Matrix,
     log_weights: Vec<f64>,
 }
 
 impl Run {
     /// A normal v becomes v + stretch·v³.
     fn new(stretches: &[f64], numbers: std::ops::Range<usize>, seed: u32) -> Self {
-        let mut points = Matrix::from_fn(stretches.len(), numbers.len(), |source, at| {
+        let mut normals = Matrix::from_fn(stretches.len(), numbers.len(), |source, at| {
             scrambled_normal(numbers.start + at, source, seed)
         });
         let mut weights = vec![];
-        for mut point in points.column_iter_mut() {
+        for mut normal in normals.column_iter_mut() {
             let (mut exponent, mut slope) = (0.0, 1.0);
-            for (entry, stretch) in point.iter_mut().zip(stretches) {
+            for (entry, stretch) in normal.iter_mut().zip(stretches) {
                 let square = *entry * *entry;
                 *entry *= 1.0 + stretch * square;
                 exponent += (square - *entry * *entry) / 2.0;
@@ -107,17 +107,17 @@ impl Run {
         }
         let mean = weights.iter().sum::<f64>() / weights.len() as f64;
         Self {
-            points,
+            normals,
             log_weights: weights.into_iter().map(|weight| (weight / mean).ln()).collect(),
         }
     }
 
     fn whitened(mut self) -> Self {
-        let count = self.points.ncols() as f64;
+        let count = self.normals.ncols() as f64;
         let weighted =
-            self.points.map_with_location(|_, at, x| x * self.log_weights[at].exp() / count);
-        if let Some(factor) = (weighted * self.points.transpose()).cholesky() {
-            factor.l().solve_lower_triangular_mut(&mut self.points);
+            self.normals.map_with_location(|_, at, x| x * self.log_weights[at].exp() / count);
+        if let Some(factor) = (weighted * self.normals.transpose()).cholesky() {
+            factor.l().solve_lower_triangular_mut(&mut self.normals);
         }
         self
     }
