@@ -107,7 +107,7 @@ plot_correlations <- function(d, style) {
     found$covariance %||% unwrap(rs_covariance(for_rust(d, coding = "simplex")))
   )
   widths <- lengths(model_terms(design_model(d))$columns)
-  spreads <- length(taste_spreads(design_model(d)))
+  spreads <- length(taste_sds(design_model(d)))
   widths <- Filter(as.logical, c(widths, `sds of tastes` = spreads))
   diag(correlations) <- NA
   largest <- max(0, abs(correlations), na.rm = TRUE)

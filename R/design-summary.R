@@ -58,7 +58,7 @@ summary.pair_design <- function(object, ordered = NULL, ..., model = NULL) {
       assumed_order = if (length(order$ordered) > 0) describe_order(order, d),
       coefficients = new_table(list(
         term = estimated_names(model),
-        prior = unname(c(model$priors %||% numeric(length(terms$names)), taste_spreads(model))),
+        prior = unname(c(model$priors %||% numeric(length(terms$names)), taste_sds(model))),
         std_error = standard_errors(diag(nrow(found$covariance)), found)
       )),
       inestimable = found$inestimable %||% character(),

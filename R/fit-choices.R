@@ -12,20 +12,20 @@ estimated.choice_alike <- function(plan, study) {
 #' @export
 answer_scores.choice_alike <- function(fit) {
   study <- kept_part(fit, "study")
-  chances <- choice_chances(study$alternatives, fit$coefficients, study$offered)
-  shares <- split(chances, col(chances))
+  probabilities <- choice_probabilities(study$alternatives, fit$coefficients, study$offered)
+  shares <- split(probabilities, col(probabilities))
   expected <- Reduce(`+`, Map(`*`, study$alternatives, shares))
   centred <- lapply(study$alternatives, `-`, expected)
   of_side <- function(coded, share) share * rowSums((coded %*% fit$vcov) * coded)
-  leverages <- Reduce(`+`, Map(of_side, centred, shares)) / (rowSums(chances > 0) - 1)
-  rows <- study$question + nrow(chances) * (study$chosen - 1)
+  leverages <- Reduce(`+`, Map(of_side, centred, shares)) / (rowSums(probabilities > 0) - 1)
+  rows <- study$question + nrow(probabilities) * (study$chosen - 1)
   list(
     scores = do.call(rbind, centred)[rows, , drop = FALSE], leverages = leverages[study$question]
   )
 }
 
 #' @export
-answer_chances.choice <- function(fit, utilities) logit_chances(utilities)
+answer_probabilities.choice <- function(fit, utilities) logit_probabilities(utilities)
 
 #' @export
 fit_measures.choice <- function(fit) {

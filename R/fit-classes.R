@@ -95,7 +95,7 @@ estimated.choice_classes <- function(plan, study) {
 class_shares.classes <- function(fit, at = fit$coefficients) {
   people <- fit$classes$people
   weights <- matrix(at[fit$roles == "membership"], ncol(people))
-  drop(proportions(fit$classes$counts) %*% logit_chances(cbind(0, people %*% weights)))
+  drop(proportions(fit$classes$counts) %*% logit_probabilities(cbind(0, people %*% weights)))
 }
 
 #' @export

@@ -33,7 +33,7 @@ estimated.cumulative <- function(plan, study) {
 }
 
 #' @export
-answer_chances.probit <- function(fit, utilities) {
+answer_probabilities.probit <- function(fit, utilities) {
   if (ncol(utilities) != 2) {
     abort(
       "argument", "The probit gives the shares of two alternatives, not of ", ncol(utilities), "."

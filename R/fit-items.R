@@ -98,9 +98,9 @@ estimated.items <- function(plan, study) { # nolint: object_name_linter.
     items = length(model$attributes[[1]]), wins = wins, is_centred = model$coding == "effects",
     position = model$position, is_penalised = !is.null(plan$penalty)
   )), doing = "Fitting")$fit
-  # Half a win and half a loss have the geometric mean of their chances.
-  chances <- cbind(core$chances, sqrt(core$chances[, 1] * core$chances[, 2]))
-  made <- chances[cbind(study$question, study$chosen)]
+  # Half a win and half a loss have the geometric mean of their probabilities.
+  probabilities <- cbind(core$chances, sqrt(core$chances[, 1] * core$chances[, 2]))
+  made <- probabilities[cbind(study$question, study$chosen)]
   fit <- c(common_parts(core, study), list(fitted.values = made, residuals = 1 - made))
   fit[c("scores", "clustered")] <- NULL
   names <- model_terms(model)$names

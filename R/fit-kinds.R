@@ -68,7 +68,7 @@ estimated <- function(plan, study) UseMethod("estimated", plan$kind)
 # `covariance`, the names that are `varying`, and the `signs` of those that are e to its power.
 # `moments` is the covariance of the coefficients themselves. If it names a `price`, the others are
 # worths, which minus that one multiplies.
-taste_law <- function(fit, at = fit$coefficients) UseMethod("taste_law", fit$kind)
+taste_distribution <- function(fit, at = fit$coefficients) UseMethod("taste_distribution", fit$kind)
 
 # The share of each segment in the sample.
 class_shares <- function(fit, at = fit$coefficients) UseMethod("class_shares", fit$kind)
@@ -77,8 +77,8 @@ class_shares <- function(fit, at = fit$coefficients) UseMethod("class_shares", f
 # whose answers are independent; any other keeps its respondents' `scores`.
 answer_scores <- function(fit) UseMethod("answer_scores", fit$kind)
 
-# The chances of alternatives, from a row of their utilities for each respondent.
-answer_chances <- function(fit, utilities) UseMethod("answer_chances", fit$kind)
+# The probabilities of alternatives, from a row of their utilities for each respondent.
+answer_probabilities <- function(fit, utilities) UseMethod("answer_probabilities", fit$kind)
 
 # The columns of `glance()` that tell how well the model fits.
 fit_measures <- function(fit) UseMethod("fit_measures", fit$kind)
@@ -105,7 +105,7 @@ fit_words <- function(fit) {
 # nolint start: object_name_linter.
 
 #' @export
-taste_law.pair_kind <- function(fit, at = fit$coefficients) {
+taste_distribution.pair_kind <- function(fit, at = fit$coefficients) {
   centres <- at[fit$utility]
   none <- outer(centres, 0 * centres)
   list(

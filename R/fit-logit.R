@@ -9,19 +9,19 @@ choice_utilities <- function(alternatives, coefficients, offered = NULL) {
   utilities
 }
 
-choice_chances <- function(...) {
-  logit_chances(choice_utilities(...))
+choice_probabilities <- function(...) {
+  logit_probabilities(choice_utilities(...))
 }
 
-logit_chances <- function(utilities) {
+logit_probabilities <- function(utilities) {
   odds <- exp(utilities - utilities[cbind(seq_len(nrow(utilities)), max.col(utilities, "first"))])
   odds / rowSums(odds)
 }
 
 # Rows whose cross-product is the information: all questions for each two alternatives in turn.
-logit_rows <- function(alternatives, chances) {
+logit_rows <- function(alternatives, probabilities) {
   do.call(rbind, utils::combn(length(alternatives), 2, simplify = FALSE, function(two) {
-    (alternatives[[two[1]]] - alternatives[[two[2]]]) * sqrt(chances[, two[1]] * chances[, two[2]])
+    (alternatives[[two[1]]] - alternatives[[two[2]]]) * sqrt(probabilities[, two[1]] * probabilities[, two[2]])
   }))
 }
 

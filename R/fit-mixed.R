@@ -91,7 +91,7 @@ mixed_fit <- function(found, plan, study, more = NULL, rescaled = NULL) {
     in_terms <- to_taste_coefficients(names, tastes)
     fit <- reparametrised(fit, function(at) in_terms((rescaled %||% identity)(at)))
   }
-  fit <- named_estimates(fit, c(list(utility = names), spread_names(tastes), more))
+  fit <- named_estimates(fit, c(list(utility = names), sd_names(tastes), more))
   fit[c("kind", "tastes", "utility")] <- list(plan$kind, tastes, names)
   is_held <- diag(fit$vcov) == 0 & fit$roles != "utility"
   if (!is.null(tastes$price)) fit <- from_worths(fit)
@@ -170,8 +170,8 @@ mixed_problems <- function(fit, found, study, random) {
 
 # The top is flat at a perfect correlation, so a fit may stop just short of it.
 follow_from_earlier <- function(fit, names) {
-  law <- taste_law(fit)$covariance[names, names, drop = FALSE]
-  independence <- vapply(seq_along(names), \(k) least_independence(law[1:k, 1:k, drop = FALSE]), 0)
+  distribution <- taste_distribution(fit)$covariance[names, names, drop = FALSE]
+  independence <- vapply(seq_along(names), \(k) least_independence(distribution[1:k, 1:k, drop = FALSE]), 0)
   diff(c(FALSE, independence < 1e-3)) == 1
 }
 

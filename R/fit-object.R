@@ -81,7 +81,7 @@ renamed <- function(fit, names, roles) {
   named_estimates(fit[names(fit) != "roles"], split(names, factor(roles, unique(roles))))
 }
 
-spread_names <- function(tastes) {
+sd_names <- function(tastes) {
   varying <- tastes$varying
   both <- outer(varying, varying, function(row, column) paste0("cor.", row, ":", column))
   list(spread = paste0("sd.", varying), correlation = both[are_linked(tastes)])

@@ -86,7 +86,7 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
 
 # The `effects` to test, with their `gradients` in the estimated parameters, a row for each.
 power_targets <- function(model, price) {
-  effects <- stats::setNames(c(model$priors, taste_spreads(model)), estimated_names(model))
+  effects <- stats::setNames(c(model$priors, taste_sds(model)), estimated_names(model))
   # A standard deviation is far from normal near zero, so its Wald test promises too much.
   untested <- seq_along(effects)[-seq_along(model$priors)]
   targets <- list(effects = effects, gradients = diag(length(effects)), untested = untested)
@@ -195,9 +195,9 @@ information_root <- function(d, fitted, truth) {
     rows <- less_group_means(alternatives[[1]] - alternatives[[2]], block) / fitted$sigma
     return(list(rows = rows, block = block))
   }
-  chances <- choice_chances(alternative_regressors(d, truth$model), truth$coefficients)
-  answered <- rowSums(chances[, seq_along(alternatives), drop = FALSE])
-  list(rows = logit_rows(alternatives, chances) / sqrt(answered), block = block)
+  probabilities <- choice_probabilities(alternative_regressors(d, truth$model), truth$coefficients)
+  answered <- rowSums(probabilities[, seq_along(alternatives), drop = FALSE])
+  list(rows = logit_rows(alternatives, probabilities) / sqrt(answered), block = block)
 }
 
 block_information <- function(d, fitted, truth) {

@@ -8,7 +8,7 @@ estimated.rating_classes <- function(plan, study) { # nolint: object_name_linter
   units <- plain$sigma / sqrt(
     diag(matrix(colSums(mixture$squares), mixture$size)) / plain$n_answers
   )
-  starts <- normal_points(10 * plan$classes, mixture$size * plan$classes)
+  starts <- standard_normals(10 * plan$classes, mixture$size * plan$classes)
   tops <- lapply(seq_len(nrow(starts)), function(at) {
     means <- plain$coefficients + units * starts[at, ] * c(0.2, 0.5, 1)[at %% 3 + 1]
     odds <- numeric(ncol(study$membership) * (plan$classes - 1))
@@ -54,7 +54,7 @@ rater_mixture <- function(plan, study) {
 }
 
 # The log-likelihood at some parameters, with each rater's residual squares in each class and their
-# chances of the classes before and after their answers.
+# probabilities of the classes before and after their answers.
 mixture_at <- function(mixture, at) {
   own <- seq_len(mixture$size * mixture$count)
   means <- matrix(at[own], mixture$size)
@@ -62,9 +62,9 @@ mixture_at <- function(mixture, at) {
   sigma <- exp(at[[length(at)]])
   squares <- mixture$total - 2 * mixture$products %*% means +
     mixture$squares %*% rbind(apply(means, 2, tcrossprod))
-  priors <- logit_chances(cbind(0, mixture$people %*% odds))
+  priors <- logit_probabilities(cbind(0, mixture$people %*% odds))
   logs <- log(priors) - squares / (2 * sigma^2)
-  posteriors <- logit_chances(logs)
+  posteriors <- logit_probabilities(logs)
   likeliest <- cbind(seq_len(nrow(logs)), max.col(posteriors, "first"))
   own <- logs[likeliest] - log(
     posteriors[likeliest]

@@ -8,7 +8,7 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
   parts <- list(
     heading = c(
       fit_heading(fit), strwrap(describe_measures(fit)), errors, doubt_of_errors(fit),
-      if (tastes_vary(fit)) strwrap(spread_advice)
+      if (tastes_vary(fit)) strwrap(sd_advice)
     ),
     coefficients = with_df_column(coefficient_table(fit), fit),
     partworths = if (!has_many_items(fit)) by_segment(
@@ -204,7 +204,7 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   invisible(x)
 }
 
-spread_advice <- paste(
+sd_advice <- paste(
   "A standard deviation over its error is no sound test of zero, and finds too much. Test it by",
   "`anova()` against the fit without it."
 )

@@ -7,22 +7,22 @@ taste_shapes <- c("normal", "lognormal")
 # nolint start: object_name_linter.
 
 #' @export
-taste_law.tastes <- function(fit, at = fit$coefficients) {
+taste_distribution.tastes <- function(fit, at = fit$coefficients) {
   price <- fit$tastes$price
   if (!is.null(price)) {
     at <- replace(price_units(fit, at, match(price, fit$utility)), price, at[[price]])
   }
-  law <- c(taste_law.pair_kind(fit, at), price = price)
-  varying <- law$varying <- fit$tastes$varying
-  law$signs[varying] <- fit$tastes$signs
+  distribution <- c(taste_distribution.pair_kind(fit, at), price = price)
+  varying <- distribution$varying <- fit$tastes$varying
+  distribution$signs[varying] <- fit$tastes$signs
   correlations <- taste_correlations(fit, at)
   sds <- at[with_role(fit, "spread")]
-  law$moments[varying, varying] <- correlations * tcrossprod(sds)
+  distribution$moments[varying, varying] <- correlations * tcrossprod(sds)
   is_log <- fit$tastes$signs != 0
   sds[is_log] <- sqrt(log1p((sds / at[varying])[is_log]^2))
-  law$covariance[varying, varying] <- correlations * tcrossprod(sds)
-  law$centres[varying[is_log]] <- log(abs(at[varying[is_log]])) - sds[is_log]^2 / 2
-  law
+  distribution$covariance[varying, varying] <- correlations * tcrossprod(sds)
+  distribution$centres[varying[is_log]] <- log(abs(at[varying[is_log]])) - sds[is_log]^2 / 2
+  distribution
 }
 
 #' @export
@@ -69,11 +69,11 @@ shown_tastes <- function(segment, fit) {
   if (!is.null(fit$plan$price) && is.null(segment$tastes$price)) {
     segment <- at_unit_scale(segment, fit$utility[fit$plan$price])
   }
-  law <- taste_law(segment)
-  is_scale <- law$varying %in% law$price
+  distribution <- taste_distribution(segment)
+  is_scale <- distribution$varying %in% distribution$price
   list(
-    names = replace(law$varying, is_scale, "scale"), centres = unname(law$centres[law$varying]),
-    spreads = unname(sqrt(diag(law$covariance))[law$varying]),
+    names = replace(distribution$varying, is_scale, "scale"), centres = unname(distribution$centres[distribution$varying]),
+    spreads = unname(sqrt(diag(distribution$covariance))[distribution$varying]),
     signs = replace(segment$tastes$signs, is_scale, 1)
   )
 }

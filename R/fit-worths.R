@@ -6,15 +6,15 @@
 # regressors.
 price_units <- function(fit, at, price, back = FALSE) {
   is_utility <- fit$roles == "utility"
-  is_worth_spread <- fit$roles == "spread"
-  is_worth_spread[is_worth_spread] <- !fit$tastes$varying %in% fit$tastes$price
+  is_worth_sd <- fit$roles == "spread"
+  is_worth_sd[is_worth_sd] <- !fit$tastes$varying %in% fit$tastes$price
   n_classes <- max(1, length(fit$classes$shares))
   prices <- matrix(which(is_utility), ncol = n_classes)[price, ]
   scales <- if (back) at[prices] else -at[prices]
   if (back) at <- with_scale_weights(fit, at, scales, 1)
   factors <- scales^(if (back) 1 else -1)
   at[is_utility] <- at[is_utility] * rep(factors, each = sum(is_utility) / n_classes)
-  at[is_worth_spread] <- at[is_worth_spread] * abs(factors[1])
+  at[is_worth_sd] <- at[is_worth_sd] * abs(factors[1])
   at[prices] <- if (back) -scales else scales
   if (back) at else with_scale_weights(fit, at, scales, -1)
 }
@@ -54,7 +54,7 @@ in_units_of_price <- function(fit, price, regressors) {
   names[at] <- paste0(substr(names[at], 1, nchar(names[at]) - nchar(regressors[price])), "scale")
   called <- function(names) replace(names, names %in% fit$tastes$price, "scale")
   tastes <- lapply(fit$tastes[c("varying", "linked")], called)
-  if (length(tastes) > 0) names[fit$roles == "correlation"] <- spread_names(tastes)$correlation
+  if (length(tastes) > 0) names[fit$roles == "correlation"] <- sd_names(tastes)$correlation
   if (any(fit$coefficients[prices] <= 0)) {
     fit$problems["price"] <- "A higher price is preferred, so values in its units mean little."
   }

@@ -42,7 +42,7 @@ describe_tastes <- function(model, is_bound) {
   if (!is_bound) {
     return("normal")
   }
-  sds <- taste_spreads(model)
+  sds <- taste_sds(model)
   each <- paste(sub("^sd.", "", names(sds)), signif(sds, 3))
   paste0(
     "normal, with standard deviations ", listed(each, 15),

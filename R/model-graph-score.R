@@ -6,9 +6,9 @@ graph_score <- function(d, model, coefficients = model$priors) {
   is_rated <- model$response == "rating"
   weights <- rep(if (is_rated) 1 else 1 / 4, nrow(d$first))
   if (!is_rated && !is.null(coefficients)) {
-    chances <- logit_chances(item_utilities(model, coefficients, d$first, d$second))
-    weights <- chances[, 1] * chances[, 2] + rowSums(chances[, 1:2, drop = FALSE]) * rowSums(
-      chances[, -(1:2), drop = FALSE]
+    probabilities <- logit_probabilities(item_utilities(model, coefficients, d$first, d$second))
+    weights <- probabilities[, 1] * probabilities[, 2] + rowSums(probabilities[, 1:2, drop = FALSE]) * rowSums(
+      probabilities[, -(1:2), drop = FALSE]
     ) / 4
   }
   arguments <- graph_for_rust(d, weights = weights, has_block_effects = is_rated)

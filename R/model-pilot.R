@@ -41,12 +41,12 @@ as_one_segment <- function(fit) {
 # The covariance of all coefficients between respondents; `NULL` unless the fit is a mixed logit.
 pilot_tastes <- function(fit, estimates) {
   if (inherits(fit, "pair_fit")) {
-    law <- if (tastes_vary(fit)) taste_law(fit)
-    if (any(law$signs != 0)) {
+    distribution <- if (tastes_vary(fit)) taste_distribution(fit)
+    if (any(distribution$signs != 0)) {
       inform("priors", "Designs are for normal tastes, so lognormal ones keep only their moments.")
     }
-    if (!is.null(law$price)) law$moments <- stats::cov(taste_sampler(fit)(fit$coefficients))
-    return(law$moments)
+    if (!is.null(distribution$price)) distribution$moments <- stats::cov(taste_sampler(fit)(fit$coefficients))
+    return(distribution$moments)
   }
   peer_tastes(fit, estimates)
 }
@@ -63,13 +63,13 @@ peer_tastes <- function(fit, estimates) {
   if (length(shapes) == 0) {
     return(NULL)
   }
-  is_spread <- grepl(if (inherits(fit, "logitr")) "^sd_" else "^(sd|chol)\\.", names(estimates))
+  is_sd <- grepl(if (inherits(fit, "logitr")) "^sd_" else "^(sd|chol)\\.", names(estimates))
   root <- diag(length(shapes))
   # Both list a triangle column by column: mlogit an upper one, and logitr a lower.
   is_free <- (if (inherits(fit, "logitr")) lower.tri else upper.tri)(root, diag = TRUE)
-  root[if (sum(is_spread) > length(shapes)) is_free else root == 1] <- estimates[is_spread]
+  root[if (sum(is_sd) > length(shapes)) is_free else root == 1] <- estimates[is_sd]
   at <- sort(match(names(shapes), names(estimates)))
-  covariance <- matrix(0, sum(!is_spread), sum(!is_spread))
+  covariance <- matrix(0, sum(!is_sd), sum(!is_sd))
   covariance[at, at] <- crossprod(root)
   covariance
 }

@@ -109,9 +109,9 @@ question_checks <- function(d, answers, agreed_fit) {
   passed[kind == "dominant"] <- (side[at] != worse)[kind == "dominant"]
   if (any(kind == "holdout")) {
     fit <- agreed_fit()
-    chances <- choice_chances(alternative_regressors(answers$design, fit$model), fit$coefficients)
-    likeliest <- max.col(chances, "first")[answers$pair[at]]
-    is_hit <- replace(side[at] == likeliest, side[at] > ncol(chances), NA)
+    probabilities <- choice_probabilities(alternative_regressors(answers$design, fit$model), fit$coefficients)
+    likeliest <- max.col(probabilities, "first")[answers$pair[at]]
+    is_hit <- replace(side[at] == likeliest, side[at] > ncol(probabilities), NA)
     passed[kind == "holdout"] <- is_hit[kind == "holdout"]
   }
   keys <- lapply(keys[c("block", "question")], `[`, at)

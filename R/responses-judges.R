@@ -4,10 +4,10 @@ judge_checks <- function(fit) {
   if (is.na(fit$n_respondents)) abort("responses", "The answers do not say who gave them.")
   contests <- fit_contests(fit)
   judge <- fit$study$respondent
-  chances <- logit_chances(
+  probabilities <- logit_probabilities(
     item_utilities(fit$model, fit$coefficients, contests$first, contests$second)
   )
-  sums <- rowsum(cbind((contests$share - chances[, 1])^2, chances[, 1] * chances[, 2]), judge)
+  sums <- rowsum(cbind((contests$share - probabilities[, 1])^2, probabilities[, 1] * probabilities[, 2]), judge)
   infit <- unname(sums[, 1] / sums[, 2])
   triads <- vapply(
     split(seq_along(judge), judge), function(rows) count_triads(lapply(contests, `[`, rows)),

@@ -152,8 +152,8 @@ compared_worths <- function(apart, price, level) {
   is_median <- any(vapply(tables, function(table) anyNA(table$estimate), NA))
   draws <- lapply(apart, function(fit) {
     segment <- at_unit_scale(segments_of(fit)[[1]])
-    points <- normal_draws(4096, segment$coefficients, segment$vcov)
-    if (!is_median) rbind(apply(points, 1, mean_ratios(segment, changes)))
+    draws <- normal_draws(4096, segment$coefficients, segment$vcov)
+    if (!is_median) rbind(apply(draws, 1, mean_ratios(segment, changes)))
   })
   figures <- lapply(tables, function(table) {
     if (!is_median) table else list(

@@ -127,7 +127,7 @@ item_predictor <- function(fit, newdata, is_share) {
     rows <- numbers(names(model$attributes))
     return(function(at) {
       worths <- item_worths(model, at)[rows]
-      if (is_share) drop(logit_chances(rbind(worths))) else worths
+      if (is_share) drop(logit_probabilities(rbind(worths))) else worths
     })
   }
   study <- fit$study
@@ -142,6 +142,6 @@ item_predictor <- function(fit, newdata, is_share) {
   function(at) {
     utilities <- item_utilities(model, at, sides[[1]], sides[[2]])
     utilities[shown < 0, 1:2] <- utilities[shown < 0, 2:1]
-    if (is_share) answer_chances(fit, utilities)[, 1] else utilities[, 1] - utilities[, 2]
+    if (is_share) answer_probabilities(fit, utilities)[, 1] else utilities[, 1] - utilities[, 2]
   }
 }

@@ -67,14 +67,14 @@ predictions <- function(object, newdata, is_share, interval, level, respondent) 
   with_limits(object, predictor, is_share && nrow(coded) > 1, interval, level)
 }
 
-# What a `predictor` gives, or with an `interval` its limits too. Those of chances are worked out
+# What a `predictor` gives, or with an `interval` its limits too. Those of probabilities are worked out
 # on the log-odds.
-with_limits <- function(fit, predictor, are_chances, interval, level) {
+with_limits <- function(fit, predictor, are_probabilities, interval, level) {
   estimates <- predictor(for_slopes = FALSE)(fit$coefficients)
   if (check_choice(interval, "interval", c("none", "confidence")) == "none") {
     return(estimates)
   }
-  link <- stats::make.link(if (are_chances) "logit" else "identity")
+  link <- stats::make.link(if (are_probabilities) "logit" else "identity")
   smooth <- predictor(for_slopes = TRUE)
   found <- delta_method(fit, function(at) link$linkfun(smooth(at)), level)
   reach <- cbind(lwr = found$lower, upr = found$upper) - found$estimate
@@ -120,7 +120,7 @@ market_predictor <- function(fit, coded, is_share, respondent, for_slopes) {
     })
   }
   check_limit(as.double(nrow(coded)) * if (tastes_vary(fit)) 8192 else 1, "entries")
-  shares <- function(points, at) colMeans(answer_chances(fit, tcrossprod(points, coded)))
+  shares <- function(draws, at) colMeans(answer_probabilities(fit, tcrossprod(draws, coded)))
   over_respondents(fit, maps, shares, for_slopes)
 }
 
@@ -139,8 +139,8 @@ answer_predictor <- function(fit, is_share, for_slopes) {
   }
   fit$utility <- regressor_names(study)
   fit$covariates$products <- NULL
-  chances <- function(points, at) mean_chances(fit, study_at(at), points)[study$question]
-  over_respondents(fit, segment_maps(fit, factors = none), chances, for_slopes)
+  probabilities <- function(draws, at) mean_probabilities(fit, study_at(at), draws)[study$question]
+  over_respondents(fit, segment_maps(fit, factors = none), probabilities, for_slopes)
 }
 
 # The mean utilities of profiles, each for the covariates in its own row.
@@ -179,12 +179,12 @@ third_rows <- function(newdata, model) {
 }
 
 # The chance of each question's first alternative, averaged over rows of coefficients.
-mean_chances <- function(fit, study, draws) {
+mean_probabilities <- function(fit, study, draws) {
   size <- max(1, 2^20 %/% length(study$alternatives[[1]][, 1]))
   sums <- lapply(split(seq_len(nrow(draws)), seq_len(nrow(draws)) %/% size), function(rows) {
     own <- t(draws[rows, , drop = FALSE])
-    chances <- answer_chances(fit, choice_utilities(study$alternatives, own, study$offered))
-    rowSums(matrix(chances[, 1], ncol = length(rows)))
+    probabilities <- answer_probabilities(fit, choice_utilities(study$alternatives, own, study$offered))
+    rowSums(matrix(probabilities[, 1], ncol = length(rows)))
   })
   Reduce(`+`, sums) / nrow(draws)
 }

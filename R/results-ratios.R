@@ -11,9 +11,9 @@ over_coefficients <- function(weights, segment) {
 # which case some are near zero and a ratio has no mean.
 slope_kind <- function(segment, slopes) {
   names <- colnames(slopes)[colSums(slopes != 0) > 0]
-  law <- taste_law(segment)
-  is_lognormal <- length(names) == 1 && law$signs[[names]] != 0
-  if (all(diag(law$moments)[names] == 0)) "fixed" else if (is_lognormal) "lognormal" else "open"
+  distribution <- taste_distribution(segment)
+  is_lognormal <- length(names) == 1 && distribution$signs[[names]] != 0
+  if (all(diag(distribution$moments)[names] == 0)) "fixed" else if (is_lognormal) "lognormal" else "open"
 }
 
 # A function from a segment's coefficients to the mean ratios, if there are any.
@@ -83,11 +83,11 @@ fieller_limits <- function(segment, gains, slopes, df, level) {
 # Dividing by e to a normal power moves every mean by its covariance with that power.
 mean_over_lognormal <- function(segment, changes, slope) {
   function(coefficients) {
-    law <- taste_law(segment, coefficients)
-    variances <- diag(law$covariance)
-    moved <- law$centres - law$covariance[, slope]
-    means <- ifelse(law$signs == 0, moved, law$signs * exp(moved + variances / 2))
-    inverse <- law$signs[[slope]] * exp(variances[[slope]] / 2 - law$centres[[slope]])
+    distribution <- taste_distribution(segment, coefficients)
+    variances <- diag(distribution$covariance)
+    moved <- distribution$centres - distribution$covariance[, slope]
+    means <- ifelse(distribution$signs == 0, moved, distribution$signs * exp(moved + variances / 2))
+    inverse <- distribution$signs[[slope]] * exp(variances[[slope]] / 2 - distribution$centres[[slope]])
     drop(changes$gains %*% means) * inverse / changes$slopes[, slope]
   }
 }
@@ -97,15 +97,15 @@ ratio_distribution <- function(segment, changes, level) {
   distribution_columns(segment, ratios, level)
 }
 
-# How what `of_points` gives, a column for each figure, is spread over a segment's respondents.
-distribution_columns <- function(segment, of_points, level) {
-  own <- of_points(taste_sampler(segment)(segment$coefficients))
+# How what `of_draws` gives, a column for each figure, is spread over a segment's respondents.
+distribution_columns <- function(segment, of_draws, level) {
+  own <- of_draws(taste_sampler(segment)(segment$coefficients))
   quartiles <- unname(apply(own, 2, stats::quantile, 1:3 / 4))
   # The median moves as the respondents around it do, whose mean is smoother than any one of them.
   sample <- taste_sampler(segment, for_slopes = TRUE)
-  ranks <- apply(of_points(sample(segment$coefficients)), 2, rank, ties.method = "first")
+  ranks <- apply(of_draws(sample(segment$coefficients)), 2, rank, ties.method = "first")
   is_central <- abs(ranks / nrow(own) - 0.5) < 0.05
-  central <- function(at) colSums(of_points(sample(at)) * is_central) / colSums(is_central)
+  central <- function(at) colSums(of_draws(sample(at)) * is_central) / colSums(is_central)
   slopes <- jacobian(central, segment$coefficients, sqrt(diag(segment$vcov)))
   medians <- combination_columns(segment, quartiles[2, ], slopes, level)
   list(

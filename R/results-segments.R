@@ -39,14 +39,14 @@ segments_of <- function(fit, respondent = NULL) {
   })
 }
 
-# A function from the fit's coefficients to the mean over its segments of what `of_points` makes of
-# the points that stand for their respondents.
-over_respondents <- function(fit, maps, of_points, for_slopes) {
+# A function from the fit's coefficients to the mean over its segments of what `of_draws` makes of
+# the draws that stand for their respondents.
+over_respondents <- function(fit, maps, of_draws, for_slopes) {
   sample <- taste_sampler(segments_of(fit)[[1]], for_slopes)
   function(at) {
     Reduce(
       `+`,
-      Map(function(map, share) share * of_points(sample(map(at)), at), maps, class_shares(fit, at))
+      Map(function(map, share) share * of_draws(sample(map(at)), at), maps, class_shares(fit, at))
     )
   }
 }
@@ -108,25 +108,24 @@ describe_respondent <- function(fit, respondent = NULL) {
   if (length(values) > 0) paste0("The figures are for a respondent with ", listed(values, 12), ".")
 }
 
-# A function from a segment's coefficients to points that stand for its respondents, a row for each.
+# A function from a segment's coefficients to draws that stand for its respondents, a row for each.
 # The root of a covariance that is nearly singular jumps about, so one that is wanted `for_slopes`
 # has its correlations drawn in a little.
 taste_sampler <- function(segment, for_slopes = FALSE, count = 8192) {
   names <- segment$utility
-  varying <- taste_law(segment)$varying
-  if (length(varying) == 0) {
+  if (is.null(segment$tastes)) {
     return(function(coefficients) rbind(coefficients[names]))
   }
-  points <- normal_points(count / 2, length(varying))
-  points <- rbind(points, -points)
-  ridge <- if (for_slopes) max(0, 0.03 - least_independence(taste_law(segment)$covariance)) else 0
+  normals <- standard_normals(count / 2, length(segment$tastes$varying))
+  normals <- rbind(normals, -normals)
+  independence <- if (for_slopes) least_independence(taste_distribution(segment)$covariance) else 1
+  shrinkage <- 1 - max(0, 0.03 - independence) * (1 - diag(length(names)))
   function(coefficients) {
-    law <- taste_law(segment, coefficients)
-    covariance <- law$covariance * (1 - ridge * (1 - diag(length(names))))
-    draws <- normal_draws(count, law$centres, covariance, points)
-    for (name in names[law$signs != 0]) draws[, name] <- law$signs[[name]] * exp(draws[, name])
-    for (name in if (!is.null(law$price)) setdiff(names, law$price)) {
-      draws[, name] <- -draws[, law$price] * draws[, name]
+    own <- taste_distribution(segment, coefficients)
+    draws <- normal_draws(count, own$centres, own$covariance * shrinkage, normals)
+    for (name in names[own$signs != 0]) draws[, name] <- own$signs[[name]] * exp(draws[, name])
+    for (name in if (!is.null(own$price)) setdiff(names, own$price)) {
+      draws[, name] <- -draws[, own$price] * draws[, name]
     }
     draws
   }

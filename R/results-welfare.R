@@ -43,15 +43,15 @@ welfare <- function(fit, before, after, price = NULL, level = 0.95, cluster = NU
   }
   offers <- Map(offered_regressors, list(before, after), c("before", "after"), list(fit))
   slope <- list(slopes = -slopes_at(first_levels(fit$model), price, fit$model))
-  surpluses <- function(points) {
-    logsums <- lapply(offers, function(coded) logsum(tcrossprod(points, coded)))
-    (logsums[[2]] - logsums[[1]]) / tcrossprod(points, slope$slopes)
+  surpluses <- function(draws) {
+    logsums <- lapply(offers, function(coded) logsum(tcrossprod(draws, coded)))
+    (logsums[[2]] - logsums[[1]]) / tcrossprod(draws, slope$slopes)
   }
   segments <- segments_of(fit, respondent)
   lapply(segments, warn_of_weak_slope, slope, price, -1, list(level = level, interval = "none"))
   maps <- segment_maps(fit, respondent)
   mean_surplus <- function(for_slopes) {
-    over_respondents(fit, maps, function(points, at) mean(surpluses(points)), for_slopes)
+    over_respondents(fit, maps, function(draws, at) mean(surpluses(draws)), for_slopes)
   }
   slopes <- jacobian(mean_surplus(TRUE), fit$coefficients, sqrt(diag(fit$vcov)))
   columns <- combination_columns(fit, mean_surplus(FALSE)(fit$coefficients), slopes, level)

@@ -1,16 +1,16 @@
-# Well-spread points from normal distributions. They are always the same, and leave R's own random
+# Quasi-random draws from normal distributions. They are always the same, and leave R's own random
 # numbers alone.
 
-normal_points <- function(count, dimensions) {
+standard_normals <- function(count, dimensions) {
   unwrap(rs_normal_points(list(count = as.integer(count), dimensions = as.integer(dimensions))))
 }
 
 # A row for each draw. Sources are ordered as the variables are, so that a small change of the
-# covariance moves each point a little.
-normal_draws <- function(count, mean, covariance, points = NULL) {
+# covariance moves each draw a little.
+normal_draws <- function(count, mean, covariance, normals = NULL) {
   root <- ordered_root(covariance)
-  points <- points %||% normal_points(count, nrow(root))
-  draws <- points[, seq_len(nrow(root)), drop = FALSE] %*% root + rep(mean, each = count)
+  normals <- normals %||% standard_normals(count, nrow(root))
+  draws <- normals[, seq_len(nrow(root)), drop = FALSE] %*% root + rep(mean, each = count)
   `colnames<-`(draws, names(mean))
 }
 
