@@ -38,7 +38,7 @@ write_design <- function(d, file) {
   advice <- " For other formats see `write_questionnaire()`."
   if (file_format(file, c(csv = "csv", json = "json"), advice) == "csv") {
     inform_of_csv_losses(d)
-    write_text(csv_lines(long_table(d)), file, mark_encoding = TRUE)
+    write_text(csv_lines(alternatives_table(d)), file, mark_encoding = TRUE)
   } else {
     stored <- unclass(d)
     stored[c("model", "source", "holdouts")] <- list(
@@ -54,7 +54,7 @@ inform_of_csv_losses <- function(d) {
   if (length(lost) > 0) {
     inform("csv", "A CSV file does not keep the design's ", listed(lost), "; JSON does.")
   }
-  shown <- lapply(as.list(long_table(d))[names(d$attributes)], as.vector)
+  shown <- lapply(as.list(alternatives_table(d))[names(d$attributes)], as.vector)
   is_reordered <- !mapply(identical, lapply(shown, found_levels), d$attributes)
   if (any(is_reordered)) {
     inform(

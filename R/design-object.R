@@ -125,19 +125,6 @@ with_model <- function(d, model) {
   d
 }
 
-# The block, number and question of each pair.
-pair_keys <- function(d) {
-  list(
-    block = rep(seq_along(d$block_sizes), d$block_sizes),
-    pair = seq_len(nrow(d$first)),
-    question = sequence(d$block_sizes)
-  )
-}
-
-pair_number <- function(d, block, question) {
-  c(0L, cumsum(d$block_sizes))[block] + question
-}
-
 repeated_pairs <- function(d) {
   unwrap(rs_repeated(for_rust(d)))
 }

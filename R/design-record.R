@@ -17,6 +17,11 @@ continuous_attributes <- function(d) {
   if (inherits(d, "pair_record")) names(d$attributes)[d$first[1, ] == 0] else character()
 }
 
+# Whether it is what `read_study()` gives.
+is_study <- function(x) {
+  is.list(x) && identical(names(x), c("design", "responses"))
+}
+
 # For the functions that need only the questions that were asked.
 check_fielded <- function(d, name = "d") {
   if (missing(d) || !inherits(d, "pair_record") || !is.list(d)) {

@@ -18,7 +18,7 @@
 as.data.frame.pair_design <- function(x, row.names = NULL, # nolint: object_name_linter.
                                       optional = FALSE, ..., format = "long") {
   d <- check_design(x, "x")
-  if (check_choice(format, "format", c("long", "wide")) == "long") long_table(d) else wide_table(d)
+  if (check_choice(format, "format", c("long", "wide")) == "long") alternatives_table(d) else wide_table(d)
 }
 
 #' @rdname as.data.frame.pair_design
@@ -29,7 +29,7 @@ level_pairs <- function(d) {
   new_table(pair_keys(d), by_attribute(d, cells))
 }
 
-long_table <- function(d) {
+alternatives_table <- function(d) {
   keys <- lapply(pair_keys(d), rep, each = 2)
   both_sides <- function(index) level_factor(d, index, rbind(d$first[, index], d$second[, index]))
   new_table(keys, list(alternative = rep(1:2, nrow(d$first))), by_attribute(d, both_sides))

@@ -61,10 +61,10 @@ anova_table <- function(columns, rows, heading) {
 # The coefficients of each term, in all classes.
 tested_terms <- function(fit) {
   names <- c(fit$utility, fit$covariates$products$name)
-  by_class <- matrix(with_role(fit, "utility"), length(names))
+  by_class <- matrix(names_of_roles(fit, "utility"), length(names))
   shifts <- fit$covariates$shifts$name
   own <- lapply(fit_terms(fit), function(term) c(by_class[match(term$columns, names), ]))
-  scales <- Filter(length, list(`(scale)` = with_role(fit, "scale")))
+  scales <- Filter(length, list(`(scale)` = names_of_roles(fit, "scale")))
   c(own, as.list(stats::setNames(shifts, shifts)), scales)
 }
 
@@ -105,14 +105,15 @@ comparison_table <- function(fits) {
     strwrap(paste0("Fit ", seq_along(fits), ". ", models), exdent = 2),
     if (!is.null(doubt_of_errors(largest_fit(fits)))) {
       "Respondents differ more than these fits allow, so the p-values are too small."
-    } else if (length(unique(lengths(lapply(fits, with_role, "spread", "correlation")))) > 1) {
+    } else if (length(unique(lengths(lapply(fits, names_of_roles, "sd", "correlation")))) > 1) {
       "Zero is the edge of a standard deviation's range, so its p-value is on the safe side."
     }
   ))
 }
 
 check_nested_fits <- function(a, b) {
-  if (!identical(kept_part(a, "answers")[1:4], kept_part(b, "answers")[1:4])) {
+  given <- function(fit) list(kept_part(fit, "answers")[1:4], fit$n_answers)
+  if (!identical(given(a), given(b))) {
     abort("argument", "The fits are not of the same answers, so their likelihoods do not compare.")
   }
   if (!identical(likelihood_kind(a), likelihood_kind(b))) {
@@ -139,21 +140,18 @@ check_nested_fits <- function(a, b) {
 likelihood_kind <- function(fit) {
   list(
     fit$kind$answer, fit$plan$link %||% "logit", isTRUE(fit$plan$halves_ties),
-    inherits(fit$kind, "rating") && has_own_bias(fit$plan)
+    has_own_bias(fit$plan)
   )
 }
 
-# Whether the larger fit can give every utility, and every spread of them, that the smaller can.
+# Whether the larger fit can give every utility, and every distribution of them, that the smaller can.
 is_within <- function(small, large) {
-  if (inherits(small$kind, "items") || inherits(large$kind, "items")) {
+  if (has_many_items(small) && is_item_model(small$model)) {
     constants <- function(fit) names(fit$coefficients)[-seq_along(fit$attributes[[1]][-1])]
     return(is_item_model(large$model) && all(constants(small) %in% constants(large)))
   }
-  rows <- !duplicated(row_ids(list(small$study$question, large$study$question)))
-  coded <- lapply(list(small, large), function(fit) {
-    asked <- fit$study$question[rows]
-    do.call(rbind, lapply(study_differences(fit$study), \(x) x[asked, , drop = FALSE]))
-  })
+  coded <- lapply(list(small, large), model.matrix.pair_fit)
+  coded <- lapply(coded, known_where_missing)
   spans <- function(part, whole) {
     nrow(part) == nrow(whole) && all(abs(qr.resid(qr(whole), part)) <= 1e-7 * max(abs(part), 0))
   }
@@ -166,7 +164,7 @@ has_people_within <- function(small, large) {
   shapes <- function(fit) paste(fit$tastes$varying, fit$tastes$signs)
   all(
     shapes(small) %in% shapes(large),
-    with_role(small, "correlation", "shift", "scale") %in% names(large$roles),
+    names_of_roles(small, "correlation", "shift", "scale") %in% names(large$roles),
     colnames(small$classes$people) %in% colnames(large$classes$people)
   )
 }

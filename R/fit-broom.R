@@ -46,9 +46,11 @@ augment.pair_fit <- function(x, ..., data = NULL, newdata = NULL) {
   if (!is.null(newdata)) {
     return(new_table(newdata, list(.fitted = profile_utilities(fit, newdata))))
   }
-  added <- list(.fitted = fit$fitted.values, .resid = fit$residuals)
+  added <- stats::setNames(fitted_answers(fit), c(".fitted", ".resid"))
+  # These tables have the design's sides.
+  if (inherits(fit$kind, "rating")) added <- lapply(added, `*`, 1 - 2 * (fit$table$turned %||% 0))
   classes <- fit$respondents$classes
-  added$.class <- if (length(classes) > 0) max.col(classes, "first")[fit$study$respondent]
+  added$.class <- if (length(classes) > 0) max.col(classes, "first")[fit$table$respondent]
   if (is.null(data)) {
     return(new_table(kept_part(fit, "answers"), added))
   }
@@ -97,9 +99,11 @@ fitted_rows <- function(fit, data) {
   own <- stats::setNames(as.list(data), tolower(names(data)))
   if (max(answers$block) == 1) own$block <- own$block %||% 1
   is_reordered <- !is.null(fit$design$source$orders) && is.null(own$sides_swapped)
+  # A tally has a row for each answer to a question.
+  if (is_tally(fit)) keys <- c(keys, fit$response)
   key <- function(table) do.call(paste, lapply(table[keys], as_labels))
   rows <- if (all(keys %in% names(own)) && !is_reordered) match(key(own), key(answers))
-  if (!all(seq_len(fit$n_answers) %in% rows)) {
+  if (!all(seq_len(nrow(answers)) %in% rows)) {
     abort(
       "argument", "`data` must hold every answer of the fit, under the design's own `id`, `block` ",
       "and `question`. `read_answers()` gives them so."

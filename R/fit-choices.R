@@ -1,26 +1,25 @@
-# Choices, which the core fits by the logit.
+# What is particular to fits of choices.
 
 # nolint start: object_name_linter.
 
 #' @export
-estimated.choice_alike <- function(plan, study) {
-  fit <- fit_in_core(study, list(is_penalised = !is.null(plan$penalty)))$fit
-  fit$problems <- convergence_problem(fit)
-  named_estimates(fit, list(utility = regressor_names(study)))
-}
-
-#' @export
 answer_scores.choice_alike <- function(fit) {
-  study <- kept_part(fit, "study")
-  probabilities <- choice_probabilities(study$alternatives, fit$coefficients, study$offered)
-  shares <- split(probabilities, col(probabilities))
-  expected <- Reduce(`+`, Map(`*`, study$alternatives, shares))
-  centred <- lapply(study$alternatives, `-`, expected)
-  of_side <- function(coded, share) share * rowSums((coded %*% fit$vcov) * coded)
-  leverages <- Reduce(`+`, Map(of_side, centred, shares)) / (rowSums(probabilities > 0) - 1)
-  rows <- study$question + nrow(probabilities) * (study$chosen - 1)
+  table <- fit$table
+  sides <- c(1, if (any(table$n_alternatives == 3)) 3)
+  utilities <- lapply(sides, utility_differences, table = table, coefficients = fit$coefficients)
+  utilities <- do.call(cbind, c(utilities, 0))
+  probabilities <- logit_probabilities(replace(utilities, is.na(utilities), -Inf))
+  x <- lapply(sides, function(side) known_where_missing(answer_differences(table, side)))
+  over_sides <- function(part) Reduce(`+`, lapply(seq_along(sides), part))
+  expected <- over_sides(function(at) x[[at]] * probabilities[, at])
+  outcomes <- function(at) table$outcome[first_rows(table) + pmin(sides[at], table$n_alternatives) - 1]
+  squares <- function(x) rowSums((x %*% fit$vcov) * x)
   list(
-    scores = do.call(rbind, centred)[rows, , drop = FALSE], leverages = leverages[study$question]
+    scores = over_sides(function(at) x[[at]] * outcomes(at)) - expected,
+    leverages = function() {
+      (over_sides(function(at) probabilities[, at] * squares(x[[at]])) - squares(expected)) /
+        (table$n_alternatives - 1)
+    }
   )
 }
 
@@ -29,11 +28,11 @@ answer_probabilities.choice <- function(fit, utilities) logit_probabilities(util
 
 #' @export
 fit_measures.choice <- function(fit) {
-  study <- fit$study
-  has_third <- study$offered[study$question] %||% rep(
-    !is.null(third_name(fit$model)), fit$n_answers
+  table <- fit$table
+  weights <- table_counts(table) * (table$weights[table$respondent] %||% 1)
+  at_random <- -if (is.null(table)) fit$n_answers * log(2 + length(third_name(fit$model))) else sum(
+    weights * log(table$n_alternatives)
   )
-  at_random <- -sum(log(2 + has_third) * (study$weights[study$respondent] %||% 1))
   list(mcfadden_r2 = 1 - fit$log_likelihood / at_random)
 }
 
@@ -43,8 +42,8 @@ answer_words.choice <- function(fit) {
   list(
     noun = "logit", title = if (is.null(third)) "Bradley-Terry logit" else "Logit",
     prose = "a conditional logit",
-    method = paste(if (is.null(fit$plan$penalty)) "maximum" else "Firth's penalised", "likelihood"),
-    sentences = if (isTRUE(fit$plan$halves_ties)) "A tie counted as half a win for each item.",
+    method = likelihood_words(fit),
+    sentences = if (isTRUE(fit$plan$halves_ties)) "A tie counted as half a win for each side.",
     errors = paste(
       "came from the inverse of the", if (is.null(fit$tastes$price)) "Hessian" else "information"
     ),
@@ -55,22 +54,3 @@ answer_words.choice <- function(fit) {
 }
 
 # nolint end
-
-# What the core `found`, and in `fit` the parts that every kind has. `kind` holds further arguments.
-fit_in_core <- function(study, kind = NULL) {
-  in_core <- without_absent_thirds(study)
-  found <- run_fit(rs_start_fit, c(in_core, kind), study)
-  made <- found$chances[cbind(study$question, in_core$chosen)]
-  found$fit[c("fitted.values", "residuals")] <- list(made, 1 - made)
-  found
-}
-
-# For the core, a question of two has its second alternative last, and again in the middle. A middle
-# one that equals the last is not on offer, as a real third differs by its constant.
-without_absent_thirds <- function(study) {
-  if (!is.null(study$offered)) {
-    study$alternatives[[3]][!study$offered, ] <- study$alternatives[[2]][!study$offered, ]
-    study$chosen[!study$offered[study$question] & study$chosen == 2] <- 3L
-  }
-  study
-}

@@ -24,72 +24,59 @@ membership_regressors <- function(people, names, ids) {
   values
 }
 
-class_fit <- function(found, study) {
-  names <- regressor_names(study)
-  membership <- study$membership
-  classes <- paste0("class", seq_len(ncol(found$posteriors)))
-  fit <- named_estimates(found$fit, list(
-    utility = paste(rep(classes, each = length(names)), names, sep = "."),
-    membership = paste0(
-      "membership.", rep(classes[-1], each = ncol(membership)), ".", colnames(membership)
-    )
-  ))
-  own <- seq_len(length(names) * length(classes))
-  means <- tcrossprod(found$posteriors, matrix(fit$coefficients[own], length(names)))
-  kind <- row_ids(asplit(membership, 2))
-  weights <- study$weights %||% rep(1, length(kind))
+membership_names <- function(classes, membership) {
+  paste0("membership.", rep(classes[-1], each = ncol(membership)), colnames(membership))
+}
+
+# `errors` are the core's, in units in which a coefficient of 1 already sways most answers.
+add_classes <- function(fit, core, table, errors) {
+  classes <- paste0("class", seq_len(fit$plan$classes))
+  posteriors <- `colnames<-`(core$respondents, classes)
+  kind <- row_ids(asplit(table$membership, 2))
+  weights <- table$weights %||% rep(1, length(kind))
   fit$classes <- list(
-    shares = stats::setNames(colMeans(found$posteriors * weights), classes), starts = found$starts,
-    starts_at_top = found$starts_at_top, people = membership[!duplicated(kind), , drop = FALSE],
-    counts = c(rowsum(weights, kind))
+    shares = colMeans(posteriors * weights), starts = length(core$maxima),
+    starts_at_maximum = sum(core$maxima > max(core$maxima) - 0.01),
+    people = table$membership[!duplicated(kind), , drop = FALSE], counts = c(rowsum(weights, kind))
   )
+  plain <- plain_coefficients(fit, fit$coefficients, NULL)[fit$roles == "utility"]
+  means <- tcrossprod(posteriors, matrix(plain, ncol = length(classes)))
+  if (!is.null(table$factors)) {
+    means <- means * respondent_factors(table, factor_logs(fit, fit$coefficients, table$factors))
+  }
   fit$respondents <- list(
-    id = study$ids, means = `colnames<-`(means, names),
-    classes = `colnames<-`(found$posteriors, classes)
+    id = table$ids, means = `colnames<-`(means, fit$utility), classes = posteriors
   )
-  spreads <- pmax(apply(membership, 2, stats::sd), colnames(membership) == "(Intercept)")
-  units <- c(rep(found$units, length(classes)), rep(1 / spreads, length(classes) - 1))
-  # In these units a coefficient of 1 already sways most choices.
-  errors <- sqrt(diag(fit$vcov)) / units
+  errors <- errors[seq_along(fit$roles)]
   # The constant of membership has a large error wherever a covariate lies far from zero.
   is_open <- (is.na(errors) | errors >= 5) & !endsWith(names(errors), ".(Intercept)")
-  fit$problems <- class_problems(found, names(errors)[is_open])
+  fit$problems <- class_problems(fit, names(errors)[is_open])
   # Where the likelihood is flat so are the scores, and a sandwich would look precise.
   if (any(is_open) && !is.null(fit$clustered)) {
     is_flat <- errors >= 5 & !is.na(errors)
-    fit$clustered <- fit$clustered + unname(known_where_missing(fit$vcov)) * tcrossprod(is_flat)
+    fit$clustered <- fit$clustered + unname(known_where_missing(fit$vcov) * tcrossprod(is_flat))
   }
   fit
 }
 
-class_problems <- function(found, open) {
-  sizes <- colSums(found$posteriors)
+class_problems <- function(fit, open) {
   c(
-    convergence = if (!found$fit$has_converged) {
-      paste0(
-        "The fit has not converged, so its estimates and errors cannot be trusted.\n",
-        "Try fewer classes."
-      )
-    },
-    identification = if (length(open) > 0 || min(sizes) < 2) {
+    identification = if (length(open) > 0 || min(colSums(fit$respondents$classes)) < 2) {
       paste0(
         "Some class is too small, too like another, or too certain in its choices to be estimated",
         if (length(open) > 0) paste0(": the answers set no limit to ", quoted(open, 8)),
         ". Its coefficients and errors mean little.\nTry fewer classes."
       )
     },
-    starts = if (found$starts_at_top < 2) {
-      paste("Only one of", found$starts, "starts reached this fit, so there may be a better one.")
+    starts = if (fit$classes$starts_at_maximum < 2) {
+      paste(
+        "Only one of", fit$classes$starts, "starts reached this fit, so there may be a better one."
+      )
     }
   )
 }
 
 # nolint start: object_name_linter.
-
-#' @export
-estimated.choice_classes <- function(plan, study) {
-  class_fit(fit_in_core(study, list(classes = plan$classes)), study)
-}
 
 #' @export
 class_shares.classes <- function(fit, at = fit$coefficients) {
@@ -106,7 +93,7 @@ kind_tables.classes <- function(fit, level) {
 #' @export
 people_words.classes <- function(fit, words) {
   shares <- fit$classes$shares
-  starts <- paste(fit$classes$starts_at_top, "of", fit$classes$starts, "starts")
+  starts <- paste(fit$classes$starts_at_maximum, "of", fit$classes$starts, "starts")
   explaining <- colnames(fit$classes$people)[-1]
   utils::modifyList(words, list(
     title = paste0("Latent class ", words$noun, " (", length(shares), " classes)"),

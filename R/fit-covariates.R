@@ -135,23 +135,23 @@ covariate_terms <- function(covariates, answers, model, plan) {
   ))
 }
 
-# Questions become distinct where their respondents' covariates differ. `person` has each answer's
-# row of the covariates' values.
-with_products <- function(study, covariates, person) {
-  if (is.null(covariates)) {
-    return(study)
-  }
-  values <- covariates$values
-  study <- with_distinct_questions(study, row_ids(asplit(values, 2))[person])
-  person <- person[!duplicated(study$question)]
+# `person` has each respondent's row of the covariates' values.
+add_products <- function(table, covariates, person) {
   products <- covariates$products
-  width <- ncol(study$alternatives[[1]]) + length(products$name)
-  check_limit(as.double(length(person)) * width, "entries")
-  study$alternatives <- lapply(study$alternatives, function(coded) {
-    more <- coded[, products$coefficient, drop = FALSE] * values[person, products$regressor]
-    `colnames<-`(cbind(coded, more), make.unique(c(colnames(coded), products$name)))
-  })
-  study
+  if (length(products$name) == 0) {
+    return(table)
+  }
+  person <- person[table$respondent[row_answers(table)]]
+  table <- split_profiles(table, row_ids(asplit(covariates$values, 2))[person])
+  x <- table$regressors
+  entries <- lapply(match(products$coefficient, x$names), function(at) which(x$column == at))
+  product <- rep(seq_along(entries), lengths(entries))
+  at <- unlist(entries)
+  regressor <- match(products$regressor, colnames(covariates$values))[product]
+  values <- x$value[at] * covariates$values[cbind(profile_values(table, person)[x$row[at]], regressor)]
+  names <- make.unique(c(x$names, products$name))
+  table$regressors <- add_entries(x, x$row[at], length(x$names) + product, values, names)
+  table
 }
 
 # Each respondent's coefficients, with their own covariates' products added in.
@@ -169,10 +169,10 @@ with_own_covariates <- function(respondents, covariates, people) {
 
 # For each of a fit's respondents, their group in a column of the answers.
 respondent_groups <- function(fit, name) {
-  study <- kept_part(fit, "study")
+  table <- kept_part(fit, "table")
   answers <- list(id = fit$answers$id, others = c(fit$people, fit$answers))
   check_string(name, "by")
-  values <- respondent_table(name, study$ids, answers, fit[["second_table"]])[[1]]
+  values <- respondent_table(name, table$ids, answers, fit[["second_table"]])[[1]]
   if (anyNA(values)) {
     warn(
       "left_out", "Left out ", counted(sum(is.na(values)), "respondent"), " with no value for ",

@@ -9,6 +9,7 @@ clustered_covariance <- function(bread, scores) {
 # estimate's own standard error, so units do not matter. One that is held fixed has no derivative.
 jacobian <- function(f, at, errors) {
   n_values <- length(f(at))
+  check_limit(as.double(n_values) * length(at), "entries")
   derivative <- function(k) {
     step <- 1e-4 * min(errors[[k]], max(abs(at[[k]]), 1e-3 * errors[[k]]))
     if (!isTRUE(step > 0)) {
@@ -26,14 +27,12 @@ with_covariances <- function(fit, change) {
 
 # The fit with `f` of its coefficients in their place.
 reparametrised <- function(fit, f) {
-  is_held <- is.na(diag(fit$vcov))
-  fit <- with_covariances(fit, known_where_missing)
   slopes <- jacobian(f, fit$coefficients, sqrt(diag(fit$vcov)))
   new <- with_covariances(fit, function(covariance) mapped_covariance(covariance, slopes))
   new$coefficients <- f(fit$coefficients)
   new$scores <- recast_scores(fit$scores, fit$vcov, slopes, new$vcov)
   new$satterthwaite <- mapped_satterthwaite(fit, slopes)
-  if (any(is_held)) with_held(new, is_held) else new
+  new
 }
 
 # The covariance of functions of the estimates, from their `slopes`.
@@ -45,13 +44,13 @@ mapped_satterthwaite <- function(fit, slopes) {
   if (!is.null(fit$satterthwaite)) lapply(fit$satterthwaite, mapped_covariance, slopes)
 }
 
-with_held <- function(fit, is_held) {
+mark_held <- function(fit, is_held) {
   with_covariances(fit, function(known) replace(known, outer(is_held, is_held, `|`), NA))
 }
 
 # Scores for the coefficients that move the estimates as the core's scores move its parameters.
 recast_scores <- function(scores, covariance, slopes, vcov) {
-  is_free <- diag(vcov) > 0
+  is_free <- which(diag(vcov) > 0)
   moves <- slopes[is_free, , drop = FALSE] %*% covariance
   map <- matrix(0, ncol(vcov), ncol(covariance))
   map[is_free, ] <- qr.coef(qr(vcov[is_free, is_free, drop = FALSE], tol = 1e-12), moves)
@@ -60,7 +59,7 @@ recast_scores <- function(scores, covariance, slopes, vcov) {
 
 # A standard deviation that ended at zero has no error of its own, and is taken as known.
 known_where_missing <- function(covariance) {
-  replace(covariance, is.na(covariance), 0)
+  if (anyNA(covariance)) replace(covariance, is.na(covariance), 0) else covariance
 }
 
 refuse_inestimable <- function(names) {
@@ -95,9 +94,8 @@ without_clustering <- function(fit) {
 }
 
 with_clustered_errors <- function(fit) {
-  kept_part(fit, "residuals")
-  check_supported("`cluster`" = TRUE, counts = is.na(fit$n_respondents))
-  if (inherits(fit$kind, "items")) kept_part(fit, "study")
+  check_supported("what concerns respondents" = TRUE, counts = is_tally(fit))
+  fit$clustered <- fit$clustered %||% sparse_sandwich(fit)
   if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
   if (fit$n_respondents < 20) {
     warn(
@@ -107,10 +105,20 @@ with_clustered_errors <- function(fit) {
   }
   fit$unclustered <- fit[c("vcov", "df.residual", if (!is.null(fit$satterthwaite)) "satterthwaite")]
   fit$satterthwaite <- NULL
-  fit$vcov[] <- fit$clustered
+  if (is.null(dimnames(fit$clustered))) dimnames(fit$clustered) <- dimnames(fit$vcov)
+  fit$vcov <- fit$clustered
   fit$errors <- "clustered"
   if (is.finite(fit$df.residual)) fit$df.residual <- fit$n_respondents - 1
   fit
+}
+
+sparse_sandwich <- function(fit) {
+  scores <- fit$sparse_scores
+  if (isTRUE(scores$n_rows > 1)) {
+    scores$value <- scores$value * sqrt(scores$n_rows / (scores$n_rows - 1))
+    arguments <- list(bread = fit$vcov, scores = scores, centred = fit$table$centred)
+    run_job(rs_start_sandwich, arguments, doing = "Clustering")
+  }
 }
 
 given_vcov <- function(vcov, fit) {
@@ -180,8 +188,8 @@ coefficient_df <- function(fit) {
   combination_df(diag(length(fit$coefficients)), fit)
 }
 
-# The same from the spread of `f` over the estimates' own distribution (Krinsky and Robb 1986). The
-# points are always the same.
+# The same from the values of `f` over the estimates' own distribution (Krinsky and Robb 1986). The
+# draws are always the same.
 simulation_method <- function(fit, f, level) {
   tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
   # Few raters leave the errors themselves unsure.

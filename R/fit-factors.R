@@ -1,6 +1,5 @@
 # A factor multiplies some of a respondent's coefficients: it is their group's scale, or the shift
-# of a lognormal one by a covariate. These functions lead from such a fit back to plain
-# coefficients.
+# of a lognormal one by a covariate.
 
 group_labels <- function(groups, name) {
   if (!is.factor(groups)) {
@@ -16,31 +15,105 @@ group_labels <- function(groups, name) {
   covariate_coding(groups, name)
 }
 
+# A factor multiplies the `columns` of a respondent's regressors by e to a parameter times their
+# `values`. `usual` is the value at which results are given.
+add_factor <- function(table, name, role, columns, values, usual) {
+  own <- table$factors
+  table$factors <- list(
+    names = c(own$names, name), roles = c(own$roles, role), usual = c(own$usual, usual),
+    columns = rbind(own$columns, regressor_names(table) %in% columns),
+    values = cbind(own$values, values, deparse.level = 0)
+  )
+  table
+}
+
+# `person` has each respondent's row of the covariates' values.
+add_shifts <- function(table, covariates, person) {
+  shifts <- covariates$shifts
+  for (at in seq_along(shifts$name)) {
+    regressor <- shifts$regressor[at]
+    table <- add_factor(
+      table, shifts$name[at], "shift", shifts$coefficient[at], covariates$values[person, regressor],
+      covariates$means[[regressor]]
+    )
+  }
+  table
+}
+
+add_scales <- function(table, name, groups) {
+  for (label in if (!is.null(name)) group_labels(groups, name)[-1]) {
+    own <- as.double(as_labels(groups) == label)
+    table <- add_factor(table, paste0("scale.", label), "scale", regressor_names(table), own, 0)
+  }
+  table
+}
+
+# The core counts the values from the usual ones, where its starts are good.
+factors_for_rust <- function(table) {
+  factors <- table$factors
+  if (!is.null(factors)) {
+    is_constant <- apply(factors$values, 2, function(values) all(values == values[1]))
+    if (any(is_constant)) refuse_inestimable(factors$names[is_constant])
+    list(columns = 1 * factors$columns, values = sweep(factors$values, 2, factors$usual))
+  }
+}
+
+# From the core's parameters to coefficients that hold where all values are 0, and to scales.
+factors_step <- function(fit, table) {
+  factors <- table$factors
+  if (!is.null(factors)) {
+    moved <- moved_coefficients(fit, table)
+    own <- fit$roles %in% c("shift", "scale")
+    function(at, ...) {
+      at <- at * exp(-drop((at[own] * factors$usual) %*% moved))
+      replace(at, fit$roles == "scale", exp(at[fit$roles == "scale"]))
+    }
+  }
+}
+
+# What each respondent's coefficients (across) are multiplied by, for the factors' logarithms.
+respondent_factors <- function(table, logs) {
+  exp(table$factors$values %*% (logs * table$factors$columns))
+}
+
+# The table with its factors multiplied out.
+multiplied <- function(table, logs) {
+  if (is.null(table$factors)) {
+    return(table)
+  }
+  person <- table$respondent[row_answers(table)]
+  table <- split_profiles(table, row_ids(asplit(table$factors$values, 2))[person])
+  x <- table$regressors
+  cells <- cbind(profile_values(table, person)[x$row], x$column)
+  table$regressors$value <- x$value * respondent_factors(table, logs)[cells]
+  table$factors <- NULL
+  table
+}
+
 # For each factor (down), whether it multiplies each of the fit's coefficients.
-moved_coefficients <- function(fit, study) {
-  moved <- matrix(FALSE, nrow(study$factors$columns), length(fit$roles))
-  moved[, fit$roles == "utility"] <- study$factors$columns
-  varying <- match(fit$tastes$varying, regressor_names(study))
-  moved[, fit$roles == "spread"] <- study$factors$columns[, varying]
+moved_coefficients <- function(fit, table) {
+  moved <- matrix(FALSE, nrow(table$factors$columns), length(fit$roles))
+  moved[, fit$roles == "utility"] <- table$factors$columns
+  varying <- match(fit$tastes$varying, regressor_names(table))
+  moved[, fit$roles == "sd"] <- table$factors$columns[, varying]
   moved
 }
 
 # The logarithms of the factors among the fit's coefficients `at`.
-factor_logs <- function(fit, at) {
+factor_logs <- function(fit, at, factors = fit$table$factors) {
   own <- at[fit$roles %in% c("shift", "scale")]
-  is_scale <- fit$study$factors$roles == "scale"
-  replace(own, is_scale, log(own[is_scale]))
+  replace(own, factors$roles == "scale", log(own[factors$roles == "scale"]))
 }
 
 # The fit's coefficients `at` as those of the plain fit, for these `values` of the factors.
-plain_coefficients <- function(fit, at, values = fit$study$factors$usual) {
+plain_coefficients <- function(fit, at, values = fit$table$factors$usual) {
   if (!is.null(fit$plan$price)) {
     at <- price_units(fit, at, fit$plan$price, back = TRUE)
   }
   if (length(values) == 0) {
     return(at)
   }
-  at * exp(drop((factor_logs(fit, at) * values) %*% moved_coefficients(fit, fit$study)))
+  at * exp(drop((factor_logs(fit, at) * values) %*% moved_coefficients(fit, fit$table)))
 }
 
 # So many rows of the factors' values, which are the usual ones unless `given`.

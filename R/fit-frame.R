@@ -42,7 +42,7 @@ formula.pair_fit <- function(x, ...) {
   joined <- function(parts, sign) Reduce(function(a, b) call(sign, a, b), parts)
   terms <- lapply(fit_terms(fit), function(term) joined(lapply(term$variables, as.name), ":"))
   right <- joined(c(0, terms), "+")
-  stats::as.formula(call("~", as.name(response_name(fit)), right), variables_of(fit))
+  stats::as.formula(call("~", as.name(response_name(fit)), right), variables_of(with_single_answers(fit)))
 }
 
 #' @rdname pair_fit_tools
@@ -56,17 +56,20 @@ terms.pair_fit <- function(x, ...) {
 #' @importFrom stats model.frame
 #' @export
 model.frame.pair_fit <- function(formula, ...) {
-  kept_part(formula, "design")
-  model.frame(terms(formula), na.action = NULL)
+  fit <- check_fit(formula)
+  kept_part(fit, "design")
+  model.frame(`environment<-`(terms(fit), variables_of(fit)), na.action = NULL)
 }
 
 #' @rdname pair_fit_tools
 #' @importFrom stats model.matrix
 #' @export
 model.matrix.pair_fit <- function(object, ...) {
-  study <- kept_part(object, "study")
-  coded <- do.call(rbind, lapply(study_differences(study), \(x) x[study$question, , drop = FALSE]))
-  columns <- lapply(fit_terms(check_fit(object)), `[[`, "columns")
+  fit <- check_fit(object)
+  table <- kept_part(fit, "table")
+  coded <- answer_differences(table)
+  if (any(table$n_alternatives == 3)) coded <- rbind(coded, answer_differences(table, 3))
+  columns <- lapply(fit_terms(fit), `[[`, "columns")
   owners <- rep(seq_along(columns), lengths(columns))
   structure(coded, assign = owners[match(colnames(coded), unlist(columns))])
 }
@@ -106,14 +109,17 @@ variables_of <- function(fit) {
   answers <- c(fit[["answers"]], fit$people)
   lapply(setdiff(names(answers), ""), bind, \(name) check_whole_respondents(answers[[name]], fit))
   lapply(names(model_terms(fit$model)$columns), bind, function(name) shown_values(fit, name))
-  bind(response_name(fit), function(name) kept_part(fit, "answers")[[4]])
+  bind(response_name(fit), function(name) {
+    turned(kept_part(fit, "answers")[[4]], fit$table$turned, fit$response)
+  })
   place
 }
 
 # Where only whole respondents have scores, no cluster may part them.
 check_whole_respondents <- function(column, fit) {
-  respondent <- fit$study$respondent
-  if (!is.null(fit$scores) && max(row_ids(list(respondent, column))) > max(respondent)) {
+  respondent <- fit$table$respondent
+  is_parted <- function() max(row_ids(list(respondent, column))) > max(respondent)
+  if (!has_independent_answers(fit) && is_parted()) {
     abort("argument", "For this kind of fit, a cluster must keep each respondent whole.")
   }
   column
@@ -121,23 +127,24 @@ check_whole_respondents <- function(column, fit) {
 
 # An attribute or a constant, with a row for each answer and a column for each alternative.
 shown_values <- function(fit, name) {
-  study <- kept_part(fit, "study")
-  sides <- c("first", "second", if (length(study$alternatives) == 3) "third")
-  values <- if (!name %in% names(fit$attributes)) {
-    column <- model_terms(fit$model)$columns[[name]]
-    own <- lapply(study$alternatives, function(coded) coded[study$question, column])
-    c(unlist(own), if (length(own) == 1) numeric(fit$n_answers))
+  table <- kept_part(fit, "table")
+  sides <- c("first", "second", if (any(table$n_alternatives == 3)) "third")
+  values <- matrix(NA, length(table$respondent), length(sides), dimnames = list(NULL, sides))
+  if (!name %in% names(fit$attributes)) {
+    is_own <- regressor_names(table) == model_terms(fit$model)$columns[[name]]
+    cells <- cbind(row_answers(table), sequence(table$n_alternatives))
+    values[cells] <- sparse_product(table$regressors, is_own)[table$profile]
   } else if (!is.null(fit[["design"]])) {
-    as.vector(shown_profiles(fit, seq_along(sides))[[name]])
+    values[] <- as.vector(shown_profiles(fit, seq_along(sides))[[name]])
   }
-  matrix(values %||% NA, fit$n_answers, length(sides), dimnames = list(NULL, sides))
+  values
 }
 
 # The attributes of the given alternatives of every answer, one alternative after the other.
 shown_profiles <- function(fit, sides = 1:2) {
   d <- kept_part(fit, "design")
   pair <- pair_number(d, fit$answers$block, fit$answers$question)
-  side <- rep(sides, each = length(pair))
+  side <- other_side(rep(sides, each = length(pair)), fit$table$turned)
   rows <- stacked_rows(d, rep(pair, length(sides)), side)
   rows[side == 3 & is.null(fit$model$status_quo)] <- NA
   new_table(lapply(factor_columns(d, fit$model), `[`, rows))

@@ -1,36 +1,11 @@
 # The cumulative model, for ordered grades and for the probit of choices, which are two grades.
 
-# Those that were used and their mirror images, from the second alternative's end.
-symmetric_grades <- function(ratings) {
-  grades <- sort(unique(c(ratings, -ratings)))
-  if (length(grades) > 21 || length(grades) < 2) {
-    abort(
-      "responses", "`ordinal` needs 2 to 21 grades, and these ratings have ", length(grades), "."
-    )
-  }
-  grades
+threshold_names <- function(grades) {
+  inner <- if (length(grades) > 2) as_labels(grades[grades >= 0])
+  paste0("threshold.", utils::head(inner, -1), "|", inner[-1], recycle0 = TRUE)
 }
 
 # nolint start: object_name_linter.
-
-#' @export
-estimated.cumulative <- function(plan, study) {
-  values <- study$rating %||% (1.5 - study$chosen)
-  grades <- symmetric_grades(values)
-  found <- run_graded_fit(
-    study, plan, match(values, grades) - 1, 1,
-    grades = length(grades), link = plan$link
-  )
-  made <- unsplit(in_groups(c(found$chances), tabulate(study$respondent)), study$respondent)
-  found$fit[c("fitted.values", "residuals")] <- list(made, 1 - made)
-  inner <- as_labels(grades[grades >= 0])
-  cuts <- paste0("threshold.", utils::head(inner, -1), "|", inner[-1], recycle0 = TRUE)
-  if (!is.null(plan$random)) {
-    return(mixed_fit(found, plan, study, more = list(threshold = cuts)))
-  }
-  found$fit$problems <- convergence_problem(found$fit)
-  named_estimates(found$fit, list(utility = regressor_names(study), threshold = cuts))
-}
 
 #' @export
 answer_probabilities.probit <- function(fit, utilities) {
@@ -55,7 +30,7 @@ answer_words.probit <- function(fit) {
 answer_words.grade <- function(fit) {
   noun <- paste("cumulative", fit$plan$link)
   list(
-    noun = noun, title = capitalised(noun), prose = paste("a", noun), method = "maximum likelihood",
+    noun = noun, title = capitalised(noun), prose = paste("a", noun), method = likelihood_words(fit),
     errors = "came from the inverse of the Hessian",
     measures = sub("\\.$", "", describe_scale(fit$scale)),
     sentences = "The thresholds between grades were symmetric about zero."

@@ -1,7 +1,6 @@
-# A fit is one kind of answer (choice, probit, rating or grade) and one kind of people (alike,
-# tastes or classes). The kinds differ only in the generics of this file, and every result is
-# written on those. A method is for one of the two, for both as in `estimated.rating_alike()`, or
-# for a family.
+# A fit is one kind of answer (choice, probit, rating or grade) and one kind of people (alike, tastes
+# or classes). The core combines them. The generics of this file say how their results differ, and each
+# method is for one of the two, for both as in `rating_alike`, or for a family.
 
 answer_families <- list(
   probit = c("cumulative", "choice"), rating = "rated", grade = c("cumulative", "rated")
@@ -12,37 +11,21 @@ fit_kind <- function(answer, people) {
   structure(list(answer = answer, people = people), class = c(own, "pair_kind"))
 }
 
-# What cannot be combined. The help page of `fit_pairs()` prints this table.
+# What has no sound model. The help page of `fit_pairs()` prints this table.
 unsupported <- matrix(ncol = 3, byrow = TRUE, c(
-  "`random`", "`classes`", "Tastes are either spread or in classes; compare by `BIC(one, other)`.",
-  "`classes`", "`ordinal`", "Fit the grades as numbers, or let tastes vary with `random`.",
-  "`classes`", "the probit", "Use the logit.",
-  "the probit", "a third alternative", "Use the logit.",
-  "the probit", "ratings as numbers", "It is for choices, and for `ordinal = TRUE`.",
-  "`ordinal`", "choices", "It is for ratings.",
-  "a lognormal coefficient", "ratings", "Tastes are then normal.",
-  "a lognormal coefficient", "the probit", "Tastes are then normal.",
-  "`position = \"each\"`", "choices", "It would bias the estimates; use `\"random\"`.",
-  "`position = \"each\"`", "`ordinal`", "It would bias the estimates; use `\"random\"`.",
-  "`random`", "counts", "Counts do not say which answers came from one person.",
-  "`classes`", "counts", "Counts do not say which answers came from one person.",
-  "`cluster`", "counts", "Counts do not say which answers came from one person.",
-  "a marginal result", "counts", "Its errors need to know which answers came from one person.",
-  "`weights`", "counts", "Counts do not say which answers came from one person.",
+  "`random`", "`classes`", "They are two accounts of how people differ; compare their `BIC()`.",
+  "the probit", "a third alternative", "Thurstone's model compares two alternatives.",
+  "the probit", "ratings as numbers", "Only choices and `ordinal` grades have a link.",
+  "`ordinal`", "choices", "Only ratings have grades.",
+  "`position = \"each\"`", "a logit or probit", "It would bias the estimates; use `\"random\"`.",
+  "what concerns respondents", "counts", "Counts do not say which answers came from one person.",
   "`weights`", "several numbers of `classes`", "The BIC does not hold with weights; give one.",
-  "`weights`", "`cluster = FALSE`", "Weighted errors are always clustered.",
-  "`penalty`", "`random`", "It is for the plain logit.",
-  "`penalty`", "`classes`", "It is for the plain logit.",
-  "`penalty`", "ratings", "It is for the plain logit.",
-  "`penalty`", "the probit", "It is for the plain logit.",
-  "`penalty`", "`scale_by`", "It is for the plain logit.",
-  "ties as half wins", "anything but a plain logit of items", "Use Davidson's model of ties.",
-  "`scale_by`", "ratings", "It is for choices.",
-  "`scale_by`", "`classes`", "Let the groups explain `membership` instead.",
-  "`compare_groups()`", "ratings", "Let the groups be `covariates` instead.",
-  "`compare_groups()`", "`classes`", "Let the groups explain `membership` instead.",
-  "`compare_groups()`", "`penalty`", "Fit without it.",
-  "`space = \"wtp\"`", "a normal price", "A scale that varies is lognormal."
+  "`weights`", "`cluster = FALSE`", "Errors under sampling weights are always clustered.",
+  "`penalty`", "people who differ", "It needs their expected information, which has no formula.",
+  "`penalty`", "ratings as numbers", "Least squares has neither bias nor infinite estimates.",
+  "`penalty`", "the scales of groups", "It would push utilities away from 0, where no scale shows.",
+  "`compare_groups()`", "`classes`", "Each group would have other classes; use `membership`.",
+  "`space = \"wtp\"`", "a normal price", "A scale is above zero, so one that varies is lognormal."
 ))
 
 check_supported <- function(...) {
@@ -50,7 +33,7 @@ check_supported <- function(...) {
   clash <- unsupported[unsupported[, 1] %in% features & unsupported[, 2] %in% features, ]
   if (length(clash) > 0) {
     clash <- matrix(clash, ncol = 3)[1, ]
-    abort(c("unsupported", "argument"), clash[1], " cannot go with ", clash[2], ". ", clash[3])
+    abort(c("unsupported", "argument"), capitalised(clash[1]), " cannot go with ", clash[2], ". ", clash[3])
   }
 }
 
@@ -59,10 +42,11 @@ unsupported_table <- function() {
   paste("|", apply(rows, 1, paste, collapse = " | "), "|", collapse = "\n")
 }
 
-# The estimates, with their `roles` and covariances, for a `plan` and a `study` (see `new_study()`).
-# A role is "utility", "spread", "correlation", "membership", "threshold", "shift" or "scale".
-# Warnings are held back in `problems`, each with any advice on a line of its own.
-estimated <- function(plan, study) UseMethod("estimated", plan$kind)
+# The core's name for the family of a plan's answers.
+family_name <- function(plan) {
+  kinds <- c(choice = "logit", rating = "normal")
+  if (inherits(plan$kind, "cumulative")) paste("cumulative", plan$link) else kinds[[plan$kind$answer]]
+}
 
 # The normal distribution behind a segment's tastes at the coefficients `at`: its `centres` and
 # `covariance`, the names that are `varying`, and the `signs` of those that are e to its power.
@@ -73,8 +57,8 @@ taste_distribution <- function(fit, at = fit$coefficients) UseMethod("taste_dist
 # The share of each segment in the sample.
 class_shares <- function(fit, at = fit$coefficients) UseMethod("class_shares", fit$kind)
 
-# The `scores` of each answer, a row for each, and their `leverages`. It is needed only for a kind
-# whose answers are independent; any other keeps its respondents' `scores`.
+# The `scores` of each answer, a row for each, and a function for their `leverages`. It is needed only
+# where `has_independent_answers()`; any other fit keeps its respondents' `scores`.
 answer_scores <- function(fit) UseMethod("answer_scores", fit$kind)
 
 # The probabilities of alternatives, from a row of their utilities for each respondent.
@@ -135,6 +119,36 @@ kind_tables.pair_kind <- function(fit, level) list()
 people_words.pair_kind <- function(fit, words) words
 
 # nolint end
+
+likelihood_words <- function(fit) {
+  paste(if (is.null(fit$plan$penalty)) "maximum" else "Firth's penalised", "likelihood")
+}
+
+names_of_roles <- function(fit, ...) {
+  names(fit$roles)[fit$roles %in% c(...)]
+}
+
+tastes_vary <- function(fit) {
+  "sd" %in% fit$roles
+}
+
+is_weighted <- function(fit) {
+  !is.null(fit$table$weights)
+}
+
+# Whether it is unknown who gave each answer.
+is_tally <- function(fit) {
+  is.na(fit$n_respondents)
+}
+
+has_own_bias <- function(plan) {
+  plan$position == "each"
+}
+
+has_independent_answers <- function(fit, table = fit$table) {
+  inherits(fit$kind, c("choice_alike", "rating_alike")) &&
+    length(c(fit$plan$price, table$factors, table$weights)) == 0
+}
 
 # One number from each of several fits.
 of_fits <- function(fits, name) {

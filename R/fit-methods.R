@@ -66,7 +66,7 @@ vcov.pair_fit <- function(object, ..., cluster = NULL) {
 #' @export
 fitted.pair_fit <- function(object, ...) {
   warn_of_dots(...)
-  kept_part(object, "fitted.values")
+  fitted_answers(check_fit(object))$fitted
 }
 
 #' @rdname pair_fit
@@ -74,7 +74,7 @@ fitted.pair_fit <- function(object, ...) {
 #' @export
 residuals.pair_fit <- function(object, ...) {
   warn_of_dots(...)
-  kept_part(object, "residuals")
+  fitted_answers(check_fit(object))$residuals
 }
 
 #' @rdname pair_fit

@@ -69,78 +69,61 @@ term_columns <- function(names, model, argument) {
   lapply(unname(known[at]), match, terms$names)
 }
 
-#' @export
-estimated.choice_tastes <- function(plan, study) { # nolint: object_name_linter.
-  mixed_fit(fit_in_core(study, list(random = plan$random)), plan, study)
+# What `fit$tastes` holds; see fit-tastes.R.
+fitted_tastes <- function(plan, table, core) {
+  random <- plan$random
+  names <- regressor_names(table)
+  if (!is.null(random)) {
+    Filter(Negate(is.null), list(
+      varying = names[random$columns], signs = core$signs, correlated = length(random$linked) > 0,
+      linked = names[random$linked], price = if (!is.null(random$price)) names[random$price],
+      draws = core$simulation$draws, error = core$simulation$error
+    ))
+  }
 }
 
-# The core's parameters are the means, the spreads and any others, which `more` names by their
-# roles. `rescaled` turns those of ratings, whose last is the logarithm of their unit, into such.
-mixed_fit <- function(found, plan, study, more = NULL, rescaled = NULL) {
-  random <- plan$random
-  names <- regressor_names(study)
-  tastes <- list(
-    varying = names[random$columns], signs = found$signs %||% numeric(length(random$columns)),
-    correlated = length(random$linked) > 0, points = found$points, error = found$error,
-    linked = names[random$linked]
-  )
-  tastes$price <- if (!is.null(random$price)) names[random$price]
-  fit <- found$fit
-  # Independent normal tastes are their own parameters.
-  if (tastes$correlated || any(random$is_lognormal) || !is.null(rescaled)) {
-    in_terms <- to_taste_coefficients(names, tastes)
-    fit <- reparametrised(fit, function(at) in_terms((rescaled %||% identity)(at)))
+# From the core's means and Cholesky factor, which for a lognormal coefficient are those of its
+# logarithm, to the means and standard deviations of the coefficients themselves. Independent normal
+# tastes are their own parameters.
+loadings_step <- function(fit) {
+  tastes <- fit$tastes
+  is_log <- tastes$signs != 0
+  if (!any(tastes$correlated, is_log)) {
+    return(NULL)
   }
-  fit <- named_estimates(fit, c(list(utility = names), sd_names(tastes), more))
-  fit[c("kind", "tastes", "utility")] <- list(plan$kind, tastes, names)
-  is_held <- diag(fit$vcov) == 0 & fit$roles != "utility"
-  if (!is.null(tastes$price)) fit <- from_worths(fit)
-  fit$problems <- c(mixed_problems(fit, found, study, random), starts_problem(found$tops))
-  fit <- with_held(fit, is_held)
-  respondents <- `colnames<-`(found$respondents, names)
-  fit$respondents <- list(id = study$ids, means = respondents)
+  is_linked <- are_linked(tastes)
+  is_free <- is_linked | diag(nrow(is_linked)) == 1
+  own <- fit$roles %in% c("sd", "correlation")
+  logs <- match(tastes$varying[is_log], fit$utility)
+  function(at, ...) {
+    root <- replace(0 * is_free, is_free, at[own])
+    sds <- sqrt(colSums(root^2))
+    correlations <- crossprod(root)[is_linked] / pmax.int(tcrossprod(sds)[is_linked], 1e-300)
+    sizes <- exp(at[logs] + sds[is_log]^2 / 2)
+    at[logs] <- tastes$signs[is_log] * sizes
+    sds[is_log] <- sizes * sqrt(expm1(sds[is_log]^2))
+    replace(at, own, c(sds, correlations))
+  }
+}
+
+# `errors` are the core's, in units in which a standard deviation of 1 already sways most answers.
+add_tastes <- function(fit, core, table, errors) {
+  means <- core$respondents[, seq_along(fit$utility), drop = FALSE]
+  # The core's general model of ratings has their precision last, times which it counts utility.
+  if (ncol(core$respondents) > ncol(means) && !is.null(fit$sigma)) means <- means * fit$sigma^2
+  fit$respondents <- list(id = table$ids, means = `colnames<-`(means, fit$utility))
+  leading <- match("sd", fit$roles) - 1 + cumsum(1 + colSums(are_linked(fit$tastes)))
+  is_open <- is.na(errors[leading]) | errors[leading] >= 3
+  fit$problems <- c(mixed_problems(fit, core, is_open), starts_problem(core$maxima))
   fit
 }
 
-# The map from the core's means and Cholesky factor, which for a lognormal coefficient are those of
-# its logarithm, to the means and standard deviations of the coefficients themselves.
-to_taste_coefficients <- function(names, tastes) {
-  is_linked <- are_linked(tastes)
-  is_free <- is_linked | diag(nrow(is_linked)) == 1
-  own <- length(names) + seq_len(sum(is_free))
-  is_log <- tastes$signs != 0
-  logs <- match(tastes$varying[is_log], names)
-  function(parameters) {
-    root <- replace(0 * is_free, is_free, parameters[own])
-    means <- parameters[seq_along(names)]
-    sds <- sqrt(colSums(root^2))
-    correlations <- crossprod(root)[is_linked] / pmax.int(tcrossprod(sds)[is_linked], 1e-300)
-    sizes <- exp(means[logs] + sds[is_log]^2 / 2)
-    means[logs] <- tastes$signs[is_log] * sizes
-    sds[is_log] <- sizes * sqrt(expm1(sds[is_log]^2))
-    c(means, sds, correlations, parameters[-seq_len(max(own))])
-  }
-}
-
 # What a reader of the estimates must be told, by the class of its warning.
-mixed_problems <- function(fit, found, study, random) {
-  names <- regressor_names(study)[random$columns]
-  at <- length(found$units) + seq_along(names)
-  leading <- length(found$units) + cumsum(1 + colSums(are_linked(fit$tastes)))
-  is_zero <- fit$coefficients[at] == 0
+mixed_problems <- function(fit, core, is_open) {
+  names <- fit$tastes$varying
+  is_zero <- fit$coefficients[fit$roles == "sd"] == 0
   is_bound <- if (fit$tastes$correlated) follow_from_earlier(fit, names)
-  # In these units a standard deviation of 1 already sways most choices.
-  units <- found$units[random$columns] / abs(c(fit$coefficients[fit$tastes$price], 1)[[1]])
-  units[random$is_lognormal] <- 1
-  is_vague <- !(sqrt(diag(found$fit$vcov))[leading] / units < 3)
-  is_open <- is_vague | !vapply(random$columns, is_asked_twice, NA, study)
   c(
-    convergence = if (!found$fit$has_converged) {
-      paste0(
-        "The fit has not converged, so its estimates and errors cannot be trusted.\n",
-        "Let fewer coefficients vary, or add respondents."
-      )
-    },
     identification = if (any(is_open)) {
       paste0(
         "The design and answers cannot identify how much ", quoted(names[is_open]), " varies.\n",
@@ -159,37 +142,32 @@ mixed_problems <- function(fit, found, study, random) {
         "so the errors of the correlations are rough.\nAnother `coding` may need fewer of them."
       )
     },
-    simulation = if (isFALSE(found$is_accurate) && found$fit$has_converged) {
+    simulation = if (isFALSE(core$simulation$is_accurate) && fit$has_converged) {
       paste0(
         "The log-likelihood may be off by more than 0.5: its simulation error is still ",
-        signif(found$error, 2), " at the most points that the fit takes."
+        signif(fit$tastes$error, 2), " at the most draws that the fit takes."
       )
     }
   )
 }
 
-# The top is flat at a perfect correlation, so a fit may stop just short of it.
+# The likelihood is flat at a perfect correlation, so a fit may stop just short of it.
 follow_from_earlier <- function(fit, names) {
-  distribution <- taste_distribution(fit)$covariance[names, names, drop = FALSE]
-  independence <- vapply(seq_along(names), \(k) least_independence(distribution[1:k, 1:k, drop = FALSE]), 0)
+  at <- fit$coefficients
+  among <- taste_correlations(fit, at) * tcrossprod(at[fit$roles == "sd"] != 0)
+  independence <- vapply(seq_along(names), \(k) least_independence(among[1:k, 1:k, drop = FALSE]), 0)
   diff(c(FALSE, independence < 1e-3)) == 1
 }
 
-starts_problem <- function(tops) {
+starts_problem <- function(maxima) {
   # Anything less is within the error of the simulation.
-  gaps <- Filter(function(gap) gap > 0.5, max(tops, -Inf) - tops)
+  gaps <- Filter(function(gap) gap > 0.5, max(maxima, -Inf) - maxima)
   if (length(gaps) > 0) {
     c(starts = paste0(
-      "Of ", length(tops), " starting points, ", length(gaps),
+      "Of ", length(maxima), " starting points, ", length(gaps),
       " led to a lower maximum, the nearest by ",
       signif(min(gaps), 2),
       " in log-likelihood. The highest is kept, but there may be a higher one."
     ))
   }
-}
-
-is_asked_twice <- function(column, study) {
-  own <- list(alternatives = lapply(study$alternatives, function(coded) coded[, column]))
-  differs <- Reduce(`|`, lapply(study_differences(own), `!=`, 0))
-  any(tabulate(study$respondent[differs[study$question]]) > 1)
 }

@@ -121,25 +121,29 @@
 #' mixed
 #' plot(mixed, which = "tastes")
 #' @export
-fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric = NULL,
-                      position = FALSE, neither = NULL, model = NULL, alternatives = NULL,
+fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NULL,
+                      position = NULL, neither = NULL, model = NULL, alternatives = NULL,
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
                       correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
                       respondents = NULL, cluster = FALSE, ordinal = FALSE, link = "logit",
                       space = "preference", weights = NULL, scale_by = NULL, penalty = "none",
                       ties = "davidson") {
+  local_progress_clock()
+  if (!missing(d) && is_study(d)) {
+    if (missing(responses)) responses <- d$responses
+    d <- d$design
+  }
   d <- check_fielded(d)
   check_required("responses")
   stated <- design_model(d, model)
-  model <- with_continuous(recoded(stated, if (!missing(coding)) check_coding(coding), numeric), d)
-  if (missing(position)) position <- model$position
+  model <- with_continuous(recoded(stated, coding, numeric), d)
   options <- mget(plan_options)
   if (!is.null(response)) response <- check_response(response)
-  reading <- mget(c("alternatives", "encoding", "checks", "scale"))
+  reading <- c(mget(c("alternatives", "encoding", "checks", "scale")), keeps_order = TRUE)
   covariates <- check_covariates(covariates)
   respondents <- read_respondents(respondents, encoding)
   noted <- noting_exclusions({
-    answers <- one_by_one(read_responses(responses, d, response, neither, model, reading))
+    answers <- with_counts(read_responses(responses, d, response, neither, model, reading))
     has_opt_out <- model$neither && isTRUE(answers$neither)
     plan <- check_plan(options, for_response(model, answers$response, has_opt_out), stated, answers)
     model <- plan$model
@@ -149,45 +153,61 @@ fit_pairs <- function(d, responses, response = NULL, coding = "effects", numeric
   plan$model <- NULL
   if (plan$halves_ties) model$ties <- FALSE
   covariates <- covariate_terms(covariates, answers, model, plan)
-  about <- list(
-    response = answers$response, coding = model$coding, attributes = d$attributes,
-    contrasts = model_terms(model)$contrasts, model = model, scale = answers$scale,
-    covariates = covariates[c("codings", "means", "products", "shifts")],
-    utility = model_terms(model)$names, membership = membership, answers = answer_table(answers),
-    people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
-    second_table = of_respondents(respondents, answers$id),
-    design = answers$design, call = match.call(), version = getNamespaceVersion("pairblock"),
-    exclusions = rbind(carried_exclusions(responses), noted$exclusions)
-  )
-  study <- planned_study(answers, model, plan, covariates)
-  fit <- blaming_the_design(answers$design, model, best_fit(plan, study))
+  about <- c(about_answers(answers, responses, respondents, noted$exclusions), list(
+    coding = model$coding, attributes = d$attributes, contrasts = model_terms(model)$contrasts,
+    model = model, covariates = covariates[c("codings", "means", "products", "shifts")],
+    utility = model_terms(model)$names, membership = membership, call = match.call(),
+    version = getNamespaceVersion("pairblock")
+  ))
+  table <- planned_table(answers, model, plan, covariates)
+  fit <- blaming_the_design(answers$design, model, best_fit(plan, table))
   if (!is.null(fit$respondents)) {
     fit$respondents$means <- with_own_covariates(fit$respondents, covariates, answers$people)
   }
-  # Who gave each answer of a tally is not known.
-  if (isTRUE(answers$is_tally)) about[c("n_respondents", "clustered")] <- list(NA_integer_, NULL)
-  fit <- new_fit(fit, study, about)
-  if (is_bradley_terry(model) && fit$response == "choice") fit <- with_unranked_items(fit)
+  fit <- new_fit(fit, table, about)
+  if (is_bradley_terry(model) && !inherits(fit$kind, "rating")) fit <- mark_unranked_items(fit)
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
   with_errors(fit, cluster || !is.null(weights))
 }
 
-planned_study <- function(answers, model, plan, covariates) {
+# The answers that the model has an alternative for.
+within_model <- function(answers, model) {
+  is_other <- answers$response == "choice" & answers$value > 2 + length(third_name(model))
+  if (all(is_other)) abort("responses", "No answer chooses one of the two alternatives.")
+  leave_out("neither", "\"neither\" answer", id = rep(answers$id[is_other], answers$count[is_other] %||% 1))
+  without_answers(answers, is_other)
+}
+
+# What a fit keeps of the `answers` that it used, and of the `responses` that they came from.
+about_answers <- function(answers, responses, respondents, exclusions) {
+  earlier <- carried_exclusions(responses)
+  is_long <- is.data.frame(responses) && !answers$is_wide && is.null(answers$count)
+  unused <- if (is_long) seq_len(nrow(responses))[-answers$row]
+  about <- list(
+    response = answers$response, scale = answers$scale, answers = answer_table(answers),
+    people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
+    second_table = of_respondents(respondents, answers$id), design = answers$design,
+    exclusions = rbind(earlier, exclusions),
+    knows_exclusions = !is.null(earlier) || !had_record(responses, answers$design),
+    # sandwich drops these rows from a vector of clusters.
+    na.action = if (length(unused) > 0) structure(unused, class = "omit")
+  )
+  c(about, if (!is.null(answers$count)) list(n_respondents = NA_integer_, clustered = NULL))
+}
+
+planned_table <- function(answers, model, plan, covariates) {
   if (model$position && isTRUE(answers$design$source$unknown_sides)) {
     abort("argument", "The table gave winners but not their sides, so `position` cannot be fitted.")
   }
   if (is_bradley_terry(model)) check_item_links(answers, model)
-  if (inherits(plan$kind, "items")) {
-    return(new_item_study(answers, model))
-  }
-  study <- new_study(answers, model)
-  study <- with_products(study, covariates, match(answers$id, answers$people$id))
+  may_centre <- length(c(plan$random, plan$classes, plan$scale_by, covariates)) == 0
+  table <- long_table(answers, model, plan$halves_ties, may_centre)
   if (!is.null(plan$classes)) {
-    study$membership <- membership_regressors(answers$people, plan$membership, study$ids)
+    table$membership <- membership_regressors(answers$people, plan$membership, table$ids)
   }
-  person <- match(study$ids, answers$people$id)
-  study <- with_shifts(study, covariates, person)
-  with_scales(study, plan$scale_by, answers$people$columns[[plan$scale_by %||% ""]][person])
+  person <- match(table$ids, answers$people$id)
+  table <- add_shifts(add_products(table, covariates, person), covariates, person)
+  add_scales(table, plan$scale_by, answers$people$columns[[plan$scale_by %||% ""]][person])
 }
 
 # More answers are no cure where the design itself cannot estimate the model.

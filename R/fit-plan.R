@@ -12,7 +12,7 @@ check_plan <- function(options, model, stated, answers) {
   is_rated <- model$response == "rating"
   is_ordinal <- check_flag(options$ordinal, "ordinal")
   is_probit <- check_choice(options$link, "link", c("logit", "probit")) == "probit"
-  position <- check_position(options$position, is_rated, is_ordinal)
+  position <- check_position(options$position, stated, is_rated && !is_ordinal)
   model$position <- position %in% c("shared", "random")
   classes <- check_classes(options$classes, options$membership)
   price <- check_space(options$space, model)
@@ -31,31 +31,27 @@ check_plan <- function(options, model, stated, answers) {
   is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
   penalty <- if (check_choice(options$penalty, "penalty", c("none", "firth")) == "firth") "firth"
   halves_ties <- check_choice(options$ties, "ties", c("davidson", "half")) == "half"
-  may_be_sparse <- suits_sparse_fit(options, model, answers) && !any(is_given)
+  is_linear <- is_rated && !is_ordinal
+  is_clustered <- check_flag(options$cluster, "cluster") || !is.null(options$weights)
+  halves_ties <- halves_ties && has_ties(model)
   check_supported(
     "`random`" = is_given[["tastes"]], "`classes`" = is_given[["classes"]],
-    "`cluster`" = check_flag(options$cluster, "cluster"), counts = isTRUE(answers$is_tally),
-    "`ordinal`" = is_ordinal, "the probit" = is_probit, ratings = is_rated, choices = !is_rated,
-    "ratings as numbers" = is_rated && !is_ordinal,
+    "people who differ" = any(is_given), "what concerns respondents" = any(is_given, is_clustered),
+    counts = !is.null(answers$count), "`ordinal`" = is_ordinal, "the probit" = is_probit,
+    choices = !is_rated, "ratings as numbers" = is_linear, "a logit or probit" = !is_linear,
     "`weights`" = !is.null(options$weights), "several numbers of `classes`" = length(classes) > 1,
-    "`scale_by`" = !is.null(options$scale_by), "`space = \"wtp\"`" = !is.null(price),
+    "the scales of groups" = !is.null(options$scale_by), "`space = \"wtp\"`" = !is.null(price),
     "a normal price" = any(price %in% random$columns[!as.logical(random$is_lognormal)]),
-    "`penalty`" = !is.null(penalty), "ties as half wins" = halves_ties,
-    "anything but a plain logit of items" = !may_be_sparse,
-    "a third alternative" = !is.null(third_name(model)),
-    "a lognormal coefficient" = any(random$is_lognormal),
-    "`position = \"each\"`" = position == "each"
+    "`penalty`" = !is.null(penalty), "`position = \"each\"`" = position == "each",
+    "a third alternative" = !is.null(third_name(model)) && !halves_ties
   )
   if (is_rated) check_ratings(answers, position)
   answer <- names(
     which.max(c(grade = is_ordinal, probit = is_probit, rating = is_rated, choice = TRUE))
   )
   kind <- fit_kind(answer, c(names(which(is_given)), "alike")[1])
-  if (may_be_sparse && (halves_ties || has_many_items(model))) {
-    class(kind) <- c("items", class(kind))
-  }
   list(
-    kind = kind, random = random, penalty = penalty, halves_ties = halves_ties && has_ties(model),
+    kind = kind, random = random, penalty = penalty, halves_ties = halves_ties,
     classes = classes, membership = options$membership, link = options$link, position = position,
     price = price,
     scale_by = if (!is.null(options$scale_by)) check_string(options$scale_by, "scale_by"),
@@ -80,20 +76,12 @@ scale_as_price <- function(named, model) {
   replace(named, named == "scale", model$price)
 }
 
-suits_sparse_fit <- function(options, model, answers) {
-  all(
-    is_bradley_terry(model), model$response == "choice", options$link == "logit",
-    isFALSE(options$cluster), lengths(options[c("weights", "scale_by", "covariates")]) == 0,
-    offered_third(answers)
-  )
-}
-
-check_position <- function(position, is_rated, is_ordinal) {
+check_position <- function(position, model, is_linear) {
   if (is.character(position)) {
     return(check_choice(position, "position", c("each", "random", "shared", "none")))
   }
-  is_wanted <- check_flag(position, "position")
-  if (is_rated && !is_ordinal) "each" else if (is_wanted) "shared" else "none"
+  is_wanted <- check_flag(position %||% (is_linear || model$position), "position")
+  if (!is_wanted) "none" else if (is_linear) "each" else "shared"
 }
 
 planned_tastes <- function(options, position, model, stated) {
@@ -119,7 +107,7 @@ check_ratings <- function(answers, position) {
       "`scale`, as in `scale = 1:7`."
     )
   }
-  counts <- tabulate(match(answers$id, answers$id))
+  counts <- c(rowsum(answers$count %||% rep(1, length(answers$id)), answers$id, FALSE))
   if (position == "each" && all(counts <= 1)) {
     abort(
       c("inestimable", "design", "responses"), "With one rating each, the respondents' own side ",
@@ -129,7 +117,7 @@ check_ratings <- function(answers, position) {
   if (position == "each" && any(counts == 1)) {
     inform(
       "single", "The one rating of ", counted(sum(counts == 1), "respondent"), " (",
-      quoted(as_labels(answers$id[which(counts == 1)])), ") tells nothing beside their side bias. ",
+      quoted(as_labels(unique(answers$id)[counts == 1])), ") tells nothing beside their side bias. ",
       "`position = \"random\"` would use it."
     )
   }

@@ -1,31 +1,48 @@
-# Ratings as numbers: least squares where raters agree, and REML in the core where they differ.
+# What is particular to fits of ratings as numbers.
 
-less_group_means <- function(x, group) {
-  x - (rowsum(x, group) / tabulate(group))[group, , drop = FALSE]
-}
-
-# Fits that earlier releases saved have no plan.
-has_own_bias <- function(plan) {
-  (plan$position %||% "each") == "each"
+less_group_means <- function(x, group, weights = rep(1, length(group))) {
+  x - (rowsum(x * weights, group) / c(rowsum(weights, group)))[group, , drop = FALSE]
 }
 
 # Columns with a row for each answer, for the sides as they were shown and less any side bias of
 # each respondent's own.
-as_shown <- function(columns, study, plan) {
-  columns <- as.matrix(columns) * study$shown
-  if (has_own_bias(plan)) less_group_means(columns, study$respondent) else columns
+as_shown <- function(columns, table, plan) {
+  columns <- as.matrix(columns) * table$shown
+  if (has_own_bias(plan)) less_group_means(columns, table$respondent, table_counts(table)) else columns
 }
 
-asked_differences <- function(study) {
-  check_limit(as.double(length(study$question)) * ncol(study$alternatives[[1]]), "entries")
-  study$alternatives[[1]][study$question, , drop = FALSE]
+# The fit with `sigma` and its degrees of freedom. `roles` are those of the core's parameters.
+add_noise <- function(fit, core, table, roles) {
+  fit$sigma <- core$sigma %||% (1 / sqrt(fit$coefficients[roles == "noise"]))
+  fit$df.residual <- length(table$ids) - 1
+  if (is_reml(fit)) {
+    means <- roles == "utility"
+    fit$satterthwaite <- variance_moves(core$covariance_slopes, fit$vcov[!means, !means], fit$vcov)
+  }
+  if (inherits(fit$kind, "alike")) as_least_squares(fit, table, sum(roles != "noise")) else fit
 }
 
-# `own` has each respondent's coefficients in a row.
-with_rating_residuals <- function(fit, study, plan, own) {
-  expected <- rowSums(asked_differences(study) * own[study$respondent, , drop = FALSE])
-  residuals <- c(as_shown(study$rating - expected, study, plan)) * study$shown
-  replace(fit, c("fitted.values", "residuals"), list(study$rating - residuals, residuals))
+# Least squares divides the residuals' squares by their degrees of freedom. Its likelihood is that of
+# `lm()`, which counts each rater's side bias; `comparable` is that of the contrasts, as in other fits.
+as_least_squares <- function(fit, table, n_terms) {
+  contrasts <- c(rowsum(table_counts(table), table$respondent)) - has_own_bias(fit$plan)
+  squares <- fit$sigma^2 * sum(contrasts * (table$weights %||% 1))
+  df <- sum(contrasts) - n_terms
+  inflation <- squares / df / fit$sigma^2
+  fit$vcov <- fit$vcov * inflation
+  if (!is.null(fit$scores)) fit$scores <- fit$scores / inflation
+  if (!is.null(fit$sparse_scores)) fit$sparse_scores$value <- fit$sparse_scores$value / inflation
+  fit$comparable <- list(log_likelihood = fit$log_likelihood, n_parameters = n_terms + 1)
+  replace(fit, c("sigma", "df.residual", "log_likelihood", "n_parameters"), list(
+    sqrt(squares / df), df, normal_log_likelihood(squares, fit$n_answers), fit$n_answers - df + 1
+  ))
+}
+
+# From the core's parameters to points of the rating scale. REML has standard deviations in units of
+# sigma, and the logarithm of that as its `noise`. Other fits have all utilities times the precision.
+noise_step <- function(fit) {
+  own <- fit$roles %in% c("sd", if (!is_reml(fit)) "utility")
+  function(at, noise) replace(at, own, at[own] * if (is_reml(fit)) exp(noise) else 1 / noise)
 }
 
 normal_log_likelihood <- function(squares, count) {
@@ -35,59 +52,13 @@ normal_log_likelihood <- function(squares, count) {
 # nolint start: object_name_linter.
 
 #' @export
-estimated.rating_alike <- function(plan, study) {
-  n_answers <- length(study$rating)
-  centred <- as_shown(asked_differences(study), study, plan)
-  roots <- sqrt(study$weights[study$respondent] %||% 1)
-  fit <- stats::lm.fit(centred * roots, drop(as_shown(study$rating, study, plan)) * roots)
-  if (anyNA(fit$coefficients)) refuse_inestimable(names(which(is.na(fit$coefficients))))
-  n_contrasts <- n_answers - length(study$ids) * has_own_bias(plan)
-  df <- n_contrasts - ncol(centred)
-  if (df < 1) {
-    abort("responses", "There are too few ratings to estimate their error. Add respondents.")
-  }
-  squares <- sum(fit$residuals^2)
-  unscaled <- chol2inv(qr.R(fit$qr))
-  residuals <- unname(fit$residuals) / roots * study$shown
-  scores <- rowsum(centred * roots * fit$residuals, study$respondent)
-  estimates <- list(
-    coefficients = fit$coefficients, vcov = squares / df * unscaled, sigma = sqrt(squares / df),
-    df.residual = df, n_answers = n_answers,
-    log_likelihood = normal_log_likelihood(squares, n_answers), n_parameters = n_answers - df + 1,
-    fitted.values = study$rating - residuals, residuals = residuals,
-    clustered = clustered_covariance(unscaled, scores), scores = scores / (squares / df),
-    # Fits of raters who differ take the contrasts as their data.
-    comparable = list(
-      log_likelihood = normal_log_likelihood(squares, n_contrasts), n_parameters = ncol(centred) + 1
-    )
-  )
-  named_estimates(estimates, list(utility = regressor_names(study)))
-}
-
-#' @export
-estimated.rating_tastes <- function(plan, study) {
-  found <- run_graded_fit(
-    study, plan, study$rating * study$shown, study$shown,
-    has_own_bias = has_own_bias(plan), is_restricted = !isFALSE(plan$is_restricted)
-  )
-  core <- found$fit
-  means <- seq_along(found$units)
-  last <- length(core$coefficients)
-  in_points <- function(at) c(at[means], at[-c(means, last)] * exp(at[last]))
-  fit <- mixed_fit(found, plan, study, rescaled = in_points)
-  fit[c("sigma", "df.residual")] <- list(exp(core$coefficients[last]), length(study$ids) - 1)
-  fit$satterthwaite <- variance_moves(found$slopes, core$vcov[-means, -means], fit$vcov)
-  with_rating_residuals(fit, study, plan, found$respondents)
-}
-
-#' @export
 answer_scores.rating_alike <- function(fit) {
-  study <- fit$study
-  centred <- as_shown(asked_differences(study), study, fit$plan)
-  own_effects <- has_own_bias(fit$plan) / tabulate(study$respondent)[study$respondent]
+  table <- fit$table
+  centred <- as_shown(answer_differences(table), table, fit$plan)
+  own_effects <- has_own_bias(fit$plan) / tabulate(table$respondent)[table$respondent]
   list(
-    scores = centred * fit$residuals * study$shown,
-    leverages = own_effects + rowSums((centred %*% fit$vcov) * centred) / fit$sigma^2
+    scores = centred * drop(as_shown(first_outcomes(table), table, fit$plan) - centred %*% fit$coefficients),
+    leverages = function() own_effects + rowSums((centred %*% fit$vcov) * centred) / fit$sigma^2
   )
 }
 
@@ -125,10 +96,11 @@ fit_measures.rating <- function(fit) {
 answer_words.rating <- function(fit) {
   is_alike <- inherits(fit$kind, "alike")
   own <- has_own_bias(fit$plan)
-  whose <- if (is.na(fit$n_respondents)) "block" else "respondent"
+  whose <- if (is_tally(fit)) "block" else "respondent"
   df <- if (is_alike) paste("on", (fit$unclustered %||% fit)$df.residual, "df")
   words <- list(
-    noun = "regression", mixed = "linear mixed model", method = "maximum likelihood",
+    noun = "regression", mixed = paste0(if (is_reml(fit)) "linear ", "mixed model"),
+    method = "maximum likelihood",
     title = paste0("Least squares", if (own) paste(" with", whose, "effects")),
     prose = paste0("a linear model", if (own) paste0(" that has an effect for each ", whose, ",")),
     errors = "came from the inverse of the Hessian",
@@ -136,29 +108,33 @@ answer_words.rating <- function(fit) {
     sentences = if (own && !is_alike) "Each respondent had a fixed effect for their side bias.",
     lines = c(
       paste(c("Residual standard deviation", signif(fit$sigma, 4), df), collapse = " "),
-      if (!is.null(fit$study)) describe_scale(fit$scale)
+      if (!is.null(fit$table)) describe_scale(fit$scale)
     )
   )
-  utils::modifyList(words, switch(fit$kind$people,
-    alike = list(method = "least squares", errors = "were those of least squares"),
-    tastes = list(
-      method = "restricted maximum likelihood (REML)",
-      errors = "had Satterthwaite's degrees of freedom",
-      measures = sprintf("Restricted log-likelihood %.2f", fit$log_likelihood)
-    ),
-    list()
-  ))
+  if (is_alike) words[c("method", "errors")] <- list("least squares", "were those of least squares")
+  if (is_reml(fit)) {
+    words[c("method", "errors", "measures")] <- list(
+      "restricted maximum likelihood (REML)", "had Satterthwaite's degrees of freedom",
+      sprintf("Restricted log-likelihood %.2f", fit$log_likelihood)
+    )
+  }
+  words
 }
 
 # nolint end
 
+is_reml <- function(fit) {
+  inherits(fit$kind, "rating_tastes") && is.null(fit$tastes$draws)
+}
+
 # What holds the `log_likelihood` and `n_parameters` by which a fit compares with other kinds.
 # Restricted likelihoods do not compare across different means, so those are fitted again without.
 comparable_part <- function(fit) {
-  if (!inherits(fit$kind, "rating_tastes")) {
+  if (!is_reml(fit)) {
     return(fit$comparable %||% fit)
   }
-  estimated(c(fit$plan, is_restricted = FALSE), fit$study)
+  core <- fit_in_core(c(fit$plan, is_restricted = FALSE), fit$table)
+  list(log_likelihood = core$log_likelihood, n_parameters = fit$n_parameters)
 }
 
 # Satterthwaite's method needs how unsure the covariance of the means is. These are its changes

@@ -2,10 +2,8 @@
 
 #' @exportS3Method sandwich::estfun
 estfun.pair_fit <- function(x, ...) {
-  kept_part(x, "study")
-  `dimnames<-`(
-    sandwich_scores(without_clustering(check_fit(x)))$scores, list(NULL, names(x$coefficients))
-  )
+  scores <- sandwich_scores(without_clustering(check_fit(x)))$scores
+  `dimnames<-`(scores, list(NULL, names(x$coefficients)))
 }
 
 #' @exportS3Method sandwich::bread
@@ -17,14 +15,13 @@ bread.pair_fit <- function(x, ...) {
 
 #' @exportS3Method sandwich::vcovHC
 vcovHC.pair_fit <- function(x, type = "HC3", ...) {
-  kept_part(x, "study")
   fit <- without_clustering(check_fit(x))
   if (check_choice(type, "type", c("const", "HC", paste0("HC", 0:3))) == "const") {
     return(fit$vcov)
   }
   found <- sandwich_scores(fit)
   # An answer that its own effect explains has no residual to make up for.
-  left <- pmax(1 - found$leverages, 1e-8)
+  left <- pmax(1 - if (grepl("[123]", type)) found$leverages() else 0, 1e-8)
   weights <- switch(type, HC1 = 1 / mean(left), HC2 = 1 / left, HC3 = 1 / left^2, 1)
   moves <- found$scores %*% bread.pair_fit(fit) / fit$n_answers
   replace(crossprod(moves * sqrt(weights)), is.na(fit$vcov), NA)
@@ -33,8 +30,7 @@ vcovHC.pair_fit <- function(x, type = "HC3", ...) {
 #' @exportS3Method sandwich::vcovBS
 vcovBS.pair_fit <- function(x, cluster = NULL, R = 250, type = "xy", ...) {
   warn_of_dots(...)
-  fit <- check_fit(x)
-  kept_part(fit, "plan")
+  fit <- with_single_answers(check_refittable(check_fit(x)))
   clusters <- split(seq_len(fit$n_answers), answer_clusters(fit, cluster), drop = TRUE)
   count <- length(clusters)
   is_jackknife <- check_choice(type, "type", c("xy", "jackknife")) == "jackknife"
@@ -69,19 +65,25 @@ coeftest.pair_fit <- function(x, ...) {
 
 # A respondent's first answer holds their whole score, so no sandwich takes them as independent.
 sandwich_scores <- function(fit) {
-  if (is.null(fit$scores)) {
+  kept_part(fit, "table")
+  fit <- with_single_answers(fit)
+  if (has_independent_answers(fit)) {
     return(answer_scores(fit))
   }
-  respondent <- fit$study$respondent
+  respondent <- fit$table$respondent
+  check_limit(as.double(length(respondent)) * length(fit$coefficients), "entries")
+  scores <- fit$scores %||% in_model_coding(
+    as_dense(c(fit$sparse_scores, list(names = names(fit$coefficients)))), fit$table
+  )
   list(
-    scores = fit$scores[respondent, , drop = FALSE] * !duplicated(respondent),
-    leverages = rep(1 / max(respondent), length(respondent))
+    scores = scores[respondent, , drop = FALSE] * !duplicated(respondent),
+    leverages = function() rep(1 / max(respondent), length(respondent))
   )
 }
 
 # What the covariance of the scores is multiplied by, beside the inverse of `vcov`.
 dispersion <- function(fit) {
-  if (is.null(fit$scores)) (fit$sigma %||% 1)^2 else 1
+  if (has_independent_answers(fit)) (fit$sigma %||% 1)^2 else 1
 }
 
 answer_clusters <- function(fit, cluster) {
@@ -90,6 +92,9 @@ answer_clusters <- function(fit, cluster) {
   }
   if (is.list(cluster) && length(cluster) == 1) cluster <- cluster[[1]]
   cluster <- cluster %||% fit_clusters(fit)
+  if (length(cluster) == fit$n_answers + length(fit$na.action)) {
+    cluster <- cluster[!seq_along(cluster) %in% fit$na.action]
+  }
   if (!is.atomic(cluster) || length(cluster) != fit$n_answers || anyNA(cluster)) {
     abort_argument("cluster", "one column with a value for each answer", cluster)
   }
@@ -99,7 +104,8 @@ answer_clusters <- function(fit, cluster) {
 # `groups` holds numbers of answers. `NULL` if they give no finite estimate.
 refitted_coefficients <- function(fit, groups) {
   rows <- unlist(groups, use.names = FALSE)
-  study <- resampled_study(fit$study, rows, rep(seq_along(groups), lengths(groups)))
-  again <- tryCatch(best_fit(fit$plan, study), pairblock_error_inestimable = function(cause) NULL)
+  table <- table_of_answers(fit$table, rows, rep(seq_along(groups), lengths(groups)))
+  plan <- replace(fit$plan, "grades", list(NULL))
+  again <- tryCatch(estimated(plan, table), pairblock_error_inestimable = function(cause) NULL)
   if (identical(again$roles, fit$roles) && is.null(again$separated)) in_classes_of(again, fit)
 }

@@ -3,7 +3,8 @@
 
 #' @export
 kind_tables.rated <- function(fit, level) { # nolint: object_name_linter.
-  if (!is.null(fit$study) && are_centred(fit$study$rating, fit$scale)) {
+  if (!is.null(fit$table) && are_centred(fit$answers[[4]], fit$scale)) {
+    fit <- with_single_answers(fit)
     list(order_effect = order_effect(fit, level), scheffe = scheffe_table(fit))
   }
 }
@@ -11,16 +12,19 @@ kind_tables.rated <- function(fit, level) { # nolint: object_name_linter.
 # The fit's own where it has one. Otherwise it is the constant of a regression of the ratings as
 # they were shown, with its error clustered by respondent.
 order_effect <- function(fit, level) {
+  if (has_many_items(fit) && !fit$model$position) {
+    return(NULL)
+  }
   if (fit$model$position) {
     name <- utils::tail(fit$utility, 1)
-    at <- match(name, regressor_names(fit$study))
+    at <- match(name, regressor_names(fit$table))
     own <- delta_method(fit, function(coefficients) mean_coefficients(fit, coefficients)[at], level)
   } else {
-    study <- fit$study
-    x <- cbind(asked_differences(study) * study$shown, 1)
-    roots <- sqrt(study$weights[study$respondent] %||% 1)
+    table <- fit$table
+    x <- cbind(answer_differences(table) * table$shown, 1)
+    roots <- sqrt(table$weights[table$respondent] %||% 1)
     x <- x * roots
-    line <- stats::lm.fit(x, study$rating * study$shown * roots)
+    line <- stats::lm.fit(x, first_outcomes(table) * table$shown * roots)
     scores <- rowsum(x * line$residuals, fit_clusters(fit))
     if (anyNA(line$coefficients) || nrow(scores) < 2) {
       return(NULL)
@@ -36,24 +40,24 @@ order_effect <- function(fit, level) {
 # common side bias is taken out first, which matters unless both orders came equally often.
 scheffe_table <- function(fit) {
   is_plain <- length(fit$attributes) == 1 && length(fit$model$numeric) == 0 && !is_weighted(fit)
-  if (!is_plain || is.null(fit[["design"]])) {
+  if (!is_plain || has_many_items(fit) || is.null(fit[["design"]])) {
     return(NULL)
   }
-  study <- fit$study
+  table <- fit$table
   pair <- pair_number(fit$design, fit$answers$block, fit$answers$question)
   levels <- cbind(fit$design$first[pair, 1], fit$design$second[pair, 1])
-  upwards <- sign(levels[, 2] - levels[, 1])
-  ratings <- study$rating * upwards
+  upwards <- sign(levels[, 2] - levels[, 1]) * (1 - 2 * table$turned)
+  ratings <- first_outcomes(table) * upwards
   pair <- row_ids(list(pmin(levels[, 1], levels[, 2]), pmax(levels[, 1], levels[, 2])))
-  order <- row_ids(list(pair, upwards * study$shown))
+  order <- row_ids(list(pair, upwards * table$shown))
   explained <- function(group) c(sum(rowsum(ratings, group)^2 / tabulate(group)), max(group))
   by_least_squares <- function(x, y) {
     line <- stats::lm.fit(cbind(x), y)
     c(sum(line$fitted.values^2), line$rank)
   }
   own <- seq_len(length(fit$utility) - fit$model$position)
-  x <- asked_differences(study)[, own, drop = FALSE] * upwards
-  side <- upwards * study$shown
+  x <- answer_differences(table)[, own, drop = FALSE] * upwards
+  side <- upwards * table$shown
   with_side <- by_least_squares(cbind(x, side), ratings)
   # Where every pair came in one order only, side bias is told from the scale values alone.
   of_order <- if (max(order) > max(pair)) {
@@ -70,9 +74,9 @@ scheffe_table <- function(fit) {
   df <- parts[2, ]
   means <- ifelse(df > 0, squares / df, NA)
   statistics <- c(means[1:3] / means[4], NA)
-  table <- new_table(list(
+  found <- new_table(list(
     Df = df, `Sum Sq` = squares, `Mean Sq` = means, F = statistics,
     `Pr(>F)` = stats::pf(statistics, df, df[4], lower.tail = FALSE)
   ))
-  `rownames<-`(table, c("Main effects", "Deviations from subtractivity", "Order effects", "Error"))
+  `rownames<-`(found, c("Main effects", "Deviations from subtractivity", "Order effects", "Error"))
 }

@@ -3,27 +3,31 @@
 
 # The fit with the names of the terms that are `separated`, and errors that are wide open in those
 # directions, so that no result which depends on them looks precise.
-with_separation <- function(fit, study) {
-  directions <- fit$directions
-  fit$directions <- NULL
+mark_separation <- function(fit, core, table) {
+  if (length(core$separated) == 0) {
+    return(fit)
+  }
+  fit$separated <- c(regressor_names(table)[core$separated], fit$separated)
+  others <- fit$problems[names(fit$problems) != "separation"]
+  fit$problems <- c(separation = describe_separation(fit$separated), others)
+  directions <- core$directions
+  # A sparse fit holds nothing, and its errors are wide as they are.
   if (length(directions) == 0) {
     return(fit)
   }
-  fit$separated <- c(regressor_names(study)[rowSums(directions != 0) > 0], fit$separated)
   own <- which(fit$roles == "utility")
   open <- 0 * known_where_missing(fit$vcov)
   open[own, own] <- diag(length(own) / nrow(directions)) %x% (1e8 * tcrossprod(directions))
-  others <- fit$problems[names(fit$problems) != "separation"]
-  fit$problems <- c(separation = describe_separation(fit$separated), others)
   with_covariances(fit, function(covariance) covariance + open)
 }
 
 # The same for factors, by their `names`.
-with_unbounded <- function(fit, names) {
+mark_unbounded <- function(fit, names) {
   if (length(names) == 0) {
     return(fit)
   }
   fit$separated <- names
+  fit$problems <- fit$problems[names(fit$problems) != "convergence"]
   fit$problems["separation"] <- paste0(
     "The answers are separated in ", quoted(names, 12), ": they set no limit to it, as for some ",
     "respondents the coefficients that it multiplies foretell every choice or none. The figures ",

@@ -34,8 +34,8 @@ describe_measures <- function(fit) {
   paste(c(fit_words(fit)$measures, criteria, advice), collapse = "; ")
 }
 
-# Spreads have no sound Wald test. The mixed logit keeps those that mlogit shows.
-are_untested <- function(fit) fit$roles == "spread" & !inherits(fit$kind, "choice_tastes")
+# Standard deviations have no sound Wald test. The mixed logit keeps those that mlogit shows.
+are_untested <- function(fit) fit$roles == "sd" & !inherits(fit$kind, "choice_tastes")
 
 coefficient_table <- function(fit) {
   errors <- sqrt(diag(fit$vcov))
@@ -123,7 +123,7 @@ fit_name <- function(fit) {
 
 describe_sample <- function(fit) {
   people <- paste(" by", counted(fit$n_respondents, "respondent"))
-  if (is.na(fit$n_respondents)) people <- ", given as counts"
+  if (is_tally(fit)) people <- ", given as counts"
   paste0(counted(fit$n_answers, fit$response), people)
 }
 

@@ -16,7 +16,7 @@ taste_distribution.tastes <- function(fit, at = fit$coefficients) {
   varying <- distribution$varying <- fit$tastes$varying
   distribution$signs[varying] <- fit$tastes$signs
   correlations <- taste_correlations(fit, at)
-  sds <- at[with_role(fit, "spread")]
+  sds <- at[names_of_roles(fit, "sd")]
   distribution$moments[varying, varying] <- correlations * tcrossprod(sds)
   is_log <- fit$tastes$signs != 0
   sds[is_log] <- sqrt(log1p((sds / at[varying])[is_log]^2))
@@ -51,11 +51,11 @@ people_words.tastes <- function(fit, words) {
     "Coefficients were ", in_prose(paste(names(shapes), "for", vapply(shapes, in_prose, ""))),
     if (length(tastes$varying) > 1) links
   ))
-  if (!is.null(tastes$points)) {
+  if (!is.null(tastes$draws)) {
     words$method <- "maximum simulated likelihood"
     words$accuracy <- paste0(
       ", with a simulation error of ", as_labels(signif(tastes$error, 1)), " on ",
-      counted(tastes$points, "quasi-random point"), " for each respondent"
+      counted(tastes$draws, "quasi-random draw"), " for each respondent"
     )
   }
   words
@@ -64,7 +64,7 @@ people_words.tastes <- function(fit, words) {
 # nolint end
 
 # For each coefficient of a segment that varies, as the `fit` shows it: its name, and the centre,
-# spread and sign of its distribution.
+# standard deviation and sign of its distribution.
 shown_tastes <- function(segment, fit) {
   if (!is.null(fit$plan$price) && is.null(segment$tastes$price)) {
     segment <- at_unit_scale(segment, fit$utility[fit$plan$price])
@@ -72,22 +72,23 @@ shown_tastes <- function(segment, fit) {
   distribution <- taste_distribution(segment)
   is_scale <- distribution$varying %in% distribution$price
   list(
-    names = replace(distribution$varying, is_scale, "scale"), centres = unname(distribution$centres[distribution$varying]),
-    spreads = unname(sqrt(diag(distribution$covariance))[distribution$varying]),
+    names = replace(distribution$varying, is_scale, "scale"),
+    centres = unname(distribution$centres[distribution$varying]),
+    sds = unname(sqrt(diag(distribution$covariance))[distribution$varying]),
     signs = replace(segment$tastes$signs, is_scale, 1)
   )
 }
 
 taste_quantiles <- function(tastes, share) {
-  step <- stats::qnorm(share) * tastes$spreads
+  step <- stats::qnorm(share) * tastes$sds
   signs <- tastes$signs
   ifelse(signs == 0, tastes$centres + step, signs * exp(tastes$centres + signs * step))
 }
 
 taste_table <- function(tastes) {
   signs <- tastes$signs
-  logs <- list(mean_log = tastes$centres, sd_log = tastes$spreads)
-  positive <- ifelse(signs == 0, stats::pnorm(tastes$centres / tastes$spreads), signs > 0)
+  logs <- list(mean_log = tastes$centres, sd_log = tastes$sds)
+  positive <- ifelse(signs == 0, stats::pnorm(tastes$centres / tastes$sds), signs > 0)
   shares <- c(lowest_tenth = 0.1, median = 0.5, highest_tenth = 0.9)
   new_table(
     list(term = tastes$names, shape = taste_shapes[1 + (signs != 0)]),

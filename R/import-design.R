@@ -120,7 +120,7 @@ restated <- function(d, block_sizes, attributes, model) {
   if (is.null(block_sizes) && is.null(attributes)) {
     return(with_model(d, model))
   }
-  table <- long_table(d)
+  table <- alternatives_table(d)
   if (!is.null(block_sizes)) table[c("block", "question")] <- NULL
   profiles <- made_profiles(
     frame_sheet(table, "design", "`x`"), list(attributes = names(d$attributes)), NULL

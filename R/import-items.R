@@ -106,6 +106,7 @@ item_study <- function(sheet, attributes, model) {
     is_turned <- pairs[, 1] > pairs[, 2]
     pairs[is_turned, ] <- pairs[is_turned, 2:1]
     answers$choice <- turned(answers$choice, is_turned, "choice")
+    answers$.turned <- as.integer(is_turned)
   }
   raise_item_doubts(sheet, unused_item_columns(sheet), answers, pairs)
   study <- arranged_items(sheet, answers, pairs, attributes)

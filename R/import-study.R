@@ -120,7 +120,9 @@ profile_study <- function(sheet, attributes, model) {
   profiles$source <- if (!is.null(reading$offered)) list(occasional_third = TRUE)
   if (!is.null(reading$rating)) profiles$model <- function(d) pair_model("rating")
   d <- imported_design(profiles, NULL, attributes, model, is_study = TRUE)
-  shown <- lapply(profiles$shown, `[`, !is.na(reading$chosen[profiles$shown$row]))
+  answered <- which(!is.na(reading$chosen[profiles$shown$row]))
+  in_order <- order(reading$rows[profiles$shown$row[answered], 1])
+  shown <- lapply(profiles$shown, `[`, answered[in_order])
   if (length(shown$row) == 0) abort("design", sheet$source, " holds no answers.")
   responses <- study_responses(sheet, reading, shown)
   first <- which.min(shown$row)
@@ -172,6 +174,7 @@ study_responses <- function(sheet, reading, shown) {
     stats::setNames(others, own_names(reading$others, sheet)),
     Filter(length, list(
       .count = answer_counts(sheet, reading, shown$row),
+      .turned = if (any(shown$swapped)) as.integer(shown$swapped),
       .offered = as.integer(reading$offered[shown$row])
     ))
   )

@@ -34,6 +34,17 @@ item_coefficients <- function(model, worths) {
   if (model$coding == "dummy") worths[-1] - worths[1] else (worths - mean(worths))[-length(worths)]
 }
 
+# A row of `width` regressors for each of `items`, which past the items' own are zero.
+item_regressors <- function(model, items, width) {
+  count <- length(model$attributes[[1]])
+  check_limit(as.double(length(items)) * width, "entries")
+  coded <- matrix(0, length(items), width)
+  columns <- c(items) - (model$coding == "dummy")
+  coded[cbind(seq_along(items), columns)[columns %in% seq_len(count - 1), , drop = FALSE]] <- 1
+  coded[columns == count, seq_len(count - 1)] <- -1
+  coded
+}
+
 # A row for each pair of `first` and `second`, and a column for each side and for a tie.
 item_utilities <- function(model, coefficients, first, second) {
   worths <- item_worths(model, coefficients)

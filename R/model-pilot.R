@@ -45,7 +45,9 @@ pilot_tastes <- function(fit, estimates) {
     if (any(distribution$signs != 0)) {
       inform("priors", "Designs are for normal tastes, so lognormal ones keep only their moments.")
     }
-    if (!is.null(distribution$price)) distribution$moments <- stats::cov(taste_sampler(fit)(fit$coefficients))
+    if (!is.null(distribution$price)) {
+      return(stats::cov(taste_sampler(fit)(fit$coefficients)))
+    }
     return(distribution$moments)
   }
   peer_tastes(fit, estimates)
@@ -84,7 +86,6 @@ with_terms_of <- function(fit, model, given) {
   }
   model["sigma"] <- list(model$sigma %||% fit$sigma)
   fitted <- fit$model
-  fitted$ties <- has_ties(fitted)
   if (any(names(third_answers) %in% given)) given <- c(given, names(third_answers))
   parts <- c("coding", "numeric", "interactions", "nested", "omit", names(third_answers))
   parts <- c(setdiff(parts, given), "attributes")

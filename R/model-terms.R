@@ -48,7 +48,6 @@ is_report_model <- function(model) {
   is.null(model$taste_sd) && !has_many_items(model) && unwrap(rs_is_report(model_for_rust(model)))
 }
 
-# Fits that earlier releases saved hold models without `ties`.
 has_ties <- function(model) {
   isTRUE(model$ties)
 }
@@ -153,7 +152,11 @@ term_names <- function(contrasts) {
 
 # A row for each of `new_profiles()`. The constants are zero.
 regressors <- function(model, profiles) {
-  coded <- unwrap(rs_regressors(c(model_for_rust(model), list(profiles = profiles))))
+  coded <- if (has_many_items(model) && is_bradley_terry(model)) {
+    item_regressors(model, profiles$levels, length(model_terms(model)$names))
+  } else {
+    unwrap(rs_regressors(c(model_for_rust(model), list(profiles = profiles))))
+  }
   colnames(coded) <- model_terms(model)$names
   coded
 }

@@ -61,7 +61,7 @@ as_cedes <- function(d, block = NULL, numeric = NULL, model = NULL) {
     mapply(function(labels, level, number) c(number, labels)[level + 1], own, at$levels, at$numbers)
   }
   d$attributes <- own
-  long <- long_table(d)
+  long <- alternatives_table(d)
   sizes <- d$block_sizes
   if (!is.null(block)) {
     block <- check_blocks(check_count(block, "block"), d, "block")

@@ -71,10 +71,11 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
 }
 
 rater_checks <- function(answers, model) {
-  study <- new_study(answers, model)
-  x <- cbind(1, asked_differences(study) * study$shown)
-  own <- vapply(split(seq_along(study$rating), study$respondent), function(rows) {
-    ratings <- study$rating[rows] * study$shown[rows]
+  table <- long_table(answers, model)
+  x <- cbind(1, answer_differences(table) * table$shown)
+  as_given <- first_outcomes(table) * table$shown
+  own <- vapply(split(seq_along(as_given), table$respondent), function(rows) {
+    ratings <- as_given[rows]
     line <- stats::.lm.fit(x[rows, , drop = FALSE], ratings)
     c(is_varied = if (length(rows) > 2) any(ratings != ratings[1]) else NA,
       squares = sum(line$residuals^2), df = length(rows) - line$rank)
@@ -91,8 +92,8 @@ rater_checks <- function(answers, model) {
   passed <- rbind(own["is_varied", ] == 1, ifelse(is_tested, own["squares", ] <= limits + 1e-9, NA))
   none <- rep(NA_integer_, length(passed))
   new_table(list(
-    id = rep(study$ids, each = 2), block = none, question = none,
-    check = rep(c("varied", "consistent"), length(study$ids)), passed = c(passed)
+    id = rep(table$ids, each = 2), block = none, question = none,
+    check = rep(c("varied", "consistent"), length(table$ids)), passed = c(passed)
   ))
 }
 
@@ -109,9 +110,9 @@ question_checks <- function(d, answers, agreed_fit) {
   passed[kind == "dominant"] <- (side[at] != worse)[kind == "dominant"]
   if (any(kind == "holdout")) {
     fit <- agreed_fit()
-    probabilities <- choice_probabilities(alternative_regressors(answers$design, fit$model), fit$coefficients)
-    likeliest <- max.col(probabilities, "first")[answers$pair[at]]
-    is_hit <- replace(side[at] == likeliest, side[at] > ncol(probabilities), NA)
+    utilities <- question_utilities(answers$design, fit$model, fit$coefficients)
+    likeliest <- max.col(utilities, "first")[answers$pair[at]]
+    is_hit <- replace(side[at] == likeliest, side[at] > ncol(utilities), NA)
     passed[kind == "holdout"] <- is_hit[kind == "holdout"]
   }
   keys <- lapply(keys[c("block", "question")], `[`, at)

@@ -54,10 +54,65 @@ describe_exclusions <- function(exclusions) {
 with_exclusions <- function(table, exclusions) {
   ids <- unique(table$id)
   kept <- list(id = as_labels(ids), count = tabulate(match(table$id, ids)))
-  structure(table, exclusions = if (!is.null(exclusions)) structure(exclusions, kept = kept))
+  exclusions <- exclusions %||% new_exclusions(character(), character(), character(), numeric())
+  with_record(table, structure(exclusions, kept = kept))
 }
 
-# Those of a table of answers, as far as they still hold, and what was dropped from it since.
+with_record <- function(table, exclusions, neither = attr(table, "neither")) {
+  if (!is.data.frame(table)) {
+    return(table)
+  }
+  # Some columns of the answers are no answers.
+  if (!all(c("id", "question") %in% names(table))) {
+    return(structure(table, exclusions = NULL, class = setdiff(class(table), "pair_answers")))
+  }
+  classes <- union("pair_answers", class(table))
+  structure(table, exclusions = exclusions, neither = neither, class = classes)
+}
+
+# Whether `responses` seem to come from `read_answers()` or `read_study()`.
+had_record <- function(responses, d) {
+  is.data.frame(responses) &&
+    (inherits(responses, "pair_answers") || d$method == "imported" || "sides_swapped" %in% names(responses))
+}
+
+# R's own methods would drop the record.
+keeping_record <- function(new, old) {
+  with_record(new, attr(old, "exclusions"), attr(old, "neither"))
+}
+
+#' @export
+`[.pair_answers` <- function(x, ...) keeping_record(NextMethod(), x)
+
+#' @export
+merge.pair_answers <- function(x, y, ...) keeping_record(NextMethod(), x)
+
+#' @export
+transform.pair_answers <- function(`_data`, ...) { # nolint: object_name_linter.
+  # The expressions must be evaluated where the user wrote them.
+  call <- match.call()
+  call[c(1, 2)] <- list(quote(base::transform.data.frame), `_data`)
+  keeping_record(eval(call, parent.frame()), `_data`)
+}
+
+# The record of the whole is known if that of every part is, and the parts do not share one.
+#' @export
+rbind.pair_answers <- function(...) {
+  joined <- rbind.data.frame(...)
+  parts <- Filter(is.list, list(...))
+  records <- lapply(parts, attr, "exclusions")
+  neither <- if (any(unlist(lapply(parts, attr, "neither")))) TRUE
+  if (all(vapply(records, identical, NA, records[[1]]))) {
+    return(with_record(joined, records[[1]], neither))
+  }
+  carried <- lapply(parts, carried_exclusions)
+  is_known <- !any(vapply(carried, is.null, NA)) && !anyDuplicated(records)
+  joined <- with_record(joined, NULL, neither)
+  if (is_known) with_exclusions(joined, do.call(rbind, carried)) else joined
+}
+
+# Those of a table of answers, as far as they still hold, and what was dropped from it since. `NULL` if
+# they are not known.
 carried_exclusions <- function(table) {
   exclusions <- current_exclusions(attr(table, "exclusions"))
   kept <- attr(exclusions, "kept")

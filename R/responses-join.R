@@ -46,9 +46,9 @@ recorded_respondents <- function(id, recorded) {
   person
 }
 
-# Our form saves answers in the design's own terms, and marks those whose sides it swapped.
-swapped_by_form <- function(sheet) {
-  at <- column_at(sheet, "sides_swapped")
+# Answers in the design's own terms may have a column that marks those whose sides were other ones.
+marked_rows <- function(sheet, name) {
+  at <- column_at(sheet, name)
   if (is.na(at)) logical(length(sheet$rows)) else text_cells(sheet$columns[[at]]) %in% "1"
 }
 

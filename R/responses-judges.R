@@ -1,20 +1,21 @@
 # How well each judge of items agrees with the others, and with themselves.
 
 judge_checks <- function(fit) {
-  if (is.na(fit$n_respondents)) abort("responses", "The answers do not say who gave them.")
+  if (is_tally(fit)) abort("responses", "The answers do not say who gave them.")
   contests <- fit_contests(fit)
-  judge <- fit$study$respondent
+  judge <- fit$table$respondent
   probabilities <- logit_probabilities(
     item_utilities(fit$model, fit$coefficients, contests$first, contests$second)
   )
-  sums <- rowsum(cbind((contests$share - probabilities[, 1])^2, probabilities[, 1] * probabilities[, 2]), judge)
+  wins <- probabilities[, 1]
+  sums <- rowsum(cbind((contests$share - wins)^2, wins * probabilities[, 2]), judge)
   infit <- unname(sums[, 1] / sums[, 2])
   triads <- vapply(
     split(seq_along(judge), judge), function(rows) count_triads(lapply(contests, `[`, rows)),
     c(0, 0)
   )
   table <- new_table(list(
-    id = fit$study$ids, comparisons = tabulate(judge), infit = infit, triads = unname(triads[1, ]),
+    id = fit$table$ids, comparisons = tabulate(judge), infit = infit, triads = unname(triads[1, ]),
     circular_triads = unname(triads[2, ]), passed = !stand_out(infit)
   ))
   noted_table(table, "By chance alone, a few judges in a hundred do not pass.")

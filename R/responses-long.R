@@ -62,7 +62,8 @@ choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "
   model <- with_continuous(study_model(d, model, if (coding != "factor") coding, numeric), d)
   if (!is.null(response)) response <- check_response(response)
   reading <- c(mget(c("alternatives", "encoding", "checks", "scale")), preferred = "choice")
-  answers <- one_by_one(read_responses(responses, d, response, neither, model, reading))
+  answers <- read_responses(responses, d, response, neither, model, reading)
+  answers <- one_by_one(with_counts(answers))
   d <- answers$design
   is_rated <- answers$response == "rating"
   if (coding == "factor" && (is_rated || has_ties(model))) {

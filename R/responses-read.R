@@ -1,7 +1,10 @@
-# Answers of any shape, checked against the design and sorted by respondent and question.
-# Gives `id`, `pair`, `value` and `others` for each, the kind of `response`, and `neither`.
-# `reading` holds the user's `alternatives`, `encoding`, `checks`, `scale` and `partial`. The pairs
-# are those of the `design` that is given back, which with `checks` includes the check questions.
+# Answers of any shape, checked against the design. Gives `id`, `pair`, `value`, `row` and `others`
+# for each, the kind of `response`, and `neither`. Values are for the design's sides. An answer is
+# `swapped` if it was shown the other way round, and `turned` if the user's own data have it so.
+#
+# `reading` holds the user's `alternatives`, `encoding`, `checks`, `scale` and `partial`. Unless it
+# `keeps_order`, answers are sorted by respondent and question. The pairs are those of the `design`
+# that is given back, which with `checks` includes the check questions.
 read_responses <- function(responses, d, response, neither, model, reading) {
   neither <- offers_third(responses, neither, model)
   sheet <- response_sheet(responses, d, reading)
@@ -33,6 +36,10 @@ read_responses <- function(responses, d, response, neither, model, reading) {
     paste("respondent", quoted(id[row[at]]), "already has question", shape$question[at])
   })
   kept <- answered(is_blank, is_asked, respondent, asked, id[row])
+  keys <- if (isTRUE(reading$keeps_order)) list(row, shape$question) else list(
+    respondent, asked$block, asked$question
+  )
+  kept <- kept[do.call(order, lapply(keys, `[`, kept))]
   values <- parse_answers(sheet, cells[kept], row[kept], response, neither, scale, has_ties(model))
   if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped[kept], response)
   pair <- pair_number(d, asked$block[kept], asked$question[kept])
@@ -47,7 +54,9 @@ read_responses <- function(responses, d, response, neither, model, reading) {
     id = id[row[kept]],
     pair = pair,
     design = d,
-    swapped = (asked$swapped %||% swapped_by_form(sheet)[row])[kept],
+    swapped = (asked$swapped %||% marked_rows(sheet, "sides_swapped")[row])[kept],
+    turned = (asked$swapped %||% marked_rows(sheet, ".turned")[row])[kept],
+    row = sheet$rows[row[kept]], is_wide = shape$is_wide,
     others = lapply(others, function(column) typed(sheet, column)[row[kept]]),
     response = response
   ))
@@ -126,7 +135,7 @@ answered <- function(is_blank, is_asked, respondent, asked, id) {
       "start again in each block, give each respondent an `id` of their own."
     )
   }
-  kept[order(respondent[kept], asked$block[kept], asked$question[kept])]
+  kept
 }
 
 check_answer_columns <- function(sheet, values, rows) {
@@ -140,7 +149,7 @@ check_answer_columns <- function(sheet, values, rows) {
 }
 
 answer_rows <- function(answers, rows) {
-  parts <- c("value", "id", "pair", "swapped")
+  parts <- intersect(c("value", "id", "pair", "swapped", "turned", "row", "count"), names(answers))
   answers[parts] <- lapply(answers[parts], `[`, rows)
   answers$others <- lapply(answers$others, `[`, rows)
   answers
@@ -150,19 +159,21 @@ without_answers <- function(answers, is_dropped) {
   if (any(is_dropped)) answer_rows(answers, !is_dropped) else answers
 }
 
-# Each row of a tally as often as it was counted.
-one_by_one <- function(answers) {
+# The rows of a tally that stand for any answer, with their `count`.
+with_counts <- function(answers) {
   counts <- answers$others[[".count"]]
   if (is.null(counts)) {
     return(answers)
   }
-  check_limit(sum(as.double(counts)), "answers")
   if (all(counts == 0)) abort("responses", "`responses` holds no answers.")
+  if (sum(as.double(counts)) >= 2^31) abort("limit", "The counts add up to more than two billion.")
   answers$others[[".count"]] <- NULL
-  c(answer_rows(answers, rep(seq_along(counts), as.integer(counts))), list(is_tally = TRUE))
+  without_answers(c(answers, list(count = as.double(counts))), counts == 0)
 }
 
-# Whether each answer's question had the third alternative.
-offered_third <- function(answers) {
-  (answers$others[[".offered"]] %||% rep(1, length(answers$value))) == 1
+# Each row of a tally as often as it was counted.
+one_by_one <- function(answers) {
+  counts <- answers$count
+  check_limit(sum(counts), "answers")
+  if (is.null(counts)) answers else answer_rows(answers, rep(seq_along(counts), counts))
 }

@@ -31,9 +31,9 @@
 compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) {
   fit <- with_errors(fit, cluster)
   check_required("by")
-  kept_part(fit, "plan")
+  check_refittable(fit)
   check_supported(
-    "`compare_groups()`" = TRUE, ratings = fit$response == "rating",
+    "`compare_groups()`" = TRUE, "the scales of groups" = TRUE,
     "`classes`" = inherits(fit$kind, "classes"), "`penalty`" = !is.null(fit$plan$penalty)
   )
   groups <- respondent_groups(fit, by)
@@ -41,16 +41,16 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) 
     abort("argument", "Each group gets its own fit, so take ", quoted(by), " out of `covariates`.")
   }
   if (identical(by, fit$plan$scale_by)) {
-    fit$study <- without_scales(fit$study)
+    fit$table <- without_scales(fit$table)
     fit$plan$scale_by <- NULL
   }
-  pooled <- resampled_study(fit$study, which(!is.na(groups)[fit$study$respondent]))
+  pooled <- table_of_answers(fit$table, which(!is.na(groups)[fit$table$respondent]))
   groups <- groups[!is.na(groups)]
-  scaled <- refitted(fit, with_scales(pooled, by, groups), "the groups together")
+  scaled <- refitted(fit, add_scales(pooled, by, groups), "the groups together")
   apart <- lapply(stats::setNames(nm = levels(groups)), function(label) {
-    refitted(fit, resampled_study(pooled, which(groups[pooled$respondent] == label)), quoted(label))
+    refitted(fit, table_of_answers(pooled, which(groups[pooled$respondent] == label)), quoted(label))
   })
-  tests <- if (is.null(fit$errors)) {
+  tests <- if (has_ratio_tests(fit)) {
     likelihood_tests(apart, scaled, refitted(fit, pooled, "the groups together"))
   } else {
     wald_tests(apart, scaled)
@@ -66,23 +66,28 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) 
   structure(found, class = "pair_comparison")
 }
 
-without_scales <- function(study) {
-  kept <- study$factors$roles == "shift"
-  parts <- lapply(study$factors, function(part) if (!is.matrix(part)) part[kept])
-  parts$columns <- study$factors$columns[kept, , drop = FALSE]
-  parts$values <- study$factors$values[, kept, drop = FALSE]
-  study$factors <- if (any(kept)) parts
-  study
+# Separate fits of ratings would differ in their noise too.
+has_ratio_tests <- function(fit) {
+  is.null(fit$errors) && !inherits(fit$kind, "rating")
+}
+
+without_scales <- function(table) {
+  kept <- table$factors$roles == "shift"
+  parts <- lapply(table$factors, function(part) if (!is.matrix(part)) part[kept])
+  parts$columns <- table$factors$columns[kept, , drop = FALSE]
+  parts$values <- table$factors$values[, kept, drop = FALSE]
+  table$factors <- if (any(kept)) parts
+  table
 }
 
 # The same kind of fit to another study, with the same kind of errors. `whose` names it in warnings.
-refitted <- function(fit, study, whose) {
+refitted <- function(fit, table, whose) {
   plan <- fit$plan
   plan$price <- NULL
-  new <- in_context("responses", paste0("For ", whose, ":"), best_fit(plan, study))
+  new <- in_context("responses", paste0("For ", whose, ":"), estimated(plan, table))
   for (kind in names(new$problems)) warn(kind, "For ", whose, ": ", new$problems[[kind]])
   kept <- c("response", "coding", "attributes", "contrasts", "model", "covariates", "utility")
-  with_errors(new_fit(new, study, fit[c(kept, "people")]), !is.null(fit$errors))
+  with_errors(new_fit(new, table, fit[c(kept, "people")]), !is.null(fit$errors))
 }
 
 group_test_table <- function(statistics, df) {
@@ -102,7 +107,7 @@ wald_tests <- function(apart, scaled) {
   tested <- on_testing_scale(scaled)
   logs <- tested$coefficients[is_scale]
   tests <- cbind(
-    distance_from_proportion(apart, scaled$roles[!is_scale] %in% c("utility", "spread"), logs),
+    distance_from_proportion(apart, scaled$roles[!is_scale] %in% c("utility", "sd"), logs),
     wald_statistic(logs, tested$vcov[is_scale, is_scale, drop = FALSE])
   )
   group_test_table(tests[1, ], tests[2, ])
@@ -137,7 +142,9 @@ distance_from_proportion <- function(apart, is_scaled, start) {
 
 describe_group_tests <- function(fit) {
   paste(c(
-    if (is.null(fit$errors)) "Likelihood ratios." else "Wald tests with clustered errors.",
+    if (has_ratio_tests(fit)) "Likelihood ratios." else paste0(
+      "Wald tests", if (!is.null(fit$errors)) " with clustered errors", "."
+    ),
     "The second has a meaning only if the first is not rejected.",
     if (is.null(fit$errors) && (inherits(fit$kind, "alike") || !is.null(doubt_of_errors(fit)))) {
       "If tastes differ more than this fit allows, the p-values are too small; use `cluster`."

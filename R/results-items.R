@@ -31,15 +31,15 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL) {
   }
   warn_of_separation(fit)
   items <- fit$attributes[[1]]
-  segment <- if (inherits(fit$kind, "items")) fit else segments_of(fit)[[1]]
+  segment <- segments_of(fit)[[1]]
   worths <- item_worths(fit$model, segment$coefficients)
-  covariance <- item_covariance(fit$model, segment$vcov)
+  covariances <- item_covariances(fit$model, segment$vcov)
   shares <- proportions(!seq_along(items) %in% fit$unranked)
-  with_mean <- drop(covariance %*% shares)
-  errors <- sqrt(pmax(diag(covariance) - 2 * with_mean + sum(shares * with_mean), 0))
+  with_mean <- covariances$with(shares)
+  errors <- sqrt(pmax(covariances$variances - 2 * with_mean + sum(shares * with_mean), 0))
   df <- min(coefficient_df(segment)[seq_along(items[-1])])
   columns <- interval_columns(worths - sum(shares * worths), errors, df, level)
-  ranks <- rank_columns(worths, covariance, interval(0, 1, df, level)[2])
+  ranks <- rank_columns(worths, covariances, interval(0, 1, df, level)[2])
   columns <- Map(
     replace, columns, list(fit$unranked), list(Inf * columns$estimate[fit$unranked], Inf, -Inf, Inf)
   )
@@ -63,26 +63,28 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL) {
   structure(table, reliability = reliability, axis = axis)
 }
 
-# The covariance of `item_worths()`.
-item_covariance <- function(model, vcov) {
+# The `variances` of `item_worths()`, and functions for their covariances `with` a combination of them
+# and `with_item` of a given number. The whole matrix would be one more copy of a large one.
+item_covariances <- function(model, vcov) {
   n <- length(model$attributes[[1]])
-  if (model$coding == "dummy") {
-    covariance <- vcov[c(1, seq_len(n - 1)), c(1, seq_len(n - 1))]
-    covariance[1, ] <- covariance[, 1] <- 0
-  } else {
-    covariance <- vcov[c(seq_len(n - 1), 1), c(seq_len(n - 1), 1)]
-    covariance[n, ] <- covariance[, n] <- 0
-    sums <- rowSums(covariance)
-    covariance[n, ] <- covariance[, n] <- c(-sums[-n], sum(sums))
+  base <- if (model$coding == "dummy") 1 else n
+  own <- append(seq_len(n - 1), NA, base - 1)
+  with <- function(weights) {
+    on_coefficients <- weights[-base] - weights[base] * (base == n)
+    item_worths(model, vcov %*% c(on_coefficients, numeric(ncol(vcov) - n + 1)))
   }
-  covariance
+  with_base <- with(seq_len(n) == base)
+  list(
+    variances = replace(vcov[cbind(own, own)], base, with_base[base]), with = with,
+    with_item = function(item) if (item == base) with_base else item_worths(model, vcov[, own[item]])
+  )
 }
 
-rank_columns <- function(worths, covariance, critical) {
-  variances <- unname(diag(covariance))
+rank_columns <- function(worths, covariances, critical) {
+  variances <- covariances$variances
   apart <- vapply(seq_along(worths), function(item) {
     gaps <- worths - worths[item]
-    is_clear <- gaps^2 > critical^2 * (variances + variances[item] - 2 * covariance[, item])
+    is_clear <- gaps^2 > critical^2 * (variances + variances[item] - 2 * covariances$with_item(item))
     c(sum(is_clear & gaps > 0), sum(is_clear & gaps < 0))
   }, integer(2))
   list(
@@ -110,38 +112,14 @@ are_contests <- function(newdata, fit) {
     !names(fit$attributes) %in% names(newdata) && length(c(fit$covariates, fit$plan$scale_by)) == 0
 }
 
-# A function from the coefficients to the predictions for contests, for items or for the fit's
-# answers.
-item_predictor <- function(fit, newdata, is_share) {
-  model <- fit$model
-  numbers <- function(name) {
-    if (!is.data.frame(newdata) || is.null(newdata[[name]])) {
-      abort(
-        "argument", "`newdata` needs a column ", quoted(name),
-        ", or the columns \"first\" and \"second\"."
-      )
-    }
-    profile_cells(newdata[[name]], names(model$attributes), model, "newdata")$levels
-  }
-  if (!is.null(newdata) && !are_contests(newdata, fit)) {
-    rows <- numbers(names(model$attributes))
-    return(function(at) {
-      worths <- item_worths(model, at)[rows]
-      if (is_share) drop(logit_probabilities(rbind(worths))) else worths
-    })
-  }
-  study <- fit$study
-  sides <- if (is.null(newdata)) {
-    lapply(study$pairs, `[`, study$question)
-  } else {
-    lapply(c("first", "second"), numbers)
-  }
-  if (!is.null(newdata)) model[c("position", "ties")] <- list(FALSE, FALSE)
-  # Answers are predicted for the design's own sides.
-  shown <- if (is.null(newdata)) study$shown else 1
+# A function from the coefficients to the predictions for contests.
+contest_predictor <- function(fit, newdata, is_share) {
+  model <- replace(fit$model, c("position", "ties"), FALSE)
+  sides <- lapply(newdata[c("first", "second")], function(items) {
+    profile_cells(items, names(model$attributes), model, "newdata")$levels
+  })
   function(at) {
-    utilities <- item_utilities(model, at, sides[[1]], sides[[2]])
-    utilities[shown < 0, 1:2] <- utilities[shown < 0, 2:1]
+    utilities <- item_utilities(model, at, sides$first, sides$second)
     if (is_share) answer_probabilities(fit, utilities)[, 1] else utilities[, 1] - utilities[, 2]
   }
 }

@@ -61,37 +61,33 @@ clustered_line <- function(x, outcome, respondent, weights) {
 
 marginal_table <- function(fit, by, level, of_group, of_choices, of_ratings) {
   d <- kept_part(fit, "design")
-  check_supported("a marginal result" = TRUE, counts = is.na(fit$n_respondents))
+  check_supported("what concerns respondents" = TRUE, counts = is_tally(fit))
   warn_of_uneven_profiles(d)
-  study <- fit$study
+  table <- fit$table
   names <- setdiff(names(d$attributes), continuous_attributes(d))
   if (length(names) == 0) abort("argument", "Continuous attributes have no levels to compare.")
   fit$model$numeric <- list()
   levels <- Map(factor, shown_profiles(fit)[names], d$attributes[names])
-  outcome <- if (is.null(study$rating)) {
-    c(outer(study$chosen, 1:2, `==`))
-  } else {
-    c(study$rating, -study$rating)
-  }
-  respondent <- rep(study$respondent, 2)
-  weights <- (study$weights %||% rep(1, fit$n_respondents))[respondent]
+  outcome <- table$outcome[c(first_rows(table), first_rows(table) + 1L)]
+  respondent <- rep(table$respondent, 2)
+  weights <- (table$weights %||% rep(1, fit$n_respondents))[respondent]
   groups <- if (is.null(by)) factor(0 * respondent) else respondent_groups(fit, by)[respondent]
   parts <- lapply(split(seq_along(respondent), groups), function(rows) {
-    found <- of_group(lapply(levels, `[`, rows), 1 * outcome[rows], respondent[rows], weights[rows])
+    found <- of_group(lapply(levels, `[`, rows), outcome[rows], respondent[rows], weights[rows])
     c(level_keys(d$attributes[names]), interval_columns(found$estimates, found$errors, Inf, level))
   })
   axis <- paste0(
-    if (is.null(study$rating)) of_choices else of_ratings, ", with ", 100 * level,
+    if (fit$response == "choice") of_choices else of_ratings, ", with ", 100 * level,
     "% clustered intervals"
   )
-  table <- if (is.null(by)) new_table(parts[[1]]) else grouped_table(parts)
+  found <- if (is.null(by)) new_table(parts[[1]]) else grouped_table(parts)
   scope <- c(
     "It averages over the pairs that were shown.",
     if (d$method %in% c("joined", "imported")) {
       "If exclusions or priors decided those, it is not the even average over all profiles."
     }
   )
-  interval_table(table, c(sentence(axis), scope), axis)
+  interval_table(found, c(sentence(axis), scope), axis)
 }
 
 warn_of_uneven_profiles <- function(d) {

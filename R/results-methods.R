@@ -22,6 +22,7 @@
 #' describe_study(d, fit_pairs(d, answers))
 #' @export
 describe_study <- function(d, fit = NULL, cluster = NULL) {
+  if (!missing(d) && is_study(d)) d <- d$design
   d <- check_fielded(d)
   check_flag(cluster %||% FALSE, "cluster")
   if (!is.null(fit)) {
@@ -42,15 +43,17 @@ print.pair_methods <- function(x, ...) {
 
 check_fit_is_of <- function(fit, d) {
   is_same <- identical(fit$attributes, d$attributes)
-  if (is_same && inherits(fit$kind, "items")) {
-    is_same <- identical(fit$design[c("first", "second")], d[c("first", "second")])
-  } else if (is_same && !is.null(fit$study)) {
+  if (is_same && !is.null(fit$table)) {
     if (count_holdouts(d) > 0) d <- with_holdouts_asked(d)
     pair <- pair_number(d, fit$answers$block, fit$answers$question)
+    # No two different pairs have the same difference of utilities at such coefficients.
     own <- seq_len(length(fit$utility) - fit$model$position)
-    fitted <- study_differences(fit$study)[[1]]
-    is_same <- isTRUE(all(pair <= nrow(d$first))) &&
-      all(coded_differences(d, fit$model)[pair, own] == fitted[fit$study$question, own])
+    probe <- replace(numeric(length(regressor_names(fit$table))), own, sin(own))
+    utilities <- question_utilities(d, fit$model, probe[seq_along(fit$utility)])
+    is_same <- isTRUE(all.equal(
+      (utilities[, 1] - utilities[, 2])[pair] * (1 - 2 * fit$table$turned),
+      utility_differences(fit$table, probe), tolerance = 1e-12
+    ))
   }
   if (!is_same) abort("argument", "`fit` is not a fit of answers to the design `d`.")
 }
@@ -62,6 +65,7 @@ analysis_prose <- function(fit) {
     if (NROW(fit$exclusions) > 0) {
       sentence("It left out ", in_prose(describe_exclusions(fit$exclusions)))
     },
+    if (!fit$knows_exclusions) "Whether answers were excluded before the fit is unknown.",
     sentence("The model was ", words$prose, terms_prose(fit$model)),
     if (!is.null(fit$comparison)) {
       sentence(
@@ -79,7 +83,7 @@ analysis_prose <- function(fit) {
 flow_prose <- function(fit) {
   left <- fit$exclusions
   is_known <- any(left$reason %in% names(early_exits)) || !is.null(fit$answers[["finished"]])
-  if (is_known && !is.na(fit$n_respondents)) {
+  if (is_known && !is_tally(fit)) {
     gone <- sum(left$count[grepl("respondent|interview", left$what)])
     unfinished <- length(unique(fit$answers$id[fit$answers[["finished"]] %in% FALSE]))
     sentence(

@@ -51,8 +51,8 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
 
 predictions <- function(object, newdata, is_share, interval, level, respondent) {
   if (is.null(newdata) && !is.null(respondent)) abort("argument", "`respondent` needs `newdata`.")
-  if (inherits(object$kind, "items") || are_contests(newdata, object)) {
-    predictor <- item_predictor(object, newdata, is_share)
+  if (are_contests(newdata, object)) {
+    predictor <- contest_predictor(object, newdata, is_share)
     return(with_limits(object, function(...) predictor, is_share, interval, level))
   }
   if (is.null(newdata)) {
@@ -67,8 +67,8 @@ predictions <- function(object, newdata, is_share, interval, level, respondent) 
   with_limits(object, predictor, is_share && nrow(coded) > 1, interval, level)
 }
 
-# What a `predictor` gives, or with an `interval` its limits too. Those of probabilities are worked out
-# on the log-odds.
+# What a `predictor` gives, or with an `interval` its limits too. Those of probabilities are worked
+# out on the log-odds.
 with_limits <- function(fit, predictor, are_probabilities, interval, level) {
   estimates <- predictor(for_slopes = FALSE)(fit$coefficients)
   if (check_choice(interval, "interval", c("none", "confidence")) == "none") {
@@ -124,25 +124,6 @@ market_predictor <- function(fit, coded, is_share, respondent, for_slopes) {
   over_respondents(fit, maps, shares, for_slopes)
 }
 
-# The same for each answer's first alternative. The study's regressors hold each respondent's own
-# covariates already.
-answer_predictor <- function(fit, is_share, for_slopes) {
-  study <- kept_part(fit, "study")
-  none <- 0 * as.double(study$factors$usual)
-  study_at <- function(at) if (length(none) > 0) multiplied(study, factor_logs(fit, at)) else study
-  if (!is_share) {
-    return(function(at) {
-      drop(
-        study_differences(study_at(at))[[1]] %*% mean_coefficients(fit, at, none)
-      )[study$question]
-    })
-  }
-  fit$utility <- regressor_names(study)
-  fit$covariates$products <- NULL
-  probabilities <- function(draws, at) mean_probabilities(fit, study_at(at), draws)[study$question]
-  over_respondents(fit, segment_maps(fit, factors = none), probabilities, for_slopes)
-}
-
 # The mean utilities of profiles, each for the covariates in its own row.
 profile_utilities <- function(fit, newdata) {
   fit <- check_fit(fit)
@@ -158,7 +139,7 @@ own_regressors <- function(fit, newdata) {
   values <- covariate_values(covariates, newdata[is_own], nrow(coded))
   products <- covariates$products
   coded <- cbind(coded, coded[, products$coefficient, drop = FALSE] * values[, products$regressor])
-  factors <- fit$study$factors
+  factors <- fit$table$factors
   if (is.null(factors)) {
     return(coded)
   }
@@ -176,15 +157,4 @@ third_rows <- function(newdata, model) {
   }
   if (!all(newdata[[marks]] %in% 0:1)) abort_argument(marks, "0 or 1 in each row", newdata[[marks]])
   newdata[[marks]] == 1
-}
-
-# The chance of each question's first alternative, averaged over rows of coefficients.
-mean_probabilities <- function(fit, study, draws) {
-  size <- max(1, 2^20 %/% length(study$alternatives[[1]][, 1]))
-  sums <- lapply(split(seq_len(nrow(draws)), seq_len(nrow(draws)) %/% size), function(rows) {
-    own <- t(draws[rows, , drop = FALSE])
-    probabilities <- answer_probabilities(fit, choice_utilities(study$alternatives, own, study$offered))
-    rowSums(matrix(probabilities[, 1], ncol = length(rows)))
-  })
-  Reduce(`+`, sums) / nrow(draws)
 }

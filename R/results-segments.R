@@ -8,10 +8,14 @@
 segment_maps <- function(fit, respondent = NULL, factors = factor_values(fit, respondent)) {
   names <- fit$utility
   products <- fit$covariates$products
+  # A fit of many items could not afford the matrices below.
+  if (length(c(products$name, factors, fit$plan$price, fit$classes)) == 0) {
+    return(list(identity))
+  }
   values <- covariate_values(fit$covariates, respondent)[, products$regressor]
   map <- cbind(diag(length(names)), t(outer(products$coefficient, names, `==`) * values))
   count <- length(fit$coefficients)
-  is_shared <- fit$roles %in% c("spread", "correlation", "threshold")
+  is_shared <- fit$roles %in% c("sd", "correlation", "threshold")
   plain <- function(at) plain_coefficients(fit, at, c(factors))
   is_plain <- length(c(factors, fit$plan$price)) == 0
   slopes <- if (!is_plain) jacobian(
@@ -29,20 +33,23 @@ segment_maps <- function(fit, respondent = NULL, factors = factor_values(fit, re
 segments_of <- function(fit, respondent = NULL) {
   lapply(segment_maps(fit, respondent), function(map) {
     slopes <- attr(map, "slopes")
-    fit$vcov <- mapped_covariance(known_where_missing(fit$vcov), slopes)
-    fit$satterthwaite <- mapped_satterthwaite(fit, slopes)
-    fit$coefficients <- map(fit$coefficients)
-    fit$roles <- stats::setNames(fit$roles[rownames(slopes)], rownames(slopes))
-    fit$roles[fit$utility] <- "utility"
-    fit[c("covariates", "plan", "study")] <- NULL
+    fit$vcov <- known_where_missing(fit$vcov)
+    if (!is.null(slopes)) {
+      fit$vcov <- mapped_covariance(fit$vcov, slopes)
+      fit$satterthwaite <- mapped_satterthwaite(fit, slopes)
+      fit$coefficients <- map(fit$coefficients)
+      fit$roles <- stats::setNames(fit$roles[rownames(slopes)], rownames(slopes))
+      fit$roles[fit$utility] <- "utility"
+    }
+    fit[c("covariates", "plan", "table")] <- NULL
     fit
   })
 }
 
 # A function from the fit's coefficients to the mean over its segments of what `of_draws` makes of
 # the draws that stand for their respondents.
-over_respondents <- function(fit, maps, of_draws, for_slopes) {
-  sample <- taste_sampler(segments_of(fit)[[1]], for_slopes)
+over_respondents <- function(fit, maps, of_draws, for_slopes, count = 8192) {
+  sample <- taste_sampler(segments_of(fit)[[1]], for_slopes, count)
   function(at) {
     Reduce(
       `+`,
@@ -131,8 +138,8 @@ taste_sampler <- function(segment, for_slopes = FALSE, count = 8192) {
   }
 }
 
-# The coefficients of the study's regressors, averaged over all respondents.
-mean_coefficients <- function(fit, at = fit$coefficients, values = fit$study$factors$usual) {
+# The coefficients of the table's regressors, averaged over all respondents.
+mean_coefficients <- function(fit, at = fit$coefficients, values = fit$table$factors$usual) {
   shares <- class_shares(fit, at)
   drop(
     matrix(

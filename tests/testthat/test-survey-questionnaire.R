@@ -82,6 +82,7 @@ test_that("a Qualtrics scale reads back from numbers or labels, with the first s
   expect_identical(labels[1], "1: Strongly prefer Option 1")
   points <- withr::with_seed(1, matrix(sample(5, 60, TRUE), 10, dimnames = list(NULL, ids)))
   long <- data.frame(id = c(row(points)), question = c(col(points)), rating = 3 - c(points))
+  long <- long[order(long$id), ]
   for (cells in list(points, replace(points, TRUE, labels[points]))) {
     export <- data.frame(ResponseId = paste0("R_", 1:10), cells)
     expect_equal(fitted(fit_pairs(d, export)), fitted(fit_pairs(d, long)))

@@ -1,175 +1,172 @@
-//! Entry draws that estimate from answers.
+//! Entry points that estimate from a table of answers.
 
 use extendr_api::prelude::*;
-use pairblock_core::estimate::graded::{Grade, Graded};
-use pairblock_core::estimate::scale::{Link, Scale};
-use pairblock_core::estimate::study::{Answer, Study};
-use pairblock_core::estimate::{classes, cumulative, integrator, logit, mixed, raters, Fit};
-use pairblock_core::model::tastes::Shape;
-use pairblock_core::{Control, Matrix, Result};
+use pairblock_core::estimate::factors::Factors;
+use pairblock_core::estimate::fit::Fit;
+use pairblock_core::estimate::loadings::Random;
+use pairblock_core::estimate::table::{Answer, SparseRow, Table};
+use pairblock_core::estimate::{centring, fit, fitted, People, Plan};
+use pairblock_core::family::cumulative::{Cumulative, Link};
+use pairblock_core::family::logit::Logit;
+use pairblock_core::family::normal::Normal;
+use pairblock_core::family::Family;
+use pairblock_core::Result;
 
-use crate::convert::{column, malformed, matrix_of, Fields};
+use crate::convert::{column, malformed, Fields};
 use crate::guard::guard;
 use crate::job::start;
 use crate::value::{record, Value};
 
-/// What varies between respondents.
-enum Kind {
-    Nothing {
-        is_penalised: bool,
-    },
-    Tastes(mixed::Random),
-    /// Their number, and each respondent's regressors of membership.
-    Classes(usize, Matrix),
-}
+impl Fields {
+    /// A matrix that R holds as the `row`, `column` and `value` of each entry.
+    fn sparse(&self, name: &str) -> Result<Vec<SparseRow>> {
+        let matrix = self.fields(name)?;
+        let entries = matrix.indices("column")?.into_iter().zip(matrix.numbers("value")?);
+        let mut rows = vec![vec![]; matrix.count("n_rows")?];
+        matrix.indices("row")?.into_iter().zip(entries).for_each(|(at, own)| rows[at].push(own));
+        rows.iter_mut().for_each(|row| row.sort_by_key(|entry| entry.0));
+        Ok(rows)
+    }
 
-#[extendr]
-fn rs_start_fit(arguments: Robj) -> Robj {
-    guard(|| {
-        let arguments = Fields::new(&arguments)?;
-        let alternatives: Vec<Matrix> = arguments
-            .each("alternatives", |name, coded| matrix_of(coded).ok_or_else(|| malformed(name)))?;
-        let [respondents, questions, chosen] =
-            ["respondent", "question", "chosen"].map(|name| arguments.indices(name));
-        let answers = respondents?.into_iter().zip(questions?).zip(chosen?);
-        let answers = answers
-            .map(|((respondent, question), alternative)| Answer {
+    fn table(&self) -> Result<Table> {
+        let table = self.fields("table")?;
+        let (respondents, sizes) = (table.indices("respondent")?, table.counts("n_alternatives")?);
+        let (counts, mut end) = (table.optional("count", Self::numbers)?, 0);
+        let answer = |(at, (&respondent, size)): (usize, (&usize, usize))| {
+            end += size;
+            Answer {
                 respondent,
-                question,
-                alternative,
-            })
-            .collect();
-        let kind = match arguments.optional("random", Fields::fields)? {
-            Some(random) => Kind::Tastes(mixed::Random {
+                rows: end - size..end,
+                weight: counts.as_ref().map_or(1.0, |all| all[at]),
+            }
+        };
+        let even = || vec![1.0; respondents.iter().max().map_or(0, |last| last + 1)];
+        Ok(Table {
+            answers: respondents.iter().zip(sizes).enumerate().map(answer).collect(),
+            profiles: table.indices("profile")?,
+            outcomes: table.numbers("outcome")?,
+            regressors: table.sparse("regressors")?,
+            columns: table.fields("regressors")?.get("names")?.len(),
+            weights: table.optional("weights", Self::numbers)?.unwrap_or_else(even),
+        })
+    }
+
+    fn family(&self, table: &Table) -> Result<Box<dyn Family>> {
+        let graded =
+            |link: Link| self.numbers("grades").map(|grades| Cumulative::new(grades, link));
+        Ok(match self.text("family")?.as_str() {
+            "logit" if table.answers.iter().all(|own| own.rows.len() == 2) => Box::new(Logit::<1>),
+            "logit" => Box::new(Logit::<2>),
+            "cumulative logit" => Box::new(graded(Link::Logit)?),
+            "cumulative probit" => Box::new(graded(Link::Probit)?),
+            "normal" => Box::new(Normal::new(&table.outcomes)),
+            _ => return Err(malformed("family")),
+        })
+    }
+
+    fn people(&self) -> Result<People> {
+        if let Some(random) = self.optional("random", Self::fields)? {
+            return Ok(People::Tastes(Random {
                 varying: random
                     .indices("columns")?
                     .into_iter()
                     .zip(random.flags("is_lognormal")?)
                     .collect(),
                 linked: random.indices("linked")?,
-                price: random.optional("price", Fields::indices)?.map(|price| price[0]),
-            }),
-            None => match arguments.optional("classes", Fields::count)? {
-                Some(count) => Kind::Classes(count, arguments.matrix("membership")?),
-                None => Kind::Nothing { is_penalised: arguments.flag("is_penalised")? },
-            },
-        };
-        let weights = arguments.optional("weights", Fields::numbers)?;
-        start(&arguments, move |control| match alternatives.len() {
-            2 => fitted::<1>(alternatives, answers, weights, kind, control),
-            _ => fitted::<2>(alternatives, answers, weights, kind, control),
+                price: random.optional("price", Self::indices)?.map(|price| price[0]),
+                is_restricted: self.flag("is_restricted")?,
+            }));
+        }
+        Ok(match self.optional("classes", Self::count)? {
+            Some(count) => {
+                People::Classes { count, membership: self.fields("table")?.matrix("membership")? }
+            }
+            None => People::Alike { is_penalised: self.flag("is_penalised")? },
         })
-    })
-}
-
-fn fitted<const R: usize>(
-    alternatives: Vec<Matrix>,
-    answers: Vec<Answer>,
-    weights: Option<Vec<f64>>,
-    kind: Kind,
-    control: &Control,
-) -> Result<Value> {
-    let mut study = Study::<R>::new(&alternatives, answers)?;
-    if let Some(weights) = weights {
-        study = study.weighted(weights);
     }
-    drop(alternatives);
-    Ok(match kind {
-        Kind::Nothing { is_penalised: true } => {
-            record!(fit = fit_to_r(logit::penalised(&study, control)?))
-        }
-        Kind::Nothing { .. } => record!(fit = fit_to_r(logit::fit(&study, control)?)),
-        Kind::Classes(count, people) => {
-            let found = classes::fit(&study, count, &people, control)?;
-            record!(
-                fit = fit_to_r(found.fit),
-                units = study.units,
-                posteriors = found.posteriors,
-                starts = found.starts,
-                starts_at_top = found.starts_at_top
-            )
-        }
-        Kind::Tastes(random) => {
-            let found = mixed::fit(&study, &random, control)?;
-            let sign = |&(k, _): &(usize, bool)| match found.tastes.shapes[k] {
-                Some(Shape::Lognormal(sign)) => sign,
-                _ => 0.0,
-            };
-            record!(
-                signs = column(&random.varying, sign),
-                tops = found.tops,
-                fit = fit_to_r(found.fit),
-                units = study.units,
-                error = found.error,
-                is_accurate = found.is_accurate,
-                points = found.points,
-                respondents = found.respondents
-            )
-        }
-    })
 }
 
-// With `grades` it is the cumulative model, and otherwise the linear mixed model.
 #[extendr]
-fn rs_start_graded_fit(arguments: Robj) -> Robj {
+fn rs_start_fit(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let shown = arguments.indices("question")?.into_iter().zip(arguments.numbers("shown")?);
-        let grade = |((question, sign), value): ((usize, f64), f64)| Grade {
-            question,
-            sign: sign as i8,
-            value,
+        let mut table = arguments.table()?;
+        if let Some(shown) = arguments.optional("shown", Fields::numbers)? {
+            table.remove_own_bias(&shown);
+        }
+        let factors = match arguments.optional("factors", Fields::fields)? {
+            Some(given) => {
+                Factors { columns: given.matrix("columns")?, values: given.matrix("values")? }
+            }
+            None => Factors::default(),
         };
-        let grades = shown.zip(arguments.numbers("values")?).map(grade);
-        let answers = arguments.indices("respondent")?.into_iter().zip(grades);
-        let mut graded = Graded::new(&arguments.matrix("differences")?, answers);
-        graded.weights = arguments.optional("weights", Fields::numbers)?.unwrap_or(graded.weights);
-        let (varying, linked) = (arguments.indices("columns")?, arguments.indices("linked")?);
-        let Some(grades) = arguments.optional("grades", Fields::count)? else {
-            let (has_own_bias, is_restricted) =
-                (arguments.flag("has_own_bias")?, arguments.flag("is_restricted")?);
-            let plan = raters::Plan { varying, linked, has_own_bias, is_restricted };
-            return start(&arguments, move |control| {
-                let found = raters::fit(&graded, &plan, control)?;
-                let slopes = Value::list(found.slopes);
-                Ok(record!(
-                    fit = fit_to_r(found.fit),
-                    units = graded.units,
-                    respondents = found.respondents,
-                    slopes = slopes
-                ))
-            });
+        let plan = Plan {
+            people: arguments.people()?,
+            factors,
+            centred: arguments.fields("table")?.count("centred")?,
         };
-        let link = if arguments.text("link")? == "probit" { Link::Probit } else { Link::Logit };
-        let plan = cumulative::Plan { scale: Scale { grades, link }, varying, linked };
-        start(&arguments, move |control| {
-            let found = cumulative::fit(&graded, &plan, control)?;
-            Ok(record!(
-                fit = fit_to_r(found.fit),
-                units = graded.units,
-                respondents = found.respondents,
-                error = found.error,
-                is_accurate = found.error <= integrator::MOST_ERROR,
-                points = found.points
-            ))
-        })
+        let family = arguments.family(&table)?;
+        start(&arguments, move |control| fit(&table, &*family, &plan, control).map(fit_to_r))
     })
 }
 
-pub fn fit_to_r(fit: Fit) -> Value {
+#[extendr]
+fn rs_start_probabilities(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let (table, draws) = (arguments.table()?, arguments.matrix("draws")?);
+        let family = arguments.family(&table)?;
+        start(&arguments, move |control| fitted::probabilities(table, &*family, &draws, control))
+    })
+}
+
+#[extendr]
+fn rs_start_sandwich(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let (bread, scores) = (arguments.matrix("bread")?, arguments.sparse("scores")?);
+        let centred = arguments.count("centred")?;
+        start(&arguments, move |control| centring::sandwich(&bread, &scores, centred, control))
+    })
+}
+
+fn fit_to_r(fit: Fit) -> Value {
+    let entries = || fit.sparse_scores.iter().flatten();
+    let sparse_scores = (!fit.sparse_scores.is_empty()).then(|| {
+        let rows = (1..).zip(&fit.sparse_scores).flat_map(|(at, row)| vec![at; row.len()]);
+        record!(
+            row = rows.collect::<Vec<i32>>(),
+            column = entries().map(|entry| entry.0 + 1).collect::<Vec<usize>>(),
+            value = entries().map(|entry| entry.1).collect::<Vec<f64>>(),
+            n_rows = fit.sparse_scores.len()
+        )
+    });
     record!(
-        parameters = fit.parameters,
-        covariance = fit.covariance,
+        coefficients = fit.parameters,
+        vcov = fit.covariance,
         log_likelihood = fit.log_likelihood,
         has_converged = fit.has_converged,
-        scores = fit.scores,
-        chances = fit.probabilities,
-        separated = fit.separated
+        unit_errors = fit.unit_errors,
+        scores = sparse_scores.is_none().then_some(fit.scores),
+        sparse_scores = sparse_scores,
+        separated = column(&fit.separated, |at| at + 1),
+        directions = fit.directions,
+        respondents = fit.respondents,
+        maxima = fit.maxima,
+        signs = fit.signs,
+        simulation = fit.simulation.map(|own| record!(
+            error = own.error,
+            is_accurate = own.is_accurate,
+            draws = own.draws
+        )),
+        sigma = fit.sigma,
+        covariance_slopes = Value::list(fit.covariance_slopes)
     )
 }
 
 extendr_module! {
     mod fitting;
     fn rs_start_fit;
-    fn rs_start_graded_fit;
+    fn rs_start_probabilities;
+    fn rs_start_sandwich;
 }

@@ -1,13 +1,11 @@
 //! Entry points for items, whose designs are graphs.
 
 use extendr_api::prelude::*;
-use pairblock_core::estimate::items::{fit, Plan};
 use pairblock_core::model::graph::Graph;
 use pairblock_core::search::items::Request;
 use pairblock_core::Result;
 
 use crate::convert::{column, Fields};
-use crate::fitting::fit_to_r;
 use crate::guard::guard;
 use crate::job::start;
 use crate::value::record;
@@ -73,32 +71,10 @@ fn rs_strong_groups(arguments: Robj) -> Robj {
     guard(|| Ok(Fields::new(&arguments)?.graph()?.strong_groups()))
 }
 
-// `wins` has a column for each side, and one for any ties.
-#[extendr]
-fn rs_start_item_fit(arguments: Robj) -> Robj {
-    guard(|| {
-        let arguments = Fields::new(&arguments)?;
-        let (Graph { items, edges, .. }, table) = (arguments.graph()?, arguments.matrix("wins")?);
-        let row = |at: usize| std::array::from_fn(|s| table.get((at, s)).copied().unwrap_or(0.0));
-        let wins: Vec<[f64; 3]> = (0..table.nrows()).map(row).collect();
-        let plan = Plan {
-            items,
-            is_centred: arguments.flag("is_centred")?,
-            position: arguments.flag("position")?,
-            is_penalised: arguments.flag("is_penalised")?,
-        };
-        let fit = if table.ncols() == 2 { fit::<1> } else { fit::<2> };
-        start(&arguments, move |control| {
-            Ok(record!(fit = fit_to_r(fit(&edges, &wins, &plan, control)?)))
-        })
-    })
-}
-
 extendr_module! {
     mod items;
     fn rs_start_item_design;
     fn rs_start_item_score;
     fn rs_vital_blocks;
     fn rs_strong_groups;
-    fn rs_start_item_fit;
 }

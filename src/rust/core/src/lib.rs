@@ -8,6 +8,7 @@ pub mod certify;
 pub mod construct;
 pub mod estimate;
 pub mod example;
+pub mod family;
 pub mod io;
 pub mod model;
 pub mod panel;

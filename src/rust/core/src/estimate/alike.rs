@@ -1,132 +1,161 @@
-//! The logit in which all respondents have the same tastes.
+//! People who all have the same coefficients.
 //!
-//! It takes a study. A step costs O(regressors²) for each distinct question, so the fit grows with
-//! the design and not with the sample.
+//! The answers to each distinct question are added up, so a step grows with the design and not with the
+//! sample. It costs O(entries²) a question, or O(entries) a round if the study is sparse.
 //!
 //! ```
-//! # use pairblock_core::{estimate::{logit, study::*}, *};
-//! let sides = [Matrix::from_element(1, 1, 2.0), Matrix::zeros(1, 1)];
-//! let answers = [0, 0, 0, 1].map(|alternative| Answer { respondent: 0, question: 0, alternative });
-//! let fit = logit::fit(&Study::<1>::new(&sides, answers.into()).unwrap(), &Control::new(1)).unwrap();
-//! assert!((fit.parameters[0] - 3_f64.ln() / 2.0).abs() < 1e-9);
+//! # use pairblock_core::{estimate::{table::Table, *}, family::logit::Logit, *};
+//! let table = Table::of_pairs([1.0, 1.0, 1.0, 0.0].map(|won| (0, vec![2.0], [won, 1.0 - won])));
+//! let found = fit(&table, &Logit::<1>, &Plan::default(), &Control::new(1)).unwrap();
+//! assert!((found.parameters[0] - 3_f64.ln() / 2.0).abs() < 1e-9);
 //! ```
 
 use nalgebra::DVector;
 
+use super::curvature::{covariance, Information};
+use super::fit::Fit;
 use super::newton::{maximise, Aim, Evaluation, Maximum};
-use super::separation::Separation;
-use super::study::Study;
-use super::{sparse, Fit};
-use crate::model::logit::Choice;
-use crate::model::question::Question;
-use crate::panel::patterns::add_choice;
-use crate::util::linear::dot;
+use super::separation::{inestimable, Separation};
+use super::study::{Study, Total};
+use super::table::RowSum;
+use crate::model::question::inner;
+use crate::util::inverse::invert;
 use crate::{Control, Matrix, Result};
 
-const EXACTLY: f64 = 1e-16;
+/// In squared standard errors.
+const TOLERANCE: f64 = 1e-16;
+const SPARSE_TOLERANCE: f64 = 1e-13;
 
-pub fn fit<const R: usize>(study: &Study<R>, control: &Control) -> Result<Fit> {
-    let (mut found, separation) = exact_top(study, vec![0.0; study.size()], control)?;
-    if !separation.held.is_empty() {
-        let aim = Aim::exactly(study.size(), EXACTLY).holding(&separation.held);
-        found = climb(study, found.at, &aim, control)?;
+/// In a sparse fit this ridge gives separated answers a maximum, far out, with at least this variance.
+const RIDGE: f64 = 1e-9;
+const SEPARATED_VARIANCE: f64 = 1e4;
+
+pub struct Alike<'a, const R: usize> {
+    pub study: &'a Study<'a, R>,
+    pub is_sparse: bool,
+    pub control: &'a Control,
+}
+
+pub type Found<'a, T, const R: usize> = Maximum<T, Information<'a, R>>;
+
+impl<'a, const R: usize> Alike<'a, R> {
+    /// The log-likelihood less half of `ridge` times the squares of the utility's coefficients.
+    pub fn evaluate(&self, at: &[f64], ridge: f64) -> Result<Evaluation<(), Information<'a, R>>> {
+        self.control.check()?;
+        let (questions, utilities) = (self.study.questions(), self.study.utilities);
+        let ridge = DVector::from_fn(at.len(), |k, _| if k < utilities { ridge } else { 0.0 });
+        let mut gradient = DVector::from_fn(at.len(), |k, _| -ridge[k] * at[k]);
+        let (mut value, mut magnitude) = (0.5 * gradient.dot(&DVector::from_column_slice(at)), 0.0);
+        let term = |&Total { question, weight, statistics }: &Total<R>| {
+            let (moments, indices) = questions.at(question, at);
+            value += inner(statistics, indices) - weight * moments.cumulant;
+            magnitude += (weight * moments.cumulant).abs();
+            let residuals = std::array::from_fn(|s| statistics[s] - weight * moments.slopes[s]);
+            questions.all[question]
+                .iter()
+                .for_each(|&(k, row)| gradient[k] += inner(residuals, row));
+            (&questions.all[question], moments.curvature.map(|row| row.map(|entry| weight * entry)))
+        };
+        let terms = self.study.totals.iter().map(term).collect();
+        let curvature =
+            Information { terms, ridge, sparse: self.is_sparse.then_some(self.control) };
+        let evaluation = Evaluation::exact(value, gradient, curvature, ());
+        Ok(Evaluation { noise: evaluation.noise + 1e-14 * magnitude, ..evaluation })
     }
-    let Maximum { at, evaluation, covariance, has_converged } = found;
-    let choice = |question: usize| Choice::at(&study.questions[question], &at).0;
-    let fit = Fit {
-        probabilities: Matrix::from_fn(study.questions.len(), R + 1, |at, s| {
-            choice(at).probability(s)
-        }),
-        parameters: at,
-        covariance,
-        log_likelihood: evaluation.value,
-        has_converged,
-        scores: Matrix::zeros(0, 0),
-        separated: separation.in_units(&study.units),
-    };
-    Ok(with_scores(fit, study).rescaled(&study.units))
-}
 
-/// With Firth's penalty, which keeps every estimate finite.
-pub fn penalised<const R: usize>(study: &Study<R>, control: &Control) -> Result<Fit> {
-    let fit = sparse::fit(&study.questions, &study.wins, study.size(), true, control)?;
-    Ok(with_scores(fit, study).rescaled(&study.units))
-}
-
-fn with_scores<const R: usize>(fit: Fit, study: &Study<R>) -> Fit {
-    let mut scores = Matrix::zeros(study.size(), study.respondents);
-    for answer in &study.answers {
-        let (question, mut score) =
-            (&study.questions[answer.question], scores.column_mut(answer.respondent));
-        add_choice(score.as_mut_slice(), question, answer.alternative);
-        let probabilities: [f64; R] =
-            std::array::from_fn(|s| fit.probabilities[(answer.question, s)]);
-        question.iter().for_each(|(k, row)| score[*k] -= dot(row, &probabilities));
+    pub fn maximise(
+        &self,
+        from: Option<Vec<f64>>,
+        ridge: f64,
+        aim: &Aim,
+    ) -> Result<Found<'a, (), R>> {
+        let origin = || [vec![0.0; self.study.utilities], self.study.family.start()].concat();
+        maximise(|at, _| self.evaluate(at, ridge), from.unwrap_or_else(origin), aim)
     }
-    Fit { scores: scores.transpose(), ..fit }
-}
 
-/// Where other fits begin: near the top, or if the answers are separated far along the way up.
-pub(super) fn start<const R: usize>(
-    study: &Study<R>,
-    control: &Control,
-) -> Result<(Vec<f64>, Separation)> {
-    let near = climb(study, vec![0.0; study.size()], &Aim::exactly(study.size(), 0.1), control)?.at;
-    let (top, separation) = exact_top(study, near.clone(), control)?;
-    Ok((if separation.held.is_empty() { near } else { top.at }, separation))
-}
+    /// If the answers are separated, the maximum lies far along the way up.
+    pub fn maximum(&self, from: Option<Vec<f64>>) -> Result<(Found<'a, (), R>, Separation)> {
+        let (size, can_separate) = (self.study.size(), self.study.family.unit().is_none());
+        let tolerance = if self.is_sparse { SPARSE_TOLERANCE } else { TOLERANCE };
+        let ridge = if self.is_sparse && can_separate { RIDGE } else { 0.0 };
+        let mut found = self.maximise(from, ridge, &Aim::exactly(size, tolerance))?;
+        let mut separation = Separation::default();
+        if can_separate && !self.is_sparse {
+            separation = Separation::new(self.study, &found.evaluation.curvature.dense(size));
+        }
+        if !can_separate && found.has_converged {
+            // One more step gives least squares to the last digits.
+            let aim = Aim { most_steps: 1, ..Aim::exactly(size, 0.0) };
+            found = Maximum { has_converged: true, ..self.maximise(Some(found.at), 0.0, &aim)? };
+        }
+        if !separation.held.is_empty() {
+            let aim = Aim::exactly(size, tolerance).holding(&separation.held);
+            found = self.maximise(Some(found.at), ridge, &aim)?;
+        }
+        Ok((found, separation))
+    }
 
-fn exact_top<const R: usize>(
-    study: &Study<R>,
-    from: Vec<f64>,
-    control: &Control,
-) -> Result<(Maximum<()>, Separation)> {
-    let top = climb(study, from, &Aim::exactly(study.size(), EXACTLY), control)?;
-    let separation = Separation::at(study, &top.at);
-    Ok((top, separation))
-}
+    /// Where the fits of people who differ begin.
+    pub fn start(&self) -> Result<(Vec<f64>, Separation)> {
+        let near = self.maximise(None, 0.0, &Aim::exactly(self.study.size(), 0.1))?.at;
+        let (found, separation) = self.maximum(Some(near.clone()))?;
+        Ok((if separation.held.is_empty() { near } else { found.at }, separation))
+    }
 
-fn climb<const R: usize>(
-    study: &Study<R>,
-    from: Vec<f64>,
-    aim: &Aim,
-    control: &Control,
-) -> Result<Maximum<()>> {
-    let mut objective =
-        |at: &[f64], _| control.check().map(|()| evaluate(&study.questions, &study.wins, at));
-    maximise(&mut objective, from, aim)
-}
+    pub fn fit(&self) -> Result<Fit> {
+        let (study, (found, separation)) = (self.study, self.maximum(None)?);
+        // At the maximum, the mean ratings do not depend on their precision.
+        let size = study.size() - usize::from(study.family.unit().is_some());
+        let mut matrix = found.evaluation.curvature.dense(size);
+        if self.is_sparse {
+            invert(&mut matrix, self.control)?.ok_or_else(|| inestimable(vec![]))?;
+        } else {
+            matrix = covariance(&matrix, &Aim::exactly(size, 0.0).holding(&separation.held).free);
+        }
+        let mut fit = self.finished(&found, matrix).separated_by(&separation, study);
+        if study.family.unit().is_none() {
+            let is_open =
+                |&k: &usize| self.is_sparse && fit.unit_errors[k].powi(2) > SEPARATED_VARIANCE;
+            fit.separated.extend((0..study.utilities).filter(is_open).collect::<Vec<usize>>());
+            return Ok(fit.rescaled(&study.units));
+        }
+        let variance = (found.at[size] * study.units[size]).recip();
+        let factors: Vec<f64> = study.units.iter().map(|unit| unit * variance).collect();
+        // Where ratings have next to no noise, rounding ends the steps.
+        let has_converged = found.has_converged || found.at[size] > 1e5;
+        Ok(Fit { sigma: Some(variance.sqrt()), has_converged, ..fit.rescaled(&factors) })
+    }
 
-/// `wins` need not be whole.
-pub(super) fn evaluate<const R: usize>(
-    questions: &[Question<R>],
-    wins: &[[f64; 3]],
-    at: &[f64],
-) -> Evaluation<()> {
-    let (mut value, mut gradient, mut curvature) =
-        (0.0, DVector::zeros(at.len()), Matrix::zeros(at.len(), at.len()));
-    for (question, wins) in questions.iter().zip(wins) {
-        let ((choice, utilities), count) = (Choice::at(question, at), wins.iter().sum::<f64>());
-        value += dot(&wins[..R], &utilities) - count * choice.log_total();
-        let residuals: [f64; R] =
-            std::array::from_fn(|s| wins[s] - count * choice.probabilities[s]);
-        for (place, (i, row)) in question.iter().enumerate() {
-            gradient[*i] += dot(row, &residuals);
-            let weighted: [f64; R] = std::array::from_fn(|s| {
-                (0..R).map(|t| count * choice.covariance(s, t) * row[t]).sum()
-            });
-            for (j, other) in &question[..=place] {
-                curvature[(*j, *i)] += weighted.iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
+    /// The fit in the study's units, for as many parameters as the `covariance` has.
+    pub fn finished<T>(&self, found: &Found<T, R>, covariance: Matrix) -> Fit {
+        let (study, questions, size) = (self.study, self.study.questions(), covariance.nrows());
+        let slopes: Vec<[f64; R]> =
+            (0..study.totals.len()).map(|at| questions.at(at, &found.at).0.slopes).collect();
+        let mut fit = Fit {
+            parameters: found.at[..size].to_vec(),
+            unit_errors: covariance.diagonal().iter().map(|variance| variance.sqrt()).collect(),
+            covariance,
+            log_likelihood: found.evaluation.value,
+            has_converged: found.has_converged,
+            scores: Matrix::zeros(if self.is_sparse { 0 } else { study.respondents.len() }, size),
+            ..Default::default()
+        };
+        let mut score = RowSum::new(size);
+        for (respondent, own) in study.respondents.iter().enumerate() {
+            for &Total { question, weight, statistics } in own {
+                let residuals =
+                    std::array::from_fn(|s| statistics[s] - weight * slopes[question][s]);
+                for &(k, row) in questions.all[question].iter().filter(|entry| entry.0 < size) {
+                    score.add(k, inner(residuals, row));
+                }
+            }
+            match self.is_sparse {
+                true => fit.sparse_scores.push(score.take()),
+                false => {
+                    score.take().into_iter().for_each(|(k, sum)| fit.scores[(respondent, k)] = sum)
+                }
             }
         }
-    }
-    curvature.fill_lower_triangle_with_upper_triangle();
-    Evaluation {
-        value,
-        noise: 1e-12 * (1.0 + value.abs()),
-        gradient,
-        curvature,
-        is_exact: true,
-        rest: (),
+        fit
     }
 }

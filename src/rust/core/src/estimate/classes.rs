@@ -1,308 +1,278 @@
-//! Latent classes: the panel likelihood over a few free draws, whose weights are a logit in what
-//! is known about each respondent.
+//! Latent classes: the panel likelihood over a few free draws, whose weights are a logit in what is
+//! known about each respondent. One class with factors is people who are alike but for those.
 //!
-//! It takes a study and the number of classes. From each of several starts it takes steps of the EM
-//! kind and then Newton's. A step costs O(patterns·(classes·coefficients)²).
+//! Each of several starts takes steps of the EM kind, which cost O(patterns·classes·coefficients). The
+//! more promising ones go on with Newton's, which cost O(patterns·(classes·coefficients)²).
 //!
 //! ```
-//! # use pairblock_core::{estimate::{classes, study::*}, *};
+//! # use pairblock_core::{estimate::{table::Table, *}, family::logit::Logit, *};
 //! // Of 40 respondents, 30 take the first side in five questions of six, and 10 in one.
-//! let answer = |at: usize| Answer { respondent: at / 6, question: 0, alternative: usize::from((at % 6 == 0) == (at < 180)) };
-//! let study = Study::<1>::new(&[Matrix::identity(1, 1), Matrix::zeros(1, 1)], (0..240).map(answer).collect()).unwrap();
-//! let found = classes::fit(&study, 2, &Matrix::from_element(40, 1, 1.0), &Control::new(1)).unwrap();
-//! assert!((found.posteriors.column(0).mean() - 0.75).abs() < 0.02 && found.fit.parameters[1] < -1.0);
+//! let won = |at: usize| f64::from((at % 6 == 0) != (at < 180));
+//! let table = Table::of_pairs((0..240).map(|at| (at / 6, vec![1.0], [won(at), 1.0 - won(at)])));
+//! let people = People::Classes { count: 2, membership: Matrix::from_element(40, 1, 1.0) };
+//! let found = fit(&table, &Logit::<1>, &Plan { people, ..Default::default() }, &Control::new(1)).unwrap();
+//! assert!((found.respondents.column(0).mean() - 0.75).abs() < 0.02 && found.parameters[1] < -1.0);
 //! ```
 
-use std::collections::HashMap;
-
-use nalgebra::DVector;
-
+use super::alike::Alike;
+use super::curvature::dense;
+use super::factors::{column_units, Factors, Map, Strata};
+use super::fit::{by_respondent, Fit};
 use super::newton::{maximise, Aim, Evaluation, Maximum};
-use super::separation::Separation;
 use super::study::Study;
-use super::{logit, Fit};
-use crate::model::logit::Choice;
 use crate::panel::conditional::Conditional;
 use crate::panel::draws::CoefficientDraws;
 use crate::panel::patterns::Group;
+use crate::panel::sums::{Detail, Sums};
 use crate::util::lanes::add_multiple;
-use crate::util::linear::dot;
+use crate::util::linear::{dot, OuterProducts};
 use crate::util::normal::scrambled_normal;
-use crate::util::symmetric::Symmetric;
 use crate::{limits, Control, Matrix, Result};
 
 const STARTS_PER_CLASS: usize = 10;
 const EM_STEPS: usize = 12;
 
-/// Starts whose log-likelihoods are this close have found the same top.
-const SAME_TOP: f64 = 0.01;
+/// Every start is followed to this tolerance, and those within so much of the best to the end.
+const ROUGHLY: f64 = 1e-3;
+const CONTENDING: f64 = 1.0;
+const FINALLY: f64 = 1e-11;
 
-pub struct ClassFit {
-    /// The coefficients of each class, and then those of membership for each class but the first.
-    /// Classes run from the largest to the smallest.
-    pub fit: Fit,
-    /// A row for each respondent, with the probability of each class given their answers.
-    pub posteriors: Matrix,
-    pub starts: usize,
-    pub starts_at_top: usize,
-}
+/// A class that is less likely than this for a respondent adds nothing to the curvature.
+const NEGLIGIBLE: f64 = 1e-12;
 
-/// `people` has a row for each respondent, with a constant and whatever explains membership.
+/// `membership` has a row for each respondent, with a constant and whatever explains their class.
 pub fn fit<const R: usize>(
-    study: &Study<R>,
-    count: usize,
-    people: &Matrix,
-    control: &Control,
-) -> Result<ClassFit> {
-    limits::MIXED_PARAMETERS.check(count * (study.size() + people.ncols()) - people.ncols())?;
-    limits::MIXED_ANSWERS.check(study.answers.len())?;
-    let ((plain, separation), starts) = (logit::start(study, control)?, STARTS_PER_CLASS * count);
-    let mixture = Mixture::new(study, count, people, &separation);
-    control.plan(starts as u64);
-    let climb = |number: usize, _: &dyn Fn() -> bool| {
-        let top = mixture.climb(mixture.start(&plain, number), EM_STEPS, control);
-        control.advance(1);
-        top.map(|top| (top.evaluation.value, mixture.in_order(&top)))
+    alike: &Alike<R>,
+    (count, membership): (usize, &Matrix),
+    factors: &Factors,
+) -> Result<Fit> {
+    let (study, control, units) = (alike.study, alike.control, column_units(membership));
+    let (plain, separation) = alike.start()?;
+    let strata = Strata::new(study, factors, membership);
+    let membership = membership.map_with_location(|_, k, x| x * units[k]).transpose();
+    let mixture = Mixture { study, count, membership };
+    let (of_classes, size) = (count * study.utilities, mixture.size());
+    if count > 1 { limits::MIXED_PARAMETERS } else { limits::PARAMETERS }.check(size)?;
+    let power =
+        |k: usize, columns: &[f64]| if k < of_classes { columns[k % study.utilities] } else { 0.0 };
+    let map = strata.map(size, power, |_| false);
+    let held: Vec<usize> = separation
+        .held
+        .iter()
+        .flat_map(|&k| (0..count).map(move |class| (class, k)))
+        .map(|(class, k)| mixture.place(class, k))
+        .collect();
+    let all = size + strata.units.len();
+    let aim = |tolerance: f64| Aim::exactly(all, tolerance).holding(&held);
+    let alone = control.for_subtask();
+    let run = |start: Vec<f64>, is_exact: bool, aim: &Aim| {
+        maximise(|at, _| mixture.evaluate(&map, at, is_exact, &alone), start, aim)
     };
-    let tops = control.batch(starts, true, climb, |_| false);
-    control.check()?;
-    let tops: Vec<(f64, Vec<f64>)> = tops.into_iter().collect::<Result<_>>()?;
-    let best = tops.iter().map(|top| top.0).fold(f64::NEG_INFINITY, f64::max);
-    let highest = tops.iter().find(|top| top.0 == best).unwrap_or(&tops[0]);
-    let top = mixture.climb(highest.1.clone(), 0, control)?;
-    let (size, rows) = (top.at.len(), &top.evaluation.rest);
-    let entry = |respondent: usize, k: usize| rows[mixture.places[respondent] * (size + count) + k];
-    let posteriors =
-        Matrix::from_fn(study.respondents, count, |row, class| entry(row, size + class));
-    let shares: Vec<f64> = (0..count).map(|class| mixture.share(rows, class)).collect();
-    let probability = |question: usize, alternative: usize| {
-        let own = |class: usize| {
-            Choice::at(&study.questions[question], mixture.of_class(&top.at, class)).0
-        };
-        (0..count).map(|class| shares[class] * own(class).probability(alternative)).sum()
-    };
-    let fit = Fit {
-        probabilities: Matrix::from_fn(study.questions.len(), R + 1, probability),
-        scores: Matrix::from_fn(study.respondents, size, entry),
-        log_likelihood: top.evaluation.value,
-        has_converged: top.has_converged,
-        covariance: top.covariance,
-        parameters: top.at,
-        separated: separation.in_units(&study.units),
-    };
-    let units = [study.units.repeat(count), mixture.units.repeat(count - 1)].concat();
-    let starts_at_top = tops.iter().filter(|top| top.0 > best - SAME_TOP).count();
-    Ok(ClassFit { fit: fit.rescaled(&units), posteriors, starts, starts_at_top })
-}
-
-struct Mixture<'a, const R: usize> {
-    study: &'a Study<R>,
-    separation: &'a Separation,
-    count: usize,
-    groups: Vec<Group>,
-    /// Each respondent's place among all patterns.
-    places: Vec<usize>,
-    /// For each group, the regressors of membership that its respondents share, and their units.
-    people: Vec<Vec<f64>>,
-    units: Vec<f64>,
-}
-
-impl<'a, const R: usize> Mixture<'a, R> {
-    fn new(study: &'a Study<R>, count: usize, people: &Matrix, separation: &'a Separation) -> Self {
-        let units: Vec<f64> =
-            people.column_iter().map(|own| (own.len() as f64).sqrt() / own.norm()).collect();
-        let mut kinds = HashMap::new();
-        let kind = |row: usize| {
-            *kinds
-                .entry(people.row(row).iter().map(|x| x.to_bits()).collect::<Vec<u64>>())
-                .or_insert(row)
-        };
-        let kinds: Vec<usize> = (0..people.nrows()).map(kind).collect();
-        let (groups, places) = study.groups(|respondent| kinds[respondent]);
-        let scaled = |group: &Group| {
-            people.row(group.kind).iter().zip(&units).map(|(x, unit)| x * unit).collect()
-        };
-        let people = groups.iter().map(scaled).collect();
-        Self { study, separation, count, people, groups, places, units }
-    }
-
-    fn of_class<'b>(&self, at: &'b [f64], class: usize) -> &'b [f64] {
-        &at[class * self.study.size()..][..self.study.size()]
-    }
-
-    /// Where a class's coefficients of membership begin; the first class has none.
-    fn membership(&self, class: usize) -> usize {
-        self.count * self.study.size() + (class - 1) * self.units.len()
-    }
-
-    /// Classes scattered around the plain logit, more and less widely in turn.
-    fn start(&self, plain: &[f64], number: usize) -> Vec<f64> {
-        let reach = [0.5, 1.0, 2.0][number % 3];
-        let own = |k: usize| {
-            let column = k % plain.len();
-            if self.separation.directions.row(column).iter().any(|&part| part != 0.0) {
-                return plain[column];
-            }
-            let mean = plain[column].clamp(-3.0, 3.0);
-            mean + reach * (0.3 + 0.4 * mean.abs()) * scrambled_normal(number, k, 1)
-        };
-        let mut start: Vec<f64> = (0..self.count * plain.len()).map(own).collect();
-        start.resize(self.membership(self.count), 0.0);
-        start
-    }
-
-    fn climb(
-        &self,
-        start: Vec<f64>,
-        em_steps: usize,
-        control: &Control,
-    ) -> Result<Maximum<Vec<f64>>> {
-        let objective = |is_exact: bool| {
-            move |at: &[f64], _| control.check().map(|()| self.evaluate(at, is_exact))
-        };
-        let is_held = |k: &usize| self.separation.held.contains(&(k % self.study.size()));
-        let held: Vec<usize> = (0..self.count * self.study.size()).filter(is_held).collect();
-        let size = start.len();
-        let aim = |tolerance: f64| Aim::exactly(size, tolerance).holding(&held);
-        let rough = Aim { is_final: false, most_steps: em_steps, ..aim(0.01) };
-        let near = maximise(&mut objective(false), start, &rough)?.at;
-        maximise(&mut objective(true), near, &aim(1e-10))
-    }
-
-    /// A class's share of all respondents, from the rows of an evaluation.
-    fn share(&self, rows: &[f64], class: usize) -> f64 {
-        let width = self.membership(self.count) + self.count;
-        let own = |(&place, weight): (&usize, &f64)| {
-            weight * rows[(place + 1) * width - self.count + class]
-        };
-        self.places.iter().zip(&self.study.weights).map(own).sum::<f64>() / self.places.len() as f64
-    }
-
-    /// The same mixture with its largest class first.
-    fn in_order(&self, top: &Maximum<Vec<f64>>) -> Vec<f64> {
-        let shares: Vec<f64> =
-            (0..self.count).map(|class| self.share(&top.evaluation.rest, class)).collect();
-        let mut order: Vec<usize> = (0..self.count).collect();
-        order.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
-        let weight = |class: usize, k: usize| {
-            if class == 0 {
-                0.0
-            } else {
-                top.at[self.membership(class) + k]
-            }
-        };
-        let mut at: Vec<f64> =
-            order.iter().flat_map(|&class| self.of_class(&top.at, class)).copied().collect();
-        for &class in &order[1..] {
-            at.extend((0..self.units.len()).map(|k| weight(class, k) - weight(order[0], k)));
-        }
-        at
-    }
-
-    /// The curvature is what the answers would tell if classes were known, and if `is_exact` less
-    /// the posterior covariance of the score. The rest has each pattern's score and posterior.
-    fn evaluate(&self, at: &[f64], is_exact: bool) -> Evaluation<Vec<f64>> {
-        let (size, count, all) = (self.study.size(), self.count, at.len());
-        let mut draws =
-            CoefficientDraws::of_classes((0..count).map(|class| self.of_class(at, class)), size);
-        let (mut value, mut gradient, mut curvature) =
-            (0.0, vec![0.0; all], Symmetric::<f64>::zeros(all));
-        let (mut conditional, mut weights, mut rows) =
-            (Conditional::<f64, R>::default(), vec![], vec![]);
-        let (mut asked, mut own) =
-            (vec![vec![[0.0; 3]; self.study.questions.len()]; count], vec![0.0; all]);
-        for (group, person) in self.groups.iter().zip(&self.people) {
-            let priors = self.priors(at, person, &mut draws.log_weights);
-            conditional.set(
-                group.questions.iter().map(|&question| &self.study.questions[question]),
-                &draws,
+    // The classes start around the plain fit, more and less widely in turn.
+    let start = |number: usize| {
+        let mut start = vec![0.0; all];
+        for (class, k) in (0..count).flat_map(|class| (0..study.size()).map(move |k| (class, k))) {
+            let (at, is_kept) = (
+                mixture.place(class, k),
+                count == 1 || k >= study.utilities || separation.involves(k),
             );
+            let reach = [0.5, 1.0, 2.0][number % 3] * (0.3 + 0.4 * plain[k].abs());
+            start[at] =
+                plain[k] + if is_kept { 0.0 } else { reach * scrambled_normal(number, at, 1) };
+        }
+        start
+    };
+    let starts = if count > 1 { STARTS_PER_CLASS * count } else { 1 };
+    control.plan(starts as u64);
+    let approach = |number: usize, _: &dyn Fn() -> bool| {
+        let near =
+            run(start(number), false, &Aim { is_final: false, most_steps: EM_STEPS, ..aim(0.01) })?;
+        let found = run(near.at, true, &aim(ROUGHLY))?;
+        control.advance(1);
+        Ok((found.evaluation.value, found.at))
+    };
+    let found = control.batch(starts, true, approach, |_| false);
+    let found: Vec<(f64, Vec<f64>)> = control.check().and_then(|()| found.into_iter().collect())?;
+    let highest =
+        |found: &[(f64, Vec<f64>)]| found.iter().map(|own| own.0).fold(f64::MIN, f64::max);
+    let finish = |number: usize, _: &dyn Fn() -> bool| match found[number].clone() {
+        (value, at) if value < highest(&found) - CONTENDING => Ok((value, at)),
+        (_, at) => run(at, true, &aim(FINALLY)).map(|found| (found.evaluation.value, found.at)),
+    };
+    let found = control.batch(starts, true, finish, |_| false);
+    let found: Vec<(f64, Vec<f64>)> = control.check().and_then(|()| found.into_iter().collect())?;
+    let best = &found.iter().find(|own| own.0 == highest(&found)).unwrap_or(&found[0]).1;
+    let rows = |at: &[f64]| {
+        map.sums(at, control, |groups, at, _| {
+            Ok(mixture.sums(groups, at, Detail { information: false, patterns: true }))
+        })
+    };
+    let posteriors = |sums: &Sums| by_respondent(&sums.means, count, &strata.places);
+    let shares = posteriors(&rows(best)?)
+        .column_iter()
+        .map(|own| dot(own.as_slice(), study.weights))
+        .collect();
+    let maximum: Maximum<()> = run(mixture.largest_first(best, shares), true, &aim(FINALLY))?;
+    let sums = rows(&maximum.at)?;
+    let fit = Fit {
+        scores: by_respondent(&sums.scores, all, &strata.places),
+        respondents: posteriors(&sums),
+        maxima: found.iter().map(|own| own.0).collect(),
+        ..Fit::new(&maximum, &aim(FINALLY).free)
+    };
+    let (of_utilities, of_family) = study.units.split_at(study.utilities);
+    let units = [&of_utilities.repeat(count), of_family, &units.repeat(count - 1), &strata.units];
+    Ok(fit.separated_by(&separation, study).rescaled(&units.concat()))
+}
+
+/// The parameters are each class's utilities, the family's own, and those of membership for each class
+/// but the first.
+struct Mixture<'a, const R: usize> {
+    study: &'a Study<'a, R>,
+    count: usize,
+    /// A column for each respondent.
+    membership: Matrix,
+}
+
+impl<const R: usize> Mixture<'_, R> {
+    /// Where a class has a column of the study, or past those a parameter of membership.
+    fn place(&self, class: usize, column: usize) -> usize {
+        column
+            + self.study.utilities
+                * if column < self.study.utilities { class } else { self.count - 1 }
+    }
+
+    /// The number of parameters that concern one class.
+    fn width(&self) -> usize {
+        self.study.size() + (self.count - 1) * self.membership.nrows()
+    }
+
+    fn size(&self) -> usize {
+        self.width() + (self.count - 1) * self.study.utilities
+    }
+
+    /// A class's coefficient of membership. Those of the first are 0.
+    fn odds(&self, at: &[f64], class: usize, k: usize) -> f64 {
+        let place =
+            |class: usize| self.place(0, self.study.size() + class * self.membership.nrows() + k);
+        class.checked_sub(1).map_or(0.0, |class| at[place(class)])
+    }
+
+    fn largest_first(&self, at: &[f64], shares: Vec<f64>) -> Vec<f64> {
+        let (utilities, mut order) =
+            (self.study.utilities, (0..self.count).collect::<Vec<usize>>());
+        order.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
+        let mut sorted: Vec<f64> =
+            order.iter().flat_map(|class| &at[class * utilities..][..utilities]).copied().collect();
+        sorted.extend((utilities..self.study.size()).map(|k| at[self.place(0, k)]));
+        for &class in &order[1..] {
+            sorted.extend(
+                (0..self.membership.nrows())
+                    .map(|k| self.odds(at, class, k) - self.odds(at, order[0], k)),
+            );
+        }
+        [&sorted, &at[self.size()..]].concat()
+    }
+
+    fn evaluate(
+        &self,
+        map: &Map,
+        at: &[f64],
+        is_exact: bool,
+        control: &Control,
+    ) -> Result<Evaluation<()>> {
+        let detail = Detail { information: is_exact, patterns: false };
+        let sums = map.sums(at, control, |groups, at, _| Ok(self.sums(groups, at, detail)))?;
+        Ok(Evaluation {
+            is_exact,
+            ..Evaluation::exact(sums.value, sums.gradient, sums.information, ())
+        })
+    }
+
+    /// Sets `logarithms` to those of the classes' probabilities before any answer, and each class's
+    /// part after the study's columns to their derivatives.
+    fn priors(&self, at: &[f64], person: &[f64], logarithms: &mut [f64], parts: &mut [Vec<f64>]) {
+        for (class, own) in logarithms.iter_mut().enumerate() {
+            *own = person.iter().enumerate().map(|(k, x)| x * self.odds(at, class, k)).sum();
+        }
+        let largest = logarithms.iter().copied().fold(0.0, f64::max);
+        let total = largest + logarithms.iter().map(|own| (own - largest).exp()).sum::<f64>().ln();
+        logarithms.iter_mut().for_each(|own| *own -= total);
+        for (other, prior) in logarithms.iter().map(|own| own.exp()).enumerate().skip(1) {
+            for (class, part) in parts.iter_mut().enumerate() {
+                let own = &mut part[self.study.size() + (other - 1) * person.len()..];
+                own.iter_mut()
+                    .zip(person)
+                    .for_each(|(entry, x)| *entry = (f64::from(other == class) - prior) * x);
+            }
+        }
+    }
+
+    /// The information is what the answers would tell if classes were known. With `detail.information`
+    /// it is exact: that less the posterior covariance of the score (Louis 1982).
+    fn sums(&self, groups: &[Group], at: &[f64], detail: Detail) -> Sums {
+        let (count, columns, questions) = (self.count, self.study.size(), self.study.questions());
+        let of_class = |class: usize| (0..columns).map(|k| at[self.place(class, k)]).collect();
+        let classes: Vec<Vec<f64>> = (0..count).map(of_class).collect();
+        let (mut draws, mut sums) = (CoefficientDraws::of_classes(&classes), Sums::new(at.len()));
+        let (mut conditional, mut weights) = (Conditional::<f64, R>::default(), vec![]);
+        let (mut score, mut parts) = (vec![0.0; at.len()], vec![vec![0.0; self.width()]; count]);
+        let (mut outer, mut within) =
+            (OuterProducts::new(at.len()), vec![OuterProducts::new(self.width()); count]);
+        let mut asked = vec![vec![0.0; count]; questions.all.len()];
+        for group in groups {
+            let person = self.membership.column(group.member);
+            self.priors(at, person.as_slice(), &mut draws.log_weights, &mut parts);
+            conditional.set(questions, group.asked(), &draws);
             let mut members = vec![0.0; count];
-            for (chosen, &times) in group.chosen.chunks_exact(size).zip(&group.counts) {
+            for (chosen, &times) in group.chosen.chunks_exact(columns).zip(&group.counts) {
                 let (total, log_likelihood) = conditional.posterior(chosen, &draws, &mut weights);
-                weights.iter_mut().for_each(|weight| *weight /= total);
-                let first = rows.len();
-                rows.resize(first + all, 0.0);
-                for (class, &weight) in weights.iter().enumerate() {
-                    own.fill(0.0);
-                    (0..size).for_each(|k| {
-                        own[class * size + k] = chosen[k] - conditional.expected.row(k)[class]
-                    });
-                    self.write_membership_score(&mut own, class, &priors, person);
-                    add_multiple(&mut rows[first..], weight, &own);
-                    if is_exact {
-                        curvature.add_square(-times * weight, &own);
+                score.fill(0.0);
+                for (class, (weight, part)) in weights.iter_mut().zip(&mut parts).enumerate() {
+                    *weight /= total;
+                    (0..columns)
+                        .for_each(|k| part[k] = chosen[k] - conditional.expected.row(k)[class]);
+                    let (own, shared) = part.split_at(self.study.utilities);
+                    add_multiple(&mut score[self.place(class, 0)..], *weight, own);
+                    add_multiple(&mut score[self.place(class, own.len())..], *weight, shared);
+                    if detail.information && count > 1 && *weight > NEGLIGIBLE {
+                        within[class].add(-times * *weight, part);
                     }
                 }
-                if is_exact {
-                    curvature.add_square(times, &rows[first..]);
+                if detail.information && count > 1 {
+                    outer.add(times, &score);
                 }
-                value += times * log_likelihood;
-                add_multiple(&mut gradient, times, &rows[first..]);
+                sums.value += times * log_likelihood;
+                add_multiple(sums.gradient.as_mut_slice(), times, &score);
                 add_multiple(&mut members, times, &weights);
-                rows.extend(&weights);
+                if detail.patterns {
+                    sums.scores.extend(&score);
+                    sums.means.extend(&weights);
+                }
             }
-            own.fill(0.0);
-            for class in 0..count {
-                group
-                    .questions
-                    .iter()
-                    .for_each(|&question| asked[class][question][0] += members[class]);
-                self.write_membership_score(&mut own, class, &priors, person);
-                curvature.add_square(members.iter().sum::<f64>() * priors[class], &own);
-            }
-        }
-        let curvature = self.with_questions(&curvature, &asked, at);
-        Evaluation {
-            value,
-            noise: 1e-12 * value.abs(),
-            gradient: DVector::from(gradient),
-            curvature,
-            is_exact,
-            rest: rows,
-        }
-    }
-
-    /// Adds to each class's part of the curvature what the questions tell that its members were asked.
-    fn with_questions(
-        &self,
-        curvature: &Symmetric<f64>,
-        asked: &[Vec<[f64; 3]>],
-        at: &[f64],
-    ) -> Matrix {
-        let size = self.study.size();
-        let mut curvature = Matrix::from_fn(at.len(), at.len(), |i, j| curvature.at(i, j));
-        for (class, asked) in asked.iter().enumerate() {
-            let mut part = curvature.view_mut((class * size, class * size), (size, size));
-            part +=
-                logit::evaluate(&self.study.questions, asked, self.of_class(at, class)).curvature;
-        }
-        curvature
-    }
-
-    /// The probabilities of the classes before any answer. Their logarithms go to `logarithms`.
-    fn priors(&self, at: &[f64], person: &[f64], logarithms: &mut [f64]) -> Vec<f64> {
-        logarithms[0] = 0.0;
-        (1..self.count).for_each(|class| {
-            logarithms[class] = dot(&at[self.membership(class)..][..person.len()], person)
-        });
-        let top = logarithms.iter().copied().fold(0.0, f64::max);
-        let total = top + logarithms.iter().map(|own| (own - top).exp()).sum::<f64>().ln();
-        logarithms.iter_mut().for_each(|own| *own -= total);
-        logarithms.iter().map(|own| own.exp()).collect()
-    }
-
-    fn write_membership_score(
-        &self,
-        score: &mut [f64],
-        class: usize,
-        priors: &[f64],
-        person: &[f64],
-    ) {
-        for (other, prior) in priors.iter().enumerate().skip(1) {
-            for (entry, regressor) in score[self.membership(other)..].iter_mut().zip(person) {
-                *entry = (f64::from(other == class) - prior) * regressor;
+            group.asked().for_each(|(question, weight)| {
+                add_multiple(&mut asked[question], weight, &members)
+            });
+            for ((part, within), prior) in parts.iter_mut().zip(&mut within).zip(&draws.log_weights)
+            {
+                part[..columns].fill(0.0);
+                within.add(members.iter().sum::<f64>() * prior.exp(), part);
             }
         }
+        sums.information = outer.sum();
+        for (class, within) in within.into_iter().enumerate() {
+            let term = |(question, asked): (usize, &Vec<f64>)| {
+                let curvature = questions.at(question, &classes[class]).0.curvature;
+                (
+                    &questions.all[question],
+                    curvature.map(|row| row.map(|entry| asked[class] * entry)),
+                )
+            };
+            let own = within.sum() + dense(asked.iter().enumerate().map(term), self.width());
+            for (i, j) in (0..own.len()).map(|entry| (entry % own.nrows(), entry / own.nrows())) {
+                sums.information[(self.place(class, i), self.place(class, j))] += own[(i, j)];
+            }
+        }
+        sums
     }
 }

@@ -1,10 +1,11 @@
-//! The simulated likelihood of a mixed logit, and the choice of its draws.
+//! The integrator of every fit in which tastes vary: the simulated likelihood, and the choice of its draws.
 //!
 //! Respondents share draws where that is cheaper for the accuracy, as when many answer one block.
 //! Otherwise each pattern of answers has its own, placed where its posterior lies.
 
 use nalgebra::DVector;
 
+use super::factors::Map;
 use super::newton::{Aim, Evaluation};
 use crate::model::tastes::Tastes;
 use crate::panel::centre::{bank, Centre};
@@ -25,6 +26,9 @@ pub fn most_error(tastes: &Tastes) -> f64 {
 /// The error falls about as this power of the number of draws.
 const RATE: f64 = 0.8;
 
+/// The work that an index of a question adds for a family without vector code.
+const BY_LANE: f64 = 200.0;
+
 /// No rule is taken whose evaluation is more work than this, some ten seconds.
 const MOST_WORK: f64 = 2e10;
 
@@ -44,6 +48,7 @@ const STRETCH: f64 = 0.015;
 
 pub struct Integrator<'a, const R: usize> {
     panel: Panel<'a, R>,
+    map: Map<'a>,
     control: &'a Control,
     packs: usize,
     bank: Normals,
@@ -57,10 +62,16 @@ pub struct Integrator<'a, const R: usize> {
 }
 
 impl<'a, const R: usize> Integrator<'a, R> {
-    pub fn new(panel: Panel<'a, R>, at: &[f64], control: &'a Control) -> Result<Self> {
+    pub fn new(
+        panel: Panel<'a, R>,
+        map: Map<'a>,
+        at: &[f64],
+        control: &'a Control,
+    ) -> Result<Self> {
         let bank = Normals::default();
         let mut new = Self {
             panel,
+            map,
             control,
             packs: 0,
             bank,
@@ -76,7 +87,7 @@ impl<'a, const R: usize> Integrator<'a, R> {
         Ok(new)
     }
 
-    pub fn points(&self) -> usize {
+    pub fn draws(&self) -> usize {
         self.packs * WIDTH
     }
 
@@ -86,15 +97,16 @@ impl<'a, const R: usize> Integrator<'a, R> {
         self.panel.tastes.price.is_some()
     }
 
-    fn scale_spread(&self, at: &[f64]) -> f64 {
+    fn scale_sd(&self, at: &[f64]) -> f64 {
         let tastes = self.panel.tastes;
-        let own = (tastes.size()..at.len()).filter(|&k| tastes.price == Some(tastes.column(k)));
+        let own = (tastes.size()..tastes.parameters())
+            .filter(|&k| tastes.price == Some(tastes.column(k)));
         own.map(|k| at[k] * at[k]).sum::<f64>().sqrt()
     }
 
     /// The `aim`, relaxed where the likelihood near `at` is too jagged for it.
     pub fn attainable(&self, aim: Aim, at: &[f64]) -> Aim {
-        if self.is_jagged() && (!aim.is_final || self.scale_spread(at) > 0.8) {
+        if self.is_jagged() && (!aim.is_final || self.scale_sd(at) > 0.8) {
             Aim { tolerance: JAGGED * aim.tolerance, least_gain: 0.05, ..aim }
         } else {
             aim
@@ -105,10 +117,13 @@ impl<'a, const R: usize> Integrator<'a, R> {
     fn work(&self, shares: bool, packs: f64) -> f64 {
         let Panel { groups, tastes, .. } = self.panel;
         let (size, sources) = (tastes.size() as f64, tastes.sources as f64);
+        let by_lane = if self.panel.questions.family.is_logit() { 0.0 } else { BY_LANE };
         let of_pattern = 5.0 + tastes.parameters() as f64;
         let of_group = |group: &Group| {
-            let (patterns, conditional) =
-                (group.counts.len() as f64, (group.questions.len() * R) as f64 * (8.0 + size));
+            let (patterns, conditional) = (
+                group.counts.len() as f64,
+                (group.questions.len() * R) as f64 * (8.0 + by_lane + size),
+            );
             let own = packs * (conditional + 2.0 * of_pattern + sources * sources)
                 + conditional * sources
                 + 500.0;
@@ -149,19 +164,28 @@ impl<'a, const R: usize> Integrator<'a, R> {
         let mut centres = if goes_on {
             earlier.clone()
         } else {
-            self.panel.centres(at, earlier, self.control)?
+            self.of_patterns(at, |panel, at, control| panel.centres(at, earlier, control))?
         };
         let (packs, bank) =
             self.coarse.as_ref().map_or((self.packs, &self.bank), |(few, bank)| (*few, bank));
         if packs * WIDTH >= POINTS_PER_MOMENT * self.panel.tastes.sources.pow(2) {
-            centres = self.panel.matched_centres(
-                at,
-                Rule { bank, packs, centres: Some(&centres) },
-                self.control,
-            )?;
+            let rule = Rule { bank, packs, centres: Some(&centres) };
+            centres = self
+                .of_patterns(at, |panel, at, control| panel.matched_centres(at, rule, control))?;
         }
         self.centres = Some(centres);
         Ok(())
+    }
+
+    fn of_patterns(
+        &self,
+        at: &[f64],
+        centres: impl Fn(Panel<R>, &[f64], &Control) -> Result<Vec<Centre>> + Sync,
+    ) -> Result<Vec<Centre>> {
+        let part = |groups: &[Group], at: &[f64], control: &Control| {
+            centres(Panel { groups, ..self.panel }, at, control)
+        };
+        self.map.fold(at, self.control, part, |a, b| a.into_iter().chain(b).collect())
     }
 
     fn error(&self, at: &[f64]) -> Result<f64> {
@@ -169,12 +193,10 @@ impl<'a, const R: usize> Integrator<'a, R> {
     }
 
     fn sums(&self, at: &[f64], (packs, bank): (usize, &Normals), detail: Detail) -> Result<Sums> {
-        self.panel.sums(
-            at,
-            Rule { bank, packs, centres: self.centres.as_deref() },
-            detail,
-            self.control,
-        )
+        let rule = Rule { bank, packs, centres: self.centres.as_deref() };
+        self.map.sums(at, self.control, |groups, at, control| {
+            Panel { groups, ..self.panel }.sums(at, rule, detail, control)
+        })
     }
 
     pub fn evaluate(&mut self, at: &[f64], is_exact: bool) -> Result<Evaluation<Sums>> {
@@ -204,7 +226,7 @@ impl<'a, const R: usize> Integrator<'a, R> {
             _ => sums.information.clone(),
         };
         let is_within = |a: &Matrix, b: &Matrix| (3.0 * a - b).cholesky().is_some();
-        let is_noise = self.scale_spread(at) > 0.5
+        let is_noise = self.scale_sd(at) > 0.5
             && !(is_within(&curvature, &sums.outer) && is_within(&sums.outer, &curvature));
         let curvature = if is_noise { sums.outer.clone() } else { curvature };
         if is_exact && known.is_none() {
@@ -227,7 +249,7 @@ impl<'a, const R: usize> Integrator<'a, R> {
             return Ok(false);
         }
         let (shared, before) = (self.centres.is_none(), self.packs);
-        // Own draws may only have been left behind by the climb.
+        // Own draws may only have been left behind by the steps.
         if !shared && error > 2.0 * most && self.evaluations > 3 {
             self.follow(at)?;
             (error, self.evaluations) = (self.error(at)?, 0);

@@ -1,15 +1,50 @@
 //! The loadings of tastes as the parameters of a fit: a triangle, whose diagonal may end at zero.
 
-use super::newton::Maximum;
-use super::Fit;
-use crate::model::tastes::Tastes;
+use super::fit::Fit;
+use super::study::Study;
+use crate::model::tastes::{Shape, Tastes};
+use crate::Result;
 
-/// A loading within this many standard errors of zero adds nothing to the likelihood.
-const AT_ZERO: f64 = 0.15;
+/// Which coefficients vary between respondents.
+#[derive(Clone, Debug, Default)]
+pub struct Random {
+    /// Columns, each with whether it is lognormal.
+    pub varying: Vec<(usize, bool)>,
+    /// The columns that are correlated.
+    pub linked: Vec<usize>,
+    /// As in [`Tastes`].
+    pub price: Option<usize>,
+    /// Whether ratings are fitted by REML, where the likelihood has a closed form.
+    pub is_restricted: bool,
+}
+
+impl Random {
+    /// For so many columns. A lognormal coefficient has the sign that it has in `plain`.
+    pub fn tastes(&self, size: usize, plain: &[f64]) -> Result<Tastes> {
+        let shape = |&(k, is_log): &(usize, bool)| {
+            (k, if is_log { Shape::Lognormal(plain[k].signum()) } else { Shape::Normal })
+        };
+        Tastes::new(size, self.varying.iter().map(shape).collect(), &self.linked)
+    }
+}
+
+/// Sets to zero the free leading loadings that `have_ended`, and gives the loadings that must then be
+/// held. `None` if none has ended.
+pub fn end_loadings(
+    tastes: &Tastes,
+    at: &mut [f64],
+    free: &[usize],
+    have_ended: impl Fn(usize, f64) -> bool,
+) -> Option<Vec<usize>> {
+    let is_ended = |k: &usize| is_leading(tastes, *k) && have_ended(*k, at[*k].abs());
+    let ended: Vec<usize> = free.iter().copied().filter(is_ended).collect();
+    ended.iter().for_each(|&k| at[k] = 0.0);
+    (!ended.is_empty()).then(|| without_ended_sources(tastes, at))
+}
 
 /// The loadings of the sources whose leading loading is zero. Such a source adds nothing that later
 /// ones cannot, so it is rotated into those; left free, it would make the curvature singular.
-pub fn without_ended_sources(tastes: &Tastes, at: &mut [f64]) -> Vec<usize> {
+fn without_ended_sources(tastes: &Tastes, at: &mut [f64]) -> Vec<usize> {
     let places = |source: usize| -> Vec<usize> {
         let is_own = |k: &usize| tastes.loadings[k - tastes.size()].mixture[0].0 == source;
         (tastes.size()..tastes.parameters()).filter(is_own).collect()
@@ -36,15 +71,11 @@ pub fn without_ended_sources(tastes: &Tastes, at: &mut [f64]) -> Vec<usize> {
 
 /// The loading through which a source first enters, as on the diagonal of a triangle.
 pub fn is_leading(tastes: &Tastes, parameter: usize) -> bool {
-    parameter >= tastes.size()
+    (tastes.size()..tastes.parameters()).contains(&parameter)
         && tastes
             .loadings
             .get(parameter + 1 - tastes.size())
             .map_or(true, |next| next.column != tastes.column(parameter))
-}
-
-pub fn is_at_zero<T>(tastes: &Tastes, top: &Maximum<T>, k: usize) -> bool {
-    is_leading(tastes, k) && top.at[k].abs() < (AT_ZERO * top.covariance[(k, k)].sqrt()).min(0.1)
 }
 
 /// For each parameter, the sign that turns its source so that the leading loading is positive.
@@ -52,30 +83,47 @@ pub fn upright_signs(tastes: &Tastes, at: &[f64]) -> Vec<f64> {
     let leading = (tastes.size()..tastes.parameters()).filter(|&k| is_leading(tastes, k));
     let signs: Vec<f64> = leading.map(|k| if at[k] < 0.0 { -1.0 } else { 1.0 }).collect();
     let of_loadings = tastes.loadings.iter().map(|loading| signs[loading.mixture[0].0]);
-    std::iter::repeat(1.0).take(tastes.size()).chain(of_loadings).collect()
+    let ones = || std::iter::repeat(1.0);
+    ones().take(tastes.size()).chain(of_loadings).chain(ones()).take(at.len()).collect()
 }
 
-/// Also turns each source upright.
-pub fn in_users_units(fit: Fit, tastes: &Tastes, units: &[f64]) -> Fit {
-    let unit = |k: usize| {
-        units[k] / tastes.price.filter(|&price| price != k).map_or(1.0, |price| units[price])
-    };
-    let factor = |(k, sign): (usize, f64)| {
-        sign * if tastes.is_lognormal(tastes.column(k)) { 1.0 } else { unit(tastes.column(k)) }
-    };
-    let factors: Vec<f64> =
-        upright_signs(tastes, &fit.parameters).into_iter().enumerate().map(factor).collect();
+/// Also turns each source upright. `units` are those of the columns, and `last` those of any parameters
+/// after the loadings.
+pub fn in_users_units<const R: usize>(
+    mut fit: Fit,
+    (tastes, study): (&Tastes, &Study<R>),
+    (units, last): (&[f64], &[f64]),
+) -> Fit {
+    let in_price = |k: usize| tastes.price.filter(|&price| price != k && k < tastes.utilities);
+    let unit = |k: usize| units[k] / in_price(k).map_or(1.0, |price| units[price]);
+    for k in (0..tastes.parameters()).filter(|&k| is_leading(tastes, k)) {
+        let column = tastes.column(k);
+        let scale = in_price(column).filter(|_| !tastes.is_lognormal(column));
+        fit.unit_errors[k] *= scale.map_or(1.0, |price| fit.parameters[price].exp());
+        if !study.is_asked_twice(column) {
+            fit.unit_errors[k] = f64::INFINITY;
+        }
+        fit.signs.push(if let Some(Shape::Lognormal(sign)) = tastes.shapes[column] {
+            sign
+        } else {
+            0.0
+        });
+    }
+    let columns = (0..tastes.parameters()).map(|k| tastes.column(k));
+    let factors = columns.map(|k| if tastes.is_lognormal(k) { 1.0 } else { unit(k) });
+    let signs = upright_signs(tastes, &fit.parameters);
+    let factors: Vec<f64> = factors.chain(last.to_vec()).zip(signs).map(|(a, b)| a * b).collect();
     let mut fit = fit.rescaled(&factors);
     (0..tastes.size())
         .filter(|&k| tastes.is_lognormal(k))
         .for_each(|k| fit.parameters[k] += unit(k).ln());
+    fit.respondents.column_iter_mut().zip(units).for_each(|(mut own, &unit)| own *= unit);
     fit
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::tastes::Shape;
     use crate::Matrix;
 
     #[test]

@@ -1,46 +1,119 @@
-//! From answers to estimates, by maximum likelihood.
+//! From a table of answers to estimates, by maximum likelihood.
+//!
+//! A fit is one [`Family`], one kind of [`People`], and any [`Factors`] on the coefficients. All of them
+//! go through [`newton::maximise`].
 
+pub mod alike;
+pub mod centring;
 pub mod classes;
-pub mod cumulative;
-pub mod graded;
+pub mod curvature;
+pub mod factors;
+pub mod fit;
+pub mod fitted;
 pub mod integrator;
-pub mod items;
-mod loadings;
-pub mod logit;
+pub mod loadings;
 pub mod mixed;
 pub mod newton;
+pub mod penalty;
 pub mod raters;
-pub mod scale;
 pub mod separation;
-pub mod sparse;
 pub mod study;
+pub mod table;
+#[cfg(test)]
+mod tests;
 
-use crate::Matrix;
+use self::alike::Alike;
+use self::factors::Factors;
+use self::fit::Fit;
+use self::loadings::Random;
+use self::study::Study;
+use self::table::Table;
+use crate::family::Family;
+use crate::{limits, Control, ErrorKind, Matrix, Result};
 
-/// What every kind of fit gives, in the units of the regressors.
-#[derive(Clone, Debug)]
-pub struct Fit {
-    pub parameters: Vec<f64>,
-    pub covariance: Matrix,
-    pub log_likelihood: f64,
-    pub has_converged: bool,
-    /// A row for each respondent, before any weight.
-    pub scores: Matrix,
-    /// A row for each question, with the probability of each alternative among all respondents.
-    pub probabilities: Matrix,
-    /// A row for each regressor, and a column for each direction of [`separation`].
-    pub separated: Matrix,
+pub enum People {
+    Alike {
+        is_penalised: bool,
+    },
+    Tastes(Random),
+    /// `membership` has a row for each respondent, with a constant and whatever explains their class.
+    Classes {
+        count: usize,
+        membership: Matrix,
+    },
 }
 
-impl Fit {
-    /// The fit for parameters that are each multiplied by a factor.
-    fn rescaled(mut self, factors: &[f64]) -> Self {
-        for (at, &factor) in factors.iter().enumerate() {
-            self.parameters[at] *= factor;
-            self.covariance.row_mut(at).scale_mut(factor);
-            self.covariance.column_mut(at).scale_mut(factor);
-            self.scores.column_mut(at).unscale_mut(factor);
+impl Default for People {
+    fn default() -> Self {
+        Self::Alike { is_penalised: false }
+    }
+}
+
+#[derive(Default)]
+pub struct Plan {
+    pub people: People,
+    pub factors: Factors,
+    /// How many columns are to be [centred](centring).
+    pub centred: usize,
+}
+
+pub fn fit(table: &Table, family: &dyn Family, plan: &Plan, control: &Control) -> Result<Fit> {
+    let of_rank = if family.rank() == 1 { fit_of_rank::<1> } else { fit_of_rank::<2> };
+    let mut fit = of_rank(table, family, plan, control)?;
+    if plan.centred > 0 {
+        centring::centre(&mut fit, plan.centred);
+    }
+    Ok(fit)
+}
+
+fn fit_of_rank<const R: usize>(
+    table: &Table,
+    family: &dyn Family,
+    Plan { people, factors, centred }: &Plan,
+    control: &Control,
+) -> Result<Fit> {
+    let freedom =
+        table.answers.iter().map(|answer| answer.weight).sum::<f64>() - table.columns as f64;
+    ErrorKind::Inestimable.unless(family.unit().map_or(true, |unit| unit > 0.0), || {
+        "The ratings never vary, so there is nothing to estimate.".into()
+    })?;
+    let study = Study::<R>::new(table, family);
+    let units = study.even_units();
+    let study = study.in_units(units);
+    let is_plain = matches!(people, People::Alike { .. }) && factors.values.is_empty();
+    let alike = Alike {
+        study: &study,
+        is_sparse: is_plain && (*centred > 0 || study.is_sparse()),
+        control,
+    };
+    if !alike.is_sparse {
+        limits::PARAMETERS.check(table.columns)?;
+        separation::require_estimable(&study)?;
+    }
+    ErrorKind::Inestimable.unless(family.unit().is_none() || freedom >= 1.0, || {
+        "There are too few ratings to estimate their error. Add respondents.".into()
+    })?;
+    if !matches!(people, People::Alike { .. }) {
+        limits::MIXED_ANSWERS
+            .check(table.answers.iter().filter(|answer| answer.weight > 0.0).count())?;
+    }
+    match people {
+        People::Alike { is_penalised: true } => {
+            let expected = family.expected();
+            let other =
+                expected.as_deref().map(|own| Study::new(table, own).in_units(study.units.clone()));
+            penalty::fit(&alike, other.as_ref().unwrap_or(&study))
         }
-        self
+        People::Alike { .. } if is_plain => alike.fit(),
+        People::Alike { .. } => {
+            classes::fit(&alike, (1, &Matrix::zeros(table.weights.len(), 0)), factors)
+        }
+        People::Classes { count, membership } => {
+            classes::fit(&alike, (*count, membership), factors)
+        }
+        People::Tastes(random) if raters::is_linear(&study, random, factors) => {
+            raters::fit(&study, random, control)
+        }
+        People::Tastes(random) => mixed::fit(&alike, random, factors),
     }
 }

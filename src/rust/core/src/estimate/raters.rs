@@ -1,52 +1,38 @@
-//! The linear mixed model of ratings, by restricted maximum likelihood (REML).
+//! The linear mixed model of ratings in closed form, by restricted maximum likelihood (REML) or by the
+//! plain one. It is a fast path for normal tastes, which the integrator would only approximate.
 //!
-//! It takes the ratings and the coefficients that vary. Raters who saw the same questions are summed
-//! once, and a step of Newton's method then costs O(p³ + loadings·p²) for each such group, with exact
-//! derivatives. The means are profiled out. The loadings are in units of σ, whose logarithm is last.
+//! Raters who saw the same questions are summed once, and a step of Newton's method then costs
+//! O(p³ + loadings·p²) for each such group, with exact derivatives. The means are profiled out. The
+//! parameters are the means, the loadings in units of σ, and the logarithm of σ.
 //!
 //! ```
-//! # use pairblock_core::{estimate::{graded::*, raters::*}, *};
-//! // Three raters with means of 1, 3 and 5 each rate one pair twice, a draw off either way.
-//! let grade = |at: usize| (at / 2, Grade { question: 0, sign: 1, value: (at / 2 * 2 + at % 2 * 2) as f64 });
-//! let ratings = Graded::new(&Matrix::identity(1, 1), (0..6).map(grade));
-//! let plan = Plan { varying: vec![0], linked: vec![], has_own_bias: false, is_restricted: true };
-//! let found = fit(&ratings, &plan, &Control::new(1)).unwrap().fit.parameters;
+//! # use pairblock_core::{estimate::{loadings::Random, table::Table, *}, family::normal::Normal, *};
+//! // Three raters with means of 1, 3 and 5 each rate one pair twice, a point off either way.
+//! let rating = |at: usize| (at / 2 * 2 + at % 2 * 2) as f64;
+//! let table = Table::of_pairs((0..6).map(|at| (at / 2, vec![1.0], [rating(at), -rating(at)])));
+//! let people = People::Tastes(Random { varying: vec![(0, false)], is_restricted: true, ..Default::default() });
+//! let plan = Plan { people, ..Default::default() };
+//! let found = fit(&table, &Normal::new(&table.outcomes), &plan, &Control::new(1)).unwrap().parameters;
 //! assert!((found[0] - 3.0).abs() < 1e-6 && (found[1].powi(2) * 2.0 - 3.0).abs() < 1e-4);
 //! ```
 
-use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 use nalgebra::DVector;
 
-use super::graded::{require_estimable, Grade, Graded};
-use super::loadings::{in_users_units, is_leading, without_ended_sources};
+use super::curvature::dense;
+use super::factors::Factors;
+use super::fit::{by_respondent, Fit};
+use super::loadings::{end_loadings, in_users_units, is_leading, Random};
 use super::newton::{maximise, Aim, Evaluation};
-use super::Fit;
-use crate::model::tastes::{Loading, Shape, Tastes};
+use super::study::{Study, Total};
+use crate::model::tastes::{Loading, Tastes};
+use crate::panel::patterns;
 use crate::util::linear::dot;
-use crate::{Control, ErrorKind, Matrix, Result};
+use crate::{Control, Matrix, Result};
 
-/// Newton's method takes a loading whose top is at zero far below this.
+/// Newton's method takes a loading whose maximum is at zero far below this.
 const ENDED: f64 = 1e-4;
-
-pub struct Plan {
-    pub varying: Vec<usize>,
-    /// Those of them that are correlated.
-    pub linked: Vec<usize>,
-    /// Whether each rater's side bias is a fixed effect.
-    pub has_own_bias: bool,
-    /// If not, it is the plain likelihood, which compares fits with different means.
-    pub is_restricted: bool,
-}
-
-pub struct RaterFit {
-    pub fit: Fit,
-    /// A row for each rater, with their own coefficients.
-    pub respondents: Matrix,
-    /// For each loading and σ, the derivative of the means' covariance.
-    pub slopes: Vec<Matrix>,
-}
 
 /// Raters who saw the same: X'X, and their sums of X'y, of its square and of y'y.
 struct Group {
@@ -55,10 +41,14 @@ struct Group {
     products: DVector<f64>,
     outer: Matrix,
     total: f64,
+    /// For each of their patterns, X'y and y'y.
+    patterns: Vec<(DVector<f64>, f64)>,
+    /// The number of contrasts in each one's ratings.
+    contrasts: f64,
 }
 
-struct Integrator<'a> {
-    plan: &'a Plan,
+struct Likelihood<'a> {
+    random: &'a Random,
     tastes: Tastes,
     groups: Vec<Group>,
     /// The contrasts that the likelihood is of.
@@ -73,119 +63,104 @@ struct Means {
     slopes: Vec<Matrix>,
 }
 
-pub fn fit(ratings: &Graded, plan: &Plan, control: &Control) -> Result<RaterFit> {
-    let (size, varying) = (ratings.size(), plan.varying.iter().map(|&k| (k, Shape::Normal)));
-    let tastes = Tastes::new(size, varying.collect(), &plan.linked)?;
-    let (groups, places) = grouped(ratings, plan.has_own_bias);
-    require_estimable(&groups.iter().map(|group| &group.squares * group.count).sum())?;
-    let over_raters = |of_size: &dyn Fn(f64) -> f64| -> f64 {
-        ratings
-            .respondents
-            .iter()
-            .zip(&ratings.weights)
-            .map(|(own, weight)| weight * of_size(own.len() as f64))
-            .sum()
-    };
-    let lost = f64::from(plan.has_own_bias);
-    let freedom = over_raters(&|n| n - lost) - f64::from(plan.is_restricted) * size as f64;
-    let total: f64 = groups.iter().map(|group| group.total).sum();
-    ErrorKind::Inestimable.unless(freedom >= 1.0 && total > 0.0, || {
-        "There are too few ratings, or too like, to estimate their error.".into()
-    })?;
-    let likelihood = Integrator { plan, tastes, groups, freedom };
+pub fn is_linear<const R: usize>(study: &Study<R>, random: &Random, factors: &Factors) -> bool {
+    study.family.unit().is_some()
+        && factors.values.is_empty()
+        && random.varying.iter().all(|own| !own.1)
+}
+
+pub fn fit<const R: usize>(study: &Study<R>, random: &Random, control: &Control) -> Result<Fit> {
+    let (size, unit, all) =
+        (study.utilities, study.family.unit().unwrap_or(1.0), vec![0; study.weights.len()]);
+    let ((groups, places), restricted) =
+        (study.groups(&all, &all), f64::from(random.is_restricted));
+    let groups: Vec<Group> = groups.iter().map(|group| Group::new(study, group, unit)).collect();
+    let freedom =
+        groups.iter().map(|own| own.count * own.contrasts).sum::<f64>() - restricted * size as f64;
+    let likelihood = Likelihood { random, tastes: random.tastes(size, &[])?, groups, freedom };
     let (tastes, last) = (&likelihood.tastes, likelihood.tastes.parameters());
     let mut at: Vec<f64> = (0..last).map(|k| 0.5 * f64::from(is_leading(tastes, k))).collect();
-    // Ratings may be in any unit, so σ is counted from their own loading.
-    let unit = (0.5 * total / freedom).sqrt();
-    at.push(0.0);
-    let mut objective = |at: &[f64], _| control.check().map(|()| likelihood.evaluate(at, unit));
+    at.push(-0.3);
+    let objective = |at: &[f64], _| control.check().map(|()| likelihood.evaluate(at, unit));
     let mut aim = Aim { free: (size..=last).collect(), ..Aim::exactly(0, 1e-11) };
-    let top = loop {
-        let top = maximise(&mut objective, at, &aim)?;
-        at = top.at.clone();
-        let has_ended = |&&k: &&usize| k < last && is_leading(tastes, k) && top.at[k].abs() < ENDED;
-        if aim.free.iter().filter(has_ended).map(|&k| at[k] = 0.0).count() == 0 {
-            break top;
-        }
-        let unused = without_ended_sources(tastes, &mut at);
+    let maximum = loop {
+        let found = maximise(objective, at, &aim)?;
+        at = found.at.clone();
+        let Some(unused) = end_loadings(tastes, &mut at, &aim.free, |_, size| size < ENDED) else {
+            break found;
+        };
         aim.free = (size..=last).filter(|k| !unused.contains(k)).collect();
     };
-    let (means, sigma) = (&top.evaluation.rest, unit * at[last].exp());
-    let (scores, respondents) = likelihood.of_raters(ratings, &places, &at, means, sigma);
-    let mut covariance = top.covariance;
-    covariance.view_mut((0, 0), (size, size)).copy_from(&(&means.covariance * sigma.powi(2)));
-    at[..size].copy_from_slice(means.estimates.as_slice());
-    at[last] = sigma.ln();
-    let for_own_bias = 0.5 * lost * f64::from(plan.is_restricted) * over_raters(&f64::ln);
-    let for_units =
-        f64::from(plan.is_restricted) * ratings.units.iter().map(|x| x.ln()).sum::<f64>();
-    let fit = Fit {
-        parameters: at,
-        covariance,
-        log_likelihood: top.evaluation.value - for_own_bias + for_units,
-        has_converged: top.has_converged,
-        scores,
-        probabilities: Matrix::zeros(0, 0),
-        separated: Matrix::zeros(size, 0),
-    };
-    let in_units = |slope: &Matrix| {
-        slope.map_with_location(|i, j, x| x * sigma.powi(2) * ratings.units[i] * ratings.units[j])
-    };
-    let (before, fit) = (fit.parameters.clone(), in_users_units(fit, tastes, &ratings.units));
-    // A loading that is held at zero has no error, so its slope does not count.
-    let per_unit = |k: usize| if before[k] == 0.0 { 0.0 } else { before[k] / fit.parameters[k] };
-    let slopes = means.slopes.iter().zip(size..).map(|(slope, k)| in_units(slope) * per_unit(k));
-    let slopes = slopes.chain([in_units(&means.covariance) * 2.0]).collect();
-    Ok(RaterFit { fit, respondents, slopes })
-}
-
-/// A rater's regressors, a column for each answer, and their ratings, less any side bias of their own.
-fn own_data(ratings: &Graded, answers: &[Grade], has_own_bias: bool) -> (Matrix, DVector<f64>) {
-    let mut x = ratings.shown(answers);
-    let mut y = DVector::from_iterator(answers.len(), answers.iter().map(|answer| answer.value));
-    if has_own_bias {
-        for mut row in x.row_iter_mut() {
-            // A regressor that is constant must leave exactly nothing.
-            row.add_scalar_mut(-row[0]);
-            row.add_scalar_mut(-row.mean());
-        }
-        y.add_scalar_mut(-y.mean());
+    let (means, sigma, mut fit) =
+        (&maximum.evaluation.rest, unit * at[last].exp(), Fit::new(&maximum, &aim.free));
+    let [scores, respondents] = likelihood.of_patterns(&at, means, sigma);
+    fit.respondents = by_respondent(&respondents, size, &places);
+    fit.scores = by_respondent(&scores, at.len(), &places);
+    // The restricted likelihood is no sum over the raters, so their scores need centring.
+    for mut column in fit.scores.column_iter_mut() {
+        column.add_scalar_mut(-dot(column.as_slice(), study.weights) / places.len() as f64);
     }
-    (x, y)
-}
-
-/// The groups, and each rater's.
-fn grouped(ratings: &Graded, has_own_bias: bool) -> (Vec<Group>, Vec<usize>) {
-    let (size, mut groups, mut known) = (ratings.size(), Vec::new(), HashMap::new());
-    let place = |(answers, &weight): (&Vec<Grade>, &f64)| {
-        let (x, y) = own_data(ratings, answers, has_own_bias);
-        let seen: Vec<(usize, i8)> = answers.iter().map(|own| (own.question, own.sign)).collect();
-        let at = *known.entry(seen).or_insert_with(|| {
-            let (products, outer) = (DVector::zeros(size), Matrix::zeros(size, size));
-            groups.push(Group {
-                count: 0.0,
-                squares: &x * x.transpose(),
-                products,
-                outer,
-                total: 0.0,
-            });
-            groups.len() - 1
-        });
-        let (group, products) = (&mut groups[at], x * &y);
-        group.outer.ger(weight, &products, &products, 1.0);
-        group.products += products * weight;
-        (group.count, group.total) =
-            (group.count + weight, group.total + weight * y.norm_squared());
-        at
+    fit.covariance.view_mut((0, 0), (size, size)).copy_from(&(&means.covariance * sigma.powi(2)));
+    fit.parameters[..size].copy_from_slice(means.estimates.as_slice());
+    (fit.parameters[last], fit.sigma) = (sigma.ln(), Some(sigma));
+    // REML counts the log-determinant of the fixed effects, with any side biases of the raters' own.
+    let units: Vec<f64> = study.units[..size].iter().map(|own| own * unit).collect();
+    let of_bias = |(own, weight): (&Vec<Total<R>>, &f64)| {
+        let has_bias = own.iter().any(|total| total.weight < 0.0);
+        if has_bias {
+            weight * own.iter().map(|total| total.weight.max(0.0)).sum::<f64>().ln()
+        } else {
+            0.0
+        }
     };
-    let places = ratings.respondents.iter().zip(&ratings.weights).map(place).collect();
-    (groups, places)
+    let of_biases: f64 = study.respondents.iter().zip(study.weights).map(of_bias).sum();
+    fit.log_likelihood +=
+        restricted * (units.iter().map(|x| x.ln()).sum::<f64>() - 0.5 * of_biases);
+    let in_units =
+        |slope: &Matrix| slope.map_with_location(|i, j, x| x * sigma.powi(2) * units[i] * units[j]);
+    let fit = in_users_units(fit, (tastes, study), (&units, &[1.0]));
+    // A loading that is held at zero has no error, so its slope does not count.
+    let per_unit = |k: usize| if at[k] == 0.0 { 0.0 } else { at[k] / fit.parameters[k] };
+    let slopes = means.slopes.iter().zip(size..).map(|(slope, k)| in_units(slope) * per_unit(k));
+    Ok(Fit {
+        covariance_slopes: slopes.chain([in_units(&means.covariance) * 2.0]).collect(),
+        ..fit
+    })
 }
 
-impl Integrator<'_> {
+impl Group {
+    /// The family's statistics are y and -y²/2, for ratings that were divided by `unit`.
+    fn new<const R: usize>(study: &Study<R>, group: &patterns::Group, unit: f64) -> Self {
+        let (size, questions) = (study.utilities, study.questions().all);
+        let of_pattern = |sums: &[f64]| {
+            (DVector::from_row_slice(&sums[..size]) * unit, -2.0 * sums[size] * unit * unit)
+        };
+        let mut new = Self {
+            count: group.counts.iter().sum(),
+            squares: dense(
+                group.asked().map(|(at, weight)| (&questions[at], [[weight; R]; R])),
+                size,
+            ),
+            products: DVector::zeros(size),
+            outer: Matrix::zeros(size, size),
+            total: 0.0,
+            patterns: group.chosen.chunks_exact(size + 1).map(of_pattern).collect(),
+            contrasts: group.weights.iter().sum(),
+        };
+        for ((products, total), &count) in new.patterns.iter().zip(&group.counts) {
+            new.outer.ger(count, products, products, 1.0);
+            new.products.axpy(count, products, 1.0);
+            new.total += count * total;
+        }
+        new
+    }
+}
+
+impl Likelihood<'_> {
     /// For each loading, its coefficient and that of its source: an entry of the tastes' covariance.
     fn entries(&self) -> Vec<[usize; 2]> {
-        let entry = |loading: &Loading| [loading.column, self.plan.varying[loading.mixture[0].0]];
+        let entry =
+            |loading: &Loading| [loading.column, self.random.varying[loading.mixture[0].0].0];
         self.tastes.loadings.iter().map(entry).collect()
     }
 
@@ -211,7 +186,7 @@ impl Integrator<'_> {
     fn evaluate(&self, at: &[f64], unit: f64) -> Evaluation<Means> {
         let (size, root, entries) = (self.tastes.size(), self.root(at), self.entries());
         let (sigma, restricted) =
-            (unit * at[at.len() - 1].exp(), f64::from(self.plan.is_restricted));
+            (unit * at[at.len() - 1].exp(), f64::from(self.random.is_restricted));
         let (mut information, mut products) = (Matrix::zeros(size, size), DVector::zeros(size));
         let (mut squares, mut logs, mut shrinkers) = (0.0, 0.0, Vec::new());
         for group in &self.groups {
@@ -273,51 +248,35 @@ impl Integrator<'_> {
         let value = -0.5
             * (logs + restricted * of_means + self.freedom * (TAU * sigma * sigma).ln() + squares);
         let rest = Means { estimates, covariance, slopes };
-        Evaluation { value, noise: 1e-12 * value.abs(), gradient, curvature, is_exact: true, rest }
+        Evaluation::exact(value, gradient, curvature, rest)
     }
 
-    /// Each rater's score, centred, and their own coefficients in the regressors' units.
-    fn of_raters(
-        &self,
-        ratings: &Graded,
-        places: &[usize],
-        at: &[f64],
-        means: &Means,
-        sigma: f64,
-    ) -> (Matrix, Matrix) {
-        let (size, root, precision) = (self.tastes.size(), self.root(at), sigma.powi(-2));
-        let of_group = |group: &Group| {
-            let posterior = Self::posterior(&root, group).0;
+    /// For each pattern in turn, its score; and likewise its own coefficients.
+    fn of_patterns(&self, at: &[f64], means: &Means, sigma: f64) -> [Vec<f64>; 2] {
+        let (root, precision, [mut scores, mut own]) =
+            (self.root(at), sigma.powi(-2), [vec![], vec![]]);
+        for group in &self.groups {
+            let (posterior, fitted) =
+                (Self::posterior(&root, group).0, &group.squares * &means.estimates);
             let expected = (&group.squares - &group.squares * &posterior * &group.squares) * &root;
-            (posterior, expected)
-        };
-        let shared: Vec<(Matrix, Matrix)> = self.groups.iter().map(of_group).collect();
-        let (mut scores, mut own) =
-            (Matrix::zeros(places.len(), at.len()), Matrix::zeros(places.len(), size));
-        for (rater, answers) in ratings.respondents.iter().enumerate() {
-            let ((x, y), (posterior, expected)) =
-                (own_data(ratings, answers, self.plan.has_own_bias), &shared[places[rater]]);
-            let residuals = y - x.tr_mul(&means.estimates);
-            let products = x * &residuals;
-            let deviation = posterior * &products;
-            let left = &products - &self.groups[places[rater]].squares * &deviation;
-            let sources = root.tr_mul(&left);
-            for k in 0..size {
-                scores[(rater, k)] = precision * left[k];
-                own[(rater, k)] = (means.estimates[k] + deviation[k]) * ratings.units[k];
+            for (products, total) in &group.patterns {
+                let residuals = products - &fitted;
+                let deviation = &posterior * &residuals;
+                let left = &residuals - &group.squares * &deviation;
+                let sources = root.tr_mul(&left);
+                scores.extend(left.iter().map(|own| precision * own));
+                scores.extend(self.tastes.loadings.iter().map(|Loading { column, mixture }| {
+                    precision * left[*column] * sources[mixture[0].0]
+                        - expected[(*column, mixture[0].0)]
+                }));
+                let squares = total
+                    - (products + &residuals).dot(&means.estimates)
+                    - residuals.dot(&deviation);
+                scores.push(precision * squares - group.contrasts);
+                own.extend(&(deviation + &means.estimates));
             }
-            for (a, loading) in self.tastes.loadings.iter().enumerate() {
-                let (k, source) = (loading.column, loading.mixture[0].0);
-                scores[(rater, size + a)] =
-                    precision * left[k] * sources[source] - expected[(k, source)];
-            }
-            let squares = residuals.norm_squared() - products.dot(&deviation);
-            scores[(rater, at.len() - 1)] = precision * squares - answers.len() as f64;
         }
-        for mut column in scores.column_iter_mut() {
-            column.add_scalar_mut(-dot(column.as_slice(), &ratings.weights) / places.len() as f64);
-        }
-        (scores, own)
+        [scores, own]
     }
 }
 

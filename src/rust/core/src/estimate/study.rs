@@ -1,133 +1,234 @@
-//! The questions of a study and the answers to them, in units in which no regressor is large or small.
+//! What a table's answers share: its distinct questions, and the respondents who were asked the same.
+//!
+//! The columns are the table's, in units in which none is large or small, and then the family's own
+//! parameters. It costs a look-up for each answer.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
-use super::graded::require_estimable;
+use foldhash::fast::RandomState;
+
+use super::table::{SparseRow, Table};
+use crate::family::{Family, Layout, Questions};
 use crate::model::question::Question;
-use crate::panel::patterns::{add_choice, Group};
-use crate::{Matrix, Result};
+use crate::panel::patterns::Group;
+use crate::util::linear::dot;
+use crate::Matrix;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Answer {
-    pub respondent: usize,
+/// From this many columns on, questions with so few entries each are not solved densely.
+const SPARSE_COLUMNS: usize = 64;
+const SPARSE_ENTRIES: usize = 8;
+
+/// Answers to one question, added up.
+#[derive(Clone, Copy, Debug)]
+pub struct Total<const R: usize> {
     pub question: usize,
-    pub alternative: usize,
+    pub weight: f64,
+    /// Times the weight.
+    pub statistics: [f64; R],
 }
 
-pub struct Study<const R: usize> {
-    pub questions: Vec<Question<R>>,
-    /// Sorted.
-    pub answers: Vec<Answer>,
-    pub respondents: usize,
+pub struct Study<'a, const R: usize> {
+    pub family: &'a dyn Family,
+    questions: Vec<Question<R>>,
+    cases: Vec<u8>,
+    /// For each respondent, by ascending question.
+    pub respondents: Vec<Vec<Total<R>>>,
     /// What each respondent counts for.
-    pub weights: Vec<f64>,
-    /// For each question, how often each alternative was chosen.
-    pub wins: Vec<[f64; 3]>,
+    pub weights: &'a [f64],
+    /// For each question, over the weighted respondents.
+    pub totals: Vec<Total<R>>,
     /// What each column was multiplied by, and so what turns its coefficient back.
     pub units: Vec<f64>,
+    /// How many of the columns are the table's.
+    pub utilities: usize,
 }
 
-impl<const R: usize> Study<R> {
-    /// `alternatives` holds the regressors of each, with a row for each question. It is an error if
-    /// the questions that were answered leave a coefficient open.
-    pub fn new(alternatives: &[Matrix], mut answers: Vec<Answer>) -> Result<Self> {
-        let (count, size) = alternatives[R].shape();
-        let mut wins = vec![[0.0; 3]; count];
-        answers.iter().for_each(|answer| wins[answer.question][answer.alternative] += 1.0);
-        answers.sort_unstable();
-        let question = |at: usize| -> Question<R> {
-            let row = |k: usize| {
-                std::array::from_fn(|s| alternatives[s][(at, k)] - alternatives[R][(at, k)])
-            };
-            let mut rows: Question<R> =
-                (0..size).map(|k| (k, row(k))).filter(|(_, row)| *row != [0.0; R]).collect();
-            rows.shrink_to_fit();
-            rows
-        };
-        let mut questions: Vec<Question<R>> = (0..count).map(question).collect();
-        let gram = gram(&questions, &wins, size);
-        require_estimable(&gram)?;
-        let units: Vec<f64> =
-            (0..size).map(|k| ((R * answers.len()) as f64 / gram[(k, k)]).sqrt()).collect();
-        for (column, row) in questions.iter_mut().flatten() {
-            row.iter_mut().for_each(|entry| *entry *= units[*column]);
+/// Numbers keys in the order in which they first come.
+pub struct Numbering<Key>(HashMap<Key, usize, RandomState>);
+
+impl<Key> Default for Numbering<Key> {
+    fn default() -> Self {
+        Self(HashMap::default())
+    }
+}
+
+impl<Key: Hash + Eq> Numbering<Key> {
+    pub fn of(&mut self, key: Key) -> usize {
+        let next = self.0.len();
+        *self.0.entry(key).or_insert(next)
+    }
+}
+
+/// Equal rows get equal numbers.
+pub fn row_numbers(matrix: &Matrix) -> Vec<usize> {
+    let (mut known, bits) = (Numbering::default(), |x: &f64| x.to_bits());
+    matrix.row_iter().map(|row| known.of(row.iter().map(bits).collect::<Vec<u64>>())).collect()
+}
+
+impl<'a, const R: usize> Study<'a, R> {
+    /// In the table's own units.
+    pub fn new(table: &'a Table, family: &'a dyn Family) -> Self {
+        let (mut profiles, mut asked) = (Numbering::default(), Numbering::default());
+        let bits = |row: &SparseRow| row.iter().map(|&(k, x)| (k, x.to_bits())).collect::<Vec<_>>();
+        let distinct: Vec<usize> =
+            table.regressors.iter().map(|row| profiles.of(bits(row))).collect();
+        let (mut questions, mut cases, mut totals) = (vec![], vec![], Vec::<Total<R>>::new());
+        let mut respondents = vec![Vec::<Total<R>>::new(); table.weights.len()];
+        for answer in &table.answers {
+            let (first, count) = (answer.rows.start, answer.rows.len());
+            let mut rows = [first, first + 1, answer.rows.end - 1];
+            // A pair is one question whichever side came first.
+            if distinct[table.profiles[first]] > distinct[table.profiles[first + 1]] {
+                rows.swap(0, 1);
+            }
+            rows[2] = rows[count - 1];
+            let shown = rows.map(|row| table.profiles[row]);
+            family.terms(&rows.map(|row| table.outcomes[row])[..count], &mut |term| {
+                let question = asked.of((shown.map(|at| distinct[at] as u32), term.case));
+                if question == questions.len() {
+                    let shown = shown.map(|at| &table.regressors[at]);
+                    questions.push(encoded(shown, family.layout(term.case), table.columns));
+                    cases.push(term.case);
+                    totals.push(Total { question, weight: 0.0, statistics: [0.0; R] });
+                }
+                let weight = answer.weight * term.weight;
+                let statistics = std::array::from_fn(|s| weight * term.statistics[s]);
+                let (total, times) = (&mut totals[question], table.weights[answer.respondent]);
+                total.weight += times * weight;
+                (0..R).for_each(|s| total.statistics[s] += times * statistics[s]);
+                respondents[answer.respondent].push(Total { question, weight, statistics });
+            });
         }
-        let respondents = answers.last().map_or(0, |last| last.respondent + 1);
-        Ok(Self { questions, answers, respondents, weights: vec![1.0; respondents], wins, units })
+        respondents.iter_mut().for_each(|own| own.sort_by_key(|total| total.question));
+        let (units, weights) =
+            (vec![1.0; table.columns + family.start().len()], &table.weights[..]);
+        Self {
+            family,
+            questions,
+            cases,
+            respondents,
+            weights,
+            totals,
+            units,
+            utilities: table.columns,
+        }
     }
 
-    /// The weights must be above zero, and should have a mean of 1.
-    pub fn weighted(mut self, weights: Vec<f64>) -> Self {
-        self.wins.fill([0.0; 3]);
-        for answer in &self.answers {
-            self.wins[answer.question][answer.alternative] += weights[answer.respondent];
+    /// The units in which each regressor has a mean square of 1: over all answers, or in a sparse
+    /// study over those that it is part of.
+    pub fn even_units(&self) -> Vec<f64> {
+        let (mut squares, mut counts, mut all) =
+            (vec![0.0; self.size()], vec![0.0; self.size()], 0.0);
+        for (question, total) in self.questions.iter().zip(&self.totals) {
+            let used = || question.iter().filter(|(k, _)| *k < self.utilities);
+            let indices =
+                (0..R).filter(|&s| s == 0 || used().any(|(_, row)| row[s] != 0.0)).count();
+            all += total.weight.abs() * indices as f64;
+            for (k, row) in used().filter(|_| total.weight > 0.0) {
+                squares[*k] += total.weight * dot(row, row);
+                counts[*k] += total.weight * indices as f64;
+            }
         }
-        Self { weights, ..self }
+        if !self.is_sparse() {
+            counts.fill(all);
+        }
+        let unit = |(count, square): (&f64, f64)| if square > 0.0 { count / square } else { 1.0 };
+        counts.iter().zip(squares).map(unit).map(f64::sqrt).collect()
+    }
+
+    pub fn in_units(mut self, mut units: Vec<f64>) -> Self {
+        for (column, row) in self.questions.iter_mut().flatten() {
+            row.iter_mut().for_each(|entry| *entry *= units[*column]);
+        }
+        // The family has divided its outcomes too.
+        if let Some(unit) = self.family.unit() {
+            units.iter_mut().for_each(|own| *own /= unit);
+            units[self.utilities] /= unit;
+        }
+        Self { units, ..self }
+    }
+
+    pub fn questions(&self) -> Questions<'_, R> {
+        Questions { all: &self.questions, family: self.family, cases: &self.cases }
     }
 
     pub fn size(&self) -> usize {
         self.units.len()
     }
 
-    /// Each respondent's answers in turn.
-    pub fn by_respondent(&self) -> impl Iterator<Item = &[Answer]> {
-        let mut rest = &self.answers[..];
-        (0..self.respondents).map(move |respondent| {
-            let own;
-            (own, rest) =
-                rest.split_at(rest.iter().take_while(|x| x.respondent == respondent).count());
-            own
-        })
+    pub fn is_sparse(&self) -> bool {
+        let entries = || self.questions.iter().map(Vec::len).sum::<usize>();
+        self.utilities >= SPARSE_COLUMNS && entries() <= SPARSE_ENTRIES * self.questions.len()
     }
 
-    /// Respondents merged by their questions and answers; and each one's place among all patterns.
-    /// Only those of one `kind` share a group.
-    pub fn groups(&self, kind: impl Fn(usize) -> usize) -> (Vec<Group>, Vec<usize>) {
-        let (mut groups, mut places) = (Vec::<Group>::new(), vec![]);
-        let (mut known_groups, mut known_patterns) = (HashMap::new(), HashMap::new());
-        for (respondent, answers) in self.by_respondent().enumerate() {
-            let questions: Vec<usize> = answers.iter().map(|answer| answer.question).collect();
-            let at = *known_groups.entry((questions, kind(respondent))).or_insert_with_key(
-                |&(ref questions, kind)| {
-                    groups.push(Group { questions: questions.clone(), kind, ..Default::default() });
-                    groups.len() - 1
-                },
-            );
-            let (group, made) =
-                (&mut groups[at], answers.iter().map(|answer| answer.alternative as u8));
-            let pattern =
-                *known_patterns.entry((at, made.collect::<Vec<u8>>())).or_insert_with(|| {
-                    let mut sum = vec![0.0; self.size()];
-                    answers.iter().for_each(|x| {
-                        add_choice(&mut sum, &self.questions[x.question], x.alternative)
-                    });
-                    group.chosen.extend(sum);
-                    group.counts.push(0.0);
-                    group.counts.len() - 1
-                });
-            group.counts[pattern] += self.weights[respondent];
-            places.push((at, pattern));
+    /// Whether any respondent gave two answers in which a column tells the alternatives apart.
+    pub fn is_asked_twice(&self, column: usize) -> bool {
+        let has_it =
+            |total: &&Total<R>| self.questions[total.question].iter().any(|(k, _)| *k == column);
+        let count =
+            |own: &Vec<Total<R>>| own.iter().filter(has_it).map(|x| x.weight.max(0.0)).sum::<f64>();
+        self.respondents.iter().any(|own| count(own) > 1.0)
+    }
+
+    /// Respondents merged by their questions and answers, and each one's place among all patterns.
+    /// Only those of one stratum and one kind share a group, and groups are in the order of strata.
+    pub fn groups(&self, strata: &[usize], kinds: &[usize]) -> (Vec<Group>, Vec<usize>) {
+        let (mut groups, mut places) = (Vec::<Group>::new(), vec![(0, 0); strata.len()]);
+        let (mut asked, mut patterns) = (Numbering::default(), Vec::new());
+        let mut in_order: Vec<usize> = (0..strata.len()).collect();
+        in_order.sort_by_key(|&respondent| strata[respondent]);
+        for member in in_order {
+            let own = &self.respondents[member];
+            let key: Vec<_> = own.iter().map(|own| (own.question, own.weight.to_bits())).collect();
+            let at = asked.of((key, strata[member], kinds[member]));
+            if at == groups.len() {
+                let (questions, weights) = own.iter().map(|own| (own.question, own.weight)).unzip();
+                groups.push(Group { questions, weights, member, ..Default::default() });
+                patterns.push(Numbering::default());
+            }
+            let mut chosen = vec![0.0; self.size()];
+            for Total { question, statistics, .. } in own {
+                self.questions[*question]
+                    .iter()
+                    .for_each(|(k, row)| chosen[*k] += dot(row, statistics));
+            }
+            // Answers with the same sum of statistics have the same likelihood.
+            let key: Vec<u64> = chosen.iter().map(|sum| sum.to_bits()).collect();
+            let (group, pattern) = (&mut groups[at], patterns[at].of(key));
+            if pattern == group.counts.len() {
+                group.chosen.extend(chosen);
+                group.counts.push(0.0);
+            }
+            group.counts[pattern] += self.weights[member];
+            places[member] = (at, pattern);
         }
-        let mut starts = vec![0];
-        groups
-            .iter()
-            .enumerate()
-            .for_each(|(at, group)| starts.push(starts[at] + group.counts.len()));
-        (groups, places.into_iter().map(|(at, pattern)| starts[at] + pattern).collect())
+        for at in 1..groups.len() {
+            groups[at].first = groups[at - 1].first + groups[at - 1].counts.len();
+        }
+        let places = places.into_iter().map(|(at, pattern)| groups[at].first + pattern).collect();
+        (groups, places)
     }
 }
 
-/// The cross-products of the regressors, each question counting as often as it was answered.
-fn gram<const R: usize>(questions: &[Question<R>], wins: &[[f64; 3]], size: usize) -> Matrix {
-    let mut gram = Matrix::zeros(size, size);
-    for (question, wins) in questions.iter().zip(wins) {
-        let count: f64 = wins.iter().sum();
-        for (at, (i, a)) in question.iter().enumerate() {
-            for (j, b) in &question[..=at] {
-                gram[(*j, *i)] += count * a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-            }
-        }
+/// The family's own parameters follow the table's `columns`.
+fn encoded<const R: usize>(shown: [&SparseRow; 3], layout: Layout, columns: usize) -> Question<R> {
+    let mut question: Question<R> = Vec::with_capacity(shown[0].len() + shown[1].len());
+    for (regressors, multiples) in shown.iter().zip(layout.utilities).filter(|x| x.1 != [0.0; 2]) {
+        question.extend(
+            regressors.iter().map(|&(k, x)| (k, std::array::from_fn(|s| x * multiples[s]))),
+        );
     }
-    gram.fill_lower_triangle_with_upper_triangle();
-    gram
+    for (index, own) in layout.own.into_iter().enumerate() {
+        let row = |multiple: f64| std::array::from_fn(|s| f64::from(s == index) * multiple);
+        question.extend(own.map(|(k, multiple)| (columns + k, row(multiple))));
+    }
+    question.sort_by_key(|entry| entry.0);
+    question.dedup_by(|(k, row), (earlier, sum)| {
+        (0..R).filter(|_| k == earlier).for_each(|s| sum[s] += row[s]);
+        k == earlier
+    });
+    question.retain(|(_, row)| *row != [0.0; R]);
+    question.shrink_to_fit();
+    question
 }

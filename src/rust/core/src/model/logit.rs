@@ -14,15 +14,6 @@ use crate::util::lanes::Lanes;
 /// not zero, by ascending column.
 pub type Question<const R: usize> = Vec<(usize, [f64; R])>;
 
-/// A utility that leaves no probability, and is still a number.
-pub const NOT_ON_OFFER: f64 = -1000.0;
-
-/// Among questions of three, one of two has a middle alternative that equals the last.
-#[inline(always)]
-pub fn has_middle<const R: usize>(question: &Question<R>) -> bool {
-    R == 1 || question.iter().rev().any(|(_, row)| row[R - 1] != 0.0)
-}
-
 pub type Square<T, const R: usize> = [[T; R]; R];
 
 #[derive(Clone, Copy, Debug)]
@@ -117,13 +108,6 @@ impl<const R: usize> Choice<f64, R> {
         for (column, row) in question {
             (0..R).for_each(|s| utilities[s] += coefficients[*column] * row[s]);
         }
-        if !has_middle(question) {
-            utilities[R - 1] = NOT_ON_OFFER;
-        }
         (Self::new(utilities), utilities)
-    }
-
-    pub fn probability(&self, alternative: usize) -> f64 {
-        self.probabilities.get(alternative).copied().unwrap_or(self.last)
     }
 }

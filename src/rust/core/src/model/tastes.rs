@@ -41,6 +41,8 @@ pub struct Tastes {
     pub sources: usize,
     /// In the space of willingness to pay, the column of the price, which is lognormal.
     pub price: Option<usize>,
+    /// So many columns are the utility's, and any others a family's own.
+    pub utilities: usize,
 }
 
 impl Tastes {
@@ -56,7 +58,7 @@ impl Tastes {
             loadings.extend(sources.map(|source| Loading { column, mixture: vec![(source, 1.0)] }));
         }
         limits::MIXED_PARAMETERS.check(size + loadings.len())?;
-        Ok(Self { shapes, loadings, sources: varying.len(), price: None })
+        Ok(Self { shapes, loadings, sources: varying.len(), price: None, utilities: size })
     }
 
     /// Normal tastes whose correlations are known, with their standard deviations as the loadings.
@@ -96,7 +98,7 @@ impl Tastes {
 
     #[inline(always)]
     pub fn varies(&self, column: usize) -> bool {
-        self.shapes[column].is_some() || self.price.is_some()
+        self.shapes[column].is_some() || (self.price.is_some() && column < self.utilities)
     }
 
     /// The coefficients of so many respondents, well spread.
@@ -122,7 +124,7 @@ impl Tastes {
         }
         if let Some(price) = self.price {
             let scale = -std::mem::replace(&mut coefficients[price], -1.0);
-            coefficients.iter_mut().for_each(|worth| *worth *= scale);
+            coefficients[..self.utilities].iter_mut().for_each(|worth| *worth *= scale);
         }
         coefficients
     }

@@ -4,8 +4,8 @@
 //! The mode takes a few Gauss-Newton steps of O(questions·sources²), and a draw O(sources²).
 
 use super::normals::{Normals, MOST_PACKS};
-use crate::model::logit::Choice;
-use crate::model::question::Question;
+use super::patterns::Group;
+use crate::family::Questions;
 use crate::model::tastes::Tastes;
 use crate::util::lanes::{add_multiple, inner_product, Lanes, Singles};
 use crate::util::linear::{dot, first_weak_pivot, solve_factored};
@@ -26,7 +26,8 @@ pub struct Centre {
 pub struct Posterior<'a, const R: usize> {
     pub tastes: &'a Tastes,
     pub parameters: &'a [f64],
-    pub questions: Vec<&'a Question<R>>,
+    pub questions: Questions<'a, R>,
+    pub group: &'a Group,
     pub chosen: &'a [f64],
 }
 
@@ -39,7 +40,8 @@ impl<const R: usize> Posterior<'_, R> {
         let scale = tastes.price.map_or(1.0, |price| -coefficients[price]);
         for (loading, size) in tastes.loadings.iter().zip(&parameters[tastes.size()..]) {
             let own = loading.column;
-            for column in if tastes.price == Some(own) { 0..tastes.size() } else { own..own + 1 } {
+            for column in if tastes.price == Some(own) { 0..tastes.utilities } else { own..own + 1 }
+            {
                 let factor = if tastes.is_lognormal(own) { coefficients[column] } else { scale };
                 for &(source, weight) in &loading.mixture {
                     slopes[column * count + source] += size * weight * factor;
@@ -52,20 +54,21 @@ impl<const R: usize> Posterior<'_, R> {
         (0..tastes.size()).for_each(|k| add_multiple(&mut gradient, self.chosen[k], slopes_of(k)));
         let (mut precision, mut moves) = (vec![0.0; position(count, 0)], vec![0.0; R * count]);
         (0..count).for_each(|at| precision[position(at, at)] = 1.0);
-        for question in &self.questions {
-            let choice = Choice::at(question, &coefficients).0;
-            value -= choice.log_total();
+        for (at, weight) in self.group.asked() {
+            let (question, moments) =
+                (&self.questions.all[at], self.questions.at(at, &coefficients).0);
+            value -= weight * moments.cumulant;
             moves.fill(0.0);
             for (s, moves) in moves.chunks_exact_mut(count).enumerate() {
                 for (column, row) in question.iter().filter(|(k, _)| tastes.varies(*k)) {
                     add_multiple(moves, row[s], slopes_of(*column));
                 }
-                add_multiple(&mut gradient, -choice.probabilities[s], moves);
+                add_multiple(&mut gradient, -weight * moments.slopes[s], moves);
             }
             for (s, t, i) in
                 (0..R * R).flat_map(|both| (0..count).map(move |i| (both / R, both % R, i)))
             {
-                let factor = choice.covariance(s, t) * moves[s * count + i];
+                let factor = weight * moments.curvature[s][t] * moves[s * count + i];
                 add_multiple(&mut precision[position(i, 0)..][..=i], factor, &moves[t * count..]);
             }
         }

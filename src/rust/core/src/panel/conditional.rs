@@ -1,10 +1,14 @@
-//! What a set of questions gives at each draw, and the posterior that a pattern of answers leaves.
+//! The likelihood of a set of questions given each draw, and the posterior that a pattern of answers leaves.
 //!
-//! A table costs O(regressors) and an exponential for each question and draw. A pattern then costs
+//! The questions cost O(regressors) and an exponential each for every draw. A pattern then costs
 //! O(parameters) and one exponential a draw.
 
+use std::array::from_fn;
+
 use super::draws::CoefficientDraws;
-use crate::model::logit::{Choice, Question};
+use crate::family::logit::{NOT_ON_OFFER, WITHOUT_THIRD};
+use crate::family::{Moments, Questions};
+use crate::model::logit::{Choice, Square};
 use crate::model::tastes::{Shape, Tastes};
 use crate::util::lanes::{add_multiple, inner_product, Lanes, Rows};
 use crate::util::linear::dot;
@@ -14,11 +18,12 @@ const QUESTIONS_PER_LOGARITHM: usize = 64;
 
 #[derive(Clone, Debug)]
 pub struct Conditional<T, const R: usize> {
-    /// For each question in turn, at each pack of draws.
-    pub choices: Vec<Choice<T, R>>,
+    /// The slopes and the curvature of each question's cumulant in turn, at each pack of draws. In a
+    /// logit the slopes are the probabilities.
+    pub derivatives: Vec<([T; R], Square<T, R>)>,
     /// For each coefficient, the sum over the questions of its expected regressor.
     pub expected: Rows<T>,
-    /// The logarithm of each draw's weight, less c.
+    /// The logarithm of each draw's weight, less the cumulants.
     base: Vec<T>,
     products: Vec<T>,
     utilities: Rows<T>,
@@ -27,24 +32,25 @@ pub struct Conditional<T, const R: usize> {
 impl<T, const R: usize> Default for Conditional<T, R> {
     fn default() -> Self {
         let (expected, utilities) = Default::default();
-        Self { choices: vec![], expected, base: vec![], products: vec![], utilities }
+        Self { derivatives: vec![], expected, base: vec![], products: vec![], utilities }
     }
 }
 
 impl<T: Lanes, const R: usize> Conditional<T, R> {
     #[inline(always)]
-    pub fn set<'a>(
+    pub fn set(
         &mut self,
-        questions: impl Iterator<Item = &'a Question<R>>,
+        questions: Questions<R>,
+        asked: impl Iterator<Item = (usize, f64)>,
         draws: &CoefficientDraws<T>,
     ) {
-        self.choices.clear();
+        self.derivatives.clear();
         self.expected.reset(draws.centres.len(), draws.packs());
         self.base.clone_from(&draws.log_weights);
         self.products.clear();
         self.products.resize(draws.packs(), T::splat(1.0));
-        for (at, question) in questions.enumerate() {
-            self.add(question, draws);
+        for (at, (question, weight)) in asked.enumerate() {
+            self.add(questions, question, weight, draws);
             if (at + 1) % QUESTIONS_PER_LOGARITHM == 0 {
                 self.take_logarithms();
             }
@@ -53,12 +59,39 @@ impl<T: Lanes, const R: usize> Conditional<T, R> {
     }
 
     #[inline(always)]
-    fn add(&mut self, question: &Question<R>, draws: &CoefficientDraws<T>) {
-        let packs = draws.packs();
+    fn add(
+        &mut self,
+        questions: Questions<R>,
+        at: usize,
+        weight: f64,
+        draws: &CoefficientDraws<T>,
+    ) {
+        let (question, start) = (&questions.all[at], self.derivatives.len());
         draws.write_utilities(question, &mut self.utilities);
-        let (first, last, start) =
-            (self.utilities.row(0), self.utilities.row(R - 1), self.choices.len());
-        self.choices.reserve(packs);
+        self.derivatives.reserve(draws.packs());
+        if weight == 1.0 && questions.family.is_logit() {
+            self.add_logit(questions.case(at));
+        } else {
+            self.add_by_lane(questions, at, weight);
+        }
+        for &(column, row) in question {
+            for s in (0..R).filter(|&s| row[s] != 0.0) {
+                let value = T::splat(row[s]);
+                for (sum, (slopes, _)) in
+                    self.expected.row_mut(column).iter_mut().zip(&self.derivatives[start..])
+                {
+                    *sum += value * slopes[s];
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_logit(&mut self, case: u8) {
+        if case == WITHOUT_THIRD {
+            self.utilities.row_mut(R - 1).fill(T::splat(NOT_ON_OFFER));
+        }
+        let (first, last) = (self.utilities.row(0), self.utilities.row(R - 1));
         for (((&first, &last), base), product) in
             first.iter().zip(last).zip(&mut self.base).zip(&mut self.products)
         {
@@ -66,17 +99,22 @@ impl<T: Lanes, const R: usize> Conditional<T, R> {
             utilities[R - 1] = last;
             let choice = Choice::new(utilities);
             (*base, *product) = (*base - choice.top, *product * choice.total);
-            self.choices.push(choice);
+            self.derivatives.push((choice.probabilities, choice.covariances()));
         }
-        for &(column, row) in question {
-            for s in (0..R).filter(|&s| row[s] != 0.0) {
-                let value = T::splat(row[s]);
-                for (sum, choice) in
-                    self.expected.row_mut(column).iter_mut().zip(&self.choices[start..])
-                {
-                    *sum += value * choice.probabilities[s];
-                }
-            }
+    }
+
+    #[inline(never)]
+    fn add_by_lane(&mut self, questions: Questions<R>, at: usize, weight: f64) {
+        let mut lanes: Vec<Moments<f64, R>> = vec![];
+        for (pack, base) in self.base.iter_mut().enumerate() {
+            let indices = |lane: usize| from_fn(|s| self.utilities.row(s)[pack].lane(lane));
+            lanes.clear();
+            lanes.extend((0..T::WIDTH).map(|lane| questions.moments(at, indices(lane))));
+            *base = *base - T::from_lanes(|lane| weight * lanes[lane].cumulant);
+            let slopes = from_fn(|s| T::from_lanes(|lane| weight * lanes[lane].slopes[s]));
+            let bend =
+                |s: usize, t: usize| T::from_lanes(|lane| weight * lanes[lane].curvature[s][t]);
+            self.derivatives.push((slopes, from_fn(|s| from_fn(|t| bend(s, t)))));
         }
     }
 
@@ -102,16 +140,16 @@ impl<T: Lanes, const R: usize> Conditional<T, R> {
                 add_multiple(weights, sum, draws.deviations.row(column));
             }
         }
-        let mut top = weights[0];
+        let mut largest = weights[0];
         for &weight in weights.iter() {
-            top = top.larger(weight);
+            largest = largest.larger(weight);
         }
-        let (top, mut sums) = (top.largest(), T::splat(0.0));
+        let (largest, mut sums) = (largest.largest(), T::splat(0.0));
         for weight in weights.iter_mut() {
-            *weight = (*weight - T::splat(top)).exp();
+            *weight = (*weight - T::splat(largest)).exp();
             sums += *weight;
         }
-        (sums, dot(chosen, &draws.centres) + top + sums.total().ln())
+        (sums, dot(chosen, &draws.centres) + largest + sums.total().ln())
     }
 
     /// A pattern's residual in one column, summed over the draws with the weights: as it is, and

@@ -1,8 +1,8 @@
-//! Draws of the coefficients, one at each draw, and how they move with the parameters. It costs
+//! Draws of the coefficients, and how they move with the parameters. It costs
 //! O(parameters) a draw.
 
 use super::normals::Normals;
-use crate::model::logit::{has_middle, Question, NOT_ON_OFFER};
+use crate::model::logit::Question;
 use crate::model::tastes::{Shape, Tastes, LARGEST_LOGARITHM};
 use crate::util::lanes::{add_multiple, Lanes, Rows, Singles, WIDTH};
 
@@ -25,7 +25,7 @@ impl<T: Lanes> CoefficientDraws<T> {
         self.log_weights.len()
     }
 
-    /// A row for each alternative but the last.
+    /// A row for each index of the question.
     #[inline(always)]
     pub fn write_utilities<const R: usize>(&self, question: &Question<R>, utilities: &mut Rows<T>) {
         utilities.reshape(R, self.packs());
@@ -38,18 +38,16 @@ impl<T: Lanes> CoefficientDraws<T> {
                 }
             }
         }
-        if !has_middle(question) {
-            utilities.row_mut(R - 1).fill(T::splat(NOT_ON_OFFER));
-        }
     }
 }
 
 impl CoefficientDraws<f64> {
     /// A draw for each latent class. The caller sets their weights.
-    pub fn of_classes<'a>(classes: impl ExactSizeIterator<Item = &'a [f64]>, size: usize) -> Self {
+    pub fn of_classes(classes: &[Vec<f64>]) -> Self {
+        let size = classes[0].len();
         let (log_weights, mut deviations) = (vec![0.0; classes.len()], Rows::default());
         deviations.reshape(size, classes.len());
-        for (class, coefficients) in classes.enumerate() {
+        for (class, coefficients) in classes.iter().enumerate() {
             (0..size).for_each(|column| deviations.row_mut(column)[class] = coefficients[column]);
         }
         Self {
@@ -106,14 +104,16 @@ impl CoefficientDraws<Singles> {
 
     #[inline(always)]
     fn multiply_by_scale(&mut self, tastes: &Tastes, price: usize) {
-        for column in (0..tastes.size()).filter(|&column| column != price) {
+        for column in (0..tastes.utilities).filter(|&column| column != price) {
             let centre = Singles::splat(-std::mem::take(&mut self.centres[column]));
             for pack in 0..self.packs() {
                 let negated = centre - self.deviations.row(column)[pack];
                 self.deviations.row_mut(column)[pack] = negated * self.deviations.row(price)[pack];
             }
         }
-        for at in (0..tastes.parameters()).filter(|&at| tastes.column(at) != price) {
+        for at in (0..tastes.parameters())
+            .filter(|&at| tastes.column(at) != price && tastes.varies(tastes.column(at)))
+        {
             for (slope, &own) in self.slopes.row_mut(at).iter_mut().zip(self.deviations.row(price))
             {
                 *slope = *slope * (Singles::default() - own);

@@ -84,7 +84,9 @@ impl Hessian {
             {
                 *weighted = slope * weight;
             }
-            for j in (0..tastes.parameters()).filter(|&j| j <= i || !is_scale(j)) {
+            for j in (0..tastes.parameters())
+                .filter(|&j| (j <= i || !is_scale(j)) && tastes.varies(tastes.column(j)))
+            {
                 self.sum.row_mut(i.max(j))[i.min(j)] -=
                     scale * inner_product(&self.weighted, self.rows.row(j));
             }
@@ -110,7 +112,7 @@ impl Hessian {
         }
     }
 
-    /// Adds the logit's information at each draw, for the patterns that were added at those draws.
+    /// Adds the questions' information at each draw, for the patterns that were added at those draws.
     #[inline(always)]
     pub fn add_questions<'a, const R: usize>(
         &mut self,
@@ -122,12 +124,14 @@ impl Hessian {
         questions: impl Iterator<Item = &'a Question<R>>,
     ) {
         self.rows.reset(position(tastes.size(), 0), draws.packs());
-        for (question, choices) in questions.zip(conditional.choices.chunks_exact(draws.packs())) {
+        for (question, derivatives) in
+            questions.zip(conditional.derivatives.chunks_exact(draws.packs()))
+        {
             for (s, t) in [(0, 0), (1, 0), (1, 1)].into_iter().take(2 * R - 1) {
-                for ((weighted, choice), &weight) in
-                    self.weighted.iter_mut().zip(choices).zip(&self.weights)
+                for ((weighted, (_, curvature)), &weight) in
+                    self.weighted.iter_mut().zip(derivatives).zip(&self.weights)
                 {
-                    *weighted = choice.covariance(s, t) * weight;
+                    *weighted = curvature[s][t] * weight;
                 }
                 for (at, &(i, a)) in question.iter().enumerate() {
                     for &(j, b) in &question[..=at] {

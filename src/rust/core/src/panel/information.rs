@@ -16,6 +16,7 @@ use super::centre::bank;
 use super::normals::Normals;
 use super::patterns::{self, Group};
 use super::sums::{Detail, Panel, Rule};
+use crate::family::Questions;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
 use crate::util::lanes::WIDTH;
@@ -71,7 +72,7 @@ impl<'a, const R: usize> Blocks<'a, R> {
             let Some(own) = own.as_ref().filter(|_| patterns::count(R, rows.len()) > MOST_LISTED)
             else {
                 let groups = &[Group::listed(questions, rows, tastes.size())];
-                let panel = Panel { questions, groups, tastes };
+                let panel = Panel { questions: Questions::logit(questions), groups, tastes };
                 return Ok(panel
                     .sums(parameters, Rule::shared(&self.shared), Detail::default(), control)?
                     .outer);
@@ -82,7 +83,7 @@ impl<'a, const R: usize> Blocks<'a, R> {
                 &tastes.sample(parameters, samples, &mut rng),
                 &mut rng,
             )];
-            let panel = Panel { questions, groups, tastes };
+            let panel = Panel { questions: Questions::logit(questions), groups, tastes };
             let centres = panel.centres(parameters, &[], control)?;
             let rule = Rule { bank: own, packs: OWN_PACKS, centres: Some(&centres) };
             Ok(panel.sums(parameters, rule, Detail::default(), control)?.outer)

@@ -15,12 +15,16 @@ use crate::Rng;
 pub struct Group {
     /// Their places in a list of questions.
     pub questions: Vec<usize>,
-    /// For each pattern in turn, the sum of its chosen regressors.
+    /// What the answer to each counts for; empty if all count once.
+    pub weights: Vec<f64>,
+    /// For each pattern in turn, the sum of the regressors times the statistics: in a logit, of the
+    /// regressors that were chosen.
     pub chosen: Vec<f64>,
     /// How many respondents gave each pattern; empty if each counts by its probability.
     pub counts: Vec<f64>,
-    /// What else its respondents have in common, by the caller's numbering.
-    pub kind: usize,
+    /// One of its respondents, and the number of its first pattern among those of all groups.
+    pub member: usize,
+    pub first: usize,
 }
 
 impl Group {
@@ -62,8 +66,17 @@ impl Group {
             questions,
             chosen,
             counts: vec![(respondents.len() as f64).recip(); respondents.len()],
-            kind: 0,
+            ..Default::default()
         }
+    }
+
+    /// Each question with its weight.
+    #[inline(always)]
+    pub fn asked(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.questions
+            .iter()
+            .copied()
+            .zip(self.weights.iter().copied().chain(std::iter::repeat(1.0)))
     }
 
     pub fn patterns(&self, size: usize) -> usize {

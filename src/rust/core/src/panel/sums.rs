@@ -14,20 +14,20 @@ use super::draws::CoefficientDraws;
 use super::hessian::Hessian;
 use super::normals::{Normals, REPLICATES};
 use super::patterns::Group;
-use crate::model::question::Question;
+use crate::family::Questions;
 use crate::model::tastes::Tastes;
 use crate::util::arithmetic::ceil_div;
 use crate::util::lanes::{add_multiple, inner_product, vectorised, Lanes, Singles};
 use crate::util::symmetric::Symmetric;
 use crate::{Control, Matrix, Result, Rng};
 
-/// The most patterns that share one table, so that a large group serves several threads.
+/// The most patterns that share their questions' work, so that a large group serves several threads.
 const PATTERNS_PER_PIECE: usize = 96;
 const MOST_TASKS: usize = 512;
 
 #[derive(Clone, Copy)]
 pub struct Panel<'a, const R: usize> {
-    pub questions: &'a [Question<R>],
+    pub questions: Questions<'a, R>,
     pub groups: &'a [Group],
     pub tastes: &'a Tastes,
 }
@@ -59,29 +59,31 @@ pub struct Detail {
 pub struct Sums {
     pub value: f64,
     /// What the value would gain without each of the replicates.
-    omissions: [f64; REPLICATES],
+    pub omissions: [f64; REPLICATES],
     pub gradient: DVector<f64>,
     /// The outer products of the scores.
     pub outer: Matrix,
     pub information: Matrix,
-    /// For each pattern in turn, its score and then its mean coefficients.
-    pub patterns: Vec<f64>,
+    /// For each pattern in turn, its score and its posterior means.
+    pub scores: Vec<f64>,
+    pub means: Vec<f64>,
 }
 
 impl Sums {
-    fn new(size: usize) -> Self {
+    pub fn new(size: usize) -> Self {
         let (outer, information) = (Matrix::zeros(size, size), Matrix::zeros(size, size));
         let (omissions, gradient) = ([0.0; REPLICATES], DVector::zeros(size));
-        Self { value: 0.0, omissions, gradient, outer, information, patterns: vec![] }
+        Self { value: 0.0, omissions, gradient, outer, information, scores: vec![], means: vec![] }
     }
 
-    fn plus(mut self, other: Self) -> Self {
+    pub fn plus(mut self, other: Self) -> Self {
         self.value += other.value;
         self.omissions.iter_mut().zip(other.omissions).for_each(|(sum, more)| *sum += more);
         self.gradient += other.gradient;
         self.outer += other.outer;
         self.information += other.information;
-        self.patterns.extend(other.patterns);
+        self.scores.extend(other.scores);
+        self.means.extend(other.means);
         self
     }
 
@@ -94,18 +96,13 @@ impl Sums {
     }
 }
 
-/// Some patterns of a group, and the number among all groups' of the group's first.
+/// Some patterns of a group.
 struct Piece<'a> {
     group: &'a Group,
     patterns: Range<usize>,
-    offset: usize,
 }
 
 impl<'a, const R: usize> Panel<'a, R> {
-    fn asked(self, group: &'a Group) -> impl Iterator<Item = &'a Question<R>> {
-        group.questions.iter().map(move |&at| &self.questions[at])
-    }
-
     /// Runs `task` on runs of pieces that take at least `least` patterns, where there are so many.
     fn in_tasks<T: Send>(
         self,
@@ -113,15 +110,15 @@ impl<'a, const R: usize> Panel<'a, R> {
         control: &Control,
         task: impl Fn(&[Piece<'a>]) -> T + Sync,
     ) -> Result<Vec<T>> {
-        let (mut pieces, mut offset) = (vec![], 0);
+        let (mut pieces, mut all) = (vec![], 0);
         for group in self.groups {
             let count = group.patterns(self.tastes.size());
             let step = ceil_div(count, ceil_div(count, PATTERNS_PER_PIECE));
             let ranges = (0..count).step_by(step).map(|first| first..count.min(first + step));
-            pieces.extend(ranges.map(|patterns| Piece { group, patterns, offset }));
-            offset += count;
+            pieces.extend(ranges.map(|patterns| Piece { group, patterns }));
+            all += count;
         }
-        let tasks = (offset / least).clamp(1, MOST_TASKS);
+        let tasks = (all / least).clamp(1, MOST_TASKS);
         let tasks: Vec<&[Piece]> = pieces.chunks(ceil_div(pieces.len(), tasks)).collect();
         let found = control.batch(tasks.len(), true, |at, _| task(tasks[at]), |_| false);
         control.check().map(|()| found)
@@ -136,13 +133,12 @@ impl<'a, const R: usize> Panel<'a, R> {
     ) -> Result<Vec<Centre>> {
         let found = self.in_tasks(32, control, |pieces| {
             let mut centres = vec![];
-            for &Piece { group, ref patterns, offset } in pieces {
+            for &Piece { group, ref patterns } in pieces {
                 for at in patterns.clone() {
-                    let (questions, chosen) =
-                        (self.asked(group).collect(), group.pattern(at, self.tastes.size()));
-                    let posterior =
-                        Posterior { tastes: self.tastes, parameters, questions, chosen };
-                    centres.push(posterior.centre(earlier.get(offset + at)));
+                    let (Self { questions, tastes, .. }, chosen) =
+                        (self, group.pattern(at, self.tastes.size()));
+                    let posterior = Posterior { tastes, parameters, questions, group, chosen };
+                    centres.push(posterior.centre(earlier.get(group.first + at)));
                 }
             }
             centres
@@ -160,15 +156,15 @@ impl<'a, const R: usize> Panel<'a, R> {
         let found = self.in_tasks((512 / rule.packs).max(1), control, |pieces| {
             let (mut own, mut conditional, mut weights, mut centres) =
                 (Own::new(rule), Conditional::default(), vec![], vec![]);
-            for &Piece { group, ref patterns, offset } in pieces {
+            for &Piece { group, ref patterns } in pieces {
                 for at in patterns.clone().take_while(|_| !control.is_cancelled()) {
-                    let mut centre = rule.centres.unwrap_or_default()[offset + at].clone();
+                    let mut centre = rule.centres.unwrap_or_default()[group.first + at].clone();
                     for turn in 1..=2 {
-                        own.place(&centre, offset + at + turn, self.tastes, parameters);
+                        own.place(&centre, group.first + at + turn, self.tastes, parameters);
                         vectorised(
                             #[inline(always)]
                             || {
-                                conditional.set(self.asked(group), &own.draws);
+                                conditional.set(self.questions, group.asked(), &own.draws);
                                 conditional.posterior(
                                     group.pattern(at, self.tastes.size()),
                                     &own.draws,
@@ -197,7 +193,7 @@ impl<'a, const R: usize> Panel<'a, R> {
             .centres
             .is_none()
             .then(|| CoefficientDraws::new(self.tastes, parameters, rule.bank));
-        // A table of many draws is megabytes, which the system would clear anew for each task.
+        // The room for many draws is megabytes, which the system would clear anew for each task.
         let spare = Mutex::new(vec![]);
         let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
         let found = self.in_tasks((512 / rule.packs).max(1), control, |pieces| {
@@ -213,8 +209,8 @@ impl<'a, const R: usize> Panel<'a, R> {
                 };
                 for at in piece.patterns.clone().take_while(|_| !control.is_cancelled()) {
                     own.place(
-                        &centres[piece.offset + at],
-                        piece.offset + at,
+                        &centres[piece.group.first + at],
+                        piece.group.first + at,
                         self.tastes,
                         parameters,
                     );
@@ -289,14 +285,14 @@ impl<'a, const R: usize> Tally<'a, R> {
         vectorised(
             #[inline(always)]
             || {
-                self.conditional.set(self.panel.asked(group), draws);
+                self.conditional.set(self.panel.questions, group.asked(), draws);
                 for at in patterns {
                     self.add_pattern(group, at, draws);
                 }
                 if let Some(hessian) = &mut self.hessian {
                     hessian.add_questions(
                         (self.panel.tastes, draws, &self.conditional),
-                        self.panel.asked(group),
+                        group.questions.iter().map(|&at| &self.panel.questions.all[at]),
                     );
                 }
             },
@@ -319,12 +315,12 @@ impl<'a, const R: usize> Tally<'a, R> {
             hessian.add_pattern((tastes, draws, conditional), chosen, weights, count / total);
         }
         if self.keeps_patterns {
-            sums.patterns.extend(score.iter());
+            sums.scores.extend(score.iter());
             for (column, centre) in draws.centres.iter().enumerate() {
                 let deviations = draws.deviations.row(column);
                 let shift =
                     if draws.is_varying[column] { inner_product(deviations, weights) } else { 0.0 };
-                sums.patterns.push(centre + shift / total);
+                sums.means.push(centre + shift / total);
             }
         }
     }

@@ -4,6 +4,7 @@ use super::centre::bank;
 use super::normals::Normals;
 use super::patterns::{add_choice, Group};
 use super::sums::{Detail, Panel, Rule};
+use crate::family::Questions;
 use crate::model::question::Question;
 use crate::model::tastes::{Shape, Tastes};
 use crate::{Control, Rng};
@@ -26,7 +27,12 @@ fn answered<const R: usize>(questions: &[Question<R>], answers: &[usize]) -> Gro
         .iter()
         .zip(answers)
         .for_each(|(question, &answer)| add_choice(&mut chosen, question, answer));
-    Group { questions: (0..questions.len()).collect(), chosen, counts: vec![1.0], kind: 0 }
+    Group {
+        questions: (0..questions.len()).collect(),
+        chosen,
+        counts: vec![1.0],
+        ..Default::default()
+    }
 }
 
 /// The log-likelihood of one respondent's answers, by the trapezoidal rule.
@@ -59,7 +65,7 @@ fn check_derivatives<const R: usize>(price: Option<usize>) {
         (questions::<R>(7), Tastes { price, ..tastes() }, Control::new(2));
     let answers: Vec<usize> = (0..7).map(|at| at * at % (R + 1)).collect();
     let groups = [answered(&questions, &answers)];
-    let panel = Panel { questions: &questions, groups: &groups, tastes: &tastes };
+    let panel = Panel { questions: Questions::logit(&questions), groups: &groups, tastes: &tastes };
     let moved = |steps: &[(usize, f64)]| {
         let mut at = PARAMETERS;
         steps.iter().for_each(|&(k, sign)| at[k] += sign * 1e-3);
@@ -101,7 +107,7 @@ fn over_all_patterns_the_score_has_no_mean_and_its_variance_is_the_information()
     let groups = [Group::listed(&questions, (0..5).collect(), 3)];
     let (normals, detail) =
         (Normals::even(2, 16, 1), Detail { information: true, patterns: false });
-    let panel = Panel { questions: &questions, groups: &groups, tastes: &tastes };
+    let panel = Panel { questions: Questions::logit(&questions), groups: &groups, tastes: &tastes };
     let sums = panel.sums(&PARAMETERS, Rule::shared(&normals), detail, &Control::new(1)).unwrap();
     assert!(sums.gradient.amax() < 1e-5 && sums.outer.amax() > 0.1);
     assert!((sums.outer - sums.information).amax() < 1e-4);
@@ -114,8 +120,10 @@ fn the_error_that_is_measured_is_the_error_that_is_made() {
     for questions in all.chunks(8) {
         let answers: Vec<usize> = (0..8).map(|_| rng.below(2)).collect();
         let groups = [answered(questions, &answers)];
-        let (panel, control) =
-            (Panel { questions, groups: &groups, tastes: &tastes }, Control::new(1));
+        let (panel, control) = (
+            Panel { questions: Questions::logit(questions), groups: &groups, tastes: &tastes },
+            Control::new(1),
+        );
         let (centres, own) =
             (panel.centres(&PARAMETERS, &[], &control).unwrap(), bank(&tastes, 8, 1));
         let rule = Rule { bank: &own, packs: 8, centres: Some(&centres) };

@@ -1,6 +1,6 @@
 //! Dense linear algebra that nalgebra lacks, or does too slowly for a search.
 
-use nalgebra::{DMatrix, RealField};
+use nalgebra::{DMatrix, DMatrixView, RealField};
 
 /// The eigenvalues of a symmetric matrix, in no order.
 pub fn eigenvalues(mut matrix: DMatrix<f64>) -> impl Iterator<Item = f64> {
@@ -76,6 +76,11 @@ pub fn dot<T: RealField + Copy>(a: &[T], b: &[T]) -> T {
 
 /// The columns of a Gram matrix that are not combinations of those before them, whatever their units.
 pub fn independent_columns(gram: &DMatrix<f64>) -> Vec<usize> {
+    columns_independent_beside(gram, |column| gram[(column, column)].abs())
+}
+
+/// The same, where what is left of a column is set against a `size` other than its own.
+pub fn columns_independent_beside(gram: &DMatrix<f64>, size: impl Fn(usize) -> f64) -> Vec<usize> {
     // Rounding leaves about 1e-14 of a dependent column; a year such as 2020 beside a constant, 1e-7.
     const DEPENDENT: f64 = 1e-11;
     let (mut kept, mut factor) = (Vec::<usize>::new(), Vec::<Vec<f64>>::new());
@@ -86,11 +91,47 @@ pub fn independent_columns(gram: &DMatrix<f64>) -> Vec<usize> {
             row.push((gram[(earlier, column)] - dot(&row, &known[..at])) / known[at]);
         }
         let pivot = gram[(column, column)] - dot(&row, &row);
-        if pivot > DEPENDENT * gram[(column, column)].abs() {
+        if pivot > DEPENDENT * size(column) {
             row.push(pivot.sqrt());
             kept.push(column);
             factor.push(row);
         }
     }
     kept
+}
+
+/// A weighted sum of the outer products of vectors, taken a batch at a time as a product of matrices.
+#[derive(Clone)]
+pub struct OuterProducts {
+    sum: DMatrix<f64>,
+    vectors: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+impl OuterProducts {
+    pub fn new(size: usize) -> Self {
+        Self { sum: DMatrix::zeros(size, size), vectors: vec![], weights: vec![] }
+    }
+
+    pub fn add(&mut self, weight: f64, vector: &[f64]) {
+        self.vectors.extend(vector);
+        self.weights.push(weight);
+        if self.weights.len() == 128 {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        let (size, count) = (self.sum.nrows(), self.weights.len());
+        let vectors = DMatrixView::from_slice(&self.vectors, size, count);
+        let weighted = DMatrix::from_fn(count, size, |at, k| self.weights[at] * vectors[(k, at)]);
+        self.sum.gemm(1.0, &vectors, &weighted, 1.0);
+        self.vectors.clear();
+        self.weights.clear();
+    }
+
+    pub fn sum(mut self) -> DMatrix<f64> {
+        self.flush();
+        self.sum
+    }
 }

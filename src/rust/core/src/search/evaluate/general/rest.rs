@@ -4,6 +4,7 @@
 //! one product of matrices, with no exponential for any pattern. The last answer's follow by
 //! subtraction. Here the lanes run over patterns. A trial costs O(patterns·draws·parameters).
 
+use crate::family::Questions;
 use crate::model::question::Question;
 use crate::model::tastes::Tastes;
 use crate::panel::conditional::Conditional;
@@ -45,7 +46,7 @@ impl<const R: usize> Rest<R> {
         draws: &CoefficientDraws<Singles>,
     ) {
         let (size, n_draws) = (tastes.size(), draws.packs() * WIDTH);
-        self.conditional.set(group.questions.iter().map(|&at| &questions[at]), draws);
+        self.conditional.set(Questions::logit(questions), group.asked(), draws);
         self.packs = ceil_div(group.patterns(size), WIDTH);
         self.shares.clear();
         self.shares.resize(self.packs * n_draws, Singles::default());
@@ -67,7 +68,7 @@ impl<const R: usize> Rest<R> {
         }
         self.sums.reshape(tastes.parameters() + 1, (R + 1) * self.packs);
         // A question without regressors leaves the scores as they are.
-        self.open.set([].into_iter(), draws);
+        self.open.set(Questions::logit(&[]), [].into_iter(), draws);
         self.add_answer(&vec![0.0; size], R, tastes, draws);
         self.whole.clone_from(&self.sums);
     }
@@ -82,7 +83,11 @@ impl<const R: usize> Rest<R> {
         information: &mut [f64],
     ) {
         let (count, packs) = (tastes.parameters(), self.packs);
-        self.open.set([question].into_iter(), draws);
+        self.open.set(
+            Questions::logit(std::slice::from_ref(question)),
+            [(0, 1.0)].into_iter(),
+            draws,
+        );
         for answer in 0..R {
             let mut regressors = vec![0.0; tastes.size()];
             add_choice(&mut regressors, question, answer);
@@ -132,7 +137,7 @@ impl<const R: usize> Rest<R> {
         self.moments.reshape(ceil_div(1 + loadings + count, COLUMNS) * COLUMNS, draws.packs());
         for pack in 0..draws.packs() {
             let probability = if answer < R {
-                self.open.choices[pack].probabilities[answer]
+                self.open.derivatives[pack].0[answer]
             } else {
                 Singles::splat(1.0)
             };

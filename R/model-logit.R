@@ -1,12 +1,9 @@
 # The multinomial logit. `alternatives` holds a matrix of regressors for each alternative, with a
 # row for each question.
 
-# A row for each question and a column for each alternative. With several columns of
-# `coefficients`, the questions come again for each. `offered` says which have the third.
-choice_utilities <- function(alternatives, coefficients, offered = NULL) {
-  utilities <- do.call(cbind, lapply(alternatives, function(coded) c(coded %*% coefficients)))
-  if (!is.null(offered)) utilities[rep_len(!offered, nrow(utilities)), 3] <- -Inf
-  utilities
+# A row for each question and a column for each alternative.
+choice_utilities <- function(alternatives, coefficients) {
+  do.call(cbind, lapply(alternatives, function(coded) c(coded %*% coefficients)))
 }
 
 choice_probabilities <- function(...) {
@@ -21,7 +18,8 @@ logit_probabilities <- function(utilities) {
 # Rows whose cross-product is the information: all questions for each two alternatives in turn.
 logit_rows <- function(alternatives, probabilities) {
   do.call(rbind, utils::combn(length(alternatives), 2, simplify = FALSE, function(two) {
-    (alternatives[[two[1]]] - alternatives[[two[2]]]) * sqrt(probabilities[, two[1]] * probabilities[, two[2]])
+    (alternatives[[two[1]]] - alternatives[[two[2]]]) *
+      sqrt(probabilities[, two[1]] * probabilities[, two[2]])
   }))
 }
 

@@ -1,0 +1,28 @@
+# The calls of the core that take a table.
+
+fit_in_core <- function(plan, table) {
+  arguments <- c(family_for_rust(plan), list(
+    table = table, random = plan$random, classes = plan$classes, factors = factors_for_rust(table),
+    is_penalised = !is.null(plan$penalty), is_restricted = !isFALSE(plan$is_restricted),
+    shown = if (has_own_bias(plan)) table$shown
+  ))
+  withCallingHandlers(
+    run_job(rs_start_fit, arguments, doing = "Fitting"),
+    pairblock_error_inestimable = function(cause) {
+      if (length(cause$columns) > 0) refuse_inestimable(regressor_names(table)[cause$columns])
+      abort(c("inestimable", "responses"), conditionMessage(cause))
+    }
+  )
+}
+
+family_for_rust <- function(plan) {
+  list(family = family_name(plan), grades = plan$grades)
+}
+
+# The probability of each answer's outcome, averaged over the rows of `draws`, which hold the
+# coefficients of the regressors.
+outcome_probabilities <- function(plan, table, draws, thresholds) {
+  draws <- rbind(uncentred(t(draws), table), matrix(thresholds, length(thresholds), nrow(draws)))
+  arguments <- c(family_for_rust(plan), list(table = table, draws = draws))
+  run_job(rs_start_probabilities, arguments, doing = "Predicting")
+}

@@ -1,0 +1,112 @@
+//! The long table that every fit starts from: a row for each alternative of each answer.
+
+use std::ops::Range;
+
+/// The entries that are not zero, by ascending column.
+pub type SparseRow = Vec<(usize, f64)>;
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub respondent: usize,
+    pub rows: Range<usize>,
+    pub weight: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub answers: Vec<Answer>,
+    /// For each row, its place in `regressors`.
+    pub profiles: Vec<usize>,
+    /// For each row, its share of the win or the rating in its favour.
+    pub outcomes: Vec<f64>,
+    pub regressors: Vec<SparseRow>,
+    pub columns: usize,
+    /// What each respondent counts for, with a mean of 1.
+    pub weights: Vec<f64>,
+}
+
+impl Table {
+    /// Answers between two, each with its respondent, the difference of its regressors and outcomes.
+    pub fn of_pairs(answers: impl IntoIterator<Item = (usize, Vec<f64>, [f64; 2])>) -> Self {
+        let mut table = Self::default();
+        for (respondent, difference, outcomes) in answers {
+            table.columns = difference.len();
+            table.weights.resize(table.weights.len().max(respondent + 1), 1.0);
+            table.push(respondent, difference.into_iter().enumerate().collect(), outcomes, 1.0);
+        }
+        table
+    }
+
+    fn push(&mut self, respondent: usize, difference: SparseRow, outcomes: [f64; 2], weight: f64) {
+        let (row, profile) = (self.profiles.len(), self.regressors.len());
+        self.answers.push(Answer { respondent, rows: row..row + 2, weight });
+        self.profiles.extend([profile, profile + 1]);
+        self.outcomes.extend(outcomes);
+        self.regressors.extend([difference, vec![]]);
+    }
+
+    /// The numbers of each respondent's answers.
+    pub fn by_respondent(&self) -> Vec<Vec<usize>> {
+        let mut own = vec![vec![]; self.weights.len()];
+        self.answers.iter().enumerate().for_each(|(at, answer)| own[answer.respondent].push(at));
+        own
+    }
+
+    /// Removes each rater's own side bias from a linear model. `shown` is -1 for an answer whose rows
+    /// were shown the other way round.
+    ///
+    /// Centring the regressors would fill them in. But the centred squares are the plain ones less
+    /// (Σe)²/n, so each rater gets one more answer, their sum over √n, with a weight of -1.
+    pub fn remove_own_bias(&mut self, shown: &[f64]) {
+        let mut sum = RowSum::new(self.columns);
+        for (respondent, own) in self.by_respondent().into_iter().enumerate() {
+            let (mut count, mut total) = (0.0, 0.0);
+            for (Answer { rows, weight, .. }, sign) in
+                own.iter().map(|&at| (&self.answers[at], shown[at]))
+            {
+                count += weight;
+                total += weight * sign * self.outcomes[rows.start];
+                for (row, side) in rows.clone().zip([weight * sign, -weight * sign]) {
+                    self.regressors[self.profiles[row]]
+                        .iter()
+                        .for_each(|&(k, x)| sum.add(k, side * x));
+                }
+            }
+            if count > 0.0 {
+                for &at in &own {
+                    let first = self.answers[at].rows.start;
+                    self.outcomes[first] -= shown[at] * total / count;
+                    self.outcomes[first + 1] = -self.outcomes[first];
+                }
+                let row = sum.take().into_iter().map(|(k, x)| (k, x / count.sqrt())).collect();
+                self.push(respondent, row, [0.0; 2], -1.0);
+            }
+        }
+    }
+}
+
+/// Adds up entries at a cost that does not depend on the number of columns.
+pub struct RowSum {
+    sums: Vec<f64>,
+    touched: Vec<usize>,
+}
+
+impl RowSum {
+    pub fn new(columns: usize) -> Self {
+        Self { sums: vec![0.0; columns], touched: vec![] }
+    }
+
+    pub fn add(&mut self, column: usize, value: f64) {
+        if self.sums[column] == 0.0 {
+            self.touched.push(column);
+        }
+        self.sums[column] += value;
+    }
+
+    /// The sum so far, which then starts anew.
+    pub fn take(&mut self) -> SparseRow {
+        self.touched.sort_unstable();
+        let entries = self.touched.drain(..).map(|k| (k, std::mem::take(&mut self.sums[k])));
+        entries.filter(|entry| entry.1 != 0.0).collect()
+    }
+}
