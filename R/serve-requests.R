@@ -41,8 +41,6 @@ posted_id <- function(text) {
 posted_cells <- function(text, columns, most_rows) {
   arguments <- list(bytes = charToRaw(text), delimiter = ",", most_rows = most_rows + 2L)
   grid <- rs_read_rows(arguments)$value
-  # Pages of release 0.2.0 do not name the design.
-  if (isTRUE(grid$widths[1] > length(columns))) columns <- c(columns, design_column)
   require_that(c(length(grid$widths) > 1, grid$widths == length(columns)), "answers")
   cells <- t(matrix(without_formula_guard(grid$values)[grid$cells], length(columns)))
   require_that(cells[1, ] == columns, "answers")
@@ -52,9 +50,8 @@ posted_cells <- function(text, columns, most_rows) {
 # One respondent's answers to every question of one block.
 posted_answers <- function(text, site) {
   survey <- site$survey
-  cells <- posted_cells(
-    text, answer_file_columns(survey, site$settings$paged), max(survey$question)
-  )
+  columns <- c(answer_file_columns(survey, site$settings$paged), design_column)
+  cells <- posted_cells(text, columns, max(survey$question))
   own <- cells[, c("id", "block", "sides_swapped", names(survey$people)), drop = FALSE]
   require_that(t(own) == own[1, ], "answers")
   numbers <- as.character(survey$question[survey$block == own[1, "block"]])

@@ -84,8 +84,8 @@ stop_if_full <- function(site, id, details) {
 
 # Gives the `block`, which is 0 while any of `screening` is unanswered. `wanted` is that of the
 # link.
-admit <- function(site, id, wanted, details = NULL,
-                  screening = names(screening_questions(site$survey))) {
+admit <- function(site, id, wanted, details) {
+  screening <- names(screening_questions(site$survey))
   with_respondent(site, id, function(known) {
     stored <- stored_details(site, id)
     details <- details[setdiff(names(details), names(stored))]

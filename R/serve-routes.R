@@ -53,9 +53,9 @@ check_headers <- function(request, largest) {
   NULL
 }
 
-# The fields that each route takes, beside `form`. Pages of release 0.2.0 use "/start".
+# The fields that each route takes, beside `form`.
 posted_routes <- list(
-  `/enter` = c("id", "block", "about"), `/start` = c("id", "block"), `/refuse` = "id",
+  `/enter` = c("id", "block", "about"), `/refuse` = "id",
   `/save` = c("id", "name", "value", "shown_as", "sides_swapped", "seconds"),
   `/answers` = c("submission", "answers")
 )
@@ -97,7 +97,6 @@ step_reply <- function(path, fields, site) {
   id <- if (path == "/answers") posted$id else posted_id(fields$id)
   outcome <- switch(path,
     `/enter` = admit(site, id, fields$block, posted_screening(fields$about, site)),
-    `/start` = admit(site, id, fields$block, screening = NULL),
     `/refuse` = with_respondent(site, id, function(known) turn_away(site, id, "refused")),
     `/save` = save_answer(site, id, fields),
     `/answers` = store_finisher(site, posted, fields$submission)
@@ -105,10 +104,7 @@ step_reply <- function(path, fields, site) {
   if (!is.null(outcome$exit)) {
     return(exit_reply(site, id, outcome$exit))
   }
-  reply(200L, switch(path,
-    `/enter` = admission_text(site, id, outcome$block), `/start` = as.character(outcome$block),
-    "stored"
-  ))
+  reply(200L, if (path == "/enter") admission_text(site, id, outcome$block) else "stored")
 }
 
 exit_reply <- function(site, id, exit) {

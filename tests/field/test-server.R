@@ -11,15 +11,16 @@ field <- function(address, ids, on_confirmed = identity) {
   form <- regmatches(page, regexpr("(?<=data-form=\")\\w+", page, perl = TRUE))
   pool <- curl::new_pool(host_con = 60)
   confirmed <- integer()
-  header <- "id,block,question,choice,shown_as,sides_swapped,seconds"
+  header <- "id,block,question,choice,shown_as,sides_swapped,seconds,pairblock_design"
   post <- function(path, then, ...) {
     body <- paste0(c("form", ...names()), "=", curl::curl_escape(c(form, ...)), collapse = "&")
     handle <- curl::new_handle(url = paste0(address, path), postfields = body)
     curl::multi_add(handle, function(reply) then(rawToChar(reply$content)), identity, pool = pool)
   }
   arrive <- function(id) {
-    post("start", id = id, block = "", then = function(block) {
-      rows <- paste(id, block, 1:6, choices_of(id, as.integer(block)), 1:6, 0, 3, sep = ",")
+    post("enter", id = id, block = "", about = "", then = function(reply) {
+      block <- sub(".*?data-block%3D%22([0-9]+).*", "\\1", reply, perl = TRUE)
+      rows <- paste(id, block, 1:6, choices_of(id, as.integer(block)), 1:6, 0, 3, "", sep = ",")
       file <- paste(c(header, rows), collapse = "\n")
       key <- sprintf("%032d", id)
       send <- function(then) post("answers", then, submission = key, answers = file)

@@ -11,7 +11,7 @@ screened <- list(
 )
 about <- function(age, cups) paste0("about_age=", age, "&about_cups=", cups)
 address <- function(reply) httpuv::decodeURIComponent(reply$headers$`Pairblock-Address`)
-finish <- function(site, id, about) site$send(answer_file(id, site$start(id), about = about))
+finish <- function(site, id, about) site$send(answer_file(id, 1, about = about))
 
 test_that("each exit has its address, which is not on the page, and is final", {
   site <- local_site(questions = screened, consent = "Voluntary", redirect = list(
@@ -108,7 +108,7 @@ test_that("those who are under way can finish after a restart with other limits"
   expect_identical(later$send(answer_file("P", blocks[["P"]]))$body, "stored")
   expect_identical(later$send(answer_file("Q", 2, about = "17,many,"))$status, 400L)
   expect_identical(later$start("R"), "3")
-  expect_identical(later$post("/start", id = "S", block = "1")$status, 400L)
+  expect_identical(later$post("/enter", id = "S", block = "1", about = "")$status, 400L)
 })
 
 test_that("a database of version 1 is read as it is, and goes on after its migration", {

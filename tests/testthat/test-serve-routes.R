@@ -33,10 +33,12 @@ test_that("a malformed request is refused and stores nothing", {
     answer_file("P", 1, about = "30,many,a,b"), answer_file("P", 1, about = "30,many,\"a")
   )
   for (text in texts) expect_identical(site$send(text)$status, 400L, label = text)
-  for (body in c("", "{}", "form=1&id=%ff&block=", "form=1&id=%00&block=", "form=1&id=%&block=")) {
-    expect_identical(site$request("/start", body)$status, 400L, label = body)
+  for (body in c("", "{}", paste0("form=1&block=&about=&id=", c("%ff", "%00", "%")))) {
+    expect_identical(site$request("/enter", body)$status, 400L, label = body)
   }
-  expect_identical(site$post("/start", id = "R", block = "", form = "other")$status, 409L)
+  expect_identical(site$post("/refuse", id = "R", form = "other")$status, 409L)
+  expect_identical(site$post("/start", id = "R", block = "")$status, 404L)
+  expect_identical(site$send(gsub(",(pairblock_design)?\n", "\n", answer_file("P", 1)))$status, 400L)
   expect_identical(site$request("/answers", "", "GET")$status, 405L)
   expect_identical(site$request(paste0("/../", basename(site$file)), "", "GET")$status, 404L)
   expect_identical(site$app$onHeaders(list(HTTP_CONTENT_LENGTH = "9000000"))$status, 413L)
@@ -97,7 +99,7 @@ test_that("a reply to HEAD has no body, and a slash too many does no harm", {
   for (path in c("/", "/answers", "/none")) expect_null(site$request(path, method = "HEAD")$body)
   size <- site$request("/", method = "HEAD")$headers$`Content-Length`
   expect_equal(as.integer(size), length(site$request("//", method = "GET")$body))
-  expect_identical(site$post("//start", id = "P", block = "")$body, "1")
+  expect_identical(site$post("//enter", id = "P", block = "", about = "")$status, 200L)
 })
 
 test_that("a judge is sent their own items and no others", {
