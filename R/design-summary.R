@@ -147,7 +147,7 @@ print.summary.pair_design <- function(x, ...) {
   writeLines(c(x$overview, ""))
   is_choice <- !is.null(x$probabilities)
   has_unit_noise <- !is_choice && !"means" %in% x$efficiency$criterion
-  # The overview has the errors and bounds of other models. Older summaries lack some of the parts.
+  # The overview has the errors and bounds of other models.
   if (is.null(x$efficiency$error)) {
     print(
       x$efficiency[setdiff(names(x$efficiency), c("reason", "model"))], digits = 6,
@@ -170,7 +170,7 @@ print.summary.pair_design <- function(x, ...) {
   print(x$levels, digits = 3, row.names = FALSE)
   overlapping <- x$overlap[x$overlap > 0]
   findings <- c(
-    `Blocks that miss a level` = if (!is.null(x$incomplete_blocks)) numbered(x$incomplete_blocks),
+    `Blocks that miss a level` = numbered(x$incomplete_blocks),
     `Overlap (same level on both sides)` = if (length(overlapping) == 0) {
       "none"
     } else {

@@ -49,7 +49,7 @@ is_report_model <- function(model) {
 }
 
 has_ties <- function(model) {
-  isTRUE(model$ties)
+  model$ties
 }
 
 # For each third answer, under the name of its constant, what questionnaires and prose call it.

@@ -91,8 +91,7 @@ impl Fields {
         };
         let third = match self.optional("status_quo", Self::fields)? {
             Some(profile) => Some(Third::StatusQuo(profile.profiles()?.flatten().collect())),
-            // Models that earlier releases saved have no `ties`.
-            None if stated.optional("ties", Self::flag)? == Some(true) => Some(Third::Tie),
+            None if stated.flag("ties")? => Some(Third::Tie),
             None => stated.flag("neither")?.then_some(Third::Neither),
         };
         let specification = Specification {
