@@ -75,9 +75,8 @@
 #'   parameters give their means.
 #' @param columns A list that says which column is which; see "Stating the reading" in
 #'   [as_pair_design()].
-#' @param encoding The code page of a text file, such as `"CP1251"`. By default UTF-8, UTF-16 and
-#'   Windows-1252 are told apart, and others are refused where they can be told from those.
-#'
+#' @param encoding The code page of a text file, such as `"CP1251"`. By default it is detected, and
+#'   a message names any that is not Unicode.
 #' @return A `pair_design`. It has no restrictions and no record of a shuffle, unless `x` is already
 #'   a `pair_design` and is left as it is. If it cannot estimate every effect, there is a warning.
 #' @seealso [read_study()] for tables that also hold the answers, and [block_design()] to choose the

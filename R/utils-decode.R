@@ -22,16 +22,17 @@ is_workbook <- function(bytes) {
 
 # The bytes as UTF-8 without a byte-order mark.
 decoded <- function(bytes, encoding = NULL) {
-  encoding <- if (is.null(encoding)) detected_encoding(bytes) else check_encoding(encoding)
-  if (encoding != "UTF-8") {
-    # Where it fails, iconv() gives NULL or hands raw bytes back as they were.
-    converted <- iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1]]
-    if (is.null(converted) || (identical(converted, bytes) && any(bytes > as.raw(127)))) {
-      abort("file", "It is not text in ", encoding, ". Name its code page in `encoding`.")
-    }
-    bytes <- converted
+  if (!is.null(encoding)) {
+    bytes <- iconv(list(bytes), check_encoding(encoding), "UTF-8", toRaw = TRUE)[[1]]
   }
-  if (starts_with_bytes(bytes, 0xef, 0xbb, 0xbf)) bytes[-(1:3)] else bytes
+  found <- unwrap(rs_decoded(bytes))
+  if (!is.null(encoding) && (is.null(bytes) || found$encoding != "UTF-8")) {
+    abort("file", "It is not text in ", encoding, ". Name its code page in `encoding`.")
+  }
+  if (!startsWith(found$encoding, "UTF")) {
+    inform("encoding", "Reading the file as ", found$encoding, ". If letters look wrong, give `encoding`.")
+  }
+  found$bytes %||% bytes
 }
 
 check_encoding <- function(encoding) {
@@ -40,38 +41,6 @@ check_encoding <- function(encoding) {
     abort_argument("encoding", "a name from `iconvlist()`, such as \"CP1251\"", encoding)
   }
   encoding
-}
-
-detected_encoding <- function(bytes) {
-  zeros <- grepRaw(as.raw(0), bytes, fixed = TRUE)
-  if (starts_with_bytes(bytes, 0xff, 0xfe)) {
-    "UTF-16LE"
-  } else if (starts_with_bytes(bytes, 0xfe, 0xff)) {
-    "UTF-16BE"
-  } else if (length(zeros) > 0) {
-    # Without a mark, the zero half of the first plain letter tells the byte order.
-    if (zeros %% 2 == 0) "UTF-16LE" else "UTF-16BE"
-  } else if (starts_with_bytes(bytes, 0xef, 0xbb, 0xbf) || validUTF8(rawToChar(bytes))) {
-    "UTF-8"
-  } else {
-    western_encoding(bytes)
-  }
-}
-
-# Western text has its accents one or two at a time. Longer runs mean another script's code page,
-# and UTF-8 accents beside bytes that are not UTF-8 mean damage; either would read as nonsense.
-western_encoding <- function(bytes) {
-  pattern <- "[\\x81-\\xa2\\xa4-\\xff]{3}|\\xc3[\\x80-\\xbf]"
-  at <- regexpr(pattern, rawToChar(bytes), perl = TRUE, useBytes = TRUE)
-  if (at > 0) {
-    line <- 1 + sum(bytes[seq_len(at)] == as.raw(10))
-    abort(
-      "file", "Row ", line,
-      " is neither Unicode nor Windows-1252. Save the file as UTF-8, or name its code page, as ",
-      "in `encoding = \"CP1251\"`."
-    )
-  }
-  "CP1252"
 }
 
 # The one table in a zip archive, as survey platforms deliver it; the file itself if it is none.

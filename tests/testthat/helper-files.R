@@ -14,7 +14,6 @@ saved_variants <- function(lines) {
     bom = saved_text(lines, bom = TRUE),
     utf16le = saved_text(chartr(",", "\t", lines), ".txt", "UTF-16LE", "\r\n", bom = TRUE),
     utf16be = saved_text(lines, encoding = "UTF-16BE", bom = TRUE),
-    utf16_unmarked = saved_text(lines, encoding = "UTF-16LE"),
     windows = saved_text(lines, encoding = "CP1252", ending = "\r\n"),
     old_mac = saved_text(lines, ending = "\r"),
     decimal_commas = saved_text(semicolons),

@@ -42,7 +42,12 @@ test_that("a design file reads the same however it was saved", {
 test_that("another script's code page and a stray label are not taken in silence", {
   lines <- c("pair,alternative,x", paste0(rep(1:5, each = 2), ",", 1:2, ",", c("a", "b")))
   cyrillic <- saved_text(sub(",a$", ",\u0447\u0430\u0439", lines), encoding = "CP1251")
-  expect_refusal(read_design(cyrillic), "file", "Row 2 .* UTF-8")
+  expect_message(d <- read_design(cyrillic), "windows-1251", class = "pairblock_message_encoding")
+  expect_setequal(d$attributes$x, c("\u0447\u0430\u0439", "b"))
+  unmarked <- saved_text(lines, encoding = "UTF-16LE")
+  expect_refusal(read_design(unmarked), "file", "`encoding`")
+  expect_identical(read_design(unmarked, encoding = "UTF-16LE"), read_design(saved_text(lines)))
+  expect_refusal(read_design(cyrillic, encoding = "UTF-8"), "file", "not text in UTF-8")
   lines[2:3] <- c("1,1,A", "1,2,a")
   lines[4:5] <- c("2,1,b", "2,2,a")
   expect_warning(read_design(saved_text(lines)), "\"A\"", class = "pairblock_warning_stray_level")

@@ -1,4 +1,4 @@
-//! Entry points for the contents of files. R does the reading, decoding and writing.
+//! Entry points for the contents of files. R does the reading and writing.
 
 use extendr_api::prelude::*;
 use pairblock_core::io::delimited::read_rows;
@@ -15,7 +15,21 @@ use serde_json::Value as Json;
 fn utf8(bytes: &Robj) -> Result<&str> {
     let text = bytes.as_raw_slice().and_then(|bytes| std::str::from_utf8(bytes).ok());
     text.filter(|text| !text.contains('\0'))
-        .ok_or_else(|| ErrorKind::File.because("The file is not text."))
+        .ok_or_else(|| ErrorKind::File.because("The file is not text, or needs its `encoding`."))
+}
+
+// The name of the encoding, and the text in UTF-8 unless the bytes are that already.
+#[extendr]
+fn rs_decoded(bytes: Robj) -> Robj {
+    guard(|| {
+        let bytes = bytes.as_raw_slice().unwrap_or_default();
+        let mut detector = chardetng::EncodingDetector::new();
+        // Weighing all code pages takes long, and valid UTF-8 wins anyway.
+        detector.feed(if std::str::from_utf8(bytes).is_ok() { &[] } else { bytes }, true);
+        let (text, encoding, _) = detector.guess(None, true).decode(bytes);
+        let changed = (text.as_bytes() != bytes).then(|| Value::Bytes(text.into_owned().into()));
+        Ok(record!(encoding = encoding.name(), bytes = changed))
+    })
 }
 
 #[extendr]
@@ -145,6 +159,7 @@ fn rs_from_json(bytes: Robj) -> Robj {
 
 extendr_module! {
     mod files;
+    fn rs_decoded;
     fn rs_read_rows;
     fn rs_composed;
     fn rs_to_json;

@@ -8,12 +8,13 @@ use std::ffi::{c_int, c_void};
 use extendr_api::Robj;
 use extendr_ffi::{
     cetype_t, R_NaString, Rf_allocVector, Rf_install, Rf_mkCharLenCE, Rf_protect, Rf_setAttrib,
-    Rf_unprotect, INTEGER, LOGICAL, REAL, SET_STRING_ELT, SET_VECTOR_ELT, SEXP, SEXPTYPE,
+    Rf_unprotect, INTEGER, LOGICAL, RAW, REAL, SET_STRING_ELT, SET_VECTOR_ELT, SEXP, SEXPTYPE,
 };
 use pairblock_core::Matrix;
 
 pub enum Value {
     Null,
+    Bytes(Vec<u8>),
     Flags(Vec<c_int>),
     Integers(Vec<i32>),
     Numbers(Vec<f64>),
@@ -184,6 +185,7 @@ unsafe fn copied(value: &Value) -> SEXP {
     }
     let object = match value {
         Value::Null => allocated(SEXPTYPE::NILSXP, 0),
+        Value::Bytes(bytes) => filled(allocated(SEXPTYPE::RAWSXP, bytes.len()), RAW, bytes),
         Value::Flags(flags) => filled(allocated(SEXPTYPE::LGLSXP, flags.len()), LOGICAL, flags),
         Value::Integers(numbers) => {
             filled(allocated(SEXPTYPE::INTSXP, numbers.len()), INTEGER, numbers)
