@@ -99,7 +99,7 @@ test_that("the wins of each side are counts, which have no respondents to cluste
   expect_refusal(study_fit(transform(wins, a = a - 0.5), list(counts = c("a", "b"))), "design")
 })
 
-test_that("no nuisance column changes the estimates without a warning", {
+test_that("no nuisance column changes the estimates without being named", {
   withr::local_seed(25)
   by_question <- function(study, values) values[study$answer]
   nuisances <- list(
@@ -130,8 +130,13 @@ test_that("no nuisance column changes the estimates without a warning", {
       )
       data.frame(study[study$side == 1, c("id", "task")], sides, choice = study$side[study$chosen])
     }
+    # Only a doubt or a refusal that names such a column will do.
+    blamed <- function(cause) {
+      expect_match(conditionMessage(cause), paste(names(added), collapse = "|"), info = info)
+      NULL
+    }
     fit <- tryCatch(
-      study_fit(table), pairblock_warning = \(doubt) NULL, pairblock_error = \(e) NULL
+      study_fit(table), pairblock_warning_doubt = blamed, pairblock_error_design = blamed
     )
     if (case %% 2 == 0 && all(kinds %in% c("count", "time", "weight", "covariate"))) {
       expect_false(is.null(fit), info = info)
