@@ -30,11 +30,15 @@ use crate::util::normal::scrambled_normal;
 use crate::{limits, Control, Matrix, Result};
 
 const STARTS_PER_CLASS: usize = 10;
-const EM_STEPS: usize = 12;
+const EM_STEPS: usize = 20;
 
-/// Every start is followed to this tolerance, and those within so much of the best to the end.
-const ROUGHLY: f64 = 1e-3;
-const CONTENDING: f64 = 1.0;
+/// The starts take turns of so many steps. After each the lower half is dropped, down to so many.
+const STEPS_PER_TURN: usize = 8;
+const TURNS: usize = 8;
+const FEWEST_CONTENDERS: usize = 12;
+
+/// The tolerances of every start and of the best, in squared standard errors.
+const ROUGHLY: f64 = 1e-4;
 const FINALLY: f64 = 1e-11;
 
 /// A class that is less likely than this for a respondent adds nothing to the curvature.
@@ -83,25 +87,31 @@ pub fn fit<const R: usize>(
         start
     };
     let starts = if count > 1 { STARTS_PER_CLASS * count } else { 1 };
-    control.plan(starts as u64);
-    let approach = |number: usize, _: &dyn Fn() -> bool| {
-        let near =
-            run(start(number), false, &Aim { is_final: false, most_steps: EM_STEPS, ..aim(0.01) })?;
-        let found = run(near.at, true, &aim(ROUGHLY))?;
-        control.advance(1);
-        Ok((found.evaluation.value, found.at))
-    };
-    let found = control.batch(starts, true, approach, |_| false);
-    let found: Vec<(f64, Vec<f64>)> = control.check().and_then(|()| found.into_iter().collect())?;
-    let highest =
-        |found: &[(f64, Vec<f64>)]| found.iter().map(|own| own.0).fold(f64::MIN, f64::max);
-    let finish = |number: usize, _: &dyn Fn() -> bool| match found[number].clone() {
-        (value, at) if value < highest(&found) - CONTENDING => Ok((value, at)),
-        (_, at) => run(at, true, &aim(FINALLY)).map(|found| (found.evaluation.value, found.at)),
-    };
-    let found = control.batch(starts, true, finish, |_| false);
-    let found: Vec<(f64, Vec<f64>)> = control.check().and_then(|()| found.into_iter().collect())?;
-    let best = &found.iter().find(|own| own.0 == highest(&found)).unwrap_or(&found[0]).1;
+    let mut found: Vec<(f64, Vec<f64>, bool)> =
+        (0..starts).map(|at| (0.0, start(at), false)).collect();
+    let contenders =
+        |turn: usize| (starts >> turn.saturating_sub(1)).max(FEWEST_CONTENDERS).min(starts);
+    control.plan((0..=TURNS).map(contenders).sum::<usize>() as u64);
+    for turn in 0..=TURNS {
+        let aim = match turn {
+            0 => Aim { is_final: false, most_steps: EM_STEPS, ..aim(0.01) },
+            _ => Aim { most_steps: STEPS_PER_TURN, ..aim(ROUGHLY) },
+        };
+        let go_on = |number: usize, _: &dyn Fn() -> bool| {
+            control.advance(1);
+            match found[number].clone() {
+                (_, at, false) => run(at, turn > 0, &aim)
+                    .map(|own| (own.evaluation.value, own.at, turn > 0 && own.has_converged)),
+                ended => Ok(ended),
+            }
+        };
+        let is_over = found[..contenders(turn)].iter().all(|own| own.2);
+        let moved = control.batch(contenders(turn), !is_over, go_on, |_| false);
+        control.check()?;
+        found.splice(..moved.len(), moved.into_iter().collect::<Result<Vec<_>>>()?);
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    }
+    let best = &found[0].1;
     let rows = |at: &[f64]| {
         map.sums(at, control, |groups, at, _| {
             Ok(mixture.sums(groups, at, Detail { information: false, patterns: true }))
