@@ -26,10 +26,12 @@
 #' printed, summarised, scored, shuffled, joined, saved, fielded and simulated. Their errors take
 #' the constants as known.
 #'
-#' A logit with any of `position`, `ties` and `penalty` is fitted sparsely, for up to 5,000 items
-#' and five million comparisons. It has no model matrix, so sandwich, emmeans and marginaleffects
-#' cannot take it. Any other fit, such as one of ratings or with `cluster = TRUE`, takes up to 1,024
-#' coefficients.
+#' Choices, ratings and grades of up to 5,000 items can be fitted, also with the probit, `position`,
+#' `ties`, `penalty`, `weights` and clustered errors. A fit with `covariates` or `scale_by` takes up
+#' to 1,024 coefficients, and one with `random` or `classes` up to 200. sandwich, emmeans and
+#' marginaleffects need the whole model matrix, so the number of comparisons times that of items
+#' must then be within the limit on `entries` in [design_limits()]. `cluster = TRUE` has no such
+#' limit.
 #'
 #' @name pair_items
 NULL

@@ -95,8 +95,8 @@ without_clustering <- function(fit) {
 
 with_clustered_errors <- function(fit) {
   check_supported("what concerns respondents" = TRUE, counts = is_tally(fit))
+  if (fit$n_respondents < 2) abort("responses", "Clustering needs at least two respondents.")
   fit$clustered <- fit$clustered %||% sparse_sandwich(fit)
-  if (is.null(fit$clustered)) abort("responses", "Clustering needs at least two respondents.")
   if (fit$n_respondents < 20) {
     warn(
       "cluster", "With ", counted(fit$n_respondents, "respondent"),
@@ -113,12 +113,10 @@ with_clustered_errors <- function(fit) {
 }
 
 sparse_sandwich <- function(fit) {
-  scores <- fit$sparse_scores
-  if (isTRUE(scores$n_rows > 1)) {
-    scores$value <- scores$value * sqrt(scores$n_rows / (scores$n_rows - 1))
-    arguments <- list(bread = fit$vcov, scores = scores, centred = fit$table$centred)
-    run_job(rs_start_sandwich, arguments, doing = "Clustering")
-  }
+  scores <- kept_part(fit, "sparse_scores")
+  scores$value <- scores$value * sqrt(scores$n_rows / (scores$n_rows - 1))
+  arguments <- list(bread = fit$vcov, scores = scores, centred = fit$table$centred)
+  run_job(rs_start_sandwich, arguments, doing = "Clustering")
 }
 
 given_vcov <- function(vcov, fit) {

@@ -18,7 +18,7 @@ check_fit <- function(fit) {
 # For what earlier releases did not save.
 kept_part <- function(fit, name) {
   fit[[name]] %||% abort(
-    "argument", "This fit was saved by an earlier release, without its single answers. ",
+    "argument", "This fit was saved by an earlier release, without all that this needs. ",
     "Run `fit_pairs()` again."
   )
 }

@@ -36,8 +36,10 @@
 #'
 #' Skipped questions, which are blank or have nothing marked, are left out with a count. If many
 #' have nothing marked, `codes` must say whether they went to an opt-out. Other columns stay
-#' with the answers. Respondents who saw the same pairs share a block, and their answers are put in
-#' that block's order and sides, with 3 for any third alternative.
+#' with the answers. Respondents who saw the same pairs share a block, and their answers refer to
+#' that block's questions and sides, with 3 for any third alternative. The answers stay in the order
+#' of the table's rows, and `.turned` marks those whose sides the table had the other way round. So
+#' the fitted values and residuals of a fit follow the table.
 #'
 #' An attribute with more than 64 different numbers is continuous, and always enters a fit as a
 #' slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
@@ -74,13 +76,13 @@
 #' @inheritParams choice_data
 #'
 #' @return A list of the `design` and the `responses`, which have the columns `id`, `block`,
-#'   `question` and `choice` or `rating`, and then the others.
+#'   `question` and `choice` or `rating`, and then the others. [fit_pairs()] takes it whole.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' answers <- simulate(d, seed = 1, partworths = list(brand = c(0, 1)), n_respondents = 40)
 #' table <- choice_data(d, answers)[c("id", "question", "alt", "price", "brand", "choice")]
 #' study <- read_study(table)
-#' fit_pairs(study$design, study$responses)
+#' fit_pairs(study)
 #' @export
 read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL,
                        scale = NULL) {

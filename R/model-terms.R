@@ -48,8 +48,9 @@ is_report_model <- function(model) {
   is.null(model$taste_sd) && !has_many_items(model) && unwrap(rs_is_report(model_for_rust(model)))
 }
 
+# A design may have no model.
 has_ties <- function(model) {
-  model$ties
+  isTRUE(model$ties)
 }
 
 # For each third answer, under the name of its constant, what questionnaires and prose call it.

@@ -143,7 +143,7 @@ citation_prose <- function(d, fit) {
     if (!is.null(fit$version)) paste0(" (version ", fit$version, " for the fit)"),
     ", which builds on Nyarko, E. (2019), *Optimal Paired Comparison Block Designs*, ",
     "arXiv:1910.06390.",
-    if (has_ties(design_model(d)) || isTRUE(fit$model$ties)) {
+    if (has_ties(design_model(d)) || has_ties(fit$model)) {
       paste(
         " Ties follow Davidson, R. R. (1970), *Journal of the American Statistical Association*",
         "65, 317-328."

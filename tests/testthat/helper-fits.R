@@ -1,4 +1,4 @@
-# A fit of each kind to one design, with its answers. They are made once.
+# A fit of each kind to one design, with its answers, and some fits of items. They are made once.
 each_kind <- local({
   made <- NULL
   make <- function() {
@@ -15,9 +15,19 @@ each_kind <- local({
     ratings <- drawn(response = "rating")
     opt_outs <- drawn(response = "choice", neither = -1.5)
     fit <- function(answers, ...) fit_pairs(d, answers, numeric = "price", coding = "dummy", ...)
-    list(d = d, choices = choices, ratings = ratings, fits = list(
+    contests <- random_contests(qnorm(ppoints(70)) / 2, 1500)
+    contests$y <- round((contests$a - contests$b) / 50 + sin(1:1500))
+    few <- contests[contests$a <= 20 & contests$b <= 20, ]
+    rated <- list(items = c("a", "b"), rating = "y")
+    item_fits <- list(
+      few = contest_fit(few[1:4], penalty = "firth"), many = contest_fit(contests[1:4]),
+      probit = contest_fit(contests[1:4], link = "probit", position = TRUE),
+      rated = contest_fit(contests[-4], columns = rated)
+    )
+    list(item_fits = item_fits, d = d, choices = choices, ratings = ratings, fits = list(
       plain = fit(choices), ratings = fit(ratings), mixed = fit(choices, random = "brand"),
-      classes = fit(choices, classes = 2),
+      classes = fit(choices, classes = 2), firth = fit(choices, penalty = "firth"),
+      weighted = fit(choices, weights = "weight"),
       covariates = fit(choices, covariates = list(price = "age"), position = TRUE),
       opt_out = fit(opt_outs, model = pair_model(neither = TRUE)),
       raters = fit(ratings, random = "brand", position = "shared"),

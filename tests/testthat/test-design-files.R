@@ -41,9 +41,10 @@ test_that("a design file reads the same however it was saved", {
 
 test_that("another script's code page and a stray label are not taken in silence", {
   lines <- c("pair,alternative,x", paste0(rep(1:5, each = 2), ",", 1:2, ",", c("a", "b")))
-  cyrillic <- saved_text(sub(",a$", ",\u0447\u0430\u0439", lines), encoding = "CP1251")
+  tea <- "\u0417\u0435\u043b\u0451\u043d\u044b\u0439 \u0447\u0430\u0439"
+  cyrillic <- saved_text(sub("a$", tea, lines), encoding = "CP1251")
   expect_message(d <- read_design(cyrillic), "windows-1251", class = "pairblock_message_encoding")
-  expect_setequal(d$attributes$x, c("\u0447\u0430\u0439", "b"))
+  expect_setequal(d$attributes$x, c(tea, "b"))
   unmarked <- saved_text(lines, encoding = "UTF-16LE")
   expect_refusal(read_design(unmarked), "file", "`encoding`")
   expect_identical(read_design(unmarked, encoding = "UTF-16LE"), read_design(saved_text(lines)))

@@ -2,7 +2,7 @@ worths <- qnorm(ppoints(80))
 contests <- random_contests(worths, 3000)
 x <- plain_incidence(contests$a, contests$b)
 
-test_that("the sparse fit is the logit of glm(), and of the dense fit", {
+test_that("the sparse fit is the logit of glm()", {
   for (coding in c("effects", "dummy")) {
     coded <- cbind(if (coding == "dummy") x[, -1] else x %*% contr.sum(80), 1)
     plain <- glm(contests$choice == 1 ~ 0 + coded, binomial, epsilon = 1e-13)
@@ -11,16 +11,50 @@ test_that("the sparse fit is the logit of glm(), and of the dense fit", {
     expect_equal(unname(vcov(fit)), unname(vcov(plain)), tolerance = 1e-5)
     expect_equal(c(logLik(fit)), c(logLik(plain)))
   }
-  tied <- transform(contests, choice = c("first", "second", "tie")[replace(choice, 1:500 * 5, 3)])
-  for (penalty in c("none", "firth")) {
-    sparse <- contest_fit(tied, position = TRUE, penalty = penalty)
-    dense <- contest_fit(tied, position = TRUE, penalty = penalty, cluster = TRUE)
-    expect_equal(coef(sparse), coef(dense), tolerance = 1e-5)
-    expect_equal(vcov(sparse), vcov(dense, cluster = FALSE), tolerance = 1e-5)
-    expect_equal(predict(sparse, type = "share"), predict(dense, type = "share"), tolerance = 1e-5)
+})
+
+test_that("many items take ties, ratings, grades, the probit, weights and clustered errors", {
+  table <- transform(contests, w = 1 + judge %% 3, y = round((a - b) / 30 + 1.5 * sin(1:3000)))
+  table$tied <- c("first", "second", "tie")[replace(table$choice, 1:500 * 5, 3)]
+  items <- list(items = c("a", "b"))
+  kinds <- list(
+    list(columns = c(items, choice = "tied"), position = TRUE),
+    list(columns = c(items, choice = "tied"), penalty = "firth"),
+    list(columns = c(items, choice = "choice"), link = "probit", weights = "w"),
+    list(columns = c(items, rating = "y"), weights = "w"),
+    list(columns = c(items, rating = "y"), ordinal = TRUE, position = TRUE)
+  )
+  for (kind in kinds) {
+    sparse <- suppressWarnings(do.call(contest_fit, c(list(table), kind)))
+    # The same model in other columns, which are not sparse.
+    other <- sparse$table
+    rows <- in_model_coding(as_dense(other$regressors), other)
+    mixture <- diag(length(coef(sparse))) + 0.01 * tcrossprod(seq_along(coef(sparse)) < 80)
+    own <- seq_len(ncol(rows))
+    other$regressors <- as_sparse(`colnames<-`(rows %*% mixture[own, own], colnames(rows)))
+    dense <- estimated(sparse$plan, replace(other, "centred", 0L))
+    expect_null(dense$sparse_scores)
+    expect_equal(unname(coef(sparse)), drop(mixture %*% coef(dense)), tolerance = 1e-5)
+    expect_equal(
+      lapply(list(without_clustering(sparse)$vcov, vcov(sparse, cluster = TRUE)), unname),
+      lapply(list(dense$vcov, dense$clustered), mapped_covariance, mixture), tolerance = 1e-5
+    )
   }
-  expect_match(one_line(summary(sparse)), "item_ranks.* ties .* \\(position\\)")
-  expect_refusal(model.matrix(sparse), "unsupported", "cluster = TRUE")
+  expect_match(one_line(summary(sparse)), "item_ranks.* \\(position\\) .* threshold")
+  rated <- contest_fit(table[c("judge", "a", "b", "y")], columns = c(items, rating = "y"))
+  line <- lm(table$y ~ I(x %*% contr.sum(80)) + factor(table$judge))
+  expect_equal(coef(summary(rated)), coef(summary(line))[2:80, ], ignore_attr = TRUE)
+  expect_equal(model.matrix(rated), x %*% contr.sum(80), ignore_attr = TRUE)
+})
+
+test_that("an item with only the top grade has no finite worth", {
+  table <- transform(contests[1:3], y = round(sin(1:3000) * 1.4))
+  table$y <- ifelse(table$a == 80, 1, ifelse(table$b == 80, -1, table$y))
+  expect_warning(
+    fit <- contest_fit(table, ordinal = TRUE, columns = list(items = c("a", "b"), rating = "y")),
+    '"80" always won'
+  )
+  expect_lt(max(suppressWarnings(item_ranks(fit))$std_error[-1]), 0.5)
 })
 
 test_that("it equals BTm(), with a home advantage, ties and Firth's penalty", {

@@ -188,7 +188,7 @@ test_that("what cannot be fitted is refused by name, and a lone rating is pointe
   made <- panel(12, scale = 7)
   expect_refusal(made$fit(ordinal = TRUE, position = "each"), "unsupported", "each")
   expect_refusal(made$fit(link = "probit"), "unsupported", "ordinal")
-  expect_refusal(made$fit(random = c(price = "lognormal")), "unsupported", "lognormal")
+  expect_refusal(made$fit(random = FALSE, penalty = "firth"), "unsupported", "Least squares")
   expect_refusal(panel(12)$fit(ordinal = TRUE), "responses", "21 grades")
   answers <- transform(made$answers[1:4], rating = rating + 4)
   d <- coffee_design(c(8, 7, 8))

@@ -74,6 +74,29 @@ test_that("exclusions are told whole, and follow the answers when those are subs
   )
   answers$id <- answers$id + 100
   expect_no_match(told(answers), "left out")
+  expect_match(told(answers), "excluded before the fit is unknown")
+  expect_no_match(told(given), "unknown")
+})
+
+test_that("exclusions survive R's ways of changing a table, or are said to be unknown", {
+  d <- coffee_design()
+  given <- simulate(d, 1, 1, truth, n_respondents = 40, response = "choice")
+  given$choice[c(1, 2, 237)] <- NA
+  answers <- read_answers(d, given)
+  told <- function(answers) one_line(describe_study(d, fit_pairs(d, answers)))
+  people <- data.frame(id = 1:40, age = 21:60)
+  step <- 2
+  changed <- list(
+    transform(answers, twice = step * id), merge(answers, people),
+    rbind(subset(answers, id <= 20), subset(answers, id > 20)),
+    rbind(read_answers(d, given[given$id <= 20, ]), read_answers(d, given[given$id > 20, ]))
+  )
+  for (table in changed) expect_match(told(table), "left out 3 skipped questions\\. The model")
+  expect_match(told(subset(answers, id > 1)), "1 skipped question and 1 respondent removed")
+  later <- transform(as.data.frame(as.list(answers)), id = id + 100)
+  for (table in list(merge(people, answers), rbind(answers, later), cbind(answers, x = 1))) {
+    expect_match(told(table), "excluded before the fit is unknown")
+  }
 })
 
 test_that("only a design that was built for its model is said to be", {

@@ -45,12 +45,11 @@ test_that("a result that R has no memory for is a classed error, and leaks nothi
   expect_identical(output, "pairblock_error_limit TRUE")
 })
 
-test_that("an interrupt stops a fit", {
+test_that("a long fit shows its progress in a script, and an interrupt stops it", {
   skip_on_os("windows")
   output <- in_new_process(c(
     "d <- pair_design(20, 24)",
     "answers <- simulate(d, 1, 1, numeric(20), 5000, 'choice', taste_sd = 1)",
-    "options(pairblock.progress = TRUE)",
     "slow <- function() fit_pairs(d, answers, random = names(d$attributes), correlated = FALSE)",
     "once <- function(m) if (grepl('Fitting', m$message)) tools::pskill(Sys.getpid(), 2)",
     "cat(tryCatch(withCallingHandlers(slow(), message = once), interrupt = \\(x) 'stopped'), '\n')"
