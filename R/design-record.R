@@ -48,12 +48,13 @@ with_continuous <- function(model, d) {
   if (length(continuous_attributes(d)) == 0) {
     return(model)
   }
-  slopes <- check_numeric(continuous_attributes(d), d$attributes)
+  slopes <- lapply(d$attributes[continuous_attributes(d)], \(ends) stats::setNames(as_numbers(ends), ends))
   shared <- intersect(names(slopes), names(model$numeric))
   if (length(shared) > 0 && !identical(slopes[shared], model$numeric[shared])) {
     abort("argument", "The continuous ", quoted(shared), " cannot be given other numbers.")
   }
-  recoded(model, NULL, c(model$numeric, slopes[setdiff(names(slopes), shared)]))
+  added <- slopes[setdiff(names(slopes), shared)]
+  if (length(added) == 0) model else recoded(model, NULL, c(model$numeric, added))
 }
 
 #' @export

@@ -13,7 +13,7 @@
 
 # With `halves_ties` a tie is half a win for each. Without `may_centre`, the regressors are the model's.
 long_table <- function(answers, model, halves_ties = FALSE, may_centre = TRUE) {
-  has_third <- offered_third(answers) & !is.null(third_name(model))
+  has_third <- if (is.null(third_name(model))) logical(length(answers$id)) else offered_third(answers)
   ids <- unique(answers$id)
   weights <- answers$weights$values[match(ids, answers$weights$id)]
   table <- list(
@@ -23,12 +23,12 @@ long_table <- function(answers, model, halves_ties = FALSE, may_centre = TRUE) {
   table$count <- answers$count
   table$weights <- if (length(weights) > 0) weights / mean(weights)
   answer <- row_answers(table)
-  side <- other_side(sequence(table$n_alternatives), answers$turned[answer])
+  side <- other_side(sequence(table$n_alternatives), if (any(answers$turned)) answers$turned[answer])
   value <- answers$value[answer]
   table$outcome <- if (answers$response == "rating") {
     value * (3 - 2 * side)
   } else {
-    (value == side) + if (halves_ties) (value == 3) / 2 else 0
+    as.double(if (halves_ties) (value == side) + (value == 3) / 2 else value == side)
   }
   is_sparse <- has_many_items(model) && is_bradley_terry(model) &&
     (may_centre || model$coding == "dummy")

@@ -119,10 +119,13 @@ carried_exclusions <- function(table) {
   if (is.null(kept)) {
     return(exclusions)
   }
-  person <- match(as_labels(table[["id"]]), kept$id)
+  person <- by_distinct(table[["id"]], function(ids) match(as_labels(ids), kept$id))
   lost <- kept$count - tabulate(person, length(kept$id))
   if (length(person) == 0 || anyNA(person) || any(lost < 0)) {
     return(NULL)
+  }
+  if (all(lost == 0)) {
+    return(structure(exclusions, kept = NULL))
   }
   is_gone <- lost == kept$count
   counts <- c(respondent = sum(is_gone), answer = sum(lost[!is_gone]))

@@ -91,6 +91,9 @@ is_response_header <- function(cells) {
 
 # Value labels that name the alternatives outweigh their codes, which may be in another order.
 with_labelled_choices <- function(sheet, alternatives) {
+  if (length(sheet$labels) == 0) {
+    return(sheet)
+  }
   patterns <- paste("^choice$", question_pattern, qualtrics_pattern, sawtooth_pattern, sep = "|")
   for (name in grep(patterns, names(sheet$labels), ignore.case = TRUE, value = TRUE)) {
     labels <- sheet$labels[[name]]

@@ -29,9 +29,10 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   is_blank <- is_blank_cell(cells)
   is_asked <- within_blocks(shape, asked, is_blank, d, id[row])
   respondent <- match(id, unique(id))[row]
-  is_repeat <- duplicated(row_ids(list(respondent, asked$block, shape$question)))
   # A tally has a row for each answer to a question.
-  is_repeat <- is_repeat & is.na(column_at(sheet, ".count"))
+  is_repeat <- if (is.na(column_at(sheet, ".count"))) {
+    duplicated(row_keys(list(respondent, asked$block, shape$question)))
+  }
   refuse_rows(sheet, is_repeat, rows = row, function(at) {
     paste("respondent", quoted(id[row[at]]), "already has question", shape$question[at])
   })

@@ -42,6 +42,9 @@ with_alternatives_numbered <- function(cells, alternatives) {
 # 0 to 3 as given, 4 for a third answer in words, and `NA` for anything else. Ties must not pass for
 # an opt-out, so they count only where the model `has_ties`.
 choice_codes <- function(cells, has_ties = FALSE) {
+  if (is.numeric(cells) && all(cells %in% 0:3)) {
+    return(as.integer(cells))
+  }
   by_distinct(cells, function(cells) {
     said <- decoded_answers(cells)
     is_third <- !is.na(said$third) & (has_ties | said$third != "ties")
@@ -66,7 +69,7 @@ parse_answers <- function(sheet, cells, rows, response, neither, scale, has_ties
   refuse_rows(sheet, codes == 0 & (!2 %in% codes || any(codes > 2)), rows = rows, function(at) {
     "it is not clear what 0 means. Code the alternatives 1 and 2, neither as 3, and skips as blank"
   })
-  list(value = ifelse(codes %in% 1:2, codes, 3L), neither = neither %||% any(codes == 4))
+  list(value = replace(codes, codes == 0L | codes == 4L, 3L), neither = neither %||% any(codes == 4))
 }
 
 turned <- function(values, is_swapped, response) {

@@ -45,7 +45,7 @@ is_number <- function(value) {
 }
 
 is_utility <- function(values) {
-  is.numeric(values) && all(is.finite(values) & abs(values) < 1e100)
+  is.numeric(values) && !anyNA(values) && max(0, values) < 1e100 && min(0, values) > -1e100
 }
 
 is_list_of <- function(values, is_wanted) {

@@ -54,13 +54,21 @@ sheet_rows <- function(sheet, kept) {
 
 # A number for each distinct combination of the columns' values, in the order of appearance.
 row_ids <- function(columns) {
-  numbered <- function(keys) match(keys, unique(keys))
-  numbered(Reduce(function(keys, column) {
-    own <- numbered(column)
+  first_come(row_keys(columns))
+}
+
+first_come <- function(keys) match(keys, unique(keys))
+
+# The same, but in no order and with gaps.
+row_keys <- function(columns) {
+  Reduce(function(keys, column) {
+    is_numbered <- is.integer(column) && !is.object(column) &&
+      isTRUE(min(column) > 0 && max(column) <= length(column))
+    own <- if (is_numbered) as.vector(column) else first_come(column)
     # Integers are hashed much faster than doubles.
-    if (as.double(max(keys)) * max(own) >= 2^31) keys <- as.double(numbered(keys))
+    if (as.double(max(keys)) * max(own) >= 2^31) keys <- as.double(first_come(keys))
     (keys - 1L) * max(own) + own
-  }, Filter(length, columns), 1L))
+  }, Filter(length, columns), 1L)
 }
 
 # For each item, how many of its group have come so far. `group` is from `row_ids()`.
@@ -71,7 +79,7 @@ turns <- function(group) {
 # The position of each named column whatever its case, or `NA`.
 column_at <- function(sheet, names) {
   present <- tolower(names(sheet$columns))
-  twice <- intersect(names, present[duplicated(present)])
+  twice <- if (anyDuplicated(present)) intersect(names, present[duplicated(present)])
   if (length(twice) > 0) {
     abort(sheet$kind, sheet$source, " has more than one column named ", quoted(twice), ".")
   }
@@ -91,7 +99,7 @@ required_column <- function(sheet, name) {
 
 # Stops at the first bad item. `rows` gives each item's row, and `problem` describes one item.
 refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
-  bad <- which(is_bad)
+  bad <- which(as.logical(is_bad))
   if (length(bad) > 0) {
     first <- bad[which.min(rows[bad])]
     others <- length(unique(rows[bad])) - 1

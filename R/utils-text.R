@@ -74,7 +74,7 @@ as_labels <- function(values) {
 trimmed <- function(text) {
   by_distinct(text, function(text) {
     is_valid <- validUTF8(text)
-    replace(text, is_valid, trimws(text[is_valid], whitespace = "[\\h\\v]"))
+    replace(text, is_valid, gsub("^[\\h\\v]+|[\\h\\v]+$", "", text[is_valid], perl = TRUE))
   })
 }
 

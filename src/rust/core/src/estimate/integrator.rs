@@ -33,7 +33,7 @@ const BY_LANE: f64 = 200.0;
 const MOST_WORK: f64 = 2e10;
 
 /// With fewer draws than this for each entry of a posterior's covariance, its mode does better.
-const POINTS_PER_MOMENT: usize = 8;
+const DRAWS_PER_MOMENT: usize = 8;
 
 /// A jagged likelihood has its tolerances multiplied by this, and its work divided.
 const JAGGED: f64 = 30.0;
@@ -168,7 +168,10 @@ impl<'a, const R: usize> Integrator<'a, R> {
         };
         let (packs, bank) =
             self.coarse.as_ref().map_or((self.packs, &self.bank), |(few, bank)| (*few, bank));
-        if packs * WIDTH >= POINTS_PER_MOMENT * self.panel.tastes.sources.pow(2) {
+        let enough = DRAWS_PER_MOMENT * self.panel.tastes.sources.pow(2);
+        if packs * WIDTH >= enough {
+            let few = (2 * enough / WIDTH).next_power_of_two().max(16);
+            let packs = if self.is_jagged() { packs } else { packs.min(few) };
             let rule = Rule { bank, packs, centres: Some(&centres) };
             centres = self
                 .of_patterns(at, |panel, at, control| panel.matched_centres(at, rule, control))?;

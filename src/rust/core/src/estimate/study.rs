@@ -4,7 +4,7 @@
 //! parameters. It costs a look-up for each answer.
 
 use std::collections::HashMap;
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 
 use foldhash::fast::RandomState;
 
@@ -60,6 +60,18 @@ impl<Key: Hash + Eq> Numbering<Key> {
     }
 }
 
+/// A row as a key.
+#[derive(PartialEq)]
+struct Entries<'a>(&'a SparseRow);
+
+impl Eq for Entries<'_> {}
+
+impl Hash for Entries<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|&(column, value)| (column, (value + 0.0).to_bits()).hash(state));
+    }
+}
+
 /// Equal rows get equal numbers.
 pub fn row_numbers(matrix: &Matrix) -> Vec<usize> {
     let (mut known, bits) = (Numbering::default(), |x: &f64| x.to_bits());
@@ -70,9 +82,8 @@ impl<'a, const R: usize> Study<'a, R> {
     /// In the table's own units.
     pub fn new(table: &'a Table, family: &'a dyn Family) -> Self {
         let (mut profiles, mut asked) = (Numbering::default(), Numbering::default());
-        let bits = |row: &SparseRow| row.iter().map(|&(k, x)| (k, x.to_bits())).collect::<Vec<_>>();
         let distinct: Vec<usize> =
-            table.regressors.iter().map(|row| profiles.of(bits(row))).collect();
+            table.regressors.iter().map(|row| profiles.of(Entries(row))).collect();
         let (mut questions, mut cases, mut totals) = (vec![], vec![], Vec::<Total<R>>::new());
         let mut respondents = vec![Vec::<Total<R>>::new(); table.weights.len()];
         for answer in &table.answers {
@@ -213,7 +224,7 @@ impl<'a, const R: usize> Study<'a, R> {
 
 /// The family's own parameters follow the table's `columns`.
 fn encoded<const R: usize>(shown: [&SparseRow; 3], layout: Layout, columns: usize) -> Question<R> {
-    let mut question: Question<R> = Vec::with_capacity(shown[0].len() + shown[1].len());
+    let mut question: Question<R> = Vec::with_capacity(shown[0].len() + shown[1].len() + R - 1);
     for (regressors, multiples) in shown.iter().zip(layout.utilities).filter(|x| x.1 != [0.0; 2]) {
         question.extend(
             regressors.iter().map(|&(k, x)| (k, std::array::from_fn(|s| x * multiples[s]))),
@@ -229,6 +240,5 @@ fn encoded<const R: usize>(shown: [&SparseRow; 3], layout: Layout, columns: usiz
         k == earlier
     });
     question.retain(|(_, row)| *row != [0.0; R]);
-    question.shrink_to_fit();
     question
 }

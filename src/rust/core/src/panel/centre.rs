@@ -134,14 +134,20 @@ fn inverse_factor(factor: &[f64], size: usize) -> Vec<f32> {
 impl Centre {
     /// The same, moved towards the mean and covariance of `draws` under their posterior `weights`:
     /// the further, the more draws those rest on. That widens it where a tail is long.
+    #[inline(always)]
     pub fn matched(&self, normals: &Normals, weights: &[Singles]) -> Self {
-        let (count, total) =
-            (self.mode.len(), weights.iter().map(|weight| weight.total()).sum::<f64>());
+        let (count, mut lanes) = (self.mode.len(), Singles::default());
+        for &weight in weights {
+            lanes += weight;
+        }
+        let total = lanes.total();
         let effective = total * total / inner_product(weights, weights);
         let share = effective / (effective + count as f64);
         let row = |at: usize| normals.sources.row(at);
-        let means: Vec<f64> =
-            (0..count).map(|at| inner_product(row(at), weights) / total).collect();
+        let mut means = Vec::with_capacity(count);
+        for at in 0..count {
+            means.push(inner_product(row(at), weights) / total);
+        }
         let root = Matrix::from_fn(count, count, |i, j| {
             if j <= i {
                 self.root[position(i, j)].into()
@@ -150,9 +156,11 @@ impl Centre {
             }
         });
         let mut covariance = root.tr_mul(&root) * (1.0 - share);
+        let mut weighted = weights.to_vec();
         for i in 0..count {
-            let weighted: Vec<Singles> =
-                row(i).iter().zip(weights).map(|(&x, &weight)| x * weight).collect();
+            for ((product, &x), &weight) in weighted.iter_mut().zip(row(i)).zip(weights) {
+                *product = x * weight;
+            }
             for j in 0..=i {
                 covariance[(i, j)] +=
                     share * (inner_product(&weighted, row(j)) / total - means[i] * means[j]);

@@ -153,7 +153,7 @@ impl<'a, const R: usize> Panel<'a, R> {
         rule: Rule,
         control: &Control,
     ) -> Result<Vec<Centre>> {
-        let found = self.in_tasks((512 / rule.packs).max(1), control, |pieces| {
+        let found = self.in_tasks((256 / (rule.packs + 4)).max(1), control, |pieces| {
             let (mut own, mut conditional, mut weights, mut centres) =
                 (Own::new(rule), Conditional::default(), vec![], vec![]);
             for &Piece { group, ref patterns } in pieces {
@@ -169,10 +169,10 @@ impl<'a, const R: usize> Panel<'a, R> {
                                     group.pattern(at, self.tastes.size()),
                                     &own.draws,
                                     &mut weights,
-                                )
+                                );
+                                centre = centre.matched(&own.normals, &weights);
                             },
                         );
-                        centre = centre.matched(&own.normals, &weights);
                     }
                     centres.push(centre);
                 }
@@ -196,7 +196,7 @@ impl<'a, const R: usize> Panel<'a, R> {
         // The room for many draws is megabytes, which the system would clear anew for each task.
         let spare = Mutex::new(vec![]);
         let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let found = self.in_tasks((512 / rule.packs).max(1), control, |pieces| {
+        let found = self.in_tasks((256 / (rule.packs + 4)).max(1), control, |pieces| {
             let conditional = spare().pop().unwrap_or_default();
             let mut tally = Tally::new(self, detail, conditional);
             let mut own = Own::new(rule);
