@@ -48,7 +48,7 @@ answer_words.choice <- function(fit) {
       "came from the inverse of the", if (is.null(fit$tastes$price)) "Hessian" else "information"
     ),
     measures = sprintf(
-      "McFadden's R-squared %.3f against equal chances", fit_measures(fit)$mcfadden_r2
+      "McFadden's R-squared %.3f against equal probabilities", fit_measures(fit)$mcfadden_r2
     )
   )
 }

@@ -4,7 +4,7 @@
 #' answer, in the order of [fitted()][pair_fit], and each attribute in it is a matrix with a column
 #' for each alternative. `model.matrix()` has the regressors of the first alternative less those of
 #' the second. If there is a third alternative, its regressors less the second's follow in as many
-#' rows again. None of these shows `random` or `classes`.
+#' rows again, with `NA` where it was not offered. None of these shows `random` or `classes`.
 #'
 #' @section Packages:
 #' * **modelsummary** sets fits side by side. With `exponentiate = TRUE` it leaves standard
@@ -13,7 +13,8 @@
 #'   classes. The data of marginaleffects are the profiles that were shown, with any covariates. Its
 #'   `predictions()` also takes `type = "share"`, as [predict()][predict.pair_fit] does.
 #' * **sandwich**: `vcovCL()` and `vcovBS()` cluster by respondent, unless they are given another
-#'   column of the answers, as in `cluster = ~ village`; counts are taken as independent answers.
+#'   column of the answers, as in `cluster = ~ village`, or a vector in the order of your data.
+#'   Counts are taken as independent answers.
 #'   Unless the fit is a plain logit or least squares, without `weights`, `scale_by` or `space`, a
 #'   cluster must keep each respondent whole; a formula is checked for that, but a vector is not.
 #'   `vcovHC()`, which is modelsummary's `"robust"`, takes the answers as independent, as it does

@@ -4,12 +4,12 @@
 #' [predict()][predict.pair_fit], [plot()][plot.pair_fit] and [anova()][anova.pair_fit].
 #' [pair_fit_tools] describes its formula and data, and how other packages take it.
 #'
-#' `fitted()` and `residuals()` have a value for each answer that was used, sorted by respondent (in
-#' the order of their first rows), block and question. For ratings they include the respondent's own
-#' side bias and tastes. Ordered grades are as choices. For choices, as in mlogit, the fitted value
-#' is the probability of the choice that was made, and the residual is 1 minus that. Where tastes
-#' vary, it is the probability in the whole population, and not for that respondent. Only ratings
-#' have a `sigma()`.
+#' `fitted()` and `residuals()` have a value for each answer that was used. They follow the rows and
+#' sides of your own data, also after [read_study()]. A table with a column for each question is taken
+#' row by row, and a row of counts has one value. For ratings they include the respondent's own side
+#' bias and tastes. For choices and ordered grades, as in mlogit, the fitted value is the probability
+#' of the answer that was given, and the residual is 1 minus that. Where tastes vary, it is the
+#' probability in the whole population, and not for that respondent. Only ratings have a `sigma()`.
 #'
 #' @param object,x A fit from [fit_pairs()].
 #' @param parm The coefficients, by name or number. By default all.
@@ -38,7 +38,7 @@
 #'   first, and where raters are taken to agree the `clustered` tests. With one attribute it holds
 #'   the table of Scheffe (1952) as `scheffe`.
 #'
-#'   `glance()` gives McFadden's R-squared as `mcfadden_r2`, against equal chances for all the
+#'   `glance()` gives McFadden's R-squared as `mcfadden_r2`, against equal probabilities for all the
 #'   alternatives on offer; mlogit's is against their shares in the sample. The BIC counts answers,
 #'   as `bic_n` says, and not respondents.
 #'
@@ -112,7 +112,7 @@ logLik.pair_fit <- function(object, ...) {
   warn_of_dots(...)
   if (is_weighted(object)) {
     warn(
-      "weights", "With weights this is no true log-likelihood, so no AIC, BIC or ratio test holds."
+      "weights", "With weights this is a pseudo-likelihood, so no AIC, BIC or ratio test holds."
     )
   }
   structure(

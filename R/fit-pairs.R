@@ -1,17 +1,22 @@
 #' Estimate part-worths from answers
 #'
 #' A *part-worth* is the utility of one level of an attribute. Ratings are fitted by least squares
-#' with an effect for each respondent; the result is that of `lm()` with a dummy for each
-#' respondent. Choices are fitted by the logit; the result is that of `survival::clogit()`. The
-#' terms are those of the design's model. If that has an opt-out, a status quo or ties, the logit
-#' has three alternatives. If not, "neither" answers are set aside with a message;
+#' with an effect for each respondent, and the result is that of `lm()` with a dummy for each
+#' respondent. Choices are fitted by the logit, and the result is that of `survival::clogit()`. The
+#' terms are those of the design's model. If the model has an opt-out, a status quo or ties, the logit
+#' has three alternatives. If it has none, "neither" answers are set aside with a message, and
 #' `model = pair_model(neither = TRUE)` uses them.
 #'
+#' A fit combines a model of the answers (`ordinal`, `link`), a model of how respondents differ
+#' (`random` or `classes`), and any of `covariates`, `scale_by`, `space` and `weights`. The few
+#' combinations that are refused are listed below. A fit that runs for over two seconds shows its
+#' progress, unless `options(pairblock.progress = FALSE)`.
+#'
 #' @section Tastes that vary:
-#' With `random`, the model of choices is the panel mixed logit, in which each respondent has
-#' coefficients of their own and keeps them for all their questions. There are no draws or starting
-#' values to choose. The fit averages over simulated tastes (its "points"), and takes more of them
-#' until the standard error of that simulation is below 0.125, so that the log-likelihood is within
+#' With `random`, each respondent has coefficients of their own and keeps them for all their
+#' questions. For choices this is the panel mixed logit. You need not choose draws or starting
+#' values. The fit averages over quasi-random draws of the tastes, and takes more of them until the
+#' standard error of the simulation is below 0.125, so that the log-likelihood is within
 #' 0.5 of the exact one. The same call gives the same fit on any number of threads. It warns if it
 #' has not converged, if a standard deviation is at zero, or if the design cannot identify one.
 #' [design_limits()] says how many answers and coefficients are allowed.
@@ -25,12 +30,13 @@
 #' With `random`, ratings are fitted as a linear mixed model by restricted maximum likelihood
 #' (REML), as in `lme4::lmer()`. Tests and intervals have Satterthwaite's degrees of freedom, as in
 #' lmerTest. `coef()` gives the means and then the standard deviations, and `sigma()` that of the
-#' noise.
+#' noise. A lognormal taste or `scale_by` makes the model nonlinear, and it is then fitted by maximum
+#' simulated likelihood.
 #'
 #' `ordinal = TRUE` takes the grades as ordered categories, whose thresholds are symmetric about
 #' zero, as in `ordinal::clm(threshold = "symmetric2")`. The positive thresholds come last in
 #' `coef()`. That is the better model where many ratings lie at the ends of the scale. With `random`
-#' it averages over simulated tastes, as the mixed logit does.
+#' it averages over draws of the tastes, as the mixed logit does.
 #'
 #' @section Who prefers what:
 #' `covariates` lets an attribute's effect depend on what you know about the respondent, through
@@ -41,26 +47,26 @@
 #' it keeps its sign.
 #'
 #' `classes` fits latent classes: a few groups of respondents, found from the answers, each with its
-#' own coefficients. The fit tries ten starting points for each class, and keeps the best. Classes
-#' run from the largest to the smallest. `coef()` gives `class1.<name>` and so on, and then the
+#' own coefficients. The fit tries ten starting values for each class, follows the more promising
+#' ones, and keeps the best. Classes run from the largest to the smallest. `coef()` gives `class1.<name>` and so on, and then the
 #' log-odds of each later class against the first, as `membership.class2.<name>`. If `classes` has
 #' several numbers, the fit with the least BIC is kept and `summary()` compares all.
 #'
 #' @section Valuation:
-#' With `space = "wtp"` the utility is scale x (worths - price), so `coef()` gives each willingness
-#' to pay, and `scale` in the price's place. If the scale is the same for all respondents, the fit
+#' With `space = "wtp"` the utility is scale x (willingness to pay - price). `coef()` then gives
+#' each willingness to pay, and `scale` in the price's place. If the scale is the same for all respondents, the fit
 #' is the usual one in other terms. Naming the price or `"scale"` in `random` makes the scale
 #' lognormal. Such a model can have several maxima, so it starts from the fit in the space of
-#' preference and from three other points, and warns if they disagree. Its log-likelihood has a
+#' preference and from three other starts, and warns if they disagree. Its log-likelihood has a
 #' simulation error of up to 0.25. If the scale varies so much that the Hessian is noise, errors
 #' come from the outer products of the scores. Part-worths and predictions stay on the scale of
 #' utility.
 #'
 #' `weights` names a column with each respondent's sampling weight. Only their ratios matter. Errors
 #' are then always clustered, and for the plain logit they are those of `survey::svyglm()`. The
-#' log-likelihood is no true one, so there is no AIC, BIC or test of its ratio.
+#' fit maximises a pseudo-likelihood, so there is no AIC, BIC or likelihood ratio test.
 #'
-#' `scale_by` pools samples whose choices are more or less noisy. It names a column of groups, and
+#' `scale_by` pools samples whose answers are more or less noisy. It names a column of groups, and
 #' the utility of each group but the first is multiplied by its `scale.<group>`. Its test against 1
 #' and its interval are worked out on the logarithm.
 #' If the samples had different designs, put those together with [join_designs()], and number the
@@ -75,20 +81,22 @@
 #' @section What cannot be combined:
 #' `r unsupported_table()`
 #'
-#' @param d The design that was fielded.
+#' @param d The design that was fielded. What [read_study()] gives serves for both `d` and
+#'   `responses`.
 #' @inheritParams choice_data
 #' @param coding `"effects"` or `"dummy"`; see [design_matrices]. Dummy coefficients are gains over
 #'   each attribute's first level. By default it is that of the model.
 #' @param position How to allow for side bias, a habit of favouring one side. `"each"` gives every
-#'   respondent their own, and is the default for ratings. `"shared"` (or `TRUE` for choices) has
-#'   one for all, `"random"` lets that vary between respondents, uncorrelated with their tastes,
-#'   and `"none"` has none. Its coefficient `(position)` follows the part-worths.
+#'   respondent their own, and `"shared"` has one for all. `"random"` lets the shared one vary between
+#'   respondents, uncorrelated with their tastes. `"none"` or `FALSE` has no side bias. `TRUE` means
+#'   `"each"` for ratings as numbers, and otherwise `"shared"`. By default ratings as numbers have
+#'   `"each"`, and other fits follow the model. The coefficient `(position)` follows the part-worths.
 #' @param random The attributes, constants or coefficients that vary between respondents: their
 #'   names if tastes are normally distributed, or names with distributions, as in
 #'   `c("size", price = "lognormal")`. By default those of the model's `taste_sd`; `FALSE` for none.
-#' @param correlated Whether those tastes may be correlated, or the names of those that may. If not,
-#'   `coding` matters: independent
-#'   coefficients in one coding are correlated in the other.
+#' @param correlated Whether those tastes may be correlated, or the names of those that may. Without
+#'   correlations `coding` matters, as independent coefficients in one coding are correlated in the
+#'   other.
 #' @param classes A number of latent classes, or several to compare.
 #' @param membership Names of columns about the respondents that explain their classes.
 #' @param covariates For an attribute or a constant, the columns about the respondents on which its
@@ -101,11 +109,10 @@
 #' @param link `"logit"` or `"probit"`, for ordered categories and for choices between two. The
 #'   probit of choices is Thurstone's model.
 #' @param space `"preference"`, or `"wtp"` for coefficients in units of the model's `price`.
-#' @param penalty `"firth"` adds Firth's penalty to the plain logit, which keeps every estimate
-#'   finite.
-#' @param ties For [items][pair_items], `"half"` counts a tie as half a win for each, as
-#'   BradleyTerry2's `BTm()` does. By default ties follow Davidson's model, with a constant of their
-#'   own.
+#' @param penalty `"firth"` adds Firth's penalty, which keeps every estimate finite. It is half the
+#'   log-determinant of the expected information, and serves the logit, the probit and grades.
+#' @param ties `"half"` counts a tie as half a win for each side, as BradleyTerry2's `BTm()` does. By
+#'   default ties follow Davidson's model, with a constant of their own.
 #' @param weights,scale_by The name of a column about the respondents; see Valuation.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],

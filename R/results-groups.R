@@ -6,10 +6,10 @@
 #' on the scale, so each one is also compared between separate fits of the groups.
 #'
 #' The two tests are likelihood ratios, which hold only if the model allows for how respondents
-#' differ. If the fit has clustered errors or weights, they are Wald tests with those errors
-#' instead; the first is then the least distance of the groups' estimates from being in proportion.
+#' differ. If the fit has clustered errors or weights, or is of ratings as numbers, they are Wald
+#' tests instead. The first then measures how far the groups' estimates are from being in proportion.
 #'
-#' @param fit A fit of choices from [fit_pairs()], to the answers of all groups. If it has
+#' @param fit A fit from [fit_pairs()], to the answers of all groups. If it has
 #'   `scale_by` another column, those scales are kept.
 #' @param by The name of a column of the answers with each respondent's group.
 #' @param price The numeric attribute in which to measure. By default the `price` of the model.
@@ -17,7 +17,7 @@
 #'
 #' @return A list of the `tests`, and the `scales` of the groups against the first. If the model has
 #'   a price, it also has each group's `worths`, which `plot()` draws side by side, and their
-#'   `differences` from the first group's. There `poe` is the chance that a difference is below
+#'   `differences` from the first group's. There `poe` is the probability that a difference is below
 #'   zero, over all combinations of 4,096 draws for each group (Poe, Giraud and Loomis 2005), and
 #'   `p_value` is twice its smaller tail. Where the price is normally distributed, medians are
 #'   compared, by the delta method.

@@ -2,7 +2,7 @@
 #'
 #' These are the usual results of a conjoint experiment, and need no model of utility.
 #' `marginal_means()` gives each level's share of wins among the profiles that showed it (Leeper,
-#' Hobolt and Tilley 2020). `marginal_effects()` gives what each level adds to that chance against
+#' Hobolt and Tilley 2020). `marginal_effects()` gives what each level adds to that probability against
 #' its attribute's first, by least squares on all attributes (Hainmueller, Hopkins and Yamamoto
 #' 2014). For ratings, both are in points in favour of the profile.
 #'
@@ -40,7 +40,7 @@ marginal_effects <- function(fit, by = NULL, level = 0.95) {
     is_first <- sequence(vapply(levels, nlevels, 0)) == 1
     lapply(found, function(values) replace(numeric(length(is_first)), !is_first, values[-1]))
   }
-  what <- paste("Change in the", c("chance of winning", "rating"), "against the first level")
+  what <- paste("Change in the", c("probability of winning", "rating"), "against the first level")
   marginal_table(check_fit(fit), by, level, of_group, what[1], what[2])
 }
 

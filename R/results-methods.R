@@ -4,11 +4,11 @@
 #' restrictions, and the efficiency with the designs that its bound covers. With a fit it adds the
 #' sample, the answers that were left out, the model, its errors, and anything that went wrong with
 #' it. All of it comes from the two objects, so add what they cannot know, such as how respondents
-#' were recruited, and why you removed any before the fit. What [read_answers()] left out travels
-#' with its table, but `transform()`, `merge()`, `subset()` and `rbind()` lose that record; add a
-#' column with `$<-` to keep it.
+#' were recruited, and why you removed any before the fit. What [read_answers()] or [read_study()]
+#' left out stays with their table, also through `subset()`, `transform()`, `rbind()` and `merge()`
+#' with the answers first. Where that record was lost, the paragraph says that it is unknown.
 #'
-#' @param d The design that was fielded.
+#' @param d The design that was fielded, or what [read_study()] gives.
 #' @param fit A fit of its answers from [fit_pairs()], or `NULL` to describe the design alone.
 #' @param cluster Whether the errors that you report are clustered by respondent. By default as in
 #'   the fit.

@@ -7,7 +7,7 @@
 #'   in [choice_data()]. The attributes of an opt-out are not read. Without `newdata` there is a
 #'   prediction for each answer, in the order of `fitted()`: the utility of the first alternative
 #'   less that of the second, or the probability of choosing the first. For [items][pair_items] it
-#'   may have the columns `first` and `second`, and the prediction is the chance that the first
+#'   may have the columns `first` and `second`, and the prediction is the probability that the first
 #'   wins.
 #' @param type `"utility"`, or for choices `"share"`: the probability of each row when only the rows
 #'   are on offer. Where tastes vary, utilities and shares are averaged over respondents.

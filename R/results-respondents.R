@@ -2,8 +2,8 @@
 #'
 #' Estimates what each level is worth to each respondent, as the mean of each coefficient given
 #' their answers and the fitted distribution of tastes. These lie closer together than the true
-#' tastes, the more so the fewer questions each answered, so their spread understates the fit's
-#' standard deviations.
+#' tastes, the more so the fewer questions each answered, so their standard deviations
+#' understate those of the fit.
 #'
 #' @param fit A fit from [fit_pairs()] with `random` or `classes`.
 #'
