@@ -86,7 +86,7 @@ in_users_terms <- function(fit, names, table) {
   roles <- stats::setNames(names$roles, names$all)[names$order]
   fit$roles <- roles[roles != "noise"]
   steps <- Filter(is.function, list(
-    loadings_step(fit), if (!is.null(fit$tastes$price)) worths_step(fit), factors_step(fit, table),
+    loadings_step(fit), if (!is.null(fit$tastes$price)) wtp_step(fit), factors_step(fit, table),
     if ("noise" %in% roles) noise_step(fit), if (!is.null(fit$plan$price)) price_step(fit)
   ))
   if (length(steps) > 0 || is.unsorted(names$order)) {

@@ -32,7 +32,7 @@ answer_words.grade <- function(fit) {
   list(
     noun = noun, title = capitalised(noun), prose = paste("a", noun), method = likelihood_words(fit),
     errors = "came from the inverse of the Hessian",
-    measures = sub("\\.$", "", describe_scale(fit$scale)),
+    measures = sub("\\.$", "", describe_scale(fit$rating_scale)),
     sentences = "The thresholds between grades were symmetric about zero."
   )
 }

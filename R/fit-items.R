@@ -8,7 +8,7 @@ fit_contests <- function(fit) {
   values <- answers[[4]]
   share <- if (fit$response == "rating") (sign(values) + 1) / 2 else c(1, 0, 0.5)[values]
   # Without the middle of the scale, it is not known who won.
-  if (fit$response == "rating" && !are_centred(values, fit$scale)) share[] <- NA
+  if (fit$response == "rating" && !are_centred(values, fit$rating_scale)) share[] <- NA
   list(
     first = fit$design$first[pair], second = fit$design$second[pair], share = share,
     count = table_counts(fit$table)

@@ -51,7 +51,7 @@ family_name <- function(plan) {
 # The normal distribution behind a segment's tastes at the coefficients `at`: its `centres` and
 # `covariance`, the names that are `varying`, and the `signs` of those that are e to its power.
 # `moments` is the covariance of the coefficients themselves. If it names a `price`, the others are
-# worths, which minus that one multiplies.
+# in its units, and minus its coefficient multiplies them.
 taste_distribution <- function(fit, at = fit$coefficients) UseMethod("taste_distribution", fit$kind)
 
 # The share of each segment in the sample.

@@ -10,7 +10,8 @@ migrated_fit <- function(fit) {
   if (!is.null(fit$classes)) fit$classes$starts_at_maximum <- fit$classes$starts_at_top
   if (!is.null(fit[["study"]])) fit$table <- table_of_study(fit)
   if (inherits(fit$kind, "cumulative")) fit$plan$grades <- table_grades(fit$table, fit$plan)
-  fit$study <- NULL
+  fit$rating_scale <- fit[["scale"]]
+  fit[c("study", "scale")] <- NULL
   replace(fit, c("format", "knows_exclusions"), list(fit_format, TRUE))
 }
 

@@ -191,7 +191,7 @@ about_answers <- function(answers, responses, respondents, exclusions) {
   is_long <- is.data.frame(responses) && !answers$is_wide && is.null(answers$count)
   unused <- if (is_long) seq_len(nrow(responses))[-answers$row]
   about <- list(
-    response = answers$response, scale = answers$scale, answers = answer_table(answers),
+    response = answers$response, rating_scale = answers$rating_scale, answers = answer_table(answers),
     people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
     second_table = of_respondents(respondents, answers$id), design = answers$design,
     exclusions = rbind(earlier, exclusions),

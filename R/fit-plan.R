@@ -101,7 +101,7 @@ planned_tastes <- function(options, position, model, stated) {
 }
 
 check_ratings <- function(answers, position) {
-  if (position != "each" && !are_centred(answers$value, answers$scale)) {
+  if (position != "each" && !are_centred(answers$value, answers$rating_scale)) {
     abort(
       "responses", "No rating is below 0, so the point of no preference is not known. Give the ",
       "`scale`, as in `scale = 1:7`."

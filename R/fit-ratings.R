@@ -108,7 +108,7 @@ answer_words.rating <- function(fit) {
     sentences = if (own && !is_alike) "Each respondent had a fixed effect for their side bias.",
     lines = c(
       paste(c("Residual standard deviation", signif(fit$sigma, 4), df), collapse = " "),
-      if (!is.null(fit$table)) describe_scale(fit$scale)
+      if (!is.null(fit$table)) describe_scale(fit$rating_scale)
     )
   )
   if (is_alike) words[c("method", "errors")] <- list("least squares", "were those of least squares")

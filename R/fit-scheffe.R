@@ -3,7 +3,7 @@
 
 #' @export
 kind_tables.rated <- function(fit, level) { # nolint: object_name_linter.
-  if (!is.null(fit$table) && are_centred(fit$answers[[4]], fit$scale)) {
+  if (!is.null(fit$table) && are_centred(fit$answers[[4]], fit$rating_scale)) {
     fit <- with_single_answers(fit)
     list(order_effect = order_effect(fit, level), scheffe = scheffe_table(fit))
   }

@@ -85,10 +85,12 @@ fit_meanings <- function(fit) {
   meanings[shifts$name] <- paste("what", shifts$regressor, "adds to the log of", shifts$coefficient)
   price <- fit$utility[fit$plan$price]
   if (any(price %in% moved)) {
-    worths <- setdiff(fit$utility, price)
-    meanings[worths] <- paste0(meanings[worths], ", where the covariates of ", price, " are 0")
+    in_money <- setdiff(fit$utility, price)
+    meanings[in_money] <- paste0(
+      meanings[in_money], ", where the covariates of ", price, " are 0"
+    )
     own <- products$name[products$coefficient == price]
-    meanings[own] <- paste0(meanings[own], ", whose worth is -1")
+    meanings[own] <- paste0(meanings[own], ", which is -1 in these units")
   }
   names(meanings)[fit$plan$price] <- "scale"
   c(meanings, if ("membership" %in% fit$roles) c(`membership.*` = "the log-odds against class 1"))

@@ -54,7 +54,7 @@ choice_codes <- function(cells, has_ties = FALSE) {
 
 parse_answers <- function(sheet, cells, rows, response, neither, scale, has_ties) {
   if (response == "rating") {
-    return(list(value = rating_values(sheet, cells, rows, scale), scale = scale))
+    return(list(value = rating_values(sheet, cells, rows, scale), rating_scale = scale))
   }
   codes <- choice_codes(cells, has_ties)
   allowed <- c(1:2, if (!isFALSE(neither)) 4, if (isTRUE(neither)) c(0, 3))

@@ -62,7 +62,7 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) 
     scales = noted_table(new_table(list(group = levels(groups)[-1]), lapply(logs[-2], exp)), NULL)
   )
   price <- price %||% fit$model$price
-  if (!is.null(price)) found <- c(found, compared_worths(apart, price, level))
+  if (!is.null(price)) found <- c(found, compared_wtp(apart, price, level))
   structure(found, class = "pair_comparison")
 }
 
@@ -152,7 +152,7 @@ describe_group_tests <- function(fit) {
   ), collapse = " ")
 }
 
-compared_worths <- function(apart, price, level) {
+compared_wtp <- function(apart, price, level) {
   tables <- lapply(apart, willingness_to_pay, price, level)
   changes <- level_changes(apart[[1]]$model, price)
   changes$slopes <- -changes$slopes

@@ -7,8 +7,8 @@
 #' except for a fit with `random` and `correlated = FALSE`.
 #'
 #' With interactions, the results hold where the other attributes, including `price` or `per`, are
-#' as in `from`. If the model has an opt-out, a last row gives its worth against the profile `from`
-#' with its numeric attributes at 0. If it has a status quo, that row gives its worth against the
+#' as in `from`. If the model has an opt-out, a last row gives its value against the profile `from`
+#' with its numeric attributes at 0. If it has a status quo, that row gives its value against the
 #' same profile offered as a new alternative.
 #'
 #' @section Health states:
@@ -102,7 +102,7 @@ asked_changes <- function(model, per, options) {
   if (!is.null(model$status_quo) && is.null(options$from)) {
     warn(
       "status_quo", "These changes start from the first levels, and leave out the status quo's ",
-      "constant. For the worth of a change from the status quo, give `from = \"status_quo\"`."
+      "constant. For the value of a change from the status quo, give `from = \"status_quo\"`."
     )
   }
   whole_changes(options$to, options$from, model, per)

@@ -1,4 +1,4 @@
-#' The worth of a change in what is on offer
+#' The value of a change in what is on offer
 #'
 #' Gives the compensating surplus: what a respondent would pay, in units of the price, to have the
 #' profiles `after` to choose from instead of those `before`. It is the change in the logsum, the

@@ -90,11 +90,11 @@ fn shared_out(variances: &[f64], mean: f64, noise: f64) -> f64 {
         let used: f64 = variances.iter().map(|&variance| share(variance, price)).sum();
         range[usize::from(used < total)] = price;
     }
-    let worth = |&variance: &f64| {
+    let term = |&variance: &f64| {
         let own = share(variance, range[1]);
         -(noise / own + variance).ln() - range[1] * own
     };
-    variances.iter().map(worth).sum::<f64>() + range[1] * total
+    variances.iter().map(term).sum::<f64>() + range[1] * total
 }
 
 /// Whether the design meets the bound, which whole numbers show exactly: each term is one column, and

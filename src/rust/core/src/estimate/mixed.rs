@@ -45,7 +45,7 @@ pub fn fit<const R: usize>(alike: &Alike<R>, random: &Random, factors: &Factors)
             held,
             control,
         )?;
-        starts = worth_starts(&tastes, price, &starts[0], &usual.at);
+        starts = wtp_starts(&tastes, price, &starts[0], &usual.at);
     }
     let near = starts.into_iter().map(|start| approach((panel, &strata), start, held, control));
     let (Polished { maximum, free, draws }, maxima) =
@@ -112,7 +112,7 @@ fn approach<'a, const R: usize>(
     control: &'a Control,
 ) -> Result<Rough<'a, R>> {
     let tastes = panel.tastes;
-    // A factor on the price's coefficient multiplies every worth too, which is undone here.
+    // A factor on the price's coefficient multiplies all others too, which is undone here.
     let power = |k: usize, columns: &[f64]| {
         let column = tastes.column(k);
         let is_moved = column < tastes.utilities && (k == column || !tastes.is_lognormal(column));
@@ -195,8 +195,8 @@ fn start(tastes: &Tastes, plain: &[f64]) -> Vec<f64> {
 }
 
 /// From the `first` start and the `usual` maximum of the space of preference: each in units of the price,
-/// and the first with the differences between respondents put mostly in the scale, or in the worths.
-fn worth_starts(tastes: &Tastes, price: usize, first: &[f64], usual: &[f64]) -> Vec<Vec<f64>> {
+/// and the first with the differences between respondents put mostly in the scale, or in the rest.
+fn wtp_starts(tastes: &Tastes, price: usize, first: &[f64], usual: &[f64]) -> Vec<Vec<f64>> {
     let in_units = |(at, of_scale): (&[f64], f64)| {
         let own = |k: usize| match (k < tastes.size(), tastes.column(k)) {
             (true, _) if k == price || k >= tastes.utilities => at[k],

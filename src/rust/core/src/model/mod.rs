@@ -1,4 +1,4 @@
-//! What a design is worth. The [`Model`] alone turns levels into numbers.
+//! How good a design is. The [`Model`] alone turns levels into numbers.
 
 pub mod coding;
 mod combinations;
@@ -27,7 +27,7 @@ use specification::{Response, Shown, Specification, Third};
 use tastes::Tastes;
 use terms::{Entry, Term};
 
-/// The changes to a design that leave its worth as it is.
+/// The changes to a design that leave its value as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Symmetries {
     /// Renaming the levels of an attribute throughout.

@@ -3,7 +3,7 @@
 //! Each respondent draws independent standard normal sources once. A varying coefficient is its
 //! mean plus its loadings times their mixtures of the sources, or for a lognormal one a sign times e
 //! to that power. The parameters are the means of all coefficients, and then the loadings. In the
-//! space of willingness to pay those are worths, and each is multiplied by minus the price's.
+//! space of willingness to pay those are in money, and each is multiplied by minus the price's.
 //!
 //! ```
 //! # use pairblock_core::model::tastes::{Shape, Tastes};
@@ -124,7 +124,7 @@ impl Tastes {
         }
         if let Some(price) = self.price {
             let scale = -std::mem::replace(&mut coefficients[price], -1.0);
-            coefficients[..self.utilities].iter_mut().for_each(|worth| *worth *= scale);
+            coefficients[..self.utilities].iter_mut().for_each(|wtp| *wtp *= scale);
         }
         coefficients
     }

@@ -40,12 +40,12 @@ fn plain_value<const R: usize>(
     questions: &[Question<R>],
     answers: &[usize],
     at: &[f64],
-    are_worths: bool,
+    is_wtp: bool,
 ) -> f64 {
     let grid = || (-40..=40).map(|step| f64::from(step) * 0.15);
     let weighted = |(u, v): (f64, f64)| {
         let size = (at[2] + at[4] * u + at[5] * v).exp();
-        let scale = if are_worths { size } else { 1.0 };
+        let scale = if is_wtp { size } else { 1.0 };
         let beta = [scale * (at[0] + at[3] * u), scale * at[1], -size];
         let probability = |(question, &answer): (&Question<R>, &usize)| {
             let odds = |s: usize| {

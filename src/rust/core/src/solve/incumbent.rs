@@ -55,7 +55,7 @@ impl Candidate {
         self.value >= goal.target || (self.proven && is_tidy)
     }
 
-    fn worth(&self) -> f64 {
+    fn merit(&self) -> f64 {
         let pairs = self.design.class().pairs();
         let price = if pairs > MANY_PAIRS { PRICE_OF_REPEATS } else { 0.0 };
         self.value * (1.0 - price * self.repeats as f64 / pairs as f64)
@@ -72,7 +72,7 @@ impl Candidate {
             }
         };
         let order = (self.proven.cmp(&other.proven))
-            .then(compare(self.worth(), other.worth()))
+            .then(compare(self.merit(), other.merit()))
             .then(other.repeats.cmp(&self.repeats))
             .then(other.imbalance.cmp(&self.imbalance))
             .then_with(|| {

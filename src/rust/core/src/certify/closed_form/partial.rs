@@ -16,7 +16,7 @@ pub fn bound<T: Number>(
 ) -> Formula<T> {
     let mut differences = greedy_shares(blocks, levels, varying, criterion);
     // Rounding may have misled the greedy choice between two nearly equal gains.
-    let worth = |k: usize, n: usize| {
+    let gain = |k: usize, n: usize| {
         let (now, next) = (mean(blocks, levels[k], n), mean(blocks, levels[k], n + 1));
         match criterion {
             Criterion::D => num_traits::pow(next / now, levels[k] - 1),
@@ -26,10 +26,10 @@ pub fn bound<T: Number>(
     };
     loop {
         let all = || differences.iter().copied().enumerate();
-        let by_worth = |a: &(T, usize), b: &(T, usize)| a.partial_cmp(b).expect("finite gains");
-        let givers = all().filter(|&(_, n)| n > 1).map(|(k, n)| (worth(k, n - 1), k));
-        let takers = all().filter(|&(_, n)| n < blocks.pairs).map(|(k, n)| (worth(k, n), k));
-        match (givers.min_by(by_worth), takers.max_by(by_worth)) {
+        let by_gain = |a: &(T, usize), b: &(T, usize)| a.partial_cmp(b).expect("finite gains");
+        let givers = all().filter(|&(_, n)| n > 1).map(|(k, n)| (gain(k, n - 1), k));
+        let takers = all().filter(|&(_, n)| n < blocks.pairs).map(|(k, n)| (gain(k, n), k));
+        match (givers.min_by(by_gain), takers.max_by(by_gain)) {
             (Some((loss, giver)), Some((gain, taker))) if gain > loss && giver != taker => {
                 differences[giver] -= 1;
                 differences[taker] += 1;
@@ -52,7 +52,7 @@ fn greedy_shares<T: Number>(
     for &size in blocks.odd.iter().rev() {
         two_level.push(two_level[two_level.len() - 1] + 1.0 - 1.0 / size as f64);
     }
-    let worth = |v: usize, n: usize| {
+    let gain = |v: usize, n: usize| {
         let [now, next] = [n, n + 1].map(|n| if v == 2 { two_level[n] } else { n as f64 });
         match criterion {
             Criterion::D => (v - 1) as f64 * ((next - now) / now).ln_1p(),
@@ -63,12 +63,12 @@ fn greedy_shares<T: Number>(
     let mut differences = vec![0; levels.len()];
     // Positive floats order as their bits do.
     let mut queue: BinaryHeap<(u64, usize)> =
-        levels.iter().enumerate().map(|(k, &v)| (worth(v, 0).to_bits(), k)).collect();
+        levels.iter().enumerate().map(|(k, &v)| (gain(v, 0).to_bits(), k)).collect();
     for _ in 0..blocks.pairs * varying {
         let Some((_, k)) = queue.pop() else { break };
         differences[k] += 1;
         if differences[k] < blocks.pairs {
-            queue.push((worth(levels[k], differences[k]).to_bits(), k));
+            queue.push((gain(levels[k], differences[k]).to_bits(), k));
         }
     }
     differences

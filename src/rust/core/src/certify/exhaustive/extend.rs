@@ -14,12 +14,12 @@ pub const MOST_LEVELS: usize = 6;
 /// More than these could never be tried, and would only fill the memory.
 const MOST_EXTENSIONS: usize = 100_000;
 
-/// Worths this close may be equal; see [`Extender::ceilings`].
+/// Merits this close may be equal; see [`Extender::ceilings`].
 const SAME_WORTH: f64 = 1e-6;
 
 pub struct Extension {
     /// The value of R under A, over its size; else its determinant.
-    pub worth: f64,
+    pub merit: f64,
     /// As [`Gram::with_attribute`] takes them.
     pub products: Vec<i32>,
 }
@@ -32,13 +32,13 @@ pub struct Extender<'a> {
     pub shift: f64,
     pub own_parts: &'a [Vec<i32>],
     pub needed: f64,
-    /// For each earlier attribute, its worth when it was added, or infinity if its levels differ. An
-    /// extension that was worth more at that point has been tried there.
+    /// For each earlier attribute, its merit when it was added, or infinity if its levels differ. An
+    /// extension that had more merit at that point has been tried there.
     pub ceilings: &'a [f64],
 }
 
 impl Extender<'_> {
-    /// The most worthy first.
+    /// The highest merit first.
     pub fn list(&self, levels: usize, work: &mut Work) -> Result<Vec<Extension>, CutShort> {
         let mut found = match levels {
             2 => self.list_with::<1>(work),
@@ -47,7 +47,7 @@ impl Extender<'_> {
             5 => self.list_with::<4>(work),
             _ => self.list_with::<{ MOST_LEVELS - 1 }>(work),
         }?;
-        found.sort_by(|a, b| b.worth.total_cmp(&a.worth));
+        found.sort_by(|a, b| b.merit.total_cmp(&a.merit));
         Ok(found)
     }
 
@@ -124,17 +124,17 @@ struct Walk<'a, 'b, const D: usize> {
 impl<const D: usize> Walk<'_, '_, D> {
     fn descend(&mut self, place: usize, residual: Square<D>) -> Result<(), CutShort> {
         self.work.spend((12 * D * D + place * D) as u64 + 12)?;
-        let Some((worth, reach)) = self.assess(&residual) else { return Ok(()) };
+        let Some((merit, reach)) = self.assess(&residual) else { return Ok(()) };
         if place == self.at.gram.blocks && !self.sums_fit() {
             return Ok(());
         }
         match self.places.get(place) {
-            Some(&Place::Column { ceiling, .. }) if worth > ceiling => return Ok(()),
+            Some(&Place::Column { ceiling, .. }) if merit > ceiling => return Ok(()),
             Some(_) => {}
             None => {
                 self.work.spend(150)?;
                 let products = self.products.iter().flatten().chain(self.own).copied().collect();
-                self.found.push(Extension { worth, products });
+                self.found.push(Extension { merit, products });
                 return (self.found.len() < MOST_EXTENSIONS).then_some(()).ok_or(CutShort);
             }
         }
@@ -175,7 +175,7 @@ impl<const D: usize> Walk<'_, '_, D> {
         }
     }
 
-    /// If R is worth what is needed: its worth, and the most that u'R⁻¹u may be for a part uu' to go.
+    /// If R has the merit that is needed: its merit, and the most that u'R⁻¹u may be for a part uu' to go.
     #[inline(always)]
     fn assess(&self, residual: &Square<D>) -> Option<(f64, f64)> {
         let is_a = self.at.criterion == Criterion::A;
@@ -190,7 +190,7 @@ impl<const D: usize> Walk<'_, '_, D> {
             swept[k][k] = -pivot.recip();
         }
         let entries = || (0..D).flat_map(|i| (0..D).map(move |j| (i, j)));
-        let (worth, reach) = if is_a {
+        let (merit, reach) = if is_a {
             let variance: f64 = entries().map(|(i, j)| -metric(D + 1, i == j) * swept[i][j]).sum();
             // The trace of W⁻¹R is at least its largest eigenvalue.
             let trace: f64 =
@@ -200,7 +200,7 @@ impl<const D: usize> Walk<'_, '_, D> {
         } else {
             (determinant, 1.0 - self.at.needed / determinant)
         };
-        (worth >= self.at.needed).then_some((worth, reach.max(0.0)))
+        (merit >= self.at.needed).then_some((merit, reach.max(0.0)))
     }
 
     fn is_full(&self) -> bool {

@@ -96,7 +96,7 @@ impl Space {
         value(self.criterion, self.levels[attribute] - 1, room)
     }
 
-    /// The worth that the best of the next attributes must have, when those before it cost `spent`;
+    /// The merit that the best of the next attributes must have, when those before it cost `spent`;
     /// `None` if none can do.
     pub fn needed_next(&self, attribute: usize, spent: f64, wanted: f64) -> Option<f64> {
         if self.criterion == Criterion::E {

@@ -110,8 +110,8 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    /// Shows that no better design contains `gram`. `worths` are those of its attributes as they came.
-    fn visit(&mut self, gram: &Gram, worths: &mut Vec<f64>, work: &mut Work) -> Result<(), Stop> {
+    /// Shows that no better design contains `gram`. `merits` are those of its attributes as they came.
+    fn visit(&mut self, gram: &Gram, merits: &mut Vec<f64>, work: &mut Work) -> Result<(), Stop> {
         work.spend(key_work(gram))?;
         let key = key(gram);
         if self.finished.contains(&key) {
@@ -139,7 +139,7 @@ impl<'a> Tree<'a> {
                 return Err(Stop::Raised);
             }
         }
-        self.branch(gram, worths, work)?;
+        self.branch(gram, merits, work)?;
         self.finished.insert(key);
         Ok(())
     }
@@ -160,7 +160,7 @@ impl<'a> Tree<'a> {
         Ok(gram.exact().is_no_better_than(exact, *best, criterion))
     }
 
-    fn branch(&mut self, gram: &Gram, worths: &mut Vec<f64>, work: &mut Work) -> Result<(), Stop> {
+    fn branch(&mut self, gram: &Gram, merits: &mut Vec<f64>, work: &mut Work) -> Result<(), Stop> {
         let (space, depth) = (self.space, gram.attributes.len());
         let (criterion, levels) = (space.criterion, space.levels[depth]);
         let shift = if criterion == Criterion::E { self.to_beat() } else { 0.0 };
@@ -171,8 +171,8 @@ impl<'a> Tree<'a> {
             return Ok(());
         };
         let ceiling =
-            |(&worth, &v): (&f64, &usize)| if v == levels { worth } else { f64::INFINITY };
-        let ceilings: Vec<f64> = worths.iter().zip(&space.levels).map(ceiling).collect();
+            |(&merit, &v): (&f64, &usize)| if v == levels { merit } else { f64::INFINITY };
+        let ceilings: Vec<f64> = merits.iter().zip(&space.levels).map(ceiling).collect();
         let own_parts = &self.own_parts[&levels];
         let extender = Extender {
             gram,
@@ -186,7 +186,7 @@ impl<'a> Tree<'a> {
         let extensions = extender.list(levels, work)?;
         let length = (gram.size + levels) * (levels - 1);
         work.holding(extensions.len(), length, |work| {
-            self.visit_each(gram, extensions, worths, work)
+            self.visit_each(gram, extensions, merits, work)
         })
     }
 
@@ -194,7 +194,7 @@ impl<'a> Tree<'a> {
         &mut self,
         gram: &Gram,
         extensions: Vec<Extension>,
-        worths: &mut Vec<f64>,
+        merits: &mut Vec<f64>,
         work: &mut Work,
     ) -> Result<(), Stop> {
         let (levels, start) = (self.space.levels[gram.attributes.len()], work.done - self.doubting);
@@ -212,9 +212,9 @@ impl<'a> Tree<'a> {
                     Err(CutShort) => spent.saturating_mul(4),
                 };
             }
-            worths.push(extension.worth);
-            self.visit(&gram.with_attribute(levels, &extension.products), worths, work)?;
-            worths.pop();
+            merits.push(extension.merit);
+            self.visit(&gram.with_attribute(levels, &extension.products), merits, work)?;
+            merits.pop();
         }
         Ok(())
     }

@@ -55,7 +55,7 @@ impl<'a> Part<'a> {
             .collect()
     }
 
-    /// Whether a pair and its reverse differ in worth, or in being allowed.
+    /// Whether a pair and its reverse differ in information, or in being allowed.
     pub fn is_sided(&self) -> bool {
         self.model.specification().position
             || self.conditions.iter().any(|condition| condition.is_sided())

@@ -1,25 +1,24 @@
-# Coefficients in units of the price: the utility is a scale times the worths less the price. The
-# plain coefficients behind them are the mean utilities, and the standard deviations of the worths
-# times the mean scale.
+# Coefficients in units of the price. The utility is a scale times the willingness to pay (WTP) less
+# the price. The plain coefficients behind them are the mean utilities, and the standard deviations of
+# the WTP times the mean scale.
 
-# From a fit's plain coefficients `at` to worths, or `back`. `price` is its place among the
-# regressors.
+# From a fit's plain coefficients `at` to WTP, or `back`. `price` is its place among the regressors.
 price_units <- function(fit, at, price, back = FALSE) {
   is_utility <- fit$roles == "utility"
-  is_worth_sd <- fit$roles == "sd"
-  is_worth_sd[is_worth_sd] <- !fit$tastes$varying %in% fit$tastes$price
+  is_wtp_sd <- fit$roles == "sd"
+  is_wtp_sd[is_wtp_sd] <- !fit$tastes$varying %in% fit$tastes$price
   n_classes <- fit$plan$classes %||% 1
   prices <- matrix(which(is_utility), ncol = n_classes)[price, ]
   scales <- if (back) at[prices] else -at[prices]
   if (back) at <- weighted_by_scale(fit, at, scales, 1)
   factors <- scales^(if (back) 1 else -1)
   at[is_utility] <- at[is_utility] * rep(factors, each = sum(is_utility) / n_classes)
-  at[is_worth_sd] <- at[is_worth_sd] * abs(factors[1])
+  at[is_wtp_sd] <- at[is_wtp_sd] * abs(factors[1])
   at[prices] <- if (back) -scales else scales
   if (back) at else weighted_by_scale(fit, at, scales, -1)
 }
 
-# A mean utility weights each respondent's worth by their scale, which moves it if the two are
+# A mean utility weights each respondent's WTP by their scale, which moves it if the two are
 # correlated. A `sign` of -1 undoes that.
 weighted_by_scale <- function(fit, at, scale, sign) {
   tastes <- fit$tastes
@@ -38,8 +37,8 @@ weighted_by_scale <- function(fit, at, scale, sign) {
   replace(at, of_sds, at[of_sds] * exp(moves * is_log))
 }
 
-# Where the scale varies the core gives worths, with the price's own coefficient.
-worths_step <- function(fit) {
+# Where the scale varies the core gives WTP, with the price's own coefficient.
+wtp_step <- function(fit) {
   price <- fit$plan$price
   function(at, ...) price_units(fit, replace(at, price, -at[price]), price, back = TRUE)
 }
@@ -69,18 +68,18 @@ price_problem <- function(fit) {
   }
 }
 
-# A segment whose respondents all have a scale of 1, so that its utilities are worths. No ratio of
+# A segment whose respondents all have a scale of 1, so that its utilities are WTP. No ratio of
 # utilities changes.
 at_unit_scale <- function(segment, price = segment$tastes$price) {
   if (is.null(price)) {
     return(segment)
   }
   own <- c(price, names_of_roles(segment, "sd")[segment$tastes$varying == price])
-  worths <- function(at) {
+  in_money <- function(at) {
     replace(price_units(segment, at, match(price, segment$utility)), own, c(-1, 0)[seq_along(own)])
   }
-  slopes <- jacobian(worths, segment$coefficients, sqrt(diag(segment$vcov)))
-  segment$coefficients <- worths(segment$coefficients)
+  slopes <- jacobian(in_money, segment$coefficients, sqrt(diag(segment$vcov)))
+  segment$coefficients <- in_money(segment$coefficients)
   segment$vcov[] <- mapped_covariance(segment$vcov, slopes)
   segment$tastes$price <- NULL
   segment
