@@ -2,18 +2,18 @@
 #'
 #' A block is one version of the questionnaire. For ratings, each block has an effect of its own,
 #' and this function searches for the split that loses the least information to those effects.
-#' Cutting a design at random can lose much more.
+#' Splitting a design at random can lose much more.
 #'
-#' Under a choice model, every split has the same [D-error][d_error]. The one chosen then loses
-#' least to side bias, which is a respondent's habit of favouring the first or the second
-#' alternative. If the model has a `taste_sd`, the split does change the error, and is chosen for
-#' the `criterion`.
+#' Under a choice model, every split has the same [D-error][d_error]. The function then chooses the
+#' split that loses the least information to side bias, which is a respondent's habit of favouring
+#' the first or the second alternative. If the model has a `taste_sd`, the split does change the
+#' error, and the function chooses the best split by the `criterion`.
 #'
 #' @param x A design, or anything that [as_pair_design()] takes. Its own blocks are ignored.
-#' @param block_sizes The number of pairs in each block. One size is repeated to fit. If it is left
-#'   out, the pairs are shared as evenly as possible among `n_blocks` blocks.
-#' @param swap_sides Whether the two alternatives of a pair may trade places, which often lowers the
-#'   loss.
+#' @param block_sizes The number of pairs in each block. A single size is repeated as often as
+#'   needed. If it is left out, the pairs are shared as evenly as possible among `n_blocks` blocks.
+#' @param swap_sides Whether the two alternatives of a pair may change places. This often reduces
+#'   the loss of information.
 #' @param model A [pair_model()]. By default the design's own.
 #' @inheritParams pair_design
 #'

@@ -1,28 +1,29 @@
-#' Compare the designs within reach
+#' Compare designs of different sizes
 #'
-#' Answers "with these attributes, at most so many questions each and so many versions, what are my
-#' options?" for blocks of equal size.
+#' Lists your options for a set of attributes, given the most questions that a respondent can answer
+#' and the most versions of the questionnaire that you can field. Within each option, all blocks
+#' have the same size.
 #'
-#' Options without repeated pairs come first. They are then sorted by how much they get from each
-#' question (`per_pair`, to the nearest 0.1%), then by fewest questions, and then by fewest
+#' Options without repeated pairs come first. They are then sorted by the information that each
+#' question gives (`per_pair`, to the nearest 0.1%), then by fewest questions, and then by fewest
 #' versions.
 #'
 #' @inheritParams pair_design
 #' @param max_block_size The most questions for one respondent.
 #' @param max_blocks The most versions of the questionnaire.
-#' @param effort The search spent on each option. The default is a fifth of that of [pair_design()],
-#'   which may therefore find a slightly better design.
+#' @param effort How long to search for each option. The default is a fifth of the default of
+#'   [pair_design()], which may therefore find a slightly better design.
 #'
 #' @return A data frame with a row per option that can estimate every effect, and the columns
 #'   * `n_blocks`, `block_size` and `n_pairs`;
-#'   * `per_pair`, the criterion's value for each pair, where 1 is ideal. It compares the options:
-#'     for a given number of answers, precision is in proportion to it. Under any model but the
-#'     rating model of [pair_design()], the best of the options gets 1;
+#'   * `per_pair`, the criterion's value per pair, where 1 is ideal. Use it to compare the options:
+#'     for a given number of answers, precision is proportional to it. Under any model other than
+#'     the rating model of [pair_design()], it is scaled so that the best option gets 1;
 #'   * `value`, `efficiency` and `proven`, as in [design_efficiency()];
-#'   * `repeats`, the number of pairs that a block shows again, and `method`;
+#'   * `repeats`, the number of pairs that are repeated within a block, and `method`;
 #'   * `scope` and `model`, the designs and the model for which `efficiency` and `proven` hold;
-#'   * outside the rating model, `error`, as from [d_error()]; and with uncertain priors
-#'     `n_draws`, as in [design_efficiency()].
+#'   * `error`, as in [design_efficiency()], under any model other than the rating model;
+#'   * `n_draws`, as in [design_efficiency()], if the priors are uncertain.
 #' @examples
 #' head(design_catalogue(8, max_block_size = 10, max_blocks = 6))
 #' @export

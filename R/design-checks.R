@@ -1,8 +1,9 @@
 #' Add questions that check the answers
 #'
-#' Every block ends with these questions, in the order of the arguments. Fits leave them out, unless
-#' they are given `checks = TRUE`, and they do not count towards the design's efficiency.
-#' [check_answers()] scores them. They replace any that the design had.
+#' Adds check questions to the end of every block: first the holdouts, then the dominant pairs, and
+#' then the repeats. They replace any check questions that the design had, and do not count towards
+#' its efficiency. Fits leave them out unless you give `checks = TRUE`. [check_answers()] scores the
+#' answers to them.
 #'
 #' @param d A design from [pair_design()].
 #' @param holdouts How many new pairs to ask, against which the fit's predictions can be tested.
@@ -14,9 +15,9 @@
 #'   those that the design was built with.
 #' @param seed A whole number. `.Random.seed` is left alone.
 #'
-#' @return The design, with the check questions in its element `holdouts`. That has the level
-#'   numbers `first` and `second` of the new pairs, the side of each pair that is `dominant` (0 for
-#'   a holdout), and the number of `repeats`.
+#' @return The design, with the check questions in its element `holdouts`. This element holds
+#'   `first` and `second`, the level numbers of the new pairs; `dominant`, the dominant side of each
+#'   pair (0 for a holdout); and `repeats`, the number of repeated questions.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), size = c("S", "M", "L"), own = c("no", "yes")), 6, 2)
 #' add_checks(d, holdouts = 1, dominant = 1, repeats = 1, ordered = c(price = "decreasing"))

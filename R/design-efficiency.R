@@ -1,49 +1,54 @@
 #' How good a design is, with proof
 #'
-#' Computes three measures from the design's own [information_matrix()] C, of size p, and compares
-#' each with an upper bound. Larger is better.
+#' Computes three measures from the design's [information_matrix()] C, which has p rows and columns,
+#' and compares each with an upper bound. Larger values are better.
 #'
 #' * D is \eqn{\det(C)^{1/p}}: the precision of all effects together.
 #' * A is \eqn{p / \mathrm{tr}(C^{-1})}: their average precision.
-#' * E is the smallest eigenvalue of C: the precision of the worst combination of effects.
+#' * E is the smallest eigenvalue of C: the precision of the worst-estimated combination of effects.
 #'
-#' Under any model but the rating model, each value is the inverse of an error of [d_error()],
-#' in that model's own coding. A choice model has no row E, and has a row `wtp` if it has a prior
-#' for a price.
+#' Under any model other than the rating model, each value is 1 divided by the matching error from
+#' [d_error()], in that model's own coding. For ratings without a `taste_sd`, the values assume
+#' `sigma = 1`. A choice model has no row E, and has a row `wtp` if it has a prior for a price.
 #'
-#' A design is proven optimal only when it meets a bound, in exact arithmetic. One that does not may
-#' still be optimal, as not every bound can be met. So `efficiency` is a guarantee: no design that
-#' the bound ranges over is better by more than this. `vignette("certificates")` has the proofs.
+#' A design is proven optimal only when it meets a bound in exact arithmetic. A design that falls
+#' short may still be optimal, because not every bound can be met. `efficiency` is therefore a
+#' guaranteed minimum: the design is at least this efficient relative to any design that the bound
+#' covers. `vignette("certificates")` has the proofs.
 #'
-#' Where raters differ, a last row `"means"` gives D for the means alone, which has a bound.
+#' For ratings with a `taste_sd`, a last row `"means"` gives D for the mean coefficients alone, for
+#' which a bound is known.
 #'
 #' @section The bounds:
 #' * Formulas cover the rating model: ratings, with main effects and an effect for each block.
-#' * The *equivalence* bound covers restrictions and every other model. It allows a pair to be asked
-#'   a fractional number of times, so a design with few pairs may stay some percent below it and yet
-#'   be the best. Where the pairs are too many to list, it ignores some restrictions, takes every
-#'   choice to be even, or is missing, and `reason` says so. With uncertain priors it may use only
-#'   some of their draws. `efficiency` is then measured on those, and `bound` is
-#'   `value / efficiency`.
-#' * The *exhaustive* bound needs `effort`, and covers the rating model with up to six levels. It
-#'   rules out every better information matrix. It usually finishes if there are at most 12
-#'   coefficients and 60 pairs; cut short, it gives the lowest bound that it has shown.
+#' * The *equivalence* bound covers restrictions and other models, except those with `taste_sd` or
+#'   `ties`. It allows a pair to be asked a fractional number of times, so a design with few pairs
+#'   may be several percent below it and still be the best. If there are too many possible pairs to
+#'   list, the bound ignores some restrictions, treats the alternatives of every choice as equally
+#'   likely, or is missing, and `reason` says which. With uncertain priors it may use only some of
+#'   their draws. `efficiency` is then measured on those draws, and `bound` is `value / efficiency`.
+#' * The *exhaustive* bound needs an `effort` above 0, and covers the rating model with up to six
+#'   levels. It comes from a search that rules out every better information matrix. That search
+#'   usually finishes if there are at most 12 coefficients and 60 pairs. If it is cut short, it
+#'   gives the lowest bound that it has proven so far.
 #'
 #' @inheritParams d_error
-#' @param effort Work to spend on tighter bounds. With 0 the call takes up to about a second, and
-#'   each unit adds a few seconds at most. Most goes to the design's own criterion. Ctrl-C stops it.
+#' @param effort How much work to spend on tighter bounds. With 0 the call takes up to about a
+#'   second, and each unit adds a few seconds at most. Most of the work goes to the criterion that
+#'   the design was built for. Ctrl-C stops it.
 #'
 #' @return A data frame with the rows D, A and E and the columns
 #'   * `criterion`;
-#'   * `value`, which is 0 if some effect cannot be estimated. `reason` then names it, and gives the
-#'     D-error of the others;
+#'   * `value`, which is 0 if some effect cannot be estimated. `reason` then names that effect, and
+#'     gives the D-error of the others;
 #'   * `bound`, and `efficiency`, which is `value / bound`. Both are `NA` if there is no bound;
 #'   * `proven`, whether the bound is met;
-#'   * `reason`, which bound it is, which designs it ranges over, and what it ignores;
-#'   * `scope`: `"all"`, or the designs that the bound covers. Others may be better than `bound`;
+#'   * `reason`, which says which bound was used, which designs it covers, and what it ignores;
+#'   * `scope`, which is `"all"` or describes the designs that the bound covers. Designs outside the
+#'     scope may be better than `bound`;
 #'   * `model`, the model for which the row holds;
-#'   * outside the rating model, `error`, which is `1 / value`; and with uncertain priors
-#'     `n_draws`, the number of their draws for which `efficiency` holds.
+#'   * `error`, which is `1 / value`, under any model other than the rating model;
+#'   * `n_draws`, the number of draws for which `efficiency` holds, if the priors are uncertain.
 #' @examples
 #' design_efficiency(pair_design(6, c(4, 4, 4, 4, 4, 6)))
 #'

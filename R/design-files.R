@@ -1,24 +1,25 @@
 #' Save and read designs
 #'
-#' A `.json` file holds everything, and gives back an identical design. A `.csv` file holds the long
-#' table of [as.data.frame.pair_design()], and so lacks the model, the restrictions and the order of
-#' the levels. To restore that order, give `attributes` when you read it. In CSV, a label that a
-#' spreadsheet would run as a formula gets a leading apostrophe, which reading takes off again. A
-#' failed write leaves an existing file whole.
+#' A `.json` file holds the whole design, and reading it gives back an identical design. A `.csv`
+#' file holds the long table of [as.data.frame.pair_design()], so it lacks the model, the
+#' restrictions and the order of the levels. To restore that order, give `attributes` when you read
+#' the file. In a CSV file, a label that a spreadsheet would run as a formula gets a leading
+#' apostrophe, which is removed when the file is read. If writing fails, an existing file is left
+#' intact.
 #'
-#' `read_design()` reads any table that [as_pair_design()] takes, an Ngene `.ngd` file and Sawtooth
-#' CSV among them. Text may have commas, semicolons, tabs or bars, any line ending, stray spaces,
-#' blank rows and a title above the header, and may be in a zip archive. Excel workbooks need the
-#' readxl package.
+#' `read_design()` reads any table that [as_pair_design()] takes, including Ngene's `.ngd` files and
+#' Sawtooth's CSV files. A text file may be separated by commas, semicolons, tabs or vertical bars,
+#' and may be in a zip archive. It may have any line ending, stray spaces, blank rows and a title
+#' above the header. Excel workbooks need the readxl package.
 #'
 #' @section The JSON format:
-#' One object with `format` (`"pairblock-design"`), `version` (4) and `design`. The design has
-#' `attributes` (each a `name` and its `levels`), `method`, `criterion`, `seed`, `restrictions`,
-#' `unrestricted_value`, `shuffle`, `model`, `source`, `holdouts` and `curvature`, as in
-#' [pair_design()], and `blocks`: for each block a list of pairs, each with the level numbers
-#' `first` and `second`. A rule is saved as its table of allowed levels, so reading a file runs no
-#' code. Files of earlier versions lack the newer parts, and open with their defaults. Later
-#' releases read every earlier version.
+#' The file holds one object with `format` (`"pairblock-design"`), `version` (4) and `design`. The
+#' design has `attributes` (each a `name` and its `levels`), `method`, `criterion`, `seed`,
+#' `restrictions`, `unrestricted_value`, `shuffle`, `model`, `source`, `holdouts` and `curvature`,
+#' as in [pair_design()]. It also has `blocks`, which holds a list of pairs for each block, and each
+#' pair has the level numbers `first` and `second`. A rule is saved as its table of allowed levels,
+#' so reading a file runs no code. Files of earlier versions lack the newer parts, which get their
+#' default values. Later releases read every earlier version.
 #'
 #' @param d A design from [pair_design()].
 #' @param file A file name. For writing it ends in `.csv` or `.json`.

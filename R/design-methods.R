@@ -19,10 +19,10 @@
 #'   * `method`, as [pair_design()] takes it, and `fits`;
 #'   * `D`, `A` and `E`, the values of its design, as in [design_efficiency()];
 #'   * `claim`, the criteria for which Nyarko (2019) calls the method optimal. pairblock does not
-#'     rely on it. `"type 1"` and `"type 2"` are families of criteria, and `delta` is the sum of 1 /
-#'     size over the blocks of odd size;
-#'   * `claim_refuted`, whether a counter-example to that claim is known for some size;
-#'   * `reason`, the condition that fails, if it does not fit.
+#'     rely on these claims. In them, `"type 1"` and `"type 2"` are families of criteria, and
+#'     `delta` is the sum of 1 / size over the blocks of odd size;
+#'   * `claim_refuted`, whether a counter-example to the claim is known for some size;
+#'   * `reason`, the condition that fails if the construction does not fit.
 #' @references
 #' Graßhoff, U., Großmann, H., Holling, H. and Schwabe, R. (2004). Optimal designs for main effects
 #' in linear paired comparison models. *Journal of Statistical Planning and Inference*, 126,

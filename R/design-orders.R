@@ -1,20 +1,21 @@
 #' Give each respondent an order of their own
 #'
-#' Respondents take the blocks in turn. Each gets the questions of their block in a random order,
-#' and about half see every pair with its sides swapped, which costs no efficiency. Check questions
-#' stay last. Print the sheets with `write_questionnaire(respondents = )`, and enter the answers as
-#' they were given: `id`, the `question` number on the sheet, and the answer. [fit_pairs()] and
-#' [choice_data()] then undo each order. For a survey on screen, use
+#' Respondents are assigned to the blocks in turn. Each gets the questions of their block in a
+#' random order, and about half of them see every pair with its sides swapped, which costs no
+#' efficiency. Check questions stay last. Print the sheets with
+#' `write_questionnaire(respondents = )`, and enter the answers as they were given: `id`, the
+#' `question` number on the sheet, and the answer. [fit_pairs()] and [choice_data()] then match each
+#' answer to the right pair and side. For a survey on screen, use
 #' `write_questionnaire(shuffle = TRUE)` instead.
 #'
 #' @param d A design from [pair_design()].
-#' @param respondents The number of respondents, or their ids. With the same `seed`, more can be
-#'   added at the end without changing the orders of the others.
+#' @param respondents The number of respondents, or their ids. With the same `seed`, you can add
+#'   more respondents at the end without changing the orders of the others.
 #' @param seed A whole number. `.Random.seed` is left alone.
 #'
-#' @return The design, with the orders in `source$orders`. Save it as JSON, for it is the key to the
-#'   answers. Sides are never swapped if one of the design's `rules` names a side, or if its model
-#'   has `position = TRUE`.
+#' @return The design, with the orders in `source$orders`. Save it as JSON, because the answers
+#'   cannot be matched to the pairs without it. Sides are never swapped if one of the design's
+#'   `rules` names a side, or if its model has `position = TRUE`.
 #' @examples
 #' d <- order_questions(pair_design(3, 4, n_blocks = 2), c("Ann", "Bo"))
 #' pair_questionnaire(d, respondents = "Bo")

@@ -1,18 +1,18 @@
 #' Draw a design
 #'
-#' The design picture has a row for each level and a column for each question, with a dot for the
-#' first alternative and a ring for the second. Above 45 levels in all, it has a row for each
-#' attribute instead, shaded from dark (first level) to light (last level). The correlation picture
-#' shows how far the estimates depend on each other under the design's model. In an ideal design for
-#' the rating model of [pair_design()] it is blank off the diagonal. Both use palettes that
-#' colour-blind readers can tell apart.
+#' The design plot has a row for each level and a column for each question, with a dot for the first
+#' alternative and a ring for the second. If there are more than 45 levels in all, it has a row for
+#' each attribute instead, shaded from dark (first level) to light (last level). The correlation
+#' plot shows how strongly the estimates are correlated under the design's model. For an ideal
+#' design under the rating model of [pair_design()], it is blank off the diagonal. Both plots use
+#' colours that colour-blind readers can tell apart.
 #'
 #' @param x A design from [pair_design()].
 #' @param which `"design"`, `"correlation"` or both.
 #' @param blocks The blocks to draw. By default the first blocks, up to 40 pairs in all, and at
 #'   least one block.
-#' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, or any setting of [par()]. In the design
-#'   picture, `col` and `pch` give the marks of the two alternatives.
+#' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, or any setting of [par()]. In the design plot,
+#'   `col` and `pch` set the marks of the two alternatives.
 #' @param model A [pair_model()]. By default the design's own.
 #'
 #' @return `x`, invisibly.

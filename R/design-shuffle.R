@@ -1,19 +1,20 @@
 #' Shuffle the order and sides of the questions
 #'
-#' The result is a design in its own right. Field it, keep it with [write_design()], and pass it to
-#' [fit_pairs()] or [choice_data()] with the answers: question numbers and sides then match what the
-#' respondents saw.
+#' The result is a new design. Use it for the survey, save it with [write_design()], and pass it to
+#' [fit_pairs()] or [choice_data()] with the answers. Its question numbers and sides then match what
+#' the respondents saw.
 #'
 #' @param d A design from [pair_design()].
 #' @param seed A whole number. `.Random.seed` is left alone.
 #' @param questions Whether to shuffle the questions within each block.
-#' @param sides `"block"` swaps the sides of all of a block's pairs or of none, which costs no
-#'   efficiency unless the model has `position = TRUE`. `"pair"` decides for each pair; that spoils
-#'   the balance of sides within blocks, and a warning says how much efficiency it cost. `"none"`
-#'   keeps the sides. Sides that a rule tells apart, such as a car's and a bus's, are never swapped.
+#' @param sides `"block"` swaps the sides of either all or none of the pairs in a block, which costs
+#'   no efficiency unless the model has `position = TRUE`. `"pair"` decides for each pair
+#'   separately. This spoils the balance of sides within blocks, and a warning says how much
+#'   efficiency was lost. `"none"` keeps the sides. Sides are never swapped if a rule tells them
+#'   apart, for example by making the first a car and the second a bus.
 #'
-#' @return A `pair_design` whose `shuffle` holds the last `seed`, and for each pair its
-#'   `source_pair` in the unshuffled design and whether it is `swapped`.
+#' @return A `pair_design`. Its element `shuffle` holds the `seed` of the last shuffle and, for each
+#'   pair, its number in the unshuffled design (`source_pair`) and whether it is `swapped`.
 #' @examples
 #' d <- shuffle_design(pair_design(4, 4, n_blocks = 2), seed = 7)
 #' d$shuffle

@@ -5,31 +5,34 @@
 #'
 #' @param object A design from [pair_design()].
 #' @param ordered The attributes whose better levels are known, as in [pair_design()]. An
-#'   alternative that is at least as good on all of them, and better on one, is *dominant*. By
-#'   default they are those that the design was built with.
+#'   alternative that is at least as good on all of them, and better on one, is *dominant*. The
+#'   default is the `ordered` that the design was built with.
 #' @param ... Must be empty.
 #' @param model A [pair_model()]. By default the design's own.
 #'
 #' @return A list that prints as a report, with
 #'   * `efficiency`, as from [design_efficiency()], and `restriction_cost`, the share of the
 #'     criterion's value that the restrictions cost;
-#'   * `levels`, a row per level: `attribute`, `level`, how often it is `shown`, the `fewest` and
-#'     `most` times in one block, and the `std_error` of its part-worth, which here is its utility
-#'     less the attribute's mean. That error is for one respondent in each block, and for ratings
-#'     with a standard deviation of 1. It is `NA` where the model omits the attribute's main effect;
-#'   * `coefficients`, a row per coefficient of the model: `term`, `prior` and `std_error`; their
-#'     `meanings` in words; and `inestimable`, the names of those that the design cannot estimate;
-#'   * for choices, `probabilities`, the chance of each alternative of each pair under the priors;
-#'     `near_certain`, the pairs in which one has a chance above 0.9; and `side_bias_cost` (also
-#'     named `lean_cost`), the share of D-efficiency lost in allowing for side bias, a respondent's
-#'     habit of picking one side;
-#'   * `by_block`, for each attribute its counts, with a row per block and a column per level;
+#'   * `levels`, with a row per level: `attribute`, `level`, how often it is `shown`, the `fewest`
+#'     and `most` times that it appears in one block, and the `std_error` of its part-worth. Here a
+#'     part-worth is the level's utility minus the mean for its attribute. The standard error
+#'     assumes one respondent in each block and, for ratings, a standard deviation of 1. It is `NA`
+#'     if the model omits the attribute's main effect;
+#'   * `coefficients`, with a row per coefficient of the model: `term`, `prior` and `std_error`.
+#'     `meanings` describes the coefficients in words, and `inestimable` names any that the design
+#'     cannot estimate;
+#'   * for choices, `probabilities`, the probability of each alternative of each pair under the
+#'     priors, and `near_certain`, the pairs in which one alternative has a probability above 0.9;
+#'   * for choices, `side_bias_cost` (also named `lean_cost`), the share of D-efficiency that is
+#'     lost by allowing for side bias, a respondent's habit of picking one side;
+#'   * `by_block`, a table of counts for each attribute, with a row per block and a column per
+#'     level;
 #'   * `overlap`, for each attribute the share of pairs in which it does not differ;
-#'   * `repeats`, the pairs that a block shows again, by their numbers; and `dominated`, the pairs
-#'     in which one alternative is dominant and the other dominated (`NULL` without `ordered`).
-#'     These include pairs with an alternative that equals, dominates or is dominated by the status
-#'     quo. `assumed_order` says which levels were taken as best;
-#'   * `incomplete_blocks`, the blocks that miss a level which they could show.
+#'   * `repeats`, the numbers of the pairs that are repeated within a block;
+#'   * `dominated`, the pairs in which one alternative is dominant and the other dominated (`NULL`
+#'     without `ordered`). These include pairs with an alternative that equals, dominates or is
+#'     dominated by the status quo. `assumed_order` says which levels were taken as best;
+#'   * `incomplete_blocks`, the blocks that lack a level although they have room for it.
 #' @examples
 #' coffee <- list(price = c(4, 3, 2), brand = c("own", "named"), size = c("S", "M", "L"))
 #' summary(pair_design(coffee, 6, n_blocks = 4), ordered = c("price", "size"))

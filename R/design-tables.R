@@ -4,11 +4,11 @@
 #' @param format `"long"` for a row per alternative, `"wide"` for a row per pair.
 #' @param row.names,optional,... Not used.
 #'
-#' @return A data frame with the columns `block`, `pair` (counted through the design) and `question`
-#'   (counted within the block), followed by
-#'   * long: `alternative` (1 or 2) and a factor per attribute;
-#'   * wide: the factors `alt1.<attribute>`, then `alt2.<attribute>`;
-#'   * `level_pairs()`: a column per attribute with the two level numbers, such as `"(1,2)"`.
+#' @return A data frame with the columns `block`, `pair` (numbered across the whole design) and
+#'   `question` (numbered within the block). The other columns are
+#'   * in the long format, `alternative` (1 or 2) and a factor per attribute;
+#'   * in the wide format, the factors `alt1.<attribute>` and then `alt2.<attribute>`;
+#'   * for `level_pairs()`, a column per attribute with the two level numbers, such as `"(1,2)"`.
 #' @examples
 #' d <- pair_design(list(price = c("low", "high"), size = c("S", "M", "L")), 3, n_blocks = 2)
 #' as.data.frame(d)

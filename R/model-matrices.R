@@ -10,13 +10,15 @@
 #' | `"dummy"` | each level but the first | F |
 #' | `"simplex"` | v levels as corners of a simplex with squared edge v - 1 | the differences |
 #'
-#' For two levels all three give the same C. Designs are scored in the simplex coding, in which the
-#' ideal C is N times the identity. A column is named `<attribute>_<level>`; a two-level attribute's
-#' effects column has the attribute's name alone, and is +1 for its first level.
+#' If every attribute has two levels, all three codings give the same C. Designs are scored in the
+#' simplex coding, in which the ideal C is the identity matrix times the number of pairs N. Columns
+#' are named `<attribute>_<level>`. In effects coding, the column of a two-level attribute has just
+#' the attribute's name, and is +1 for its first level.
 #'
-#' A design with a [pair_model()] gives the matrices of that model, in its own coding by default.
-#' Unless that is the rating model of [pair_design()], the information matrix is then the one behind
-#' [d_error()], at the mean of the priors, and cannot be given in another coding.
+#' For a design with a [pair_model()], the functions give the matrices of that model, by default in
+#' its own coding. If the model is not the rating model of [pair_design()], the information matrix
+#' is the one that [d_error()] uses, at the mean of the priors, and it is not available in another
+#' coding.
 #'
 #' @param d A design from [pair_design()].
 #' @param alternative 1 or 2.
