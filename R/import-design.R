@@ -1,49 +1,54 @@
-#' Take in a design from elsewhere
+#' Import a design from another source
 #'
-#' Makes a `pair_design` of a design that you already have, so that it can be scored, drawn, blocked
-#' and fielded. A file, a data frame and a matrix are all read alike. Messages say what each column
-#' was taken for and what was left out, and show the first question, which you should check against
-#' the survey. If no reading fits, the input is refused. If two do, the refusal gives the `columns`
-#' that choose each. The formats are told apart as follows.
+#' Turns a design that you already have into a `pair_design`, so that it can be scored, plotted,
+#' split into blocks and fielded. Files, data frames and matrices are all read in the same way.
+#' Messages say how each column was interpreted and what was left out. They also show the first
+#' question, which you should check against the survey. If the input fits no known layout, there is
+#' an error. If it can be read in two ways, the error shows the value of `columns` that selects each
+#' way. The formats are recognised as follows.
 #'
-#' * A table with a row per alternative (pairblock, support.CEs, Stata's dcreate) is known by
-#'   `alternative` or `alt`, with `question`, `pair`, `task` or `choice_set`, and perhaps `block`.
-#' * A table with a row per pair (pairblock, Ngene, spdesign, SurveyEngine) is known by columns such
-#'   as `alt1.price`, `a1_price`, `price_1`, `price_A`, `left_price`, `car.time` or `time.car`.
-#' * Sawtooth is known by `Task` and `Concept`. Its version 0 gives holdout questions. Level 0 on
-#'   both sides means "not shown": it becomes an overlap (the same level on both sides), and
-#'   questionnaires leave that row out.
-#' * cbcTools is known by `profileID`, `qID` and `altID`, and idefix by rows named like `set1.alt1`.
-#' * The table of [level_pairs()] is known by cells such as `"(1,2)"`.
-#' * A matrix of differences in effects coding (see [design_matrices]) is known by holding only
-#'   numbers from -2 to 2, some of them negative.
+#' * A table with a row per alternative (pairblock, support.CEs, Stata's dcreate) has a column
+#'   `alternative` or `alt`, a column `question`, `pair`, `task` or `choice_set`, and perhaps a
+#'   column `block`.
+#' * A table with a row per pair (pairblock, Ngene, spdesign, SurveyEngine) has columns such as
+#'   `alt1.price`, `a1_price`, `price_1`, `price_A`, `left_price`, `car.time` or `time.car`.
+#' * A Sawtooth table has the columns `Task` and `Concept`. The questions of its version 0 become
+#'   holdout questions. Level 0 on both sides means "not shown": it becomes an overlap (the same
+#'   level on both sides), and questionnaires leave that row out.
+#' * A cbcTools table has the columns `profileID`, `qID` and `altID`. An idefix table has row names
+#'   such as `set1.alt1`.
+#' * The table of [level_pairs()] has cells such as `"(1,2)"`.
+#' * A matrix of differences in effects coding (see [design_matrices]) holds only numbers from -2 to
+#'   2, some of which are negative.
 #'
-#' The objects of support.CEs, idefix, cbcTools and spdesign are taken as they are. In a matrix of
-#' differences, 1 or 2 stands for levels (1,2), -1 or -2 for (2,1), and 0 for an overlap, which is
-#' shown at the first level. For more levels give `attributes`.
+#' You can pass objects from support.CEs, idefix, cbcTools and spdesign directly. In a matrix of
+#' differences, 1 or 2 stands for the levels (1,2), -1 or -2 for (2,1), and 0 for an overlap, which
+#' is shown at the first level. If an attribute has more than two levels, give `attributes`.
 #'
-#' Without `attributes`, the levels of a factor keep their order, numbers are sorted, and other
-#' labels stand in the order in which they first appear, which `source$guessed_order` records. The
-#' value labels of Stata and SPSS are the levels, in the order of their codes.
+#' Without `attributes`, the levels of a factor keep their order and numbers are sorted. Other
+#' labels are put in the order in which they first appear, and `source$guessed_order` records that
+#' this order is a guess. The value labels of Stata and SPSS become the levels, in the order of
+#' their codes.
 #'
-#' Columns of 0 and 1 (or in effects coding) that start alike and are never 1 together, such as
-#' `seat_bench` and `seat_sofa`, are the dummies of one attribute. One level has no column, and
-#' `attributes` can name it. Otherwise it gets the missing number (1 for `seat2` and `seat3`), or
-#' else the label `"other"`.
+#' Columns of 0 and 1 (or in effects coding) are read as the dummies of one attribute if their names
+#' start alike and they are never 1 together, as with `seat_bench` and `seat_sofa`. One level of
+#' that attribute has no column, and you can name it in `attributes`. Otherwise it is labelled with
+#' the missing number (1 for `seat2` and `seat3`), or with `"other"` if there is no such number.
 #'
-#' Alternatives may have any numbers or letters. If there are three, the one that never changes
-#' counts as the third, wherever it stands. It is an opt-out if its cells are blank or 0, and
-#' otherwise a status quo, which may have levels of its own. dcreate writes both kinds as level 1 of
-#' every attribute, so `model = TRUE` then asks for `codes`.
+#' Alternatives may be labelled with any numbers or letters. If there are three, the one that never
+#' changes counts as the third, whatever its position. It is an opt-out if its cells are blank or 0.
+#' Otherwise it is a status quo, which may have levels of its own. dcreate writes both kinds as
+#' level 1 of every attribute, so with `model = TRUE` you are asked to say which it is in `codes`.
 #'
-#' Blocks are numbered from 1, and the design keeps any other names that they had, so that answers
-#' may use those. Where a table lists each respondent's questions, as cbcTools does, respondents who
-#' saw the same pairs share a block, and the design records the order and sides that each saw.
-#' Answers are then matched by `id`.
+#' Blocks are numbered from 1. The design also keeps their original names, so the answers may use
+#' those names. Some tables, such as those of cbcTools, list each respondent's questions.
+#' Respondents who saw the same pairs then share a block, the design records the order and sides
+#' that each of them saw, and answers are matched by `id`.
 #'
 #' @section Stating the reading:
-#' `columns` is a list with any of these entries. The message that names the attributes gives the
-#' whole reading in this form, so you can copy it and change a part.
+#' A *reading* says what each column of the table means. To state it yourself, give `columns` as a
+#' list with any of the entries below. The message that names the attributes shows the whole reading
+#' in this form, so you can copy it and change a part.
 #'
 #' | Entry | What it gives |
 #' |---|---|
@@ -53,32 +58,35 @@
 #' | `codes` | the table's codes for the first, the second and any third alternative |
 #' | `blank` | the label of the level that blank cells stand for |
 #'
-#' Names in `attributes` or `first` name the attributes, as in `first = c(price = "left_price")`.
-#' Columns that are given the same name are the dummies of one attribute, as in
-#' `c("fare", seat = "bench", seat = "sofa")`, and each other column is an attribute of its own. The
-#' third of the `codes` may be named `neither`, `status_quo` or `ties`, as in
-#' `codes = c(2, 3, neither = 1)`. `NA` in `first` or `second` says that the side lacks an
-#' attribute, as in `first = c(toll = NA), second = "toll_2"`. It then has 0, or else the level
-#' `"none"`.
+#' Names that you give in `attributes` or `first` become the names of the attributes, as in
+#' `first = c(price = "left_price")`. Columns that are given the same name are the dummies of one
+#' attribute, as in `c("fare", seat = "bench", seat = "sofa")`, and every other column is an
+#' attribute of its own. The third of the `codes` may be named `neither`, `status_quo` or `ties`, as
+#' in `codes = c(2, 3, neither = 1)`. `NA` in `first` or `second` says that the side lacks an
+#' attribute, as in `first = c(toll = NA), second = "toll_2"`. That side then gets the value 0 if
+#' the attribute's levels are numbers, and otherwise the level `"none"`.
 #'
 #' @param x The design; see Details.
-#' @param block_sizes The number of pairs in each block, taken in order, if `x` has no blocks. One
-#'   size is repeated to fit. By default all pairs form one block.
+#' @param block_sizes The number of pairs in each block, if `x` has no blocks. The pairs are taken
+#'   in order, and a single size is repeated as often as needed. By default all pairs form one
+#'   block.
 #' @param attributes The attributes and their levels, as in [pair_design()]. Columns are matched by
-#'   name whatever its case, or else by position. Cells hold labels or, failing that, level
-#'   numbers; those of Sawtooth, idefix and [level_pairs()] are level numbers.
-#' @param model A [pair_model()] for the design to keep. `TRUE` keeps the other tool's: its opt-out
-#'   or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
-#'   and constants, and any priors that the input holds. [d_error()] then agrees with theirs, except
-#'   that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
-#'   that cannot be kept is refused. Ngene's uniform priors become `draws`, and its random
-#'   parameters give their means.
+#'   name, ignoring case, or else by position. Cells are read as labels or, failing that, as level
+#'   numbers. The cells of Sawtooth, idefix and [level_pairs()] are read as level numbers.
+#' @param model A [pair_model()] for the design to keep. `TRUE` keeps the model of the tool that
+#'   made the design. That means its opt-out or status quo and, for Ngene, spdesign, idefix and
+#'   cbcTools, also its coding, numeric attributes, constants and any priors that the input holds.
+#'   [d_error()] then agrees with the tool's own D-error, except that Ngene leaves out constants by
+#'   default, and cbcTools leaves out its opt-out and interactions. If the model cannot be kept,
+#'   there is an error. Ngene's uniform priors become `draws`, and only the means of its random
+#'   parameters are kept.
 #' @param columns A list that says which column is which; see "Stating the reading" in
 #'   [as_pair_design()].
-#' @param encoding The code page of a text file, such as `"CP1251"`. By default it is detected, and
-#'   a message names any that is not Unicode.
+#' @param encoding The encoding of a text file, such as `"CP1251"`. By default it is detected, and a
+#'   message names it if it is not Unicode.
 #' @return A `pair_design`. It has no restrictions and no record of a shuffle, unless `x` is already
-#'   a `pair_design` and is left as it is. If it cannot estimate every effect, there is a warning.
+#'   a `pair_design` and is returned unchanged. There is a warning if the design cannot estimate
+#'   every effect.
 #' @seealso [read_study()] for tables that also hold the answers, and [block_design()] to choose the
 #'   blocks too.
 #' @examples

@@ -3,80 +3,90 @@
 #' Splits the table of a finished study into its design and its answers, ready for [fit_pairs()],
 #' [choice_data()] and [d_error()]. It takes the tables of cjoint, cregg, projoint, cbcTools and
 #' logitr, which have a row per alternative, and those of Apollo, mlogit and SurveyEngine, which
-#' have a row per question. Profiles are read as in [as_pair_design()]. Messages say what became of
-#' each column, and show the first question with its answer. Check those against the survey.
+#' have a row per question. Profiles are read as in [as_pair_design()]. Messages say how each column
+#' was used, and show the first question with its answer. Check them against the survey.
 #'
-#' | Column | Names that are known |
+#' | Column | Names that are recognised |
 #' |---|---|
 #' | `id` | `id`, `respondent`, `respID`, `resp_id`, `RID`, `CaseID`, `ResponseId` and the like |
 #' | `question` | as in [as_pair_design()], and `contest_no`, `choice_task`, `obsID`, `chid` |
 #' | `alternative` | as in [as_pair_design()], and `profile` |
 #' | `choice` | `choice`, `selected`, `chosen`, `RES`, `pref1` |
 #'
-#' With a row per alternative, `choice` is 1, `TRUE` or "yes" for the one chosen, or else gives its
-#' code in all the rows of the question. Without `alternative`, a question's rows are its
-#' alternatives in turn, and without `question` too, each two rows are a question. The attributes
-#' are the columns that differ between the two profiles of some question.
+#' In a table with a row per alternative, `choice` is 1, `TRUE` or "yes" for the chosen alternative.
+#' It may instead give the code of the chosen alternative in all the rows of the question. If there
+#' is no column `alternative`, a question's rows are taken as its alternatives in order. If there is
+#' no column `question` either, every two rows form a question. The attributes are the columns that
+#' differ between the two profiles of some question.
 #'
-#' With a row per question, `choice` is the number, letter or name that the alternative has in the
-#' header. So with the columns `alt2_fee` and `alt3_fee`, the answer 2 is the first profile, and 1
-#' is an opt-out. There may instead be a column of 0 and 1 for each side, such as `selected1` and
-#' `selected2`. Answers that could be counted in two ways, such as 0 and 1 for the sides 1 and 2,
-#' need `codes` in `columns`.
+#' In a table with a row per question, `choice` is the number, letter or name that the chosen
+#' alternative has in the column names. For example, with the columns `alt2_fee` and `alt3_fee`, the
+#' answer 2 is the first profile, and 1 is an opt-out. There may instead be a column of 0 and 1 for
+#' each side, such as `selected1` and `selected2`. If the answers could be read in two ways, such as
+#' answers 0 and 1 for sides 1 and 2, give `codes` in `columns`.
 #'
 #' A third answer is an opt-out, a status quo, or a tie, as in `codes = c("A", "B", ties = "tie")`.
-#' Some questions may lack the third alternative. A table with a row per alternative then lacks its
-#' rows, and in any table `offered` may name a column of 1 and 0. If a row stands for several
-#' people, `counts` names the column of their number, or two columns with the wins of each side. The
-#' answers then have the columns `.offered` and `.count`, which fits and [choice_data()] follow.
+#' Some questions may lack the third alternative. A table with a row per alternative can show this
+#' by leaving out its rows. In any table, `offered` may name a column of 1 and 0 that says whether
+#' it was offered. If a row stands for several people, `counts` names the column with their number,
+#' or two columns with the wins of each side. The answers then have the columns `.offered` and
+#' `.count`, which fits and [choice_data()] take into account.
 #'
-#' Graded answers are named as `columns = list(rating = "grade")`, and are above zero for the first
-#' alternative. For a scale such as 1 to 7, `scale` says which end is whose. Where each profile was
-#' rated alone, give that column, or the two of a wide table, and the answer is their difference.
+#' For graded answers, name their column as in `columns = list(rating = "grade")`. Values above zero
+#' favour the first alternative. For a scale such as 1 to 7, `scale` says which end favours which
+#' alternative. If each profile was rated separately, name the column of those ratings, or the two
+#' columns in a table with a row per question. The answer is then the difference between the two
+#' ratings.
 #'
-#' Skipped questions, which are blank or have nothing marked, are left out with a count. If many
-#' have nothing marked, `codes` must say whether they went to an opt-out. Other columns stay
-#' with the answers. Respondents who saw the same pairs share a block, and their answers refer to
-#' that block's questions and sides, with 3 for any third alternative. The answers stay in the order
-#' of the table's rows, and `.turned` marks those whose sides the table had the other way round. So
-#' the fitted values and residuals of a fit follow the table.
+#' Skipped questions, which are blank or have no alternative marked, are left out and counted. If
+#' many questions have nothing marked, `codes` must say whether this means that an opt-out was
+#' chosen. Other columns are kept with the answers. Respondents who saw the same pairs share a
+#' block. Their answers refer to that block's questions and sides, with 3 for any third alternative.
+#' The answers stay in the order of the table's rows, and `.turned` marks the answers whose sides
+#' were the other way round in the table. The fitted values and residuals of a fit therefore line up
+#' with the table.
 #'
-#' An attribute with more than 64 different numbers is continuous, and always enters a fit as a
-#' slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
-#' Its `design` then serves [fit_pairs()] and [choice_data()] only.
+#' An attribute with more than 64 different numbers is treated as continuous, and always enters a
+#' fit as a slope. A study with such an attribute, or with over 100,000 different pairs, exceeds the
+#' limits of an ordinary design. Its `design` can then be used only with [fit_pairs()] and
+#' [choice_data()].
 #'
 #' @section Items:
-#' For [items][pair_items], `columns = list(items = c("a", "b"))` names the two sides, whose values
-#' are names even if they are numbers. The answer is a `choice` of a side, a `winner` that names the
-#' item, a `rating`, or the `counts` of each side's wins and perhaps of ties. A `winner` and a
-#' `loser` serve too, and are known by those names; `position` then cannot be fitted. A column
-#' `judge`, `worker` or `id` says who judged, and may be absent.
+#' For [items][pair_items], `columns = list(items = c("a", "b"))` names the columns of the two
+#' sides. Their values are read as names, even if they are numbers. The answer may be a `choice` of
+#' a side, a `winner` that names the item, a `rating`, or the `counts` of each side's wins and
+#' perhaps of ties. A table may instead have just a `winner` and a `loser`, which are recognised by
+#' those names, but `position` then cannot be fitted. An optional column `judge`, `worker` or `id`
+#' says who judged.
 #'
 #' @section Doubts:
-#' What `columns` does not state is guessed, and then questioned. A warning of class
-#' `pairblock_warning_doubt` gives the `columns` that settle the matter either way, if
+#' Anything that `columns` does not state is guessed, and the guesses are then checked. If a guess
+#' looks doubtful, a warning of class `pairblock_warning_doubt` shows the `columns` that confirm it
+#' and the `columns` that change it. This happens if
 #'
-#' * an attribute only says the side, or always differs in one direction;
-#' * an attribute foretells the answer, or varies between people who otherwise saw the same
+#' * an attribute only marks the side, or always differs in the same direction;
+#' * an attribute predicts nearly every answer, or varies between people who otherwise saw the same
 #'   questions, as a rating of the profile would;
-#' * a slope's numbers look like names, or the answers like the levels shown;
+#' * the numbers of a continuous attribute look like names, or the answers look like the levels that
+#'   were shown;
 #' * the third answer could be a tie, or seems to have been offered only sometimes; or
-#' * an unused column is named like a side's, or looks like counts.
+#' * an unused column is named as if it belonged to one side, or looks like counts.
 #'
-#' Where every respondent saw other profiles, a column of noise cannot be told from an attribute, so
-#' read the list of attributes in any case.
+#' If every respondent saw different profiles, an irrelevant column cannot be distinguished from an
+#' attribute, so always read the list of attributes.
 #'
-#' @param x A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
-#'   the haven package Stata's `.dta` and SPSS's `.sav`.
+#' @param x A data frame, a cbcTools or projoint object, or the name of a text or Excel file. With
+#'   the haven package, Stata's `.dta` and SPSS's `.sav` files can be read too.
 #' @param columns A list that says which column is which; see "Stating the reading" in
 #'   [as_pair_design()]. Here it may also name `choice`, `rating`, `counts` and `offered`.
-#' @param model The design's [pair_model()]. By default the logit, with the table's third
-#'   alternative.
+#' @param model The design's [pair_model()]. By default it is the logit, with any third alternative
+#'   that the table has, or a model of ratings if the answers are graded.
 #' @inheritParams as_pair_design
 #' @inheritParams choice_data
 #'
-#' @return A list of the `design` and the `responses`, which have the columns `id`, `block`,
-#'   `question` and `choice` or `rating`, and then the others. [fit_pairs()] takes it whole.
+#' @return A list with the `design` and the `responses`. The responses have the columns `id`,
+#'   `block`, `question` and `choice` or `rating`, followed by the other columns. You can pass the
+#'   whole list to [fit_pairs()].
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' answers <- simulate(d, seed = 1, partworths = list(brand = c(0, 1)), n_respondents = 40)

@@ -3,15 +3,16 @@
 #' [design_efficiency()] say how good it is, [write_questionnaire()] makes the survey, and
 #' [fit_pairs()] or [choice_data()] take the answers.
 #'
-#' `vignette("pairblock")` runs a choice study from start to end, `vignette("health")` a health
-#' study, `vignette("ratings")` one with ratings, and `vignette("importing")` one with another
-#' tool's design. `vignette("fielding")` puts a survey on the web and on tablets.
+#' `vignette("pairblock")` works through a choice study from start to finish. `vignette("health")`
+#' does the same for a health study, `vignette("ratings")` for a study with ratings, and
+#' `vignette("importing")` for a design from another tool. `vignette("fielding")` shows how to put a
+#' survey on the web and on tablets.
 #'
 #' @section Options:
-#' * `pairblock.threads`: how many threads a search or a fit uses; 2 unless set. It changes the
-#'   speed and never the result.
-#' * `pairblock.progress`: whether a run of over a second reports its progress; by default it does
-#'   in an interactive session.
+#' * `pairblock.threads`: how many threads a search or a fit uses. The default is 2. It changes the
+#'   speed, but never the result.
+#' * `pairblock.progress`: whether a computation that takes more than a second reports its progress.
+#'   By default it does in an interactive session.
 #'
 #' @section Conditions:
 #' Errors have class `pairblock_error` and at least one of these subclasses:
@@ -32,7 +33,7 @@
 #' | `pairblock_error_file` | a file cannot be read or written |
 #' | `pairblock_error_package` | a suggested package is needed, and is not installed |
 #' | `pairblock_error_server` | the server cannot listen at its address |
-#' | `pairblock_error_limit` | the input is past one of the [design_limits()] |
+#' | `pairblock_error_limit` | the input exceeds one of the [design_limits()] |
 #' | `pairblock_error_internal` | a bug in pairblock |
 #'
 #' Warnings have class `pairblock_warning`, and messages `pairblock_message`.

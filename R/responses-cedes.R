@@ -1,32 +1,34 @@
 #' Use a design with support.CEs
 #'
 #' `as_cedes()` gives an object for `questionnaire()` and `make.design.matrix()` of support.CEs.
-#' Call the latter with `optout = FALSE` unless respondents could answer "neither". If the model
-#' has a status quo, pass `common = attr(x, "common")` to both.
-#' `cedes_dataset()` gives what `make.dataset()` would, ready for `clogit()`, `gofm()` and `mwtp()`,
-#' and is right for every design.
+#' Call `make.design.matrix()` with `optout = FALSE` unless respondents could answer "neither". If
+#' the model has a status quo, pass `common = attr(x, "common")` to both functions.
+#' `cedes_dataset()` replaces `make.dataset()`. It gives the same kind of table, ready for
+#' `clogit()`, `gofm()` and `mwtp()`, and is correct for every design.
 #'
-#' support.CEs goes wrong without a word in three cases, so `as_cedes()` warns of each:
+#' In three cases support.CEs gives wrong results without a warning, so `as_cedes()` warns of each:
 #'
 #' * **Unequal blocks.** Use `as_cedes(d, block = )` for each block's questionnaire, and
-#'   `cedes_dataset()` for the analysis. The whole design is returned as one run of questions with
-#'   their true `BLOCK` and `QES`, which suits only `make.design.matrix(optout = FALSE)` followed by
-#'   `make.dataset()` for one block at a time.
+#'   `cedes_dataset()` for the analysis. Without `block`, the whole design is returned as one
+#'   sequence of questions with their true `BLOCK` and `QES`. That object works only with
+#'   `make.design.matrix(optout = FALSE)`, followed by `make.dataset()` for one block at a time.
 #' * **Shared labels.** support.CEs names its columns by label alone, so labels that would clash are
 #'   changed to `<attribute>_<label>`.
 #' * **More than 100 questions in a block.** `make.dataset()` merges their strata. Use
 #'   `cedes_dataset()`.
 #'
 #' @param d A design from [pair_design()].
-#' @param block One block to convert, as block 1 of a design of its own. By default all.
+#' @param block One block to convert, which becomes block 1 of a design of its own. By default all
+#'   blocks are converted.
 #' @inheritParams choice_data
 #'
 #' @return `as_cedes()` returns a `cedes` object. `cedes_dataset()` returns a data frame with a row
-#'   per alternative and the columns `ID`, `BLOCK`, `QES`, `ALT`, `RES` (chosen), `ASC`, a column
-#'   for each level but the first of each attribute (or one for a `numeric` attribute), columns for
-#'   the model's interactions, the stratum
-#'   `STR`, and any other columns of `responses`. `ASC` marks the first alternative or, if a third
-#'   was offered, both alternatives.
+#'   per alternative and the columns
+#'   * `ID`, `BLOCK`, `QES`, `ALT` and `RES` (whether the alternative was chosen);
+#'   * `ASC`, which marks the first alternative or, if a third was offered, the first two;
+#'   * a column for each level of each attribute except its first, or one column for a `numeric`
+#'     attribute, and columns for the model's interactions;
+#'   * the stratum `STR`, and any other columns of `responses`.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0.5, 0, -0.5), brand = c(0, 0.8))

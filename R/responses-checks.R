@@ -1,32 +1,40 @@
 #' Score the answers to check questions
 #'
-#' A holdout, which is a pair that the fit does not use, is passed if the answer is the one that the
-#' fit makes most likely. That fit gives everyone the same tastes, and the share passed is its hit
-#' rate. A question with a dominant alternative (one that is at least as good on every attribute) is
-#' passed unless the dominated one was preferred. A repeated question is passed if the same side was
-#' preferred both times.
+#' Each answer to a check question either passes or fails:
+#'
+#' * A holdout is a pair that the fit does not use. The answer passes if it is the one that the fit
+#'   predicts as most likely. This fit gives everyone the same tastes, and the share of holdouts
+#'   passed is its hit rate.
+#' * In a question with a dominant alternative (one that is at least as good on every attribute),
+#'   the answer passes unless the dominated alternative was preferred.
+#' * A repeated question passes if the same side was preferred both times.
 #'
 #' A rating counts as a preference for one alternative unless it is 0, or the middle of `scale`.
 #'
-#' Each rater also gets two checks that need no questions of their own. `"varied"` fails if all
-#' their ratings are one point. `"consistent"` fails if they contradict themselves: if no
-#' part-worths of their own come near their ratings, by an F test at 1% against the usual rater.
-#' That takes more questions than part-worths, or repeats, and is otherwise `NA`.
+#' For ratings, two more checks of each rater need no check questions; see `raters`. `"varied"`
+#' fails if the rater gave the same rating to every question. `"consistent"` fails if the rater's
+#' answers contradict each other. To test this, part-worths are fitted to that rater's answers
+#' alone, and an F test at the 1% level compares the residual variance with that of a typical rater.
+#' The test needs more questions than part-worths, or repeated questions, and otherwise gives `NA`.
 #'
-#' Judges of [items][pair_items] get a table of their own, with a row each. Their `infit` is near 1
-#' if they are as predictable as the fit expects. They have not `passed` if it is two standard
-#' deviations above the other judges' mean, or more where those are few; that takes three judges. Of
-#' the `triads` in which they judged all three pairs, `circular_triads` went round in a circle.
+#' For judges of [items][pair_items], the result is a different table, with a row for each judge.
+#' `infit` is near 1 if the judge's answers are as predictable as the fit expects. `passed` is
+#' `FALSE` if the infit is more than two standard deviations above the mean of the other judges.
+#' This limit is higher when there are few judges, and the test needs at least three. `triads`
+#' counts the sets of three items in which the judge compared all three pairs. `circular_triads`
+#' counts the sets in which the preferences form a circle: A over B, B over C, and C over A.
 #'
 #' @param d The design that was fielded, with any questions from [add_checks()].
-#' @param raters Whether to add the two checks of each rater. By default they are added where there
+#' @param raters Whether to add the two checks of each rater. By default they are added if the
+#'   design has no check questions.
 #'   are no check questions.
 #' @inheritParams fit_pairs
 #'
 #' @return A data frame with a row for each answer to a check, and the columns `id`, `block`,
-#'   `question`, `check` (`"holdout"`, `"dominant"` or `"repeat"`) and `passed`. The last is `NA`
-#'   for a repeat of a question that was skipped, and for "neither" at a holdout if the model has
-#'   no opt-out. A rater's own checks have no block or question.
+#'   `question`, `check` (`"holdout"`, `"dominant"` or `"repeat"`) and `passed`. `passed` is `NA`
+#'   for a repeat of a question that was skipped, and for the answer "neither" to a holdout if the
+#'   model has no opt-out. In the rows for the two checks of each rater, `check` is `"varied"` or
+#'   `"consistent"`, and `block` and `question` are `NA`.
 #' @examples
 #' d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)
 #' answers <- simulate(d, seed = 1, partworths = list(A1 = c(0, 1, 2)), n_respondents = 50)

@@ -1,48 +1,55 @@
 #' Join answers to a design, for mlogit, clogit and polr
 #'
-#' The result goes straight into `dfidx::dfidx(x, idx = list(c("chid", "id"), "alt"), choice =
-#' "choice")` and `mlogit::mlogit()`, or into `survival::clogit()` with `strata(chid)`.
-#' Ratings give a table for an ordered logit, as in `MASS::polr(rating ~ price + brand, x)`.
+#' Joins the answers to the design, in the table that other packages need. For choices, you can pass
+#' the result directly to `dfidx::dfidx(x, idx = list(c("chid", "id"), "alt"), choice = "choice")`
+#' and `mlogit::mlogit()`, or to `survival::clogit()` with `strata(chid)`. For ratings, the result
+#' is a table for an ordered logit, as in `MASS::polr(rating ~ price + brand, x)`.
 #'
 #' @param d The design that was fielded.
 #' @param responses The answers, as a data frame or the names of files. [read_answers()] lists the
 #'   shapes that they may have, under Responses.
 #' @param neither Whether respondents could answer "neither", coded as 3, 0, `"neither"` or
-#'   `"none"`. By default they could if the model has a third alternative or either word occurs;
-#'   otherwise 3 and 0 are errors. The same codes stand for the model's status quo or ties, if it
-#'   has those. A status quo may also be `"status quo"`, and a tie `"tie"` or `"no preference"`.
-#' @param numeric The names of attributes, such as a price, that enter as numbers. Labels with one
-#'   unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
-#'   level. By default those of the model.
+#'   `"none"`. By default this is assumed if the model has a third alternative, or if either word
+#'   occurs in the answers. Otherwise 3 and 0 are errors. If the model has a status quo or ties, the
+#'   same codes stand for that answer. A status quo may also be coded `"status quo"`, and a tie
+#'   `"tie"` or `"no preference"`.
+#' @param numeric The names of attributes, such as a price, that enter as numbers. Their labels may
+#'   have a unit, such as "$10" or "30 min", if it is the same for all levels. For other labels,
+#'   give a named list with the number for each level. By default the model's numeric attributes are
+#'   used.
 #' @param coding `"factor"` for a factor per attribute, or `"effects"` or `"dummy"` for numeric
-#'   columns, which make random coefficients in mlogit easier to state. Those columns include the
-#'   model's interactions, and not the terms that it omits.
+#'   columns, which make it easier to specify random coefficients in mlogit. Numeric columns include
+#'   the model's interactions, and leave out the terms that the model omits.
 #' @param model A [pair_model()]. By default the design's own.
-#' @param alternatives The labels that the questionnaire gave the two alternatives and any third, if
-#'   the answers are in those words.
+#' @param alternatives The labels that the questionnaire gave the two alternatives and any third
+#'   one. Give them if the answers are recorded as those labels.
 #' @param checks Whether to use the answers to the questions of [add_checks()] too.
 #' @param syntactic `TRUE` gives the form that logitr and mlogit's `rpar` need: names and levels
-#'   that are valid in R, `choice` as 0 or 1, and `id` counted from 1. The ids that were given move
-#'   to a last column, `respondent`.
-#' @param response `"choice"` or `"rating"`. By default it is told from the responses.
+#'   that are valid in R, `choice` as 0 or 1, and `id` counted from 1. The original ids move to a
+#'   last column, `respondent`.
+#' @param response `"choice"` or `"rating"`. By default it is detected from the responses.
 #' @param scale The points of the rating scale, from the strongest preference for the first
-#'   alternative to that for the second: `1:7` (or just `7`) for a scale that runs from left to
-#'   right, `7:1` for the reverse, or their labels. Two numbers are the ends of a slider. Any other
-#'   answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.
+#'   alternative to the strongest for the second. Give `1:7` (or just `7`) for a scale that runs
+#'   from left to right, `7:1` for the reverse, or the labels of the points. Two numbers are read as
+#'   the ends of a slider. An answer that is not on the scale is an error. Without `scale`, higher
+#'   ratings favour the first alternative and 0 is neutral.
 #' @inheritParams as_pair_design
 #'
 #' @return A data frame with a row per alternative of each answered question, and the columns
-#'   * `id`; `chid`, which numbers the answers; `alt`; `choice`, `TRUE` for the one chosen;
+#'   * `id`, `chid` (which numbers the answers), `alt` and `choice` (`TRUE` for the chosen
+#'     alternative);
 #'   * `block`, `question` and `pair`;
-#'   * if it was offered, `neither`, which is 1 for that third alternative. Put it in the model: its
-#'     rows hold each factor's first level, or zeros, and this column carries its utility. For a
-#'     status quo the column is `status_quo`, and the rows hold its levels. For ties it is `ties`,
-#'     and the rows hold the mean of the pair's columns, which are then never factors;
+#'   * `neither`, if that answer was offered. It is 1 in the rows of the third alternative. Include
+#'     it in your model, because it carries the utility of that alternative: the other columns of
+#'     those rows hold only each factor's first level, or zeros. For a status quo the column is
+#'     named `status_quo`, and the rows hold the status quo's levels. For ties it is named `ties`,
+#'     and the rows hold the mean of the two alternatives' columns, which are then never factors;
 #'   * the attributes, and then any other columns of `responses`.
 #'
-#'   For ratings it has a row per answer: `id`, `block`, `question`, `pair`, `rating`, and the
-#'   columns of the alternative shown first less those of the other. `rating` is an ordered factor
-#'   that rises towards the alternative shown first. With more than 21 values it stays a number.
+#'   For ratings it has a row per answer, with `id`, `block`, `question`, `pair` and `rating`. The
+#'   attributes' columns hold the alternative shown first minus the other alternative. `rating` is
+#'   an ordered factor whose higher levels favour the alternative shown first. If it has more than
+#'   21 values, it stays a number.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0.5, 0, -0.5), brand = c(0, 0.8))

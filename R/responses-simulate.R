@@ -1,41 +1,47 @@
 #' Simulate answers to a design
 #'
-#' Respondents take the blocks in turn. For each question, the utility of the first alternative less
-#' that of the second, plus the respondent's side bias (a habit of favouring one side), gives either
-#' the log-odds of choosing the first or the mean of a normal rating.
+#' Simulates respondents, who are assigned to the blocks in turn. For each question, the function
+#' takes the utility of the first alternative minus that of the second, and adds the respondent's
+#' side bias (a habit of favouring one side). For choices, the result is the log-odds of choosing
+#' the first alternative. For ratings, it is the mean of a normally distributed rating.
 #'
 #' @param object A design from [pair_design()].
 #' @param nsim The number of studies to simulate.
-#' @param seed A seed, or `NULL` to use R's random stream. With a seed the stream is left alone.
-#' @param partworths A named list with, for each attribute, the utility of each level, or one slope
-#'   for an attribute named in `numeric`. Attributes left out have no effect. Or else a vector of
-#'   coefficients in the given `coding`, such as `coef()` of a fit. Interactions and constants are
-#'   given as in the `priors` of [pair_model()]. By default, the mean of the model's priors.
+#' @param seed A seed, or `NULL` to use R's current random number stream. If you give a seed, that
+#'   stream is not changed.
+#' @param partworths The true utilities. Give a named list with, for each attribute, the utility of
+#'   each level, or one slope for an attribute named in `numeric`. Attributes that you leave out
+#'   have no effect. You may instead give a vector of coefficients in the given `coding`, such as
+#'   `coef()` of a fit. Interactions and constants are given as in the `priors` of [pair_model()].
+#'   The default is the mean of the model's priors.
 #' @param n_respondents The number of respondents. By default one for each block.
-#' @param response `"choice"` or `"rating"`. A higher rating favours the first alternative. By
-#'   default it is that of the design's model. A design without one gets ratings if `sigma` is
-#'   given, and otherwise choices, with a message.
+#' @param response `"choice"` or `"rating"`. A higher rating favours the first alternative. The
+#'   default is the response of the design's model. A design without a model gets ratings if `sigma`
+#'   is given, and otherwise choices, with a message.
 #' @param respondent_effects Each respondent's side bias, positive towards the first alternative. By
 #'   default these are drawn from a normal distribution with standard deviation `respondent_sd`.
 #' @param respondent_sd See `respondent_effects`.
-#' @param sigma The standard deviation of a rating's noise; by default that of the model, or 1. With
-#'   choices it gives a warning.
-#' @param scale A number of points, such as 7. Ratings are then rounded to that many points around
-#'   0, and cut off at the ends.
+#' @param sigma The standard deviation of the noise in a rating. The default is the model's `sigma`,
+#'   or 1. Giving it for choices causes a warning.
+#' @param scale The number of points on the rating scale, such as 7. Each rating is then rounded to
+#'   the nearest point of a scale that is centred on 0, and ratings beyond the ends get the end
+#'   point.
 #' @param neither For choices, the constant of a third answer: "neither", or the model's status quo
-#'   or ties. `NULL` leaves it to the model and `partworths`. "Neither" is measured against a
-#'   profile whose coded attributes are all zero: numeric attributes at 0, and the others at their
-#'   mean in effects coding or at their first level in dummy coding.
+#'   or ties. With `NULL` it comes from the model and `partworths`. The constant for "neither" is
+#'   measured against a profile whose coded attributes are all zero. In that profile numeric
+#'   attributes are at 0, and the others are at their mean in effects coding or at their first level
+#'   in dummy coding.
 #' @param taste_sd How much tastes vary between respondents, in any form that `sd` takes in
-#'   [pair_model()]. Each respondent draws normal part-worths once, as in a panel mixed logit. By
-#'   default that of the model; 0 gives everyone the same tastes.
+#'   [pair_model()]. Each respondent's part-worths are drawn once from a normal distribution, as in
+#'   a panel mixed logit. The default is the model's `taste_sd`; 0 gives everyone the same tastes.
 #' @inheritParams fit_pairs
 #' @param ... Must be empty.
 #'
-#' @return A data frame with the columns `id`, `block`, `question` and `choice` (1, 2, or 3 for
-#'   the third alternative) or `rating`, ready for [fit_pairs()] or [choice_data()]. If `nsim` is
-#'   above 1, a list of them. If the design records its respondents' orders, a column
-#'   `sides_swapped` of zeros says that these answers do not follow them.
+#' @return A data frame with the columns `id`, `block`, `question` and `choice` (1, 2, or 3 for the
+#'   third alternative) or `rating`, ready for [fit_pairs()] or [choice_data()]. If `nsim` is above
+#'   1, the result is a list of such data frames. Simulated answers do not follow any orders that
+#'   the design records for its respondents. If it has such orders, a column `sides_swapped` of
+#'   zeros marks this.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' answers <- simulate(

@@ -1,16 +1,18 @@
-#' How a served study is going
+#' The progress of a web survey
 #'
 #' Counts the respondents in the database of [serve_questionnaire()]. Call it from another R session
-#' while the server runs. The *unfinished* are still answering, or have left without a word.
+#' while the server runs. A respondent is *unfinished* if they are still answering or have abandoned
+#' the survey.
 #'
 #' @param database The name of the file.
 #'
 #' @return A list of four data frames, which prints as a short report.
 #' * `flow`: how many `respondents` reached each `stage`, from "started" to "complete".
-#' * `blocks`: for each `block` that has been given out, how many are `unfinished` and `complete`.
-#' * `quotas`: the same for each `question` and `answer` with a `quota`.
-#' * `leaving`: how many `respondents` took each early `exit`, and `where`. That is the question
-#'   that turned them away, or how many pairs they have answered.
+#' * `blocks`: for each `block` that has been given out, how many respondents are `unfinished` and
+#'   `complete`.
+#' * `quotas`: the same counts for each `question` and `answer` with a `quota`.
+#' * `leaving`: how many `respondents` left by each early `exit`, and `where`. The column `where`
+#'   gives the question that turned them away, or the number of pairs that they have answered.
 #' @examples
 #' if (file.exists("survey.sqlite")) survey_progress("survey.sqlite")
 #' @export

@@ -1,15 +1,16 @@
 #' Blind codes for samples
 #'
-#' Where products are tasted, respondents must not see what they are. Give this key as `codes` to
-#' [write_questionnaire()] or [serve_questionnaire()], and they see only the codes. Keep it for
-#' whoever prepares the samples. Each sample of each question has its own code, so a product that
-#' comes twice cannot be recognised. Codes have three digits, or more if there are over 900 samples.
+#' In a tasting, respondents must not see which product they are given. This function makes a key
+#' with a code for each sample. Give the key as `codes` to [write_questionnaire()] or
+#' [serve_questionnaire()], and respondents see only the codes. Keep the key for whoever prepares
+#' the samples. Each sample of each question has its own code, so a product that appears twice
+#' cannot be recognised by its code. Codes have three digits, or more if there are over 900 samples.
 #'
 #' @param d A design from [pair_design()].
 #' @param seed The same seed gives the same codes.
 #'
-#' @return A data frame with a row for each sample, those of check questions too: the `code`, the
-#'   `block`, `question` and `alternative`, and the attributes.
+#' @return A data frame with a row for each sample, including the samples of check questions. Its
+#'   columns are `code`, `block`, `question`, `alternative` and the attributes.
 #' @examples
 #' d <- pair_design(list(sugar = c(0, 5, 10), roast = c("light", "dark")), 6)
 #' key <- blind_codes(d)

@@ -1,19 +1,22 @@
 #' A question about the respondent
 #'
-#' Give a named list of these as `questions` to [write_questionnaire()] or [serve_questionnaire()].
-#' Their answers come back as columns of those names, ready for the `covariates` and `membership` of
-#' [fit_pairs()]. They follow the pairs, but those with `eligible` or a `quota` come first, and
-#' decide who goes on.
+#' Describes a question about the respondent, such as their age. Give a named list of these as
+#' `questions` to [write_questionnaire()] or [serve_questionnaire()]. The answers come back as
+#' columns with the names of the list, ready for the `covariates` and `membership` of [fit_pairs()].
+#' The questions are asked after the pairs. Questions with `eligible` or a `quota` are asked first
+#' instead, because they decide who may continue.
 #'
 #' @param text The question.
 #' @param choices The answers, of which one is chosen.
-#' @param range For a number, the least and the most that is accepted. Either may be infinite.
-#'   Without `choices` or `range`, the answer is a line of up to 500 characters.
-#' @param required Whether it must be answered.
-#' @param eligible The `choices` that may go on, or for a number the least and the most. Others are
-#'   screened out. The web form and the XLSForm act on it.
-#' @param quota The most respondents who may finish with each of `choices`: one number for each, or
-#'   numbers named by some of them. Only [serve_questionnaire()] can count them.
+#' @param range For a numeric answer, the minimum and the maximum that are accepted. Either may be
+#'   infinite. Without `choices` or `range`, the answer is a line of up to 500 characters.
+#' @param required Whether the question must be answered.
+#' @param eligible The `choices` that allow a respondent to continue or, for a numeric answer, the
+#'   minimum and the maximum that do. Other respondents are screened out. The web form and the
+#'   XLSForm enforce this.
+#' @param quota The maximum number of respondents who may finish with each of the `choices`. Give
+#'   one number for each choice, or named numbers for some of them. Only [serve_questionnaire()] can
+#'   enforce a quota.
 #'
 #' @return A `respondent_question`.
 #' @examples
