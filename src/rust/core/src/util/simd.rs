@@ -1,5 +1,7 @@
 //! Kernels over short rows of single-precision numbers, eight at a time.
 
+use wide::{f32x4, f32x8, CmpGt};
+
 use super::lanes::vectorised;
 pub use super::lanes::Octet;
 
@@ -26,18 +28,17 @@ impl Octet {
     /// A bit for each lane that is greater than the other's.
     #[inline(always)]
     pub fn exceeds(self, other: Self) -> u32 {
-        use wide::{f32x8, CmpGt};
         f32x8::from(self.0).cmp_gt(f32x8::from(other.0)).move_mask() as u32
     }
 
     /// The largest of the lanes, in every lane.
     #[inline(always)]
     pub fn largest(self) -> Self {
-        // Without the barrier the compiler folds the shuffles into scalar code.
-        let this = std::hint::black_box(self);
-        let four = this.larger(Self::from_fn(|at| this.0[at ^ 4]));
-        let two = four.larger(Self::from_fn(|at| four.0[at ^ 2]));
-        two.larger(Self::from_fn(|at| two.0[at ^ 1]))
+        // The compiler would fold shuffles of plain arrays into scalar code.
+        let quarter = |lanes: [usize; 4], of: &[f32]| f32x4::from(lanes.map(|at| of[at]));
+        let four = quarter([0, 1, 2, 3], &self.0).fast_max(quarter([4, 5, 6, 7], &self.0));
+        let two = four.fast_max(quarter([2, 3, 0, 1], &four.to_array()));
+        two.fast_max(quarter([1, 0, 3, 2], &two.to_array())).to_array()[0].into()
     }
 }
 

@@ -158,9 +158,11 @@ impl ColumnSearch {
         let point = self.best_point(chunks)?;
         let (mut partner, mut most) = (None, 0.0);
         if self.form.signs[point] < 0.0 {
-            let row = self.form.coupling.row(point);
-            for other in state.window.run_of(point).points.clone() {
-                let added = self.offers[0][other] - row[other];
+            let others = state.window.run_of(point).points.clone();
+            let (offers, row) =
+                (&self.offers[0][others.clone()], &self.form.coupling.row(point)[others.clone()]);
+            for (other, (offer, coupling)) in others.zip(offers.iter().zip(row)) {
+                let added = offer - coupling;
                 (partner, most) = if added > most { (Some(other), added) } else { (partner, most) };
             }
         }
@@ -170,13 +172,16 @@ impl ColumnSearch {
     #[inline(always)]
     fn collect_offers(&mut self, now: f32, chunks: usize) {
         let Self { form, free_at, offers: [plus, minus], .. } = self;
+        // Slices of a known length stay in registers, and need no more checks of their bounds.
+        let width = chunks * SIMD_WIDTH;
+        let (free_at, gains, signs) =
+            (&free_at[..width], &form.gains[..width], &form.signs[..width]);
+        let (plus, minus) = (&mut plus[..width], &mut minus[..width]);
         let (zero, one, barred) = (Octet::from(0.0), Octet::from(1.0), Octet::from(BARRED));
         for chunk in 0..chunks {
             let waiting = (Octet::load(free_at, chunk) - Octet::from(now)).larger(zero);
-            let (gains, signs) = (
-                Octet::load(&form.gains, chunk) + waiting * barred,
-                Octet::load(&form.signs, chunk),
-            );
+            let (gains, signs) =
+                (Octet::load(gains, chunk) + waiting * barred, Octet::load(signs, chunk));
             (gains + (one - signs) * barred).store(plus, chunk);
             (gains + (one + signs) * barred).store(minus, chunk);
         }
@@ -186,16 +191,19 @@ impl ColumnSearch {
     #[inline(always)]
     fn add_best_partners(&mut self, state: &State) {
         let Self { form, offers: [plus, _], best_with, .. } = self;
+        let (plus, best_with) = (&plus[..], &mut best_with[..]);
         for run in &state.window.runs {
             let mut start = run.points.start;
             while start < run.points.end {
-                let mut best = Octet::from(0.0);
+                // Two maxima take turns, so that neither waits for the last.
+                let (mut best, mut other) = (Octet::from(0.0), Octet::from(0.0));
                 for (&offer, row) in
                     plus[run.points.clone()].iter().zip(form.coupling.rows(run.points.clone()))
                 {
-                    best = best.larger(Octet::from(offer) - Octet::load(&row[start..], 0));
+                    (best, other) =
+                        (other, best.larger(Octet::from(offer) - Octet::load(&row[start..], 0)));
                 }
-                best.store(&mut best_with[start..], 0);
+                best.larger(other).store(&mut best_with[start..], 0);
                 start += SIMD_WIDTH;
             }
         }
@@ -206,6 +214,8 @@ impl ColumnSearch {
     #[inline(always)]
     fn best_point(&mut self, chunks: usize) -> Option<usize> {
         let Self { offers: [plus, minus], best_with, .. } = self;
+        let width = chunks * SIMD_WIDTH;
+        let (plus, minus, best_with) = (&plus[..width], &minus[..width], &mut best_with[..width]);
         let mut best = Octet::from(BARRED);
         for chunk in 0..chunks {
             let gains = (Octet::load(best_with, chunk) + Octet::load(minus, chunk))
@@ -231,14 +241,13 @@ impl ColumnSearch {
 
     #[inline(always)]
     fn flip(&mut self, point: usize, chunks: usize) {
-        let (sign, own, row) =
-            (self.form.signs[point], self.form.gains[point], self.form.coupling.row(point));
+        let (sign, own, width) =
+            (self.form.signs[point], self.form.gains[point], chunks * SIMD_WIDTH);
+        let (gains, signs) = (&mut self.form.gains[..width], &self.form.signs[..width]);
+        let row = &self.form.coupling.row(point)[..width];
         for chunk in 0..chunks {
-            let gains = Octet::load(&self.form.gains, chunk)
-                + Octet::from(sign)
-                    * Octet::load(&self.form.signs, chunk)
-                    * Octet::load(row, chunk);
-            gains.store(&mut self.form.gains, chunk);
+            let moved = Octet::from(sign) * Octet::load(signs, chunk) * Octet::load(row, chunk);
+            (Octet::load(gains, chunk) + moved).store(gains, chunk);
         }
         (self.form.signs[point], self.form.gains[point]) = (-sign, -own);
     }
