@@ -30,14 +30,15 @@ those that the design was built with.}
 \item{seed}{A whole number. \code{.Random.seed} is left alone.}
 }
 \value{
-The design, with the check questions in its element \code{holdouts}. That has the level
-numbers \code{first} and \code{second} of the new pairs, the side of each pair that is \code{dominant} (0 for
-a holdout), and the number of \code{repeats}.
+The design, with the check questions in its element \code{holdouts}. This element holds
+\code{first} and \code{second}, the level numbers of the new pairs; \code{dominant}, the dominant side of each
+pair (0 for a holdout); and \code{repeats}, the number of repeated questions.
 }
 \description{
-Every block ends with these questions, in the order of the arguments. Fits leave them out, unless
-they are given \code{checks = TRUE}, and they do not count towards the design's efficiency.
-\code{\link[=check_answers]{check_answers()}} scores them. They replace any that the design had.
+Adds check questions to the end of every block: first the holdouts, then the dominant pairs, and
+then the repeats. They replace any check questions that the design had, and do not count towards
+its efficiency. Fits leave them out unless you give \code{checks = TRUE}. \code{\link[=check_answers]{check_answers()}} scores the
+answers to them.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), size = c("S", "M", "L"), own = c("no", "yes")), 6, 2)

@@ -17,12 +17,12 @@ level_pairs(d)
 \item{format}{\code{"long"} for a row per alternative, \code{"wide"} for a row per pair.}
 }
 \value{
-A data frame with the columns \code{block}, \code{pair} (counted through the design) and \code{question}
-(counted within the block), followed by
+A data frame with the columns \code{block}, \code{pair} (numbered across the whole design) and
+\code{question} (numbered within the block). The other columns are
 \itemize{
-\item long: \code{alternative} (1 or 2) and a factor per attribute;
-\item wide: the factors \verb{alt1.<attribute>}, then \verb{alt2.<attribute>};
-\item \code{level_pairs()}: a column per attribute with the two level numbers, such as \code{"(1,2)"}.
+\item in the long format, \code{alternative} (1 or 2) and a factor per attribute;
+\item in the wide format, the factors \verb{alt1.<attribute>} and then \verb{alt2.<attribute>};
+\item for \code{level_pairs()}, a column per attribute with the two level numbers, such as \code{"(1,2)"}.
 }
 }
 \description{

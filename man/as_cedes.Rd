@@ -20,11 +20,13 @@ cedes_dataset(
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
-\item{block}{One block to convert, as block 1 of a design of its own. By default all.}
+\item{block}{One block to convert, which becomes block 1 of a design of its own. By default all
+blocks are converted.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
-unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
-level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Their labels may
+have a unit, such as "$10" or "30 min", if it is the same for all levels. For other labels,
+give a named list with the number for each level. By default the model's numeric attributes are
+used.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
@@ -32,38 +34,42 @@ level. By default those of the model.}
 shapes that they may have, under Responses.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. The same codes stand for the model's status quo or ties, if it
-has those. A status quo may also be \code{"status quo"}, and a tie \code{"tie"} or \code{"no preference"}.}
+\code{"none"}. By default this is assumed if the model has a third alternative, or if either word
+occurs in the answers. Otherwise 3 and 0 are errors. If the model has a status quo or ties, the
+same codes stand for that answer. A status quo may also be coded \code{"status quo"}, and a tie
+\code{"tie"} or \code{"no preference"}.}
 
-\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third, if
-the answers are in those words.}
+\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third
+one. Give them if the answers are recorded as those labels.}
 
-\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
-Windows-1252 are told apart, and others are refused where they can be told from those.}
+\item{encoding}{The encoding of a text file, such as \code{"CP1251"}. By default it is detected, and a
+message names it if it is not Unicode.}
 }
 \value{
 \code{as_cedes()} returns a \code{cedes} object. \code{cedes_dataset()} returns a data frame with a row
-per alternative and the columns \code{ID}, \code{BLOCK}, \code{QES}, \code{ALT}, \code{RES} (chosen), \code{ASC}, a column
-for each level but the first of each attribute (or one for a \code{numeric} attribute), columns for
-the model's interactions, the stratum
-\code{STR}, and any other columns of \code{responses}. \code{ASC} marks the first alternative or, if a third
-was offered, both alternatives.
+per alternative and the columns
+\itemize{
+\item \code{ID}, \code{BLOCK}, \code{QES}, \code{ALT} and \code{RES} (whether the alternative was chosen);
+\item \code{ASC}, which marks the first alternative or, if a third was offered, the first two;
+\item a column for each level of each attribute except its first, or one column for a \code{numeric}
+attribute, and columns for the model's interactions;
+\item the stratum \code{STR}, and any other columns of \code{responses}.
+}
 }
 \description{
 \code{as_cedes()} gives an object for \code{questionnaire()} and \code{make.design.matrix()} of support.CEs.
-Call the latter with \code{optout = FALSE} unless respondents could answer "neither". If the model
-has a status quo, pass \code{common = attr(x, "common")} to both.
-\code{cedes_dataset()} gives what \code{make.dataset()} would, ready for \code{clogit()}, \code{gofm()} and \code{mwtp()},
-and is right for every design.
+Call \code{make.design.matrix()} with \code{optout = FALSE} unless respondents could answer "neither". If
+the model has a status quo, pass \code{common = attr(x, "common")} to both functions.
+\code{cedes_dataset()} replaces \code{make.dataset()}. It gives the same kind of table, ready for
+\code{clogit()}, \code{gofm()} and \code{mwtp()}, and is correct for every design.
 }
 \details{
-support.CEs goes wrong without a word in three cases, so \code{as_cedes()} warns of each:
+In three cases support.CEs gives wrong results without a warning, so \code{as_cedes()} warns of each:
 \itemize{
 \item \strong{Unequal blocks.} Use \code{as_cedes(d, block = )} for each block's questionnaire, and
-\code{cedes_dataset()} for the analysis. The whole design is returned as one run of questions with
-their true \code{BLOCK} and \code{QES}, which suits only \code{make.design.matrix(optout = FALSE)} followed by
-\code{make.dataset()} for one block at a time.
+\code{cedes_dataset()} for the analysis. Without \code{block}, the whole design is returned as one
+sequence of questions with their true \code{BLOCK} and \code{QES}. That object works only with
+\code{make.design.matrix(optout = FALSE)}, followed by \code{make.dataset()} for one block at a time.
 \item \strong{Shared labels.} support.CEs names its columns by label alone, so labels that would clash are
 changed to \verb{<attribute>_<label>}.
 \item \strong{More than 100 questions in a block.} \code{make.dataset()} merges their strata. Use

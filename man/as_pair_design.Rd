@@ -2,7 +2,7 @@
 % Please edit documentation in R/import-design.R
 \name{as_pair_design}
 \alias{as_pair_design}
-\title{Take in a design from elsewhere}
+\title{Import a design from another source}
 \usage{
 as_pair_design(
   x,
@@ -16,79 +16,87 @@ as_pair_design(
 \arguments{
 \item{x}{The design; see Details.}
 
-\item{block_sizes}{The number of pairs in each block, taken in order, if \code{x} has no blocks. One
-size is repeated to fit. By default all pairs form one block.}
+\item{block_sizes}{The number of pairs in each block, if \code{x} has no blocks. The pairs are taken
+in order, and a single size is repeated as often as needed. By default all pairs form one
+block.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
-name whatever its case, or else by position. Cells hold labels or, failing that, level
-numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
+name, ignoring case, or else by position. Cells are read as labels or, failing that, as level
+numbers. The cells of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are read as level numbers.}
 
-\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep. \code{TRUE} keeps the other tool's: its opt-out
-or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
-and constants, and any priors that the input holds. \code{\link[=d_error]{d_error()}} then agrees with theirs, except
-that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
-that cannot be kept is refused. Ngene's uniform priors become \code{draws}, and its random
-parameters give their means.}
+\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep. \code{TRUE} keeps the model of the tool that
+made the design. That means its opt-out or status quo and, for Ngene, spdesign, idefix and
+cbcTools, also its coding, numeric attributes, constants and any priors that the input holds.
+\code{\link[=d_error]{d_error()}} then agrees with the tool's own D-error, except that Ngene leaves out constants by
+default, and cbcTools leaves out its opt-out and interactions. If the model cannot be kept,
+there is an error. Ngene's uniform priors become \code{draws}, and only the means of its random
+parameters are kept.}
 
 \item{columns}{A list that says which column is which; see "Stating the reading" in
 \code{\link[=as_pair_design]{as_pair_design()}}.}
 
-\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
-Windows-1252 are told apart, and others are refused where they can be told from those.}
+\item{encoding}{The encoding of a text file, such as \code{"CP1251"}. By default it is detected, and a
+message names it if it is not Unicode.}
 }
 \value{
 A \code{pair_design}. It has no restrictions and no record of a shuffle, unless \code{x} is already
-a \code{pair_design} and is left as it is. If it cannot estimate every effect, there is a warning.
+a \code{pair_design} and is returned unchanged. There is a warning if the design cannot estimate
+every effect.
 }
 \description{
-Makes a \code{pair_design} of a design that you already have, so that it can be scored, drawn, blocked
-and fielded. A file, a data frame and a matrix are all read alike. Messages say what each column
-was taken for and what was left out, and show the first question, which you should check against
-the survey. If no reading fits, the input is refused. If two do, the refusal gives the \code{columns}
-that choose each. The formats are told apart as follows.
+Turns a design that you already have into a \code{pair_design}, so that it can be scored, plotted,
+split into blocks and fielded. Files, data frames and matrices are all read in the same way.
+Messages say how each column was interpreted and what was left out. They also show the first
+question, which you should check against the survey. If the input fits no known layout, there is
+an error. If it can be read in two ways, the error shows the value of \code{columns} that selects each
+way. The formats are recognised as follows.
 }
 \details{
 \itemize{
-\item A table with a row per alternative (pairblock, support.CEs, Stata's dcreate) is known by
-\code{alternative} or \code{alt}, with \code{question}, \code{pair}, \code{task} or \code{choice_set}, and perhaps \code{block}.
-\item A table with a row per pair (pairblock, Ngene, spdesign, SurveyEngine) is known by columns such
-as \code{alt1.price}, \code{a1_price}, \code{price_1}, \code{price_A}, \code{left_price}, \code{car.time} or \code{time.car}.
-\item Sawtooth is known by \code{Task} and \code{Concept}. Its version 0 gives holdout questions. Level 0 on
-both sides means "not shown": it becomes an overlap (the same level on both sides), and
-questionnaires leave that row out.
-\item cbcTools is known by \code{profileID}, \code{qID} and \code{altID}, and idefix by rows named like \code{set1.alt1}.
-\item The table of \code{\link[=level_pairs]{level_pairs()}} is known by cells such as \code{"(1,2)"}.
-\item A matrix of differences in effects coding (see \link{design_matrices}) is known by holding only
-numbers from -2 to 2, some of them negative.
+\item A table with a row per alternative (pairblock, support.CEs, Stata's dcreate) has a column
+\code{alternative} or \code{alt}, a column \code{question}, \code{pair}, \code{task} or \code{choice_set}, and perhaps a
+column \code{block}.
+\item A table with a row per pair (pairblock, Ngene, spdesign, SurveyEngine) has columns such as
+\code{alt1.price}, \code{a1_price}, \code{price_1}, \code{price_A}, \code{left_price}, \code{car.time} or \code{time.car}.
+\item A Sawtooth table has the columns \code{Task} and \code{Concept}. The questions of its version 0 become
+holdout questions. Level 0 on both sides means "not shown": it becomes an overlap (the same
+level on both sides), and questionnaires leave that row out.
+\item A cbcTools table has the columns \code{profileID}, \code{qID} and \code{altID}. An idefix table has row names
+such as \code{set1.alt1}.
+\item The table of \code{\link[=level_pairs]{level_pairs()}} has cells such as \code{"(1,2)"}.
+\item A matrix of differences in effects coding (see \link{design_matrices}) holds only numbers from -2 to
+2, some of which are negative.
 }
 
-The objects of support.CEs, idefix, cbcTools and spdesign are taken as they are. In a matrix of
-differences, 1 or 2 stands for levels (1,2), -1 or -2 for (2,1), and 0 for an overlap, which is
-shown at the first level. For more levels give \code{attributes}.
+You can pass objects from support.CEs, idefix, cbcTools and spdesign directly. In a matrix of
+differences, 1 or 2 stands for the levels (1,2), -1 or -2 for (2,1), and 0 for an overlap, which
+is shown at the first level. If an attribute has more than two levels, give \code{attributes}.
 
-Without \code{attributes}, the levels of a factor keep their order, numbers are sorted, and other
-labels stand in the order in which they first appear, which \code{source$guessed_order} records. The
-value labels of Stata and SPSS are the levels, in the order of their codes.
+Without \code{attributes}, the levels of a factor keep their order and numbers are sorted. Other
+labels are put in the order in which they first appear, and \code{source$guessed_order} records that
+this order is a guess. The value labels of Stata and SPSS become the levels, in the order of
+their codes.
 
-Columns of 0 and 1 (or in effects coding) that start alike and are never 1 together, such as
-\code{seat_bench} and \code{seat_sofa}, are the dummies of one attribute. One level has no column, and
-\code{attributes} can name it. Otherwise it gets the missing number (1 for \code{seat2} and \code{seat3}), or
-else the label \code{"other"}.
+Columns of 0 and 1 (or in effects coding) are read as the dummies of one attribute if their names
+start alike and they are never 1 together, as with \code{seat_bench} and \code{seat_sofa}. One level of
+that attribute has no column, and you can name it in \code{attributes}. Otherwise it is labelled with
+the missing number (1 for \code{seat2} and \code{seat3}), or with \code{"other"} if there is no such number.
 
-Alternatives may have any numbers or letters. If there are three, the one that never changes
-counts as the third, wherever it stands. It is an opt-out if its cells are blank or 0, and
-otherwise a status quo, which may have levels of its own. dcreate writes both kinds as level 1 of
-every attribute, so \code{model = TRUE} then asks for \code{codes}.
+Alternatives may be labelled with any numbers or letters. If there are three, the one that never
+changes counts as the third, whatever its position. It is an opt-out if its cells are blank or 0.
+Otherwise it is a status quo, which may have levels of its own. dcreate writes both kinds as
+level 1 of every attribute, so with \code{model = TRUE} you are asked to say which it is in \code{codes}.
 
-Blocks are numbered from 1, and the design keeps any other names that they had, so that answers
-may use those. Where a table lists each respondent's questions, as cbcTools does, respondents who
-saw the same pairs share a block, and the design records the order and sides that each saw.
-Answers are then matched by \code{id}.
+Blocks are numbered from 1. The design also keeps their original names, so the answers may use
+those names. Some tables, such as those of cbcTools, list each respondent's questions.
+Respondents who saw the same pairs then share a block, the design records the order and sides
+that each of them saw, and answers are matched by \code{id}.
 }
 \section{Stating the reading}{
 
-\code{columns} is a list with any of these entries. The message that names the attributes gives the
-whole reading in this form, so you can copy it and change a part.\tabular{ll}{
+A \emph{reading} says what each column of the table means. To state it yourself, give \code{columns} as a
+list with any of the entries below. The message that names the attributes shows the whole reading
+in this form, so you can copy it and change a part.\tabular{ll}{
    Entry \tab What it gives \cr
    \code{id}, \code{block}, \code{pair}, \code{question}, \code{alternative} \tab the name of that column \cr
    \code{attributes} \tab the only columns to take as attributes, in a table with a row per alternative \cr
@@ -98,13 +106,13 @@ whole reading in this form, so you can copy it and change a part.\tabular{ll}{
 }
 
 
-Names in \code{attributes} or \code{first} name the attributes, as in \code{first = c(price = "left_price")}.
-Columns that are given the same name are the dummies of one attribute, as in
-\code{c("fare", seat = "bench", seat = "sofa")}, and each other column is an attribute of its own. The
-third of the \code{codes} may be named \code{neither}, \code{status_quo} or \code{ties}, as in
-\code{codes = c(2, 3, neither = 1)}. \code{NA} in \code{first} or \code{second} says that the side lacks an
-attribute, as in \verb{first = c(toll = NA), second = "toll_2"}. It then has 0, or else the level
-\code{"none"}.
+Names that you give in \code{attributes} or \code{first} become the names of the attributes, as in
+\code{first = c(price = "left_price")}. Columns that are given the same name are the dummies of one
+attribute, as in \code{c("fare", seat = "bench", seat = "sofa")}, and every other column is an
+attribute of its own. The third of the \code{codes} may be named \code{neither}, \code{status_quo} or \code{ties}, as
+in \code{codes = c(2, 3, neither = 1)}. \code{NA} in \code{first} or \code{second} says that the side lacks an
+attribute, as in \verb{first = c(toll = NA), second = "toll_2"}. That side then gets the value 0 if
+the attribute's levels are numbers, and otherwise the level \code{"none"}.
 }
 
 \examples{

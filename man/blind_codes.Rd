@@ -12,14 +12,15 @@ blind_codes(d, seed = 1)
 \item{seed}{The same seed gives the same codes.}
 }
 \value{
-A data frame with a row for each sample, those of check questions too: the \code{code}, the
-\code{block}, \code{question} and \code{alternative}, and the attributes.
+A data frame with a row for each sample, including the samples of check questions. Its
+columns are \code{code}, \code{block}, \code{question}, \code{alternative} and the attributes.
 }
 \description{
-Where products are tasted, respondents must not see what they are. Give this key as \code{codes} to
-\code{\link[=write_questionnaire]{write_questionnaire()}} or \code{\link[=serve_questionnaire]{serve_questionnaire()}}, and they see only the codes. Keep it for
-whoever prepares the samples. Each sample of each question has its own code, so a product that
-comes twice cannot be recognised. Codes have three digits, or more if there are over 900 samples.
+In a tasting, respondents must not see which product they are given. This function makes a key
+with a code for each sample. Give the key as \code{codes} to \code{\link[=write_questionnaire]{write_questionnaire()}} or
+\code{\link[=serve_questionnaire]{serve_questionnaire()}}, and respondents see only the codes. Keep the key for whoever prepares
+the samples. Each sample of each question has its own code, so a product that appears twice
+cannot be recognised by its code. Codes have three digits, or more if there are over 900 samples.
 }
 \examples{
 d <- pair_design(list(sugar = c(0, 5, 10), roast = c("light", "dark")), 6)

@@ -18,21 +18,21 @@ block_design(
 \arguments{
 \item{x}{A design, or anything that \code{\link[=as_pair_design]{as_pair_design()}} takes. Its own blocks are ignored.}
 
-\item{block_sizes}{The number of pairs in each block. One size is repeated to fit. If it is left
-out, the pairs are shared as evenly as possible among \code{n_blocks} blocks.}
+\item{block_sizes}{The number of pairs in each block. A single size is repeated as often as
+needed. If it is left out, the pairs are shared as evenly as possible among \code{n_blocks} blocks.}
 
 \item{n_blocks}{The number of blocks, that is, of versions of the questionnaire.}
 
 \item{criterion}{What to maximise: \code{"D"} for the precision of all effects together, \code{"A"} for
-their average precision, or \code{"E"} for that of the worst combination; see \code{\link[=design_efficiency]{design_efficiency()}}.
-With a choice model, what to minimise: \code{"D"}, \code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for
-the rating model only.}
+their average precision, or \code{"E"} for the precision of the worst-estimated combination of
+effects; see \code{\link[=design_efficiency]{design_efficiency()}}. With a choice model, it names the error to minimise: \code{"D"},
+\code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for the rating model only.}
 
-\item{swap_sides}{Whether the two alternatives of a pair may trade places, which often lowers the
-loss.}
+\item{swap_sides}{Whether the two alternatives of a pair may change places. This often reduces
+the loss of information.}
 
-\item{seed}{A whole number. Another seed may give another design, about as good. A construction
-gives the same one for every seed.}
+\item{seed}{A whole number. Another seed may give a different design that is about as good. A
+construction gives the same design for every seed.}
 
 \item{effort}{How long to search, as a multiple of the default. The search ends early once the
 design is proven optimal. Ctrl-C stops it at any time.}
@@ -45,13 +45,13 @@ A \code{pair_design} with the same pairs.
 \description{
 A block is one version of the questionnaire. For ratings, each block has an effect of its own,
 and this function searches for the split that loses the least information to those effects.
-Cutting a design at random can lose much more.
+Splitting a design at random can lose much more.
 }
 \details{
-Under a choice model, every split has the same \link[=d_error]{D-error}. The one chosen then loses
-least to side bias, which is a respondent's habit of favouring the first or the second
-alternative. If the model has a \code{taste_sd}, the split does change the error, and is chosen for
-the \code{criterion}.
+Under a choice model, every split has the same \link[=d_error]{D-error}. The function then chooses the
+split that loses the least information to side bias, which is a respondent's habit of favouring
+the first or the second alternative. If the model has a \code{taste_sd}, the split does change the
+error, and the function chooses the best split by the \code{criterion}.
 }
 \examples{
 one_block <- pair_design(c(3, 3, 2), 12)

@@ -22,54 +22,66 @@ check_answers(
 \item{responses}{The answers, as a data frame or the names of files. \code{\link[=read_answers]{read_answers()}} lists the
 shapes that they may have, under Responses.}
 
-\item{response}{\code{"choice"} or \code{"rating"}. By default it is told from the responses.}
+\item{response}{\code{"choice"} or \code{"rating"}. By default it is detected from the responses.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. The same codes stand for the model's status quo or ties, if it
-has those. A status quo may also be \code{"status quo"}, and a tie \code{"tie"} or \code{"no preference"}.}
+\code{"none"}. By default this is assumed if the model has a third alternative, or if either word
+occurs in the answers. Otherwise 3 and 0 are errors. If the model has a status quo or ties, the
+same codes stand for that answer. A status quo may also be coded \code{"status quo"}, and a tie
+\code{"tie"} or \code{"no preference"}.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
-\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third, if
-the answers are in those words.}
+\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third
+one. Give them if the answers are recorded as those labels.}
 
-\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
-Windows-1252 are told apart, and others are refused where they can be told from those.}
+\item{encoding}{The encoding of a text file, such as \code{"CP1251"}. By default it is detected, and a
+message names it if it is not Unicode.}
 
 \item{scale}{The points of the rating scale, from the strongest preference for the first
-alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
-right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
-answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
+alternative to the strongest for the second. Give \code{1:7} (or just \code{7}) for a scale that runs
+from left to right, \code{7:1} for the reverse, or the labels of the points. Two numbers are read as
+the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
+ratings favour the first alternative and 0 is neutral.}
 
-\item{raters}{Whether to add the two checks of each rater. By default they are added where there
+\item{raters}{Whether to add the two checks of each rater. By default they are added if the
+design has no check questions.
 are no check questions.}
 }
 \value{
 A data frame with a row for each answer to a check, and the columns \code{id}, \code{block},
-\code{question}, \code{check} (\code{"holdout"}, \code{"dominant"} or \code{"repeat"}) and \code{passed}. The last is \code{NA}
-for a repeat of a question that was skipped, and for "neither" at a holdout if the model has
-no opt-out. A rater's own checks have no block or question.
+\code{question}, \code{check} (\code{"holdout"}, \code{"dominant"} or \code{"repeat"}) and \code{passed}. \code{passed} is \code{NA}
+for a repeat of a question that was skipped, and for the answer "neither" to a holdout if the
+model has no opt-out. In the rows for the two checks of each rater, \code{check} is \code{"varied"} or
+\code{"consistent"}, and \code{block} and \code{question} are \code{NA}.
 }
 \description{
-A holdout, which is a pair that the fit does not use, is passed if the answer is the one that the
-fit makes most likely. That fit gives everyone the same tastes, and the share passed is its hit
-rate. A question with a dominant alternative (one that is at least as good on every attribute) is
-passed unless the dominated one was preferred. A repeated question is passed if the same side was
-preferred both times.
+Each answer to a check question either passes or fails:
 }
 \details{
+\itemize{
+\item A holdout is a pair that the fit does not use. The answer passes if it is the one that the fit
+predicts as most likely. This fit gives everyone the same tastes, and the share of holdouts
+passed is its hit rate.
+\item In a question with a dominant alternative (one that is at least as good on every attribute),
+the answer passes unless the dominated alternative was preferred.
+\item A repeated question passes if the same side was preferred both times.
+}
+
 A rating counts as a preference for one alternative unless it is 0, or the middle of \code{scale}.
 
-Each rater also gets two checks that need no questions of their own. \code{"varied"} fails if all
-their ratings are one point. \code{"consistent"} fails if they contradict themselves: if no
-part-worths of their own come near their ratings, by an F test at 1\% against the usual rater.
-That takes more questions than part-worths, or repeats, and is otherwise \code{NA}.
+For ratings, two more checks of each rater need no check questions; see \code{raters}. \code{"varied"}
+fails if the rater gave the same rating to every question. \code{"consistent"} fails if the rater's
+answers contradict each other. To test this, part-worths are fitted to that rater's answers
+alone, and an F test at the 1\% level compares the residual variance with that of a typical rater.
+The test needs more questions than part-worths, or repeated questions, and otherwise gives \code{NA}.
 
-Judges of \link[=pair_items]{items} get a table of their own, with a row each. Their \code{infit} is near 1
-if they are as predictable as the fit expects. They have not \code{passed} if it is two standard
-deviations above the other judges' mean, or more where those are few; that takes three judges. Of
-the \code{triads} in which they judged all three pairs, \code{circular_triads} went round in a circle.
+For judges of \link[=pair_items]{items}, the result is a different table, with a row for each judge.
+\code{infit} is near 1 if the judge's answers are as predictable as the fit expects. \code{passed} is
+\code{FALSE} if the infit is more than two standard deviations above the mean of the other judges.
+This limit is higher when there are few judges, and the test needs at least three. \code{triads}
+counts the sets of three items in which the judge compared all three pairs. \code{circular_triads}
+counts the sets in which the preferences form a circle: A over B, B over C, and C over A.
 }
 \examples{
 d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)

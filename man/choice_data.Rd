@@ -26,58 +26,66 @@ choice_data(
 shapes that they may have, under Responses.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. The same codes stand for the model's status quo or ties, if it
-has those. A status quo may also be \code{"status quo"}, and a tie \code{"tie"} or \code{"no preference"}.}
+\code{"none"}. By default this is assumed if the model has a third alternative, or if either word
+occurs in the answers. Otherwise 3 and 0 are errors. If the model has a status quo or ties, the
+same codes stand for that answer. A status quo may also be coded \code{"status quo"}, and a tie
+\code{"tie"} or \code{"no preference"}.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
-unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
-level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Their labels may
+have a unit, such as "$10" or "30 min", if it is the same for all levels. For other labels,
+give a named list with the number for each level. By default the model's numeric attributes are
+used.}
 
 \item{coding}{\code{"factor"} for a factor per attribute, or \code{"effects"} or \code{"dummy"} for numeric
-columns, which make random coefficients in mlogit easier to state. Those columns include the
-model's interactions, and not the terms that it omits.}
+columns, which make it easier to specify random coefficients in mlogit. Numeric columns include
+the model's interactions, and leave out the terms that the model omits.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
-\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third, if
-the answers are in those words.}
+\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third
+one. Give them if the answers are recorded as those labels.}
 
-\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
-Windows-1252 are told apart, and others are refused where they can be told from those.}
+\item{encoding}{The encoding of a text file, such as \code{"CP1251"}. By default it is detected, and a
+message names it if it is not Unicode.}
 
 \item{syntactic}{\code{TRUE} gives the form that logitr and mlogit's \code{rpar} need: names and levels
-that are valid in R, \code{choice} as 0 or 1, and \code{id} counted from 1. The ids that were given move
-to a last column, \code{respondent}.}
+that are valid in R, \code{choice} as 0 or 1, and \code{id} counted from 1. The original ids move to a
+last column, \code{respondent}.}
 
 \item{checks}{Whether to use the answers to the questions of \code{\link[=add_checks]{add_checks()}} too.}
 
-\item{response}{\code{"choice"} or \code{"rating"}. By default it is told from the responses.}
+\item{response}{\code{"choice"} or \code{"rating"}. By default it is detected from the responses.}
 
 \item{scale}{The points of the rating scale, from the strongest preference for the first
-alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
-right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
-answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
+alternative to the strongest for the second. Give \code{1:7} (or just \code{7}) for a scale that runs
+from left to right, \code{7:1} for the reverse, or the labels of the points. Two numbers are read as
+the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
+ratings favour the first alternative and 0 is neutral.}
 }
 \value{
 A data frame with a row per alternative of each answered question, and the columns
 \itemize{
-\item \code{id}; \code{chid}, which numbers the answers; \code{alt}; \code{choice}, \code{TRUE} for the one chosen;
+\item \code{id}, \code{chid} (which numbers the answers), \code{alt} and \code{choice} (\code{TRUE} for the chosen
+alternative);
 \item \code{block}, \code{question} and \code{pair};
-\item if it was offered, \code{neither}, which is 1 for that third alternative. Put it in the model: its
-rows hold each factor's first level, or zeros, and this column carries its utility. For a
-status quo the column is \code{status_quo}, and the rows hold its levels. For ties it is \code{ties},
-and the rows hold the mean of the pair's columns, which are then never factors;
+\item \code{neither}, if that answer was offered. It is 1 in the rows of the third alternative. Include
+it in your model, because it carries the utility of that alternative: the other columns of
+those rows hold only each factor's first level, or zeros. For a status quo the column is
+named \code{status_quo}, and the rows hold the status quo's levels. For ties it is named \code{ties},
+and the rows hold the mean of the two alternatives' columns, which are then never factors;
 \item the attributes, and then any other columns of \code{responses}.
 }
 
-For ratings it has a row per answer: \code{id}, \code{block}, \code{question}, \code{pair}, \code{rating}, and the
-columns of the alternative shown first less those of the other. \code{rating} is an ordered factor
-that rises towards the alternative shown first. With more than 21 values it stays a number.
+For ratings it has a row per answer, with \code{id}, \code{block}, \code{question}, \code{pair} and \code{rating}. The
+attributes' columns hold the alternative shown first minus the other alternative. \code{rating} is
+an ordered factor whose higher levels favour the alternative shown first. If it has more than
+21 values, it stays a number.
 }
 \description{
-The result goes straight into \code{dfidx::dfidx(x, idx = list(c("chid", "id"), "alt"), choice = "choice")} and \code{mlogit::mlogit()}, or into \code{survival::clogit()} with \code{strata(chid)}.
-Ratings give a table for an ordered logit, as in \code{MASS::polr(rating ~ price + brand, x)}.
+Joins the answers to the design, in the table that other packages need. For choices, you can pass
+the result directly to \code{dfidx::dfidx(x, idx = list(c("chid", "id"), "alt"), choice = "choice")}
+and \code{mlogit::mlogit()}, or to \code{survival::clogit()} with \code{strata(chid)}. For ratings, the result
+is a table for an ordered logit, as in \code{MASS::polr(rating ~ price + brand, x)}.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -7,7 +7,7 @@
 compare_groups(fit, by, price = NULL, level = 0.95, cluster = NULL)
 }
 \arguments{
-\item{fit}{A fit of choices from \code{\link[=fit_pairs]{fit_pairs()}}, to the answers of all groups. If it has
+\item{fit}{A fit from \code{\link[=fit_pairs]{fit_pairs()}}, to the answers of all groups. If it has
 \code{scale_by} another column, those scales are kept.}
 
 \item{by}{The name of a column of the answers with each respondent's group.}
@@ -24,7 +24,7 @@ By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was a
 \value{
 A list of the \code{tests}, and the \code{scales} of the groups against the first. If the model has
 a price, it also has each group's \code{worths}, which \code{plot()} draws side by side, and their
-\code{differences} from the first group's. There \code{poe} is the chance that a difference is below
+\code{differences} from the first group's. There \code{poe} is the probability that a difference is below
 zero, over all combinations of 4,096 draws for each group (Poe, Giraud and Loomis 2005), and
 \code{p_value} is twice its smaller tail. Where the price is normally distributed, medians are
 compared, by the delta method.
@@ -37,8 +37,8 @@ on the scale, so each one is also compared between separate fits of the groups.
 }
 \details{
 The two tests are likelihood ratios, which hold only if the model allows for how respondents
-differ. If the fit has clustered errors or weights, they are Wald tests with those errors
-instead; the first is then the least distance of the groups' estimates from being in proportion.
+differ. If the fit has clustered errors or weights, or is of ratings as numbers, they are Wald
+tests instead. The first then measures how far the groups' estimates are from being in proportion.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

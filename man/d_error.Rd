@@ -13,30 +13,34 @@ d_error(d, model = NULL, criterion = "D")
 the rating model (see \code{\link[=pair_design]{pair_design()}}), so give \code{pair_model()} to score it for choices.}
 
 \item{criterion}{\code{"D"}; \code{"A"} for the mean variance of the coefficients; or \code{"wtp"} for the sum
-of the variances of willingness to pay, for each level over its attribute's first and for one
-unit of each numeric attribute. The last uses the delta method at the mean of the priors.}
+of the variances of willingness to pay. That sum covers each level compared with the first
+level of its attribute, and one unit of each numeric attribute. \code{"wtp"} uses the delta method
+at the mean of the priors.}
 }
 \value{
 One number. If an effect cannot be estimated it is \code{Inf}, and a warning names the effect
 and gives the D-error of the others.
 }
 \description{
-The D-error sums up the variances of a design's estimates in one number. It is
+The D-error summarises the variances of a design's estimates in one number. It is
 \eqn{\det(I)^{-1/p}}, where I is the information about the model's p coefficients when every pair
-is answered once. Smaller is better: of two designs with equally many blocks, one with twice the
-error needs twice the respondents. Errors compare only under the same model, coding and priors.
+is answered once. Smaller is better: if two designs have the same number of blocks, the one with
+twice the error needs twice as many respondents. Errors can be compared only under the same
+model, coding and priors.
 }
 \details{
-With uncertain priors the error is averaged over them, as in Ngene, idefix, cbcTools and
-spdesign. The constant of a third alternative, such as an opt-out, counts among the coefficients;
-Ngene leaves it out by default. For ratings, the information allows for block effects, and takes
-a rating to have a standard deviation of 1.
+With uncertain priors the error is averaged over draws from them, as in Ngene, idefix, cbcTools
+and spdesign. The constant of a third alternative, such as an opt-out, counts among the
+coefficients; Ngene leaves it out by default. For ratings, the information allows for block
+effects, and assumes that the noise in a rating has the model's standard deviation \code{sigma}, which
+is 1 by default.
 
-If the model has a \code{taste_sd}, the information is that from one respondent in each block, about
-both the means and the standard deviations of the tastes. It is summed over all patterns of
-answers, for blocks of up to 13 questions, or 8 with a third alternative. In longer blocks
-respondents are simulated, and a message gives the simulation error. With \code{taste_sd}, uncertain
-priors are averaged over 256 draws, or over 16 in such long blocks.
+If the model has a \code{taste_sd}, the information comes from one respondent in each block, and
+covers both the means and the standard deviations of the tastes. It is summed over all possible
+patterns of answers for blocks of up to 13 questions, or up to 8 if there is a third alternative.
+For longer blocks, respondents are simulated, and a message gives the simulation error. With
+\code{taste_sd}, uncertain priors are averaged over 256 draws, or over 16 draws if respondents are
+simulated.
 }
 \examples{
 attributes <- list(time = c(10, 15, 20, 25), cost = 1:4)

@@ -7,7 +7,7 @@
 describe_study(d, fit = NULL, cluster = NULL)
 }
 \arguments{
-\item{d}{The design that was fielded.}
+\item{d}{The design that was fielded, or what \code{\link[=read_study]{read_study()}} gives.}
 
 \item{fit}{A fit of its answers from \code{\link[=fit_pairs]{fit_pairs()}}, or \code{NULL} to describe the design alone.}
 
@@ -23,9 +23,9 @@ Writes what reviewers ask for: the attributes and sizes, the criterion and prior
 restrictions, and the efficiency with the designs that its bound covers. With a fit it adds the
 sample, the answers that were left out, the model, its errors, and anything that went wrong with
 it. All of it comes from the two objects, so add what they cannot know, such as how respondents
-were recruited, and why you removed any before the fit. What \code{\link[=read_answers]{read_answers()}} left out travels
-with its table, but \code{transform()}, \code{merge()}, \code{subset()} and \code{rbind()} lose that record; add a
-column with \verb{$<-} to keep it.
+were recruited, and why you removed any before the fit. What \code{\link[=read_answers]{read_answers()}} or \code{\link[=read_study]{read_study()}}
+left out stays with their table, also through \code{subset()}, \code{transform()}, \code{rbind()} and \code{merge()}
+with the answers first. Where that record was lost, the paragraph says that it is unknown.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/design-catalogue.R
 \name{design_catalogue}
 \alias{design_catalogue}
-\title{Compare the designs within reach}
+\title{Compare designs of different sizes}
 \usage{
 design_catalogue(
   attributes,
@@ -24,47 +24,48 @@ each attribute), or a named list of level labels. Labels are text on one line.}
 \item{max_blocks}{The most versions of the questionnaire.}
 
 \item{criterion}{What to maximise: \code{"D"} for the precision of all effects together, \code{"A"} for
-their average precision, or \code{"E"} for that of the worst combination; see \code{\link[=design_efficiency]{design_efficiency()}}.
-With a choice model, what to minimise: \code{"D"}, \code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for
-the rating model only.}
+their average precision, or \code{"E"} for the precision of the worst-estimated combination of
+effects; see \code{\link[=design_efficiency]{design_efficiency()}}. With a choice model, it names the error to minimise: \code{"D"},
+\code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for the rating model only.}
 
-\item{seed}{A whole number. Another seed may give another design, about as good. A construction
-gives the same one for every seed.}
+\item{seed}{A whole number. Another seed may give a different design that is about as good. A
+construction gives the same design for every seed.}
 
-\item{effort}{The search spent on each option. The default is a fifth of that of \code{\link[=pair_design]{pair_design()}},
-which may therefore find a slightly better design.}
+\item{effort}{How long to search for each option. The default is a fifth of the default of
+\code{\link[=pair_design]{pair_design()}}, which may therefore find a slightly better design.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}; \code{NULL} for the rating model.}
 
-\item{balance}{With \code{"design"}, the numbers of times that an attribute's levels appear differ by
-at most one. With \code{"blocks"}, every block shows every level that it has room for. Both may be
-given. \code{"auto"} is \code{"design"} for the model's numeric attributes only, of which the search
-would otherwise show mostly the extremes. Where other restrictions do not allow that, it
-becomes the nearest balance that they do allow, with a message. \code{"none"} asks for no balance. A
-level that \code{exclude} bars outright, or that \code{ordered} leaves to the status quo alone, is not
-counted.}
+\item{balance}{How evenly the levels must be shown. With \code{"design"}, the levels of each attribute
+appear equally often, to within one. With \code{"blocks"}, every block shows every level that it has
+room for. You may give both. \code{"auto"} applies \code{"design"} to the model's numeric attributes
+only, because the search would otherwise show mostly their extreme levels. If other
+restrictions do not allow that balance, \code{"auto"} uses the nearest one that they do allow, with
+a message. \code{"none"} asks for no balance. A level is not counted if \code{exclude} rules it out
+completely, or if \code{ordered} allows it only in the status quo.}
 }
 \value{
 A data frame with a row per option that can estimate every effect, and the columns
 \itemize{
 \item \code{n_blocks}, \code{block_size} and \code{n_pairs};
-\item \code{per_pair}, the criterion's value for each pair, where 1 is ideal. It compares the options:
-for a given number of answers, precision is in proportion to it. Under any model but the
-rating model of \code{\link[=pair_design]{pair_design()}}, the best of the options gets 1;
+\item \code{per_pair}, the criterion's value per pair, where 1 is ideal. Use it to compare the options:
+for a given number of answers, precision is proportional to it. Under any model other than
+the rating model of \code{\link[=pair_design]{pair_design()}}, it is scaled so that the best option gets 1;
 \item \code{value}, \code{efficiency} and \code{proven}, as in \code{\link[=design_efficiency]{design_efficiency()}};
-\item \code{repeats}, the number of pairs that a block shows again, and \code{method};
+\item \code{repeats}, the number of pairs that are repeated within a block, and \code{method};
 \item \code{scope} and \code{model}, the designs and the model for which \code{efficiency} and \code{proven} hold;
-\item outside the rating model, \code{error}, as from \code{\link[=d_error]{d_error()}}; and with uncertain priors
-\code{n_draws}, as in \code{\link[=design_efficiency]{design_efficiency()}}.
+\item \code{error}, as in \code{\link[=design_efficiency]{design_efficiency()}}, under any model other than the rating model;
+\item \code{n_draws}, as in \code{\link[=design_efficiency]{design_efficiency()}}, if the priors are uncertain.
 }
 }
 \description{
-Answers "with these attributes, at most so many questions each and so many versions, what are my
-options?" for blocks of equal size.
+Lists your options for a set of attributes, given the most questions that a respondent can answer
+and the most versions of the questionnaire that you can field. Within each option, all blocks
+have the same size.
 }
 \details{
-Options without repeated pairs come first. They are then sorted by how much they get from each
-question (\code{per_pair}, to the nearest 0.1\%), then by fewest questions, and then by fewest
+Options without repeated pairs come first. They are then sorted by the information that each
+question gives (\code{per_pair}, to the nearest 0.1\%), then by fewest questions, and then by fewest
 versions.
 }
 \examples{

@@ -12,58 +12,63 @@ design_efficiency(d, model = NULL, effort = 0)
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own. A design without one is scored under
 the rating model (see \code{\link[=pair_design]{pair_design()}}), so give \code{pair_model()} to score it for choices.}
 
-\item{effort}{Work to spend on tighter bounds. With 0 the call takes up to about a second, and
-each unit adds a few seconds at most. Most goes to the design's own criterion. Ctrl-C stops it.}
+\item{effort}{How much work to spend on tighter bounds. With 0 the call takes up to about a
+second, and each unit adds a few seconds at most. Most of the work goes to the criterion that
+the design was built for. Ctrl-C stops it.}
 }
 \value{
 A data frame with the rows D, A and E and the columns
 \itemize{
 \item \code{criterion};
-\item \code{value}, which is 0 if some effect cannot be estimated. \code{reason} then names it, and gives the
-D-error of the others;
+\item \code{value}, which is 0 if some effect cannot be estimated. \code{reason} then names that effect, and
+gives the D-error of the others;
 \item \code{bound}, and \code{efficiency}, which is \code{value / bound}. Both are \code{NA} if there is no bound;
 \item \code{proven}, whether the bound is met;
-\item \code{reason}, which bound it is, which designs it ranges over, and what it ignores;
-\item \code{scope}: \code{"all"}, or the designs that the bound covers. Others may be better than \code{bound};
+\item \code{reason}, which says which bound was used, which designs it covers, and what it ignores;
+\item \code{scope}, which is \code{"all"} or describes the designs that the bound covers. Designs outside the
+scope may be better than \code{bound};
 \item \code{model}, the model for which the row holds;
-\item outside the rating model, \code{error}, which is \code{1 / value}; and with uncertain priors
-\code{n_draws}, the number of their draws for which \code{efficiency} holds.
+\item \code{error}, which is \code{1 / value}, under any model other than the rating model;
+\item \code{n_draws}, the number of draws for which \code{efficiency} holds, if the priors are uncertain.
 }
 }
 \description{
-Computes three measures from the design's own \code{\link[=information_matrix]{information_matrix()}} C, of size p, and compares
-each with an upper bound. Larger is better.
+Computes three measures from the design's \code{\link[=information_matrix]{information_matrix()}} C, which has p rows and columns,
+and compares each with an upper bound. Larger values are better.
 }
 \details{
 \itemize{
 \item D is \eqn{\det(C)^{1/p}}: the precision of all effects together.
 \item A is \eqn{p / \mathrm{tr}(C^{-1})}: their average precision.
-\item E is the smallest eigenvalue of C: the precision of the worst combination of effects.
+\item E is the smallest eigenvalue of C: the precision of the worst-estimated combination of effects.
 }
 
-Under any model but the rating model, each value is the inverse of an error of \code{\link[=d_error]{d_error()}},
-in that model's own coding. A choice model has no row E, and has a row \code{wtp} if it has a prior
-for a price.
+Under any model other than the rating model, each value is 1 divided by the matching error from
+\code{\link[=d_error]{d_error()}}, in that model's own coding. For ratings without a \code{taste_sd}, the values assume
+\code{sigma = 1}. A choice model has no row E, and has a row \code{wtp} if it has a prior for a price.
 
-A design is proven optimal only when it meets a bound, in exact arithmetic. One that does not may
-still be optimal, as not every bound can be met. So \code{efficiency} is a guarantee: no design that
-the bound ranges over is better by more than this. \code{vignette("certificates")} has the proofs.
+A design is proven optimal only when it meets a bound in exact arithmetic. A design that falls
+short may still be optimal, because not every bound can be met. \code{efficiency} is therefore a
+guaranteed minimum: the design is at least this efficient relative to any design that the bound
+covers. \code{vignette("certificates")} has the proofs.
 
-Where raters differ, a last row \code{"means"} gives D for the means alone, which has a bound.
+For ratings with a \code{taste_sd}, a last row \code{"means"} gives D for the mean coefficients alone, for
+which a bound is known.
 }
 \section{The bounds}{
 
 \itemize{
 \item Formulas cover the rating model: ratings, with main effects and an effect for each block.
-\item The \emph{equivalence} bound covers restrictions and every other model. It allows a pair to be asked
-a fractional number of times, so a design with few pairs may stay some percent below it and yet
-be the best. Where the pairs are too many to list, it ignores some restrictions, takes every
-choice to be even, or is missing, and \code{reason} says so. With uncertain priors it may use only
-some of their draws. \code{efficiency} is then measured on those, and \code{bound} is
-\code{value / efficiency}.
-\item The \emph{exhaustive} bound needs \code{effort}, and covers the rating model with up to six levels. It
-rules out every better information matrix. It usually finishes if there are at most 12
-coefficients and 60 pairs; cut short, it gives the lowest bound that it has shown.
+\item The \emph{equivalence} bound covers restrictions and other models, except those with \code{taste_sd} or
+\code{ties}. It allows a pair to be asked a fractional number of times, so a design with few pairs
+may be several percent below it and still be the best. If there are too many possible pairs to
+list, the bound ignores some restrictions, treats the alternatives of every choice as equally
+likely, or is missing, and \code{reason} says which. With uncertain priors it may use only some of
+their draws. \code{efficiency} is then measured on those draws, and \code{bound} is \code{value / efficiency}.
+\item The \emph{exhaustive} bound needs an \code{effort} above 0, and covers the rating model with up to six
+levels. It comes from a search that rules out every better information matrix. That search
+usually finishes if there are at most 12 coefficients and 60 pairs. If it is cut short, it
+gives the lowest bound that it has proven so far.
 }
 }
 

@@ -43,13 +43,15 @@ information matrix, with X as in the table, is \eqn{C = X'X - X'Z(Z'Z)^{-1}Z'X}.
 }
 
 
-For two levels all three give the same C. Designs are scored in the simplex coding, in which the
-ideal C is N times the identity. A column is named \verb{<attribute>_<level>}; a two-level attribute's
-effects column has the attribute's name alone, and is +1 for its first level.
+If every attribute has two levels, all three codings give the same C. Designs are scored in the
+simplex coding, in which the ideal C is the identity matrix times the number of pairs N. Columns
+are named \verb{<attribute>_<level>}. In effects coding, the column of a two-level attribute has just
+the attribute's name, and is +1 for its first level.
 
-A design with a \code{\link[=pair_model]{pair_model()}} gives the matrices of that model, in its own coding by default.
-Unless that is the rating model of \code{\link[=pair_design]{pair_design()}}, the information matrix is then the one behind
-\code{\link[=d_error]{d_error()}}, at the mean of the priors, and cannot be given in another coding.
+For a design with a \code{\link[=pair_model]{pair_model()}}, the functions give the matrices of that model, by default in
+its own coding. If the model is not the rating model of \code{\link[=pair_design]{pair_design()}}, the information matrix
+is the one that \code{\link[=d_error]{d_error()}} uses, at the mean of the priors, and it is not available in another
+coding.
 }
 \examples{
 d <- pair_design(3, c(4, 4))

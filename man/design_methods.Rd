@@ -20,10 +20,10 @@ A data frame with a row per construction and the columns
 \item \code{method}, as \code{\link[=pair_design]{pair_design()}} takes it, and \code{fits};
 \item \code{D}, \code{A} and \code{E}, the values of its design, as in \code{\link[=design_efficiency]{design_efficiency()}};
 \item \code{claim}, the criteria for which Nyarko (2019) calls the method optimal. pairblock does not
-rely on it. \code{"type 1"} and \code{"type 2"} are families of criteria, and \code{delta} is the sum of 1 /
-size over the blocks of odd size;
-\item \code{claim_refuted}, whether a counter-example to that claim is known for some size;
-\item \code{reason}, the condition that fails, if it does not fit.
+rely on these claims. In them, \code{"type 1"} and \code{"type 2"} are families of criteria, and
+\code{delta} is the sum of 1 / size over the blocks of odd size;
+\item \code{claim_refuted}, whether a counter-example to the claim is known for some size;
+\item \code{reason}, the condition that fails if the construction does not fit.
 }
 }
 \description{

@@ -24,10 +24,11 @@ design_power(
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
-\item{partworths}{A named list with, for each attribute, the utility of each level, or one slope
-for an attribute named in \code{numeric}. Attributes left out have no effect. Or else a vector of
-coefficients in the given \code{coding}, such as \code{coef()} of a fit. Interactions and constants are
-given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}. By default, the mean of the model's priors.}
+\item{partworths}{The true utilities. Give a named list with, for each attribute, the utility of
+each level, or one slope for an attribute named in \code{numeric}. Attributes that you leave out
+have no effect. You may instead give a vector of coefficients in the given \code{coding}, such as
+\code{coef()} of a fit. Interactions and constants are given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}.
+The default is the mean of the model's priors.}
 
 \item{n_respondents}{The number of respondents for \code{std_error} and \code{power}.}
 
@@ -35,30 +36,32 @@ given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}. By def
 
 \item{alpha}{The level of the tests.}
 
-\item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative. By
-default it is that of the design's model. A design without one gets ratings if \code{sigma} is
-given, and otherwise choices, with a message.}
+\item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative. The
+default is the response of the design's model. A design without a model gets ratings if \code{sigma}
+is given, and otherwise choices, with a message.}
 
-\item{sigma}{The standard deviation of a rating's noise; by default that of the model, or 1. With
-choices it gives a warning.}
+\item{sigma}{The standard deviation of the noise in a rating. The default is the model's \code{sigma},
+or 1. Giving it for choices causes a warning.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
 each attribute's first level. By default it is that of the model.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
-unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
-level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Their labels may
+have a unit, such as "$10" or "30 min", if it is the same for all levels. For other labels,
+give a named list with the number for each level. By default the model's numeric attributes are
+used.}
 
 \item{neither}{For choices, the constant of a third answer: "neither", or the model's status quo
-or ties. \code{NULL} leaves it to the model and \code{partworths}. "Neither" is measured against a
-profile whose coded attributes are all zero: numeric attributes at 0, and the others at their
-mean in effects coding or at their first level in dummy coding.}
+or ties. With \code{NULL} it comes from the model and \code{partworths}. The constant for "neither" is
+measured against a profile whose coded attributes are all zero. In that profile numeric
+attributes are at 0, and the others are at their mean in effects coding or at their first level
+in dummy coding.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
 \item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes in
-\code{\link[=pair_model]{pair_model()}}. Each respondent draws normal part-worths once, as in a panel mixed logit. By
-default that of the model; 0 gives everyone the same tastes.}
+\code{\link[=pair_model]{pair_model()}}. Each respondent's part-worths are drawn once from a normal distribution, as in
+a panel mixed logit. The default is the model's \code{taste_sd}; 0 gives everyone the same tastes.}
 
 \item{price}{A numeric attribute. It adds the rows of \code{\link[=willingness_to_pay]{willingness_to_pay()}}, named \verb{wtp.<term>},
 with errors by the delta method. Its slope must not vary between respondents.}

@@ -8,9 +8,9 @@ fit_pairs(
   d,
   responses,
   response = NULL,
-  coding = "effects",
+  coding = NULL,
   numeric = NULL,
-  position = FALSE,
+  position = NULL,
   neither = NULL,
   model = NULL,
   alternatives = NULL,
@@ -34,52 +34,57 @@ fit_pairs(
 )
 }
 \arguments{
-\item{d}{The design that was fielded.}
+\item{d}{The design that was fielded. What \code{\link[=read_study]{read_study()}} gives serves for both \code{d} and
+\code{responses}.}
 
 \item{responses}{The answers, as a data frame or the names of files. \code{\link[=read_answers]{read_answers()}} lists the
 shapes that they may have, under Responses.}
 
-\item{response}{\code{"choice"} or \code{"rating"}. By default it is told from the responses.}
+\item{response}{\code{"choice"} or \code{"rating"}. By default it is detected from the responses.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
 each attribute's first level. By default it is that of the model.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
-unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
-level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Their labels may
+have a unit, such as "$10" or "30 min", if it is the same for all levels. For other labels,
+give a named list with the number for each level. By default the model's numeric attributes are
+used.}
 
 \item{position}{How to allow for side bias, a habit of favouring one side. \code{"each"} gives every
-respondent their own, and is the default for ratings. \code{"shared"} (or \code{TRUE} for choices) has
-one for all, \code{"random"} lets that vary between respondents, uncorrelated with their tastes,
-and \code{"none"} has none. Its coefficient \code{(position)} follows the part-worths.}
+respondent their own, and \code{"shared"} has one for all. \code{"random"} lets the shared one vary between
+respondents, uncorrelated with their tastes. \code{"none"} or \code{FALSE} has no side bias. \code{TRUE} means
+\code{"each"} for ratings as numbers, and otherwise \code{"shared"}. By default ratings as numbers have
+\code{"each"}, and other fits follow the model. The coefficient \code{(position)} follows the part-worths.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. The same codes stand for the model's status quo or ties, if it
-has those. A status quo may also be \code{"status quo"}, and a tie \code{"tie"} or \code{"no preference"}.}
+\code{"none"}. By default this is assumed if the model has a third alternative, or if either word
+occurs in the answers. Otherwise 3 and 0 are errors. If the model has a status quo or ties, the
+same codes stand for that answer. A status quo may also be coded \code{"status quo"}, and a tie
+\code{"tie"} or \code{"no preference"}.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
-\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third, if
-the answers are in those words.}
+\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third
+one. Give them if the answers are recorded as those labels.}
 
-\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
-Windows-1252 are told apart, and others are refused where they can be told from those.}
+\item{encoding}{The encoding of a text file, such as \code{"CP1251"}. By default it is detected, and a
+message names it if it is not Unicode.}
 
 \item{checks}{Whether to use the answers to the questions of \code{\link[=add_checks]{add_checks()}} too.}
 
 \item{scale}{The points of the rating scale, from the strongest preference for the first
-alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
-right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
-answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
+alternative to the strongest for the second. Give \code{1:7} (or just \code{7}) for a scale that runs
+from left to right, \code{7:1} for the reverse, or the labels of the points. Two numbers are read as
+the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
+ratings favour the first alternative and 0 is neutral.}
 
 \item{random}{The attributes, constants or coefficients that vary between respondents: their
 names if tastes are normally distributed, or names with distributions, as in
 \code{c("size", price = "lognormal")}. By default those of the model's \code{taste_sd}; \code{FALSE} for none.}
 
-\item{correlated}{Whether those tastes may be correlated, or the names of those that may. If not,
-\code{coding} matters: independent
-coefficients in one coding are correlated in the other.}
+\item{correlated}{Whether those tastes may be correlated, or the names of those that may. Without
+correlations \code{coding} matters, as independent coefficients in one coding are correlated in the
+other.}
 
 \item{classes}{A number of latent classes, or several to compare.}
 
@@ -103,12 +108,11 @@ probit of choices is Thurstone's model.}
 
 \item{weights, scale_by}{The name of a column about the respondents; see Valuation.}
 
-\item{penalty}{\code{"firth"} adds Firth's penalty to the plain logit, which keeps every estimate
-finite.}
+\item{penalty}{\code{"firth"} adds Firth's penalty, which keeps every estimate finite. It is half the
+log-determinant of the expected information, and serves the logit, the probit and grades.}
 
-\item{ties}{For \link[=pair_items]{items}, \code{"half"} counts a tie as half a win for each, as
-BradleyTerry2's \code{BTm()} does. By default ties follow Davidson's model, with a constant of their
-own.}
+\item{ties}{\code{"half"} counts a tie as half a win for each side, as BradleyTerry2's \code{BTm()} does. By
+default ties follow Davidson's model, with a constant of their own.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -116,18 +120,24 @@ A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willing
 }
 \description{
 A \emph{part-worth} is the utility of one level of an attribute. Ratings are fitted by least squares
-with an effect for each respondent; the result is that of \code{lm()} with a dummy for each
-respondent. Choices are fitted by the logit; the result is that of \code{survival::clogit()}. The
-terms are those of the design's model. If that has an opt-out, a status quo or ties, the logit
-has three alternatives. If not, "neither" answers are set aside with a message;
+with an effect for each respondent, and the result is that of \code{lm()} with a dummy for each
+respondent. Choices are fitted by the logit, and the result is that of \code{survival::clogit()}. The
+terms are those of the design's model. If the model has an opt-out, a status quo or ties, the logit
+has three alternatives. If it has none, "neither" answers are set aside with a message, and
 \code{model = pair_model(neither = TRUE)} uses them.
+}
+\details{
+A fit combines a model of the answers (\code{ordinal}, \code{link}), a model of how respondents differ
+(\code{random} or \code{classes}), and any of \code{covariates}, \code{scale_by}, \code{space} and \code{weights}. The few
+combinations that are refused are listed below. A fit that runs for over two seconds shows its
+progress, unless \code{options(pairblock.progress = FALSE)}.
 }
 \section{Tastes that vary}{
 
-With \code{random}, the model of choices is the panel mixed logit, in which each respondent has
-coefficients of their own and keeps them for all their questions. There are no draws or starting
-values to choose. The fit averages over simulated tastes (its "points"), and takes more of them
-until the standard error of that simulation is below 0.125, so that the log-likelihood is within
+With \code{random}, each respondent has coefficients of their own and keeps them for all their
+questions. For choices this is the panel mixed logit. You need not choose draws or starting
+values. The fit averages over quasi-random draws of the tastes, and takes more of them until the
+standard error of the simulation is below 0.125, so that the log-likelihood is within
 0.5 of the exact one. The same call gives the same fit on any number of threads. It warns if it
 has not converged, if a standard deviation is at zero, or if the design cannot identify one.
 \code{\link[=design_limits]{design_limits()}} says how many answers and coefficients are allowed.
@@ -143,12 +153,13 @@ and \code{summary()} adds those of its logarithm; its correlations are those of 
 With \code{random}, ratings are fitted as a linear mixed model by restricted maximum likelihood
 (REML), as in \code{lme4::lmer()}. Tests and intervals have Satterthwaite's degrees of freedom, as in
 lmerTest. \code{coef()} gives the means and then the standard deviations, and \code{sigma()} that of the
-noise.
+noise. A lognormal taste or \code{scale_by} makes the model nonlinear, and it is then fitted by maximum
+simulated likelihood.
 
 \code{ordinal = TRUE} takes the grades as ordered categories, whose thresholds are symmetric about
 zero, as in \code{ordinal::clm(threshold = "symmetric2")}. The positive thresholds come last in
 \code{coef()}. That is the better model where many ratings lie at the ends of the scale. With \code{random}
-it averages over simulated tastes, as the mixed logit does.
+it averages over draws of the tastes, as the mixed logit does.
 }
 
 \section{Who prefers what}{
@@ -161,28 +172,28 @@ changes within a respondent is an error. A lognormal coefficient is shifted on t
 it keeps its sign.
 
 \code{classes} fits latent classes: a few groups of respondents, found from the answers, each with its
-own coefficients. The fit tries ten starting points for each class, and keeps the best. Classes
-run from the largest to the smallest. \code{coef()} gives \verb{class1.<name>} and so on, and then the
+own coefficients. The fit tries ten starting values for each class, follows the more promising
+ones, and keeps the best. Classes run from the largest to the smallest. \code{coef()} gives \verb{class1.<name>} and so on, and then the
 log-odds of each later class against the first, as \verb{membership.class2.<name>}. If \code{classes} has
 several numbers, the fit with the least BIC is kept and \code{summary()} compares all.
 }
 
 \section{Valuation}{
 
-With \code{space = "wtp"} the utility is scale x (worths - price), so \code{coef()} gives each willingness
-to pay, and \code{scale} in the price's place. If the scale is the same for all respondents, the fit
+With \code{space = "wtp"} the utility is scale x (willingness to pay - price). \code{coef()} then gives
+each willingness to pay, and \code{scale} in the price's place. If the scale is the same for all respondents, the fit
 is the usual one in other terms. Naming the price or \code{"scale"} in \code{random} makes the scale
 lognormal. Such a model can have several maxima, so it starts from the fit in the space of
-preference and from three other points, and warns if they disagree. Its log-likelihood has a
+preference and from three other starts, and warns if they disagree. Its log-likelihood has a
 simulation error of up to 0.25. If the scale varies so much that the Hessian is noise, errors
 come from the outer products of the scores. Part-worths and predictions stay on the scale of
 utility.
 
 \code{weights} names a column with each respondent's sampling weight. Only their ratios matter. Errors
 are then always clustered, and for the plain logit they are those of \code{survey::svyglm()}. The
-log-likelihood is no true one, so there is no AIC, BIC or test of its ratio.
+fit maximises a pseudo-likelihood, so there is no AIC, BIC or likelihood ratio test.
 
-\code{scale_by} pools samples whose choices are more or less noisy. It names a column of groups, and
+\code{scale_by} pools samples whose answers are more or less noisy. It names a column of groups, and
 the utility of each group but the first is multiplied by its \verb{scale.<group>}. Its test against 1
 and its interval are worked out on the logarithm.
 If the samples had different designs, put those together with \code{\link[=join_designs]{join_designs()}}, and number the
@@ -200,35 +211,19 @@ gives it a vast standard error. The other estimates hold for the remaining quest
 \section{What cannot be combined}{
 \tabular{lll}{
    This \tab cannot go with \tab Why \cr
-   \code{random} \tab \code{classes} \tab Tastes are either spread or in classes; compare by \code{BIC(one, other)}. \cr
-   \code{classes} \tab \code{ordinal} \tab Fit the grades as numbers, or let tastes vary with \code{random}. \cr
-   \code{classes} \tab the probit \tab Use the logit. \cr
-   the probit \tab a third alternative \tab Use the logit. \cr
-   the probit \tab ratings as numbers \tab It is for choices, and for \code{ordinal = TRUE}. \cr
-   \code{ordinal} \tab choices \tab It is for ratings. \cr
-   a lognormal coefficient \tab ratings \tab Tastes are then normal. \cr
-   a lognormal coefficient \tab the probit \tab Tastes are then normal. \cr
-   \code{position = "each"} \tab choices \tab It would bias the estimates; use \code{"random"}. \cr
-   \code{position = "each"} \tab \code{ordinal} \tab It would bias the estimates; use \code{"random"}. \cr
-   \code{random} \tab counts \tab Counts do not say which answers came from one person. \cr
-   \code{classes} \tab counts \tab Counts do not say which answers came from one person. \cr
-   \code{cluster} \tab counts \tab Counts do not say which answers came from one person. \cr
-   a marginal result \tab counts \tab Its errors need to know which answers came from one person. \cr
-   \code{weights} \tab counts \tab Counts do not say which answers came from one person. \cr
+   \code{random} \tab \code{classes} \tab They are two accounts of how people differ; compare their \code{BIC()}. \cr
+   the probit \tab a third alternative \tab Thurstone's model compares two alternatives. \cr
+   the probit \tab ratings as numbers \tab Only choices and \code{ordinal} grades have a link. \cr
+   \code{ordinal} \tab choices \tab Only ratings have grades. \cr
+   \code{position = "each"} \tab a logit or probit \tab It would bias the estimates; use \code{"random"}. \cr
+   what concerns respondents \tab counts \tab Counts do not say which answers came from one person. \cr
    \code{weights} \tab several numbers of \code{classes} \tab The BIC does not hold with weights; give one. \cr
-   \code{weights} \tab \code{cluster = FALSE} \tab Weighted errors are always clustered. \cr
-   \code{penalty} \tab \code{random} \tab It is for the plain logit. \cr
-   \code{penalty} \tab \code{classes} \tab It is for the plain logit. \cr
-   \code{penalty} \tab ratings \tab It is for the plain logit. \cr
-   \code{penalty} \tab the probit \tab It is for the plain logit. \cr
-   \code{penalty} \tab \code{scale_by} \tab It is for the plain logit. \cr
-   ties as half wins \tab anything but a plain logit of items \tab Use Davidson's model of ties. \cr
-   \code{scale_by} \tab ratings \tab It is for choices. \cr
-   \code{scale_by} \tab \code{classes} \tab Let the groups explain \code{membership} instead. \cr
-   \code{compare_groups()} \tab ratings \tab Let the groups be \code{covariates} instead. \cr
-   \code{compare_groups()} \tab \code{classes} \tab Let the groups explain \code{membership} instead. \cr
-   \code{compare_groups()} \tab \code{penalty} \tab Fit without it. \cr
-   \code{space = "wtp"} \tab a normal price \tab A scale that varies is lognormal. \cr
+   \code{weights} \tab \code{cluster = FALSE} \tab Errors under sampling weights are always clustered. \cr
+   \code{penalty} \tab people who differ \tab It needs their expected information, which has no formula. \cr
+   \code{penalty} \tab ratings as numbers \tab Least squares has neither bias nor infinite estimates. \cr
+   \code{penalty} \tab the scales of groups \tab It would push utilities away from 0, where no scale shows. \cr
+   \code{compare_groups()} \tab \code{classes} \tab Each group would have other classes; use \code{membership}. \cr
+   \code{space = "wtp"} \tab a normal price \tab A scale is above zero, so one that varies is lognormal. \cr
 }
 }
 

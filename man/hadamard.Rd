@@ -18,13 +18,13 @@ number of rows. Many of the \link[=design_methods]{constructions} are built from
 this function to make a design.
 }
 \details{
-Every possible order up to 1,000 is built except 668, 716 and 892. So is every larger one that
-these families reach: Sylvester, Paley I and II over prime powers, Miyamoto, Kronecker products,
-and Goethals-Seidel arrays of Williamson sequences, T-sequences or difference families. The
-package's sources cite each tabulated one.
+The function builds every possible order up to 1,000 except 668, 716 and 892. It also builds
+every larger order that one of these families gives: Sylvester, Paley I and II over prime powers,
+Miyamoto, Kronecker products, and Goethals-Seidel arrays of Williamson sequences, T-sequences or
+difference families. The package's source code cites the origin of each table that it uses.
 
-An order that cannot exist gives a \code{pairblock_error_hadamard_impossible}. One that may exist but
-is not built here gives a \code{pairblock_error_hadamard_unknown}.
+An order that cannot exist gives an error of class \code{pairblock_error_hadamard_impossible}. An
+order that may exist but is not built here gives a \code{pairblock_error_hadamard_unknown}.
 }
 \examples{
 hadamard(4)

@@ -8,7 +8,8 @@ join_designs(..., by = "blocks", model = NULL)
 }
 \arguments{
 \item{...}{Two or more designs with the same attributes and levels. Levels that are numbers may
-differ, as where a pilot had other prices; a \code{model} is then needed if the designs have one.}
+differ, for example if a pilot study had other prices. If the designs have a model, you must
+then give \code{model}.}
 
 \item{by}{\code{"blocks"} keeps each design's blocks, one design after the other. With \code{"questions"},
 block 1 holds the first block of every design, and so on; the designs then need equally many
@@ -21,10 +22,10 @@ A \code{pair_design}. Check questions and recorded orders are not carried over, 
 afterwards.
 }
 \description{
-Puts designs for the same attributes together, such as one in which years of life are equal and
-one in which they differ. The result keeps a restriction of one of the designs if all the joined
-pairs obey it. Its \code{n_varying} allows every number that one of the designs allowed. A message
-names what is not kept.
+Combines designs that have the same attributes, such as one in which years of life are equal and
+one in which they differ. The result keeps a restriction of any of the designs if all the joined
+pairs obey it. Its \code{n_varying} allows every number that any of the designs allowed. A message
+names anything that is not kept.
 }
 \examples{
 states <- list(pain = 1:3, mobility = 1:3, sleep = 1:3, mood = 1:2)

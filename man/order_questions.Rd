@@ -9,22 +9,23 @@ order_questions(d, respondents, seed = 1)
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
-\item{respondents}{The number of respondents, or their ids. With the same \code{seed}, more can be
-added at the end without changing the orders of the others.}
+\item{respondents}{The number of respondents, or their ids. With the same \code{seed}, you can add
+more respondents at the end without changing the orders of the others.}
 
 \item{seed}{A whole number. \code{.Random.seed} is left alone.}
 }
 \value{
-The design, with the orders in \code{source$orders}. Save it as JSON, for it is the key to the
-answers. Sides are never swapped if one of the design's \code{rules} names a side, or if its model
-has \code{position = TRUE}.
+The design, with the orders in \code{source$orders}. Save it as JSON, because the answers
+cannot be matched to the pairs without it. Sides are never swapped if one of the design's
+\code{rules} names a side, or if its model has \code{position = TRUE}.
 }
 \description{
-Respondents take the blocks in turn. Each gets the questions of their block in a random order,
-and about half see every pair with its sides swapped, which costs no efficiency. Check questions
-stay last. Print the sheets with \code{write_questionnaire(respondents = )}, and enter the answers as
-they were given: \code{id}, the \code{question} number on the sheet, and the answer. \code{\link[=fit_pairs]{fit_pairs()}} and
-\code{\link[=choice_data]{choice_data()}} then undo each order. For a survey on screen, use
+Respondents are assigned to the blocks in turn. Each gets the questions of their block in a
+random order, and about half of them see every pair with its sides swapped, which costs no
+efficiency. Check questions stay last. Print the sheets with
+\code{write_questionnaire(respondents = )}, and enter the answers as they were given: \code{id}, the
+\code{question} number on the sheet, and the answer. \code{\link[=fit_pairs]{fit_pairs()}} and \code{\link[=choice_data]{choice_data()}} then match each
+answer to the right pair and side. For a survey on screen, use
 \code{write_questionnaire(shuffle = TRUE)} instead.
 }
 \examples{

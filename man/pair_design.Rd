@@ -33,79 +33,80 @@ each attribute), or a named list of level labels. Labels are text on one line.}
 \item{n_blocks}{The number of blocks, that is, of versions of the questionnaire.}
 
 \item{criterion}{What to maximise: \code{"D"} for the precision of all effects together, \code{"A"} for
-their average precision, or \code{"E"} for that of the worst combination; see \code{\link[=design_efficiency]{design_efficiency()}}.
-With a choice model, what to minimise: \code{"D"}, \code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for
-the rating model only.}
+their average precision, or \code{"E"} for the precision of the worst-estimated combination of
+effects; see \code{\link[=design_efficiency]{design_efficiency()}}. With a choice model, it names the error to minimise: \code{"D"},
+\code{"A"} or \code{"wtp"}; see \code{\link[=d_error]{d_error()}}. \code{"E"} is for the rating model only.}
 
 \item{method}{\code{"auto"} tries every construction (a mathematical recipe for a design) that fits,
 designs put together from smaller ones, and a search. \code{"search"} gives the same design, but
 records its method as a search. A number from 1 to 27, \code{"orthogonal"}, \code{"layout"} or \code{"array"}
 asks for one construction; see \code{\link[=design_methods]{design_methods()}}.}
 
-\item{seed}{A whole number. Another seed may give another design, about as good. A construction
-gives the same one for every seed.}
+\item{seed}{A whole number. Another seed may give a different design that is about as good. A
+construction gives the same design for every seed.}
 
 \item{allow_repeats}{If \code{FALSE}, no block shows a pair twice, in either order.}
 
-\item{n_varying}{How many attributes differ in each pair (partial profiles): one number, or any
-of several, such as \code{2:4}. \code{"any"} lets attributes overlap wherever that is better, and is the
-default once there is a \code{model}. Under the rating model, overlap often improves A and E in
-small designs, but never D.}
+\item{n_varying}{How many attributes differ in each pair (partial profiles). Give one number, or
+several allowed numbers such as \code{2:4}. \code{"any"} lets attributes overlap wherever that improves
+the design, and is the default if you give a \code{model}. Under the rating model, overlap often
+improves A and E in small designs, but never D.}
 
-\item{exclude}{A list of named lists, each a combination of levels that no profile may have.
-Several levels of one attribute stand for each of them. It may also be a data frame with a row
-for each combination.}
+\item{exclude}{A list of named lists, each a combination of levels that no profile may have. If
+you give several levels of one attribute, the combination is excluded with each of them.
+\code{exclude} may also be a data frame with a row for each combination.}
 
 \item{ordered}{Attributes whose levels run from worse to better. No pair may then have a
-\emph{dominant} alternative: one that is at least as good on all of these, and better on one, so
-that the other is \emph{dominated}. Give either the names of attributes whose levels are listed from
-worst to best, or the direction in which they get better, as in
-\code{c(price = "decreasing", size = "increasing")}. A direction goes by the levels' numbers if they
-have any, and else by their order. No alternative may equal a status quo, dominate it or be
-dominated by it. If the model could then not be estimated, this rule on the status quo is
-dropped with a message. Name two attributes or more: a single one has nothing to be traded
-against, so it could never differ within a pair.}
+\emph{dominant} alternative: one that is at least as good on all of these attributes, and better on
+one. The other alternative of such a pair is \emph{dominated}. Give either the names of attributes
+whose levels are listed from worst to best, or the direction in which they get better, as in
+\code{c(price = "decreasing", size = "increasing")}. A direction refers to the levels' numbers if
+they have any, and otherwise to their order. If the model has a status quo, no alternative may
+equal it, dominate it or be dominated by it. This condition on the status quo is dropped, with
+a message, if the model could not be estimated under it. Name at least two attributes: a single
+one has nothing to be traded against, so it could never differ within a pair.}
 
 \item{effort}{How long to search, as a multiple of the default. The search ends early once the
 design is proven optimal. Ctrl-C stops it at any time.}
 
-\item{target}{A value of the criterion that is good enough: the search stops on reaching it. With
-a choice model it is the value of \code{\link[=d_error]{d_error()}} to get down to.}
+\item{target}{A value of the criterion that is good enough: the search stops when it reaches this
+value. With a choice model, it stops when \code{\link[=d_error]{d_error()}} has fallen to this value.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}; \code{NULL} for the rating model.}
 
-\item{balance}{With \code{"design"}, the numbers of times that an attribute's levels appear differ by
-at most one. With \code{"blocks"}, every block shows every level that it has room for. Both may be
-given. \code{"auto"} is \code{"design"} for the model's numeric attributes only, of which the search
-would otherwise show mostly the extremes. Where other restrictions do not allow that, it
-becomes the nearest balance that they do allow, with a message. \code{"none"} asks for no balance. A
-level that \code{exclude} bars outright, or that \code{ordered} leaves to the status quo alone, is not
-counted.}
+\item{balance}{How evenly the levels must be shown. With \code{"design"}, the levels of each attribute
+appear equally often, to within one. With \code{"blocks"}, every block shows every level that it has
+room for. You may give both. \code{"auto"} applies \code{"design"} to the model's numeric attributes
+only, because the search would otherwise show mostly their extreme levels. If other
+restrictions do not allow that balance, \code{"auto"} uses the nearest one that they do allow, with
+a message. \code{"none"} asks for no balance. A level is not counted if \code{exclude} rules it out
+completely, or if \code{ordered} allows it only in the status quo.}
 
 \item{rules}{A formula or a list of them; see Rules.}
 
 \item{varying_among}{The attributes that \code{n_varying} counts; by default all. The others may
 differ or overlap freely.}
 
-\item{curvature}{A weight from 0 to 1 on being able to fit each numeric attribute level by level;
-see Curvature.}
+\item{curvature}{A weight from 0 to 1 that says how much it matters to estimate a coefficient for
+each level of the numeric attributes; see Curvature.}
 }
 \value{
 A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \itemize{
 \item \code{attributes}, the named list of level labels, and \code{block_sizes};
-\item \code{first} and \code{second}, the level numbers of the two alternatives, a row per pair;
-\item \code{criterion}, \code{seed} and \code{method}. The last is a construction, \code{"search"}, or \code{"lift"} or
-\code{"stack"} for a design put together from smaller ones. For items it may be \code{"round_robin"},
-\code{"multipartite"} or \code{"swaps"}. Other functions set it to \code{"blocked"},
+\item \code{first} and \code{second}, the level numbers of the two alternatives, with a row per pair;
+\item \code{criterion}, \code{seed} and \code{method}. The method is the name of a construction, \code{"search"}, or
+\code{"lift"} or \code{"stack"} for a design put together from smaller ones. For items it may be
+\code{"round_robin"}, \code{"multipartite"} or \code{"swaps"}. Other functions set it to \code{"blocked"},
 \code{"joined"} or \code{"imported"};
 \item \code{restrictions}, and \code{unrestricted_value}, the best value found without them;
-\item \code{shuffle}, see \code{\link[=shuffle_design]{shuffle_design()}}; \code{model}, checked against the attributes;
-\item \code{source}, which holds each respondent's order from \code{\link[=order_questions]{order_questions()}}, and for an imported
-design its own names for its blocks, the attributes whose levels have a \code{guessed_order}, and
-whether it has \code{hidden_overlaps}; see \code{\link[=as_pair_design]{as_pair_design()}};
+\item \code{shuffle}, the record of \code{\link[=shuffle_design]{shuffle_design()}};
+\item \code{model}, the model after it has been checked against the attributes;
+\item \code{source}, which holds each respondent's order from \code{\link[=order_questions]{order_questions()}}. For an imported
+design it also holds the original names of the blocks, the attributes whose levels have a
+\code{guessed_order}, and whether there are \code{hidden_overlaps}; see \code{\link[=as_pair_design]{as_pair_design()}};
 \item \code{holdouts}, the check questions of \code{\link[=add_checks]{add_checks()}};
-\item \code{curvature}, its \code{weight} and the values that the design without it had;
+\item \code{curvature}, the \code{weight} that was used and the values of the design found without it;
 \item \code{version}, the version number of this list's format.
 }
 }
@@ -119,48 +120,54 @@ Without a \code{model}, the design is for the \emph{rating model} of Nyarko (201
 say how much better one alternative is. It has main effects, and for each block a \emph{side bias}: a
 habit of favouring the first or the second alternative.
 
-For choices, give a \code{\link[=pair_model]{pair_model()}}. The pairs are then chosen for the logit. They are put on
-sides and into blocks so that side bias costs least, levels are spread within blocks, and no one
-sees a pair twice where that can be helped. If the model has a \code{taste_sd}, the pairs and their
-blocks are chosen together for respondents whose tastes differ (the panel mixed logit), which
-takes some seconds.
+For choices, give a \code{\link[=pair_model]{pair_model()}}. The pairs are then chosen for the logit model. They are
+assigned to sides and blocks so that side bias costs as little precision as possible, each block
+shows the levels evenly, and no respondent sees a pair twice if that can be avoided. If the model
+has a \code{taste_sd}, the pairs and their blocks are chosen together for respondents whose tastes
+differ (the panel mixed logit), which takes some seconds.
 
-The same call gives the same design whatever the number of threads or the load, and leaves
-\code{.Random.seed} alone. Among equally good designs, the one that repeats fewest pairs within a
-block is preferred, and then the one whose levels are best balanced within blocks.
+The same call gives the same design, however many threads it uses and however busy the computer
+is. It does not change \code{.Random.seed}. Among equally good designs, the search prefers the one
+that repeats the fewest pairs within a block, and then the one whose levels are best balanced
+within blocks.
 
 Without a \code{model}, every attribute differs in every pair unless a restriction calls for
 \emph{overlap}, which is the same level on both sides. The restrictions are \code{allow_repeats},
-\code{n_varying}, \code{exclude}, \code{ordered}, \code{balance} and \code{rules}. The design obeys them all, or there is
-an error that says which are in the way. The printout gives the efficiency that they cost,
-against a search without them.
+\code{n_varying}, \code{exclude}, \code{ordered}, \code{balance} and \code{rules}. Either the design obeys them all, or an
+error says which of them could not be met. The printout shows how much efficiency they cost,
+compared with a search without them.
 
-One attribute alone stands for items, of which there may be 5,000; see \link{pair_items}.
+If there is only one attribute, its levels are treated as items, and there may be up to 5,000 of
+them; see \link{pair_items}.
 }
 \section{Curvature}{
 
 The slope of a numeric attribute is measured best between its lowest and highest levels, so the
 best design for slopes cannot show whether the effect is a straight line. \code{curvature} gives up
-some of that precision, so that each level can also get a coefficient of its own. To fit that
-model, give \code{fit_pairs(numeric = character())}.
+some precision in the slopes so that you can also estimate a coefficient for each level. To fit
+that model, use \code{fit_pairs(numeric = character())}.
 
 With a weight w, the search lowers (1 - w) log(a) + w log(b). Here a is the criterion's error for
 the model with slopes, and b is the \link[=d_error]{D-error} for the model with a coefficient for each
 level, at the mean of the priors. Interactions keep their slopes in both.
 
-With \code{balance = "auto"} the default weight is 0.25, or less where that would cost the slopes over
-9.5\% of their efficiency. It is 0 where the pairs or the restrictions do not allow such a fit,
-and with any other \code{balance}. The printout gives the gain and the cost against \code{curvature = 0}.
+With \code{balance = "auto"} the default weight is 0.25. It is lowered if the slopes would otherwise
+lose more than 9.5\% of their efficiency. The default is 0 with any other \code{balance}, and also if
+the pairs or the restrictions do not allow a coefficient for each level. The printout shows the
+gain and the cost compared with \code{curvature = 0}.
 }
 
 \section{Rules}{
 
-A rule is a one-sided formula that every pair must obey. \code{price} stands for each profile's price
-in turn, and \code{alt1.price} and \code{alt2.price} for that of one side. An attribute whose levels are
-numbers, or have numbers in the model, is a number; any other is an ordered factor. So
-\code{~ alt1.mode == "car" & alt2.mode == "bus"} labels the sides, and an interaction with \code{mode} then
-gives each side its own slope. A rule is worked out for every combination of the levels that it
-names; \code{\link[=design_limits]{design_limits()}} says how many rules and combinations are allowed.
+A rule is a one-sided formula that every pair must obey. In a rule, \code{price} stands for the price
+of each profile in turn, and \code{alt1.price} and \code{alt2.price} stand for the price on one side. An
+attribute is treated as a number if its levels are numbers or the model gives them numbers. Any
+other attribute is treated as an ordered factor.
+
+For example, \code{~ alt1.mode == "car" & alt2.mode == "bus"} makes the first alternative always a car
+and the second a bus. An interaction with \code{mode} then gives each side its own slope. A rule is
+evaluated for every combination of the levels of the attributes that it names; \code{\link[=design_limits]{design_limits()}}
+says how many rules and combinations are allowed.
 }
 
 \examples{

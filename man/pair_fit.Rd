@@ -77,7 +77,7 @@ of several numbers of them. For ratings it holds the \code{order_effect} in favo
 first, and where raters are taken to agree the \code{clustered} tests. With one attribute it holds
 the table of Scheffe (1952) as \code{scheffe}.
 
-\code{glance()} gives McFadden's R-squared as \code{mcfadden_r2}, against equal chances for all the
+\code{glance()} gives McFadden's R-squared as \code{mcfadden_r2}, against equal probabilities for all the
 alternatives on offer; mlogit's is against their shares in the sample. The BIC counts answers,
 as \code{bic_n} says, and not respondents.
 
@@ -91,12 +91,12 @@ A fit from \code{\link[=fit_pairs]{fit_pairs()}} has \code{coef()}, \code{logLik
 \link{pair_fit_tools} describes its formula and data, and how other packages take it.
 }
 \details{
-\code{fitted()} and \code{residuals()} have a value for each answer that was used, sorted by respondent (in
-the order of their first rows), block and question. For ratings they include the respondent's own
-side bias and tastes. Ordered grades are as choices. For choices, as in mlogit, the fitted value
-is the probability of the choice that was made, and the residual is 1 minus that. Where tastes
-vary, it is the probability in the whole population, and not for that respondent. Only ratings
-have a \code{sigma()}.
+\code{fitted()} and \code{residuals()} have a value for each answer that was used. They follow the rows and
+sides of your own data, also after \code{\link[=read_study]{read_study()}}. A table with a column for each question is taken
+row by row, and a row of counts has one value. For ratings they include the respondent's own side
+bias and tastes. For choices and ordered grades, as in mlogit, the fitted value is the probability
+of the answer that was given, and the residual is 1 minus that. Where tastes vary, it is the
+probability in the whole population, and not for that respondent. Only ratings have a \code{sigma()}.
 }
 \examples{
 d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)

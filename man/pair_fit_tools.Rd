@@ -29,7 +29,7 @@ A formula, its terms, a data frame or a matrix.
 answer, in the order of \link[=pair_fit]{fitted()}, and each attribute in it is a matrix with a column
 for each alternative. \code{model.matrix()} has the regressors of the first alternative less those of
 the second. If there is a third alternative, its regressors less the second's follow in as many
-rows again. None of these shows \code{random} or \code{classes}.
+rows again, with \code{NA} where it was not offered. None of these shows \code{random} or \code{classes}.
 }
 \section{Packages}{
 
@@ -40,7 +40,8 @@ deviations and correlations as they are.
 classes. The data of marginaleffects are the profiles that were shown, with any covariates. Its
 \code{predictions()} also takes \code{type = "share"}, as \link[=predict.pair_fit]{predict()} does.
 \item \strong{sandwich}: \code{vcovCL()} and \code{vcovBS()} cluster by respondent, unless they are given another
-column of the answers, as in \code{cluster = ~ village}; counts are taken as independent answers.
+column of the answers, as in \code{cluster = ~ village}, or a vector in the order of your data.
+Counts are taken as independent answers.
 Unless the fit is a plain logit or least squares, without \code{weights}, \code{scale_by} or \code{space}, a
 cluster must keep each respondent whole; a formula is checked for that, but a vector is not.
 \code{vcovHC()}, which is modelsummary's \code{"robust"}, takes the answers as independent, as it does

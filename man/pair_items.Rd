@@ -4,38 +4,43 @@
 \alias{pair_items}
 \title{Rank items: wines, essays or images}
 \description{
-Items have no attributes: judges only say which of two is better. For pairblock they are the
-levels of one attribute, which may then have up to 5,000. \code{\link[=pair_design]{pair_design()}} chooses the pairs, a
-block is one judge's share, \code{\link[=fit_pairs]{fit_pairs()}} fits Bradley and Terry's model, and \code{\link[=item_ranks]{item_ranks()}}
-gives the result. \code{vignette("items")} shows all the steps.
+Items have no attributes: judges only say which of two is better. pairblock treats them as the
+levels of a single attribute, which may have up to 5,000 levels. \code{\link[=pair_design]{pair_design()}} chooses the
+pairs, and each block holds the pairs for one judge. \code{\link[=fit_pairs]{fit_pairs()}} fits the Bradley-Terry model,
+and \code{\link[=item_ranks]{item_ranks()}} gives the result. \code{vignette("items")} shows all the steps.
 }
 \section{Designs}{
 
-Each item is shown equally often, and as often first as second, both within one. Its showings are
-spread over the judges, and no judge sees a pair twice. All items are linked by pairs, and stay
-so if any one judge drops out, where the size allows; the printout says whether they do.
+All items are shown equally often, and each is shown first as often as second; both hold to
+within one. An item's appearances are shared among the judges, and no judge sees a pair twice.
+The pairs connect all the items. If the design is large enough, the items stay connected when any
+one judge drops out, and the printout says whether they do.
 
-If the pairs make whole round robins, or a complete multipartite graph, the design is that, and
-is proven optimal at equal worths. Otherwise a search swaps pairs for the most spanning trees,
-which is the D-criterion. With \code{priors} it brings near neighbours together. If those priors come
-from the same study's earlier answers, the reliability of the joint fit is inflated.
+If the number of pairs fits whole round robins or a complete multipartite graph, that design is
+used, and it is proven optimal for items of equal worth. Otherwise a search swaps items between
+pairs to maximise the number of spanning trees, which is the D-criterion. With \code{priors}, the
+search favours pairs of items of similar worth. If those priors come from earlier answers in the
+same study, a fit of all the answers overstates its reliability.
 
-With up to 64 items, other restrictions, criteria and models get the general search, as does
-\code{balance = "none"}. A design for ratings is then the general search's where that is clearly
-better, as it is for short blocks, whose side bias costs least if a judge sees few items twice
-each. It may then repeat a pair for a judge, or show items unequally often. To rule that out,
-give \code{allow_repeats = FALSE} and \code{balance = "design"}.
+With up to 64 items, the general search for attributes is used if you give other restrictions,
+criteria or models, or \code{balance = "none"}. For ratings, the design from the general search is
+also used whenever it is clearly better. This happens with short blocks, where side bias costs
+least if a judge sees a few items twice each. Such a design may repeat a pair for a judge, or
+show some items more often than others. To rule that out, give \code{allow_repeats = FALSE} and
+\code{balance = "design"}.
 }
 
 \section{More than 64 items}{
 
-Designs take \code{allow_repeats}, and a model with fixed \code{priors}, \code{ties} and \code{position}. They can be
-printed, summarised, scored, shuffled, joined, saved, fielded and simulated. Their errors take
-the constants as known.
+With more than 64 items, a design accepts \code{allow_repeats}, and a model with fixed \code{priors},
+\code{ties} and \code{position}. It can be printed, summarised, scored, shuffled, joined, saved, fielded
+and simulated. Its errors, such as the D-error, treat the model's constants as known.
 
-A logit with any of \code{position}, \code{ties} and \code{penalty} is fitted sparsely, for up to 5,000 items
-and five million comparisons. It has no model matrix, so sandwich, emmeans and marginaleffects
-cannot take it. Any other fit, such as one of ratings or with \code{cluster = TRUE}, takes up to 1,024
-coefficients.
+You can fit choices, ratings and grades of up to 5,000 items, also with the probit, \code{position},
+\code{ties}, \code{penalty}, \code{weights} and clustered standard errors. A fit with \code{covariates} or \code{scale_by}
+may have up to 1,024 coefficients, and one with \code{random} or \code{classes} up to 200. The packages
+sandwich, emmeans and marginaleffects need the whole model matrix. To use them, the number of
+comparisons times the number of items must be within the limit on \code{entries} in \code{\link[=design_limits]{design_limits()}}.
+\code{cluster = TRUE} has no such limit.
 }
 

@@ -24,17 +24,17 @@ pair_model(
 )
 }
 \arguments{
-\item{response}{\code{"choice"} for the logit, as mlogit fits it. \code{"rating"} for a linear model of
+\item{response}{\code{"choice"} for the logit, as mlogit fits it, or \code{"rating"} for a linear model of
 ratings, which has an effect for each block. With main effects only, no slopes and no
-\code{taste_sd}, that is the \emph{rating model} of Nyarko (2019).}
+\code{taste_sd}, the linear model is the \emph{rating model} of Nyarko (2019).}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see Coefficients.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as one slope. Where the
-labels are not numbers, a named list of the number for each level.}
+\item{numeric}{The names of attributes, such as a price, that enter as one slope. If the labels
+are not numbers, give a named list with the number for each level.}
 
-\item{interactions}{A list with the names of two or three attributes for each interaction. \code{2}
-or \code{"all"} gives all those of two, and \code{3} all those of two and of three.}
+\item{interactions}{A list with the names of two or three attributes for each interaction. \code{2} or
+\code{"all"} gives all two-way interactions, and \code{3} gives all two-way and three-way interactions.}
 
 \item{priors, sd}{What you expect of the coefficients, and how sure you are; see Priors.}
 
@@ -45,17 +45,19 @@ or \code{"all"} gives all those of two, and \code{3} all those of two and of thr
 \item{status_quo}{A fixed third profile that every question offers: a named list with a level of
 each attribute. For a \code{numeric} attribute any number will do, such as a tax of 0. If only the
 status quo has some level of another attribute, leave that level out of the attributes and wrap
-it in \code{I()} here, as in \code{I("none")}. Its worth is then part of the status quo's constant.}
+it in \code{I()} here, as in \code{I("none")}. The utility of that level is then part of the status quo's
+constant.}
 
 \item{nested}{Attributes that apply only under some levels of another, as in
-\code{list(schedule = list(drug = c("A", "B")))}. The first level of such an attribute, such as
-\code{"none"}, is shown exactly when it does not apply, and its other levels are compared among
-themselves. Terms that then cannot exist are left out, and the design's printout names them.}
+\code{list(schedule = list(drug = c("A", "B")))}. The first level of a nested attribute, such as
+\code{"none"}, is shown when the attribute does not apply, and at no other time. Its other levels
+are compared with each other. Terms that the nesting makes impossible are left out, and the
+design's printout names them.}
 
 \item{omit}{The names of coefficients to leave out, such as an interaction that \code{exclude} makes
-impossible. An attribute's name stands for all of its main effect, so with
-\code{interactions = list(c("pain", "years"))} and \code{omit = "pain"}, pain counts only through the
-years that are spent in it.}
+impossible. An attribute's name stands for its whole main effect. For example, with
+\code{interactions = list(c("pain", "years"))} and \code{omit = "pain"}, pain affects utility only
+through its interaction with years.}
 
 \item{position}{Whether the first alternative has a constant of its own, for side bias: a habit
 of picking one side.}
@@ -66,10 +68,10 @@ numeric attribute, or the one named \code{price}.}
 \item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes; see
 Tastes.}
 
-\item{ties}{Whether respondents may answer "no preference". Its utility is the mean of the two
-alternatives' plus the constant \code{ties} (Davidson 1970), so it is likeliest where they are
-close, however good or bad both are. At a constant of 0, a third of the answers are ties when
-both alternatives are equally good.}
+\item{ties}{Whether respondents may answer "no preference". The utility of this answer is the
+mean utility of the two alternatives plus the constant \code{ties} (Davidson 1970). A tie is
+therefore most likely when the alternatives are close, however good or bad both are. If the
+constant is 0 and both alternatives are equally good, a third of the answers are ties.}
 
 \item{sigma}{For ratings, the standard deviation of the noise in one rating. By default 1.}
 }
@@ -78,55 +80,58 @@ A \code{pair_model}. It is checked against the attributes when you first use it 
 score a design.
 }
 \description{
-A design is only as good as its fit to the model that you will estimate. Give the model to
-\code{\link[=pair_design]{pair_design()}} to build a design for it, or to \code{\link[=d_error]{d_error()}} to score any design under it. A
-design keeps its model, and every function that takes the design uses that model unless told
-otherwise.
+A design should be built for the model that you will estimate. Give the model to \code{\link[=pair_design]{pair_design()}}
+to build a design for it, or to \code{\link[=d_error]{d_error()}} to score any design under it. A design keeps its
+model, and every function that takes the design uses that model unless you give another.
 }
 \section{Coefficients}{
 
-They run in this order: the attributes, the interactions (the first attribute's columns varying
-fastest), the constant \code{neither}, \code{status_quo} or \code{ties}, and \code{(position)}. Dummy coding measures
-each level against the first. Effects coding makes the last level -1 in all of an attribute's
-columns. Numeric attributes are not centred. \code{d$model$priors} shows the names and the order.
+The coefficients are in this order: the attributes, the interactions (with the first attribute's
+columns varying fastest), the constant \code{neither}, \code{status_quo} or \code{ties}, and \code{(position)}. Dummy
+coding measures each level against the first. Effects coding codes the last level as -1 in all of
+an attribute's columns. Numeric attributes are not centred. \code{d$model$priors} shows the names and
+the order.
 }
 
 \section{Priors}{
 
 Priors are your guesses at the coefficients, before the study. \code{priors} may be
 \itemize{
-\item a named list with the utility of each level of an attribute, or one slope for a numeric one.
-An entry such as \code{"brand:size"} holds an interaction's coefficients, and \code{neither},
-\code{status_quo}, \code{ties} or \code{position} a constant. Whatever is left out is zero;
+\item a named list that gives, for each attribute, the utility of each level, or one slope if the
+attribute is numeric. An entry such as \code{"brand:size"} holds the coefficients of an interaction,
+and an entry \code{neither}, \code{status_quo}, \code{ties} or \code{position} holds that constant. Anything that
+you leave out is zero;
 \item a vector of all the coefficients;
 \item the fit of a pilot study, from \code{\link[=fit_pairs]{fit_pairs()}}, \code{mlogit::mlogit()}, \code{survival::clogit()} or any
-model with \code{coef()} and \code{vcov()}. Its coefficients are matched by name, and its covariance
-becomes \code{sd}; \code{sd = 0} takes the estimates as certain. A fit from \code{fit_pairs()} also supplies
-the terms that you leave out here, and any fit supplies the coding. Columns may be named as
-support.CEs names them. A mixed logit from \code{fit_pairs()}, mlogit or logitr also supplies
+model with \code{coef()} and \code{vcov()}. Its coefficients are matched by name, and may be named as in
+support.CEs. Its covariance matrix becomes \code{sd}; give \code{sd = 0} to treat the estimates as
+certain. Any fit also supplies the coding, and a fit from \code{fit_pairs()} supplies the terms that
+you leave out here. A mixed logit from \code{fit_pairs()}, mlogit or logitr also supplies
 \code{taste_sd}.
 }
 
 \code{sd} makes the priors uncertain, with a normal distribution. It may be a list in the shape of
 \code{priors}, in which each level's utility has its own standard deviation. It may also be one number
 for all coefficients, a number for each, or their covariance matrix. A design's
-\link[=d_error]{D-error} is then averaged over 4,096 well-spread points (1,024 above 50 coefficients),
-which are always the same. For any other distribution give \code{draws}. \code{\link[=design_limits]{design_limits()}} says how
-many draws and uncertain coefficients are allowed.
+\link[=d_error]{D-error} is then averaged over 4,096 quasi-random draws (1,024 if there are more than
+50 coefficients), which are the same in every call. For any other distribution, give \code{draws}.
+\code{\link[=design_limits]{design_limits()}} says how many draws and uncertain coefficients are allowed.
 }
 
 \section{Tastes}{
 
-With \code{taste_sd} a model of choices is the panel mixed logit: each respondent draws normal
-coefficients once, around the \code{priors}, and keeps them for all their questions. The standard
-deviations that are not zero are estimated too, and follow the means as \verb{sd.<name>}. Where
-\code{taste_sd} implies correlations, designs and power take those as known. \code{sd} is about what you do
-not know, and \code{taste_sd} about how people differ; a model may have both.
+With \code{taste_sd}, a model of choices is the panel mixed logit. Each respondent has their own
+coefficients, which are drawn once from a normal distribution around the \code{priors} and apply to
+all their questions. The standard deviations that are not zero are also estimated. They are named
+\verb{sd.<name>} and come after the means. If \code{taste_sd} implies correlations, designs and power
+calculations treat them as known. \code{sd} describes your uncertainty about the coefficients, whereas
+\code{taste_sd} describes how people differ. A model may have both.
 
-For ratings, \code{taste_sd} is in points of the scale, as is \code{sigma}. Each block is then one rater's
-questions, and \code{\link[=pair_design]{pair_design()}} spreads every block over the attributes, so that both the means
-and the standard deviations can be estimated. Only the ratio of \code{taste_sd} to \code{sigma} changes the
-best design. A pilot's fit with \code{random}, given as \code{priors}, supplies both.
+For ratings, \code{taste_sd} and \code{sigma} are both measured in points of the scale. Each block then
+holds one rater's questions, and \code{\link[=pair_design]{pair_design()}} makes every block cover the attributes, so that
+both the means and the standard deviations can be estimated. The best design depends on
+\code{taste_sd} and \code{sigma} only through their ratio. If \code{priors} is a pilot study's fit with
+\code{random}, it supplies both.
 }
 
 \examples{

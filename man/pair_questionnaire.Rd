@@ -52,22 +52,23 @@ write_questionnaire(
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}. To shuffle it first, see \code{\link[=shuffle_design]{shuffle_design()}}.}
 
-\item{format}{See Details. \code{write_questionnaire()} tells it from the extension by default.}
+\item{format}{See Details. By default \code{write_questionnaire()} chooses it from the file's
+extension.}
 
 \item{prompt}{The question to ask.}
 
 \item{alternatives}{The names of the two alternatives.}
 
-\item{neither}{The label of a third answer, which is then coded 3. By default there is one only
-if the design's model has it: "Neither", "No preference", or "Status quo", which also gets a
-column.}
+\item{neither}{The label of a third answer, which is then coded 3. By default a third answer is
+offered only if the design's model has one. Its label is then "Neither", "No preference" or
+"Status quo", and a status quo also gets its own column in each question.}
 
 \item{blocks}{The blocks to include. By default all.}
 
-\item{scale}{For ratings instead of choices: 3 to 9 points, or the labels of 3 to 21
-points, from the strongest preference for the first alternative to that for the second. The
-points stand for equal steps around 0, so 5 points are the ratings 2, 1, 0, -1 and -2. Paper
-formats print these numbers.}
+\item{scale}{For ratings instead of choices. Give a number of points from 3 to 9, or the labels
+of 3 to 21 points, from the strongest preference for the first alternative to the strongest for
+the second. The points stand for equal steps around 0, so 5 points are the ratings 2, 1, 0, -1
+and -2. Paper formats print these numbers.}
 
 \item{shade_overlap}{Whether to shade the rows in which the two alternatives are the same. It
 needs HTML or Qualtrics.}
@@ -79,54 +80,59 @@ needs HTML or Qualtrics.}
 \item{introduction, consent}{Text before the questions, with a string for each paragraph. The form
 starts only once the respondent has agreed to \code{consent}, and has a button to refuse.}
 
-\item{questions}{A named list of \code{\link[=respondent_question]{respondent_question()}}, which are asked after the pairs, or
-before them if they screen.}
+\item{questions}{A named list of \code{\link[=respondent_question]{respondent_question()}}. They are asked after the pairs, except
+that screening questions are asked before them.}
 
-\item{illustrations}{A data frame with a row for each \code{attribute}, or each \code{level} of one, that
-has a \code{picture} (a file or a web address) with \code{alt}, its description for screen readers, or an
-\code{explanation}. A level may also have a \code{text}, such as an essay, or a \code{link}. The pictures and
-texts of a lone attribute fill the screen. A \code{level} of \code{NA} stands for the attribute itself.
-An HTML page holds its picture files, but Markdown and \code{pair_questionnaire()} link to them.}
+\item{illustrations}{A data frame of pictures and explanations, with a row for each \code{attribute}
+or \code{level} to be illustrated. A \code{level} of \code{NA} stands for the attribute itself. A row may have
+an \code{explanation}, or a \code{picture} (a file or a web address) with \code{alt}, its description for
+screen readers. A level may also have a \code{text}, such as an essay, or a \code{link}. If the design
+has only one attribute, its pictures and texts fill the screen. Picture files are embedded in
+an HTML page, but Markdown and \code{pair_questionnaire()} link to them.}
 
 \item{codes}{A key from \code{\link[=blind_codes]{blind_codes()}}, to show codes instead of attributes.}
 
-\item{hide_overlap}{Whether to leave those rows out, as is always done for a design from Sawtooth
-with attributes that are not shown. A row stays where a status quo differs. With an opt-out or
-interactions the hidden level still matters, so there is a warning.}
+\item{hide_overlap}{Whether to leave out the rows in which the two alternatives are the same.
+This is always done for a Sawtooth design with attributes that are not shown. A row is kept if
+the status quo has a different level in it. With an opt-out or interactions the hidden level
+still matters, so there is a warning.}
 
 \item{file}{A file name.}
 
 \item{shuffle}{Whether the HTML form gives each respondent the questions in a random order, and
-half of them all sides swapped, as \code{\link[=order_questions]{order_questions()}} does. Check questions stay at the end.
-The answers are saved in the design's own terms, with \code{shown_as} and \code{sides_swapped}.}
+swaps all the sides for half of the respondents, as \code{\link[=order_questions]{order_questions()}} does. Check questions
+stay at the end. The answers are saved with the design's own question numbers and sides, and
+the columns \code{shown_as} and \code{sides_swapped} record what the respondent saw.}
 
-\item{paged}{Whether the form shows one question to a page, with its progress, and saves the
-\code{seconds} for which each was in view.}
+\item{paged}{Whether the form shows one question per page, with the respondent's progress. It
+then also saves the \code{seconds} for which each question was in view.}
 
-\item{id_parameter}{The parameter of the link that holds the respondent's id. The form does not
-start without it. By default \code{id} or \code{PROLIFIC_PID} is used if it is there, and otherwise the
-respondent gets a random code that they can change.}
+\item{id_parameter}{The parameter of the link that holds the respondent's id. If you name one,
+the form does not start without it. By default \code{id} or \code{PROLIFIC_PID} is used if the link has
+it, and otherwise the respondent gets a random code that they can change.}
 
 \item{post_to}{The address to which the form sends the answers.}
 
-\item{redirect}{The address to go to once they are confirmed, or an address for each exit, as in
-\code{c(complete =, refused =, screened_out =, quota_full =)}. \code{{id}} in one stands for the id.}
+\item{redirect}{The address to which respondents are sent once their answers are confirmed, or an
+address for each exit, as in \code{c(complete =, refused =, screened_out =, quota_full =)}. \code{{id}}
+in an address is replaced by the respondent's id.}
 }
 \value{
 \code{pair_questionnaire()} returns one string that prints as it is.
 \code{write_questionnaire()} returns \code{file} invisibly.
 }
 \description{
-\code{pair_questionnaire()} gives the questions as Markdown or HTML. As the last value of a chunk, it
-is rendered in an R Markdown report. \code{write_questionnaire()} saves them, for people or for a
-survey platform, and \code{\link[=serve_questionnaire]{serve_questionnaire()}} puts them on the web. All warn if a block shows a
-pair twice. Your text always stays plain text.
+\code{pair_questionnaire()} gives the questions as Markdown or HTML. If it is the last value of a
+chunk in an R Markdown report, the questions are rendered in the report. \code{write_questionnaire()}
+saves them to a file, for people or for a survey platform, and \code{\link[=serve_questionnaire]{serve_questionnaire()}} puts them
+on the web. All three warn if a block shows a pair twice. Any text that you give is shown as
+plain text, and is never read as markup.
 }
 \details{
 \tabular{lll}{
    \code{format} \tab Extension \tab What it is \cr
    \code{"markdown"} \tab \code{.md} \tab a table for each question \cr
-   \code{"html"} \tab \code{.html} \tab a form for a disk or any web space \cr
+   \code{"html"} \tab \code{.html} \tab a form to open from a disk or put on any website \cr
    \code{"xlsform"} \tab \code{.xlsx} \tab a workbook for ODK and KoboToolbox; needs openxlsx \cr
    \code{"surveycto"} \tab \code{.xlsx} \tab the same with SurveyCTO's column names, and without Markdown \cr
    \code{"qualtrics"} \tab \code{.txt} \tab Qualtrics' advanced text format, with IDs such as \code{B1_Q2} \cr
@@ -134,47 +140,51 @@ pair twice. Your text always stays plain text.
 }
 
 
-The last four have not been tried on a live platform. A Sawtooth file holds only the design,
-without your texts. In Qualtrics, set up the random choice of one block, and make the consent,
-screening and ranges binding, after the import.
+The last four formats have not been tried on a live platform. A Sawtooth file holds only the
+design, without your texts. After importing into Qualtrics, you must set up the random choice of
+one block yourself, and make Qualtrics enforce the consent, screening and ranges.
 }
 \section{The form}{
 
-It shows one block at random, or the one in a link such as \code{survey.html?block=2&id=P17}. An id
-from the link may be any text of up to 200 characters, and cannot be edited. Answers survive a
-reload and a second tab. A respondent leaves by one of four exits, each with a closing page of
-its own: \code{complete}, \code{refused} (consent), \code{screened_out} and, with \code{\link[=serve_questionnaire]{serve_questionnaire()}},
-\code{quota_full}. Numbers may be typed with a decimal comma and in any script. One that could be read
-in two ways, such as 1,500 in English, is asked for again.
+The HTML form shows one block at random, or the block given in a link such as
+\code{survey.html?block=2&id=P17}. An id from the link may be any text of up to 200 characters, and
+cannot be edited. Answers are kept if the page is reloaded or opened in a second tab. The survey
+ends in one of four ways, called \emph{exits}, and each has its own closing page: \code{complete},
+\code{refused} (consent), \code{screened_out} and, with \code{\link[=serve_questionnaire]{serve_questionnaire()}}, \code{quota_full}. Numbers may
+be typed with a decimal comma and in any script. If a number could be read in two ways, such as
+1,500 in English, the form asks for it again.
 
-Print the form from a browser, and each block is a whole questionnaire on pages of its own, with
-a line for an id.
+If you print the form from a browser, each block becomes a complete questionnaire on its own
+pages, with a line for an id.
 
-Without \code{post_to}, the browser saves a CSV file for the respondent to return; give those files to
-\code{\link[=fit_pairs]{fit_pairs()}} together. Its last column names the design, so no other can be fitted to it. With
-\code{post_to}, the page posts the form fields \code{answers} (the text of that
-file), \code{submission} (a random key, the same in each try) and \code{form} (which identifies the
-questionnaire). If the network or the server fails, it tries up to six times. It thanks the
-respondent only after a status of 200 to 299 without a redirect. An address on another site must
-send \code{Access-Control-Allow-Origin}. Where the answers may not have arrived, the page says so and
-offers them to copy.
+Without \code{post_to}, the browser saves a CSV file for the respondent to return. Give all those
+files to \code{\link[=fit_pairs]{fit_pairs()}} together. The last column of each file identifies the design, so the
+answers cannot be fitted with the wrong one.
+
+With \code{post_to}, the page posts three form fields: \code{answers} (the text of the CSV file),
+\code{submission} (a random key, which is the same in each attempt) and \code{form} (which identifies the
+questionnaire). If the network or the server fails, the page tries up to six times. It thanks the
+respondent only after an HTTP status of 200 to 299 without a redirect. An address on another site
+must send the header \code{Access-Control-Allow-Origin}. If the answers may not have arrived, the page
+says so and lets the respondent copy them.
 }
 
 \section{XLSForm}{
 
-The form draws a block once for each interview, and ends early if consent is refused or an answer
-is not eligible. Upload the workbook together with the pictures in
-the folder \verb{<file>-media}. Export the answers with names and values, not labels (in KoboToolbox,
-"XML values and headers"), and give the file to \code{\link[=fit_pairs]{fit_pairs()}}. To keep text such as \verb{$\{x\}} or
-\verb{<b>} from being read as markup, labels get backslashes or an invisible word joiner. XLSForm
-cannot describe a picture for screen readers, so each picture has its level's label beside it.
+The XLSForm picks a block at random once for each interview, and ends early if consent is refused
+or an answer is not eligible. Upload the workbook together with the pictures in the folder
+\verb{<file>-media}. Export the answers with names and values, not labels (in KoboToolbox, "XML values
+and headers"), and give the file to \code{\link[=fit_pairs]{fit_pairs()}}. To keep text such as \verb{$\{x\}} or \verb{<b>} from
+being read as markup, labels get backslashes or an invisible word joiner. XLSForm cannot describe
+a picture for screen readers, so each picture has its level's label beside it.
 }
 
 \section{Wording}{
 
-\code{words} may set any of these. With a \code{language} other than English, a message lists those that
-are shown and still untranslated. Arabic, Hebrew, Persian, Urdu and the like run from right to
-left. \code{prompt}, \code{alternatives}, \code{neither} and \code{scale} take your own words too.
+\code{words} may replace any of the texts listed below. If you set a \code{language} other than English, a
+message lists the texts that are shown but not yet translated. Arabic, Hebrew, Persian, Urdu and
+similar languages are laid out from right to left. You can also give your own wording in
+\code{prompt}, \code{alternatives}, \code{neither} and \code{scale}.
 \itemize{
 \item \code{block}: \code{Block}
 \item \code{respondent}: \code{Respondent}

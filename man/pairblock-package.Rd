@@ -14,18 +14,19 @@ Chooses which pairs of product profiles each respondent compares. Builds D-, A- 
 \code{\link[=design_efficiency]{design_efficiency()}} say how good it is, \code{\link[=write_questionnaire]{write_questionnaire()}} makes the survey, and
 \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}} take the answers.
 
-\code{vignette("pairblock")} runs a choice study from start to end, \code{vignette("health")} a health
-study, \code{vignette("ratings")} one with ratings, and \code{vignette("importing")} one with another
-tool's design. \code{vignette("fielding")} puts a survey on the web and on tablets.
+\code{vignette("pairblock")} works through a choice study from start to finish. \code{vignette("health")}
+does the same for a health study, \code{vignette("ratings")} for a study with ratings, and
+\code{vignette("importing")} for a design from another tool. \code{vignette("fielding")} shows how to put a
+survey on the web and on tablets.
 }
 
 \section{Options}{
 
 \itemize{
-\item \code{pairblock.threads}: how many threads a search or a fit uses; 2 unless set. It changes the
-speed and never the result.
-\item \code{pairblock.progress}: whether a run of over a second reports its progress; by default it does
-in an interactive session.
+\item \code{pairblock.threads}: how many threads a search or a fit uses. The default is 2. It changes the
+speed, but never the result.
+\item \code{pairblock.progress}: whether a computation that takes more than a second reports its progress.
+By default it does in an interactive session.
 }
 }
 
@@ -47,7 +48,7 @@ Errors have class \code{pairblock_error} and at least one of these subclasses:\t
    \code{pairblock_error_file} \tab a file cannot be read or written \cr
    \code{pairblock_error_package} \tab a suggested package is needed, and is not installed \cr
    \code{pairblock_error_server} \tab the server cannot listen at its address \cr
-   \code{pairblock_error_limit} \tab the input is past one of the \code{\link[=design_limits]{design_limits()}} \cr
+   \code{pairblock_error_limit} \tab the input exceeds one of the \code{\link[=design_limits]{design_limits()}} \cr
    \code{pairblock_error_internal} \tab a bug in pairblock \cr
 }
 

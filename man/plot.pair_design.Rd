@@ -14,8 +14,8 @@
 \item{blocks}{The blocks to draw. By default the first blocks, up to 40 pairs in all, and at
 least one block.}
 
-\item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim}, or any setting of \code{\link[=par]{par()}}. In the design
-picture, \code{col} and \code{pch} give the marks of the two alternatives.}
+\item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim}, or any setting of \code{\link[=par]{par()}}. In the design plot,
+\code{col} and \code{pch} set the marks of the two alternatives.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 }
@@ -23,12 +23,12 @@ picture, \code{col} and \code{pch} give the marks of the two alternatives.}
 \code{x}, invisibly.
 }
 \description{
-The design picture has a row for each level and a column for each question, with a dot for the
-first alternative and a ring for the second. Above 45 levels in all, it has a row for each
-attribute instead, shaded from dark (first level) to light (last level). The correlation picture
-shows how far the estimates depend on each other under the design's model. In an ideal design for
-the rating model of \code{\link[=pair_design]{pair_design()}} it is blank off the diagonal. Both use palettes that
-colour-blind readers can tell apart.
+The design plot has a row for each level and a column for each question, with a dot for the first
+alternative and a ring for the second. If there are more than 45 levels in all, it has a row for
+each attribute instead, shaded from dark (first level) to light (last level). The correlation
+plot shows how strongly the estimates are correlated under the design's model. For an ideal
+design under the rating model of \code{\link[=pair_design]{pair_design()}}, it is blank off the diagonal. Both plots use
+colours that colour-blind readers can tell apart.
 }
 \examples{
 coffee <- list(price = c(4, 3, 2), brand = c("own", "named"), size = c("S", "M", "L"))

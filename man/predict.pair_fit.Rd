@@ -24,7 +24,7 @@ has an opt-out or a status quo, a column \code{neither} or \code{status_quo} may
 in \code{\link[=choice_data]{choice_data()}}. The attributes of an opt-out are not read. Without \code{newdata} there is a
 prediction for each answer, in the order of \code{fitted()}: the utility of the first alternative
 less that of the second, or the probability of choosing the first. For \link[=pair_items]{items} it
-may have the columns \code{first} and \code{second}, and the prediction is the chance that the first
+may have the columns \code{first} and \code{second}, and the prediction is the probability that the first
 wins.}
 
 \item{type}{\code{"utility"}, or for choices \code{"share"}: the probability of each row when only the rows

@@ -20,23 +20,25 @@ read_answers(
 
 \item{responses}{The answers; see Responses.}
 
-\item{response}{\code{"choice"} or \code{"rating"}. By default it is told from the responses.}
+\item{response}{\code{"choice"} or \code{"rating"}. By default it is detected from the responses.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
-\code{"none"}. By default they could if the model has a third alternative or either word occurs;
-otherwise 3 and 0 are errors. The same codes stand for the model's status quo or ties, if it
-has those. A status quo may also be \code{"status quo"}, and a tie \code{"tie"} or \code{"no preference"}.}
+\code{"none"}. By default this is assumed if the model has a third alternative, or if either word
+occurs in the answers. Otherwise 3 and 0 are errors. If the model has a status quo or ties, the
+same codes stand for that answer. A status quo may also be coded \code{"status quo"}, and a tie
+\code{"tie"} or \code{"no preference"}.}
 
-\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third, if
-the answers are in those words.}
+\item{alternatives}{The labels that the questionnaire gave the two alternatives and any third
+one. Give them if the answers are recorded as those labels.}
 
-\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
-Windows-1252 are told apart, and others are refused where they can be told from those.}
+\item{encoding}{The encoding of a text file, such as \code{"CP1251"}. By default it is detected, and a
+message names it if it is not Unicode.}
 
 \item{scale}{The points of the rating scale, from the strongest preference for the first
-alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
-right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
-answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
+alternative to the strongest for the second. Give \code{1:7} (or just \code{7}) for a scale that runs
+from left to right, \code{7:1} for the reverse, or the labels of the points. Two numbers are read as
+the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
+ratings favour the first alternative and 0 is neutral.}
 
 \item{partial}{Whether a database also gives the answers of those who did not finish, with a
 column \code{finished}.}

@@ -14,41 +14,43 @@ read_study(
 )
 }
 \arguments{
-\item{x}{A data frame, a cbcTools or projoint object, or the name of a file: text, Excel, or with
-the haven package Stata's \code{.dta} and SPSS's \code{.sav}.}
+\item{x}{A data frame, a cbcTools or projoint object, or the name of a text or Excel file. With
+the haven package, Stata's \code{.dta} and SPSS's \code{.sav} files can be read too.}
 
 \item{columns}{A list that says which column is which; see "Stating the reading" in
 \code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}, \code{rating}, \code{counts} and \code{offered}.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
-name whatever its case, or else by position. Cells hold labels or, failing that, level
-numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
+name, ignoring case, or else by position. Cells are read as labels or, failing that, as level
+numbers. The cells of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are read as level numbers.}
 
-\item{model}{The design's \code{\link[=pair_model]{pair_model()}}. By default the logit, with the table's third
-alternative.}
+\item{model}{The design's \code{\link[=pair_model]{pair_model()}}. By default it is the logit, with any third alternative
+that the table has, or a model of ratings if the answers are graded.}
 
-\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
-Windows-1252 are told apart, and others are refused where they can be told from those.}
+\item{encoding}{The encoding of a text file, such as \code{"CP1251"}. By default it is detected, and a
+message names it if it is not Unicode.}
 
 \item{scale}{The points of the rating scale, from the strongest preference for the first
-alternative to that for the second: \code{1:7} (or just \code{7}) for a scale that runs from left to
-right, \code{7:1} for the reverse, or their labels. Two numbers are the ends of a slider. Any other
-answer is an error. Without it, higher ratings favour the first alternative and 0 is neutral.}
+alternative to the strongest for the second. Give \code{1:7} (or just \code{7}) for a scale that runs
+from left to right, \code{7:1} for the reverse, or the labels of the points. Two numbers are read as
+the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
+ratings favour the first alternative and 0 is neutral.}
 }
 \value{
-A list of the \code{design} and the \code{responses}, which have the columns \code{id}, \code{block},
-\code{question} and \code{choice} or \code{rating}, and then the others.
+A list with the \code{design} and the \code{responses}. The responses have the columns \code{id},
+\code{block}, \code{question} and \code{choice} or \code{rating}, followed by the other columns. You can pass the
+whole list to \code{\link[=fit_pairs]{fit_pairs()}}.
 }
 \description{
 Splits the table of a finished study into its design and its answers, ready for \code{\link[=fit_pairs]{fit_pairs()}},
 \code{\link[=choice_data]{choice_data()}} and \code{\link[=d_error]{d_error()}}. It takes the tables of cjoint, cregg, projoint, cbcTools and
 logitr, which have a row per alternative, and those of Apollo, mlogit and SurveyEngine, which
-have a row per question. Profiles are read as in \code{\link[=as_pair_design]{as_pair_design()}}. Messages say what became of
-each column, and show the first question with its answer. Check those against the survey.
+have a row per question. Profiles are read as in \code{\link[=as_pair_design]{as_pair_design()}}. Messages say how each column
+was used, and show the first question with its answer. Check them against the survey.
 }
 \details{
 \tabular{ll}{
-   Column \tab Names that are known \cr
+   Column \tab Names that are recognised \cr
    \code{id} \tab \code{id}, \code{respondent}, \code{respID}, \code{resp_id}, \code{RID}, \code{CaseID}, \code{ResponseId} and the like \cr
    \code{question} \tab as in \code{\link[=as_pair_design]{as_pair_design()}}, and \code{contest_no}, \code{choice_task}, \code{obsID}, \code{chid} \cr
    \code{alternative} \tab as in \code{\link[=as_pair_design]{as_pair_design()}}, and \code{profile} \cr
@@ -56,60 +58,71 @@ each column, and show the first question with its answer. Check those against th
 }
 
 
-With a row per alternative, \code{choice} is 1, \code{TRUE} or "yes" for the one chosen, or else gives its
-code in all the rows of the question. Without \code{alternative}, a question's rows are its
-alternatives in turn, and without \code{question} too, each two rows are a question. The attributes
-are the columns that differ between the two profiles of some question.
+In a table with a row per alternative, \code{choice} is 1, \code{TRUE} or "yes" for the chosen alternative.
+It may instead give the code of the chosen alternative in all the rows of the question. If there
+is no column \code{alternative}, a question's rows are taken as its alternatives in order. If there is
+no column \code{question} either, every two rows form a question. The attributes are the columns that
+differ between the two profiles of some question.
 
-With a row per question, \code{choice} is the number, letter or name that the alternative has in the
-header. So with the columns \code{alt2_fee} and \code{alt3_fee}, the answer 2 is the first profile, and 1
-is an opt-out. There may instead be a column of 0 and 1 for each side, such as \code{selected1} and
-\code{selected2}. Answers that could be counted in two ways, such as 0 and 1 for the sides 1 and 2,
-need \code{codes} in \code{columns}.
+In a table with a row per question, \code{choice} is the number, letter or name that the chosen
+alternative has in the column names. For example, with the columns \code{alt2_fee} and \code{alt3_fee}, the
+answer 2 is the first profile, and 1 is an opt-out. There may instead be a column of 0 and 1 for
+each side, such as \code{selected1} and \code{selected2}. If the answers could be read in two ways, such as
+answers 0 and 1 for sides 1 and 2, give \code{codes} in \code{columns}.
 
 A third answer is an opt-out, a status quo, or a tie, as in \code{codes = c("A", "B", ties = "tie")}.
-Some questions may lack the third alternative. A table with a row per alternative then lacks its
-rows, and in any table \code{offered} may name a column of 1 and 0. If a row stands for several
-people, \code{counts} names the column of their number, or two columns with the wins of each side. The
-answers then have the columns \code{.offered} and \code{.count}, which fits and \code{\link[=choice_data]{choice_data()}} follow.
+Some questions may lack the third alternative. A table with a row per alternative can show this
+by leaving out its rows. In any table, \code{offered} may name a column of 1 and 0 that says whether
+it was offered. If a row stands for several people, \code{counts} names the column with their number,
+or two columns with the wins of each side. The answers then have the columns \code{.offered} and
+\code{.count}, which fits and \code{\link[=choice_data]{choice_data()}} take into account.
 
-Graded answers are named as \code{columns = list(rating = "grade")}, and are above zero for the first
-alternative. For a scale such as 1 to 7, \code{scale} says which end is whose. Where each profile was
-rated alone, give that column, or the two of a wide table, and the answer is their difference.
+For graded answers, name their column as in \code{columns = list(rating = "grade")}. Values above zero
+favour the first alternative. For a scale such as 1 to 7, \code{scale} says which end favours which
+alternative. If each profile was rated separately, name the column of those ratings, or the two
+columns in a table with a row per question. The answer is then the difference between the two
+ratings.
 
-Skipped questions, which are blank or have nothing marked, are left out with a count. If many
-have nothing marked, \code{codes} must say whether they went to an opt-out. Other columns stay
-with the answers. Respondents who saw the same pairs share a block, and their answers are put in
-that block's order and sides, with 3 for any third alternative.
+Skipped questions, which are blank or have no alternative marked, are left out and counted. If
+many questions have nothing marked, \code{codes} must say whether this means that an opt-out was
+chosen. Other columns are kept with the answers. Respondents who saw the same pairs share a
+block. Their answers refer to that block's questions and sides, with 3 for any third alternative.
+The answers stay in the order of the table's rows, and \code{.turned} marks the answers whose sides
+were the other way round in the table. The fitted values and residuals of a fit therefore line up
+with the table.
 
-An attribute with more than 64 different numbers is continuous, and always enters a fit as a
-slope. Such a study, or one with over 100,000 different pairs, is more than a design may hold.
-Its \code{design} then serves \code{\link[=fit_pairs]{fit_pairs()}} and \code{\link[=choice_data]{choice_data()}} only.
+An attribute with more than 64 different numbers is treated as continuous, and always enters a
+fit as a slope. A study with such an attribute, or with over 100,000 different pairs, exceeds the
+limits of an ordinary design. Its \code{design} can then be used only with \code{\link[=fit_pairs]{fit_pairs()}} and
+\code{\link[=choice_data]{choice_data()}}.
 }
 \section{Items}{
 
-For \link[=pair_items]{items}, \code{columns = list(items = c("a", "b"))} names the two sides, whose values
-are names even if they are numbers. The answer is a \code{choice} of a side, a \code{winner} that names the
-item, a \code{rating}, or the \code{counts} of each side's wins and perhaps of ties. A \code{winner} and a
-\code{loser} serve too, and are known by those names; \code{position} then cannot be fitted. A column
-\code{judge}, \code{worker} or \code{id} says who judged, and may be absent.
+For \link[=pair_items]{items}, \code{columns = list(items = c("a", "b"))} names the columns of the two
+sides. Their values are read as names, even if they are numbers. The answer may be a \code{choice} of
+a side, a \code{winner} that names the item, a \code{rating}, or the \code{counts} of each side's wins and
+perhaps of ties. A table may instead have just a \code{winner} and a \code{loser}, which are recognised by
+those names, but \code{position} then cannot be fitted. An optional column \code{judge}, \code{worker} or \code{id}
+says who judged.
 }
 
 \section{Doubts}{
 
-What \code{columns} does not state is guessed, and then questioned. A warning of class
-\code{pairblock_warning_doubt} gives the \code{columns} that settle the matter either way, if
+Anything that \code{columns} does not state is guessed, and the guesses are then checked. If a guess
+looks doubtful, a warning of class \code{pairblock_warning_doubt} shows the \code{columns} that confirm it
+and the \code{columns} that change it. This happens if
 \itemize{
-\item an attribute only says the side, or always differs in one direction;
-\item an attribute foretells the answer, or varies between people who otherwise saw the same
+\item an attribute only marks the side, or always differs in the same direction;
+\item an attribute predicts nearly every answer, or varies between people who otherwise saw the same
 questions, as a rating of the profile would;
-\item a slope's numbers look like names, or the answers like the levels shown;
+\item the numbers of a continuous attribute look like names, or the answers look like the levels that
+were shown;
 \item the third answer could be a tie, or seems to have been offered only sometimes; or
-\item an unused column is named like a side's, or looks like counts.
+\item an unused column is named as if it belonged to one side, or looks like counts.
 }
 
-Where every respondent saw other profiles, a column of noise cannot be told from an attribute, so
-read the list of attributes in any case.
+If every respondent saw different profiles, an irrelevant column cannot be distinguished from an
+attribute, so always read the list of attributes.
 }
 
 \examples{
@@ -117,5 +130,5 @@ d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_block
 answers <- simulate(d, seed = 1, partworths = list(brand = c(0, 1)), n_respondents = 40)
 table <- choice_data(d, answers)[c("id", "question", "alt", "price", "brand", "choice")]
 study <- read_study(table)
-fit_pairs(study$design, study$responses)
+fit_pairs(study)
 }

@@ -17,8 +17,8 @@ probabilities \code{class1}, \code{class2} and so on come first.
 \description{
 Estimates what each level is worth to each respondent, as the mean of each coefficient given
 their answers and the fitted distribution of tastes. These lie closer together than the true
-tastes, the more so the fewer questions each answered, so their spread understates the fit's
-standard deviations.
+tastes, the more so the fewer questions each answered, so their standard deviations
+understate those of the fit.
 }
 \examples{
 m <- pair_model(priors = list(A1 = c(0, 1)), taste_sd = list(A2 = c(0, 2)))

@@ -18,25 +18,28 @@ respondent_question(
 
 \item{choices}{The answers, of which one is chosen.}
 
-\item{range}{For a number, the least and the most that is accepted. Either may be infinite.
-Without \code{choices} or \code{range}, the answer is a line of up to 500 characters.}
+\item{range}{For a numeric answer, the minimum and the maximum that are accepted. Either may be
+infinite. Without \code{choices} or \code{range}, the answer is a line of up to 500 characters.}
 
-\item{required}{Whether it must be answered.}
+\item{required}{Whether the question must be answered.}
 
-\item{eligible}{The \code{choices} that may go on, or for a number the least and the most. Others are
-screened out. The web form and the XLSForm act on it.}
+\item{eligible}{The \code{choices} that allow a respondent to continue or, for a numeric answer, the
+minimum and the maximum that do. Other respondents are screened out. The web form and the
+XLSForm enforce this.}
 
-\item{quota}{The most respondents who may finish with each of \code{choices}: one number for each, or
-numbers named by some of them. Only \code{\link[=serve_questionnaire]{serve_questionnaire()}} can count them.}
+\item{quota}{The maximum number of respondents who may finish with each of the \code{choices}. Give
+one number for each choice, or named numbers for some of them. Only \code{\link[=serve_questionnaire]{serve_questionnaire()}} can
+enforce a quota.}
 }
 \value{
 A \code{respondent_question}.
 }
 \description{
-Give a named list of these as \code{questions} to \code{\link[=write_questionnaire]{write_questionnaire()}} or \code{\link[=serve_questionnaire]{serve_questionnaire()}}.
-Their answers come back as columns of those names, ready for the \code{covariates} and \code{membership} of
-\code{\link[=fit_pairs]{fit_pairs()}}. They follow the pairs, but those with \code{eligible} or a \code{quota} come first, and
-decide who goes on.
+Describes a question about the respondent, such as their age. Give a named list of these as
+\code{questions} to \code{\link[=write_questionnaire]{write_questionnaire()}} or \code{\link[=serve_questionnaire]{serve_questionnaire()}}. The answers come back as
+columns with the names of the list, ready for the \code{covariates} and \code{membership} of \code{\link[=fit_pairs]{fit_pairs()}}.
+The questions are asked after the pairs. Questions with \code{eligible} or a \code{quota} are asked first
+instead, because they decide who may continue.
 }
 \examples{
 about <- list(

@@ -9,7 +9,7 @@ serve_questionnaire(d, database, port = 8080, host = "127.0.0.1", ...)
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
-\item{database}{The name of the file, which is made if it is not there.}
+\item{database}{The name of the SQLite file, which is created if it does not exist.}
 
 \item{port, host}{Where to listen. \code{host = "0.0.0.0"} opens the server to the local network.}
 
@@ -21,39 +21,44 @@ serve_questionnaire(d, database, port = 8080, host = "127.0.0.1", ...)
 }
 \description{
 Serves the form of \code{\link[=write_questionnaire]{write_questionnaire()}} until you interrupt it, and stores the answers in an
-SQLite file. Give that file to \code{\link[=survey_progress]{survey_progress()}}, \code{\link[=fit_pairs]{fit_pairs()}}, \code{\link[=check_answers]{check_answers()}} or
-\code{\link[=read_answers]{read_answers()}}, also from another R session while the server runs. It needs the packages httpuv
-and RSQLite.
+SQLite file. You can give that file to \code{\link[=survey_progress]{survey_progress()}}, \code{\link[=fit_pairs]{fit_pairs()}}, \code{\link[=check_answers]{check_answers()}} or
+\code{\link[=read_answers]{read_answers()}}, even from another R session while the server runs. The server needs the
+packages httpuv and RSQLite.
 }
 \details{
-Respondents get the blocks (the versions of the questionnaire) in turn, and the places of those
-who have clearly left are given out again. A page holds only its respondent's block. Each answer
-is stored as it is given, so a respondent can go on in another browser, and all are on the disk
-before the page thanks them. Whoever has finished under an id cannot answer again.
+Respondents get the blocks (the versions of the questionnaire) in turn. If a respondent has
+clearly abandoned the survey, their place in a block is given to someone else. Each page contains
+only its respondent's block. Each answer is stored as soon as it is given, so a respondent can
+continue in another browser. All the answers are written to disk before the page thanks the
+respondent. Once an id has finished, it cannot be used to answer again.
 
-Start the server again with the same file to go on. The wording, \code{blocks}, \code{redirect}, and each
-question's \code{range}, \code{required}, \code{eligible} and \code{quota} may change, and those who are under way
-can still finish. A file that is read-only, or was made for another design or other questions, is
-refused. A file of pairblock 0.2.0 is brought up to date, after which 0.2.0 cannot open it.
+To continue a study, start the server again with the same file. You may change the wording,
+\code{blocks}, \code{redirect}, and each question's \code{range}, \code{required}, \code{eligible} and \code{quota}, and
+respondents who have already started can still finish. The server refuses a file that is
+read-only, or that was made for another design or other questions. A file from pairblock 0.2.0 is
+upgraded, after which 0.2.0 cannot open it.
 }
 \section{Panels}{
 
-A respondent leaves by one of four exits: \code{complete}, \code{refused} (consent), \code{screened_out} or
-\code{quota_full}; see \code{\link[=respondent_question]{respondent_question()}}. An exit is final for that id. \code{redirect} gives each
-an address, which stays off the page until it is due. Where a panel wants a checksum, give a list
-in which the address is a function of the id. It is called once with "example" at the start.
+The survey ends in one of four ways, called \emph{exits}: \code{complete}, \code{refused} (consent),
+\code{screened_out} or \code{quota_full}; see \code{\link[=respondent_question]{respondent_question()}}. An exit is final for that id.
+\code{redirect} gives each exit an address, which is not sent to the browser until the respondent
+reaches that exit. If a panel needs a checksum in the address, give \code{redirect} as a list in which
+the address is a function of the id. The function is tested once with the id "example" when the
+server starts.
 
-Of those who refuse or are turned away at the screening, the file keeps the id, the exit and the
-name of the question that decided. A quota counts those who have finished, and is never passed.
-Places are not held, so it can fill while someone answers. They then leave at their next answer,
-and what they gave is kept as unfinished.
+For respondents who refuse or are turned away at the screening, the file keeps the id, the exit
+and the name of the question that decided it. A quota counts the respondents who have finished,
+and is never exceeded. Places are not reserved, so a quota can fill while someone is answering.
+That respondent then leaves at their next answer, and their answers so far are kept as
+unfinished.
 }
 
 \section{Going public}{
 
-The server listens only on this computer, and speaks plain HTTP. To field a study, run it on a
-machine with a public name, behind a web server that adds HTTPS. With Caddy, which gets the
-certificate itself, the whole configuration is:
+The server listens only on this computer, and uses plain HTTP. To field a study, run it on a
+machine with a public domain name, behind a web server that adds HTTPS. With Caddy, which obtains
+the certificate itself, the whole configuration is:
 
 \if{html}{\out{<div class="sourceCode">}}\preformatted{survey.example.org \{
   reverse_proxy 127.0.0.1:8080
@@ -62,15 +67,19 @@ certificate itself, the whole configuration is:
 
 With nginx, put \verb{location / \{ proxy_pass http://127.0.0.1:8080; \}} in a \code{server} that has a
 certificate. Then give the panel a link such as \verb{https://survey.example.org/?PROLIFIC_PID=...}.
-Under a sub-path, the web server must take that path off, as Caddy does with
+If the survey is under a sub-path, the web server must strip that path, as Caddy does with
 \verb{handle_path /water* \{ reverse_proxy ... \}}, and nginx with
 \verb{location /water \{ proxy_pass http://127.0.0.1:8080/; \}}.
 
-Anyone with the link can answer under an id that is still free, so match the ids to the panel's
-list, and let the web server limit the rate of requests. Until a respondent has finished, anyone
-with their id can see and change their answers, so use ids that cannot be guessed. The file holds
-ids, times and answers, unencrypted, and no addresses of respondents. A form on other web space
-can send its answers here too, with \code{post_to = "https://survey.example.org/answers"}, \code{paged = TRUE} and otherwise the same arguments.
+Anyone with the link can answer under an id that has not been used yet, so check the ids against
+the panel's list, and let the web server limit the rate of requests. Until a respondent has
+finished, anyone with their id can see and change their answers, so use ids that cannot be
+guessed. The file holds ids, times and answers, and is not encrypted. It holds no addresses of
+respondents.
+
+A form that is hosted elsewhere can also send its answers to this server. Write it with
+\code{post_to = "https://survey.example.org/answers"}, \code{paged = TRUE} and otherwise the same
+arguments.
 }
 
 \examples{

@@ -13,19 +13,20 @@ shuffle_design(d, seed = 1, questions = TRUE, sides = "block")
 
 \item{questions}{Whether to shuffle the questions within each block.}
 
-\item{sides}{\code{"block"} swaps the sides of all of a block's pairs or of none, which costs no
-efficiency unless the model has \code{position = TRUE}. \code{"pair"} decides for each pair; that spoils
-the balance of sides within blocks, and a warning says how much efficiency it cost. \code{"none"}
-keeps the sides. Sides that a rule tells apart, such as a car's and a bus's, are never swapped.}
+\item{sides}{\code{"block"} swaps the sides of either all or none of the pairs in a block, which costs
+no efficiency unless the model has \code{position = TRUE}. \code{"pair"} decides for each pair
+separately. This spoils the balance of sides within blocks, and a warning says how much
+efficiency was lost. \code{"none"} keeps the sides. Sides are never swapped if a rule tells them
+apart, for example by making the first a car and the second a bus.}
 }
 \value{
-A \code{pair_design} whose \code{shuffle} holds the last \code{seed}, and for each pair its
-\code{source_pair} in the unshuffled design and whether it is \code{swapped}.
+A \code{pair_design}. Its element \code{shuffle} holds the \code{seed} of the last shuffle and, for each
+pair, its number in the unshuffled design (\code{source_pair}) and whether it is \code{swapped}.
 }
 \description{
-The result is a design in its own right. Field it, keep it with \code{\link[=write_design]{write_design()}}, and pass it to
-\code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}} with the answers: question numbers and sides then match what the
-respondents saw.
+The result is a new design. Use it for the survey, save it with \code{\link[=write_design]{write_design()}}, and pass it to
+\code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}} with the answers. Its question numbers and sides then match what
+the respondents saw.
 }
 \examples{
 d <- shuffle_design(pair_design(4, 4, n_blocks = 2), seed = 7)

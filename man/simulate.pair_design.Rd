@@ -28,60 +28,67 @@
 
 \item{nsim}{The number of studies to simulate.}
 
-\item{seed}{A seed, or \code{NULL} to use R's random stream. With a seed the stream is left alone.}
+\item{seed}{A seed, or \code{NULL} to use R's current random number stream. If you give a seed, that
+stream is not changed.}
 
-\item{partworths}{A named list with, for each attribute, the utility of each level, or one slope
-for an attribute named in \code{numeric}. Attributes left out have no effect. Or else a vector of
-coefficients in the given \code{coding}, such as \code{coef()} of a fit. Interactions and constants are
-given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}. By default, the mean of the model's priors.}
+\item{partworths}{The true utilities. Give a named list with, for each attribute, the utility of
+each level, or one slope for an attribute named in \code{numeric}. Attributes that you leave out
+have no effect. You may instead give a vector of coefficients in the given \code{coding}, such as
+\code{coef()} of a fit. Interactions and constants are given as in the \code{priors} of \code{\link[=pair_model]{pair_model()}}.
+The default is the mean of the model's priors.}
 
 \item{n_respondents}{The number of respondents. By default one for each block.}
 
-\item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative. By
-default it is that of the design's model. A design without one gets ratings if \code{sigma} is
-given, and otherwise choices, with a message.}
+\item{response}{\code{"choice"} or \code{"rating"}. A higher rating favours the first alternative. The
+default is the response of the design's model. A design without a model gets ratings if \code{sigma}
+is given, and otherwise choices, with a message.}
 
 \item{respondent_sd}{See \code{respondent_effects}.}
 
 \item{respondent_effects}{Each respondent's side bias, positive towards the first alternative. By
 default these are drawn from a normal distribution with standard deviation \code{respondent_sd}.}
 
-\item{sigma}{The standard deviation of a rating's noise; by default that of the model, or 1. With
-choices it gives a warning.}
+\item{sigma}{The standard deviation of the noise in a rating. The default is the model's \code{sigma},
+or 1. Giving it for choices causes a warning.}
 
 \item{neither}{For choices, the constant of a third answer: "neither", or the model's status quo
-or ties. \code{NULL} leaves it to the model and \code{partworths}. "Neither" is measured against a
-profile whose coded attributes are all zero: numeric attributes at 0, and the others at their
-mean in effects coding or at their first level in dummy coding.}
+or ties. With \code{NULL} it comes from the model and \code{partworths}. The constant for "neither" is
+measured against a profile whose coded attributes are all zero. In that profile numeric
+attributes are at 0, and the others are at their mean in effects coding or at their first level
+in dummy coding.}
 
 \item{coding}{\code{"effects"} or \code{"dummy"}; see \link{design_matrices}. Dummy coefficients are gains over
 each attribute's first level. By default it is that of the model.}
 
-\item{numeric}{The names of attributes, such as a price, that enter as numbers. Labels with one
-unit, such as "$10" or "30 min", will do. For others, give a named list of the number for each
-level. By default those of the model.}
+\item{numeric}{The names of attributes, such as a price, that enter as numbers. Their labels may
+have a unit, such as "$10" or "30 min", if it is the same for all levels. For other labels,
+give a named list with the number for each level. By default the model's numeric attributes are
+used.}
 
 \item{...}{Must be empty.}
 
 \item{model}{A \code{\link[=pair_model]{pair_model()}}. By default the design's own.}
 
 \item{taste_sd}{How much tastes vary between respondents, in any form that \code{sd} takes in
-\code{\link[=pair_model]{pair_model()}}. Each respondent draws normal part-worths once, as in a panel mixed logit. By
-default that of the model; 0 gives everyone the same tastes.}
+\code{\link[=pair_model]{pair_model()}}. Each respondent's part-worths are drawn once from a normal distribution, as in
+a panel mixed logit. The default is the model's \code{taste_sd}; 0 gives everyone the same tastes.}
 
-\item{scale}{A number of points, such as 7. Ratings are then rounded to that many points around
-0, and cut off at the ends.}
+\item{scale}{The number of points on the rating scale, such as 7. Each rating is then rounded to
+the nearest point of a scale that is centred on 0, and ratings beyond the ends get the end
+point.}
 }
 \value{
-A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for
-the third alternative) or \code{rating}, ready for \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}}. If \code{nsim} is
-above 1, a list of them. If the design records its respondents' orders, a column
-\code{sides_swapped} of zeros says that these answers do not follow them.
+A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for the
+third alternative) or \code{rating}, ready for \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}}. If \code{nsim} is above
+1, the result is a list of such data frames. Simulated answers do not follow any orders that
+the design records for its respondents. If it has such orders, a column \code{sides_swapped} of
+zeros marks this.
 }
 \description{
-Respondents take the blocks in turn. For each question, the utility of the first alternative less
-that of the second, plus the respondent's side bias (a habit of favouring one side), gives either
-the log-odds of choosing the first or the mean of a normal rating.
+Simulates respondents, who are assigned to the blocks in turn. For each question, the function
+takes the utility of the first alternative minus that of the second, and adds the respondent's
+side bias (a habit of favouring one side). For choices, the result is the log-odds of choosing
+the first alternative. For ratings, it is the mean of a normally distributed rating.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

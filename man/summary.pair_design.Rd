@@ -10,8 +10,8 @@
 \item{object}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
 \item{ordered}{The attributes whose better levels are known, as in \code{\link[=pair_design]{pair_design()}}. An
-alternative that is at least as good on all of them, and better on one, is \emph{dominant}. By
-default they are those that the design was built with.}
+alternative that is at least as good on all of them, and better on one, is \emph{dominant}. The
+default is the \code{ordered} that the design was built with.}
 
 \item{...}{Must be empty.}
 
@@ -22,23 +22,26 @@ A list that prints as a report, with
 \itemize{
 \item \code{efficiency}, as from \code{\link[=design_efficiency]{design_efficiency()}}, and \code{restriction_cost}, the share of the
 criterion's value that the restrictions cost;
-\item \code{levels}, a row per level: \code{attribute}, \code{level}, how often it is \code{shown}, the \code{fewest} and
-\code{most} times in one block, and the \code{std_error} of its part-worth, which here is its utility
-less the attribute's mean. That error is for one respondent in each block, and for ratings
-with a standard deviation of 1. It is \code{NA} where the model omits the attribute's main effect;
-\item \code{coefficients}, a row per coefficient of the model: \code{term}, \code{prior} and \code{std_error}; their
-\code{meanings} in words; and \code{inestimable}, the names of those that the design cannot estimate;
-\item for choices, \code{probabilities}, the chance of each alternative of each pair under the priors;
-\code{near_certain}, the pairs in which one has a chance above 0.9; and \code{side_bias_cost} (also
-named \code{lean_cost}), the share of D-efficiency lost in allowing for side bias, a respondent's
-habit of picking one side;
-\item \code{by_block}, for each attribute its counts, with a row per block and a column per level;
+\item \code{levels}, with a row per level: \code{attribute}, \code{level}, how often it is \code{shown}, the \code{fewest}
+and \code{most} times that it appears in one block, and the \code{std_error} of its part-worth. Here a
+part-worth is the level's utility minus the mean for its attribute. The standard error
+assumes one respondent in each block and, for ratings, a standard deviation of 1. It is \code{NA}
+if the model omits the attribute's main effect;
+\item \code{coefficients}, with a row per coefficient of the model: \code{term}, \code{prior} and \code{std_error}.
+\code{meanings} describes the coefficients in words, and \code{inestimable} names any that the design
+cannot estimate;
+\item for choices, \code{probabilities}, the probability of each alternative of each pair under the
+priors, and \code{near_certain}, the pairs in which one alternative has a probability above 0.9;
+\item for choices, \code{side_bias_cost} (also named \code{lean_cost}), the share of D-efficiency that is
+lost by allowing for side bias, a respondent's habit of picking one side;
+\item \code{by_block}, a table of counts for each attribute, with a row per block and a column per
+level;
 \item \code{overlap}, for each attribute the share of pairs in which it does not differ;
-\item \code{repeats}, the pairs that a block shows again, by their numbers; and \code{dominated}, the pairs
-in which one alternative is dominant and the other dominated (\code{NULL} without \code{ordered}).
-These include pairs with an alternative that equals, dominates or is dominated by the status
-quo. \code{assumed_order} says which levels were taken as best;
-\item \code{incomplete_blocks}, the blocks that miss a level which they could show.
+\item \code{repeats}, the numbers of the pairs that are repeated within a block;
+\item \code{dominated}, the pairs in which one alternative is dominant and the other dominated (\code{NULL}
+without \code{ordered}). These include pairs with an alternative that equals, dominates or is
+dominated by the status quo. \code{assumed_order} says which levels were taken as best;
+\item \code{incomplete_blocks}, the blocks that lack a level although they have room for it.
 }
 }
 \description{

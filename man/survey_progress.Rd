@@ -2,7 +2,7 @@
 % Please edit documentation in R/serve-progress.R
 \name{survey_progress}
 \alias{survey_progress}
-\title{How a served study is going}
+\title{The progress of a web survey}
 \usage{
 survey_progress(database)
 }
@@ -13,15 +13,17 @@ survey_progress(database)
 A list of four data frames, which prints as a short report.
 \itemize{
 \item \code{flow}: how many \code{respondents} reached each \code{stage}, from "started" to "complete".
-\item \code{blocks}: for each \code{block} that has been given out, how many are \code{unfinished} and \code{complete}.
-\item \code{quotas}: the same for each \code{question} and \code{answer} with a \code{quota}.
-\item \code{leaving}: how many \code{respondents} took each early \code{exit}, and \code{where}. That is the question
-that turned them away, or how many pairs they have answered.
+\item \code{blocks}: for each \code{block} that has been given out, how many respondents are \code{unfinished} and
+\code{complete}.
+\item \code{quotas}: the same counts for each \code{question} and \code{answer} with a \code{quota}.
+\item \code{leaving}: how many \code{respondents} left by each early \code{exit}, and \code{where}. The column \code{where}
+gives the question that turned them away, or the number of pairs that they have answered.
 }
 }
 \description{
 Counts the respondents in the database of \code{\link[=serve_questionnaire]{serve_questionnaire()}}. Call it from another R session
-while the server runs. The \emph{unfinished} are still answering, or have left without a word.
+while the server runs. A respondent is \emph{unfinished} if they are still answering or have abandoned
+the survey.
 }
 \examples{
 if (file.exists("survey.sqlite")) survey_progress("survey.sqlite")

@@ -2,7 +2,7 @@
 % Please edit documentation in R/results-welfare.R
 \name{welfare}
 \alias{welfare}
-\title{The worth of a change in what is on offer}
+\title{The value of a change in what is on offer}
 \usage{
 welfare(
   fit,

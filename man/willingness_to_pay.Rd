@@ -67,8 +67,8 @@ except for a fit with \code{random} and \code{correlated = FALSE}.
 }
 \details{
 With interactions, the results hold where the other attributes, including \code{price} or \code{per}, are
-as in \code{from}. If the model has an opt-out, a last row gives its worth against the profile \code{from}
-with its numeric attributes at 0. If it has a status quo, that row gives its worth against the
+as in \code{from}. If the model has an opt-out, a last row gives its value against the profile \code{from}
+with its numeric attributes at 0. If it has a status quo, that row gives its value against the
 same profile offered as a new alternative.
 }
 \section{Health states}{

@@ -21,51 +21,54 @@ read_design(
 
 \item{file}{A file name. For writing it ends in \code{.csv} or \code{.json}.}
 
-\item{block_sizes}{The number of pairs in each block, taken in order, if \code{x} has no blocks. One
-size is repeated to fit. By default all pairs form one block.}
+\item{block_sizes}{The number of pairs in each block, if \code{x} has no blocks. The pairs are taken
+in order, and a single size is repeated as often as needed. By default all pairs form one
+block.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
-name whatever its case, or else by position. Cells hold labels or, failing that, level
-numbers; those of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are level numbers.}
+name, ignoring case, or else by position. Cells are read as labels or, failing that, as level
+numbers. The cells of Sawtooth, idefix and \code{\link[=level_pairs]{level_pairs()}} are read as level numbers.}
 
-\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep. \code{TRUE} keeps the other tool's: its opt-out
-or status quo and, from Ngene, spdesign, idefix and cbcTools, its coding, numeric attributes
-and constants, and any priors that the input holds. \code{\link[=d_error]{d_error()}} then agrees with theirs, except
-that Ngene leaves constants out by default, and cbcTools its opt-out and interactions. A model
-that cannot be kept is refused. Ngene's uniform priors become \code{draws}, and its random
-parameters give their means.}
+\item{model}{A \code{\link[=pair_model]{pair_model()}} for the design to keep. \code{TRUE} keeps the model of the tool that
+made the design. That means its opt-out or status quo and, for Ngene, spdesign, idefix and
+cbcTools, also its coding, numeric attributes, constants and any priors that the input holds.
+\code{\link[=d_error]{d_error()}} then agrees with the tool's own D-error, except that Ngene leaves out constants by
+default, and cbcTools leaves out its opt-out and interactions. If the model cannot be kept,
+there is an error. Ngene's uniform priors become \code{draws}, and only the means of its random
+parameters are kept.}
 
 \item{columns}{A list that says which column is which; see "Stating the reading" in
 \code{\link[=as_pair_design]{as_pair_design()}}.}
 
-\item{encoding}{The code page of a text file, such as \code{"CP1251"}. By default UTF-8, UTF-16 and
-Windows-1252 are told apart, and others are refused where they can be told from those.}
+\item{encoding}{The encoding of a text file, such as \code{"CP1251"}. By default it is detected, and a
+message names it if it is not Unicode.}
 }
 \value{
 \code{write_design()} returns \code{file} invisibly, and \code{read_design()} a \code{pair_design}.
 }
 \description{
-A \code{.json} file holds everything, and gives back an identical design. A \code{.csv} file holds the long
-table of \code{\link[=as.data.frame.pair_design]{as.data.frame.pair_design()}}, and so lacks the model, the restrictions and the order of
-the levels. To restore that order, give \code{attributes} when you read it. In CSV, a label that a
-spreadsheet would run as a formula gets a leading apostrophe, which reading takes off again. A
-failed write leaves an existing file whole.
+A \code{.json} file holds the whole design, and reading it gives back an identical design. A \code{.csv}
+file holds the long table of \code{\link[=as.data.frame.pair_design]{as.data.frame.pair_design()}}, so it lacks the model, the
+restrictions and the order of the levels. To restore that order, give \code{attributes} when you read
+the file. In a CSV file, a label that a spreadsheet would run as a formula gets a leading
+apostrophe, which is removed when the file is read. If writing fails, an existing file is left
+intact.
 }
 \details{
-\code{read_design()} reads any table that \code{\link[=as_pair_design]{as_pair_design()}} takes, an Ngene \code{.ngd} file and Sawtooth
-CSV among them. Text may have commas, semicolons, tabs or bars, any line ending, stray spaces,
-blank rows and a title above the header, and may be in a zip archive. Excel workbooks need the
-readxl package.
+\code{read_design()} reads any table that \code{\link[=as_pair_design]{as_pair_design()}} takes, including Ngene's \code{.ngd} files and
+Sawtooth's CSV files. A text file may be separated by commas, semicolons, tabs or vertical bars,
+and may be in a zip archive. It may have any line ending, stray spaces, blank rows and a title
+above the header. Excel workbooks need the readxl package.
 }
 \section{The JSON format}{
 
-One object with \code{format} (\code{"pairblock-design"}), \code{version} (4) and \code{design}. The design has
-\code{attributes} (each a \code{name} and its \code{levels}), \code{method}, \code{criterion}, \code{seed}, \code{restrictions},
-\code{unrestricted_value}, \code{shuffle}, \code{model}, \code{source}, \code{holdouts} and \code{curvature}, as in
-\code{\link[=pair_design]{pair_design()}}, and \code{blocks}: for each block a list of pairs, each with the level numbers
-\code{first} and \code{second}. A rule is saved as its table of allowed levels, so reading a file runs no
-code. Files of earlier versions lack the newer parts, and open with their defaults. Later
-releases read every earlier version.
+The file holds one object with \code{format} (\code{"pairblock-design"}), \code{version} (4) and \code{design}. The
+design has \code{attributes} (each a \code{name} and its \code{levels}), \code{method}, \code{criterion}, \code{seed},
+\code{restrictions}, \code{unrestricted_value}, \code{shuffle}, \code{model}, \code{source}, \code{holdouts} and \code{curvature},
+as in \code{\link[=pair_design]{pair_design()}}. It also has \code{blocks}, which holds a list of pairs for each block, and each
+pair has the level numbers \code{first} and \code{second}. A rule is saved as its table of allowed levels,
+so reading a file runs no code. Files of earlier versions lack the newer parts, which get their
+default values. Later releases read every earlier version.
 }
 
 \examples{
