@@ -48,7 +48,9 @@ with_continuous <- function(model, d) {
   if (length(continuous_attributes(d)) == 0) {
     return(model)
   }
-  slopes <- lapply(d$attributes[continuous_attributes(d)], \(ends) stats::setNames(as_numbers(ends), ends))
+  slopes <- lapply(
+    d$attributes[continuous_attributes(d)], \(ends) stats::setNames(as_numbers(ends), ends)
+  )
   shared <- intersect(names(slopes), names(model$numeric))
   if (length(shared) > 0 && !identical(slopes[shared], model$numeric[shared])) {
     abort("argument", "The continuous ", quoted(shared), " cannot be given other numbers.")

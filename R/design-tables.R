@@ -18,7 +18,8 @@
 as.data.frame.pair_design <- function(x, row.names = NULL, # nolint: object_name_linter.
                                       optional = FALSE, ..., format = "long") {
   d <- check_design(x, "x")
-  if (check_choice(format, "format", c("long", "wide")) == "long") alternatives_table(d) else wide_table(d)
+  is_long <- check_choice(format, "format", c("long", "wide")) == "long"
+  if (is_long) alternatives_table(d) else wide_table(d)
 }
 
 #' @rdname as.data.frame.pair_design

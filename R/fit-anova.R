@@ -144,7 +144,8 @@ likelihood_kind <- function(fit) {
   )
 }
 
-# Whether the larger fit can give every utility, and every distribution of them, that the smaller can.
+# Whether the larger fit can give every utility, and every distribution of them, that the smaller
+# can.
 is_within <- function(small, large) {
   if (has_many_items(small) && is_item_model(small$model)) {
     constants <- function(fit) names(fit$coefficients)[-seq_along(fit$attributes[[1]][-1])]

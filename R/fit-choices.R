@@ -12,7 +12,9 @@ answer_scores.choice_alike <- function(fit) {
   x <- lapply(sides, function(side) known_where_missing(answer_differences(table, side)))
   over_sides <- function(part) Reduce(`+`, lapply(seq_along(sides), part))
   expected <- over_sides(function(at) x[[at]] * probabilities[, at])
-  outcomes <- function(at) table$outcome[first_rows(table) + pmin(sides[at], table$n_alternatives) - 1]
+  outcomes <- function(at) {
+    table$outcome[first_rows(table) + pmin(sides[at], table$n_alternatives) - 1]
+  }
   squares <- function(x) rowSums((x %*% fit$vcov) * x)
   list(
     scores = over_sides(function(at) x[[at]] * outcomes(at)) - expected,

@@ -148,7 +148,8 @@ add_products <- function(table, covariates, person) {
   product <- rep(seq_along(entries), lengths(entries))
   at <- unlist(entries)
   regressor <- match(products$regressor, colnames(covariates$values))[product]
-  values <- x$value[at] * covariates$values[cbind(profile_values(table, person)[x$row[at]], regressor)]
+  values <- x$value[at] *
+    covariates$values[cbind(profile_values(table, person)[x$row[at]], regressor)]
   names <- make.unique(c(x$names, products$name))
   table$regressors <- add_entries(x, x$row[at], length(x$names) + product, values, names)
   table

@@ -24,8 +24,8 @@ best_fit <- function(plan, table) {
   c(fits[[which.min(criteria$BIC)]], list(comparison = new_table(criteria)))
 }
 
-# The estimates with their `roles` and covariances. Warnings are held back in `problems`, each with any
-# advice on a line of its own.
+# The estimates with their `roles` and covariances. Warnings are held back in `problems`, each with
+# any advice on a line of its own.
 estimated <- function(plan, table) {
   if (isTRUE(plan$classes == 1)) {
     plan[c("kind", "classes")] <- list(fit_kind(plan$kind$answer, "alike"), NULL)
@@ -51,7 +51,8 @@ estimated <- function(plan, table) {
   mark_separation(mark_unbounded_factors(fit, table), core, table)
 }
 
-# Each respondent's weighted score, and their sandwich. That of a sparse fit waits until it is wanted.
+# Each respondent's weighted score, and their sandwich. That of a sparse fit waits until it is
+# wanted.
 add_scores <- function(fit, core, table) {
   weights <- table$weights %||% rep(1, length(table$ids))
   if (is.null(core$sparse_scores)) {

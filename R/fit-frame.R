@@ -43,7 +43,9 @@ formula.pair_fit <- function(x, ...) {
   joined <- function(parts, sign) Reduce(function(a, b) call(sign, a, b), parts)
   terms <- lapply(fit_terms(fit), function(term) joined(lapply(term$variables, as.name), ":"))
   right <- joined(c(0, terms), "+")
-  stats::as.formula(call("~", as.name(response_name(fit)), right), variables_of(with_single_answers(fit)))
+  stats::as.formula(
+    call("~", as.name(response_name(fit)), right), variables_of(with_single_answers(fit))
+  )
 }
 
 #' @rdname pair_fit_tools

@@ -30,7 +30,8 @@ answer_words.probit <- function(fit) {
 answer_words.grade <- function(fit) {
   noun <- paste("cumulative", fit$plan$link)
   list(
-    noun = noun, title = capitalised(noun), prose = paste("a", noun), method = likelihood_words(fit),
+    noun = noun, title = capitalised(noun), prose = paste("a", noun),
+    method = likelihood_words(fit),
     errors = "came from the inverse of the Hessian",
     measures = sub("\\.$", "", describe_scale(fit$rating_scale)),
     sentences = "The thresholds between grades were symmetric about zero."

@@ -1,7 +1,7 @@
 # What a fit of items says about their contests.
 
-# Each answer's two items in the design's order, the `share` of a win that went to the first, and its
-# `count`.
+# Each answer's two items in the design's order, the `share` of a win that went to the first, and
+# its `count`.
 fit_contests <- function(fit) {
   answers <- kept_part(fit, "answers")
   pair <- pair_number(fit$design, answers$block, answers$question)

@@ -1,6 +1,6 @@
-# A fit is one kind of answer (choice, probit, rating or grade) and one kind of people (alike, tastes
-# or classes). The core combines them. The generics of this file say how their results differ, and each
-# method is for one of the two, for both as in `rating_alike`, or for a family.
+# A fit is one kind of answer (choice, probit, rating or grade) and one kind of people (alike,
+# tastes or classes). The core combines them. The generics of this file say how their results
+# differ, and each method is for one of the two, for both as in `rating_alike`, or for a family.
 
 answer_families <- list(
   probit = c("cumulative", "choice"), rating = "rated", grade = c("cumulative", "rated")
@@ -33,7 +33,10 @@ check_supported <- function(...) {
   clash <- unsupported[unsupported[, 1] %in% features & unsupported[, 2] %in% features, ]
   if (length(clash) > 0) {
     clash <- matrix(clash, ncol = 3)[1, ]
-    abort(c("unsupported", "argument"), capitalised(clash[1]), " cannot go with ", clash[2], ". ", clash[3])
+    abort(
+      c("unsupported", "argument"),
+      capitalised(clash[1]), " cannot go with ", clash[2], ". ", clash[3]
+    )
   }
 }
 
@@ -45,7 +48,8 @@ unsupported_table <- function() {
 # The core's name for the family of a plan's answers.
 family_name <- function(plan) {
   kinds <- c(choice = "logit", rating = "normal")
-  if (inherits(plan$kind, "cumulative")) paste("cumulative", plan$link) else kinds[[plan$kind$answer]]
+  is_cumulative <- inherits(plan$kind, "cumulative")
+  if (is_cumulative) paste("cumulative", plan$link) else kinds[[plan$kind$answer]]
 }
 
 # The normal distribution behind a segment's tastes at the coefficients `at`: its `centres` and
@@ -57,8 +61,8 @@ taste_distribution <- function(fit, at = fit$coefficients) UseMethod("taste_dist
 # The share of each segment in the sample.
 class_shares <- function(fit, at = fit$coefficients) UseMethod("class_shares", fit$kind)
 
-# The `scores` of each answer, a row for each, and a function for their `leverages`. It is needed only
-# where `has_independent_answers()`; any other fit keeps its respondents' `scores`.
+# The `scores` of each answer, a row for each, and a function for their `leverages`. It is needed
+# only where `has_independent_answers()`; any other fit keeps its respondents' `scores`.
 answer_scores <- function(fit) UseMethod("answer_scores", fit$kind)
 
 # The probabilities of alternatives, from a row of their utilities for each respondent.

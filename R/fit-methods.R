@@ -5,11 +5,12 @@
 #' [pair_fit_tools] describes its formula and data, and how other packages take it.
 #'
 #' `fitted()` and `residuals()` have a value for each answer that was used. They follow the rows and
-#' sides of your own data, also after [read_study()]. A table with a column for each question is taken
-#' row by row, and a row of counts has one value. For ratings they include the respondent's own side
-#' bias and tastes. For choices and ordered grades, as in mlogit, the fitted value is the probability
-#' of the answer that was given, and the residual is 1 minus that. Where tastes vary, it is the
-#' probability in the whole population, and not for that respondent. Only ratings have a `sigma()`.
+#' sides of your own data, also after [read_study()]. A table with a column for each question is
+#' taken row by row, and a row of counts has one value. For ratings they include the respondent's
+#' own side bias and tastes. For choices and ordered grades, as in mlogit, the fitted value is the
+#' probability of the answer that was given, and the residual is 1 minus that. Where tastes vary, it
+#' is the probability in the whole population, and not for that respondent. Only ratings have a
+#' `sigma()`.
 #'
 #' @param object,x A fit from [fit_pairs()].
 #' @param parm The coefficients, by name or number. By default all.

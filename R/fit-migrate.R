@@ -30,17 +30,20 @@ fit_of_format_3 <- function(fit) {
   fit$utility <- if (is.null(fit$study)) names else model_terms(fit$model)$names
   width <- length(fit$utility) + length(fit$covariates$products$name)
   roles <- c(
-    rep("utility", width * max(1, length(fit$classes$shares))), rep("sd", length(fit$tastes$varying))
+    rep("utility", width * max(1, length(fit$classes$shares))),
+    rep("sd", length(fit$tastes$varying))
   )
   rest <- if (people == "classes") "membership" else "correlation"
   fit$roles <- stats::setNames(c(roles, rep(rest, length(names) - length(roles))), names)
-  fit$plan <- list(kind = fit$kind, is_lost = TRUE, position = if (fit$response == "rating") "each" else "none")
+  fit$plan <- list(
+    kind = fit$kind, is_lost = TRUE, position = if (fit$response == "rating") "each" else "none"
+  )
   fit[c("call", "exclusions")] <- list(unclass(fit$call), current_exclusions(fit$exclusions))
   fit
 }
 
-# Formats 3 and 4 held a matrix of regressors for each alternative, with a row for each question; for
-# ratings their difference alone; and for many items none.
+# Formats 3 and 4 held a matrix of regressors for each alternative, with a row for each question;
+# for ratings their difference alone; and for many items none.
 table_of_study <- function(fit) {
   study <- fit$study
   shown <- study$shown %||% rep(1, length(study$question))
@@ -54,7 +57,8 @@ table_of_study <- function(fit) {
   }
   sides <- study$alternatives
   if (length(sides) == 1) sides[[2]] <- 0 * sides[[1]]
-  table <- c(study[intersect(c("ids", "respondent", "weights", "membership", "factors"), names(study))], list(
+  kept <- intersect(c("ids", "respondent", "weights", "membership", "factors"), names(study))
+  table <- c(study[kept], list(
     n_alternatives = length(sides) - !(study$offered[study$question] %||% (shown != 0)),
     turned = logical(length(shown)), shown = shown, regressors = as_sparse(do.call(rbind, sides)),
     centred = 0L

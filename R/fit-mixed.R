@@ -155,7 +155,9 @@ mixed_problems <- function(fit, core, is_open) {
 follow_from_earlier <- function(fit, names) {
   at <- fit$coefficients
   among <- taste_correlations(fit, at) * tcrossprod(at[fit$roles == "sd"] != 0)
-  independence <- vapply(seq_along(names), \(k) least_independence(among[1:k, 1:k, drop = FALSE]), 0)
+  independence <- vapply(
+    seq_along(names), \(k) least_independence(among[1:k, 1:k, drop = FALSE]), 0
+  )
   diff(c(FALSE, independence < 1e-3)) == 1
 }
 

@@ -3,8 +3,8 @@
 #' A *part-worth* is the utility of one level of an attribute. Ratings are fitted by least squares
 #' with an effect for each respondent, and the result is that of `lm()` with a dummy for each
 #' respondent. Choices are fitted by the logit, and the result is that of `survival::clogit()`. The
-#' terms are those of the design's model. If the model has an opt-out, a status quo or ties, the logit
-#' has three alternatives. If it has none, "neither" answers are set aside with a message, and
+#' terms are those of the design's model. If the model has an opt-out, a status quo or ties, the
+#' logit has three alternatives. If it has none, "neither" answers are set aside with a message, and
 #' `model = pair_model(neither = TRUE)` uses them.
 #'
 #' A fit combines a model of the answers (`ordinal`, `link`), a model of how respondents differ
@@ -30,8 +30,8 @@
 #' With `random`, ratings are fitted as a linear mixed model by restricted maximum likelihood
 #' (REML), as in `lme4::lmer()`. Tests and intervals have Satterthwaite's degrees of freedom, as in
 #' lmerTest. `coef()` gives the means and then the standard deviations, and `sigma()` that of the
-#' noise. A lognormal taste or `scale_by` makes the model nonlinear, and it is then fitted by maximum
-#' simulated likelihood.
+#' noise. A lognormal taste or `scale_by` makes the model nonlinear, and it is then fitted by
+#' maximum simulated likelihood.
 #'
 #' `ordinal = TRUE` takes the grades as ordered categories, whose thresholds are symmetric about
 #' zero, as in `ordinal::clm(threshold = "symmetric2")`. The positive thresholds come last in
@@ -48,19 +48,20 @@
 #'
 #' `classes` fits latent classes: a few groups of respondents, found from the answers, each with its
 #' own coefficients. The fit tries ten starting values for each class, follows the more promising
-#' ones, and keeps the best. Classes run from the largest to the smallest. `coef()` gives `class1.<name>` and so on, and then the
-#' log-odds of each later class against the first, as `membership.class2.<name>`. If `classes` has
-#' several numbers, the fit with the least BIC is kept and `summary()` compares all.
+#' ones, and keeps the best. Classes run from the largest to the smallest. `coef()` gives
+#' `class1.<name>` and so on, and then the log-odds of each later class against the first, as
+#' `membership.class2.<name>`. If `classes` has several numbers, the fit with the least BIC is kept
+#' and `summary()` compares all.
 #'
 #' @section Valuation:
 #' With `space = "wtp"` the utility is scale x (willingness to pay - price). `coef()` then gives
-#' each willingness to pay, and `scale` in the price's place. If the scale is the same for all respondents, the fit
-#' is the usual one in other terms. Naming the price or `"scale"` in `random` makes the scale
-#' lognormal. Such a model can have several maxima, so it starts from the fit in the space of
-#' preference and from three other starts, and warns if they disagree. Its log-likelihood has a
-#' simulation error of up to 0.25. If the scale varies so much that the Hessian is noise, errors
-#' come from the outer products of the scores. Part-worths and predictions stay on the scale of
-#' utility.
+#' each willingness to pay, and `scale` in the price's place. If the scale is the same for all
+#' respondents, the fit is the usual one in other terms. Naming the price or `"scale"` in `random`
+#' makes the scale lognormal. Such a model can have several maxima, so it starts from the fit in the
+#' space of preference and from three other starts, and warns if they disagree. Its log-likelihood
+#' has a simulation error of up to 0.25. If the scale varies so much that the Hessian is noise,
+#' errors come from the outer products of the scores. Part-worths and predictions stay on the scale
+#' of utility.
 #'
 #' `weights` names a column with each respondent's sampling weight. Only their ratios matter. Errors
 #' are then always clustered, and for the plain logit they are those of `survey::svyglm()`. The
@@ -87,10 +88,11 @@
 #' @param coding `"effects"` or `"dummy"`; see [design_matrices]. Dummy coefficients are gains over
 #'   each attribute's first level. By default it is that of the model.
 #' @param position How to allow for side bias, a habit of favouring one side. `"each"` gives every
-#'   respondent their own, and `"shared"` has one for all. `"random"` lets the shared one vary between
-#'   respondents, uncorrelated with their tastes. `"none"` or `FALSE` has no side bias. `TRUE` means
-#'   `"each"` for ratings as numbers, and otherwise `"shared"`. By default ratings as numbers have
-#'   `"each"`, and other fits follow the model. The coefficient `(position)` follows the part-worths.
+#'   respondent their own, and `"shared"` has one for all. `"random"` lets the shared one vary
+#'   between respondents, uncorrelated with their tastes. `"none"` or `FALSE` has no side bias.
+#'   `TRUE` means `"each"` for ratings as numbers, and otherwise `"shared"`. By default ratings as
+#'   numbers have `"each"`, and other fits follow the model. The coefficient `(position)` follows
+#'   the part-worths.
 #' @param random The attributes, constants or coefficients that vary between respondents: their
 #'   names if tastes are normally distributed, or names with distributions, as in
 #'   `c("size", price = "lognormal")`. By default those of the model's `taste_sd`; `FALSE` for none.
@@ -111,8 +113,8 @@
 #' @param space `"preference"`, or `"wtp"` for coefficients in units of the model's `price`.
 #' @param penalty `"firth"` adds Firth's penalty, which keeps every estimate finite. It is half the
 #'   log-determinant of the expected information, and serves the logit, the probit and grades.
-#' @param ties `"half"` counts a tie as half a win for each side, as BradleyTerry2's `BTm()` does. By
-#'   default ties follow Davidson's model, with a constant of their own.
+#' @param ties `"half"` counts a tie as half a win for each side, as BradleyTerry2's `BTm()` does.
+#'   By default ties follow Davidson's model, with a constant of their own.
 #' @param weights,scale_by The name of a column about the respondents; see Valuation.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
@@ -181,7 +183,9 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
 within_model <- function(answers, model) {
   is_other <- answers$response == "choice" & answers$value > 2 + length(third_name(model))
   if (all(is_other)) abort("responses", "No answer chooses one of the two alternatives.")
-  leave_out("neither", "\"neither\" answer", id = rep(answers$id[is_other], answers$count[is_other] %||% 1))
+  leave_out(
+    "neither", "\"neither\" answer", id = rep(answers$id[is_other], answers$count[is_other] %||% 1)
+  )
   without_answers(answers, is_other)
 }
 
@@ -191,7 +195,8 @@ about_answers <- function(answers, responses, respondents, exclusions) {
   is_long <- is.data.frame(responses) && !answers$is_wide && is.null(answers$count)
   unused <- if (is_long) seq_len(nrow(responses))[-answers$row]
   about <- list(
-    response = answers$response, rating_scale = answers$rating_scale, answers = answer_table(answers),
+    response = answers$response, rating_scale = answers$rating_scale,
+    answers = answer_table(answers),
     people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
     second_table = of_respondents(respondents, answers$id), design = answers$design,
     exclusions = rbind(earlier, exclusions),

@@ -117,8 +117,8 @@ check_ratings <- function(answers, position) {
   if (position == "each" && any(counts == 1)) {
     inform(
       "single", "The one rating of ", counted(sum(counts == 1), "respondent"), " (",
-      quoted(as_labels(unique(answers$id)[counts == 1])), ") tells nothing beside their side bias. ",
-      "`position = \"random\"` would use it."
+      quoted(as_labels(unique(answers$id)[counts == 1])),
+      ") tells nothing beside their side bias. `position = \"random\"` would use it."
     )
   }
 }

@@ -8,7 +8,10 @@ less_group_means <- function(x, group, weights = rep(1, length(group))) {
 # each respondent's own.
 as_shown <- function(columns, table, plan) {
   columns <- as.matrix(columns) * table$shown
-  if (has_own_bias(plan)) less_group_means(columns, table$respondent, table_counts(table)) else columns
+  if (!has_own_bias(plan)) {
+    return(columns)
+  }
+  less_group_means(columns, table$respondent, table_counts(table))
 }
 
 # The fit with `sigma` and its degrees of freedom. `roles` are those of the core's parameters.
@@ -22,8 +25,9 @@ add_noise <- function(fit, core, table, roles) {
   if (inherits(fit$kind, "alike")) as_least_squares(fit, table, sum(roles != "noise")) else fit
 }
 
-# Least squares divides the residuals' squares by their degrees of freedom. Its likelihood is that of
-# `lm()`, which counts each rater's side bias; `comparable` is that of the contrasts, as in other fits.
+# Least squares divides the residuals' squares by their degrees of freedom. Its likelihood is that
+# of `lm()`, which counts each rater's side bias; `comparable` is that of the contrasts, as in other
+# fits.
 as_least_squares <- function(fit, table, n_terms) {
   contrasts <- c(rowsum(table_counts(table), table$respondent)) - has_own_bias(fit$plan)
   squares <- fit$sigma^2 * sum(contrasts * (table$weights %||% 1))
@@ -39,7 +43,8 @@ as_least_squares <- function(fit, table, n_terms) {
 }
 
 # From the core's parameters to points of the rating scale. REML has standard deviations in units of
-# sigma, and the logarithm of that as its `noise`. Other fits have all utilities times the precision.
+# sigma, and the logarithm of that as its `noise`. Other fits have all utilities times the
+# precision.
 noise_step <- function(fit) {
   own <- fit$roles %in% c("sd", if (!is_reml(fit)) "utility")
   function(at, noise) replace(at, own, at[own] * if (is_reml(fit)) exp(noise) else 1 / noise)
@@ -57,7 +62,8 @@ answer_scores.rating_alike <- function(fit) {
   centred <- as_shown(answer_differences(table), table, fit$plan)
   own_effects <- has_own_bias(fit$plan) / tabulate(table$respondent)[table$respondent]
   list(
-    scores = centred * drop(as_shown(first_outcomes(table), table, fit$plan) - centred %*% fit$coefficients),
+    scores = centred *
+      drop(as_shown(first_outcomes(table), table, fit$plan) - centred %*% fit$coefficients),
     leverages = function() own_effects + rowSums((centred %*% fit$vcov) * centred) / fit$sigma^2
   )
 }

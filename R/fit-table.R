@@ -1,19 +1,21 @@
-# The long table is all that a likelihood needs. It has a row for each alternative of each answer, in
-# the order and on the sides of the user's own data.
+# The long table is all that a likelihood needs. It has a row for each alternative of each answer,
+# in the order and on the sides of the user's own data.
 #
 # * A row has its `outcome`, which is its share of the win or the rating in its favour, and its
 #   `profile`, which is its row of the sparse `regressors`.
-# * An answer has its `respondent`, its `n_alternatives` and any `count`. It is `turned` if its sides
-#   are not the design's, and `shown` is -1 if they are not those that the respondent saw.
+# * An answer has its `respondent`, its `n_alternatives` and any `count`. It is `turned` if its
+#   sides are not the design's, and `shown` is -1 if they are not those that the respondent saw.
 # * A respondent has one of the `ids`, and any `weights`, regressors of `membership` and values of
 #   `factors` (see `add_factor()`).
 #
-# The first `centred` columns, if any, are items against the last one, whose coefficients are reported
-# against the mean of all. Effects coding itself would not be sparse.
+# The first `centred` columns, if any, are items against the last one, whose coefficients are
+# reported against the mean of all. Effects coding itself would not be sparse.
 
-# With `halves_ties` a tie is half a win for each. Without `may_centre`, the regressors are the model's.
+# With `halves_ties` a tie is half a win for each. Without `may_centre`, the regressors are the
+# model's.
 long_table <- function(answers, model, halves_ties = FALSE, may_centre = TRUE) {
-  has_third <- if (is.null(third_name(model))) logical(length(answers$id)) else offered_third(answers)
+  has_third <-
+    if (is.null(third_name(model))) logical(length(answers$id)) else offered_third(answers)
   ids <- unique(answers$id)
   weights <- answers$weights$values[match(ids, answers$weights$id)]
   table <- list(
@@ -23,7 +25,9 @@ long_table <- function(answers, model, halves_ties = FALSE, may_centre = TRUE) {
   table$count <- answers$count
   table$weights <- if (length(weights) > 0) weights / mean(weights)
   answer <- row_answers(table)
-  side <- other_side(sequence(table$n_alternatives), if (any(answers$turned)) answers$turned[answer])
+  side <- other_side(
+    sequence(table$n_alternatives), if (any(answers$turned)) answers$turned[answer]
+  )
   value <- answers$value[answer]
   table$outcome <- if (answers$response == "rating") {
     value * (3 - 2 * side)
@@ -50,7 +54,8 @@ other_side <- function(side, is_swapped) {
   if (any(is_swapped)) side + is_swapped * c(1L, -1L, 0L)[side] else side
 }
 
-# The `regressors` without side bias, and for each pair (down) and alternative the `numbers` of its row.
+# The `regressors` without side bias, and for each pair (down) and alternative the `numbers` of its
+# row.
 design_profiles <- function(d, model) {
   coded <- do.call(rbind, alternative_regressors(d, model))
   if (model$position) coded[, ncol(coded)] <- 0
@@ -63,7 +68,9 @@ item_profiles <- function(d, model) {
   count <- length(model$attributes[[1]])
   columns <- if (model$coding == "dummy") seq_len(count) - 1L else c(seq_len(count - 1), 0L)
   ties <- count + seq_len(nrow(d$first) * has_ties(model))
-  column <- c(columns, if (has_ties(model)) c(columns[c(d$first, d$second)], rep(count, length(ties))))
+  column <- c(
+    columns, if (has_ties(model)) c(columns[c(d$first, d$second)], rep(count, length(ties)))
+  )
   value <- rep(c(1, 0.5, 1), c(count, 2 * length(ties), length(ties)))
   row <- c(seq_len(count), rep(ties, 3))
   list(

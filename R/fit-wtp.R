@@ -1,6 +1,6 @@
 # Coefficients in units of the price. The utility is a scale times the willingness to pay (WTP) less
-# the price. The plain coefficients behind them are the mean utilities, and the standard deviations of
-# the WTP times the mean scale.
+# the price. The plain coefficients behind them are the mean utilities, and the standard deviations
+# of the WTP times the mean scale.
 
 # From a fit's plain coefficients `at` to WTP, or `back`. `price` is its place among the regressors.
 price_units <- function(fit, at, price, back = FALSE) {

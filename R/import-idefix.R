@@ -83,7 +83,7 @@ idefix_levels <- function(coded, name, sheet) {
   contrast <- model_terms(
     plain_model(check_attributes(c(x = n_levels)), coding = coding)
   )$contrasts$x
-  levels <- match(row_keys(coded), row_keys(contrast))
+  levels <- match(regressor_keys(coded), regressor_keys(contrast))
   refuse_rows(sheet, is.na(levels), function(at) {
     paste(listed(coded[at, ]), "in", quoted(colnames(coded)), "is no level in", coding, "coding")
   })

@@ -47,7 +47,7 @@ decoded_levels <- function(differences, contrast, sheet) {
   first <- rep(levels, length(levels))
   second <- rep(levels, each = length(levels))
   possible <- contrast[first, , drop = FALSE] - contrast[second, , drop = FALSE]
-  found <- match(row_keys(differences), row_keys(possible))
+  found <- match(regressor_keys(differences), regressor_keys(possible))
   refuse_rows(sheet, is.na(found), function(at) {
     paste0(
       listed(differences[at, ]), " in ", quoted(colnames(contrast)), " is no difference of two ",
@@ -57,6 +57,6 @@ decoded_levels <- function(differences, contrast, sheet) {
   c(first[found], second[found])
 }
 
-row_keys <- function(x) {
+regressor_keys <- function(x) {
   if (ncol(x) == 1) as.vector(x) else do.call(paste, unname(split(x, col(x))))
 }

@@ -7,9 +7,9 @@ graph_score <- function(d, model, coefficients = model$priors) {
   weights <- rep(if (is_rated) 1 else 1 / 4, nrow(d$first))
   if (!is_rated && !is.null(coefficients)) {
     probabilities <- logit_probabilities(item_utilities(model, coefficients, d$first, d$second))
-    weights <- probabilities[, 1] * probabilities[, 2] + rowSums(probabilities[, 1:2, drop = FALSE]) * rowSums(
-      probabilities[, -(1:2), drop = FALSE]
-    ) / 4
+    either <- rowSums(probabilities[, 1:2, drop = FALSE])
+    third <- rowSums(probabilities[, -(1:2), drop = FALSE])
+    weights <- probabilities[, 1] * probabilities[, 2] + either * third / 4
   }
   arguments <- graph_for_rust(d, weights = weights, has_block_effects = is_rated)
   run_job(rs_start_item_score, arguments, doing = "Scoring")

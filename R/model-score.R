@@ -2,9 +2,9 @@ all_criteria <- c("D", "A", "E", "wtp")
 
 # A design's worth under a model: the table `efficiency`, and if the model is not the report's or
 # something cannot be estimated, all that the core's score holds. `details` adds, for choices, the
-# probabilities of the alternatives and the cost of side bias. Only the `bounded` criteria get bounds that
-# take work. `bounds` has each criterion's `name` of the bound, the restrictions that it `ignores`,
-# and why the model is `unbounded`.
+# probabilities of the alternatives and the cost of side bias. Only the `bounded` criteria get
+# bounds that take work. `bounds` has each criterion's `name` of the bound, the restrictions that it
+# `ignores`, and why the model is `unbounded`.
 assess <- function(d, model = design_model(d), details = FALSE, bounded = character(), effort = 0) {
   about_bounds <- c("name", "ignores", "unbounded")
   is_report <- is_report_model(model)

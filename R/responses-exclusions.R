@@ -73,7 +73,8 @@ with_record <- function(table, exclusions, neither = attr(table, "neither")) {
 # Whether `responses` seem to come from `read_answers()` or `read_study()`.
 had_record <- function(responses, d) {
   is.data.frame(responses) &&
-    (inherits(responses, "pair_answers") || d$method == "imported" || "sides_swapped" %in% names(responses))
+    (inherits(responses, "pair_answers") || d$method == "imported" ||
+      "sides_swapped" %in% names(responses))
 }
 
 # R's own methods would drop the record.
@@ -111,8 +112,8 @@ rbind.pair_answers <- function(...) {
   if (is_known) with_exclusions(joined, do.call(rbind, carried)) else joined
 }
 
-# Those of a table of answers, as far as they still hold, and what was dropped from it since. `NULL` if
-# they are not known.
+# Those of a table of answers, as far as they still hold, and what was dropped from it since. `NULL`
+# if they are not known.
 carried_exclusions <- function(table) {
   exclusions <- current_exclusions(attr(table, "exclusions"))
   kept <- attr(exclusions, "kept")

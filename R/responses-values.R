@@ -69,7 +69,9 @@ parse_answers <- function(sheet, cells, rows, response, neither, scale, has_ties
   refuse_rows(sheet, codes == 0 & (!2 %in% codes || any(codes > 2)), rows = rows, function(at) {
     "it is not clear what 0 means. Code the alternatives 1 and 2, neither as 3, and skips as blank"
   })
-  list(value = replace(codes, codes == 0L | codes == 4L, 3L), neither = neither %||% any(codes == 4))
+  list(
+    value = replace(codes, codes == 0L | codes == 4L, 3L), neither = neither %||% any(codes == 4)
+  )
 }
 
 turned <- function(values, is_swapped, response) {

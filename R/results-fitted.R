@@ -20,8 +20,8 @@ fitted_answers <- function(fit) {
   list(fitted = first_outcomes(table) - residuals, residuals = residuals)
 }
 
-# A function from the fit's coefficients to the mean difference of utilities in each answer, or to the
-# probability of its first alternative.
+# A function from the fit's coefficients to the mean difference of utilities in each answer, or to
+# the probability of its first alternative.
 answer_predictor <- function(fit, is_share, for_slopes = FALSE) {
   table <- kept_part(fit, "table")
   if (is_share) {

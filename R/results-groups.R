@@ -7,7 +7,8 @@
 #'
 #' The two tests are likelihood ratios, which hold only if the model allows for how respondents
 #' differ. If the fit has clustered errors or weights, or is of ratings as numbers, they are Wald
-#' tests instead. The first then measures how far the groups' estimates are from being in proportion.
+#' tests instead. The first then measures how far the groups' estimates are from being in
+#' proportion.
 #'
 #' @param fit A fit from [fit_pairs()], to the answers of all groups. If it has
 #'   `scale_by` another column, those scales are kept.
@@ -48,7 +49,9 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) 
   groups <- groups[!is.na(groups)]
   scaled <- refitted(fit, add_scales(pooled, by, groups), "the groups together")
   apart <- lapply(stats::setNames(nm = levels(groups)), function(label) {
-    refitted(fit, table_of_answers(pooled, which(groups[pooled$respondent] == label)), quoted(label))
+    refitted(
+      fit, table_of_answers(pooled, which(groups[pooled$respondent] == label)), quoted(label)
+    )
   })
   tests <- if (has_ratio_tests(fit)) {
     likelihood_tests(apart, scaled, refitted(fit, pooled, "the groups together"))

@@ -63,8 +63,8 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL) {
   structure(table, reliability = reliability, axis = axis)
 }
 
-# The `variances` of `item_worths()`, and functions for their covariances `with` a combination of them
-# and `with_item` of a given number. The whole matrix would be one more copy of a large one.
+# The `variances` of `item_worths()`, and functions for their covariances `with` a combination of
+# them and `with_item` of a given number. The whole matrix would be one more copy of a large one.
 item_covariances <- function(model, vcov) {
   n <- length(model$attributes[[1]])
   base <- if (model$coding == "dummy") 1 else n
@@ -76,7 +76,7 @@ item_covariances <- function(model, vcov) {
   with_base <- with(seq_len(n) == base)
   list(
     variances = replace(vcov[cbind(own, own)], base, with_base[base]), with = with,
-    with_item = function(item) if (item == base) with_base else item_worths(model, vcov[, own[item]])
+    with_item = \(item) if (item == base) with_base else item_worths(model, vcov[, own[item]])
   )
 }
 
@@ -84,7 +84,8 @@ rank_columns <- function(worths, covariances, critical) {
   variances <- covariances$variances
   apart <- vapply(seq_along(worths), function(item) {
     gaps <- worths - worths[item]
-    is_clear <- gaps^2 > critical^2 * (variances + variances[item] - 2 * covariances$with_item(item))
+    is_clear <- gaps^2 > critical^2 *
+      (variances + variances[item] - 2 * covariances$with_item(item))
     c(sum(is_clear & gaps > 0), sum(is_clear & gaps < 0))
   }, integer(2))
   list(

@@ -2,9 +2,9 @@
 #'
 #' These are the usual results of a conjoint experiment, and need no model of utility.
 #' `marginal_means()` gives each level's share of wins among the profiles that showed it (Leeper,
-#' Hobolt and Tilley 2020). `marginal_effects()` gives what each level adds to that probability against
-#' its attribute's first, by least squares on all attributes (Hainmueller, Hopkins and Yamamoto
-#' 2014). For ratings, both are in points in favour of the profile.
+#' Hobolt and Tilley 2020). `marginal_effects()` gives what each level adds to that probability
+#' against its attribute's first, by least squares on all attributes (Hainmueller, Hopkins and
+#' Yamamoto 2014). For ratings, both are in points in favour of the profile.
 #'
 #' Errors are clustered by respondent, and any `weights` of the fit are used. Both results average
 #' over the pairs that were shown. If the design excluded profiles or was built for priors, that is

@@ -13,7 +13,8 @@ slope_kind <- function(segment, slopes) {
   names <- colnames(slopes)[colSums(slopes != 0) > 0]
   distribution <- taste_distribution(segment)
   is_lognormal <- length(names) == 1 && distribution$signs[[names]] != 0
-  if (all(diag(distribution$moments)[names] == 0)) "fixed" else if (is_lognormal) "lognormal" else "open"
+  is_fixed <- all(diag(distribution$moments)[names] == 0)
+  if (is_fixed) "fixed" else if (is_lognormal) "lognormal" else "open"
 }
 
 # A function from a segment's coefficients to the mean ratios, if there are any.
@@ -87,7 +88,8 @@ mean_over_lognormal <- function(segment, changes, slope) {
     variances <- diag(distribution$covariance)
     moved <- distribution$centres - distribution$covariance[, slope]
     means <- ifelse(distribution$signs == 0, moved, distribution$signs * exp(moved + variances / 2))
-    inverse <- distribution$signs[[slope]] * exp(variances[[slope]] / 2 - distribution$centres[[slope]])
+    inverse <- distribution$signs[[slope]] *
+      exp(variances[[slope]] / 2 - distribution$centres[[slope]])
     drop(changes$gains %*% means) * inverse / changes$slopes[, slope]
   }
 }

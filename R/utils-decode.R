@@ -30,7 +30,10 @@ decoded <- function(bytes, encoding = NULL) {
     abort("file", "It is not text in ", encoding, ". Name its code page in `encoding`.")
   }
   if (!startsWith(found$encoding, "UTF")) {
-    inform("encoding", "Reading the file as ", found$encoding, ". If letters look wrong, give `encoding`.")
+    inform(
+      "encoding", "Reading the file as ", found$encoding,
+      ". If letters look wrong, give `encoding`."
+    )
   }
   found$bytes %||% bytes
 }

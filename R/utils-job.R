@@ -33,12 +33,13 @@ stop_progress_clock <- function() {
   if (was_shown && interactive()) message("\r", strrep(" ", 44), "\r", appendLF = FALSE)
 }
 
-# A console has one line that is written over. A log gets a new line each time that the work has taken
-# half as long again. Searches are quiet in scripts, unless the option says otherwise.
+# A console has one line that is written over. A log gets a new line each time that the work has
+# taken half as long again. Searches are quiet in scripts, unless the option says otherwise.
 show_progress <- function(doing, share) {
   seconds <- proc.time()[["elapsed"]] - progress_clock$began
   due <- if (interactive()) 1 else max(2, 1.5 * progress_clock$shown)
-  if (seconds < due || !isTRUE(getOption("pairblock.progress", interactive() || doing != "Searching"))) {
+  is_shown <- getOption("pairblock.progress", interactive() || doing != "Searching")
+  if (seconds < due || !isTRUE(is_shown)) {
     return(invisible())
   }
   progress_clock$shown <- seconds

@@ -1,5 +1,5 @@
-# A sparse matrix is the `row`, `column` and `value` of each entry, with its `n_rows` and the `names`
-# of its columns.
+# A sparse matrix is the `row`, `column` and `value` of each entry, with its `n_rows` and the
+# `names` of its columns.
 
 new_sparse <- function(row, column, value, n_rows, names) {
   list(

@@ -34,3 +34,15 @@ race <- function(count) {
 if (requireNamespace("flexmix", quietly = TRUE)) {
   show_table(on_one_thread(rbind(race(2), race(3))))
 }
+
+# Four classes answer, so that eight are too many and the likelihood has many maxima.
+wide <- pair_design(15, 12, 10, model = pair_model(), effort = 0.05)
+set.seed(1)
+answers <- do.call(rbind, lapply(1:4, function(kind) {
+  own <- simulate(wide, 1, kind, stats::rnorm(15, 0, 0.3), n_respondents = 250)
+  replace(own, "id", own$id + 250 * kind)
+}))
+show_table(do.call(rbind, lapply(c(2, 4, 8), function(count) {
+  used <- system.time(suppressWarnings(fit_pairs(wide, answers, classes = count)))
+  data.frame(classes = count, `CPU seconds` = signif(sum(used[1:2]), 2), check.names = FALSE)
+})))

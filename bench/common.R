@@ -1,4 +1,5 @@
 library(pairblock)
+options(pairblock.progress = FALSE)
 
 read_targets <- function(name) utils::read.csv(file.path("bench", "targets", name))
 

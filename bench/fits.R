@@ -59,11 +59,15 @@ wtp_races <- function(name, fit, answers, x, random) {
 
 # `fit()` is our call. `x` has the regressors of the two alternatives of each of `answers`.
 race <- function(name, fit, answers, x, random) {
-  seconds <- median_seconds(function() fit(random), 21)
   ours <- fit(random)
   terms <- colnames(x[[1]])
   long <- long_table(answers, x)
-  theirs <- timed_logitr(long, terms, random)
+  turns <- lapply(1:5, function(...) {
+    list(ours = median_seconds(function() fit(random), 11), timed_logitr(long, terms, random))
+  })
+  seconds <- stats::median(vapply(turns, `[[`, 0, "ours"))
+  theirs <- turns[[1]][[2]]
+  theirs$seconds <- stats::median(vapply(turns, \(turn) turn[[2]]$seconds, 0))
   exact <- function(fit, mark) {
     sds <- replace(numeric(length(terms)), match(random, terms), coef(fit)[paste0(mark, random)])
     panel_log_likelihood(x, answers$choice, answers$id, coef(fit)[terms], abs(sds))

@@ -133,12 +133,22 @@ if (is.null(attr(printed, "status"))) {
 
 setup <- c(
   "set.seed(1); a <- sample(5000, n, TRUE); b <- (a + sample(4999, n, TRUE) - 1) %% 5000 + 1",
-  "choice <- 2 - (runif(n) < plogis((a - b) / 2000))",
-  "table <- data.frame(judge = 1:n %% 2000, a, b, choice)",
-  "read <- function() suppressMessages(read_study(table, list(items = c('a', 'b'))))"
+  "liking <- (a - b) / 3000 + rnorm(n); judge <- 1:n %% 2000",
+  "read <- function(...) {",
+  "  table <- data.frame(judge, a, b, weight = 1 + judge %% 3, ...)",
+  "  suppressMessages(read_study(table, list(items = c('a', 'b'))))",
+  "}",
+  "choices <- function() read(choice = 2 - (liking + rnorm(n) > 0))",
+  "ratings <- function() read(rating = pmax(-2, pmin(2, round(liking))))"
 )
-run <- in_process(setup, "item_ranks(with(read(), fit_pairs(design, responses)))", 1e6, 1)
-show_line(
-  "A million comparisons of 5,000 items, read, fitted and ranked: %.0f s and %.0f MB.", run[1],
-  run[2]
+jobs <- c(
+  logit = "choices()", `probit, weighted` = "choices(), link = 'probit', weights = 'weight'",
+  `ratings, clustered` = "ratings(), cluster = TRUE",
+  `grades, clustered` = "ratings(), ordinal = TRUE, cluster = TRUE", logit = "choices()"
 )
+sizes <- c(2e5, 2e5, 2e5, 2e5, 1e6)
+runs <- mapply(in_process, list(setup), sprintf("item_ranks(fit_pairs(%s))", jobs), sizes, 1)
+show_table(data.frame(
+  fit = names(jobs), comparisons = format(sizes, big.mark = ",", scientific = FALSE, trim = TRUE),
+  seconds = signif(runs[1, ], 2), `peak MB` = round(runs[2, ]), check.names = FALSE
+))

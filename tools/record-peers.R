@@ -1,5 +1,5 @@
-# Keeps what logitr and support.CEs make of one study, so that the tests can check it where those are
-# not installed. Run it from the project's root, with both of them and pairblock in `R_LIBS`.
+# Keeps what logitr and support.CEs make of one study, so that the tests can check it where those
+# are not installed. Run it from the project's root, with both of them and pairblock in `R_LIBS`.
 
 library(pairblock)
 library(testthat)

@@ -52,7 +52,9 @@ logitr_results <- function() {
 }
 
 peer_wide <- function(answers) {
-  data.frame(ID = unique(answers$id), BLOCK = 1:2, q = matrix(answers$choice, ncol = 8, byrow = TRUE))
+  data.frame(
+    ID = unique(answers$id), BLOCK = 1:2, q = matrix(answers$choice, ncol = 8, byrow = TRUE)
+  )
 }
 
 cedes_results <- function(third) {

@@ -22,11 +22,10 @@ local_site <- function(..., questions = served_questions(), file = tempfile(file
   list(
     file = file, request = request, post = post, app = site_app(site),
     page = rawToChar(site$page), table = function(name) DBI::dbReadTable(site$connection, name),
-    start = function(id) {
-      reply <- post("/enter", id = id, block = "", about = "")
-      if (reply$status != 200L) reply$body else as.character(
-        ask(site$connection, "SELECT block FROM respondents WHERE id = ?", id)$block
-      )
+    start = function(id, about = "") {
+      reply <- post("/enter", id = id, block = "", about = about)
+      stored <- ask(site$connection, "SELECT block FROM respondents WHERE id = ?", id)
+      if (reply$status == 200L) as.character(stored$block) else reply$body
     },
     enter = function(id, about = "") post("/enter", id = id, block = "", about = about),
     save = function(id, name, value) {
@@ -42,7 +41,9 @@ answer_file <- function(id, block, choice = 1, about = "30,many,", question = 1:
                         names = "age,cups,note") {
   shown <- seq_along(question)
   rows <- paste(csv_field(id), block, question, choice, shown, 0, 2.5, about, "", sep = ",")
-  header <- paste0("id,block,question,choice,shown_as,sides_swapped,seconds,", names, ",pairblock_design")
+  header <- paste0(
+    "id,block,question,choice,shown_as,sides_swapped,seconds,", names, ",pairblock_design"
+  )
   paste0(c(header, rows), "\n", collapse = "")
 }
 

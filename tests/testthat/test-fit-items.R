@@ -29,7 +29,8 @@ test_that("many items take ties, ratings, grades, the probit, weights and cluste
     # The same model in other columns, which are not sparse.
     other <- sparse$table
     rows <- in_model_coding(as_dense(other$regressors), other)
-    mixture <- diag(length(coef(sparse))) + 0.01 * tcrossprod(seq_along(coef(sparse)) < 80)
+    mixture <- diag(length(coef(sparse))) +
+      0.01 * tcrossprod(sin(seq_along(coef(sparse))) * (seq_along(coef(sparse)) < 80))
     own <- seq_len(ncol(rows))
     other$regressors <- as_sparse(`colnames<-`(rows %*% mixture[own, own], colnames(rows)))
     dense <- estimated(sparse$plan, replace(other, "centred", 0L))

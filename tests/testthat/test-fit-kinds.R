@@ -30,7 +30,10 @@ test_that("classes, lognormal tastes and scales go with every family, and find t
     list(
       fit(cbind(answers, rating = noisy), ...),
       fit(cbind(answers, choice = 2 - (noisy > 0)), link = "probit", ...),
-      fit(cbind(answers, rating = (noisy > 0.5) - (noisy < -0.5)), link = "probit", ordinal = TRUE, ...)
+      fit(
+        cbind(answers, rating = (noisy > 0.5) - (noisy < -0.5)),
+        link = "probit", ordinal = TRUE, ...
+      )
     )
   }
   expect_near <- function(fits, truth) {
@@ -51,13 +54,21 @@ test_that("classes, lognormal tastes and scales go with every family, and find t
   expect_equal(unname(coef(without_bias)), unname(coef(peer)), tolerance = 1e-5)
   expect_equal(sigma(without_bias), sigma(peer))
   other <- c(-0.1, -1, 1, 1.5)
-  expect_near(given(rbind(for_all(usual, 280), for_all(other, 120)), classes = 2), c(usual, other, qlogis(0.3)))
+  expect_near(
+    given(rbind(for_all(usual, 280), for_all(other, 120)), classes = 2),
+    c(usual, other, qlogis(0.3))
+  )
   prices <- -0.5 * exp(0.5 * withr::with_seed(2, rnorm(400)) - 0.125)
   varied <- given(cbind(prices, for_all(usual[-1], 400)), random = c(price = "lognormal"))
   expect_near(varied, c(usual, 0.5 * sqrt(expm1(0.25))))
-  expect_gt(cor(respondent_partworths(varied[[1]])$price, prices * ifelse(1:400 %% 4 > 1, 0.6, 1)), 0.6)
+  expect_gt(
+    cor(respondent_partworths(varied[[1]])$price, prices * ifelse(1:400 %% 4 > 1, 0.6, 1)), 0.6
+  )
   expect_match(describe_study(d, varied[[1]]), "maximum simulated likelihood")
-  expect_lt(compare_groups(update(alike[[1]], responses = alike[[1]]$answers), "group")$tests$p_value[2], 1e-4)
+  expect_lt(
+    compare_groups(update(alike[[1]], responses = alike[[1]]$answers), "group")$tests$p_value[2],
+    1e-4
+  )
 })
 
 test_that("Firth's penalty for the probit and for grades is half the log-determinant", {

@@ -39,7 +39,9 @@ test_that("after read_study() they follow its table's rows and sides, and fit_pa
   study <- quietly(read_study(table, list(rating = "y")))
   fit <- fit_pairs(study, numeric = "price")
   coded <- function(side) {
-    cbind(as.numeric(as.character(side[[1]])), side[[2]] == "own", outer(side[[3]], c("S", "M"), `==`))
+    cbind(
+      as.numeric(as.character(side[[1]])), side[[2]] == "own", outer(side[[3]], c("S", "M"), `==`)
+    )
   }
   x <- coded(table[3:5]) - coded(table[6:8])
   peer <- lm(table$y ~ x + factor(table$id))
@@ -74,7 +76,8 @@ test_that("a tally is weights, however large its counts", {
   expect_length(fitted(fit(1e7)), 6)
   expect_equal(sum(item_ranks(fit(10))$wins), 160)
   skip_if_not_installed("sandwich")
-  x <- plain_incidence(c(1, 2, 1), c(2, 3, 3))[rep(rep(1:3, 2), unlist(table[3:4])), ] %*% contr.sum(3)
+  x <- plain_incidence(c(1, 2, 1), c(2, 3, 3))[rep(rep(1:3, 2), unlist(table[3:4])), ] %*%
+    contr.sum(3)
   peer <- glm(rep(1:0, c(12, 4)) ~ 0 + x, binomial, epsilon = 1e-13)
   expect_equal(unname(sandwich::vcovHC(fit(1))), unname(sandwich::vcovHC(peer)), tolerance = 1e-6)
   expect_equal(unname(sandwich::vcovCL(fit(1))), unname(sandwich::vcovCL(peer)), tolerance = 1e-6)
@@ -86,7 +89,9 @@ test_that("least squares is exact for ratings of any size, and for those without
   for (noise in c(0, 1e-4, 1)) for (unit in c(1e-6, 1e6)) {
     y <- unit * (c(x %*% 1:4) + noise * made$ratings$rating + 100)
     answers <- replace(made$ratings, "rating", y)
-    fit <- expect_no_warning(quietly(fit_pairs(made$d, answers, numeric = "price", coding = "dummy")))
+    fit <- expect_no_warning(
+      quietly(fit_pairs(made$d, answers, numeric = "price", coding = "dummy"))
+    )
     peer <- lm(y ~ x + factor(answers$id))
     expect_equal(unname(coef(fit)) / unit, unname(coef(peer)[2:5]) / unit, tolerance = 1e-7)
     expect_lt(abs(sigma(fit) - sigma(peer)) / unit, 1e-5 * noise + 1e-5 * (noise == 0))

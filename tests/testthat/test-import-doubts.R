@@ -136,7 +136,8 @@ test_that("no nuisance column changes the estimates without being named", {
       NULL
     }
     fit <- tryCatch(
-      study_fit(table), pairblock_warning_doubt = blamed, pairblock_error_design = blamed
+      suppressWarnings(study_fit(table), classes = "pairblock_warning_singular"),
+      pairblock_warning_doubt = blamed, pairblock_error_design = blamed
     )
     if (case %% 2 == 0 && all(kinds %in% c("count", "time", "weight", "covariate"))) {
       expect_false(is.null(fit), info = info)

@@ -11,7 +11,9 @@ screened <- list(
 )
 about <- function(age, cups) paste0("about_age=", age, "&about_cups=", cups)
 address <- function(reply) httpuv::decodeURIComponent(reply$headers$`Pairblock-Address`)
-finish <- function(site, id, about) site$send(answer_file(id, 1, about = about))
+finish <- function(site, id, cups) {
+  site$send(answer_file(id, site$start(id, about(30, cups)), about = paste0("30,", cups, ",")))
+}
 
 test_that("each exit has its address, which is not on the page, and is final", {
   site <- local_site(questions = screened, consent = "Voluntary", redirect = list(
@@ -22,11 +24,11 @@ test_that("each exit has its address, which is not on the page, and is final", {
   expect_no_match(site$page, "panel.example| data-ineligible| data-least")
   expect_identical(site$enter("a+b")$body, "questions=")
   expect_identical(site$enter("a+b", about(30, "many"))$status, 200L)
-  expect_identical(address(finish(site, "a+b", "30,many,")), "https://panel.example/10?id=a%2Bb")
+  expect_identical(address(finish(site, "a+b", "many")), "https://panel.example/10?id=a%2Bb")
   expect_identical(address(site$enter("a+b")), "https://panel.example/10?id=a%2Bb")
   expect_identical(address(site$post("/refuse", id = "no")), "https://panel.example/20")
   expect_identical(address(site$enter("old", about(66, "few"))), "https://panel.example/30?sum=3")
-  finish(site, "second", "30,many,")
+  finish(site, "second", "many")
   expect_identical(address(site$enter("third", about(30, "many"))), "https://panel.example/40")
   again <- vapply(c("no", "old", "third"), \(id) site$enter(id, about(30, "few"))$body, "")
   expect_identical(unname(again), c("refused", "screened_out", "quota_full"))
@@ -43,10 +45,10 @@ test_that("each exit has its address, which is not on the page, and is final", {
 test_that("a quota is never passed, however many were let in", {
   site <- local_site(questions = screened)
   for (id in 1:4) site$enter(id, about(30, "many"))
-  said <- vapply(c("1", "2", "3"), \(id) finish(site, id, "30,many,")$body, "", USE.NAMES = FALSE)
+  said <- vapply(c("1", "2", "3"), \(id) finish(site, id, "many")$body, "", USE.NAMES = FALSE)
   expect_identical(said, c("stored", "stored", "quota_full"))
   expect_identical(site$save("4", "B1_Q1", 2)$body, "quota_full")
-  expect_identical(finish(site, "5", "30,few,")$body, "stored")
+  expect_identical(finish(site, "5", "few")$body, "stored")
   expect_identical(unique(read_answers(d, site$file)$id), c("1", "2", "5"))
   expect_identical(sum(!read_answers(d, site$file, partial = TRUE)$finished), 7L)
 })
@@ -69,7 +71,8 @@ test_that("answers are stored as they are given, and the flow is counted", {
   ))
   for (id in 1:30) {
     choices <- withr::with_seed(id, sample(2, 6, TRUE))
-    site$send(answer_file(as.character(id), site$start(id), choices, "30,few,"))
+    block <- site$start(id, about(30, "few"))
+    site$send(answer_file(as.character(id), block, choices, "30,few,"))
   }
   answers <- read_answers(d, site$file)
   expect_false("P" %in% answers$id)

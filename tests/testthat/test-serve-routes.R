@@ -38,7 +38,9 @@ test_that("a malformed request is refused and stores nothing", {
   }
   expect_identical(site$post("/refuse", id = "R", form = "other")$status, 409L)
   expect_identical(site$post("/start", id = "R", block = "")$status, 404L)
-  expect_identical(site$send(gsub(",(pairblock_design)?\n", "\n", answer_file("P", 1)))$status, 400L)
+  expect_identical(
+    site$send(gsub(",(pairblock_design)?\n", "\n", answer_file("P", 1)))$status, 400L
+  )
   expect_identical(site$request("/answers", "", "GET")$status, 405L)
   expect_identical(site$request(paste0("/../", basename(site$file)), "", "GET")$status, 404L)
   expect_identical(site$app$onHeaders(list(HTTP_CONTENT_LENGTH = "9000000"))$status, 413L)

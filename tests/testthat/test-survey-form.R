@@ -99,9 +99,10 @@ test_that("the guard against formulas is taken off the form's file", {
 
 test_that("a form's file is refused for another design, and counts once if it comes twice", {
   d <- coffee_design()
-  mark <- paste0("30,", design_mark(questions_fingerprint(d)))
-  saved <- function(...) saved_text(answer_file(..., about = mark, names = "age,pairblock_design"))
-  earlier <- saved_text(answer_file("R", 1, about = "30", names = "age"))
+  mark <- paste0(",", design_mark(questions_fingerprint(d)), "\n")
+  file <- function(...) answer_file(..., about = "30", names = "age")
+  saved <- function(...) saved_text(gsub(",\n", mark, file(...)))
+  earlier <- saved_text(gsub(",(pairblock_design)?\n", "\n", file("R", 1)))
   files <- c(saved("P", 1), saved("Q", 1), saved("P", 1), earlier)
   expect_message(answers <- read_answers(d, files), "1 file with answers that had come already")
   expect_identical(answers$id, rep(c("P", "Q", "R"), each = 6))
