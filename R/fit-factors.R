@@ -102,7 +102,9 @@ moved_coefficients <- function(fit, table) {
 # The logarithms of the factors among the fit's coefficients `at`.
 factor_logs <- function(fit, at, factors = fit$table$factors) {
   own <- at[fit$roles %in% c("shift", "scale")]
-  replace(own, factors$roles == "scale", log(own[factors$roles == "scale"]))
+  is_scale <- factors$roles == "scale"
+  # A derivative's step may cross zero where a scale has no lower limit.
+  replace(own, is_scale, log(pmax(own[is_scale], .Machine$double.xmin)))
 }
 
 # The fit's coefficients `at` as those of the plain fit, for these `values` of the factors.

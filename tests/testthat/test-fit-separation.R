@@ -85,10 +85,10 @@ test_that("a shift or a scale that the answers leave open is named", {
     transform(answers, choice = ifelse(is_decided, max.col(utilities, "first"), choice))
   }
   expect_open <- function(name, ...) {
-    expect_warning(
+    expect_no_warning(expect_warning(
       fit <- fit_pairs(d, ..., cluster = TRUE), paste0("separated in \"", name, "\""),
       class = "pairblock_warning_separation"
-    )
+    ))
     expect_gt(coef(summary(fit))[name, 4], 0.9)
   }
   expect_open(
