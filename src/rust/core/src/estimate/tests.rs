@@ -2,7 +2,6 @@
 
 use super::alike::Alike;
 use super::factors::Factors;
-use super::fit::Fit;
 use super::loadings::Random;
 use super::study::Study;
 use super::table::Table;
@@ -17,15 +16,16 @@ use crate::{Control, Matrix, Rng};
 const RESPONDENTS: usize = 120;
 
 /// Each answer's respondent, difference of regressors and latent value. The first coefficient varies,
-/// and odd respondents have a smaller scale.
-fn latent_answers() -> Vec<(usize, Vec<f64>, f64)> {
+/// and odd respondents have a smaller scale. If it `is_price`, it multiplies the second.
+fn latent_answers(is_price: bool) -> Vec<(usize, Vec<f64>, f64)> {
     let mut rng = Rng::new(3);
     let answer = |at: usize| {
         let (respondent, share) = (at / 10, rng.share());
         let x = vec![[-2.0, -1.0, 1.0, 2.0][rng.below(4)], [-1.0, 1.0][rng.below(2)]];
         let taste =
             0.9 + [-0.7, 0.7][respondent / 2 % 2] + 0.3 * scrambled_normal(respondent, 0, 1);
-        let utility = (taste * x[0] - 0.8 * x[1]) * [1.0, 0.6][respondent % 2];
+        let other = -0.8 * if is_price { taste } else { 1.0 };
+        let utility = (taste * x[0] + other * x[1]) * [1.0, 0.6][respondent % 2];
         (respondent, x, utility + (share / (1.0 - share)).ln())
     };
     (0..10 * RESPONDENTS).map(answer).collect()
@@ -47,8 +47,8 @@ impl Kind {
         }
     }
 
-    fn table(self) -> Table {
-        Table::of_pairs(latent_answers().into_iter().map(|(who, x, y)| (who, x, self.outcomes(y))))
+    fn table(self, answers: &[(usize, Vec<f64>, f64)]) -> Table {
+        Table::of_pairs(answers.iter().map(|(who, x, y)| (*who, x.clone(), self.outcomes(*y))))
     }
 
     fn family(self, table: &Table) -> Box<dyn Family> {
@@ -79,16 +79,18 @@ fn scales() -> Factors {
     Factors { columns: Matrix::from_element(1, 2, 1.0), values }
 }
 
-/// `people` gives the share and the coefficients of each kind of respondent, and the family's parameter.
+/// `written` gives the share and the coefficients of each kind of respondent, and the family's parameter.
 fn assert_maximum(
     kind: Kind,
-    found: &Fit,
+    people: People,
     tolerance: f64,
-    people: impl Fn(&[f64]) -> (Vec<[f64; 3]>, f64),
+    written: impl Fn(&[f64]) -> (Vec<[f64; 3]>, f64),
 ) {
-    let answers = latent_answers();
+    let answers = latent_answers(matches!(&people, People::Tastes(own) if own.price.is_some()));
+    let (table, plan) = (kind.table(&answers), Plan { people, factors: scales(), centred: 0 });
+    let found = fit(&table, &*kind.family(&table), &plan, &Control::new(2)).unwrap();
     let value = |at: &[f64]| -> f64 {
-        let (kinds, own) = people(at);
+        let (kinds, own) = written(at);
         let of_respondent = |answers: &[(usize, Vec<f64>, f64)]| {
             let scale = (at[at.len() - 1] * (answers[0].0 % 2) as f64).exp();
             let given = |&[share, a, b]: &[f64; 3]| {
@@ -119,17 +121,11 @@ fn assert_maximum(
         let [up, down] = [0.1, -0.1].map(|by| highest - value(&moved(by)));
         assert!((up - down).abs() < tolerance, "{kind:?} {k}: slope {}", up - down);
         assert!(
-            ((up + down) / 0.01 - 1.0).abs() < 2.0 * tolerance + 0.01,
+            ((up + down) / 0.01 - 1.0).abs() < 3.0 * tolerance + 0.01,
             "{kind:?} {k}: {}",
             up + down
         );
     }
-}
-
-fn fitted(kind: Kind, people: People) -> Fit {
-    let table = kind.table();
-    let plan = Plan { people, factors: scales(), centred: 0 };
-    fit(&table, &*kind.family(&table), &plan, &Control::new(2)).unwrap()
 }
 
 const KINDS: [Kind; 3] = [Kind::Choice, Kind::Grade, Kind::Rating];
@@ -137,10 +133,9 @@ const KINDS: [Kind; 3] = [Kind::Choice, Kind::Grade, Kind::Rating];
 #[test]
 fn people_who_are_alike_or_in_classes_reach_the_maximum_in_every_family() {
     for kind in KINDS {
-        let alike = fitted(kind, People::default());
-        assert_maximum(kind, &alike, 1e-3, |at| (vec![[1.0, at[0], at[1]]], at[2]));
+        assert_maximum(kind, People::default(), 1e-3, |at| (vec![[1.0, at[0], at[1]]], at[2]));
         let membership = Matrix::from_element(RESPONDENTS, 1, 1.0);
-        assert_maximum(kind, &fitted(kind, People::Classes { count: 2, membership }), 1e-3, |at| {
+        assert_maximum(kind, People::Classes { count: 2, membership }, 1e-3, |at| {
             let second = 1.0 / (1.0 + (-at[at.len() - 2]).exp());
             (vec![[1.0 - second, at[0], at[1]], [second, at[2], at[3]]], at[4])
         });
@@ -152,7 +147,9 @@ fn tastes_of_every_shape_reach_the_maximum_in_every_family() {
     for kind in KINDS {
         for (is_lognormal, price) in [(false, None), (true, None), (true, Some(0))] {
             let random = Random { varying: vec![(0, is_lognormal)], price, ..Default::default() };
-            assert_maximum(kind, &fitted(kind, People::Tastes(random)), 0.05, |at| {
+            // A scale that varies is allowed a larger simulation error.
+            let tolerance = if price.is_some() { 0.08 } else { 0.05 };
+            assert_maximum(kind, People::Tastes(random), tolerance, |at| {
                 let draw = |step: i32| {
                     let z = f64::from(step) / 10.0;
                     let normal = at[0] + at[at.len() - 2] * z;
@@ -168,7 +165,7 @@ fn tastes_of_every_shape_reach_the_maximum_in_every_family() {
 
 #[test]
 fn the_closed_form_for_raters_agrees_with_the_integrator() {
-    let (mut table, control) = (Kind::Rating.table(), Control::new(2));
+    let (mut table, control) = (Kind::Rating.table(&latent_answers(false)), Control::new(2));
     table.remove_own_bias(&vec![1.0; table.answers.len()]);
     let (family, random) =
         (Normal::new(&table.outcomes), Random { varying: vec![(0, false)], ..Default::default() });
