@@ -93,8 +93,9 @@ impl<'a, const R: usize> Integrator<'a, R> {
 
     /// A scale that varies makes some respondents' choices all but certain, and so turns each draw's
     /// likelihood into a step. More draws help less then, and second derivatives may be noise.
+    /// Answers on a continuous scale are never certain.
     fn is_jagged(&self) -> bool {
-        self.panel.tastes.price.is_some()
+        self.panel.tastes.price.is_some() && self.panel.questions.family.unit().is_none()
     }
 
     fn scale_sd(&self, at: &[f64]) -> f64 {
@@ -229,7 +230,8 @@ impl<'a, const R: usize> Integrator<'a, R> {
             _ => sums.information.clone(),
         };
         let is_within = |a: &Matrix, b: &Matrix| (3.0 * a - b).cholesky().is_some();
-        let is_noise = self.scale_sd(at) > 0.5
+        let is_noise = self.is_jagged()
+            && self.scale_sd(at) > 0.5
             && !(is_within(&curvature, &sums.outer) && is_within(&sums.outer, &curvature));
         let curvature = if is_noise { sums.outer.clone() } else { curvature };
         if is_exact && known.is_none() {

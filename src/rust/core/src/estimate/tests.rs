@@ -147,9 +147,7 @@ fn tastes_of_every_shape_reach_the_maximum_in_every_family() {
     for kind in KINDS {
         for (is_lognormal, price) in [(false, None), (true, None), (true, Some(0))] {
             let random = Random { varying: vec![(0, is_lognormal)], price, ..Default::default() };
-            // A scale that varies is allowed a larger simulation error.
-            let tolerance = if price.is_some() { 0.08 } else { 0.05 };
-            assert_maximum(kind, People::Tastes(random), tolerance, |at| {
+            assert_maximum(kind, People::Tastes(random), 0.05, |at| {
                 let draw = |step: i32| {
                     let z = f64::from(step) / 10.0;
                     let normal = at[0] + at[at.len() - 2] * z;
