@@ -59,9 +59,9 @@
 #' respondents, the fit is the usual one in other terms. Naming the price or `"scale"` in `random`
 #' makes the scale lognormal. Such a model can have several maxima, so it starts from the fit in the
 #' space of preference and from three other starts, and warns if they disagree. Its log-likelihood
-#' has a simulation error of up to 0.25. If the scale varies so much that the Hessian is noise,
-#' errors come from the outer products of the scores. Part-worths and predictions stay on the scale
-#' of utility.
+#' has a simulation error of up to 0.25. If the scale of choices or grades varies so much that the
+#' Hessian is noise, errors come from the outer products of the scores. Part-worths and predictions
+#' stay on the scale of utility.
 #'
 #' `weights` names a column with each respondent's sampling weight. Only their ratios matter. Errors
 #' are then always clustered, and for the plain logit they are those of `survey::svyglm()`. The

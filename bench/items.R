@@ -136,7 +136,8 @@ setup <- c(
   "liking <- (a - b) / 3000 + rnorm(n); judge <- 1:n %% 2000",
   "read <- function(...) {",
   "  table <- data.frame(judge, a, b, weight = 1 + judge %% 3, ...)",
-  "  suppressMessages(read_study(table, list(items = c('a', 'b'))))",
+  "  columns <- c(list(items = c('a', 'b')), setNames(...names(), ...names()))",
+  "  suppressMessages(read_study(table, columns))",
   "}",
   "choices <- function() read(choice = 2 - (liking + rnorm(n) > 0))",
   "ratings <- function() read(rating = pmax(-2, pmin(2, round(liking))))"

@@ -38,7 +38,8 @@ on the scale, so each one is also compared between separate fits of the groups.
 \details{
 The two tests are likelihood ratios, which hold only if the model allows for how respondents
 differ. If the fit has clustered errors or weights, or is of ratings as numbers, they are Wald
-tests instead. The first then measures how far the groups' estimates are from being in proportion.
+tests instead. The first then measures how far the groups' estimates are from being in
+proportion.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -51,10 +51,11 @@ give a named list with the number for each level. By default the model's numeric
 used.}
 
 \item{position}{How to allow for side bias, a habit of favouring one side. \code{"each"} gives every
-respondent their own, and \code{"shared"} has one for all. \code{"random"} lets the shared one vary between
-respondents, uncorrelated with their tastes. \code{"none"} or \code{FALSE} has no side bias. \code{TRUE} means
-\code{"each"} for ratings as numbers, and otherwise \code{"shared"}. By default ratings as numbers have
-\code{"each"}, and other fits follow the model. The coefficient \code{(position)} follows the part-worths.}
+respondent their own, and \code{"shared"} has one for all. \code{"random"} lets the shared one vary
+between respondents, uncorrelated with their tastes. \code{"none"} or \code{FALSE} has no side bias.
+\code{TRUE} means \code{"each"} for ratings as numbers, and otherwise \code{"shared"}. By default ratings as
+numbers have \code{"each"}, and other fits follow the model. The coefficient \code{(position)} follows
+the part-worths.}
 
 \item{neither}{Whether respondents could answer "neither", coded as 3, 0, \code{"neither"} or
 \code{"none"}. By default this is assumed if the model has a third alternative, or if either word
@@ -111,8 +112,8 @@ probit of choices is Thurstone's model.}
 \item{penalty}{\code{"firth"} adds Firth's penalty, which keeps every estimate finite. It is half the
 log-determinant of the expected information, and serves the logit, the probit and grades.}
 
-\item{ties}{\code{"half"} counts a tie as half a win for each side, as BradleyTerry2's \code{BTm()} does. By
-default ties follow Davidson's model, with a constant of their own.}
+\item{ties}{\code{"half"} counts a tie as half a win for each side, as BradleyTerry2's \code{BTm()} does.
+By default ties follow Davidson's model, with a constant of their own.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -122,8 +123,8 @@ A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willing
 A \emph{part-worth} is the utility of one level of an attribute. Ratings are fitted by least squares
 with an effect for each respondent, and the result is that of \code{lm()} with a dummy for each
 respondent. Choices are fitted by the logit, and the result is that of \code{survival::clogit()}. The
-terms are those of the design's model. If the model has an opt-out, a status quo or ties, the logit
-has three alternatives. If it has none, "neither" answers are set aside with a message, and
+terms are those of the design's model. If the model has an opt-out, a status quo or ties, the
+logit has three alternatives. If it has none, "neither" answers are set aside with a message, and
 \code{model = pair_model(neither = TRUE)} uses them.
 }
 \details{
@@ -153,8 +154,8 @@ and \code{summary()} adds those of its logarithm; its correlations are those of 
 With \code{random}, ratings are fitted as a linear mixed model by restricted maximum likelihood
 (REML), as in \code{lme4::lmer()}. Tests and intervals have Satterthwaite's degrees of freedom, as in
 lmerTest. \code{coef()} gives the means and then the standard deviations, and \code{sigma()} that of the
-noise. A lognormal taste or \code{scale_by} makes the model nonlinear, and it is then fitted by maximum
-simulated likelihood.
+noise. A lognormal taste or \code{scale_by} makes the model nonlinear, and it is then fitted by
+maximum simulated likelihood.
 
 \code{ordinal = TRUE} takes the grades as ordered categories, whose thresholds are symmetric about
 zero, as in \code{ordinal::clm(threshold = "symmetric2")}. The positive thresholds come last in
@@ -173,21 +174,22 @@ it keeps its sign.
 
 \code{classes} fits latent classes: a few groups of respondents, found from the answers, each with its
 own coefficients. The fit tries ten starting values for each class, follows the more promising
-ones, and keeps the best. Classes run from the largest to the smallest. \code{coef()} gives \verb{class1.<name>} and so on, and then the
-log-odds of each later class against the first, as \verb{membership.class2.<name>}. If \code{classes} has
-several numbers, the fit with the least BIC is kept and \code{summary()} compares all.
+ones, and keeps the best. Classes run from the largest to the smallest. \code{coef()} gives
+\verb{class1.<name>} and so on, and then the log-odds of each later class against the first, as
+\verb{membership.class2.<name>}. If \code{classes} has several numbers, the fit with the least BIC is kept
+and \code{summary()} compares all.
 }
 
 \section{Valuation}{
 
 With \code{space = "wtp"} the utility is scale x (willingness to pay - price). \code{coef()} then gives
-each willingness to pay, and \code{scale} in the price's place. If the scale is the same for all respondents, the fit
-is the usual one in other terms. Naming the price or \code{"scale"} in \code{random} makes the scale
-lognormal. Such a model can have several maxima, so it starts from the fit in the space of
-preference and from three other starts, and warns if they disagree. Its log-likelihood has a
-simulation error of up to 0.25. If the scale varies so much that the Hessian is noise, errors
-come from the outer products of the scores. Part-worths and predictions stay on the scale of
-utility.
+each willingness to pay, and \code{scale} in the price's place. If the scale is the same for all
+respondents, the fit is the usual one in other terms. Naming the price or \code{"scale"} in \code{random}
+makes the scale lognormal. Such a model can have several maxima, so it starts from the fit in the
+space of preference and from three other starts, and warns if they disagree. Its log-likelihood
+has a simulation error of up to 0.25. If the scale of choices or grades varies so much that the
+Hessian is noise, errors come from the outer products of the scores. Part-worths and predictions
+stay on the scale of utility.
 
 \code{weights} names a column with each respondent's sampling weight. Only their ratios matter. Errors
 are then always clustered, and for the plain logit they are those of \code{survey::svyglm()}. The

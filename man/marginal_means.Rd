@@ -23,9 +23,9 @@ A data frame with a row for each level and the columns \code{attribute}, \code{l
 \description{
 These are the usual results of a conjoint experiment, and need no model of utility.
 \code{marginal_means()} gives each level's share of wins among the profiles that showed it (Leeper,
-Hobolt and Tilley 2020). \code{marginal_effects()} gives what each level adds to that probability against
-its attribute's first, by least squares on all attributes (Hainmueller, Hopkins and Yamamoto
-2014). For ratings, both are in points in favour of the profile.
+Hobolt and Tilley 2020). \code{marginal_effects()} gives what each level adds to that probability
+against its attribute's first, by least squares on all attributes (Hainmueller, Hopkins and
+Yamamoto 2014). For ratings, both are in points in favour of the profile.
 }
 \details{
 Errors are clustered by respondent, and any \code{weights} of the fit are used. Both results average

@@ -92,11 +92,12 @@ A fit from \code{\link[=fit_pairs]{fit_pairs()}} has \code{coef()}, \code{logLik
 }
 \details{
 \code{fitted()} and \code{residuals()} have a value for each answer that was used. They follow the rows and
-sides of your own data, also after \code{\link[=read_study]{read_study()}}. A table with a column for each question is taken
-row by row, and a row of counts has one value. For ratings they include the respondent's own side
-bias and tastes. For choices and ordered grades, as in mlogit, the fitted value is the probability
-of the answer that was given, and the residual is 1 minus that. Where tastes vary, it is the
-probability in the whole population, and not for that respondent. Only ratings have a \code{sigma()}.
+sides of your own data, also after \code{\link[=read_study]{read_study()}}. A table with a column for each question is
+taken row by row, and a row of counts has one value. For ratings they include the respondent's
+own side bias and tastes. For choices and ordered grades, as in mlogit, the fitted value is the
+probability of the answer that was given, and the residual is 1 minus that. Where tastes vary, it
+is the probability in the whole population, and not for that respondent. Only ratings have a
+\code{sigma()}.
 }
 \examples{
 d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
