@@ -40,7 +40,8 @@ test_that("a design file reads the same however it was saved", {
 })
 
 test_that("another script's code page and a stray label are not taken in silence", {
-  lines <- c("pair,alternative,x", paste0(rep(1:5, each = 2), ",", 1:2, ",", rep_len(c("a", "b", "b", "a"), 10)))
+  labels <- rep_len(c("a", "b", "b", "a"), 10)
+  lines <- c("pair,alternative,x", paste0(rep(1:5, each = 2), ",", 1:2, ",", labels))
   tea <- "\u0417\u0435\u043b\u0451\u043d\u044b\u0439 \u0447\u0430\u0439"
   cyrillic <- saved_text(sub("a$", tea, lines), encoding = "CP1251")
   expect_message(d <- read_design(cyrillic), "windows-1251", class = "pairblock_message_encoding")
