@@ -23,6 +23,9 @@
 #'
 #' @param d A design from [pair_design()].
 #' @param file A file name. For writing it ends in `.csv` or `.json`.
+#' @param overwrite Whether to replace any file of that name. By default a file is replaced only if
+#'   it can be made again: a design or questionnaire of the same format. It is kept if it holds
+#'   other recorded orders, a column that the new table lacks, or anything else, such as answers.
 #' @inheritParams as_pair_design
 #'
 #' @return `write_design()` returns `file` invisibly, and `read_design()` a `pair_design`.
@@ -33,20 +36,31 @@
 #' write_design(d, file)
 #' identical(read_design(file), d)
 #' @export
-write_design <- function(d, file) {
+write_design <- function(d, file, overwrite = FALSE) {
   d <- check_design(d)
   check_required("file")
   advice <- " For other formats see `write_questionnaire()`."
   if (file_format(file, c(csv = "csv", json = "json"), advice) == "csv") {
+    lines <- csv_lines(alternatives_table(d))
+    check_replaceable(file, overwrite, csv_loss(lines[1]))
     inform_of_csv_losses(d)
-    write_text(csv_lines(alternatives_table(d)), file, mark_encoding = TRUE)
+    write_text(lines, file, mark_encoding = TRUE)
   } else {
+    check_replaceable(file, overwrite, function(file) design_loss(read_json_design(file), d))
     stored <- unclass(d)
     stored[c("model", "source", "holdouts")] <- list(
       if (!is.null(d$model)) saved_model(d$model), saved_source(d$source),
       saved_holdouts(d$holdouts)
     )
     write_text(unwrap(rs_to_json(for_rust(d, stored = stored))), file)
+  }
+}
+
+# Recorded orders decode answers only together with their own pairs.
+design_loss <- function(saved, d) {
+  decoding <- function(d) list(d$source$orders, d$first, d$second, d$block_sizes)
+  if (!is.null(saved$source$orders) && !identical(decoding(saved), decoding(d))) {
+    "the recorded orders of questions, which are needed to read the answers"
   }
 }
 

@@ -91,6 +91,7 @@
 #'   an HTML page, but Markdown and `pair_questionnaire()` link to them.
 #' @param codes A key from [blind_codes()], to show codes instead of attributes.
 #' @param file A file name.
+#' @inheritParams write_design
 #' @param shuffle Whether the HTML form gives each respondent the questions in a random order, and
 #'   swaps all the sides for half of the respondents, as [order_questions()] does. Check questions
 #'   stay at the end. The answers are saved with the design's own question numbers and sides, and
@@ -135,7 +136,7 @@ write_questionnaire <- function(d, file, format = NULL, prompt = "Which would yo
                                 introduction = NULL, consent = NULL, questions = NULL,
                                 illustrations = NULL, codes = NULL, hide_overlap = FALSE,
                                 paged = FALSE, id_parameter = NULL, post_to = NULL,
-                                redirect = NULL) {
+                                redirect = NULL, overwrite = FALSE) {
   d <- check_design(d)
   check_required("file")
   check_string(file, "file")
@@ -143,12 +144,14 @@ write_questionnaire <- function(d, file, format = NULL, prompt = "Which would yo
   formats[["xlsx"]] <- "xlsform"
   format <- format %||% file_format(file, formats, " Or give `format`.")
   format <- check_choice(format, "format", c(formats, "surveycto"))
-  options <- mget(names(formals())[-(1:3)])
+  options <- mget(setdiff(names(formals()), c("d", "file", "format", "overwrite")))
   is_form <- format == "html" && is.null(respondents)
   if (!is_form) check_needs_no_form(options)
   survey <- new_survey(d, format, options)
   warn_of_screening(survey, if (is_form || format %in% xlsform_formats) "eligible")
   if (format %in% xlsform_formats) {
+    check_installed("openxlsx", "An XLSForm")
+    check_replaceable(file, overwrite, workbook_loss)
     return(write_xlsform(survey, file, format))
   }
   settings <- if (is_form) form_settings(d, survey, options)
@@ -158,9 +161,14 @@ write_questionnaire <- function(d, file, format = NULL, prompt = "Which would yo
     qualtrics = qualtrics_lines(survey),
     sawtooth = sawtooth_lines(d, unique(survey$block))
   )
+  loss <- if (format == "sawtooth") csv_loss(lines[1]) else page_loss(questionnaire_marks)
+  check_replaceable(file, overwrite, loss)
   if (format != "sawtooth") inform_of_english(survey, lines)
   write_text(lines, file)
 }
+
+# What the Markdown, HTML and Qualtrics files of every release hold.
+questionnaire_marks <- "&#9744;|:-{24}:|<style>\nbody \\{ font|^\\[\\[AdvancedFormat"
 
 check_needs_no_form <- function(options) {
   if (check_flag(options$shuffle, "shuffle")) {

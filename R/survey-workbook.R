@@ -32,6 +32,10 @@ save_workbook <- function(sheets, survey, file, format) {
   invisible(file)
 }
 
+workbook_loss <- function(file) {
+  if (!identical(openxlsx::getSheetNames(file), c("survey", "choices", "settings"))) foreign_content
+}
+
 workbook_bytes <- function(tables) {
   draft <- tempfile(fileext = ".xlsx")
   on.exit(unlink(draft))

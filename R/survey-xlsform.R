@@ -31,7 +31,6 @@ in_group <- function(name, label, rows, ...) {
 }
 
 write_xlsform <- function(survey, file, format) {
-  check_installed("openxlsx", "An XLSForm")
   pairs <- Map(xlsform_pair, seq_along(survey$question), question_names(survey), list(survey))
   people <- Map(xlsform_person, survey$people, names(survey$people))
   part <- function(items, name) do.call(rbind, lapply(items, `[[`, name))
