@@ -57,6 +57,8 @@ recover_data.pair_fit <- function(object, ...) {
 emm_basis.pair_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   fit <- with_errors(object, NULL, vcov.)
   warn_of_separation(fit)
+  # The grid's profiles are all new alternatives.
+  if (!is.null(fit$model$status_quo)) grid$status_quo <- 0
   covariance <- known_where_missing(fit$vcov)
   slopes <- jacobian(\(at) mean_coefficients(fit, at), fit$coefficients, sqrt(diag(covariance)))
   list(

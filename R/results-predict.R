@@ -4,11 +4,12 @@
 #' @param newdata A data frame with a row for each profile and a column for each attribute. Numeric
 #'   attributes may take any number; outside the range of the design there is a warning. If the fit
 #'   has an opt-out or a status quo, a column `neither` or `status_quo` may mark that row with 1, as
-#'   in [choice_data()]. The attributes of an opt-out are not read. Without `newdata` there is a
+#'   in [choice_data()]. Without that column, a row with the levels of the status quo is the status
+#'   quo. The attributes of an opt-out are not read. Without `newdata` there is a
 #'   prediction for each answer, in the order of `fitted()`: the utility of the first alternative
 #'   less that of the second, or the probability of choosing the first. For [items][pair_items] it
 #'   may have the columns `first` and `second`, and the prediction is the probability that the first
-#'   wins.
+#'   wins, which leaves room for ties if the model has them.
 #' @param type `"utility"`, or for choices `"share"`: the probability of each row when only the rows
 #'   are on offer. Where tastes vary, utilities and shares are averaged over respondents.
 #' @param ... Must be empty.
@@ -22,7 +23,8 @@
 #'
 #' @return A number for each row, or with an `interval` a matrix with the columns `fit`, `lwr` and
 #'   `upr`. Utilities depend on the coding, but their differences do not. Predictions for `newdata`
-#'   leave out side bias (the fit's `position`) and the answer "no preference".
+#'   leave out side bias (the fit's `position`), and shares of profiles are among those who have a
+#'   preference.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
@@ -105,6 +107,10 @@ market_regressors <- function(newdata, fit, argument = "newdata") {
   if (any(is_profile)) {
     own <- regressors(model, table_profiles(newdata[is_profile, , drop = FALSE], model, argument))
     coded[is_profile, colnames(own)] <- own
+  }
+  if (!is.null(model$status_quo) && is.null(newdata[["status_quo"]])) {
+    own <- regressors(model, status_quo_profile(model))
+    is_third <- colSums(t(coded[, colnames(own), drop = FALSE]) != c(own)) == 0
   }
   if (any(is_third)) coded[is_third, constant_name(model)] <- 1
   coded

@@ -31,8 +31,8 @@
 #'   stays valid where the slope is weak, and is unbounded if the slope could be zero.
 #'   `"simulation"` takes the percentiles of 4,096 draws of the coefficients.
 #' @param from A named list with the profile to start from. By default, and for attributes that it
-#'   leaves out, the first levels. With `"status_quo"` and `to`, the change starts from the status
-#'   quo itself, so its constant counts.
+#'   leaves out, the first levels. If the model has a status quo, a change `to` a profile starts
+#'   by default from `"status_quo"` itself, so its constant counts.
 #' @param to A table of profiles, to value the whole change to each. It need name only what changes.
 #' @param respondent A named list of values of the fit's `covariates`. By default their means.
 #' @inheritParams pair_fit
@@ -72,6 +72,9 @@ trade_off_table <- function(fit, per, is_price, options) {
   model <- fit$model
   warn_of_separation(fit)
   check_choice(options$interval, "interval", c("delta", "fieller", "simulation"))
+  if (!is.null(model$status_quo) && !is.null(options$to)) {
+    options$from <- options$from %||% "status_quo"
+  }
   changes <- asked_changes(model, per, options)
   direction <- if (is_price) -1 else measure_direction(fit, changes, options$respondent)
   if (direction < 0 && is_proportional(model, per)) {
@@ -89,7 +92,7 @@ trade_off_table <- function(fit, per, is_price, options) {
   if (anyNA(table$estimate)) options$interval <- "delta"
   notes <- c(
     describe_measure(fit, per, direction, changes, options), describe_distribution(fit, table, per),
-    describe_respondent(fit, options$respondent)
+    describe_reach(table, per, model), describe_respondent(fit, options$respondent)
   )
   title <- if (is_proportional(model, per)) "Value on the QALY scale" else paste("In units of", per)
   interval_table(table, notes, paste0(title, ", with ", describe_intervals(fit, options$level)))
@@ -98,12 +101,6 @@ trade_off_table <- function(fit, per, is_price, options) {
 asked_changes <- function(model, per, options) {
   if (is.null(options$to)) {
     return(level_changes(model, per, starting_profile(options$from, model)))
-  }
-  if (!is.null(model$status_quo) && is.null(options$from)) {
-    warn(
-      "status_quo", "These changes start from the first levels, and leave out the status quo's ",
-      "constant. For the value of a change from the status quo, give `from = \"status_quo\"`."
-    )
   }
   whole_changes(options$to, options$from, model, per)
 }
@@ -155,6 +152,20 @@ describe_measure <- function(fit, per, direction, changes, options) {
     if (needs_start) paste0(" The starting profile has the ", others, "attributes at ", start, "."),
     if (!is.null(options$to)) describe_counting(model, is_from_status_quo)
   )
+}
+
+# Nobody was asked to trade more than the range of the levels.
+describe_reach <- function(table, per, model) {
+  reach <- diff(range(model$numeric[[per]], as_numbers(c(model$status_quo[[per]])), na.rm = TRUE))
+  sizes <- abs(ifelse(is.na(table$estimate), table[["median"]] %||% NA, table$estimate))
+  is_beyond <- sizes > reach & table$level != "per unit" & !is_proportional(model, per)
+  if (any(is_beyond, na.rm = TRUE)) {
+    rows <- unique(paste(table$attribute, table$level)[which(is_beyond)])
+    paste0(
+      "The levels of ", per, " span only ", as_labels(signif(reach, 4)), ", so the figures for ",
+      quoted(rows), " are extrapolated beyond what respondents saw."
+    )
+  }
 }
 
 describe_counting <- function(model, is_counted) {

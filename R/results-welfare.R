@@ -5,8 +5,8 @@
 #' expected utility of the best profile, over the slope of the price (Small and Rosen 1981).
 #'
 #' `before = "status_quo"` and one profile `after` value a policy that replaces the status quo,
-#' whose constant then counts. To value it as a further option, put the status quo into `after` too,
-#' and mark its row with 1 in a column `status_quo`.
+#' whose constant then counts. To value it as a further option, put a row with the status quo's
+#' levels into `after` too.
 #'
 #' The estimate is the mean over tastes or classes. If the slope of the price is normally
 #' distributed, some respondents have one near zero and there is no mean, so report the median.
@@ -76,18 +76,7 @@ offered_regressors <- function(offer, argument, fit) {
   if (is.character(offer)) {
     return(own(check_choice(offer, argument, setdiff(third_name(model), "ties"))))
   }
-  coded <- market_regressors(offer, fit, argument)
-  if (length(profile) > 0 && is.null(offer[["status_quo"]])) {
-    double <- replace(own("status_quo"), fit$utility == constant_name(model), 0)
-    for (row in utils::head(which(colSums(t(coded) != c(double)) == 0), 1)) {
-      warn(
-        "status_quo", "Row ", row, " of `", argument, "` has the levels of the status quo, but is ",
-        "taken as a new alternative, without its constant. Give a column `status_quo`, with 1 for ",
-        "the status quo itself and 0 for others."
-      )
-    }
-  }
-  coded
+  market_regressors(offer, fit, argument)
 }
 
 describe_constant <- function(offers, model) {

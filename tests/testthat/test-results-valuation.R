@@ -11,13 +11,20 @@ plain_surplus <- function(tastes) {
   log1p(exp(20 * tastes[, 1] + tastes[, 3] - tastes[, 5])) / -tastes[, 1]
 }
 
+test_that("a trade-off beyond the range of the levels is marked", {
+  expect_no_match(one_line(willingness_to_pay(fit)), "extrapolated")
+  fit$coefficients[["river_good"]] <- 10
+  expect_match(one_line(willingness_to_pay(fit)), "for \"river good\" are extrapolated")
+})
+
 test_that("a change from the status quo counts its constant, and says so", {
   at <- coef(fit)
   change <- list(river = "good", path = "yes")
   worth <- willingness_to_pay(fit, from = "status_quo", to = change)
   expect_equal(worth$estimate, sum(at * c(0, 0, 1, 1, -1)) / -at[[1]])
   expect_match(one_line(worth), "constant is counted")
-  expect_warning(first <- willingness_to_pay(fit, to = change), 'from = "status_quo"')
+  expect_identical(willingness_to_pay(fit, to = change), worth)
+  first <- willingness_to_pay(fit, from = list(river = "poor"), to = change)
   expect_equal(first$estimate, sum(at[3:4]) / -at[[1]])
   expect_match(one_line(first), "constant is not counted")
   expect_equal(unlist(welfare(fit, "status_quo", policy)), unlist(worth[-(1:2)]), tolerance = 1e-6)
@@ -168,14 +175,17 @@ test_that("groups are compared beside the scales that the fit has already", {
   expect_refusal(compare_groups(shifted, "sex"), "argument", "out of `covariates`")
 })
 
-test_that("welfare says where the status quo's constant counts, and doubts an unmarked double", {
+test_that("the status quo's constant counts without being asked for", {
   policy <- data.frame(tax = c(0, 25), river = c("poor", "good"), path = c("no", "yes"))
-  expect_warning(
-    unmarked <- welfare(fit, "status_quo", policy), "Row 1 of `after`",
-    class = "pairblock_warning_status_quo"
-  )
-  expect_match(one_line(unmarked), "on offer before, but not after")
-  expect_match(one_line(welfare(fit, "status_quo", cbind(policy, status_quo = 1:0))), "in both")
+  own <- coef(fit)
+  gain <- sum(own[c("river_good", "path_yes")]) + 25 * own[["tax"]] - own[["status_quo"]]
+  expect_equal(unname(predict(fit, policy, "share")[2]), plogis(gain))
+  expect_equal(willingness_to_pay(fit, to = policy[2, ])$estimate, gain / -own[["tax"]])
+  unmarked <- welfare(fit, "status_quo", policy)
+  expect_equal(unmarked$estimate, log1p(exp(gain)) / -own[["tax"]])
+  expect_match(one_line(unmarked), "on offer in both")
+  as_new <- welfare(fit, "status_quo", cbind(policy, status_quo = 0))
+  expect_match(one_line(as_new), "on offer before, but not after")
   expect_refusal(welfare(fit, "status_quo", policy[-1]), "argument", "`after` has no column")
 })
 
