@@ -115,7 +115,7 @@ are_contests <- function(newdata, fit) {
 
 # A function from the coefficients to the predictions for contests.
 contest_predictor <- function(fit, newdata, is_share) {
-  model <- replace(fit$model, c("position", "ties"), FALSE)
+  model <- replace(fit$model, "position", FALSE)
   sides <- lapply(newdata[c("first", "second")], function(items) {
     profile_cells(items, names(model$attributes), model, "newdata")$levels
   })
