@@ -101,17 +101,18 @@ planned_tastes <- function(options, position, model, stated) {
 }
 
 check_ratings <- function(answers, position) {
-  if (position != "each" && !are_centred(answers$value, answers$rating_scale)) {
-    abort(
-      "responses", "No rating is below 0, so the point of no preference is not known. Give the ",
-      "`scale`, as in `scale = 1:7`."
-    )
-  }
   counts <- c(rowsum(answers$count %||% rep(1, length(answers$id)), answers$id, FALSE))
   if (position == "each" && all(counts <= 1)) {
     abort(
       c("inestimable", "design", "responses"), "With one rating each, the respondents' own side ",
       "biases cannot be told from their tastes. Use `position = \"shared\"`."
+    )
+  }
+  shown <- turned(answers$value, answers$swapped, "rating")
+  if (all(shown == shown[if (position == "each") match(answers$id, answers$id) else 1])) {
+    abort(
+      c("inestimable", "responses"), "Each respondent's ratings never vary, so they tell nothing ",
+      "about the attributes. Check that the right column was read."
     )
   }
   if (position == "each" && any(counts == 1)) {

@@ -36,20 +36,10 @@ centred_grades <- function(sheet, cells, rows) {
   scale <- sheet$scale
   if (is.null(scale)) {
     numbers <- decimal_numbers(sheet, cells, rows, "the rating")
-    if (are_centred(numbers, NULL)) {
-      inform("scale", "Ratings above 0 favour the first alternative, and those below 0 the second.")
-      return(numbers)
-    }
-    scale <- list(points = rev(range(numbers)))
-    ends <- paste(as_labels(scale$points), collapse = ", ")
-    warn(
-      c("doubt", "scale"), "The ratings are taken to run from ", scale$points[2], " to ",
-      scale$points[1],
-      ", with no preference in the middle and the highest for the first alternative. ",
-      "Say so with `scale = c(", ends,
-      ")`, or give the scale from the first alternative's end, as in ",
-      "`scale = 1:7`."
-    )
+    refuse_stray_grades(numbers)
+    refuse_one_sided(numbers)
+    inform("scale", "Ratings above 0 favour the first alternative, and those below 0 the second.")
+    return(numbers)
   }
   inform("scale", describe_scale(scale))
   rating_values(sheet, cells, rows, scale)

@@ -33,9 +33,9 @@
 #' `.count`, which fits and [choice_data()] take into account.
 #'
 #' For graded answers, name their column as in `columns = list(rating = "grade")`. Values above zero
-#' favour the first alternative. For a scale such as 1 to 7, `scale` says which end favours which
-#' alternative. If each profile was rated separately, name the column of those ratings, or the two
-#' columns in a table with a row per question. The answer is then the difference between the two
+#' favour the first alternative. For a scale such as 1 to 7, `scale` must say which end favours
+#' which alternative. If each profile was rated separately, name the column of those ratings, or the
+#' two columns in a table with a row per question. The answer is then the difference between the two
 #' ratings.
 #'
 #' Skipped questions, which are blank or have no alternative marked, are left out and counted. If

@@ -6,7 +6,7 @@ asked_questions <- function(shape, id, d) {
   is_on_screen <- !is.null(shape[["block"]]) || shape$id == "sys_respnum" ||
     !is.na(column_at(shape$sheet, "sides_swapped"))
   person <- if (!is.null(orders) && !is_on_screen) recorded_respondents(text_cells(id), orders$id)
-  if (all(is.na(person))) {
+  if (is.null(person)) {
     block <- shape[["block"]] %||% given_blocks(shape$sheet, shape$block_column, d)[shape$row]
     return(list(block = block, question = shape$question))
   }
@@ -38,9 +38,10 @@ recorded_respondents <- function(id, recorded) {
     person <- match(as_numbers(id), numbers)
   }
   if (all(is.na(person))) {
-    warn(
-      "orders", "No `id` is among the design's recorded ones, ", quoted(recorded, 3), ", so the ",
-      "answers are taken to follow the design's own order and sides."
+    abort(
+      c("orders", "responses"), "No `id` is among the design's recorded ones, ",
+      quoted(recorded, 3), ", so it is not known what each respondent saw. Give the answers those ",
+      "ids. If they follow the design's own order and sides, add a column `sides_swapped` of 0."
     )
   }
   person

@@ -32,7 +32,8 @@
 #'   alternative to the strongest for the second. Give `1:7` (or just `7`) for a scale that runs
 #'   from left to right, `7:1` for the reverse, or the labels of the points. Two numbers are read as
 #'   the ends of a slider. An answer that is not on the scale is an error. Without `scale`, higher
-#'   ratings favour the first alternative and 0 is neutral.
+#'   ratings favour the first alternative and 0 is neutral. Ratings that are never below 0 need
+#'   their `scale`, as do grades with a stray value such as 99.
 #' @inheritParams as_pair_design
 #'
 #' @return A data frame with a row per alternative of each answered question, and the columns

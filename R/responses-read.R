@@ -19,9 +19,8 @@ read_responses <- function(responses, d, response, neither, model, reading) {
     abort("argument", "`scale` is for ratings, but `response` is \"choice\".")
   }
   response <- response_kind(shape, if (is.null(scale)) response else "rating", reading$preferred)
-  # Our own questionnaires have put their ratings around 0 already.
-  if (isTRUE(shape$is_centred) || !is.na(column_at(sheet, "sides_swapped"))) scale <- NULL
   cells <- shape$cells[[response]] %||% shape$cells$unknown
+  if (response == "rating" && are_our_ratings(responses, shape, cells)) scale <- list()
   id <- respondent_ids(sheet, shape$id)
   asked <- asked_questions(shape, id, d)
   has_checks <- check_flag(reading$checks, "checks") && count_holdouts(d) > 0
@@ -61,6 +60,13 @@ read_responses <- function(responses, d, response, neither, model, reading) {
     others = lapply(others, function(column) typed(sheet, column)[row[kept]]),
     response = response
   ))
+}
+
+# Our questionnaires and `read_answers()` have put their ratings around 0 already.
+are_our_ratings <- function(responses, shape, cells) {
+  has <- function(name) !is.na(column_at(shape$sheet, name))
+  isTRUE(shape$is_centred) || has("sides_swapped") &&
+    (has("shown_as") || inherits(responses, "pair_answers") || any(startsWith(paste(cells), "-")))
 }
 
 offers_third <- function(responses, neither, model) {

@@ -26,14 +26,15 @@ scale_ends <- function(scale) {
   scale$points[c(1, length(scale$points))]
 }
 
-# `rows` gives each cell's row.
+# `rows` gives each cell's row. A `scale` without points is that of ratings that are around 0
+# already.
 rating_values <- function(sheet, cells, rows, scale) {
   at <- match(cells, scale$labels)
   if (!all(is.na(at))) cells <- ifelse(is.na(at), cells, at)
   given <- decimal_numbers(sheet, cells, rows, "the rating")
-  if (is.null(scale)) {
-    inform_of_one_sided(given)
-    warn_of_stray_grades(given)
+  if (is.null(scale$points)) {
+    refuse_stray_grades(given)
+    if (is.null(scale)) refuse_one_sided(given)
     return(given)
   }
   ends <- scale_ends(scale)
@@ -46,18 +47,19 @@ rating_values <- function(sheet, cells, rows, scale) {
 }
 
 # Ratings around 0 come from our questionnaires. Others are someone's own scale.
-inform_of_one_sided <- function(ratings) {
+refuse_one_sided <- function(ratings) {
   if (all(ratings >= 0)) {
-    inform(
-      "scale", "The ratings run from ", signif(min(ratings), 3), " to ", signif(max(ratings), 3),
-      ", and higher ones are taken to favour the first alternative. If the scale ran from left to ",
-      "right, give it as in `scale = 1:7`, or all signs will be wrong."
+    ends <- as_labels(signif(range(ratings), 3))
+    abort(
+      c("scale", "responses"), "The ratings run from ", ends[1], " to ", ends[2], ", and nothing ",
+      "says which end favours which alternative. Give the whole `scale` from the first ",
+      "alternative's end: `scale = 1:7` if 1 favours the first, or `scale = 7:1` if 7 does."
     )
   }
 }
 
 # A code for a missing answer, such as 99 or -9, lies far off a run of a few grades.
-warn_of_stray_grades <- function(ratings) {
+refuse_stray_grades <- function(ratings) {
   grades <- unique(ratings)
   # Ratings on a line are nearly all different, and slow to sort.
   if (length(grades) > 21 + length(ratings) / 4) {
@@ -68,16 +70,16 @@ warn_of_stray_grades <- function(ratings) {
   usual <- grades[run == which.max(tabulate(run))]
   is_scale <- length(usual) %in% 3:21 && all(diff(usual) == 1) && mean(ratings %in% usual) > 0.75
   if (is_scale && max(run) > 1) {
-    warn(
-      "scale", "Most ratings run from ", usual[1], " to ", max(usual), ", but some are ",
-      listed(setdiff(grades, usual)), ". If that is a code for no answer, make it `NA`; if not, ",
-      "give the `scale`."
+    abort(
+      c("scale", "responses"), "Most ratings run from ", usual[1], " to ", max(usual),
+      ", but some are ", listed(setdiff(grades, usual)), ". If that is a code for no answer, make ",
+      "it `NA`; if not, give the `scale`."
     )
   }
 }
 
 describe_scale <- function(scale) {
-  if (is.null(scale)) {
+  if (is.null(scale$points)) {
     return("Higher ratings favour the first alternative.")
   }
   ends <- scale_ends(scale)
@@ -85,6 +87,7 @@ describe_scale <- function(scale) {
   sprintf("The rating %s favours the first alternative most, and %s the second.", ends[1], ends[2])
 }
 
+# Earlier releases fitted ratings whose middle was unknown.
 are_centred <- function(ratings, scale) {
   !is.null(scale) || any(ratings < 0)
 }

@@ -46,7 +46,7 @@ test_that("answers to a respondent's own sheet join the pairs that it showed", {
   answers$choice <- withr::with_seed(1, 1 + (runif(120) < 0.2))
   side_bias <- coef(suppressMessages(fit_pairs(d, answers, position = TRUE)))[["(position)"]]
   expect_gt(side_bias, 0.9)
-  answers$rating <- answers$id + prices[, 2] - prices[, 1]
+  answers$rating <- answers$id - 6 + prices[, 2] - prices[, 1]
   fit <- suppressMessages(fit_pairs(d, answers, "rating", numeric = "price"))
   expect_equal(unname(coef(fit)), c(-1, 0, 0, 0))
 })
@@ -56,7 +56,10 @@ test_that("recorded orders are never lost, changed or misapplied in silence", {
   answers <- simulate(plain, seed = 1, partworths = truth, n_respondents = 20)
   padded <- transform(answers, id = sprintf("%03d", id))
   expect_equal(coef(fit_pairs(d, answers)), coef(fit_pairs(d, padded)))
-  expect_warning(fit_pairs(d, transform(answers, id = id + 50)), "No `id`")
+  strangers <- transform(answers, id = id + 50)
+  expect_refusal(fit_pairs(d, strangers), "orders", "No `id`")
+  own_order <- fit_pairs(d, cbind(strangers, sides_swapped = 0))
+  expect_equal(coef(own_order), coef(fit_pairs(plain, answers)))
   more <- expect_silent(order_questions(d, sprintf("%03d", 1:30)))$source$orders
   expect_identical(more$swapped[1:120], d$source$orders$swapped)
   expect_warning(order_questions(d, 20, seed = 2), "orders are gone")

@@ -234,7 +234,7 @@ test_that("one of a few judges can fail", {
   expect_equal(vapply(around, \(x) stand_out(c(x, others))[1], NA), c(FALSE, TRUE))
 })
 
-test_that("ratings of items are fitted without judges, with one each, and off centre", {
+test_that("ratings of items are fitted without judges and with one each", {
   table <- transform(random_contests(1:4, 200), y = round(a - b + 1.5 * sin(1:200)), judge = 1:200)
   rated <- function(table, ...) {
     contest_fit(table, ..., columns = list(items = c("a", "b"), rating = "y"))
@@ -247,8 +247,6 @@ test_that("ratings of items are fitted without judges, with one each, and off ce
   )
   expect_match(one_line(tally), "with block effects")
   expect_refusal(rated(table[c("a", "b", "y", "judge")]), "inestimable", "\"shared\"")
-  answers <- transform(tally$answers, rating = rating + 9, .count = 1)
-  expect_true(all(is.na(item_ranks(fit_pairs(tally$design, answers))$wins)))
 })
 
 test_that("later warnings name the item that never won, and its fit is doubted as priors", {
@@ -265,4 +263,11 @@ test_that("counts and marks of ties beside winners and losers are not passed ove
   expect_warning(read_study(counted), "counts = \"Freq\"", class = "pairblock_warning_doubt")
   expect_equal(nobs(contest_fit(counted, columns = list(counts = "Freq"))), 38)
   expect_warning(read_study(cbind(table, is_tie = c(0, 1, 0, 0))), "seems to mark ties")
+})
+
+test_that("the chance that an item wins leaves room for ties", {
+  results <- rep(c("first", "second", "tie"), c(70, 15, 15))
+  fit <- contest_fit(data.frame(judge = 1:100, a = "Elm", b = "Fir", choice = results))
+  contests <- data.frame(first = c("Elm", "Fir"), second = c("Fir", "Elm"))
+  expect_equal(unname(predict(fit, contests)), c(0.7, 0.15), tolerance = 1e-6)
 })

@@ -87,7 +87,7 @@ test_that("least squares is exact for ratings of any size, and for those without
   made <- each_kind()
   x <- plain_differences(made$d, made$ratings)
   for (noise in c(0, 1e-4, 1)) for (unit in c(1e-6, 1e6)) {
-    y <- unit * (c(x %*% 1:4) + noise * made$ratings$rating + 100)
+    y <- unit * (c(x %*% 1:4) + noise * made$ratings$rating - 100)
     answers <- replace(made$ratings, "rating", y)
     fit <- expect_no_warning(
       quietly(fit_pairs(made$d, answers, numeric = "price", coding = "dummy"))

@@ -25,14 +25,13 @@ test_that("a stated scale gives the fit of the same ratings around zero, and say
   )
 })
 
-test_that("a slip is refused with its row, and a scale that was not stated is pointed out", {
+test_that("a slip is refused with its row", {
   slipped <- on_scale(replace(4 - around_zero$rating, 5, 33))
   expect_refusal(fit_quietly(slipped, scale = 1:7), "responses", "Row 5 .* 33 is not on the scale")
   expect_refusal(fit_quietly(slipped, scale = c(1, 7)), "responses", "Row 5")
   expect_refusal(fit_quietly(slipped, scale = c(1, 3, 2)), "argument", "`scale`")
   expect_refusal(fit_quietly(slipped, "choice", scale = 1:7), "argument", "for ratings")
-  expect_warning(said <- capture_messages(fit_pairs(rated, slipped)), "some are 33")
-  expect_match(said, "1 to 33.*`scale = 1:7`", all = FALSE)
+  expect_refusal(fit_pairs(rated, slipped), "scale", "some are 33")
 })
 
 test_that("a scale may have nine points", {
@@ -42,14 +41,25 @@ test_that("a scale may have nine points", {
   for (part in c("Very strongly prefer Option 2", "value=\"-4\"")) expect_match(form, part)
 })
 
-test_that("a code for no answer among grades is doubted", {
+test_that("a code for no answer among grades is refused", {
   d <- coffee_design()
   answers <- simulate(d, 1, 1, truth, 30, response = "rating", numeric = "price", scale = 7)
   expect_no_warning(fit_pairs(d, answers))
   for (code in c(99, -9)) {
     answers$rating[5] <- code
-    expect_warning(
-      fit_pairs(d, answers), paste("some are", code), class = "pairblock_warning_scale"
-    )
+    expect_refusal(fit_pairs(d, answers), "scale", paste("some are", code))
+  }
+})
+
+test_that("ratings of unknown direction are refused, and so are those that never vary", {
+  d <- coffee_design()
+  answers <- simulate(d, 1, 1, truth, 30, response = "rating", numeric = "price", scale = 7)
+  printed <- transform(answers, rating = 4 - rating)
+  for (table in list(printed, cbind(printed, sides_swapped = 0))) {
+    expect_refusal(fit_pairs(d, table), "scale", "run from 1 to 7.*`scale = 7:1`")
+    expect_equal(coef(fit_pairs(d, table, scale = 1:7)), coef(fit_pairs(d, answers)))
+  }
+  for (same in list(-1, answers$id %% 5 - 2)) {
+    expect_refusal(fit_pairs(d, transform(answers, rating = same)), "inestimable", "never vary")
   }
 })
