@@ -31,7 +31,7 @@ anova.pair_fit <- function(object, ..., cluster = NULL, vcov = NULL, test = NULL
   if (tastes_vary(fits[[length(fits)]])) tests <- c(tests, "Chisq", "LRT")
   if (!is.null(test)) check_choice(test, "test", tests)
   if (length(fits) == 1) {
-    return(wald_table(on_testing_scale(with_errors(object, cluster, vcov))))
+    return(wald_table(as_gains(on_testing_scale(with_errors(object, cluster, vcov)))))
   }
   if (!isFALSE(cluster %||% FALSE) || !is.null(vcov)) {
     abort("argument", "A comparison of fits uses their likelihoods, so it takes no other errors.")
@@ -72,7 +72,7 @@ wald_table <- function(fit) {
   terms <- tested_terms(fit)
   statistics <- vapply(terms, function(names) {
     found <- wald_statistic(fit$coefficients[names], fit$vcov[names, names, drop = FALSE])
-    if (found[2] == length(names)) found[1] else NA
+    if (found[2] == length(names) && !anyNA(coef(fit)[names])) found[1] else NA
   }, 0, USE.NAMES = FALSE)
   df <- unname(lengths(terms))
   below <- if (!is.null(fit$satterthwaite)) list(DenDF = unname(vapply(terms, term_df, 0, fit)))

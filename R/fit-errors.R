@@ -27,11 +27,11 @@ with_covariances <- function(fit, change) {
 
 # The fit with `f` of its coefficients in their place.
 reparametrised <- function(fit, f) {
-  slopes <- jacobian(f, fit$coefficients, sqrt(diag(fit$vcov)))
-  new <- with_covariances(fit, function(covariance) mapped_covariance(covariance, slopes))
+  slopes <- slopes_of(fit, f)
+  new <- mapped_uncertainty(fit, slopes)
+  if (!is.null(fit$clustered)) new$clustered <- mapped_covariance(fit$clustered, slopes)
   new$coefficients <- f(fit$coefficients)
   new$scores <- recast_scores(fit$scores, fit$vcov, slopes, new$vcov)
-  new$satterthwaite <- mapped_satterthwaite(fit, slopes)
   new
 }
 
@@ -40,8 +40,16 @@ mapped_covariance <- function(covariance, slopes) {
   slopes %*% tcrossprod(covariance, slopes)
 }
 
-mapped_satterthwaite <- function(fit, slopes) {
-  if (!is.null(fit$satterthwaite)) lapply(fit$satterthwaite, mapped_covariance, slopes)
+# The fit with the uncertainty of such functions in place of its own.
+mapped_uncertainty <- function(fit, slopes) {
+  mapped <- function(part) {
+    if (is.list(part)) {
+      return(lapply(part, mapped))
+    }
+    mapped_covariance(known_where_missing(part), slopes)
+  }
+  parts <- names(Filter(length, fit[c("vcov", "open", "satterthwaite")]))
+  replace(fit, parts, lapply(fit[parts], mapped))
 }
 
 mark_held <- function(fit, is_held) {
@@ -146,9 +154,11 @@ describe_intervals <- function(fit, level, method = NULL) {
 
 # The values of `f`, a function of the coefficients, with their errors by the delta method.
 delta_method <- function(fit, f, level) {
-  covariance <- known_where_missing(fit$vcov)
-  slopes <- jacobian(f, fit$coefficients, sqrt(diag(covariance)))
-  combination_columns(fit, f(fit$coefficients), slopes, level)
+  combination_columns(fit, f(fit$coefficients), slopes_of(fit, f), level)
+}
+
+slopes_of <- function(fit, f) {
+  jacobian(f, fit$coefficients, sqrt(diag(fit$vcov)))
 }
 
 combination_errors <- function(weights, covariance) {
@@ -168,7 +178,8 @@ combination_df <- function(weights, fit) {
 # Estimates whose errors are those of combinations of the coefficients.
 combination_columns <- function(fit, estimates, weights, level) {
   errors <- combination_errors(weights, fit$vcov)
-  interval_columns(estimates, errors, combination_df(weights, fit), level)
+  columns <- interval_columns(estimates, errors, combination_df(weights, fit), level)
+  lapply(columns, replace, are_open(fit, weights), NA)
 }
 
 interval_columns <- function(estimates, errors, df, level) {
@@ -197,10 +208,11 @@ simulation_method <- function(fit, f, level) {
   draws <- normal_draws(4096, fit$coefficients, known_where_missing(fit$vcov) * tcrossprod(widths))
   values <- rbind(apply(draws, 1, f))
   limits <- apply(values, 1, stats::quantile, tails, names = FALSE, na.rm = TRUE)
-  list(
+  columns <- list(
     estimate = unname(f(fit$coefficients)), std_error = unname(apply(values, 1, stats::sd)),
     lower = unname(limits[1, ]), upper = unname(limits[2, ])
   )
+  lapply(columns, replace, are_open(fit, slopes_of(fit, f)), NA)
 }
 
 # The fit as tests and intervals take it. A group's scale is a ratio, and only its logarithm gives

@@ -12,6 +12,11 @@
 #' is the probability in the whole population, and not for that respondent. Only ratings have a
 #' `sigma()`.
 #'
+#' A standard deviation has no test, as its estimate over its error finds too much. Test it by
+#' [anova()][anova.pair_fit] against the fit without it. Its interval treats the variance, plus the
+#' noise in one respondent's answers, as a multiple of a chi-square, and starts at 0 or above. With
+#' `space = "wtp"` and one scale for all, tests and intervals are Fieller's.
+#'
 #' @param object,x A fit from [fit_pairs()].
 #' @param parm The coefficients, by name or number. By default all.
 #' @param level,conf.level The coverage of the intervals.
@@ -53,6 +58,12 @@
 #' summary(fit, cluster = TRUE)
 #' @name pair_fit
 NULL
+
+#' @importFrom stats coef
+#' @export
+coef.pair_fit <- function(object, ...) {
+  replace(object$coefficients, are_open_coefficients(object), NA)
+}
 
 #' @rdname pair_fit
 #' @importFrom stats vcov
@@ -133,8 +144,5 @@ confint.pair_fit <- function(object, parm = NULL, level = 0.95, ..., cluster = N
   if (!is.null(parm) && (!is.vector(parm) || is.list(parm) || !all(parm %in% known))) {
     abort_argument("parm", paste("among", quoted(terms)), parm)
   }
-  tested <- on_testing_scale(object)
-  limits <- interval(tested$coefficients, sqrt(diag(tested$vcov)), coefficient_df(object), level)
-  limits[object$roles == "scale", ] <- exp(limits[object$roles == "scale", ])
-  limits[parm %||% terms, , drop = FALSE]
+  coefficient_limits(object, level)[parm %||% terms, , drop = FALSE]
 }

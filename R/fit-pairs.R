@@ -75,9 +75,10 @@
 #'
 #' @section Separation:
 #' If every choice goes one way where some term tells the alternatives apart, as when nobody takes
-#' the opt-out, that term has no finite estimate. Every kind of fit then warns and names it, and
-#' gives it a vast standard error. The other estimates hold for the remaining questions.
-#' `penalty = "firth"` gives finite estimates instead.
+#' the opt-out, that term has no finite estimate. The same holds for an item that won or lost all
+#' its comparisons. The fit then takes Firth's penalty, and says so. No penalty serves `random`,
+#' `classes` or `scale_by`. There, and with `penalty = "none"`, the fit warns and names the term,
+#' and every figure that needs it is `NA`. The other estimates hold for the remaining questions.
 #'
 #' @section What cannot be combined:
 #' `r unsupported_table()`
@@ -113,6 +114,7 @@
 #' @param space `"preference"`, or `"wtp"` for coefficients in units of the model's `price`.
 #' @param penalty `"firth"` adds Firth's penalty, which keeps every estimate finite. It is half the
 #'   log-determinant of the expected information, and serves the logit, the probit and grades.
+#'   By default it is added only where it is needed; see Separation. `"none"` never adds it.
 #' @param ties `"half"` counts a tie as half a win for each side, as BradleyTerry2's `BTm()` does.
 #'   By default ties follow Davidson's model, with a constant of their own.
 #' @param weights,scale_by The name of a column about the respondents; see Valuation.
@@ -135,7 +137,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
                       correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
                       respondents = NULL, cluster = FALSE, ordinal = FALSE, link = "logit",
-                      space = "preference", weights = NULL, scale_by = NULL, penalty = "none",
+                      space = "preference", weights = NULL, scale_by = NULL, penalty = NULL,
                       ties = "davidson") {
   local_progress_clock()
   if (!missing(d) && is_study(d)) {
@@ -169,12 +171,14 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
     version = getNamespaceVersion("pairblock")
   ))
   table <- planned_table(answers, model, plan, covariates)
-  fit <- blaming_the_design(answers$design, model, best_fit(plan, table))
-  if (!is.null(fit$respondents)) {
-    fit$respondents$means <- with_own_covariates(fit$respondents, covariates, answers$people)
-  }
-  fit <- new_fit(fit, table, about)
-  if (is_bradley_terry(model) && !inherits(fit$kind, "rating")) fit <- mark_unranked_items(fit)
+  fit <- finite_fit(plan, function(plan) {
+    fit <- blaming_the_design(answers$design, model, best_fit(plan, table))
+    if (!is.null(fit$respondents)) {
+      fit$respondents$means <- with_own_covariates(fit$respondents, covariates, answers$people)
+    }
+    fit <- new_fit(fit, table, about)
+    if (is_bradley_terry(model) && !inherits(fit$kind, "rating")) mark_unranked_items(fit) else fit
+  })
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
   with_errors(fit, cluster || !is.null(weights))
 }

@@ -29,7 +29,8 @@ check_plan <- function(options, model, stated, answers) {
     }
   }
   is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
-  penalty <- if (check_choice(options$penalty, "penalty", c("none", "firth")) == "firth") "firth"
+  penalty <- check_choice(options$penalty %||% "none", "penalty", c("none", "firth"))
+  penalty <- if (penalty == "firth") penalty
   halves_ties <- check_choice(options$ties, "ties", c("davidson", "half")) == "half"
   is_linear <- is_rated && !is_ordinal
   is_clustered <- check_flag(options$cluster, "cluster") || !is.null(options$weights)
@@ -54,6 +55,7 @@ check_plan <- function(options, model, stated, answers) {
     kind = kind, random = random, penalty = penalty, halves_ties = halves_ties,
     classes = classes, membership = options$membership, link = options$link, position = position,
     price = price,
+    may_penalise = length(c(options$penalty, random, classes, options$scale_by)) == 0,
     scale_by = if (!is.null(options$scale_by)) check_string(options$scale_by, "scale_by"),
     model = model
   )

@@ -56,7 +56,7 @@ vcovBS.pair_fit <- function(x, cluster = NULL, R = 250, type = "xy", ...) {
 coeftest.pair_fit <- function(x, ...) {
   table <- NextMethod()
   fit <- check_fit(x)
-  untested <- names(fit$coefficients)[are_untested(fit) | fit$roles == "scale"]
+  untested <- names(fit$coefficients)[fit$roles %in% c("sd", "scale")]
   table[rownames(table) %in% untested, 3:4] <- NA
   table
 }

@@ -2,7 +2,7 @@
 # directions, and holds the estimates far along them.
 
 # The fit with the names of the terms that are `separated`, and errors that are wide open in those
-# directions, so that no result which depends on them looks precise.
+# directions. A result that depends on them is `NA`.
 mark_separation <- function(fit, core, table) {
   if (length(core$separated) == 0) {
     return(fit)
@@ -18,7 +18,25 @@ mark_separation <- function(fit, core, table) {
   own <- which(fit$roles == "utility")
   open <- 0 * known_where_missing(fit$vcov)
   open[own, own] <- diag(length(own) / nrow(directions)) %x% (1e8 * tcrossprod(directions))
+  opened(fit, open)
+}
+
+# `open` is a vast covariance in the directions that the answers leave open.
+opened <- function(fit, open) {
+  fit$open <- open + (fit[["open"]] %||% 0)
   with_covariances(fit, function(covariance) covariance + open)
+}
+
+# Which rows of `weights` on the coefficients reach into those directions.
+are_open <- function(fit, weights) {
+  if (is.null(fit[["open"]])) {
+    return(logical())
+  }
+  combination_errors(weights, fit$open) > 0.5 * combination_errors(weights, fit$vcov)
+}
+
+are_open_coefficients <- function(fit) {
+  are_open(fit, diag(length(fit$coefficients)))
 }
 
 # The same for factors, by their `names`.
@@ -31,30 +49,44 @@ mark_unbounded <- function(fit, names) {
   fit$problems["separation"] <- paste0(
     "The answers are separated in ", quoted(names, 12), ": they set no limit to it, as for some ",
     "respondents the coefficients that it multiplies foretell every choice or none. The figures ",
-    "for it mean nothing.\nMerge rare groups, or leave it out."
+    "that need it are NA.\nMerge rare groups, or leave it out."
   )
   open <- 1e8 * pmax(1, fit$coefficients^2) * names(fit$coefficients) %in% names
-  with_covariances(fit, function(covariance) covariance + diag(open))
+  opened(fit, diag(open))
 }
 
 describe_separation <- function(names) {
   advice <- if (identical(names, "neither")) {
     "If nobody chose the opt-out, fit with `neither = FALSE`."
   } else {
-    "Leave the term out, merge rare levels or groups, or use `penalty = \"firth\"`."
+    "Leave the term out, or merge rare levels or groups."
   }
   paste0(
     "The answers are separated in ", quoted(names, 12), ": where that tells the alternatives ",
-    "apart, the choices are predicted perfectly. There is no finite estimate, so the figures for ",
-    "it mean nothing.\n", advice
+    "apart, the choices are predicted perfectly. There is no finite estimate, so the figures that ",
+    "need it are NA.\n", advice
   )
+}
+
+# The fit that `fit_by(plan)` gives, or where that has no finite estimate the one with a penalty.
+finite_fit <- function(plan, fit_by) {
+  fit <- fit_by(plan)
+  if (length(fit$separated) == 0 || !plan$may_penalise) {
+    return(fit)
+  }
+  inform(
+    "penalty", "The answers are separated in ", quoted(fit$separated, 12), ", so the plain ",
+    "estimate does not exist. The fit has Firth's penalty, which keeps every estimate finite."
+  )
+  rm(fit)
+  fit_by(replace(plan, "penalty", "firth"))
 }
 
 warn_of_separation <- function(fit) {
   if (length(fit$separated) > 0) {
     warn(
       "separation", "The answers are separated in ", quoted(fit$separated, 12),
-      ", so the figures that depend on it mean nothing."
+      ", so the figures that need it are not finite or are NA."
     )
   }
 }

@@ -34,17 +34,15 @@ describe_measures <- function(fit) {
   paste(c(fit_words(fit)$measures, criteria, advice), collapse = "; ")
 }
 
-# Standard deviations have no sound Wald test. The mixed logit keeps those that mlogit shows.
-are_untested <- function(fit) fit$roles == "sd" & !inherits(fit$kind, "choice_tastes")
-
 coefficient_table <- function(fit) {
   errors <- sqrt(diag(fit$vcov))
-  tested <- on_testing_scale(fit)
+  tested <- as_gains(on_testing_scale(fit))
   statistics <- tested$coefficients / sqrt(diag(tested$vcov))
-  statistics[are_untested(fit)] <- NA
+  statistics[fit$roles == "sd"] <- NA
   table <- cbind(
     fit$coefficients, errors, statistics, 2 * stats::pt(-abs(statistics), coefficient_df(fit))
   )
+  table[are_open_coefficients(fit), ] <- NA
   letter <- if (is.finite(fit$df.residual)) "t" else "z"
   `colnames<-`(table, c("Estimate", "Std. Error", sprintf(c("%s value", "Pr(>|%s|)"), letter)))
 }
@@ -155,14 +153,14 @@ print.pair_fit <- function(x, digits = 4, ...) {
   digits <- min(check_count(digits, "digits"), 22)
   count <- length(class_shares(fit))
   if (count == 1) {
-    estimates <- format(fit$coefficients, digits = digits)
+    estimates <- format(coef(fit), digits = digits)
     lines <- paste(format(names(estimates)), estimates, fit_meanings(fit), sep = "  ")
     if (has_many_items(fit)) {
       lines <- c(many_worths_advice, lines[-seq_along(fit$attributes[[1]][-1])])
     }
     writeLines(lines)
   } else {
-    table <- matrix(fit$coefficients[fit$roles == "utility"], ncol = count)
+    table <- matrix(coef(fit)[fit$roles == "utility"], ncol = count)
     rownames(table) <- utils::head(names(fit_meanings(fit)), nrow(table))
     print(rbind(`(share)` = fit$classes$shares, table), digits = digits)
   }
@@ -206,10 +204,7 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   invisible(x)
 }
 
-sd_advice <- paste(
-  "A standard deviation over its error is no sound test of zero, and finds too much. Test it by",
-  "`anova()` against the fit without it."
-)
+sd_advice <- "To test a standard deviation, use `anova()` against the fit without it."
 
 many_worths_advice <- "`item_ranks()` gives the worths of the items."
 

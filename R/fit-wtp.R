@@ -78,9 +78,9 @@ at_unit_scale <- function(segment, price = segment$tastes$price) {
   in_money <- function(at) {
     replace(price_units(segment, at, match(price, segment$utility)), own, c(-1, 0)[seq_along(own)])
   }
-  slopes <- jacobian(in_money, segment$coefficients, sqrt(diag(segment$vcov)))
+  slopes <- slopes_of(segment, in_money)
   segment$coefficients <- in_money(segment$coefficients)
-  segment$vcov[] <- mapped_covariance(segment$vcov, slopes)
+  segment <- mapped_uncertainty(segment, `rownames<-`(slopes, names(segment$coefficients)))
   segment$tastes$price <- NULL
   segment
 }

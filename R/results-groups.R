@@ -21,7 +21,7 @@
 #'   `differences` from the first group's. There `poe` is the probability that a difference is below
 #'   zero, over all combinations of 4,096 draws for each group (Poe, Giraud and Loomis 2005), and
 #'   `p_value` is twice its smaller tail. Where the price is normally distributed, medians are
-#'   compared, by the delta method.
+#'   compared. A difference's interval is built from the Fieller intervals of its two groups.
 #' @examples
 #' d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
@@ -159,7 +159,8 @@ compared_wtp <- function(apart, price, level) {
   tables <- lapply(apart, willingness_to_pay, price, level)
   changes <- level_changes(apart[[1]]$model, price)
   changes$slopes <- -changes$slopes
-  is_median <- any(vapply(tables, function(table) anyNA(table$estimate), NA))
+  has_no_mean <- function(table) all(is.na(table$estimate)) && !is.null(table$median)
+  is_median <- any(vapply(tables, has_no_mean, NA))
   draws <- lapply(apart, function(fit) {
     segment <- at_unit_scale(segments_of(fit)[[1]])
     draws <- normal_draws(4096, segment$coefficients, segment$vcov)
@@ -167,8 +168,8 @@ compared_wtp <- function(apart, price, level) {
   })
   figures <- lapply(tables, function(table) {
     if (!is_median) table else list(
-      estimate = table$median,
-      std_error = (table$median_upper - table$median) / stats::qnorm(0.5 + level / 2)
+      estimate = table$median, lower = table$median_lower, upper = table$median_upper,
+      std_error = (table$median_upper - table$median_lower) / 2 / stats::qnorm(0.5 + level / 2)
     )
   })
   differences <- Map(function(own, drawn) {
@@ -179,8 +180,8 @@ compared_wtp <- function(apart, price, level) {
     }
     poe <- if (is_median) stats::pnorm(-gaps / errors) else vapply(seq_along(gaps), below, 0)
     c(
-      changes[c("attribute", "level")], interval_columns(gaps, errors, Inf, level),
-      list(poe = poe, p_value = 2 * pmin(poe, 1 - poe))
+      changes[c("attribute", "level")], list(estimate = gaps, std_error = errors),
+      difference_limits(own, figures[[1]]), list(poe = poe, p_value = 2 * pmin(poe, 1 - poe))
     )
   }, figures[-1], draws[-1])
   what <- paste(if (is_median) "median" else "mean", "willingness to pay")

@@ -15,12 +15,13 @@
 #'
 #' @return A data frame with a row for each item, from the best down, and the columns `item`,
 #'   `estimate`, `std_error`, `lower`, `upper`, `rank`, `best_rank`, `worst_rank`, `wins` and
-#'   `comparisons`. A tie is half a win. Its attribute `reliability` is printed below it. Without a
-#'   `penalty`, an item that won or lost all has an infinite worth, and there is no reliability.
+#'   `comparisons`. A tie is half a win. Its attribute `reliability` is printed below it. With
+#'   `penalty = "none"`, an item that won or lost all has an infinite worth, and there is no
+#'   reliability.
 #' @examples
 #' d <- pair_design(list(wine = LETTERS[1:8]), 7, n_blocks = 4, model = pair_model())
 #' answers <- simulate(d, seed = 1, partworths = list(wine = 1:8 / 3), n_respondents = 20)
-#' ranks <- item_ranks(fit_pairs(d, answers, penalty = "firth"))
+#' ranks <- item_ranks(fit_pairs(d, answers))
 #' ranks
 #' plot(ranks)
 #' @export

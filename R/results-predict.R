@@ -73,12 +73,19 @@ predictions <- function(object, newdata, is_share, interval, level, respondent) 
 # out on the log-odds.
 with_limits <- function(fit, predictor, are_probabilities, interval, level) {
   estimates <- predictor(for_slopes = FALSE)(fit$coefficients)
-  if (check_choice(interval, "interval", c("none", "confidence")) == "none") {
+  has_limits <- check_choice(interval, "interval", c("none", "confidence")) != "none"
+  if (!has_limits && is.null(fit[["open"]])) {
     return(estimates)
   }
   link <- stats::make.link(if (are_probabilities) "logit" else "identity")
   smooth <- predictor(for_slopes = TRUE)
   found <- delta_method(fit, function(at) link$linkfun(smooth(at)), level)
+  # A probability that has run to 0 or 1 has no derivative left to show that it is open.
+  is_at_end <- are_probabilities && !is.null(fit[["open"]])
+  estimates[is.na(found$estimate) | is_at_end & pmin(estimates, 1 - estimates) < 1e-6] <- NA
+  if (!has_limits) {
+    return(estimates)
+  }
   reach <- cbind(lwr = found$lower, upr = found$upper) - found$estimate
   cbind(fit = estimates, link$linkinv(link$linkfun(estimates) + reach))
 }

@@ -35,8 +35,6 @@ ratio_columns <- function(segment, changes, options) {
   kind <- slope_kind(segment, changes$slopes)
   means <- if (kind == "fixed") {
     ratio_of_means(segment, changes, options)
-  } else if (options$interval == "fieller") {
-    abort("argument", "Fieller's intervals need one slope for all. Use \"simulation\".")
   } else if (kind == "lognormal") {
     method <- if (options$interval == "delta") delta_method else simulation_method
     method(segment, mean_ratios(segment, changes), options$level)
@@ -44,7 +42,11 @@ ratio_columns <- function(segment, changes, options) {
     none <- rep(NA_real_, nrow(changes$gains))
     interval_columns(none, none, Inf, options$level)
   }
-  c(means, if (tastes_vary(segment)) ratio_distribution(segment, changes, options$level))
+  ratios <- function(draws) tcrossprod(draws, changes$gains) / tcrossprod(draws, changes$slopes)
+  spread <- if (tastes_vary(segment)) {
+    distribution_columns(segment, ratios, changes$slopes, options$level)
+  }
+  c(means, spread)
 }
 
 ratio_of_means <- function(segment, changes, options) {
@@ -53,32 +55,14 @@ ratio_of_means <- function(segment, changes, options) {
   ratios <- mean_ratios(segment, changes)
   estimates <- ratios(segment$coefficients)
   gradients <- (gains - estimates * slopes) / drop(slopes %*% segment$coefficients)
-  columns <- combination_columns(segment, estimates, gradients, options$level)
-  # A ratio has no variance under simulation, so the standard error stays the delta method's.
+  columns <- fieller_columns(segment, estimates, gradients, slopes, options$level)
+  # A ratio has no variance, so the standard error stays the delta method's.
   limits <- switch(options$interval,
-    delta = columns,
-    fieller = fieller_limits(
-      segment, gains, slopes, combination_df(gradients, segment), options$level
-    ),
+    delta = combination_columns(segment, estimates, gradients, options$level),
+    fieller = columns,
     simulation = simulation_method(segment, ratios, options$level)
   )
   replace(columns, c("lower", "upper"), limits[c("lower", "upper")])
-}
-
-# The ratios r for which gain - r * slope is not clearly different from zero (Fieller 1954).
-fieller_limits <- function(segment, gains, slopes, df, level) {
-  critical <- interval(0, 1, df, level)[, 2]^2
-  form <- function(a, b) {
-    drop(a %*% segment$coefficients * b %*% segment$coefficients) -
-      critical * rowSums((a %*% segment$vcov) * b)
-  }
-  square <- form(slopes, slopes)
-  middle <- form(gains, slopes)
-  reach <- sqrt(pmax(middle^2 - square * form(gains, gains), 0))
-  list(
-    lower = ifelse(square > 0, (middle - reach) / square, -Inf),
-    upper = ifelse(square > 0, (middle + reach) / square, Inf)
-  )
 }
 
 # Dividing by e to a normal power moves every mean by its covariance with that power.
@@ -94,13 +78,9 @@ mean_over_lognormal <- function(segment, changes, slope) {
   }
 }
 
-ratio_distribution <- function(segment, changes, level) {
-  ratios <- function(draws) tcrossprod(draws, changes$gains) / tcrossprod(draws, changes$slopes)
-  distribution_columns(segment, ratios, level)
-}
-
-# How what `of_draws` gives, a column for each figure, is spread over a segment's respondents.
-distribution_columns <- function(segment, of_draws, level) {
+# How what `of_draws` gives, a column for each figure, is spread over a segment's respondents. Each
+# is a ratio to a row of `slopes`.
+distribution_columns <- function(segment, of_draws, slopes, level) {
   own <- of_draws(taste_sampler(segment)(segment$coefficients))
   quartiles <- unname(apply(own, 2, stats::quantile, 1:3 / 4))
   # The median moves as the respondents around it do, whose mean is smoother than any one of them.
@@ -108,11 +88,13 @@ distribution_columns <- function(segment, of_draws, level) {
   ranks <- apply(of_draws(sample(segment$coefficients)), 2, rank, ties.method = "first")
   is_central <- abs(ranks / nrow(own) - 0.5) < 0.05
   central <- function(at) colSums(of_draws(sample(at)) * is_central) / colSums(is_central)
-  slopes <- jacobian(central, segment$coefficients, sqrt(diag(segment$vcov)))
-  medians <- combination_columns(segment, quartiles[2, ], slopes, level)
-  list(
+  medians <- fieller_columns(
+    segment, quartiles[2, ], slopes_of(segment, central), over_coefficients(slopes, segment), level
+  )
+  columns <- list(
     median = medians$estimate, median_lower = medians$lower, median_upper = medians$upper,
     lower_quartile = quartiles[1, ], upper_quartile = quartiles[3, ],
     share_positive = unname(colMeans(own > 0))
   )
+  lapply(columns, replace, is.na(medians$estimate), NA)
 }

@@ -18,9 +18,7 @@ segment_maps <- function(fit, respondent = NULL, factors = factor_values(fit, re
   is_shared <- fit$roles %in% c("sd", "correlation", "threshold")
   plain <- function(at) plain_coefficients(fit, at, c(factors))
   is_plain <- length(c(factors, fit$plan$price)) == 0
-  slopes <- if (!is_plain) jacobian(
-    plain, fit$coefficients, sqrt(diag(known_where_missing(fit$vcov)))
-  )
+  slopes <- if (!is_plain) slopes_of(fit, plain)
   lapply(seq_along(class_shares(fit)), function(class) {
     own <- matrix(0, length(names), count, dimnames = list(names, NULL))
     own[, (class - 1) * ncol(map) + seq_len(ncol(map))] <- map
@@ -35,8 +33,7 @@ segments_of <- function(fit, respondent = NULL) {
     slopes <- attr(map, "slopes")
     fit$vcov <- known_where_missing(fit$vcov)
     if (!is.null(slopes)) {
-      fit$vcov <- mapped_covariance(fit$vcov, slopes)
-      fit$satterthwaite <- mapped_satterthwaite(fit, slopes)
+      fit <- mapped_uncertainty(fit, slopes)
       fit$coefficients <- map(fit$coefficients)
       fit$roles <- stats::setNames(fit$roles[rownames(slopes)], rownames(slopes))
       fit$roles[fit$utility] <- "utility"

@@ -27,9 +27,10 @@
 #' @param fit A fit from [fit_pairs()].
 #' @param price,per The numeric attribute in which to measure. By default the `price` of the model.
 #' @param level The confidence level of the intervals.
-#' @param interval `"delta"` for the delta method, which needs a well-estimated slope. `"fieller"`
-#'   stays valid where the slope is weak, and is unbounded if the slope could be zero.
-#'   `"simulation"` takes the percentiles of 4,096 draws of the coefficients.
+#' @param interval `"fieller"` stays valid where the slope is weak, and is unbounded if the slope
+#'   could be zero. `"delta"` is the delta method, which needs a well-estimated slope.
+#'   `"simulation"` takes the percentiles of 4,096 draws of the coefficients, and also stands in for
+#'   Fieller's where the slope is lognormal. The interval of a median is always Fieller's.
 #' @param from A named list with the profile to start from. By default, and for attributes that it
 #'   leaves out, the first levels. If the model has a status quo, a change `to` a profile starts
 #'   by default from `"status_quo"` itself, so its constant counts.
@@ -48,10 +49,10 @@
 #' answers <- simulate(d, 1, 1, truth, n_respondents = 200, response = "choice")
 #' fit <- fit_pairs(d, answers, numeric = "price")
 #' willingness_to_pay(fit, "price")
-#' trade_offs(fit, "price", to = list(brand = "named", price = 3), interval = "fieller")
+#' trade_offs(fit, "price", to = list(brand = "named", price = 3))
 #' @export
-willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = NULL, interval = "delta",
-                               from = NULL, to = NULL, respondent = NULL) {
+willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = NULL,
+                               interval = "fieller", from = NULL, to = NULL, respondent = NULL) {
   fit <- with_errors(fit, cluster)
   price <- check_numeric_attribute(price %||% fit$model$price, "price", fit$model)
   trade_off_table(fit, price, is_price = TRUE, mget(trade_off_options))
@@ -59,7 +60,7 @@ willingness_to_pay <- function(fit, price = NULL, level = 0.95, cluster = NULL, 
 
 #' @rdname willingness_to_pay
 #' @export
-trade_offs <- function(fit, per = NULL, level = 0.95, cluster = NULL, interval = "delta",
+trade_offs <- function(fit, per = NULL, level = 0.95, cluster = NULL, interval = "fieller",
                        from = NULL, to = NULL, respondent = NULL) {
   fit <- with_errors(fit, cluster)
   per <- check_numeric_attribute(per %||% fit$model$price, "per", fit$model)
@@ -89,7 +90,9 @@ trade_off_table <- function(fit, per, is_price, options) {
     warn_of_weak_slope(segment, changes, per, direction, options)
     c(changes[c("attribute", "level")], ratio_columns(segment, changes, options))
   })
-  if (anyNA(table$estimate)) options$interval <- "delta"
+  kind <- slope_kind(at_unit_scale(segments_of(fit)[[1]]), changes$slopes)
+  if (kind == "lognormal" && options$interval == "fieller") options$interval <- "simulation"
+  if (kind == "open") options$interval <- "fieller"
   notes <- c(
     describe_measure(fit, per, direction, changes, options), describe_distribution(fit, table, per),
     describe_reach(table, per, model), describe_respondent(fit, options$respondent)
@@ -117,7 +120,7 @@ warn_of_weak_slope <- function(segment, changes, per, direction, options) {
   found <- combination_columns(
     segment, drop(slopes %*% segment$coefficients), slopes, options$level
   )
-  if (any(found$lower <= 0)) {
+  if (any(found$lower <= 0, na.rm = TRUE)) {
     warn(
       "price", "The slope of ", quoted(per), " is not clearly ",
       if (direction < 0) "below" else "above", " zero, so these ratios mean little.",
@@ -175,15 +178,12 @@ describe_counting <- function(model, is_counted) {
 }
 
 describe_distribution <- function(fit, table, per) {
-  if (anyNA(table$estimate)) {
+  if (any(is.na(table$estimate) & !is.na(table[["median"]] %||% NA))) {
     paste0(
       "There is no mean, as the slope of ", per, " can be near zero for some respondents; ",
       "report the median. A mean needs that slope to be one lognormal coefficient."
     )
   } else if (tastes_vary(fit)) {
-    paste(
-      "`estimate` is the mean over respondents, and the quartiles show how much they differ.",
-      "The median's interval is always by the delta method."
-    )
+    "`estimate` is the mean over respondents, and the quartiles show how much they differ."
   }
 }

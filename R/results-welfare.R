@@ -19,7 +19,7 @@
 #' @inheritParams predict.pair_fit
 #'
 #' @return A data frame with one row and the columns `estimate`, `std_error`, `lower` and `upper`,
-#'   by the delta method. Where tastes vary it also has the `median` with its interval, the
+#'   whose interval is Fieller's. Where tastes vary it also has the `median` with its interval, the
 #'   quartiles and the `share_positive`.
 #' @examples
 #' m <- pair_model(
@@ -53,15 +53,26 @@ welfare <- function(fit, before, after, price = NULL, level = 0.95, cluster = NU
   mean_surplus <- function(for_slopes) {
     over_respondents(fit, maps, function(draws, at) mean(surpluses(draws)), for_slopes)
   }
-  slopes <- jacobian(mean_surplus(TRUE), fit$coefficients, sqrt(diag(fit$vcov)))
-  columns <- combination_columns(fit, mean_surplus(FALSE)(fit$coefficients), slopes, level)
+  # The class with the weakest slope decides whether the mean is bounded.
+  of_segments <- lapply(segments, function(segment) {
+    own <- over_coefficients(slope$slopes, segment)
+    combination_columns(segment, drop(own %*% segment$coefficients), own, level)
+  })
+  weakest <- order(vapply(of_segments, \(own) abs(own$estimate) / own$std_error, 0))[1]
+  of_slope <- slopes_of(fit, \(at) slope$slopes %*% maps[[weakest]](at)[colnames(slope$slopes)])
+  columns <- fieller_columns(
+    fit, mean_surplus(FALSE)(fit$coefficients), slopes_of(fit, mean_surplus(TRUE)), of_slope, level,
+    of_segments[[weakest]]$estimate
+  )
   if (slope_kind(segments[[1]], slope$slopes) == "open") columns[] <- NA_real_
   table <- new_table(
-    columns, if (tastes_vary(fit)) distribution_columns(segments[[1]], surpluses, level)
+    columns,
+    if (tastes_vary(fit)) distribution_columns(segments[[1]], surpluses, slope$slopes, level)
   )
   notes <- c(
     paste0(
-      "The compensating surplus in units of ", price, ", with ", describe_intervals(fit, level), "."
+      "The compensating surplus in units of ", price, ", with ",
+      describe_intervals(fit, level, "Fieller"), "."
     ),
     describe_constant(offers, fit$model), describe_distribution(fit, table, price),
     describe_respondent(fit, respondent)

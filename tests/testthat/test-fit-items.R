@@ -52,7 +52,9 @@ test_that("an item with only the top grade has no finite worth", {
   table <- transform(contests[1:3], y = round(sin(1:3000) * 1.4))
   table$y <- ifelse(table$a == 80, 1, ifelse(table$b == 80, -1, table$y))
   expect_warning(
-    fit <- contest_fit(table, ordinal = TRUE, columns = list(items = c("a", "b"), rating = "y")),
+    fit <- contest_fit(
+      table, ordinal = TRUE, penalty = "none", columns = list(items = c("a", "b"), rating = "y")
+    ),
     '"80" always won'
   )
   expect_lt(max(suppressWarnings(item_ranks(fit))$std_error[-1]), 0.5)
@@ -98,14 +100,19 @@ test_that("items that win or lose all are named, and groups that never met are l
     own <- random_contests(numeric(n), 30 * n)
     own$choice[own$a == 3 | own$b == 7] <- 2
     own$choice[own$b == 3 | own$a == 7] <- 1
-    expect_warning(fit <- contest_fit(own), '"7" always won; "3" never won.*firth')
+    expect_warning(fit <- contest_fit(own, penalty = "none"), '"7" always won; "3" never won')
     ranks <- suppressWarnings(item_ranks(fit))
     expect_identical(ranks$estimate[c(1, n)], c(Inf, -Inf))
     rest <- item_ranks(contest_fit(subset(own, !a %in% c(3, 7) & !b %in% c(3, 7))))
     expect_equal(
       as.list(ranks[2:(n - 1), 1:3]), as.list(rest[1:3]), tolerance = 1e-4, ignore_attr = TRUE
     )
-    expect_true(all(is.finite(item_ranks(contest_fit(own, penalty = "firth"))$upper)))
+    expect_no_warning(expect_message(
+      usual <- fit_pairs(fit$design, fit$answers), 'in "3", "7".*Firth',
+      class = "pairblock_message_penalty"
+    ))
+    expect_true(all(is.finite(item_ranks(usual)$upper)))
+    expect_equal(coef(usual), coef(contest_fit(own, penalty = "firth")))
     expect_refusal(
       contest_fit(subset(own, (a <= 4) == (b <= 4))), "disconnected", '4 items: "1", "2", "3"'
     )
@@ -249,12 +256,12 @@ test_that("ratings of items are fitted without judges and with one each", {
   expect_refusal(rated(table[c("a", "b", "y", "judge")]), "inestimable", "\"shared\"")
 })
 
-test_that("later warnings name the item that never won, and its fit is doubted as priors", {
+test_that("later warnings name the item that never won, and its fit is refused as priors", {
   own <- random_contests(1:6 / 6, 300)
   own$choice <- ifelse(own$a == 6, 2, ifelse(own$b == 6, 1, own$choice))
-  fit <- suppressWarnings(contest_fit(own))
+  fit <- suppressWarnings(contest_fit(own, penalty = "none"))
   expect_warning(item_ranks(fit), "separated in \"6\", so")
-  expect_warning(pair_model(priors = fit), "poor `priors`")
+  expect_refusal(suppressWarnings(pair_model(priors = fit)), "argument", "finite `coef")
 })
 
 test_that("counts and marks of ties beside winners and losers are not passed over", {

@@ -44,7 +44,7 @@ test_that("weak data is reported and not hidden", {
     fit_pairs(d, answers, neither = TRUE), paste(sum(answers$choice == 3), "\"neither\"")
   )
   certain <- simulate(d, seed = 1, partworths = list(brand = c(0, 100)), n_respondents = 30)
-  expect_warning(fit_pairs(d, certain), class = "pairblock_warning_separation")
+  expect_message(fit_pairs(d, certain), class = "pairblock_message_penalty")
   expect_refusal(fit_pairs(d, certain[certain$block == 1, ]), "responses", "cannot estimate")
 })
 

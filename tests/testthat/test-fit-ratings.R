@@ -272,5 +272,6 @@ test_that("criteria of several fits of ratings are on one footing, and choose th
 test_that("a standard deviation gets no Wald test, which would reject three times too often", {
   found <- summary(each_kind()$fits$raters)
   expect_equal(names(which(is.na(coef(found)[, "Pr(>|t|)"]))), "sd.brand_named")
-  expect_match(one_line(summary(each_kind()$fits$mixed)), "no sound test of zero")
+  mixed <- coef(summary(each_kind()$fits$mixed))
+  expect_identical(unname(is.na(mixed[, 4])), startsWith(rownames(mixed), "sd."))
 })

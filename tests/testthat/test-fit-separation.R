@@ -1,4 +1,6 @@
-kinds_of_people <- list(alike = list(), tastes = list(random = "size"), classes = list(classes = 2))
+kinds_of_people <- list(
+  alike = list(penalty = "none"), tastes = list(random = "size"), classes = list(classes = 2)
+)
 
 two_kinds_of_answers <- function(d, n = 150) {
   tastes <- list(c(0, 1.5, 2), c(0, -1, -1.5))
@@ -26,14 +28,19 @@ test_that("every kind of fit names a separated covariate, and keeps the other es
       class = "pairblock_warning_separation"
     )
     methods <- one_line(describe_study(d, fit))
-    expect_match(methods, "figures for it mean nothing. (?!Leave)", perl = TRUE)
+    expect_match(methods, "figures that need it are NA. (?!Leave)", perl = TRUE)
     rest <- coef(fit_to(answers[!is_decided, ]))
     expect_equal(coef(fit)[names(rest)], rest, tolerance = 0.02)
     expect_warning(
       worth <- willingness_to_pay(fit, respondent = list(group = "few")),
       class = "pairblock_warning_separation"
     )
-    expect_true(all(worth$lower[worth$attribute == "brand"] < 0))
+    expect_identical(is.na(worth$estimate), worth$attribute == "brand")
+    market <- data.frame(price = 2, brand = c("own", "named"), size = "S")
+    shares <- function(group) {
+      suppressWarnings(predict(fit, market, "share", respondent = list(group = group)))
+    }
+    expect_identical(unname(is.na(c(shares("few"), shares("all")))), c(TRUE, TRUE, FALSE, FALSE))
   }
 })
 
@@ -48,7 +55,8 @@ test_that("an opt-out that nobody chose is named, with the way out", {
     names <- names(coef(without))
     expect_equal(coef(fit)[names], coef(without), tolerance = 0.02)
     expect_equal(vcov(fit)[names, names], vcov(without), tolerance = 0.05)
-    expect_gt(min(summary(fit)$coefficients[grep("neither", names(coef(fit))), 4]), 0.9)
+    figures <- cbind(coef(fit), coef(summary(fit))[, 1:2], confint(fit))
+    expect_true(all(is.na(figures) == grepl("neither", rownames(figures))))
   }
 })
 
@@ -89,7 +97,7 @@ test_that("a shift or a scale that the answers leave open is named", {
       fit <- fit_pairs(d, ..., cluster = TRUE), paste0("separated in \"", name, "\""),
       class = "pairblock_warning_separation"
     ))
-    expect_gt(coef(summary(fit))[name, 4], 0.9)
+    expect_true(all(is.na(coef(summary(fit))[name, ])))
   }
   expect_open(
     "path_yes:rare", decided_by(c(0, 0, 0, 1, 0)),

@@ -54,7 +54,13 @@ test_that("willingness to pay is the gain over the first level in either coding"
     expect_identical(found$level, c("named", "M", "L", "constant"))
     expect_equal(found$estimate, -beta[2:5] / beta[1], tolerance = 1e-6)
     errors <- sqrt(diag(gradients %*% vcov(expected) %*% t(gradients)))
-    expect_equal(found$upper - found$estimate, qnorm(0.975) * errors, tolerance = 1e-6)
+    expect_equal(found$std_error, errors, tolerance = 1e-6)
+    # At each limit, the gain plus that many prices is just significant.
+    for (limits in found[c("lower", "upper")]) {
+      weights <- cbind(limits, diag(4))
+      sizes <- weights %*% beta / sqrt(diag(weights %*% vcov(expected) %*% t(weights)))
+      expect_equal(abs(c(sizes)), rep(qnorm(0.975), 4), tolerance = 1e-5)
+    }
   }
   expect_output(print(found), "against\\sbrand = own, size = S")
   expect_refusal(willingness_to_pay(choice_fit, "size"), "argument", "slope")
