@@ -34,7 +34,7 @@
 #' may have up to 1,024 coefficients, and one with `random` or `classes` up to 200. The packages
 #' sandwich, emmeans and marginaleffects need the whole model matrix. To use them, the number of
 #' comparisons times the number of items must be within the limit on `entries` in [design_limits()].
-#' `cluster = TRUE` has no such limit.
+#' The fit's own clustered errors have no such limit.
 #'
 #' @name pair_items
 NULL

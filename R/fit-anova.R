@@ -1,7 +1,10 @@
 #' Test terms, or compare fits
 #'
 #' With one fit, each term gets a Wald test that all its coefficients are zero. With several, each
-#' is compared with the one before: by the likelihood ratio for choices, and by F for ratings.
+#' is compared with the one before. If the largest has clustered errors, that is a Wald test of what
+#' the smaller leaves out. Clustered tests have Hotelling's correction for few respondents, and are
+#' `NA` where there are too few. Otherwise fits are compared by the likelihood ratio for choices,
+#' and by F for ratings.
 #' Ratings with `random` are fitted again by plain maximum likelihood for the ratio, as in lme4. So
 #' `anova(fit, update(fit, numeric = character()))` tests whether the numeric attributes have
 #' straight-line effects, against a coefficient for each level.
@@ -12,8 +15,8 @@
 #' tested in this way; compare their BIC with `fit_pairs(classes = 1:4)`.
 #'
 #' @param object,... Fits from [fit_pairs()].
-#' @param cluster,vcov For one fit, the errors to use; see [pair_fit].
-#' @param test Not needed: `"Chisq"` or `"LRT"` for choices, and `"F"` for ratings.
+#' @param cluster,vcov The errors to use; see [pair_fit]. `vcov` is for one fit.
+#' @param test `"Chisq"`, `"LRT"` or `"F"`. It changes nothing, as the errors decide the test.
 #'
 #' @return A table of class `anova`.
 #' @examples
@@ -27,28 +30,12 @@
 #' @export
 anova.pair_fit <- function(object, ..., cluster = NULL, vcov = NULL, test = NULL) {
   fits <- lapply(list(object, ...), check_fit)
-  tests <- if (is.finite(object$df.residual)) "F" else c("Chisq", "LRT")
-  if (tastes_vary(fits[[length(fits)]])) tests <- c(tests, "Chisq", "LRT")
-  if (!is.null(test)) check_choice(test, "test", tests)
+  if (!is.null(test)) check_choice(test, "test", c("Chisq", "LRT", "F"))
   if (length(fits) == 1) {
     return(wald_table(as_gains(on_testing_scale(with_errors(object, cluster, vcov)))))
   }
-  if (!isFALSE(cluster %||% FALSE) || !is.null(vcov)) {
-    abort("argument", "A comparison of fits uses their likelihoods, so it takes no other errors.")
-  }
-  if (any(vapply(fits, is_weighted, NA))) {
-    abort(
-      "argument",
-      "With weights no test of likelihoods holds. Use `anova()` of the larger fit alone."
-    )
-  }
-  if (is.null(cluster) && any(lengths(lapply(fits, `[[`, "errors")) > 0)) {
-    warn(
-      "cluster", "A comparison of fits uses their likelihoods, and not their clustered errors. ",
-      "`anova()` of the larger fit alone has tests with those."
-    )
-  }
-  fits <- lapply(fits, with_errors, cluster = FALSE)
+  if (!is.null(vcov)) abort("argument", "A comparison of fits takes `cluster`, but no `vcov`.")
+  fits <- lapply(fits, with_errors, cluster %||% is_clustered(largest_fit(fits)))
   Map(check_nested_fits, fits[-length(fits)], fits[-1])
   comparison_table(fits)
 }
@@ -71,15 +58,22 @@ tested_terms <- function(fit) {
 wald_table <- function(fit) {
   terms <- tested_terms(fit)
   statistics <- vapply(terms, function(names) {
+    if (is_clustered(fit) && length(names) > fit$df.residual) {
+      return(NA_real_)
+    }
     found <- wald_statistic(fit$coefficients[names], fit$vcov[names, names, drop = FALSE])
     if (found[2] == length(names) && !anyNA(coef(fit)[names])) found[1] else NA
   }, 0, USE.NAMES = FALSE)
   df <- unname(lengths(terms))
-  below <- if (!is.null(fit$satterthwaite)) list(DenDF = unname(vapply(terms, term_df, 0, fit)))
-  p_values <- stats::pf(statistics / df, df, below$DenDF %||% fit$df.residual, lower.tail = FALSE)
-  columns <- if (is.finite(fit$df.residual)) {
+  columns <- if (is_clustered(fit)) {
+    df_of_term <- function(names) joint_df(picked_rows(names, fit), fit)
+    hotelling_test(statistics, df, unname(vapply(terms, df_of_term, 0)))
+  } else if (is.finite(fit$df.residual)) {
+    below <- if (!is.null(fit$satterthwaite)) list(DenDF = unname(vapply(terms, term_df, 0, fit)))
+    p_values <- stats::pf(statistics / df, df, below$DenDF %||% fit$df.residual, lower.tail = FALSE)
     c(list(Df = df), below, list(F = statistics / df, `Pr(>F)` = p_values))
   } else {
+    p_values <- stats::pchisq(statistics, df, lower.tail = FALSE)
     list(Df = df, Chisq = statistics, `Pr(>Chisq)` = p_values)
   }
   errors <- sprintf(", with %s errors", as.character(fit$errors))
@@ -90,6 +84,10 @@ wald_table <- function(fit) {
   anova_table(columns, names(terms), heading)
 }
 
+picked_rows <- function(names, fit) {
+  1 * outer(names, names(fit$coefficients), `==`)
+}
+
 # From the degrees of freedom of a term's uncorrelated contrasts (Fai and Cornelius 1996).
 term_df <- function(names, fit) {
   contrasts <- eigen(fit$vcov[names, names, drop = FALSE], TRUE)$vectors
@@ -98,17 +96,61 @@ term_df <- function(names, fit) {
 }
 
 comparison_table <- function(fits) {
-  columns <- nested_tests(fits)
+  columns <- if (is_clustered(fits[[1]])) clustered_tests(fits) else nested_tests(fits)
   terms <- vapply(fits, function(fit) listed(names(fit$coefficients), 12), "")
   models <- paste0(vapply(fits, fit_name, ""), ": ", terms)
   anova_table(columns, as.character(seq_along(fits)), c(
     strwrap(paste0("Fit ", seq_along(fits), ". ", models), exdent = 2),
-    if (!is.null(doubt_of_errors(largest_fit(fits)))) {
+    if (is_clustered(fits[[1]])) {
+      "Wald tests, with errors clustered by respondent."
+    } else if (!is.null(doubt_of_errors(largest_fit(fits)))) {
       "Respondents differ more than these fits allow, so the p-values are too small."
     } else if (length(unique(lengths(lapply(fits, names_of_roles, "sd", "correlation")))) > 1) {
       "Zero is the edge of a standard deviation's range, so its p-value is on the safe side."
     }
   ))
+}
+
+clustered_tests <- function(fits) {
+  tests <- vapply(seq_along(fits)[-1], function(at) {
+    two <- by_size(fits[[at - 1]], fits[[at]])
+    left_out <- left_out_of(two[[1]], two[[2]])
+    found <- wald_statistic(left_out$values, mapped_covariance(two[[2]]$vcov, left_out$slopes))
+    count <- length(left_out$values)
+    is_told <- count > 0 && found[2] == count
+    if (is_told) c(found, joint_df(left_out$slopes, two[[2]])) else c(NA, count, Inf)
+  }, numeric(3))
+  counts <- lengths(lapply(fits, `[[`, "coefficients"))
+  columns <- hotelling_test(tests[1, ], tests[2, ], tests[3, ])
+  c(list(npar = counts, Df = c(NA, diff(counts))), lapply(columns[-1], \(own) c(NA, own)))
+}
+
+by_size <- function(a, b) {
+  if (length(a$coefficients) <= length(b$coefficients)) list(a, b) else list(b, a)
+}
+
+# The `values` that are 0 if the small fit is right, and their `slopes` in the large fit.
+left_out_of <- function(small, large) {
+  people <- lapply(list(small, large), names_of_roles, "sd", "correlation", "membership")
+  if (!identical(people[[1]], people[[2]]) || inherits(large$kind, "classes")) {
+    abort(
+      "argument", "With clustered errors, only fits that differ in their terms can be compared. ",
+      "Without weights, `cluster = FALSE` gives the likelihood ratio."
+    )
+  }
+  added <- setdiff(names(large$coefficients), names(small$coefficients))
+  if (has_many_items(small) && is_item_model(small$model)) {
+    added <- setdiff(added, utils::head(large$utility, length(large$attributes[[1]]) - 1))
+    return(list(values = large$coefficients[added], slopes = picked_rows(added, large)))
+  }
+  coded <- lapply(lapply(list(small, large), model.matrix.pair_fit), known_where_missing)
+  within <- qr(qr.coef(qr(coded[[2]]), coded[[1]]))
+  is_added <- names(large$coefficients)[large$roles %in% c("shift", "scale")] %in% added
+  values <- function(at) {
+    beyond <- qr.qty(within, mean_coefficients(large, at))[-seq_len(within$rank)]
+    c(beyond, if (any(is_added)) factor_logs(large, at)[is_added])
+  }
+  list(values = values(large$coefficients), slopes = slopes_of(large, values))
 }
 
 check_nested_fits <- function(a, b) {
@@ -122,7 +164,7 @@ check_nested_fits <- function(a, b) {
       "the same `ordinal`, `link` and `ties`, and both or neither with `position = \"each\"`."
     )
   }
-  if (length(c(a$plan$penalty, b$plan$penalty)) > 0) {
+  if (length(c(a$plan$penalty, b$plan$penalty)) > 0 && !is_clustered(a)) {
     abort(
       "argument", "With a `penalty` no ratio test holds. Use `anova()` of the larger fit alone."
     )
@@ -130,7 +172,7 @@ check_nested_fits <- function(a, b) {
   if (length(class_shares(a)) != length(class_shares(b))) {
     abort("argument", "No such test holds between numbers of classes. Compare their `BIC()`.")
   }
-  two <- if (length(a$coefficients) <= length(b$coefficients)) list(a, b) else list(b, a)
+  two <- by_size(a, b)
   if (!is_within(two[[1]], two[[2]])) {
     abort("argument", "Neither fit contains the other, so no test holds. Compare their `AIC()`.")
   }

@@ -18,7 +18,7 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
   }
   names <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
   columns <- stats::setNames(split(values, col(values)), names[seq_len(ncol(values))])
-  df <- if (!is.null(x$satterthwaite)) list(df = coefficient_df(x))
+  df <- if (!is.null(x$satterthwaite) || is_clustered(x)) list(df = coefficient_df(x))
   new_table(list(term = names(x$coefficients)), columns, df)
 }
 

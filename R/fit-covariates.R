@@ -12,31 +12,29 @@ read_respondents <- function(respondents, encoding) {
   }
 }
 
-# Its rows for `ids`. A panel's table also has people who refused, who must not travel with a fit.
-of_respondents <- function(respondents, ids) {
-  if (!is.null(respondents)) {
-    rows <- respondents$id %in% as_labels(unique(ids))
-    list(id = respondents$id[rows], columns = lapply(respondents$columns, `[`, rows))
-  }
+# A column of that table, with a value for each `id`.
+joined_column <- function(respondents, name, id) {
+  ids <- unique(id)
+  one_for_each(respondents$columns[[name]], name, respondents$id, as_labels(ids))[match(id, ids)]
 }
 
 # A row for each of `ids` with the columns `names`, from the answers' own or from a second table.
 respondent_table <- function(names, ids, answers, respondents) {
   id <- answers$id
   columns <- answers$others
-  second <- respondents$columns[intersect(names, names(respondents$columns))]
-  for (name in names(second)) {
-    own <- one_for_each(second[[name]], name, respondents$id, as_labels(ids))
-    columns[[name]] <- own[match(id, ids)]
+  for (name in intersect(names, names(respondents$columns))) {
+    columns[[name]] <- joined_column(respondents, name, id)
   }
   absent <- setdiff(names, names(columns))
-  if (length(absent) > 0) {
-    abort(
-      "argument", "Neither the answers nor `respondents` have a column ", quoted(absent), ".",
-      if (length(columns) > 0) paste0(" There are ", quoted(names(columns), 12), ".")
-    )
-  }
+  if (length(absent) > 0) refuse_absent_columns(absent, names(columns))
   Map(one_for_each, columns[names], names, list(id), list(ids))
+}
+
+refuse_absent_columns <- function(absent, known) {
+  abort(
+    "argument", "Neither the answers nor `respondents` have a column ", quoted(absent), ".",
+    if (length(known) > 0) paste0(" There are ", quoted(known, 12), ".")
+  )
 }
 
 # A value may be given in only some of a respondent's rows, but must not change.
@@ -166,19 +164,4 @@ with_own_covariates <- function(respondents, covariates, people) {
     means[, products$coefficient[at]] <- means[, products$coefficient[at]] + added
   }
   means
-}
-
-# For each of a fit's respondents, their group in a column of the answers.
-respondent_groups <- function(fit, name) {
-  table <- kept_part(fit, "table")
-  answers <- list(id = fit$answers$id, others = c(fit$people, fit$answers))
-  check_string(name, "by")
-  values <- respondent_table(name, table$ids, answers, fit[["second_table"]])[[1]]
-  if (anyNA(values)) {
-    warn(
-      "left_out", "Left out ", counted(sum(is.na(values)), "respondent"), " with no value for ",
-      quoted(name), "."
-    )
-  }
-  factor(as_labels(values), group_labels(values[!is.na(values)], name))
 }

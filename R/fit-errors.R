@@ -1,10 +1,5 @@
 # The uncertainty of estimates, and of whatever is worked out from them.
 
-# The sandwich over respondents, with the usual factor G / (G - 1). `scores` has a row for each.
-clustered_covariance <- function(bread, scores) {
-  if (nrow(scores) > 1) crossprod(scores %*% bread) * nrow(scores) / (nrow(scores) - 1)
-}
-
 # Central differences, with a row for each value of `f`. Each step is a small part of the
 # estimate's own standard error, so units do not matter. One that is held fixed has no derivative.
 jacobian <- function(f, at, errors) {
@@ -17,7 +12,7 @@ jacobian <- function(f, at, errors) {
     }
     (f(replace(at, k, at[[k]] + step)) - f(replace(at, k, at[[k]] - step))) / (2 * step)
   }
-  matrix(vapply(seq_along(at), derivative, numeric(n_values)), n_values)
+  matrix(vapply(seq_along(at), derivative, numeric(n_values)), n_values, length(at))
 }
 
 with_covariances <- function(fit, change) {
@@ -48,7 +43,7 @@ mapped_uncertainty <- function(fit, slopes) {
     }
     mapped_covariance(known_where_missing(part), slopes)
   }
-  parts <- names(Filter(length, fit[c("vcov", "open", "satterthwaite")]))
+  parts <- names(Filter(length, fit[c("vcov", "open", "satterthwaite", "leverage")]))
   replace(fit, parts, lapply(fit[parts], mapped))
 }
 
@@ -77,78 +72,8 @@ refuse_inestimable <- function(names) {
   )
 }
 
-# The fit with the standard errors that `cluster` or a `vcov` of the user's ask for, and in `errors`
-# what to call them. With neither, it keeps those that `fit_pairs()` chose.
-with_errors <- function(fit, cluster, vcov = NULL) {
-  fit <- check_fit(fit)
-  if (!is.null(vcov)) {
-    if (isTRUE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
-    given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
-    fit$vcov[] <- replace(given, is.na(fit$vcov), NA)
-    fit$errors <- "given"
-    fit$satterthwaite <- NULL
-  } else if (!is.null(cluster)) {
-    check_supported("`weights`" = is_weighted(fit), "`cluster = FALSE`" = isFALSE(cluster))
-    fit <- without_clustering(fit)
-    if (check_flag(cluster, "cluster")) fit <- with_clustered_errors(fit)
-  }
-  fit
-}
-
-without_clustering <- function(fit) {
-  fit[names(fit$unclustered)] <- fit$unclustered
-  fit[c("errors", "unclustered")] <- NULL
-  fit
-}
-
-with_clustered_errors <- function(fit) {
-  check_supported("what concerns respondents" = TRUE, counts = is_tally(fit))
-  if (fit$n_respondents < 2) abort("responses", "Clustering needs at least two respondents.")
-  fit$clustered <- fit$clustered %||% sparse_sandwich(fit)
-  if (fit$n_respondents < 20) {
-    warn(
-      "cluster", "With ", counted(fit$n_respondents, "respondent"),
-      ", clustered errors are rough and tend to be too small."
-    )
-  }
-  fit$unclustered <- fit[c("vcov", "df.residual", if (!is.null(fit$satterthwaite)) "satterthwaite")]
-  fit$satterthwaite <- NULL
-  if (is.null(dimnames(fit$clustered))) dimnames(fit$clustered) <- dimnames(fit$vcov)
-  fit$vcov <- fit$clustered
-  fit$errors <- "clustered"
-  if (is.finite(fit$df.residual)) fit$df.residual <- fit$n_respondents - 1
-  fit
-}
-
-sparse_sandwich <- function(fit) {
-  scores <- kept_part(fit, "sparse_scores")
-  scores$value <- scores$value * sqrt(scores$n_rows / (scores$n_rows - 1))
-  arguments <- list(bread = fit$vcov, scores = scores, centred = fit$table$centred)
-  run_job(rs_start_sandwich, arguments, doing = "Clustering")
-}
-
-given_vcov <- function(vcov, fit) {
-  if (!is.function(vcov)) {
-    return(vcov)
-  }
-  failed <- function(cause) abort("argument", "`vcov` fails on this fit: ", conditionMessage(cause))
-  withCallingHandlers(tryCatch(vcov(fit), error = failed), warning = function(cause) {
-    warn("vcov", "`vcov` warned: ", conditionMessage(cause))
-    invokeRestart("muffleWarning")
-  })
-}
-
-check_vcov <- function(vcov, names) {
-  given <- if (is.matrix(vcov)) colnames(vcov) %||% names
-  is_square <- is.numeric(vcov) && identical(dim(vcov), rep(length(names), 2))
-  if (!is_square || !setequal(given, names) || any(diag(vcov) < 0, na.rm = TRUE)) {
-    abort_argument("vcov", "the coefficients' covariance, or a function that gives it", vcov)
-  }
-  vcov[match(names, given), match(names, given)]
-}
-
 describe_intervals <- function(fit, level, method = NULL) {
-  kinds <- c(if (identical(fit$errors, "clustered")) "clustered", method)
+  kinds <- c(if (is_clustered(fit)) "clustered", method)
   paste(c(paste0(100 * level, "%"), kinds, "intervals"), collapse = " ")
 }
 
@@ -161,12 +86,27 @@ slopes_of <- function(fit, f) {
   jacobian(f, fit$coefficients, sqrt(diag(fit$vcov)))
 }
 
+# Which rows of `weights` on the coefficients reach into directions that separation leaves `open`.
+are_open <- function(fit, weights) {
+  if (is.null(fit[["open"]])) {
+    return(logical())
+  }
+  combination_errors(weights, fit$open) > 0.5 * combination_errors(weights, fit$vcov)
+}
+
+are_open_coefficients <- function(fit) {
+  are_open(fit, diag(length(fit$coefficients)))
+}
+
 combination_errors <- function(weights, covariance) {
   sqrt(pmax(0, rowSums((weights %*% known_where_missing(covariance)) * weights)))
 }
 
-# For each row of `weights`, by Satterthwaite's method where the fit has that.
+# For each row of `weights`: those of clustered errors, or Satterthwaite's, or the fit's own.
 combination_df <- function(weights, fit) {
+  if (has_leverage(fit)) {
+    return(cluster_df(weights, fit))
+  }
   if (is.null(fit$satterthwaite)) {
     return(rep(fit$df.residual, nrow(weights)))
   }
@@ -190,23 +130,48 @@ interval_columns <- function(estimates, errors, df, level) {
   )
 }
 
+is_clustered <- function(fit) {
+  identical(fit$errors, "clustered")
+}
+
+# The degrees of freedom of each row of `weights`.
+cluster_df <- function(weights, fit) {
+  df_of_shares(leverage_shares(weights, fit$leverage), fit$df.residual)
+}
+
+leverage_shares <- function(weights, leverage) {
+  parts <- lapply(leverage, function(part) rowSums((weights %*% part) * weights))
+  parts$own / parts$whole
+}
+
+# `shares` are the inverses of effective numbers of respondents.
+df_of_shares <- function(shares, most) {
+  pmax(1, pmin(most, 1 / shares - 1, na.rm = TRUE))
+}
+
+has_leverage <- function(fit) {
+  is_clustered(fit) && !is.null(fit[["leverage"]])
+}
+
 coefficient_df <- function(fit) {
-  if (is.null(fit$satterthwaite)) {
+  if (is.null(fit$satterthwaite) && !has_leverage(fit)) {
     return(rep(fit$df.residual, length(fit$coefficients)))
   }
   combination_df(diag(length(fit$coefficients)), fit)
 }
 
-# The same from the values of `f` over the estimates' own distribution (Krinsky and Robb 1986). The
+# Few respondents leave the errors themselves unsure, which widens the draws as it does an interval.
+coefficient_draws <- function(fit, level) {
+  upper <- max((1 + level) / 2, 0.501)
+  widths <- stats::qt(upper, coefficient_df(fit)) / stats::qnorm(upper)
+  normal_draws(4096, fit$coefficients, known_where_missing(fit$vcov) * tcrossprod(widths))
+}
+
+# Columns from the values of `f` over the estimates' own distribution (Krinsky and Robb 1986). The
 # draws are always the same.
 simulation_method <- function(fit, f, level) {
   tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
-  # Few raters leave the errors themselves unsure.
-  df <- if (is.null(fit$satterthwaite)) Inf else coefficient_df(fit)
-  upper <- max(tails[2], 0.501)
-  widths <- rep_len(stats::qt(upper, df) / stats::qnorm(upper), nrow(fit$vcov))
-  draws <- normal_draws(4096, fit$coefficients, known_where_missing(fit$vcov) * tcrossprod(widths))
-  values <- rbind(apply(draws, 1, f))
+  values <- rbind(apply(coefficient_draws(fit, level), 1, f))
   limits <- apply(values, 1, stats::quantile, tails, names = FALSE, na.rm = TRUE)
   columns <- list(
     estimate = unname(f(fit$coefficients)), std_error = unname(apply(values, 1, stats::sd)),

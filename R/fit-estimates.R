@@ -58,9 +58,13 @@ add_scores <- function(fit, core, table) {
   if (is.null(core$sparse_scores)) {
     fit$scores <- core$scores * weights
     fit$clustered <- clustered_covariance(fit$vcov, fit$scores)
+    if (inherits(fit$kind, "alike") && is.null(table$count) && length(table$ids) > 1) {
+      fit$leverage <- cluster_leverage(table, fit$plan, length(fit$coefficients))
+    }
   } else {
     fit$sparse_scores <- core$sparse_scores
     fit$sparse_scores$value <- core$sparse_scores$value * weights[core$sparse_scores$row]
+    fit$item_df <- item_df(table)
   }
   fit
 }

@@ -14,11 +14,12 @@
 #'   `predictions()` also takes `type = "share"`, as [predict()][predict.pair_fit] does.
 #' * **sandwich**: `vcovCL()` and `vcovBS()` cluster by respondent, unless they are given another
 #'   column of the answers, as in `cluster = ~ village`, or a vector in the order of your data.
+#'   A fit does not keep such a column, so it is sought in your data, as `update()` would.
 #'   Counts are taken as independent answers.
 #'   Unless the fit is a plain logit or least squares, without `weights`, `scale_by` or `space`, a
 #'   cluster must keep each respondent whole; a formula is checked for that, but a vector is not.
 #'   `vcovHC()`, which is modelsummary's `"robust"`, takes the answers as independent, as it does
-#'   for `glm()`, so `cluster = TRUE` is the safer choice. For those other fits it takes whole
+#'   for `glm()`, so the fit's own errors are the safer choice. For those other fits it takes whole
 #'   respondents.
 #' * **lmtest** has `lrtest()` and `coeftest()`. That leaves a group's scale untested; see
 #'   `summary()`.
@@ -109,8 +110,7 @@ variables_of <- function(fit) {
   mended <- function(formula, ...) stats::model.frame(`environment<-`(formula, place), ...)
   place <- new.env(parent = list2env(list(model.frame = mended), parent = globalenv()))
   bind <- function(name, value) makeActiveBinding(name, function() value(name), place)
-  answers <- c(fit[["answers"]], fit$people)
-  lapply(setdiff(names(answers), ""), bind, \(name) check_whole_respondents(answers[[name]], fit))
+  lapply(known_columns(fit), bind, \(name) check_whole_respondents(answer_column(fit, name), fit))
   lapply(names(model_terms(fit$model)$columns), bind, function(name) shown_values(fit, name))
   bind(response_name(fit), function(name) {
     turned(kept_part(fit, "answers")[[4]], fit$table$turned, fit$response)

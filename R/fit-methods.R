@@ -22,9 +22,10 @@
 #' @param level,conf.level The coverage of the intervals.
 #' @param conf.int Whether to add intervals.
 #' @param cluster Whether to cluster the standard errors by respondent, which allows for tastes that
-#'   differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-#'   ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-#'   By default the errors are those that [fit_pairs()] was asked for.
+#'   differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+#'   intervals are then from the t distribution. Its degrees of freedom are one less than the
+#'   effective number of respondents behind each figure, which is below G if they saw different
+#'   questions or have unequal weights. By default the errors are those of [fit_pairs()].
 #' @param vcov A covariance matrix of the coefficients to use instead, or a function of the fit that
 #'   gives one, such as `sandwich::vcovCL`.
 #' @param exponentiate Whether to give odds ratios, for the means of a fit of choices. Standard
@@ -41,7 +42,7 @@
 #'   broom expect, and `augment()` the answers with `.fitted` and `.resid`. With `random` the
 #'   summary also holds the table `tastes`, and with `classes` their `shares` and any `comparison`
 #'   of several numbers of them. For ratings it holds the `order_effect` in favour of the side shown
-#'   first, and where raters are taken to agree the `clustered` tests. With one attribute it holds
+#'   first. With one attribute it holds
 #'   the table of Scheffe (1952) as `scheffe`.
 #'
 #'   `glance()` gives McFadden's R-squared as `mcfadden_r2`, against equal probabilities for all the
@@ -55,7 +56,7 @@
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 #' truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
 #' fit <- fit_pairs(d, simulate(d, seed = 1, partworths = truth, n_respondents = 100))
-#' summary(fit, cluster = TRUE)
+#' summary(fit)
 #' @name pair_fit
 NULL
 

@@ -11,7 +11,11 @@ migrated_fit <- function(fit) {
   if (!is.null(fit[["study"]])) fit$table <- table_of_study(fit)
   if (inherits(fit$kind, "cumulative")) fit$plan$grades <- table_grades(fit$table, fit$plan)
   fit$rating_scale <- fit[["scale"]]
-  fit[c("study", "scale")] <- NULL
+  for (name in setdiff(names(fit$second_table$columns), c("id", names(fit$answers)[1:4]))) {
+    second <- fit$second_table
+    fit$answers[[name]] <- second$columns[[name]][match(as_labels(fit$answers$id), second$id)]
+  }
+  fit[c("study", "scale", "second_table")] <- NULL
   replace(fit, c("format", "knows_exclusions"), list(fit_format, TRUE))
 }
 

@@ -1,10 +1,11 @@
 #' Estimate part-worths from answers
 #'
 #' A *part-worth* is the utility of one level of an attribute. Ratings are fitted by least squares
-#' with an effect for each respondent, and the result is that of `lm()` with a dummy for each
-#' respondent. Choices are fitted by the logit, and the result is that of `survival::clogit()`. The
-#' terms are those of the design's model. If the model has an opt-out, a status quo or ties, the
-#' logit has three alternatives. If it has none, "neither" answers are set aside with a message, and
+#' with an effect for each respondent, and the estimates are those of `lm()` with a dummy for each
+#' respondent. Choices are fitted by the logit, and the estimates are those of `survival::clogit()`.
+#' The standard errors are clustered by respondent; with `cluster = FALSE` they agree too. The terms
+#' are those of the design's model. If the model has an opt-out, a status quo or ties, the logit has
+#' three alternatives. If it has none, "neither" answers are set aside with a message, and
 #' `model = pair_model(neither = TRUE)` uses them.
 #'
 #' A fit combines a model of the answers (`ordinal`, `link`), a model of how respondents differ
@@ -104,10 +105,13 @@
 #' @param membership Names of columns about the respondents that explain their classes.
 #' @param covariates For an attribute or a constant, the columns about the respondents on which its
 #'   coefficients depend, as in `list(price = "income")`.
-#' @param respondents A table or a file with `id` and such columns, if `responses` lacks them. The
-#'   fit keeps all its columns for those who were analysed, so leave out what must not be shared.
+#' @param respondents A table or a file with `id` and such columns, if `responses` lacks them. Of
+#'   this table and of `responses`, the fit keeps only the columns that it uses.
 #' @param cluster Whether to cluster the standard errors by respondent, in every result of this fit;
-#'   see [pair_fit]. That allows for respondents who differ in ways that the model does not.
+#'   see [pair_fit]. That allows for respondents who differ in ways that the model does not. By
+#'   default they are clustered if people gave several answers and the fit has neither `random` nor
+#'   `classes`. With one respondent, or counts, they are plain. So they are for choices between
+#'   items, without `position`, if a judge's meetings with one item are fewer than two on average.
 #' @param ordinal Whether to fit ratings as ordered categories; see Ratings.
 #' @param link `"logit"` or `"probit"`, for ordered categories and for choices between two. The
 #'   probit of choices is Thurstone's model.
@@ -136,7 +140,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
                       position = NULL, neither = NULL, model = NULL, alternatives = NULL,
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
                       correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
-                      respondents = NULL, cluster = FALSE, ordinal = FALSE, link = "logit",
+                      respondents = NULL, cluster = NULL, ordinal = FALSE, link = "logit",
                       space = "preference", weights = NULL, scale_by = NULL, penalty = NULL,
                       ties = "davidson") {
   local_progress_clock()
@@ -167,9 +171,10 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
   about <- c(about_answers(answers, responses, respondents, noted$exclusions), list(
     coding = model$coding, attributes = d$attributes, contrasts = model_terms(model)$contrasts,
     model = model, covariates = covariates[c("codings", "means", "products", "shifts")],
-    utility = model_terms(model)$names, membership = membership, call = match.call(),
+    utility = model_terms(model)$names, membership = membership,
     version = getNamespaceVersion("pairblock")
   ))
+  about$call <- as.call(lapply(match.call(), without_columns, setdiff(about$further, weights)))
   table <- planned_table(answers, model, plan, covariates)
   fit <- finite_fit(plan, function(plan) {
     fit <- blaming_the_design(answers$design, model, best_fit(plan, table))
@@ -180,7 +185,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
     if (is_bradley_terry(model) && !inherits(fit$kind, "rating")) mark_unranked_items(fit) else fit
   })
   for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
-  with_errors(fit, cluster || !is.null(weights))
+  with_errors(fit, !is.null(weights) || cluster %||% needs_clustering(fit))
 }
 
 # The answers that the model has an alternative for.
@@ -198,11 +203,14 @@ about_answers <- function(answers, responses, respondents, exclusions) {
   earlier <- carried_exclusions(responses)
   is_long <- is.data.frame(responses) && !answers$is_wide && is.null(answers$count)
   unused <- if (is_long) seq_len(nrow(responses))[-answers$row]
+  used <- c(answer_marks, names(answers$people$columns))
+  further <- setdiff(c(names(answer_table(answers))[-(1:4)], names(respondents$columns)), used)
+  answers$others <- answers$others[names(answers$others) %in% used]
   about <- list(
     response = answers$response, rating_scale = answers$rating_scale,
     answers = answer_table(answers),
     people = lapply(answers$people$columns, `[`, match(answers$id, answers$people$id)),
-    second_table = of_respondents(respondents, answers$id), design = answers$design,
+    further = further, design = answers$design,
     exclusions = rbind(earlier, exclusions),
     knows_exclusions = !is.null(earlier) || !had_record(responses, answers$design),
     # sandwich drops these rows from a vector of clusters.

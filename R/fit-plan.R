@@ -33,11 +33,11 @@ check_plan <- function(options, model, stated, answers) {
   penalty <- if (penalty == "firth") penalty
   halves_ties <- check_choice(options$ties, "ties", c("davidson", "half")) == "half"
   is_linear <- is_rated && !is_ordinal
-  is_clustered <- check_flag(options$cluster, "cluster") || !is.null(options$weights)
+  asks_clusters <- check_flag(options$cluster %||% FALSE, "cluster") || !is.null(options$weights)
   halves_ties <- halves_ties && has_ties(model)
   check_supported(
     "`random`" = is_given[["tastes"]], "`classes`" = is_given[["classes"]],
-    "people who differ" = any(is_given), "what concerns respondents" = any(is_given, is_clustered),
+    "people who differ" = any(is_given), "what concerns respondents" = any(is_given, asks_clusters),
     counts = !is.null(answers$count), "`ordinal`" = is_ordinal, "the probit" = is_probit,
     choices = !is_rated, "ratings as numbers" = is_linear, "a logit or probit" = !is_linear,
     "`weights`" = !is.null(options$weights), "several numbers of `classes`" = length(classes) > 1,

@@ -4,9 +4,9 @@
 #' you need, if `partworths` are the true utilities of the levels. Respondents are taken to get the
 #' blocks in turn.
 #'
-#' Ratings use the exact t test, and choices the large-sample Wald test. Each coefficient is tested
-#' against zero on its own, two-sided. With `neither` but no opt-out in the model, the power is that
-#' of a fit which sets those answers aside, as [fit_pairs()] does.
+#' The tests are the t tests that [fit_pairs()] makes, with errors clustered by respondent. Each
+#' coefficient is tested against zero on its own, two-sided. With `neither` but no opt-out in the
+#' model, the power is that of a fit which sets those answers aside, as [fit_pairs()] does.
 #'
 #' With `taste_sd`, or a model that has it, the figures are those of the fit with `random`, for the
 #' means and then the standard deviations. The latter get an error but no power. For ratings the
@@ -72,10 +72,10 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
   planned <- precision(n_respondents %/% max(blocks) + (blocks <= n_respondents %% max(blocks)))
   one_round <- precision(rep(1, test$n_blocks))
   sizes <- function(errors) replace(targets$effects / errors, targets$untested, NA)
-  test <- c(test, one_round[c("contrasts", "n_terms")], list(sizes = sizes(one_round$errors)))
+  test <- c(test, one_round["contrasts"], list(sizes = sizes(one_round$errors)))
   table <- new_table(list(
     term = names(targets$effects), effect = unname(targets$effects), std_error = planned$errors,
-    power = test_power(unname(sizes(planned$errors)), planned$contrasts - planned$n_terms, alpha),
+    power = test_power(unname(sizes(planned$errors)), planned$contrasts - 1, alpha),
     n_needed = vapply(seq_along(test$sizes), rounds_needed, 0, test) * test$n_blocks
   ))
   assumed <- describe_assumptions(fitted, sigma, n_respondents)
@@ -140,7 +140,7 @@ describe_assumptions <- function(model, sigma, n_respondents) {
 }
 
 # A function from the respondents in each block to the standard `errors`. A test's degrees of
-# freedom are its `contrasts`, which are infinite for choices, less `n_terms`.
+# freedom are one less than its `contrasts`. Without tastes these are those of clustered errors.
 study_precision <- function(d, fitted, truth, gradients) {
   has_raters <- fitted$response == "rating" && !is.null(fitted$taste_sd)
   blocks <- if (!is.null(fitted$taste_sd)) block_information(d, fitted, truth)
@@ -160,13 +160,12 @@ study_precision <- function(d, fitted, truth, gradients) {
     covariance <- chol2inv(qr.R(decomposition))
     contrasts <- if (has_raters) {
       rater_contrasts(Map(`*`, blocks, sqrt(respondents)), covariance, gradients, fitted$taste_sd)
+    } else if (is.null(blocks) && any(d$block_sizes > 1)) {
+      1 / leverage_shares(gradients, leverage_of_rows(root$rows, root$block, respondents))
     } else {
-      if (fitted$response == "rating") sum(respondents * (d$block_sizes - 1)) else Inf
+      Inf
     }
-    n_terms <- if (has_raters) 1 else length(fitted$priors)
-    list(
-      errors = combination_errors(gradients, covariance), contrasts = contrasts, n_terms = n_terms
-    )
+    list(errors = combination_errors(gradients, covariance), contrasts = contrasts)
   }
 }
 
@@ -229,7 +228,7 @@ test_power <- function(size, df, alpha) {
 # The power of a term after so many rounds of one respondent a block. Its size is its effect in the
 # standard errors of one round.
 power_after <- function(rounds, term, test) {
-  df <- rounds * rep_len(test$contrasts, length(test$sizes))[term] - test$n_terms
+  df <- rounds * rep_len(test$contrasts, length(test$sizes))[term] - 1
   test_power(test$sizes[[term]] * sqrt(rounds), df, test$alpha)
 }
 

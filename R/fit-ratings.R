@@ -86,14 +86,6 @@ nested_tests.rating_alike <- function(fits) {
 nested_tests.rating <- function(fits) nested_tests.pair_kind(lapply(fits, comparable_part))
 
 #' @export
-kind_tables.rating_alike <- function(fit, level) {
-  clustered <- if (is.null(fit$errors) && !is.null(fit$clustered)) {
-    list(clustered = coefficient_table(suppressWarnings(with_clustered_errors(fit))))
-  }
-  c(clustered, NextMethod())
-}
-
-#' @export
 fit_measures.rating <- function(fit) {
   c(fit["sigma"], if (inherits(fit$kind, "alike")) fit["df.residual"])
 }

@@ -51,11 +51,12 @@ vcovBS.pair_fit <- function(x, cluster = NULL, R = 250, type = "xy", ...) {
   stats::cov(do.call(rbind, estimates)) * if (is_jackknife) (count - 1)^2 / count else 1
 }
 
-# lmtest tests everything against 0, which a group's scale cannot be.
+# lmtest has one number of degrees of freedom, and tests everything against 0.
 #' @exportS3Method lmtest::coeftest
 coeftest.pair_fit <- function(x, ...) {
   table <- NextMethod()
   fit <- check_fit(x)
+  if (...length() == 0) table[, 3:4] <- coefficient_table(fit)[rownames(table), 3:4]
   untested <- names(fit$coefficients)[fit$roles %in% c("sd", "scale")]
   table[rownames(table) %in% untested, 3:4] <- NA
   table
@@ -88,7 +89,9 @@ dispersion <- function(fit) {
 
 answer_clusters <- function(fit, cluster) {
   if (inherits(cluster, "formula")) {
-    cluster <- stats::model.frame(cluster, new_table(fit$answers, fit$people), na.action = NULL)
+    names <- stats::setNames(nm = intersect(all.vars(cluster), known_columns(fit)))
+    columns <- lapply(names, answer_column, fit = fit)
+    cluster <- stats::model.frame(cluster, columns, na.action = NULL)
   }
   if (is.list(cluster) && length(cluster) == 1) cluster <- cluster[[1]]
   cluster <- cluster %||% fit_clusters(fit)

@@ -27,18 +27,6 @@ opened <- function(fit, open) {
   with_covariances(fit, function(covariance) covariance + open)
 }
 
-# Which rows of `weights` on the coefficients reach into those directions.
-are_open <- function(fit, weights) {
-  if (is.null(fit[["open"]])) {
-    return(logical())
-  }
-  combination_errors(weights, fit$open) > 0.5 * combination_errors(weights, fit$vcov)
-}
-
-are_open_coefficients <- function(fit) {
-  are_open(fit, diag(length(fit$coefficients)))
-}
-
 # The same for factors, by their `names`.
 mark_unbounded <- function(fit, names) {
   if (length(names) == 0) {

@@ -179,14 +179,10 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   }
   if (!is.null(x$n_worths)) {
     x$coefficients <- x$coefficients[-seq_len(x$n_worths), , drop = FALSE]
-    x[c("clustered", "meanings")] <- NULL
+    x$meanings <- NULL
     writeLines(many_worths_advice)
   }
   if (nrow(x$coefficients) > 0) print_tests(x$coefficients)
-  if (!is.null(x$clustered)) {
-    writeLines(c("", strwrap(clustering_advice)))
-    print_tests(x$clustered)
-  }
   writeLines(as.character(meaning_lines(x$meanings)))
   titles <- c(
     comparison = "Numbers of classes, of which the least BIC was kept",
@@ -207,8 +203,3 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
 sd_advice <- "To test a standard deviation, use `anova()` against the fit without it."
 
 many_worths_advice <- "`item_ranks()` gives the worths of the items."
-
-clustering_advice <- paste(
-  "Those tests hold only if all raters agree, and otherwise find too much. Report the tests below,",
-  "which are clustered by respondent; `fit_pairs(cluster = TRUE)` uses them throughout."
-)

@@ -5,14 +5,15 @@
 #' a scale, and if they are, whether the scale is the same too. Willingness to pay does not depend
 #' on the scale, so each one is also compared between separate fits of the groups.
 #'
-#' The two tests are likelihood ratios, which hold only if the model allows for how respondents
-#' differ. If the fit has clustered errors or weights, or is of ratings as numbers, they are Wald
-#' tests instead. The first then measures how far the groups' estimates are from being in
-#' proportion.
+#' Where the fit has clustered errors or weights, or is of ratings as numbers, the two tests are
+#' Wald tests, with Hotelling's correction for few respondents. The first then measures how far the
+#' groups' estimates are from being in proportion. Otherwise they are likelihood ratios.
 #'
 #' @param fit A fit from [fit_pairs()], to the answers of all groups. If it has
 #'   `scale_by` another column, those scales are kept.
 #' @param by The name of a column of the answers with each respondent's group.
+#' @param respondents A table or a file with `id` and the column `by`. A fit does not keep columns
+#'   that it does not use, so by default `by` is sought in your data, as `update()` would.
 #' @param price The numeric attribute in which to measure. By default the `price` of the model.
 #' @inheritParams willingness_to_pay
 #'
@@ -29,7 +30,8 @@
 #' answers$mode <- ifelse(answers$id <= 150, "online", "paper")
 #' compare_groups(fit_pairs(d, answers, numeric = "price"), "mode")
 #' @export
-compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) {
+compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL,
+                           respondents = NULL) {
   fit <- with_errors(fit, cluster)
   check_required("by")
   check_refittable(fit)
@@ -37,7 +39,7 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL) 
     "`compare_groups()`" = TRUE, "the scales of groups" = TRUE,
     "`classes`" = inherits(fit$kind, "classes"), "`penalty`" = !is.null(fit$plan$penalty)
   )
-  groups <- respondent_groups(fit, by)
+  groups <- respondent_groups(fit, by, respondents)
   if (by %in% names(fit$covariates$codings)) {
     abort("argument", "Each group gets its own fit, so take ", quoted(by), " out of `covariates`.")
   }
@@ -93,10 +95,11 @@ refitted <- function(fit, table, whose) {
   with_errors(new_fit(new, table, fit[c(kept, "people")]), !is.null(fit$errors))
 }
 
-group_test_table <- function(statistics, df) {
+group_test_table <- function(statistics, df, covariance_df = Inf) {
+  p_values <- hotelling_test(statistics, pmax(df, 1), rep(covariance_df, 2))$`Pr(>F)`
   new_table(list(
     hypothesis = c("the same tastes up to scale", "the same scale too"), statistic = statistics,
-    df = df, p_value = ifelse(df > 0, stats::pchisq(statistics, df, lower.tail = FALSE), NA)
+    df = df, p_value = ifelse(df > 0, p_values, NA)
   ))
 }
 
@@ -113,7 +116,10 @@ wald_tests <- function(apart, scaled) {
     distance_from_proportion(apart, scaled$roles[!is_scale] %in% c("utility", "sd"), logs),
     wald_statistic(logs, tested$vcov[is_scale, is_scale, drop = FALSE])
   )
-  group_test_table(tests[1, ], tests[2, ])
+  # As in Welch's test, the smaller groups count most.
+  shares <- proportions(1 / of_fits(apart, "n_respondents"))
+  df <- vapply(apart, function(fit) joint_df(diag(length(fit$coefficients)), fit), 0)
+  group_test_table(tests[1, ], tests[2, ], 1 / sum(shares^2 / df))
 }
 
 # The coefficients that the groups' own fits lack.
@@ -163,7 +169,7 @@ compared_wtp <- function(apart, price, level) {
   is_median <- any(vapply(tables, has_no_mean, NA))
   draws <- lapply(apart, function(fit) {
     segment <- at_unit_scale(segments_of(fit)[[1]])
-    draws <- normal_draws(4096, segment$coefficients, segment$vcov)
+    draws <- coefficient_draws(segment, level)
     if (!is_median) rbind(apply(draws, 1, mean_ratios(segment, changes)))
   })
   figures <- lapply(tables, function(table) {

@@ -38,9 +38,14 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL) {
   shares <- proportions(!seq_along(items) %in% fit$unranked)
   with_mean <- covariances$with(shares)
   errors <- sqrt(pmax(covariances$variances - 2 * with_mean + sum(shares * with_mean), 0))
-  df <- min(coefficient_df(segment)[seq_along(items[-1])])
+  df <- if (has_many_items(fit)) {
+    min(coefficient_df(segment)[seq_along(items[-1])])
+  } else {
+    contrasts <- apply(diag(length(segment$coefficients)), 2, item_worths, model = fit$model)
+    combination_df(sweep(contrasts, 2, colMeans(contrasts)), segment)
+  }
   columns <- interval_columns(worths - sum(shares * worths), errors, df, level)
-  ranks <- rank_columns(worths, covariances, interval(0, 1, df, level)[2])
+  ranks <- rank_columns(worths, covariances, interval(0, 1, stats::median(df), level)[2])
   columns <- Map(
     replace, columns, list(fit$unranked), list(Inf * columns$estimate[fit$unranked], Inf, -Inf, Inf)
   )

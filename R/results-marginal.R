@@ -13,6 +13,7 @@
 #'
 #' @param fit A fit from [fit_pairs()], which supplies the answers.
 #' @param by The name of a column about the respondents, for the results of each of its groups.
+#' @inheritParams compare_groups
 #' @param level The coverage of the intervals.
 #'
 #' @return A data frame with a row for each level and the columns `attribute`, `level`, `estimate`,
@@ -23,17 +24,18 @@
 #' marginal_means(fit)
 #' plot(marginal_effects(fit))
 #' @export
-marginal_means <- function(fit, by = NULL, level = 0.95) {
+marginal_means <- function(fit, by = NULL, level = 0.95, respondents = NULL) {
   of_group <- function(levels, ...) {
     parts <- lapply(levels, function(own) clustered_line(indicators(own), ...))
     do.call(Map, c(list(c), unname(parts)))
   }
-  marginal_table(check_fit(fit), by, level, of_group, "Share of wins", "Mean rating in favour")
+  what <- c("Share of wins", "Mean rating in favour")
+  marginal_table(check_fit(fit), by, respondents, level, of_group, what[1], what[2])
 }
 
 #' @rdname marginal_means
 #' @export
-marginal_effects <- function(fit, by = NULL, level = 0.95) {
+marginal_effects <- function(fit, by = NULL, level = 0.95, respondents = NULL) {
   of_group <- function(levels, ...) {
     x <- lapply(levels, function(own) indicators(own)[, -1, drop = FALSE])
     found <- clustered_line(cbind(1, do.call(cbind, x)), ...)
@@ -41,7 +43,7 @@ marginal_effects <- function(fit, by = NULL, level = 0.95) {
     lapply(found, function(values) replace(numeric(length(is_first)), !is_first, values[-1]))
   }
   what <- paste("Change in the", c("probability of winning", "rating"), "against the first level")
-  marginal_table(check_fit(fit), by, level, of_group, what[1], what[2])
+  marginal_table(check_fit(fit), by, respondents, level, of_group, what[1], what[2])
 }
 
 indicators <- function(levels) {
@@ -59,7 +61,7 @@ clustered_line <- function(x, outcome, respondent, weights) {
   list(estimates = unname(line$coefficients), errors = replace(rep(NA, ncol(x)), known, errors))
 }
 
-marginal_table <- function(fit, by, level, of_group, of_choices, of_ratings) {
+marginal_table <- function(fit, by, respondents, level, of_group, of_choices, of_ratings) {
   d <- kept_part(fit, "design")
   check_supported("what concerns respondents" = TRUE, counts = is_tally(fit))
   warn_of_uneven_profiles(d)
@@ -71,10 +73,12 @@ marginal_table <- function(fit, by, level, of_group, of_choices, of_ratings) {
   outcome <- table$outcome[c(first_rows(table), first_rows(table) + 1L)]
   respondent <- rep(table$respondent, 2)
   weights <- (table$weights %||% rep(1, fit$n_respondents))[respondent]
-  groups <- if (is.null(by)) factor(0 * respondent) else respondent_groups(fit, by)[respondent]
+  groups <- factor(0 * respondent)
+  if (!is.null(by)) groups <- respondent_groups(fit, by, respondents)[respondent]
   parts <- lapply(split(seq_along(respondent), groups), function(rows) {
     found <- of_group(lapply(levels, `[`, rows), outcome[rows], respondent[rows], weights[rows])
-    c(level_keys(d$attributes[names]), interval_columns(found$estimates, found$errors, Inf, level))
+    df <- max(1, length(unique(respondent[rows])) - 1)
+    c(level_keys(d$attributes[names]), interval_columns(found$estimates, found$errors, df, level))
   })
   axis <- paste0(
     if (fit$response == "choice") of_choices else of_ratings, ", with ", 100 * level,

@@ -68,11 +68,12 @@ fit <- fit_pairs(d, answers)
 b <- coef(fit)
 
 test_that("Fieller's limits are the prices at which the test just rejects", {
-  worth <- willingness_to_pay(fit, interval = "fieller")
+  worth <- willingness_to_pay(fit, cluster = FALSE)
+  covariance <- vcov(fit, cluster = FALSE)
   expect_equal(worth$estimate, unname(-b[-1] / b[1]))
   for (limit in c(worth$lower[1], worth$upper[1])) {
     weights <- c(limit, 1, 0, 0, 0)
-    expect_equal(sum(weights * b)^2 / c(weights %*% vcov(fit) %*% weights), qchisq(0.95, 1))
+    expect_equal(sum(weights * b)^2 / c(weights %*% covariance %*% weights), qchisq(0.95, 1))
   }
 })
 

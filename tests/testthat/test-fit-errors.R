@@ -9,8 +9,8 @@ test_that("a fit chooses its errors once, and each method can still override the
   d <- coffee_design()
   choices <- simulate(d, 1, 1, truth, 40, response = "choice")
   for (answers in list(differing_raters(d), choices)) {
-    plain <- fit_pairs(d, answers, numeric = "price")
-    clustered <- update(plain, cluster = TRUE)
+    clustered <- fit_pairs(d, answers, numeric = "price")
+    plain <- update(clustered, cluster = FALSE)
     methods <- list(
       vcov, confint, anova, willingness_to_pay, attribute_importance, summary,
       \(fit, ...) predict(fit, as.data.frame(d), interval = "confidence", ...),
@@ -22,22 +22,56 @@ test_that("a fit chooses its errors once, and each method can still override the
       expect_false(isTRUE(all.equal(method(clustered), method(plain))))
     }
     larger <- update(clustered, numeric = character())
-    expect_warning(tests <- anova(clustered, larger), class = "pairblock_warning_cluster")
+    expect_true(all(is.na(anova(clustered, clustered)$F)))
+    tests <- anova(clustered, larger, cluster = FALSE)
     expect_equal(tests, anova(plain, update(larger, cluster = FALSE)))
   }
 })
 
-test_that("the summary of ratings says to report the clustered tests, which keep their level", {
-  d <- coffee_design()
-  fit <- fit_pairs(d, differing_raters(d))
-  expect_equal(summary(fit)$clustered, summary(fit, cluster = TRUE)$coefficients)
-  expect_match(one_line(summary(fit)), "Report the tests below")
-  expect_no_match(one_line(summary(fit, cluster = TRUE)), "Report the tests below")
+test_that("errors are plain where clusters are unknown, or the model allows for them", {
+  made <- each_kind()
+  expect_equal(vcov(made$fits$mixed), vcov(made$fits$mixed, cluster = FALSE))
+  contests <- random_contests(1:6 / 6, 300)
+  for (judge in list(1, 1:300)) {
+    fit <- contest_fit(replace(contests, "judge", judge))
+    expect_equal(vcov(fit), vcov(fit, cluster = FALSE))
+  }
+  many <- random_contests(1:40 / 40, 600)
+  for (judges in c(10, 100)) {
+    fit <- contest_fit(replace(many, "judge", 1:600 %% judges))
+    expect_equal(vcov(fit), vcov(fit, cluster = judges == 10))
+  }
+})
+
+test_that("clustered tests of ratings to one block are those of the raters' own estimates", {
+  d <- coffee_design(12)
+  answers <- differing_raters(d, n = 8)
+  x <- plain_differences(d, answers)[1:12, ]
+  own <- t(coef(lm(matrix(answers$rating, 12) ~ x))[-1, ])
+  fit <- fit_pairs(d, answers, numeric = "price", coding = "dummy")
+  expect_equal(c(t(confint(fit))), c(apply(own, 2, \(values) t.test(values)$conf.int)))
+  hotelling <- anova(lm(own[, 3:4] ~ 1), test = "Hotelling-Lawley")$`Pr(>F)`[1]
+  expect_equal(anova(fit)["size", "Pr(>F)"], hotelling)
+  smaller <- update(fit, model = pair_model("rating", omit = "size"))
+  expect_equal(anova(smaller, fit)$`Pr(>F)`[2], hotelling)
+})
+
+test_that("a covariate that few respondents have gets their degrees of freedom", {
+  skip_if_not_installed("generics")
+  d <- coffee_design(12)
+  answers <- transform(differing_raters(d, n = 200), rare = id <= 6)
+  tidied <- generics::tidy(fit_pairs(d, answers, covariates = list(brand = "rare")))
+  expect_gt(min(tidied$df[1:5]), 150)
+  expect_lt(tidied$df[6], 6)
+})
+
+test_that("default intervals and tests come true with eight raters who differ", {
   skip_on_cran()
-  rejects <- rowMeans(sapply(differing_raters(d, 400), function(answers) {
-    tests <- summary(fit_pairs(d, answers))
-    c(tests$coefficients["brand", 4], tests$clustered["brand", 4]) < 0.05
+  d <- coffee_design(c(9, 9))
+  found <- rowMeans(sapply(differing_raters(d, 400, 8), function(answers) {
+    fit <- fit_pairs(d, answers, numeric = "price")
+    vapply(c(TRUE, FALSE), \(cluster) prod(confint(fit, "brand", cluster = cluster)) > 0, NA)
   }))
-  expect_gt(rejects[1], 0.12)
-  expect_lt(abs(rejects[2] - 0.05), 0.03)
+  expect_lt(abs(found[1] - 0.05), 0.025)
+  expect_gt(found[2], 0.12)
 })

@@ -29,7 +29,7 @@ test_that("without new data, there is a prediction for each answer", {
   peer <- plain_glm(made$d, made$choices)
   expect_equal(predict(made$fits$plain), unname(predict(peer)))
   link <- predict(peer, se.fit = TRUE)
-  limits <- predict(made$fits$plain, type = "share", interval = "confidence")
+  limits <- predict(made$fits$plain, type = "share", interval = "confidence", cluster = FALSE)
   expect_equal(limits[, "upr"], plogis(unname(link$fit + qnorm(0.975) * link$se.fit)))
   for (fit in Filter(function(fit) fit$response == "choice", made$fits)) {
     is_first <- model.frame(fit)$choice == 1

@@ -8,7 +8,7 @@ test_that("the sparse fit is the logit of glm()", {
     plain <- glm(contests$choice == 1 ~ 0 + coded, binomial, epsilon = 1e-13)
     fit <- contest_fit(contests, position = TRUE, coding = coding)
     expect_equal(unname(coef(fit)), unname(coef(plain)), tolerance = 1e-6)
-    expect_equal(unname(vcov(fit)), unname(vcov(plain)), tolerance = 1e-5)
+    expect_equal(unname(vcov(fit, cluster = FALSE)), unname(vcov(plain)), tolerance = 1e-5)
     expect_equal(c(logLik(fit)), c(logLik(plain)))
   }
 })
@@ -44,7 +44,8 @@ test_that("many items take ties, ratings, grades, the probit, weights and cluste
   expect_match(one_line(summary(sparse)), "item_ranks.* \\(position\\) .* threshold")
   rated <- contest_fit(table[c("judge", "a", "b", "y")], columns = c(items, rating = "y"))
   line <- lm(table$y ~ I(x %*% contr.sum(80)) + factor(table$judge))
-  expect_equal(coef(summary(rated)), coef(summary(line))[2:80, ], ignore_attr = TRUE)
+  plain <- summary(rated, cluster = FALSE)
+  expect_equal(coef(plain), coef(summary(line))[2:80, ], ignore_attr = TRUE)
   expect_equal(model.matrix(rated), x %*% contr.sum(80), ignore_attr = TRUE)
 })
 
@@ -121,8 +122,9 @@ test_that("items that win or lose all are named, and groups that never met are l
 
 test_that("ranks do not depend on the base item, and chances follow the worths", {
   fit <- contest_fit(contests)
-  ranks <- item_ranks(fit)
-  expect_equal(item_ranks(contest_fit(contests, coding = "dummy")), ranks, tolerance = 1e-6)
+  dummy <- contest_fit(contests, coding = "dummy")
+  expect_equal(item_ranks(dummy), item_ranks(fit), tolerance = 1e-6)
+  ranks <- item_ranks(fit, cluster = FALSE)
   own <- ranks[order(as.integer(ranks$item)), ]
   chances <- plogis(drop(x %*% own$estimate))
   variances <- diag(MASS::ginv(crossprod(x * sqrt(chances * (1 - chances)))))
@@ -226,8 +228,11 @@ test_that("sparse fits are compared by their likelihoods, and penalised ones are
   fit <- contest_fit(contests)
   at_home <- contest_fit(contests, position = TRUE)
   plain <- lapply(list(x, cbind(x, 1)), \(x) glm(contests$choice == 1 ~ 0 + x, binomial))
-  expect_equal(anova(fit, at_home)$Chisq[2], deviance(plain[[1]]) - deviance(plain[[2]]))
-  expect_refusal(anova(contest_fit(contests, penalty = "firth"), at_home), "argument", "penalty")
+  ratio <- anova(fit, at_home, cluster = FALSE)$Chisq[2]
+  expect_equal(ratio, deviance(plain[[1]]) - deviance(plain[[2]]))
+  expect_equal(anova(fit, at_home)$F[2], coef(summary(at_home))["(position)", 3]^2)
+  penalised <- contest_fit(contests, penalty = "firth")
+  expect_refusal(anova(penalised, at_home, cluster = FALSE), "argument", "penalty")
 })
 
 test_that("one of a few judges can fail", {

@@ -2,7 +2,7 @@ test_that("with a third alternative and interactions, every route gives back the
   for (third in c("neither", "status_quo")) {
     d <- quick_design(coffee, 8, 3, model = coffee_model(third))
     answers <- simulate(d, seed = 1, n_respondents = 3000)
-    fit <- fit_pairs(d, answers)
+    fit <- fit_pairs(d, answers, cluster = FALSE)
     expect_recovers(fit, d$model$priors)
     long <- choice_data(d, answers)
     long$third <- long[[third]]

@@ -85,7 +85,7 @@ test_that("a plain logit of varied tastes says that its errors are too small", {
   # It takes more than four answers each for a respondent's taste to show.
   longer <- pair_design(coffee, 12, model = tastes, effort = 0.001)
   pooled <- fit_pairs(longer, simulate(longer, seed = 1, n_respondents = 200), random = FALSE)
-  expect_output(print(summary(pooled)), "Errors clustered by respondent are up to")
+  expect_output(print(summary(pooled, cluster = FALSE)), "Errors clustered by respondent are up to")
   plain <- update(fit, random = FALSE)
   expect_equal(anova(plain, fit)$Chisq[2], 2 * c(logLik(fit) - logLik(plain)))
 })

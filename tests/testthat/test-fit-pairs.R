@@ -7,7 +7,7 @@ test_that("ratings agree with lm() with respondent dummies", {
     )[-c(2, 30, 31), ]
     f <- difference_matrix(d, "dummy")[cumsum(c(0, sizes))[answers$block] + answers$question, ]
     reference <- stats::lm(answers$rating ~ 0 + f + factor(answers$id))
-    fit <- fit_pairs(d, answers, coding = "dummy")
+    fit <- fit_pairs(d, answers, coding = "dummy", cluster = FALSE)
     expect_equal(summary(fit)$coefficients, coef(summary(reference))[1:5, ], ignore_attr = TRUE)
     expect_equal(vcov(fit), vcov(reference)[1:5, 1:5], ignore_attr = TRUE)
     expect_equal(confint(fit, level = 0.9), confint(reference, 1:5, 0.9), ignore_attr = TRUE)
@@ -23,7 +23,7 @@ test_that("choices agree with clogit", {
   reference <- fit_clogit(choice ~ price + brand + size + I(alt == 1) + strata(chid), long)
   fit <- fit_pairs(d, answers, coding = "dummy", numeric = "price", position = TRUE)
   expect_equal(coef(fit), coef(reference), tolerance = 1e-6, ignore_attr = TRUE)
-  expect_equal(vcov(fit), vcov(reference), tolerance = 1e-5, ignore_attr = TRUE)
+  expect_equal(vcov(fit, cluster = FALSE), vcov(reference), tolerance = 1e-5, ignore_attr = TRUE)
   expect_equal(c(stats::logLik(fit)), reference$loglik[2])
   expect_recovers(fit, c(-0.5, 0.6, 0.3, 0.4, 0.3))
 })
@@ -51,7 +51,7 @@ test_that("weak data is reported and not hidden", {
 test_that("a fit that was saved with version 2 keeps its methods", {
   withr::local_pdf(NULL)
   saved <- readRDS(test_path("fixtures", "fit-version-2.rds"))
-  again <- fit_pairs(saved$design, saved$answers)
+  again <- fit_pairs(saved$design, saved$answers, cluster = FALSE)
   methods <- list(
     coef, fitted, residuals, logLik, nobs, confint, \(fit) vcov(fit, cluster = TRUE),
     \(fit) summary(fit)$partworths, \(fit) willingness_to_pay(fit, "price"), attribute_importance,

@@ -10,7 +10,7 @@ test_that("a plain fit in units of the price is the usual one", {
   expect_equal(unname(coef(fit)), unname(c(-coef(usual)[1], coef(usual)[-1] / -coef(usual)[1])))
   loss <- function(at) -sum(river_likelihoods(x, answers, for_all(at[1] * c(-1, at[-1]))))
   curvature <- optimHess(coef(fit), loss, control = list(ndeps = 1e-4 * coef(fit)))
-  expect_equal(vcov(fit), solve(curvature), tolerance = 1e-3)
+  expect_equal(vcov(fit, cluster = FALSE), solve(curvature), tolerance = 1e-3)
   expect_equal(logLik(fit), logLik(usual))
   expect_equal(willingness_to_pay(fit), willingness_to_pay(usual), tolerance = 1e-6)
   expect_equal(pair_model(priors = fit), pair_model(priors = usual), tolerance = 1e-6)
@@ -68,7 +68,7 @@ test_that("a group's scale is at the top of its formula", {
     1:6, \(k) (each(coef(fit) + 1e-6 * (1:6 == k)) - each(coef(fit) - 1e-6 * (1:6 == k))) / 2e-6
   )
   expect_lt(drop(colSums(scores) %*% bread %*% colSums(scores)), 1e-8)
-  expect_equal(vcov(fit), bread, tolerance = 1e-3)
+  expect_equal(vcov(fit, cluster = FALSE), bread, tolerance = 1e-3)
   expect_equal(vcov(fit, cluster = TRUE), crossprod(scores %*% bread) * 300 / 299, tolerance = 1e-3)
   market <- data.frame(tax = c(10, 60), river = "good", path = "no")
   on_web <- predict(fit, market, respondent = list(sample = "web"))
@@ -139,7 +139,7 @@ test_that("the test and interval of a scale do not depend on which group is firs
   statistic <- coef(summary(fit))[6, 3]
   expect_equal(coef(summary(turned))[6, 3], -statistic, tolerance = 1e-4)
   expect_equal(unname(confint(turned)[6, ]), unname(1 / confint(fit)[6, 2:1]), tolerance = 1e-4)
-  expect_equal(anova(fit)["(scale)", "Chisq"], statistic^2)
+  expect_equal(anova(fit)["(scale)", "F"], statistic^2)
 })
 
 test_that("in units of the price, a varying scale is shown as such, and covariates are named", {

@@ -33,10 +33,10 @@ test_that("mlogit gives the same numbers", {
 
 test_that("logitr gave the same numbers", {
   theirs <- recorded$logitr
-  expect_same_fit(ours(), theirs$plain)
-  expect_same_fit(ours(cluster = TRUE), theirs$clustered)
+  expect_same_fit(ours(cluster = FALSE), theirs$plain)
+  expect_same_fit(ours(), theirs$clustered)
   expect_same_fit(ours(weights = "w"), theirs$weighted)
-  expect_same_fit(ours(space = "wtp"), theirs$worths)
+  expect_same_fit(ours(space = "wtp", cluster = FALSE), theirs$worths)
   expect_same_fit(ours(random = varying), theirs$mixed, 0.01)
   expect_same_fit(ours(random = varying, space = "wtp"), theirs$mixed_worths, 0.01)
   expect_same(predict(ours(), peer_market, "share"), theirs$shares)
@@ -53,7 +53,7 @@ test_that("support.CEs gave the same table and numbers, also with a third altern
     own <- peer_study(third)
     dataset <- cedes_dataset(own$d, own$answers[own$answers$id <= 2, ])
     expect_equal(lapply(dataset[names(theirs$dataset)], as.double), theirs$dataset)
-    fit <- fit_pairs(own$d, own$answers)
+    fit <- fit_pairs(own$d, own$answers, cluster = FALSE)
     # Their constant marks the pair, and ours the third alternative.
     expect_same(coef(fit) * c(1, 1, 1, 1, -1)[seq_along(coef(fit))], theirs$coefficients, 1e-6)
     worths <- willingness_to_pay(fit, interval = "delta")[1:3, c("estimate", "lower", "upper")]

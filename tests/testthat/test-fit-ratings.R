@@ -113,7 +113,7 @@ test_that("grades are fitted as by clm() and clmm(), and the probit of choices a
     made <- panel(scale = points)
     table <- transform(made$table, y = factor(y))
     for (link in c("logit", "probit")) {
-      fit <- made$fit(ordinal = TRUE, link = link, random = FALSE)
+      fit <- made$fit(ordinal = TRUE, link = link, random = FALSE, cluster = FALSE)
       peer <- ordinal::clm(y ~ a + b + c + d, data = table, link = link, threshold = "symmetric2")
       order <- c(length(peer$alpha) + 1:4, seq_along(peer$alpha))
       expect_equal(

@@ -21,9 +21,8 @@ test_that("the bootstrap draws whole respondents, as it does for glm() with thei
   drawn <- function(...) withr::with_seed(1, unname(sandwich::vcovBS(..., R = 30)))
   peer <- plain_glm(made$d, made$choices)
   expect_equal(drawn(made$fits$plain), drawn(peer, made$choices$id), tolerance = 1e-5)
-  expect_equal(
-    drawn(made$fits$plain, ~village), drawn(peer, made$choices$village), tolerance = 1e-5
-  )
+  own <- fit_pairs(made$d, made$choices, numeric = "price", coding = "dummy")
+  expect_equal(drawn(own, ~village), drawn(peer, made$choices$village), tolerance = 1e-5)
   for (fit in made$fits[c("ratings", "mixed", "classes")]) {
     ratios <- sqrt(diag(suppressWarnings(drawn(fit))) / diag(vcov(fit, cluster = TRUE)))
     expect_lt(abs(log(median(ratios))), 0.3)
@@ -36,5 +35,5 @@ test_that("lmtest names the terms of each fit", {
   made <- each_kind()
   test <- lmtest::lrtest(made$fits$plain, made$fits$covariates)
   expect_match(attr(test, "heading")[2], "size + position + price:age", fixed = TRUE)
-  expect_equal(test$Chisq, anova(made$fits$plain, made$fits$covariates)$Chisq)
+  expect_equal(test$Chisq, anova(made$fits$plain, made$fits$covariates, cluster = FALSE)$Chisq)
 })

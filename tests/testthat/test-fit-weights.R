@@ -55,7 +55,7 @@ test_that("bad weights are refused by name, and what weights spoil says so", {
   expect_identical(some$n_respondents, 90L)
   expect_refusal(vcov(some, cluster = FALSE), "unsupported", "always clustered")
   expect_warning(AIC(some), class = "pairblock_warning_weights")
-  expect_refusal(anova(some, fit(id, numeric = "price")), "argument", "weights")
+  expect_refusal(anova(some, some, cluster = FALSE), "unsupported", "always clustered")
 })
 
 test_that("results are for the weighted mean of a covariate", {

@@ -65,7 +65,7 @@ test_that("an opt-out that only some questions offer is fitted where it was offe
   again <- choice_data(study$design, study$responses, numeric = "fee")
   expect_equal(nrow(again), nrow(long))
   peer <- fit_clogit(choice ~ fee + shade + neither + strata(chid), again)
-  expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-6)
+  expect_equal(unname(vcov(fit, cluster = FALSE)), unname(vcov(peer)), tolerance = 1e-6)
   expect_equal(pairblock:::fit_measures(fit)$mcfadden_r2, 1 - peer$loglik[2] / peer$loglik[1])
   mixed <- suppressWarnings(
     fit_pairs(study$design, study$responses, numeric = "fee", random = "fee")

@@ -22,7 +22,7 @@ test_that("priors and their uncertainty mean the same in every shape", {
 test_that("a pilot's fit becomes the prior, from fit_pairs(), clogit() or mlogit()", {
   d <- quick_design(coffee, 8, 2, model = coffee_model("neither"))
   answers <- simulate(d, seed = 1, n_respondents = 60)
-  fit <- fit_pairs(d, answers)
+  fit <- fit_pairs(d, answers, cluster = FALSE)
   ours <- bound(priors = fit)
   expect_equal(ours[c("priors", "sd")], list(priors = coef(fit), sd = vcov(fit)))
   expect_null(bound(priors = fit, sd = 0)$sd)
@@ -58,7 +58,7 @@ test_that("a clogit() fit with support.CEs' names gives the priors that fit_pair
     )
     model <- do.call(pair_model, c(terms, list(priors = fit)))
     expect_message(theirs <- bind_model(model, d$attributes), "\"ASC\" is taken to mark")
-    ours <- fit_pairs(d, answers)
+    ours <- fit_pairs(d, answers, cluster = FALSE)
     expect_equal(
       theirs[c("priors", "sd")], list(priors = coef(ours), sd = vcov(ours)), tolerance = 1e-6
     )

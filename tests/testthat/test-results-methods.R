@@ -11,7 +11,7 @@ test_that("the methods hold the sizes, priors, restrictions, exclusions and erro
   answers <- simulate(d, seed = 1, n_respondents = 150)
   answers$choice[1:3] <- NA
   fit <- fit_pairs(d, answers)
-  text <- describe_study(d, fit, cluster = TRUE)
+  text <- describe_study(d, fit)
   bound <- design_efficiency(d)["D", ]
   facts <- c(
     "price (2, 3, 4)", "18 pairs in 3 blocks of 6", "D-criterion", "price = -0.5",
@@ -22,7 +22,7 @@ test_that("the methods hold the sizes, priors, restrictions, exclusions and erro
     "were clustered by respondent", "Nyarko, E. (2019)"
   )
   for (fact in facts) expect_match(text, fact, fixed = TRUE)
-  expect_match(describe_study(d, fit), "without clustering")
+  expect_match(describe_study(d, fit, cluster = FALSE), "without clustering")
   expect_refusal(describe_study(shuffle_design(d), fit), "argument", "not a fit of answers")
 })
 

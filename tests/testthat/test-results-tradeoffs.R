@@ -65,6 +65,7 @@ test_that("simulated intervals are the percentiles over the estimates' distribut
 test_that("the intervals of predict() are those of the log-odds", {
   market <- data.frame(price = c(4, 2), brand = c("named", "own"), size = c("L", "S"))
   odds <- function(b) utility(b, 4, 1, 1) - utility(b, 2, 0)
+  fit <- with_errors(fit, cluster = FALSE)
   limits <- plogis(odds(coef(fit)) + qnorm(c(0.5, 0.025, 0.975)) * delta_errors(odds, fit))
   shares <- predict(fit, market, "share", interval = "confidence")
   expect_equal(unname(shares[1, ]), limits, tolerance = 1e-6)
@@ -76,7 +77,7 @@ test_that("anova() agrees with glm() and lm() on a slope against free levels", {
   x <- (x[c(TRUE, FALSE), ] - x[c(FALSE, TRUE), ])[rep(1:18, 40), ]
   slope <- cbind(x[, 1] + 2 * x[, 2], x[, 3:5])
   chosen <- simulate(d, 1, 1, truth, n_respondents = 120, response = "choice")
-  fit <- fit_pairs(d, chosen, numeric = "price")
+  fit <- fit_pairs(d, chosen, numeric = "price", cluster = FALSE)
   peers <- lapply(list(slope, x), \(x) glm(chosen$choice == 1 ~ x - 1, binomial))
   tested <- anova(fit, update(fit, numeric = character()))
   expect_equal(tested$`Pr(>Chisq)`, anova(peers[[1]], peers[[2]], test = "LRT")$`Pr(>Chi)`)
@@ -87,7 +88,7 @@ test_that("anova() agrees with glm() and lm() on a slope against free levels", {
   first <- unname(fitted(peers[[1]]))
   expect_equal(generics::augment(fit)$.fitted, ifelse(chosen$choice == 1, first, 1 - first))
   rated <- simulate(d, 1, 1, truth, n_respondents = 120, response = "rating")
-  fit <- fit_pairs(d, rated, numeric = "price")
+  fit <- fit_pairs(d, rated, numeric = "price", cluster = FALSE)
   peers <- lapply(list(slope, x), \(x) lm(rated$rating ~ x + factor(rated$id)))
   expect_equal(anova(fit, update(fit, numeric = character()))$F, anova(peers[[1]], peers[[2]])$F)
 })

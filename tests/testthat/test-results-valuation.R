@@ -60,8 +60,8 @@ test_that("where the price is normal, welfare has only a median", {
 })
 
 test_that("groups are compared by likelihoods and by their own fits", {
-  found <- compare_groups(fit, "sample")
-  apart <- lapply(split(answers, answers$sample), fit_pairs, d = d)
+  found <- compare_groups(fit, "sample", cluster = FALSE)
+  apart <- lapply(split(answers, answers$sample), fit_pairs, d = d, cluster = FALSE)
   scaled <- fit_pairs(d, answers, scale_by = "sample")
   heights <- c(sum(sapply(apart, logLik)), logLik(scaled), logLik(fit))
   expect_equal(found$tests$statistic, -2 * diff(heights))
@@ -75,7 +75,7 @@ test_that("groups are compared by likelihoods and by their own fits", {
   expect_lt(abs(found$differences$poe[2] - mean(ratios$web < ratios$door)), 0.01)
   expect_match(one_line(found), "p-values are too small")
   expect_true(all(c("door", "web") %in% plotted_text(plot(found))))
-  expect_equal(compare_groups(scaled, "sample"), found, tolerance = 1e-6)
+  expect_equal(compare_groups(scaled, "sample", cluster = FALSE), found, tolerance = 1e-6)
   expect_refusal(compare_groups(fit, "question"), "responses", "changes within")
 })
 
@@ -156,8 +156,8 @@ test_that("the clustered test of tastes agrees with the likelihood ratio where b
   tastes[261:300, ] <- for_all(c(-0.015, 0, -0.2, -0.2, -0.3), 40)
   answers <- withr::with_seed(2, river_answers(d, tastes))
   fit <- fit_pairs(d, transform(answers, sample = id > 260))
-  ratio <- compare_groups(fit, "sample")$tests
-  wald <- compare_groups(fit, "sample", cluster = TRUE)$tests
+  ratio <- compare_groups(fit, "sample", cluster = FALSE)$tests
+  wald <- compare_groups(fit, "sample")$tests
   expect_gt(ratio$statistic[1], 20)
   expect_equal(wald$statistic[1], ratio$statistic[1], tolerance = 0.35)
   expect_equal(wald$df, ratio$df)

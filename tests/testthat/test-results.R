@@ -35,12 +35,9 @@ test_that("ratings have the residuals, sigma and sandwich of lm", {
   x <- model.matrix(expected)
   halves <- rowsum(x * residuals(expected), answers$id) %*% solve(crossprod(x))
   expect_equal(vcov(fit, cluster = TRUE), crossprod(halves)[1:5, 1:5] * 30 / 29, ignore_attr = TRUE)
-  width <- qt(0.975, 29) * sqrt(diag(vcov(fit, cluster = TRUE)))
-  expect_equal(confint(fit, cluster = TRUE)[, 2], coef(fit) + width)
-  expect_warning(vcov(fit_pairs(d, answers[1:36, ]), cluster = TRUE), "6 respondents")
   skip_if_not_installed("generics")
   expect_equal(generics::glance(fit)$AIC, AIC(expected))
-  tidied <- generics::tidy(fit, conf.int = TRUE)
+  tidied <- generics::tidy(fit, conf.int = TRUE, cluster = FALSE)
   expect_equal(tidied$p.value, unname(coef(summary(expected))[1:5, 4]))
   expect_equal(tidied$conf.low, unname(confint(expected)[1:5, 1]))
 })
@@ -50,7 +47,7 @@ test_that("willingness to pay is the gain over the first level in either coding"
   beta <- unname(coef(expected))
   gradients <- cbind(beta[2:5] / beta[1]^2, -diag(4) / beta[1])
   for (coding in c("effects", "dummy")) {
-    found <- willingness_to_pay(fit_pairs(market, choices, coding = coding), "price")
+    found <- willingness_to_pay(fit_pairs(market, choices, coding = coding, cluster = FALSE))
     expect_identical(found$level, c("named", "M", "L", "constant"))
     expect_equal(found$estimate, -beta[2:5] / beta[1], tolerance = 1e-6)
     errors <- sqrt(diag(gradients %*% vcov(expected) %*% t(gradients)))
@@ -138,7 +135,7 @@ test_that("planned power is within 0.03 of simulation, with and without an opt-o
     studies <- simulate(case[[1]], 1200, 1, truth, 60, neither = case[[2]])
     found <- sapply(studies, function(answers) {
       fit <- suppressMessages(fit_pairs(case[[1]], answers))
-      abs(coef(fit)) > qnorm(0.975) * sqrt(diag(vcov(fit)))
+      coef(summary(fit))[, 4] < 0.05
     })
     expect_lt(max(abs(rowMeans(found) - planned)), 0.03)
   }

@@ -1,0 +1,89 @@
+# Which errors a fit has: plain ones, those clustered by respondent, or the user's own.
+
+# The sandwich over respondents, with the usual factor G / (G - 1). `scores` has a row for each.
+clustered_covariance <- function(bread, scores) {
+  if (nrow(scores) > 1) crossprod(scores %*% bread) * nrow(scores) / (nrow(scores) - 1)
+}
+
+# Whether people gave several answers, which the model takes as independent.
+needs_clustering <- function(fit) {
+  are_several <- isTRUE(fit$n_respondents > 1 && fit$n_answers > fit$n_respondents)
+  inherits(fit$kind, "alike") && are_several && !are_unrelated_contests(fit)
+}
+
+# A judge's choices hang together only through the items that they share. Where few do, plain errors
+# hold, and clustered ones are too small for items that nearly always won or lost.
+are_unrelated_contests <- function(fit) {
+  is_plain <- length(c(fit$covariates, fit$plan$scale_by)) == 0 && !fit$model$position
+  if (!is_plain || fit$response != "choice" || !is_bradley_terry(fit$model)) {
+    return(FALSE)
+  }
+  contests <- fit_contests(fit)
+  seen <- row_keys(list(c(contests$first, contests$second), rep(fit$table$respondent, 2)))
+  sum(tabulate(first_come(seen))^2) < 2 * length(seen)
+}
+
+# The fit with the standard errors that `cluster` or a `vcov` of the user's ask for, and in `errors`
+# what to call them. With neither, it keeps those that `fit_pairs()` chose.
+with_errors <- function(fit, cluster, vcov = NULL) {
+  fit <- check_fit(fit)
+  if (!is.null(vcov)) {
+    if (isTRUE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
+    fit <- without_clustering(fit)
+    given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
+    fit$vcov[] <- replace(given, is.na(fit$vcov), NA)
+    fit$errors <- "given"
+    fit$satterthwaite <- NULL
+  } else if (!is.null(cluster)) {
+    check_supported("`weights`" = is_weighted(fit), "`cluster = FALSE`" = isFALSE(cluster))
+    fit <- without_clustering(fit)
+    if (check_flag(cluster, "cluster")) fit <- with_clustered_errors(fit)
+  }
+  fit
+}
+
+given_vcov <- function(vcov, fit) {
+  if (!is.function(vcov)) {
+    return(vcov)
+  }
+  failed <- function(cause) abort("argument", "`vcov` fails on this fit: ", conditionMessage(cause))
+  withCallingHandlers(tryCatch(vcov(fit), error = failed), warning = function(cause) {
+    warn("vcov", "`vcov` warned: ", conditionMessage(cause))
+    invokeRestart("muffleWarning")
+  })
+}
+
+check_vcov <- function(vcov, names) {
+  given <- if (is.matrix(vcov)) colnames(vcov) %||% names
+  is_square <- is.numeric(vcov) && identical(dim(vcov), rep(length(names), 2))
+  if (!is_square || !setequal(given, names) || any(diag(vcov) < 0, na.rm = TRUE)) {
+    abort_argument("vcov", "the coefficients' covariance, or a function that gives it", vcov)
+  }
+  vcov[match(names, given), match(names, given)]
+}
+
+without_clustering <- function(fit) {
+  fit[names(fit$unclustered)] <- fit$unclustered
+  fit[c("errors", "unclustered")] <- NULL
+  fit
+}
+
+with_clustered_errors <- function(fit) {
+  check_supported("what concerns respondents" = TRUE, counts = is_tally(fit))
+  if (fit$n_respondents < 2) abort("responses", "Clustering needs at least two respondents.")
+  fit$clustered <- fit$clustered %||% sparse_sandwich(fit)
+  fit$unclustered <- fit[c("vcov", "df.residual", if (!is.null(fit$satterthwaite)) "satterthwaite")]
+  fit$satterthwaite <- NULL
+  if (is.null(dimnames(fit$clustered))) dimnames(fit$clustered) <- dimnames(fit$vcov)
+  fit$vcov <- fit$clustered
+  fit$errors <- "clustered"
+  fit$df.residual <- fit[["item_df"]] %||% (fit$n_respondents - 1)
+  fit
+}
+
+sparse_sandwich <- function(fit) {
+  scores <- kept_part(fit, "sparse_scores")
+  scores$value <- scores$value * sqrt(scores$n_rows / (scores$n_rows - 1))
+  arguments <- list(bread = fit$vcov, scores = scores, centred = fit$table$centred)
+  run_job(rs_start_sandwich, arguments, doing = "Clustering")
+}
