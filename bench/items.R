@@ -144,8 +144,8 @@ setup <- c(
 )
 jobs <- c(
   logit = "choices()", `probit, weighted` = "choices(), link = 'probit', weights = 'weight'",
-  `ratings, clustered` = "ratings(), cluster = TRUE",
-  `grades, clustered` = "ratings(), ordinal = TRUE, cluster = TRUE", logit = "choices()"
+  `ratings, clustered` = "ratings()",
+  `grades, clustered` = "ratings(), ordinal = TRUE", logit = "choices()"
 )
 sizes <- c(2e5, 2e5, 2e5, 2e5, 1e6)
 runs <- mapply(in_process, list(setup), sprintf("item_ranks(fit_pairs(%s))", jobs), sizes, 1)
