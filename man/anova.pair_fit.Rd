@@ -9,16 +9,19 @@
 \arguments{
 \item{object, ...}{Fits from \code{\link[=fit_pairs]{fit_pairs()}}.}
 
-\item{cluster, vcov}{For one fit, the errors to use; see \link{pair_fit}.}
+\item{cluster, vcov}{The errors to use; see \link{pair_fit}. \code{vcov} is for one fit.}
 
-\item{test}{Not needed: \code{"Chisq"} or \code{"LRT"} for choices, and \code{"F"} for ratings.}
+\item{test}{\code{"Chisq"}, \code{"LRT"} or \code{"F"}. It changes nothing, as the errors decide the test.}
 }
 \value{
 A table of class \code{anova}.
 }
 \description{
 With one fit, each term gets a Wald test that all its coefficients are zero. With several, each
-is compared with the one before: by the likelihood ratio for choices, and by F for ratings.
+is compared with the one before. If the largest has clustered errors, that is a Wald test of what
+the smaller leaves out. Clustered tests have Hotelling's correction for few respondents, and are
+\code{NA} where there are too few. Otherwise fits are compared by the likelihood ratio for choices,
+and by F for ratings.
 Ratings with \code{random} are fitted again by plain maximum likelihood for the ratio, as in lme4. So
 \code{anova(fit, update(fit, numeric = character()))} tests whether the numeric attributes have
 straight-line effects, against a coefficient for each level.

@@ -12,9 +12,10 @@ attribute_importance(fit, level = 0.95, cluster = NULL, respondent = NULL)
 \item{level}{The confidence level of the intervals.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
-differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
+differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+intervals are then from the t distribution. Its degrees of freedom are one less than the
+effective number of respondents behind each figure, which is below G if they saw different
+questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
 \item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
 }

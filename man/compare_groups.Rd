@@ -4,7 +4,14 @@
 \alias{compare_groups}
 \title{Compare groups of respondents}
 \usage{
-compare_groups(fit, by, price = NULL, level = 0.95, cluster = NULL)
+compare_groups(
+  fit,
+  by,
+  price = NULL,
+  level = 0.95,
+  cluster = NULL,
+  respondents = NULL
+)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_pairs]{fit_pairs()}}, to the answers of all groups. If it has
@@ -17,9 +24,13 @@ compare_groups(fit, by, price = NULL, level = 0.95, cluster = NULL)
 \item{level}{The confidence level of the intervals.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
-differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
+differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+intervals are then from the t distribution. Its degrees of freedom are one less than the
+effective number of respondents behind each figure, which is below G if they saw different
+questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
+
+\item{respondents}{A table or a file with \code{id} and the column \code{by}. A fit does not keep columns
+that it does not use, so by default \code{by} is sought in your data, as \code{update()} would.}
 }
 \value{
 A list of the \code{tests}, and the \code{scales} of the groups against the first. If the model has
@@ -27,7 +38,7 @@ a price, it also has each group's \code{worths}, which \code{plot()} draws side 
 \code{differences} from the first group's. There \code{poe} is the probability that a difference is below
 zero, over all combinations of 4,096 draws for each group (Poe, Giraud and Loomis 2005), and
 \code{p_value} is twice its smaller tail. Where the price is normally distributed, medians are
-compared, by the delta method.
+compared. A difference's interval is built from the Fieller intervals of its two groups.
 }
 \description{
 The coefficients of two samples differ if their tastes do, but also if one chooses with more
@@ -36,10 +47,9 @@ a scale, and if they are, whether the scale is the same too. Willingness to pay 
 on the scale, so each one is also compared between separate fits of the groups.
 }
 \details{
-The two tests are likelihood ratios, which hold only if the model allows for how respondents
-differ. If the fit has clustered errors or weights, or is of ratings as numbers, they are Wald
-tests instead. The first then measures how far the groups' estimates are from being in
-proportion.
+Where the fit has clustered errors or weights, or is of ratings as numbers, the two tests are
+Wald tests, with Hotelling's correction for few respondents. The first then measures how far the
+groups' estimates are from being in proportion. Otherwise they are likelihood ratios.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -85,9 +85,9 @@ you need, if \code{partworths} are the true utilities of the levels. Respondents
 blocks in turn.
 }
 \details{
-Ratings use the exact t test, and choices the large-sample Wald test. Each coefficient is tested
-against zero on its own, two-sided. With \code{neither} but no opt-out in the model, the power is that
-of a fit which sets those answers aside, as \code{\link[=fit_pairs]{fit_pairs()}} does.
+The tests are the t tests that \code{\link[=fit_pairs]{fit_pairs()}} makes, with errors clustered by respondent. Each
+coefficient is tested against zero on its own, two-sided. With \code{neither} but no opt-out in the
+model, the power is that of a fit which sets those answers aside, as \code{\link[=fit_pairs]{fit_pairs()}} does.
 
 With \code{taste_sd}, or a model that has it, the figures are those of the fit with \code{random}, for the
 means and then the standard deviations. The latter get an error but no power. For ratings the

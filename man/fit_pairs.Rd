@@ -23,13 +23,13 @@ fit_pairs(
   membership = NULL,
   covariates = NULL,
   respondents = NULL,
-  cluster = FALSE,
+  cluster = NULL,
   ordinal = FALSE,
   link = "logit",
   space = "preference",
   weights = NULL,
   scale_by = NULL,
-  penalty = "none",
+  penalty = NULL,
   ties = "davidson"
 )
 }
@@ -77,7 +77,8 @@ message names it if it is not Unicode.}
 alternative to the strongest for the second. Give \code{1:7} (or just \code{7}) for a scale that runs
 from left to right, \code{7:1} for the reverse, or the labels of the points. Two numbers are read as
 the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
-ratings favour the first alternative and 0 is neutral.}
+ratings favour the first alternative and 0 is neutral. Ratings that are never below 0 need
+their \code{scale}, as do grades with a stray value such as 99.}
 
 \item{random}{The attributes, constants or coefficients that vary between respondents: their
 names if tastes are normally distributed, or names with distributions, as in
@@ -94,11 +95,14 @@ other.}
 \item{covariates}{For an attribute or a constant, the columns about the respondents on which its
 coefficients depend, as in \code{list(price = "income")}.}
 
-\item{respondents}{A table or a file with \code{id} and such columns, if \code{responses} lacks them. The
-fit keeps all its columns for those who were analysed, so leave out what must not be shared.}
+\item{respondents}{A table or a file with \code{id} and such columns, if \code{responses} lacks them. Of
+this table and of \code{responses}, the fit keeps only the columns that it uses.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, in every result of this fit;
-see \link{pair_fit}. That allows for respondents who differ in ways that the model does not.}
+see \link{pair_fit}. That allows for respondents who differ in ways that the model does not. By
+default they are clustered if people gave several answers and the fit has neither \code{random} nor
+\code{classes}. With one respondent, or counts, they are plain. So they are for choices between
+items, without \code{position}, if a judge's meetings with one item are fewer than two on average.}
 
 \item{ordinal}{Whether to fit ratings as ordered categories; see Ratings.}
 
@@ -110,7 +114,8 @@ probit of choices is Thurstone's model.}
 \item{weights, scale_by}{The name of a column about the respondents; see Valuation.}
 
 \item{penalty}{\code{"firth"} adds Firth's penalty, which keeps every estimate finite. It is half the
-log-determinant of the expected information, and serves the logit, the probit and grades.}
+log-determinant of the expected information, and serves the logit, the probit and grades.
+By default it is added only where it is needed; see Separation. \code{"none"} never adds it.}
 
 \item{ties}{\code{"half"} counts a tie as half a win for each side, as BradleyTerry2's \code{BTm()} does.
 By default ties follow Davidson's model, with a constant of their own.}
@@ -121,10 +126,11 @@ A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willing
 }
 \description{
 A \emph{part-worth} is the utility of one level of an attribute. Ratings are fitted by least squares
-with an effect for each respondent, and the result is that of \code{lm()} with a dummy for each
-respondent. Choices are fitted by the logit, and the result is that of \code{survival::clogit()}. The
-terms are those of the design's model. If the model has an opt-out, a status quo or ties, the
-logit has three alternatives. If it has none, "neither" answers are set aside with a message, and
+with an effect for each respondent, and the estimates are those of \code{lm()} with a dummy for each
+respondent. Choices are fitted by the logit, and the estimates are those of \code{survival::clogit()}.
+The standard errors are clustered by respondent; with \code{cluster = FALSE} they agree too. The terms
+are those of the design's model. If the model has an opt-out, a status quo or ties, the logit has
+three alternatives. If it has none, "neither" answers are set aside with a message, and
 \code{model = pair_model(neither = TRUE)} uses them.
 }
 \details{
@@ -205,9 +211,10 @@ later blocks on. \code{\link[=compare_groups]{compare_groups()}} tests whether p
 \section{Separation}{
 
 If every choice goes one way where some term tells the alternatives apart, as when nobody takes
-the opt-out, that term has no finite estimate. Every kind of fit then warns and names it, and
-gives it a vast standard error. The other estimates hold for the remaining questions.
-\code{penalty = "firth"} gives finite estimates instead.
+the opt-out, that term has no finite estimate. The same holds for an item that won or lost all
+its comparisons. The fit then takes Firth's penalty, and says so. No penalty serves \code{random},
+\code{classes} or \code{scale_by}. There, and with \code{penalty = "none"}, the fit warns and names the term,
+and every figure that needs it is \code{NA}. The other estimates hold for the remaining questions.
 }
 
 \section{What cannot be combined}{

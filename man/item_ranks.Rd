@@ -15,9 +15,10 @@ item_ranks(fit, level = 0.95, cluster = NULL)
 \item{level}{The confidence level of the intervals.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
-differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
+differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+intervals are then from the t distribution. Its degrees of freedom are one less than the
+effective number of respondents behind each figure, which is below G if they saw different
+questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
 \item{x}{What \code{item_ranks()} gives.}
 
@@ -26,8 +27,9 @@ By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was a
 \value{
 A data frame with a row for each item, from the best down, and the columns \code{item},
 \code{estimate}, \code{std_error}, \code{lower}, \code{upper}, \code{rank}, \code{best_rank}, \code{worst_rank}, \code{wins} and
-\code{comparisons}. A tie is half a win. Its attribute \code{reliability} is printed below it. Without a
-\code{penalty}, an item that won or lost all has an infinite worth, and there is no reliability.
+\code{comparisons}. A tie is half a win. Its attribute \code{reliability} is printed below it. With
+\code{penalty = "none"}, an item that won or lost all has an infinite worth, and there is no
+reliability.
 }
 \description{
 Gives each item's worth against the mean of all, so that no error depends on a base item. For
@@ -42,7 +44,7 @@ is too high if pairs were chosen from the same study's earlier answers.
 \examples{
 d <- pair_design(list(wine = LETTERS[1:8]), 7, n_blocks = 4, model = pair_model())
 answers <- simulate(d, seed = 1, partworths = list(wine = 1:8 / 3), n_respondents = 20)
-ranks <- item_ranks(fit_pairs(d, answers, penalty = "firth"))
+ranks <- item_ranks(fit_pairs(d, answers))
 ranks
 plot(ranks)
 }

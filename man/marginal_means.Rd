@@ -5,9 +5,9 @@
 \alias{marginal_effects}
 \title{Marginal means and average marginal component effects}
 \usage{
-marginal_means(fit, by = NULL, level = 0.95)
+marginal_means(fit, by = NULL, level = 0.95, respondents = NULL)
 
-marginal_effects(fit, by = NULL, level = 0.95)
+marginal_effects(fit, by = NULL, level = 0.95, respondents = NULL)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_pairs]{fit_pairs()}}, which supplies the answers.}
@@ -15,6 +15,9 @@ marginal_effects(fit, by = NULL, level = 0.95)
 \item{by}{The name of a column about the respondents, for the results of each of its groups.}
 
 \item{level}{The coverage of the intervals.}
+
+\item{respondents}{A table or a file with \code{id} and the column \code{by}. A fit does not keep columns
+that it does not use, so by default \code{by} is sought in your data, as \code{update()} would.}
 }
 \value{
 A data frame with a row for each level and the columns \code{attribute}, \code{level}, \code{estimate},

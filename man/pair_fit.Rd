@@ -45,9 +45,10 @@ augment.pair_fit(x, ..., data = NULL, newdata = NULL)
 \item{...}{Anything here gives a warning, as it changes nothing.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
-differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
+differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+intervals are then from the t distribution. Its degrees of freedom are one less than the
+effective number of respondents behind each figure, which is below G if they saw different
+questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
 \item{vcov}{A covariance matrix of the coefficients to use instead, or a function of the fit that
 gives one, such as \code{sandwich::vcovCL}.}
@@ -74,7 +75,7 @@ level that the model does not omit, and the columns \code{attribute}, \code{leve
 broom expect, and \code{augment()} the answers with \code{.fitted} and \code{.resid}. With \code{random} the
 summary also holds the table \code{tastes}, and with \code{classes} their \code{shares} and any \code{comparison}
 of several numbers of them. For ratings it holds the \code{order_effect} in favour of the side shown
-first, and where raters are taken to agree the \code{clustered} tests. With one attribute it holds
+first. With one attribute it holds
 the table of Scheffe (1952) as \code{scheffe}.
 
 \code{glance()} gives McFadden's R-squared as \code{mcfadden_r2}, against equal probabilities for all the
@@ -98,10 +99,15 @@ own side bias and tastes. For choices and ordered grades, as in mlogit, the fitt
 probability of the answer that was given, and the residual is 1 minus that. Where tastes vary, it
 is the probability in the whole population, and not for that respondent. Only ratings have a
 \code{sigma()}.
+
+A standard deviation has no test, as its estimate over its error finds too much. Test it by
+\link[=anova.pair_fit]{anova()} against the fit without it. Its interval treats the variance, plus the
+noise in one respondent's answers, as a multiple of a chi-square, and starts at 0 or above. With
+\code{space = "wtp"} and one scale for all, tests and intervals are Fieller's.
 }
 \examples{
 d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
 truth <- list(size = c(-0.5, 0.1, 0.4), brand = c(-0.3, 0.3))
 fit <- fit_pairs(d, simulate(d, seed = 1, partworths = truth, n_respondents = 100))
-summary(fit, cluster = TRUE)
+summary(fit)
 }

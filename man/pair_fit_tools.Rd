@@ -41,11 +41,12 @@ classes. The data of marginaleffects are the profiles that were shown, with any 
 \code{predictions()} also takes \code{type = "share"}, as \link[=predict.pair_fit]{predict()} does.
 \item \strong{sandwich}: \code{vcovCL()} and \code{vcovBS()} cluster by respondent, unless they are given another
 column of the answers, as in \code{cluster = ~ village}, or a vector in the order of your data.
+A fit does not keep such a column, so it is sought in your data, as \code{update()} would.
 Counts are taken as independent answers.
 Unless the fit is a plain logit or least squares, without \code{weights}, \code{scale_by} or \code{space}, a
 cluster must keep each respondent whole; a formula is checked for that, but a vector is not.
 \code{vcovHC()}, which is modelsummary's \code{"robust"}, takes the answers as independent, as it does
-for \code{glm()}, so \code{cluster = TRUE} is the safer choice. For those other fits it takes whole
+for \code{glm()}, so the fit's own errors are the safer choice. For those other fits it takes whole
 respondents.
 \item \strong{lmtest} has \code{lrtest()} and \code{coeftest()}. That leaves a group's scale untested; see
 \code{summary()}.

@@ -41,6 +41,6 @@ You can fit choices, ratings and grades of up to 5,000 items, also with the prob
 may have up to 1,024 coefficients, and one with \code{random} or \code{classes} up to 200. The packages
 sandwich, emmeans and marginaleffects need the whole model matrix. To use them, the number of
 comparisons times the number of items must be within the limit on \code{entries} in \code{\link[=design_limits]{design_limits()}}.
-\code{cluster = TRUE} has no such limit.
+The fit's own clustered errors have no such limit.
 }
 

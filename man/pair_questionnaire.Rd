@@ -46,7 +46,8 @@ write_questionnaire(
   paged = FALSE,
   id_parameter = NULL,
   post_to = NULL,
-  redirect = NULL
+  redirect = NULL,
+  overwrite = FALSE
 )
 }
 \arguments{
@@ -116,6 +117,10 @@ it, and otherwise the respondent gets a random code that they can change.}
 \item{redirect}{The address to which respondents are sent once their answers are confirmed, or an
 address for each exit, as in \code{c(complete =, refused =, screened_out =, quota_full =)}. \code{{id}}
 in an address is replaced by the respondent's id.}
+
+\item{overwrite}{Whether to replace any file of that name. By default a file is replaced only if
+it can be made again: a design or questionnaire of the same format. It is kept if it holds
+other recorded orders, a column that the new table lacks, or anything else, such as answers.}
 }
 \value{
 \code{pair_questionnaire()} returns one string that prints as it is.

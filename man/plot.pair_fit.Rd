@@ -28,9 +28,10 @@
 \item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim}, \code{col}, \code{pch}, \code{lwd}, or any setting of \code{\link[=par]{par()}}.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
-differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
+differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+intervals are then from the t distribution. Its degrees of freedom are one less than the
+effective number of respondents behind each figure, which is below G if they saw different
+questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
 \item{vcov}{A covariance matrix of the coefficients to use instead, or a function of the fit that
 gives one, such as \code{sandwich::vcovCL}.}

@@ -21,11 +21,12 @@
 \item{newdata}{A data frame with a row for each profile and a column for each attribute. Numeric
 attributes may take any number; outside the range of the design there is a warning. If the fit
 has an opt-out or a status quo, a column \code{neither} or \code{status_quo} may mark that row with 1, as
-in \code{\link[=choice_data]{choice_data()}}. The attributes of an opt-out are not read. Without \code{newdata} there is a
+in \code{\link[=choice_data]{choice_data()}}. Without that column, a row with the levels of the status quo is the status
+quo. The attributes of an opt-out are not read. Without \code{newdata} there is a
 prediction for each answer, in the order of \code{fitted()}: the utility of the first alternative
 less that of the second, or the probability of choosing the first. For \link[=pair_items]{items} it
 may have the columns \code{first} and \code{second}, and the prediction is the probability that the first
-wins.}
+wins, which leaves room for ties if the model has them.}
 
 \item{type}{\code{"utility"}, or for choices \code{"share"}: the probability of each row when only the rows
 are on offer. Where tastes vary, utilities and shares are averaged over respondents.}
@@ -38,9 +39,10 @@ out on the log-odds.}
 \item{level}{Their coverage.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
-differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
+differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+intervals are then from the t distribution. Its degrees of freedom are one less than the
+effective number of respondents behind each figure, which is below G if they saw different
+questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
 \item{respondent}{A named list of values of the fit's \code{covariates}, by default their means. It
 may also name a group of \code{scale_by}, or the value of a column of \code{membership} for that group's
@@ -49,7 +51,8 @@ shares.}
 \value{
 A number for each row, or with an \code{interval} a matrix with the columns \code{fit}, \code{lwr} and
 \code{upr}. Utilities depend on the coding, but their differences do not. Predictions for \code{newdata}
-leave out side bias (the fit's \code{position}) and the answer "no preference".
+leave out side bias (the fit's \code{position}), and shares of profiles are among those who have a
+preference.
 }
 \description{
 Utilities and market shares

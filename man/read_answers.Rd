@@ -38,7 +38,8 @@ message names it if it is not Unicode.}
 alternative to the strongest for the second. Give \code{1:7} (or just \code{7}) for a scale that runs
 from left to right, \code{7:1} for the reverse, or the labels of the points. Two numbers are read as
 the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
-ratings favour the first alternative and 0 is neutral.}
+ratings favour the first alternative and 0 is neutral. Ratings that are never below 0 need
+their \code{scale}, as do grades with a stray value such as 99.}
 
 \item{partial}{Whether a database also gives the answers of those who did not finish, with a
 column \code{finished}.}

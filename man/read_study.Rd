@@ -34,7 +34,8 @@ message names it if it is not Unicode.}
 alternative to the strongest for the second. Give \code{1:7} (or just \code{7}) for a scale that runs
 from left to right, \code{7:1} for the reverse, or the labels of the points. Two numbers are read as
 the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
-ratings favour the first alternative and 0 is neutral.}
+ratings favour the first alternative and 0 is neutral. Ratings that are never below 0 need
+their \code{scale}, as do grades with a stray value such as 99.}
 }
 \value{
 A list with the \code{design} and the \code{responses}. The responses have the columns \code{id},
@@ -78,9 +79,9 @@ or two columns with the wins of each side. The answers then have the columns \co
 \code{.count}, which fits and \code{\link[=choice_data]{choice_data()}} take into account.
 
 For graded answers, name their column as in \code{columns = list(rating = "grade")}. Values above zero
-favour the first alternative. For a scale such as 1 to 7, \code{scale} says which end favours which
-alternative. If each profile was rated separately, name the column of those ratings, or the two
-columns in a table with a row per question. The answer is then the difference between the two
+favour the first alternative. For a scale such as 1 to 7, \code{scale} must say which end favours
+which alternative. If each profile was rated separately, name the column of those ratings, or the
+two columns in a table with a row per question. The answer is then the difference between the two
 ratings.
 
 Skipped questions, which are blank or have no alternative marked, are left out and counted. If

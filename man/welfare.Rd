@@ -25,15 +25,16 @@ welfare(
 \item{level}{The confidence level of the intervals.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
-differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
+differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+intervals are then from the t distribution. Its degrees of freedom are one less than the
+effective number of respondents behind each figure, which is below G if they saw different
+questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
 \item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
 }
 \value{
 A data frame with one row and the columns \code{estimate}, \code{std_error}, \code{lower} and \code{upper},
-by the delta method. Where tastes vary it also has the \code{median} with its interval, the
+whose interval is Fieller's. Where tastes vary it also has the \code{median} with its interval, the
 quartiles and the \code{share_positive}.
 }
 \description{
@@ -43,8 +44,8 @@ expected utility of the best profile, over the slope of the price (Small and Ros
 }
 \details{
 \code{before = "status_quo"} and one profile \code{after} value a policy that replaces the status quo,
-whose constant then counts. To value it as a further option, put the status quo into \code{after} too,
-and mark its row with 1 in a column \code{status_quo}.
+whose constant then counts. To value it as a further option, put a row with the status quo's
+levels into \code{after} too.
 
 The estimate is the mean over tastes or classes. If the slope of the price is normally
 distributed, some respondents have one near zero and there is no mean, so report the median.

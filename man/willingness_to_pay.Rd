@@ -10,7 +10,7 @@ willingness_to_pay(
   price = NULL,
   level = 0.95,
   cluster = NULL,
-  interval = "delta",
+  interval = "fieller",
   from = NULL,
   to = NULL,
   respondent = NULL
@@ -21,7 +21,7 @@ trade_offs(
   per = NULL,
   level = 0.95,
   cluster = NULL,
-  interval = "delta",
+  interval = "fieller",
   from = NULL,
   to = NULL,
   respondent = NULL
@@ -35,17 +35,19 @@ trade_offs(
 \item{level}{The confidence level of the intervals.}
 
 \item{cluster}{Whether to cluster the standard errors by respondent, which allows for tastes that
-differ. With G respondents the sandwich estimate is multiplied by G / (G - 1), and tests of
-ratings have G - 1 degrees of freedom. With fewer than 20 respondents there is a warning.
-By default the errors are those that \code{\link[=fit_pairs]{fit_pairs()}} was asked for.}
+differ. With G respondents the sandwich estimate is multiplied by G / (G - 1). Tests and
+intervals are then from the t distribution. Its degrees of freedom are one less than the
+effective number of respondents behind each figure, which is below G if they saw different
+questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
-\item{interval}{\code{"delta"} for the delta method, which needs a well-estimated slope. \code{"fieller"}
-stays valid where the slope is weak, and is unbounded if the slope could be zero.
-\code{"simulation"} takes the percentiles of 4,096 draws of the coefficients.}
+\item{interval}{\code{"fieller"} stays valid where the slope is weak, and is unbounded if the slope
+could be zero. \code{"delta"} is the delta method, which needs a well-estimated slope.
+\code{"simulation"} takes the percentiles of 4,096 draws of the coefficients, and also stands in for
+Fieller's where the slope is lognormal. The interval of a median is always Fieller's.}
 
 \item{from}{A named list with the profile to start from. By default, and for attributes that it
-leaves out, the first levels. With \code{"status_quo"} and \code{to}, the change starts from the status
-quo itself, so its constant counts.}
+leaves out, the first levels. If the model has a status quo, a change \code{to} a profile starts
+by default from \code{"status_quo"} itself, so its constant counts.}
 
 \item{to}{A table of profiles, to value the whole change to each. It need name only what changes.}
 
@@ -94,5 +96,5 @@ truth <- list(price = c(0, -0.6, -1.2), brand = c(0, 0.9))
 answers <- simulate(d, 1, 1, truth, n_respondents = 200, response = "choice")
 fit <- fit_pairs(d, answers, numeric = "price")
 willingness_to_pay(fit, "price")
-trade_offs(fit, "price", to = list(brand = "named", price = 3), interval = "fieller")
+trade_offs(fit, "price", to = list(brand = "named", price = 3))
 }

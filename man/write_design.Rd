@@ -5,7 +5,7 @@
 \alias{read_design}
 \title{Save and read designs}
 \usage{
-write_design(d, file)
+write_design(d, file, overwrite = FALSE)
 
 read_design(
   file,
@@ -20,6 +20,10 @@ read_design(
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
 \item{file}{A file name. For writing it ends in \code{.csv} or \code{.json}.}
+
+\item{overwrite}{Whether to replace any file of that name. By default a file is replaced only if
+it can be made again: a design or questionnaire of the same format. It is kept if it holds
+other recorded orders, a column that the new table lacks, or anything else, such as answers.}
 
 \item{block_sizes}{The number of pairs in each block, if \code{x} has no blocks. The pairs are taken
 in order, and a single size is repeated as often as needed. By default all pairs form one
