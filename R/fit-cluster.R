@@ -75,10 +75,21 @@ with_clustered_errors <- function(fit) {
   fit$unclustered <- fit[c("vcov", "df.residual", if (!is.null(fit$satterthwaite)) "satterthwaite")]
   fit$satterthwaite <- NULL
   if (is.null(dimnames(fit$clustered))) dimnames(fit$clustered) <- dimnames(fit$vcov)
-  fit$vcov <- fit$clustered
+  fit$vcov <- with_lone_respondents(fit)
   fit$errors <- "clustered"
   fit$df.residual <- fit[["item_df"]] %||% (fit$n_respondents - 1)
   fit
+}
+
+# A coefficient that one respondent decides leaves them no score, so its clustered variance is too
+# small. It gets at least the plain one. `item_ranks()` does so for items.
+with_lone_respondents <- function(fit) {
+  if (is.null(fit[["leverage"]]) || is_item_model(fit$model)) {
+    return(fit$clustered)
+  }
+  is_lone <- leverage_shares(diag(nrow(fit$vcov)), fit$leverage) > 0.6
+  lacking <- pmax(0, diag(fit$vcov) - diag(fit$clustered)) * is_lone
+  fit$clustered + diag(known_where_missing(lacking), length(lacking))
 }
 
 sparse_sandwich <- function(fit) {

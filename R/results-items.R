@@ -5,6 +5,8 @@
 #' of items that are clearly better, each by a test of their difference, and its worst rank
 #' likewise.
 #'
+#' With clustered errors, an item that few of the judges saw has at least its plain error.
+#'
 #' The *scale separation reliability* is the share of the estimates' variance that is not error. It
 #' is too high if pairs were chosen from the same study's earlier answers.
 #'
@@ -34,10 +36,16 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL) {
   items <- fit$attributes[[1]]
   segment <- segments_of(fit)[[1]]
   worths <- item_worths(fit$model, segment$coefficients)
-  covariances <- item_covariances(fit$model, segment$vcov)
   shares <- proportions(!seq_along(items) %in% fit$unranked)
-  with_mean <- covariances$with(shares)
-  errors <- sqrt(pmax(covariances$variances - 2 * with_mean + sum(shares * with_mean), 0))
+  covariances <- item_covariances(fit$model, segment$vcov)
+  errors <- errors_against_mean(covariances, shares)
+  rare <- if (is_clustered(fit)) rarely_judged(fit)
+  if (length(rare) > 0) {
+    plain <- item_covariances(fit$model, segments_of(without_clustering(fit))[[1]]$vcov)
+    lacking <- pmax(0, errors_against_mean(plain, shares)^2 - errors^2)[rare]
+    covariances$variances[rare] <- covariances$variances[rare] + lacking
+    errors <- errors_against_mean(covariances, shares)
+  }
   df <- if (has_many_items(fit)) {
     min(coefficient_df(segment)[seq_along(items[-1])])
   } else {
@@ -67,6 +75,20 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL) {
     `rownames<-`(table[order(-worths), ], NULL), strwrap(paste(notes, collapse = " ")), "pair_ranks"
   )
   structure(table, reliability = reliability, axis = axis)
+}
+
+errors_against_mean <- function(covariances, shares) {
+  with_mean <- covariances$with(shares)
+  sqrt(pmax(covariances$variances - 2 * with_mean + sum(shares * with_mean), 0))
+}
+
+# The items that far fewer judges saw than is usual. Their clustered errors may be near 0.
+rarely_judged <- function(fit) {
+  contests <- fit_contests(fit)
+  items <- c(contests$first, contests$second)
+  is_new <- !duplicated(row_keys(list(items, rep(fit$table$respondent, 2))))
+  judges <- tabulate(items[is_new], length(fit$attributes[[1]]))
+  which(judges < min(30, max(2, stats::median(judges) / 2)))
 }
 
 # The `variances` of `item_worths()`, and functions for their covariances `with` a combination of

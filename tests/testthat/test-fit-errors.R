@@ -65,6 +65,23 @@ test_that("a covariate that few respondents have gets their degrees of freedom",
   expect_lt(tidied$df[6], 6)
 })
 
+test_that("what one respondent decides has at least its plain error", {
+  d <- coffee_design(12)
+  answers <- transform(differing_raters(d), lone = id == 1)
+  fit <- fit_pairs(d, answers, covariates = list(brand = "lone"))
+  expect_equal(vcov(fit)[6, 6], vcov(fit, cluster = FALSE)[6, 6])
+  for (n in c(10, 80)) {
+    contests <- random_contests(numeric(n), 60 * n)
+    contests$judge <- ifelse(contests$a == 3 | contests$b == 3, 1, seq_len(60 * n) %% 12)
+    fit <- contest_fit(contests)
+    errors <- sapply(list(NULL, FALSE), function(cluster) {
+      with(item_ranks(fit, cluster = cluster), std_error[match(3:4, item)])
+    })
+    expect_equal(errors[1, 1], errors[1, 2])
+    expect_gt(abs(errors[2, 1] / errors[2, 2] - 1), 0.001)
+  }
+})
+
 test_that("default intervals and tests come true with eight raters who differ", {
   skip_on_cran()
   d <- coffee_design(c(9, 9))
