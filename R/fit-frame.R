@@ -21,8 +21,9 @@
 #'   `vcovHC()`, which is modelsummary's `"robust"`, takes the answers as independent, as it does
 #'   for `glm()`, so the fit's own errors are the safer choice. For those other fits it takes whole
 #'   respondents.
-#' * **lmtest** has `lrtest()` and `coeftest()`. That leaves a group's scale untested; see
-#'   `summary()`.
+#' * **lmtest** has `coeftest()`, which leaves a group's scale untested, and `lrtest()`. The latter
+#'   ignores clustering, and refuses weights and REML; [anova()][anova.pair_fit] allows for all
+#'   three.
 #' * **support.CEs** has `mwtp()`, which serves a fit without `random` or `classes`.
 #'
 #' @param x,formula,object A fit from [fit_pairs()].

@@ -62,6 +62,15 @@ coeftest.pair_fit <- function(x, ...) {
   table
 }
 
+#' @exportS3Method lmtest::lrtest
+lrtest.pair_fit <- function(object, ...) {
+  fits <- lapply(Filter(\(own) inherits(own, "pair_fit"), list(object, ...)), check_fit)
+  if (any(vapply(fits, \(fit) is_reml(fit) || is_weighted(fit), NA))) {
+    abort("argument", "Restricted and weighted likelihoods have no ratio test. Use `anova()`.")
+  }
+  NextMethod()
+}
+
 # nolint end
 
 # A respondent's first answer holds their whole score, so no sandwich takes them as independent.

@@ -38,6 +38,8 @@ of items that are clearly better, each by a test of their difference, and its wo
 likewise.
 }
 \details{
+With clustered errors, an item that few of the judges saw has at least its plain error.
+
 The \emph{scale separation reliability} is the share of the estimates' variance that is not error. It
 is too high if pairs were chosen from the same study's earlier answers.
 }

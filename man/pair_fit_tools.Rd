@@ -48,8 +48,9 @@ cluster must keep each respondent whole; a formula is checked for that, but a ve
 \code{vcovHC()}, which is modelsummary's \code{"robust"}, takes the answers as independent, as it does
 for \code{glm()}, so the fit's own errors are the safer choice. For those other fits it takes whole
 respondents.
-\item \strong{lmtest} has \code{lrtest()} and \code{coeftest()}. That leaves a group's scale untested; see
-\code{summary()}.
+\item \strong{lmtest} has \code{coeftest()}, which leaves a group's scale untested, and \code{lrtest()}. The latter
+ignores clustering, and refuses weights and REML; \link[=anova.pair_fit]{anova()} allows for all
+three.
 \item \strong{support.CEs} has \code{mwtp()}, which serves a fit without \code{random} or \code{classes}.
 }
 }

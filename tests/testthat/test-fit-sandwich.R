@@ -36,4 +36,5 @@ test_that("lmtest names the terms of each fit", {
   test <- lmtest::lrtest(made$fits$plain, made$fits$covariates)
   expect_match(attr(test, "heading")[2], "size + position + price:age", fixed = TRUE)
   expect_equal(test$Chisq, anova(made$fits$plain, made$fits$covariates, cluster = FALSE)$Chisq)
+  expect_refusal(lmtest::lrtest(made$fits$raters, made$fits$ratings), "argument", "Restricted")
 })
