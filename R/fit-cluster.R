@@ -29,7 +29,6 @@ with_errors <- function(fit, cluster, vcov = NULL) {
   fit <- check_fit(fit)
   if (!is.null(vcov)) {
     if (isTRUE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
-    fit <- without_clustering(fit)
     given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
     fit$vcov[] <- replace(given, is.na(fit$vcov), NA)
     fit$errors <- "given"

@@ -25,6 +25,7 @@ cluster_leverage <- function(table, plan, size) {
 # Each row is seen by a `group` of respondents, whose weights have these `sums` and sums of
 # `squares`.
 leverage_of_rows <- function(rows, group, sums, squares = sums, size = ncol(rows)) {
+  rows <- rows / max(abs(rows))
   root <- backsolve(qr.R(qr(rows * sqrt(sums[group]), tol = 0)), diag(ncol(rows)))
   rows <- rows %*% root
   total <- 0

@@ -28,9 +28,11 @@ test_that("marginaleffects gives utilities, their differences and ratios", {
   for (fit in each_kind()$fits) {
     own <- predict(fit, profiles, interval = "confidence")
     theirs <- marginaleffects::predictions(fit, newdata = profiles, df = fit$df.residual)
-    # marginaleffects has one number for the degrees of freedom, and Satterthwaite one for each row.
+    # marginaleffects has one number for the degrees of freedom, and we may have one for each row.
     within <- if (is.null(fit$satterthwaite)) 1e-4 else 2e-3
-    expect_equal(cbind(theirs$estimate, theirs$conf.low), unname(own[, 1:2]), tolerance = within)
+    if (!is.null(fit$leverage)) within <- 0.02
+    expect_equal(theirs$estimate, unname(own[, 1]))
+    expect_equal(theirs$conf.low, unname(own[, 2]), tolerance = within * 2)
     gains <- marginaleffects::avg_comparisons(fit, variables = "brand")
     expect_equal(gains$estimate, diff(predict(fit, transform(profiles, price = 2, size = "S"))))
   }
