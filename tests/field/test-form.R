@@ -69,7 +69,7 @@ for (browser in c("chromium", "firefox")) {
     expect_identical(answers[[3]]$sides_swapped, rep(1L, 7))
     expect_length(unique(read_answers(d, c(saved(), saved()[1]))$id), 3)
     expect_refusal(fit_pairs(shuffle_design(d), saved()), "responses", "another design")
-    expect_warning(fit <- fit_pairs(d, database, numeric = "price"), "separated")
+    expect_message(fit <- fit_pairs(d, database, numeric = "price"), "separated.*Firth")
     expect_lt(coef(fit)[["price"]], 0)
   })
 }
