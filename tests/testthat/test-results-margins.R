@@ -26,13 +26,12 @@ test_that("modelsummary sets every kind of fit side by side", {
 test_that("marginaleffects gives utilities, their differences and ratios", {
   skip_if_not_installed("marginaleffects")
   for (fit in each_kind()$fits) {
-    own <- predict(fit, profiles, interval = "confidence")
+    # Without its leverage, a clustered fit has one number of degrees of freedom too.
+    own <- predict(replace(fit, "leverage", list(NULL)), profiles, interval = "confidence")
     theirs <- marginaleffects::predictions(fit, newdata = profiles, df = fit$df.residual)
-    # marginaleffects has one number for the degrees of freedom, and we may have one for each row.
+    # marginaleffects has one number for the degrees of freedom, and Satterthwaite one for each row.
     within <- if (is.null(fit$satterthwaite)) 1e-4 else 2e-3
-    if (!is.null(fit$leverage)) within <- 0.02
-    expect_equal(theirs$estimate, unname(own[, 1]))
-    expect_equal(theirs$conf.low, unname(own[, 2]), tolerance = within * 2)
+    expect_equal(cbind(theirs$estimate, theirs$conf.low), unname(own[, 1:2]), tolerance = within)
     gains <- marginaleffects::avg_comparisons(fit, variables = "brand")
     expect_equal(gains$estimate, diff(predict(fit, transform(profiles, price = 2, size = "S"))))
   }
