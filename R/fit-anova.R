@@ -205,9 +205,12 @@ is_within <- function(small, large) {
 
 has_people_within <- function(small, large) {
   shapes <- function(fit) paste(fit$tastes$varying, fit$tastes$signs)
+  pooled <- function(fit) fit$tastes$varying[unlist(lapply(fit$tastes$pools, `[[`, "at"))]
   all(
     shapes(small) %in% shapes(large),
     names_of_roles(small, "correlation", "shift", "scale") %in% names(large$roles),
+    intersect(small$tastes$varying, pooled(large)) %in% pooled(small),
+    pooled(small) %in% c(pooled(large), large$tastes$linked),
     colnames(small$classes$people) %in% colnames(large$classes$people)
   )
 }

@@ -7,6 +7,12 @@ migrated_fit <- function(fit) {
   class(fit$kind) <- setdiff(class(fit$kind), "items")
   fit$roles[fit$roles == "spread"] <- "sd"
   if (!is.null(fit$tastes$points)) fit$tastes$draws <- fit$tastes$points
+  blocks <- function(all, linked) replace(seq_along(all), all %in% linked, 0L)
+  if (!is.null(fit$tastes)) fit$tastes$blocks <- blocks(fit$tastes$varying, fit$tastes$linked)
+  random <- fit$plan$random
+  if (!is.null(random)) {
+    fit$plan$random[c("blocks", "pools")] <- list(blocks(random$columns, random$linked), list())
+  }
   if (!is.null(fit$classes)) fit$classes$starts_at_maximum <- fit$classes$starts_at_top
   if (!is.null(fit[["study"]])) fit$table <- table_of_study(fit)
   if (inherits(fit$kind, "cumulative")) fit$plan$grades <- table_grades(fit$table, fit$plan)
@@ -14,6 +20,9 @@ migrated_fit <- function(fit) {
   for (name in setdiff(names(fit$second_table$columns), c("id", names(fit$answers)[1:4]))) {
     second <- fit$second_table
     fit$answers[[name]] <- second$columns[[name]][match(as_labels(fit$answers$id), second$id)]
+  }
+  if (is.null(fit[["people"]])) {
+    fit$people <- as.list(fit$answers)[intersect(person_columns(fit), names(fit$answers))]
   }
   fit[c("study", "scale", "second_table")] <- NULL
   replace(fit, c("format", "knows_exclusions"), list(fit_format, TRUE))

@@ -1,73 +1,4 @@
-# Tastes that vary: which coefficients vary, and the core's parameters in users' terms.
-
-# The `columns` that vary, whether each `is_lognormal`, and those that are `linked` by correlations;
-# `NULL` if none varies. `stated` is the model as it was before the fit's own `coding` and
-# `numeric`.
-check_random <- function(random, correlated, model, stated) {
-  if (!is.character(correlated)) check_flag(correlated, "correlated")
-  random <- if (isFALSE(random)) character() else random %||% varying_by_default(model, stated)
-  if (!is.character(random) || anyNA(random)) {
-    abort_argument("random", "names, or shapes as in `c(price = \"lognormal\")`", random)
-  }
-  if (length(random) == 0) {
-    if (!isFALSE(correlated)) abort("argument", "`correlated` needs coefficients in `random`.")
-    return(NULL)
-  }
-  has_shape <- nzchar(names(random) %||% character(length(random)))
-  shapes <- vapply(ifelse(has_shape, random, "normal"), check_choice, "", "random", taste_shapes)
-  columns <- term_columns(ifelse(has_shape, names(random), random), model, "random")
-  if (anyDuplicated(unlist(columns))) abort("argument", "`random` names a coefficient twice.")
-  order <- order(unlist(columns))
-  list(
-    columns = unlist(columns)[order],
-    is_lognormal = unname(rep(shapes == "lognormal", lengths(columns))[order]),
-    linked = linked_columns(correlated, sort(unlist(columns)), model)
-  )
-}
-
-linked_columns <- function(correlated, columns, model) {
-  if (!is.character(correlated)) {
-    return(columns[correlated])
-  }
-  linked <- sort(unique(unlist(term_columns(correlated, model, "correlated"))))
-  if (length(linked) < 2 || !all(linked %in% columns)) {
-    abort("argument", "`correlated` must name two or more coefficients that are in `random`.")
-  }
-  linked
-}
-
-inform_of_lost_correlations <- function(stated) {
-  if (are_correlated(stated$taste_sd)) {
-    inform(
-      "correlation", "The model's `taste_sd` makes coefficients correlated, but this fit takes ",
-      "them as independent, which can misstate how tastes differ. Compare `correlated = TRUE`."
-    )
-  }
-}
-
-# In another coding, a term varies if any of its coefficients did.
-varying_by_default <- function(model, stated) {
-  if (is.null(stated$taste_sd) || model$response != stated$response) {
-    return(character())
-  }
-  before <- model_terms(stated)
-  now <- model_terms(model)
-  is_varying <- diag(stated$taste_sd) > 0
-  terms <- intersect(terms_with(is_varying, before), names(now$columns))
-  unlist(lapply(terms, function(term) {
-    is_same <- model$coding == stated$coding && identical(now$columns[term], before$columns[term])
-    if (is_same) intersect(now$columns[[term]], before$names[is_varying]) else term
-  })) %||% character()
-}
-
-# For each name of a term or of a coefficient, the numbers of its columns.
-term_columns <- function(names, model, argument) {
-  terms <- model_terms(model)
-  known <- c(Filter(length, terms$columns), stats::setNames(as.list(terms$names), terms$names))
-  at <- match(as_utf8(names), names(known))
-  if (anyNA(at)) abort_argument(argument, paste("among", quoted(unique(names(known)), 30)), names)
-  lapply(unname(known[at]), match, terms$names)
-}
+# Tastes that vary: the core's parameters in users' terms.
 
 # What `fit$tastes` holds; see fit-tastes.R.
 fitted_tastes <- function(plan, table, core) {
@@ -77,8 +8,31 @@ fitted_tastes <- function(plan, table, core) {
     Filter(Negate(is.null), list(
       varying = names[random$columns], signs = core$signs, correlated = length(random$linked) > 0,
       linked = names[random$linked], price = if (!is.null(random$price)) names[random$price],
+      blocks = random$blocks, pools = pool_correlations(random), carried = random$carried,
       draws = core$simulation$draws, error = core$simulation$error
     ))
+  }
+}
+
+# For each pool, its places `at` among the coefficients that vary, and their known `correlations`.
+pool_correlations <- function(random) {
+  lapply(random$pools, function(pool) {
+    root <- random$basis[pool$columns, pool$columns]
+    list(at = match(pool$columns, random$columns), correlations = stats::cov2cor(tcrossprod(root)))
+  })
+}
+
+# From the means and standard deviations in the core's basis to those of the model's coefficients.
+basis_step <- function(fit) {
+  random <- fit$plan$random
+  if (!is.null(random$basis)) {
+    means <- seq_len(nrow(random$basis))
+    pooled <- unlist(random$pools)
+    of_pools <- which(fit$roles == "sd")[match(pooled, random$columns)]
+    lengths <- sqrt(rowSums(random$basis^2))[pooled]
+    function(at, ...) {
+      replace(at, c(means, of_pools), c(random$basis %*% at[means], at[of_pools] * lengths))
+    }
   }
 }
 
@@ -88,10 +42,10 @@ fitted_tastes <- function(plan, table, core) {
 loadings_step <- function(fit) {
   tastes <- fit$tastes
   is_log <- tastes$signs != 0
-  if (!any(tastes$correlated, is_log)) {
+  is_linked <- are_linked(tastes)
+  if (!any(is_linked, is_log)) {
     return(NULL)
   }
-  is_linked <- are_linked(tastes)
   is_free <- is_linked | diag(nrow(is_linked)) == 1
   own <- fit$roles %in% c("sd", "correlation")
   logs <- match(tastes$varying[is_log], fit$utility)
@@ -113,7 +67,10 @@ add_tastes <- function(fit, core, table, errors) {
   if (ncol(core$respondents) > ncol(means) && !is.null(fit$sigma)) means <- means * fit$sigma^2
   fit$respondents <- list(id = table$ids, means = `colnames<-`(means, fit$utility))
   leading <- match("sd", fit$roles) - 1 + cumsum(1 + colSums(are_linked(fit$tastes)))
-  is_open <- is.na(errors[leading]) | errors[leading] >= 3
+  # A later loading of a block can be traded against others, although its sum of squares is known.
+  most <- ifelse(duplicated(fit$tastes$blocks), Inf, 3)
+  is_open <- is.na(errors[leading]) | errors[leading] >= most
+  fit$n_parameters <- fit$n_parameters - sum(lengths(lapply(fit$tastes$pools, `[[`, "at")) - 1L)
   fit$problems <- c(mixed_problems(fit, core, is_open), starts_problem(core$maxima))
   fit
 }
@@ -139,7 +96,7 @@ mixed_problems <- function(fit, core, is_open) {
     correlation = if (any(is_bound)) {
       paste0(
         "The taste for ", quoted(names[is_bound]), " is perfectly correlated with earlier ones, ",
-        "so the errors of the correlations are rough.\nAnother `coding` may need fewer of them."
+        "so the errors of the correlations are rough."
       )
     },
     simulation = if (isFALSE(core$simulation$is_accurate) && fit$has_converged) {

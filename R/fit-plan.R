@@ -88,15 +88,13 @@ check_position <- function(position, model, is_linear) {
 
 planned_tastes <- function(options, position, model, stated) {
   random <- options$random %||% if (!is.null(options$classes)) character()
-  is_default <- is.null(random) && isFALSE(options$correlated)
   random <- check_random(random, options$correlated, model, stated)
-  if (is_default && !is.null(random)) inform_of_lost_correlations(stated)
   bias <- length(model_terms(model)$names)
   # Which side is first is a matter of chance, so side bias goes with no taste.
   if (position == "random" && !bias %in% random$columns) {
-    random <- list(
-      columns = c(random$columns, bias), is_lognormal = c(random$is_lognormal, FALSE),
-      linked = as.integer(random$linked)
+    random[c("columns", "is_lognormal", "blocks", "pools")] <- list(
+      c(random$columns, bias), c(random$is_lognormal, FALSE), c(random$blocks, bias),
+      as.list(random$pools)
     )
   }
   random

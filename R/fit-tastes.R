@@ -1,6 +1,6 @@
 # People whose tastes follow a distribution, whatever their answers. `fit$tastes` names the
-# coefficients that are `varying`, with the `signs` of the lognormal ones, and those that are
-# `linked` by correlations.
+# coefficients that are `varying`, with the `signs` of the lognormal ones, and their `blocks`,
+# `pools` and what is `carried`, as in fit-random.R.
 
 taste_shapes <- c("normal", "lognormal")
 
@@ -18,6 +18,7 @@ taste_distribution.tastes <- function(fit, at = fit$coefficients) {
   correlations <- taste_correlations(fit, at)
   sds <- at[names_of_roles(fit, "sd")]
   distribution$moments[varying, varying] <- correlations * tcrossprod(sds)
+  distribution$moments[] <- carried_along(t(carried_along(distribution$moments, fit)), fit)
   is_log <- fit$tastes$signs != 0
   sds[is_log] <- sqrt(log1p((sds / at[varying])[is_log]^2))
   distribution$covariance[varying, varying] <- correlations * tcrossprod(sds)
@@ -33,23 +34,28 @@ kind_tables.tastes <- function(fit, level) {
 #' @export
 people_words.tastes <- function(fit, words) {
   tastes <- fit$tastes
-  tastes[c("varying", "linked")] <- lapply(tastes[c("varying", "linked")], function(names) {
-    replace(names, names %in% tastes$price, "the scale")
-  })
+  tastes$varying[tastes$varying %in% tastes$price] <- "the scale"
   shapes <- split(coefficient_prose(tastes$varying), taste_shapes[1 + (tastes$signs != 0)])
-  is_partly <- tastes$correlated && length(tastes$linked) < length(tastes$varying)
+  linked <- Filter(\(names) length(names) > 1, split(tastes$varying, tastes$blocks))
+  between <- function(names) paste(" between", in_prose(coefficient_prose(names)))
+  is_partly <- length(linked) > 0 && length(unique(tastes$blocks)) > 1
   links <- paste0(
-    if (tastes$correlated) ", with" else ", without", " correlations",
-    if (is_partly) paste(" between", in_prose(coefficient_prose(tastes$linked)))
+    if (length(linked) > 0) ", with" else ", without", " correlations",
+    if (is_partly) paste(vapply(linked, between, ""), collapse = ", and")
   )
   mixed <- words$mixed %||% paste("panel mixed", words$noun)
-  words$title <- paste(
-    capitalised(mixed), if (tastes$correlated) "(correlated)" else "(independent)"
-  )
+  how <- if (length(c(linked, tastes$pools)) > 0) "correlated within terms" else "independent"
+  words$title <- paste0(capitalised(mixed), " (", if (tastes$correlated) "correlated" else how, ")")
   words$prose <- paste("a", mixed)
   words$sentences <- c(words$sentences, sentence(
     "Coefficients were ", in_prose(paste(names(shapes), "for", vapply(shapes, in_prose, ""))),
-    if (length(tastes$varying) > 1) links
+    if (length(tastes$varying) > 1) links,
+    if (length(tastes$pools) > 0) {
+      paste(
+        ". In attributes with more than", most_in_block + 1,
+        "levels, all had one standard deviation"
+      )
+    }
   ))
   if (!is.null(tastes$draws)) {
     words$method <- "maximum simulated likelihood"
@@ -62,6 +68,16 @@ people_words.tastes <- function(fit, words) {
 }
 
 # nolint end
+
+# Rows of `deviations` from the mean coefficients, with what they add to an opt-out's constant.
+carried_along <- function(deviations, fit) {
+  carried <- fit$tastes$carried
+  if (!is.null(carried)) {
+    added <- deviations[, seq_along(carried$weights), drop = FALSE] %*% carried$weights
+    deviations[, carried$constant] <- deviations[, carried$constant] + added
+  }
+  deviations
+}
 
 # For each coefficient of a segment that varies, as the `fit` shows it: its name, and the centre,
 # standard deviation and sign of its distribution.

@@ -8,7 +8,7 @@ price_units <- function(fit, at, price, back = FALSE) {
   is_wtp_sd <- fit$roles == "sd"
   is_wtp_sd[is_wtp_sd] <- !fit$tastes$varying %in% fit$tastes$price
   n_classes <- fit$plan$classes %||% 1
-  prices <- matrix(which(is_utility), ncol = n_classes)[price, ]
+  prices <- scale_positions(fit, price)
   scales <- if (back) at[prices] else -at[prices]
   if (back) at <- weighted_by_scale(fit, at, scales, 1)
   factors <- scales^(if (back) 1 else -1)
@@ -48,8 +48,8 @@ price_step <- function(fit) {
 }
 
 # Where each class has its scale.
-scale_positions <- function(fit) {
-  matrix(which(fit$roles == "utility"), length(fit$utility))[fit$plan$price, ]
+scale_positions <- function(fit, price = fit$plan$price) {
+  matrix(which(fit$roles == "utility"), ncol = fit$plan$classes %||% 1)[price, ]
 }
 
 names_in_units_of_price <- function(fit) {
@@ -58,7 +58,7 @@ names_in_units_of_price <- function(fit) {
   kept <- nchar(names[at]) - nchar(fit$utility[fit$plan$price])
   names[at] <- paste0(substr(names[at], 1, kept), "scale")
   called <- function(names) replace(names, names %in% fit$tastes$price, "scale")
-  tastes <- lapply(fit$tastes[c("varying", "linked")], called)
+  tastes <- list(varying = called(fit$tastes$varying), blocks = fit$tastes$blocks)
   make.unique(replace(names, fit$roles == "correlation", sd_names(tastes)$correlation))
 }
 

@@ -169,8 +169,12 @@ test_that("a fit past a limit is refused before it starts", {
   expect_refusal(fit_pairs(d, answers, classes = 21), "limit", "20 latent classes")
 })
 
-test_that("a fit says when it drops the correlations of the design's model", {
-  model <- pair_model(numeric = "price", neither = TRUE, taste_sd = list(size = c(0, 0, 1)))
+test_that("the default fit keeps the correlations of the design's model", {
   few <- answers[answers$id <= 60, ]
-  expect_message(suppressWarnings(fit_pairs(d, few, model = model)), "as independent")
+  default <- function(...) {
+    model <- pair_model(numeric = "price", neither = TRUE, ...)
+    grep("^cor", names(coef(suppressWarnings(fit_pairs(d, few, model = model)))), value = TRUE)
+  }
+  expect_identical(default(taste_sd = list(size = c(0, 0, 1))), "cor.size_S:size_M")
+  expect_identical(default(taste_sd = tcrossprod(c(0, 1, 0, 0, 1))), "cor.brand:neither")
 })

@@ -72,7 +72,8 @@ impl Fields {
                     .into_iter()
                     .zip(random.flags("is_lognormal")?)
                     .collect(),
-                linked: random.indices("linked")?,
+                blocks: random.counts("blocks")?,
+                pools: random.each("pools", |_, pool| Self::new(pool)?.indices("columns"))?,
                 price: random.optional("price", Self::indices)?.map(|price| price[0]),
                 is_restricted: self.flag("is_restricted")?,
             }));

@@ -10,8 +10,10 @@ use crate::Result;
 pub struct Random {
     /// Columns, each with whether it is lognormal.
     pub varying: Vec<(usize, bool)>,
-    /// The columns that are correlated.
-    pub linked: Vec<usize>,
+    /// As in [`Tastes::new`].
+    pub blocks: Vec<usize>,
+    /// Sets of independent columns that share one standard deviation.
+    pub pools: Vec<Vec<usize>>,
     /// As in [`Tastes`].
     pub price: Option<usize>,
     /// Whether ratings are fitted by REML, where the likelihood has a closed form.
@@ -24,7 +26,7 @@ impl Random {
         let shape = |&(k, is_log): &(usize, bool)| {
             (k, if is_log { Shape::Lognormal(plain[k].signum()) } else { Shape::Normal })
         };
-        Tastes::new(size, self.varying.iter().map(shape).collect(), &self.linked)
+        Tastes::new(size, self.varying.iter().map(shape).collect(), &self.blocks)
     }
 }
 
@@ -128,8 +130,7 @@ mod tests {
 
     #[test]
     fn an_ended_source_is_rotated_away_and_leaves_the_covariance() {
-        let tastes =
-            Tastes::new(4, (0..4).map(|k| (k, Shape::Normal)).collect(), &[0, 1, 2, 3]).unwrap();
+        let tastes = Tastes::new(4, (0..4).map(|k| (k, Shape::Normal)).collect(), &[0; 4]).unwrap();
         let covariance = |at: &[f64]| {
             let entry = |i: usize, j: usize| if j <= i { at[4 + i * (i + 1) / 2 + j] } else { 0.0 };
             let root = Matrix::from_fn(4, 4, entry);

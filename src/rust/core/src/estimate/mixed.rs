@@ -12,6 +12,7 @@ use super::fit::{by_respondent, Fit, Simulation};
 use super::integrator::{most_error, Integrator};
 use super::loadings::{end_loadings, in_users_units, is_leading, upright_signs, Random};
 use super::newton::{maximise, Aim, Maximum};
+use super::pools::Pools;
 use crate::model::tastes::Tastes;
 use crate::panel::sums::{Panel, Sums};
 use crate::{Control, Matrix, Result};
@@ -37,17 +38,20 @@ pub fn fit<const R: usize>(alike: &Alike<R>, random: &Random, factors: &Factors)
     let tastes = Tastes { price: random.price, ..of_utility.clone() };
     let (strata, held) = (Strata::new(study, factors, &Matrix::default()), &separation.held);
     let panel = Panel { questions: study.questions(), groups: &strata.groups, tastes: &tastes };
-    let mut starts = vec![[start(&tastes, &plain), vec![0.0; strata.units.len()]].concat()];
+    let pools = &Pools::new(random, &tastes);
+    let first = pools.levelled(start(&tastes, &plain));
+    let mut starts = vec![[first, vec![0.0; strata.units.len()]].concat()];
     if let Some(price) = tastes.price {
         let usual = approach(
-            (Panel { tastes: &of_utility, ..panel }, &strata),
+            (Panel { tastes: &of_utility, ..panel }, &strata, pools),
             starts[0].clone(),
             held,
             control,
         )?;
         starts = wtp_starts(&tastes, price, &starts[0], &usual.at);
     }
-    let near = starts.into_iter().map(|start| approach((panel, &strata), start, held, control));
+    let near =
+        starts.into_iter().map(|start| approach((panel, &strata, pools), start, held, control));
     let (Polished { maximum, free, draws }, maxima) =
         highest(&tastes, near.collect::<Result<_>>()?, held)?;
     let (sums, error) = (&maximum.evaluation.rest, maximum.evaluation.rest.error());
@@ -56,7 +60,7 @@ pub fn fit<const R: usize>(alike: &Alike<R>, random: &Random, factors: &Factors)
         respondents: by_respondent(&sums.means, study.size(), &strata.places),
         simulation: Some(Simulation { error, is_accurate: error <= most_error(&tastes), draws }),
         maxima,
-        ..Fit::new(&maximum, &free).separated_by(&separation, study)
+        ..pools.finish(Fit::new(&maximum, &free)).separated_by(&separation, study)
     };
     Ok(in_users_units(fit, (&tastes, study), (&study.units, &strata.units)))
 }
@@ -64,6 +68,7 @@ pub fn fit<const R: usize>(alike: &Alike<R>, random: &Random, factors: &Factors)
 /// Near a maximum, on a rule that is still rough.
 struct Rough<'a, const R: usize> {
     integrator: Integrator<'a, R>,
+    pools: &'a Pools,
     at: Vec<f64>,
     value: f64,
     error: f64,
@@ -105,8 +110,17 @@ fn is_near(tastes: &Tastes, maximum: &Maximum<Sums>, at: &[f64]) -> bool {
     (&maximum.evaluation.curvature * &gap).dot(&gap).abs() < SAME_MAXIMUM * at.len() as f64
 }
 
+fn optimised<const R: usize>(
+    integrator: &mut Integrator<R>,
+    pools: &Pools,
+    start: Vec<f64>,
+    aim: &Aim,
+) -> Result<Maximum<Sums>> {
+    maximise(|at, is_exact| Ok(pools.tied(integrator.evaluate(at, is_exact)?)), start, aim)
+}
+
 fn approach<'a, const R: usize>(
-    (panel, strata): (Panel<'a, R>, &'a Strata),
+    (panel, strata, pools): (Panel<'a, R>, &'a Strata, &'a Pools),
     mut at: Vec<f64>,
     held: &[usize],
     control: &'a Control,
@@ -132,7 +146,7 @@ fn approach<'a, const R: usize>(
     let (mut value, mut error) = (0.0, 0.0);
     // Own draws stay put during a round, which keeps it smooth, and so the first rounds are short.
     for _ in 0..ROUGH_ROUNDS {
-        let found = maximise(|at, is_exact| integrator.evaluate(at, is_exact), at.clone(), &aim)?;
+        let found = optimised(&mut integrator, pools, at.clone(), &aim)?;
         let has_moved =
             at.iter().zip(&found.at).any(|(a, b)| (a - b).abs() > 0.15 * b.abs().max(1.0));
         (at, value, error) = (found.at, found.evaluation.value, found.evaluation.rest.error());
@@ -145,19 +159,19 @@ fn approach<'a, const R: usize>(
             break;
         }
     }
-    Ok(Rough { integrator, at, value, error })
+    Ok(Rough { integrator, pools, at, value, error })
 }
 
 fn polish<const R: usize>(
     tastes: &Tastes,
-    Rough { mut integrator, mut at, error, .. }: Rough<R>,
+    Rough { mut integrator, pools, mut at, error, .. }: Rough<R>,
     held: &[usize],
 ) -> Result<Polished> {
     integrator.refine(&at, error, most_error(tastes))?;
     let aim = Aim { most_steps: 40, ..Aim::exactly(at.len(), FINALLY).holding(held) };
     let mut aim = integrator.attainable(aim, &at);
     for round in 0.. {
-        let maximum = maximise(|at, is_exact| integrator.evaluate(at, is_exact), at, &aim)?;
+        let maximum = optimised(&mut integrator, pools, at, &aim)?;
         at = maximum.at.clone();
         // More draws are no cure for estimates that run away.
         let may_refine = maximum.has_converged && round < MOST_RULES;

@@ -15,6 +15,7 @@ pub mod loadings;
 pub mod mixed;
 pub mod newton;
 pub mod penalty;
+pub mod pools;
 pub mod raters;
 pub mod separation;
 pub mod study;
@@ -78,7 +79,10 @@ fn fit_of_rank<const R: usize>(
         "The ratings never vary, so there is nothing to estimate.".into()
     })?;
     let study = Study::<R>::new(table, family);
-    let units = study.even_units();
+    let mut units = study.even_units();
+    if let People::Tastes(random) = people {
+        pools::level(&random.pools, &mut units);
+    }
     let study = study.in_units(units);
     let is_plain = matches!(people, People::Alike { .. }) && factors.values.is_empty();
     let alike = Alike {

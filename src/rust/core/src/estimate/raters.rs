@@ -24,7 +24,8 @@ use super::curvature::dense;
 use super::factors::Factors;
 use super::fit::{by_respondent, Fit};
 use super::loadings::{end_loadings, in_users_units, is_leading, Random};
-use super::newton::{maximise, Aim, Evaluation};
+use super::newton::{maximise, Aim, Evaluation, Maximum};
+use super::pools::Pools;
 use super::study::{Study, Total};
 use crate::model::tastes::{Loading, Tastes};
 use crate::panel::patterns;
@@ -33,6 +34,10 @@ use crate::{Control, Matrix, Result};
 
 /// Newton's method takes a loading whose maximum is at zero far below this.
 const ENDED: f64 = 1e-4;
+
+/// Where the tastes' covariance is singular the maximum lies in a curved valley, along which the last
+/// gains come slowly. A whole round of steps that gains less than this is the last.
+const LEAST_GAIN: f64 = 1e-3;
 
 /// Raters who saw the same: X'X, and their sums of X'y, of its square and of y'y.
 struct Group {
@@ -81,18 +86,29 @@ pub fn fit<const R: usize>(study: &Study<R>, random: &Random, control: &Control)
     let (tastes, last) = (&likelihood.tastes, likelihood.tastes.parameters());
     let mut at: Vec<f64> = (0..last).map(|k| 0.5 * f64::from(is_leading(tastes, k))).collect();
     at.push(-0.3);
-    let objective = |at: &[f64], _| control.check().map(|()| likelihood.evaluate(at, unit));
+    let pools = Pools::new(random, tastes);
+    let objective =
+        |at: &[f64], _| control.check().map(|()| pools.tied(likelihood.evaluate(at, unit)));
     let mut aim = Aim { free: (size..=last).collect(), ..Aim::exactly(0, 1e-11) };
+    let (mut last_value, mut rounds) = (f64::NEG_INFINITY, 0..10);
     let maximum = loop {
         let found = maximise(objective, at, &aim)?;
         at = found.at.clone();
         let Some(unused) = end_loadings(tastes, &mut at, &aim.free, |_, size| size < ENDED) else {
-            break found;
+            let gain =
+                found.evaluation.value - std::mem::replace(&mut last_value, found.evaluation.value);
+            if !found.has_converged && gain > LEAST_GAIN && rounds.next().is_some() {
+                continue;
+            }
+            break Maximum { has_converged: found.has_converged || gain <= LEAST_GAIN, ..found };
         };
         aim.free = (size..=last).filter(|k| !unused.contains(k)).collect();
     };
-    let (means, sigma, mut fit) =
-        (&maximum.evaluation.rest, unit * at[last].exp(), Fit::new(&maximum, &aim.free));
+    let (means, sigma, mut fit) = (
+        &maximum.evaluation.rest,
+        unit * at[last].exp(),
+        pools.finish(Fit::new(&maximum, &aim.free)),
+    );
     let [scores, respondents] = likelihood.of_patterns(&at, means, sigma);
     fit.respondents = by_respondent(&respondents, size, &places);
     fit.scores = by_respondent(&scores, at.len(), &places);

@@ -7,7 +7,7 @@
 //!
 //! ```
 //! # use pairblock_core::model::tastes::{Shape, Tastes};
-//! let tastes = Tastes::new(3, vec![(0, Shape::Normal), (2, Shape::Lognormal(-1.0))], &[0, 2]).unwrap();
+//! let tastes = Tastes::new(3, vec![(0, Shape::Normal), (2, Shape::Lognormal(-1.0))], &[0, 0]).unwrap();
 //! let parameters = [1.0, 5.0, 0.0, 2.0, 0.5, 0.25];
 //! assert_eq!(tastes.coefficients(&parameters, &[1.0, -2.0]), [3.0, 5.0, -1.0]);
 //! ```
@@ -46,15 +46,15 @@ pub struct Tastes {
 }
 
 impl Tastes {
-    /// A loading for each varying column. Those that are `linked` are correlated, and have a lower
-    /// triangle among them, row by row.
-    pub fn new(size: usize, varying: Vec<(usize, Shape)>, linked: &[usize]) -> Result<Self> {
+    /// A loading for each varying column. Those with the same number in `blocks` are correlated, and
+    /// have a lower triangle among them, row by row. Without `blocks` all are independent.
+    pub fn new(size: usize, varying: Vec<(usize, Shape)>, blocks: &[usize]) -> Result<Self> {
         let (mut shapes, mut loadings) = (vec![None; size], vec![]);
         limits::VARYING.check(varying.len())?;
         for (own, &(column, shape)) in varying.iter().enumerate() {
             shapes[column] = Some(shape);
-            let is_linked = |at: usize| linked.contains(&varying[at].0);
-            let sources = (0..=own).filter(|&at| at == own || (is_linked(own) && is_linked(at)));
+            let sources = (0..=own)
+                .filter(|&at| blocks.get(at).unwrap_or(&at) == blocks.get(own).unwrap_or(&own));
             loadings.extend(sources.map(|source| Loading { column, mixture: vec![(source, 1.0)] }));
         }
         limits::MIXED_PARAMETERS.check(size + loadings.len())?;

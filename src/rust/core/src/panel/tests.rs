@@ -12,7 +12,7 @@ use crate::{Control, Rng};
 const PARAMETERS: [f64; 6] = [0.4, -0.3, -0.5, 1.1, -0.3, 0.6];
 
 fn tastes() -> Tastes {
-    Tastes::new(3, vec![(0, Shape::Normal), (2, Shape::Lognormal(-1.0))], &[0, 2]).unwrap()
+    Tastes::new(3, vec![(0, Shape::Normal), (2, Shape::Lognormal(-1.0))], &[0, 0]).unwrap()
 }
 
 fn questions<const R: usize>(count: usize) -> Vec<Question<R>> {
