@@ -76,13 +76,17 @@ class_problems <- function(fit, open) {
   )
 }
 
+# A row for each row of the regressors of `membership`.
+class_probabilities <- function(fit, at, membership) {
+  odds <- membership %*% matrix(at[fit$roles == "membership"], ncol(membership))
+  logit_probabilities(cbind(0, odds))
+}
+
 # nolint start: object_name_linter.
 
 #' @export
 class_shares.classes <- function(fit, at = fit$coefficients) {
-  people <- fit$classes$people
-  weights <- matrix(at[fit$roles == "membership"], ncol(people))
-  drop(proportions(fit$classes$counts) %*% logit_probabilities(cbind(0, people %*% weights)))
+  drop(proportions(fit$classes$counts) %*% class_probabilities(fit, at, fit$classes$people))
 }
 
 #' @export

@@ -153,15 +153,13 @@ add_products <- function(table, covariates, person) {
   table
 }
 
-# Each respondent's coefficients, with their own covariates' products added in.
-with_own_covariates <- function(respondents, covariates, people) {
-  products <- covariates$products
-  count <- ncol(respondents$means) - length(products$name)
-  means <- respondents$means[, seq_len(count), drop = FALSE]
-  values <- covariates$values[match(respondents$id, people$id), , drop = FALSE]
+# Rows of the regressors' `coefficients`, with the products added in for each row's `values`.
+with_products <- function(coefficients, products, values) {
+  count <- ncol(coefficients) - length(products$name)
+  own <- coefficients[, seq_len(count), drop = FALSE]
   for (at in seq_along(products$name)) {
-    added <- respondents$means[, count + at] * values[, products$regressor[at]]
-    means[, products$coefficient[at]] <- means[, products$coefficient[at]] + added
+    added <- coefficients[, count + at] * values[, products$regressor[at]]
+    own[, products$coefficient[at]] <- own[, products$coefficient[at]] + added
   }
-  means
+  own
 }

@@ -107,15 +107,17 @@ factor_logs <- function(fit, at, factors = fit$table$factors) {
   replace(own, is_scale, log(pmax(own[is_scale], .Machine$double.xmin)))
 }
 
-# The fit's coefficients `at` as those of the plain fit, for these `values` of the factors.
-plain_coefficients <- function(fit, at, values = fit$table$factors$usual) {
+# The fit's coefficients `at` as those of the plain fit, averaged over rows of the factors'
+# `values`.
+plain_coefficients <- function(fit, at, values = fit$table$factors$usual, weights = 1) {
   if (!is.null(fit$plan$price)) {
     at <- price_units(fit, at, fit$plan$price, back = TRUE)
   }
-  if (length(values) == 0) {
+  if (!any(values != 0)) {
     return(at)
   }
-  at * exp(drop((factor_logs(fit, at) * values) %*% moved_coefficients(fit, fit$table)))
+  logs <- factor_logs(fit, at) * moved_coefficients(fit, fit$table)
+  at * drop(weights %*% exp(rbind(values) %*% logs))
 }
 
 # So many rows of the factors' values, which are the usual ones unless `given`.

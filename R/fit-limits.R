@@ -27,8 +27,7 @@ fieller_columns <- function(fit, estimates, gradients, of_slopes, level,
 wtp_places <- function(fit) {
   if (!is.null(fit$plan$price) && is.null(fit$tastes$price)) {
     own <- which(fit$roles == "utility")
-    scales <- own[seq(fit$plan$price, length(own), by = length(own) / length(class_shares(fit)))]
-    of_own <- rep(scales, each = length(own) / length(scales))
+    of_own <- rep(scale_positions(fit), each = length(own) / length(class_shares(fit)))
     list(at = own[own != of_own], scales = of_own[own != of_own])
   }
 }
@@ -68,6 +67,8 @@ coefficient_limits <- function(fit, level) {
   limits <- interval(tested$coefficients, sqrt(diag(tested$vcov)), coefficient_df(fit), level)
   limits[fit$roles == "scale", ] <- exp(limits[fit$roles == "scale", ])
   if (tastes_vary(fit)) limits[fit$roles == "sd", ] <- sd_limits(fit, level)
+  is_correlation <- fit$roles == "correlation"
+  limits[is_correlation, ] <- pmin(pmax(limits[is_correlation, ], -1), 1)
   ratios <- wtp_places(fit)
   if (length(ratios$at) > 0) {
     rows <- lapply(ratios, function(at) diag(nrow(limits))[at, , drop = FALSE])

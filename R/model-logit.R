@@ -11,7 +11,7 @@ choice_probabilities <- function(...) {
 }
 
 logit_probabilities <- function(utilities) {
-  odds <- exp(utilities - utilities[cbind(seq_len(nrow(utilities)), max.col(utilities, "first"))])
+  odds <- exp(utilities - row_maxima(utilities))
   odds / rowSums(odds)
 }
 
@@ -25,4 +25,8 @@ logit_rows <- function(alternatives, probabilities) {
 
 side_differences <- function(alternatives) {
   do.call(rbind, lapply(alternatives[-1], `-`, alternatives[[1]]))
+}
+
+row_maxima <- function(x) {
+  x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
 }

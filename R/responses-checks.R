@@ -3,8 +3,8 @@
 #' Each answer to a check question either passes or fails:
 #'
 #' * A holdout is a pair that the fit does not use. The answer passes if it is the one that the fit
-#'   predicts as most likely. This fit gives everyone the same tastes, and the share of holdouts
-#'   passed is its hit rate.
+#'   predicts as most likely for that respondent, and the share passed is the fit's hit rate. With
+#'   `random` or `classes`, each respondent has their own part-worths, given their other answers.
 #' * In a question with a dominant alternative (one that is at least as good on every attribute),
 #'   the answer passes unless the dominated alternative was preferred.
 #' * A repeated question passes if the same side was preferred both times.
@@ -24,17 +24,20 @@
 #' counts the sets of three items in which the judge compared all three pairs. `circular_triads`
 #' counts the sets in which the preferences form a circle: A over B, B over C, and C over A.
 #'
-#' @param d The design that was fielded, with any questions from [add_checks()].
+#' @param d The design that was fielded, with any questions from [add_checks()]. A fit may stand
+#'   here for both `d` and `fit`.
 #' @param raters Whether to add the two checks of each rater. By default they are added if the
 #'   design has no check questions.
-#'   are no check questions.
+#' @param fit The fit that predicts the holdouts, from [fit_pairs()]. By default it is that of the
+#'   design's model. Its respondents must have the ids of `responses`.
 #' @inheritParams fit_pairs
 #'
 #' @return A data frame with a row for each answer to a check, and the columns `id`, `block`,
 #'   `question`, `check` (`"holdout"`, `"dominant"` or `"repeat"`) and `passed`. `passed` is `NA`
-#'   for a repeat of a question that was skipped, and for the answer "neither" to a holdout if the
-#'   model has no opt-out. In the rows for the two checks of each rater, `check` is `"varied"` or
-#'   `"consistent"`, and `block` and `question` are `NA`.
+#'   for a repeat of a question that was skipped, for a holdout of someone whom the fit left out,
+#'   and for the answer "neither" to a holdout if the model has no opt-out. In the rows for the two
+#'   checks of each rater, `check` is `"varied"` or `"consistent"`, and `block` and `question` are
+#'   `NA`.
 #' @examples
 #' d <- add_checks(pair_design(c(3, 3, 2), 6, n_blocks = 2), holdouts = 2, repeats = 1)
 #' answers <- simulate(d, seed = 1, partworths = list(A1 = c(0, 1, 2)), n_respondents = 50)
@@ -42,8 +45,17 @@
 #' tapply(checks$passed, checks$check, mean)
 #' @export
 check_answers <- function(d, responses, response = NULL, neither = NULL, model = NULL,
-                          alternatives = NULL, encoding = NULL, scale = NULL, raters = NULL) {
+                          alternatives = NULL, encoding = NULL, scale = NULL, raters = NULL,
+                          fit = NULL) {
+  if (!missing(d) && inherits(d, "pair_fit")) {
+    fit <- d
+    d <- kept_part(check_fit(fit), "design")
+  }
   d <- check_fielded(d)
+  if (!is.null(fit)) {
+    fit <- check_fit(fit)
+    check_fit_is_of(fit, d)
+  }
   check_required("responses")
   if (!is.null(response)) response <- check_response(response)
   reading <- list(alternatives = alternatives, encoding = encoding, checks = TRUE, scale = scale)
@@ -53,17 +65,19 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
     suppressMessages(fit_pairs(
       d, responses, answers$response,
       neither = neither, model = model, alternatives = alternatives, encoding = encoding,
-      scale = scale, random = FALSE, ...
+      scale = scale, ...
     ))
   }
   is_judged <- !is_rated && is_bradley_terry(design_model(d, model))
   if (is_judged && check_flag(raters %||% (count_holdouts(d) == 0), "raters")) {
-    return(judge_checks(agreed_fit(penalty = "firth", ties = "half", position = FALSE)))
+    return(
+      judge_checks(agreed_fit(penalty = "firth", ties = "half", position = FALSE, random = FALSE))
+    )
   }
   if (count_holdouts(d) == 0 && !is_rated) {
     abort("design", "`d` has no check questions; see `add_checks()`.")
   }
-  table <- if (count_holdouts(d) > 0) question_checks(d, answers, agreed_fit)
+  table <- if (count_holdouts(d) > 0) question_checks(d, answers, fit %||% agreed_fit())
   own <- if (is_rated) rater_checks(answers, for_response(design_model(d, model), "rating"))
   if (check_flag(raters %||% is.null(table), "raters")) {
     if (!is_rated) abort("argument", "`raters` is for ratings.")
@@ -105,7 +119,7 @@ rater_checks <- function(answers, model) {
   ))
 }
 
-question_checks <- function(d, answers, agreed_fit) {
+question_checks <- function(d, answers, fit) {
   keys <- lapply(pair_keys(answers$design), `[`, answers$pair)
   number <- keys$question - d$block_sizes[keys$block]
   at <- which(number > 0)
@@ -117,12 +131,25 @@ question_checks <- function(d, answers, agreed_fit) {
   worse <- 3 - d$holdouts$dominant[number[at]]
   passed[kind == "dominant"] <- (side[at] != worse)[kind == "dominant"]
   if (any(kind == "holdout")) {
-    fit <- agreed_fit()
-    utilities <- question_utilities(answers$design, fit$model, fit$coefficients)
-    likeliest <- max.col(utilities, "first")[answers$pair[at]]
-    is_hit <- replace(side[at] == likeliest, side[at] > ncol(utilities), NA)
+    utilities <- respondent_utilities(fit, answers$design, answers$pair[at], answers$id[at])
+    is_hit <- replace(side[at] == max.col(utilities, "first"), side[at] > ncol(utilities), NA)
     passed[kind == "holdout"] <- is_hit[kind == "holdout"]
   }
   keys <- lapply(keys[c("block", "question")], `[`, at)
   new_table(list(id = answers$id[at]), keys, list(check = kind, passed = passed))
+}
+
+# A row for each `pair`, by the coefficients of the respondent `id`.
+respondent_utilities <- function(fit, d, pair, id) {
+  if (has_many_items(fit) && !tastes_vary(fit)) {
+    return(question_utilities(d, fit$model, fit$coefficients)[pair, , drop = FALSE])
+  }
+  person <- match(as_labels(id), as_labels(fit$table$ids))
+  own <- respondent_coefficients(fit)[person, , drop = FALSE]
+  do.call(
+    cbind,
+    lapply(
+      alternative_regressors(d, fit$model), \(coded) rowSums(coded[pair, , drop = FALSE] * own)
+    )
+  )
 }

@@ -34,16 +34,20 @@ answer_predictor <- function(fit, is_share, for_slopes = FALSE) {
   }
 }
 
-# The same for the probability of each outcome of a `table`, among all respondents. Its regressors
-# hold each respondent's own covariates already.
+# The same for the probability of each outcome of a `table`, averaged over tastes and classes. Its
+# regressors hold each respondent's own covariates already.
 outcome_predictor <- function(fit, table, for_slopes) {
-  fit$utility <- regressor_names(table)
-  fit$covariates$products <- NULL
-  probabilities <- function(draws, at) {
+  whole <- by_regressors(fit)
+  sample <- taste_sampler(
+    whole$segment, if (table$regressors$n_rows > 2000) 1024 else 8192, for_slopes
+  )
+  function(at) {
     own <- multiplied(table, factor_logs(fit, at))
-    outcome_probabilities(fit$plan, own, draws, at[fit$roles == "threshold"])
+    shares <- class_probabilities(fit, at, table$membership %||% matrix(1))
+    shares <- shares[if (nrow(shares) > 1) table$respondent else 1, , drop = FALSE]
+    Reduce(`+`, lapply(seq_along(whole$maps), function(class) {
+      draws <- sample(whole$maps[[class]](at))
+      shares[, class] * outcome_probabilities(fit$plan, own, draws, at[fit$roles == "threshold"])
+    }))
   }
-  maps <- segment_maps(fit, factors = 0 * table$factors$usual)
-  count <- if (table$regressors$n_rows > 2000) 1024 else 8192
-  over_respondents(fit, maps, probabilities, for_slopes, count)
 }

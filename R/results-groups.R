@@ -90,7 +90,7 @@ refitted <- function(fit, table, whose) {
   plan <- fit$plan
   plan$price <- NULL
   new <- in_context("responses", paste0("For ", whose, ":"), estimated(plan, table))
-  for (kind in names(new$problems)) warn(kind, "For ", whose, ": ", new$problems[[kind]])
+  raise_problems(new, "For ", whose, ": ")
   kept <- c("response", "coding", "attributes", "contrasts", "model", "covariates", "utility")
   with_errors(new_fit(new, table, fit[c(kept, "people")]), !is.null(fit$errors))
 }
@@ -168,9 +168,8 @@ compared_wtp <- function(apart, price, level) {
   has_no_mean <- function(table) all(is.na(table$estimate)) && !is.null(table$median)
   is_median <- any(vapply(tables, has_no_mean, NA))
   draws <- lapply(apart, function(fit) {
-    segment <- at_unit_scale(segments_of(fit)[[1]])
-    draws <- coefficient_draws(segment, level)
-    if (!is_median) rbind(apply(draws, 1, mean_ratios(segment, changes)))
+    means <- mean_ratios(fit, sample_people(fit), linear_ratio(changes))
+    if (!is_median) rbind(apply(coefficient_draws(fit, level), 1, means))
   })
   figures <- lapply(tables, function(table) {
     if (!is_median) table else list(

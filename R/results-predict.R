@@ -11,14 +11,12 @@
 #'   may have the columns `first` and `second`, and the prediction is the probability that the first
 #'   wins, which leaves room for ties if the model has them.
 #' @param type `"utility"`, or for choices `"share"`: the probability of each row when only the rows
-#'   are on offer. Where tastes vary, utilities and shares are averaged over respondents.
+#'   are on offer. Utilities and shares are averaged over the respondents.
 #' @param ... Must be empty.
 #' @param interval `"confidence"` adds intervals by the delta method, which for shares are worked
 #'   out on the log-odds.
 #' @param level Their coverage.
-#' @param respondent A named list of values of the fit's `covariates`, by default their means. It
-#'   may also name a group of `scale_by`, or the value of a column of `membership` for that group's
-#'   shares.
+#' @inheritParams willingness_to_pay
 #' @inheritParams pair_fit
 #'
 #' @return A number for each row, or with an `interval` a matrix with the columns `fit`, `lwr` and
@@ -61,11 +59,9 @@ predictions <- function(object, newdata, is_share, interval, level, respondent) 
     predictor <- function(for_slopes) answer_predictor(object, is_share, for_slopes)
     return(with_limits(object, predictor, is_share, interval, level))
   }
-  object <- for_respondent(object, respondent)
+  people <- sample_people(object, check_respondent(respondent, object))
   coded <- market_regressors(newdata, object)
-  predictor <- function(for_slopes) {
-    market_predictor(object, coded, is_share, respondent, for_slopes)
-  }
+  predictor <- function(for_slopes) market_predictor(object, coded, is_share, people, for_slopes)
   with_limits(object, predictor, is_share && nrow(coded) > 1, interval, level)
 }
 
@@ -100,7 +96,7 @@ market_regressors <- function(newdata, fit, argument = "newdata") {
   if (any(unlist(newdata[intersect(unread, "ties")]) != 0)) {
     abort("argument", "Predictions leave ties out. Take \"ties\" out of `", argument, "`.")
   }
-  unread <- intersect(unread, c(names(fit$covariates$codings), fit$membership, fit$plan$scale_by))
+  unread <- intersect(unread, person_columns(fit))
   if (length(unread) > 0) {
     abort(
       "argument", "Give the covariate ", quoted(unread), " in `respondent`, not in `", argument,
@@ -123,41 +119,28 @@ market_regressors <- function(newdata, fit, argument = "newdata") {
   coded
 }
 
-# A function from the fit's coefficients to the rows' mean utilities or shares.
-market_predictor <- function(fit, coded, is_share, respondent, for_slopes) {
-  maps <- segment_maps(fit, respondent)
+# A function from the fit's coefficients to the rows' mean utilities or shares among `people`.
+market_predictor <- function(fit, coded, is_share, people, for_slopes) {
   if (!is_share) {
-    return(function(at) {
-      means <- vapply(maps, function(map) map(at)[fit$utility], numeric(ncol(coded)))
-      drop(coded %*% means %*% class_shares(fit, at))
-    })
+    means <- group_means(fit, people)
+    return(function(at) c(tcrossprod(coded, means(at))))
   }
-  check_limit(as.double(nrow(coded)) * if (tastes_vary(fit)) 8192 else 1, "entries")
-  shares <- function(draws, at) colMeans(answer_probabilities(fit, tcrossprod(draws, coded)))
-  over_respondents(fit, maps, shares, for_slopes)
+  drawn_at <- population(fit, people, if (for_slopes) smooth_sampler else taste_sampler)
+  function(at) {
+    drawn <- drawn_at(at)
+    check_limit(as.double(nrow(coded)) * nrow(drawn$draws), "entries")
+    mean_over(drawn, answer_probabilities(fit, tcrossprod(drawn$draws, coded)))
+  }
 }
 
-# The mean utilities of profiles, each for the covariates in its own row.
-profile_utilities <- function(fit, newdata) {
-  fit <- check_fit(fit)
-  drop(own_regressors(fit, newdata) %*% mean_coefficients(fit))
-}
-
-own_regressors <- function(fit, newdata) {
-  covariates <- fit$covariates
-  is_own <- names(newdata) %in% setdiff(
-    c(names(covariates$codings), fit$plan$scale_by), names(fit$attributes)
-  )
-  coded <- market_regressors(if (is.data.frame(newdata)) newdata[!is_own] else newdata, fit)
-  values <- covariate_values(covariates, newdata[is_own], nrow(coded))
-  products <- covariates$products
-  coded <- cbind(coded, coded[, products$coefficient, drop = FALSE] * values[, products$regressor])
-  factors <- fit$table$factors
-  if (is.null(factors)) {
-    return(coded)
-  }
-  values <- sweep(factor_values(fit, newdata[is_own], nrow(coded)), 2, factors$usual)
-  coded * exp(values %*% (factor_logs(fit, fit$coefficients) * factors$columns))
+# The same for the mean utilities of profiles, each for what its own row says of the respondent.
+utility_predictor <- function(fit, newdata) {
+  is_given <- names(newdata) %in% setdiff(person_columns(fit), names(fit$attributes))
+  coded <- market_regressors(if (is.data.frame(newdata)) newdata[!is_given] else newdata, fit)
+  given <- as.list(newdata)[is_given]
+  group <- rep_len(row_ids(given), nrow(coded))
+  means <- group_means(fit, sample_people(fit, lapply(given, `[`, !duplicated(group))))
+  function(at) unname(rowSums(coded * means(at)[group, , drop = FALSE]))
 }
 
 third_rows <- function(newdata, model) {

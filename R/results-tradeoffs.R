@@ -4,7 +4,7 @@
 #' its attribute's first level: the minutes that people would wait, the most risk that they would
 #' accept, or the benefit that they would give up. `willingness_to_pay()` is the same for a price,
 #' and warns unless its slope is clearly below zero. The results are the same in every coding,
-#' except for a fit with `random` and `correlated = FALSE`.
+#' unless `random` names single coefficients.
 #'
 #' With interactions, the results hold where the other attributes, including `price` or `per`, are
 #' as in `from`. If the model has an opt-out, a last row gives its value against the profile `from`
@@ -18,11 +18,12 @@
 #' a state, and with `to` the value of the state itself. The state `from` has the value 1, and no
 #' years of life the value 0.
 #'
-#' @section Tastes that vary:
+#' @section People who differ:
 #' `estimate` is the mean over respondents, and further columns give the distribution. If the slope
 #' of `price` or `per` is itself normally distributed, some respondents have one near zero and there
-#' is no mean, so only the median and the quartiles are given. A lognormal slope has a mean. Latent
-#' classes get a set of rows each.
+#' is no mean, so only the median and the quartiles are given. A lognormal slope has a mean. The
+#' same holds where `covariates` change the slope: each respondent has a ratio of their own, and
+#' there is no mean if their slopes differ in sign. Latent classes get a set of rows each.
 #'
 #' @param fit A fit from [fit_pairs()].
 #' @param price,per The numeric attribute in which to measure. By default the `price` of the model.
@@ -35,7 +36,9 @@
 #'   leaves out, the first levels. If the model has a status quo, a change `to` a profile starts
 #'   by default from `"status_quo"` itself, so its constant counts.
 #' @param to A table of profiles, to value the whole change to each. It need name only what changes.
-#' @param respondent A named list of values of the fit's `covariates`. By default their means.
+#' @param respondent A named list of values of the fit's `covariates`, its group of `scale_by` or
+#'   its columns of `membership`. What it leaves out is averaged over the sample, as it stands, so
+#'   intervals take the sample's covariates as given.
 #' @inheritParams pair_fit
 #'
 #' @return A data frame with the columns `attribute`, `level`, `estimate`, `std_error`, `lower` and
@@ -77,7 +80,9 @@ trade_off_table <- function(fit, per, is_price, options) {
     options$from <- options$from %||% "status_quo"
   }
   changes <- asked_changes(model, per, options)
-  direction <- if (is_price) -1 else measure_direction(fit, changes, options$respondent)
+  people <- sample_people(fit, check_respondent(options$respondent, fit))
+  means <- group_means(fit, people)(fit$coefficients)
+  direction <- if (is_price || mean(tcrossprod(changes$slopes, means)) < 0) -1 else 1
   if (direction < 0 && is_proportional(model, per)) {
     abort(
       "argument", "The other attributes count only through ", quoted(per), ", which then must be ",
@@ -86,13 +91,12 @@ trade_off_table <- function(fit, per, is_price, options) {
   }
   # In these units the measure is a benefit, whose slope is above zero.
   changes$slopes <- direction * changes$slopes
-  table <- by_segment(fit, options$respondent, function(segment) {
-    warn_of_weak_slope(segment, changes, per, direction, options)
-    c(changes[c("attribute", "level")], ratio_columns(segment, changes, options))
+  parts <- lapply(seq_along(class_shares(fit)), function(class) {
+    ratio_columns(fit, people, linear_ratio(changes), class, options$level, options$interval)
   })
-  kind <- slope_kind(at_unit_scale(segments_of(fit)[[1]]), changes$slopes)
-  if (kind == "lognormal" && options$interval == "fieller") options$interval <- "simulation"
-  if (kind == "open") options$interval <- "fieller"
+  options$interval <- attr(parts[[1]], "interval")
+  warn_of_weak_slope(parts, per, direction)
+  table <- class_table(lapply(parts, \(columns) c(changes[c("attribute", "level")], columns)))
   notes <- c(
     describe_measure(fit, per, direction, changes, options), describe_distribution(fit, table, per),
     describe_reach(table, per, model), describe_respondent(fit, options$respondent)
@@ -108,23 +112,13 @@ asked_changes <- function(model, per, options) {
   whole_changes(options$to, options$from, model, per)
 }
 
-# The sign of the measure's slope among all respondents.
-measure_direction <- function(fit, changes, respondent) {
-  slope <- function(segment) mean(changes$slopes %*% segment$coefficients[colnames(changes$slopes)])
-  slopes <- vapply(segments_of(fit, respondent), slope, 0)
-  if (sum(slopes * class_shares(fit)) < 0) -1 else 1
-}
-
-warn_of_weak_slope <- function(segment, changes, per, direction, options) {
-  slopes <- over_coefficients(changes$slopes, segment)
-  found <- combination_columns(
-    segment, drop(slopes %*% segment$coefficients), slopes, options$level
-  )
-  if (any(found$lower <= 0, na.rm = TRUE)) {
+# `parts` are from `ratio_columns()`.
+warn_of_weak_slope <- function(parts, per, direction) {
+  if (any(vapply(parts, attr, NA, "is_weak"))) {
     warn(
       "price", "The slope of ", quoted(per), " is not clearly ",
       if (direction < 0) "below" else "above", " zero, so these ratios mean little.",
-      if (options$interval == "delta") " `interval = \"fieller\"` allows for that."
+      if (attr(parts[[1]], "interval") == "delta") " `interval = \"fieller\"` allows for that."
     )
   }
 }
@@ -181,9 +175,9 @@ describe_distribution <- function(fit, table, per) {
   if (any(is.na(table$estimate) & !is.na(table[["median"]] %||% NA))) {
     paste0(
       "There is no mean, as the slope of ", per, " can be near zero for some respondents; ",
-      "report the median. A mean needs that slope to be one lognormal coefficient."
+      "report the median. A slope that is one lognormal coefficient has a mean."
     )
-  } else if (tastes_vary(fit)) {
+  } else if (!is.null(table[["median"]])) {
     "`estimate` is the mean over respondents, and the quartiles show how much they differ."
   }
 }

@@ -8,8 +8,9 @@
 #' whose constant then counts. To value it as a further option, put a row with the status quo's
 #' levels into `after` too.
 #'
-#' The estimate is the mean over tastes or classes. If the slope of the price is normally
-#' distributed, some respondents have one near zero and there is no mean, so report the median.
+#' The estimate is the mean over the sample's covariates and its tastes or classes. If the slope of
+#' the price is normally distributed, some respondents have one near zero and there is no mean, so
+#' report the median.
 #'
 #' @param fit A logit of choices from [fit_pairs()].
 #' @param before,after Data frames with a row for each profile on offer, as in
@@ -36,39 +37,20 @@ welfare <- function(fit, before, after, price = NULL, level = 0.95, cluster = NU
   check_required("before", "after")
   if (fit$kind$answer != "choice") abort("argument", "The logsum needs a logit of choices.")
   warn_of_separation(fit)
-  fit <- for_respondent(fit, respondent)
+  people <- sample_people(fit, check_respondent(respondent, fit))
   price <- check_numeric_attribute(price %||% fit$model$price, "price", fit$model)
   if (price %in% unlist(fit$model$interactions)) {
     abort("argument", "The logsum needs one slope of ", quoted(price), " for all profiles.")
   }
   offers <- Map(offered_regressors, list(before, after), c("before", "after"), list(fit))
-  slope <- list(slopes = -slopes_at(first_levels(fit$model), price, fit$model))
-  surpluses <- function(draws) {
-    logsums <- lapply(offers, function(coded) logsum(tcrossprod(draws, coded)))
-    (logsums[[2]] - logsums[[1]]) / tcrossprod(draws, slope$slopes)
-  }
-  segments <- segments_of(fit, respondent)
-  lapply(segments, warn_of_weak_slope, slope, price, -1, list(level = level, interval = "none"))
-  maps <- segment_maps(fit, respondent)
-  mean_surplus <- function(for_slopes) {
-    over_respondents(fit, maps, function(draws, at) mean(surpluses(draws)), for_slopes)
-  }
-  # The class with the weakest slope decides whether the mean is bounded.
-  of_segments <- lapply(segments, function(segment) {
-    own <- over_coefficients(slope$slopes, segment)
-    combination_columns(segment, drop(own %*% segment$coefficients), own, level)
-  })
-  weakest <- order(vapply(of_segments, \(own) abs(own$estimate) / own$std_error, 0))[1]
-  of_slope <- slopes_of(fit, \(at) slope$slopes %*% maps[[weakest]](at)[colnames(slope$slopes)])
-  columns <- fieller_columns(
-    fit, mean_surplus(FALSE)(fit$coefficients), slopes_of(fit, mean_surplus(TRUE)), of_slope, level,
-    of_segments[[weakest]]$estimate
+  gains <- function(draws) logsum(tcrossprod(draws, offers[[2]])) - logsum(
+    tcrossprod(draws, offers[[1]])
   )
-  if (slope_kind(segments[[1]], slope$slopes) == "open") columns[] <- NA_real_
-  table <- new_table(
-    columns,
-    if (tastes_vary(fit)) distribution_columns(segments[[1]], surpluses, slope$slopes, level)
-  )
+  slopes <- -slopes_at(first_levels(fit$model), price, fit$model)
+  surplus <- list(gains = gains, slopes = slopes, is_linear = FALSE)
+  columns <- ratio_columns(fit, people, surplus, NULL, level, "fieller")
+  warn_of_weak_slope(list(columns), price, -1)
+  table <- new_table(columns)
   notes <- c(
     paste0(
       "The compensating surplus in units of ", price, ", with ",
@@ -101,6 +83,6 @@ describe_constant <- function(offers, model) {
 }
 
 logsum <- function(utilities) {
-  best <- utilities[cbind(seq_len(nrow(utilities)), max.col(utilities, "first"))]
+  best <- row_maxima(utilities)
   best + log(rowSums(exp(utilities - best)))
 }

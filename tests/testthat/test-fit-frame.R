@@ -74,9 +74,13 @@ test_that("fits of every kind that were saved with version 3 keep their figures"
     fit <- saved$fits[[kind]]
     figures <- saved$figures[[kind]]
     expect_equal(summary(fit)$partworths, figures$partworths)
-    worth <- suppressWarnings(willingness_to_pay(fit, cluster = TRUE))
+    typical <- if (!is.null(fit$covariates)) as.list(fit$covariates$means)
+    worth <- suppressWarnings(willingness_to_pay(fit, cluster = TRUE, respondent = typical))
     kept <- !grepl("(lower|upper)$", names(worth))
-    expect_equal(worth[kept], figures$worth[kept], ignore_attr = TRUE)
+    expect_equal(
+      worth[kept], figures$worth[kept], ignore_attr = TRUE,
+      tolerance = if (tastes_vary(check_fit(fit))) 2e-3 else 1e-6
+    )
     expect_equal(sandwich::vcovCL(fit, ~village), figures$by_village)
     expect_equal(head(generics::augment(fit)), figures$augmented)
     expect_match(describe_study(saved$design, fit), paste(nobs(fit), fit$response))
