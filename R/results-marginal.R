@@ -1,110 +1,97 @@
 #' Marginal means and average marginal component effects
 #'
-#' These are the usual results of a conjoint experiment, and need no model of utility.
-#' `marginal_means()` gives each level's share of wins among the profiles that showed it (Leeper,
-#' Hobolt and Tilley 2020). `marginal_effects()` gives what each level adds to that probability
-#' against its attribute's first, by least squares on all attributes (Hainmueller, Hopkins and
-#' Yamamoto 2014). For ratings, both are in points in favour of the profile.
+#' These are the usual results of a conjoint experiment. `marginal_means()` gives the probability
+#' that a profile with a level is chosen (Leeper, Hobolt and Tilley 2020). `marginal_effects()`
+#' gives what each level adds to that probability against its attribute's first (Hainmueller,
+#' Hopkins and Yamamoto 2014). For ratings, both are in points in favour of the profile.
 #'
-#' Errors are clustered by respondent, and any `weights` of the fit are used. Both results average
-#' over the pairs that were shown. If the design excluded profiles or was built for priors, that is
-#' not the even average over all profiles, and there is a warning. A design in which levels seldom
-#' overlap also gives larger figures than one drawn at random.
+#' The profile's other attributes and its rival are drawn evenly from the profiles that the design
+#' allows. An effect is averaged over those that are allowed with both of its levels, and is `NA` if
+#' there are none. A nested attribute's levels are compared with its first that applies.
 #'
-#' @param fit A fit from [fit_pairs()], which supplies the answers.
+#' If the pairs of an imported study were drawn at random, the figures need no model of utility.
+#' They are then shares of wins and least squares, as in cregg, with errors clustered by respondent
+#' and any `weights` of the fit. Two levels that never met in such a study, where 10 meetings were
+#' to be expected, count as excluded. Any other design chose its pairs, as by avoiding overlap, so
+#' its shares of wins would mislead. Its figures come from the fit, and hold as far as its model
+#' does. The note under the table says which it was.
+#'
+#' @param fit A fit from [fit_pairs()].
 #' @param by The name of a column about the respondents, for the results of each of its groups.
+#'   Where a model is needed, each group gets its own, with any `random` but no `covariates` or
+#'   `classes`.
 #' @inheritParams compare_groups
 #' @param level The coverage of the intervals.
+#' @param differences Whether to give each later group's difference from the first, with a
+#'   `p_value`.
 #'
 #' @return A data frame with a row for each level and the columns `attribute`, `level`, `estimate`,
 #'   `std_error`, `lower` and `upper`, after any `group`. `plot()` draws it.
 #' @examples
 #' d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
-#' fit <- fit_pairs(d, simulate(d, 1, 1, list(brand = c(0, 1)), 100, response = "choice"))
-#' marginal_means(fit)
+#' answers <- simulate(d, 1, 1, list(brand = c(0, 1)), 100, response = "choice")
+#' answers$mode <- ifelse(answers$id <= 50, "online", "paper")
+#' fit <- fit_pairs(d, answers)
+#' marginal_means(fit, by = "mode", differences = TRUE)
 #' plot(marginal_effects(fit))
 #' @export
-marginal_means <- function(fit, by = NULL, level = 0.95, respondents = NULL) {
-  of_group <- function(levels, ...) {
-    parts <- lapply(levels, function(own) clustered_line(indicators(own), ...))
-    do.call(Map, c(list(c), unname(parts)))
-  }
-  what <- c("Share of wins", "Mean rating in favour")
-  marginal_table(check_fit(fit), by, respondents, level, of_group, what[1], what[2])
+marginal_means <- function(fit, by = NULL, level = 0.95, respondents = NULL, differences = FALSE) {
+  marginal_table(check_fit(fit), by, respondents, level, differences, is_effect = FALSE)
 }
 
 #' @rdname marginal_means
 #' @export
-marginal_effects <- function(fit, by = NULL, level = 0.95, respondents = NULL) {
-  of_group <- function(levels, ...) {
-    x <- lapply(levels, function(own) indicators(own)[, -1, drop = FALSE])
-    found <- clustered_line(cbind(1, do.call(cbind, x)), ...)
-    is_first <- sequence(vapply(levels, nlevels, 0)) == 1
-    lapply(found, function(values) replace(numeric(length(is_first)), !is_first, values[-1]))
-  }
-  what <- paste("Change in the", c("probability of winning", "rating"), "against the first level")
-  marginal_table(check_fit(fit), by, respondents, level, of_group, what[1], what[2])
+marginal_effects <- function(fit, by = NULL, level = 0.95, respondents = NULL,
+                             differences = FALSE) {
+  marginal_table(check_fit(fit), by, respondents, level, differences, is_effect = TRUE)
 }
 
-indicators <- function(levels) {
-  check_limit(as.double(length(levels)) * nlevels(levels), "entries")
-  diag(nlevels(levels))[levels, , drop = FALSE]
-}
-
-# Weighted least squares, with errors clustered by respondent. What it cannot estimate is `NA`.
-clustered_line <- function(x, outcome, respondent, weights) {
-  line <- stats::lm.wfit(x, outcome, weights)
-  known <- line$qr$pivot[seq_len(line$rank)]
-  bread <- chol2inv(qr.R(line$qr), line$rank)
-  scores <- rowsum(x[, known, drop = FALSE] * weights * line$residuals, respondent)
-  errors <- sqrt(diag(clustered_covariance(bread, scores) %||% (NA * bread)))
-  list(estimates = unname(line$coefficients), errors = replace(rep(NA, ncol(x)), known, errors))
-}
-
-marginal_table <- function(fit, by, respondents, level, of_group, of_choices, of_ratings) {
+marginal_table <- function(fit, by, respondents, level, differences, is_effect) {
   d <- kept_part(fit, "design")
-  check_supported("what concerns respondents" = TRUE, counts = is_tally(fit))
-  warn_of_uneven_profiles(d)
-  table <- fit$table
+  if (check_flag(differences, "differences") && is.null(by)) {
+    abort("argument", "`differences` needs the groups of `by`.")
+  }
   names <- setdiff(names(d$attributes), continuous_attributes(d))
   if (length(names) == 0) abort("argument", "Continuous attributes have no levels to compare.")
-  fit$model$numeric <- list()
-  levels <- Map(factor, shown_profiles(fit)[names], d$attributes[names])
-  outcome <- table$outcome[c(first_rows(table), first_rows(table) + 1L)]
-  respondent <- rep(table$respondent, 2)
-  weights <- (table$weights %||% rep(1, fit$n_respondents))[respondent]
-  groups <- factor(0 * respondent)
-  if (!is.null(by)) groups <- respondent_groups(fit, by, respondents)[respondent]
-  parts <- lapply(split(seq_along(respondent), groups), function(rows) {
-    found <- of_group(lapply(levels, `[`, rows), outcome[rows], respondent[rows], weights[rows])
-    df <- max(1, length(unique(respondent[rows])) - 1)
-    c(level_keys(d$attributes[names]), interval_columns(found$estimates, found$errors, df, level))
-  })
+  shown <- shown_levels(fit, names)
+  is_random <- was_randomised(fit, shown)
+  of_answers <- if (is_random) {
+    observed_margins(fit, shown, is_effect, level)
+  } else {
+    modelled_margins(fit, names, is_effect, level)
+  }
+  keys <- level_keys(d$attributes[names])
+  groups <- if (!is.null(by)) respondent_groups(fit, by, respondents)[fit$table$respondent]
+  parts <- if (!is.null(by)) Map(of_answers, split(seq_along(groups), groups), levels(groups))
+  if (differences) parts <- lapply(parts[-1], group_differences, parts[[1]], level)
+  table <- if (is.null(by)) new_table(keys, of_answers()) else grouped_table(
+    lapply(parts, \(own) c(keys, own))
+  )
   axis <- paste0(
-    if (fit$response == "choice") of_choices else of_ratings, ", with ", 100 * level,
-    "% clustered intervals"
+    marginal_measure(fit, is_effect), if (differences) paste(", less that of", levels(groups)[1]),
+    ", with ",
+    describe_intervals(if (is_random) list(errors = "clustered") else fit, level)
   )
-  found <- if (is.null(by)) new_table(parts[[1]]) else grouped_table(parts)
-  scope <- c(
-    "It averages over the pairs that were shown.",
-    if (d$method %in% c("joined", "imported")) {
-      "If exclusions or priors decided those, it is not the even average over all profiles."
-    }
-  )
-  interval_table(found, c(sentence(axis), scope), axis)
+  source <- c(
+    "The design chose its pairs, so this is the fit's average over evenly drawn ones.",
+    "The pairs were drawn at random, so no model is used."
+  )[1 + is_random]
+  has_half <- !is_effect && !differences && fit$response == "choice" &&
+    is.null(third_name(fit$model))
+  structure(interval_table(table, c(sentence(axis), source), axis), reference = if (has_half) 0.5)
 }
 
-warn_of_uneven_profiles <- function(d) {
-  rules <- d$restrictions
-  causes <- c(
-    restrictions = length(c(rules$exclude, rules$rules, rules$ordered, d$model$nested)) > 0,
-    priors = identical(d$model$response, "choice") && has_priors(d$model) &&
-      (is_built_for_its_model(d) || d$method == "joined")
-  )
-  if (any(causes)) {
-    warn(
-      "uneven", "The design's ", in_prose(names(which(causes))), " decided which profiles met, so ",
-      "these figures differ from the even average over all profiles. The fit's part-worths do not."
-    )
-  }
+marginal_measure <- function(fit, is_effect) {
+  what <- c(choice = "probability of winning", rating = "rating in favour")[[fit$response]]
+  if (is_effect) paste("Change in the", what, "against the first level") else capitalised(what)
+}
+
+# Groups are independent, so their variances add, and so do the reaches of their intervals.
+group_differences <- function(own, first, level) {
+  gaps <- own$estimate - first$estimate
+  errors <- sqrt(own$std_error^2 + first$std_error^2)
+  limits <- difference_limits(own, first)
+  sizes <- abs(gaps) / (limits$upper - gaps) * stats::qnorm((1 + level) / 2)
+  p_values <- ifelse(errors > 0, 2 * stats::pnorm(-sizes), NA)
+  c(list(estimate = gaps, std_error = errors), limits, list(p_value = p_values))
 }

@@ -11,7 +11,7 @@
 #' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, `col`, `pch`, `lwd`, or any setting of [par()].
 #' @param which `"partworths"`, or for a fit with `random` also `"tastes"`: the median of each
 #'   coefficient that varies, with the middle half and 90% of respondents.
-#' @param respondent A named list of values of the fit's `covariates`. By default their means.
+#' @inheritParams willingness_to_pay
 #' @inheritParams pair_fit
 #'
 #' @return `x`, invisibly.
@@ -62,8 +62,7 @@ partworth_rows <- function(fit, level) {
   table <- table[!table$attribute %in% names(model$nested) | duplicated(table$attribute), ]
   terms <- model_terms(model)$columns[length(model$attributes) + seq_along(model$interactions)]
   names <- as.character(unlist(terms))
-  weights <- 1 * outer(names, names(fit$coefficients), `==`)
-  products <- combination_columns(fit, fit$coefficients[names], weights, level)
+  products <- combination_columns(fit, fit$coefficients[names], picked_rows(names, fit), level)
   list(
     label = c(level_labels(table), names),
     group = c(table$attribute, rep(names(terms), lengths(terms))),
@@ -113,7 +112,7 @@ plot.pair_intervals <- function(x, ...) {
     rows$label <- ifelse(x$attribute == "profile", x$level, level_labels(x))
     rows$group <- x$attribute
   }
-  draw_intervals(rows, axis, check_style(...))
+  draw_intervals(rows, axis, check_style(...), attr(x, "reference") %||% 0)
   invisible(x)
 }
 
@@ -121,7 +120,7 @@ plot.pair_intervals <- function(x, ...) {
 #' @export
 plot.pair_power <- function(x, ...) {
   test <- attr(x, "test")
-  if (nrow(x) == 0 || !all(c(x$term, if (is.null(x$n_needed)) NA) %in% names(test$sizes))) {
+  if (nrow(x) == 0 || !all(c(x$term, if (is.null(x$n_needed)) NA) %in% test$terms)) {
     abort("argument", "`x` has lost the rows or the columns that are drawn.")
   }
   style <- check_style(...)
@@ -129,9 +128,9 @@ plot.pair_power <- function(x, ...) {
   needed <- c(x$n_needed[is.finite(x$n_needed)], 10 * test$n_blocks)
   xlim <- style$xlim %||% c(0, min(1.3 * max(needed), 8 * stats::median(needed)))
   counts <- seq(max(xlim[1], test$n_blocks), xlim[2], length.out = 200)
-  terms <- stats::setNames(match(x$term, names(test$sizes)), x$term)
+  terms <- stats::setNames(match(x$term, test$terms), x$term)
   after <- function(term) power_after(counts / test$n_blocks, term, test)
-  powers <- vapply(terms[!is.na(test$sizes[terms])], after, counts)
+  powers <- vapply(terms[!is.na(test$needs[terms])], after, counts)
   draw_curves(counts, powers, xlim, test$power, c(xlab = "Respondents", ylab = "Power"), style)
   invisible(x)
 }

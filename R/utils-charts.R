@@ -8,14 +8,15 @@ series_colours <- function(count, style) {
 
 # `rows` has a `label`, `group`, `estimate`, `lower` and `upper` for each. It may mark a row that
 # `is_base`, have quartiles, and repeat the rows for each `class`, which `series` may name.
-draw_intervals <- function(rows, axis, style) {
+draw_intervals <- function(rows, axis, style, reference = 0) {
   class <- rows$class %||% rep(1L, length(rows$label))
   count <- max(class)
   first <- which(class == class[1])
   # An empty row parts one group from the next.
   places <- seq_along(first) + cumsum(!duplicated(rows$group[first])) - 1
   at <- rep_len(places, length(class)) + (class - (count + 1) / 2) * 0.7 / count
-  xlim <- grDevices::extendrange(r = range(rows$lower, rows$upper, rows$estimate, 0, finite = TRUE))
+  xlim <- range(rows$lower, rows$upper, rows$estimate, reference, finite = TRUE)
+  xlim <- grDevices::extendrange(r = xlim)
   top <- 0.2 + 0.3 * (length(style$main) > 0) + 0.15 * (count > 1)
   labels <- distinctly_shortened(rows$label[first], 66)
   previous <- open_rows(labels, xlim, 0.8, 0.2, top, places, max(places), style)
@@ -24,7 +25,7 @@ draw_intervals <- function(rows, axis, style) {
   shapes <- style$pch %||% ifelse(rows$is_base %||% FALSE, 21, 19)
   edges <- graphics::par("usr")[1:2]
   graphics::abline(h = places, col = "grey92")
-  graphics::abline(v = 0, col = "grey50", lty = 2)
+  graphics::abline(v = reference, col = "grey50", lty = 2)
   width <- style$lwd %||% 2
   ends <- lapply(rows[c("lower", "upper")], function(x) pmin(pmax(x, min(edges)), max(edges)))
   graphics::segments(ends$lower, at, ends$upper, at, col = colours, lwd = width)

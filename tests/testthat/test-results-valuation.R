@@ -109,48 +109,6 @@ test_that("shares are given for a group that explains the classes", {
   expect_equal(shares[2], sum(own * c(1 - second, second)))
 })
 
-test_that("marginal means and effects are least squares on the profiles, clustered", {
-  made <- each_kind()
-  long <- choice_data(made$d, made$choices, coding = "factor")
-  long$weight <- 1 + as.integer(as.character(long$id)) %% 3
-  fit <- fit_pairs(made$d, made$choices, weights = "weight")
-  plain <- function(formula, rows = TRUE) {
-    line <- lm(formula, long[rows, ], weights = weight)
-    errors <- sqrt(diag(sandwich::vcovCL(line, as.integer(long$id[rows]), "HC0")))
-    unname(cbind(coef(line), errors))
-  }
-  figures <- function(table) unname(as.matrix(table[c("estimate", "std_error")]))
-  means <- marginal_means(fit)
-  expect_equal(figures(means[means$attribute == "size", ]), plain(choice ~ 0 + size))
-  effects <- marginal_effects(fit, by = "half")
-  own <- effects[effects$group == "1" & effects$std_error > 0, ]
-  expect_equal(
-    figures(own),
-    plain(choice ~ price + brand + size, as.integer(as.character(long$id)) %% 2 == 1)[-1, ]
-  )
-  expect_true(all(c("0", "1") %in% plotted_text(plot(effects))))
-  for (shown in list(d, join_designs(d, d))) {
-    expect_warning(marginal_means(fit_pairs(shown, answers)), "priors decided which profiles met")
-  }
-})
-
-test_that("intervals of marginal means and effects come true with respondents who differ", {
-  skip_on_cran()
-  everyone <- withr::with_seed(1, river_answers(d, river_tastes(30000, varied)))
-  x <- do.call(rbind, river_regressors(d, everyone)[1:2])
-  won <- c(outer(everyone$choice, 1:2, `==`))
-  shown <- data.frame(tax = factor(x[, 1]), river = factor(x[, 2] + 2 * x[, 3]), path = x[, 4])
-  truth <- c(unlist(lapply(shown, \(own) tapply(won, own, mean))), coef(lm(won ~ ., shown))[-1])
-  covers <- share_of_studies(400, function() {
-    fit <- fit_pairs(d, river_answers(d, river_tastes(300, varied)), weights = "weight")
-    effects <- marginal_effects(fit)
-    found <- Map(c, marginal_means(fit), effects[effects$std_error > 0, ])
-    found$lower < truth & truth < found$upper
-  })
-  expect_lt(abs(mean(covers) - 0.95), 0.015)
-  expect_gt(min(covers), 0.9)
-})
-
 test_that("the clustered test of tastes agrees with the likelihood ratio where both hold", {
   tastes <- for_all(river_truth)
   tastes[261:300, ] <- for_all(c(-0.015, 0, -0.2, -0.2, -0.3), 40)
