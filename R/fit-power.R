@@ -11,8 +11,13 @@
 #' With `taste_sd`, or a model that has it, the figures are those of the fit with `random`, for the
 #' means and then the standard deviations. The latter get an error but no power. For ratings the
 #' tests have Satterthwaite's degrees of freedom, so they hold for ten raters too.
-#' `vignette("ratings")` says what a bounded scale costs. Without `taste_sd`, everyone is taken to
-#' have the same tastes, and real studies need more respondents.
+#' Without `taste_sd`, everyone is taken to have the same tastes, and real studies need more
+#' respondents.
+#'
+#' With `scale`, `partworths`, `sigma` and `taste_sd` hold before ratings are rounded to the scale
+#' and cut off at its ends, as in `simulate()`. The `effect` is then what the fit will find, in
+#' points of the scale. Figures from a pilot on the same scale are rounded already, and need no
+#' `scale`.
 #'
 #' @param d A design from [pair_design()].
 #' @inheritParams simulate.pair_design
@@ -20,7 +25,8 @@
 #' @param power The power wanted, for `n_needed`.
 #' @param alpha The level of the tests.
 #' @param price A numeric attribute. It adds the rows of [willingness_to_pay()], named `wtp.<term>`,
-#'   with errors by the delta method. Its slope must not vary between respondents.
+#'   whose power is the chance that the interval is bounded and excludes zero. Its slope must not
+#'   vary between respondents.
 #' @param reliability For [items][pair_items], the reliability wanted; with more than 64 items it is
 #'   0.8 by default. The result is then one row: `n_respondents` (by default one a block), their
 #'   `comparisons` and the `reliability` to expect, and the `n_needed` and `comparisons_needed`. It
@@ -45,7 +51,7 @@
 design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha = 0.05,
                          response = "choice", sigma = 1, coding = "effects", numeric = NULL,
                          neither = NULL, model = NULL, taste_sd = NULL, price = NULL,
-                         reliability = NULL) {
+                         reliability = NULL, scale = NULL) {
   d <- check_design(d)
   response <- assumed_response(if (!missing(response)) response, d, model, !missing(sigma))
   model <- truth_model(d, model, if (!missing(coding)) check_coding(coding), numeric, taste_sd)
@@ -63,33 +69,53 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
   fitted$priors <- truth$coefficients[model_terms(fitted)$names]
   fitted["taste_sd"] <- list(truth$tastes)
   if (response == "rating") fitted$sigma <- sigma
+  points <- check_points(scale, response)
+  rounded <- if (!is.null(points)) rounded_fit(d, fitted, points)
+  if (!is.null(rounded)) fitted <- as_found(fitted, rounded)
   if (!is.null(reliability) || has_many_items(d)) {
     return(reliability_plan(d, fitted, if (is_stated) n_respondents, reliability %||% 0.8))
   }
   targets <- power_targets(fitted, price)
   precision <- study_precision(d, fitted, truth, targets$gradients)
+  test <- c(test, list(terms = names(targets$effects), needs = targets$needs, caution = 1))
+  inflation <- 1
+  if (!is.null(rounded)) {
+    found <- rounded_errors(rounded, targets$gradients)
+    inflation <- found$errors / precision(rep(rounded$rounds, test$n_blocks))$errors
+    inflation[inflation == 0] <- 1
+    test$caution <- found$caution
+  }
+  with_respondents <- function(counts) {
+    own <- precision(counts)
+    errors <- own$errors * inflation
+    c(test, own["contrasts"], list(errors = errors, sizes = targets$values / errors))
+  }
   blocks <- seq_len(test$n_blocks)
-  planned <- precision(n_respondents %/% max(blocks) + (blocks <= n_respondents %% max(blocks)))
-  one_round <- precision(rep(1, test$n_blocks))
-  sizes <- function(errors) replace(targets$effects / errors, targets$untested, NA)
-  test <- c(test, one_round["contrasts"], list(sizes = sizes(one_round$errors)))
+  planned <- with_respondents(
+    n_respondents %/% max(blocks) + (blocks <= n_respondents %% max(blocks))
+  )
+  test <- with_respondents(rep(1, test$n_blocks))
+  terms <- seq_along(targets$effects)
   table <- new_table(list(
-    term = names(targets$effects), effect = unname(targets$effects), std_error = planned$errors,
-    power = test_power(unname(sizes(planned$errors)), planned$contrasts - 1, alpha),
-    n_needed = vapply(seq_along(test$sizes), rounds_needed, 0, test) * test$n_blocks
+    term = test$terms, effect = unname(targets$effects), std_error = planned$errors[terms],
+    power = vapply(terms, power_after, 0, rounds = 1, test = planned),
+    n_needed = vapply(terms, rounds_needed, 0, test) * test$n_blocks
   ))
-  assumed <- describe_assumptions(fitted, sigma, n_respondents)
+  assumed <- describe_assumptions(fitted, sigma, n_respondents, points)
   meanings <- c(coefficient_meanings(fitted), targets$meanings)
   table <- noted_table(table, c("", strwrap(assumed), meaning_lines(meanings)), "pair_power")
   structure(table, test = test)
 }
 
-# The `effects` to test, with their `gradients` in the estimated parameters, a row for each.
+# The `effects` to report, which start the `values` whose errors are wanted. Those have `gradients`
+# in the estimated parameters, a row for each. An effect's test `needs` some of them to be clear.
 power_targets <- function(model, price) {
   effects <- stats::setNames(c(model$priors, taste_sds(model)), estimated_names(model))
   # A standard deviation is far from normal near zero, so its Wald test promises too much.
-  untested <- seq_along(effects)[-seq_along(model$priors)]
-  targets <- list(effects = effects, gradients = diag(length(effects)), untested = untested)
+  needs <- as.list(seq_along(model$priors)[seq_along(effects)])
+  targets <- list(
+    effects = effects, values = unname(effects), gradients = diag(length(effects)), needs = needs
+  )
   if (is.null(price)) {
     return(targets)
   }
@@ -99,17 +125,22 @@ power_targets <- function(model, price) {
   if (any(slopes >= 0) || varies) {
     abort("argument", "`price` needs a slope below zero that is the same for all respondents.")
   }
-  values <- -drop(changes$gains %*% model$priors) / slopes
-  gradients <- -(changes$gains + values * changes$slopes) / slopes
-  names(values) <- paste0("wtp.", changes$term)
-  spreads <- matrix(0, length(values), length(effects) - ncol(gradients))
+  gains <- drop(changes$gains %*% model$priors)
+  values <- stats::setNames(-gains / slopes, paste0("wtp.", changes$term))
+  gradients <- rbind(
+    -(changes$gains + values * changes$slopes) / slopes, changes$gains, changes$slopes
+  )
+  spreads <- matrix(0, nrow(gradients), length(effects) - ncol(gradients))
+  # Fieller's interval excludes zero if both the gain and the slope are clear.
+  both <- lapply(length(effects) + seq_along(values), `+`, 1:2 * length(values))
   list(
-    effects = c(effects, values), gradients = rbind(targets$gradients, cbind(gradients, spreads)),
-    meanings = c(`wtp.*` = paste("willingness to pay, in units of", price)), untested = untested
+    effects = c(effects, values), values = unname(c(effects, values, gains, slopes)),
+    gradients = rbind(targets$gradients, cbind(gradients, spreads)), needs = c(needs, both),
+    meanings = c(`wtp.*` = paste("willingness to pay, in units of", price))
   )
 }
 
-describe_assumptions <- function(model, sigma, n_respondents) {
+describe_assumptions <- function(model, sigma, n_respondents, points) {
   answers <- if (model$response == "rating") {
     paste0(
       "ratings with a standard deviation of ", signif(sigma, 4),
@@ -130,10 +161,14 @@ describe_assumptions <- function(model, sigma, n_respondents) {
     } else {
       " Standard deviations get no power, as no formula for it holds at usual sizes."
     },
-    if (model$response == "rating") {
+    if (!is.null(points)) {
+      paste0(
+        " Ratings are rounded to a scale of ", points, " points, and effects are in those points."
+      )
+    } else if (model$response == "rating") {
       paste(
-        " Rounding to whole points adds 1/12 to the variance of the noise, and the ends of a scale",
-        "cut effects short; figures from a pilot on the same scale allow for both."
+        " This assumes ratings on an unbounded line, or figures from a pilot on the same scale.",
+        "Otherwise give the number of points as `scale`, as a short scale needs more respondents."
       )
     }
   )
@@ -219,22 +254,27 @@ stacked_roots <- function(blocks) {
   list(rows = do.call(rbind, roots), block = rep(seq_along(roots), each = nrow(roots[[1]])))
 }
 
-test_power <- function(size, df, alpha) {
-  critical <- stats::qt(1 - alpha / 2, pmax(df, 1))^2
+# The reported error, in which `size` is measured, is `caution` times the true one. Any excess is
+# misfit, which is the same in every study and so steadies the error.
+test_power <- function(size, df, alpha, caution = 1) {
+  critical <- (caution * stats::qt(1 - alpha / 2, pmax(df, 1)))^2
   # Past this non-centrality the power is 1 to machine precision, and pf() fails to converge.
-  (1 - stats::pf(critical, 1, pmax(df, 1), ncp = pmin(size^2, 1e5))) * (df >= 1)
+  centre <- pmin((caution * size)^2, 1e5)
+  (1 - stats::pf(critical, 1, pmax(df, 1) * pmax(caution, 1)^4, ncp = centre)) * (df >= 1)
 }
 
 # The power of a term after so many rounds of one respondent a block. Its size is its effect in the
 # standard errors of one round.
 power_after <- function(rounds, term, test) {
-  df <- rounds * rep_len(test$contrasts, length(test$sizes))[term] - 1
-  test_power(test$sizes[[term]] * sqrt(rounds), df, test$alpha)
+  Reduce(`*`, lapply(test$needs[[term]], function(at) {
+    own <- lapply(test[c("contrasts", "caution")], \(all) rep_len(all, length(test$sizes))[at])
+    test_power(test$sizes[at] * sqrt(rounds), rounds * own$contrasts - 1, test$alpha, own$caution)
+  }))
 }
 
 # The fewest rounds, by bisection.
 rounds_needed <- function(term, test) {
-  if (is.na(test$sizes[term])) {
+  if (anyNA(test$needs[[term]])) {
     return(NA_real_)
   }
   is_enough <- function(rounds) power_after(rounds, term, test) >= test$power

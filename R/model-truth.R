@@ -83,3 +83,11 @@ with_room_for <- function(partworths, third, names) {
   constant <- if (is.null(names(partworths))) 0 else stats::setNames(0, names[third])
   append(partworths, constant, third - 1)
 }
+
+# The number of points of a rating `scale`, if there is one.
+check_points <- function(scale, response) {
+  if (!is.null(scale)) {
+    if (response != "rating") abort("argument", "`scale` is for ratings.")
+    check_count(scale, "scale", least = 2)
+  }
+}

@@ -67,8 +67,7 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
   respondent_sd <- check_positive(respondent_sd, "respondent_sd", below = 1e100, or_zero = TRUE)
   if (missing(sigma)) sigma <- model$sigma %||% sigma
   sigma <- check_positive(sigma, "sigma", below = 1e100, or_zero = TRUE)
-  if (!is.null(scale) && response != "rating") abort("argument", "`scale` is for ratings.")
-  points <- if (!is.null(scale)) check_count(scale, "scale", least = 2)
+  points <- check_points(scale, response)
   asked <- questions_asked(d, n_respondents)
   utilities <- question_utilities(d, truth$model, truth$coefficients)[asked$pair, , drop = FALSE]
   spread <- taste_root(truth$tastes)

@@ -72,7 +72,7 @@ planned_and_found <- function(n, scale = NULL) {
     limits <- confint(fit)[1:5, ]
     c(limits[, 1] > 0 | limits[, 2] < 0, limits[, 1] < truth & truth < limits[, 2])
   }, logical(10))
-  gaps <- rowMeans(found)[1:5] - design_power(d, truth, n)$power[1:5]
+  gaps <- rowMeans(found)[1:5] - design_power(d, truth, n, scale = scale)$power[1:5]
   data.frame(
     raters = n, points = c(scale, Inf)[1], `true null rejected` = mean(found[1, ]),
     `power less plan, least` = round(min(gaps), 3), most = round(max(gaps), 3),

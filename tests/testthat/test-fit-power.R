@@ -39,3 +39,25 @@ test_that("a `sigma` means ratings, and what was assumed is said", {
     )
   }
 })
+
+test_that("power allows for a short scale, and says so where it does not", {
+  d <- pair_design(list(price = 1:3, a = 1:2, b = 1:2, c = 1:3), 8, 2, effort = 0.1)
+  truth <- list(
+    d, partworths = c(-1, 0.12, 0.8, 0.15, 0.6), 30, response = "rating", numeric = "price"
+  )
+  names(truth)[3] <- "n_respondents"
+  unbounded <- do.call(design_power, truth)
+  expect_match(one_line(unbounded), "assumes ratings on an unbounded line")
+  expect_refusal(design_power(d, list(), response = "choice", scale = 5), "argument", "for ratings")
+  skip_on_cran()
+  for (tastes in list(NULL, c(1, 0, 0.8, 0, 0))) {
+    own <- c(truth, list(scale = 3, taste_sd = tastes))
+    found <- sapply(do.call(simulate, c(own, nsim = 1500, seed = 1)), function(answers) {
+      random <- if (!is.null(tastes)) c("price", "b")
+      fit <- suppressWarnings(fit_pairs(d, answers, numeric = "price", random = random))
+      generics::tidy(fit)$p.value[1:5] < 0.05
+    })
+    expect_lt(max(abs(do.call(design_power, own)$power[1:5] - rowMeans(found))), 0.035)
+    expect_gt(unbounded$power[2], mean(found[2, ]) + 0.1)
+  }
+})
