@@ -10,10 +10,10 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
     coefficient_table(x), if (check_flag(conf.int, "conf.int")) confint(x, level = conf.level)
   )
   if (check_flag(exponentiate, "exponentiate")) {
-    if (inherits(x$kind, "rating") || identical(x$plan$link, "probit") || !is.null(x$plan$price)) {
+    is_mean <- are_log_odds(x)
+    if (!any(is_mean[x$roles == "utility"])) {
       abort("argument", "Only the utilities of a logit have odds to `exponentiate`.")
     }
-    is_mean <- x$roles %in% c("utility", "membership")
     values[is_mean, -(2:4)] <- exp(values[is_mean, -(2:4)])
   }
   names <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
@@ -44,7 +44,7 @@ augment.pair_fit <- function(x, ..., data = NULL, newdata = NULL) {
   check_no_dots(...)
   fit <- check_fit(x)
   if (!is.null(newdata)) {
-    return(new_table(newdata, list(.fitted = profile_utilities(fit, newdata))))
+    return(new_table(newdata, list(.fitted = utility_predictor(fit, newdata)(fit$coefficients))))
   }
   added <- stats::setNames(fitted_answers(fit), c(".fitted", ".resid"))
   # These tables have the design's sides.
@@ -78,7 +78,7 @@ glance.pair_table <- function(x, ...) {
 # modelsummary exponentiates every row but those of this component.
 #' @exportS3Method modelsummary::tidy_custom
 tidy_custom.pair_fit <- function(x, ...) {
-  is_mean <- check_fit(x)$roles %in% c("utility", "membership")
+  is_mean <- are_log_odds(check_fit(x))
   new_table(list(term = names(x$coefficients), component = ifelse(is_mean, "mean", "dispersion")))
 }
 
@@ -110,4 +110,9 @@ fitted_rows <- function(fit, data) {
     )
   }
   rows
+}
+
+are_log_odds <- function(fit) {
+  is_logit <- !inherits(fit$kind, "rating") && !identical(fit$plan$link, "probit")
+  fit$roles == "membership" | fit$roles == "utility" & is_logit & is.null(fit$plan$price)
 }

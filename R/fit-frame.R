@@ -7,11 +7,14 @@
 #' rows again, with `NA` where it was not offered. None of these shows `random` or `classes`.
 #'
 #' @section Packages:
-#' * **modelsummary** sets fits side by side. With `exponentiate = TRUE` it leaves standard
-#'   deviations and correlations as they are.
-#' * **marginaleffects** and **emmeans** work on the utilities of profiles, averaged over tastes or
-#'   classes. The data of marginaleffects are the profiles that were shown, with any covariates. Its
-#'   `predictions()` also takes `type = "share"`, as [predict()][predict.pair_fit] does.
+#' * **modelsummary** sets fits side by side. With `exponentiate = TRUE` only log-odds change.
+#'   Standard deviations, and the coefficients of a probit, of ratings or in money, stay as they
+#'   are.
+#' * **marginaleffects** and **emmeans** work on the utilities of profiles, averaged over tastes,
+#'   classes and whatever a row does not say of the respondent. The data of marginaleffects are the
+#'   profiles that were shown, with any covariates and groups. It calls these utilities "response",
+#'   as it does any model's default, but asking for that type is refused except for ratings. Its
+#'   `predictions()` also takes `type = "share"` for the market in `newdata`.
 #' * **sandwich**: `vcovCL()` and `vcovBS()` cluster by respondent, unless they are given another
 #'   column of the answers, as in `cluster = ~ village`, or a vector in the order of your data.
 #'   A fit does not keep such a column, so it is sought in your data, as `update()` would.
@@ -21,9 +24,9 @@
 #'   `vcovHC()`, which is modelsummary's `"robust"`, takes the answers as independent, as it does
 #'   for `glm()`, so the fit's own errors are the safer choice. For those other fits it takes whole
 #'   respondents.
-#' * **lmtest** has `coeftest()`, which leaves a group's scale untested, and `lrtest()`. The latter
-#'   ignores clustering, and refuses weights and REML; [anova()][anova.pair_fit] allows for all
-#'   three.
+#' * **lmtest** has `coeftest()`, which leaves a group's scale untested, and `lrtest()`. For
+#'   clustered fits the latter has the p-values of [anova()][anova.pair_fit]. It refuses weights and
+#'   REML, which `anova()` allows for.
 #' * **support.CEs** has `mwtp()`, which serves a fit without `random` or `classes`.
 #'
 #' @param x,formula,object A fit from [fit_pairs()].

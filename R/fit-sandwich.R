@@ -41,11 +41,11 @@ vcovBS.pair_fit <- function(x, cluster = NULL, R = 250, type = "xy", ...) {
   }
   estimates <- lapply(samples, function(drawn) refitted_coefficients(fit, clusters[drawn]))
   n_failed <- sum(lengths(estimates) == 0)
-  if (n_failed > length(samples) - 2) abort("inestimable", "Too few samples could be fitted.")
-  if (n_failed > 0) {
-    warn(
-      "bootstrap", n_failed, " of ", length(samples), " samples had no finite estimate and were ",
-      "left out, so these errors are too small."
+  # Those are the most extreme samples, so errors without many of them would be too small.
+  if (n_failed > 0.02 * length(samples)) {
+    abort(
+      "inestimable", n_failed, " of ", length(samples), " samples have no finite estimate. Use ",
+      "the fit's own errors, or fit with `penalty = \"firth\"`."
     )
   }
   stats::cov(do.call(rbind, estimates)) * if (is_jackknife) (count - 1)^2 / count else 1
@@ -68,7 +68,13 @@ lrtest.pair_fit <- function(object, ...) {
   if (any(vapply(fits, \(fit) is_reml(fit) || is_weighted(fit), NA))) {
     abort("argument", "Restricted and weighted likelihoods have no ratio test. Use `anova()`.")
   }
-  NextMethod()
+  table <- NextMethod()
+  if (is_clustered(largest_fit(fits))) {
+    table$`Pr(>Chisq)` <- do.call(anova.pair_fit, unname(fits))$`Pr(>F)`
+    note <- "Errors are clustered, so the p-values are from the Wald tests of anova()."
+    attr(table, "heading") <- c(attr(table, "heading"), note)
+  }
+  table
 }
 
 # nolint end
@@ -119,5 +125,6 @@ refitted_coefficients <- function(fit, groups) {
   table <- table_of_answers(fit$table, rows, rep(seq_along(groups), lengths(groups)))
   plan <- replace(fit$plan, "grades", list(NULL))
   again <- tryCatch(estimated(plan, table), pairblock_error_inestimable = function(cause) NULL)
-  if (identical(again$roles, fit$roles) && is.null(again$separated)) in_classes_of(again, fit)
+  is_sound <- is.null(again$separated) && !has_not_converged(again)
+  if (identical(again$roles, fit$roles) && is_sound) in_classes_of(again, fit)
 }

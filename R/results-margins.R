@@ -8,7 +8,7 @@ get_data.pair_fit <- function(x, ...) {
   profiles <- shown_profiles(fit)
   constant <- setdiff(third_name(fit$model), "ties")
   new_table(
-    profiles, lapply(fit$people[names(fit$covariates$codings)], rep, 2),
+    profiles, lapply(fit$people[person_columns(fit)], rep, 2),
     stats::setNames(rep(list(logical(nrow(profiles))), length(constant)), constant)
   )
 }
@@ -31,22 +31,44 @@ get_vcov.pair_fit <- function(model, vcov = NULL, ...) {
 
 #' @exportS3Method marginaleffects::get_predict
 get_predict.pair_fit <- function(model, newdata, type = "response", mfx = NULL, ...) {
+  fit <- check_fit(model)
+  asked <- as.list(attr(mfx, "call"))
   is_share <- check_choice(type, "type", c("response", "utility", "share")) == "share"
-  if (is_share && !identical(attr(mfx, "calling_function"), "predictions")) {
-    abort("argument", "Shares are among the rows of `newdata`, so only `predictions()` has them.")
+  # "response" is also what marginaleffects calls any model's default.
+  if (type == "response" && !is.null(asked$type) && !inherits(fit$kind, "rating")) {
+    abort(
+      "argument", "One profile has no response, as that depends on its rival. Give ",
+      "`type = \"utility\"`, or `\"share\"` for a market; see also `marginal_effects()`."
+    )
+  }
+  is_market <- identical(attr(mfx, "calling_function"), "predictions") &&
+    !is.null(asked$newdata) && is.null(asked$variables)
+  if (is_share && !is_market) {
+    abort(
+      "argument", "Shares are among the rows of `newdata`, so only `predictions()` has them, with ",
+      "`newdata` and without `variables`."
+    )
   }
   newdata <- as.data.frame(newdata)
-  estimate <- if (is_share) predict(model, newdata, type) else profile_utilities(model, newdata)
-  data.frame(rowid = newdata[["rowid"]] %||% seq_along(estimate), estimate)
+  rowid <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
+  # It pads the rows with others that hold the missing levels.
+  own <- newdata[rowid > 0, , drop = FALSE]
+  estimates <- if (is_share) {
+    market_of_rows(fit, own)
+  } else {
+    utility_predictor(fit, own)(fit$coefficients)
+  }
+  data.frame(rowid, estimate = replace(numeric(length(rowid)), rowid > 0, estimates))
 }
 
 #' @exportS3Method emmeans::recover_data
 recover_data.pair_fit <- function(object, ...) {
   data <- get_data.pair_fit(object)
   data <- data[setdiff(names(data), third_name(check_fit(object)$model))]
-  # Constants are no part of a profile.
-  terms <- stats::delete.response(terms(object))
-  terms <- terms[!attr(terms, "term.labels") %in% c("position", names(third_answers))]
+  # Constants are no part of a profile, and groups are no terms of the formula.
+  labels <- setdiff(attr(terms(object), "term.labels"), c("position", names(third_answers)))
+  groups <- sprintf("`%s`", person_columns(check_fit(object)))
+  terms <- terms(stats::reformulate(c(labels, groups), intercept = FALSE), keep.order = TRUE)
   structure(
     data,
     call = object$call, terms = terms, predictors = names(data), responses = character()
@@ -54,18 +76,30 @@ recover_data.pair_fit <- function(object, ...) {
 }
 
 #' @exportS3Method emmeans::emm_basis
-emm_basis.pair_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
-  fit <- with_errors(object, NULL, vcov.)
+emm_basis.pair_fit <- function(object, trms, xlev, grid, vcov. = NULL, ..., misc, options) {
+  fit <- with_errors(object, NULL, if (is.function(vcov.)) function(fit) vcov.(fit, ...) else vcov.)
   warn_of_separation(fit)
   # The grid's profiles are all new alternatives.
   if (!is.null(fit$model$status_quo)) grid$status_quo <- 0
-  covariance <- known_where_missing(fit$vcov)
-  slopes <- jacobian(\(at) mean_coefficients(fit, at), fit$coefficients, sqrt(diag(covariance)))
+  utilities <- utility_predictor(fit, grid)
+  slopes <- slopes_of(fit, utilities)
+  # Utilities need not be linear in the coefficients, so a last column makes up the rest.
   list(
-    X = own_regressors(fit, grid), bhat = mean_coefficients(fit), nbasis = matrix(NA),
-    V = mapped_covariance(covariance, slopes), dffun = function(k, dfargs) dfargs$df(k),
-    dfargs = list(df = function(k) combination_df(k %*% slopes, fit)), misc = list()
+    X = cbind(slopes, utilities(fit$coefficients) - slopes %*% fit$coefficients),
+    bhat = c(fit$coefficients, 1), V = rbind(cbind(known_where_missing(fit$vcov), 0), 0),
+    nbasis = matrix(NA), dffun = function(k, dfargs) dfargs$df(k), misc = list(),
+    dfargs = list(df = function(k) combination_df(rbind(k[-length(k)]), fit))
   )
 }
 
 # nolint end
+
+# The rows may say who chooses among them, but must agree on it.
+market_of_rows <- function(fit, rows) {
+  is_given <- names(rows) %in% setdiff(person_columns(fit), names(fit$attributes))
+  respondent <- lapply(rows[is_given], unique)
+  if (any(lengths(respondent) > 1)) {
+    abort("argument", "The rows of a market must agree on ", quoted(names(respondent)), ".")
+  }
+  predict(fit, rows[!is_given], "share", respondent = if (any(is_given)) respondent)
+}

@@ -19,6 +19,8 @@ test_that("modelsummary sets every kind of fit side by side", {
   odds <- function(term) cells(fits["mixed"], term, exponentiate = TRUE)[1]
   expect_equal(odds("price"), exp(coef(fits$mixed)[["price"]]), tolerance = 1e-5)
   expect_equal(odds("sd.brand_named"), coef(fits$mixed)[["sd.brand_named"]], tolerance = 1e-5)
+  probit <- cells(fits["probit"], "price", exponentiate = TRUE)[1]
+  expect_equal(probit, coef(fits$probit)[["price"]], tolerance = 1e-5)
   worth <- willingness_to_pay(fits$plain)
   expect_equal(cells(list(worth), "size = L")[, 1], unname(unlist(worth[3, 3:4])), tolerance = 1e-4)
 })
@@ -43,6 +45,38 @@ test_that("marginaleffects gives utilities, their differences and ratios", {
   expect_equal(ratio$std.error, willingness_to_pay(fit)$std_error[1], tolerance = 1e-4)
 })
 
+test_that("marginaleffects gives true shares, or refuses", {
+  skip_if_not_installed("marginaleffects")
+  fits <- each_kind()$fits
+  padded <- transform(profiles, size = factor(size, c("S", "M", "L")), age = 30)
+  expect_equal(
+    marginaleffects::predictions(fits$covariates, newdata = padded, type = "share")$estimate,
+    predict(fits$covariates, profiles, "share", respondent = list(age = 30))
+  )
+  expect_error(marginaleffects::predictions(fits$plain, type = "share"), "among the rows")
+  expect_error(marginaleffects::predictions(fits$plain, profiles, type = "response"), "its rival")
+  gains <- marginaleffects::avg_comparisons(fits$scaled, variables = "brand", by = "half")
+  expect_equal(gains$estimate[2] / gains$estimate[1], coef(fits$scaled)[["scale.1"]])
+})
+
+test_that("emmeans takes groups, covariates and the arguments of `vcov.`", {
+  skip_if_not_installed("emmeans")
+  fits <- each_kind()$fits
+  grid <- function(fit, at, ...) {
+    summary(emmeans::emmeans(fit, "brand", at = c(list(price = 2, size = "S"), at), ...))
+  }
+  rows <- transform(profiles, price = 2, size = "S")
+  for (case in list(list(fits$scaled, list(half = 1)), list(fits$covariates, list(age = 30)))) {
+    own <- predict(case[[1]], rows, interval = "confidence", respondent = case[[2]])
+    expect_equal(unname(as.matrix(do.call(grid, case)[c(2, 5, 6)])), unname(own), tolerance = 1e-6)
+  }
+  villages <- each_kind()$choices$village
+  expect_equal(
+    grid(fits$plain, NULL, vcov. = sandwich::vcovCL, cluster = villages)$SE,
+    grid(fits$plain, NULL, vcov. = sandwich::vcovCL(fits$plain, villages))$SE
+  )
+})
+
 test_that("emmeans gives the contrasts of levels", {
   skip_if_not_installed("emmeans")
   fits <- each_kind()$fits
@@ -62,7 +96,7 @@ test_that("emmeans gives the contrasts of levels", {
   }
   means <- summary(emmeans::emmeans(fits$classes, "brand", at = list(price = 2, size = "S")))
   own <- predict(fits$classes, transform(profiles, price = 2, size = "S"), interval = "confidence")
-  expect_equal(means$asymp.LCL, own[, "lwr"], tolerance = 1e-5)
+  expect_equal(means[[5]], own[, "lwr"], tolerance = 1e-5)
 })
 
 test_that("every table of results is tidy, and prints as a table", {
