@@ -5,10 +5,21 @@ clustered_covariance <- function(bread, scores) {
   if (nrow(scores) > 1) crossprod(scores %*% bread) * nrow(scores) / (nrow(scores) - 1)
 }
 
-# Whether people gave several answers, which the model takes as independent.
+# Whether people gave several answers, which hang together more than the model allows.
 needs_clustering <- function(fit) {
   are_several <- isTRUE(fit$n_respondents > 1 && fit$n_answers > fit$n_respondents)
-  inherits(fit$kind, "alike") && are_several && !are_unrelated_contests(fit)
+  is_alike <- inherits(fit$kind, "alike")
+  are_several && if (is_alike) !are_unrelated_contests(fit) else !is.null(error_excess(fit))
+}
+
+# How many times the plain errors the clustered ones are, if that is clearly more than once. With
+# few respondents a clustered error is itself rough, so it takes a larger ratio to count.
+error_excess <- function(fit) {
+  if (is.null(fit$errors) && !is.null(fit$clustered) && fit$n_respondents >= 20) {
+    is_mean <- fit$roles == "utility"
+    ratio <- max(0, sqrt(diag(fit$clustered) / diag(fit$vcov))[is_mean], na.rm = TRUE)
+    if (ratio > 1.1 + 1.5 / sqrt(fit$n_respondents)) ratio
+  }
 }
 
 # A judge's choices hang together only through the items that they share. Where few do, plain errors

@@ -14,6 +14,9 @@ BIC.pair_fit <- function(object, ...) {
 
 # R's `table` of a criterion, whose `penalty` for a parameter is a function of the fit.
 on_one_footing <- function(table, fits, penalty) {
+  if (any(vapply(fits, \(fit) inherits(fit, "pair_fit") && is_weighted(fit), NA))) {
+    abort("argument", "A fit with weights has a pseudo-likelihood, and so no AIC or BIC.")
+  }
   if (length(fits) == 1 || !all(vapply(fits, inherits, NA, "pair_fit"))) {
     return(table)
   }
@@ -23,8 +26,9 @@ on_one_footing <- function(table, fits, penalty) {
     return(table)
   }
   if (length(unique(lapply(fits, likelihood_kind))) > 1) {
-    warn("criteria", "The fits have different kinds of likelihood, so these do not compare.")
-  } else if (!all(are_of_kind("rating_alike"))) {
+    abort("argument", "The fits have different kinds of likelihood, so these do not compare.")
+  }
+  if (!all(are_of_kind("rating_alike"))) {
     inform("criteria", "To compare, all are by plain maximum likelihood; see `?pair_fit`.")
     parts <- lapply(fits, comparable_part)
     table$df <- of_fits(parts, "n_parameters")

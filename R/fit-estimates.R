@@ -21,7 +21,11 @@ best_fit <- function(plan, table) {
   criteria$BIC <- log(of_fits(fits, "n_answers")) * criteria$df - 2 * criteria$logLik
   criteria$smallest_share <- vapply(fits, function(fit) min(fit$classes$shares, 1), 0)
   criteria$is_sound <- lengths(lapply(fits, `[[`, "problems")) == 0
-  c(fits[[which.min(criteria$BIC)]], list(comparison = new_table(criteria)))
+  has_failed <- vapply(fits, has_not_converged, NA)
+  criteria[c("logLik", "AIC", "BIC")] <- lapply(
+    criteria[c("logLik", "AIC", "BIC")], replace, has_failed, NA
+  )
+  c(fits[[order(criteria$BIC)[1]]], list(comparison = new_table(criteria)))
 }
 
 # The estimates with their `roles` and covariances. Warnings are held back in `problems`, each with
@@ -91,8 +95,9 @@ in_users_terms <- function(fit, names, table) {
   roles <- stats::setNames(names$roles, names$all)[names$order]
   fit$roles <- roles[roles != "noise"]
   steps <- Filter(is.function, list(
-    loadings_step(fit), if (!is.null(fit$tastes$price)) wtp_step(fit), factors_step(fit, table),
-    if ("noise" %in% roles) noise_step(fit), if (!is.null(fit$plan$price)) price_step(fit)
+    loadings_step(fit), basis_step(fit), if (!is.null(fit$tastes$price)) wtp_step(fit),
+    factors_step(fit, table), if ("noise" %in% roles) noise_step(fit),
+    if (!is.null(fit$plan$price)) price_step(fit)
   ))
   if (length(steps) > 0 || is.unsorted(names$order)) {
     own <- seq_along(fit$roles)
@@ -113,10 +118,21 @@ convergence_problem <- function(fit) {
   )
   if (!fit$has_converged) {
     c(convergence = paste0(
-      "The fit has not converged, so its estimates and errors cannot be trusted.",
+      "The fit has not converged, so it has no estimates.",
       advice[[fit$kind$people]]
     ))
   }
+}
+
+has_not_converged <- function(fit) {
+  "convergence" %in% names(fit$problems)
+}
+
+raise_problems <- function(fit, ...) {
+  if (has_not_converged(fit)) abort(
+    c("convergence", "responses"), ..., fit$problems[["convergence"]]
+  )
+  for (kind in names(fit$problems)) warn(kind, ..., fit$problems[[kind]])
 }
 
 # A factor can go on without loss where it makes some respondents' answers certain, or pure noise.

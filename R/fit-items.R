@@ -66,6 +66,7 @@ mark_unranked_items <- function(fit) {
   kinds <- c("won or lost all against the rest, as a group", "never won", "always won")
   kind <- kinds[1 + (record$wins == 0) + 2 * (record$wins == record$comparisons)]
   named <- vapply(split(items[unranked], kind), quoted, "", 30)
+  fit$problems <- fit$problems[names(fit$problems) != "convergence"]
   fit$problems["separation"] <- paste0(
     "The answers are separated, so some items have no finite worth: ",
     paste(named, names(named), collapse = "; "),

@@ -18,11 +18,17 @@
 #' questions. For choices this is the panel mixed logit. You need not choose draws or starting
 #' values. The fit averages over quasi-random draws of the tastes, and takes more of them until the
 #' standard error of the simulation is below 0.125, so that the log-likelihood is within
-#' 0.5 of the exact one. The same call gives the same fit on any number of threads. It warns if it
-#' has not converged, if a standard deviation is at zero, or if the design cannot identify one.
-#' [design_limits()] says how many answers and coefficients are allowed.
+#' 0.5 of the exact one. The same call gives the same fit on any number of threads. It stops if it
+#' has not converged, and warns if a standard deviation is at zero or the design cannot identify
+#' one. [design_limits()] says how many answers and coefficients are allowed.
 #'
-#' `coef()` gives the means, then `sd.<name>`, and with `correlated` also `cor.<name>:<name>`. A
+#' If you name an attribute, no result depends on its coding or on the order of its levels. With up
+#' to 6 levels, its coefficients are correlated with each other. With more, all levels have one
+#' standard deviation and vary on their own. Against an opt-out, the levels vary around their mean.
+#' Name single coefficients, such as `"size_M"`, for the independent ones of mlogit and logitr.
+#' Lognormal coefficients are always single, as their signs are stated against a base.
+#'
+#' `coef()` gives the means, then `sd.<name>`, and then any `cor.<name>:<name>`. A
 #' lognormal coefficient has the same sign for everyone, which is its sign in the plain logit, so
 #' you need not negate a price. Its mean and standard deviation are those of the coefficient itself,
 #' and `summary()` adds those of its logarithm; its correlations are those of the logarithm.
@@ -97,10 +103,9 @@
 #'   the part-worths.
 #' @param random The attributes, constants or coefficients that vary between respondents: their
 #'   names if tastes are normally distributed, or names with distributions, as in
-#'   `c("size", price = "lognormal")`. By default those of the model's `taste_sd`; `FALSE` for none.
-#' @param correlated Whether those tastes may be correlated, or the names of those that may. Without
-#'   correlations `coding` matters, as independent coefficients in one coding are correlated in the
-#'   other.
+#'   `c("size", price = "lognormal")`. By default those of the model's `taste_sd`, correlated if it
+#'   correlates different terms; `FALSE` for none.
+#' @param correlated Whether all those tastes may be correlated, or the names of those that may.
 #' @param classes A number of latent classes, or several to compare.
 #' @param membership Names of columns about the respondents that explain their classes.
 #' @param covariates For an attribute or a constant, the columns about the respondents on which its
@@ -110,8 +115,9 @@
 #' @param cluster Whether to cluster the standard errors by respondent, in every result of this fit;
 #'   see [pair_fit]. That allows for respondents who differ in ways that the model does not. By
 #'   default they are clustered if people gave several answers and the fit has neither `random` nor
-#'   `classes`. With one respondent, or counts, they are plain. So they are for choices between
-#'   items, without `position`, if a judge's meetings with one item are fewer than two on average.
+#'   `classes`, or has them and still gives a mean a clearly larger clustered error. With one
+#'   respondent, or counts, they are plain. So they are for choices between items, without
+#'   `position`, if a judge's meetings with one item are fewer than two on average.
 #' @param ordinal Whether to fit ratings as ordered categories; see Ratings.
 #' @param link `"logit"` or `"probit"`, for ordered categories and for choices between two. The
 #'   probit of choices is Thurstone's model.
@@ -179,12 +185,13 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
   fit <- finite_fit(plan, function(plan) {
     fit <- blaming_the_design(answers$design, model, best_fit(plan, table))
     if (!is.null(fit$respondents)) {
-      fit$respondents$means <- with_own_covariates(fit$respondents, covariates, answers$people)
+      values <- covariates$values[match(table$ids, answers$people$id), , drop = FALSE]
+      fit$respondents$means <- with_products(fit$respondents$means, covariates$products, values)
     }
     fit <- new_fit(fit, table, about)
     if (is_bradley_terry(model) && !inherits(fit$kind, "rating")) mark_unranked_items(fit) else fit
   })
-  for (kind in names(fit$problems)) warn(kind, fit$problems[[kind]])
+  raise_problems(fit)
   with_errors(fit, !is.null(weights) || cluster %||% needs_clustering(fit))
 }
 

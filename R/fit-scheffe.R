@@ -73,10 +73,11 @@ scheffe_table <- function(fit) {
   squares <- pmax(0, parts[1, ])
   df <- parts[2, ]
   means <- ifelse(df > 0, squares / df, NA)
+  are_independent <- is.null(fit$errors) && inherits(fit$kind, "alike")
   statistics <- c(means[1:3] / means[4], NA)
   found <- new_table(list(
     Df = df, `Sum Sq` = squares, `Mean Sq` = means, F = statistics,
-    `Pr(>F)` = stats::pf(statistics, df, df[4], lower.tail = FALSE)
+    `Pr(>F)` = replace(stats::pf(statistics, df, df[4], lower.tail = FALSE), !are_independent, NA)
   ))
   `rownames<-`(found, c("Main effects", "Deviations from subtractivity", "Order effects", "Error"))
 }

@@ -8,7 +8,7 @@ mark_separation <- function(fit, core, table) {
     return(fit)
   }
   fit$separated <- c(regressor_names(table)[core$separated], fit$separated)
-  others <- fit$problems[names(fit$problems) != "separation"]
+  others <- fit$problems[!names(fit$problems) %in% c("separation", "convergence")]
   fit$problems <- c(separation = describe_separation(fit$separated), others)
   directions <- core$directions
   # A sparse fit holds nothing, and its errors are wide as they are.

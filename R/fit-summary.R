@@ -15,7 +15,8 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
       fit, NULL, \(own) partworth_table(own, level)
     ),
     meanings = fit_meanings(fit), baseline = partworth_baseline(fit), tastes = NULL, shares = NULL,
-    comparison = fit$comparison, respondent = describe_respondent(fit)
+    comparison = fit$comparison,
+    respondent = describe_respondent(fit, on_first_scale(fit, NULL), names(fit$covariates$codings))
   )
   tables <- kind_tables(fit, level)
   if (has_many_items(fit)) tables$n_worths <- length(fit$attributes[[1]]) - 1
@@ -53,18 +54,13 @@ with_df_column <- function(table, fit) {
   )[, c(1:2, 5, 3:4)]
 }
 
-# With few respondents a clustered error is itself rough, so it takes a larger ratio to count.
 doubt_of_errors <- function(fit) {
-  if (!is.null(fit$errors) || is.null(fit$clustered) || fit$n_respondents < 20) {
-    return(NULL)
-  }
-  can_vary <- inherits(fit$kind, "alike")
-  ratio <- max(0, sqrt(diag(fit$clustered) / diag(fit$vcov)), na.rm = TRUE)
-  if (ratio > 1.15 + 1.5 / sqrt(fit$n_respondents)) {
+  ratio <- error_excess(fit)
+  if (!is.null(ratio)) {
     strwrap(paste0(
       "Errors clustered by respondent are up to ", signif(ratio, 2), " times those shown, so ",
       "respondents differ more than this model allows. Use `cluster = TRUE`",
-      if (can_vary) ", or let tastes vary with `random`", "."
+      if (inherits(fit$kind, "alike")) ", or let tastes vary with `random`", "."
     ))
   }
 }
@@ -187,7 +183,7 @@ print.summary.pair_fit <- function(x, digits = NULL, ...) {
   titles <- c(
     comparison = "Numbers of classes, of which the least BIC was kept",
     order_effect = "Order effect, in favour of the side shown first",
-    scheffe = "Scheffe's analysis, which takes the ratings as independent, as with one a judge",
+    scheffe = "Scheffe's analysis, whose tests need independent ratings, as with one a judge",
     shares = "Shares of the classes", tastes = "Tastes among respondents",
     partworths = listed(c(if (is.null(x$tastes)) "Part-worths" else "Mean part-worths", x$baseline))
   )

@@ -3,8 +3,9 @@
 
 studies <- as.integer(Sys.getenv("STUDIES", 400))
 quietly <- function(code) suppressMessages(suppressWarnings(code))
+each_study <- function(all, f) simplify2array(parallel::mclapply(all, f, mc.cores = 2))
 per_cent <- function(held) round(100 * rowMeans(rbind(held), na.rm = TRUE), 1)
-covers <- function(lower, upper, truth) mean(lower <= truth & truth <= upper)
+covers <- function(lower, upper, truth) mean(lower <= truth & truth <= upper, na.rm = TRUE)
 
 model <- pair_model(numeric = "price", coding = "dummy")
 d <- pair_design(list(price = 1:3, a = 1:2, b = 1:2, c = 1:3), 12, 2, model = model, effort = 0.1)
@@ -38,7 +39,7 @@ results_of <- function(fit) {
 alike_row <- function(name, n) {
   kind <- kinds[[name]]
   truth <- results_of(fitted_by(kind, drawn(kind, 1, 30000)))
-  held <- sapply(drawn(kind, studies, n), function(answers) {
+  held <- each_study(drawn(kind, studies, n), function(answers) {
     fit <- fitted_by(kind, answers)
     found <- Map(\(own, true) covers(own[, 2], own[, 3], true[, 1]), results_of(fit), truth)
     plain <- confint(fit, cluster = FALSE)
@@ -52,7 +53,7 @@ alike_row <- function(name, n) {
 show_table(do.call(rbind, Map(alike_row, rep(names(kinds), each = 2), c(8, 100))))
 
 groups_row <- function(name, n) {
-  held <- sapply(drawn(kinds[[name]], studies, n), function(answers) {
+  held <- each_study(drawn(kinds[[name]], studies, n), function(answers) {
     answers$group <- answers$id <= n / 2
     fit <- fitted_by(kinds[[name]], answers, numeric = character())
     quietly(compare_groups(fit, "group", respondents = answers[c("id", "group")]))$tests$p_value
@@ -64,7 +65,7 @@ show_table(do.call(rbind, Map(groups_row, rep(c("logit", "ratings"), each = 2), 
 
 weak_row <- function(slope) {
   truth <- replace(means, 1, slope)
-  held <- sapply(drawn(kinds$ratings, studies, 30, truth), function(answers) {
+  held <- each_study(drawn(kinds$ratings, studies, 30, truth), function(answers) {
     fit <- fitted_by(kinds$ratings, answers)
     vapply(c(Fieller = "fieller", delta = "delta"), function(method) {
       found <- quietly(willingness_to_pay(fit, interval = method))
@@ -78,14 +79,16 @@ show_table(do.call(rbind, lapply(c(-0.05, -0.15), weak_row)))
 sd_row <- function(name, n) {
   found <- vapply(c(`0` = 0, `0.3` = 0.3, `1` = 1), function(sd) {
     all <- drawn(kinds[[name]], studies, n, taste_sd = sd * (1:5 == 2))
-    per_cent(vapply(all, function(answers) {
+    per_cent(each_study(all, function(answers) {
       limits <- confint(fitted_by(kinds[[name]], answers, random = "a"))[6, ]
       covers(limits[1], limits[2], sd)
-    }, 0))
+    }))
   }, 0)
   data.frame(fit = name, respondents = n, t(found), check.names = FALSE)
 }
 show_table(do.call(rbind, Map(sd_row, c("logit", "ratings", "ratings"), c(200, 10, 100))))
+
+source("bench/coverage-people.R", local = TRUE)
 
 # Each judge has worths of their own, and compares pairs that are drawn at random.
 item_study <- function(worths, judges, each) {

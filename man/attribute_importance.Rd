@@ -17,20 +17,23 @@ intervals are then from the t distribution. Its degrees of freedom are one less 
 effective number of respondents behind each figure, which is below G if they saw different
 questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
-\item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
+\item{respondent}{A named list of values of the fit's \code{covariates}, its group of \code{scale_by} or
+its columns of \code{membership}. What it leaves out is averaged over the sample, as it stands, so
+intervals take the sample's covariates as given.}
 }
 \value{
 A data frame with a row for each attribute and the columns \code{attribute}, \code{estimate},
-\code{std_error}, \code{lower}, \code{upper} and \code{range}, which \code{plot()} draws. Errors and intervals come from
-4,096 draws of the coefficients. As a range is never negative, an interval above zero is no
-test that the attribute matters; \link[=anova.pair_fit]{anova()} gives one.
+\code{std_error}, \code{lower}, \code{upper} and \code{range}, which \code{plot()} draws. Intervals are by the delta
+method, and start at 0 where the attribute may not matter to anyone.
 }
 \description{
 An attribute's range is the utility of its best level less that of its worst, and its importance
 is its share of all the ranges. That depends on the levels in the study: a wider range of prices
 makes price more important. With interactions, the other attributes are at their first levels, or
-if numeric in the middle of their ranges. Where tastes vary, the ranges are those of the mean
-utilities.
+if numeric in the middle of their ranges. Each person has ranges and shares of their own,
+which are averaged over the sample's covariates and tastes. So an attribute on which people
+disagree is important, although its mean part-worths may be equal. Latent classes get a set of
+rows each.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

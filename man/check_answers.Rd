@@ -13,11 +13,13 @@ check_answers(
   alternatives = NULL,
   encoding = NULL,
   scale = NULL,
-  raters = NULL
+  raters = NULL,
+  fit = NULL
 )
 }
 \arguments{
-\item{d}{The design that was fielded, with any questions from \code{\link[=add_checks]{add_checks()}}.}
+\item{d}{The design that was fielded, with any questions from \code{\link[=add_checks]{add_checks()}}. A fit may stand
+here for both \code{d} and \code{fit}.}
 
 \item{responses}{The answers, as a data frame or the names of files. \code{\link[=read_answers]{read_answers()}} lists the
 shapes that they may have, under Responses.}
@@ -46,15 +48,18 @@ ratings favour the first alternative and 0 is neutral. Ratings that are never be
 their \code{scale}, as do grades with a stray value such as 99.}
 
 \item{raters}{Whether to add the two checks of each rater. By default they are added if the
-design has no check questions.
-are no check questions.}
+design has no check questions.}
+
+\item{fit}{The fit that predicts the holdouts, from \code{\link[=fit_pairs]{fit_pairs()}}. By default it is that of the
+design's model. Its respondents must have the ids of \code{responses}.}
 }
 \value{
 A data frame with a row for each answer to a check, and the columns \code{id}, \code{block},
 \code{question}, \code{check} (\code{"holdout"}, \code{"dominant"} or \code{"repeat"}) and \code{passed}. \code{passed} is \code{NA}
-for a repeat of a question that was skipped, and for the answer "neither" to a holdout if the
-model has no opt-out. In the rows for the two checks of each rater, \code{check} is \code{"varied"} or
-\code{"consistent"}, and \code{block} and \code{question} are \code{NA}.
+for a repeat of a question that was skipped, for a holdout of someone whom the fit left out,
+and for the answer "neither" to a holdout if the model has no opt-out. In the rows for the two
+checks of each rater, \code{check} is \code{"varied"} or \code{"consistent"}, and \code{block} and \code{question} are
+\code{NA}.
 }
 \description{
 Each answer to a check question either passes or fails:
@@ -62,8 +67,8 @@ Each answer to a check question either passes or fails:
 \details{
 \itemize{
 \item A holdout is a pair that the fit does not use. The answer passes if it is the one that the fit
-predicts as most likely. This fit gives everyone the same tastes, and the share of holdouts
-passed is its hit rate.
+predicts as most likely for that respondent, and the share passed is the fit's hit rate. With
+\code{random} or \code{classes}, each respondent has their own part-worths, given their other answers.
 \item In a question with a dominant alternative (one that is at least as good on every attribute),
 the answer passes unless the dominated alternative was preferred.
 \item A repeated question passes if the same side was preferred both times.

@@ -18,7 +18,8 @@ design_power(
   model = NULL,
   taste_sd = NULL,
   price = NULL,
-  reliability = NULL
+  reliability = NULL,
+  scale = NULL
 )
 }
 \arguments{
@@ -64,7 +65,8 @@ in dummy coding.}
 a panel mixed logit. The default is the model's \code{taste_sd}; 0 gives everyone the same tastes.}
 
 \item{price}{A numeric attribute. It adds the rows of \code{\link[=willingness_to_pay]{willingness_to_pay()}}, named \verb{wtp.<term>},
-with errors by the delta method. Its slope must not vary between respondents.}
+whose power is the chance that the interval is bounded and excludes zero. Its slope must not
+vary between respondents.}
 
 \item{reliability}{For \link[=pair_items]{items}, the reliability wanted; with more than 64 items it is
 0.8 by default. The result is then one row: \code{n_respondents} (by default one a block), their
@@ -72,6 +74,10 @@ with errors by the delta method. Its slope must not vary between respondents.}
 is the squared correlation of the estimates with the true worths. The scale separation
 reliability of \code{\link[=item_ranks]{item_ranks()}} estimates that, and runs low: by about 0.02 with 200 items, 0.03
 with 30, and 0.06 to 0.15 with 10.}
+
+\item{scale}{The number of points on the rating scale, such as 7. Each rating is then rounded to
+the nearest point of a scale that is centred on 0, and ratings beyond the ends get the end
+point.}
 }
 \value{
 A data frame with a row per coefficient and the columns \code{term}, \code{effect}, \code{std_error},
@@ -92,8 +98,13 @@ model, the power is that of a fit which sets those answers aside, as \code{\link
 With \code{taste_sd}, or a model that has it, the figures are those of the fit with \code{random}, for the
 means and then the standard deviations. The latter get an error but no power. For ratings the
 tests have Satterthwaite's degrees of freedom, so they hold for ten raters too.
-\code{vignette("ratings")} says what a bounded scale costs. Without \code{taste_sd}, everyone is taken to
-have the same tastes, and real studies need more respondents.
+Without \code{taste_sd}, everyone is taken to have the same tastes, and real studies need more
+respondents.
+
+With \code{scale}, \code{partworths}, \code{sigma} and \code{taste_sd} hold before ratings are rounded to the scale
+and cut off at its ends, as in \code{simulate()}. The \code{effect} is then what the fit will find, in
+points of the scale. Figures from a pilot on the same scale are rounded already, and need no
+\code{scale}.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -82,11 +82,10 @@ their \code{scale}, as do grades with a stray value such as 99.}
 
 \item{random}{The attributes, constants or coefficients that vary between respondents: their
 names if tastes are normally distributed, or names with distributions, as in
-\code{c("size", price = "lognormal")}. By default those of the model's \code{taste_sd}; \code{FALSE} for none.}
+\code{c("size", price = "lognormal")}. By default those of the model's \code{taste_sd}, correlated if it
+correlates different terms; \code{FALSE} for none.}
 
-\item{correlated}{Whether those tastes may be correlated, or the names of those that may. Without
-correlations \code{coding} matters, as independent coefficients in one coding are correlated in the
-other.}
+\item{correlated}{Whether all those tastes may be correlated, or the names of those that may.}
 
 \item{classes}{A number of latent classes, or several to compare.}
 
@@ -101,8 +100,9 @@ this table and of \code{responses}, the fit keeps only the columns that it uses.
 \item{cluster}{Whether to cluster the standard errors by respondent, in every result of this fit;
 see \link{pair_fit}. That allows for respondents who differ in ways that the model does not. By
 default they are clustered if people gave several answers and the fit has neither \code{random} nor
-\code{classes}. With one respondent, or counts, they are plain. So they are for choices between
-items, without \code{position}, if a judge's meetings with one item are fewer than two on average.}
+\code{classes}, or has them and still gives a mean a clearly larger clustered error. With one
+respondent, or counts, they are plain. So they are for choices between items, without
+\code{position}, if a judge's meetings with one item are fewer than two on average.}
 
 \item{ordinal}{Whether to fit ratings as ordered categories; see Ratings.}
 
@@ -145,11 +145,17 @@ With \code{random}, each respondent has coefficients of their own and keeps them
 questions. For choices this is the panel mixed logit. You need not choose draws or starting
 values. The fit averages over quasi-random draws of the tastes, and takes more of them until the
 standard error of the simulation is below 0.125, so that the log-likelihood is within
-0.5 of the exact one. The same call gives the same fit on any number of threads. It warns if it
-has not converged, if a standard deviation is at zero, or if the design cannot identify one.
-\code{\link[=design_limits]{design_limits()}} says how many answers and coefficients are allowed.
+0.5 of the exact one. The same call gives the same fit on any number of threads. It stops if it
+has not converged, and warns if a standard deviation is at zero or the design cannot identify
+one. \code{\link[=design_limits]{design_limits()}} says how many answers and coefficients are allowed.
 
-\code{coef()} gives the means, then \verb{sd.<name>}, and with \code{correlated} also \verb{cor.<name>:<name>}. A
+If you name an attribute, no result depends on its coding or on the order of its levels. With up
+to 6 levels, its coefficients are correlated with each other. With more, all levels have one
+standard deviation and vary on their own. Against an opt-out, the levels vary around their mean.
+Name single coefficients, such as \code{"size_M"}, for the independent ones of mlogit and logitr.
+Lognormal coefficients are always single, as their signs are stated against a base.
+
+\code{coef()} gives the means, then \verb{sd.<name>}, and then any \verb{cor.<name>:<name>}. A
 lognormal coefficient has the same sign for everyone, which is its sign in the plain logit, so
 you need not negate a price. Its mean and standard deviation are those of the coefficient itself,
 and \code{summary()} adds those of its logarithm; its correlations are those of the logarithm.

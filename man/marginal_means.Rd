@@ -5,40 +5,64 @@
 \alias{marginal_effects}
 \title{Marginal means and average marginal component effects}
 \usage{
-marginal_means(fit, by = NULL, level = 0.95, respondents = NULL)
+marginal_means(
+  fit,
+  by = NULL,
+  level = 0.95,
+  respondents = NULL,
+  differences = FALSE
+)
 
-marginal_effects(fit, by = NULL, level = 0.95, respondents = NULL)
+marginal_effects(
+  fit,
+  by = NULL,
+  level = 0.95,
+  respondents = NULL,
+  differences = FALSE
+)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=fit_pairs]{fit_pairs()}}, which supplies the answers.}
+\item{fit}{A fit from \code{\link[=fit_pairs]{fit_pairs()}}.}
 
-\item{by}{The name of a column about the respondents, for the results of each of its groups.}
+\item{by}{The name of a column about the respondents, for the results of each of its groups.
+Where a model is needed, each group gets its own, with any \code{random} but no \code{covariates} or
+\code{classes}.}
 
 \item{level}{The coverage of the intervals.}
 
 \item{respondents}{A table or a file with \code{id} and the column \code{by}. A fit does not keep columns
 that it does not use, so by default \code{by} is sought in your data, as \code{update()} would.}
+
+\item{differences}{Whether to give each later group's difference from the first, with a
+\code{p_value}.}
 }
 \value{
 A data frame with a row for each level and the columns \code{attribute}, \code{level}, \code{estimate},
 \code{std_error}, \code{lower} and \code{upper}, after any \code{group}. \code{plot()} draws it.
 }
 \description{
-These are the usual results of a conjoint experiment, and need no model of utility.
-\code{marginal_means()} gives each level's share of wins among the profiles that showed it (Leeper,
-Hobolt and Tilley 2020). \code{marginal_effects()} gives what each level adds to that probability
-against its attribute's first, by least squares on all attributes (Hainmueller, Hopkins and
-Yamamoto 2014). For ratings, both are in points in favour of the profile.
+These are the usual results of a conjoint experiment. \code{marginal_means()} gives the probability
+that a profile with a level is chosen (Leeper, Hobolt and Tilley 2020). \code{marginal_effects()}
+gives what each level adds to that probability against its attribute's first (Hainmueller,
+Hopkins and Yamamoto 2014). For ratings, both are in points in favour of the profile.
 }
 \details{
-Errors are clustered by respondent, and any \code{weights} of the fit are used. Both results average
-over the pairs that were shown. If the design excluded profiles or was built for priors, that is
-not the even average over all profiles, and there is a warning. A design in which levels seldom
-overlap also gives larger figures than one drawn at random.
+The profile's other attributes and its rival are drawn evenly from the profiles that the design
+allows. An effect is averaged over those that are allowed with both of its levels, and is \code{NA} if
+there are none. A nested attribute's levels are compared with its first that applies.
+
+If the pairs of an imported study were drawn at random, the figures need no model of utility.
+They are then shares of wins and least squares, as in cregg, with errors clustered by respondent
+and any \code{weights} of the fit. Two levels that never met in such a study, where 10 meetings were
+to be expected, count as excluded. Any other design chose its pairs, as by avoiding overlap, so
+its shares of wins would mislead. Its figures come from the fit, and hold as far as its model
+does. The note under the table says which it was.
 }
 \examples{
 d <- pair_design(list(size = c("S", "M", "L"), brand = c("own", "named")), 6, n_blocks = 2)
-fit <- fit_pairs(d, simulate(d, 1, 1, list(brand = c(0, 1)), 100, response = "choice"))
-marginal_means(fit)
+answers <- simulate(d, 1, 1, list(brand = c(0, 1)), 100, response = "choice")
+answers$mode <- ifelse(answers$id <= 50, "online", "paper")
+fit <- fit_pairs(d, answers)
+marginal_means(fit, by = "mode", differences = TRUE)
 plot(marginal_effects(fit))
 }

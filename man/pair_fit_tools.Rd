@@ -34,11 +34,14 @@ rows again, with \code{NA} where it was not offered. None of these shows \code{r
 \section{Packages}{
 
 \itemize{
-\item \strong{modelsummary} sets fits side by side. With \code{exponentiate = TRUE} it leaves standard
-deviations and correlations as they are.
-\item \strong{marginaleffects} and \strong{emmeans} work on the utilities of profiles, averaged over tastes or
-classes. The data of marginaleffects are the profiles that were shown, with any covariates. Its
-\code{predictions()} also takes \code{type = "share"}, as \link[=predict.pair_fit]{predict()} does.
+\item \strong{modelsummary} sets fits side by side. With \code{exponentiate = TRUE} only log-odds change.
+Standard deviations, and the coefficients of a probit, of ratings or in money, stay as they
+are.
+\item \strong{marginaleffects} and \strong{emmeans} work on the utilities of profiles, averaged over tastes,
+classes and whatever a row does not say of the respondent. The data of marginaleffects are the
+profiles that were shown, with any covariates and groups. It calls these utilities "response",
+as it does any model's default, but asking for that type is refused except for ratings. Its
+\code{predictions()} also takes \code{type = "share"} for the market in \code{newdata}.
 \item \strong{sandwich}: \code{vcovCL()} and \code{vcovBS()} cluster by respondent, unless they are given another
 column of the answers, as in \code{cluster = ~ village}, or a vector in the order of your data.
 A fit does not keep such a column, so it is sought in your data, as \code{update()} would.
@@ -48,9 +51,9 @@ cluster must keep each respondent whole; a formula is checked for that, but a ve
 \code{vcovHC()}, which is modelsummary's \code{"robust"}, takes the answers as independent, as it does
 for \code{glm()}, so the fit's own errors are the safer choice. For those other fits it takes whole
 respondents.
-\item \strong{lmtest} has \code{coeftest()}, which leaves a group's scale untested, and \code{lrtest()}. The latter
-ignores clustering, and refuses weights and REML; \link[=anova.pair_fit]{anova()} allows for all
-three.
+\item \strong{lmtest} has \code{coeftest()}, which leaves a group's scale untested, and \code{lrtest()}. For
+clustered fits the latter has the p-values of \link[=anova.pair_fit]{anova()}. It refuses weights and
+REML, which \code{anova()} allows for.
 \item \strong{support.CEs} has \code{mwtp()}, which serves a fit without \code{random} or \code{classes}.
 }
 }

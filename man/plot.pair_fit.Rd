@@ -39,7 +39,9 @@ gives one, such as \code{sandwich::vcovCL}.}
 \item{which}{\code{"partworths"}, or for a fit with \code{random} also \code{"tastes"}: the median of each
 coefficient that varies, with the middle half and 90\% of respondents.}
 
-\item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
+\item{respondent}{A named list of values of the fit's \code{covariates}, its group of \code{scale_by} or
+its columns of \code{membership}. What it leaves out is averaged over the sample, as it stands, so
+intervals take the sample's covariates as given.}
 }
 \value{
 \code{x}, invisibly.

@@ -29,7 +29,7 @@ may have the columns \code{first} and \code{second}, and the prediction is the p
 wins, which leaves room for ties if the model has them.}
 
 \item{type}{\code{"utility"}, or for choices \code{"share"}: the probability of each row when only the rows
-are on offer. Where tastes vary, utilities and shares are averaged over respondents.}
+are on offer. Utilities and shares are averaged over the respondents.}
 
 \item{...}{Must be empty.}
 
@@ -44,9 +44,9 @@ intervals are then from the t distribution. Its degrees of freedom are one less 
 effective number of respondents behind each figure, which is below G if they saw different
 questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
-\item{respondent}{A named list of values of the fit's \code{covariates}, by default their means. It
-may also name a group of \code{scale_by}, or the value of a column of \code{membership} for that group's
-shares.}
+\item{respondent}{A named list of values of the fit's \code{covariates}, its group of \code{scale_by} or
+its columns of \code{membership}. What it leaves out is averaged over the sample, as it stands, so
+intervals take the sample's covariates as given.}
 }
 \value{
 A number for each row, or with an \code{interval} a matrix with the columns \code{fit}, \code{lwr} and

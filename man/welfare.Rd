@@ -30,7 +30,9 @@ intervals are then from the t distribution. Its degrees of freedom are one less 
 effective number of respondents behind each figure, which is below G if they saw different
 questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
-\item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
+\item{respondent}{A named list of values of the fit's \code{covariates}, its group of \code{scale_by} or
+its columns of \code{membership}. What it leaves out is averaged over the sample, as it stands, so
+intervals take the sample's covariates as given.}
 }
 \value{
 A data frame with one row and the columns \code{estimate}, \code{std_error}, \code{lower} and \code{upper},
@@ -47,8 +49,9 @@ expected utility of the best profile, over the slope of the price (Small and Ros
 whose constant then counts. To value it as a further option, put a row with the status quo's
 levels into \code{after} too.
 
-The estimate is the mean over tastes or classes. If the slope of the price is normally
-distributed, some respondents have one near zero and there is no mean, so report the median.
+The estimate is the mean over the sample's covariates and its tastes or classes. If the slope of
+the price is normally distributed, some respondents have one near zero and there is no mean, so
+report the median.
 }
 \examples{
 m <- pair_model(

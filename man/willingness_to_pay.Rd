@@ -51,7 +51,9 @@ by default from \code{"status_quo"} itself, so its constant counts.}
 
 \item{to}{A table of profiles, to value the whole change to each. It need name only what changes.}
 
-\item{respondent}{A named list of values of the fit's \code{covariates}. By default their means.}
+\item{respondent}{A named list of values of the fit's \code{covariates}, its group of \code{scale_by} or
+its columns of \code{membership}. What it leaves out is averaged over the sample, as it stands, so
+intervals take the sample's covariates as given.}
 }
 \value{
 A data frame with the columns \code{attribute}, \code{level}, \code{estimate}, \code{std_error}, \code{lower} and
@@ -65,7 +67,7 @@ it also has the \code{median} with its interval, the \code{lower_quartile}, the 
 its attribute's first level: the minutes that people would wait, the most risk that they would
 accept, or the benefit that they would give up. \code{willingness_to_pay()} is the same for a price,
 and warns unless its slope is clearly below zero. The results are the same in every coding,
-except for a fit with \code{random} and \code{correlated = FALSE}.
+unless \code{random} names single coefficients.
 }
 \details{
 With interactions, the results hold where the other attributes, including \code{price} or \code{per}, are
@@ -82,12 +84,13 @@ a state, and with \code{to} the value of the state itself. The state \code{from}
 years of life the value 0.
 }
 
-\section{Tastes that vary}{
+\section{People who differ}{
 
 \code{estimate} is the mean over respondents, and further columns give the distribution. If the slope
 of \code{price} or \code{per} is itself normally distributed, some respondents have one near zero and there
-is no mean, so only the median and the quartiles are given. A lognormal slope has a mean. Latent
-classes get a set of rows each.
+is no mean, so only the median and the quartiles are given. A lognormal slope has a mean. The
+same holds where \code{covariates} change the slope: each respondent has a ratio of their own, and
+there is no mean if their slopes differ in sign. Latent classes get a set of rows each.
 }
 
 \examples{

@@ -7,7 +7,9 @@ panel <- function(n = 40, taste_sd = c(0.3, 0.8, 0.5, 0.6), ...) {
   shown <- 1 - 2 * answers$sides_swapped
   x <- `colnames<-`(plain_differences(d, answers) * shown, letters[1:4])
   table <- data.frame(x, y = answers$rating * shown, id = factor(answers$id))
-  fit <- function(...) suppressWarnings(fit_pairs(d, answers, model = m, ...))
+  fit <- function(..., random = c("price", "brand", "size_M", "size_L"), cluster = FALSE) {
+    suppressWarnings(fit_pairs(d, answers, model = m, random = random, cluster = cluster, ...))
+  }
   list(fit = fit, table = table, d = d, answers = answers, model = m)
 }
 
@@ -38,6 +40,7 @@ test_that("raters who differ are fitted as by lmer(), with each kind of side bia
   table <- cbind(made$table, one = 1)
   apart <- "(0 + a + b + c + d || id)"
   expect_as_lmer(made$fit(), paste("id +", apart), table)
+  expect_as_lmer(made$fit(random = NULL), "id + (0 + a + b || id) + (0 + c + d | id)", table)
   expect_as_lmer(made$fit(position = "none"), apart, table)
   expect_as_lmer(made$fit(position = "shared"), paste("one +", apart), table)
   expect_as_lmer(made$fit(position = "random", random = FALSE), "one + (1 | id)", table)
@@ -95,9 +98,8 @@ test_that("the restricted likelihood is at its top, by a formula in base R", {
   errors <- sqrt(diag(solve(-optimHess(sds, restricted))))
   expect_equal(unname(sqrt(diag(vcov(fit)))[5:8]), errors[1:4], tolerance = 1e-3)
   made$answers$rating <- 1000 * made$answers$rating
-  expect_equal(
-    coef(fit_pairs(made$d, made$answers, model = made$model)), 1000 * coef(fit), tolerance = 1e-5
-  )
+  again <- fit_pairs(made$d, made$answers, model = made$model, random = names(coef(fit))[1:4])
+  expect_equal(coef(again), 1000 * coef(fit), tolerance = 1e-5)
 })
 
 test_that("grades are fitted as by clm() and clmm(), and the probit of choices as by glm()", {
@@ -160,7 +162,9 @@ test_that("classes of raters are found, with the likelihood of a formula in base
   at <- unname(c(coef(fit), sigma(fit)))
   expect_equal(c(logLik(fit)), exact(at))
   expect_lt(max(abs(plain_slopes(exact, at))), 0.01)
-  expect_equal(unname(vcov(fit)), solve(-optimHess(at, exact))[1:9, 1:9], tolerance = 1e-3)
+  expect_equal(
+    unname(vcov(fit, cluster = FALSE)), solve(-optimHess(at, exact))[1:9, 1:9], tolerance = 1e-3
+  )
   agreed <- simulate(made$d, 1, 1, truth, 60, response = "rating")
   expect_equal(names(coef(fit_pairs(made$d, agreed, classes = 1:2)))[1], "price_2")
 })
@@ -181,7 +185,9 @@ test_that("the summary has the order effect, and for one attribute Scheffe's tab
   pair <- model.matrix(~ 0 + paste(pmin(shown[, 1], shown[, 2]), pmax(shown[, 1], shown[, 2])))
   signed <- pair * sign(shown[, 1] - shown[, 2])
   expected <- anova(lm(answers$rating ~ 0 + x + signed + pair))
-  expect_equal(as.matrix(found$scheffe), as.matrix(expected), ignore_attr = TRUE)
+  plain <- summary(fit_pairs(d, answers, cluster = FALSE))$scheffe
+  expect_equal(as.matrix(plain), as.matrix(expected), ignore_attr = TRUE)
+  expect_true(all(is.na(found$scheffe$`Pr(>F)`)))
 })
 
 test_that("what cannot be fitted is refused by name, and a lone rating is pointed out", {
@@ -243,7 +249,7 @@ test_that("Scheffe's table does not take side bias for a main effect or a deviat
   for (shown in list(levels, rbind(levels, levels[1:3, 2:1]))) {
     d <- as_pair_design(data.frame(alt1.tea = shown[, 1], alt2.tea = shown[, 2]))
     studies <- simulate(d, 50, 1, numeric(4), respondent_effects = rep(0.6, 30), sigma = 1)
-    tables <- lapply(studies, function(answers) summary(fit_pairs(d, answers))$scheffe)
+    tables <- lapply(studies, \(answers) summary(fit_pairs(d, answers), cluster = FALSE)$scheffe)
     rejected <- rowMeans(sapply(tables, function(table) table$`Pr(>F)`[1:3] < 0.05))
     expect_lt(max(rejected[1:2]), 0.15)
     expect_gt(rejected[3], 0.9)
@@ -266,7 +272,7 @@ test_that("criteria of several fits of ratings are on one footing, and choose th
     expect_equal(which.min(found$BIC), if (sd == 0) 1 else 2)
     expect_equal(AIC(fit(), mixed)$AIC, with(anova(fit(), mixed), 2 * (npar - logLik)))
   }
-  expect_warning(AIC(mixed, fit(position = "shared")), "do not compare")
+  expect_refusal(AIC(mixed, fit(position = "shared")), "argument", "do not compare")
 })
 
 test_that("a standard deviation gets no Wald test, which would reject three times too often", {

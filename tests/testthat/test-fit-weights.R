@@ -54,11 +54,11 @@ test_that("bad weights are refused by name, and what weights spoil says so", {
   expect_message(some <- fit(id %% 4), "30 respondents with a weight of 0")
   expect_identical(some$n_respondents, 90L)
   expect_refusal(vcov(some, cluster = FALSE), "unsupported", "always clustered")
-  expect_warning(AIC(some), class = "pairblock_warning_weights")
+  expect_refusal(AIC(some), "argument", "no AIC")
   expect_refusal(anova(some, some, cluster = FALSE), "unsupported", "always clustered")
 })
 
-test_that("results are for the weighted mean of a covariate", {
+test_that("results are weighted means over the respondents", {
   d <- river_design()
   answers <- withr::with_seed(1, river_answers(d, river_tastes(300)))
   answers <- transform(answers, rich = +(id > 240), weight = ifelse(id > 240, 16, 1))
@@ -66,10 +66,8 @@ test_that("results are for the weighted mean of a covariate", {
     fit <- suppressWarnings(
       fit_pairs(d, answers, weights = "weight", covariates = list(tax = "rich"), random = random)
     )
-    expect_equal(
-      willingness_to_pay(fit)$estimate,
-      willingness_to_pay(fit, respondent = list(rich = 0.8))$estimate
-    )
+    own <- sapply(0:1, \(rich) willingness_to_pay(fit, respondent = list(rich = rich))$estimate)
+    expect_equal(willingness_to_pay(fit)$estimate, drop(own %*% c(0.2, 0.8)))
   }
-  expect_match(one_line(willingness_to_pay(fit)), "weighted mean of rich")
+  expect_match(one_line(willingness_to_pay(fit)), "sample's weighted rich")
 })
