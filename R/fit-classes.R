@@ -76,12 +76,6 @@ class_problems <- function(fit, open) {
   )
 }
 
-# A row for each row of the regressors of `membership`.
-class_probabilities <- function(fit, at, membership) {
-  odds <- membership %*% matrix(at[fit$roles == "membership"], ncol(membership))
-  logit_probabilities(cbind(0, odds))
-}
-
 # nolint start: object_name_linter.
 
 #' @export

@@ -19,3 +19,13 @@ taste_correlations <- function(fit, at) {
   for (pool in fit$tastes$pools) correlations[pool$at, pool$at] <- pool$correlations
   correlations
 }
+
+# Rows of `deviations` from the mean coefficients, with what they add to an opt-out's constant.
+carried_along <- function(deviations, fit) {
+  carried <- fit$tastes$carried
+  if (!is.null(carried)) {
+    added <- deviations[, seq_along(carried$weights), drop = FALSE] %*% carried$weights
+    deviations[, carried$constant] <- deviations[, carried$constant] + added
+  }
+  deviations
+}

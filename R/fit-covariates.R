@@ -152,14 +152,3 @@ add_products <- function(table, covariates, person) {
   table$regressors <- add_entries(x, x$row[at], length(x$names) + product, values, names)
   table
 }
-
-# Rows of the regressors' `coefficients`, with the products added in for each row's `values`.
-with_products <- function(coefficients, products, values) {
-  count <- ncol(coefficients) - length(products$name)
-  own <- coefficients[, seq_len(count), drop = FALSE]
-  for (at in seq_along(products$name)) {
-    added <- coefficients[, count + at] * values[, products$regressor[at]]
-    own[, products$coefficient[at]] <- own[, products$coefficient[at]] + added
-  }
-  own
-}

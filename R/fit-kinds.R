@@ -162,3 +162,8 @@ of_fits <- function(fits, name) {
 largest_fit <- function(fits) {
   fits[[which.max(lengths(lapply(fits, `[[`, "coefficients")))]]
 }
+
+# The columns about respondents that the fit uses.
+person_columns <- function(fit) {
+  unique(c(names(fit$covariates$codings), fit$plan$scale_by, fit$membership))
+}

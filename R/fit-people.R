@@ -60,3 +60,14 @@ covariate_values <- function(covariates, given, count = 1) {
   }
   values
 }
+
+# Rows of the regressors' `coefficients`, with the products added in for each row's `values`.
+with_products <- function(coefficients, products, values) {
+  count <- ncol(coefficients) - length(products$name)
+  own <- coefficients[, seq_len(count), drop = FALSE]
+  for (at in seq_along(products$name)) {
+    added <- coefficients[, count + at] * values[, products$regressor[at]]
+    own[, products$coefficient[at]] <- own[, products$coefficient[at]] + added
+  }
+  own
+}

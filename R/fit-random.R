@@ -102,12 +102,3 @@ are_terms_correlated <- function(model) {
   term <- rep(seq_along(sizes), sizes)
   any(model$taste_sd[outer(term, term, `!=`)] != 0)
 }
-
-# For each name of a term or of a coefficient, the numbers of its columns.
-term_columns <- function(names, model, argument) {
-  terms <- model_terms(model)
-  known <- c(Filter(length, terms$columns), stats::setNames(as.list(terms$names), terms$names))
-  at <- match(as_utf8(names), names(known))
-  if (anyNA(at)) abort_argument(argument, paste("among", quoted(unique(names(known)), 30)), names)
-  lapply(unname(known[at]), match, terms$names)
-}

@@ -51,10 +51,7 @@ people_words.tastes <- function(fit, words) {
     "Coefficients were ", in_prose(paste(names(shapes), "for", vapply(shapes, in_prose, ""))),
     if (length(tastes$varying) > 1) links,
     if (length(tastes$pools) > 0) {
-      paste(
-        ". In attributes with more than", most_in_block + 1,
-        "levels, all had one standard deviation"
-      )
+      ". In attributes with many levels, all levels had one standard deviation"
     }
   ))
   if (!is.null(tastes$draws)) {
@@ -68,16 +65,6 @@ people_words.tastes <- function(fit, words) {
 }
 
 # nolint end
-
-# Rows of `deviations` from the mean coefficients, with what they add to an opt-out's constant.
-carried_along <- function(deviations, fit) {
-  carried <- fit$tastes$carried
-  if (!is.null(carried)) {
-    added <- deviations[, seq_along(carried$weights), drop = FALSE] %*% carried$weights
-    deviations[, carried$constant] <- deviations[, carried$constant] + added
-  }
-  deviations
-}
 
 # For each coefficient of a segment that varies, as the `fit` shows it: its name, and the centre,
 # standard deviation and sign of its distribution.

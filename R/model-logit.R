@@ -30,3 +30,9 @@ side_differences <- function(alternatives) {
 row_maxima <- function(x) {
   x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
 }
+
+# A row for each row of the regressors of `membership`.
+class_probabilities <- function(fit, at, membership) {
+  odds <- membership %*% matrix(at[fit$roles == "membership"], ncol(membership))
+  logit_probabilities(cbind(0, odds))
+}

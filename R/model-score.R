@@ -71,11 +71,6 @@ score <- function(d, model, details = FALSE, bounded = character(), effort = 0) 
   found
 }
 
-# The terms that have one of the flagged coefficients.
-terms_with <- function(is_flagged, terms) {
-  unique(rep(names(terms$columns), lengths(terms$columns))[is_flagged])
-}
-
 describe_loss <- function(found, terms, model, d) {
   is_hidden <- !found$is_estimable[seq_along(terms$names)] & found$is_estimable_without_side_bias
   by_side <- if (model$response == "rating") terms_with(is_hidden, terms)

@@ -244,3 +244,17 @@ in_level_order <- function(values, name, labels) {
   }
   as.double(values)[positions]
 }
+
+# For each name of a term or of a coefficient, the numbers of its columns.
+term_columns <- function(names, model, argument) {
+  terms <- model_terms(model)
+  known <- c(Filter(length, terms$columns), stats::setNames(as.list(terms$names), terms$names))
+  at <- match(as_utf8(names), names(known))
+  if (anyNA(at)) abort_argument(argument, paste("among", quoted(unique(names(known)), 30)), names)
+  lapply(unname(known[at]), match, terms$names)
+}
+
+# The terms that have one of the flagged coefficients.
+terms_with <- function(is_flagged, terms) {
+  unique(rep(names(terms$columns), lengths(terms$columns))[is_flagged])
+}
