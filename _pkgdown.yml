@@ -11,7 +11,7 @@ reference:
   - title: Field the survey
     contents:
       [add_checks, shuffle_design, order_questions, pair_questionnaire, serve_questionnaire, survey_progress,
-       respondent_question, blind_codes]
+       survey_backup, respondent_question, blind_codes]
   - title: Read and fit the answers
     contents:
       [read_answers, check_answers, simulate.pair_design, fit_pairs, pair_fit, anova.pair_fit]

@@ -1,7 +1,7 @@
 # The SQLite file of a served questionnaire. It keeps SQLite's plain journal, so that the one file
-# always holds all that was confirmed, and a copy of it is whole.
+# always holds all that was confirmed.
 
-database_version <- 2L
+database_version <- 3L
 
 # Version 1. A new file takes the same steps from here as an old one.
 database_tables <- c(
@@ -28,6 +28,18 @@ to_version_2 <- c(
   "UPDATE questions SET least = -9e999, most = 9e999, required = 0
      WHERE EXISTS (SELECT 1 FROM respondents WHERE finished IS NULL)",
   "UPDATE study SET version = 2"
+)
+
+# Since version 3, every row has the secret of the `browser` that gave it, which for older rows is
+# nobody's. `given` orders one browser's answers to a question, and `submission` is the secret of
+# the browser that ended the study.
+to_version_3 <- c(
+  "ALTER TABLE respondents ADD browser TEXT",
+  paste(
+    "ALTER TABLE", rep(c("answers", "details"), each = 2), "ADD", c("browser TEXT", "given REAL")
+  ),
+  "UPDATE respondents SET submission = substr(submission, 1, 32)",
+  "UPDATE study SET version = 3"
 )
 
 is_database <- function(file) {
@@ -96,6 +108,29 @@ stored_study <- function(connection, file, design = NULL) {
   study
 }
 
+# A plain copy of a file in use may mix two moments, which can leave each page sound by itself.
+check_undamaged <- function(connection, file) {
+  strays <- "SELECT id FROM answers UNION SELECT id FROM details EXCEPT SELECT id FROM respondents"
+  uneven <- "SELECT block FROM (SELECT block, count(question) AS n FROM respondents
+    LEFT JOIN answers USING (id) WHERE finished IS NOT NULL GROUP BY id)
+    GROUP BY block HAVING min(n) < max(n) OR min(n) = 0"
+  is_whole <- identical(ask(connection, "PRAGMA integrity_check(1)")[[1]], "ok") &&
+    nrow(ask(connection, strays)) + nrow(ask(connection, uneven)) == 0
+  if (!is_whole) {
+    abort(
+      "file", quoted(basename(file)), " is damaged. If it is a copy of a database in use, make ",
+      "another with `survey_backup()`."
+    )
+  }
+}
+
+# An empty file that only its owner can read, so that no answer is ever open to others.
+create_private <- function(file) {
+  before <- Sys.umask("077")
+  on.exit(Sys.umask(before))
+  file.create(file, showWarnings = FALSE)
+}
+
 # Makes the tables in a new file, and checks and updates an old one. Returns the file's random key.
 prepare_database <- function(connection, file, survey, form) {
   tell(connection, "PRAGMA synchronous = EXTRA")
@@ -112,10 +147,13 @@ prepare_database <- function(connection, file, survey, form) {
         "during a study."
       )
     }
-    if (study$version == 1) lapply(to_version_2, tell, connection = connection)
+    check_undamaged(connection, file)
+    steps <- list(to_version_2, to_version_3)[seq_len(database_version - 1) >= study$version]
+    lapply(unlist(steps), tell, connection = connection)
     Map(note_limits, list(connection), survey$people, names(survey$people))
     # This always writes, so a file or a folder that is read-only is found out now.
     tell(connection, paste("PRAGMA user_version =", database_version))
+    Sys.chmod(file, "600", use_umask = FALSE)
     study$key
   })
 }

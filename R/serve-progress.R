@@ -18,9 +18,7 @@
 #' @export
 survey_progress <- function(database) {
   check_required("database")
-  if (!is_database(check_string(database, "database"))) {
-    abort("file", quoted(database), " is not a database from `serve_questionnaire()`.")
-  }
+  check_database(database)
   stored <- stored_tables(database)
   people <- stored$respondents
   stages <- c(names(early_exits), "complete")

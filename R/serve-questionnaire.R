@@ -7,23 +7,35 @@
 #'
 #' Respondents get the blocks (the versions of the questionnaire) in turn. If a respondent has
 #' clearly abandoned the survey, their place in a block is given to someone else. Each page contains
-#' only its respondent's block. Each answer is stored as soon as it is given, so a respondent can
-#' continue in another browser. All the answers are written to disk before the page thanks the
-#' respondent. Once an id has finished, it cannot be used to answer again.
+#' only its respondent's block. Each answer is stored as soon as it is given. All the answers are
+#' written to disk before the page thanks the respondent. Once an id has finished, it cannot be used
+#' to answer again.
 #'
 #' To continue a study, start the server again with the same file. You may change the wording,
 #' `blocks`, `redirect`, and each question's `range`, `required`, `eligible` and `quota`, and
 #' respondents who have already started can still finish. The server refuses a file that is
-#' read-only, or that was made for another design or other questions. A file from pairblock 0.2.0 is
-#' upgraded, after which 0.2.0 cannot open it.
+#' read-only, or that was made for another design or other questions. A file from an earlier release
+#' is upgraded, after which that release cannot open it. Copy a file in use with [survey_backup()].
+#'
+#' @section Who may read and change what:
+#' * Each browser has a secret. It sees, changes and erases only the answers that it gave, and of
+#'   those the newest stands. An id alone does none of that.
+#' * Another browser with the same id in its link goes on with the questions that are left.
+#' * A typed code that is in use in another browser is refused.
+#' * The first answers to the screening stand, and an exit is final.
+#' * Only the browser that takes an exit gets its address, and goes there once.
+#' * A browser forgets a respondent's answers when they end, or when the next respondent starts.
+#' * On your computer, only you can read the database.
 #'
 #' @section Panels:
 #' The survey ends in one of four ways, called *exits*: `complete`, `refused` (consent),
 #' `screened_out` or `quota_full`; see [respondent_question()]. An exit is final for that id.
 #' `redirect` gives each exit an address, which is not sent to the browser until the respondent
-#' reaches that exit. If a panel needs a checksum in the address, give `redirect` as a list in which
-#' the address is a function of the id. The function is tested once with the id "example" when the
-#' server starts.
+#' reaches that exit. `{id}` in it stands for the id, and any other name in braces for that
+#' parameter of the respondent's link, as in Dynata's `{psid}` and `{pid}`. If a panel needs a
+#' checksum in the address, give `redirect` as a list in which the address is a function of the id.
+#' Its further arguments without a default are parameters of the link, as in `function(id, pid)`. It
+#' is tested once with "example" for each when the server starts.
 #'
 #' For respondents who refuse or are turned away at the screening, the file keeps the id, the exit
 #' and the name of the question that decided it. A quota counts the respondents who have finished,
@@ -49,14 +61,12 @@
 #' `location /water { proxy_pass http://127.0.0.1:8080/; }`.
 #'
 #' Anyone with the link can answer under an id that has not been used yet, so check the ids against
-#' the panel's list, and let the web server limit the rate of requests. Until a respondent has
-#' finished, anyone with their id can see and change their answers, so use ids that cannot be
-#' guessed. The file holds ids, times and answers, and is not encrypted. It holds no addresses of
-#' respondents.
+#' the panel's list, and let the web server limit the rate of requests. The file holds ids, times
+#' and answers, and is not encrypted. It holds no addresses of respondents.
 #'
 #' A form that is hosted elsewhere can also send its answers to this server. Write it with
 #' `post_to = "https://survey.example.org/answers"`, `paged = TRUE` and otherwise the same
-#' arguments.
+#' arguments. That page holds neither `redirect` nor what is `eligible`, as it asks the server.
 #'
 #' @param d A design from [pair_design()].
 #' @param database The name of the SQLite file, which is created if it does not exist.
@@ -102,6 +112,7 @@ open_site <- function(d, database, given) {
   # Someone may still be under way in a block that is no longer given out.
   survey <- new_survey(d, "html", replace(options, "blocks", list(NULL)))
   files <- unique(Filter(Negate(is_address), stats::na.omit(survey$pictures$picture)))
+  if (!file.exists(database)) create_private(database)
   site <- list(
     survey = survey, blocks = blocks, settings = form_settings(d, survey, options, TRUE),
     redirect = check_redirect(options$redirect, TRUE),

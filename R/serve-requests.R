@@ -8,23 +8,28 @@ require_that <- function(holds, what) {
   if (!isTRUE(all(holds))) refuse(400L, paste("Malformed", what))
 }
 
+longest_link <- 8000
+
 # The most bytes that a whole set of answers can take. A character is up to 12 when it is encoded.
 largest_request <- function(survey) {
   widths <- vapply(survey$people, \(own) max(longest_text, nchar(own$choices)), 0)
-  2048 + 100 * length(widths) + max(survey$question) * (240 + 12 * (longest_id + sum(widths)))
+  2048 + 3 * longest_link + 100 * length(widths) +
+    max(survey$question) * (240 + 12 * (longest_id + sum(widths)))
 }
 
-# The fields of a posted form, which must be just `names`.
-posted_fields <- function(bytes, names) {
+# The fields of a posted form, which must be `names` and perhaps those that have `defaults`.
+posted_fields <- function(bytes, names, defaults = NULL) {
   require_that(bytes > 0x20 & bytes < 0x7f, "request")
   text <- rawToChar(bytes)
   require_that(!grepl("%(?![0-9A-Fa-f]{2})|%00", text, perl = TRUE), "request")
   parts <- strsplit(text, "&", fixed = TRUE)[[1]]
   given <- sub("=.*", "", parts)
-  require_that(c(setequal(given, names), length(given) == length(names)), "request")
+  require_that(
+    c(setequal(setdiff(given, names(defaults)), names), !anyDuplicated(given)), "request"
+  )
   values <- httpuv::decodeURIComponent(chartr("+", " ", substring(parts, nchar(given) + 2, 1e9)))
   require_that(validUTF8(values), "request")
-  stats::setNames(as.list(as_utf8(values)), given)
+  c(stats::setNames(as.list(as_utf8(values)), given), defaults[setdiff(names(defaults), given)])
 }
 
 is_line <- function(text, longest) {
@@ -33,8 +38,22 @@ is_line <- function(text, longest) {
 
 posted_id <- function(text) {
   id <- trimmed(text)
-  require_that(nzchar(id) & is_line(id, longest_id), "id")
+  require_that(
+    nzchar(id) & is_line(id, longest_id) & !grepl(placeholder_pattern, id, perl = TRUE), "id"
+  )
   id
+}
+
+posted_visit <- function(fields, id) {
+  require_that(grepl("^[0-9a-f]{32}$", fields$submission), "submission")
+  list(id = posted_id(id), browser = fields$submission, is_typed = fields$typed == "1")
+}
+
+# The values of the link's parameters that the return addresses need.
+posted_link <- function(text, names) {
+  values <- if (length(names) > 0) posted_fields(charToRaw(text), names)
+  require_that(is_line(as.character(values), longest_link), "link")
+  values
 }
 
 # The form's file as a matrix of text.
@@ -47,7 +66,7 @@ posted_cells <- function(text, columns, most_rows) {
   `colnames<-`(cells[-1, , drop = FALSE], columns)
 }
 
-# One respondent's answers to every question of one block.
+# One respondent's answers to a block. Those that another browser gave are empty.
 posted_answers <- function(text, site) {
   survey <- site$survey
   columns <- c(answer_file_columns(survey, site$settings$paged), design_column)
@@ -59,25 +78,28 @@ posted_answers <- function(text, site) {
     nrow(cells) == length(numbers), setequal(cells[, "question"], numbers),
     setequal(cells[, "shown_as"], numbers)
   ), "answers")
+  given <- cells[nzchar(cells[, 4]), , drop = FALSE]
   list(
-    id = posted_id(own[[1, "id"]]), block = as.integer(own[1, "block"]),
-    answers = checked_answers(matrix_columns(cells)[-(1:2)], site),
+    id = own[[1, "id"]], block = as.integer(own[1, "block"]),
+    answers = checked_answers(matrix_columns(given)[-(1:2)], site),
     details = checked_details(stats::setNames(own[1, -(1:3)], names(survey$people)), site$people)
   )
 }
 
 # One answer, with the `name` of its field on the page.
 posted_answer <- function(fields, site, block) {
+  require_that(grepl("^[1-9][0-9]{0,14}$", fields$given), "answers")
+  given <- as.double(fields$given)
   closing <- names(closing_questions(site$survey))
   if (fields$name %in% person_fields(closing)) {
     details <- stats::setNames(fields$value, closing[person_fields(closing) == fields$name])
-    return(list(details = if (nzchar(details)) checked_details(details, site$people) else details))
+    return(list(details = checked_details(details, site$people), given = given))
   }
   numbers <- site$survey$question[site$survey$block == block]
   question <- match(fields$name, pair_fields(block, numbers))
   require_that(c(!is.na(question), fields$shown_as %in% numbers), "answers")
   columns <- c(list(question), fields[c("value", "shown_as", "sides_swapped", "seconds")])
-  list(answers = checked_answers(columns, site))
+  list(answers = checked_answers(columns, site), given = given)
 }
 
 # The answers to all screening questions, or to none.
@@ -107,7 +129,7 @@ checked_details <- function(details, people) {
 
 is_answer_to <- function(text, question) {
   if (!nzchar(text)) {
-    return(!question$required)
+    return(TRUE)
   }
   number <- as_numbers(text)
   switch(question$kind,

@@ -1,6 +1,6 @@
 # The server's routes. `site` holds the `survey`, its `settings`, the `page` and the `connection`.
-# The only files that they give out are the study's pictures, and the only answers are those of an
-# unfinished respondent, to whoever has their id.
+# The only files that they give out are the study's pictures, and the only answers are those that
+# the asking browser gave.
 
 reply <- function(status, body, type = "text/plain; charset=utf-8") {
   policy <- paste(
@@ -53,11 +53,10 @@ check_headers <- function(request, largest) {
   NULL
 }
 
-# The fields that each route takes, beside `form`.
+# The fields that each route takes, beside `form` and the browser's secret `submission`.
 posted_routes <- list(
-  `/enter` = c("id", "block", "about"), `/refuse` = "id",
-  `/save` = c("id", "name", "value", "shown_as", "sides_swapped", "seconds"),
-  `/answers` = c("submission", "answers")
+  `/enter` = c("id", "block", "about"), `/refuse` = c("id", "sure"), `/answers` = "answers",
+  `/save` = c("id", "name", "value", "given", "shown_as", "sides_swapped", "seconds")
 )
 
 routed <- function(request, site) {
@@ -74,7 +73,8 @@ routed <- function(request, site) {
   if (!is_posted) {
     return(picture_reply(picture))
   }
-  fields <- posted_fields(request$rook.input$read(), c("form", posted_routes[[path]]))
+  names <- c("form", "submission", posted_routes[[path]])
+  fields <- posted_fields(request$rook.input$read(), names, c(typed = "0", link = ""))
   if (fields$form != site$settings$form) {
     inform("server", "Refused a request from a form with another design or other arguments.")
     refuse(409L, "Another questionnaire")
@@ -90,36 +90,44 @@ picture_reply <- function(file) {
 }
 
 step_reply <- function(path, fields, site) {
-  if (path == "/answers") {
-    require_that(grepl("^[0-9a-f]{32}$", fields$submission), "submission")
-    posted <- posted_answers(fields$answers, site)
-  }
-  id <- if (path == "/answers") posted$id else posted_id(fields$id)
+  posted <- if (path == "/answers") posted_answers(fields$answers, site)
+  visit <- posted_visit(fields, posted$id %||% fields$id)
+  visit$link <- posted_link(fields$link, link_parameters(site$redirect))
   outcome <- switch(path,
-    `/enter` = admit(site, id, fields$block, posted_screening(fields$about, site)),
-    `/refuse` = with_respondent(site, id, function(known) turn_away(site, id, "refused")),
-    `/save` = save_answer(site, id, fields),
-    `/answers` = store_finisher(site, posted, fields$submission)
+    `/enter` = admit(site, visit, fields$block, posted_screening(fields$about, site)),
+    `/refuse` = refuse_consent(site, visit, fields$sure == "1"),
+    `/save` = save_answer(site, visit, fields),
+    `/answers` = store_finisher(site, visit, posted)
   )
   if (!is.null(outcome$exit)) {
-    return(exit_reply(site, id, outcome$exit))
+    return(exit_reply(site, visit, outcome, path))
   }
-  reply(200L, if (path == "/enter") admission_text(site, id, outcome$block) else "stored")
+  if (path == "/enter") {
+    return(reply(200L, admission_text(site, visit, outcome$block)))
+  }
+  reply(200L, if (outcome$is_closed) "closed" else "stored")
 }
 
-exit_reply <- function(site, id, exit) {
-  answer <- if (exit == "complete") reply(200L, "stored") else reply(409L, exit)
-  own <- site$redirect[[if (exit == "taken") "complete" else exit]]
+# An address may hold the code for being paid, so it goes only to the browser that took its exit.
+exit_reply <- function(site, visit, outcome, path) {
+  exit <- outcome$exit
+  is_stored <- exit == "complete" && path == "/answers"
+  answer <- if (is_stored) reply(200L, "stored") else reply(409L, exit)
+  own <- if (isTRUE(outcome$is_theirs)) site$redirect[[exit]]
+  values <- c(list(id = visit$id), visit$link)
   # What is stored must be confirmed, even if the researcher's function fails.
   address <- tryCatch(
-    if (is.function(own)) check_address(own(id), "redirect") else own,
+    if (is.function(own)) address_for(own, values) else own,
     error = function(cause) {
-      inform("server", "No `redirect` for ", quoted(id), ": ", conditionMessage(cause))
+      inform("server", "No `redirect` for ", quoted(visit$id), ": ", conditionMessage(cause))
       NULL
     }
   )
   if (!is.null(address)) {
-    address <- gsub("{id}", httpuv::encodeURIComponent(id), address, fixed = TRUE)
+    for (name in names(values)) {
+      value <- httpuv::encodeURIComponent(values[[name]])
+      address <- gsub(paste0("{", name, "}"), value, address, fixed = TRUE)
+    }
     answer$headers$`Pairblock-Address` <- httpuv::encodeURIComponent(address)
   }
   answer
@@ -130,20 +138,18 @@ form_encoded <- function(values) {
   paste0(names(values), "=", encoded, collapse = "&", recycle0 = TRUE)
 }
 
-# A respondent's own questions, and what they have answered so far.
-admission_text <- function(site, id, block) {
+# A respondent's questions, what this browser has answered, and what others have `closed` to it.
+admission_text <- function(site, visit, block) {
   if (block == 0) {
-    return("questions=")
+    return("block=0")
   }
-  answers <- ask(site$connection, "SELECT * FROM answers WHERE id = ?", id)
-  names <- pair_fields(block, answers$question)
-  details <- stored_details(site, id)
+  stored <- stored_fields(site, visit, block)
+  own <- stored[stored$is_own, ]
   form_encoded(c(
-    questions = served_block(site, block),
-    answers = form_encoded(
-      stats::setNames(c(answers$answer, details), c(names, person_fields(names(details))))
-    ),
-    seconds = form_encoded(stats::setNames(answers$seconds, names)[!is.na(answers$seconds)])
+    block = block, questions = served_block(site, block),
+    answers = form_encoded(stats::setNames(own$value, own$name)),
+    seconds = form_encoded(stats::setNames(own$seconds, own$name)[!is.na(own$seconds)]),
+    closed = paste(stored$name[!stored$is_own], collapse = ",")
   ))
 }
 

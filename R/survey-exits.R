@@ -18,10 +18,29 @@ check_redirect <- function(redirect, is_served) {
     if (is.function(own) && !is_served) {
       abort("argument", "Only `serve_questionnaire()` can work out a `redirect` with a function.")
     }
-    check_address(if (is.function(own)) own("example") else own, "redirect")
+    examples <- lapply(stats::setNames(nm = c("id", link_parameters(list(own)))), \(x) "example")
+    if (is.function(own)) address_for(own, examples) else check_address(own, "redirect")
   }
   stats::setNames(given, names)
 }
+
+# The parameters of a respondent's link that some of the `addresses` need, beside the id.
+link_parameters <- function(addresses) {
+  names <- lapply(addresses, function(own) {
+    if (is.function(own)) {
+      return(names(Filter(function(default) identical(deparse(default), ""), formals(own)[-1])))
+    }
+    if (is.character(own)) regmatches(own, gregexpr("(?<=\\{)[\\w.-]+(?=\\})", own, perl = TRUE))
+  })
+  setdiff(unlist(names), c("id", "..."))
+}
+
+address_for <- function(rule, values) {
+  check_address(do.call(rule, c(values[[1]], values[link_parameters(list(rule))])), "redirect")
+}
+
+# What a panel leaves in a link that it has failed to fill in, such as `{{%PROLIFIC_PID%}}`.
+placeholder_pattern <- r"(^(\$?\{.*\}|\[.*\]|<.*>|%.+%|#.+#)$)"
 
 is_screening <- function(question) {
   length(c(question$eligible, question$quota)) > 0

@@ -38,18 +38,23 @@ html_page <- function(survey, body, scripts = NULL) {
 
 # Each block is a section, which prints on pages of its own.
 sheet_page <- function(survey) {
-  html_page(survey, html_lines(survey, "<section><h2>%s</h2>\n", "</section>", numbered_picture))
+  opening <- "<section class=\"sheet\"><h2>%s</h2>\n"
+  html_page(survey, html_lines(survey, opening, "</section>", numbered_picture), "fit.js")
 }
 
-# How the form behaves, as its script reads it. A served page holds no address, as it may hold a
-# panel's code for being paid.
+# How the form behaves, as its script reads it. A page that talks to our `server` holds no address,
+# as that may hold a panel's code for being paid.
 form_settings <- function(d, survey, options, is_served = FALSE) {
   post <- if (is_served) "answers" else options$post_to
   if (!is_served && !is.null(post)) check_address(post, "post_to")
   if (is.null(post) && !is.null(options$redirect)) {
     abort("argument", "`redirect` needs `post_to`, as only an address can confirm the answers.")
   }
-  addresses <- if (!is_served) check_redirect(options$redirect, is_served)
+  has_server <- is_served || posts_to_server(options)
+  addresses <- check_redirect(options$redirect, has_server)
+  needed <- link_parameters(addresses)
+  if (!is_served) inform_of_secrets(survey, addresses, post, has_server)
+  if (has_server) addresses <- NULL
   shuffle <- check_flag(options$shuffle, "shuffle")
   paged <- check_flag(options$paged, "paged")
   columns <- answer_file_columns(survey, paged)
@@ -59,10 +64,29 @@ form_settings <- function(d, survey, options, is_served = FALSE) {
     parameter = if (!is.null(options$id_parameter)) {
       check_string(options$id_parameter, "id_parameter")
     },
-    post = post, columns = paste(c(columns, design_column), collapse = ","),
+    server = has_server, needed = if (length(needed) > 0) paste(needed, collapse = ","),
+    placeholder = placeholder_pattern, mark = survey$decimal_mark, post = post,
+    columns = paste(c(columns, design_column), collapse = ","),
     design = design_mark(survey$design),
     form = fingerprint(c(survey$design, survey$fixed, columns, accepted))
   ))
+}
+
+posts_to_server <- function(options) {
+  is.character(options$post_to) && isTRUE(endsWith(options$post_to, "/answers"))
+}
+
+inform_of_secrets <- function(survey, addresses, post, has_server) {
+  held <- c("`redirect`"[length(addresses) > 0], "`eligible`"[any_question_has(survey, "eligible")])
+  if (length(held) > 0 && !is.null(post)) {
+    inform("secrets", if (has_server) {
+      paste0("The page gets ", in_prose(held), " from the server, so give the same there.")
+    } else {
+      paste0(
+        "Anyone can read ", in_prose(held), " in this page. `serve_questionnaire()` hides that."
+      )
+    })
+  }
 }
 
 answer_file_columns <- function(survey, paged) {
@@ -73,8 +97,8 @@ answer_file_columns <- function(survey, paged) {
 }
 
 form_scripts <- paste0(c(
-  "machine", "answers", "storage", "delivery", "questions", "layout", "gestures", "print", "view",
-  "form"
+  "machine", "answers", "storage", "delivery", "questions", "layout", "gestures", "fit", "print",
+  "view", "form"
 ), ".js")
 
 # The words that the script may show.
@@ -82,23 +106,25 @@ form_messages <- function(survey, settings) {
   has <- function(part) any_question_has(survey, part)
   is_posted <- !is.null(settings$post)
   is_needed <- c(
-    required = TRUE, no_block = TRUE, no_id = !is.null(settings$parameter), retype = has("range"),
+    required = TRUE, no_block = TRUE, no_id = TRUE, done = TRUE, retype = has("range"),
+    no_picture = !all(is.na(survey$pictures$picture)),
     forward = settings$paged || has("eligible") || has("quota"), progress = settings$paged,
     refused = length(survey$consent) > 0, screened_out = has("eligible"), quota_full = has("quota")
   )
   c(
-    names(is_needed)[is_needed], if (!is.null(settings$database)) c("offline", "closed"),
+    names(is_needed)[is_needed], if (settings$server) c("offline", "closed", "in_use"),
     if (is_posted) c("sending", "thanks", "retrying", "failed", "rejected", "taken") else "saved"
   )
 }
 
-# A served page has no pairs, and no sign of which answers are eligible.
+# A served page has no pairs. One that talks to our server has no sign of which answers are
+# eligible.
 form_page <- function(survey, settings) {
   words <- survey$words
   is_served <- !is.null(settings$database)
   stated <- lapply(Filter(function(x) length(x) > 0 && !isFALSE(x), settings), as.character)
   people <- function(id, questions) {
-    if (is_served) questions <- lapply(questions, replace, "eligible", list(NULL))
+    if (settings$server) questions <- lapply(questions, replace, "eligible", list(NULL))
     fieldsets <- unlist(Map(person_fieldset, questions, names(questions), list(words)))
     c(sprintf("<div id=\"%s\">", id), fieldsets, "</div>")
   }
@@ -107,7 +133,7 @@ form_page <- function(survey, settings) {
   html_page(survey, scripts = form_scripts, c(
     sprintf("<noscript><p>%s</p></noscript>", words$no_script),
     sprintf("<p id=\"problem\" role=\"alert\"%s></p>", messages),
-    welcome_lines(survey),
+    confirming_lines(words), welcome_lines(survey),
     sprintf(
       "<form id=\"questions\" novalidate autocomplete=\"off\"%s>",
       data_attributes(lapply(stated, escaped))
@@ -121,7 +147,10 @@ form_page <- function(survey, settings) {
       "<div id=\"finish\"><button>%s</button></div>",
       if (is.null(settings$post)) words$save else words$send
     ),
-    "</div>", if (length(survey$glossary$terms) > 0) glossary_details(survey, ""), "</form>",
+    "</div>", if (length(survey$glossary$terms) > 0) glossary_details(survey, ""),
+    sprintf(
+      "<p><button id=\"discard\" type=\"button\" hidden>%s</button></p></form>", words$discard
+    ),
     ending_lines(words, !is.null(settings$post))
   ))
 }
@@ -153,12 +182,22 @@ welcome_lines <- function(survey) {
   )
 }
 
+confirming_lines <- function(words) {
+  c(
+    sprintf("<dialog id=\"sure\"><form method=\"dialog\"><p>%s</p>", words$sure),
+    sprintf(
+      "<button autofocus>%s</button> <button value=\"end\">%s</button>", words$keep, words$end
+    ),
+    "</form></dialog>"
+  )
+}
+
 ending_lines <- function(words, is_posted) {
   c(
     "<div id=\"ending\"><p id=\"status\" role=\"status\" tabindex=\"-1\"></p>",
     sprintf("<div id=\"rescue\" hidden><textarea aria-label=\"%s\"", words$copy),
     " rows=\"8\" dir=\"ltr\" readonly></textarea>",
-    sprintf("<button id=\"retry\">%s</button> ", words$retry),
+    sprintf("<button id=\"retry\">%s</button> ", if (is_posted) words$retry else words$save_again),
     sprintf("<button id=\"copy\">%s</button></div>", words$copy),
     if (is_posted) sprintf("<p><a id=\"onward\" hidden>%s</a></p>", words$onward),
     sprintf("<p><button id=\"restart\" hidden>%s</button></p></div>", words$restart)

@@ -22,18 +22,25 @@
 #' @section The form:
 #' The HTML form shows one block at random, or the block given in a link such as
 #' `survey.html?block=2&id=P17`. An id from the link may be any text of up to 200 characters, and
-#' cannot be edited. Answers are kept if the page is reloaded or opened in a second tab. The survey
+#' cannot be edited. A link that still has a panel's placeholder, such as `[ID]`, is
+#' refused. Answers are kept if the page is reloaded, and with such an id also in a second tab. A
+#' question cannot be answered until its pictures have loaded. The survey
 #' ends in one of four ways, called *exits*, and each has its own closing page: `complete`,
 #' `refused` (consent), `screened_out` and, with [serve_questionnaire()], `quota_full`. Numbers may
 #' be typed with a decimal comma and in any script. If a number could be read in two ways, such as
-#' 1,500 in English, the form asks for it again.
+#' 45.000 or 1,500, the form asks for it again.
+#'
+#' Without an id in the link, a browser keeps its code and its exit until someone presses "Next
+#' respondent". A form on the web does not offer that to those who were turned away, unless they
+#' typed their code. For a device that several people use, add `?shared` to the link. It then always
+#' offers it, and can discard an unfinished interview, as a form without `post_to` does.
 #'
 #' If you print the form from a browser, each block becomes a complete questionnaire on its own
-#' pages, with a line for an id.
+#' pages, with a line for an id and the block's name on each page.
 #'
 #' Without `post_to`, the browser saves a CSV file for the respondent to return. Give all those
-#' files to [fit_pairs()] together. The last column of each file identifies the design, so the
-#' answers cannot be fitted with the wrong one.
+#' files, or their folder, to [fit_pairs()]. The last column of each file identifies the design, so
+#' the answers cannot be fitted with the wrong one.
 #'
 #' With `post_to`, the page posts three form fields: `answers` (the text of the CSV file),
 #' `submission` (a random key, which is the same in each attempt) and `form` (which identifies the
@@ -42,17 +49,23 @@
 #' must send the header `Access-Control-Allow-Origin`. If the answers may not have arrived, the page
 #' says so and lets the respondent copy them.
 #'
+#' An address that ends in `/answers` is taken for that of [serve_questionnaire()]. The page then
+#' asks the server who may go on and where to return, and holds neither. With any other address,
+#' those must stand in the page, where anyone can read them.
+#'
 #' @section XLSForm:
 #' The XLSForm picks a block at random once for each interview, and ends early if consent is refused
 #' or an answer is not eligible. Upload the workbook together with the pictures in the folder
 #' `<file>-media`. Export the answers with names and values, not labels (in KoboToolbox, "XML values
 #' and headers"), and give the file to [fit_pairs()]. To keep text such as `${x}` or `<b>` from
 #' being read as markup, labels get backslashes or an invisible word joiner. XLSForm cannot describe
-#' a picture for screen readers, so each picture has its level's label beside it.
+#' a picture for screen readers, so each picture has its level's label beside it, or an item's
+#' `alt`.
 #'
 #' @section Wording:
 #' `words` may replace any of the texts listed below. If you set a `language` other than English, a
-#' message lists the texts that are shown but not yet translated. Arabic, Hebrew, Persian, Urdu and
+#' message lists the texts that are shown but not yet translated. Levels that are numbers get that
+#' language's decimal mark. Arabic, Hebrew, Persian, Urdu and
 #' similar languages are laid out from right to left. You can also give your own wording in
 #' `prompt`, `alternatives`, `neither` and `scale`.
 #'
@@ -87,7 +100,8 @@
 #'   or `level` to be illustrated. A `level` of `NA` stands for the attribute itself. A row may have
 #'   an `explanation`, or a `picture` (a file or a web address) with `alt`, its description for
 #'   screen readers. A level may also have a `text`, such as an essay, or a `link`. If the design
-#'   has only one attribute, its pictures and texts fill the screen. Picture files are embedded in
+#'   has only one attribute, its pictures and texts fill the screen, and stand in place of the
+#'   items' names, as a link does. Picture files are embedded in
 #'   an HTML page, but Markdown and `pair_questionnaire()` link to them.
 #' @param codes A key from [blind_codes()], to show codes instead of attributes.
 #' @param file A file name.
@@ -104,7 +118,8 @@
 #' @param post_to The address to which the form sends the answers.
 #' @param redirect The address to which respondents are sent once their answers are confirmed, or an
 #'   address for each exit, as in `c(complete =, refused =, screened_out =, quota_full =)`. `{id}`
-#'   in an address is replaced by the respondent's id.
+#'   in an address is replaced by the respondent's id, and another name in braces by that parameter
+#'   of their link, without which the form does not start.
 #'
 #' @return `pair_questionnaire()` returns one string that prints as it is.
 #'   `write_questionnaire()` returns `file` invisibly.
@@ -148,7 +163,8 @@ write_questionnaire <- function(d, file, format = NULL, prompt = "Which would yo
   is_form <- format == "html" && is.null(respondents)
   if (!is_form) check_needs_no_form(options)
   survey <- new_survey(d, format, options)
-  warn_of_screening(survey, if (is_form || format %in% xlsform_formats) "eligible")
+  acts_on <- if (is_form || format %in% xlsform_formats) "eligible"
+  warn_of_screening(survey, c(acts_on, if (posts_to_server(options)) "quota"))
   if (format %in% xlsform_formats) {
     check_installed("openxlsx", "An XLSForm")
     check_replaceable(file, overwrite, workbook_loss)

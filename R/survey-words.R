@@ -6,7 +6,10 @@ default_words <- c(
   sample = "Sample", code = "Your code", start = "Start", forward = "Next", back = "Back",
   progress = "{number} of {count}", required = "Please answer this to go on.",
   range = "Please give a number from {least} to {most}.", number = "Please give a number.",
-  retype = "Please type the number again, in digits alone and without marks between thousands.",
+  retype = paste(
+    "Please type the number again, without marks between thousands. If it has three decimals, add",
+    "a zero at the end."
+  ),
   disagree = "I do not agree", clear = "Clear this answer", save = "Save answers",
   saved = paste(
     "Your browser was asked to save your answers as a file. Please return that file.",
@@ -29,6 +32,11 @@ default_words <- c(
   refused = "You have chosen not to take part. Thank you for your time.",
   screened_out = "This study is meant for other people than you. Thank you for your time.",
   quota_full = "Enough people like you have taken part already. Thank you for your time.",
+  in_use = "This code is in use on another device. Please check that you typed it right.",
+  done = "The questionnaire has been answered on this device.", save_again = "Save again",
+  discard = "Discard this interview", sure = "This ends it, and erases the answers given here.",
+  keep = "Go back", end = "End and erase", open = "Open",
+  no_picture = "A picture has not loaded yet. Please wait, or check your connection.",
   onward = "Continue", no_script = "This questionnaire needs JavaScript. Please turn it on.",
   closed = "This page is out of date. Please load it again.",
   no_id = "This link lacks your code. Please use the link that you were sent.",
@@ -47,6 +55,35 @@ writing_direction <- function(language) {
   pattern <- "^(ar|arc|ckb|dv|fa|he|iw|ps|sd|syr|ug|ur|yi)($|[-_])|-(arab|hebr)($|-)"
   is_latin <- grepl("-latn", language, ignore.case = TRUE)
   if (grepl(pattern, language, ignore.case = TRUE) && !is_latin) "rtl" else "ltr"
+}
+
+decimal_mark <- function(language) {
+  with_comma <- paste0(
+    "^(af|az|be|bg|bs|ca|cs|da|de|el|es|et|eu|fi|fo|fr|gl|hr|hu|hy|id|is|it|ka|kk|ky|lb|lt|lv|mk|",
+    "nb|nl|nn|no|pl|pt|ro|ru|sk|sl|sq|sr|sv|tr|uk|uz|vi)($|[-_])"
+  )
+  with_point <- "^((de|it)[-_](ch|li)|es[-_](419|cu|do|gt|hn|mx|ni|pa|pe|pr|sv|us))$"
+  if (grepl(with_comma, tolower(language)) && !grepl(with_point, tolower(language))) "," else "."
+}
+
+# In right-to-left text, the groups of a number change places across a plain space.
+with_whole_numbers <- function(text, direction) {
+  is_reversed <- direction == "rtl" | grepl("[\u0590-\u08ff]", text)
+  replace(
+    text, is_reversed, gsub("(?<=\\p{Nd}) (?=\\p{Nd})", "\u00a0", text[is_reversed], perl = TRUE)
+  )
+}
+
+# The `levels` of an attribute as they are shown. A lone attribute's are names, and "1.250" may be a
+# user's own way to write a thousand.
+shown_labels <- function(levels, known, is_lone, language) {
+  numbers <- as_numbers(known)
+  is_plain <- known == as_labels(numbers)
+  is_thousand <- grepl("^-?[1-9][0-9]{0,2}\\.[0-9]{3}$", known)
+  if (!is_lone && isTRUE(all(is_plain)) && !all(is_thousand | numbers == round(numbers))) {
+    levels <- ifelse(is_number_text(levels), chartr(".", decimal_mark(language), levels), levels)
+  }
+  with_whole_numbers(levels, writing_direction(language))
 }
 
 # Alternatives that are named for their sides must stand there, whichever way the language runs.

@@ -4,12 +4,13 @@
 \alias{blind_codes}
 \title{Blind codes for samples}
 \usage{
-blind_codes(d, seed = 1)
+blind_codes(d, seed = NULL)
 }
 \arguments{
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
-\item{seed}{The same seed gives the same codes.}
+\item{seed}{The same seed gives the same codes. By default it follows from the design, so two
+studies get different ones.}
 }
 \value{
 A data frame with a row for each sample, including the samples of check questions. Its

@@ -88,7 +88,8 @@ that screening questions are asked before them.}
 or \code{level} to be illustrated. A \code{level} of \code{NA} stands for the attribute itself. A row may have
 an \code{explanation}, or a \code{picture} (a file or a web address) with \code{alt}, its description for
 screen readers. A level may also have a \code{text}, such as an essay, or a \code{link}. If the design
-has only one attribute, its pictures and texts fill the screen. Picture files are embedded in
+has only one attribute, its pictures and texts fill the screen, and stand in place of the
+items' names, as a link does. Picture files are embedded in
 an HTML page, but Markdown and \code{pair_questionnaire()} link to them.}
 
 \item{codes}{A key from \code{\link[=blind_codes]{blind_codes()}}, to show codes instead of attributes.}
@@ -116,7 +117,8 @@ it, and otherwise the respondent gets a random code that they can change.}
 
 \item{redirect}{The address to which respondents are sent once their answers are confirmed, or an
 address for each exit, as in \code{c(complete =, refused =, screened_out =, quota_full =)}. \code{{id}}
-in an address is replaced by the respondent's id.}
+in an address is replaced by the respondent's id, and another name in braces by that parameter
+of their link, without which the form does not start.}
 
 \item{overwrite}{Whether to replace any file of that name. By default a file is replaced only if
 it can be made again: a design or questionnaire of the same format. It is kept if it holds
@@ -153,18 +155,25 @@ one block yourself, and make Qualtrics enforce the consent, screening and ranges
 
 The HTML form shows one block at random, or the block given in a link such as
 \code{survey.html?block=2&id=P17}. An id from the link may be any text of up to 200 characters, and
-cannot be edited. Answers are kept if the page is reloaded or opened in a second tab. The survey
+cannot be edited. A link that still has a panel's placeholder, such as \verb{[ID]}, is
+refused. Answers are kept if the page is reloaded, and with such an id also in a second tab. A
+question cannot be answered until its pictures have loaded. The survey
 ends in one of four ways, called \emph{exits}, and each has its own closing page: \code{complete},
 \code{refused} (consent), \code{screened_out} and, with \code{\link[=serve_questionnaire]{serve_questionnaire()}}, \code{quota_full}. Numbers may
 be typed with a decimal comma and in any script. If a number could be read in two ways, such as
-1,500 in English, the form asks for it again.
+45.000 or 1,500, the form asks for it again.
+
+Without an id in the link, a browser keeps its code and its exit until someone presses "Next
+respondent". A form on the web does not offer that to those who were turned away, unless they
+typed their code. For a device that several people use, add \code{?shared} to the link. It then always
+offers it, and can discard an unfinished interview, as a form without \code{post_to} does.
 
 If you print the form from a browser, each block becomes a complete questionnaire on its own
-pages, with a line for an id.
+pages, with a line for an id and the block's name on each page.
 
 Without \code{post_to}, the browser saves a CSV file for the respondent to return. Give all those
-files to \code{\link[=fit_pairs]{fit_pairs()}} together. The last column of each file identifies the design, so the
-answers cannot be fitted with the wrong one.
+files, or their folder, to \code{\link[=fit_pairs]{fit_pairs()}}. The last column of each file identifies the design, so
+the answers cannot be fitted with the wrong one.
 
 With \code{post_to}, the page posts three form fields: \code{answers} (the text of the CSV file),
 \code{submission} (a random key, which is the same in each attempt) and \code{form} (which identifies the
@@ -172,6 +181,10 @@ questionnaire). If the network or the server fails, the page tries up to six tim
 respondent only after an HTTP status of 200 to 299 without a redirect. An address on another site
 must send the header \code{Access-Control-Allow-Origin}. If the answers may not have arrived, the page
 says so and lets the respondent copy them.
+
+An address that ends in \verb{/answers} is taken for that of \code{\link[=serve_questionnaire]{serve_questionnaire()}}. The page then
+asks the server who may go on and where to return, and holds neither. With any other address,
+those must stand in the page, where anyone can read them.
 }
 
 \section{XLSForm}{
@@ -181,13 +194,15 @@ or an answer is not eligible. Upload the workbook together with the pictures in 
 \verb{<file>-media}. Export the answers with names and values, not labels (in KoboToolbox, "XML values
 and headers"), and give the file to \code{\link[=fit_pairs]{fit_pairs()}}. To keep text such as \verb{$\{x\}} or \verb{<b>} from
 being read as markup, labels get backslashes or an invisible word joiner. XLSForm cannot describe
-a picture for screen readers, so each picture has its level's label beside it.
+a picture for screen readers, so each picture has its level's label beside it, or an item's
+\code{alt}.
 }
 
 \section{Wording}{
 
 \code{words} may replace any of the texts listed below. If you set a \code{language} other than English, a
-message lists the texts that are shown but not yet translated. Arabic, Hebrew, Persian, Urdu and
+message lists the texts that are shown but not yet translated. Levels that are numbers get that
+language's decimal mark. Arabic, Hebrew, Persian, Urdu and
 similar languages are laid out from right to left. You can also give your own wording in
 \code{prompt}, \code{alternatives}, \code{neither} and \code{scale}.
 \itemize{
@@ -207,7 +222,7 @@ similar languages are laid out from right to left. You can also give your own wo
 \item \code{required}: \verb{Please answer this to go on.}
 \item \code{range}: \verb{Please give a number from \{least\} to \{most\}.}
 \item \code{number}: \verb{Please give a number.}
-\item \code{retype}: \verb{Please type the number again, in digits alone and without marks between thousands.}
+\item \code{retype}: \verb{Please type the number again, without marks between thousands. If it has three decimals, add a zero at the end.}
 \item \code{disagree}: \verb{I do not agree}
 \item \code{clear}: \verb{Clear this answer}
 \item \code{save}: \verb{Save answers}
@@ -226,6 +241,15 @@ similar languages are laid out from right to left. You can also give your own wo
 \item \code{refused}: \verb{You have chosen not to take part. Thank you for your time.}
 \item \code{screened_out}: \verb{This study is meant for other people than you. Thank you for your time.}
 \item \code{quota_full}: \verb{Enough people like you have taken part already. Thank you for your time.}
+\item \code{in_use}: \verb{This code is in use on another device. Please check that you typed it right.}
+\item \code{done}: \verb{The questionnaire has been answered on this device.}
+\item \code{save_again}: \verb{Save again}
+\item \code{discard}: \verb{Discard this interview}
+\item \code{sure}: \verb{This ends it, and erases the answers given here.}
+\item \code{keep}: \verb{Go back}
+\item \code{end}: \verb{End and erase}
+\item \code{open}: \code{Open}
+\item \code{no_picture}: \verb{A picture has not loaded yet. Please wait, or check your connection.}
 \item \code{onward}: \code{Continue}
 \item \code{no_script}: \verb{This questionnaire needs JavaScript. Please turn it on.}
 \item \code{closed}: \verb{This page is out of date. Please load it again.}

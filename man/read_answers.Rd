@@ -59,7 +59,8 @@ against the design. Use it to look at them, or to leave respondents out before \
 Every function that takes \code{responses} reads them in this way. They may be a data frame, a text or
 \code{.xlsx} file as described in \code{\link[=read_design]{read_design()}}, or with the haven package a \code{.dta} or \code{.sav} file.
 Several files with the same columns, such as those that the form of \code{\link[=write_questionnaire]{write_questionnaire()}}
-saves, are read as one, and a file that was returned twice counts once. The shape is one of
+saves, are read as one, and a file that was returned twice counts once. A folder stands for its
+CSV files. The shape is one of
 these:
 \itemize{
 \item Long: \code{id}, \code{block}, \code{question}, and \code{choice} (1 or 2) or \code{rating} (higher favours the first

@@ -28,24 +28,40 @@ packages httpuv and RSQLite.
 \details{
 Respondents get the blocks (the versions of the questionnaire) in turn. If a respondent has
 clearly abandoned the survey, their place in a block is given to someone else. Each page contains
-only its respondent's block. Each answer is stored as soon as it is given, so a respondent can
-continue in another browser. All the answers are written to disk before the page thanks the
-respondent. Once an id has finished, it cannot be used to answer again.
+only its respondent's block. Each answer is stored as soon as it is given. All the answers are
+written to disk before the page thanks the respondent. Once an id has finished, it cannot be used
+to answer again.
 
 To continue a study, start the server again with the same file. You may change the wording,
 \code{blocks}, \code{redirect}, and each question's \code{range}, \code{required}, \code{eligible} and \code{quota}, and
 respondents who have already started can still finish. The server refuses a file that is
-read-only, or that was made for another design or other questions. A file from pairblock 0.2.0 is
-upgraded, after which 0.2.0 cannot open it.
+read-only, or that was made for another design or other questions. A file from an earlier release
+is upgraded, after which that release cannot open it. Copy a file in use with \code{\link[=survey_backup]{survey_backup()}}.
 }
+\section{Who may read and change what}{
+
+\itemize{
+\item Each browser has a secret. It sees, changes and erases only the answers that it gave, and of
+those the newest stands. An id alone does none of that.
+\item Another browser with the same id in its link goes on with the questions that are left.
+\item A typed code that is in use in another browser is refused.
+\item The first answers to the screening stand, and an exit is final.
+\item Only the browser that takes an exit gets its address, and goes there once.
+\item A browser forgets a respondent's answers when they end, or when the next respondent starts.
+\item On your computer, only you can read the database.
+}
+}
+
 \section{Panels}{
 
 The survey ends in one of four ways, called \emph{exits}: \code{complete}, \code{refused} (consent),
 \code{screened_out} or \code{quota_full}; see \code{\link[=respondent_question]{respondent_question()}}. An exit is final for that id.
 \code{redirect} gives each exit an address, which is not sent to the browser until the respondent
-reaches that exit. If a panel needs a checksum in the address, give \code{redirect} as a list in which
-the address is a function of the id. The function is tested once with the id "example" when the
-server starts.
+reaches that exit. \code{{id}} in it stands for the id, and any other name in braces for that
+parameter of the respondent's link, as in Dynata's \code{{psid}} and \code{{pid}}. If a panel needs a
+checksum in the address, give \code{redirect} as a list in which the address is a function of the id.
+Its further arguments without a default are parameters of the link, as in \verb{function(id, pid)}. It
+is tested once with "example" for each when the server starts.
 
 For respondents who refuse or are turned away at the screening, the file keeps the id, the exit
 and the name of the question that decided it. A quota counts the respondents who have finished,
@@ -72,14 +88,12 @@ If the survey is under a sub-path, the web server must strip that path, as Caddy
 \verb{location /water \{ proxy_pass http://127.0.0.1:8080/; \}}.
 
 Anyone with the link can answer under an id that has not been used yet, so check the ids against
-the panel's list, and let the web server limit the rate of requests. Until a respondent has
-finished, anyone with their id can see and change their answers, so use ids that cannot be
-guessed. The file holds ids, times and answers, and is not encrypted. It holds no addresses of
-respondents.
+the panel's list, and let the web server limit the rate of requests. The file holds ids, times
+and answers, and is not encrypted. It holds no addresses of respondents.
 
 A form that is hosted elsewhere can also send its answers to this server. Write it with
 \code{post_to = "https://survey.example.org/answers"}, \code{paged = TRUE} and otherwise the same
-arguments.
+arguments. That page holds neither \code{redirect} nor what is \code{eligible}, as it asks the server.
 }
 
 \examples{

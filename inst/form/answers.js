@@ -11,15 +11,19 @@ function digitValue(digit) {
   return (digit.codePointAt(0) - code) % 10;
 }
 
-// NaN if it is no number, or could be two: "1,500" is one and a half only where `mark` is a comma.
-function typedNumber(typed, mark) {
+// NaN if it is no number, or could be two: "45.000" is 45 to some and 45000 to others, whatever the
+// form's language. It is 45 only if that has the language's `mark`, and 45000 is not `inRange`.
+function typedNumber(typed, mark, inRange = () => true) {
   const text = tidied(typed).replace(/\p{Cf}/gu, "").normalize("NFKC").replace(/\p{Nd}/gu, digitValue)
     .replace("\u2212", "-").replace("\u060c", ",");
   const grouping = text.match(/^[-+]?[1-9]\d{0,2}([.,])\d{3}$/)?.[1];
   const plain = text.replace(/[,\u066b]/, ".");
-  const isNumber = /^[-+]?(\d+\.?\d*|\.\d+)$/.test(plain) && (!grouping || grouping === mark);
-  return isNumber ? Number(plain) : NaN;
+  const isClear = !grouping || (grouping === mark && !inRange(Number(plain.replace(".", ""))));
+  return isClear && /^[-+]?(\d+\.?\d*|\.\d+)$/.test(plain) ? Number(plain) : NaN;
 }
+
+// A number as it can be typed again.
+const shownNumber = (number, mark) => number.replace(/\.\d{3}$/, "$&0").replace(".", mark);
 
 // The same `text` gives the same numbers from 0 to 1 in every browser.
 function seededRandom(text) {
@@ -44,8 +48,8 @@ const questionNumber = (name) => name.match(/^B\d+_Q(\d+)$/)?.[1];
 function answerFile(state, columns, design) {
   const rows = state.pages.filter(questionNumber).map((name, at) => {
     const own = new Map(Object.entries({
-      id: state.id, block: state.block, question: questionNumber(name), choice: state.answers[name],
-      rating: state.answers[name], shown_as: at + 1, sides_swapped: Number(state.swapped),
+      id: state.id, block: state.block, question: questionNumber(name), choice: state.answers[name] ?? "",
+      rating: state.answers[name] ?? "", shown_as: at + 1, sides_swapped: Number(state.swapped),
       seconds: (state.seconds[name] || 0).toFixed(1), pairblock_design: design,
     }));
     return columns.map((column) => own.get(column) ?? state.answers[`about_${column}`] ?? "");

@@ -2,7 +2,7 @@
 
 const RETRY_SECONDS = [1, 2, 4, 8, 15];
 const PATIENCE_SECONDS = 20;
-const EXITS = ["taken", "refused", "screened_out", "quota_full"];
+const EXITS = ["complete", "taken", "refused", "screened_out", "quota_full"];
 
 function download(text, name) {
   const link = document.createElement("a");
@@ -38,9 +38,9 @@ async function post(target, fields) {
 const mayPass = ({ status }) => [0, 408, 429].includes(status) || status >= 500;
 const isRefusal = (reply) => reply.status >= 400 && !mayPass(reply);
 
-async function postWithRetries(target, fields, onFailure) {
+async function withRetries(send, onFailure) {
   for (let attempt = 0; ; attempt++) {
-    const reply = await post(target, fields);
+    const reply = await send();
     if (!mayPass(reply) || attempt === RETRY_SECONDS.length) return reply;
     onFailure();
     await new Promise((resume) => setTimeout(resume, 1000 * RETRY_SECONDS[attempt]));

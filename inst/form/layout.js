@@ -1,5 +1,5 @@
 // A number may have spaces in it, or before its unit of money.
-const SPACED_NUMBER = /((?:\p{Sc} ?)?\p{Nd}(?:[.,' ]?\p{Nd})*(?: ?[\p{Sc}%])?)/u;
+const SPACED_NUMBER = /((?:\p{Sc} ?)?\p{Nd}(?:[.,' \u00a0]?\p{Nd})*(?: ?[\p{Sc}%])?)/u;
 const UNBROKEN = /[\p{sc=Latn}\p{sc=Cyrl}\p{sc=Grek}\p{sc=Arab}\p{sc=Hebr}\p{M}\p{N}\p{Sc}.,'%\u00a0\u202f]+/gu;
 
 function keepNumbersWhole(cell) {
@@ -28,9 +28,10 @@ function fitLayout(form) {
   const longest = Math.max(level, widest("th[scope=row]", 700));
   const points = form.querySelector(".scale")?.children.length || 1;
   const isLarge = "large" in form.dataset;
-  form.classList.toggle("tight", isLarge || width < 480 || longest > width / (headings.length + 1));
+  const scale = widest(".scale label", 400) * points;
+  form.classList.toggle("tight", isLarge || width < 480 || longest > width / (headings.length + 1) || scale > width * 2 / 3);
   form.classList.toggle("stacked", level > width / headings.length || (isLarge && width < 600));
-  form.classList.toggle("listed", width < 480 || widest(".scale label", 400) > width / points);
+  form.classList.toggle("listed", width < 480 || scale > width);
   for (const cell of form.querySelectorAll("th[scope=row] ~ td")) {
     cell.dataset.heading = headings[cell.cellIndex - 1].textContent;
   }

@@ -14,6 +14,9 @@ function printWholeBlocks(sections, { opening, before, after, code }) {
     return whole;
   };
   const paper = document.querySelector("main").appendChild(element("div", { id: "paper" }));
-  addEventListener("beforeprint", () => paper.replaceChildren(...sections.map(sheet)));
+  addEventListener("beforeprint", () => {
+    paper.replaceChildren(...sections.map(sheet));
+    fitForPrint(paper);
+  });
   addEventListener("afterprint", () => paper.replaceChildren());
 }

@@ -4,30 +4,34 @@ const all = (place, selector) => Array.from(place.querySelectorAll(selector));
 const nameOf = (question) => question.querySelector("input").name;
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-function decimalMark() {
-  try {
-    return (1.5).toLocaleString(document.documentElement.lang).replace(/\p{Nd}/gu, "");
-  } catch {
-    return ".";
-  }
-}
+const decimalMark = (input) => input.form.dataset.mark;
+const inRange = ({ dataset: { min = -Infinity, max = Infinity } }) => (x) => x >= Number(min) && x <= Number(max) && isFinite(x);
+const numberIn = (input) => typedNumber(input.value, decimalMark(input), inRange(input));
 
 // Empty where there is none, or none that can be accepted.
 function answerTo(question) {
   const input = question.querySelector("input");
   if (input.type === "radio") return question.querySelector(":checked")?.value ?? "";
   if (!input.dataset.advice) return tidied(input.value);
-  const number = typedNumber(input.value, decimalMark());
-  const { min = -Infinity, max = Infinity } = input.dataset;
-  return number >= Number(min) && number <= Number(max) && isFinite(number) ? String(number) : "";
+  return inRange(input)(numberIn(input)) ? String(numberIn(input)) : "";
 }
 
 function showAnswer(question, answer = "") {
   if (answerTo(question) === answer) return;
   for (const input of all(question, "input")) {
     if (input.type === "radio") input.checked = input.value === answer;
-    else input.value = input.dataset.advice && decimalMark() === "," ? answer.replace(".", ",") : answer;
+    else input.value = input.dataset.advice ? shownNumber(answer, decimalMark(input)) : answer;
   }
+}
+
+// A drawing without a size of its own may have no width, although it has loaded.
+const loaded = new WeakSet();
+document.addEventListener("load", ({ target }) => loaded.add(target), true);
+const hasFailed = (image) => image.complete && image.naturalWidth === 0 && !loaded.has(image);
+const lacksPictures = (question) => all(question, "img").some((image) => !image.complete || hasFailed(image));
+
+function retryPictures(place) {
+  for (const image of all(place, "img").filter(hasFailed)) image.setAttribute("src", image.src);
 }
 
 // The browser's own messages would be in its language, and not in the study's.
@@ -35,8 +39,9 @@ function adviceOn(question, words) {
   const input = question.querySelector("input");
   if (input.type === "checkbox") return input.checked ? "" : words.required;
   if (answerTo(question) !== "") return "";
+  if (lacksPictures(question)) return words.no_picture;
   if (!input.dataset.advice || tidied(input.value) === "") return input.required ? words.required : "";
-  const isUnclear = isNaN(typedNumber(input.value, decimalMark())) && /\p{Nd}/u.test(input.value);
+  const isUnclear = isNaN(numberIn(input)) && /\p{Nd}/u.test(input.value);
   return isUnclear ? words.retype : input.dataset.advice;
 }
 

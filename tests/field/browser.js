@@ -30,7 +30,8 @@ async function webSpace(folder) {
       return reply.writeHead(site.status(), { Location: "/elsewhere" }).end();
     }
     const text = fs.existsSync(file) ? fs.readFileSync(file, "utf8") : "Another page";
-    reply.setHeader("Content-Type", file.endsWith(".js") ? "text/javascript" : "text/html");
+    const types = { ".js": "text/javascript", ".svg": "image/svg+xml" };
+    reply.setHeader("Content-Type", types[path.extname(file)] ?? "text/html");
     reply.end(text.replaceAll("http&#58;//ORIGIN", site.origin));
   });
   await new Promise((resume) => server.listen(0, "127.0.0.1", resume));

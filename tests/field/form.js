@@ -48,8 +48,10 @@ async function byKeyboardOnOurServer({ page, argument }) {
 async function withBadLinks({ page, site }) {
   await page.goto(`${site.origin}/posted.html?pid=P&block=9`);
   assert.match(await seen(page), /^Questionnaire\s+This link names a version that[^\n]*$/);
-  await page.goto(`${site.origin}/posted.html?id=P`);
-  assert.match(await seen(page), /^Questionnaire\s+This link lacks your code[^\n]*$/);
+  for (const query of ["id=P", "pid={{%PROLIFIC_PID%}}", "pid=[ID]"]) {
+    await page.goto(`${site.origin}/posted.html?${query}`);
+    assert.match(await seen(page), /^Questionnaire\s+This link lacks your code[^\n]*$/);
+  }
 }
 
 async function overABadLine({ page, site, folder }) {
@@ -92,6 +94,42 @@ async function screenedWithoutAServer({ page, site }) {
   await page.waitForFunction(() => location.search === "?refused=no");
 }
 
+async function withALatePicture({ page, site, folder }) {
+  fs.rmSync(`${folder}/late.svg`, { force: true });
+  await start(page, `${site.origin}/late.html?id=P`);
+  await tap(page, `${question} input`);
+  await until(page, "has not loaded yet");
+  assert.equal(await page.$("#questions :checked"), null);
+  fs.writeFileSync(`${folder}/late.svg`, '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>');
+  await page.waitForFunction((x) => document.querySelector(`${x} img`).naturalWidth > 0, { polling: 50 }, question);
+  await tap(page, `${question} input`);
+  assert.notEqual(await page.$("#questions :checked"), null);
+}
+
+async function onASharedDevice({ page, site }) {
+  await start(page, `${site.origin}/posted.html?block=1&pid=first`);
+  await answerAll(page);
+  await start(page, `${site.origin}/posted.html?block=1&pid=second`);
+  await page.evaluate(() => history.go(-2));
+  await page.waitForFunction(() => location.search.endsWith("first"), { polling: 50 });
+  await until(page, "Your code");
+  assert.equal(await page.$("#questions :checked"), null);
+}
+
+// The page is on other web space, and asks our server who may go on and where to return.
+async function postedToOurServer({ page, site, folder }) {
+  assert.doesNotMatch(fs.readFileSync(`${folder}/static.html`, "utf8"), /SECRET|data-least="/);
+  await start(page, `${site.origin}/static.html?id=young&pid=7`);
+  await type(page, "17");
+  await until(page, "meant for other people");
+  await start(page, `${site.origin}/static.html?id=old&pid=7`);
+  await type(page, "18");
+  await until(page, "Question 1.");
+  await answerAll(page);
+  await next(page);
+  await page.waitForFunction(() => location.search === "?SECRET=old&pid=7", { polling: 50 });
+}
+
 async function saveAs(page, folder, id) {
   await page.$eval("[name=respondent]", (input, text) => { input.value = text; }, id);
   await start(page);
@@ -108,11 +146,20 @@ async function saveAs(page, folder, id) {
 
 async function fromADisk({ page, folder }) {
   await page.goto(`file://${folder}/saved.html?block=1`);
+  const restart = (button) => Promise.all([page.waitForNavigation(), tap(page, button)]);
+  await start(page);
+  await answerAll(page);
+  await page.focus("#questions :checked");
+  await press(page, "Enter");
+  await tap(page, "#discard");
+  await restart("#sure [value=end]");
   // Chance is fixed high, which swaps the sides and reverses the order.
   await page.evaluate(() => { Math.random = () => 0.99; });
   for (const id of ["P1", "أحمد", "محمد"]) {
     await saveAs(page, folder, id);
-    await page.reload();
+    assert.doesNotMatch(await page.evaluate(() => JSON.stringify([localStorage, sessionStorage])), /B1_Q/);
+    assert.doesNotMatch(await seen(page), /Try again/);
+    await restart("#restart");
     assert.match(await page.$eval("[name=respondent]", (input) => input.value), /^R\w{12}$/);
   }
 }
@@ -142,4 +189,5 @@ async function onAPhone({ page, site, folder, name }) {
   }
 }
 
-run([byKeyboardOnOurServer, withBadLinks, overABadLine, screenedWithoutAServer, fromADisk, onAPhone]);
+run([byKeyboardOnOurServer, withBadLinks, overABadLine, screenedWithoutAServer, withALatePicture, onASharedDevice,
+  postedToOurServer, fromADisk, onAPhone]);

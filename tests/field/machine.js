@@ -9,9 +9,9 @@ const { WELCOME, TRANSITIONS, advance, closingWord, typedNumber, seededRandom, a
   new Function(`${source.join("\n")}; return { ${names} };`)();
 
 const after = (state, ...events) => events.reduce((own, event) => advance(own, ...event), state);
-const admission = { id: "P", block: "2", pages: ["B2_Q2", "B2_Q1", "about_age"], swapped: true, key: "k" };
-const answer = (name, value) => ["answered", { name, value }];
-const started = advance(WELCOME, "admitted", admission);
+const admission = { id: "P", block: "2", pages: ["B2_Q2", "B2_Q1", "about_age"], swapped: true };
+const answer = (name, value) => ["answered", { name, value, time: 5 }];
+const started = after(WELCOME, ["named", { key: "k" }], ["admitted", admission]);
 
 test("no run of events goes back a phase, or changes answers that were sent", () => {
   const phases = Object.keys(TRANSITIONS);
@@ -23,7 +23,8 @@ test("no run of events goes back a phase, or changes answers that were sent", ()
   const explore = (state, depth) => events.forEach((event) => {
     const next = advance(state, ...event);
     assert.ok(phases.indexOf(next.phase) >= phases.indexOf(state.phase));
-    if (phases.indexOf(state.phase) >= 3) assert.deepEqual([next.answers, next.seconds], [state.answers, state.seconds]);
+    if (state.phase === "sending" && next.phase === "sending") assert.deepEqual([next.answers, next.seconds], [state.answers, state.seconds]);
+    if (next.phase === "ended") assert.deepEqual([next.answers, next.key], [{}, undefined]);
     if (state.phase === "ended") assert.equal(next.exit, state.exit);
     if (depth > 1) explore(next, depth - 1);
   });
@@ -32,28 +33,33 @@ test("no run of events goes back a phase, or changes answers that were sent", ()
 
 test("an answer stays unsaved until that very answer is confirmed", () => {
   const changed = after(started, answer("B2_Q2", "1"), answer("B2_Q2", "2"), ["saved", { name: "B2_Q2", value: "1" }]);
-  assert.deepEqual(changed.unsaved, ["B2_Q2"]);
+  assert.deepEqual([changed.unsaved, changed.given], [["B2_Q2"], { B2_Q2: 6 }]);
   assert.deepEqual(advance(changed, "saved", { name: "B2_Q2", value: "2" }).unsaved, []);
 });
 
-test("another browser's answers are taken up, and do not replace newer ones", () => {
+test("another tab's answers are taken up, and do not replace newer ones", () => {
   const again = { ...admission, key: "other", stored: { B2_Q2: "1", B2_Q1: "1" } };
   const { answers, page, key } = after(started, answer("B2_Q2", "2"), ["admitted", again]);
   assert.deepEqual({ answers, page, key }, { answers: { B2_Q2: "2", B2_Q1: "1" }, page: 2, key: "k" });
+});
+
+test("what another browser answered is closed, and so is the screening once it is passed", () => {
+  const again = ["admitted", { ...admission, closed: ["B2_Q2"] }];
+  const { answers, unsaved } = after(started, answer("B2_Q2", "2"), again, answer("B2_Q2", "1"), answer("about_area", "x"));
+  assert.deepEqual([answers, unsaved], [{}, []]);
 });
 
 test("whoever finishes second is told so", () => {
   const done = ["left", { exit: "complete" }];
   assert.equal(closingWord(after(started, ["finished"], done)), "thanks");
   assert.equal(closingWord(after(started, ["finished"], done, ["finished"])), "taken");
-  assert.equal(closingWord(after(started, ["finished"], ["finished"], done)), "taken");
 });
 
 test("numbers are read in any script, and never in the wrong one of two ways", () => {
-  const read = { "2,5": 2.5, " 2.5 ": 2.5, "٤٢": 42, "۲٫۵": 2.5, "४२": 42, "１２": 12, "−3": -3, "1.500": 1.5, "0,125": 0.125 };
+  const read = { "2,5": 2.5, " 2.5 ": 2.5, "٤٢": 42, "۲٫۵": 2.5, "४२": 42, "１２": 12, "−3": -3, "1.5000": 1.5, "0,125": 0.125 };
   for (const [text, number] of Object.entries(read)) assert.equal(typedNumber(text, "."), number, text);
-  for (const text of ["1,500", "1 500", "1,2,3", "1.5,2", "2 cups", "1e3", ""]) assert.ok(isNaN(typedNumber(text, ".")), text);
-  assert.deepEqual([typedNumber("1,500", ","), typedNumber("1.500", ",")], [1.5, NaN]);
+  for (const text of ["1,500", "45.000", "1 500", "1,2,3", "1.5,2", "2 cups", "1e3", ""]) assert.ok(isNaN(typedNumber(text, ".")), text);
+  assert.deepEqual(["1,500", "1.500"].map((text) => typedNumber(text, ",", (x) => x < 99)), [1.5, NaN]);
 });
 
 test("ids that follow one another get unrelated orders", () => {

@@ -41,7 +41,8 @@ async function inTwoTabs({ page, argument }) {
   await close(page, "2,5");
   await arrives(page, "/complete?id=tabs");
   await second.bringToFront();
-  await pick(second, "yes");
+  await tap(second, `${question} [value=yes]`);
+  await next(second);
   await until(second, "already received");
   assert.equal(await second.$eval("#onward", (link) => link.checkVisibility() && link.search), "?id=tabs");
 }
@@ -53,15 +54,69 @@ async function inTwoBrowsers({ page, argument }) {
   await page.waitForFunction(() => Object.values(localStorage).every((x) => !JSON.parse(x).unsaved.length || x.includes("ended")));
   const other = await anotherBrowser(page);
   await start(other, `${argument}?id=moves`);
-  assert.equal(await seen(other), await seen(page));
+  assert.equal(await seen(other), (await seen(page)).replace(/\s*Back/, ""));
+  assert.doesNotMatch(await other.evaluate(() => JSON.stringify(Object.values(localStorage).map((x) => JSON.parse(x).answers))), /B\d|age/);
   await chooseCheaper(other, 4);
   await close(other, "3");
   await arrives(other, "/complete?id=moves");
   await page.bringToFront();
-  await chooseCheaper(page, 4);
-  await close(page, "4");
+  await tap(page, `${question} input`);
   await until(page, "already received");
-  assert.doesNotMatch(await seen(page), /Try again|Copy answers/);
+  assert.doesNotMatch(await seen(page), /Try again|Copy answers|Continue/);
+  await other.goBack();
+  await until(other, "Thank you");
+  await pause(300);
+  assert.ok(other.url().endsWith("?id=moves") && !other.url().includes("complete"), "the return address is called once");
+}
+
+async function fromAnOldTab({ page, argument }) {
+  const link = `${argument}?id=stale`;
+  const [welcome, old] = [await page.browser().newPage(), await page.browser().newPage()];
+  await welcome.goto(link);
+  await start(old, link);
+  await page.bringToFront();
+  await page.goto(link);
+  await type(page, "40");
+  await pick(page, "country");
+  await until(page, "1 of 9");
+  await chooseCheaper(page, 2);
+  await old.bringToFront();
+  await type(old, "12");
+  await until(old, "3 of 9");
+  await welcome.bringToFront();
+  await welcome.click("#disagree");
+  await until(welcome, "erases the answers");
+  await tap(welcome, "#sure button");
+  await old.bringToFront();
+  await chooseCheaper(old, 5);
+  await close(old, "6");
+  await arrives(old, "/complete?id=stale");
+}
+
+async function withTypedCodes({ page, argument }) {
+  const code = (own) => own.$eval("[name=respondent]", (input) => input.value);
+  const enter = async (own, text) => {
+    await own.goto(argument);
+    await own.$eval("[name=respondent]", (input, x) => { input.value = x; }, text);
+    await own.click("[name=consent]");
+    await own.click("#welcome button");
+  };
+  await enter(page, "A17");
+  await until(page, "Age?");
+  const stranger = await anotherBrowser(page);
+  await enter(stranger, "A17");
+  await until(stranger, "check that you typed it right");
+  await stranger.reload();
+  const own = await code(stranger);
+  await stranger.reload();
+  assert.equal(await code(stranger), own);
+  await start(stranger);
+  await type(stranger, "12");
+  await pick(stranger, "country");
+  await arrives(stranger, "/out?sum=13");
+  const again = await stranger.browserContext().newPage();
+  await again.goto(argument);
+  assert.match(await seen(again), /meant for other people[^\n]*\s*Continue\s*$/);
 }
 
 async function withAShakyFinger({ page, argument }) {
@@ -103,7 +158,7 @@ async function leavingEarly({ page, argument }) {
   await screen(page, `${argument}?id=quits`, "30", "country");
   await until(page, "1 of 9");
   await chooseCheaper(page, 2);
-  await page.waitForFunction(() => Object.values(localStorage).some((x) => x.includes("quits") && !JSON.parse(x).unsaved.length));
+  await page.waitForFunction(() => Object.values(localStorage).some((x) => x.includes("quits") && x.includes("about_age") && !JSON.parse(x).unsaved.length));
 }
 
-run([inTwoTabs, inTwoBrowsers, withAShakyFinger, leavingEarly]);
+run([inTwoTabs, inTwoBrowsers, fromAnOldTab, withTypedCodes, withAShakyFinger, leavingEarly]);

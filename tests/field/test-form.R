@@ -51,6 +51,16 @@ for (browser in c("chromium", "firefox")) {
       redirect = c(refused = "http://ORIGIN/end?refused={id}"),
       questions = list(age = respondent_question("Age?", range = c(0, 99), eligible = c(18, Inf)))
     )
+    late <- data.frame(attribute = "note", picture = "http://ORIGIN/late.svg", alt = "Late")
+    write_questionnaire(d, at("late.html"), paged = TRUE, illustrations = late)
+    port <- httpuv::randomPort()
+    static <- list(
+      paged = FALSE, redirect = sprintf("http://127.0.0.1:%d/end?SECRET={id}&pid={pid}", port),
+      questions = list(age = respondent_question("Age?", range = c(0, 99), eligible = c(18, Inf)))
+    )
+    serving <- list(d, at(paste0(browser, "-static.sqlite")), port = port, frame = environment())
+    address <- paste0(do.call(local_server, c(serving, static))$address, "answers")
+    do.call(write_questionnaire, c(list(d, at("static.html"), post_to = address), static))
     write_phone_forms(folder)
     saved <- function() list.files(folder, "^answers-.*csv$", full.names = TRUE)
     unlink(saved())
@@ -63,6 +73,7 @@ for (browser in c("chromium", "firefox")) {
       list(id = odd_id, age = 71, kind = hostile[2], more = "=1+1, <b>")
     )
     expect_gt(sum(answers[[1]]$seconds), 0)
+    expect_lower_price_won(d, read_answers(d, serving[[2]]))
     expect_identical(check_answers(d, database)$passed, TRUE)
     expect_identical(unique(paste(answers[[2]]$id, answers[[2]]$block)), paste(odd_id, 2))
     expect_identical(answers[[3]]$shown_as, c(6:1, 7L))

@@ -30,13 +30,15 @@ for (browser in c("chromium", "firefox")) {
 
     answers <- read_answers(d, database, partial = TRUE)
     expect_lower_price_won(d, answers)
-    expect_identical(c(table(answers$id)), c(moves = 7L, quits = 2L, shaky = 7L, tabs = 7L))
+    expect_identical(
+      c(table(answers$id)), c(moves = 7L, quits = 2L, shaky = 7L, stale = 7L, tabs = 7L)
+    )
     people <- answers[!duplicated(answers$id) & answers$finished, ]
     expect_identical(as.list(people[order(people$id), c("age", "cups")]), list(
-      age = c(30, 50, 42), cups = c(3, 1, 2.5)
+      age = c(30, 50, 40, 42), cups = c(3, 1, 6, 2.5)
     ))
     expect_true(all(is.na(people$again)))
-    expect_identical(survey_progress(database)$flow$respondents, c(7L, 1L, 1L, 1L, 1L, 3L))
+    expect_identical(survey_progress(database)$flow$respondents, c(10L, 1L, 2L, 1L, 2L, 4L))
   })
 }
 

@@ -18,18 +18,18 @@ field <- function(address, ids, on_confirmed = identity) {
     curl::multi_add(handle, function(reply) then(rawToChar(reply$content)), identity, pool = pool)
   }
   arrive <- function(id) {
-    post("enter", id = id, block = "", about = "", then = function(reply) {
+    key <- sprintf("%032d", id)
+    post("enter", submission = key, id = id, block = "", about = "", then = function(reply) {
       block <- sub(".*?data-block%3D%22([0-9]+).*", "\\1", reply, perl = TRUE)
       rows <- paste(id, block, 1:6, choices_of(id, as.integer(block)), 1:6, 0, 3, "", sep = ",")
       file <- paste(c(header, rows), collapse = "\n")
-      key <- sprintf("%032d", id)
       send <- function(then) post("answers", then, submission = key, answers = file)
       if (id %% 10 == 0) send(identity)
       # It may arrive after the end, and must then change nothing.
       post(
         "save", identity,
-        id = id, name = paste0("B", block, "_Q1"), value = 1, shown_as = 1, sides_swapped = 0,
-        seconds = 1
+        submission = key, id = id, name = paste0("B", block, "_Q1"), given = 1, shown_as = 1,
+        value = choices_of(id, as.integer(block))[1], sides_swapped = 0, seconds = 1
       )
       send(function(said) {
         if (said == "stored") confirmed[as.character(id)] <<- as.integer(block)

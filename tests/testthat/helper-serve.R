@@ -15,10 +15,11 @@ local_site <- function(..., questions = served_questions(), file = tempfile(file
     input <- list(read = function() charToRaw(body))
     site_app(site)$call(list(PATH_INFO = path, REQUEST_METHOD = method, rook.input = input))
   }
-  post <- function(path, ..., form = site$settings$form) {
-    fields <- httpuv::encodeURIComponent(c(form, ...))
-    request(path, paste0(c("form", ...names()), "=", fields, collapse = "&"))
+  post <- function(path, ..., form = site$settings$form, key = "a") {
+    fields <- httpuv::encodeURIComponent(c(form, strrep(key, 32), ...))
+    request(path, paste0(c("form", "submission", ...names()), "=", fields, collapse = "&"))
   }
+  clock <- 0
   list(
     file = file, request = request, post = post, app = site_app(site),
     page = rawToChar(site$page), table = function(name) DBI::dbReadTable(site$connection, name),
@@ -27,13 +28,15 @@ local_site <- function(..., questions = served_questions(), file = tempfile(file
       stored <- ask(site$connection, "SELECT block FROM respondents WHERE id = ?", id)
       if (reply$status == 200L) as.character(stored$block) else reply$body
     },
-    enter = function(id, about = "") post("/enter", id = id, block = "", about = about),
-    save = function(id, name, value) {
+    enter = function(id, about = "", ...) post("/enter", id = id, block = "", about = about, ...),
+    refuse = function(id, sure = 0, ...) post("/refuse", id = id, sure = sure, ...),
+    save = function(id, name, value, given = clock <<- clock + 1, ...) {
       post(
-        "/save", id = id, name = name, value = value, shown_as = 1, sides_swapped = 0, seconds = 2
+        "/save", id = id, name = name, value = value, given = given, shown_as = 1,
+        sides_swapped = 0, seconds = 2, ...
       )
     },
-    send = function(text, key = "a") post("/answers", submission = strrep(key, 32), answers = text)
+    send = function(text, ...) post("/answers", answers = text, ...)
   )
 }
 

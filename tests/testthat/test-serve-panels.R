@@ -22,24 +22,47 @@ test_that("each exit has its address, which is not on the page, and is final", {
     quota_full = "https://panel.example/40"
   ))
   expect_no_match(site$page, "panel.example| data-ineligible| data-least")
-  expect_identical(site$enter("a+b")$body, "questions=")
+  expect_identical(site$enter("a+b")$body, "block=0")
   expect_identical(site$enter("a+b", about(30, "many"))$status, 200L)
   expect_identical(address(finish(site, "a+b", "many")), "https://panel.example/10?id=a%2Bb")
   expect_identical(address(site$enter("a+b")), "https://panel.example/10?id=a%2Bb")
-  expect_identical(address(site$post("/refuse", id = "no")), "https://panel.example/20")
+  expect_null(site$enter("a+b", key = "b")$headers$`Pairblock-Address`)
+  expect_identical(address(site$refuse("no")), "https://panel.example/20")
   expect_identical(address(site$enter("old", about(66, "few"))), "https://panel.example/30?sum=3")
   finish(site, "second", "many")
   expect_identical(address(site$enter("third", about(30, "many"))), "https://panel.example/40")
   again <- vapply(c("no", "old", "third"), \(id) site$enter(id, about(30, "few"))$body, "")
   expect_identical(unname(again), c("refused", "screened_out", "quota_full"))
-  expect_identical(site$post("/refuse", id = "second")$body, "taken")
+  expect_identical(site$refuse("second", key = "b")$body, "taken")
   expect_identical(site$send(answer_file("direct", 1, about = "30,none,"))$body, "screened_out")
 
   people <- site$table("respondents")
   gone <- people[!is.na(people$exit), ]
   expect_identical(gone$reason, c(NA, "age", "cups", "cups"))
-  expect_true(all(is.na(gone[c("started", "seen", "finished", "submission")])))
+  expect_true(all(is.na(gone[c("started", "seen", "finished", "browser")])))
   expect_setequal(c(site$table("details")$id, site$table("answers")$id), c("a+b", "second"))
+})
+
+test_that("an address may need further values of the link", {
+  site <- local_site(consent = "Voluntary", redirect = list(
+    "https://panel.example/1?psid={id}&pid={pid}",
+    refused = function(id, pid, salt = "s") paste0("https://panel.example/2?", id, pid, salt)
+  ))
+  expect_match(site$page, "data-needed=\"pid\"")
+  link <- "pid=7%268"
+  expect_identical(
+    address(site$send(answer_file("P", 1), link = link)), "https://panel.example/1?psid=P&pid=7%268"
+  )
+  expect_identical(address(site$refuse("Q", link = "pid=9")), "https://panel.example/2?Q9s")
+  expect_identical(site$enter("R")$status, 400L)
+})
+
+test_that("a page that posts to the server holds no address and no limit", {
+  page <- readLines(write_questionnaire(
+    d, tempfile(fileext = ".html"), questions = screened, post_to = "https://a.example/answers",
+    redirect = "https://panel.example/CODE"
+  ))
+  expect_no_match(page, "panel.example| data-ineligible| data-least")
 })
 
 test_that("a quota is never passed, however many were let in", {
@@ -56,7 +79,7 @@ test_that("a quota is never passed, however many were let in", {
 test_that("answers are stored as they are given, and the flow is counted", {
   site <- local_site(questions = screened)
   site$enter("waits")
-  site$post("/refuse", id = "no")
+  site$refuse("no")
   site$enter("young", about(17, "few"))
   site$enter("P", about(30, "many"))
   for (saved in list(c("B1_Q2", 1), c("B1_Q5", 2), c("B1_Q2", 2), c("about_note", "a&b"))) {
@@ -128,14 +151,32 @@ test_that("a database of version 1 is read as it is, and goes on after its migra
     age = respondent_question("Age?", range = c(40, 50)),
     cups = respondent_question("Cups?", c("many", "few"))
   ))
-  expect_identical(site$table("study")$version, 2L)
+  expect_identical(site$table("study")$version, 3L)
   expect_identical(read(), c(then$answers))
-  expect_identical(site$enter("a")$body, "taken")
+  expect_identical(site$enter("a", key = "f")$body, "taken")
   block <- site$table("respondents")$block[3]
   questions <- seq_len(then$design$block_sizes[block])
   text <- answer_file("c", block, about = "20,few", question = questions, names = "age,cups")
   expect_identical(site$send(text)$body, "stored")
   expect_identical(unique(read()$id), c("a", "b", "c"))
+})
+
+test_that("a database of version 2 is read as it is, and its answers then belong to nobody", {
+  file <- tempfile()
+  file.copy(test_path("fixtures", "database-version-2.sqlite"), file, copy.mode = FALSE)
+  then <- readRDS(test_path("fixtures", "database-version-2.rds"))
+  read <- function() as.list(read_answers(then$design, file, partial = TRUE))[names(then$answers)]
+  expect_identical(read(), c(then$answers))
+  site <- local_site(d = then$design, file = file, questions = screened)
+  expect_identical(read(), c(then$answers))
+  expect_identical(survey_progress(file)$flow$respondents, c(4L, 1L, 1L, 0L, 1L, 1L))
+  resumed <- decoded_fields(site$enter("open", typed = 1, key = "b")$body)
+  expect_identical(
+    resumed[c("answers", "closed")], list(answers = "", closed = "B2_Q3,about_age,about_cups")
+  )
+  expect_identical(site$send(answer_file("open", 2, about = ",,"), key = "b")$body, "stored")
+  finished <- read_answers(then$design, file)
+  expect_identical(finished$choice[finished$id == "open"], c(1L, 1L, 2L, 1L, 1L, 1L))
 })
 
 test_that("screening questions and addresses are checked", {

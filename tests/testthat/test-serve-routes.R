@@ -8,9 +8,8 @@ test_that("answers are stored once, and nobody else's replace them", {
   text <- answer_file(id, site$start(id), 1:2, "30,'=few,\"<b>, \"\"a\"\"\"")
   expect_identical(c(site$send(text)$body, site$send(text)$body), c("stored", "stored"))
   expect_identical(site$send(text, key = "b")$status, 409L)
-  expect_identical(site$send(sub(",1,1,1,1,", ",1,1,2,1,", text))$status, 409L)
-  expect_identical(site$send(gsub(",30,", ",31,", text))$body, "taken")
-  expect_identical(site$start(id), "taken")
+  site$send(gsub(",30,", ",31,", sub(",1,1,1,1,", ",1,1,2,1,", text)))
+  expect_identical(site$enter(id, key = "b")$body, "taken")
   site$start("left")
   expect_message(stored <- read_answers(d, site$file), "1 respondent who did not finish")
   expect_identical(stored$choice, rep(1:2, 3))
@@ -28,15 +27,16 @@ test_that("a malformed request is refused and stores nothing", {
     answer_file("P", 1, choice = 3),
     answer_file("P", 1, question = 1:5), answer_file("P", 1, question = c(1:5, 5)),
     answer_file("P", 1, question = c(1:6, 6)), answer_file(c("P", "Q"), 1),
-    answer_file(strrep("x", 201), 1), answer_file("P", 1, about = "17,many,"),
+    answer_file(strrep("x", 201), 1), answer_file("{{%PROLIFIC_PID%}}", 1),
+    answer_file("P", 1, about = "17,many,"),
     answer_file("P", 1, about = "30,some,"), answer_file("P", 1, about = ",many,"),
     answer_file("P", 1, about = "30,many,a,b"), answer_file("P", 1, about = "30,many,\"a")
   )
   for (text in texts) expect_identical(site$send(text)$status, 400L, label = text)
-  for (body in c("", "{}", paste0("form=1&block=&about=&id=", c("%ff", "%00", "%")))) {
+  for (body in c("", "{}", paste0("form=1&submission=&block=&about=&id=", c("%ff", "%00", "%")))) {
     expect_identical(site$request("/enter", body)$status, 400L, label = body)
   }
-  expect_identical(site$post("/refuse", id = "R", form = "other")$status, 409L)
+  expect_identical(site$refuse("R", form = "other")$status, 409L)
   expect_identical(site$post("/start", id = "R", block = "")$status, 404L)
   expect_identical(
     site$send(gsub(",(pairblock_design)?\n", "\n", answer_file("P", 1)))$status, 400L
@@ -119,7 +119,10 @@ test_that("a judge is sent their own items and no others", {
   expect_no_match(site$page, "essay01|of twelve|base64")
   sent <- decoded_fields(site$enter("P")$body)$questions
   own <- sort(unique(c(items$first[1:2], items$second[1:2])))
-  expect_identical(which(vapply(names, grepl, NA, sent, USE.NAMES = FALSE)), own)
+  expect_identical(
+    which(vapply(paste0("org/", 1:12, "\""), grepl, NA, sent, USE.NAMES = FALSE)), own
+  )
+  expect_no_match(sent, "essay[0-9]")
   expect_match(sent, paste0("&#60;i&#62;", own[1], "<br>of twelve"), fixed = TRUE)
   served <- unique(regmatches(sent, gregexpr("(?<=data-served=\")\\w+", sent, perl = TRUE))[[1]])
   bytes <- lapply(paste0("/picture/", served), \(path) site$request(path, method = "GET")$body)
