@@ -7,7 +7,8 @@
 #' Every function that takes `responses` reads them in this way. They may be a data frame, a text or
 #' `.xlsx` file as described in [read_design()], or with the haven package a `.dta` or `.sav` file.
 #' Several files with the same columns, such as those that the form of [write_questionnaire()]
-#' saves, are read as one, and a file that was returned twice counts once. The shape is one of
+#' saves, are read as one, and a file that was returned twice counts once. A folder stands for its
+#' CSV files. The shape is one of
 #' these:
 #'
 #' * Long: `id`, `block`, `question`, and `choice` (1 or 2) or `rating` (higher favours the first

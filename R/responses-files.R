@@ -3,6 +3,7 @@
 # Several files, such as the form saves for each respondent, are read as one table. The
 # `fingerprint` is worked out once, and only if some answers name their design.
 response_sheet <- function(responses, d, reading, fingerprint = questions_fingerprint(d)) {
+  if (is.character(responses) && !is.matrix(responses)) responses <- files_in_folders(responses)
   if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
     return(one_sheet(responses, d, reading, fingerprint))
   }
@@ -25,6 +26,20 @@ response_sheet <- function(responses, d, reading, fingerprint = questions_finger
   without_copies(
     joined_sheets(sheets), rep(seq_along(sheets), lengths(lapply(sheets, `[[`, "rows")))
   )
+}
+
+# A folder stands for its CSV files.
+files_in_folders <- function(names) {
+  unlist(lapply(names, function(name) {
+    if (!isTRUE(dir.exists(name))) {
+      return(name)
+    }
+    files <- sort(
+      list.files(name, "\\.csv$", full.names = TRUE, ignore.case = TRUE), method = "radix"
+    )
+    if (length(files) == 0) abort("file", "The folder ", quoted(name), " has no CSV files.")
+    files
+  }))
 }
 
 one_sheet <- function(x, d, reading, fingerprint) {
@@ -64,6 +79,7 @@ joined_sheets <- function(sheets) {
   source <- paste("the", length(sheets), "files joined")
   rows <- lapply(sheets, `[[`, "rows")
   joined <- new_sheet(columns, unlist(rows), source, "responses", sheets[[1]]$delimiter)
+  joined$is_from_form <- any(unlist(lapply(sheets, `[[`, "is_from_form")))
   c(joined, list(files = rep(vapply(sheets, `[[`, "", "source"), lengths(rows))))
 }
 

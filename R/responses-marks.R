@@ -15,6 +15,7 @@ of_design <- function(sheet, fingerprint) {
       "it answers another design. Use the one that was fielded, with its labels and check questions"
     })
     sheet$columns[[at]] <- NULL
+    sheet$is_from_form <- TRUE
   }
   sheet
 }

@@ -7,7 +7,8 @@
 #' cannot be recognised by its code. Codes have three digits, or more if there are over 900 samples.
 #'
 #' @param d A design from [pair_design()].
-#' @param seed The same seed gives the same codes.
+#' @param seed The same seed gives the same codes. By default it follows from the design, so two
+#'   studies get different ones.
 #'
 #' @return A data frame with a row for each sample, including the samples of check questions. Its
 #'   columns are `code`, `block`, `question`, `alternative` and the attributes.
@@ -17,8 +18,10 @@
 #' key
 #' pair_questionnaire(d, codes = key)
 #' @export
-blind_codes <- function(d, seed = 1) {
-  samples <- sample_columns(with_holdouts_asked(check_design(d)))
+blind_codes <- function(d, seed = NULL) {
+  d <- check_design(d)
+  samples <- sample_columns(with_holdouts_asked(d))
+  seed <- seed %||% strtoi(substr(questions_fingerprint(d), 1, 7), 16)
   count <- length(samples$block)
   least <- 10^max(2, ceiling(log10(count / 9)))
   codes <- with_seed(check_seed(seed), as.integer(least - 1 + sample.int(9 * least, count)))

@@ -70,8 +70,9 @@ is_shown_large <- function(illustrations) {
   any(!is.na(illustrations$level) & !(is.na(illustrations$picture) & is.na(illustrations$text)))
 }
 
-# The escaped `levels` of an attribute, each with its link and above its text.
-illustrated_labels <- function(illustrations, attribute, levels, format) {
+# The escaped labels `shown` for `levels` of an attribute, each with its link and above its text. An
+# item's name could sway a judge, so it gives way to these, and a link then says `instead`.
+illustrated_labels <- function(illustrations, attribute, levels, shown, format, instead = NULL) {
   escape <- escape_for(format)
   own <- which(illustrations$attribute == attribute)
   rows <- own[match(levels, illustrations$level[own])]
@@ -83,9 +84,16 @@ illustrated_labels <- function(illustrations, attribute, levels, format) {
       text = "%2$s<span dir=\"auto\" style=\"display:block;text-align:start\">%1$s</span>"
     )
   }
-  labels <- escape(levels)
+  has <- function(name) !is.na(illustrations[[name]][rows])
+  if (!is.null(instead)) {
+    shown[has("picture") | has("text")] <- ""
+    is_described <- has("picture") & format %in% xlsform_formats
+    shown[is_described] <- illustrations$alt[rows[is_described]]
+    shown[has("link")] <- instead
+  }
+  labels <- escape(shown)
   for (name in c("link", "text")) {
-    at <- which(!is.na(illustrations[[name]][rows]))
+    at <- which(has(name))
     lines <- strsplit(illustrations[[name]][rows[at]], "\r\n?|\n")
     whole <- vapply(lines, function(own) paste(escape(own), collapse = forms[["line"]]), "")
     labels[at] <- sprintf(forms[[name]], whole, labels[at])

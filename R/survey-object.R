@@ -20,7 +20,9 @@ new_survey <- function(d, format, options) {
     name_pictures = vapply(names(asked$design$attributes), \(x) picture_rows(illustrations, x), 0L),
     is_shaded = is_overlap & options$shade_overlap,
     is_hidden = hidden_rows(is_overlap & hides, asked$design, rows, is.null(answers$scale)),
-    profiles = survey_profiles(asked$design, rows, is.null(answers$scale), illustrations, format),
+    profiles = survey_profiles(
+      asked$design, rows, is.null(answers$scale), illustrations, format, words
+    ),
     third_value = if (has_ties(d$model)) "tie" else "neither",
     fixed = c(unlist(d$model$status_quo), options$codes[[1]]),
     design = questions_fingerprint(d), escape = escape,
@@ -44,15 +46,16 @@ survey_rows <- function(survey, rows) {
 }
 
 survey_content <- function(options, escape, words, illustrations) {
+  direction <- writing_direction(words$language)
   paragraphs <- function(name) {
     text <- options[[name]] %||% character()
     if (!is.character(text)) abort_argument(name, "text, with a string for each paragraph", text)
-    escape(vapply(text, check_string, "", name, USE.NAMES = FALSE))
+    escape(with_whole_numbers(vapply(text, check_string, "", name, USE.NAMES = FALSE), direction))
   }
   list(
-    prompt = escape(check_string(options$prompt, "prompt")), words = lapply(words, escape),
-    given_words = options$words,
-    direction = writing_direction(words$language), introduction = paragraphs("introduction"),
+    prompt = escape(with_whole_numbers(check_string(options$prompt, "prompt"), direction)),
+    words = lapply(words, escape), given_words = options$words, direction = direction,
+    decimal_mark = decimal_mark(words$language), introduction = paragraphs("introduction"),
     consent = paragraphs("consent"), people = check_questions(options$questions, escape, words),
     glossary = glossary(illustrations, escape), pictures = illustrations[c("picture", "alt")]
   )
@@ -82,13 +85,17 @@ asked_pairs <- function(d, format, options, words) {
 
 # For each column of a question's table and each attribute, the `labels` and the rows of their
 # `pictures`.
-survey_profiles <- function(d, rows, is_choice, illustrations, format) {
+survey_profiles <- function(d, rows, is_choice, illustrations, format, words) {
   column <- function(levels_of) {
     by_attribute(d, function(index) {
       levels <- rep_len(levels_of(index), length(rows))
       name <- names(d$attributes)[index]
       list(
-        labels = by_distinct(levels, \(own) illustrated_labels(illustrations, name, own, format)),
+        labels = by_distinct(levels, function(own) {
+          is_lone <- length(d$attributes) == 1
+          shown <- shown_labels(own, d$attributes[[index]], is_lone, words$language)
+          illustrated_labels(illustrations, name, own, shown, format, if (is_lone) words$open)
+        }),
         pictures = picture_rows(illustrations, name, levels)
       )
     })

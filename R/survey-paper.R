@@ -60,7 +60,8 @@ html_answers <- function(survey) {
   }
   cells <- sprintf(html_cell("td"), paste0(tick_box, "<br>", scale_points(survey)))
   row <- paste0("<tr style=\"vertical-align:top\">", paste(cells, collapse = ""), "</tr>")
-  paste0("<div style=\"margin-top:0.6em;font-size:0.85em\">", html_table(survey, row), "</div>")
+  style <- " style=\"margin-top:0.6em;margin-inline-start:33.3%;font-size:0.8em\">"
+  paste0("<div", column_order(survey), style, html_table(survey, row), "</div>")
 }
 
 # `opening` is a form for a block's heading.

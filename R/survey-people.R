@@ -96,6 +96,7 @@ range_advice <- function(range, words) {
   if (!any(is.finite(range))) {
     return(words$number)
   }
-  ends <- ifelse(is.finite(range), as_labels(range), c("-\u221e", "\u221e"))
+  ends <- chartr(".", decimal_mark(words$language), as_labels(range))
+  ends <- ifelse(is.finite(range), ends, c("-\u221e", "\u221e"))
   sub("{most}", ends[2], sub("{least}", ends[1], words$range, fixed = TRUE), fixed = TRUE)
 }

@@ -39,7 +39,9 @@ workbook_loss <- function(file) {
 workbook_bytes <- function(tables) {
   draft <- tempfile(fileext = ".xlsx")
   on.exit(unlink(draft))
-  book <- openxlsx::buildWorkbook(tables)
+  # A workbook writes a character as _x0041_, so text that looks like that needs an escape.
+  as_text <- function(cells) gsub("_(?=x[[:xdigit:]]{4}_)", "_x005F_", cells, perl = TRUE)
+  book <- openxlsx::buildWorkbook(lapply(tables, function(table) new_table(lapply(table, as_text))))
   # openxlsx states each sheet's extent as one cell, and pyxform would then read no more than that.
   for (at in seq_along(tables)) {
     corner <- paste0(LETTERS[ncol(tables[[at]])], nrow(tables[[at]]) + 1L)

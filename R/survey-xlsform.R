@@ -145,7 +145,8 @@ xlsform_pair <- function(at, name, survey) {
     cells <- lapply(survey$profiles, function(profile) lapply(profile[[index]], `[`, at))
     labels <- vapply(cells, `[[`, "", "labels")
     # A list is named for the first questions that show its levels, so that like rows share it.
-    firsts <- mapply(match, labels, lapply(survey$profiles, function(own) own[[index]]$labels))
+    shown <- lapply(survey$profiles, function(own) do.call(paste, own[[index]]))
+    firsts <- vapply(shown, function(own) match(own[at], own), 0L)
     list_name <- paste(c("levels", index, firsts), collapse = "_")
     choice_list(list_name, labels, image = vapply(cells, `[[`, 0L, "pictures"))
   })

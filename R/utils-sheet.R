@@ -148,7 +148,8 @@ typed <- function(sheet, column) {
   if (is.null(sheet$delimiter)) {
     return(if (is.character(column)) plain_cells(column) else column)
   }
-  column[is_blank_cell(column)] <- NA
+  # Our forms leave a cell empty where there is no answer, so there "NA" is one.
+  column[if (isTRUE(sheet$is_from_form)) column %in% "" else is_blank_cell(column)] <- NA
   distinct <- setdiff(column, NA)
   mark <- if (sheet$delimiter == ",") "\\." else "[.,]"
   pattern <- paste0("^-?(0|[1-9][0-9]{0,14})(", mark, "[0-9]+)?([eE][-+][0-9]+)?$")

@@ -124,3 +124,40 @@ test_that("alternatives that are named for a side stand on it", {
   )
   expect_identical(table("ar"), "<table style")
 })
+
+test_that("a folder of the form's files is read, and the open answer NA is text", {
+  d <- coffee_design()
+  mark <- paste0(",", design_mark(questions_fingerprint(d)), "\n")
+  folder <- withr::local_tempdir()
+  expect_refusal(read_answers(d, folder), "file", "no CSV files")
+  for (id in c("P", "Q")) {
+    text <- answer_file(id, 1, about = c(P = "NA", Q = "")[[id]], names = "country")
+    cat(gsub(",\n", mark, text), file = file.path(folder, paste0("answers-", id, ".csv")))
+  }
+  expect_identical(unique(read_answers(d, folder)$country), c("NA", NA))
+})
+
+test_that("numbers have the language's decimal mark, and keep their order in Arabic", {
+  shown <- function(levels, language) {
+    d <- quick_design(list(price = levels, size = 1:3), 4, allow_repeats = FALSE)
+    as.character(pair_questionnaire(d, words = c(language = language)))
+  }
+  expect_match(shown(c(2.5, 4), "de-AT"), "| 2,5 |", fixed = TRUE)
+  expect_match(shown(c(2.5, 4), "de-CH"), "| 2.5 |", fixed = TRUE)
+  expect_match(shown(c("950", "1.255"), "de"), "| 1.255 |", fixed = TRUE)
+  expect_match(shown(c("1 250 000", "900"), "ar"), "1\u00a0250\u00a0000")
+})
+
+test_that("two studies of one size get other blind codes", {
+  d <- coffee_design()
+  expect_identical(blind_codes(d), blind_codes(d))
+  expect_lt(mean(blind_codes(d)$code == blind_codes(shuffle_design(d))$code), 0.1)
+})
+
+test_that("a workbook keeps a label that looks like its own escape", {
+  skip_if_not_installed("openxlsx")
+  skip_if_not_installed("readxl")
+  d <- quick_design(list(tag = c("_x0041_", "b"), size = 1:3), 4, allow_repeats = FALSE)
+  file <- write_questionnaire(d, tempfile(fileext = ".xlsx"), "surveycto")
+  expect_true("_x0041_" %in% readxl::read_xlsx(file, "choices")$label)
+})
