@@ -52,7 +52,9 @@ found_column <- function(fit, name) {
 }
 
 data_options <- c(
-  "d", "responses", "respondents", "neither", "model", "alternatives", "encoding", "checks", "scale"
+  "d", "responses", "respondents", "neither", "model", "alternatives", "encoding", "checks",
+  "scale",
+  "decimal"
 )
 
 quiet_attempt <- function(code) {
@@ -60,7 +62,7 @@ quiet_attempt <- function(code) {
 }
 
 column_of_data <- function(fit, name, given) {
-  second <- read_respondents(given[["respondents"]], given$encoding)
+  second <- read_respondents(given[["respondents"]], given)
   if (name %in% names(second$columns)) {
     return(joined_column(second, name, fit$answers$id))
   }

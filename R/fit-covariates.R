@@ -1,10 +1,11 @@
 # Joins what is known about respondents to their answers, and to the model's terms.
 
-# The user's second table, as typed `columns` and the `id` of each row.
-read_respondents <- function(respondents, encoding) {
+# The user's second table, as typed `columns` and the `id` of each row. `text` is as in
+# `as_sheet()`.
+read_respondents <- function(respondents, text) {
   if (!is.null(respondents)) {
     has_id <- function(cells) "id" %in% tolower(cells)
-    sheet <- as_sheet(respondents, "responses", "respondents", has_id, encoding)
+    sheet <- as_sheet(respondents, "responses", "respondents", has_id, text)
     list(
       id = as_labels(respondent_ids(sheet, "id")),
       columns = lapply(sheet$columns, typed, sheet = sheet)

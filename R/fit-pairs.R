@@ -148,7 +148,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
                       correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
                       respondents = NULL, cluster = NULL, ordinal = FALSE, link = "logit",
                       space = "preference", weights = NULL, scale_by = NULL, penalty = NULL,
-                      ties = "davidson") {
+                      ties = "davidson", decimal = NULL) {
   local_progress_clock()
   if (!missing(d) && is_study(d)) {
     if (missing(responses)) responses <- d$responses
@@ -160,9 +160,11 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
   model <- with_continuous(recoded(stated, coding, numeric), d)
   options <- mget(plan_options)
   if (!is.null(response)) response <- check_response(response)
-  reading <- c(mget(c("alternatives", "encoding", "checks", "scale")), keeps_order = TRUE)
+  reading <- c(
+    mget(c("alternatives", "encoding", "checks", "scale", "decimal")), keeps_order = TRUE
+  )
   covariates <- check_covariates(covariates)
-  respondents <- read_respondents(respondents, encoding)
+  respondents <- read_respondents(respondents, reading)
   noted <- noting_exclusions({
     answers <- with_counts(read_responses(responses, d, response, neither, model, reading))
     has_opt_out <- model$neither && isTRUE(answers$neither)

@@ -63,7 +63,7 @@ design_power <- function(d, partworths, n_respondents = 100, power = 0.8, alpha 
     alpha = check_positive(alpha, "alpha", below = 1), n_blocks = length(d$block_sizes)
   )
   if (missing(sigma)) sigma <- model$sigma %||% sigma
-  sigma <- check_positive(sigma, "sigma", below = 1e100)
+  sigma <- max(check_positive(sigma, "sigma", below = 1e100), 1e-100)
   # Without an opt-out in the model, the fit sets those answers aside.
   fitted <- for_response(model, response)
   fitted$priors <- truth$coefficients[model_terms(fitted)$names]

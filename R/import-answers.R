@@ -40,11 +40,11 @@ as_marks <- function(cells) {
 
 # Whether each row is marked as chosen, by its label or its code; `NULL` if a cell is no such mark.
 chosen_marks <- function(sheet, name) {
-  cells <- plain_cells(sheet$columns[[name]])
-  codes <- unique(cells)
+  found <- coded_values(sheet$columns[[name]])
+  codes <- plain_cells(found$distinct)
   for (words in list(labelled_cells(codes, sheet$labels[[name]]), codes)) {
     if (all(!is.na(as_marks(words)) | is_blank_cell(codes))) {
-      return(as_marks(words)[match(cells, codes)])
+      return(as_marks(words)[found$at])
     }
   }
 }
@@ -122,19 +122,26 @@ with_few_skips <- function(reading, sheet, is_unmarked) {
   reading$if_third <- c(codes, stats::setNames(as.character(free), reading$third %||% "neither"))
   has_gap <- free < max(side_numbers(codes), 0, na.rm = TRUE) || !is.null(reading$third)
   if (has_gap || sum(is_unmarked) >= max(10, 0.15 * length(is_unmarked))) {
-    abort(
-      sheet$kind, sheet$source, " has ", counted(sum(is_unmarked), "question"), " with nothing ",
-      "marked as chosen. They were skipped, or went to a third alternative. ",
-      offered_readings(sheet, list(list(codes = codes), list(codes = reading$if_third)))
+    why <- paste0(
+      sheet$source, " has ", counted(sum(is_unmarked), "question"), " with nothing marked as ",
+      "chosen. They were skipped, or went to a third alternative."
+    )
+    tied <- if (is.null(reading$third)) list(list(codes = c(codes, ties = as.character(free))))
+    refuse_with_offers(
+      sheet, why, c(list(list(codes = codes), list(codes = reading$if_third)), tied)
     )
   }
   reading
 }
 
-# Whether the columns of a matrix differ in any row.
-differs <- function(cells) {
-  ids <- matrix(match(cells, cells), nrow(cells))
-  any(ids != ids[, 1])
+# Whether some `sides` of a matrix differ in any row. The first rows mostly tell.
+differs <- function(cells, sides = seq_len(ncol(cells))) {
+  in_rows <- function(rows) {
+    own <- cells[rows, sides, drop = FALSE]
+    ids <- matrix(first_come(own), nrow(own), ncol(own))
+    any(ids != ids[, 1])
+  }
+  in_rows(seq_len(min(nrow(cells), 100))) || in_rows(TRUE)
 }
 
 marked_column <- function(sheet, marks, rows) {
@@ -158,14 +165,15 @@ with_coded_answers <- function(reading, sheet, cells, labels = NULL) {
     }
     if (anyNA(places)) refuse_codes(sheet, reading, cells, values, places)
     codes <- values[match(seq_len(max(places, length(reading$alternatives))), places)]
+    attr(codes, "more") <- if (sum(places == 3) > 1) values[places == 3][-1]
   } else {
-    places <- match_side(values, codes)
-    places[is.na(places)] <- match_side(words, codes)[is.na(places)]
+    places <- pmin(match_side(values, all_codes(codes)), 3L)
+    places[is.na(places)] <- pmin(match_side(words, all_codes(codes)), 3L)[is.na(places)]
     refuse_rows(sheet, cells %in% values[is.na(places)], rows = reading$rows[, 1], function(at) {
       paste0("the choice is ", quoted(cells[at]), ", not one of the `codes` ", quoted(codes))
     })
   }
-  if (reading$is_wide && !anyNA(codes[1:2])) reading$codes <- codes[!is.na(codes)]
+  if (reading$is_wide && !anyNA(codes[1:2])) reading$codes <- codes[seq_len(3 - anyNA(codes))]
   reading$chosen <- places[match(cells, values)]
   reading$said_third <- third_kind(words[match(3, places)])
   reading
@@ -190,7 +198,9 @@ answer_places <- function(values, reading) {
   if (sum(is_open) == 1 && is_third_number(answers[is_open], numbers, places, standing)) {
     places[is_open] <- 3L
   }
-  replace(places, places %in% places[duplicated(places)], NA)
+  # Several words may name one kind of third answer.
+  is_synonym <- duplicated(said$third, incomparables = NA)
+  replace(places, places %in% places[duplicated(places) & !is_synonym], NA)
 }
 
 # An answer that no alternative has is the third's if it makes the numbers run. A 0 may as well be a
@@ -209,32 +219,37 @@ is_third_number <- function(number, numbers, places, standing) {
 
 refuse_codes <- function(sheet, reading, cells, values, places) {
   sorted <- in_side_order(values)
-  by_label <- if (sum(is.na(places)) == 1 && !3 %in% places) {
-    known <- values[match(1:2, places)]
-    c(ifelse(is.na(known), side_numbers(reading$alternatives[1:2]), known), values[is.na(places)])
-  }
-  standing <- reading$standing[seq_along(values)]
-  by_turn <- if (!anyNA(standing)) sorted[rank(standing)]
-  offers <- list(
-    by_label, by_turn, if (length(values) == 2) rev(by_turn),
-    if (length(values) == 3) sorted[c(1, 2, 3)], if (length(values) == 3) sorted[c(2, 3, 1)]
-  )
-  is_offered <- function(codes) length(codes) > 1 && !anyNA(codes) && !anyDuplicated(codes)
-  offers <- Filter(is_offered, offers)
-  if (length(values) == 3 && length(reading$alternatives) == 2) {
-    offers <- c(offers, list(c(sorted[c(1, 3)], ties = sorted[2])))
-  }
-  offers <- lapply(offers, function(codes) list(codes = codes))
   row <- reading$rows[match(TRUE, cells %in% values[is.na(places)]), 1]
-  abort(
-    sheet$kind, "Row ", sheet$rows[row], " of ", sheet$source, ": it is not clear what the choice ",
+  why <- paste0(
+    "Row ", sheet$rows[row], " of ", sheet$source, ": it is not clear what the choice ",
     quoted(values[is.na(places)][1]), " stands for, as the answers are ", quoted(sorted),
-    " and the alternatives ", quoted(reading$alternatives), ". Leave skipped questions blank.",
-    if (length(offers) > 0) {
-      paste(
-        " `codes` gives the answers for the first, the second and any third alternative.",
-        offered_readings(sheet, offers)
-      )
-    }
+    " and the alternatives ", quoted(reading$alternatives), ". Leave skipped questions blank."
   )
+  kinds <- if (length(reading$alternatives) == 3) reading$third else c("neither", "ties")
+  offers <- code_offers(sorted, kinds)
+  agreement <- vapply(
+    offers, function(own) sum(match(values, own$codes) == places, na.rm = TRUE), 0
+  )
+  refuse_with_offers(sheet, why, offers[order(-agreement)])
+}
+
+# Every way in which the distinct `answers` could be two sides and a third answer of one of the
+# `kinds`. Words for a third answer are no side.
+code_offers <- function(answers, kinds) {
+  sides <- answers[!is_third_word(answers)]
+  if (!length(sides) %in% 2:4) {
+    return(list())
+  }
+  said <- unique(stats::na.omit(third_kind(answers)))
+  if (length(said) == 1 && said %in% kinds) kinds <- said
+  upwards <- utils::combn(sides, 2, simplify = FALSE)
+  twos <- c(upwards, lapply(upwards, rev))
+  # Of signed answers, the highest is usually for the first side and the lowest for the second.
+  if (any(startsWith(sides, "-"))) {
+    twos <- twos[order(vapply(twos, \(two) diff(as_numbers(two)), 0))]
+  }
+  unlist(recursive = FALSE, lapply(twos, function(two) {
+    rest <- setdiff(answers, two)
+    lapply(kinds, \(kind) list(codes = c(two, stats::setNames(rest, rep(kind, length(rest))))))
+  }))
 }

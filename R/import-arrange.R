@@ -1,8 +1,8 @@
 # Profiles are what every format gives: a `sheet` whose columns are the attributes, and the rows in
 # it of the `first` and `second` alternative of each pair, in order. They may also have
 # `block_sizes`, the rows of `holdouts`, a `third` alternative, a `source` (see `check_source()`),
-# and a function `model` that gives the other tool's model for a design. `doubt` is why the third
-# alternative cannot be kept without asking.
+# and a function `model` that gives the other tool's model for a design. `doubt` stops to ask what
+# the third alternative is.
 
 # Sorts the pairs by block and question. `keys` has an entry for each pair.
 arranged <- function(sheet, keys, first, second) {
@@ -49,7 +49,7 @@ shared_blocks <- function(profiles, keys) {
   person <- match(keys$id, unique(keys$id))
   leads <- !duplicated(person)
   in_order <- order(person, pair)
-  seen <- vapply(split(as.character(pair[in_order]), person[in_order]), paste, "", collapse = " ")
+  seen <- sequence_ids(pair[in_order], person[in_order])
   given <- keys$block[leads]
   block <- row_ids(list(given, seen))
   keeps_blocks <- !is.null(given) && max(block) == length(unique(given))
@@ -69,6 +69,15 @@ shared_blocks <- function(profiles, keys) {
   profiles[c("first", "second")] <- lapply(profiles[c("first", "second")], `[`, base)
   source <- c(kept_labels(labels, profiles$sheet), list(orders = own_orders(shown, keeps_blocks)))
   c(profiles, list(block_sizes = block_sizes, source = source, shown = shown))
+}
+
+# For each of the sorted `groups`, a number that it shares with those that have the same `values`.
+sequence_ids <- function(values, groups) {
+  ids <- integer(max(groups))
+  for (at in split(seq_along(groups), sequence(tabulate(groups)))) {
+    ids[groups[at]] <- max(ids) + row_ids(list(ids[groups[at]] + 1L, values[at]))
+  }
+  ids
 }
 
 # `NULL` if the blocks alone say what each respondent saw.

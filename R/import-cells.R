@@ -4,7 +4,8 @@
 # `levels` if the table gives their order.
 with_profiles <- function(reading, sheet, known) {
   cells <- lapply(seq_along(reading$cells), function(at) {
-    tidied_cells(reading$cells[[at]], sheet$columns[reading$sources[at, 1:2]], sheet, known)
+    columns <- sheet$columns[reading$sources[at, 1:2]]
+    tidied_cells(reading$cells[[at]], columns, sheet, known, reading$attributes[at])
   })
   names(cells) <- names(reading$cells)
   # Level numbers are no dummies, and nor are the labels in our own tables.
@@ -27,11 +28,16 @@ with_profiles <- function(reading, sheet, known) {
 }
 
 # `columns` are those of the two designed alternatives.
-tidied_cells <- function(cells, columns, sheet, known) {
-  values <- unique(c(cells))
+tidied_cells <- function(cells, columns, sheet, known, name) {
+  values <- coded_values(cells)$distinct
   # One column of a table may have been saved as 4.0, and another as 4.
   whole <- sub("^(-?[0-9]+)\\.0+$", "\\1", values)
-  tidy <- in_one_spelling(ifelse(whole %in% values, whole, values))
+  tidy <- ifelse(whole %in% values, whole, values)
+  # A design that is known, or one of ours, may have two levels that are spelled nearly alike.
+  if (is.null(known) && !is_our_file(names(sheet$columns), ",")) {
+    times <- function() tabulate(match(tidy, unique(tidy))[match(cells, values)])
+    tidy <- in_one_spelling(unique(tidy), times(), name)[match(tidy, unique(tidy))]
+  }
   if (is.null(known) && all(is_number_text(tidy) | is_blank_cell(tidy))) tidy[tidy %in% "NA"] <- NA
   if (!identical(tidy, values)) cells[] <- tidy[match(cells, values)]
   blank <- sheet$given$blank
@@ -40,7 +46,8 @@ tidied_cells <- function(cells, columns, sheet, known) {
   if (has_blanks) cells[is.na(cells)] <- blank
   levels <- if (all(vapply(columns, is.factor, NA))) {
     listed <- c(if (has_blanks) blank, unlist(lapply(columns, found_levels), use.names = FALSE))
-    listed <- utils::tail(in_one_spelling(c(tidy, listed)), length(listed))
+    spelled <- unique(tidy)[spelled_places(listed, unique(tidy))]
+    listed <- ifelse(is.na(spelled), listed, spelled)
     setdiff(listed, c("", NA, setdiff(cells[1, ], cells[, 1:2])))
   }
   structure(cells, levels = levels, is_void = if (has_blanks && is_third_blank) TRUE)
@@ -48,7 +55,7 @@ tidied_cells <- function(cells, columns, sheet, known) {
 
 # Value labels in place of their codes, and in their order. `labels` holds those of all the sides.
 labelled_levels <- function(cells, labels, name, known) {
-  codes <- found_levels(c(cells[, 1:2]))
+  codes <- if (length(labels) > 0) found_levels(c(cells[, 1:2]))
   used <- labels[intersect(codes, names(labels))]
   if (length(used) == 0 || !are_levels(used, codes, name, known)) {
     return(cells)
@@ -85,7 +92,7 @@ are_levels <- function(labels, codes, name, known) {
 }
 
 refuse_blanks <- function(reading, sheet) {
-  for (name in names(reading$profiles)) {
+  for (name in names(Filter(anyNA, reading$profiles))) {
     is_blank <- is.na(reading$profiles[[name]][, 1:2])
     refuse_rows(sheet, is_blank, rows = reading$rows[, 1:2], function(at) {
       paste0(

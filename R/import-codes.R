@@ -3,7 +3,7 @@
 third_patterns <- c(
   neither = "none|neither|no[._ -]?choice|opt[._ -]?out|none[._ ]of[._ ]these",
   status_quo = "sq|status[._ -]?quo",
-  ties = "ties?|tied|draw|equal|indifferent|no[._ -]?(preference|difference)"
+  ties = "ties?([._ -]?\\(?both.*)?|tied|draw|equal|indifferent|no[._ -]?(preference|difference)"
 )
 
 # Those that may also name an alternative's columns.
@@ -52,4 +52,33 @@ decoded_answers <- function(values) {
   if (length(unique(sub(".$", "", text[labelled]))) == 1) is_plain[labelled] <- TRUE
   number[!is_plain & number %in% number[duplicated(number)]] <- NA
   list(number = number, third = third_kind(text))
+}
+
+name_words <- function(name) {
+  tolower(regmatches(name, gregexpr("\\p{Lu}?\\p{Ll}+|\\p{Lu}+|[0-9]+", name, perl = TRUE))[[1]])
+}
+
+# For each of two `columns`, the words of its name that the other's lacks.
+side_words <- function(columns) {
+  lapply(1:2, function(at) setdiff(name_words(columns[at]), name_words(columns[3 - at])))
+}
+
+# Between items, nothing is an opt-out.
+is_tie_word <- function(words) {
+  third_kind(words) %in% "ties" | grepl("^(both([._ -]?(bad|good))?|same)$", tolower(words))
+}
+
+# For distinct answers, the side of the two `columns` that each names, 3 for a tie, or `NA`.
+side_places <- function(answers, columns) {
+  own <- side_words(columns)
+  places <- match_side(answers, columns)
+  by_word <- rep(1:2, lengths(own))[match(tolower(answers), unlist(own))]
+  # Beside columns 0 and 1, or B and A, a plain number or letter could count either way.
+  numbers <- lapply(own, function(words) stats::na.omit(side_numbers(words)))
+  is_in_order <- all(numbers[[1]] == 1 | numbers[[1]] > 3) && all(
+    numbers[[2]] == 2 | numbers[[2]] > 3
+  )
+  by_number <- match(decoded_answers(answers)$number, if (is_in_order) 1:2)
+  places <- ifelse(is.na(places), ifelse(is.na(by_word), by_number, by_word), places)
+  replace(replace(places, places %in% places[duplicated(places)], NA), is_tie_word(answers), 3L)
 }

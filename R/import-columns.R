@@ -1,19 +1,20 @@
 # The `columns` argument, in which a user states a reading and in which we print one.
 
 # Those of a study that name one column, or one for each side.
-answer_entries <- c("counts", "rating")
+answer_entries <- c("counts", "rating", "scores")
 
 # `roles` are the entries that name one column each.
 check_columns <- function(columns, roles) {
   if (length(columns) == 0) {
     return(list())
   }
-  singles <- c(roles, "blank")
-  of_study <- if ("choice" %in% roles) c(answer_entries, "items", "winner", "loser")
+  singles <- c(roles, "blank", "decimal")
+  of_items <- c("winner", "loser", "tied", "wins", "pairs")
+  of_study <- if ("choice" %in% roles) c(answer_entries, "items", of_items)
   known <- c(singles, "attributes", "first", "second", "codes", of_study)
-  is_single <- names(columns) %in% c(singles, "winner", "loser")
+  is_single <- names(columns) %in% c(singles, of_items)
   if (!has_entries(columns, known) || any(lengths(columns[is_single]) != 1)) {
-    abort_argument("columns", paste("a list with any of", quoted(known, 20)), columns)
+    abort_argument("columns", paste("a list with any of", quoted(known, 30)), columns)
   }
   columns <- Filter(length, as.list(columns))
   if (length(columns$first) != length(columns$second) || anyDuplicated(named_columns(columns))) {
@@ -29,10 +30,11 @@ check_columns <- function(columns, roles) {
 
 check_answer_entries <- function(columns) {
   # Items may have a third column of counts, for their ties.
-  most <- c(2 + !is.null(columns$items), 2)
+  most <- c(2 + !is.null(columns$items), 2, 2)
   for (name in answer_entries[lengths(columns[answer_entries]) > most]) {
     abort_argument(paste0("columns$", name), "one column, or one for each side", columns[[name]])
   }
+  if (!is.null(columns$wins)) check_choice(columns$wins, "columns$wins", c("rows", "columns"))
   if (!is.null(columns$rating) && length(c(columns$choice, columns$codes, columns$offered)) > 0) {
     abort("argument", "`columns` gives a `rating`, so it takes no `choice`, `codes` or `offered`.")
   }
@@ -47,18 +49,28 @@ has_entries <- function(columns, known) {
     !anyDuplicated(names(columns)) && all(mapply(is_entry, columns, names(columns)))
 }
 
+# Any codes after the third are `more` for the same answer, and have its name.
 check_codes <- function(codes) {
   if (!is.null(codes)) {
     text <- if (is.atomic(codes)) code_text(codes)
-    if (!length(text) %in% 2:3 || anyNA(text) || anyDuplicated(tolower(text))) {
+    kinds <- unique(names(codes)[-(1:2)])
+    is_named <- length(text) <= 3 || isTRUE(kinds %in% names(third_answers))
+    if (length(text) < 2 || !is_named || anyNA(text) || anyDuplicated(tolower(text))) {
       abort_argument("columns$codes", "the different codes of two or three alternatives", codes)
     }
-    stats::setNames(text, names(codes))
+    text <- stats::setNames(text, names(codes))
+    structure(utils::head(text, 3), more = if (length(text) > 3) text[-(1:3)])
   }
 }
 
+all_codes <- function(codes) {
+  c(codes, attr(codes, "more"))
+}
+
 named_columns <- function(columns) {
-  named <- unlist(columns[!names(columns) %in% c("codes", "blank")], use.names = FALSE)
+  named <- unlist(
+    columns[!names(columns) %in% c("codes", "blank", "decimal", "wins", "pairs")], use.names = FALSE
+  )
   named[!is.na(named)]
 }
 
@@ -95,6 +107,7 @@ columns_code <- function(columns) {
 }
 
 entry_code <- function(values, role) {
+  values <- all_codes(values)
   values[] <- as.character(values)
   text <- encodeString(values, quote = "\"")
   if (role == "codes" && !anyNA(as_numbers(values))) text <- values
@@ -107,13 +120,25 @@ entry_code <- function(values, role) {
   paste(role, "=", if (length(text) > 1 || is_named) paste0("c(", toString(text), ")") else text)
 }
 
-# The end of a refusal: the user's `columns` with each of several sets of `changes`.
-offered_readings <- function(sheet, changes, given = sheet$given) {
-  codes <- vapply(changes, \(change) columns_code(utils::modifyList(given, change)), "")
-  paste0("Say which is meant in `columns =`:", paste0("\n  ", unique(codes), collapse = ""))
+# Stops, and offers the user's `columns` with each of several sets of `changes`, the likeliest
+# first.
+refuse_with_offers <- function(sheet, why, changes, given = sheet$given, kind = sheet$kind) {
+  offers <- unique(lapply(changes, function(change) utils::modifyList(given, change)))
+  raise_offers(kind, why, offers)
+}
+
+# Each offer may have a line that says what it `means`.
+raise_offers <- function(kind, why, offers, means = NULL) {
+  lines <- paste0(
+    "\n  ", vapply(offers, columns_code, ""), sprintf("\n    %s", means), collapse = ""
+  )
+  asking <- if (length(offers) > 0) paste0(" Say which is meant in `columns =`:", lines)
+  abort(kind, why, asking, data = list(kind = kind, why = why, offers = offers))
 }
 
 # Those that the user gave for more about each answer.
 stated_extras <- function(sheet) {
   c(sheet$given$counts, sheet$given$offered)
 }
+
+answer_roles <- c("winner", "loser", "choice", "rating", "counts", "scores")

@@ -7,14 +7,14 @@ decoded_pairs <- function(sheet, reading) {
   pairs <- sheet[c("source", "kind")]
   pairs$rows <- sheet$rows[rows]
   pairs$columns <- Map(function(cells, name) {
-    labels <- c(cells[, 1:2])
+    labels <- cells[seq_len(2 * nrow(cells))]
     if (!is.null(levels(cells))) labels <- factor(labels, levels(cells))
     sources <- reading$sources[match(name, reading$attributes), 1:2]
     column <- sheet$columns[[sources[!is.na(sources)][1]]]
     structure(labels, level_numbers = sheet$has_level_numbers %||% attr(column, "level_numbers"))
   }, reading$profiles, names(reading$profiles))
   for (key in intersect(c("block", "id"), names(reading$keys))) {
-    pairs[[paste0(key, "_labels")]] <- text_cells(sheet$columns[[reading$keys[[key]]]])[rows[, 1]]
+    pairs[[paste0(key, "_labels")]] <- column_text(sheet, reading$keys[[key]])[rows[, 1]]
   }
   third <- reading$third
   if (identical(third, "status_quo")) third <- lapply(reading$profiles, function(cells) cells[1, 3])
@@ -60,7 +60,7 @@ reported_reading <- function(sheet, is_wide, known, choice = NULL) {
 reading_columns <- function(reading, sheet) {
   sources <- reading$sources
   codes <- if (is.null(reading$rating)) reading$codes
-  if (length(codes) == 3 && is.null(reading$doubt)) names(codes) <- c("", "", reading$third)
+  if (length(codes) == 3 && is.null(reading$doubt)) codes <- named_codes(codes, reading$third)
   own <- function(names) names[!names %in% sheet$made_columns]
   c(
     as.list(own(reading$keys)),
@@ -72,8 +72,13 @@ reading_columns <- function(reading, sheet) {
       list(attributes = stats::setNames(sources[, 1], reading$attributes))
     },
     list(codes = if (identical(codes, c("1", "2"))) sheet$given$codes else codes),
-    sheet$given[intersect(c("blank", "counts", "offered"), names(sheet$given))]
+    sheet$given[intersect(c("blank", "counts", "offered", "decimal"), names(sheet$given))]
   )
+}
+
+named_codes <- function(codes, kind) {
+  codes <- all_codes(codes)
+  stats::setNames(codes, c("", "", rep(kind, length(codes) - 2)))
 }
 
 inform_of_left_out <- function(reading) {
@@ -127,7 +132,7 @@ report_study <- function(reading, sheet) {
       " offered the third alternative. The answers' column `.offered` says which."
     )
   }
-  ids <- text_cells(sheet$columns[[reading$keys[["id"]]]])
+  ids <- column_text(sheet, reading$keys[["id"]])
   leave_out(
     "skipped", "skipped question",
     id = ids[c(reading$unasked, reading$rows[is.na(reading$chosen), 1])], verb = "Left out",

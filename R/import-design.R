@@ -30,6 +30,12 @@
 #' this order is a guess. The value labels of Stata and SPSS become the levels, in the order of
 #' their codes.
 #'
+#' Labels that differ only in letter case, spaces or Unicode form are one level, in their commonest
+#' spelling, unless `attributes` has both. A text file has one decimal mark, and may have marks
+#' between thousands. Any column that only one mark can read tells which it is. Failing that, 1.200
+#' is a decimal in a file with commas and 1,200 in one with semicolons, and any other such number
+#' needs `decimal`.
+#'
 #' Columns of 0 and 1 (or in effects coding) are read as the dummies of one attribute if their names
 #' start alike and they are never 1 together, as with `seat_bench` and `seat_sofa`. One level of
 #' that attribute has no column, and you can name it in `attributes`. Otherwise it is labelled with
@@ -57,6 +63,7 @@
 #' | `first`, `second` | each side's columns, in a table with a row per pair |
 #' | `codes` | the table's codes for the first, the second and any third alternative |
 #' | `blank` | the label of the level that blank cells stand for |
+#' | `decimal` | the decimal mark of a text file, `"."` or `","` |
 #'
 #' Names that you give in `attributes` or `first` become the names of the attributes, as in
 #' `first = c(price = "left_price")`. Columns that are given the same name are the dummies of one

@@ -1,6 +1,8 @@
-# A reading that the user did not state is cross-examined. Each doubt is a function of the `case`:
-# the `sheet` and its `reading`, and for a study its `design` and `responses`. It gives `NULL`, or
-# `why` the reading may be wrong and the `change` of `columns` that reads the table the other way.
+# A reading that the user did not state is cross-examined, and a doubt stops the call. Each is a
+# function of the `case`: the `sheet` and its `reading`, and for a study its `design` and
+# `responses`. It gives `NULL`, or `why` the reading may be wrong and what would read the table the
+# other way: the attributes to `drop`, the columns to `add` as attributes, or another `change` of
+# `columns`.
 
 raise_design_doubts <- function(reading, sheet) {
   doubts <- list(columns = list(lone_side, personal_sides))
@@ -22,30 +24,56 @@ raise_doubts <- function(case, doubts) {
   given <- case$sheet$given
   is_stated <- c(
     columns = length(c(given$attributes, given$first, case$known)) > 0,
-    codes = !is.null(given$codes)
+    codes = !is.null(given$codes) || isTRUE(case$has_model)
   )
-  for (doubt in unlist(doubts[!is_stated[names(doubts)]])) {
-    found <- doubt(case)
-    if (!is.null(found)) {
-      stated <- Filter(length, reading_columns(case$reading, case$sheet))
-      offers <- offered_readings(case$sheet, list(list(), found$change), stated)
-      warn(c("doubt", "columns"), found$why, " ", offers)
-    }
+  case$reading <- leading_questions(case$reading)
+  found <- Filter(length, lapply(unlist(doubts[!is_stated[names(doubts)]]), \(doubt) doubt(case)))
+  if (length(found) > 0) {
+    # Several doubts may blame one column, or one doubt several, of which only some are to blame.
+    changes <- unique(unlist(unname(lapply(found, separate_changes)), recursive = FALSE))
+    changes <- utils::head(changes, 4)
+    chosen <- expand.grid(lapply(changes, \(own) xor(c(TRUE, FALSE), isTRUE(own$is_unlikely))))
+    offers <- apply(chosen, 1, \(is_made) changed_columns(case, changes[is_made]), simplify = FALSE)
+    why <- paste(vapply(found, `[[`, "", "why"), collapse = " ")
+    raise_offers(c("doubt", "design"), why, unique(Filter(length, offers)))
+  }
+}
+
+# A few thousand questions are evidence enough.
+leading_questions <- function(reading) {
+  if (NROW(reading$rows) > 6000) {
+    kept <- utils::head(order(reading$numbers$id[reading$rows[, 1]] %||% reading$rows[, 1]), 6000)
+    reading$rows <- reading$rows[kept, , drop = FALSE]
+    reading$profiles <- lapply(reading$profiles, function(cells) cells[kept, , drop = FALSE])
+    reading$chosen <- reading$chosen[kept]
+  }
+  reading
+}
+
+separate_changes <- function(doubt) {
+  if (is.null(doubt$drop)) list(doubt[-1]) else lapply(doubt$drop, function(name) list(drop = name))
+}
+
+# The whole reading as `columns`, after some `changes`; `NULL` if no attribute would be left.
+changed_columns <- function(case, changes) {
+  part <- function(name) lapply(changes, `[[`, name)
+  reading <- without_variables(case$reading, case$reading$attributes %in% unlist(part("drop")))
+  added <- do.call(rbind, part("add"))
+  if (!is.null(added)) reading$sources <- rbind(reading$sources[, 1:2], added)
+  reading$attributes <- c(reading$attributes, rownames(added))
+  if (length(reading$attributes) > 0) {
+    columns <- Filter(length, reading_columns(reading, case$sheet))
+    Reduce(utils::modifyList, Filter(length, part("change")), columns)
   }
 }
 
 # A doubt that the attributes which pass `test`, a function of their two sides' cells, are none.
 doubted_attributes <- function(case, test, why) {
-  reading <- case$reading
-  cells <- lapply(reading$profiles, function(cells) matrix(cells[, 1:2], ncol = 2))
-  names <- names(cells)[if (is.function(test)) vapply(cells, test, NA) else test]
-  if (length(names) > 0) {
-    reading <- without_variables(reading, reading$attributes %in% names)
-    entries <- reading_columns(reading, case$sheet)
-    list(
-      why = paste0(quoted(names), " is taken as an attribute, but ", why, "."),
-      change = entries[intersect(c("attributes", "first", "second"), names(entries))]
-    )
+  profiles <- case$reading$profiles
+  if (is.function(test)) test <- vapply(profiles, \(cells) test(matrix(cells[, 1:2], ncol = 2)), NA)
+  if (any(test)) {
+    names <- names(profiles)[test]
+    list(why = paste0(quoted(names), " could be an attribute, but ", why, "."), drop = names)
   }
 }
 
@@ -117,13 +145,15 @@ varies_between_people <- function(case) {
 
 foretells_the_answer <- function(case) {
   chosen <- c(-1, 1, 0)[case$reading$chosen]
-  foretells <- vapply(case$reading$profiles, function(cells) {
+  foretold <- vapply(case$reading$profiles, function(cells) {
     signs <- stats::na.omit(sign(side_steps(cells[, 1:2]) %||% 0) * chosen)
-    sum(signs != 0) >= 30 && abs(mean(signs[signs != 0])) >= 0.8
-  }, NA)
-  if (any(foretells)) {
+    if (sum(signs != 0) >= 30) abs(mean(signs[signs != 0])) else 0
+  }, 0)
+  if (any(foretold >= 0.8)) {
     why <- "foretells nearly every answer, as the respondent's rating of the profile would"
-    doubted_attributes(case, foretells & !is_designed(case), why)
+    # Where no attribute repeats between people, a strong one is told only by its few exceptions.
+    designed <- is_designed(case)
+    doubted_attributes(case, foretold >= (if (any(designed)) 0.8 else 0.96) & !designed, why)
   }
 }
 
@@ -138,7 +168,8 @@ slope_of_names <- function(case) {
     case, test, "its numbers look like names, for which a slope means nothing"
   )
   if (!is.null(found) && length(case$reading$profiles) == 1 && case$reading$is_wide) {
-    found$change <- list(first = NULL, second = NULL, items = unname(case$reading$sources[1, 1:2]))
+    items <- unname(case$reading$sources[1, 1:2])
+    found <- list(why = found$why, change = list(first = NULL, second = NULL, items = items))
   }
   found
 }
@@ -156,13 +187,12 @@ lone_side <- function(case) {
     !vapply(case$sheet$columns[names], is_constant, NA)
   if (any(is_lone)) {
     lone <- ifelse(outer(side, 1:2, `==`), names, NA)[is_lone, , drop = FALSE]
-    attributes <- c(reading$attributes, found$variable[is_lone])
     list(
       why = paste0(
-        "No attribute was made of ", quoted(names[is_lone]), ", as the other alternative has no ",
-        "such column."
+        quoted(names[is_lone]),
+        " may be an attribute, but the other alternative has no such column."
       ),
-      change = side_entries(rbind(reading$sources[, 1:2], lone), attributes)
+      add = `rownames<-`(lone, found$variable[is_lone])
     )
   }
 }
@@ -179,46 +209,33 @@ personal_sides <- function(case) {
 # By its name, or because no two rows give the same answer to the same pair, as in a tally.
 looks_like_counts <- function(case) {
   answers <- case$responses
-  pair <- pair_number(case$design, answers$block, answers$question)
-  pair <- row_ids(asplit(cbind(case$design$first, case$design$second), 2))[pair]
-  is_tally <- is_like_tally(pair, answers$choice) && length(continuous_attributes(case$design)) == 0
-  doubted_counts(case$sheet, setdiff(case$reading$others, case$reading$personal), is_tally)
+  is_tally <- function() {
+    pair <- pair_number(case$design, answers$block, answers$question)
+    pair <- row_ids(asplit(cbind(case$design$first, case$design$second), 2))[pair]
+    is_like_tally(pair, answers$choice) && length(continuous_attributes(case$design)) == 0
+  }
+  doubted_counts(case$sheet, setdiff(case$reading$others, case$reading$personal), is_tally())
 }
 
 is_like_tally <- function(pair, answer) {
-  !anyDuplicated(row_ids(list(pair, answer))) && length(pair) >= 1.5 * max(pair, 6)
+  length(pair) >= 1.5 * max(pair, 6) && length(pair) <= 3 * max(pair) &&
+    !anyDuplicated(row_keys(list(pair, answer)))
 }
 
 doubted_counts <- function(sheet, names, is_tally) {
   pattern <- "^(counts?|freq(uency)?|number|n(um)?([._]?(resp.*|obs|people|chosen))?|votes|wins)$"
   is_count <- function(name) {
-    numbers <- as_numbers(code_text(sheet$columns[[name]]))
+    numbers <- as_numbers(code_text(utils::head(sheet$columns[[name]], 5000)))
     isTRUE(all(numbers >= 0 & numbers == round(numbers))) && max(numbers) > 1
   }
-  names <- Filter(is_count, names[is_tally | grepl(pattern, tolower(names))])
+  names <- Filter(is_count, names)
+  if (length(names) > 0 && !is_tally) names <- grep(
+    pattern, names, ignore.case = TRUE, value = TRUE
+  )
   if (length(names) > 0 && is.null(sheet$given$counts)) {
     list(
-      why = paste0("Each row counts as one answer, but ", quoted(names[1]), " looks like counts."),
+      why = paste0("Each row may be one answer, but ", quoted(names[1]), " looks like counts."),
       change = list(counts = names[1])
-    )
-  }
-}
-
-# The doubts of a table of items, whose `answers` are to `pairs`. `unused` names its other columns.
-raise_item_doubts <- function(sheet, unused, answers, pairs) {
-  given <- sheet$given
-  found <- doubted_counts(sheet, unused, is_like_tally(row_ids(asplit(pairs, 2)), answers[[2]]))
-  if (!is.null(found)) {
-    warn(c("doubt", "columns"), found$why, " ", offered_readings(sheet, list(list(), found$change)))
-  }
-  marks_ties <- function(name) {
-    third_kind(sub("^is[._]?|d$", "", tolower(name))) %in% "ties" &&
-      isTRUE(any(chosen_marks(sheet, name)))
-  }
-  for (name in if (is.null(given$items)) Filter(marks_ties, unused)) {
-    warn(
-      c("doubt", "columns"), quoted(name), " seems to mark ties, but every row is taken as a win. ",
-      "To count them, name the two `items` and a `winner` that says \"tie\" in those rows."
     )
   }
 }
@@ -235,7 +252,7 @@ offered_sometimes <- function(case) {
   if (length(names) > 0) {
     list(
       why = paste0(
-        "Every question is taken to offer the third alternative, but it is never chosen where ",
+        "Every question may offer the third alternative, but it is never chosen where ",
         quoted(names[1]), " is 0."
       ),
       change = list(offered = names[1])
@@ -243,29 +260,15 @@ offered_sometimes <- function(case) {
   }
 }
 
-# A third answer that nothing names is an opt-out beyond doubt only if that fits clearly better.
 could_be_ties <- function(case) {
   reading <- case$reading
   is_unnamed <- length(reading$alternatives) == 2 && isTRUE(is.na(reading$said_third))
   # No survey lists a tie before its alternatives.
   is_first <- identical(which.min(side_numbers(reading$codes)), 3L)
-  if (!is_unnamed || is_first || !isTRUE(case$design$model$neither)) {
-    return(NULL)
-  }
-  likelihood <- function(model) {
-    fit <- suppressMessages(suppressWarnings(fit_pairs(case$design, case$responses, model = model)))
-    fit$log_likelihood
-  }
-  gain <- tryCatch(
-    likelihood(pair_model(neither = TRUE)) - likelihood(pair_model(ties = TRUE)),
-    pairblock_error = function(cause) 0
-  )
-  if (gain < 3) {
+  if (is_unnamed && !is_first && identical(reading$third, "neither")) {
     list(
-      why = paste0(
-        "The answer ", quoted(reading$codes[3]), " is taken for an opt-out, but could be a tie."
-      ),
-      change = list(codes = stats::setNames(reading$codes, c("", "", "ties")))
+      why = paste0("The answer ", quoted(reading$codes[3]), " could be an opt-out or a tie."),
+      change = list(codes = named_codes(reading$codes, "ties")), is_unlikely = TRUE
     )
   }
 }

@@ -20,7 +20,7 @@ designed_numbers <- function(cells) {
 # The same for the variables that hold only `codes`. The first rows rule most others out.
 possible_dummies <- function(cells, codes) {
   may_be <- function(text) {
-    is.null(levels(text)) && all(dummy_numbers(utils::head(text[, 1:2])) %in% codes)
+    is.null(levels(text)) && all(dummy_numbers(utils::head(text)[, 1:2]) %in% codes)
   }
   Filter(function(values) all(values %in% codes), designed_numbers(Filter(may_be, cells)))
 }

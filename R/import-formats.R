@@ -51,15 +51,11 @@ is_design_header <- function(names) {
 input_sheet <- function(x, name, kind, columns, encoding, is_header = is_design_header) {
   named <- named_columns(columns)
   if (length(named) > 0) is_header <- function(names) all(named %in% names)
-  sheet <- object_sheet(x, kind) %||% as_sheet(x, kind, name, is_header, encoding)
+  text <- list(encoding = encoding, decimal = columns$decimal)
+  sheet <- object_sheet(x, kind) %||% as_sheet(x, kind, name, is_header, text)
   if (!is.null(sheet$delimiter)) {
     names(sheet$columns) <- without_formula_guard(names(sheet$columns))
-    for (at in seq_along(sheet$columns)) {
-      sheet$columns[[at]] <- by_distinct(sheet$columns[[at]], function(cells) {
-        cells <- without_formula_guard(cells)
-        if (sheet$delimiter == ";") with_decimal_points(cells) else cells
-      })
-    }
+    sheet$columns <- lapply(sheet$columns, without_formula_guard)
   }
   with_named_columns(without_totals(sheet), columns)
 }
@@ -81,11 +77,6 @@ without_totals <- function(sheet) {
   }
   inform("totals", "Left out row ", sheet$rows[last], ", which holds totals.")
   replace(sheet_rows(sheet, -last), "row_names", list(sheet$row_names[-last]))
-}
-
-# A spreadsheet that separates by semicolons writes 2.5 as 2,5.
-with_decimal_points <- function(cells) {
-  if (all(grepl("^(-?[0-9]+(,[0-9]+)?|NA|)$", cells))) chartr(",", ".", cells) else cells
 }
 
 sheet_format <- function(sheet) {

@@ -1,235 +1,181 @@
 # Tables of items, in which a row is one comparison or the wins of one pair.
 
-loser_names <- c(
-  winner = "loser", won = "lost", chosen = "not_chosen", candidate_chosen = "candidate_not_chosen"
-)
-
-# The sheet with the `items`, `winner` and `loser` among what is `given`; `NULL` if it is no table
-# of items.
-as_item_sheet <- function(sheet) {
-  given <- sheet$given
-  if (length(c(given$items, given$winner, given$loser)) == 0) {
-    is_open <- length(c(given$first, given$attributes, given$rating, given$codes)) == 0
-    guessed <- if (is_open) guessed_items(sheet)
-    if (is.null(guessed)) {
-      return(NULL)
-    }
-    given <- c(given[names(given) != "choice"], guessed)
-  }
-  if (is.null(given$items) && is.null(given$loser)) {
-    given$items <- columns_with_winner(sheet, given$winner) %||% named_sides(sheet, given$winner)
-  }
-  if (length(given$items) != 2 && length(c(given$winner, given$loser)) != 2) {
-    abort(
-      "argument", "In `columns`, give the two columns of the `items`, or a `winner` and a `loser`."
-    )
-  }
-  replace(sheet, "given", list(given))
-}
-
-guessed_items <- function(sheet) {
-  names <- names(sheet$columns)
-  at <- cbind(match(names(loser_names), tolower(names)), match(loser_names, tolower(names)))
-  at <- stats::na.omit(at)
-  # Columns of 0 and 1 are marks, and no names.
-  if (nrow(at) > 0 && is.null(chosen_marks(sheet, names[at[1, 1]]))) {
-    return(list(winner = names[at[1, 1]], loser = names[at[1, 2]]))
-  }
-  winner <- names[tolower(names) == "winner"][1]
-  sides <- if (!is.na(winner)) named_sides(sheet, winner)
-  if (length(sides) == 2) {
-    return(list(items = sides, winner = winner))
-  }
-  choice <- choice_columns(sheet) %||% stats::na.omit(winner)
-  items <- if (length(choice) == 1 && length(sheet$rows) >= 20) columns_with_winner(sheet, choice)
-  if (length(items) > 0 && length(unique(stats::na.omit(code_text(sheet$columns[[choice]])))) > 2) {
-    readings <- list(
-      list(items = items, winner = choice),
-      list(first = items[1], second = items[2], choice = choice)
-    )
-    warn(
-      c("doubt", "columns"), "Every answer in ", quoted(choice), " is one of the two values of ",
-      quoted(items),
-      ", so it is taken to name the winner, and not its side. ",
-      offered_readings(sheet, readings, sheet$given[names(sheet$given) != "choice"])
-    )
-    readings[[1]]
-  }
-}
-
-# The columns whose headers are all that the `winner` ever says, but for ties.
-named_sides <- function(sheet, winner) {
-  said <- stats::na.omit(unique(code_text(sheet$columns[[winner]])))
-  said <- said[!is_third_word(said)]
-  if (all(said %in% names(sheet$columns))) intersect(names(sheet$columns), said)
-}
-
-# The only two columns of which the `winner` is always one and never both; else `NULL`.
-columns_with_winner <- function(sheet, winner) {
-  if (is.null(winner)) {
-    return(NULL)
-  }
-  named <- code_text(utils::head(sheet$columns[[winner]], 500))
-  rows <- which(!is.na(named) & !is_third_word(named))
-  others <- sheet$columns[setdiff(names(sheet$columns), c(winner, key_names(sheet, TRUE)))]
-  is_winner <- Filter(
-    any, lapply(others, function(column) (code_text(column[rows]) == named[rows]) %in% TRUE)
-  )
-  found <- if (length(is_winner) > 1) utils::combn(names(is_winner), 2, simplify = FALSE)
-  found <- Filter(function(two) all(is_winner[[two[1]]] != is_winner[[two[2]]]), found)
-  if (length(found) == 1) found[[1]]
-}
-
 item_study <- function(sheet, attributes, model) {
   given <- sheet$given
-  sides <- given$items %||% c(given$winner, given$loser)
-  cells <- lapply(unname(sheet$columns[sides]), text_cells)
-  refuse_rows(
-    sheet, is_blank_cell(cells[[1]]) | is_blank_cell(cells[[2]]), function(at) "an item is missing"
-  )
-  attributes <- check_attributes(attributes %||% found_items(sheet, sides))
-  if (length(attributes) != 1) abort("argument", "For items, `attributes` must have one entry.")
-  numbers <- lapply(cells, label_places, attributes[[1]])
-  refuse_rows(
-    sheet, is.na(numbers[[1]] + numbers[[2]]), function(at) "an item is not among the `attributes`"
-  )
+  items <- coded_items(sheet, attributes)
   inform(
     "format", "Reading ", sheet$source, " as comparisons of ",
-    counted(length(attributes[[1]]), "item"), ", as with\n  ",
-    columns_code(given),
+    counted(length(items$attributes[[1]]), "item"), ", as with\n  ",
+    columns_code(sheet$stated %||% given),
     if (is.na(judge_column(sheet))) "\nNo column is known as the judge; `id` would name it."
   )
-  noted <- noting_exclusions(kept_item_answers(sheet, item_answers(sheet, cells), numbers))
+  noted <- noting_exclusions(kept_item_answers(sheet, item_answers(sheet, items), items$numbers))
   answers <- noted$value
-  pairs <- cbind(numbers[[1]][answers$row], numbers[[2]][answers$row])
+  sides <- lapply(items$numbers, `[`, answers$row)
   if (is.null(given$items)) {
-    is_turned <- pairs[, 1] > pairs[, 2]
-    pairs[is_turned, ] <- pairs[is_turned, 2:1]
+    is_turned <- sides[[1]] > sides[[2]]
+    sides <- list(do.call(pmin, sides), do.call(pmax, sides))
     answers$choice <- turned(answers$choice, is_turned, "choice")
     answers$.turned <- as.integer(is_turned)
   }
-  raise_item_doubts(sheet, unused_item_columns(sheet), answers, pairs)
-  study <- arranged_items(sheet, answers, pairs, attributes)
-  own <- pair_model(if (is.null(given$rating)) "choice" else "rating", ties = 3 %in% answers$choice)
+  refuse_unread_counts(sheet, answers, sides)
+  study <- arranged_items(sheet, answers, sides, items$attributes)
+  own <- pair_model(
+    if (is.null(given$rating)) "choice" else "rating", ties = any(answers$choice == 3)
+  )
   study$design <- with_model(study$design, if (isTRUE(model)) own else if (!isFALSE(model)) model)
   inform_of_question(study$design, 1, sheet$rows[answers$row[1]], answer = study$responses[1, ])
   replace(study, "responses", list(with_exclusions(study$responses, noted$exclusions)))
 }
 
-found_items <- function(sheet, sides) {
-  columns <- sheet$columns[sides]
-  shown <- unique(
-    unlist(lapply(columns, function(column) text_cells(unique(column))), use.names = FALSE)
-  )
-  warn_of_look_alikes(shown)
-  numbers <- as_numbers(shown)
-  sorted <- shown[order(if (anyNA(numbers)) shown else numbers, method = "radix")]
+# The items as `attributes`, and for each side the `numbers` of its items.
+coded_items <- function(sheet, attributes) {
+  sides <- sheet$given$items %||% c(sheet$given$winner, sheet$given$loser)
+  if (length(sides) != 2) abort_argument("columns$items", "the two columns of the sides", sides)
+  found <- lapply(unname(sheet$columns[sides]), coded_values)
+  places <- lapply(found, `[[`, "at")
+  labels <- lapply(found, function(own) text_cells(own$distinct))
+  refuse_cells <- function(are_bad, problem) {
+    if (any(unlist(are_bad))) {
+      refuse_rows(
+        sheet, are_bad[[1]][places[[1]]] | are_bad[[2]][places[[2]]], function(at) problem
+      )
+    }
+  }
+  refuse_cells(lapply(labels, is_blank_cell), "an item is missing")
+  attributes <- check_attributes(attributes %||% found_items(sheet, sides, labels, places))
+  if (length(attributes) != 1) abort("argument", "For items, `attributes` must have one entry.")
+  numbers <- lapply(labels, label_places, attributes[[1]])
+  refuse_cells(lapply(numbers, is.na), "an item is not among the `attributes`")
+  list(attributes = attributes, numbers = Map(`[`, numbers, places))
+}
+
+# Two spellings that met in a contest are two items.
+found_items <- function(sheet, sides, labels, places) {
+  shown <- unique(unlist(labels))
+  numbers <- function() Map(function(own, at) match(own, shown)[at], labels, places)
+  have_met <- function(own) {
+    both <- numbers()
+    any(both[[1]] != both[[2]] & shown[both[[1]]] %in% own & shown[both[[2]]] %in% own)
+  }
+  shown <- unique(in_one_spelling(shown, tabulate(unlist(numbers())), sides[1], have_met))
+  values <- as_numbers(shown)
+  sorted <- shown[order(if (anyNA(values)) shown else values, method = "radix")]
   stems <- unique(sub("[._ ]?([12]|(?<=[._ ])[ABab])$", "", sides, perl = TRUE))
   name <- c(names(sides)[1], if (length(stems) == 1) stems, "item")
   name <- name[nzchar(name) & !tolower(name) %in% c(key_columns, answer_columns)][1]
-  stats::setNames(list(union(intersect(levels(columns[[1]]), shown), sorted)), name)
+  stats::setNames(list(union(intersect(levels(sheet$columns[[sides[1]]]), shown), sorted)), name)
 }
 
-# Names that were typed twice may differ in case, width, quotation marks, a final stop, or in how
-# an accent is stored.
-warn_of_look_alikes <- function(names) {
-  plain <- chartr("\uff01-\uff5e\u2018\u2019\u201c\u201d", "!-~''\"\"", as_utf8(names))
-  plain <- gsub("\\p{L}\\p{M}+|(?![a-zA-Z])\\p{Latin}", "?", plain, perl = TRUE)
-  key <- tolower(gsub("\\s+|[.,]$", "", plain, perl = TRUE))
-  for (twice in utils::head(key[duplicated(key)], 1)) {
-    warn(
-      "look_alikes", quoted(names[key == twice]), " are taken for different items",
-      if (sum(duplicated(key)) > 1) ", as are other names that look alike",
-      ". Spell them alike, or list the items in `attributes`."
-    )
+refuse_unread_counts <- function(sheet, answers, sides) {
+  is_tally <- function() is_like_tally(row_ids(sides), answers[[2]])
+  found <- if (isTRUE(sheet$is_guessed)) doubted_counts(
+    sheet, unused_item_columns(sheet), is_tally()
+  )
+  if (!is.null(found)) {
+    refuse_with_offers(sheet, found$why, list(found$change, list()), kind = c("doubt", "design"))
   }
 }
 
-judge_column <- function(sheet) {
-  known <- c(
-    if (!is.null(sheet$given$id)) "id", "judge", "worker", "rater", "annotator", study_aliases$id
-  )
-  names(sheet$columns)[alias_position(known, sheet$header)]
-}
-
 unused_item_columns <- function(sheet) {
-  used <- c(judge_column(sheet), named_columns(sheet$given), choice_columns(sheet))
+  used <- c(judge_column(sheet), named_columns(sheet$given))
   setdiff(names(sheet$columns), used)
 }
 
 # For each answer its `row` of the table, its `choice` or `rating`, and any `.count`.
-item_answers <- function(sheet, cells) {
+item_answers <- function(sheet, items) {
   given <- sheet$given
   row <- seq_along(sheet$rows)
-  counts <- list(.count = unlist(lapply(given$counts, counts_in, sheet = sheet), use.names = FALSE))
-  if (length(given$counts) > 1) {
-    answers <- c(
-      list(
-        row = rep(row, length(given$counts)),
-        choice = rep(seq_along(given$counts), each = length(row))
-      ),
-      counts
+  counts <- lapply(given$counts, counts_in, sheet = sheet)
+  if (length(counts) > 1) {
+    counts <- c(do.call(rbind, counts))
+    answers <- list(
+      row = rep(row, each = length(given$counts)),
+      choice = rep_len(seq_along(given$counts), length(counts)), .count = counts
     )
-    return(lapply(answers, `[`, answers$.count > 0))
+    return(lapply(answers, `[`, counts > 0))
   }
-  reading <- list(
-    rows = cbind(row, row), choice = given$rating, alternatives = c("1", "2"), standing = 1:2,
-    is_wide = TRUE
-  )
   values <- if (!is.null(given$rating)) {
-    with_ratings(reading, sheet)["rating"]
-  } else if (is.null(given$items)) {
-    list(choice = rep(1L, length(row)))
+    with_ratings(list(rows = cbind(row, row), choice = given$rating), sheet)["rating"]
   } else {
-    list(choice = item_choices(sheet, cells, reading))
+    list(choice = item_choices(sheet, items))
   }
-  Filter(length, c(list(row = row), values, counts))
+  c(list(row = row), values, Filter(length, list(.count = unlist(counts))))
+}
+
+item_choices <- function(sheet, items) {
+  given <- sheet$given
+  chosen <- if (!is.null(given$scores)) {
+    higher_scores(sheet)
+  } else if (is.null(given$items)) {
+    rep(1L, length(sheet$rows))
+  } else {
+    named_sides(sheet, items)
+  }
+  if (is.null(given$tied)) {
+    return(chosen)
+  }
+  is_tied <- chosen_marks(sheet, given$tied)
+  if (is.null(is_tied)) abort("design", quoted(given$tied), " must be 1 for a tie, and else 0.")
+  replace(chosen, which(is_tied), 3L)
+}
+
+# One column is the first side's result, out of 1.
+higher_scores <- function(sheet) {
+  scores <- lapply(sheet$given$scores, function(name) {
+    cells <- plain_cells(sheet$columns[[name]])
+    rows <- which(!is_blank_cell(cells))
+    replace(rep(NA, length(cells)), rows, decimal_numbers(sheet, cells[rows], rows, "the score"))
+  })
+  if (length(scores) == 1) {
+    refuse_rows(sheet, !scores[[1]] %in% c(0, 0.5, 1, NA), function(at) {
+      paste(quoted(sheet$given$scores), "is", scores[[1]][at], "and not 1, 0.5 or 0")
+    })
+  }
+  c(2L, 3L, 1L)[sign(scores[[1]] - c(scores, 0.5)[[2]]) + 2]
 }
 
 # The answers name the items, or else their sides.
-item_choices <- function(sheet, cells, reading) {
-  names <- names(sheet$columns)
-  stated <- c(sheet$given$winner, sheet$given$loser)
-  name <- c(stated, choice_columns(sheet), names[tolower(names) == "winner"])[1]
-  if (is.na(name)) {
-    abort(
-      "design", sheet$source, " has no known column of answers. ",
-      "Name the `winner`, `choice`, `rating` or `counts` in `columns =`."
-    )
-  }
-  said <- code_text(sheet$columns[[name]])
-  chosen <- ifelse(said == code_text(cells[[1]]), 1L, ifelse(said == code_text(cells[[2]]), 2L, NA))
-  chosen[is.na(chosen)] <- match(said[is.na(chosen)], sheet$given$items)
-  chosen[is.na(chosen) & by_distinct(said, third_kind) %in% "ties"] <- 3L
-  is_unnamed <- is.na(chosen) & !is.na(said)
-  could_be_sides <- length(unique(stats::na.omit(said))) <= 3
-  is_side <- !is.null(sheet$given$choice) || mean(is_unnamed) > if (is.null(stated)) 0 else 0.5
-  if (!is.null(sheet$given$codes) || (could_be_sides && is_side)) {
-    chosen <- chosen_sides(with_coded_answers(reading, sheet, said, sheet$labels[[name]]), sheet)
+named_sides <- function(sheet, items) {
+  given <- sheet$given
+  name <- c(given$winner, given$loser, given$choice)[1]
+  if (is.null(name)) abort(
+    "argument", "With one column of `counts`, name the `winner` or the `choice`."
+  )
+  found <- coded_values(sheet$columns[[name]])
+  distinct <- found$distinct
+  at <- found$at
+  said <- code_text(distinct)
+  if (!is.null(given$codes)) {
+    places <- pmin(match_side(said, all_codes(given$codes)), 3L)
   } else {
-    refuse_rows(
-      sheet, is_unnamed,
-      function(at) paste(quoted(name), "is", quoted(said[at]), "and names neither of its items")
-    )
-    if (could_be_sides && is.null(stated)) {
-      warn(
-        c("doubt", "columns"), quoted(name), " is taken to name the winner. ",
-        "If it gives the side, name it as `choice`."
-      )
-    }
+    places <- rep(NA_integer_, length(said))
+    words <- labelled_cells(said, sheet$labels[[name]])[!is.na(said)]
+    places[!is.na(said)] <- side_places(words, given$items)
   }
-  turned(chosen, rep(identical(name, sheet$given$loser), length(chosen)), "choice")
+  chosen <- places[at]
+  is_by_side <- !is.null(given$codes) || !is.null(given$choice) && all(!is.na(places) | is.na(said))
+  item <- if (!is_by_side) spelled_places(text_cells(distinct), items$attributes[[1]])
+  if (!all(is.na(item))) {
+    own <- (item[at] == items$numbers[[1]]) + 2L * (item[at] == items$numbers[[2]])
+    chosen <- ifelse(is.na(own), chosen, c(NA, 1:2, 1L)[own + 1L])
+  }
+  if (anyNA(chosen)) refuse_answers(sheet, name, said, is.na(chosen) & !is.na(said)[at], at)
+  if (identical(name, given$loser)) turned(chosen, TRUE, "choice") else chosen
 }
 
-chosen_sides <- function(reading, sheet) {
-  if (3 %in% reading$chosen && !"ties" %in% c(reading$said_third, names(sheet$given$codes))) {
-    codes <- list(codes = stats::setNames(reading$codes, c("", "", "ties")))
-    abort(
-      "design", "Between items, a third answer must be a tie. ",
-      offered_readings(sheet, list(codes))
-    )
+refuse_answers <- function(sheet, name, said, is_unread, at) {
+  answers <- in_side_order(sort(said, method = "radix"))
+  if (any(is_unread) && is.null(sheet$given$codes) && length(answers) <= 5) {
+    why <- paste0("It is not clear who won where ", quoted(name), " is ", quoted(answers), ".")
+    given <- sheet$given[!names(sheet$given) %in% answer_roles[1:3]]
+    results <- if (all(answers %in% c(0, 0.5, 1))) list(list(scores = name))
+    coded <- lapply(code_offers(answers, "ties"), function(offer) c(list(choice = name), offer))
+    refuse_with_offers(sheet, why, c(results, coded), given)
   }
-  reading$chosen
+  refuse_rows(sheet, is_unread, function(row) {
+    paste(quoted(name), "is", quoted(said[at[row]]), "and names neither of its items")
+  })
 }
 
 kept_item_answers <- function(sheet, answers, numbers) {
@@ -238,23 +184,26 @@ kept_item_answers <- function(sheet, answers, numbers) {
   leave_out("skipped", "skipped question", sum(is_skipped), verb = "Left out")
   leave_out("same_item", "comparison", sum(is_own), "of an item with itself", verb = "Left out")
   if (all(is_skipped | is_own)) abort("design", sheet$source, " holds no answers.")
-  lapply(answers, `[`, !is_skipped & !is_own)
+  if (any(is_skipped | is_own)) lapply(answers, `[`, !is_skipped & !is_own) else answers
 }
 
 # Each judge has a block. Without judges the answers are a tally, of the pairs of one block.
-arranged_items <- function(sheet, answers, pairs, attributes) {
+arranged_items <- function(sheet, answers, sides, attributes) {
   judge <- judge_column(sheet)
-  block <- if (is.na(judge)) rep(1L, nrow(pairs)) else respondent_numbers(sheet, judge)[answers$row]
-  block <- match(block, unique(block))
-  if (is.na(judge)) answers$.count <- answers$.count %||% rep(1L, nrow(pairs))
-  pair <- if (is.null(answers$.count)) seq_along(block) else row_ids(
-    list(block, pairs[, 1], pairs[, 2])
-  )
+  id <- block <- rep(1L, length(answers$row))
+  if (is.na(judge)) {
+    answers$.count <- answers$.count %||% block
+  } else {
+    id <- typed(sheet, column_text(sheet, judge))
+    block <- first_come(respondent_numbers(sheet, judge)[answers$row])
+    id <- id[answers$row]
+  }
+  pair <- if (is.null(answers$.count)) seq_along(block) else row_ids(c(sides, list(block)))
   asked <- which(!duplicated(pair))
   in_order <- asked[order(block[asked])]
   design <- list(
-    block_sizes = tabulate(block[asked]), first = matrix(pairs[in_order, 1]),
-    second = matrix(pairs[in_order, 2])
+    block_sizes = tabulate(block[asked]), first = matrix(sides[[1]][in_order]),
+    second = matrix(sides[[2]][in_order])
   )
   source <- if (is.null(sheet$given$items)) check_source(
     list(unknown_sides = TRUE), design$block_sizes
@@ -268,12 +217,7 @@ arranged_items <- function(sheet, answers, pairs, attributes) {
   is_ours <- tolower(names(others)) %in% c("id", "block", "question", "choice", "rating", "pair")
   names(others)[is_ours] <- paste0("their_", names(others)[is_ours])
   responses <- new_table(
-    list(
-      id = if (is.na(judge)) block else typed(
-        sheet, text_cells(sheet$columns[[judge]])
-      )[answers$row]
-    ),
-    list(block = block, question = turns(block[asked])[pair]), answers[-1],
+    list(id = id, block = block, question = turns(block[asked])[pair]), answers[-1],
     lapply(others, function(column) typed(sheet, column)[answers$row])
   )
   list(design = d, responses = responses)

@@ -19,7 +19,7 @@ loose_aliases <- list(
 study_aliases <- list(
   id = c(
     "id", "respondent", "respid", "caseid", "responseid", "resp_id", "respondent_id", "rid",
-    "id_individual"
+    "id_individual", "resid"
   ),
   choice = c("choice", "selected", "chosen", "res", "pref1")
 )
@@ -67,16 +67,16 @@ row_numbers <- function(sheet, keys) {
 }
 
 respondent_numbers <- function(sheet, name) {
-  ids <- plain_cells(sheet$columns[[name]])
-  refuse_rows(sheet, is_blank_cell(ids), function(row) "the respondent is missing")
-  match(ids, unique(ids))
+  found <- coded_values(sheet$columns[[name]])
+  ids <- plain_cells(found$distinct)
+  refuse_rows(sheet, is_blank_cell(ids)[found$at], function(row) "the respondent is missing")
+  first_come(ids)[found$at]
 }
 
 # Numbers as they are; "T01" by its number; letters from A; other words as they first appear.
 key_numbers <- function(sheet, name) {
-  cells <- plain_cells(sheet$columns[[name]])
-  words <- unique(cells)
-  if (is.numeric(cells) || any(is_blank_cell(words) | is_number_text(words))) {
+  words <- unique(plain_cells(coded_values(sheet$columns[[name]])$distinct))
+  if (is.numeric(words) || any(is_blank_cell(words) | is_number_text(words))) {
     return(whole_numbers(sheet, tolower(name), least = 0, below = 2^53))
   }
   stems <- sub("[0-9]{1,9}$", "", words)
@@ -87,7 +87,7 @@ key_numbers <- function(sheet, name) {
   } else {
     seq_along(words)
   }
-  numbers[match(cells, words)]
+  numbers[match(plain_cells(sheet$columns[[name]]), words)]
 }
 
 # Whether a column describes the respondents: it differs between them, and never within one.
@@ -95,7 +95,7 @@ is_personal <- function(column, id) {
   if (is.null(id) || length(id) < 2 * max(id)) {
     return(FALSE)
   }
-  values <- row_ids(list(plain_cells(column)))
+  values <- first_come(plain_cells(column))
   max(values) > 1 && all(values == values[match(id, id)])
 }
 
@@ -116,4 +116,13 @@ found_levels <- function(column) {
 # Spreadsheets change the case, read.csv() turns spaces into dots, and Sawtooth adds "Att 1 - ".
 loosely <- function(names) {
   gsub("^att[ .][0-9]+[ .-]+|[[:punct:] ]", "", tolower(names), useBytes = TRUE)
+}
+
+judge_column <- function(sheet) {
+  known <- c(
+    if (!is.null(sheet$given$id)) "id",
+    outer(c("judge", "worker", "rater", "annotator", "voter"), c("", "_id"), paste0),
+    study_aliases$id
+  )
+  names(sheet$columns)[alias_position(known, sheet$header)]
 }

@@ -7,7 +7,7 @@ has_long_keys <- function(names) {
 
 # The layout (see `table_reading()`) of such a table. Without the keys, rows count in turn.
 long_layout <- function(sheet, keys, choice, numbers) {
-  within <- function(...) row_ids(list(rep(1, length(sheet$rows)), numbers$id, ...))
+  within <- function(...) row_ids(list(numbers$id %||% rep(1L, length(sheet$rows)), ...))
   labels <- if (!is.na(keys["alternative"])) code_text(sheet$columns[[keys[["alternative"]]]])
   number <- numbers$question %||% numbers$pair %||%
     if (is.null(labels)) (turns(within()) + 1L) %/% 2L else turns(within(numbers$block, labels))
@@ -38,7 +38,7 @@ long_layout <- function(sheet, keys, choice, numbers) {
 
 # The labels that most questions have, in their order.
 long_alternatives <- function(sheet, labels, n_questions, is_study) {
-  found <- unique(labels[!is.na(labels)])
+  found <- setdiff(coded_values(labels)$distinct, NA)
   found <- found[!duplicated(tolower(found))]
   counts <- tabulate(match_side(labels, found), length(found))
   codes <- unname(sheet$given$codes)
@@ -66,11 +66,12 @@ long_alternatives <- function(sheet, labels, n_questions, is_study) {
 
 # A row for each question and a column for each alternative.
 question_rows <- function(sheet, question, side, alternatives) {
-  refuse_rows(sheet, duplicated(question + max(question) * side), function(at) {
+  place <- question + max(question) * (side - 1L)
+  refuse_rows(sheet, if (max(tabulate(place)) > 1) duplicated(place), function(at) {
     paste("its question already has an alternative", alternatives[side[at]])
   })
   rows <- matrix(NA_integer_, max(question), length(alternatives))
-  rows[cbind(question, side)] <- seq_along(question)
+  rows[place] <- seq_along(question)
   rows
 }
 

@@ -9,6 +9,8 @@ object_sheet <- function(x, kind) {
     spdesign_sheet
   } else if (is.data.frame(x) && is.data.frame(attr(x, "profiles"))) {
     cbctools_sheet
+  } else if (any(vapply(if (is.data.frame(x)) x else list(x), inherits, NA, "paircomp"))) {
+    paircomp_sheet
   } else if (inherits(x, "projoint_data")) {
     projoint_sheet
   } else if (is.list(x) && !is.data.frame(x) && any(idefix_fields %in% names(x))) {
@@ -76,4 +78,21 @@ spdesign_sheet <- function(x, as_sheet) {
     }
   }
   c(as_sheet(new_table(table)), list(utilities = function() spdesign_utilities(x)))
+}
+
+# psychotools numbers a pair's columns as "1:2", with 1 where the first was preferred.
+paircomp_sheet <- function(x, as_sheet) {
+  parts <- if (is.data.frame(x)) as.list(x) else list(answers = x)
+  is_paired <- vapply(parts, inherits, NA, "paircomp")
+  own <- parts[[which.max(is_paired)]]
+  if (sum(is_paired) > 1) {
+    inform(
+      "columns", "Read ", quoted(names(parts)[is_paired][1]), " and not ",
+      quoted(names(parts)[is_paired][-1]), "."
+    )
+  }
+  answers <- matrix_columns(unclass(own))
+  sides <- matrix(attr(own, "labels")[as.integer(unlist(strsplit(names(answers), ":")))], 2)
+  names(answers) <- paste(sides[1, ], sides[2, ], sep = ":")
+  c(as_sheet(new_table(answers, parts[!is_paired])), list(codes = c("1", "-1", ties = "0")))
 }

@@ -96,10 +96,11 @@ with_third <- function(reading, sheet) {
     offers <- lapply(c("neither", "status_quo"), function(kind) {
       list(codes = stats::setNames(codes, c("", "", kind)))
     })
-    reading$doubt <- paste0(
+    why <- paste0(
       "Alternative ", codes[3], " of ", sheet$source, " has level 1 of every attribute, which is ",
-      "how dcreate writes both an opt-out and a status quo. ", offered_readings(sheet, offers)
+      "how dcreate writes both an opt-out and a status quo."
     )
+    reading$doubt <- function() refuse_with_offers(sheet, why, offers)
   }
   reading
 }

@@ -3,7 +3,7 @@
 imported_design <- function(profiles, block_sizes, attributes, model, is_study = FALSE) {
   check_limit(length(profiles$first), if (is_study) "answers" else "pairs")
   keeps_third <- all(isTRUE(model), is.list(profiles$third))
-  if (isTRUE(model) && !is.null(profiles$doubt)) abort("design", profiles$doubt)
+  if (isTRUE(model) && !is.null(profiles$doubt)) profiles$doubt()
   rows <- c(profiles$first, profiles$second, unlist(profiles$holdouts))
   sheet <- sheet_rows(profiles$sheet, rows)
   check_limit(length(sheet$columns), "attributes")
@@ -119,7 +119,7 @@ found_attributes <- function(sheet, in_order, times) {
         "`read_study()` takes continuous attributes whose cells are all plain numbers."
       )
     }
-    if (!is.factor(column)) warn_of_strays(column, name, times)
+    if (!is.factor(column)) check_strays(column, name, times)
     labels
   }, sheet$columns, names(sheet$columns))
   in_context("design", paste0("In ", sheet$source, ":"), check_attributes(found))
@@ -160,7 +160,7 @@ matched_columns <- function(sheet, attributes) {
 }
 
 # A slip in one cell would otherwise pass as a level of its own.
-warn_of_strays <- function(column, name, times) {
+check_strays <- function(column, name, times) {
   distinct <- unique(column)
   shown <- c(tapply(rowsum(times, match(column, distinct)), text_cells(distinct), sum))
   # One side of a table may have "4 km" where the other has 4.
@@ -169,9 +169,10 @@ warn_of_strays <- function(column, name, times) {
     numbers[duplicated(numbers, incomparables = NA)], as_numbers(names(shown))
   )
   if (any(is_twin)) {
-    warn(
-      "stray_level", quoted(names(shown)[is_twin]), " in ", quoted(name), " are taken as ",
-      "different levels. If they are one number, give `attributes`."
+    abort(
+      c("stray_level", "design"), quoted(names(shown)[is_twin]), " in ", quoted(name),
+      " may be one ",
+      "number. Write them alike, or list the levels in `attributes`."
     )
   }
   if (any(shown == 1) && isTRUE(stats::median(shown[shown > 1]) >= 4)) {
@@ -183,10 +184,7 @@ warn_of_strays <- function(column, name, times) {
 }
 
 label_places <- function(cells, labels) {
-  places <- match(cells, labels)
-  places[is.na(places)] <- by_distinct(cells[is.na(places)], function(cells) {
-    match(in_one_spelling(c(labels, cells))[-seq_along(labels)], labels)
-  })
+  places <- spelled_places(cells, labels)
   if (anyNA(places) && !anyNA(as_numbers(labels))) {
     # A spreadsheet may have written 2.5 as 2,50.
     places <- match(as_numbers(chartr(",", ".", cells)), as_numbers(labels))
@@ -224,32 +222,4 @@ imported_block_sizes <- function(profiles, block_sizes) {
     )
   }
   block_sizes
-}
-
-# One question as the design now holds it, to be checked against the survey. `answer` is its row of
-# the responses.
-inform_of_question <- function(d, pair, row, is_swapped = FALSE, answer = NULL) {
-  levels <- list(d$first[pair, ], d$second[pair, ])
-  sides <- lapply(if (is_swapped) 2:1 else 1:2, function(side) {
-    numbers <- if (is.null(d$numbers)) NA else as_labels(d$numbers[[side]][pair, ])
-    label <- function(labels, level, number) c(number, labels)[level + 1]
-    unlist(Map(label, d$attributes, levels[[side]], numbers))
-  })
-  if (!is.null(d$model$status_quo)) sides[[3]] <- unlist(d$model$status_quo)
-  is_shown <- levels[[1]] != levels[[2]] | is.null(d$source$hidden_overlaps)
-  profile <- function(labels) {
-    listed(paste(names(d$attributes), "=", shortened(labels, 40))[is_shown], 12)
-  }
-  places <- c("first", "second", chartr("_", " ", third_name(design_model(d)) %||% "third"))
-  lines <- paste0(places[seq_along(sides)], ": ", vapply(sides, profile, ""))
-  if (!is.null(answer)) {
-    chosen <- if (names(answer)[4] == "choice") {
-      places[turned(answer$choice, is_swapped, "choice")]
-    } else {
-      paste(turned(answer$rating, is_swapped, "rating"), "in favour of the first")
-    }
-    lines <- c(lines, paste0("answer of respondent ", as_labels(answer$id), ": ", chosen))
-  }
-  lines <- paste0("\n  ", lines, collapse = "")
-  inform("question", "The first question, in row ", row, ", is", lines)
 }

@@ -46,7 +46,7 @@ centred_grades <- function(sheet, cells, rows) {
 }
 
 # For a table without choices, the readings that take a column of a few numbers as its ratings.
-offered_ratings <- function(sheet) {
+rating_offers <- function(sheet) {
   is_graded <- function(column) {
     values <- as_numbers(stats::na.omit(unique(code_text(column))))
     length(values) %in% 3:101 && !anyNA(values)
@@ -58,10 +58,5 @@ offered_ratings <- function(sheet) {
   names <- setdiff(names, names(sheet$columns)[sides$at])
   if (any(grepl(words, tolower(names)))) names <- names[grepl(words, tolower(names))]
   offers <- c(if (length(own) == 2) list(own), as.list(utils::head(names, 4)))
-  if (length(offers) > 0) {
-    paste(
-      " Graded answers, or each profile's own rating, of which the difference is taken, are a",
-      "`rating`.", offered_readings(sheet, lapply(offers, function(names) list(rating = names)))
-    )
-  }
+  lapply(offers, function(names) list(rating = names))
 }

@@ -51,13 +51,13 @@ variable_cells <- function(sheet, reading) {
   cells <- lapply(seq_len(nrow(reading$sources)), function(variable) {
     # One variable at a time, or a large table would be held twice.
     used <- unique(stats::na.omit(reading$sources[variable, ]))
-    text <- lapply(sheet$columns[used], text_cells)
+    text <- lapply(stats::setNames(nm = used), column_text, sheet = sheet)
     sides <- lapply(seq_along(reading$alternatives), function(side) {
       column <- text[[reading$sources[variable, side]]] %||% NA_character_
       column[reading$rows[, side]]
     })
     cells <- do.call(cbind, sides)
-    cells[cells %in% ""] <- NA
+    if (!all(nzchar(cells))) cells[!nzchar(cells)] <- NA
     if (reading$is_listed) cells <- with_lacking_side(cells, is.na(reading$sources[variable, 1:2]))
     # An alternative that only some questions offer is the same in all.
     for (side in which(is.na(colSums(reading$rows)))) {
@@ -116,14 +116,16 @@ without_extras <- function(reading, sheet) {
 # A rank, say, has one value for all that were chosen and for no other. In a few questions an
 # attribute may do so by chance.
 repeats_the_answer <- function(cells, marks) {
-  chosen <- unique(cells[marks %in% TRUE])
-  sum(marks, na.rm = TRUE) >= 20 && length(chosen) == 1 && !chosen %in% cells[marks %in% FALSE]
+  chosen <- which(as.logical(marks))
+  length(chosen) >= 20 && length(unique(cells[utils::head(chosen, 100)])) == 1 &&
+    length(unique(cells[chosen])) == 1 && !cells[chosen[1]] %in% cells[marks %in% FALSE]
 }
 
 # A question that a respondent never reached has neither profiles nor an answer.
 without_unasked <- function(reading, sheet) {
   rows <- reading$rows
-  is_blank <- Reduce(`&`, lapply(reading$cells, is_blank_cell), !is.na(rows))
+  is_blank <- !is.na(rows)
+  for (cells in reading$cells) if (any(is_blank)) is_blank <- is_blank & is_blank_cell(cells)
   is_unasked <- rowSums(is_blank) > 1
   for (column in sheet$columns[reading$choice]) {
     answers <- matrix(code_text(column)[rows[is_unasked, ]], ncol = ncol(rows))
@@ -139,12 +141,13 @@ without_unasked <- function(reading, sheet) {
 
 # Variables that do not tell the two designed alternatives apart, such as a third one's constant.
 without_idle <- function(reading, sheet, known) {
-  is_fixed <- function(cells) length(unique(cells[!is.na(cells)])) < 2
   is_lone <- (is.na(reading$sources[, 1]) | is.na(reading$sources[, 2])) & !reading$is_listed
-  is_idle <- vapply(reading$cells, function(cells) is_fixed(cells[, 1:2]), NA)
+  is_idle <- vapply(reading$cells, is_fixed, NA, sides = 1:2)
   if (any(is_lone & !is_idle)) refuse_uneven_sides(sheet, c(reading$sources))
   # One value beside blanks may be a feature and its lack.
-  has_gaps <- vapply(reading$cells, \(cells) anyNA(cells[, 1:2]) && !all(is.na(cells[, 1:2])), NA)
+  has_gaps <- vapply(
+    reading$cells, \(cells) anyNA(cells) && anyNA(cells[, 1:2]) && !all(is.na(cells[, 1:2])), NA
+  )
   has_levels <- vapply(sheet$columns[reading$sources[, 1]], nlevels, 0L) > 1 &
     vapply(reading$cells, is_fixed, NA)
   is_known <- loosely(reading$attributes) %in% loosely(names(known)) |
@@ -152,11 +155,17 @@ without_idle <- function(reading, sheet, known) {
   is_idle <- is_lone | (is_idle & !has_gaps & !has_levels & !is_known)
   reading <- without_variables(reading, is_idle, "the same throughout")
   if (!reading$is_wide && !reading$is_listed && !is.null(reading$choice)) {
-    is_common <- !vapply(reading$cells, function(cells) differs(cells[, 1:2, drop = FALSE]), NA)
+    is_common <- !vapply(reading$cells, differs, NA, sides = 1:2)
     reading <- without_variables(reading, is_common)
   }
   if (length(reading$cells) == 0) abort("design", sheet$source, " has no attributes.")
   reading
+}
+
+# Whether some `sides` of the cells have one value, beside any blanks. The first rows mostly tell.
+is_fixed <- function(cells, sides = seq_len(ncol(cells))) {
+  has_one <- function(rows) length(setdiff(cells[rows, sides], NA)) < 2
+  has_one(seq_len(min(nrow(cells), 100))) && has_one(TRUE)
 }
 
 with_other_columns <- function(reading, sheet) {

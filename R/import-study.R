@@ -52,24 +52,38 @@
 #' [choice_data()].
 #'
 #' @section Items:
-#' For [items][pair_items], `columns = list(items = c("a", "b"))` names the columns of the two
-#' sides. Their values are read as names, even if they are numbers. The answer may be a `choice` of
-#' a side, a `winner` that names the item, a `rating`, or the `counts` of each side's wins and
-#' perhaps of ties. A table may instead have just a `winner` and a `loser`, which are recognised by
-#' those names, but `position` then cannot be fitted. An optional column `judge`, `worker` or `id`
-#' says who judged.
+#' A table of contests between [items][pair_items] has two columns that draw on one set of names. It
+#' needs no `id`, but a column such as `judge`, `worker` or `id` says who judged. These shapes are
+#' read, and the usual ones need no `columns`:
+#'
+#' | Shape | `columns` |
+#' |---|---|
+#' | the winner's name or side | `items = c("a", "b"), winner = "won"`, or `loser`, or `choice` |
+#' | the winner and the loser | `winner = "w", loser = "l"`, and `tied` for a column that marks ties |
+#' | two scores, of which the higher wins | `items`, and `scores = c("home", "away")` |
+#' | the first side's result: 1, 0.5 or 0 | `items`, and `scores = "result"` |
+#' | the wins of each side, and any ties | `items`, and two or three `counts` |
+#' | a grade that is above 0 for the first side | `items`, and `rating` |
+#' | a square table of wins | `wins = "rows"` or `"columns"`, whichever are the winners |
+#' | a row for each judge, and columns such as `Elm:Fir` | `pairs = ":", codes = c(1, -1)` |
+#'
+#' Items are names, even if they are numbers. One answer may have several codes, as in
+#' `codes = c("a", "b", ties = "tie", ties = "both bad")`. A table that gives only winners and
+#' losers has no sides, so `position` cannot be fitted. A `paircomp` object of psychotools is read
+#' too.
 #'
 #' @section Doubts:
-#' Anything that `columns` does not state is guessed, and the guesses are then checked. If a guess
-#' looks doubtful, a warning of class `pairblock_warning_doubt` shows the `columns` that confirm it
-#' and the `columns` that change it. This happens if
+#' A reading is certain, or the call stops. The error then offers each reading as `columns` to
+#' paste, with what it makes of the first row, and the likeliest first. An error of class
+#' `pairblock_error_doubt` is for a table that could be read, but in which
 #'
 #' * an attribute only marks the side, or always differs in the same direction;
 #' * an attribute predicts nearly every answer, or varies between people who otherwise saw the same
 #'   questions, as a rating of the profile would;
 #' * the numbers of a continuous attribute look like names, or the answers look like the levels that
 #'   were shown;
-#' * the third answer could be a tie, or seems to have been offered only sometimes; or
+#' * nothing says whether a third answer is an opt-out or a tie, or it seems to have been offered
+#'   only sometimes; or
 #' * an unused column is named as if it belonged to one side, or looks like counts.
 #'
 #' If every respondent saw different profiles, an irrelevant column cannot be distinguished from an
@@ -78,7 +92,8 @@
 #' @param x A data frame, a cbcTools or projoint object, or the name of a text or Excel file. With
 #'   the haven package, Stata's `.dta` and SPSS's `.sav` files can be read too.
 #' @param columns A list that says which column is which; see "Stating the reading" in
-#'   [as_pair_design()]. Here it may also name `choice`, `rating`, `counts` and `offered`.
+#'   [as_pair_design()]. Here it may also name `choice`, `rating`, `counts` and `offered`, and
+#'   what Items describes.
 #' @param model The design's [pair_model()]. By default it is the logit, with any third alternative
 #'   that the table has, or a model of ratings if the answers are graded.
 #' @inheritParams as_pair_design
@@ -98,29 +113,36 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
                        scale = NULL) {
   check_required("x")
   columns <- check_columns(columns, c(column_roles(), "offered"))
-  sheet <- input_sheet(x, "x", "design", columns, encoding, is_study_header)
   if (!is.null(attributes)) attributes <- check_attributes(attributes)
-  sheet$scale <- check_scale(scale)
+  scale <- check_scale(scale)
   if (!is.null(scale) && length(columns$rating) != 1) {
     abort("argument", "`scale` is for one column of graded answers. Name it as `columns$rating`.")
   }
-  items <- as_item_sheet(sheet)
-  if (is.null(items)) {
-    profile_study(with_counted_rows(sheet), attributes, model)
-  } else {
-    item_study(items, attributes, model)
+  read <- function(columns) {
+    sheet <- input_sheet(x, "x", "design", columns, encoding, is_study_header)
+    sheet$scale <- scale
+    contests <- as_contests(sheet)
+    if (is.null(contests)) {
+      profile_study(with_counted_rows(sheet), attributes, model)
+    } else {
+      item_study(contests, attributes, model)
+    }
   }
+  with_tried_offers(columns, read)
 }
 
 profile_study <- function(sheet, attributes, model) {
   choice <- sheet$given$rating %||% choice_columns(sheet)
   is_absent <- c(id = !"id" %in% names(key_names(sheet, TRUE)), choice = is.null(choice))
   if (any(is_absent)) {
-    abort(
-      "design", sheet$source, " has no column known as `", names(which(is_absent))[1],
-      "`. Its columns are ", quoted(names(sheet$columns), 20), ". Name it in `columns =`.",
-      if (!is_absent[["id"]]) offered_ratings(sheet)
+    offers <- if (!is_absent[["id"]]) rating_offers(sheet)
+    why <- paste0(
+      sheet$source, " has no column known as `", names(which(is_absent))[1], "`. Its columns are ",
+      quoted(names(sheet$columns), 20), ". Name it in `columns =`.",
+      if (length(offers) > 0) " Graded answers, or each profile's own rating, are a `rating`.",
+      if (is_absent[["id"]]) " A table of contests needs none, but no two columns hold its `items`."
     )
+    refuse_with_offers(sheet, why, offers)
   }
   is_wide <- is_wide_study(sheet, choice)
   inform("format", "Reading ", sheet$source, " as ", layout_name(is_wide), ".")
@@ -137,19 +159,20 @@ profile_study <- function(sheet, attributes, model) {
   shown <- lapply(profiles$shown, `[`, answered[in_order])
   if (length(shown$row) == 0) abort("design", sheet$source, " holds no answers.")
   responses <- study_responses(sheet, reading, shown)
+  study <- list(design = d, responses = with_exclusions(responses, noted$exclusions))
+  case <- list(reading = reading, sheet = sheet, known = attributes, has_model = !is.logical(model))
+  raise_doubts(c(study, case), study_doubts())
   first <- which.min(shown$row)
   inform_of_question(
     d, pair_number(d, shown$block[first], shown$question[first]),
     profiles$sheet$rows[shown$row[first]], shown$swapped[first], responses[first, ]
   )
-  study <- list(design = d, responses = with_exclusions(responses, noted$exclusions))
-  raise_doubts(c(study, list(reading = reading, sheet = sheet, known = attributes)), study_doubts())
   study
 }
 
 is_study_header <- function(names) {
   has <- function(role) !is.na(alias_position(study_aliases[[role]], names))
-  any(loser_names %in% tolower(names)) ||
+  any(loser_names[nchar(loser_names) > 1] %in% tolower(names)) ||
     (has("id") && (has("choice") || length(choice_families(plain_cells(names))) > 0))
 }
 
@@ -168,6 +191,9 @@ is_wide_study <- function(sheet, choice) {
     is_repeated <- 2 * max(row_ids(lapply(sheet$columns[keys], plain_cells))) <= length(sheet$rows)
     return(!is_repeated || (has_sides && is.null(marks)))
   }
+  if (!is.null(sheet$given$rating)) {
+    return(has_sides)
+  }
   is.null(marks) || mean(rowsum(+marks, (seq_along(marks) + 1) %/% 2) %in% 2) > 0.05 * !has_sides
 }
 
@@ -178,7 +204,7 @@ study_responses <- function(sheet, reading, shown) {
   values <- reading$rating %||% reading$chosen
   others <- lapply(sheet$columns[reading$others], function(column) typed(sheet, column)[rows])
   responses <- new_table(
-    list(id = typed(sheet, text_cells(sheet$columns[[reading$keys[["id"]]]]))[rows]),
+    list(id = typed(sheet, column_text(sheet, reading$keys[["id"]])[rows])),
     shown[c("block", "question")],
     stats::setNames(list(turned(values[shown$row], shown$swapped, response)), response),
     # Side bias is for the sides as they were shown.

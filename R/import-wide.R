@@ -59,12 +59,12 @@ found_sides <- function(sheet, names, personal, choice) {
     if (length(offers) == 0) {
       return(layouts[[1]])
     }
-    abort(
-      "design", "The columns of ", sheet$source, " can be read in two ways, with the alternatives ",
-      paste(vapply(layouts, \(layout) quoted(layout$alternatives), ""), collapse = " or "), ". ",
-      if (length(offers) < length(layouts)) "Only two alternatives may change. ",
-      offered_readings(sheet, offers)
+    why <- paste0(
+      "The columns of ", sheet$source, " can be read in two ways, with the alternatives ",
+      paste(vapply(layouts, \(layout) quoted(layout$alternatives), ""), collapse = " or "), ".",
+      if (length(offers) < length(layouts)) " Only two alternatives may change."
     )
+    refuse_with_offers(sheet, why, offers)
   }
   layout <- layouts[[1]]
   if (!is.null(sheet$given$attributes)) {

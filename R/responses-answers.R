@@ -49,11 +49,12 @@
 #' read_answers(d, data.frame(ID = 1:2, q1 = 1:2, q2 = 2, q3 = 1, q4 = 2:1, age = c(30, 41)))
 #' @export
 read_answers <- function(d, responses, response = NULL, neither = NULL, alternatives = NULL,
-                         encoding = NULL, scale = NULL, partial = FALSE) {
+                         encoding = NULL, scale = NULL, partial = FALSE, decimal = NULL) {
   d <- check_fielded(d)
   check_required("responses")
   if (!is.null(response)) response <- check_response(response)
   reading <- list(alternatives = alternatives, encoding = encoding, checks = TRUE, scale = scale)
+  reading$decimal <- decimal
   reading$partial <- check_flag(partial, "partial")
   if (partial && !(is.character(responses) && any(vapply(responses, is_database, NA)))) {
     abort("argument", "`partial` is for the database of `serve_questionnaire()`.")

@@ -46,7 +46,7 @@
 #' @export
 check_answers <- function(d, responses, response = NULL, neither = NULL, model = NULL,
                           alternatives = NULL, encoding = NULL, scale = NULL, raters = NULL,
-                          fit = NULL) {
+                          fit = NULL, decimal = NULL) {
   if (!missing(d) && inherits(d, "pair_fit")) {
     fit <- d
     d <- kept_part(check_fit(fit), "design")
@@ -59,13 +59,14 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
   check_required("responses")
   if (!is.null(response)) response <- check_response(response)
   reading <- list(alternatives = alternatives, encoding = encoding, checks = TRUE, scale = scale)
+  reading$decimal <- decimal
   answers <- read_responses(responses, d, response, neither, design_model(d, model), reading)
   is_rated <- answers$response == "rating"
   agreed_fit <- function(...) {
     suppressMessages(fit_pairs(
       d, responses, answers$response,
       neither = neither, model = model, alternatives = alternatives, encoding = encoding,
-      scale = scale, ...
+      scale = scale, decimal = decimal, ...
     ))
   }
   is_judged <- !is_rated && is_bradley_terry(design_model(d, model))

@@ -31,7 +31,7 @@ response_sheet <- function(responses, d, reading, fingerprint = questions_finger
 # A folder stands for its CSV files.
 files_in_folders <- function(names) {
   unlist(lapply(names, function(name) {
-    if (!isTRUE(dir.exists(name))) {
+    if (!validEnc(name) || !isTRUE(dir.exists(name))) {
       return(name)
     }
     files <- sort(
@@ -47,7 +47,7 @@ one_sheet <- function(x, d, reading, fingerprint) {
     table <- database_table(x, fingerprint, isTRUE(reading$partial), reading$copied)
     frame_sheet(table, "responses", quoted(basename(x)))
   } else {
-    without_form_guards(as_sheet(x, "responses", "responses", is_response_header, reading$encoding))
+    without_form_guards(as_sheet(x, "responses", "responses", is_response_header, reading))
   }
   checked <- if (is_xlsform_export(names(sheet$columns))) xlsform_sheet else of_design
   sheet <- checked(sheet, fingerprint)

@@ -23,6 +23,8 @@
 #' @param model A [pair_model()]. By default the design's own.
 #' @param alternatives The labels that the questionnaire gave the two alternatives and any third
 #'   one. Give them if the answers are recorded as those labels.
+#' @param decimal The decimal mark of a text file, `"."` or `","`. It is needed only where nothing
+#'   in the file tells whether a number such as 1.200 has decimals or thousands.
 #' @param checks Whether to use the answers to the questions of [add_checks()] too.
 #' @param syntactic `TRUE` gives the form that logitr and mlogit's `rpar` need: names and levels
 #'   that are valid in R, `choice` as 0 or 1, and `id` counted from 1. The original ids move to a
@@ -62,14 +64,16 @@
 #' @export
 choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "factor",
                         model = NULL, alternatives = NULL, encoding = NULL, syntactic = FALSE,
-                        checks = FALSE, response = NULL, scale = NULL) {
+                        checks = FALSE, response = NULL, scale = NULL, decimal = NULL) {
   d <- check_fielded(d)
   check_required("responses")
   is_default <- missing(coding)
   coding <- check_coding(coding, "factor")
   model <- with_continuous(study_model(d, model, if (coding != "factor") coding, numeric), d)
   if (!is.null(response)) response <- check_response(response)
-  reading <- c(mget(c("alternatives", "encoding", "checks", "scale")), preferred = "choice")
+  reading <- c(
+    mget(c("alternatives", "encoding", "checks", "scale", "decimal")), preferred = "choice"
+  )
   answers <- read_responses(responses, d, response, neither, model, reading)
   answers <- one_by_one(with_counts(answers))
   d <- answers$design

@@ -134,7 +134,8 @@ without_trial_runs <- function(sheet) {
 # Sawtooth names an exercise's columns sys_CBCVersion_Name, Name_Random1 and Name_Fixed1.
 sawtooth_answers <- function(sheet, d, neither) {
   names <- tolower(names(sheet$columns))
-  used <- grep(sawtooth_pattern, names)
+  # Page timers are named like answers.
+  used <- which(grepl(sawtooth_pattern, names) & !startsWith(names, "sys_"))
   part <- function(group) sub(sawtooth_pattern, group, names[used])
   if (length(unique(part("\\1"))) > 1) {
     abort(

@@ -75,10 +75,8 @@ parse_answers <- function(sheet, cells, rows, response, neither, scale, has_ties
 }
 
 turned <- function(values, is_swapped, response) {
-  ifelse(
-    is_swapped & (response == "rating" | values < 3),
-    if (response == "rating") -values else 3L - values, values
-  )
+  at <- which(is_swapped & (response == "rating" | values < 3))
+  replace(values, at, if (response == "rating") -values[at] else 3L - values[at])
 }
 
 # The rating that each point of a scale stands for, from the first alternative's end.

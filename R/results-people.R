@@ -17,7 +17,7 @@ check_respondent <- function(respondent, fit) {
 # replace their own. Each has `weights` within the group, the `values` of its covariates'
 # regressors, those of its `factors`, and its regressors of `membership`.
 sample_people <- function(fit, given = NULL) {
-  if (length(person_columns(fit)) == 0) {
+  if (length(given) == 0 && length(person_columns(fit)) == 0) {
     return(list(group = 1L, weights = 1, membership = if (!is.null(fit$classes)) matrix(1)))
   }
   table <- fit$table

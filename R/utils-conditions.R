@@ -1,6 +1,7 @@
-abort <- function(kind, ..., columns = NULL) {
+# `data` is what the condition carries.
+abort <- function(kind, ..., data = NULL) {
   condition <- new_condition("error", kind, paste0(...), user_call())
-  condition$columns <- columns
+  condition[names(data)] <- data
   stop(condition)
 }
 
@@ -55,7 +56,7 @@ unwrap <- function(result, names = NULL, columns = NULL) {
     result$error, result$message,
     if (length(blamed) > 0) paste0(" The effect of ", quoted(blamed), " is lost."),
     if (length(blamed) > 0 && result$error != "priors") paste0(" ", omit_advice),
-    columns = if (length(result$columns) > 0) result$columns
+    data = if (length(result$columns) > 0) result["columns"]
   )
 }
 

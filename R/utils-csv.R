@@ -19,6 +19,6 @@ csv_field <- function(text) {
 
 without_formula_guard <- function(text) {
   is_guarded <- which(startsWith(text, "'"))
-  text[is_guarded] <- sub("^'('*[-=+@])", "\\1", text[is_guarded])
+  if (length(is_guarded) > 0) text[is_guarded] <- sub("^'('*[-=+@])", "\\1", text[is_guarded])
   text
 }

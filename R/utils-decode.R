@@ -64,14 +64,3 @@ unzipped <- function(file, folder) {
     error = damaged, warning = damaged
   )
 }
-
-# Unicode writes some letters in two ways, such as an accent that is part of its letter or follows
-# it. Labels that differ only so get the spelling of the first.
-in_one_spelling <- function(labels) {
-  has_marks <- !is.na(labels) & validUTF8(labels) & grepl("[^ -~]", labels, useBytes = TRUE)
-  if (sum(has_marks) > 1) {
-    composed <- unwrap(rs_composed(list(texts = labels[has_marks])))
-    labels[has_marks] <- labels[has_marks][match(composed, composed)]
-  }
-  labels
-}

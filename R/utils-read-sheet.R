@@ -4,16 +4,16 @@
 header_reach <- 100L
 
 # `kind` is that of the errors, and `name` the argument. `is_header` tells a header row by its
-# cells.
-as_sheet <- function(x, kind, name, is_header, encoding = NULL) {
+# cells. `text` holds the user's `encoding` and `decimal`.
+as_sheet <- function(x, kind, name, is_header, text = NULL) {
   if (is.data.frame(x) || (is.matrix(x) && is.atomic(x))) {
     return(frame_sheet(x, kind, paste0("`", name, "`")))
   }
   if (!is.character(x) || length(x) != 1) abort_argument(name, "a table or a file name", x)
-  read_sheet(x, kind, is_header, encoding)
+  read_sheet(x, kind, is_header, text$encoding, check_decimal(text$decimal))
 }
 
-read_sheet <- function(file, kind, is_header, encoding) {
+read_sheet <- function(file, kind, is_header, encoding, decimal) {
   bytes <- read_bytes(file)
   source <- quoted(basename(file))
   if (!is.null(encoding)) check_encoding(encoding)
@@ -32,11 +32,11 @@ read_sheet <- function(file, kind, is_header, encoding) {
   } else {
     text_grids(decoded(bytes, encoding), is_header)
   })
-  headed_sheet(grids, is_header, source, kind)
+  headed_sheet(grids, is_header, source, kind, decimal)
 }
 
 # The sheet of the one grid that has the header.
-headed_sheet <- function(grids, is_header, source, kind) {
+headed_sheet <- function(grids, is_header, source, kind, decimal) {
   headers <- vapply(grids, header_row, 0L, is_header)
   found <- which(!is.na(headers))
   if (length(found) > 1) {
@@ -52,19 +52,27 @@ headed_sheet <- function(grids, is_header, source, kind) {
   if (length(others) > 0) {
     inform("sheets", "Read sheet ", quoted(names(grids)[found]), " and not ", quoted(others), ".")
   }
-  grid_sheet(grids[[found]], headers[found], source, kind)
+  grid_sheet(grids[[found]], headers[found], source, kind, decimal)
 }
 
 # A grid is rows of text: its distinct `values`, the `cells` as places among them row after row, and
 # the `widths` and `lines` of the rows.
 text_grids <- function(bytes, is_header) {
   # Ngene ends its table with a line of bars, and then gives the syntax that made it.
-  bars <- grepRaw("\n||||", bytes, fixed = TRUE)
+  bars <- if (length(bytes) < 2^23) grepRaw("\n||||", bytes, fixed = TRUE)
   is_ngene <- length(bars) > 0 && length(grepRaw("\t", bytes[seq_len(bars)], fixed = TRUE)) > 0
   trailer <- if (is_ngene) as_utf8(rawToChar(Filter(as.logical, bytes[-seq_len(bars)])))
   if (is_ngene) bytes <- bytes[seq_len(bars)]
+  top <- utils::head(
+    bytes, c(grepRaw("\n", bytes, min(length(bytes), 2^21), fixed = TRUE), length(bytes))[1]
+  )
   read <- function(delimiter, most_rows) {
-    rs_read_rows(list(bytes = bytes, delimiter = delimiter, most_rows = most_rows))
+    rs_read_rows(
+      list(
+        bytes = if (most_rows > header_reach) bytes else top, delimiter = delimiter,
+        most_rows = most_rows
+      )
+    )
   }
   # The earliest header wins, and then the widest. With none in sight, the widest first row gives
   # the best error message.
@@ -126,37 +134,71 @@ row_cells <- function(grid, row) {
   grid$values[grid$cells[sum(grid$widths[seq_len(row - 1)]) + seq_len(grid$widths[row])]]
 }
 
-header_row <- function(grid, is_header) {
-  rows <- seq_len(min(length(grid$widths), header_reach))
-  Position(function(row) grid$widths[row] > 1 && is_header(row_cells(grid, row)), rows)
+is_ngene_header <- function(cells) {
+  "choice situation" %in% tolower(cells)
 }
 
-# It works a column at a time, as a large file has no room for copies of all its cells.
-grid_sheet <- function(grid, header, source, kind) {
+header_row <- function(grid, is_header) {
+  rows <- seq_len(min(length(grid$widths), header_reach))
+  is_one <- function(row) grid$widths[row] > 1 && is_header(row_cells(grid, row))
+  # Rows of the report above Ngene's design may look like headers.
+  of_ngene <- Filter(function(row) is_ngene_header(row_cells(grid, row)), rows)
+  Find(is_one, c(of_ngene, rows)) %||% NA_integer_
+}
+
+# It works a column at a time and on distinct cells, as a large file has no room for copies of all.
+grid_sheet <- function(grid, header, source, kind, decimal) {
   lines <- list(rows = grid$lines, source = source, kind = "file")
-  numbers <- vapply(seq_len(header - 1), \(row) sum(is_number_text(row_cells(grid, row))), 0)
-  refuse_rows(lines, numbers >= 3, function(at) "data stands above the header")
   names <- row_cells(grid, header)
-  body <- which(seq_along(grid$widths) > header)
+  refuse_data_above(grid, header, names, lines)
+  body <- seq.int(header + 1L, length.out = length(grid$widths) - header)
   starts <- cumsum(c(0L, grid$widths))[body]
+  widths <- grid$widths[body]
   check_limit(as.double(max(grid$widths)) * length(body), "file_cells")
   values <- c(grid$values, "")
-  places <- function(at) replace(grid$cells[starts + at], at > grid$widths[body], length(values))
+  places <- function(at) {
+    own <- grid$cells[starts + at]
+    if (at > min(widths, at)) replace(own, at > widths, length(values)) else own
+  }
+  has_value <- nzchar(values)
   is_filled <- logical(length(body))
+  used <- list()
   for (at in seq_len(max(grid$widths))) {
-    has_value <- nzchar(values)[places(at)]
-    is_filled <- is_filled | has_value
+    own <- places(at)
+    used[[at]] <- which(tabulate(own, length(values)) > 0)
+    if (!all(is_filled)) is_filled <- is_filled | has_value[own]
     # Unnamed first columns hold row names, such as `write.csv()` adds.
     if (at > which.max(nzchar(names)) && !isTRUE(nzchar(names)[at])) {
-      refuse_rows(lines, has_value, rows = body, function(row) {
+      refuse_rows(lines, has_value[own], rows = body, function(row) {
         advice <- if (isTRUE(grid$is_sheet)) "Name its column" else "Check for a stray delimiter"
-        paste("the value", quoted(values[places(at)[row]]), "has no header.", advice)
+        paste("the value", quoted(values[own[row]]), "has no header.", advice)
       })
     }
   }
-  named <- which(nzchar(names))
-  cells_of <- function(at) values[places(at)[is_filled]]
-  columns <- stats::setNames(lapply(named, cells_of), names[named])
+  named <- stats::setNames(which(nzchar(names)), names[nzchar(names)])
+  distinct <- lapply(named, function(at) values[used[[at]]])
+  if (!isTRUE(grid$is_sheet) && !is_our_file(names, grid$delimiter)) {
+    distinct <- with_plain_numbers(distinct, grid$delimiter, decimal, source)
+  }
+  cells_of <- function(at, own = values[used[[at]]]) {
+    cells <- replace(values, used[[at]], own)[places(at)]
+    if (all(is_filled)) cells else cells[is_filled]
+  }
+  columns <- Map(cells_of, named, distinct)
   sheet <- new_sheet(columns, grid$lines[body[is_filled]], source, kind, grid$delimiter)
   c(sheet, list(row_names = if (named[1] > 1) cells_of(named[1] - 1), trailer = grid$trailer))
+}
+
+# What we write has plain numbers, and all else in it is a user's text.
+is_our_file <- function(names, delimiter) {
+  delimiter == "," &&
+    ("pairblock_design" %in% names || all(c("block", "pair", "question") %in% names))
+}
+
+# Ngene puts a report of figures above its design.
+refuse_data_above <- function(grid, header, names, lines) {
+  numbers <- vapply(seq_len(header - 1), \(row) sum(is_number_text(row_cells(grid, row))), 0)
+  refuse_rows(
+    lines, numbers >= 3 & !is_ngene_header(names), function(at) "data stands above the header"
+  )
 }

@@ -57,7 +57,20 @@ row_ids <- function(columns) {
   first_come(row_keys(columns))
 }
 
-first_come <- function(keys) match(keys, unique(keys))
+first_come <- function(keys) {
+  is_small <- is.integer(keys) && length(keys) > 4096 && isTRUE(
+    min(keys) > 0 && max(keys) <= 4 * length(keys)
+  )
+  if (!is_small) {
+    return(coded_values(keys)$at)
+  }
+  # Small numbers need no hashing. Of several assignments to one place, the last stands.
+  firsts <- integer(max(keys))
+  firsts[rev(keys)] <- rev(seq_along(keys))
+  used <- which(firsts > 0)
+  firsts[used[order(firsts[used])]] <- seq_along(used)
+  firsts[keys]
+}
 
 # The same, but in no order and with gaps.
 row_keys <- function(columns) {
@@ -67,7 +80,7 @@ row_keys <- function(columns) {
     own <- if (is_numbered) as.vector(column) else first_come(column)
     # Integers are hashed much faster than doubles.
     if (as.double(max(keys)) * max(own) >= 2^31) keys <- as.double(first_come(keys))
-    (keys - 1L) * max(own) + own
+    if (identical(keys, 1L)) own else (keys - 1L) * max(own) + own
   }, Filter(length, columns), 1L)
 }
 
@@ -113,14 +126,15 @@ refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
 
 # Integers, unless `below` allows larger ones and there are some.
 whole_numbers <- function(sheet, name, least = 1, below = 2^31) {
-  cells <- plain_cells(required_column(sheet, name))
+  found <- coded_values(required_column(sheet, name))
+  cells <- plain_cells(found$distinct)
   numbers <- if (is.numeric(cells)) cells else as_numbers(sub(",0{1,2}$", "", cells, perl = TRUE))
   is_whole <- is.finite(numbers) & numbers >= least & numbers < below
   if (!is.integer(numbers)) is_whole <- is_whole & numbers == round(numbers)
-  refuse_rows(sheet, !is_whole, function(at) {
-    paste0("`", name, "` is ", described(cells[at]), ", not a whole number from ", least)
+  refuse_rows(sheet, if (!all(is_whole)) !is_whole[found$at], function(at) {
+    paste0("`", name, "` is ", described(cells[found$at[at]]), ", not a whole number from ", least)
   })
-  if (all(numbers < 2^31)) as.integer(numbers) else numbers
+  (if (all(numbers < 2^31)) as.integer(numbers) else numbers)[found$at]
 }
 
 # Numbers with a decimal point or a decimal comma. `rows` gives each cell's row.
@@ -136,11 +150,17 @@ decimal_numbers <- function(sheet, cells, rows, what) {
       refuse(has_comma, "has a comma where others have a decimal point. Use one of the two")
     }
     may_be_thousands <- all(grepl("^[-+]?[1-9][0-9]{0,2},[0-9]{3}$", cells[has_comma]))
-    if (may_be_thousands && !identical(sheet$delimiter, ";")) {
+    if (may_be_thousands) {
       refuse(has_comma, "may hold a decimal comma or a thousands separator. Write it without")
     }
   }
   numbers
+}
+
+# The text of a sheet's column. That of a file is trimmed already.
+column_text <- function(sheet, name) {
+  as_text <- if (is.null(sheet$delimiter)) text_cells else as.character
+  as_text(sheet$columns[[name]])
 }
 
 # A file's column as numbers if nothing is lost by that, so that "007" stays text.
@@ -148,14 +168,15 @@ typed <- function(sheet, column) {
   if (is.null(sheet$delimiter)) {
     return(if (is.character(column)) plain_cells(column) else column)
   }
-  # Our forms leave a cell empty where there is no answer, so there "NA" is one.
-  column[if (isTRUE(sheet$is_from_form)) column %in% "" else is_blank_cell(column)] <- NA
-  distinct <- setdiff(column, NA)
-  mark <- if (sheet$delimiter == ",") "\\." else "[.,]"
-  pattern <- paste0("^-?(0|[1-9][0-9]{0,14})(", mark, "[0-9]+)?([eE][-+][0-9]+)?$")
-  if (!all(grepl(pattern, distinct))) {
-    return(column)
-  }
-  numbers <- utils::type.convert(chartr(",", ".", distinct), as.is = TRUE)
-  if (anyDuplicated(numbers)) column else numbers[match(column, distinct)]
+  by_distinct(column, function(cells) {
+    # Our forms leave a cell empty where there is no answer, so there "NA" is one.
+    cells[if (isTRUE(sheet$is_from_form)) cells %in% "" else is_blank_cell(cells)] <- NA
+    pattern <- "^-?(0|[1-9][0-9]{0,14})(\\.[0-9]+)?([eE][-+]?[0-9]+)?$"
+    if (!all(grepl(pattern, cells, perl = TRUE) | is.na(cells))) {
+      return(cells)
+    }
+    numbers <- utils::type.convert(cells, as.is = TRUE)
+    is_lossless <- !anyDuplicated(numbers, incomparables = NA)
+    if (is_lossless) numbers else cells
+  })
 }

@@ -78,11 +78,26 @@ trimmed <- function(text) {
   })
 }
 
+# The `distinct` values in their order, and each value's place `at` among them. The first few mostly
+# hold them all, which spares hashing the rest twice.
+coded_values <- function(values) {
+  if (is.array(values)) dim(values) <- NULL
+  distinct <- unique(utils::head(values, 4096))
+  # Where those are not few, more will follow.
+  at <- if (length(distinct) < 400 || length(values) <= 4096) match(values, distinct) else NA
+  if (anyNA(at)) {
+    distinct <- unique(values)
+    at <- match(values, distinct)
+  }
+  list(distinct = distinct, at = at)
+}
+
 # Columns repeat a few values many times, so each is worked on once.
 by_distinct <- function(values, transform) {
-  dim(values) <- NULL
-  distinct <- unique(values)
-  unname(transform(distinct))[match(values, distinct)]
+  found <- coded_values(values)
+  changed <- unname(transform(found$distinct))
+  is_same <- is.null(attributes(values)) && identical(changed, found$distinct)
+  if (is_same) values else changed[found$at]
 }
 
 is_number_text <- function(text) {
@@ -127,7 +142,7 @@ plain_cells <- function(column) {
 }
 
 text_cells <- function(column) {
-  as_labels(plain_cells(column))
+  by_distinct(column, function(values) as_labels(plain_cells(values)))
 }
 
 is_blank_cell <- function(cells) {
@@ -137,8 +152,8 @@ is_blank_cell <- function(cells) {
 
 # Cells as text, with one spelling for 2 and 2.0, and `NA` for a blank.
 code_text <- function(cells) {
-  by_distinct(plain_cells(cells), function(cells) {
-    text <- as_labels(cells)
+  by_distinct(cells, function(cells) {
+    text <- as_labels(plain_cells(cells))
     numbers <- as_numbers(sub(",0+$", "", text))
     replace(ifelse(is.na(numbers), text, as_labels(numbers)), is_blank_cell(text), NA)
   })

@@ -77,6 +77,12 @@ labels are put in the order in which they first appear, and \code{source$guessed
 this order is a guess. The value labels of Stata and SPSS become the levels, in the order of
 their codes.
 
+Labels that differ only in letter case, spaces or Unicode form are one level, in their commonest
+spelling, unless \code{attributes} has both. A text file has one decimal mark, and may have marks
+between thousands. Any column that only one mark can read tells which it is. Failing that, 1.200
+is a decimal in a file with commas and 1,200 in one with semicolons, and any other such number
+needs \code{decimal}.
+
 Columns of 0 and 1 (or in effects coding) are read as the dummies of one attribute if their names
 start alike and they are never 1 together, as with \code{seat_bench} and \code{seat_sofa}. One level of
 that attribute has no column, and you can name it in \code{attributes}. Otherwise it is labelled with
@@ -103,6 +109,7 @@ in this form, so you can copy it and change a part.\tabular{ll}{
    \code{first}, \code{second} \tab each side's columns, in a table with a row per pair \cr
    \code{codes} \tab the table's codes for the first, the second and any third alternative \cr
    \code{blank} \tab the label of the level that blank cells stand for \cr
+   \code{decimal} \tab the decimal mark of a text file, \code{"."} or \code{","} \cr
 }
 
 

@@ -14,7 +14,8 @@ check_answers(
   encoding = NULL,
   scale = NULL,
   raters = NULL,
-  fit = NULL
+  fit = NULL,
+  decimal = NULL
 )
 }
 \arguments{
@@ -52,6 +53,9 @@ design has no check questions.}
 
 \item{fit}{The fit that predicts the holdouts, from \code{\link[=fit_pairs]{fit_pairs()}}. By default it is that of the
 design's model. Its respondents must have the ids of \code{responses}.}
+
+\item{decimal}{The decimal mark of a text file, \code{"."} or \code{","}. It is needed only where nothing
+in the file tells whether a number such as 1.200 has decimals or thousands.}
 }
 \value{
 A data frame with a row for each answer to a check, and the columns \code{id}, \code{block},

@@ -16,7 +16,8 @@ choice_data(
   syntactic = FALSE,
   checks = FALSE,
   response = NULL,
-  scale = NULL
+  scale = NULL,
+  decimal = NULL
 )
 }
 \arguments{
@@ -62,6 +63,9 @@ from left to right, \code{7:1} for the reverse, or the labels of the points. Two
 the ends of a slider. An answer that is not on the scale is an error. Without \code{scale}, higher
 ratings favour the first alternative and 0 is neutral. Ratings that are never below 0 need
 their \code{scale}, as do grades with a stray value such as 99.}
+
+\item{decimal}{The decimal mark of a text file, \code{"."} or \code{","}. It is needed only where nothing
+in the file tells whether a number such as 1.200 has decimals or thousands.}
 }
 \value{
 A data frame with a row per alternative of each answered question, and the columns

@@ -30,7 +30,8 @@ fit_pairs(
   weights = NULL,
   scale_by = NULL,
   penalty = NULL,
-  ties = "davidson"
+  ties = "davidson",
+  decimal = NULL
 )
 }
 \arguments{
@@ -119,6 +120,9 @@ By default it is added only where it is needed; see Separation. \code{"none"} ne
 
 \item{ties}{\code{"half"} counts a tie as half a win for each side, as BradleyTerry2's \code{BTm()} does.
 By default ties follow Davidson's model, with a constant of their own.}
+
+\item{decimal}{The decimal mark of a text file, \code{"."} or \code{","}. It is needed only where nothing
+in the file tells whether a number such as 1.200 has decimals or thousands.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},

@@ -12,7 +12,8 @@ read_answers(
   alternatives = NULL,
   encoding = NULL,
   scale = NULL,
-  partial = FALSE
+  partial = FALSE,
+  decimal = NULL
 )
 }
 \arguments{
@@ -43,6 +44,9 @@ their \code{scale}, as do grades with a stray value such as 99.}
 
 \item{partial}{Whether a database also gives the answers of those who did not finish, with a
 column \code{finished}.}
+
+\item{decimal}{The decimal mark of a text file, \code{"."} or \code{","}. It is needed only where nothing
+in the file tells whether a number such as 1.200 has decimals or thousands.}
 }
 \value{
 A data frame with a row for each answer, those to check questions too. Its columns are

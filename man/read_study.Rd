@@ -18,7 +18,8 @@ read_study(
 the haven package, Stata's \code{.dta} and SPSS's \code{.sav} files can be read too.}
 
 \item{columns}{A list that says which column is which; see "Stating the reading" in
-\code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}, \code{rating}, \code{counts} and \code{offered}.}
+\code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}, \code{rating}, \code{counts} and \code{offered}, and
+what Items describes.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
 name, ignoring case, or else by position. Cells are read as labels or, failing that, as level
@@ -99,26 +100,40 @@ limits of an ordinary design. Its \code{design} can then be used only with \code
 }
 \section{Items}{
 
-For \link[=pair_items]{items}, \code{columns = list(items = c("a", "b"))} names the columns of the two
-sides. Their values are read as names, even if they are numbers. The answer may be a \code{choice} of
-a side, a \code{winner} that names the item, a \code{rating}, or the \code{counts} of each side's wins and
-perhaps of ties. A table may instead have just a \code{winner} and a \code{loser}, which are recognised by
-those names, but \code{position} then cannot be fitted. An optional column \code{judge}, \code{worker} or \code{id}
-says who judged.
+A table of contests between \link[=pair_items]{items} has two columns that draw on one set of names. It
+needs no \code{id}, but a column such as \code{judge}, \code{worker} or \code{id} says who judged. These shapes are
+read, and the usual ones need no \code{columns}:\tabular{ll}{
+   Shape \tab \code{columns} \cr
+   the winner's name or side \tab \verb{items = c("a", "b"), winner = "won"}, or \code{loser}, or \code{choice} \cr
+   the winner and the loser \tab \verb{winner = "w", loser = "l"}, and \code{tied} for a column that marks ties \cr
+   two scores, of which the higher wins \tab \code{items}, and \code{scores = c("home", "away")} \cr
+   the first side's result: 1, 0.5 or 0 \tab \code{items}, and \code{scores = "result"} \cr
+   the wins of each side, and any ties \tab \code{items}, and two or three \code{counts} \cr
+   a grade that is above 0 for the first side \tab \code{items}, and \code{rating} \cr
+   a square table of wins \tab \code{wins = "rows"} or \code{"columns"}, whichever are the winners \cr
+   a row for each judge, and columns such as \code{Elm:Fir} \tab \verb{pairs = ":", codes = c(1, -1)} \cr
+}
+
+
+Items are names, even if they are numbers. One answer may have several codes, as in
+\code{codes = c("a", "b", ties = "tie", ties = "both bad")}. A table that gives only winners and
+losers has no sides, so \code{position} cannot be fitted. A \code{paircomp} object of psychotools is read
+too.
 }
 
 \section{Doubts}{
 
-Anything that \code{columns} does not state is guessed, and the guesses are then checked. If a guess
-looks doubtful, a warning of class \code{pairblock_warning_doubt} shows the \code{columns} that confirm it
-and the \code{columns} that change it. This happens if
+A reading is certain, or the call stops. The error then offers each reading as \code{columns} to
+paste, with what it makes of the first row, and the likeliest first. An error of class
+\code{pairblock_error_doubt} is for a table that could be read, but in which
 \itemize{
 \item an attribute only marks the side, or always differs in the same direction;
 \item an attribute predicts nearly every answer, or varies between people who otherwise saw the same
 questions, as a rating of the profile would;
 \item the numbers of a continuous attribute look like names, or the answers look like the levels that
 were shown;
-\item the third answer could be a tie, or seems to have been offered only sometimes; or
+\item nothing says whether a third answer is an opt-out or a tie, or it seems to have been offered
+only sometimes; or
 \item an unused column is named as if it belonged to one side, or looks like counts.
 }
 

@@ -52,7 +52,8 @@ test_that("another script's code page and a stray label are not taken in silence
   expect_refusal(read_design(cyrillic, encoding = "UTF-8"), "file", "not text in UTF-8")
   lines[2:3] <- c("1,1,A", "1,2,a")
   lines[4:5] <- c("2,1,b", "2,2,a")
-  expect_warning(read_design(saved_text(lines)), "\"A\"", class = "pairblock_warning_stray_level")
+  expect_message(d <- read_design(saved_text(lines)), "\"A\"", class = "pairblock_message_spelling")
+  expect_setequal(d$attributes$x, c("a", "b"))
 })
 
 test_that("an Ngene table is read up to its bars and sorted into blocks", {

@@ -200,12 +200,12 @@ test_that("the tables that were misread come out right, or with a doubt", {
     expect_equal(unname(found[seq_along(c(...))]), c(...), tolerance = 1e-3)
   }
   expect_worths(read("answer-names-item.csv", winner = "choice"), -0.3625, 0.9338)
-  expect_warning(expect_worths(read("answer-names-item.csv"), -0.3625, 0.9338), "name the winner")
+  expect_worths(read("answer-names-item.csv"), -0.3625, 0.9338)
   expect_worths(read("winner-loser.csv"), 1.2734, 1.1334, 1.2857, 1.0306, 1.8539)
   expect_worths(
     read("items-as-slope.csv", items = c("script_1", "script_2")), -0.9028, 0.4781, 0.2644
   )
-  expect_warning(read("items-as-slope.csv"), 'items = c\\("script_1", "script_2"\\)')
+  expect_refusal(read("items-as-slope.csv"), "doubt", 'items = c\\("script_1", "script_2"\\)')
 })
 
 test_that("names that look alike are not taken for two items in silence", {
@@ -216,12 +216,12 @@ test_that("names that look alike are not taken for two items in silence", {
     read_study(table, ...)
   }
   for (other in c("NAPA", "Napa.", "\uff2eapa", "C\u00f4te d\u2019Or", "Co\u0302te d'Or")) {
-    expect_warning(read(other), class = "pairblock_warning_look_alikes")
+    expect_message(study <- read(other), class = "pairblock_message_spelling")
+    expect_length(study$design$attributes$item, 3)
   }
-  expect_warning(read("Rioja"), NA)
-  expect_warning(
-    read("NAPA", attributes = list(item = c("C\u00f4te d'Or", "Napa", "NAPA", "Mosel"))), NA
-  )
+  expect_length(read("Rioja")$design$attributes$item, 4)
+  listed <- list(item = c("C\u00f4te d'Or", "Napa", "NAPA", "Mosel"))
+  expect_length(read("NAPA", attributes = listed)$design$attributes$item, 4)
 })
 
 test_that("sparse fits are compared by their likelihoods, and penalised ones are not", {
@@ -272,9 +272,9 @@ test_that("later warnings name the item that never won, and its fit is refused a
 test_that("counts and marks of ties beside winners and losers are not passed over", {
   table <- data.frame(winner = c("A", "B", "C", "B"), loser = c("B", "C", "A", "A"))
   counted <- cbind(table, Freq = c(10, 20, 5, 3))
-  expect_warning(read_study(counted), "counts = \"Freq\"", class = "pairblock_warning_doubt")
+  expect_refusal(read_study(counted), "doubt", "counts = \"Freq\"")
   expect_equal(nobs(contest_fit(counted, columns = list(counts = "Freq"))), 38)
-  expect_warning(read_study(cbind(table, is_tie = c(0, 1, 0, 0))), "seems to mark ties")
+  expect_equal(read_study(cbind(table, is_tie = c(0, 1, 0, 0)))$responses$choice == 3, 1:4 == 2)
 })
 
 test_that("the chance that an item wins leaves room for ties", {

@@ -1,20 +1,11 @@
-doubts_of <- function(code) {
-  doubts <- character()
-  withCallingHandlers(quietly(code), pairblock_warning_doubt = function(doubt) {
-    doubts <<- c(doubts, conditionMessage(doubt))
-    invokeRestart("muffleWarning")
-  })
-  doubts
-}
-
-# The estimates of the reading that the first doubt offers instead. Neither offer is doubted again.
-other_estimates <- function(x, pattern, numeric = c("fee", "shade")) {
-  doubts <- doubts_of(read_study(x))
-  expect_match(doubts[1], pattern)
-  offers <- pasted_columns(doubts[1])
+# The estimates of the doubt's offer that is `right`. No offer is doubted again.
+other_estimates <- function(x, pattern, numeric = c("fee", "shade"), right = 1) {
+  offers <- pasted_columns(
+    conditionMessage(expect_refusal(quietly(read_study(x)), "doubt", pattern))
+  )
   expect_length(offers, 2)
-  for (offer in offers) expect_length(doubts_of(read_study(x, offer)), 0)
-  unname(round(coef(study_fit(x, offers[[2]], numeric = numeric)), 4))
+  for (offer in offers) expect_no_error(quietly(read_study(x, offer)))
+  unname(round(coef(study_fit(x, offers[[right]], numeric = numeric)), 4))
 }
 
 test_that("a side, a rating, counts and a lone column are doubted, with the way to read them", {
@@ -27,7 +18,8 @@ test_that("a side, a rating, counts and a lone column are doubted, with the way 
     other_estimates(input("one-sided-attribute.csv"), "\"toll_2\"", c("fee", "shade", "toll")),
     c(-0.3667, 0.7052, -0.5717)
   )
-  expect_match(doubts_of(read_study(input("items-as-slope.csv"))), "look like names")
+  scripts <- input("items-as-slope.csv")
+  expect_equal(other_estimates(scripts, "look like names", NULL)[1:3], c(-0.9028, 0.4781, 0.2644))
 })
 
 test_that("a tie is a tie, by its word or as stated, and a bare third code is doubted", {
@@ -37,10 +29,11 @@ test_that("a tie is a tie, by its word or as stated, and a bare third code is do
   expect_estimates(study_fit(words, list(codes = c("A", "B", ties = "tie"))), expected)
   middle <- input("middle-code-tie.csv")
   offers <- offered_columns(read_study(middle))
-  expect_estimates(study_fit(middle, offers[[length(offers)]]), expected)
+  expect_estimates(study_fit(middle, list(codes = c(0, 2, ties = 1))), expected)
+  expect_true(list(list(codes = c(0, 2, ties = 1))) %in% offers)
   numbered <- utils::read.csv(words)
   numbered$choice <- match(numbered$choice, c("A", "B", "tie"))
-  expect_equal(other_estimates(numbered, "could be a tie"), unname(expected))
+  expect_equal(other_estimates(numbered, "opt-out or a tie", right = 2), unname(expected))
 })
 
 test_that("the words of read_study() serve fit_pairs() too", {
@@ -137,7 +130,7 @@ test_that("no nuisance column changes the estimates without being named", {
     }
     fit <- tryCatch(
       suppressWarnings(study_fit(table), classes = "pairblock_warning_singular"),
-      pairblock_warning_doubt = blamed, pairblock_error_design = blamed
+      pairblock_error_design = blamed
     )
     if (case %% 2 == 0 && all(kinds %in% c("count", "time", "weight", "covariate"))) {
       expect_false(is.null(fit), info = info)
@@ -147,4 +140,32 @@ test_that("no nuisance column changes the estimates without being named", {
       expect_equal(found, study_estimates(study), tolerance = 1e-5, info = info)
     }
   }
+})
+
+test_that("clean studies of all shapes and sizes are not doubted", {
+  withr::local_seed(35)
+  count <- if (identical(Sys.getenv("NOT_CRAN"), "true")) 400 else 25
+  stops <- replicate(count, {
+    sizes <- sample(2:5, sample(2:6, 1), TRUE)
+    tasks <- sample(4:12, 1)
+    n <- sample(c(8, 30, 150), 1)
+    blocks <- sample(c(max(2, ceiling(sum(sizes) / tasks) + 1), n), 1)
+    pairs <- (rep(seq_len(n) - 1, each = tasks) %% blocks) * tasks + seq_len(tasks)
+    sides <- replicate(2, sapply(sizes, sample, blocks * tasks, TRUE)[pairs, ], simplify = FALSE)
+    colnames(sides[[1]]) <- colnames(sides[[2]]) <- c(
+      "fee", "wait", "size", "rooms", "age", "km"
+    )[seq_along(sizes)]
+    first <- rlogis(length(pairs)) < (sides[[1]] - sides[[2]]) %*% rnorm(length(sizes), 0, 0.7)
+    keys <- data.frame(id = rep(seq_len(n), each = tasks), task = seq_len(tasks))
+    table <- if (runif(1) < 0.5) {
+      data.frame(keys, alt1 = sides[[1]], alt2 = sides[[2]], choice = 2 - c(first))
+    } else {
+      long <- Map(\(side, won) data.frame(keys, side, choice = +c(won)), sides, list(first, !first))
+      do.call(rbind, long)[order(rep(seq_along(pairs), 2)), ]
+    }
+    table$income <- sample(20:90, n, TRUE)[table$id]
+    tryCatch(suppressWarnings(quietly(read_study(table))), pairblock_error = conditionMessage)[1]
+  })
+  stops <- Filter(is.character, stops)
+  expect_lt(length(stops), max(1, count / 200), label = toString(stops))
 })

@@ -264,7 +264,7 @@ test_that("one number in two spellings does not pass as two levels in silence", 
   table$fare <- as.character(table$fare)
   at <- which(table$fare == table$fare[1])[1:3]
   table$fare[at] <- paste0(table$fare[at], "e0")
-  expect_warning(quietly(as_pair_design(table)), "different levels")
+  expect_refusal(as_pair_design(table), "stray_level", "may be one number")
   mended <- quietly(as_pair_design(table, attributes = ferry$attributes))
   expect_identical(mended$first, ferry$first)
 })

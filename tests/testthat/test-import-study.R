@@ -137,9 +137,9 @@ test_that("every column is used or named, and the message can be given back", {
   expect_named(study$design$attributes, c("fee", "shade"))
   expect_named(study$responses, c("id", "block", "question", "choice", "asc", "age"))
   expect_identical(read_study(table, pasted_columns(said)[[1]]), study)
-  expect_warning(read_study(cbind(two, wait1 = 1:2)), "No attribute was made of \"wait1\"")
+  expect_refusal(read_study(cbind(two, wait1 = 1:2)), "doubt", "\"wait1\" may be an attribute")
   children <- cbind(two, child1 = two$id %% 2, child2 = 1 - two$id %% 2)
-  expect_warning(read_study(children), "\"child\" is taken as an attribute")
+  expect_refusal(read_study(children), "doubt", "\"child\" could be an attribute")
   battery <- stats::setNames(as.list(two[rep("id", 5)]), paste0("att", 1:5))
   expect_equal(coef(study_fit(cbind(two, battery))), coef(study_fit(two)))
 })
@@ -158,7 +158,7 @@ test_that("columns that only look like an alternative's leave the reading alone"
 })
 
 test_that("a unit on one side only does not double the levels in silence", {
-  expect_warning(read_study(transform(two, fee1 = paste(fee1, "EUR"))), "different levels")
+  expect_refusal(read_study(transform(two, fee1 = paste(fee1, "EUR"))), "stray_level", "one number")
 })
 
 test_that("the first question is shown as it was understood", {

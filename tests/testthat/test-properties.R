@@ -53,6 +53,7 @@ valid_calls <- function() {
     attribute_importance = list(fit = fit), respondent_partworths = list(fit = fit),
     describe_study = list(d = d, fit = fit),
     blind_codes = list(d = d), read_answers = list(d = d, responses = answers),
+    survey_backup = list(database = version_1_database, file = "copy.sqlite"),
     respondent_question = list(text = "Age?"),
     anova.pair_fit = list(object = fit), join_designs = list(d, d),
     as_cedes = list(d = d), block_matrix = list(d = d), design_efficiency = list(d = d),

@@ -63,7 +63,7 @@ test_that("an ambiguous or broken file is refused", {
   refuse <- function(lines, kind, pattern) {
     expect_refusal(fit_pairs(d, saved_text(lines)), kind, pattern)
   }
-  refuse(c(header, "1,1,1,\"1,234\""), "responses", "Row 2 .* thousands")
+  refuse(c(header, "1,1,1,\"1,234\""), "decimal", "1234 or 1.234")
   refuse(c(header, "1,1,1,1.5", "1,1,2,\"2,5\""), "responses", "Row 3 .* decimal point")
   refuse(c(header, "1,1,1,2,5"), "file", "Row 2 .* no header")
   refuse(c("1,1,1,2", header, "1,1,2,1"), "file", "Row 1 .* above the header")

@@ -48,12 +48,12 @@ fn rs_read_rows(arguments: Robj) -> Robj {
     })
 }
 
-/// Each text in Unicode's composed form, in which equal letters are equal bytes.
+// Each text in lower case and in a Unicode form in which equal letters are equal bytes.
 #[extendr]
-fn rs_composed(arguments: Robj) -> Robj {
+fn rs_folded(arguments: Robj) -> Robj {
     guard(|| {
         let texts = Fields::new(&arguments)?.texts("texts")?;
-        Ok(column(&texts, |text| text.nfc().collect::<String>()))
+        Ok(column(&texts, |text| text.nfkc().collect::<String>().to_lowercase()))
     })
 }
 
@@ -161,7 +161,7 @@ extendr_module! {
     mod files;
     fn rs_decoded;
     fn rs_read_rows;
-    fn rs_composed;
+    fn rs_folded;
     fn rs_to_json;
     fn rs_from_json;
 }

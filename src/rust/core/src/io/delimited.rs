@@ -1,6 +1,6 @@
 //! Splits delimited text into trimmed cells, keeping each row's line number for error messages.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::{limits, ErrorKind, Result};
 
@@ -17,18 +17,24 @@ pub struct Rows {
 
 /// Reads up to `most_rows` rows. Rows may differ in width; empty lines are not rows.
 pub fn read_rows(text: &str, delimiter: u8, most_rows: usize) -> Result<Rows> {
+    // The reader counts lines by their feeds, which the files of old Macs lack.
+    if text.contains('\r') && !text.contains('\n') {
+        return read_rows(&text.replace('\r', "\n"), delimiter, most_rows);
+    }
     let bytes = text.as_bytes();
-    limits::FILE_CELLS
-        .check(bytes.iter().filter(|&&byte| byte == delimiter || byte == b'\n').count())?;
+    let ends = |chunk: &[u8]| {
+        chunk.iter().map(|&byte| u8::from(byte == delimiter || byte == b'\n')).sum::<u8>() as usize
+    };
+    limits::FILE_CELLS.check(bytes.chunks(192).map(ends).sum())?;
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
         .from_reader(bytes);
     let (mut rows, mut record) = (Rows::default(), csv::StringRecord::new());
-    let (mut counted, mut line, mut places) = (0, 1, HashMap::<String, i32>::new());
+    let mut places = HashMap::<String, i32>::default();
     while rows.widths.len() < most_rows {
-        let before = reader.position().byte() as usize;
+        let (before, line) = (reader.position().byte() as usize, reader.position().line() as usize);
         if !reader
             .read_record(&mut record)
             .map_err(|cause| ErrorKind::File.because(cause.to_string()))?
@@ -37,14 +43,9 @@ pub fn read_rows(text: &str, delimiter: u8, most_rows: usize) -> Result<Rows> {
         }
         let start =
             before + bytes[before..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
-        line += (counted..start)
-            .filter(|&at| {
-                bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
-            })
-            .count();
-        counted = start;
+        let line = line + bytes[before..start].iter().filter(|&&byte| byte == b'\n').count();
         // A stray quotation mark would swallow the rows after it without a word.
-        let spans_lines = record.iter().any(|cell| cell.contains(['\n', '\r']));
+        let spans_lines = record.as_slice().bytes().any(|byte| byte == b'\n' || byte == b'\r');
         let raw = &bytes[start..reader.position().byte() as usize];
         ErrorKind::File.unless(!spans_lines || is_well_quoted(raw, delimiter), || {
             format!("Row {line} opens a quotation mark that runs on into the next rows. Close or remove it.")
@@ -83,6 +84,10 @@ fn is_well_quoted(row: &[u8], delimiter: u8) -> bool {
 
 /// A space before a quotation mark keeps the reader from seeing it as one.
 fn trimmed(cell: &str) -> &str {
-    let unquoted = cell.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    unquoted.filter(|_| cell.starts_with(' ')).unwrap_or(cell).trim()
+    let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
+        return cell;
+    }
+    let unquoted = || cell.trim().strip_prefix('"')?.strip_suffix('"');
+    cell.starts_with(' ').then(unquoted).flatten().unwrap_or(cell).trim()
 }
