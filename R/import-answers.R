@@ -173,7 +173,7 @@ with_coded_answers <- function(reading, sheet, cells, labels = NULL) {
       paste0("the choice is ", quoted(cells[at]), ", not one of the `codes` ", quoted(codes))
     })
   }
-  if (reading$is_wide && !anyNA(codes[1:2])) reading$codes <- codes[seq_len(3 - anyNA(codes))]
+  if (reading$is_wide && !anyNA(codes[1:2])) reading$codes <- codes[!is.na(codes)]
   reading$chosen <- places[match(cells, values)]
   reading$said_third <- third_kind(words[match(3, places)])
   reading

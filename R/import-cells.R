@@ -60,7 +60,7 @@ labelled_levels <- function(cells, labels, name, known) {
   if (length(used) == 0 || !are_levels(used, codes, name, known)) {
     return(cells)
   }
-  if (any(labels != labels[names(labels)] & names(labels) %in% codes) || anyDuplicated(used)) {
+  if (any(labels != labels[names(labels)] & names(labels) %in% codes, duplicated(used))) {
     abort("design", "The value labels of ", quoted(name), " clash. Give each code its own.")
   }
   if (length(used) < length(codes)) {

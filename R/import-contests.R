@@ -11,16 +11,15 @@ as_contests <- function(sheet) {
   given <- sheet$given
   of_profiles <- length(c(given$first, given$attributes, given$alternative, given$offered)) > 0
   stated <- given[intersect(names(given), c("items", "winner", "loser", "scores", "wins", "pairs"))]
-  if (length(stated) == 0 && of_profiles) {
+  if (all(length(stated) == 0, of_profiles)) {
     return(NULL)
   }
-  if (length(stated) == 0 || length(c(given$wins, given$pairs)) > 0) {
-    spread <- stacked_contests(sheet)
-    if (!is.null(spread)) {
-      return(spread)
-    }
+  may_be_grid <- length(stated) == 0 | length(c(given$wins, given$pairs)) > 0
+  stacked <- if (may_be_grid) stacked_contests(sheet)
+  if (!is.null(stacked)) {
+    return(stacked)
   }
-  if (has_answers_stated(given) && (!is.null(given$items) || length(stated) == 2)) {
+  if (has_answers_stated(given) && any(!is.null(given$items), length(stated) == 2)) {
     return(sheet)
   }
   cells <- sampled_cells(sheet)
@@ -106,22 +105,22 @@ holds_contests <- function(sheet, cells, readings, sides) {
   n_attributes <- max(0, vapply(paired, function(own) length(unique(own$variable)), 0))
   sure <- Filter(function(own) own$is_sure, readings)
   if (is.null(sheet$given$rating %||% sheet$given$counts %||% choice_columns(sheet))) {
-    return(length(sure) > 0 || !"id" %in% keys || n_attributes <= 1)
+    return(any(length(sure) > 0, !"id" %in% keys, n_attributes <= 1))
   }
   # A few numbers beside other columns are more likely an attribute's levels.
   names <- stats::na.omit(unique(unlist(cells[sides[[1]]])))
-  could_be_levels <- all(is_number_text(names)) && length(names) <= 10 && length(cells) > 3
-  is_survey <- "id" %in% keys && (n_attributes > 0 || any(c("question", "pair") %in% keys))
+  could_be_levels <- all(is_number_text(names), length(names) <= 10, length(cells) > 3)
+  is_survey <- "id" %in% keys && any(n_attributes > 0, c("question", "pair") %in% keys)
   any(vapply(sure, function(own) !is.null(own$columns$winner), NA)) ||
-    (length(readings) > 0 && n_attributes <= 1 && !is_survey && !could_be_levels)
+    all(length(readings) > 0, n_attributes <= 1, !is_survey, !could_be_levels)
 }
 
 # The sheet with the one reading that is sure, or with several such that agree on every contest.
 one_reading <- function(sheet, readings, sides) {
   given <- sheet$given[!names(sheet$given) %in% setdiff(answer_roles, "counts")]
-  with_reading <- function(own) replace(
-    sheet, "given", list(utils::modifyList(given, Filter(length, own$columns)))
-  )
+  with_reading <- function(own) {
+    replace(sheet, "given", list(utils::modifyList(given, Filter(length, own$columns))))
+  }
   sure <- lapply(Filter(function(own) own$is_sure, readings), with_reading)
   outcomes <- if (length(sure) > 1) lapply(sure, sampled_outcomes)
   if (length(sure) > 0 && length(unique(outcomes)) <= 1) {

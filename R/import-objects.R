@@ -9,11 +9,11 @@ object_sheet <- function(x, kind) {
     spdesign_sheet
   } else if (is.data.frame(x) && is.data.frame(attr(x, "profiles"))) {
     cbctools_sheet
-  } else if (any(vapply(if (is.data.frame(x)) x else list(x), inherits, NA, "paircomp"))) {
+  } else if (has_paircomp(x)) {
     paircomp_sheet
   } else if (inherits(x, "projoint_data")) {
     projoint_sheet
-  } else if (is.list(x) && !is.data.frame(x) && any(idefix_fields %in% names(x))) {
+  } else if (all(is.list(x), !is.data.frame(x), any(idefix_fields %in% names(x)))) {
     idefix_sheet
   }
   if (!is.null(reader)) {
@@ -95,4 +95,8 @@ paircomp_sheet <- function(x, as_sheet) {
   sides <- matrix(attr(own, "labels")[as.integer(unlist(strsplit(names(answers), ":")))], 2)
   names(answers) <- paste(sides[1, ], sides[2, ], sep = ":")
   c(as_sheet(new_table(answers, parts[!is_paired])), list(codes = c("1", "-1", ties = "0")))
+}
+
+has_paircomp <- function(x) {
+  any(vapply(if (is.data.frame(x)) x else list(x), inherits, NA, "paircomp"))
 }

@@ -40,28 +40,29 @@ column_readings <- function(name, said, numbers, items, sides, is_choice, sheet)
     return(if (all(values %in% tolower(all_codes(sheet$given$codes)))) of(is_answer, choice = name))
   }
   if (names_the_items(said, sides, items)) {
-    is_loser <- is_called("los|worse|worst|not[._ ]?chosen|reject")
-    # Items 1 and 2 may as well be sides.
-    is_sure <- is_answer && !is_loser && !(all(values %in% 1:2) && !anyNA(places))
-    return(c(
-      if (!is_loser) of(is_sure, winner = name),
-      if (!is_answer || is_loser) of(is_loser, loser = name),
-      if (all(values %in% 1:2)) of(FALSE, choice = name)
-    ))
+    return(naming_readings(name, items, is_answer, all(values %in% 1:2), !anyNA(places)))
   }
-  if (!anyNA(places) && all(1:2 %in% places) && !is_called("los")) {
+  if (all(!is.na(places), 1:2 %in% places, !is_called("los"))) {
     return(of(is_answer, choice = name))
   }
-  if (length(numbers) > 0 && all(numbers %in% c(0, 0.5, 1, NA)) && length(values) > 1) {
-    is_firsts <- is_called(
-      "^(result|outcome|score|points)$"
-    ) || identical(side_of_name(name, items), 1L)
-    own <- of(is_firsts && 0.5 %in% numbers, scores = name)
-    return(
-      c(own, reading_of(FALSE, items = rev(items), scores = name))[is_answer || 0.5 %in% numbers]
-    )
+  if (all(length(numbers) > 0, numbers %in% c(0, 0.5, 1, NA), length(values) > 1)) {
+    is_firsts <- is_called("^(result|outcome|score|points)$") | side_of_name(name, items) %in% 1
+    own <- of(is_firsts & 0.5 %in% numbers, scores = name)
+    turned <- reading_of(FALSE, items = rev(items), scores = name)
+    return(c(own, turned)[is_answer | 0.5 %in% numbers])
   }
   unclear_readings(name, values, numbers, items, is_answer, sheet)
+}
+
+# For a column that names one of the `items`. Items 1 and 2 may as well be sides.
+naming_readings <- function(name, items, is_answer, is_one_or_two, are_sides) {
+  is_loser <- grepl("los|worse|worst|not[._ ]?chosen|reject", tolower(name))
+  of <- function(is_sure, ...) reading_of(is_sure, items = items, ...)
+  c(
+    if (!is_loser) of(is_answer & !(is_one_or_two & are_sides), winner = name),
+    if (!is_answer || is_loser) of(is_loser, loser = name),
+    if (is_one_or_two) of(FALSE, choice = name)
+  )
 }
 
 # Grades may run either way, and so may codes.

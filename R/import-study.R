@@ -59,7 +59,7 @@
 #' | Shape | `columns` |
 #' |---|---|
 #' | the winner's name or side | `items = c("a", "b"), winner = "won"`, or `loser`, or `choice` |
-#' | the winner and the loser | `winner = "w", loser = "l"`, and `tied` for a column that marks ties |
+#' | the winner and the loser | `winner = "w", loser = "l"`; `tied` may mark ties |
 #' | two scores, of which the higher wins | `items`, and `scores = c("home", "away")` |
 #' | the first side's result: 1, 0.5 or 0 | `items`, and `scores = "result"` |
 #' | the wins of each side, and any ties | `items`, and two or three `counts` |
@@ -179,7 +179,7 @@ is_study_header <- function(names) {
 # Without a key that tells, a table is long if each two rows could be a question with one chosen.
 is_wide_study <- function(sheet, choice) {
   keys <- key_names(sheet, TRUE)
-  if (!is.null(sheet$given$first) || length(choice) > 1) {
+  if (any(!is.null(sheet$given$first), length(choice) > 1)) {
     return(TRUE)
   }
   if ("alternative" %in% names(keys)) {
@@ -189,7 +189,7 @@ is_wide_study <- function(sheet, choice) {
   has_sides <- length(wide_ways(sheet$header)) > 0
   if (any(c("question", "pair") %in% names(keys))) {
     is_repeated <- 2 * max(row_ids(lapply(sheet$columns[keys], plain_cells))) <= length(sheet$rows)
-    return(!is_repeated || (has_sides && is.null(marks)))
+    return(!is_repeated | (has_sides & is.null(marks)))
   }
   if (!is.null(sheet$given$rating)) {
     return(has_sides)

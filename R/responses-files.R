@@ -3,8 +3,9 @@
 # Several files, such as the form saves for each respondent, are read as one table. The
 # `fingerprint` is worked out once, and only if some answers name their design.
 response_sheet <- function(responses, d, reading, fingerprint = questions_fingerprint(d)) {
-  if (is.character(responses) && !is.matrix(responses)) responses <- files_in_folders(responses)
-  if (!is.character(responses) || length(responses) < 2 || is.matrix(responses)) {
+  are_files <- is.character(responses) && !is.matrix(responses)
+  if (are_files) responses <- files_in_folders(responses)
+  if (!are_files || length(responses) < 2) {
     return(one_sheet(responses, d, reading, fingerprint))
   }
   is_stored <- vapply(responses, is_database, NA)

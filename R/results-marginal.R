@@ -76,8 +76,9 @@ marginal_table <- function(fit, by, respondents, level, differences, is_effect) 
     "The design chose its pairs, so this is the fit's average over evenly drawn ones.",
     "The pairs were drawn at random, so no model is used."
   )[1 + is_random]
-  has_half <- !is_effect && !differences && fit$response == "choice" &&
-    is.null(third_name(fit$model))
+  has_half <- all(
+    !is_effect, !differences, fit$response == "choice", is.null(third_name(fit$model))
+  )
   structure(interval_table(table, c(sentence(axis), source), axis), reference = if (has_half) 0.5)
 }
 

@@ -43,9 +43,8 @@ welfare <- function(fit, before, after, price = NULL, level = 0.95, cluster = NU
     abort("argument", "The logsum needs one slope of ", quoted(price), " for all profiles.")
   }
   offers <- Map(offered_regressors, list(before, after), c("before", "after"), list(fit))
-  gains <- function(draws) logsum(tcrossprod(draws, offers[[2]])) - logsum(
-    tcrossprod(draws, offers[[1]])
-  )
+  logsum_of <- function(draws, offer) logsum(tcrossprod(draws, offers[[offer]]))
+  gains <- function(draws) logsum_of(draws, 2) - logsum_of(draws, 1)
   slopes <- -slopes_at(first_levels(fit$model), price, fit$model)
   surplus <- list(gains = gains, slopes = slopes, is_linear = FALSE)
   columns <- ratio_columns(fit, people, surplus, NULL, level, "fieller")

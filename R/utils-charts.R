@@ -68,7 +68,7 @@ draw_many_intervals <- function(rows, axis, style) {
 }
 
 # A curve from 0 to 1 for each named column of `values`, and a line at `goal`.
-draw_curves <- function(x, values, xlim, goal, titles, style) {
+draw_curves <- function(x, values, xlim, goal, titles, style, bands = NULL) {
   labels <- distinctly_shortened(colnames(values), 32)
   figure <- graphics::par("fin")
   size <- min(0.85, 0.7 * figure[2] / length(labels) / graphics::par("csi"))
@@ -84,6 +84,12 @@ draw_curves <- function(x, values, xlim, goal, titles, style) {
     xlab = style$xlab %||% titles[["xlab"]], ylab = style$ylab %||% titles[["ylab"]],
     main = style$main, sub = style$sub
   )
+  for (at in seq_len(NCOL(bands$lower) * !is.null(bands))) {
+    shade <- grDevices::adjustcolor(colours[at], 0.15)
+    graphics::polygon(
+      c(x, rev(x)), c(bands$lower[, at], rev(bands$upper[, at])), col = shade, border = NA
+    )
+  }
   graphics::abline(h = goal, col = "grey50", lty = 2)
   graphics::legend(
     graphics::par("usr")[2], 1, labels, col = colours, lty = dashes, lwd = width, bty = "n",

@@ -30,7 +30,7 @@ local_progress_clock <- function(frame = parent.frame()) {
 stop_progress_clock <- function() {
   was_shown <- !is.null(progress_clock$shown)
   progress_clock$began <- progress_clock$shown <- NULL
-  if (was_shown && interactive()) message("\r", strrep(" ", 44), "\r", appendLF = FALSE)
+  if (was_shown && interactive()) message("\r", strrep(" ", 76), "\r", appendLF = FALSE)
 }
 
 # A console has one line that is written over. A log gets a new line each time that the work has

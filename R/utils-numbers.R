@@ -40,18 +40,25 @@ number_readings <- function(cells) {
 with_plain_numbers <- function(columns, delimiter, decimal, source) {
   readings <- lapply(columns, number_readings)
   told <- unique(unlist(lapply(readings[lengths(readings) == 1], names)))
-  mark <- decimal %||% if (length(told) == 1) told
+  stated <- decimal %||% if (length(told) == 1) told
   usual <- if (length(told) < 2) switch(delimiter, `,` = ".", `;` = ",")
   Map(function(cells, own, name) {
-    if (length(own) == 2 && is.null(mark) && !identical(own[[1]], own[[2]])) {
-      is_unclear <- own[[1]] != own[[2]]
-      mark <- if (!is.null(usual) && all(grepl(usual, cells[is_unclear], fixed = TRUE))) usual
-      if (is.null(mark)) refuse_numbers(cells[is_unclear][1], name, source)
-    }
+    mark <- stated %||% usual_mark(cells, own, usual, name, source)
     # Beside decimal points, "1,2" in a file with commas is a list of answers.
-    is_list <- identical(names(own), ",") && delimiter == "," && !identical(mark, ",")
+    is_list <- all(identical(names(own), ","), delimiter == ",", !identical(mark, ","))
     if (length(own) == 0 || is_list) cells else own[[mark %||% 1]] %||% own[[1]]
   }, columns, readings, names(columns))
+}
+
+# If the two `readings` of some cells differ, only the delimiter's `usual` mark can settle them.
+usual_mark <- function(cells, readings, usual, name, source) {
+  unclear <- if (length(readings) == 2) cells[which(readings[[1]] != readings[[2]])]
+  if (length(unclear) > 0) {
+    if (is.null(usual) || !all(grepl(usual, unclear, fixed = TRUE))) {
+      refuse_numbers(unclear[1], name, source)
+    }
+    usual
+  }
 }
 
 refuse_numbers <- function(cell, name, source) {

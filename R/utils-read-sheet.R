@@ -168,7 +168,7 @@ grid_sheet <- function(grid, header, source, kind, decimal) {
     used[[at]] <- which(tabulate(own, length(values)) > 0)
     if (!all(is_filled)) is_filled <- is_filled | has_value[own]
     # Unnamed first columns hold row names, such as `write.csv()` adds.
-    if (at > which.max(nzchar(names)) && !isTRUE(nzchar(names)[at])) {
+    if (all(at > which.max(nzchar(names)), !isTRUE(nzchar(names)[at]))) {
       refuse_rows(lines, has_value[own], rows = body, function(row) {
         advice <- if (isTRUE(grid$is_sheet)) "Name its column" else "Check for a stray delimiter"
         paste("the value", quoted(values[own[row]]), "has no header.", advice)

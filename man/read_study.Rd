@@ -105,7 +105,7 @@ needs no \code{id}, but a column such as \code{judge}, \code{worker} or \code{id
 read, and the usual ones need no \code{columns}:\tabular{ll}{
    Shape \tab \code{columns} \cr
    the winner's name or side \tab \verb{items = c("a", "b"), winner = "won"}, or \code{loser}, or \code{choice} \cr
-   the winner and the loser \tab \verb{winner = "w", loser = "l"}, and \code{tied} for a column that marks ties \cr
+   the winner and the loser \tab \verb{winner = "w", loser = "l"}; \code{tied} may mark ties \cr
    two scores, of which the higher wins \tab \code{items}, and \code{scores = c("home", "away")} \cr
    the first side's result: 1, 0.5 or 0 \tab \code{items}, and \code{scores = "result"} \cr
    the wins of each side, and any ties \tab \code{items}, and two or three \code{counts} \cr

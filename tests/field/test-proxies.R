@@ -32,7 +32,7 @@ for (name in names(proxies)) {
     database <- withr::local_tempfile(fileext = ".sqlite")
     server <- local_server(d, database, illustrations = data.frame(
       attribute = "essay", level = letters[1:6], picture = cup_picture(folder), alt = "A cup",
-      text = "A first paragraph of the essay, which takes more than a line.\nAnd a second."
+      text = paste(letters[1:6], "opens a paragraph, which takes more than a line.\nAnd a second.")
     ))
     port <- httpuv::randomPort()
     command <- proxies[[name]](port, gsub("http:|/", "", server$address), folder)

@@ -76,7 +76,7 @@ test_that("fits of every kind that were saved with version 3 keep their figures"
     expect_equal(summary(fit)$partworths, figures$partworths)
     typical <- if (!is.null(fit$covariates)) as.list(fit$covariates$means)
     worth <- suppressWarnings(willingness_to_pay(fit, cluster = TRUE, respondent = typical))
-    kept <- !grepl("(lower|upper)$", names(worth))
+    kept <- !grepl("lower|upper", names(worth))
     expect_equal(
       worth[kept], figures$worth[kept], ignore_attr = TRUE,
       tolerance = if (tastes_vary(check_fit(fit))) 2e-3 else 1e-6

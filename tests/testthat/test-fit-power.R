@@ -52,12 +52,12 @@ test_that("power allows for a short scale, and says so where it does not", {
   skip_on_cran()
   for (tastes in list(NULL, c(1, 0, 0.8, 0, 0))) {
     own <- c(truth, list(scale = 3, taste_sd = tastes))
-    found <- sapply(do.call(simulate, c(own, nsim = 1500, seed = 1)), function(answers) {
+    found <- sapply(do.call(simulate, c(own, nsim = 3000, seed = 2)), function(answers) {
       random <- if (!is.null(tastes)) c("price", "b")
       fit <- suppressWarnings(fit_pairs(d, answers, numeric = "price", random = random))
       generics::tidy(fit)$p.value[1:5] < 0.05
     })
-    expect_lt(max(abs(do.call(design_power, own)$power[1:5] - rowMeans(found))), 0.035)
+    expect_lt(max(abs(do.call(design_power, own)$power[1:5] - rowMeans(found))), 0.03)
     expect_gt(unbounded$power[2], mean(found[2, ]) + 0.1)
   }
 })

@@ -37,7 +37,7 @@ random_acts <- function(count) {
 # rules leave them after the `act`.
 after_act <- function(site, act, known) {
   confirm <- function(name, value, time = 0) {
-    if (is.null(known[[name]]) || known[[name]]$key == act$key && known[[name]]$time < time) {
+    if (is.null(known[[name]]) || all(known[[name]]$key == act$key, known[[name]]$time < time)) {
       known[[name]] <<- list(value = value, key = act$key, time = time)
     }
   }
@@ -54,9 +54,10 @@ after_act <- function(site, act, known) {
     if (said == "stored") confirm(act$name, act$value, act$time)
     if (said %in% c("stored", "closed")) expect_identical(own()[[act$name]], said == "stored")
   } else if (act$kind == "refuse") {
-    is_open <- all(is.na(subset(site$table("respondents"), id == act$id)$finished))
+    people <- site$table("respondents")
+    is_open <- all(is.na(people$finished[people$id == act$id]))
     said <- site$refuse(act$id, act$sure, key = act$key)$body
-    if (said == "refused" && act$sure == 1 && is_open) known <- known[!own()]
+    if (all(said == "refused", act$sure == 1, is_open)) known <- known[!own()]
   } else {
     text <- answer_file(act$id, 1, act$value %in% "2" + 1, paste0(act$age, ","), names = "age,note")
     if (site$send(text, key = act$key)$body == "stored") {
