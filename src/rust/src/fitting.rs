@@ -28,7 +28,7 @@ impl Fields {
         Ok(rows)
     }
 
-    fn table(&self) -> Result<Table> {
+    pub fn table(&self) -> Result<Table> {
         let table = self.fields("table")?;
         let (respondents, sizes) = (table.indices("respondent")?, table.counts("n_alternatives")?);
         let (counts, mut end) = (table.optional("count", Self::numbers)?, 0);
@@ -41,17 +41,28 @@ impl Fields {
             }
         };
         let even = || vec![1.0; respondents.iter().max().map_or(0, |last| last + 1)];
-        Ok(Table {
+        let mut whole = Table {
             answers: respondents.iter().zip(sizes).enumerate().map(answer).collect(),
             profiles: table.indices("profile")?,
             outcomes: table.numbers("outcome")?,
             regressors: table.sparse("regressors")?,
             columns: table.fields("regressors")?.get("names")?.len(),
             weights: table.optional("weights", Self::numbers)?.unwrap_or_else(even),
+        };
+        if let Some(shown) = self.optional("shown", Self::numbers)? {
+            whole.remove_own_bias(&shown);
+        }
+        Ok(whole)
+    }
+
+    pub fn factors(&self) -> Result<Factors> {
+        Ok(match self.optional("factors", Self::fields)? {
+            Some(own) => Factors { columns: own.matrix("columns")?, values: own.matrix("values")? },
+            None => Factors::default(),
         })
     }
 
-    fn family(&self, table: &Table) -> Result<Box<dyn Family>> {
+    pub fn family(&self, table: &Table) -> Result<Box<dyn Family>> {
         let graded =
             |link: Link| self.numbers("grades").map(|grades| Cumulative::new(grades, link));
         Ok(match self.text("family")?.as_str() {
@@ -91,19 +102,10 @@ impl Fields {
 fn rs_start_fit(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let mut table = arguments.table()?;
-        if let Some(shown) = arguments.optional("shown", Fields::numbers)? {
-            table.remove_own_bias(&shown);
-        }
-        let factors = match arguments.optional("factors", Fields::fields)? {
-            Some(given) => {
-                Factors { columns: given.matrix("columns")?, values: given.matrix("values")? }
-            }
-            None => Factors::default(),
-        };
+        let table = arguments.table()?;
         let plan = Plan {
             people: arguments.people()?,
-            factors,
+            factors: arguments.factors()?,
             centred: arguments.fields("table")?.count("centred")?,
         };
         let family = arguments.family(&table)?;

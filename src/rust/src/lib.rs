@@ -9,6 +9,7 @@ mod items;
 mod job;
 mod modelling;
 mod problem;
+mod sampling;
 mod scoring;
 mod value;
 
@@ -22,5 +23,6 @@ extendr_module! {
     use items;
     use job;
     use modelling;
+    use sampling;
     use scoring;
 }

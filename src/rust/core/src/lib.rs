@@ -12,6 +12,7 @@ pub mod family;
 pub mod io;
 pub mod model;
 pub mod panel;
+pub mod posterior;
 pub mod problem;
 pub mod search;
 pub mod solve;

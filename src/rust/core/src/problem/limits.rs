@@ -37,9 +37,11 @@ pub const MIXED_PARAMETERS: Limit =
     limit("mixed_parameters", "parameters in a model with tastes that vary", 200);
 pub const MIXED_ANSWERS: Limit =
     limit("mixed_answers", "answers in a fit of tastes that vary", 2_000_000);
+pub const SAMPLED_TASTES: Limit =
+    limit("sampled_tastes", "coefficients that vary in a Bayesian fit", 100);
 pub const CLASSES: Limit = limit("classes", "latent classes", 20);
 
-pub const ALL: [Limit; 20] = [
+pub const ALL: [Limit; 21] = [
     ATTRIBUTES,
     LEVELS,
     PARAMETERS,
@@ -60,6 +62,7 @@ pub const ALL: [Limit; 20] = [
     MIXED_ANSWERS,
     CLASSES,
     ITEMS,
+    SAMPLED_TASTES,
 ];
 
 impl Limit {
