@@ -8,6 +8,8 @@
 #' @param d A design from [pair_design()].
 #' @param holdouts How many new pairs to ask, against which the fit's predictions can be tested.
 #'   They obey the design's restrictions, and are the same in every block. At most 20 may be asked.
+#'   For pairs of your own, give a data frame with a column for each attribute, in which every two
+#'   rows are a pair. They must use the design's levels. [holdout_scores()] compares fits on them.
 #' @param dominant How many pairs to ask in which one alternative is *dominant*: it is at least as
 #'   good on the `ordered` attributes, and the same on all others. At most 20 may be asked.
 #' @param repeats How many of each block's first questions to ask again.
@@ -24,6 +26,8 @@
 #' @export
 add_checks <- function(d, holdouts = 0, dominant = 0, repeats = 0, ordered = NULL, seed = 1) {
   d <- check_design(d)
+  own <- if (is.data.frame(holdouts)) own_pairs(holdouts, d)
+  if (!is.null(own)) holdouts <- length(own)
   counts <- Map(check_count, list(holdouts, dominant), c("holdouts", "dominant"), 0)
   if (max(unlist(counts)) > 20) abort("limit", "Ask at most 20 `holdouts` and 20 `dominant` pairs.")
   if (check_count(repeats, "repeats", 0) > min(d$block_sizes)) {
@@ -37,7 +41,7 @@ add_checks <- function(d, holdouts = 0, dominant = 0, repeats = 0, ordered = NUL
   lifted <- c("ordered", "ranks", "standings", "n_varying", "varying_among")
   lenient$restrictions[lifted] <- check_restrictions(d$attributes)[lifted]
   pairs <- with_seed(check_seed(seed), c(
-    new_pairs(d, counts[[1]], "holdouts", function(try) crossed_pair(d)),
+    own %||% new_pairs(d, counts[[1]], "holdouts", function(try) crossed_pair(d)),
     new_pairs(lenient, counts[[2]], "dominant", function(try) dominant_pair(d, order, try))
   ))
   part <- function(name) do.call(rbind, lapply(pairs, `[[`, name))
@@ -45,6 +49,26 @@ add_checks <- function(d, holdouts = 0, dominant = 0, repeats = 0, ordered = NUL
     list(first = part("first"), second = part("second"), dominant = part("side"), repeats = repeats)
   })
   check_design(d)
+}
+
+own_pairs <- function(table, d) {
+  absent <- setdiff(names(d$attributes), as_utf8(names(table)))
+  if (length(absent) > 0) abort("argument", "`holdouts` has no column ", quoted(absent), ".")
+  if (nrow(table) %% 2 == 1) abort("argument", "`holdouts` needs two rows for each pair.")
+  levels <- do.call(cbind, Map(function(cells, labels, name) {
+    found <- match(as_labels(cells), labels)
+    if (anyNA(found)) abort_argument(
+      paste0("holdouts$", name), paste("among", quoted(labels)), cells
+    )
+    found
+  }, table[match(names(d$attributes), as_utf8(names(table)))], d$attributes, names(d$attributes)))
+  check_nesting(levels, design_model(d), "`holdouts`")
+  lapply(2 * seq_len(nrow(table) / 2), function(row) {
+    if (all(levels[row - 1, ] == levels[row, ])) {
+      abort("argument", "In `holdouts`, rows ", row - 1, " and ", row, " are the same profile.")
+    }
+    list(first = unname(levels[row - 1, ]), second = unname(levels[row, ]), side = 0L)
+  })
 }
 
 # `count` proposals that obey the restrictions, and differ from the design and from each other.

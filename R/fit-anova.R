@@ -34,6 +34,7 @@ anova.pair_fit <- function(object, ..., cluster = NULL, vcov = NULL, test = NULL
   if (length(fits) == 1) {
     return(wald_table(as_gains(on_testing_scale(with_errors(object, cluster, vcov)))))
   }
+  for (fit in fits) refuse_if_bayesian(fit, "a likelihood's tests and criteria")
   if (!is.null(vcov)) abort("argument", "A comparison of fits takes `cluster`, but no `vcov`.")
   fits <- lapply(fits, with_errors, cluster %||% is_clustered(largest_fit(fits)))
   Map(check_nested_fits, fits[-length(fits)], fits[-1])

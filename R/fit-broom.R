@@ -27,6 +27,9 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
 glance.pair_fit <- function(x, ...) {
   warn_of_dots(...)
   measures <- fit_measures(check_fit(x))
+  if (is_bayesian(x)) {
+    return(new_table(list(nobs = x$n_answers, n_respondents = x$n_respondents), measures))
+  }
   criteria <- lapply(
     list(AIC = stats::AIC, BIC = stats::BIC), \(of) if (is_weighted(x)) NA_real_ else of(x)
   )

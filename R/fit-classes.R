@@ -110,7 +110,7 @@ people_words.classes <- function(fit, words) {
 # nolint end
 
 share_table <- function(fit, level) {
-  odds <- delta_method(fit, function(at) stats::qlogis(class_shares(fit, at)), level)
+  odds <- function_columns(fit, function(at) stats::qlogis(class_shares(fit, at)), level)
   columns <- lapply(odds[c("estimate", "lower", "upper")], stats::plogis)
   new_table(list(class = seq_along(odds$estimate), share = columns$estimate), columns[-1])
 }

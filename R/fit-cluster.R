@@ -38,6 +38,7 @@ are_unrelated_contests <- function(fit) {
 # what to call them. With neither, it keeps those that `fit_pairs()` chose.
 with_errors <- function(fit, cluster, vcov = NULL) {
   fit <- check_fit(fit)
+  if (!is.null(vcov) || isTRUE(cluster)) refuse_if_bayesian(fit, "other standard errors")
   if (!is.null(vcov)) {
     if (isTRUE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
     given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))

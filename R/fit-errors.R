@@ -43,6 +43,7 @@ mapped_uncertainty <- function(fit, slopes) {
     }
     mapped_covariance(known_where_missing(part), slopes)
   }
+  if (is_bayesian(fit)) fit$posterior$deviations <- tcrossprod(fit$posterior$deviations, slopes)
   parts <- names(Filter(length, fit[c("vcov", "open", "satterthwaite", "leverage")]))
   replace(fit, parts, lapply(fit[parts], mapped))
 }
@@ -73,13 +74,45 @@ refuse_inestimable <- function(names) {
 }
 
 describe_intervals <- function(fit, level, method = NULL) {
-  kinds <- c(if (is_clustered(fit)) "clustered", method)
+  kinds <- c(if (is_clustered(fit)) "clustered", if (is_bayesian(fit)) "posterior" else method)
   paste(c(paste0(100 * level, "%"), kinds, "intervals"), collapse = " ")
 }
 
-# The values of `f`, a function of the coefficients, with their errors by the delta method.
-delta_method <- function(fit, f, level) {
-  combination_columns(fit, f(fit$coefficients), slopes_of(fit, f), level)
+# The `estimates` of `f`, a function of the coefficients, with their errors: by the delta method, or
+# from so many posterior draws. `f` may be a rougher and cheaper form of what gave the estimates.
+function_columns <- function(fit, f, level, estimates = f(fit$coefficients), count = 600) {
+  if (!is_bayesian(fit)) {
+    return(combination_columns(fit, estimates, known_where_missing(slopes_of(fit, f)), level))
+  }
+  draw_columns(estimates, estimates + function_moves(fit, f, level, count), level)
+}
+
+# For each value of `f` (down), draws of how far the truth may be from it.
+function_moves <- function(fit, f, level, count = 600) {
+  if (is_bayesian(fit)) {
+    return(rbind(apply(posterior_draws(fit, count), 1, f)) - f(fit$coefficients))
+  }
+  draws <- coefficient_draws(fit, check_positive(level, "level", below = 1))
+  slopes_of(fit, f) %*% (t(draws) - fit$coefficients)
+}
+
+# A row for each of up to `count` draws, from all over the chains.
+posterior_draws <- function(fit, count = Inf) {
+  all <- fit$posterior$deviations
+  rows <- round(seq(1, nrow(all), length.out = min(count, nrow(all))))
+  `colnames<-`(
+    all[rows, , drop = FALSE] + rep(fit$coefficients, each = length(rows)), names(fit$coefficients)
+  )
+}
+
+# `values` has a row of draws for each of the `estimates`.
+draw_columns <- function(estimates, values, level) {
+  tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
+  limits <- matrix(apply(values, 1, stats::quantile, tails, na.rm = TRUE, type = 6), 2)
+  list(
+    estimate = unname(estimates), std_error = as.double(apply(values, 1, stats::sd)),
+    lower = limits[1, ], upper = limits[2, ]
+  )
 }
 
 slopes_of <- function(fit, f) {
@@ -117,6 +150,11 @@ combination_df <- function(weights, fit) {
 
 # Estimates whose errors are those of combinations of the coefficients.
 combination_columns <- function(fit, estimates, weights, level) {
+  if (is_bayesian(fit)) {
+    return(
+      draw_columns(estimates, estimates + tcrossprod(weights, fit$posterior$deviations), level)
+    )
+  }
   errors <- combination_errors(weights, fit$vcov)
   columns <- interval_columns(estimates, errors, combination_df(weights, fit), level)
   lapply(columns, replace, are_open(fit, weights), NA)
@@ -162,6 +200,9 @@ coefficient_df <- function(fit) {
 
 # Few respondents leave the errors themselves unsure, which widens the draws as it does an interval.
 coefficient_draws <- function(fit, level) {
+  if (is_bayesian(fit)) {
+    return(posterior_draws(fit, 4096))
+  }
   upper <- max((1 + level) / 2, 0.501)
   widths <- stats::qt(upper, coefficient_df(fit)) / stats::qnorm(upper)
   normal_draws(4096, fit$coefficients, known_where_missing(fit$vcov) * tcrossprod(widths))
@@ -170,13 +211,8 @@ coefficient_draws <- function(fit, level) {
 # Columns from the values of `f` over the estimates' own distribution (Krinsky and Robb 1986). The
 # draws are always the same.
 simulation_method <- function(fit, f, level) {
-  tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
-  values <- rbind(apply(coefficient_draws(fit, level), 1, f))
-  limits <- apply(values, 1, stats::quantile, tails, names = FALSE, na.rm = TRUE)
-  columns <- list(
-    estimate = unname(f(fit$coefficients)), std_error = unname(apply(values, 1, stats::sd)),
-    lower = unname(limits[1, ]), upper = unname(limits[2, ])
-  )
+  values <- rbind(apply(coefficient_draws(fit, check_positive(level, "level", below = 1)), 1, f))
+  columns <- draw_columns(f(fit$coefficients), values, level)
   lapply(columns, replace, are_open(fit, slopes_of(fit, f)), NA)
 }
 

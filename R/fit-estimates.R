@@ -1,10 +1,4 @@
-# From a plan and a table to estimates. The core fits; this file names its parameters, and puts them
-# in users' terms.
-
-# In the order of `coef()`. The noise of ratings is estimated too, but is no coefficient.
-role_order <- c(
-  "utility", "shift", "sd", "correlation", "membership", "threshold", "scale", "noise"
-)
+# From a plan and a table to estimates.
 
 # The fit for the plan, or of its several numbers of classes, the one with the least BIC.
 best_fit <- function(plan, table) {
@@ -35,12 +29,16 @@ estimated <- function(plan, table) {
     plan[c("kind", "classes")] <- list(fit_kind(plan$kind$answer, "alike"), NULL)
   }
   if (inherits(plan$kind, "cumulative")) plan$grades <- plan$grades %||% table_grades(table, plan)
-  core <- fit_in_core(plan, table)
-  count <- sum(table_counts(table))
-  fit <- c(core[c("coefficients", "vcov", "log_likelihood", "has_converged")], list(
+  fit <- list(
     kind = plan$kind, plan = plan, utility = regressor_names(table), df.residual = Inf,
-    n_answers = as.integer(count), n_parameters = length(core$coefficients)
-  ))
+    n_answers = as.integer(sum(table_counts(table)))
+  )
+  if (is_bayesian(fit)) {
+    return(sampled(fit, table))
+  }
+  core <- fit_in_core(plan, table)
+  fit <- c(core[c("coefficients", "vcov", "log_likelihood", "has_converged")], fit)
+  fit$n_parameters <- length(core$coefficients)
   core$vcov <- NULL
   fit$tastes <- fitted_tastes(plan, table, core)
   fit <- add_scores(fit, core, table)
@@ -73,37 +71,11 @@ add_scores <- function(fit, core, table) {
   fit
 }
 
-# `all` the names of the core's parameters, their `roles`, and the `order` of `coef()`. The core's
-# loadings are as many as the standard deviations and correlations that they become.
-parameter_names <- function(fit, table) {
-  classes <- if (inherits(fit$kind, "classes")) paste0("class", seq_len(fit$plan$classes), ".")
-  is_linear <- is_reml(fit)
-  has_noise <- inherits(fit$kind, "rating") && length(fit$coefficients) > length(fit$utility)
-  parts <- c(
-    list(utility = paste0(rep(classes, each = length(fit$utility)), fit$utility)),
-    list(threshold = threshold_names(fit$plan$grades), noise = if (has_noise && !is_linear) ""),
-    if (!is.null(fit$tastes)) sd_names(fit$tastes), if (is_linear) list(noise = ""),
-    if (!is.null(classes)) list(membership = membership_names(classes, table$membership))
-  )
-  roles <- c(rep(names(parts), lengths(parts)), table$factors$roles)
-  all <- make.unique(c(unlist(parts, use.names = FALSE), table$factors$names))
-  list(all = all, roles = roles, order = order(match(roles, role_order)))
-}
-
-# The fit with named coefficients. Each step takes them nearer to what users see.
+# The fit with named coefficients.
 in_users_terms <- function(fit, names, table) {
-  roles <- stats::setNames(names$roles, names$all)[names$order]
-  fit$roles <- roles[roles != "noise"]
-  steps <- Filter(is.function, list(
-    loadings_step(fit), basis_step(fit), if (!is.null(fit$tastes$price)) wtp_step(fit),
-    factors_step(fit, table), if ("noise" %in% roles) noise_step(fit),
-    if (!is.null(fit$plan$price)) price_step(fit)
-  ))
-  if (length(steps) > 0 || is.unsorted(names$order)) {
-    own <- seq_along(fit$roles)
-    stepped <- function(at, step) replace(at, own, step(at[own], at[-own]))
-    fit <- reparametrised(fit, function(at) Reduce(stepped, steps, at[names$order])[own])
-  }
+  fit$roles <- coefficient_roles(names)
+  map <- users_map(fit, names, table, loadings_step(fit), lognormal_step(fit))
+  if (!is.null(map)) fit <- reparametrised(fit, map)
   if (!is.null(fit$plan$price)) names(fit$roles) <- names_in_units_of_price(fit)
   names(fit$coefficients) <- names(fit$roles)
   dimnames(fit$vcov) <- rep(list(names(fit$roles)), 2)

@@ -6,9 +6,9 @@ answer_families <- list(
   probit = c("cumulative", "choice"), rating = "rated", grade = c("cumulative", "rated")
 )
 
-fit_kind <- function(answer, people) {
+fit_kind <- function(answer, people, method = NULL) {
   own <- c(paste(answer, people, sep = "_"), people, answer, answer_families[[answer]])
-  structure(list(answer = answer, people = people), class = c(own, "pair_kind"))
+  structure(list(answer = answer, people = people), class = c(method, own, "pair_kind"))
 }
 
 # What has no sound model. The help page of `fit_pairs()` prints this table.
@@ -25,6 +25,11 @@ unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "`penalty`", "ratings as numbers", "Least squares has neither bias nor infinite estimates.",
   "`penalty`", "the scales of groups", "It would push utilities away from 0, where no scale shows.",
   "`compare_groups()`", "`classes`", "Each group would have other classes; use `membership`.",
+  "a Bayesian fit", "`classes`", "Its chains would swap the classes; it lets tastes vary instead.",
+  "a Bayesian fit", "`random = FALSE`", "With the same tastes for all, the usual fit is exact.",
+  "a Bayesian fit", "`weights`", "A weighted posterior has intervals that do not cover.",
+  "a Bayesian fit", "other standard errors", "Its uncertainty comes from its draws.",
+  "a Bayesian fit", "a likelihood's tests and criteria", "Compare fits on holdout pairs.",
   "`space = \"wtp\"`", "a normal price", "A scale is above zero, so one that varies is lognormal."
 ))
 
@@ -134,6 +139,14 @@ names_of_roles <- function(fit, ...) {
 
 tastes_vary <- function(fit) {
   "sd" %in% fit$roles
+}
+
+is_bayesian <- function(fit) {
+  inherits(fit$kind, "bayes")
+}
+
+refuse_if_bayesian <- function(fit, what) {
+  check_supported("a Bayesian fit" = is_bayesian(fit), stats::setNames(TRUE, what))
 }
 
 is_weighted <- function(fit) {

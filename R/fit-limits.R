@@ -4,6 +4,11 @@
 # gain - r * slope is not clearly different from zero. If the slope itself is not, they are
 # infinite. `gradients` and `of_slopes` have a row of derivatives for each estimate and slope.
 ratio_limits <- function(fit, estimates, gradients, slopes, of_slopes, level) {
+  if (is_bayesian(fit)) {
+    moves <- lapply(list(gradients, of_slopes), tcrossprod, fit$posterior$deviations)
+    values <- estimates + moves[[1]] * slopes / (slopes + moves[[2]])
+    return(draw_columns(estimates, values, level)[c("lower", "upper")])
+  }
   critical <- interval(0, 1, combination_df(gradients, fit), level)[, 2]^2
   covariance <- known_where_missing(fit$vcov)
   form <- function(a, b) critical * rowSums((a %*% covariance) * b)
@@ -65,6 +70,10 @@ sd_limits <- function(fit, level) {
 coefficient_limits <- function(fit, level) {
   tested <- on_testing_scale(fit)
   limits <- interval(tested$coefficients, sqrt(diag(tested$vcov)), coefficient_df(fit), level)
+  if (is_bayesian(fit)) {
+    found <- draw_columns(fit$coefficients, t(posterior_draws(fit)), level)
+    return(replace(limits, TRUE, c(found$lower, found$upper)))
+  }
   limits[fit$roles == "scale", ] <- exp(limits[fit$roles == "scale", ])
   if (tastes_vary(fit)) limits[fit$roles == "sd", ] <- sd_limits(fit, level)
   is_correlation <- fit$roles == "correlation"

@@ -36,27 +36,32 @@ basis_step <- function(fit) {
   }
 }
 
-# From the core's means and Cholesky factor, which for a lognormal coefficient are those of its
-# logarithm, to the means and standard deviations of the coefficients themselves. Independent normal
-# tastes are their own parameters.
+# From the core's Cholesky factor to standard deviations and correlations.
 loadings_step <- function(fit) {
-  tastes <- fit$tastes
-  is_log <- tastes$signs != 0
-  is_linked <- are_linked(tastes)
-  if (!any(is_linked, is_log)) {
-    return(NULL)
+  is_linked <- are_linked(fit$tastes)
+  if (any(is_linked, fit$tastes$signs != 0)) {
+    is_free <- is_linked | diag(nrow(is_linked)) == 1
+    own <- fit$roles %in% c("sd", "correlation")
+    function(at, ...) {
+      root <- replace(0 * is_free, is_free, at[own])
+      sds <- sqrt(colSums(root^2))
+      correlations <- crossprod(root)[is_linked] / pmax.int(tcrossprod(sds)[is_linked], 1e-300)
+      replace(at, own, c(sds, correlations))
+    }
   }
-  is_free <- is_linked | diag(nrow(is_linked)) == 1
-  own <- fit$roles %in% c("sd", "correlation")
-  logs <- match(tastes$varying[is_log], fit$utility)
-  function(at, ...) {
-    root <- replace(0 * is_free, is_free, at[own])
-    sds <- sqrt(colSums(root^2))
-    correlations <- crossprod(root)[is_linked] / pmax.int(tcrossprod(sds)[is_linked], 1e-300)
-    sizes <- exp(at[logs] + sds[is_log]^2 / 2)
-    at[logs] <- tastes$signs[is_log] * sizes
-    sds[is_log] <- sizes * sqrt(expm1(sds[is_log]^2))
-    replace(at, own, c(sds, correlations))
+}
+
+# From the mean and standard deviation of a lognormal coefficient's logarithm to its own.
+lognormal_step <- function(fit) {
+  is_log <- fit$tastes$signs != 0
+  if (any(is_log)) {
+    means <- match(fit$tastes$varying[is_log], fit$utility)
+    sds <- which(fit$roles == "sd")[is_log]
+    signs <- fit$tastes$signs[is_log]
+    function(at, ...) {
+      sizes <- exp(at[means] + at[sds]^2 / 2)
+      replace(at, c(means, sds), c(signs * sizes, sizes * sqrt(expm1(at[sds]^2))))
+    }
   }
 }
 

@@ -12,6 +12,10 @@ new_fit <- function(estimates, table, about) {
 check_fit <- function(fit) {
   if (missing(fit)) abort("argument", "`fit` is required.")
   if (!inherits(fit, "pair_fit")) abort_argument("fit", "a fit from `fit_pairs()`", fit)
+  if ("sampler" %in% names(fit$problems) && is.null(fit$has_warned)) {
+    warn("sampler", fit$problems[["sampler"]])
+    fit$has_warned <- TRUE
+  }
   if (is.null(fit[["format"]])) migrated_fit(fit) else fit
 }
 

@@ -33,6 +33,29 @@
 #' you need not negate a price. Its mean and standard deviation are those of the coefficient itself,
 #' and `summary()` adds those of its logarithm; its correlations are those of the logarithm.
 #'
+#' @section Hierarchical Bayes:
+#' `method = "bayes"` lets up to 100 tastes vary, all of them and all correlated unless `random` and
+#' `correlated` say otherwise. It is much faster than the likelihood from about six tastes on. Four
+#' Hamiltonian chains run until R-hat is under 1.01 and each mean and standard deviation has 400
+#' effective draws. With over 250 coefficients, the R-hat of correlations does not count. If 20,000
+#' iterations do not suffice, the fit and each of its results warn. The same call gives the same
+#' draws on any number of threads.
+#'
+#' `coef()` has the posterior means, and other estimates are worked out from those. Standard errors
+#' and intervals come from the [draws][as.array.pair_fit]. A p-value is twice the posterior
+#' probability of the other sign. There is no log-likelihood, AIC or BIC.
+#'
+#' The prior depends on no unit, coding or order of levels. It is stated for standardised
+#' regressors, whose differences between two alternatives have a mean square of 1; for ratings that
+#' is in units of the plain fit's noise. The means have a multivariate t distribution around 0, with
+#' 3 degrees of freedom and the scale `means`. The terms' standard deviations have its positive
+#' half, with the scale `tastes`, so they may well be near 0. Either set thus learns its size from
+#' the answers, which keeps many tastes from inflating each other. How a term's variance is shared
+#' among its levels, and all correlations, follow a Wishart distribution with one degree of freedom
+#' more than there are tastes. For slopes that makes all correlation matrices equally likely. The
+#' logarithm of a lognormal taste has normal priors instead, with 2 and 1.35 times these scales, and
+#' a mean that is centred on a size of 0.5.
+#'
 #' @section Ratings:
 #' With `random`, ratings are fitted as a linear mixed model by restricted maximum likelihood
 #' (REML), as in `lme4::lmer()`. Tests and intervals have Satterthwaite's degrees of freedom, as in
@@ -103,8 +126,9 @@
 #'   the part-worths.
 #' @param random The attributes, constants or coefficients that vary between respondents: their
 #'   names if tastes are normally distributed, or names with distributions, as in
-#'   `c("size", price = "lognormal")`. By default those of the model's `taste_sd`, correlated if it
-#'   correlates different terms; `FALSE` for none.
+#'   `c("size", price = "lognormal")`. `TRUE` is all but side bias and ties, and
+#'   `c(TRUE, price = "lognormal")` all those with a lognormal price. By default those of the
+#'   model's `taste_sd`, correlated if it correlates different terms; `FALSE` for none.
 #' @param correlated Whether all those tastes may be correlated, or the names of those that may.
 #' @param classes A number of latent classes, or several to compare.
 #' @param membership Names of columns about the respondents that explain their classes.
@@ -127,6 +151,8 @@
 #'   By default it is added only where it is needed; see Separation. `"none"` never adds it.
 #' @param ties `"half"` counts a tie as half a win for each side, as BradleyTerry2's `BTm()` does.
 #'   By default ties follow Davidson's model, with a constant of their own.
+#' @param method `"likelihood"`, or `"bayes"`; see Hierarchical Bayes.
+#' @param prior The scales of its prior, by default `c(means = 1, tastes = 0.5)`.
 #' @param weights,scale_by The name of a column about the respondents; see Valuation.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
@@ -145,10 +171,10 @@
 fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NULL,
                       position = NULL, neither = NULL, model = NULL, alternatives = NULL,
                       encoding = NULL, checks = FALSE, scale = NULL, random = NULL,
-                      correlated = FALSE, classes = NULL, membership = NULL, covariates = NULL,
+                      correlated = NULL, classes = NULL, membership = NULL, covariates = NULL,
                       respondents = NULL, cluster = NULL, ordinal = FALSE, link = "logit",
                       space = "preference", weights = NULL, scale_by = NULL, penalty = NULL,
-                      ties = "davidson", decimal = NULL) {
+                      ties = "davidson", decimal = NULL, method = "likelihood", prior = NULL) {
   local_progress_clock()
   if (!missing(d) && is_study(d)) {
     if (missing(responses)) responses <- d$responses
@@ -194,6 +220,9 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
     if (is_bradley_terry(model) && !inherits(fit$kind, "rating")) mark_unranked_items(fit) else fit
   })
   raise_problems(fit)
+  if (is_bayesian(fit)) {
+    return(fit)
+  }
   with_errors(fit, !is.null(weights) || cluster %||% needs_clustering(fit))
 }
 

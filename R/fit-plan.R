@@ -3,7 +3,7 @@
 
 plan_options <- c(
   "random", "correlated", "classes", "membership", "position", "cluster", "ordinal", "link",
-  "space", "weights", "scale_by", "covariates", "penalty", "ties"
+  "space", "weights", "scale_by", "covariates", "penalty", "ties", "method", "prior"
 )
 
 # The plan also holds the `model` with its side bias. `stated` is the model before the fit's own
@@ -16,6 +16,8 @@ check_plan <- function(options, model, stated, answers) {
   model$position <- position %in% c("shared", "random")
   classes <- check_classes(options$classes, options$membership)
   price <- check_space(options$space, model)
+  is_bayesian <- check_choice(options$method, "method", c("likelihood", "bayes")) == "bayes"
+  options <- with_default_tastes(options, is_bayesian)
   if (!is.null(price)) {
     options[c("random", "correlated")] <- lapply(
       options[c("random", "correlated")], scale_as_price, model
@@ -44,21 +46,30 @@ check_plan <- function(options, model, stated, answers) {
     "the scales of groups" = !is.null(options$scale_by), "`space = \"wtp\"`" = !is.null(price),
     "a normal price" = any(price %in% random$columns[!as.logical(random$is_lognormal)]),
     "`penalty`" = !is.null(penalty), "`position = \"each\"`" = position == "each",
-    "a third alternative" = !is.null(third_name(model)) && !halves_ties
+    "a third alternative" = !is.null(third_name(model)) && !halves_ties,
+    "a Bayesian fit" = is_bayesian, "`random = FALSE`" = !any(is_given),
+    "other standard errors" = isTRUE(options$cluster)
   )
   if (is_rated) check_ratings(answers, position)
   answer <- names(
     which.max(c(grade = is_ordinal, probit = is_probit, rating = is_rated, choice = TRUE))
   )
-  kind <- fit_kind(answer, c(names(which(is_given)), "alike")[1])
+  kind <- fit_kind(answer, c(names(which(is_given)), "alike")[1], if (is_bayesian) "bayes")
   list(
     kind = kind, random = random, penalty = penalty, halves_ties = halves_ties,
     classes = classes, membership = options$membership, link = options$link, position = position,
-    price = price,
+    price = price, prior = check_prior(options$prior, is_bayesian),
+    most_iterations = if (is_bayesian) 20000,
     may_penalise = length(c(options$penalty, random, classes, options$scale_by)) == 0,
     scale_by = if (!is.null(options$scale_by)) check_string(options$scale_by, "scale_by"),
     model = model
   )
+}
+
+with_default_tastes <- function(options, is_bayesian) {
+  if (is_bayesian) options$random <- options$random %||% is.null(options$classes)
+  options$correlated <- options$correlated %||% (is_bayesian && !isFALSE(options$random))
+  options
 }
 
 # In the space of willingness to pay, the number of the price's column.
@@ -97,7 +108,17 @@ planned_tastes <- function(options, position, model, stated) {
       as.list(random$pools)
     )
   }
-  random
+  if (!is.null(random)) c(random, term_places(model))
+}
+
+# For each coefficient the number of its term, and for each term how many attributes it is of.
+term_places <- function(model) {
+  columns <- model_terms(model)$columns
+  orders <- c(rep(1L, length(model$attributes)), lengths(model$interactions))
+  list(
+    terms = rep(seq_along(columns), lengths(columns)),
+    orders = c(orders, integer(length(columns) - length(orders)))
+  )
 }
 
 check_ratings <- function(answers, position) {

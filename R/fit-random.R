@@ -11,7 +11,7 @@ most_in_block <- 5
 check_random <- function(random, correlated, model, stated) {
   if (!is.character(correlated)) check_flag(correlated, "correlated")
   is_default <- is.null(random)
-  random <- if (isFALSE(random)) character() else random %||% varying_by_default(model, stated)
+  random <- with_all_tastes(random %||% varying_by_default(model, stated), model)
   if (!is.character(random) || anyNA(random)) {
     abort_argument("random", "names, or shapes as in `c(price = \"lognormal\")`", random)
   }
@@ -38,6 +38,21 @@ check_random <- function(random, correlated, model, stated) {
   )
 }
 
+# `TRUE` stands for every term that is not named beside it, except side bias and ties.
+with_all_tastes <- function(random, model) {
+  if (isTRUE(random) || isFALSE(random)) random <- "TRUE"[random]
+  columns <- Filter(length, model_terms(model)$columns)
+  is_all <- if (is.character(random)) random %in% setdiff("TRUE", names(columns))
+  if (!any(is_all)) {
+    return(random)
+  }
+  named <- c(random, names(random), if (model$position) "(position)", if (has_ties(model)) "ties")
+  rest <- Map(function(term, own) {
+    if (!term %in% named) if (any(own %in% named)) setdiff(own, named) else term
+  }, names(columns), columns)
+  c(random[!is_all], unlist(rest, use.names = FALSE))
+}
+
 linked_columns <- function(correlated, columns, model) {
   if (!is.character(correlated)) {
     return(columns[correlated])
@@ -62,9 +77,10 @@ taste_structure <- function(columns, named, linked, constant, model) {
     own <- named[[name]]
     contrast <- terms$contrasts[[name]]
     is_by_level <- !is.null(contrast) && !is_slope(contrast)
-    is_against_opt_out <- !is.null(constant) && !all(c(own, constant) %in% linked)
-    if (is_by_level && is_against_opt_out) carried[own] <- colMeans(contrast)
-    if (is_by_level && length(own) > most_in_block && !any(own %in% linked)) {
+    if (all(is_by_level, !is.null(constant), !all(c(own, constant) %in% linked))) {
+      carried[own] <- colMeans(contrast)
+    }
+    if (all(is_by_level, length(own) > most_in_block, !own %in% linked)) {
       root <- qr.R(qr(sweep(contrast, 2, colMeans(contrast))))
       basis[own, own] <- backsolve(root, diag(length(own)))
       pools <- c(pools, list(list(columns = own)))

@@ -122,7 +122,7 @@ answer_words.rating <- function(fit) {
 # nolint end
 
 is_reml <- function(fit) {
-  inherits(fit$kind, "rating_tastes") && is.null(fit$tastes$draws)
+  inherits(fit$kind, "rating_tastes") && is.null(fit$tastes$draws) && !is_bayesian(fit)
 }
 
 # What holds the `log_likelihood` and `n_parameters` by which a fit compares with other kinds.

@@ -2,20 +2,20 @@
 
 #' @exportS3Method sandwich::estfun
 estfun.pair_fit <- function(x, ...) {
-  scores <- sandwich_scores(without_clustering(check_fit(x)))$scores
+  scores <- sandwich_scores(for_sandwich(x))$scores
   `dimnames<-`(scores, list(NULL, names(x$coefficients)))
 }
 
 #' @exportS3Method sandwich::bread
 bread.pair_fit <- function(x, ...) {
-  fit <- without_clustering(check_fit(x))
+  fit <- for_sandwich(x)
   warn_of_separation(fit)
   known_where_missing(fit$vcov) * fit$n_answers / dispersion(fit)
 }
 
 #' @exportS3Method sandwich::vcovHC
 vcovHC.pair_fit <- function(x, type = "HC3", ...) {
-  fit <- without_clustering(check_fit(x))
+  fit <- for_sandwich(x)
   if (check_choice(type, "type", c("const", "HC", paste0("HC", 0:3))) == "const") {
     return(fit$vcov)
   }
@@ -30,7 +30,7 @@ vcovHC.pair_fit <- function(x, type = "HC3", ...) {
 #' @exportS3Method sandwich::vcovBS
 vcovBS.pair_fit <- function(x, cluster = NULL, R = 250, type = "xy", ...) {
   warn_of_dots(...)
-  fit <- with_single_answers(check_refittable(check_fit(x)))
+  fit <- with_single_answers(check_refittable(for_sandwich(x)))
   clusters <- split(seq_len(fit$n_answers), answer_clusters(fit, cluster), drop = TRUE)
   count <- length(clusters)
   is_jackknife <- check_choice(type, "type", c("xy", "jackknife")) == "jackknife"
@@ -127,4 +127,9 @@ refitted_coefficients <- function(fit, groups) {
   again <- tryCatch(estimated(plan, table), pairblock_error_inestimable = function(cause) NULL)
   is_sound <- is.null(again$separated) && !has_not_converged(again)
   if (identical(again$roles, fit$roles) && is_sound) in_classes_of(again, fit)
+}
+
+for_sandwich <- function(fit) {
+  refuse_if_bayesian(fit, "other standard errors")
+  without_clustering(check_fit(fit))
 }

@@ -18,7 +18,9 @@ order_effect <- function(fit, level) {
   if (fit$model$position) {
     name <- utils::tail(fit$utility, 1)
     at <- match(name, regressor_names(fit$table))
-    own <- delta_method(fit, function(coefficients) mean_coefficients(fit, coefficients)[at], level)
+    own <- function_columns(
+      fit, function(coefficients) mean_coefficients(fit, coefficients)[at], level
+    )
   } else {
     table <- fit$table
     x <- cbind(answer_differences(table) * table$shown, 1)

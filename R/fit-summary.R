@@ -8,7 +8,7 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
   parts <- list(
     heading = c(
       fit_heading(fit), strwrap(describe_measures(fit)), errors, doubt_of_errors(fit),
-      if (tastes_vary(fit)) strwrap(sd_advice)
+      if (tastes_vary(fit) && !is_bayesian(fit)) strwrap(sd_advice)
     ),
     coefficients = with_df_column(coefficient_table(fit), fit),
     partworths = if (!has_many_items(fit)) by_segment(
@@ -24,6 +24,9 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
 }
 
 describe_measures <- function(fit) {
+  if (is_bayesian(fit)) {
+    return("These are posterior means. A p-value is twice the probability of the other sign.")
+  }
   if (is_weighted(fit)) {
     return("With weights there is no AIC or BIC, and no test of the likelihood ratio.")
   }
@@ -43,6 +46,11 @@ coefficient_table <- function(fit) {
   table <- cbind(
     fit$coefficients, errors, statistics, 2 * stats::pt(-abs(statistics), coefficient_df(fit))
   )
+  if (is_bayesian(fit)) {
+    above <- rowMeans(t(posterior_draws(fit)) > (fit$roles == "scale"))
+    least <- 1 / nrow(fit$posterior$deviations)
+    table[, 4] <- ifelse(is.na(statistics), NA, 2 * pmax(pmin(above, 1 - above), least))
+  }
   table[are_open_coefficients(fit), ] <- NA
   letter <- if (is.finite(fit$df.residual)) "t" else "z"
   `colnames<-`(table, c("Estimate", "Std. Error", sprintf(c("%s value", "Pr(>|%s|)"), letter)))

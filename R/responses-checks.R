@@ -79,18 +79,24 @@ check_answers <- function(d, responses, response = NULL, neither = NULL, model =
     abort("design", "`d` has no check questions; see `add_checks()`.")
   }
   table <- if (count_holdouts(d) > 0) question_checks(d, answers, fit %||% agreed_fit())
-  own <- if (is_rated) rater_checks(answers, for_response(design_model(d, model), "rating"))
+  noted_table(with_rater_checks(table, answers, design_model(d, model), raters), NULL)
+}
+
+with_rater_checks <- function(table, answers, model, raters) {
+  is_rated <- answers$response == "rating"
+  own <- if (is_rated) rater_checks(answers, for_response(model, "rating"))
   if (check_flag(raters %||% is.null(table), "raters")) {
     if (!is_rated) abort("argument", "`raters` is for ratings.")
-    table <- rbind(table, own)
-  } else if (FALSE %in% own$passed) {
+    return(rbind(table, own))
+  }
+  if (FALSE %in% own$passed) {
     failed <- as_labels(unique(own$id[own$passed %in% FALSE]))
     inform(
       "raters", "The raters ", quoted(failed),
       " use one point or contradict themselves; see `raters = TRUE`."
     )
   }
-  noted_table(table, NULL)
+  table
 }
 
 rater_checks <- function(answers, model) {

@@ -10,8 +10,8 @@ modelled_margins <- function(fit, names, is_effect, level) {
   function(answers = NULL, label = NULL) {
     if (!is.null(answers)) fit <- group_fit(check_refittable(fit), answers, label)
     estimates <- margin_predictor(fit, cells$estimates, taste_sampler, 4)(fit$coefficients)
-    slopes <- slopes_of(fit, margin_predictor(fit, cells$errors, smooth_sampler, 1))
-    columns <- combination_columns(fit, estimates, known_where_missing(slopes), level)
+    rough <- margin_predictor(fit, cells$errors, smooth_sampler, 1)
+    columns <- function_columns(fit, rough, level, estimates)
     lapply(columns, replace, is.na(estimates), NA)
   }
 }

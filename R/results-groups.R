@@ -61,7 +61,7 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL,
     wald_tests(apart, scaled)
   }
   at <- is_group_scale(scaled, apart)
-  logs <- delta_method(scaled, function(coefficients) log(coefficients[at]), level)
+  logs <- function_columns(scaled, function(coefficients) log(coefficients[at]), level)
   found <- list(
     tests = noted_table(tests, strwrap(describe_group_tests(fit))),
     scales = noted_table(new_table(list(group = levels(groups)[-1]), lapply(logs[-2], exp)), NULL)
@@ -73,7 +73,7 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL,
 
 # Separate fits of ratings would differ in their noise too.
 has_ratio_tests <- function(fit) {
-  is.null(fit$errors) && !inherits(fit$kind, "rating")
+  is.null(fit$errors) && !inherits(fit$kind, c("rating", "bayes"))
 }
 
 without_scales <- function(table) {

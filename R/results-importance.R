@@ -59,7 +59,7 @@ importance_columns <- function(fit, people, class, coded, level) {
   }
   means <- means_of(population(fit, people, classes = class)(fit$coefficients))
   smooth <- population(fit, people, smooth_sampler, 1024, class)
-  both <- combination_columns(fit, means, slopes_of(fit, \(at) means_of(smooth(at))), level)
+  both <- function_columns(fit, \(at) means_of(smooth(at)), level, means)
   shares <- lapply(both, `[`, seq_along(coded))
   ranges <- lapply(both, `[`, -seq_along(coded))
   # The best and the worst level were picked from the data, which Scheffe's limit allows for.

@@ -4,13 +4,15 @@
 #' measured against its attribute's first or, for a numeric attribute, against the attribute's mean.
 #' Interactions show their coefficients. The tables of [willingness_to_pay()], [trade_offs()] and
 #' [attribute_importance()] show their estimates, and that of [design_power()] the power against the
-#' number of respondents.
+#' number of respondents. That of [market_shares()] shows a curve for each product if the scenarios
+#' differ in one number.
 #'
 #' @param x A fit from [fit_pairs()], or one of those tables.
 #' @param level The coverage of the intervals.
 #' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, `col`, `pch`, `lwd`, or any setting of [par()].
 #' @param which `"partworths"`, or for a fit with `random` also `"tastes"`: the median of each
-#'   coefficient that varies, with the middle half and 90% of respondents.
+#'   coefficient that varies, with the middle half and 90% of respondents. For a Bayesian fit,
+#'   `"chains"` shows the draws of the twelve means and standard deviations that mixed worst.
 #' @inheritParams willingness_to_pay
 #' @inheritParams pair_fit
 #'
@@ -26,7 +28,11 @@
 plot.pair_fit <- function(x, level = 0.95, ..., cluster = NULL, vcov = NULL, which = "partworths",
                           respondent = NULL) {
   fit <- with_errors(x, cluster, vcov)
-  if (check_choice(which, "which", c("partworths", "tastes")) == "tastes") {
+  if (check_choice(which, "which", c("partworths", "tastes", "chains")) == "chains") {
+    draw_chains(check_bayesian(fit, "Chains"), check_style(...))
+    return(invisible(x))
+  }
+  if (which == "tastes") {
     axis <- "Coefficient: the median, and the middle half and 90% of respondents"
     rows <- by_segment(fit, respondent, function(segment) taste_rows(segment, fit))
     draw_intervals(rows, axis, check_style(...))
@@ -133,4 +139,46 @@ plot.pair_power <- function(x, ...) {
   powers <- vapply(terms[!is.na(test$needs[terms])], after, counts)
   draw_curves(counts, powers, xlim, test$power, c(xlab = "Respondents", ylab = "Power"), style)
   invisible(x)
+}
+
+#' @rdname plot.pair_fit
+#' @export
+plot.pair_shares <- function(x, ...) {
+  names <- intersect(attr(x, "attribute_names"), names(x))
+  figures <- c("estimate", "lower", "upper")
+  if (nrow(x) == 0 || length(names) == 0 || !all(figures %in% names(x))) {
+    abort("argument", "`x` has lost the rows or the columns that are drawn.")
+  }
+  style <- check_style(...)
+  group <- paste0(character(nrow(x)), x[["group"]], sprintf("class %d", x[["class"]]))
+  market <- paste(group, x[["scenario"]])
+  product <- x[["product"]] %||% stats::ave(seq_along(market), market, FUN = seq_along)
+  series <- split(seq_along(market), row_ids(list(product, group)))
+  # For each attribute, the rows of the first product in which it changes.
+  moved <- Filter(length, lapply(x[names], \(own) Find(\(at) !is_constant(own[at]), series)))
+  steps <- if (length(moved) == 1) x[[names(moved)]][moved[[1]]]
+  if (is.numeric(steps) && all(lengths(series) == length(steps))) {
+    labels <- profile_labels(x, setdiff(names, names(moved)), group)[vapply(series, min, 0)]
+    curves <- lapply(x[figures], function(values) {
+      shares <- matrix(values[unlist(series)], length(steps), dimnames = list(NULL, labels))
+      shares[order(steps), , drop = FALSE]
+    })
+    titles <- c(xlab = names(moved), ylab = "Share")
+    draw_curves(sort(steps), curves$estimate, style$xlim, NULL, titles, style, curves[-1])
+  } else {
+    rows <- list(label = profile_labels(x, names, trimws(market)), group = market)
+    draw_intervals(lapply(c(rows, x[figures]), `[`, order(first_come(market))), "Share", style)
+  }
+  invisible(x)
+}
+
+profile_labels <- function(x, names, before) {
+  levels <- do.call(paste, c(unname(lapply(x[names], as_labels)), sep = ", "))
+  labels <- as_labels(
+    x[["product"]] %||% if (length(names) > 0) levels else rep("product", nrow(x))
+  )
+  for (third in intersect(c("neither", "status_quo"), setdiff(names(x), names))) {
+    labels[x[[third]] == 1] <- sub("_", " ", third)
+  }
+  paste0(before, ifelse(nzchar(before), ": ", ""), labels)
 }

@@ -11,12 +11,13 @@ population <- function(fit, people, sampler = taste_sampler, count = 8192, class
   whole <- by_regressors(fit)
   classes <- classes %||% seq_along(whole$maps)
   sample <- sampler(whole$segment, length(person))
-  weights <- (people$weights / copies)[person]
+  even <- (people$weights / copies)[person]
   group <- rep(people$group[person], length(classes))
   function(at) {
     draws <- lapply(
       whole$maps[classes], \(map) own_coefficients(sample(map(at)), fit, at, people, person)
     )
+    weights <- even
     if (length(whole$maps) > 1) {
       weights <- weights * c(class_probabilities(fit, at, people$membership)[person, classes])
       weights <- weights / c(rowsum(weights, group))[group]
@@ -60,6 +61,7 @@ taste_sampler <- function(segment, count = 8192, for_slopes = FALSE) {
   names <- segment$utility
   normals <- standard_normals(count / 2, length(segment$tastes$varying))
   normals <- normals[rep(seq_len(count / 2), each = 2), , drop = FALSE] * c(1, -1)
+  for_slopes <- for_slopes && !is_bayesian(segment)
   independence <- if (for_slopes) least_independence(taste_distribution(segment)$covariance) else 1
   shrinkage <- 1 - max(0, 0.03 - independence) * (1 - diag(length(names)))
   function(coefficients) {

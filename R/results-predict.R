@@ -14,8 +14,10 @@
 #'   are on offer. Utilities and shares are averaged over the respondents.
 #' @param ... Must be empty.
 #' @param interval `"confidence"` adds intervals by the delta method, which for shares are worked
-#'   out on the log-odds.
+#'   out on the log-odds, or from the draws of a Bayesian fit.
 #' @param level Their coverage.
+#' @param own For a Bayesian fit, whether to predict for each respondent from their own answers.
+#'   With `newdata` that gives a matrix with a row for each respondent.
 #' @inheritParams willingness_to_pay
 #' @inheritParams pair_fit
 #'
@@ -33,7 +35,7 @@
 #' @importFrom stats predict
 #' @export
 predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = "none",
-                             level = 0.95, cluster = NULL, respondent = NULL) {
+                             level = 0.95, cluster = NULL, respondent = NULL, own = FALSE) {
   check_no_dots(...)
   object <- with_errors(object, cluster)
   warn_of_separation(object)
@@ -44,6 +46,13 @@ predict.pair_fit <- function(object, newdata, type = "utility", ..., interval = 
   is_share <- check_choice(type, "type", c("utility", "share")) == "share"
   if (is_share && object$response == "rating") {
     abort("argument", "Ratings give utilities, but no shares. Those need a fit of choices.")
+  }
+  if (check_flag(own, "own")) {
+    if (!identical(interval, "none") || !is.null(respondent)) {
+      abort("argument", "`own` takes neither an `interval` nor a `respondent`.")
+    }
+    coded <- if (!is.null(newdata)) market_regressors(newdata, object)
+    return(own_predictions(check_bayesian(object, "Own predictions"), coded, is_share))
   }
   if (isTRUE(interval)) interval <- "confidence"
   predictions(object, newdata, is_share, interval, level, respondent)
@@ -75,7 +84,7 @@ with_limits <- function(fit, predictor, are_probabilities, interval, level) {
   }
   link <- stats::make.link(if (are_probabilities) "logit" else "identity")
   smooth <- predictor(for_slopes = TRUE)
-  found <- delta_method(fit, function(at) link$linkfun(smooth(at)), level)
+  found <- function_columns(fit, function(at) link$linkfun(smooth(at)), level)
   # A probability that has run to 0 or 1 has no derivative left to show that it is open.
   is_at_end <- are_probabilities && !is.null(fit[["open"]])
   estimates[is.na(found$estimate) | is_at_end & pmin(estimates, 1 - estimates) < 1e-6] <- NA

@@ -115,6 +115,9 @@ ratio_columns <- function(fit, people, ratio, classes, level, interval) {
 # A ratio has no variance, so its standard error is the delta method's, whatever the `interval`.
 mean_ratio_columns <- function(fit, means_by, weakest, level, interval) {
   estimates <- means_by()(fit$coefficients)
+  if (is_bayesian(fit)) {
+    return(function_columns(fit, means_by(), level, estimates, 1000))
+  }
   gradients <- slopes_of(fit, means_by(smooth_sampler))
   columns <- combination_columns(fit, estimates, gradients, level)
   limits <- switch(interval,

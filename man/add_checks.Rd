@@ -17,7 +17,9 @@ add_checks(
 \item{d}{A design from \code{\link[=pair_design]{pair_design()}}.}
 
 \item{holdouts}{How many new pairs to ask, against which the fit's predictions can be tested.
-They obey the design's restrictions, and are the same in every block. At most 20 may be asked.}
+They obey the design's restrictions, and are the same in every block. At most 20 may be asked.
+For pairs of your own, give a data frame with a column for each attribute, in which every two
+rows are a pair. They must use the design's levels. \code{\link[=holdout_scores]{holdout_scores()}} compares fits on them.}
 
 \item{dominant}{How many pairs to ask in which one alternative is \emph{dominant}: it is at least as
 good on the \code{ordered} attributes, and the same on all others. At most 20 may be asked.}

@@ -18,7 +18,7 @@ fit_pairs(
   checks = FALSE,
   scale = NULL,
   random = NULL,
-  correlated = FALSE,
+  correlated = NULL,
   classes = NULL,
   membership = NULL,
   covariates = NULL,
@@ -31,7 +31,9 @@ fit_pairs(
   scale_by = NULL,
   penalty = NULL,
   ties = "davidson",
-  decimal = NULL
+  decimal = NULL,
+  method = "likelihood",
+  prior = NULL
 )
 }
 \arguments{
@@ -83,8 +85,9 @@ their \code{scale}, as do grades with a stray value such as 99.}
 
 \item{random}{The attributes, constants or coefficients that vary between respondents: their
 names if tastes are normally distributed, or names with distributions, as in
-\code{c("size", price = "lognormal")}. By default those of the model's \code{taste_sd}, correlated if it
-correlates different terms; \code{FALSE} for none.}
+\code{c("size", price = "lognormal")}. \code{TRUE} is all but side bias and ties, and
+\code{c(TRUE, price = "lognormal")} all those with a lognormal price. By default those of the
+model's \code{taste_sd}, correlated if it correlates different terms; \code{FALSE} for none.}
 
 \item{correlated}{Whether all those tastes may be correlated, or the names of those that may.}
 
@@ -123,6 +126,10 @@ By default ties follow Davidson's model, with a constant of their own.}
 
 \item{decimal}{The decimal mark of a text file, \code{"."} or \code{","}. It is needed only where nothing
 in the file tells whether a number such as 1.200 has decimals or thousands.}
+
+\item{method}{\code{"likelihood"}, or \code{"bayes"}; see Hierarchical Bayes.}
+
+\item{prior}{The scales of its prior, by default \code{c(means = 1, tastes = 0.5)}.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -163,6 +170,31 @@ Lognormal coefficients are always single, as their signs are stated against a ba
 lognormal coefficient has the same sign for everyone, which is its sign in the plain logit, so
 you need not negate a price. Its mean and standard deviation are those of the coefficient itself,
 and \code{summary()} adds those of its logarithm; its correlations are those of the logarithm.
+}
+
+\section{Hierarchical Bayes}{
+
+\code{method = "bayes"} lets up to 100 tastes vary, all of them and all correlated unless \code{random} and
+\code{correlated} say otherwise. It is much faster than the likelihood from about six tastes on. Four
+Hamiltonian chains run until R-hat is under 1.01 and each mean and standard deviation has 400
+effective draws. With over 250 coefficients, the R-hat of correlations does not count. If 20,000
+iterations do not suffice, the fit and each of its results warn. The same call gives the same
+draws on any number of threads.
+
+\code{coef()} has the posterior means, and other estimates are worked out from those. Standard errors
+and intervals come from the \link[=as.array.pair_fit]{draws}. A p-value is twice the posterior
+probability of the other sign. There is no log-likelihood, AIC or BIC.
+
+The prior depends on no unit, coding or order of levels. It is stated for standardised
+regressors, whose differences between two alternatives have a mean square of 1; for ratings that
+is in units of the plain fit's noise. The means have a multivariate t distribution around 0, with
+3 degrees of freedom and the scale \code{means}. The terms' standard deviations have its positive
+half, with the scale \code{tastes}, so they may well be near 0. Either set thus learns its size from
+the answers, which keeps many tastes from inflating each other. How a term's variance is shared
+among its levels, and all correlations, follow a Wishart distribution with one degree of freedom
+more than there are tastes. For slopes that makes all correlation matrices equally likely. The
+logarithm of a lognormal taste has normal priors instead, with 2 and 1.35 times these scales, and
+a mean that is centred on a size of 0.5.
 }
 
 \section{Ratings}{
@@ -242,6 +274,11 @@ and every figure that needs it is \code{NA}. The other estimates hold for the re
    \code{penalty} \tab ratings as numbers \tab Least squares has neither bias nor infinite estimates. \cr
    \code{penalty} \tab the scales of groups \tab It would push utilities away from 0, where no scale shows. \cr
    \code{compare_groups()} \tab \code{classes} \tab Each group would have other classes; use \code{membership}. \cr
+   a Bayesian fit \tab \code{classes} \tab Its chains would swap the classes; it lets tastes vary instead. \cr
+   a Bayesian fit \tab \code{random = FALSE} \tab With the same tastes for all, the usual fit is exact. \cr
+   a Bayesian fit \tab \code{weights} \tab A weighted posterior has intervals that do not cover. \cr
+   a Bayesian fit \tab other standard errors \tab Its uncertainty comes from its draws. \cr
+   a Bayesian fit \tab a likelihood's tests and criteria \tab Compare fits on holdout pairs. \cr
    \code{space = "wtp"} \tab a normal price \tab A scale is above zero, so one that varies is lognormal. \cr
 }
 }

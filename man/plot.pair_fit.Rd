@@ -4,6 +4,7 @@
 \alias{plot.pair_fit}
 \alias{plot.pair_intervals}
 \alias{plot.pair_power}
+\alias{plot.pair_shares}
 \title{Draw the results of a study}
 \usage{
 \method{plot}{pair_fit}(
@@ -19,6 +20,8 @@
 \method{plot}{pair_intervals}(x, ...)
 
 \method{plot}{pair_power}(x, ...)
+
+\method{plot}{pair_shares}(x, ...)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=fit_pairs]{fit_pairs()}}, or one of those tables.}
@@ -37,7 +40,8 @@ questions or have unequal weights. By default the errors are those of \code{\lin
 gives one, such as \code{sandwich::vcovCL}.}
 
 \item{which}{\code{"partworths"}, or for a fit with \code{random} also \code{"tastes"}: the median of each
-coefficient that varies, with the middle half and 90\% of respondents.}
+coefficient that varies, with the middle half and 90\% of respondents. For a Bayesian fit,
+\code{"chains"} shows the draws of the twelve means and standard deviations that mixed worst.}
 
 \item{respondent}{A named list of values of the fit's \code{covariates}, its group of \code{scale_by} or
 its columns of \code{membership}. What it leaves out is averaged over the sample, as it stands, so
@@ -51,7 +55,8 @@ A fit shows its part-worths, the utilities of the levels, as in \code{summary()}
 measured against its attribute's first or, for a numeric attribute, against the attribute's mean.
 Interactions show their coefficients. The tables of \code{\link[=willingness_to_pay]{willingness_to_pay()}}, \code{\link[=trade_offs]{trade_offs()}} and
 \code{\link[=attribute_importance]{attribute_importance()}} show their estimates, and that of \code{\link[=design_power]{design_power()}} the power against the
-number of respondents.
+number of respondents. That of \code{\link[=market_shares]{market_shares()}} shows a curve for each product if the scenarios
+differ in one number.
 }
 \examples{
 d <- pair_design(list(price = c(2, 3, 4), brand = c("own", "named")), 6, n_blocks = 2)

@@ -12,7 +12,8 @@
   interval = "none",
   level = 0.95,
   cluster = NULL,
-  respondent = NULL
+  respondent = NULL,
+  own = FALSE
 )
 }
 \arguments{
@@ -34,7 +35,7 @@ are on offer. Utilities and shares are averaged over the respondents.}
 \item{...}{Must be empty.}
 
 \item{interval}{\code{"confidence"} adds intervals by the delta method, which for shares are worked
-out on the log-odds.}
+out on the log-odds, or from the draws of a Bayesian fit.}
 
 \item{level}{Their coverage.}
 
@@ -47,6 +48,9 @@ questions or have unequal weights. By default the errors are those of \code{\lin
 \item{respondent}{A named list of values of the fit's \code{covariates}, its group of \code{scale_by} or
 its columns of \code{membership}. What it leaves out is averaged over the sample, as it stands, so
 intervals take the sample's covariates as given.}
+
+\item{own}{For a Bayesian fit, whether to predict for each respondent from their own answers.
+With \code{newdata} that gives a matrix with a row for each respondent.}
 }
 \value{
 A number for each row, or with an \code{interval} a matrix with the columns \code{fit}, \code{lwr} and

@@ -4,10 +4,13 @@
 \alias{respondent_partworths}
 \title{Each respondent's own part-worths}
 \usage{
-respondent_partworths(fit)
+respondent_partworths(fit, level = NULL)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_pairs]{fit_pairs()}} with \code{random} or \code{classes}.}
+
+\item{level}{For a Bayesian fit, the coverage of intervals, such as 0.95. They come from 80 to
+400 draws for each respondent, as the columns \verb{lower.<name>} and \verb{upper.<name>}.}
 }
 \value{
 A data frame with a row for each respondent: the \code{id}, and a column for each coefficient

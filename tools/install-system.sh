@@ -6,7 +6,7 @@ packages="r-base-core r-base-dev xz-utils"
 [ "$1" = build ] || packages="$packages r-cran-testthat r-cran-withr r-cran-survival r-cran-readxl
   r-cran-openxlsx r-cran-xml2 r-cran-commonmark r-cran-knitr r-cran-generics
   r-cran-sandwich r-cran-haven r-cran-mass r-cran-httpuv r-cran-rsqlite r-cran-lmtest r-cran-lmertest
-  r-cran-ordinal r-cran-survey r-cran-bradleyterry2"
+  r-cran-ordinal r-cran-posterior r-cran-survey r-cran-bradleyterry2"
 [ "$1" != develop ] || packages="$packages r-cran-lintr r-cran-roxygen2 r-cran-rmarkdown
   r-recommended r-cran-remotes r-cran-jsonlite pandoc qpdf devscripts tidy"
 if [ "$1" = field ]; then

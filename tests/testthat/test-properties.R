@@ -1,6 +1,8 @@
 d <- shuffle_design(quick_design(coffee, 6, 2, exclude = list(list(price = 2, size = "L"))))
 answers <- simulate(d, seed = 1, partworths = truth, n_respondents = 40)
 fit <- fit_pairs(d, answers)
+checked <- add_checks(d, holdouts = 1)
+checked_answers <- simulate(checked, seed = 1, partworths = truth, n_respondents = 40)
 free_fit <- fit_pairs(quick_design(coffee, 6, 2), answers)
 
 version_1_database <- normalizePath(test_path("fixtures", "database-version-1.sqlite"))
@@ -54,6 +56,9 @@ valid_calls <- function() {
     describe_study = list(d = d, fit = fit),
     blind_codes = list(d = d), read_answers = list(d = d, responses = answers),
     survey_backup = list(database = version_1_database, file = "copy.sqlite"),
+    market_shares = list(fit = fit, profiles = as.data.frame(d)[1:2, ]),
+    best_profiles = list(fit = fit, rivals = as.data.frame(d)[1, ]),
+    holdout_scores = list(responses = checked_answers, fit_pairs(checked, checked_answers)),
     respondent_question = list(text = "Age?"),
     anova.pair_fit = list(object = fit), join_designs = list(d, d),
     as_cedes = list(d = d), block_matrix = list(d = d), design_efficiency = list(d = d),

@@ -1,0 +1,112 @@
+# Hierarchical Bayes: the race with bayesm, calibration, coverage and growth.
+
+# Six attributes of three levels give twelve tastes, which are correlated within and between them.
+pricing_study <- function(n, seed, attributes = 6) {
+  count <- 2 * attributes
+  sds <- rep_len(c(0.45, 0.6, 0.8, 0.6), count)
+  covariance <- 0.3^abs(outer(seq_len(count), seq_len(count), `-`)) * tcrossprod(sds)
+  means <- rep_len(c(0.6, -0.3, 0.2, 0.5, -0.8), count)
+  levels <- stats::setNames(rep(3, attributes), paste0("x", seq_len(attributes)))
+  d <- pair_design(levels, 12, n_blocks = 10, model = pair_model(), effort = 0.05)
+  set.seed(seed)
+  own <- matrix(stats::rnorm(n * count), n) %*% chol(covariance) + rep(means, each = n)
+  c(answered(d, own), list(means = means, sds = sds))
+}
+
+# The answers of people with the coefficients `own`.
+answered <- function(d, own) {
+  answers <- data.frame(id = rep(seq_len(nrow(own)), each = d$block_sizes[1]))
+  answers$block <- (answers$id - 1) %% length(d$block_sizes) + 1
+  answers$question <- seq_len(d$block_sizes[1])
+  x <- difference_matrix(d)[(answers$block - 1) * d$block_sizes[1] + answers$question, ]
+  answers$choice <- 2 - (stats::rlogis(nrow(x)) < rowSums(x * own[answers$id, ]))
+  list(design = d, responses = answers, x = x, own = own)
+}
+
+sampled <- function(study, ...) fit_pairs(study$design, study$responses, method = "bayes", ...)
+
+cpu_timed <- function(code) {
+  seconds <- system.time(code)
+  list(value = code, seconds = seconds[["user.self"]] + seconds[["sys.self"]])
+}
+
+race_row <- function(name, seconds, draws, own, study) {
+  effective <- min(apply(draws, 3, posterior::ess_bulk))
+  sds <- apply(draws, 3, mean)[-seq_along(study$means)]
+  data.frame(
+    sampler = name, `CPU seconds` = signif(seconds, 3), `effective draws` = round(effective),
+    `a second` = signif(effective / seconds, 3),
+    `RMSE of part-worths` = round(sqrt(mean((own - study$own)^2)), 3),
+    `RMSE of SDs` = round(sqrt(mean((sds - study$sds)^2)), 3), check.names = FALSE
+  )
+}
+
+race <- function(seed) {
+  study <- pricing_study(400, seed)
+  people <- lapply(split(seq_len(nrow(study$x)), study$responses$id), function(rows) {
+    x <- study$x[rep(rows, each = 2), ] * c(1, 0)
+    list(y = study$responses$choice[rows], X = x)
+  })
+  utils::capture.output(peer <- cpu_timed(bayesm::rhierMnlRwMixture(
+    list(p = 2, lgtdata = unname(people)), list(ncomp = 1), list(R = 20000, keep = 5, nprint = 0)
+  )))
+  kept <- 801:4000
+  shared <- t(vapply(peer$value$nmix$compdraw[kept], function(draw) {
+    c(draw[[1]]$mu, sqrt(diag(solve(tcrossprod(draw[[1]]$rooti)))))
+  }, numeric(24)))
+  ours <- on_one_thread(cpu_timed(sampled(study)))
+  rbind(
+    race_row(
+      "bayesm", peer$seconds, array(shared, c(length(kept), 1, 24)),
+      rowMeans(peer$value$betadraw[, , kept], dims = 2), study
+    ),
+    race_row(
+      "pairblock", ours$seconds, as.array(ours$value)[, , 1:24],
+      as.matrix(respondent_partworths(ours$value)[-1]), study
+    )
+  )
+}
+
+# Simulation-based calibration (Talts and others 2018): a truth that is drawn from the prior has an
+# even rank among the posterior draws. Two-level attributes have differences of 2.
+calibration_ranks <- function(seed) {
+  d <- pair_design(3, 8, n_blocks = 2, model = pair_model(), effort = 0.05)
+  set.seed(seed)
+  moments <- crossprod(difference_matrix(d)) / 16
+  student <- function() stats::rnorm(3) / sqrt(stats::rchisq(1, 3) / 3)
+  means <- backsolve(chol(moments), student())
+  root <- abs(0.5 * student()) / sqrt(diag(moments)) * matrix(stats::rnorm(12), 3) / 2
+  own <- t(means + root %*% matrix(stats::rnorm(4 * 40), 4))
+  fit <- suppressWarnings(sampled(answered(d, own)))
+  covariance <- tcrossprod(root)
+  truth <- c(means, sqrt(diag(covariance)), stats::cov2cor(covariance)[upper.tri(covariance)])
+  stats::setNames(colMeans(sweep(as.array(fit), 3, truth, `<`), dims = 2), names(coef(fit)))
+}
+
+covered <- function(seed, attributes) {
+  study <- pricing_study(200, seed, attributes)
+  fit <- sampled(study)
+  count <- length(study$means)
+  limits <- confint(fit, seq_len(2 * count))
+  is_in <- limits[, 1] <= c(study$means, study$sds) & c(study$means, study$sds) <= limits[, 2]
+  own <- as.matrix(respondent_partworths(fit, 0.95)[-seq_len(count + 1)])
+  c(
+    tastes = count, means = mean(is_in[seq_len(count)]), SDs = mean(is_in[-seq_len(count)]),
+    `part-worths` = mean(own[, seq_len(count)] <= study$own & study$own <= own[, -seq_len(count)]),
+    `SD over the truth` = mean(coef(fit)[count + seq_len(count)] / study$sds)
+  )
+}
+
+table <- race(1)
+show_table(table)
+show_line("pairblock has %.0f times as many a second.", table[2, 4] / table[1, 4])
+ranks <- sapply(1:300, calibration_ranks)
+evenness <- apply(ranks, 1, \(own) stats::chisq.test(tabulate(1 + own %/% 0.10001, 10))$p.value)
+show_line("Calibration: the least of 9 p-values for even ranks is %.3f.", min(evenness))
+coverage <- sapply(c(2, 6), function(attributes) rowMeans(sapply(1:100, covered, attributes)))
+show_table(as.data.frame(round(t(coverage), 3)))
+setup <- paste(
+  "d <- pair_design(rep(3, 15), 12, n_blocks = 20, model = pair_model(), effort = 0.05);",
+  "a <- simulate(d, 1, 1, sin(1:30) / 3, n, taste_sd = rep(0.4, 30))"
+)
+show_growth(setup, "fit_pairs(d, a, method = 'bayes')", c(1000, 10000))
