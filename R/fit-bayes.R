@@ -7,6 +7,12 @@ least_effective <- 400
 # `fit` has what is known before any estimate. It gets the posterior means and covariance, and the
 # `posterior`: the draws' `deviations` from those means, chain after chain, and their diagnostics.
 sampled <- function(fit, table) {
+  if (length(table$ids) %in% c(1, fit$n_answers)) {
+    abort(
+      c("inestimable", "responses"), "To tell how tastes vary, several respondents must each ",
+      "give several answers. Use `method = \"likelihood\"` without `random`."
+    )
+  }
   plan <- fit$plan
   based <- in_basis(table, plan$random$basis)
   arguments <- c(table_for_rust(plan, based), list(prior = prior_for_rust(plan, based)))

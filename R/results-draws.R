@@ -45,7 +45,8 @@ own_draws <- function(fit, people) {
   draws <- readBin(
     bytes[rep(4 * starts, each = 4) + 1:4], "double", length(starts), 4, endian = "little"
   )
-  draws <- from_basis(matrix(draws, ncol = width), fit$plan$random$basis)
+  draws <- matrix(draws, ncol = width, dimnames = list(NULL, regressor_names(fit$table)))
+  draws <- from_basis(draws, fit$plan$random$basis)
   answers <- match(rep(people, each = count), fit$table$respondent)
   values <- covariate_values(fit$covariates, lapply(fit$people, `[`, answers), length(answers))
   draws <- with_products(draws, fit$covariates$products, values)

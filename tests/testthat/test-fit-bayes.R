@@ -102,8 +102,13 @@ test_that("results come from the draws", {
 })
 
 test_that("each respondent has intervals and probabilities of their own", {
-  own <- respondent_partworths(fit, level = 0.9)
+  answers$rich <- answers$id > 100
+  answers$choice[answers$rich] <- 3 - answers$choice[answers$rich]
+  moved <- bayes(answers, random = "brand", covariates = list(price = "rich", brand = "rich"))
+  own <- respondent_partworths(moved, level = 0.9)
+  expect_true(all(own$lower.price < own$price & own$price < own$upper.price))
   expect_true(all(own$lower.brand < own$brand & own$brand < own$upper.brand))
+  own <- respondent_partworths(fit)
   market <- data.frame(price = 3, size = "M", brand = c("own", "named"))
   shares <- predict(fit, market, "share", own = TRUE)
   expect_gt(abs(cor(shares[, 1], own$brand)), 0.97)
@@ -134,6 +139,7 @@ test_that("what a Bayesian fit cannot do is refused", {
   expect_refusal(
     fit_pairs(wide, simulate(wide, 1, 1, numeric(32), 30), random = TRUE), "limit", "bayes"
   )
+  expect_refusal(bayes(answers[answers$question == 1, ]), "inestimable", "several answers")
   expect_refusal(AIC(fit), "unsupported", "holdout")
   expect_refusal(anova(fit, fit), "unsupported")
   expect_refusal(bayes(answers, prior = c(mean = 2)), "argument", "`means` or `tastes`")
