@@ -33,10 +33,13 @@ tidied_cells <- function(cells, columns, sheet, known, name) {
   # One column of a table may have been saved as 4.0, and another as 4.
   whole <- sub("^(-?[0-9]+)\\.0+$", "\\1", values)
   tidy <- ifelse(whole %in% values, whole, values)
-  # A design that is known, or one of ours, may have two levels that are spelled nearly alike.
-  if (is.null(known) && !is_our_file(names(sheet$columns), ",")) {
+  if (is.null(known)) {
     times <- function() tabulate(match(tidy, unique(tidy))[match(cells, values)])
-    tidy <- in_one_spelling(unique(tidy), times(), name)[match(tidy, unique(tidy))]
+    # A design of ours may have two levels that are spelled nearly alike, but uses each often.
+    are_apart <- function(labels) {
+      is_our_file(names(sheet$columns), ",") && all(times()[match(labels, unique(tidy))] > 1)
+    }
+    tidy <- in_one_spelling(unique(tidy), times(), name, are_apart)[match(tidy, unique(tidy))]
   }
   if (is.null(known) && all(is_number_text(tidy) | is_blank_cell(tidy))) tidy[tidy %in% "NA"] <- NA
   if (!identical(tidy, values)) cells[] <- tidy[match(cells, values)]

@@ -17,6 +17,7 @@ plain_numbers <- function(cells, mark) {
     ),
     mark, between
   )
+  cells <- chartr("\uff10-\uff19\uff0e", "0-9.", cells)
   is_number <- grepl(pattern, cells, perl = TRUE)
   plain <- chartr(paste0(mark, "\u2212"), ".-", gsub(between, "", cells[is_number], perl = TRUE))
   replace(rep(NA_character_, length(cells)), is_number, plain)

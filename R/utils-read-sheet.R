@@ -63,9 +63,8 @@ text_grids <- function(bytes, is_header) {
   is_ngene <- length(bars) > 0 && length(grepRaw("\t", bytes[seq_len(bars)], fixed = TRUE)) > 0
   trailer <- if (is_ngene) as_utf8(rawToChar(Filter(as.logical, bytes[-seq_len(bars)])))
   if (is_ngene) bytes <- bytes[seq_len(bars)]
-  top <- utils::head(
-    bytes, c(grepRaw("\n", bytes, min(length(bytes), 2^21), fixed = TRUE), length(bytes))[1]
-  )
+  end <- if (length(bytes) > 2^21) grepRaw("\n", bytes, 2^21, fixed = TRUE)
+  top <- utils::head(bytes, c(end, length(bytes))[1])
   read <- function(delimiter, most_rows) {
     rs_read_rows(
       list(

@@ -127,3 +127,13 @@ test_that("Ngene's report, Sawtooth's timers and ratings without keys do not sto
   study <- quietly(read_study(rated, list(rating = "rating")))
   expect_equal(study$responses$rating[1:2], c(0.5, -1 / 6))
 })
+
+test_that("one slip in a design of ours makes no new level, and an empty file is refused", {
+  d <- quick_design(list(fee = c(1.5, 95), brand = c("own", "named")), 6, 2)
+  table <- as.data.frame(d)
+  table$brand <- replace(as.character(table$brand), 1, toupper(table$brand[1]))
+  table$fee <- replace(as.character(table$fee), match(95, table$fee), "\uff19\uff15")
+  lines <- c(paste(names(table), collapse = ","), do.call(paste, c(unname(table), sep = ",")))
+  expect_equal(lengths(quietly(read_design(saved_text(lines)))$attributes), c(fee = 2, brand = 2))
+  expect_refusal(read_design(withr::local_tempfile(lines = character(), fileext = ".csv")), "file")
+})
