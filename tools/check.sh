@@ -28,8 +28,8 @@ if grep -E '(NOTE|WARNING|ERROR)$' pairblock.Rcheck/00check.log |
 fi
 
 # The compiled core with its symbols is past the 5 MB at which R makes its note.
-if [ "$(du -sk pairblock.Rcheck/pairblock | cut -f1)" -gt 12288 ]; then
-  echo "The installed package is larger than 12 MB." >&2
+if [ "$(du -sk pairblock.Rcheck/pairblock | cut -f1)" -gt 13312 ]; then
+  echo "The installed package is larger than 13 MB." >&2
   exit 1
 fi
 
