@@ -26,7 +26,10 @@ test: system-test
 	@mkdir -p "$(BUILD)"
 	@$(MAKE) install >"$(BUILD)/install.log" 2>&1 || { cat "$(BUILD)/install.log"; exit 1; }
 	@cargo test $(CORE) --quiet --lib
-	@NOT_CRAN=$(if $(FULL),true,false) Rscript tools/test.R tests/testthat
+	@export NOT_CRAN=$(if $(FULL),true,false); \
+	  Rscript tools/test.R tests/testthat '^(fit|results)' >"$(BUILD)/fits.log" 2>&1 & fits=$$!; \
+	  Rscript tools/test.R tests/testthat '^(fit|results)' others; others=$$?; \
+	  wait $$fits; fits=$$?; cat "$(BUILD)/fits.log"; test $$fits = 0 -a $$others = 0
 
 test-full: test-sweeps
 	FULL=true $(MAKE) test

@@ -90,7 +90,8 @@ fn momenta_are_standard_normal() {
     }
 }
 
-/// Three tastes of their own have half-t standard deviations, and LKJ(1) correlations.
+/// Three tastes of their own have LKJ(1) correlations, and standard deviations of |t₃|·√(χ²₄/4). The
+/// quantiles of those are from four million draws in R.
 #[test]
 fn answers_that_tell_nothing_give_the_prior_back() {
     let mut table = table(2, choice);
@@ -110,9 +111,11 @@ fn answers_that_tell_nothing_give_the_prior_back() {
     };
     let found = draws(1);
     let square = |row: usize| found.row(row).norm_squared() / found.ncols() as f64;
-    for (row, centre, scale) in [(0, -0.5, 0.8), (4, 0.0, 1.0), (5, 0.0, 1.0), (6, 0.0, 1.0)] {
-        for (quantile, share) in [(0.764_89, 0.5), (2.353_36, 0.9)] {
-            let within = found.row(row).map(|x| f64::from((x - centre).abs() < scale * quantile));
+    let (of_mean, of_sd) = ([0.8 * 0.764_89, 0.8 * 2.353_36], [0.658, 2.296]);
+    let cases = [(0, -0.5, of_mean), (4, 0.0, of_sd), (5, 0.0, of_sd), (6, 0.0, of_sd)];
+    for (row, centre, quantiles) in cases {
+        for (quantile, share) in quantiles.into_iter().zip([0.5, 0.9]) {
+            let within = found.row(row).map(|x| f64::from((x - centre).abs() < quantile));
             assert!((within.mean() - share).abs() < 0.025, "{row}: {}", within.mean());
         }
     }
