@@ -22,3 +22,8 @@ without_formula_guard <- function(text) {
   if (length(is_guarded) > 0) text[is_guarded] <- sub("^'('*[-=+@])", "\\1", text[is_guarded])
   text
 }
+
+sheet_without_guards <- function(sheet) {
+  sheet$columns[sheet$guarded] <- lapply(sheet$columns[sheet$guarded], without_formula_guard)
+  sheet
+}

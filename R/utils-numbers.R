@@ -26,9 +26,13 @@ plain_numbers <- function(cells, mark) {
 # For the distinct cells of a column, their `readings` by each mark that makes numbers of them all.
 # There are none if both leave them as they are.
 number_readings <- function(cells) {
+  has_letters <- function(cells) any(grepl("[A-DF-Za-df-z]", setdiff(cells, "NA"), perl = TRUE))
+  if (has_letters(utils::head(cells, 100))) {
+    return(NULL)
+  }
   is_given <- !is_blank_cell(cells)
   is_marked <- grepl("[^-+0-9]", cells, perl = TRUE) & is_given
-  if (any(is_marked) && !any(grepl("[A-DF-Za-df-z]", cells[is_marked], perl = TRUE))) {
+  if (any(is_marked) && !has_letters(cells[is_marked])) {
     readings <- lapply(stats::setNames(nm = decimal_marks), function(mark) {
       replace(cells, is_marked, plain_numbers(cells[is_marked], mark))
     })

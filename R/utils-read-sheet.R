@@ -32,11 +32,13 @@ read_sheet <- function(file, kind, is_header, encoding, decimal) {
   } else {
     text_grids(decoded(bytes, encoding), is_header)
   })
-  headed_sheet(grids, is_header, source, kind, decimal)
+  grid <- headed_grid(grids, is_header, source)
+  names <- row_cells(grid, grid$header)
+  grid_sheet(grid, names, reading(grid$body(grid$header, length(names))), source, kind, decimal)
 }
 
-# The sheet of the one grid that has the header.
-headed_sheet <- function(grids, is_header, source, kind, decimal) {
+# The one grid that has the `header`, with its row.
+headed_grid <- function(grids, is_header, source) {
   headers <- vapply(grids, header_row, 0L, is_header)
   found <- which(!is.na(headers))
   if (length(found) > 1) {
@@ -52,39 +54,40 @@ headed_sheet <- function(grids, is_header, source, kind, decimal) {
   if (length(others) > 0) {
     inform("sheets", "Read sheet ", quoted(names(grids)[found]), " and not ", quoted(others), ".")
   }
-  grid_sheet(grids[[found]], headers[found], source, kind, decimal)
+  c(grids[[found]], header = headers[[found]])
 }
 
-# A grid is rows of text: its distinct `values`, the `cells` as places among them row after row, and
-# the `widths` and `lines` of the rows.
+# A grid holds the first rows of a table: their `cells` row after row, their `widths` and their
+# `lines`. Its function `body` gives the `lines` of the rows below a header that are not blank, and
+# their `columns`, each as `coded_values()` or as `numbers`.
 text_grids <- function(bytes, is_header) {
   # Ngene ends its table with a line of bars, and then gives the syntax that made it.
   bars <- if (length(bytes) < 2^23) grepRaw("\n||||", bytes, fixed = TRUE)
   is_ngene <- length(bars) > 0 && length(grepRaw("\t", bytes[seq_len(bars)], fixed = TRUE)) > 0
   trailer <- if (is_ngene) as_utf8(rawToChar(Filter(as.logical, bytes[-seq_len(bars)])))
   if (is_ngene) bytes <- bytes[seq_len(bars)]
-  end <- if (length(bytes) > 2^21) grepRaw("\n", bytes, 2^21, fixed = TRUE)
-  top <- utils::head(bytes, c(end, length(bytes))[1])
-  read <- function(delimiter, most_rows) {
-    rs_read_rows(
-      list(
-        bytes = if (most_rows > header_reach) bytes else top, delimiter = delimiter,
-        most_rows = most_rows
-      )
-    )
+  end <- if (length(bytes) > 2^20) grepRaw("\n", bytes, 2^20, fixed = TRUE)
+  top <- bytes[seq_len(c(end, length(bytes))[1])]
+  read <- function(delimiter) {
+    rs_read_rows(list(bytes = top, delimiter = delimiter, most_rows = header_reach))
   }
   # The earliest header wins, and then the widest. With none in sight, the widest first row gives
   # the best error message.
-  first_line <- utils::head(bytes, c(grepRaw("\n", bytes, fixed = TRUE), length(bytes))[1])
+  first_line <- top[seq_len(c(grepRaw("\n", top, fixed = TRUE), length(top))[1])]
   rank <- function(delimiter) {
-    grid <- read(delimiter, header_reach)$value
+    grid <- read(delimiter)$value
     row <- header_row(grid, is_header)
     marks <- sum(first_line == charToRaw(delimiter))
     if (is.na(row)) c(Inf, -marks) else c(grid$lines[row], -grid$widths[row])
   }
   ranks <- vapply(c(",", ";", "\t", "|"), rank, c(0, 0))
   delimiter <- colnames(ranks)[order(ranks[1, ], ranks[2, ])[1]]
-  list(c(unwrap(read(delimiter, .Machine$integer.max)), delimiter = delimiter, trailer = trailer))
+  body <- function(header, width) {
+    unwrap(
+      rs_read_columns(list(bytes = bytes, delimiter = delimiter, skipped = header, width = width))
+    )
+  }
+  list(c(unwrap(read(delimiter)), body = body, delimiter = delimiter, trailer = trailer))
 }
 
 workbook_grids <- function(file) {
@@ -105,11 +108,15 @@ workbook_grids <- function(file) {
       range = readxl::cell_rows(c(1, NA)), col_names = FALSE, col_types = "list",
       .name_repair = "minimal", progress = FALSE
     ))
-    cells <- as.character(do.call(rbind, lapply(unname(as.list(table)), workbook_text)))
-    values <- unique(cells)
+    columns <- lapply(unname(as.list(table)), workbook_text)
+    top <- seq_len(min(nrow(table), header_reach))
+    body <- function(header, width) {
+      lines <- which(Reduce(`|`, lapply(columns, nzchar)) & seq_len(nrow(table)) > header)
+      list(columns = lapply(columns, function(cells) coded_values(cells[lines])), lines = lines)
+    }
     list(
-      values = values, cells = match(cells, values), widths = rep(ncol(table), nrow(table)),
-      lines = seq_len(nrow(table)), delimiter = "\t", is_sheet = TRUE
+      cells = as.character(do.call(rbind, lapply(columns, `[`, top))), lines = top, body = body,
+      widths = rep(ncol(table), length(top)), delimiter = "\t", is_sheet = TRUE
     )
   })
 }
@@ -130,7 +137,7 @@ workbook_text <- function(cells) {
 }
 
 row_cells <- function(grid, row) {
-  grid$values[grid$cells[sum(grid$widths[seq_len(row - 1)]) + seq_len(grid$widths[row])]]
+  grid$cells[sum(grid$widths[seq_len(row - 1)]) + seq_len(grid$widths[row])]
 }
 
 is_ngene_header <- function(cells) {
@@ -138,54 +145,45 @@ is_ngene_header <- function(cells) {
 }
 
 header_row <- function(grid, is_header) {
-  rows <- seq_len(min(length(grid$widths), header_reach))
+  rows <- seq_along(grid$widths)
   is_one <- function(row) grid$widths[row] > 1 && is_header(row_cells(grid, row))
   # Rows of the report above Ngene's design may look like headers.
   of_ngene <- Filter(function(row) is_ngene_header(row_cells(grid, row)), rows)
   Find(is_one, c(of_ngene, rows)) %||% NA_integer_
 }
 
-# It works a column at a time and on distinct cells, as a large file has no room for copies of all.
-grid_sheet <- function(grid, header, source, kind, decimal) {
-  lines <- list(rows = grid$lines, source = source, kind = "file")
-  names <- row_cells(grid, header)
-  refuse_data_above(grid, header, names, lines)
-  body <- seq.int(header + 1L, length.out = length(grid$widths) - header)
-  starts <- cumsum(c(0L, grid$widths))[body]
-  widths <- grid$widths[body]
-  check_limit(as.double(max(grid$widths)) * length(body), "file_cells")
-  values <- c(grid$values, "")
-  places <- function(at) {
-    own <- grid$cells[starts + at]
-    if (at > min(widths, at)) replace(own, at > widths, length(values)) else own
-  }
-  has_value <- nzchar(values)
-  is_filled <- logical(length(body))
-  used <- list()
-  for (at in seq_len(max(grid$widths))) {
-    own <- places(at)
-    used[[at]] <- which(tabulate(own, length(values)) > 0)
-    if (!all(is_filled)) is_filled <- is_filled | has_value[own]
-    # Unnamed first columns hold row names, such as `write.csv()` adds.
-    if (all(at > which.max(nzchar(names)), !isTRUE(nzchar(names)[at]))) {
-      refuse_rows(lines, has_value[own], rows = body, function(row) {
-        advice <- if (isTRUE(grid$is_sheet)) "Name its column" else "Check for a stray delimiter"
-        paste("the value", quoted(values[own[row]]), "has no header.", advice)
-      })
-    }
-  }
+grid_sheet <- function(grid, names, body, source, kind, decimal) {
+  refuse_data_above(grid, names, list(rows = grid$lines, source = source, kind = "file"))
   named <- stats::setNames(which(nzchar(names)), names[nzchar(names)])
-  distinct <- lapply(named, function(at) values[used[[at]]])
+  # Unnamed first columns hold row names, such as `write.csv()` adds.
+  for (column in body$columns[-c(seq_len(named[1]), named)]) {
+    cells <- if (!identical(column$distinct, "")) column_cells(column)
+    lines <- list(rows = body$lines, source = source, kind = "file")
+    refuse_rows(lines, !is.na(cells) & nzchar(cells), function(row) {
+      advice <- if (isTRUE(grid$is_sheet)) "Name its column" else "Check for a stray delimiter"
+      paste("the value", quoted(cells[row]), "has no header.", advice)
+    })
+  }
+  # A column that came as numbers still tells the file's decimal mark.
+  columns <- stats::setNames(body$columns[named], names(named))
+  distinct <- lapply(columns, function(own) own$distinct %||% "0.5"[own$has_points])
   if (!isTRUE(grid$is_sheet) && !is_our_file(names, grid$delimiter)) {
     distinct <- with_plain_numbers(distinct, grid$delimiter, decimal, source)
   }
-  cells_of <- function(at, own = values[used[[at]]]) {
-    cells <- replace(values, used[[at]], own)[places(at)]
-    if (all(is_filled)) cells else cells[is_filled]
+  c(new_sheet(Map(column_cells, columns, distinct), body$lines, source, kind, grid$delimiter), list(
+    row_names = if (named[1] > 1) as_labels(column_cells(body$columns[[named[1] - 1]])),
+    guarded = which(vapply(distinct, function(own) any(startsWith(own, "'")), NA)),
+    trailer = grid$trailer
+  ))
+}
+
+column_cells <- function(column, distinct = column$distinct) {
+  numbers <- column$numbers
+  if (is.null(numbers)) {
+    return(distinct[column$at])
   }
-  columns <- Map(cells_of, named, distinct)
-  sheet <- new_sheet(columns, grid$lines[body[is_filled]], source, kind, grid$delimiter)
-  c(sheet, list(row_names = if (named[1] > 1) cells_of(named[1] - 1), trailer = grid$trailer))
+  is_small <- !column$has_points && max(abs(range(numbers, na.rm = TRUE))) < 2^31
+  if (is_small && all(numbers == trunc(numbers), na.rm = TRUE)) as.integer(numbers) else numbers
 }
 
 # What we write has plain numbers, and all else in it is a user's text.
@@ -195,8 +193,8 @@ is_our_file <- function(names, delimiter) {
 }
 
 # Ngene puts a report of figures above its design.
-refuse_data_above <- function(grid, header, names, lines) {
-  numbers <- vapply(seq_len(header - 1), \(row) sum(is_number_text(row_cells(grid, row))), 0)
+refuse_data_above <- function(grid, names, lines) {
+  numbers <- vapply(seq_len(grid$header - 1), \(row) sum(is_number_text(row_cells(grid, row))), 0)
   refuse_rows(
     lines, numbers >= 3 & !is_ngene_header(names), function(at) "data stands above the header"
   )

@@ -13,7 +13,8 @@ frame_sheet <- function(x, kind, source) {
   names(columns) <- trimmed(as_utf8(names(columns)))
   labels <- Filter(length, lapply(columns, value_labels))
   columns <- lapply(columns, without_missing_codes)
-  rows <- which(!Reduce(`&`, lapply(columns, is.na)))
+  rows <- seq_len(n_rows)
+  if (all(vapply(columns, anyNA, NA))) rows <- which(!Reduce(`&`, lapply(columns, is.na)))
   if (length(rows) < n_rows) columns <- lapply(columns, `[`, rows)
   sheet <- new_sheet(columns, rows, source, kind)
   c(sheet, list(
@@ -58,21 +59,15 @@ row_ids <- function(columns) {
 }
 
 first_come <- function(keys) {
-  is_small <- is.integer(keys) && length(keys) > 4096 && isTRUE(
-    min(keys) > 0 && max(keys) <= 4 * length(keys)
-  )
-  if (!is_small) {
-    return(coded_values(keys)$at)
-  }
-  # Small numbers need no hashing. Of several assignments to one place, the last stands.
-  firsts <- integer(max(keys))
-  firsts[rev(keys)] <- rev(seq_along(keys))
-  used <- which(firsts > 0)
-  firsts[used[order(firsts[used])]] <- seq_along(used)
-  firsts[keys]
+  coded_values(keys)$at
 }
 
-# The same, but in no order and with gaps.
+# `duplicated()`, or nothing if no key is.
+repeats <- function(keys) {
+  if (length(coded_values(keys)$firsts) < length(keys)) duplicated(keys)
+}
+
+# What `row_ids()` gives, but in no order and with gaps.
 row_keys <- function(columns) {
   Reduce(function(keys, column) {
     is_numbered <- is.integer(column) && !is.object(column) &&
@@ -80,7 +75,7 @@ row_keys <- function(columns) {
     own <- if (is_numbered) as.vector(column) else first_come(column)
     # Integers are hashed much faster than doubles.
     if (as.double(max(keys)) * max(own) >= 2^31) keys <- as.double(first_come(keys))
-    if (identical(keys, 1L)) own else (keys - 1L) * max(own) + own
+    if (identical(keys, 1L)) own else if (max(own) == 1) keys else (keys - 1L) * max(own) + own
   }, Filter(length, columns), 1L)
 }
 
@@ -112,8 +107,8 @@ required_column <- function(sheet, name) {
 
 # Stops at the first bad item. `rows` gives each item's row, and `problem` describes one item.
 refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
-  bad <- which(as.logical(is_bad))
-  if (length(bad) > 0) {
+  if (any(as.logical(is_bad), na.rm = TRUE)) {
+    bad <- which(as.logical(is_bad))
     first <- bad[which.min(rows[bad])]
     others <- length(unique(rows[bad])) - 1
     source <- sheet$files[rows[first]] %||% sheet$source
@@ -126,7 +121,12 @@ refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
 
 # Integers, unless `below` allows larger ones and there are some.
 whole_numbers <- function(sheet, name, least = 1, below = 2^31) {
-  found <- coded_values(required_column(sheet, name))
+  column <- required_column(sheet, name)
+  is_plain <- is.integer(column) && is.null(attributes(column))
+  if (is_plain && isTRUE(min(column) >= least && max(column) < below)) {
+    return(column)
+  }
+  found <- coded_values(column)
   cells <- plain_cells(found$distinct)
   numbers <- if (is.numeric(cells)) cells else as_numbers(sub(",0{1,2}$", "", cells, perl = TRUE))
   is_whole <- is.finite(numbers) & numbers >= least & numbers < below
@@ -159,20 +159,21 @@ decimal_numbers <- function(sheet, cells, rows, what) {
 
 # The text of a sheet's column. That of a file is trimmed already.
 column_text <- function(sheet, name) {
-  as_text <- if (is.null(sheet$delimiter)) text_cells else as.character
-  as_text(sheet$columns[[name]])
+  column <- sheet$columns[[name]]
+  if (is.null(sheet$delimiter) || is.numeric(column)) text_cells(column) else as.character(column)
 }
 
 # A file's column as numbers if nothing is lost by that, so that "007" stays text.
 typed <- function(sheet, column) {
-  if (is.null(sheet$delimiter)) {
+  if (is.null(sheet$delimiter) || is.numeric(column)) {
     return(if (is.character(column)) plain_cells(column) else column)
   }
   by_distinct(column, function(cells) {
     # Our forms leave a cell empty where there is no answer, so there "NA" is one.
     cells[if (isTRUE(sheet$is_from_form)) cells %in% "" else is_blank_cell(cells)] <- NA
     pattern <- "^-?(0|[1-9][0-9]{0,14})(\\.[0-9]+)?([eE][-+]?[0-9]+)?$"
-    if (!all(grepl(pattern, cells, perl = TRUE) | is.na(cells))) {
+    are_numbers <- function(cells) all(grepl(pattern, cells, perl = TRUE) | is.na(cells))
+    if (!are_numbers(utils::head(cells, 100)) || !are_numbers(cells)) {
       return(cells)
     }
     numbers <- utils::type.convert(cells, as.is = TRUE)

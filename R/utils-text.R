@@ -1,58 +1,3 @@
-`%||%` <- function(x, fallback) if (is.null(x)) fallback else x
-
-quoted <- function(text, most = 6) {
-  listed(encodeString(shortened(as.character(text), 60), quote = "\""), most)
-}
-
-listed <- function(items, most = 6) {
-  if (length(items) > most) items <- c(items[seq_len(most)], "...")
-  paste(items, collapse = ", ")
-}
-
-# The whole list, as in a sentence.
-in_prose <- function(items, link = "and") {
-  last <- length(items)
-  if (last < 2) items else paste(listed(items[-last], Inf), link, items[last])
-}
-
-shortened <- function(text, width) {
-  long <- which(validEnc(text) & !is.na(text))
-  long <- long[nchar(text[long], "width", allowNA = TRUE) > width]
-  long <- long[!is.na(long)]
-  text[long] <- paste0(strtrim(text[long], width - 2), "..")
-  text
-}
-
-# Labels that would look alike when cut lose their middles, or else stay whole.
-distinctly_shortened <- function(text, width) {
-  n_labels <- length(unique(text))
-  size <- nchar(text)
-  ends <- paste0(substr(text, 1, width %/% 3), "..", substring(text, size - width %/% 2, size))
-  for (labels in list(shortened(text, width), ifelse(size > width, ends, text))) {
-    if (length(unique(labels)) == n_labels) {
-      return(labels)
-    }
-  }
-  text
-}
-
-counted <- function(count, noun) {
-  paste(with_commas(count), ifelse(count == 1, noun, paste0(noun, "s")))
-}
-
-with_commas <- function(count) {
-  formatC(count, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
-}
-
-# A value as an error message shows it.
-described <- function(value) {
-  if (!is.atomic(value) || length(value) == 0) {
-    return(if (is.null(value)) "NULL" else paste("a", class(value)[1], "of length", length(value)))
-  }
-  shown <- utils::head(value, 7)
-  if (is.character(value) || is.factor(value)) quoted(shown) else listed(as.character(shown))
-}
-
 # Text of unknown encoding that is valid UTF-8 is taken as such, which matters in the C locale.
 as_utf8 <- function(text) {
   unmarked <- Encoding(text) %in% c("unknown", "bytes") & validUTF8(text) & !l10n_info()$`Latin-1`
@@ -78,18 +23,41 @@ trimmed <- function(text) {
   })
 }
 
-# The `distinct` values in their order, and each value's place `at` among them. The first few mostly
-# hold them all, which spares hashing the rest twice.
+# The `distinct` values in their order, where each comes first, and each value's place `at` among
+# them.
 coded_values <- function(values) {
   if (is.array(values)) dim(values) <- NULL
-  distinct <- unique(utils::head(values, 4096))
-  # Where those are not few, more will follow.
-  at <- if (length(distinct) < 400 || length(values) <= 4096) match(values, distinct) else NA
-  if (anyNA(at)) {
-    distinct <- unique(values)
-    at <- match(values, distinct)
+  if (length(values) < 5000 || !typeof(values) %in% c("integer", "double", "character")) {
+    firsts <- which(!duplicated(values))
+    distinct <- unname(values[firsts])
+    return(list(distinct = distinct, firsts = firsts, at = match(values, distinct)))
   }
-  list(distinct = distinct, at = at)
+  found <- unwrap(rs_numbered(values))
+  distinct <- unname(values[found$firsts])
+  # The core tells apart what R does not, such as one text in two encodings.
+  if (!is.integer(values) && anyDuplicated(distinct)) {
+    is_first <- !duplicated(distinct)
+    found <- list(
+      firsts = found$firsts[is_first], at = match(distinct, distinct[is_first])[found$at]
+    )
+    distinct <- distinct[is_first]
+  }
+  c(list(distinct = distinct), found)
+}
+
+# `values[rows]`, without a copy if those are all the rows in order.
+picked <- function(values, rows) {
+  is_whole <- length(rows) == length(values) && is.integer(rows) && is.null(attributes(values)) &&
+    isFALSE(is.unsorted(rows, strictly = TRUE))
+  if (is_whole) values else values[rows]
+}
+
+# The sum of the `values` in each `group`, which is a number up to `count`.
+group_sums <- function(values, group, count = max(group)) {
+  arguments <- list(
+    values = as.double(values), group = as.integer(group), count = as.integer(count)
+  )
+  unwrap(rs_group_sums(arguments))
 }
 
 # Columns repeat a few values many times, so each is worked on once.
@@ -154,15 +122,10 @@ is_blank_cell <- function(cells) {
 code_text <- function(cells) {
   by_distinct(cells, function(cells) {
     text <- as_labels(plain_cells(cells))
+    if (is.numeric(cells)) {
+      return(text)
+    }
     numbers <- as_numbers(sub(",0+$", "", text))
     replace(ifelse(is.na(numbers), text, as_labels(numbers)), is_blank_cell(text), NA)
   })
-}
-
-sentence <- function(...) {
-  paste0(..., ".")
-}
-
-capitalised <- function(text) {
-  paste0(toupper(substr(text, 1, 1)), substring(text, 2))
 }

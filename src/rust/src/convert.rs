@@ -1,6 +1,7 @@
 //! Reads the fields of R lists. R checks and coerces first; this only refuses.
 
 use extendr_api::prelude::*;
+use extendr_api::AsTypedSlice;
 use pairblock_core::{Error, ErrorKind, Matrix, Result};
 
 /// A named R list.
@@ -49,11 +50,25 @@ impl Fields {
         self.read(name, Robj::as_integer)
     }
 
+    /// R's own vector, without a copy.
+    pub fn integer_slice(&self, name: &str) -> Result<&[i32]> {
+        self.read(name, Robj::as_integer_slice)
+    }
+
+    pub fn number_slice(&self, name: &str) -> Result<&[f64]> {
+        self.read(name, |value| value.as_typed_slice())
+    }
+
+    fn counted_from(&self, name: &str, first: i32) -> Result<Vec<usize>> {
+        let given = self.integer_slice(name)?;
+        let are_valid = given.iter().all(|&own| own >= first);
+        are_valid
+            .then(|| given.iter().map(|own| (own - first) as usize).collect())
+            .ok_or_else(|| malformed(name))
+    }
+
     pub fn counts(&self, name: &str) -> Result<Vec<usize>> {
-        self.integers(name)?
-            .into_iter()
-            .map(|count| count.try_into().map_err(|_| malformed(name)))
-            .collect()
+        self.counted_from(name, 0)
     }
 
     pub fn count(&self, name: &str) -> Result<usize> {
@@ -62,10 +77,7 @@ impl Fields {
 
     /// R's positions, which count from 1.
     pub fn indices(&self, name: &str) -> Result<Vec<usize>> {
-        self.counts(name)?
-            .into_iter()
-            .map(|position| position.checked_sub(1).ok_or_else(|| malformed(name)))
-            .collect()
+        self.counted_from(name, 1)
     }
 
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {

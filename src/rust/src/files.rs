@@ -1,7 +1,8 @@
 //! Entry points for the contents of files. R does the reading and writing.
 
 use extendr_api::prelude::*;
-use pairblock_core::io::delimited::read_rows;
+use pairblock_core::io::column::Cells;
+use pairblock_core::io::delimited::{read_columns, read_rows};
 use pairblock_core::io::json::{Document, Shuffle};
 use pairblock_core::{ErrorKind, Result};
 use unicode_normalization::UnicodeNormalization;
@@ -9,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::convert::{column, malformed, texts, Fields};
 use crate::guard::guard;
 use crate::problem::{design_to_r, restrictions_to_r};
-use crate::value::{record, Value};
+use crate::value::{record, Element, Value};
 use serde_json::Value as Json;
 
 fn utf8(bytes: &Robj) -> Result<&str> {
@@ -27,23 +28,47 @@ fn rs_decoded(bytes: Robj) -> Robj {
         // Weighing all code pages takes long, and valid UTF-8 wins anyway.
         detector.feed(if std::str::from_utf8(bytes).is_ok() { &[] } else { bytes }, true);
         let (text, encoding, _) = detector.guess(None, true).decode(bytes);
-        let changed = (text.as_bytes() != bytes).then(|| Value::Bytes(text.into_owned().into()));
+        let is_same = std::ptr::eq(text.as_bytes(), bytes);
+        let changed = (!is_same).then(|| Value::Bytes(text.into_owned().into()));
         Ok(record!(encoding = encoding.name(), bytes = changed))
     })
+}
+
+impl Fields {
+    fn delimiter(&self) -> Result<u8> {
+        Ok(self.text("delimiter")?.bytes().next().unwrap_or(b','))
+    }
 }
 
 #[extendr]
 fn rs_read_rows(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let delimiter = arguments.text("delimiter")?.bytes().next().unwrap_or(b',');
-        let rows =
-            read_rows(utf8(&arguments.get("bytes")?)?, delimiter, arguments.count("most_rows")?)?;
+        let (bytes, most_rows) = (arguments.get("bytes")?, arguments.count("most_rows")?);
+        let rows = read_rows(utf8(&bytes)?, arguments.delimiter()?, most_rows)?;
+        Ok(record!(cells = rows.cells, widths = rows.widths, lines = rows.lines))
+    })
+}
+
+#[extendr]
+fn rs_read_columns(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let (bytes, delimiter) = (arguments.get("bytes")?, arguments.delimiter()?);
+        let (skipped, width) = (arguments.count("skipped")?, arguments.count("width")?);
+        let (columns, lines) = read_columns(utf8(&bytes)?, delimiter, skipped, width)?;
+        let to_r = |cells: Cells| match cells {
+            Cells::Texts { values, places } => {
+                record!(distinct = values, at = Value::Integers(places))
+            }
+            Cells::Numbers { numbers, has_points } => {
+                let numbers = numbers.into_iter().map(|own| (!own.is_nan()).then_some(own));
+                record!(numbers = f64::vector(numbers), has_points = has_points)
+            }
+        };
         Ok(record!(
-            values = rows.values,
-            cells = rows.cells,
-            widths = rows.widths,
-            lines = rows.lines
+            columns = Value::list(columns.into_iter().map(to_r)),
+            lines = Value::Integers(lines)
         ))
     })
 }
@@ -161,6 +186,7 @@ extendr_module! {
     mod files;
     fn rs_decoded;
     fn rs_read_rows;
+    fn rs_read_columns;
     fn rs_folded;
     fn rs_to_json;
     fn rs_from_json;

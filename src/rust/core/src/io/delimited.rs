@@ -1,15 +1,14 @@
 //! Splits delimited text into trimmed cells, keeping each row's line number for error messages.
 
-use foldhash::HashMap;
+use std::borrow::Cow;
 
+use super::column::{Cells, Column};
 use crate::{limits, ErrorKind, Result};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Rows {
-    /// The distinct cells. A table repeats a few many times, so each is held once.
-    pub values: Vec<String>,
-    /// Row after row, each cell's place among the values, counted from 1.
-    pub cells: Vec<i32>,
+    /// Row after row.
+    pub cells: Vec<String>,
     pub widths: Vec<usize>,
     /// The line on which each row starts, from 1.
     pub lines: Vec<usize>,
@@ -17,51 +16,95 @@ pub struct Rows {
 
 /// Reads up to `most_rows` rows. Rows may differ in width; empty lines are not rows.
 pub fn read_rows(text: &str, delimiter: u8, most_rows: usize) -> Result<Rows> {
-    // The reader counts lines by their feeds, which the files of old Macs lack.
-    if text.contains('\r') && !text.contains('\n') {
-        return read_rows(&text.replace('\r', "\n"), delimiter, most_rows);
-    }
-    let bytes = text.as_bytes();
+    let mut rows = Rows::default();
+    each_row(&with_feeds(text), delimiter, |record, line| {
+        rows.cells.extend(record.iter().map(|cell| trimmed(cell).to_owned()));
+        rows.widths.push(record.len());
+        rows.lines.push(line);
+        Ok(rows.widths.len() < most_rows)
+    })?;
+    Ok(rows)
+}
+
+/// The rows after the first `skipped` that are not blank, as `width` columns, with the line of each
+/// row. One more column holds a row's first cell beyond those.
+pub fn read_columns(
+    text: &str,
+    delimiter: u8,
+    skipped: usize,
+    width: usize,
+) -> Result<(Vec<Cells>, Vec<i32>)> {
+    let text = with_feeds(text);
     let ends = |chunk: &[u8]| {
         chunk.iter().map(|&byte| u8::from(byte == delimiter || byte == b'\n')).sum::<u8>() as usize
     };
-    limits::FILE_CELLS.check(bytes.chunks(192).map(ends).sum())?;
+    limits::FILE_CELLS.check(text.as_bytes().chunks(192).map(ends).sum())?;
+    let fill = |columns: &mut [Column]| {
+        let (mut lines, mut seen) = (vec![], 0);
+        each_row(&text, delimiter, |record, line| {
+            seen += 1;
+            let mut cells = record.iter().map(trimmed);
+            if seen > skipped && cells.clone().any(|cell| !cell.is_empty()) {
+                columns[..width].iter_mut().for_each(|own| own.push(cells.next().unwrap_or("")));
+                columns[width].push(cells.find(|cell| !cell.is_empty()).unwrap_or(""));
+                lines.push(line as i32);
+            }
+            limits::FILE_CELLS.check(lines.len() * width).map(|()| true)
+        })
+        .map(|()| lines)
+    };
+    let mut columns = vec![Column::default(); width + 1];
+    let mut lines = fill(&mut columns)?;
+    if columns.iter().any(Column::has_lost_text) {
+        columns.iter_mut().for_each(Column::start_again);
+        lines = fill(&mut columns)?;
+    }
+    Ok((columns.into_iter().map(Column::into_cells).collect(), lines))
+}
+
+/// The reader counts lines by their feeds, which the files of old Macs lack.
+fn with_feeds(text: &str) -> Cow<'_, str> {
+    match text.contains('\n') {
+        true => text.into(),
+        false => text.replace('\r', "\n").into(),
+    }
+}
+
+/// Gives `take` each row with its line, for as long as that wants more.
+fn each_row(
+    text: &str,
+    delimiter: u8,
+    mut take: impl FnMut(&csv::StringRecord, usize) -> Result<bool>,
+) -> Result<()> {
+    let (bytes, mut record, mut last) = (text.as_bytes(), csv::StringRecord::new(), 0);
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
         .from_reader(bytes);
-    let (mut rows, mut record) = (Rows::default(), csv::StringRecord::new());
-    let mut places = HashMap::<String, i32>::default();
-    while rows.widths.len() < most_rows {
+    loop {
         let (before, line) = (reader.position().byte() as usize, reader.position().line() as usize);
-        if !reader
-            .read_record(&mut record)
-            .map_err(|cause| ErrorKind::File.because(cause.to_string()))?
-        {
-            break;
+        let read = reader.read_record(&mut record);
+        if !read.map_err(|cause| ErrorKind::File.because(cause.to_string()))? {
+            return Ok(());
         }
         let start =
             before + bytes[before..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
         let line = line + bytes[before..start].iter().filter(|&&byte| byte == b'\n').count();
+        // A lone return ends a row too.
+        let line = line.max(last + 1);
+        last = line;
         // A stray quotation mark would swallow the rows after it without a word.
-        let spans_lines = record.as_slice().bytes().any(|byte| byte == b'\n' || byte == b'\r');
+        let is_break = |found: bool, byte: u8| found | (byte == b'\n') | (byte == b'\r');
+        let spans_lines = record.as_slice().bytes().fold(false, is_break);
         let raw = &bytes[start..reader.position().byte() as usize];
         ErrorKind::File.unless(!spans_lines || is_well_quoted(raw, delimiter), || {
             format!("Row {line} opens a quotation mark that runs on into the next rows. Close or remove it.")
         })?;
-        for cell in record.iter().map(trimmed) {
-            let place = places.get(cell).copied().unwrap_or_else(|| {
-                rows.values.push(cell.to_owned());
-                places.insert(cell.to_owned(), rows.values.len() as i32);
-                rows.values.len() as i32
-            });
-            rows.cells.push(place);
+        if !take(&record, line)? {
+            return Ok(());
         }
-        rows.widths.push(record.len());
-        rows.lines.push(line);
     }
-    Ok(rows)
 }
 
 /// Whether each cell that opens with a quotation mark also ends with one.

@@ -1,4 +1,5 @@
 //! The contents of files.
 
+pub mod column;
 pub mod delimited;
 pub mod json;

@@ -22,9 +22,9 @@ pub const ENTRIES: Limit = limit("entries", "entries in one matrix", 30_000_000)
 pub const EXCLUSIONS: Limit = limit("exclusions", "excluded combinations", 10_000);
 pub const HADAMARD_ORDER: Limit = limit("hadamard_order", "rows in a Hadamard matrix", 4096);
 pub const CATALOGUE: Limit = limit("catalogue", "classes in a catalogue", 2000);
-pub const ANSWERS: Limit = limit("answers", "answers", 5_000_000);
-pub const FILE_BYTES: Limit = limit("file_bytes", "bytes in a file", 256_000_000);
-pub const FILE_CELLS: Limit = limit("file_cells", "cells in a table", 25_000_000);
+pub const ANSWERS: Limit = limit("answers", "answers", 12_000_000);
+pub const FILE_BYTES: Limit = limit("file_bytes", "bytes in a file", 1_000_000_000);
+pub const FILE_CELLS: Limit = limit("file_cells", "cells in a table", 100_000_000);
 
 pub const DRAWS: Limit = limit("draws", "draws from a prior", 50_000);
 pub const UNCERTAIN_PARAMETERS: Limit =
