@@ -46,11 +46,11 @@ shared_blocks <- function(profiles, keys) {
   ids <- row_ids(profiles$sheet$columns)
   sides <- list(ids[profiles$first], ids[profiles$second])
   pair <- row_ids(list(do.call(pmin, sides), do.call(pmax, sides)))
-  person <- match(keys$id, unique(keys$id))
-  leads <- !duplicated(person)
+  people <- coded_values(keys$id)
+  person <- people$at
   in_order <- order(person, pair)
   seen <- sequence_ids(pair[in_order], person[in_order])
-  given <- keys$block[leads]
+  given <- keys$block[people$firsts]
   block <- row_ids(list(given, seen))
   keeps_blocks <- !is.null(given) && max(block) == length(unique(given))
   if (keeps_blocks) block <- match(given, sort(unique(given)))

@@ -14,8 +14,9 @@ place_words <- c(left = 1, right = 2, first = 1, second = 2)
 # The kind of third answer that each label names, or `NA`.
 third_kind <- function(labels) {
   kinds <- rep(NA_character_, length(labels))
+  labels <- tolower(labels)
   for (kind in names(third_patterns)) {
-    kinds[grepl(paste0("^(", third_patterns[[kind]], ")$"), tolower(labels))] <- kind
+    kinds[grepl(paste0("^(", third_patterns[[kind]], ")$"), labels, perl = TRUE)] <- kind
   }
   kinds
 }
@@ -65,7 +66,8 @@ side_words <- function(columns) {
 
 # Between items, nothing is an opt-out.
 is_tie_word <- function(words) {
-  third_kind(words) %in% "ties" | grepl("^(both([._ -]?(bad|good))?|same)$", tolower(words))
+  third_kind(words) %in% "ties" |
+    grepl("^(both([._ -]?(bad|good))?|same)$", tolower(words), perl = TRUE)
 }
 
 # For distinct answers, the side of the two `columns` that each names, 3 for a tie, or `NA`.

@@ -138,7 +138,7 @@ raise_offers <- function(kind, why, offers, means = NULL) {
 
 # Those that the user gave for more about each answer.
 stated_extras <- function(sheet) {
-  c(sheet$given$counts, sheet$given$offered)
+  c(sheet$given$counts, sheet$given$offered, sheet$given$would_take %||% "would_take")
 }
 
 answer_roles <- c("winner", "loser", "choice", "rating", "counts", "scores")

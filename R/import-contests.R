@@ -131,6 +131,7 @@ one_reading <- function(sheet, readings, sides) {
       "argument", "In `columns`, give the two columns of the `items`, or a `winner` and a `loser`."
     )
   }
+  if (length(readings) == 0) refuse_stray_scores(sheet)
   why <- paste0(
     sheet$source, " holds contests between the items in ", quoted(sides[[1]]), ", but ",
     if (length(readings) > 0) "it is not clear who won." else paste(
@@ -148,4 +149,16 @@ sampled_outcomes <- function(sheet) {
     suppressMessages(item_answers(sheet, coded_items(sheet, NULL))[1:2]),
     pairblock_error = function(cause) NULL
   )
+}
+
+# One word in a column of scores hides that column.
+refuse_stray_scores <- function(sheet) {
+  names <- names(sheet$columns)
+  for (name in names[grepl(paste0(score_words, "|", tally_words), tolower(names))]) {
+    cells <- text_cells(sheet$columns[[name]])
+    is_word <- !is_number_text(cells) & !is_blank_cell(cells)
+    refuse_rows(sheet, is_word & mean(is_word) < 0.5, function(at) {
+      paste0(quoted(name), " is ", quoted(cells[at]), ", not a number. Mend it, or leave it blank")
+    })
+  }
 }

@@ -72,7 +72,7 @@ reading_columns <- function(reading, sheet) {
       list(attributes = stats::setNames(sources[, 1], reading$attributes))
     },
     list(codes = if (identical(codes, c("1", "2"))) sheet$given$codes else codes),
-    sheet$given[intersect(c("blank", "counts", "offered", "decimal"), names(sheet$given))]
+    sheet$given[names(sheet$given) %in% c("blank", "counts", "offered", "would_take", "decimal")]
   )
 }
 

@@ -225,7 +225,8 @@ is_like_tally <- function(pair, answer) {
 doubted_counts <- function(sheet, names, is_tally) {
   pattern <- "^(counts?|freq(uency)?|number|n(um)?([._]?(resp.*|obs|people|chosen))?|votes|wins)$"
   is_count <- function(name) {
-    numbers <- as_numbers(code_text(utils::head(sheet$columns[[name]], 5000)))
+    numbers <- utils::head(sheet$columns[[name]], 5000)
+    if (!is.numeric(numbers)) numbers <- as_numbers(code_text(numbers))
     isTRUE(all(numbers >= 0 & numbers == round(numbers))) && max(numbers) > 1
   }
   names <- Filter(is_count, names)

@@ -55,7 +55,7 @@ input_sheet <- function(x, name, kind, columns, encoding, is_header = is_design_
   sheet <- object_sheet(x, kind) %||% as_sheet(x, kind, name, is_header, text)
   if (!is.null(sheet$delimiter)) {
     names(sheet$columns) <- without_formula_guard(names(sheet$columns))
-    sheet$columns <- lapply(sheet$columns, without_formula_guard)
+    sheet <- sheet_without_guards(sheet)
   }
   with_named_columns(without_totals(sheet), columns)
 }

@@ -11,7 +11,7 @@ item_study <- function(sheet, attributes, model) {
   )
   noted <- noting_exclusions(kept_item_answers(sheet, item_answers(sheet, items), items$numbers))
   answers <- noted$value
-  sides <- lapply(items$numbers, `[`, answers$row)
+  sides <- lapply(items$numbers, picked, answers$row)
   if (is.null(given$items)) {
     is_turned <- sides[[1]] > sides[[2]]
     sides <- list(do.call(pmin, sides), do.call(pmax, sides))
@@ -179,12 +179,16 @@ refuse_answers <- function(sheet, name, said, is_unread, at) {
 }
 
 kept_item_answers <- function(sheet, answers, numbers) {
+  is_own <- picked(numbers[[1]] == numbers[[2]], answers$row)
+  if (!any(is_own) && !anyNA(answers[[2]]) && length(is_own) > 0) {
+    return(answers)
+  }
   is_skipped <- is.na(answers[[2]])
-  is_own <- (numbers[[1]] == numbers[[2]])[answers$row] & !is_skipped
+  is_own <- is_own & !is_skipped
   leave_out("skipped", "skipped question", sum(is_skipped), verb = "Left out")
   leave_out("same_item", "comparison", sum(is_own), "of an item with itself", verb = "Left out")
   if (all(is_skipped | is_own)) abort("design", sheet$source, " holds no answers.")
-  if (any(is_skipped | is_own)) lapply(answers, `[`, !is_skipped & !is_own) else answers
+  lapply(answers, `[`, !is_skipped & !is_own)
 }
 
 # Each judge has a block. Without judges the answers are a tally, of the pairs of one block.
@@ -195,11 +199,11 @@ arranged_items <- function(sheet, answers, sides, attributes) {
     answers$.count <- answers$.count %||% block
   } else {
     id <- typed(sheet, column_text(sheet, judge))
-    block <- first_come(respondent_numbers(sheet, judge)[answers$row])
-    id <- id[answers$row]
+    block <- first_come(picked(respondent_numbers(sheet, judge), answers$row))
+    id <- picked(id, answers$row)
   }
-  pair <- if (is.null(answers$.count)) seq_along(block) else row_ids(c(sides, list(block)))
-  asked <- which(!duplicated(pair))
+  pairs <- if (!is.null(answers$.count)) coded_values(row_keys(c(sides, list(block))))
+  asked <- pairs$firsts %||% seq_along(block)
   in_order <- asked[order(block[asked])]
   design <- list(
     block_sizes = tabulate(block[asked]), first = matrix(sides[[1]][in_order]),
@@ -217,8 +221,8 @@ arranged_items <- function(sheet, answers, sides, attributes) {
   is_ours <- tolower(names(others)) %in% c("id", "block", "question", "choice", "rating", "pair")
   names(others)[is_ours] <- paste0("their_", names(others)[is_ours])
   responses <- new_table(
-    list(id = id, block = block, question = turns(block[asked])[pair]), answers[-1],
-    lapply(others, function(column) typed(sheet, column)[answers$row])
+    list(id = id, block = block, question = picked(turns(block[asked]), pairs$at %||% asked)),
+    answers[-1], lapply(others, function(column) picked(typed(sheet, column), answers$row))
   )
   list(design = d, responses = responses)
 }

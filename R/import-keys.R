@@ -108,8 +108,9 @@ found_levels <- function(column) {
   if (is.factor(column)) {
     return(unique(plain_cells(levels(column))))
   }
-  labels <- setdiff(text_cells(unique(column)), c(NA, ""))
-  numbers <- as_numbers(chartr(",", ".", labels))
+  labels <- setdiff(text_cells(coded_values(column)$distinct), c(NA, ""))
+  numbers <- as_numbers(plain_numbers(labels, "."))
+  if (anyNA(numbers)) numbers <- as_numbers(chartr(",", ".", labels))
   if (anyNA(numbers)) labels else labels[order(numbers)]
 }
 

@@ -55,7 +55,7 @@ warn_if_singular <- function(d) {
 
 # The numbers of a column that has more of them than an attribute has levels; else `NULL`.
 continuous <- function(column) {
-  if (!is.factor(column) && length(unique(column)) > most_of("levels")) {
+  if (!is.factor(column) && length(coded_values(column)$firsts) > most_of("levels")) {
     numbers <- if (is.numeric(column)) as.double(column) else as_numbers(text_cells(column))
     if (is_utility(numbers)) numbers
   }
@@ -161,8 +161,8 @@ matched_columns <- function(sheet, attributes) {
 
 # A slip in one cell would otherwise pass as a level of its own.
 check_strays <- function(column, name, times) {
-  distinct <- unique(column)
-  shown <- c(tapply(rowsum(times, match(column, distinct)), text_cells(distinct), sum))
+  found <- coded_values(column)
+  shown <- c(tapply(group_sums(times, found$at), text_cells(found$distinct), sum))
   # One side of a table may have "4 km" where the other has 4.
   numbers <- as_numbers(gsub("^\\p{Sc} ?| ?[\\p{L}\\p{Sc}%]+$", "", names(shown), perl = TRUE))
   is_twin <- numbers %in% intersect(
@@ -173,6 +173,13 @@ check_strays <- function(column, name, times) {
       c("stray_level", "design"), quoted(names(shown)[is_twin]), " in ", quoted(name),
       " may be one ",
       "number. Write them alike, or list the levels in `attributes`."
+    )
+  }
+  is_word <- is.na(numbers)
+  if (sum(shown[is_word]) == 1 && sum(!is_word) >= 2 && all(shown[!is_word] > 1)) {
+    abort(
+      c("stray_level", "design"), quoted(names(shown)[is_word]), " occurs once among the numbers ",
+      "of ", quoted(name), ". Mend it, or list the levels in `attributes`."
     )
   }
   if (any(shown == 1) && isTRUE(stats::median(shown[shown > 1]) >= 4)) {
@@ -194,19 +201,22 @@ label_places <- function(cells, labels) {
 
 # Cells that are all labels but for a slip must not be taken for level numbers.
 holds_level_numbers <- function(column, labels) {
-  cells <- text_cells(unique(column))
+  cells <- text_cells(coded_values(column)$distinct)
   (anyNA(label_places(cells, labels)) || isTRUE(attr(column, "level_numbers"))) &&
     all(code_text(cells) %in% seq_along(labels))
 }
 
 level_numbers <- function(column, name, labels, sheet) {
-  cells <- text_cells(column)
-  is_numbered <- holds_level_numbers(column, labels)
+  found <- coded_values(column)
+  cells <- text_cells(found$distinct)
+  is_numbered <- holds_level_numbers(
+    structure(cells, level_numbers = attr(column, "level_numbers")), labels
+  )
   numbers <- if (is_numbered) as.integer(code_text(cells)) else label_places(cells, labels)
-  refuse_rows(sheet, is.na(numbers), function(at) {
-    paste0(quoted(name), " is ", quoted(cells[at]), ", not one of ", quoted(labels))
+  refuse_rows(sheet, if (anyNA(numbers)) is.na(numbers)[found$at], function(at) {
+    paste0(quoted(name), " is ", quoted(cells[found$at[at]]), ", not one of ", quoted(labels))
   })
-  numbers
+  numbers[found$at]
 }
 
 imported_block_sizes <- function(profiles, block_sizes) {

@@ -24,7 +24,7 @@ answer_readings <- function(items, sheet, cells) {
 names_the_items <- function(said, sides, items) {
   is_named <- said == sides[[1]] | said == sides[[2]] | said %in% tolower(items)
   # A few slips are left to the reader, which names their rows.
-  isTRUE(mean(is_named[!is.na(said) & !is_tie_word(said)], na.rm = TRUE) >= 0.95)
+  isTRUE(mean(is_named[!is.na(said) & !by_distinct(said, is_tie_word)], na.rm = TRUE) >= 0.95)
 }
 
 winner_words <-
@@ -34,7 +34,7 @@ column_readings <- function(name, said, numbers, items, sides, is_choice, sheet)
   values <- unique(said[!is.na(said)])
   is_called <- function(words) grepl(words, tolower(name))
   is_answer <- is_choice || is_called(paste0(winner_words, "|score|response|decision|^(y|ftr)$"))
-  places <- side_places(values, items)
+  places <- if (length(values) > 20) NA else side_places(values, items)
   of <- function(is_sure, ...) reading_of(is_sure, items = items, ...)
   if (!is.null(sheet$given$codes)) {
     return(if (all(values %in% tolower(all_codes(sheet$given$codes)))) of(is_answer, choice = name))

@@ -32,6 +32,9 @@
 #' or two columns with the wins of each side. The answers then have the columns `.offered` and
 #' `.count`, which fits and [choice_data()] take into account.
 #'
+#' A column `would_take` makes the study a [dual response][pair_model]. `columns` may give it
+#' another name.
+#'
 #' For graded answers, name their column as in `columns = list(rating = "grade")`. Values above zero
 #' favour the first alternative. For a scale such as 1 to 7, `scale` must say which end favours
 #' which alternative. If each profile was rated separately, name the column of those ratings, or the
@@ -92,8 +95,8 @@
 #' @param x A data frame, a cbcTools or projoint object, or the name of a text or Excel file. With
 #'   the haven package, Stata's `.dta` and SPSS's `.sav` files can be read too.
 #' @param columns A list that says which column is which; see "Stating the reading" in
-#'   [as_pair_design()]. Here it may also name `choice`, `rating`, `counts` and `offered`, and
-#'   what Items describes.
+#'   [as_pair_design()]. Here it may also name `choice`, `rating`, `counts`, `offered`,
+#'   `would_take` and what Items describes.
 #' @param model The design's [pair_model()]. By default it is the logit, with any third alternative
 #'   that the table has, or a model of ratings if the answers are graded.
 #' @inheritParams as_pair_design
@@ -112,7 +115,7 @@
 read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encoding = NULL,
                        scale = NULL) {
   check_required("x")
-  columns <- check_columns(columns, c(column_roles(), "offered"))
+  columns <- check_columns(columns, c(column_roles(), "offered", "would_take"))
   if (!is.null(attributes)) attributes <- check_attributes(attributes)
   scale <- check_scale(scale)
   if (!is.null(scale) && length(columns$rating) != 1) {
@@ -152,13 +155,15 @@ profile_study <- function(sheet, attributes, model) {
   })
   profiles <- noted$value
   profiles$source <- if (!is.null(reading$offered)) list(occasional_third = TRUE)
+  taken <- follow_up_name(sheet, reading)
+  if (!is.null(taken)) profiles$model <- function(d) pair_model(neither = "dual")
   if (!is.null(reading$rating)) profiles$model <- function(d) pair_model("rating")
   d <- imported_design(profiles, NULL, attributes, model, is_study = TRUE)
   answered <- which(!is.na(reading$chosen[profiles$shown$row]))
   in_order <- order(reading$rows[profiles$shown$row[answered], 1])
   shown <- lapply(profiles$shown, `[`, answered[in_order])
   if (length(shown$row) == 0) abort("design", sheet$source, " holds no answers.")
-  responses <- study_responses(sheet, reading, shown)
+  responses <- study_responses(sheet, reading, shown, taken)
   study <- list(design = d, responses = with_exclusions(responses, noted$exclusions))
   case <- list(reading = reading, sheet = sheet, known = attributes, has_model = !is.logical(model))
   raise_doubts(c(study, case), study_doubts())
@@ -197,16 +202,35 @@ is_wide_study <- function(sheet, choice) {
   is.null(marks) || mean(rowsum(+marks, (seq_along(marks) + 1) %/% 2) %in% 2) > 0.05 * !has_sides
 }
 
-# `shown` is that of `shared_blocks()`, for the questions that were answered.
-study_responses <- function(sheet, reading, shown) {
+# The column that says whether a forced choice would be taken, if there is one.
+follow_up_name <- function(sheet, reading) {
+  name <- sheet$given$would_take %||% intersect(names(sheet$columns), "would_take")
+  is_forced <- length(c(reading$third, reading$rating)) == 0
+  if (!is_forced && !is.null(sheet$given$would_take)) {
+    abort("argument", "`would_take` follows a forced choice between two alternatives.")
+  }
+  if (is_forced && length(name) > 0) name
+}
+
+# A table with a row for each alternative has them in the row of the one chosen.
+follow_up_answers <- function(sheet, reading, name, questions) {
+  rows <- reading$rows[cbind(questions, reading$chosen[questions])]
+  taken_values(sheet, sheet$columns[[name]][rows], rows)
+}
+
+# `shown` is that of `shared_blocks()`, for the questions that were answered, and `taken` names any
+# follow-up.
+study_responses <- function(sheet, reading, shown, taken) {
   rows <- reading$rows[shown$row, 1]
   response <- if (is.null(reading$rating)) "choice" else "rating"
   values <- reading$rating %||% reading$chosen
+  reading$others <- setdiff(reading$others, taken)
   others <- lapply(sheet$columns[reading$others], function(column) typed(sheet, column)[rows])
   responses <- new_table(
     list(id = typed(sheet, column_text(sheet, reading$keys[["id"]])[rows])),
     shown[c("block", "question")],
     stats::setNames(list(turned(values[shown$row], shown$swapped, response)), response),
+    if (!is.null(taken)) list(would_take = follow_up_answers(sheet, reading, taken, shown$row)),
     # Side bias is for the sides as they were shown.
     if (any(shown$swapped)) list(sides_swapped = as.integer(shown$swapped)),
     stats::setNames(others, own_names(reading$others, sheet)),

@@ -137,3 +137,9 @@ test_that("one slip in a design of ours makes no new level, and an empty file is
   expect_equal(lengths(quietly(read_design(saved_text(lines)))$attributes), c(fee = 2, brand = 2))
   expect_refusal(read_design(withr::local_tempfile(lines = character(), fileext = ".csv")), "file")
 })
+
+test_that("a word among scores is named with its row", {
+  table <- utils::read.csv(input("two-scores.csv"))
+  table$home_score[5] <- "n/a"
+  expect_refusal(read_study(table), "design", 'Row 5 .*"home_score" is "n/a"')
+})

@@ -194,6 +194,8 @@ test_that("a row of totals, a label in two Unicode forms and a rare level are re
   expect_no_warning(read_study(long))
   long$fee[20] <- 5
   expect_warning(read_study(long), "\"5\" occurs only once")
+  lacking <- transform(long, fee = replace(fee, 20, "n/a"))
+  expect_refusal(read_study(lacking), "stray_level", "n/a")
 })
 
 test_that("a wide table whose sides have no known names is not taken for a long one", {
