@@ -5,7 +5,12 @@
 check_model_parts <- function(model) {
   model$response <- check_response(model[["response"]])
   model$coding <- check_coding(model[["coding"]])
+  # A dual response is an opt-out that is asked in another way, so it is `neither` too.
+  if (is.character(model[["neither"]])) {
+    model[c("neither", "dual")] <- check_choice(model[["neither"]], "neither", "dual") == "dual"
+  }
   model$neither <- check_flag(model[["neither"]], "neither")
+  model$dual <- if (model$neither && is_dual(model)) TRUE
   model$position <- check_flag(model[["position"]], "position")
   model$ties <- check_flag(model[["ties"]] %||% FALSE, "ties")
   is_given <- function(parts) lengths(model[parts]) > 0
@@ -51,6 +56,7 @@ bind_model <- function(model, attributes) {
   bound$interactions <- check_interactions(stated[["interactions"]], attributes)
   bound$nested <- check_nested(stated[["nested"]], attributes)
   bound[c("neither", "position", "ties")] <- stated[c("neither", "position", "ties")]
+  bound$dual <- stated[["dual"]]
   bound$sigma <- if (!is.null(stated[["sigma"]])) as.double(stated[["sigma"]])
   bound["status_quo"] <- list(check_status_quo(stated[["status_quo"]], bound))
   if (!is.null(bound$status_quo)) {
@@ -234,6 +240,7 @@ for_response <- function(model, response, neither = model$neither, position = mo
   if (!is_choice) model["status_quo"] <- list(NULL)
   model$ties <- is_choice && has_ties(model)
   model$neither <- is_choice && neither && is.null(model$status_quo) && !model$ties
+  if (!model$neither) model$dual <- NULL
   model$position <- is_choice && position
   if (is_choice) model$sigma <- NULL
   model[belief_parts] <- list(NULL)

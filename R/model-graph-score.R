@@ -70,7 +70,8 @@ is_fully_weighted <- function(d, model) {
 # The rows of certificates, in which D is proven if its graph is known to be the best.
 with_graph_proof <- function(rows, d, model) {
   at <- rows$criterion == "D" & !rows$proven & rows$value > 0
-  if (any(at) && is_item_model(model) && is.null(model$taste_sd) && is_fully_weighted(d, model)) {
+  if (any(at) && is_item_model(model) && length(c(model$taste_sd, model$earlier)) == 0 &&
+        is_fully_weighted(d, model)) {
     bound <- graph_bound(d)
     proof <- graph_certificate(rows$value[at], 1, bound$is_met, bound$scope)
     for (name in if (bound$is_met) names(proof)) rows[[name]][at] <- proof[[name]]

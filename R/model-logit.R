@@ -16,10 +16,12 @@ logit_probabilities <- function(utilities) {
 }
 
 # Rows whose cross-product is the information: all questions for each two alternatives in turn.
-logit_rows <- function(alternatives, probabilities) {
+# In a dual response, those who would take neither compare the first two as well.
+logit_rows <- function(alternatives, probabilities, is_dual = FALSE) {
   do.call(rbind, utils::combn(length(alternatives), 2, simplify = FALSE, function(two) {
+    forced <- if (is_dual && two[2] == 2) probabilities[, 3] / (1 - probabilities[, 3])^2 else 0
     (alternatives[[two[1]]] - alternatives[[two[2]]]) *
-      sqrt(probabilities[, two[1]] * probabilities[, two[2]])
+      sqrt(probabilities[, two[1]] * probabilities[, two[2]] * (1 + forced))
   }))
 }
 

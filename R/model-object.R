@@ -33,6 +33,16 @@
 #' 50 coefficients), which are the same in every call. For any other distribution, give `draws`.
 #' [design_limits()] says how many draws and uncertain coefficients are allowed.
 #'
+#' @section Dual response:
+#' Those who take an opt-out say nothing about the pair. With `neither = "dual"`, each question
+#' forces a `choice` and then asks whether the respondent would really take it. That answer is the
+#' column `would_take`. They would if the better of the two beats the constant `neither`, so the
+#' coefficients and all results mean what they do with an opt-out. In a question that is not taken,
+#' the opt-out has won among three, and one alternative against the other.
+#'
+#' Designs, their bounds and power allow for both answers. With `taste_sd`, the search is for an
+#' opt-out, and the errors of the dual response then come from simulated respondents.
+#'
 #' @section Tastes:
 #' With `taste_sd`, a model of choices is the panel mixed logit. Each respondent has their own
 #' coefficients, which are drawn once from a normal distribution around the `priors` and apply to
@@ -57,7 +67,8 @@
 #'   `"all"` gives all two-way interactions, and `3` gives all two-way and three-way interactions.
 #' @param priors,sd What you expect of the coefficients, and how sure you are; see Priors.
 #' @param draws A matrix with a row for each draw from a prior and a column for each coefficient.
-#' @param neither Whether respondents may choose neither alternative (an opt-out).
+#' @param neither Whether respondents may choose neither alternative (an opt-out), or `"dual"`; see
+#'   Dual response.
 #' @param status_quo A fixed third profile that every question offers: a named list with a level of
 #'   each attribute. For a `numeric` attribute any number will do, such as a tax of 0. If only the
 #'   status quo has some level of another attribute, leave that level out of the attributes and wrap

@@ -90,6 +90,7 @@ with_terms_of <- function(fit, model, given) {
   parts <- c("coding", "numeric", "interactions", "nested", "omit", names(third_answers))
   parts <- c(setdiff(parts, given), "attributes")
   model[parts] <- unclass(fitted)[parts]
+  if ("neither" %in% parts) model$dual <- fitted[["dual"]]
   if (!"price" %in% given) model["price"] <- list(fitted$price)
   slopes <- if (is.list(model$numeric)) names(model$numeric) else model$numeric
   if (!identical(model$coding, fitted$coding) || !setequal(slopes, names(fitted$numeric))) {

@@ -6,6 +6,7 @@ saved_model <- function(model) {
   nesting <- function(name, under) {
     list(attribute = name, parent = names(under), levels = as.list(under[[1]]))
   }
+  if (is_dual(model)) model$neither <- "dual"
   c(unclass(model)[c("response", "coding", "neither", "position", "price", "ties")], list(
     numeric = unname(Map(slope, names(model$numeric), model$numeric)),
     interactions = lapply(model$interactions, as.list),

@@ -5,7 +5,7 @@ all_criteria <- c("D", "A", "E", "wtp")
 # probabilities of the alternatives and the cost of side bias. Only the `bounded` criteria get
 # bounds that take work. `bounds` has each criterion's `name` of the bound, the restrictions that it
 # `ignores`, and why the model is `unbounded`.
-assess <- function(d, model = design_model(d), details = FALSE, bounded = character(), effort = 0) {
+assess <- function(d, model = scored_model(d), details = FALSE, bounded = character(), effort = 0) {
   about_bounds <- c("name", "ignores", "unbounded")
   is_report <- is_report_model(model)
   rows <- if (is_report) {
@@ -21,9 +21,21 @@ assess <- function(d, model = design_model(d), details = FALSE, bounded = charac
   if (!is_report && found$n_draws > 1) table$n_draws <- rows$draws
   table$sampling_error <- found$sampling_error
   if (!is.null(found$problem)) table$reason <- found$problem
-  if (!is.null(found$means_bound)) table <- rbind(table, means_row(found, model, table))
+  if (!is.null(found$means_bound) && is.null(model$earlier)) {
+    table <- rbind(table, means_row(found, model, table))
+  }
   bounds <- lapply(rows[about_bounds], stats::setNames, rows$criterion)
   c(list(efficiency = table, is_report = is_report, bounds = bounds), found)
+}
+
+# Under its own model, a later wave is scored together with the earlier answers.
+scored_model <- function(d, model = NULL) {
+  with_earlier(design_model(d, model), if (is.null(model)) d$source$earlier)
+}
+
+with_earlier <- function(model, entries) {
+  if (!is.null(entries)) model$earlier <- matrix(entries, sqrt(length(entries)))
+  model
 }
 
 # Where raters differ, only the information about the means has a bound.

@@ -53,6 +53,10 @@ has_ties <- function(model) {
   isTRUE(model$ties)
 }
 
+is_dual <- function(model) {
+  isTRUE(model[["dual"]])
+}
+
 # For each third answer, under the name of its constant, what questionnaires and prose call it.
 third_answers <- list(
   neither = c(label = "Neither", noun = "an opt-out"),
@@ -67,6 +71,9 @@ third_name <- function(model) {
 }
 
 third_called <- function(model, as) {
+  if (is_dual(model)) {
+    return(if (as == "noun") "a dual response")
+  }
   if (!is.null(third_name(model))) third_answers[[third_name(model)]][[as]]
 }
 

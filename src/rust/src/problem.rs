@@ -92,6 +92,7 @@ impl Fields {
         let third = match self.optional("status_quo", Self::fields)? {
             Some(profile) => Some(Third::StatusQuo(profile.profiles()?.flatten().collect())),
             None if stated.flag("ties")? => Some(Third::Tie),
+            None if stated.optional("dual", Self::flag)?.is_some() => Some(Third::Dual),
             None => stated.flag("neither")?.then_some(Third::Neither),
         };
         let specification = Specification {
@@ -113,6 +114,10 @@ impl Fields {
         let model = match stated.optional("taste_sd", Self::matrix)? {
             Some(covariance) => model
                 .with_tastes(&covariance, stated.optional("sigma", Self::number)?.unwrap_or(1.0))?,
+            None => model,
+        };
+        let model = match stated.optional("earlier", Self::matrix)? {
+            Some(information) => model.with_earlier(information)?,
             None => model,
         };
         let mean = stated.optional("priors", Self::numbers)?.filter(|_| !model.has_block_effects());

@@ -53,7 +53,13 @@ fn plain_range(problem: &Problem) -> [f64; 2] {
         }
         let odds = (&x * draws.matrix().column(draw)).map(f64::exp);
         let chances = &odds / odds.sum();
-        x.transpose() * (Matrix::from_diagonal(&chances) - &chances * chances.transpose()) * x
+        let mut covariance = Matrix::from_diagonal(&chances) - &chances * chances.transpose();
+        if model.is_dual() {
+            let forced = chances[2] * odds[0] * odds[1] / (odds[0] + odds[1]).powi(2);
+            let mut sides = covariance.view_mut((0, 0), (2, 2));
+            sides += Matrix::from_row_slice(2, 2, &[forced, -forced, -forced, forced]);
+        }
+        x.transpose() * covariance * x + model.earlier_among(size) / class.pairs() as f64
     };
     let pairs = allowed_pairs(problem);
     let informations: Vec<Vec<Matrix>> = (0..draws.count())
@@ -100,12 +106,13 @@ fn random_problem(rng: &mut Rng, criterion: Criterion) -> Option<Problem> {
     let levels = vec![2 + rng.below(2), 2 + rng.below(2), 2];
     let response = if rng.below(3) == 0 { Response::Rating } else { Response::Choice };
     let is_choice = response == Response::Choice;
-    let thirds = [None, None, Some(Third::Neither), Some(Third::at_levels(&[0, 1, 0]))];
+    let status_quo = Third::at_levels(&[0, 1, 0]);
+    let thirds = [None, None, Some(Third::Neither), Some(Third::Dual), Some(status_quo)];
     let stated = Specification {
         coding: [Coding::Effects, Coding::Dummy][rng.below(2)],
         numeric: Vec::from_iter(rng.coin().then(|| (0, [1.0, 2.5, 3.0][..levels[0]].to_vec()))),
         interactions: Vec::from_iter((rng.below(3) == 0).then(|| vec![1, 2])),
-        third: thirds[rng.below(4)].clone().filter(|_| is_choice),
+        third: thirds[rng.below(5)].clone().filter(|_| is_choice),
         position: is_choice && rng.below(5) == 0,
         ..Specification::new(response)
     };
@@ -115,6 +122,10 @@ fn random_problem(rng: &mut Rng, criterion: Criterion) -> Option<Problem> {
             1.6 * rng.share() - 0.8
         });
         model = model.with_prior(Prior::sample(&draws).ok()?).ok()?;
+    }
+    if is_choice && rng.below(4) == 0 {
+        let root = Matrix::from_fn(model.parameters(), 20, |_, _| rng.share() - 0.5);
+        model = model.with_earlier(&root * root.transpose()).ok()?;
     }
     let first_is_not_lower = Rule {
         text: "".into(),

@@ -6,7 +6,7 @@ use crate::attributes::Attribute;
 use crate::{Class, Design, Error, ErrorKind, Restrictions, Result};
 
 const FORMAT: &str = "pairblock-design";
-pub const VERSION: u32 = 4;
+pub const VERSION: u32 = 5;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -34,7 +34,13 @@ impl Model {
         priors.extend(&mean[self.terms.last()?.columns().end..]);
         let parameters = priors.len();
         (parameters > self.parameters && limits::PARAMETERS.check(parameters).is_ok()).then(|| {
-            Self { terms, parameters, prior: Prior::Fixed(priors), ..self.without_tastes() }
+            Self {
+                terms,
+                parameters,
+                prior: Prior::Fixed(priors),
+                earlier: None,
+                ..self.without_tastes()
+            }
         })
     }
 

@@ -89,6 +89,21 @@ impl<T: Lanes, const R: usize> Choice<T, R> {
         all
     }
 
+    /// The information in a dual response, and its determinant. Those who would take neither have still
+    /// chosen between the two.
+    #[inline(always)]
+    pub fn dual(&self) -> (Square<T, R>, T) {
+        let either = self.probabilities[0] + self.probabilities[R - 1];
+        let forced =
+            self.probabilities[0] / either * (self.probabilities[R - 1] / either) * self.last;
+        let mut all = self.covariances();
+        all[0][0] += forced;
+        all[R - 1][R - 1] += forced;
+        all[0][R - 1] += -forced;
+        all[R - 1][0] += -forced;
+        (all, forced * either)
+    }
+
     /// That of the covariances.
     #[inline(always)]
     pub fn determinant(&self) -> T {

@@ -52,6 +52,8 @@ pub struct Model {
     tastes: Option<(Tastes, Vec<f64>)>,
     /// The same for ratings, whose information is in closed form.
     raters: Option<Raters>,
+    /// What earlier answers tell about the coefficients, which a design adds to.
+    earlier: Option<Matrix>,
 }
 
 impl Model {
@@ -85,6 +87,7 @@ impl Model {
             prior,
             tastes: None,
             raters: None,
+            earlier: None,
         })
     }
 
@@ -104,6 +107,22 @@ impl Model {
         let raters =
             (tastes.is_some() && self.has_block_effects()).then(|| Raters::new(covariance, sigma));
         Ok(Self { tastes, raters, ..self })
+    }
+
+    pub fn with_earlier(self, information: Matrix) -> Result<Self> {
+        let fits = information.shape() == (self.parameters, self.parameters)
+            && information.clone().cholesky().is_some();
+        ErrorKind::Argument.unless(fits, || "The earlier answers do not fit the model.".into())?;
+        Ok(Self { earlier: Some(information), ..self })
+    }
+
+    pub fn earlier(&self) -> Option<&Matrix> {
+        self.earlier.as_ref()
+    }
+
+    /// That information among so many parameters, of which the coefficients come first.
+    pub fn earlier_among(&self, size: usize) -> Matrix {
+        self.earlier.clone().unwrap_or_default().resize(size, size, 0.0)
     }
 
     /// The same model for respondents who all have the mean tastes.
@@ -184,6 +203,10 @@ impl Model {
         self.specification.third == Some(Third::Tie)
     }
 
+    pub fn is_dual(&self) -> bool {
+        self.specification.third == Some(Third::Dual)
+    }
+
     /// The share of a side's regressors that is left when the last alternative's are taken off.
     pub fn side_share(&self) -> f64 {
         if self.has_ties() {
@@ -214,7 +237,8 @@ impl Model {
         let names_levels = !numeric.is_empty()
             || !nested.is_empty()
             || !omitted.is_empty()
-            || self.raters.is_some();
+            || self.raters.is_some()
+            || self.earlier.is_some();
         Symmetries {
             relabelling_levels: !names_levels && !has_status_quo && self.prior.is_zero(),
             turning_a_pair: !self.has_block_effects() && !position,
@@ -223,9 +247,12 @@ impl Model {
     }
 
     /// Whether every pair adds just the square of its difference, times one constant: no choice
-    /// tends either way, and there is no third alternative.
+    /// tends either way, and there is no third alternative. Nor may anything be known already.
     pub fn is_neutral(&self) -> bool {
-        self.prior.is_zero() && self.rank() == 1 && !self.specification.position
+        self.prior.is_zero()
+            && self.rank() == 1
+            && !self.specification.position
+            && self.earlier.is_none()
     }
 
     pub fn is_report(&self) -> bool {
@@ -259,7 +286,7 @@ impl Model {
                 self.estimated()
             )
         })?;
-        ErrorKind::TooFewPairs.unless(class.pairs() >= needed, || {
+        ErrorKind::TooFewPairs.unless(class.pairs() >= needed || self.earlier.is_some(), || {
             let and_blocks = format!(" and {blocks} for the blocks");
             format!(
                 "`block_sizes` adds up to {}, but at least {needed} pairs are needed: {} for the \
@@ -345,7 +372,7 @@ impl Model {
     /// among them.
     pub fn third_regressors(&self) -> Option<Vec<f64>> {
         let mut regressors = match self.specification.third.as_ref()? {
-            Third::Neither | Third::Tie => vec![0.0; self.parameters],
+            Third::Neither | Third::Dual | Third::Tie => vec![0.0; self.parameters],
             Third::StatusQuo(profile) => self.regressors_of(profile),
         };
         regressors[self.parameters - 1 - usize::from(self.specification.position)] = 1.0;

@@ -99,6 +99,8 @@ pub struct Survey<const R: usize> {
     pub questions: Vec<Question<R>>,
     block_sizes: Vec<usize>,
     is_rating: bool,
+    is_dual: bool,
+    earlier: Option<Matrix>,
     /// Whether each block has an unknown bias towards one side, which takes information away.
     has_side_bias: bool,
 }
@@ -113,6 +115,8 @@ impl<const R: usize> Survey<R> {
                 .collect(),
             block_sizes: design.class().block_sizes().to_vec(),
             is_rating: model.has_block_effects(),
+            is_dual: model.is_dual(),
+            earlier: model.earlier().cloned(),
             has_side_bias,
         }
     }
@@ -121,6 +125,8 @@ impl<const R: usize> Survey<R> {
     pub fn covariance<T: Lanes>(&self, question: &Question<R>, coefficients: &[T]) -> Square<T, R> {
         if self.is_rating {
             [[T::splat(1.0); R]; R]
+        } else if R == 2 && self.is_dual {
+            Choice::of_odds(odds(question, coefficients)).dual().0
         } else {
             Choice::of_odds(odds(question, coefficients)).covariances()
         }
@@ -130,6 +136,10 @@ impl<const R: usize> Survey<R> {
     pub fn write_information<T: Lanes>(&self, coefficients: &[T], information: &mut Symmetric<T>) {
         let (zero, side_bias) = (T::splat(0.0), side_bias::<R>());
         information.clear();
+        for (i, column) in self.earlier.iter().flat_map(|earlier| earlier.column_iter().enumerate())
+        {
+            (0..=i).for_each(|j| information.row_mut(i)[j] = T::splat(column[j]));
+        }
         // The information that a block's side bias shares with the coefficients, and that it has
         // itself.
         let (mut shared, mut own) = (vec![[zero]; coefficients.len()], zero);

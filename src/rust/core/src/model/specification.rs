@@ -45,6 +45,8 @@ impl Shown {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Third {
     Neither,
+    /// An opt-out that is asked after a forced choice, so those who take it still rank the pair.
+    Dual,
     StatusQuo(Vec<Shown>),
     /// "No preference", whose regressors are the mean of the pair's (Davidson 1970).
     Tie,

@@ -44,8 +44,13 @@ impl Model {
                 Survey::<R>::new(model, design, false).questions,
                 model.tastes().expect("tastes vary"),
             );
-            let (blocks, alone) =
-                (Blocks::new(&questions, design.class(), tastes, at.len()), control.for_subtask());
+            let (blocks, alone) = (
+                Blocks {
+                    is_dual: model.is_dual(),
+                    ..Blocks::new(&questions, design.class(), tastes, at.len())
+                },
+                control.for_subtask(),
+            );
             let part = |part: usize, _: &dyn Fn() -> bool| {
                 let control = if at.len() == 1 { control } else { &alone };
                 blocks.information(&model.with_sds(&at[part]), samples, part as u64, control)
@@ -74,12 +79,15 @@ impl Model {
 
 /// The errors cover what can be estimated.
 pub fn errors(model: &Model, design: &Design, draws: &Draws, control: &Control) -> Result<Errors> {
-    let is_sampled = model.raters().is_none() && is_sampled(model.rank(), design.class());
+    let is_sampled =
+        model.is_dual() || (model.raters().is_none() && is_sampled(model.rank(), design.class()));
     let draws = draws.run(MOST_DRAWS[usize::from(is_sampled)], &mut Rng::new(1));
     let (count, parts) = (draws.count(), if is_sampled { PARTS } else { 1 });
     let at: Vec<Vec<f64>> = (0..count * parts).map(|at| draws.pack::<f64>(at / parts).0).collect();
     let found = model.parts(design, &at, (SAMPLES[0] / count).max(SAMPLES[1]) / parts, control)?;
-    let totals: Vec<Matrix> = found.iter().map(|blocks| blocks.iter().sum()).collect();
+    let earlier = model.earlier_among(model.estimated());
+    let totals: Vec<Matrix> =
+        found.iter().map(|blocks| blocks.iter().sum::<Matrix>() + &earlier).collect();
     let estimability = Estimability::from_information(&totals.iter().sum());
     let (basis, size) = (&estimability.basis, model.estimated());
     let (mut d_error, mut variance, mut covariance) = (0.0, 0.0, Matrix::zeros(size, size));

@@ -31,10 +31,12 @@ const LISTING_WORK: f64 = 2e8;
 const OWN_PACKS: usize = 32;
 
 pub struct Blocks<'a, const R: usize> {
-    questions: &'a [Question<R>],
-    class: &'a Class,
-    tastes: &'a Tastes,
-    shared: Normals,
+    pub questions: &'a [Question<R>],
+    pub class: &'a Class,
+    pub tastes: &'a Tastes,
+    pub shared: Normals,
+    /// What is asked then depends on the answers, so respondents are always simulated.
+    pub is_dual: bool,
 }
 
 pub fn is_sampled(rank: usize, class: &Class) -> bool {
@@ -53,7 +55,7 @@ impl<'a, const R: usize> Blocks<'a, R> {
         let listed: f64 = counts.filter(|&count| count <= MOST_LISTED).sum();
         let packs = (LISTING_WORK / (listed * (draws * WIDTH) as f64)).clamp(64.0, 512.0) as usize;
         let shared = Normals::even(tastes.sources, 1 << packs.ilog2(), 1);
-        Self { questions, class, tastes, shared }
+        Self { questions, class, tastes, shared, is_dual: false }
     }
 
     /// One respondent's information in each block. The blocks that are not listed share `samples`.
@@ -66,10 +68,12 @@ impl<'a, const R: usize> Blocks<'a, R> {
     ) -> Result<Vec<Matrix>> {
         let (&Self { questions, class, tastes, .. }, mut rng) = (self, Rng::new(seed));
         let samples = (samples / class.blocks()).max(1);
-        let own = is_sampled(R, class).then(|| bank(tastes, OWN_PACKS, samples));
+        let own = (self.is_dual || is_sampled(R, class)).then(|| bank(tastes, OWN_PACKS, samples));
         let of_block = |block: usize| {
             let rows: Vec<usize> = class.rows(block).collect();
-            let Some(own) = own.as_ref().filter(|_| patterns::count(R, rows.len()) > MOST_LISTED)
+            let Some(own) = own
+                .as_ref()
+                .filter(|_| self.is_dual || patterns::count(R, rows.len()) > MOST_LISTED)
             else {
                 let groups = &[Group::listed(questions, rows, tastes.size())];
                 let panel = Panel { questions: Questions::logit(questions), groups, tastes };
@@ -77,13 +81,21 @@ impl<'a, const R: usize> Blocks<'a, R> {
                     .sums(parameters, Rule::shared(&self.shared), Detail::default(), control)?
                     .outer);
             };
-            let groups = &[Group::sampled(
-                questions,
-                rows,
-                &tastes.sample(parameters, samples, &mut rng),
-                &mut rng,
-            )];
-            let panel = Panel { questions: Questions::logit(questions), groups, tastes };
+            let respondents = tastes.sample(parameters, samples, &mut rng);
+            let (asked, cases, groups) = match self.is_dual {
+                true => patterns::of_dual_responses(
+                    &questions[class.rows(block)],
+                    &respondents,
+                    &mut rng,
+                ),
+                false => (
+                    questions.to_vec(),
+                    vec![],
+                    vec![Group::sampled(questions, rows, &respondents, &mut rng)],
+                ),
+            };
+            let questions = Questions { cases: &cases, ..Questions::logit(&asked) };
+            let panel = Panel { questions, groups: &groups, tastes };
             let centres = panel.centres(parameters, &[], control)?;
             let rule = Rule { bank: own, packs: OWN_PACKS, centres: Some(&centres) };
             Ok(panel.sums(parameters, rule, Detail::default(), control)?.outer)

@@ -6,6 +6,7 @@
 //! assert_eq!(Group::listed(&questions, vec![0, 1], 1).chosen, [0.0, 1.0, 2.0, 3.0]);
 //! ```
 
+use crate::family::logit::WITHOUT_THIRD;
 use crate::model::logit::Choice;
 use crate::model::question::Question;
 use crate::Rng;
@@ -54,11 +55,7 @@ impl Group {
         for coefficients in respondents {
             let mut sum = vec![0.0; coefficients.len()];
             for &question in &questions {
-                let (probabilities, share) =
-                    (Choice::at(&all[question], coefficients).0.probabilities, rng.share());
-                let passed =
-                    (1..=R).filter(|&s| probabilities[..s].iter().sum::<f64>() <= share).count();
-                add_choice(&mut sum, &all[question], passed);
+                add_choice(&mut sum, &all[question], drawn(&all[question], coefficients, rng));
             }
             chosen.extend(sum);
         }
@@ -91,6 +88,51 @@ impl Group {
     pub fn weight(&self, at: usize, log_likelihood: f64) -> f64 {
         self.counts.get(at).copied().unwrap_or_else(|| log_likelihood.exp())
     }
+}
+
+fn drawn<const R: usize>(question: &Question<R>, coefficients: &[f64], rng: &mut Rng) -> usize {
+    let (probabilities, share) = (Choice::at(question, coefficients).0.probabilities, rng.share());
+    (1..=R).filter(|&s| probabilities[..s].iter().sum::<f64>() <= share).count()
+}
+
+/// The questions of a block and then the same without the third alternative, their cases, and a group
+/// for each of the respondents. They answer the second kind only where they took the third.
+pub fn of_dual_responses<const R: usize>(
+    block: &[Question<R>],
+    respondents: &[Vec<f64>],
+    rng: &mut Rng,
+) -> (Vec<Question<R>>, Vec<u8>, Vec<Group>) {
+    let of_two = |&(k, row): &(usize, [f64; R])| {
+        (k, std::array::from_fn(|s| f64::from(s == 0) * (row[0] - row[R - 1])))
+    };
+    let forced = block.iter().map(|question| question.iter().map(of_two).collect());
+    let (all, count): (Vec<Question<R>>, _) =
+        (block.iter().cloned().chain(forced).collect(), block.len());
+    let group = |(first, coefficients): (usize, &Vec<f64>)| {
+        let (mut questions, mut chosen) = (Vec::from_iter(0..count), vec![0.0; coefficients.len()]);
+        for at in 0..count {
+            let answer = drawn(&all[at], coefficients, rng);
+            add_choice(&mut chosen, &all[at], answer);
+            if answer == R {
+                let odds = libm::exp(Choice::at(&all[count + at], coefficients).1[0]);
+                add_choice(
+                    &mut chosen,
+                    &all[count + at],
+                    if rng.share() * (1.0 + odds) < 1.0 { R } else { 0 },
+                );
+                questions.push(count + at);
+            }
+        }
+        Group {
+            questions,
+            chosen,
+            counts: vec![(respondents.len() as f64).recip()],
+            first,
+            ..Default::default()
+        }
+    };
+    let groups = respondents.iter().enumerate().map(group).collect();
+    (all, [vec![0; count], vec![WITHOUT_THIRD; count]].concat(), groups)
 }
 
 /// The last alternative's regressors are zero.

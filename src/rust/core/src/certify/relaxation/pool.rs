@@ -83,6 +83,13 @@ impl<'a> Pool<'a> {
                     );
                 }
             }
+            if profiles.part.model.is_dual() {
+                let either = &odds[0] + &odds[1];
+                let forced = odds[2].zip_zip_map(&total, &either, |none, total, either| {
+                    1.0 + none / either * total / either
+                });
+                probabilities.column_mut(at * terms).component_mul_assign(&forced);
+            }
         }
         Self { profiles, squares: [squares.transpose(), squares], probabilities }
     }
@@ -100,8 +107,10 @@ impl<'a> Pool<'a> {
             _ => left * &self.squares[side],
         };
         let triangles = times(&weighted, 0);
-        let information =
-            |draw: usize| Matrix::from_fn(width, width, |i, j| triangles[(draw, position(i, j))]);
+        let earlier = self.profiles.earlier();
+        let information = |draw: usize| {
+            earlier.map_with_location(|i, j, own| own + triangles[(draw, position(i, j))])
+        };
         let tangent = error.tangent((0..triangles.nrows()).map(information))?;
         let mut slopes = Matrix::zeros(triangles.nrows(), triangles.ncols());
         for (draw, slope) in tangent.slopes.iter().enumerate() {
@@ -109,7 +118,11 @@ impl<'a> Pool<'a> {
                 .for_each(|at| slopes[(draw, position(at / width, at % width))] += slope[at]);
         }
         let by_term = times(&slopes, 1).component_mul(&self.probabilities).row_sum();
-        Some((tangent, by_term.as_slice().chunks(terms).map(|own| own.iter().sum()).collect()))
+        let known = tangent.gain_of(&earlier);
+        Some((
+            tangent,
+            by_term.as_slice().chunks(terms).map(|own| known + own.iter().sum::<f64>()).collect(),
+        ))
     }
 
     /// Takes up to so many steps, and ends at the weighting whose tangent bounds these pairs best.

@@ -67,6 +67,11 @@ impl<'a> Profiles<'a> {
         self.sides[0].ncols()
     }
 
+    /// Each pair's share of what earlier answers tell. With those, a part is the whole model.
+    pub fn earlier(&self) -> Matrix {
+        self.part.model.earlier_among(self.width()) / self.class.pairs() as f64
+    }
+
     pub fn levels(&self, profile: usize) -> &[u16] {
         &self.levels[profile]
     }

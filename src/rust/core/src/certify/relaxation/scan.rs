@@ -54,8 +54,10 @@ impl Scan<'_> {
         let (mut found, mut cells) =
             (Vec::new(), vec![Cell::default(); self.profiles.class.attributes()]);
         let (coefficients, mut floor) = (coefficients(self.profiles, self.draws), f64::MIN);
+        // Every pair gains by the earlier answers, which is as if each profile cost less.
+        let known = self.tangent.gain_of(&self.profiles.earlier());
         let prices: Vec<f64> = (0..count)
-            .map(|profile| self.prices.of_profile(self.profiles.levels(profile)))
+            .map(|profile| self.prices.of_profile(self.profiles.levels(profile)) - known / 2.0)
             .collect();
         for tile in tiles.into_iter().take_while(|_| !control.is_cancelled()) {
             let [rows, columns] = tile.map(|at| at * TILE..count.min((at + 1) * TILE));
@@ -105,7 +107,7 @@ impl Scan<'_> {
         );
         let (firsts, mut gains) =
             (sides[0].transpose(), Matrix::zeros(sides[1].nrows(), sides[0].nrows()));
-        let mut cross = gains.clone();
+        let (mut cross, is_dual) = (gains.clone(), self.profiles.part.model.is_dual());
         for (slope, coefficients) in self.tangent.slopes.iter().zip(coefficients.column_iter()) {
             let [first, second] = [0, 1].map(|side| {
                 let solved = &sides[side] * slope;
@@ -131,7 +133,13 @@ impl Scan<'_> {
                         for ((gain, cross), (square, other)) in
                             gains.iter_mut().zip(cross).zip(others)
                         {
-                            let terms = odds * other * (own + square + cross)
+                            let either = odds + other;
+                            let forced = if is_dual {
+                                1.0 + (either + 1.0) / (either * either)
+                            } else {
+                                1.0
+                            };
+                            let terms = odds * other * forced * (own + square + cross)
                                 + third * (odds * own + other * square);
                             *gain += scale * terms / (odds + other + third).powi(2);
                         }

@@ -23,6 +23,13 @@ pub struct Tangent {
     pub divisor: f64,
 }
 
+impl Tangent {
+    /// tr(Y·I) for an information that is the same under all draws.
+    pub fn gain_of(&self, information: &Matrix) -> f64 {
+        self.slopes.iter().map(|slope| slope.dot(information)).sum()
+    }
+}
+
 impl Error {
     pub fn new(
         criterion: Criterion,

@@ -108,6 +108,7 @@ pub struct LeaveOneOut<T, const R: usize> {
     odds: [T; R],
     /// W for a rating, which has no odds.
     weight: Option<f64>,
+    is_dual: bool,
     /// For D, ρ of the question taken out; else the error without it.
     base: T,
     /// Whether a trial has been adopted since the question was taken out.
@@ -127,6 +128,7 @@ impl<T: Lanes, const R: usize> LeaveOneOut<T, R> {
             squared: None,
             odds: [zero; R],
             weight: None,
+            is_dual: model.is_dual(),
             base: zero,
             has_changed: false,
             exponent: -1.0 / size as f64,
@@ -199,7 +201,7 @@ impl<T: Lanes, const R: usize> LeaveOneOut<T, R> {
             None => (T::splat(SHARE), odds[0] + odds[R - 1] + 1.0),
         };
         let denominator = if R == 1 { total } else { total * total * total };
-        let weights = Weights { odds, scale, total };
+        let weights = Weights { odds, scale, total, is_dual: self.is_dual };
         let numerator = denominator + weights.of(gram, adjugate_trace(gram, gram) * 0.5);
         if let Some(squared) = &self.squared {
             let second = squared.gram_after(&difference.sums);
@@ -239,6 +241,7 @@ impl<T: Lanes, const R: usize> LeaveOneOut<T, R> {
     fn update(&mut self, share: f64, question: Option<&Question<R>>) -> (T, T) {
         let (covariance, determinant) = match self.weight {
             Some(weight) => ([[T::splat(weight); R]; R], T::splat(weight)),
+            None if R == 2 && self.is_dual => Choice::of_odds(self.odds).dual(),
             None => {
                 let choice = Choice::of_odds(self.odds);
                 (choice.covariances(), choice.determinant())
@@ -285,17 +288,24 @@ struct Weights<T, const R: usize> {
     odds: [T; R],
     scale: T,
     total: T,
+    is_dual: bool,
 }
 
 impl<T: Lanes, const R: usize> Weights<T, R> {
     /// tr(WM) + det W · `mixed`. As a closure it would not be inlined, and so not be vectorised.
     #[inline(always)]
     fn of(self, m: Square<T, R>, mixed: T) -> T {
-        let Self { odds, scale, total } = self;
+        let Self { odds, scale, total, is_dual } = self;
         if R == 1 {
             return scale * m[0][0];
         }
         let (both, apart) = (odds[0] * odds[R - 1], m[0][0] + m[R - 1][R - 1] - m[0][R - 1] * 2.0);
+        let (apart, mixed) = if is_dual {
+            let share = T::splat(1.0) / (odds[0] + odds[R - 1]);
+            (apart * (total * share * share + 1.0), mixed * total * share)
+        } else {
+            (apart, mixed)
+        };
         let trace = odds[0] * m[0][0] + odds[R - 1] * m[R - 1][R - 1] + both * apart;
         (total * trace + both * mixed * SHARE) * SHARE
     }

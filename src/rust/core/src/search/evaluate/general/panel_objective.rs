@@ -1,5 +1,6 @@
 //! The objective for the panel mixed logit, whose unit is the block: a change to a pair, or a trade
-//! of two, is scored by working out its block's information again from a [`Rest`].
+//! of two, is scored by working out its block's information again from a [`Rest`]. A dual response
+//! counts as an opt-out here, though not in the score of a finished design.
 
 use super::difference::Edit;
 use super::objective::Objective;
@@ -15,7 +16,7 @@ use crate::search::tracked::Tracked;
 use crate::util::lanes::{add_multiple, vectorised, Singles};
 use crate::util::linear::{dot, first_weak_pivot, substitute};
 use crate::util::symmetric::position;
-use crate::{Cell, Model, Rng};
+use crate::{Cell, Matrix, Model, Rng};
 
 /// The patterns of a block's other questions are listed up to this many, and else sampled.
 pub const MOST_PATTERNS: usize = 768;
@@ -33,6 +34,7 @@ struct Draw<const R: usize> {
 
 pub struct PanelObjective<'a, const R: usize> {
     tastes: &'a Tastes,
+    earlier: Matrix,
     weight: f64,
     draws: Vec<Draw<R>>,
     combinations: Vec<Vec<Entry>>,
@@ -62,6 +64,7 @@ impl<'a, const R: usize> PanelObjective<'a, R> {
         };
         Self {
             tastes,
+            earlier: model.earlier_among(model.estimated()),
             weight,
             draws: (0..draws.count()).map(draw).collect(),
             combinations: vec![],
@@ -175,11 +178,13 @@ impl<const R: usize> Objective for PanelObjective<'_, R> {
             self.combinations = combinations.to_vec();
             for draw in &mut self.draws {
                 draw.blocks = vec![vec![0.0; draw.others.len()]; class.blocks()];
-                draw.others.fill(0.0);
+                for (i, j) in (0..self.earlier.nrows()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+                    draw.others[position(i, j)] = self.earlier[(i, j)];
+                }
                 ridge
                     .iter()
                     .enumerate()
-                    .for_each(|(k, &extra)| draw.others[position(k, k)] = extra);
+                    .for_each(|(k, &extra)| draw.others[position(k, k)] += extra);
             }
             for block in 0..class.blocks() {
                 self.take_out(tracked, class.rows(block).start, &mut rng);

@@ -30,7 +30,7 @@ pub struct RaterObjective<'a> {
     encoder: Encoder<'a, 1>,
     ridge: Totals,
     blocks: Vec<Block>,
-    /// The ridge and the blocks that are not open.
+    /// The ridge, any earlier answers, and the blocks that are not open.
     others: Totals,
     open: usize,
     /// The open block without its open question, and with that of the last trial.
@@ -54,10 +54,10 @@ impl<'a> RaterObjective<'a> {
         let told =
             |k: usize| (raters.sigma.powi(2) / ranges[k] + raters.covariance[(k, k)]).recip();
         let mut ridge = Totals {
-            means: vec![0.0; size * size],
+            means: model.earlier_among(size).data.into(),
             sds: vec![0.0; position(raters.varying.len() + 1, 0)],
         };
-        (0..size).for_each(|k| ridge.means[k * (size + 1)] = RIDGE * told(k));
+        (0..size).for_each(|k| ridge.means[k * (size + 1)] += RIDGE * told(k));
         for (at, &(k, _)) in raters.varying.iter().enumerate() {
             let share = told(k) * raters.covariance[(k, k)];
             ridge.sds[position(at + 1, at + 1)] = RIDGE * share * share;

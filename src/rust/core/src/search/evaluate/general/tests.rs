@@ -13,7 +13,7 @@ use crate::{Class, Coding, Model, Prior, Response, Restrictions, Specification, 
 /// Σ P_j P_k (x_j - x_k)(x_j - x_k)', or for ratings the centred cross-products.
 fn plain_information(model: &Model, design: &Design, coefficients: &[f64]) -> DMatrix<f64> {
     let (size, class) = (model.parameters(), design.class());
-    let mut information = DMatrix::zeros(size, size);
+    let mut information = model.earlier_among(size);
     for block in 0..class.blocks() {
         let mut sum = DVector::zeros(size);
         for pair in class.rows(block).map(|row| design.row(row)) {
@@ -31,6 +31,11 @@ fn plain_information(model: &Model, design: &Design, coefficients: &[f64]) -> DM
             for (j, k) in [(0, 1), (0, 2), (1, 2)].into_iter().filter(|&(_, k)| k < x.len()) {
                 information +=
                     (&x[j] - &x[k]) * (&x[j] - &x[k]).transpose() * (odds[j] * odds[k] / scale);
+            }
+            if model.is_dual() {
+                let (apart, either) = (&x[0] - &x[1], odds[0] + odds[1]);
+                let forced = odds[0] * odds[1] / (either * either) * odds[2] / (either + odds[2]);
+                information += &apart * apart.transpose() * forced;
             }
             sum += &x[0] - &x[1];
         }
@@ -85,6 +90,10 @@ fn problems(third: Option<Third>, draws: usize) -> Vec<Problem> {
         if !model.has_block_effects() {
             let sample = DMatrix::from_fn(draws, model.parameters(), |_, _| rng.share() - 0.7);
             model = model.with_prior(Prior::sample(&sample).unwrap()).unwrap();
+        }
+        if criterion == Criterion::A {
+            let root = DMatrix::from_fn(model.parameters(), 40, |_, _| 0.4 * rng.share() - 0.2);
+            model = model.with_earlier(&root * root.transpose()).unwrap();
         }
         let restrictions = Restrictions {
             allow_overlap: true,
@@ -167,6 +176,7 @@ fn a_run_keeps_its_error_and_its_balance_up_to_date() {
     check_runs::<Pack, 1>(None, 11);
     check_runs::<f64, 2>(Some(Third::Neither), 1);
     check_runs::<f64, 2>(Some(Third::Tie), 1);
+    check_runs::<Pack, 2>(Some(Third::Dual), 11);
     check_runs::<Pack, 2>(Some(Third::at_levels(&[1, 0, 1, 2])), 11);
 }
 
@@ -210,6 +220,7 @@ fn check_trials<const R: usize>(third: Option<Third>) {
 fn trials_promise_the_error_that_they_give() {
     check_trials::<1>(None);
     check_trials::<2>(Some(Third::Tie));
+    check_trials::<2>(Some(Third::Dual));
     check_trials::<2>(Some(Third::at_levels(&[1, 0, 1, 2])));
 }
 
