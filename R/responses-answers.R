@@ -24,9 +24,12 @@
 #' * The database of [serve_questionnaire()], or the export of an XLSForm from ODK Central,
 #'   KoboToolbox or SurveyCTO. Interviews that were rejected there, and respondents who left
 #'   early, are set aside with a count.
-#' * Sawtooth's export: `sys_RespNum`, `sys_CBCVersion_<name>` and `<name>_Random1` and so on. If
-#'   respondents were then asked whether they would really take their choice (a dual response), a
-#'   message says what became of those answers.
+#' * Sawtooth's export: `sys_RespNum`, `sys_CBCVersion_<name>` and `<name>_Random1` and so on.
+#'
+#' A [dual response][pair_model] has the follow-up in a column `would_take`, or in one for each
+#' question whose name ends in `_take` or `_none`. It may be yes or no, `TRUE` or `FALSE`, 1 or 0,
+#' or 1 (yes) or 2 (no). Where it is blank, the forced choice still counts. With a plain opt-out, a
+#' choice that would not be taken counts as "neither".
 #'
 #' A choice may be 1 or 2, A or B, left or right, first or second,
 #' a label that ends in one of those (such as "Plan B"), or one of
@@ -65,8 +68,14 @@ read_answers <- function(d, responses, response = NULL, neither = NULL, alternat
   answers <- noted$value
   others <- answers$others[tolower(names(answers$others)) != "sides_swapped"]
   answers$others <- c(list(sides_swapped = as.integer(answers$swapped)), others)
-  table <- structure(answer_table(answers), neither = if (isTRUE(answers$neither)) TRUE)
+  table <- marked_table(answers)
   with_exclusions(table, rbind(carried_exclusions(responses), noted$exclusions))
+}
+
+# `answer_table()` with the mark that 3 is an answer.
+marked_table <- function(answers) {
+  has_three <- isTRUE(answers$neither) && !isTRUE(answers$is_dual)
+  structure(answer_table(answers), neither = if (has_three) TRUE)
 }
 
 # The answers that were used, in the design's own order and sides.

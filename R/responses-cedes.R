@@ -141,7 +141,7 @@ cedes_dataset <- function(d, responses, neither = NULL, numeric = NULL, model = 
   )
   columns <- coded_columns(d, model)
   names(columns) <- cedes_names(model)[names(columns)]
-  long <- alternative_rows(d, answers, columns, third_name(model) %||% "neither")
+  long <- alternative_rows(d, as_two_answers(answers), columns, third_name(model) %||% "neither")
   variables <- as.list(long)[-seq_len(7 + answers$neither)]
   is_attribute <- seq_along(variables) <= length(columns)
   names(variables)[is_attribute] <- names(columns)

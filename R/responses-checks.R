@@ -3,7 +3,8 @@
 #' Each answer to a check question either passes or fails:
 #'
 #' * A holdout is a pair that the fit does not use. The answer passes if it is the one that the fit
-#'   predicts as most likely for that respondent, and the share passed is the fit's hit rate. With
+#'   predicts as most likely for that respondent, and the share passed is the fit's hit rate. Of a
+#'   dual response only the forced choice counts. With
 #'   `random` or `classes`, each respondent has their own part-worths, given their other answers.
 #' * In a question with a dominant alternative (one that is at least as good on every attribute),
 #'   the answer passes unless the dominated alternative was preferred.
@@ -139,6 +140,7 @@ question_checks <- function(d, answers, fit) {
   passed[kind == "dominant"] <- (side[at] != worse)[kind == "dominant"]
   if (any(kind == "holdout")) {
     utilities <- respondent_utilities(fit, answers$design, answers$pair[at], answers$id[at])
+    if (is_dual(fit$model)) utilities <- utilities[, 1:2, drop = FALSE]
     is_hit <- replace(side[at] == max.col(utilities, "first"), side[at] > ncol(utilities), NA)
     passed[kind == "holdout"] <- is_hit[kind == "holdout"]
   }

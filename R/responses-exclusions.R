@@ -52,8 +52,8 @@ describe_exclusions <- function(exclusions) {
 
 # The table keeps how many answers each respondent had, as R keeps attributes when rows are dropped.
 with_exclusions <- function(table, exclusions) {
-  ids <- unique(table$id)
-  kept <- list(id = as_labels(ids), count = tabulate(match(table$id, ids)))
+  ids <- coded_values(table$id)
+  kept <- list(id = as_labels(ids$distinct), count = tabulate(ids$at))
   exclusions <- exclusions %||% new_exclusions(character(), character(), character(), numeric())
   with_record(table, structure(exclusions, kept = kept))
 }

@@ -94,7 +94,7 @@ with_typed_columns <- function(sheet) {
 
 without_form_guards <- function(sheet) {
   if (!is.null(sheet$delimiter) && !is.na(column_at(sheet, "sides_swapped"))) {
-    sheet$columns <- lapply(sheet$columns, without_formula_guard)
+    sheet <- sheet_without_guards(sheet)
   }
   sheet
 }

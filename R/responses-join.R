@@ -7,7 +7,8 @@ asked_questions <- function(shape, id, d) {
     !is.na(column_at(shape$sheet, "sides_swapped"))
   person <- if (!is.null(orders) && !is_on_screen) recorded_respondents(text_cells(id), orders$id)
   if (is.null(person)) {
-    block <- shape[["block"]] %||% given_blocks(shape$sheet, shape$block_column, d)[shape$row]
+    block <- shape[["block"]] %||%
+      picked(given_blocks(shape$sheet, shape$block_column, d), shape$row)
     return(list(block = block, question = shape$question))
   }
   sheet <- shape$sheet
@@ -50,7 +51,10 @@ recorded_respondents <- function(id, recorded) {
 # Answers in the design's own terms may have a column that marks those whose sides were other ones.
 marked_rows <- function(sheet, name) {
   at <- column_at(sheet, name)
-  if (is.na(at)) logical(length(sheet$rows)) else text_cells(sheet$columns[[at]]) %in% "1"
+  if (is.na(at)) {
+    return(logical(length(sheet$rows)))
+  }
+  by_distinct(sheet$columns[[at]], function(cells) text_cells(cells) %in% "1")
 }
 
 # The block of each row, by its number or by the name that it had before the design was imported.
@@ -77,7 +81,7 @@ given_blocks <- function(sheet, name, d) {
     )
   }
   block <- whole_numbers(sheet, name)
-  refuse_rows(sheet, block > n_blocks, function(at) {
+  refuse_rows(sheet, if (max(block) > n_blocks) block > n_blocks, function(at) {
     paste0("there is no block ", block[at], "; the design has ", n_blocks)
   })
   block

@@ -4,9 +4,10 @@ judge_checks <- function(fit) {
   if (is_tally(fit)) abort("responses", "The answers do not say who gave them.")
   contests <- fit_contests(fit)
   judge <- fit$table$respondent
-  probabilities <- logit_probabilities(
-    item_utilities(fit$model, fit$coefficients, contests$first, contests$second)
-  )
+  at <- fit$coefficients
+  utilities <- item_utilities(fit$model, at[fit$utility], contests$first, contests$second)
+  excesses <- lapply(fit$table$adjustments, `*`, 1 - 2 * fit$table$turned)
+  probabilities <- logit_probabilities(adjusted(utilities, at, excesses))
   wins <- probabilities[, 1]
   sums <- rowsum(cbind((contests$share - wins)^2, wins * probabilities[, 2]), judge)
   infit <- unname(sums[, 1] / sums[, 2])

@@ -49,6 +49,9 @@
 #'     and the rows hold the mean of the two alternatives' columns, which are then never factors;
 #'   * the attributes, and then any other columns of `responses`.
 #'
+#'   In a dual response, a choice that would not be taken becomes two: the opt-out among three
+#'   alternatives, and the forced choice between two. That gives the likelihood of [fit_pairs()].
+#'
 #'   For ratings it has a row per answer, with `id`, `block`, `question`, `pair` and `rating`. The
 #'   attributes' columns hold the alternative shown first minus the other alternative. `rating` is
 #'   an ordered factor whose higher levels favour the alternative shown first. If it has more than
@@ -75,7 +78,7 @@ choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "
     mget(c("alternatives", "encoding", "checks", "scale", "decimal")), preferred = "choice"
   )
   answers <- read_responses(responses, d, response, neither, model, reading)
-  answers <- one_by_one(with_counts(answers))
+  answers <- as_two_answers(one_by_one(with_counts(answers)))
   d <- answers$design
   is_rated <- answers$response == "rating"
   if (coding == "factor" && (is_rated || has_ties(model))) {
@@ -88,6 +91,22 @@ choice_data <- function(d, responses, neither = NULL, numeric = NULL, coding = "
     alternative_rows(d, answers, columns, third_name(model) %||% "neither")
   }
   if (check_flag(syntactic, "syntactic")) syntactic_table(table, length(columns)) else table
+}
+
+# In a dual response, a choice that is not taken becomes two answers: the opt-out among three, and
+# the forced choice between two.
+as_two_answers <- function(answers) {
+  taken <- answers$others[["would_take"]]
+  if (!isTRUE(answers$is_dual)) {
+    return(answers)
+  }
+  rows <- rep(seq_along(taken), 1 + taken %in% FALSE)
+  is_forced <- is.na(taken[rows]) | duplicated(rows)
+  answers <- answer_rows(answers, rows)
+  answers$value[!is_forced & !taken[rows]] <- 3L
+  answers$others$would_take <- NULL
+  answers$others$.offered <- +!is_forced
+  answers
 }
 
 coding_in_numbers <- function(model, is_default, subject) {

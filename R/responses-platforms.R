@@ -64,7 +64,7 @@ qualtrics_answers <- function(sheet, d) {
   )[, match(block, sort(unique(block))), drop = FALSE]
   rows <- row(cells)[is_taken]
   inform_of_unfinished(status_cells(sheet, "finished") %in% c("0", "false"), rows)
-  list(
+  shape <- list(
     sheet = sheet, id = id, row = rows, block = block[col(cells)[is_taken]],
     question = question[col(cells)[is_taken]],
     cells = if (nzchar(scale)) {
@@ -74,6 +74,7 @@ qualtrics_answers <- function(sheet, d) {
     },
     used = c(used, column_at(sheet, id)), is_wide = TRUE, is_centred = nzchar(scale)
   )
+  with_follow_ups(shape, used, c(is_taken))
 }
 
 # An export holds a scale's point as its number, or as its label, which starts with that number.
@@ -132,7 +133,7 @@ without_trial_runs <- function(sheet) {
 }
 
 # Sawtooth names an exercise's columns sys_CBCVersion_Name, Name_Random1 and Name_Fixed1.
-sawtooth_answers <- function(sheet, d, neither) {
+sawtooth_answers <- function(sheet, d) {
   names <- tolower(names(sheet$columns))
   # Page timers are named like answers.
   used <- which(grepl(sawtooth_pattern, names) & !startsWith(names, "sys_"))
@@ -149,14 +150,7 @@ sawtooth_answers <- function(sheet, d, neither) {
   leave_out("holdouts", "fixed task", sum(!is_known))
   question <- number + max(d$block_sizes) * !is_random
   sheet <- sawtooth_respondents(sheet, used)
-  follow_ups <- match(paste0(names[used], "_none"), names)
-  if (isTRUE(neither) && !all(is.na(follow_ups))) {
-    lapply(paste0(names[used][is_random], "_none"), required_column, sheet = sheet)
-  }
-  shape <- question_columns(
-    with_dual_response(sheet, used, follow_ups, neither), used[is_known], question[is_known], d
-  )
-  if (isTRUE(neither)) used <- c(used, follow_ups)
+  shape <- question_columns(sheet, used[is_known], question[is_known], d)
   shape$used <- c(used, column_at(sheet, c("sys_respnum", version)))
   c(shape, list(id = "sys_respnum", block_column = version))
 }
@@ -172,29 +166,4 @@ sawtooth_respondents <- function(sheet, answers) {
   if (!any(has_answers & !is_out)) abort("responses", sheet$source, " holds no answers.")
   inform_of_unfinished(grepl("^[1-3]$|incomplete", status[!is_out]), which(has_answers[!is_out]))
   sheet_rows(sheet, has_answers & !is_out)
-}
-
-# In a dual response, each choice is followed by whether the respondent would buy it (1) or not (2).
-with_dual_response <- function(sheet, answers, follow_ups, neither) {
-  if (all(is.na(follow_ups))) {
-    return(sheet)
-  }
-  names <- names(sheet$columns)[follow_ups]
-  inform(
-    "dual_response", "The follow-up answers in ", quoted(stats::na.omit(names), 2),
-    if (isTRUE(neither)) {
-      " are used: a choice that the respondent would not buy (2) counts as \"neither\"."
-    } else {
-      " are left out. With `neither = TRUE`, \"would not buy\" (2) counts as \"neither\"."
-    }
-  )
-  for (at in which(!is.na(follow_ups) & isTRUE(neither))) {
-    buys <- code_text(sheet$columns[[follow_ups[at]]])
-    refuse_rows(sheet, !buys %in% c(1, 2, NA), function(row) {
-      paste0(quoted(names[at]), " is ", quoted(buys[row]), ", not 1 or 2")
-    })
-    choices <- text_cells(sheet$columns[[answers[at]]])
-    sheet$columns[[answers[at]]] <- ifelse(buys == "2", "neither", choices)
-  }
-  sheet
 }

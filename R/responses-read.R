@@ -8,7 +8,7 @@
 read_responses <- function(responses, d, response, neither, model, reading) {
   neither <- offers_third(responses, neither, model)
   sheet <- response_sheet(responses, d, reading)
-  shape <- answer_shape(sheet, d, neither)
+  shape <- with_dual_response(answer_shape(sheet, d), model, neither)
   sheet <- shape$sheet
   row <- shape$row
   check_limit(length(row), "answers")
@@ -25,41 +25,55 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   asked <- asked_questions(shape, id, d)
   has_checks <- check_flag(reading$checks, "checks") && count_holdouts(d) > 0
   if (has_checks) d <- with_holdouts_asked(d)
-  is_blank <- is_blank_cell(cells)
-  is_asked <- within_blocks(shape, asked, is_blank, d, id[row])
-  respondent <- match(id, unique(id))[row]
-  # A tally has a row for each answer to a question.
-  is_repeat <- if (is.na(column_at(sheet, ".count"))) {
-    duplicated(row_keys(list(respondent, asked$block, shape$question)))
-  }
-  refuse_rows(sheet, is_repeat, rows = row, function(at) {
-    paste("respondent", quoted(id[row[at]]), "already has question", shape$question[at])
-  })
-  kept <- answered(is_blank, is_asked, respondent, asked, id[row])
-  keys <- if (isTRUE(reading$keeps_order)) list(row, shape$question) else list(
-    respondent, asked$block, asked$question
+  kept <- kept_answers(shape, asked, cells, d, id, isTRUE(reading$keeps_order))
+  id <- picked(id, row)
+  asked <- lapply(asked, picked, kept)
+  row <- picked(row, kept)
+  taken <- if (response == "choice") list(would_take = picked(shape$would_take, kept))
+  taken <- Filter(length, taken)
+  values <- parse_answers(
+    sheet, picked(cells, kept), row, response, if (length(taken) == 0) neither else FALSE, scale,
+    has_ties(model)
   )
-  kept <- kept[do.call(order, lapply(keys, `[`, kept))]
-  values <- parse_answers(sheet, cells[kept], row[kept], response, neither, scale, has_ties(model))
-  if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped[kept], response)
-  pair <- pair_number(d, asked$block[kept], asked$question[kept])
-  if (!shape$is_wide && !has_checks) check_pair_column(sheet, pair, row[kept])
-  check_answer_columns(sheet, values$value, row[kept])
+  values[rep(c("neither", "is_dual"), length(taken))] <- TRUE
+  if (any(asked$swapped)) values$value <- turned(values$value, asked$swapped, response)
+  pair <- pair_number(d, asked$block, asked$question)
+  if (!any(shape$is_wide, has_checks)) check_pair_column(sheet, pair, row)
+  check_answer_columns(sheet, values$value, row)
   others <- sheet$columns[setdiff(seq_along(sheet$columns), shape$used)]
   # A platform's own questions must not be taken for ours.
-  clashes <- grepl(question_pattern, tolower(names(others))) |
+  clashes <- grepl(question_pattern, tolower(names(others))) & shape$is_wide |
     tolower(names(others)) %in% c("id", "block")
   names(others)[clashes] <- paste0("survey_", names(others)[clashes])
   c(values, list(
-    id = id[row[kept]],
-    pair = pair,
-    design = d,
-    swapped = (asked$swapped %||% marked_rows(sheet, "sides_swapped")[row])[kept],
-    turned = (asked$swapped %||% marked_rows(sheet, ".turned")[row])[kept],
-    row = sheet$rows[row[kept]], is_wide = shape$is_wide,
-    others = lapply(others, function(column) typed(sheet, column)[row[kept]]),
+    id = picked(id, kept), pair = pair, design = d,
+    swapped = asked$swapped %||% picked(marked_rows(sheet, "sides_swapped"), row),
+    turned = asked$swapped %||% picked(marked_rows(sheet, ".turned"), row),
+    row = picked(sheet$rows, row), is_wide = shape$is_wide,
+    others = c(taken, lapply(others, function(column) picked(typed(sheet, column), row))),
     response = response
   ))
+}
+
+# The answers to keep, in their order. `id` has a value for each row of the sheet.
+kept_answers <- function(shape, asked, cells, d, id, keeps_order) {
+  respondent <- picked(first_come(id), shape$row)
+  id <- picked(id, shape$row)
+  kept <- answered(shape, asked, cells, d, id)
+  # A tally has a row for each answer to a question.
+  is_repeat <- if (is.na(column_at(shape$sheet, ".count"))) {
+    repeats(row_keys(list(respondent, asked$block, shape$question)))
+  }
+  refuse_rows(shape$sheet, is_repeat, rows = shape$row, function(at) {
+    paste("respondent", quoted(id[at]), "already has question", shape$question[at])
+  })
+  if (d$method != "waves") inform_of_several_blocks(respondent, asked$block)
+  if (keeps_order && !shape$is_wide) {
+    return(kept)
+  }
+  keys <- list(respondent, asked$block, asked$question)
+  if (keeps_order) keys <- shape[c("row", "question")]
+  kept[do.call(order, unname(lapply(keys, picked, kept)))]
 }
 
 # Our questionnaires and `read_answers()` have put their ratings around 0 already.
@@ -83,11 +97,11 @@ offers_third <- function(responses, neither, model) {
 # The `sheet` of real responses, and for each answer its `row`, its `question` and its `cells` by
 # kind. `id` names the respondents' column. The answers' `block` is given, or stands in
 # `block_column`. `used` lists the columns that these take up.
-answer_shape <- function(sheet, d, neither) {
+answer_shape <- function(sheet, d) {
   if (is_qualtrics_export(names(sheet$columns))) {
     qualtrics_answers(sheet, d)
   } else if (is_sawtooth_export(names(sheet$columns))) {
-    sawtooth_answers(sheet, d, neither)
+    sawtooth_answers(sheet, d)
   } else if (is.na(column_at(sheet, "question"))) {
     wide_answers(sheet, d)
   } else {
@@ -103,12 +117,20 @@ respondent_ids <- function(sheet, name) {
   }
   if (is.factor(id)) levels(id) <- plain_cells(levels(id))
   is_blank <- if (is.numeric(id)) FALSE else id %in% ""
-  refuse_rows(sheet, is.na(id) | is_blank, function(at) "`id` is missing")
+  refuse_rows(
+    sheet, if (anyNA(id) || any(is_blank)) is.na(id) | is_blank, function(at) "`id` is missing"
+  )
   id
 }
 
-# Which answers are to a block's own questions. Those to holdouts are set aside.
-within_blocks <- function(shape, asked, is_blank, d, id) {
+# The answers that were given to a block's own questions. Those to holdouts are set aside.
+answered <- function(shape, asked, cells, d, id) {
+  is_within <- max(asked$question) <= min(d$block_sizes) ||
+    all(asked$question <= d$block_sizes[asked$block])
+  if (is_within && is.numeric(cells) && !anyNA(cells)) {
+    return(seq_along(cells))
+  }
+  is_blank <- is_blank_cell(cells)
   sizes <- d$block_sizes[asked$block]
   is_beyond <- asked$question > sizes + count_holdouts(d)
   refuse_rows(shape$sheet, is_beyond & !(is_blank & shape$is_wide), rows = shape$row, function(at) {
@@ -119,7 +141,11 @@ within_blocks <- function(shape, asked, is_blank, d, id) {
   })
   held_out <- id[asked$question > sizes & !is_blank]
   leave_out("holdouts", "answer", why = "to holdout or check questions", id = held_out)
-  asked$question <= sizes
+  is_asked <- asked$question <= sizes
+  kept <- which(!is_blank & is_asked)
+  if (length(kept) == 0) abort("responses", "`responses` holds no answers.")
+  leave_out("skipped", "skipped question", id = id[is_blank & is_asked], verb = "Left out")
+  kept
 }
 
 check_pair_column <- function(sheet, pair, rows) {
@@ -131,18 +157,16 @@ check_pair_column <- function(sheet, pair, rows) {
   }
 }
 
-answered <- function(is_blank, is_asked, respondent, asked, id) {
-  kept <- which(!is_blank & is_asked)
-  if (length(kept) == 0) abort("responses", "`responses` holds no answers.")
-  leave_out("skipped", "skipped question", id = id[is_blank & is_asked], verb = "Left out")
-  in_several <- unique(respondent[asked$block != asked$block[match(respondent, respondent)]])
+inform_of_several_blocks <- function(respondent, block) {
+  in_several <- if (max(block) > 1) {
+    which(tabulate(respondent[coded_values(row_keys(list(respondent, block)))$firsts]) > 1)
+  }
   if (length(in_several) > 0) {
     inform(
       "blocks", counted(length(in_several), "respondent"), " answered more than one block. If ids ",
       "start again in each block, give each respondent an `id` of their own."
     )
   }
-  kept
 }
 
 check_answer_columns <- function(sheet, values, rows) {
@@ -156,7 +180,8 @@ check_answer_columns <- function(sheet, values, rows) {
 }
 
 answer_rows <- function(answers, rows) {
-  parts <- intersect(c("value", "id", "pair", "swapped", "turned", "row", "count"), names(answers))
+  parts <- c("value", "id", "pair", "swapped", "turned", "row", "count", "unit", "relative")
+  parts <- intersect(parts, names(answers))
   answers[parts] <- lapply(answers[parts], `[`, rows)
   answers$others <- lapply(answers$others, `[`, rows)
   answers
@@ -172,10 +197,11 @@ with_counts <- function(answers) {
   if (is.null(counts)) {
     return(answers)
   }
-  if (all(counts == 0)) abort("responses", "`responses` holds no answers.")
-  if (sum(as.double(counts)) >= 2^31) abort("limit", "The counts add up to more than two billion.")
+  counts <- as.double(counts)
+  if (max(counts) == 0) abort("responses", "`responses` holds no answers.")
+  if (sum(counts) >= 2^31) abort("limit", "The counts add up to more than two billion.")
   answers$others[[".count"]] <- NULL
-  without_answers(c(answers, list(count = as.double(counts))), counts == 0)
+  without_answers(c(answers, list(count = counts)), if (min(counts) == 0) counts == 0)
 }
 
 # Each row of a tally as often as it was counted.

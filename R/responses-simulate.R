@@ -38,8 +38,9 @@
 #' @param ... Must be empty.
 #'
 #' @return A data frame with the columns `id`, `block`, `question` and `choice` (1, 2, or 3 for the
-#'   third alternative) or `rating`, ready for [fit_pairs()] or [choice_data()]. If `nsim` is above
-#'   1, the result is a list of such data frames. Simulated answers do not follow any orders that
+#'   third alternative) or `rating`, ready for [fit_pairs()] or [choice_data()]. A dual response
+#'   adds `would_take`. If `nsim` is above 1,
+#'   the result is a list of such data frames. Simulated answers do not follow any orders that
 #'   the design records for its respondents. If it has such orders, a column `sides_swapped` of
 #'   zeros marks this.
 #' @examples
@@ -78,11 +79,11 @@ simulate.pair_design <- function(object, nsim = 1, seed = NULL, partworths, n_re
     effects <- respondent_effects %||% stats::rnorm(n_respondents, sd = respondent_sd)
     side_bias <- outer(as.vector(effects)[asked$id], c(0.5, -0.5, 0)[seq_len(ncol(utilities))])
     answers <- drawn_answers(
-      utilities + side_bias + own_utilities(alternatives, asked, spread), response, sigma
+      utilities + side_bias + own_utilities(alternatives, asked, spread), truth$model, sigma
     )
     if (!is.null(points)) answers$rating <- nearest_points(answers$rating, points)
     table <- new_table(asked[c("id", "block", "question")], answers, sides)
-    structure(table, neither = if (ncol(utilities) == 3) TRUE)
+    structure(table, neither = if (ncol(utilities) == 3 && !is_dual(truth$model)) TRUE)
   }
   studies <- with_seed(seed, lapply(seq_len(nsim), study))
   if (nsim == 1) studies[[1]] else studies
@@ -129,12 +130,17 @@ questions_asked <- function(d, n_respondents) {
 }
 
 # A column of answers, from a column of utilities for each alternative.
-drawn_answers <- function(utilities, response, sigma) {
-  if (response == "rating") {
+drawn_answers <- function(utilities, model, sigma) {
+  if (model$response == "rating") {
     return(list(rating = stats::rnorm(nrow(utilities), utilities[, 1] - utilities[, 2], sigma)))
   }
   # The best utility after Gumbel noise follows the logit model.
-  list(choice = max.col(utilities - log(stats::rexp(length(utilities))), "first"))
+  utilities <- utilities - log(stats::rexp(length(utilities)))
+  best <- max.col(utilities, "first")
+  if (!is_dual(model)) {
+    return(list(choice = best))
+  }
+  list(choice = 2L - (utilities[, 1] >= utilities[, 2]), would_take = best < 3)
 }
 
 nearest_points <- function(ratings, n_points) {

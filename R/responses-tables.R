@@ -5,7 +5,9 @@ long_answers <- function(sheet) {
   columns <- columns[!is.na(columns)]
   if (length(columns) == 0) abort("responses", sheet$source, " has no `choice` or `rating` column.")
   question <- whole_numbers(sheet, "question")
+  taken <- column_at(sheet, "would_take")
   list(
+    follow_ups = if (!is.na(taken)) sheet$columns[[taken]], follow_up_columns = taken,
     sheet = sheet, id = "id", block_column = "block", row = seq_along(question),
     question = question,
     cells = lapply(columns, function(at) plain_cells(sheet$columns[[at]])),
@@ -33,10 +35,11 @@ question_columns <- function(sheet, used, questions, d) {
     )
   }
   n_rows <- length(sheet$rows)
-  list(
+  shape <- list(
     sheet = sheet, row = rep(seq_len(n_rows), length(used)),
     question = rep(questions, each = n_rows),
     cells = list(unknown = unlist(lapply(sheet$columns[used], plain_cells), use.names = FALSE)),
     is_wide = TRUE
   )
+  with_follow_ups(shape, used)
 }

@@ -42,9 +42,6 @@ with_alternatives_numbered <- function(cells, alternatives) {
 # 0 to 3 as given, 4 for a third answer in words, and `NA` for anything else. Ties must not pass for
 # an opt-out, so they count only where the model `has_ties`.
 choice_codes <- function(cells, has_ties = FALSE) {
-  if (is.numeric(cells) && all(cells %in% 0:3)) {
-    return(as.integer(cells))
-  }
   by_distinct(cells, function(cells) {
     said <- decoded_answers(cells)
     is_third <- !is.na(said$third) & (has_ties | said$third != "ties")
@@ -56,9 +53,13 @@ parse_answers <- function(sheet, cells, rows, response, neither, scale, has_ties
   if (response == "rating") {
     return(list(value = rating_values(sheet, cells, rows, scale), rating_scale = scale))
   }
-  codes <- choice_codes(cells, has_ties)
+  found <- coded_values(cells)
+  codes <- choice_codes(found$distinct, has_ties)
+  refuse <- function(is_bad, problem) {
+    refuse_rows(sheet, if (any(is_bad)) is_bad[found$at], problem, rows)
+  }
   allowed <- c(1:2, if (!isFALSE(neither)) 4, if (isTRUE(neither)) c(0, 3))
-  refuse_rows(sheet, !codes %in% allowed, rows = rows, function(at) {
+  refuse(!codes %in% allowed, function(at) {
     paste0(
       "the choice is ", described(cells[at]), ", not 1 or 2. For a \"neither\" answer (3 or 0) ",
       "set `neither = TRUE`; for \"no preference\" use `pair_model(ties = TRUE)`; for other ",
@@ -66,12 +67,11 @@ parse_answers <- function(sheet, cells, rows, response, neither, scale, has_ties
     )
   })
   # A 0 may also be the other alternative, or a skipped question.
-  refuse_rows(sheet, codes == 0 & (!2 %in% codes || any(codes > 2)), rows = rows, function(at) {
+  refuse(codes == 0 & (!2 %in% codes || any(codes > 2)), function(at) {
     "it is not clear what 0 means. Code the alternatives 1 and 2, neither as 3, and skips as blank"
   })
-  list(
-    value = replace(codes, codes == 0L | codes == 4L, 3L), neither = neither %||% any(codes == 4)
-  )
+  values <- replace(codes, codes == 0L | codes == 4L, 3L)
+  list(value = values[found$at], neither = neither %||% any(codes == 4))
 }
 
 turned <- function(values, is_swapped, response) {

@@ -40,6 +40,10 @@ database_table <- function(file, fingerprint, partial = FALSE, copied = NULL) {
   person <- match(answers$id, people$id)
   table <- new_table(answers["id"], list(block = people$block[person]), answers[-1])
   names(table)[4] <- stored$study$response
+  if (any(grepl(" ", table$choice, fixed = TRUE))) {
+    table$would_take <- endsWith(table$choice, "yes")
+    table$choice <- substr(table$choice, 1, 1)
+  }
   if (all(is.na(table$seconds))) table$seconds <- NULL
   for (name in unique(stored$questions$name)) {
     own <- stored$details[stored$details$name == name, ]

@@ -61,7 +61,7 @@ posted_cells <- function(text, columns, most_rows) {
   arguments <- list(bytes = charToRaw(text), delimiter = ",", most_rows = most_rows + 2L)
   grid <- rs_read_rows(arguments)$value
   require_that(c(length(grid$widths) > 1, grid$widths == length(columns)), "answers")
-  cells <- t(matrix(without_formula_guard(grid$values)[grid$cells], length(columns)))
+  cells <- t(matrix(without_formula_guard(grid$cells), length(columns)))
   require_that(cells[1, ] == columns, "answers")
   `colnames<-`(cells[-1, , drop = FALSE], columns)
 }
@@ -78,6 +78,10 @@ posted_answers <- function(text, site) {
     nrow(cells) == length(numbers), setequal(cells[, "question"], numbers),
     setequal(cells[, "shown_as"], numbers)
   ), "answers")
+  if (survey$is_dual) {
+    cells[, 4] <- trimws(paste(cells[, 4], cells[, 5]))
+    cells <- cells[, -5, drop = FALSE]
+  }
   given <- cells[nzchar(cells[, 4]), , drop = FALSE]
   list(
     id = own[[1, "id"]], block = as.integer(own[1, "block"]),
@@ -116,7 +120,7 @@ posted_screening <- function(text, site) {
 checked_answers <- function(columns, site) {
   seconds <- if (site$settings$paged) columns[["seconds"]]
   require_that(c(
-    columns[[2]] %in% answer_values(site$survey), columns[["sides_swapped"]] %in% 0:1,
+    columns[[2]] %in% form_values(site$survey), columns[["sides_swapped"]] %in% 0:1,
     grepl("^[0-9]{1,9}(\\.[0-9]{1,3})?$", seconds)
   ), "answers")
   c(unname(columns[1:4]), list(as.double(seconds %||% NA)))

@@ -39,7 +39,18 @@ pair_fieldsets <- function(survey, source) {
     "\"><legend><strong>", survey$words$question, " <span class=\"number\">", survey$question,
     "</span>.</strong> ", survey$prompt, "</legend>\n", html_tables(survey, source),
     "\n<div class=\"answers ", layout %||% "under-columns", "\"", column_order(survey), ">",
-    do.call(paste0, unname(buttons)), "</div></fieldset>"
+    do.call(paste0, unname(buttons)), "</div>", if (survey$is_dual) follow_up_buttons(survey),
+    "</fieldset>"
+  )
+}
+
+follow_up_buttons <- function(survey) {
+  names <- paste0(pair_fields(survey$block, survey$question), "_take")
+  labels <- follow_up_labels(survey)
+  paste0(
+    "<div class=\"follow-up\" role=\"radiogroup\" aria-label=\"", survey$words$would_take, "\"><p>",
+    survey$words$would_take, "</p><div class=\"answers\">", radio_label(names, "yes", labels[1]),
+    radio_label(names, "no", labels[2]), "</div></div>"
   )
 }
 

@@ -58,7 +58,7 @@ form_settings <- function(d, survey, options, is_served = FALSE) {
   shuffle <- check_flag(options$shuffle, "shuffle")
   paged <- check_flag(options$paged, "paged")
   columns <- answer_file_columns(survey, paged)
-  accepted <- c(answer_values(survey), unlist(lapply(survey$people, `[`, c("kind", "choices"))))
+  accepted <- c(form_values(survey), unlist(lapply(survey$people, `[`, c("kind", "choices"))))
   c(stats::setNames(as.list(addresses), paste0("to_", names(addresses), recycle0 = TRUE)), list(
     shuffle = shuffle, swap = shuffle && has_free_sides(d), paged = paged, large = survey$is_large,
     parameter = if (!is.null(options$id_parameter)) {
@@ -91,8 +91,9 @@ inform_of_secrets <- function(survey, addresses, post, has_server) {
 
 answer_file_columns <- function(survey, paged) {
   c(
-    "id", "block", "question", if (is.null(survey$scale)) "choice" else "rating", "shown_as",
-    "sides_swapped", if (paged) "seconds", names(survey$people)
+    "id", "block", "question", if (is.null(survey$scale)) "choice" else "rating",
+    if (survey$is_dual) "would_take", "shown_as", "sides_swapped", if (paged) "seconds",
+    names(survey$people)
   )
 }
 

@@ -23,6 +23,7 @@ new_survey <- function(d, format, options) {
     profiles = survey_profiles(
       asked$design, rows, is.null(answers$scale), illustrations, format, words
     ),
+    is_dual = is_dual(d$model) && is.null(answers$scale),
     third_value = if (has_ties(d$model)) "tie" else "neither",
     fixed = c(unlist(d$model$status_quo), options$codes[[1]]),
     design = questions_fingerprint(d), escape = escape,
@@ -118,7 +119,7 @@ hidden_rows <- function(is_hidden, d, rows, is_choice) {
 
 warn_of_hidden_levels <- function(model, answers) {
   has_opt_out <- length(answers$answers) == 3 && is.null(model$status_quo) && !has_ties(model)
-  if (has_opt_out || length(model$interactions) > 0) {
+  if (has_opt_out || is_dual(model) || length(model$interactions) > 0) {
     warn(
       "overlap", "With an opt-out or interactions, the model takes respondents to weigh the ",
       "levels that `hide_overlap` leaves out. Use `shade_overlap` instead."
@@ -151,6 +152,17 @@ answer_values <- function(survey) {
   }
 }
 
+# The labels of the follow-up's answers, by their values.
+follow_up_labels <- function(survey) {
+  unlist(survey$words[c("yes", "no")])
+}
+
+# In the form, a dual response is one answer, such as "2 no".
+form_values <- function(survey) {
+  values <- answer_values(survey)
+  if (survey$is_dual) c(outer(values, c("yes", "no"), paste)) else values
+}
+
 # The names of the questions on a platform. That of a scale has its number of points, so that any
 # export can be read.
 question_names <- function(survey) {
@@ -164,6 +176,9 @@ survey_answers <- function(d, options) {
     abort_argument("alternatives", "two names", options$alternatives)
   }
   names <- vapply(options$alternatives, check_string, "", "alternatives", USE.NAMES = FALSE)
+  if (is_dual(d$model) && !is.null(options$neither)) {
+    abort("argument", "A dual response has no `neither`. Its wording is `would_take` in `words`.")
+  }
   if (is.null(options$scale)) {
     neither <- options$neither %||% third_called(design_model(d), "label")
     return(list(answers = c(names, if (!is.null(neither)) check_string(neither, "neither"))))

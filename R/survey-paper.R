@@ -6,6 +6,10 @@ answer_boxes <- function(labels) {
   paste(tick_box, labels, collapse = " &emsp; ")
 }
 
+follow_up_line <- function(survey) {
+  paste(survey$words$would_take, "&emsp;", answer_boxes(follow_up_labels(survey)))
+}
+
 scale_points <- function(survey) {
   paste0(survey$scale, " (", answer_values(survey), ")")
 }
@@ -37,6 +41,7 @@ markdown_lines <- function(survey) {
   } else {
     paste(tick_box, scale_points(survey), collapse = "  \n")
   }
+  if (survey$is_dual) answers <- paste0(answers, "\n\n", follow_up_line(survey))
   around_blocks(
     survey,
     paste0("### ", survey$heading, "\n\n", spaced(opening_paragraphs(survey, "**%s**"), "%s\n\n")),
@@ -53,7 +58,8 @@ markdown_lines <- function(survey) {
 # Up to seven points stand side by side, each in a cell of its own.
 html_answers <- function(survey) {
   if (is.null(survey$scale)) {
-    return(sprintf("<p%s>%s</p>", column_order(survey), answer_boxes(survey$answers)))
+    choice <- sprintf("<p%s>%s</p>", column_order(survey), answer_boxes(survey$answers))
+    return(paste0(choice, if (survey$is_dual) html_paragraphs(follow_up_line(survey))))
   }
   if (length(survey$scale) > 7) {
     return(html_paragraphs(paste(tick_box, scale_points(survey), collapse = "<br>")))

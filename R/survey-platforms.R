@@ -12,13 +12,20 @@ qualtrics_block <- function(name, questions) {
   if (length(questions) > 0) c(sprintf("[[Block:%s]]\n", name), questions)
 }
 
-# A scale's points carry their numbers, so that an export of labels can be read too.
+# A scale's points and a follow-up's answers carry their numbers, so that an export of labels can be
+# read too.
 qualtrics_lines <- function(survey) {
   labels <- paste0(seq_along(survey$scale), ": ", survey$scale, recycle0 = TRUE)
   pairs <- qualtrics_question(
     question_names(survey), paste0(html_paragraphs(survey$prompt), html_tables(survey)),
     if (is.null(survey$scale)) survey$answers else labels
   )
+  if (survey$is_dual) {
+    pairs <- paste0(pairs, "\n", qualtrics_question(
+      paste0(question_names(survey), "_take"), html_paragraphs(survey$words$would_take),
+      paste0(1:2, ": ", follow_up_labels(survey))
+    ))
+  }
   is_last <- c(survey$question[-1] == 1, TRUE)
   pairs <- paste0(pairs, ifelse(is_last, "", "\n[[PageBreak]]\n"))
   opening <- html_paragraphs(c(survey$introduction, glossary_entries(survey)))

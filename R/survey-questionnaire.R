@@ -78,7 +78,8 @@
 #' @param alternatives The names of the two alternatives.
 #' @param neither The label of a third answer, which is then coded 3. By default a third answer is
 #'   offered only if the design's model has one. Its label is then "Neither", "No preference" or
-#'   "Status quo", and a status quo also gets its own column in each question.
+#'   "Status quo", and a status quo also gets its own column in each question. A dual response has
+#'   its follow-up instead, whose wording is in `words`. In Sawtooth you must turn that on yourself.
 #' @param blocks The blocks to include. By default all.
 #' @param scale For ratings instead of choices. Give a number of points from 3 to 9, or the labels
 #'   of 3 to 21 points, from the strongest preference for the first alternative to the strongest for

@@ -4,6 +4,7 @@ default_words <- c(
   block = "Block", respondent = "Respondent", question = "Question", title = "Questionnaire",
   language = "en", agree = "I agree to take part", explanations = "What the terms mean",
   sample = "Sample", code = "Your code", start = "Start", forward = "Next", back = "Back",
+  would_take = "Would you really take it?", yes = "Yes", no = "No",
   progress = "{number} of {count}", required = "Please answer this to go on.",
   range = "Please give a number from {least} to {most}.", number = "Please give a number.",
   retype = paste(

@@ -135,6 +135,7 @@ xlsform_answers <- function(survey) {
   rbind(
     if (length(survey$consent) > 0) choice_list("consent", agreement, c("yes", "no")),
     choice_list("headings", survey$answers[seq_along(survey$profiles)]),
+    if (survey$is_dual) choice_list("take", follow_up_labels(survey), c("yes", "no")),
     choice_list("answers", survey$scale %||% survey$answers, values)
   )
 }
@@ -157,7 +158,12 @@ xlsform_pair <- function(at, name, survey) {
       label = c("\u2060", survey$names[shown]), appearance = "label",
       image = c(NA, survey$name_pictures[shown])
     ),
-    fields("select_one answers", name, label = survey$prompt, required = "yes")
+    fields("select_one answers", name, label = survey$prompt, required = "yes"),
+    if (survey$is_dual) {
+      fields(
+        "select_one take", paste0(name, "_take"), label = survey$words$would_take, required = "yes"
+      )
+    }
   )
   label <- paste(survey$words$question, survey$question[at])
   list(

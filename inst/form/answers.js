@@ -47,9 +47,10 @@ const questionNumber = (name) => name.match(/^B\d+_Q(\d+)$/)?.[1];
 // Each column is ours, or else a question about the respondent.
 function answerFile(state, columns, design) {
   const rows = state.pages.filter(questionNumber).map((name, at) => {
+    const [answer, taken = ""] = (state.answers[name] ?? "").split(" ");
     const own = new Map(Object.entries({
-      id: state.id, block: state.block, question: questionNumber(name), choice: state.answers[name] ?? "",
-      rating: state.answers[name] ?? "", shown_as: at + 1, sides_swapped: Number(state.swapped),
+      id: state.id, block: state.block, question: questionNumber(name), choice: answer, would_take: taken,
+      rating: answer, shown_as: at + 1, sides_swapped: Number(state.swapped),
       seconds: (state.seconds[name] || 0).toFixed(1), pairblock_design: design,
     }));
     return columns.map((column) => own.get(column) ?? state.answers[`about_${column}`] ?? "");

@@ -178,7 +178,7 @@ function turnByHistory(step) {
 
 function noteAnswer(question) {
   const [name, value] = [nameOf(question), answerTo(question)];
-  if (store.read().answers[name] !== value) store.note("answered", { name, value, time: Date.now() });
+  if (store.read().answers[name] !== value && !isHalfAnswered(question)) store.note("answered", { name, value, time: Date.now() });
 }
 
 function goOn() {

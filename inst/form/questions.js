@@ -8,10 +8,15 @@ const decimalMark = (input) => input.form.dataset.mark;
 const inRange = ({ dataset: { min = -Infinity, max = Infinity } }) => (x) => x >= Number(min) && x <= Number(max) && isFinite(x);
 const numberIn = (input) => typedNumber(input.value, decimalMark(input), inRange(input));
 
+// A dual response has two sets of buttons, and its answer is both values, such as "2 no".
+const hasFollowUp = (question) => question.querySelector(".follow-up") !== null;
+const checkedValues = (question) => all(question, ":checked").map(({ value }) => value);
+const isHalfAnswered = (question) => hasFollowUp(question) && checkedValues(question).length === 1;
+
 // Empty where there is none, or none that can be accepted.
 function answerTo(question) {
   const input = question.querySelector("input");
-  if (input.type === "radio") return question.querySelector(":checked")?.value ?? "";
+  if (input.type === "radio") return isHalfAnswered(question) ? "" : checkedValues(question).join(" ");
   if (!input.dataset.advice) return tidied(input.value);
   return inRange(input)(numberIn(input)) ? String(numberIn(input)) : "";
 }
@@ -19,7 +24,7 @@ function answerTo(question) {
 function showAnswer(question, answer = "") {
   if (answerTo(question) === answer) return;
   for (const input of all(question, "input")) {
-    if (input.type === "radio") input.checked = input.value === answer;
+    if (input.type === "radio") input.checked = (hasFollowUp(question) ? answer.split(" ") : [answer]).includes(input.value);
     else input.value = input.dataset.advice ? shownNumber(answer, decimalMark(input)) : answer;
   }
 }

@@ -178,6 +178,20 @@ function brokenWords() {
   return broken;
 }
 
+async function withADualResponse({ page, site, folder, name }) {
+  await start(page, `${site.origin}/dual.html?id=D`);
+  for (let done = 0; done < 6; done++) {
+    await tap(page, `${question} [value="2"]`);
+    await next(page);
+    await until(page, "Please answer this");
+    await tap(page, `${question} [value="${done % 2 ? "yes" : "no"}"]`);
+    if (done === 1) await page.reload().then(() => page.screenshot({ path: `${folder}/${name}-dual.png` }));
+    await next(page);
+  }
+  await until(page, "Thank you");
+  fs.writeFileSync(`${folder}/dual.csv`, site.posts.at(-1).answers);
+}
+
 async function onAPhone({ page, site, folder, name }) {
   for (const form of ["german", "longest", "prices", "sides", "arabic"]) {
     await page.goto(`${site.origin}/${form}.html`);
@@ -190,4 +204,4 @@ async function onAPhone({ page, site, folder, name }) {
 }
 
 run([byKeyboardOnOurServer, withBadLinks, overABadLine, screenedWithoutAServer, withALatePicture, onASharedDevice,
-  postedToOurServer, fromADisk, onAPhone]);
+  postedToOurServer, fromADisk, withADualResponse, onAPhone]);

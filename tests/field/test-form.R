@@ -61,6 +61,8 @@ for (browser in c("chromium", "firefox")) {
     serving <- list(d, at(paste0(browser, "-static.sqlite")), port = port, frame = environment())
     address <- paste0(do.call(local_server, c(serving, static))$address, "answers")
     do.call(write_questionnaire, c(list(d, at("static.html"), post_to = address), static))
+    dual <- as_pair_design(as.data.frame(d), model = pair_model(neither = "dual"))
+    write_questionnaire(dual, at("dual.html"), paged = TRUE, post_to = "http://ORIGIN/in")
     write_phone_forms(folder)
     saved <- function() list.files(folder, "^answers-.*csv$", full.names = TRUE)
     unlink(saved())
@@ -72,6 +74,7 @@ for (browser in c("chromium", "firefox")) {
       lapply(answers[[1]][1, c("id", "age", "kind", "more")], as.vector),
       list(id = odd_id, age = 71, kind = hostile[2], more = "=1+1, <b>")
     )
+    expect_identical(read_answers(dual, at("dual.csv"))$would_take, rep(c(FALSE, TRUE), 3))
     expect_gt(sum(answers[[1]]$seconds), 0)
     expect_lower_price_won(d, read_answers(d, serving[[2]]))
     expect_identical(check_answers(d, database)$passed, TRUE)

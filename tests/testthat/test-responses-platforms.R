@@ -34,13 +34,14 @@ test_that("Sawtooth's disqualified and empty respondents are set aside with a co
 test_that("Sawtooth's dual response is used as an opt-out, or named as left out", {
   d <- read_design(input("ferry-four.json"))
   table <- utils::read.csv(input("sawtooth-dual-response.csv"))
-  expect_message(forced <- read(d, table), "\"Ferry_Random1_none\", .* left out")
+  expect_message(forced <- read(d, table), "follow-up answers are left out")
   expect_identical(forced, read(d, table[1:7]))
   long <- choice_data(d, input("sawtooth-dual-response.csv"), neither = TRUE)
   expect_identical(long$alt[long$choice], c(ifelse(t(table[8:11]) == 2, 3L, t(table[4:7]))))
-  expect_refusal(read(d, table[-11], neither = TRUE), "responses", "no `ferry_random4_none`")
+  dual <- choice_data(as_pair_design(as.data.frame(d), model = pair_model(neither = "dual")), table)
+  expect_equal(sum(dual$choice), 4 * nrow(table) + sum(table[8:11] == 2))
   table$Ferry_Random2_none[3] <- 0
-  expect_refusal(read(d, table, neither = TRUE), "responses", "Row 3 .* not 1 or 2")
+  expect_refusal(read(d, table, neither = TRUE), "responses", "Row 3 .* 1 and 2")
 })
 
 test_that("answer columns may be numbered on through the blocks", {

@@ -1,5 +1,6 @@
 //! The logit among R + 1 alternatives. The indices are the utilities less that of the last, and an
-//! outcome is the alternative's share of the win.
+//! outcome is the alternative's share of the win. In a dual response that is not taken, the third wins,
+//! and so does one of the two against the other.
 
 use super::{Family, Layout, Moments, Term};
 use crate::model::logit::Choice;
@@ -18,6 +19,10 @@ impl<const R: usize> Family for Logit<R> {
     }
 
     fn terms(&self, outcomes: &[f64], add: &mut dyn FnMut(Term)) {
+        if matches!(outcomes, [a, b, third] if *third == 1.0 && a + b == 1.0) {
+            add(Term { case: 0, weight: 1.0, statistics: [0.0; 2] });
+            return self.terms(&outcomes[..2], add);
+        }
         let case = if outcomes.len() > R { 0 } else { WITHOUT_THIRD };
         let second = if outcomes.len() == 3 { outcomes[1] } else { 0.0 };
         add(Term { case, weight: 1.0, statistics: [outcomes[0], second] });

@@ -102,12 +102,17 @@ impl<'a, const R: usize> Questions<'a, R> {
         Moments { cumulant: found.cumulant, slopes: first(found.slopes), curvature }
     }
 
-    /// The moments at some coefficients, and the indices.
-    pub fn at(&self, question: usize, coefficients: &[f64]) -> (Moments<f64, R>, [f64; R]) {
+    pub fn indices(&self, question: usize, coefficients: &[f64]) -> [f64; R] {
         let mut indices = [0.0; R];
         for (column, row) in &self.all[question] {
             (0..R).for_each(|s| indices[s] += coefficients[*column] * row[s]);
         }
+        indices
+    }
+
+    /// The moments at some coefficients, and the indices.
+    pub fn at(&self, question: usize, coefficients: &[f64]) -> (Moments<f64, R>, [f64; R]) {
+        let indices = self.indices(question, coefficients);
         (self.moments(question, indices), indices)
     }
 }
