@@ -31,7 +31,7 @@ sampled <- function(fit, table) {
   fit$sigma <- if (ncol(run$draws) > length(own)) mean(run$draws[, -own])
   fit$posterior <- c(
     list(deviations = draws - rep(fit$coefficients, each = nrow(draws))),
-    run[c("r_hat", "effective", "iterations", "divergent")]
+    run[c("r_hat", "effective", "iterations")]
   )
   fit$vcov <- crossprod(fit$posterior$deviations) / (nrow(draws) - 1)
   means <- `colnames<-`(from_basis(run$own_means, plan$random$basis), fit$utility)
@@ -85,9 +85,8 @@ continued <- function(run, found, round) {
   chain <- function(draws) rep(seq_len(n_chains), each = nrow(draws) / n_chains)
   run$draws <- rbind(run$draws, found$draws)[order(c(chain(run$draws), chain(found$draws))), ]
   run$iterations <- run$iterations + found$iterations
-  for (name in c("own_means", "divergent")) {
-    run[[name]] <- run[[name]] + (found[[name]] - run[[name]]) * found$iterations / run$iterations
-  }
+  share <- found$iterations / run$iterations
+  run$own_means <- run$own_means + (found$own_means - run$own_means) * share
   run
 }
 

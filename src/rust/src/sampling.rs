@@ -48,7 +48,6 @@ fn sample_to_r(sample: Sample) -> Value {
         draws = sample.draws,
         own_means = sample.own_means,
         own_draws = Value::Bytes(bytes.collect()),
-        divergent = sample.divergent,
         state = record!(positions = positions, scales = scales, step = step, time = time)
     )
 }
@@ -57,7 +56,8 @@ fn sample_to_r(sample: Sample) -> Value {
 fn rs_start_sampler(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let (table, factors) = (arguments.table()?, arguments.factors()?);
+        let (mut table, factors) = (arguments.table()?, arguments.factors()?);
+        table.spell_out();
         let family = arguments.family(&table)?;
         let prior = prior(&arguments.fields("prior")?)?;
         let round = round(&arguments.fields("round")?)?;

@@ -55,8 +55,6 @@ pub struct Sample {
     pub own_means: Matrix,
     /// Draws of that matrix, one after another.
     pub own_draws: Vec<f32>,
-    /// The share of trajectories whose energy ran away.
-    pub divergent: f64,
     pub state: State,
 }
 
@@ -80,7 +78,6 @@ struct Kept {
     draws: Vec<f64>,
     own_sums: Vec<f64>,
     own_draws: Vec<f32>,
-    divergent: usize,
 }
 
 fn run<const R: usize>(density: &Density<R>, round: Round, control: &Control) -> Result<Sample> {
@@ -114,8 +111,6 @@ fn run<const R: usize>(density: &Density<R>, round: Round, control: &Control) ->
     Ok(Sample {
         draws: Matrix::from_vec(draws.len() / count, count, draws),
         own_means: Matrix::from_fn(people, columns, own_mean),
-        divergent: kept.iter().map(|own| own.divergent).sum::<usize>() as f64
-            / (CHAINS * iterations) as f64,
         own_draws: kept.into_iter().flat_map(|own| own.own_draws).collect(),
         state: State {
             positions: Matrix::from_vec(positions[0].len(), CHAINS, positions.concat()),
@@ -146,7 +141,7 @@ fn keep<const R: usize>(
     chain.rescale(&tuning.scales);
     for draw in 0..round.draws {
         for _ in 0..round.thinning {
-            kept.divergent += usize::from(chain.advance(tuning.step, tuning.time) < 1e-30);
+            chain.advance(tuning.step, tuning.time);
             control.advance(1);
             control.check()?;
         }

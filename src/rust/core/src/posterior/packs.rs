@@ -5,7 +5,7 @@ use crate::estimate::study::Study;
 use crate::family::logit::WITHOUT_THIRD;
 use crate::family::Family;
 use crate::util::arithmetic::ceil_div;
-use crate::util::lanes::{Lanes, Singles, WIDTH};
+use crate::util::lanes::{Lanes, Singles, LARGEST_SINGLE_EXPONENT, WIDTH};
 use crate::Matrix;
 
 /// One answer of each respondent. Those who gave fewer have a weight of 0.
@@ -125,7 +125,7 @@ impl<const R: usize> Slot<R> {
         let (largest, total) = if R == 1 {
             odds[0] = indices[0].exp();
             // Beyond the largest exponent, the cumulant is the index.
-            ((indices[0] + -25.0).larger(zero), odds[0] + 1.0)
+            ((indices[0] + -f64::from(LARGEST_SINGLE_EXPONENT)).larger(zero), odds[0] + 1.0)
         } else {
             let largest = indices[0].larger(indices[R - 1]).larger(zero);
             odds[0] = (indices[0] - largest).exp();

@@ -291,7 +291,7 @@ pub struct Singles(pub [f32; WIDTH]);
 arithmetic!(Singles, f32, WIDTH);
 
 /// Powers of e stay within this exponent, so that products of three are not denormal and slow.
-const LARGEST_SINGLE_EXPONENT: f32 = 25.0;
+pub const LARGEST_SINGLE_EXPONENT: f32 = 25.0;
 
 impl Singles {
     /// The quarters joined, and then their four lanes.
