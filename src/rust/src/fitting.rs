@@ -4,6 +4,7 @@ use extendr_api::prelude::*;
 use pairblock_core::estimate::factors::Factors;
 use pairblock_core::estimate::fit::Fit;
 use pairblock_core::estimate::loadings::Random;
+use pairblock_core::estimate::study::Numbering;
 use pairblock_core::estimate::table::{Answer, SparseRow, Table};
 use pairblock_core::estimate::{centring, fit, fitted, People, Plan};
 use pairblock_core::family::cumulative::{Cumulative, Link};
@@ -21,34 +22,68 @@ impl Fields {
     /// A matrix that R holds as the `row`, `column` and `value` of each entry.
     fn sparse(&self, name: &str) -> Result<Vec<SparseRow>> {
         let matrix = self.fields(name)?;
-        let entries = matrix.indices("column")?.into_iter().zip(matrix.numbers("value")?);
-        let mut rows = vec![vec![]; matrix.count("n_rows")?];
-        matrix.indices("row")?.into_iter().zip(entries).for_each(|(at, own)| rows[at].push(own));
+        let (places, mut sizes) = (matrix.integer_slice("row")?, vec![0; matrix.count("n_rows")?]);
+        places.iter().for_each(|&row| sizes[row as usize - 1] += 1);
+        let mut rows: Vec<SparseRow> = sizes.into_iter().map(Vec::with_capacity).collect();
+        let entries = matrix.integer_slice("column")?.iter().zip(matrix.number_slice("value")?);
+        for (&row, (&column, &value)) in places.iter().zip(entries) {
+            rows[row as usize - 1].push((column as usize - 1, value));
+        }
         rows.iter_mut().for_each(|row| row.sort_by_key(|entry| entry.0));
         Ok(rows)
     }
 
+    /// If it `merges`, a respondent's equal choices become one with their weights added.
     pub fn table(&self) -> Result<Table> {
         let table = self.fields("table")?;
-        let (respondents, sizes) = (table.indices("respondent")?, table.counts("n_alternatives")?);
-        let (counts, mut end) = (table.optional("count", Self::numbers)?, 0);
-        let answer = |(at, (&respondent, size)): (usize, (&usize, usize))| {
-            end += size;
-            Answer {
-                respondent,
-                rows: end - size..end,
-                weight: counts.as_ref().map_or(1.0, |all| all[at]),
-            }
-        };
-        let even = || vec![1.0; respondents.iter().max().map_or(0, |last| last + 1)];
+        let (respondents, sizes) =
+            (table.integer_slice("respondent")?, table.integer_slice("n_alternatives")?);
+        let (profiles, outcomes) =
+            (table.integer_slice("profile")?, table.number_slice("outcome")?);
+        let even = || vec![1.0; respondents.iter().max().map_or(0, |&last| last as usize)];
         let mut whole = Table {
-            answers: respondents.iter().zip(sizes).enumerate().map(answer).collect(),
-            profiles: table.indices("profile")?,
-            outcomes: table.numbers("outcome")?,
             regressors: table.sparse("regressors")?,
             columns: table.fields("regressors")?.get("names")?.len(),
             weights: table.optional("weights", Self::numbers)?.unwrap_or_else(even),
+            ..Default::default()
         };
+        if let Some(own) = table.optional("restraints", Self::fields)? {
+            whole.restraints =
+                own.sparse("rows")?.into_iter().zip(own.numbers("precision")?).collect();
+        }
+        let (counts, merges) =
+            (table.number_slice("count").ok(), self.optional("merges", Self::flag)?);
+        if merges != Some(true) {
+            whole.answers.reserve(sizes.len());
+            whole.profiles.reserve(profiles.len());
+            whole.outcomes.reserve(profiles.len());
+        }
+        let (mut known, mut end) = (Numbering::default(), 0);
+        for (at, (&respondent, &size)) in respondents.iter().zip(sizes).enumerate() {
+            let (rows, weight) = (end..end + size as usize, counts.map_or(1.0, |all| all[at]));
+            let (shown, given) = (&profiles[rows.clone()], &outcomes[rows.clone()]);
+            end = rows.end;
+            if merges == Some(true) {
+                // Shares of a win are halves, and no table has a billion profiles.
+                let halves = given.iter().fold(1, |key, &share| 4 * key + (2.0 * share) as u128);
+                let key = shown
+                    .iter()
+                    .fold(halves << 28 | respondent as u128, |key, &own| key << 30 | own as u128);
+                if let Some(same) = whole.answers.get_mut(known.of(key)) {
+                    same.weight += weight;
+                    continue;
+                }
+            }
+            let rows = whole.profiles.len()..whole.profiles.len() + shown.len();
+            whole.answers.push(Answer { respondent: respondent as usize - 1, rows, weight });
+            whole.profiles.extend(shown.iter().map(|&own| own as usize - 1));
+            whole.outcomes.extend(given);
+        }
+        if table.optional("adjustments", Self::fields)?.is_some() {
+            let column =
+                |_: &str, own: &Robj| own.as_real_vector().ok_or_else(|| malformed("adjustments"));
+            whole.adjustments = table.each("adjustments", column)?;
+        }
         if let Some(shown) = self.optional("shown", Self::numbers)? {
             whole.remove_own_bias(&shown);
         }
@@ -93,6 +128,7 @@ impl Fields {
             Some(count) => {
                 People::Classes { count, membership: self.fields("table")?.matrix("membership")? }
             }
+            None if self.optional("is_explained", Self::flag)? == Some(true) => People::Explained,
             None => People::Alike { is_penalised: self.flag("is_penalised")? },
         })
     }
@@ -163,6 +199,7 @@ fn fit_to_r(fit: Fit) -> Value {
             draws = own.draws
         )),
         sigma = fit.sigma,
+        remainder = fit.remainder,
         covariance_slopes = Value::list(fit.covariance_slopes)
     )
 }

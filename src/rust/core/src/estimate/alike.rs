@@ -18,6 +18,7 @@ use super::newton::{maximise, Aim, Evaluation, Maximum};
 use super::separation::{inestimable, Separation};
 use super::study::{Study, Total};
 use super::table::RowSum;
+use crate::family::Moments;
 use crate::model::question::inner;
 use crate::util::inverse::invert;
 use crate::{Control, Matrix, Result};
@@ -26,9 +27,8 @@ use crate::{Control, Matrix, Result};
 const TOLERANCE: f64 = 1e-16;
 const SPARSE_TOLERANCE: f64 = 1e-13;
 
-/// In a sparse fit this ridge gives separated answers a maximum, far out, with at least this variance.
-const RIDGE: f64 = 1e-9;
-const SEPARATED_VARIANCE: f64 = 1e4;
+/// In a sparse fit this ridge gives separated answers a maximum, far out.
+pub const RIDGE: f64 = 1e-9;
 
 pub struct Alike<'a, const R: usize> {
     pub study: &'a Study<'a, R>,
@@ -41,13 +41,26 @@ pub type Found<'a, T, const R: usize> = Maximum<T, Information<'a, R>>;
 impl<'a, const R: usize> Alike<'a, R> {
     /// The log-likelihood less half of `ridge` times the squares of the utility's coefficients.
     pub fn evaluate(&self, at: &[f64], ridge: f64) -> Result<Evaluation<(), Information<'a, R>>> {
+        let questions = self.study.questions();
+        self.evaluate_by(at, ridge, 1.0, |question, indices| questions.moments(question, indices))
+    }
+
+    /// The same with the restraints times a `strength`, and other `moments` of a question's indices.
+    pub fn evaluate_by(
+        &self,
+        at: &[f64],
+        ridge: f64,
+        strength: f64,
+        moments: impl Fn(usize, [f64; R]) -> Moments<f64, R>,
+    ) -> Result<Evaluation<(), Information<'a, R>>> {
         self.control.check()?;
         let (questions, utilities) = (self.study.questions(), self.study.utilities);
         let ridge = DVector::from_fn(at.len(), |k, _| if k < utilities { ridge } else { 0.0 });
         let mut gradient = DVector::from_fn(at.len(), |k, _| -ridge[k] * at[k]);
         let (mut value, mut magnitude) = (0.5 * gradient.dot(&DVector::from_column_slice(at)), 0.0);
         let term = |&Total { question, weight, statistics }: &Total<R>| {
-            let (moments, indices) = questions.at(question, at);
+            let indices = questions.indices(question, at);
+            let moments = moments(question, indices);
             value += inner(statistics, indices) - weight * moments.cumulant;
             magnitude += (weight * moments.cumulant).abs();
             let residuals = std::array::from_fn(|s| statistics[s] - weight * moments.slopes[s]);
@@ -56,7 +69,17 @@ impl<'a, const R: usize> Alike<'a, R> {
                 .for_each(|&(k, row)| gradient[k] += inner(residuals, row));
             (&questions.all[question], moments.curvature.map(|row| row.map(|entry| weight * entry)))
         };
-        let terms = self.study.totals.iter().map(term).collect();
+        let mut terms = Vec::with_capacity(self.study.totals.len() + self.study.restraints.len());
+        terms.extend(self.study.totals.iter().map(term));
+        for (row, precision) in &self.study.restraints {
+            let (gap, mut weights) =
+                (row.iter().map(|(k, x)| x[0] * at[*k]).sum::<f64>(), [[0.0; R]; R]);
+            weights[0][0] = strength * precision;
+            value -= 0.5 * weights[0][0] * gap * gap;
+            magnitude += weights[0][0].abs() * gap * gap;
+            row.iter().for_each(|(k, x)| gradient[*k] -= weights[0][0] * gap * x[0]);
+            terms.push((row, weights));
+        }
         let curvature =
             Information { terms, ridge, sparse: self.is_sparse.then_some(self.control) };
         let evaluation = Evaluation::exact(value, gradient, curvature, ());
@@ -69,8 +92,11 @@ impl<'a, const R: usize> Alike<'a, R> {
         ridge: f64,
         aim: &Aim,
     ) -> Result<Found<'a, (), R>> {
-        let origin = || [vec![0.0; self.study.utilities], self.study.family.start()].concat();
-        maximise(|at, _| self.evaluate(at, ridge), from.unwrap_or_else(origin), aim)
+        maximise(|at, _| self.evaluate(at, ridge), from.unwrap_or_else(|| self.origin()), aim)
+    }
+
+    pub fn origin(&self) -> Vec<f64> {
+        [vec![0.0; self.study.utilities], self.study.family.start()].concat()
     }
 
     /// If the answers are separated, the maximum lies far along the way up.
@@ -112,12 +138,10 @@ impl<'a, const R: usize> Alike<'a, R> {
         } else {
             matrix = covariance(&matrix, &Aim::exactly(size, 0.0).holding(&separation.held).free);
         }
-        let mut fit = self.finished(&found, matrix).separated_by(&separation, study);
+        let fit = self.finished(&found, matrix).separated_by(&separation, study);
         if study.family.unit().is_none() {
-            let is_open =
-                |&k: &usize| self.is_sparse && fit.unit_errors[k].powi(2) > SEPARATED_VARIANCE;
-            fit.separated.extend((0..study.utilities).filter(is_open).collect::<Vec<usize>>());
-            return Ok(fit.rescaled(&study.units));
+            return Ok(if self.is_sparse { fit.with_open_columns(study) } else { fit }
+                .rescaled(&study.units));
         }
         let variance = (found.at[size] * study.units[size]).recip();
         let factors: Vec<f64> = study.units.iter().map(|unit| unit * variance).collect();

@@ -128,7 +128,9 @@ impl<const R: usize> Information<'_, R> {
 
 impl<const R: usize> Curvature for Information<'_, R> {
     fn step(&self, gradient: &DVector<f64>, free: &[usize], damping: f64) -> DVector<f64> {
-        let Some(control) = self.sparse else {
+        // With very many questions, one dense matrix costs less than the rounds.
+        let Some(control) = self.sparse.filter(|_| gradient.len().pow(3) > 50 * self.terms.len())
+        else {
             let matrix = self.dense(gradient.len()) + Matrix::from_diagonal(&self.ridge);
             return matrix.step(gradient, free, damping);
         };

@@ -7,6 +7,9 @@ use super::study::Study;
 use super::table::SparseRow;
 use crate::Matrix;
 
+/// A sparse fit leaves a separated column at least this variance.
+const SEPARATED_VARIANCE: f64 = 1e4;
+
 /// The parameters are those of the utility (for each class), the family's own, those of the people, and
 /// the logarithms of any factors. What does not apply to a fit is empty.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +36,8 @@ pub struct Fit {
     pub simulation: Option<Simulation>,
     /// The standard deviation of the noise in ratings.
     pub sigma: Option<f64>,
+    /// That of the remainders, if the restraints are random.
+    pub remainder: Option<f64>,
     /// Under REML, the derivative of the means' covariance by each loading and by ln σ.
     pub covariance_slopes: Vec<Matrix>,
 }
@@ -68,6 +73,12 @@ impl Fit {
         self.directions = Matrix::from_fn(study.utilities, separation.held.len(), entry);
         self.separated.extend((0..study.utilities).filter(|&k| separation.involves(k)));
         self
+    }
+
+    /// A sparse fit with the columns in which its answers are separated.
+    pub fn with_open_columns<const R: usize>(self, study: &Study<R>) -> Self {
+        let is_open = |&k: &usize| self.unit_errors[k].powi(2) > SEPARATED_VARIANCE;
+        Self { separated: (0..study.utilities).filter(is_open).collect(), ..self }
     }
 
     /// The fit for parameters that are each multiplied by a factor.

@@ -17,6 +17,7 @@ pub fn probabilities(
     draws: &Matrix,
     control: &Control,
 ) -> Result<Vec<f64>> {
+    table.spell_out();
     table.weights = vec![1.0; table.answers.len()];
     table
         .answers

@@ -3,6 +3,7 @@
 //! A fit is one [`Family`], one kind of [`People`], and any [`Factors`] on the coefficients. All of them
 //! go through [`newton::maximise`].
 
+pub mod adjusted;
 pub mod alike;
 pub mod centring;
 pub mod classes;
@@ -17,6 +18,7 @@ pub mod newton;
 pub mod penalty;
 pub mod pools;
 pub mod raters;
+pub mod remainder;
 pub mod separation;
 pub mod study;
 pub mod table;
@@ -36,6 +38,8 @@ pub enum People {
     Alike {
         is_penalised: bool,
     },
+    /// Alike, where the size of the table's restraints is to be estimated.
+    Explained,
     Tastes(Random),
     /// `membership` has a row for each respondent, with a constant and whatever explains their class.
     Classes {
@@ -70,9 +74,22 @@ pub fn fit(table: &Table, family: &dyn Family, plan: &Plan, control: &Control) -
 fn fit_of_rank<const R: usize>(
     table: &Table,
     family: &dyn Family,
-    Plan { people, factors, centred }: &Plan,
+    plan @ Plan { people, factors, centred }: &Plan,
     control: &Control,
 ) -> Result<Fit> {
+    if !table.adjustments.is_empty() {
+        let is_plain = matches!(people, People::Alike { is_penalised: false })
+            && factors.values.is_empty()
+            && table.restraints.is_empty();
+        if let Some(fit) =
+            is_plain.then(|| adjusted::fit::<R>(table, family, control)).transpose()?.flatten()
+        {
+            return Ok(fit);
+        }
+        let mut table = table.clone();
+        table.spell_out();
+        return fit_of_rank::<R>(&table, family, plan, control);
+    }
     let freedom =
         table.answers.iter().map(|answer| answer.weight).sum::<f64>() - table.columns as f64;
     ErrorKind::Inestimable.unless(family.unit().map_or(true, |unit| unit > 0.0), || {
@@ -84,10 +101,11 @@ fn fit_of_rank<const R: usize>(
         pools::level(&random.pools, &mut units);
     }
     let study = study.in_units(units);
-    let is_plain = matches!(people, People::Alike { .. }) && factors.values.is_empty();
+    let are_alike = matches!(people, People::Alike { .. } | People::Explained);
+    let is_plain = are_alike && factors.values.is_empty();
     let alike = Alike {
         study: &study,
-        is_sparse: is_plain && (*centred > 0 || study.is_sparse()),
+        is_sparse: is_plain && (*centred > 0 || study.is_sparse() || !table.restraints.is_empty()),
         control,
     };
     if !alike.is_sparse {
@@ -97,7 +115,7 @@ fn fit_of_rank<const R: usize>(
     ErrorKind::Inestimable.unless(family.unit().is_none() || freedom >= 1.0, || {
         "There are too few ratings to estimate their error. Add respondents.".into()
     })?;
-    if !matches!(people, People::Alike { .. }) {
+    if !are_alike {
         limits::MIXED_ANSWERS
             .check(table.answers.iter().filter(|answer| answer.weight > 0.0).count())?;
     }
@@ -108,6 +126,7 @@ fn fit_of_rank<const R: usize>(
                 expected.as_deref().map(|own| Study::new(table, own).in_units(study.units.clone()));
             penalty::fit(&alike, other.as_ref().unwrap_or(&study))
         }
+        People::Explained => remainder::fit(&alike),
         People::Alike { .. } if is_plain => alike.fit(),
         People::Alike { .. } => {
             classes::fit(&alike, (1, &Matrix::zeros(table.weights.len(), 0)), factors)

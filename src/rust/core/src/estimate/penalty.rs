@@ -13,6 +13,7 @@ use super::alike::Alike;
 use super::curvature::Information;
 use super::fit::Fit;
 use super::newton::{maximise, Aim, Evaluation};
+use super::remainder::of_indices;
 use super::separation::inestimable;
 use super::study::Study;
 use crate::model::question::{inner, Square};
@@ -34,6 +35,11 @@ pub fn fit<const R: usize>(alike: &Alike<R>, expected: &Study<R>) -> Result<Fit>
     let start = alike.maximise(None, RIDGE, &Aim::exactly(size, 0.01))?.at;
     let objective = |at: &[f64], _| evaluate(alike, expected, at);
     let mut found = maximise(objective, start, &Aim::exactly(size, TOLERANCE))?;
+    if !found.has_converged {
+        // With a few answers for each parameter the penalty is nearly flat in places, and steps are short.
+        found =
+            maximise(objective, found.at, &Aim { most_steps: 2000, ..Aim::exactly(size, 1e-7) })?;
+    }
     let (covariance, value) = found.evaluation.rest.take().ok_or_else(|| inestimable(vec![]))?;
     found.evaluation.value = value;
     Ok(alike.finished(&found, covariance).rescaled(&alike.study.units))
@@ -54,11 +60,7 @@ fn evaluate<'a, const R: usize>(
         return Ok(Evaluation::exact(f64::NAN, gradient, curvature, None));
     };
     for (total, (question, weights)) in expected.totals.iter().zip(information.terms) {
-        let mut of_indices: Square<f64, R> = [[0.0; R]; R];
-        for ((i, a), (j, b)) in question.iter().flat_map(|a| question.iter().map(move |b| (a, b))) {
-            let entry = covariance[(*j, *i)];
-            (0..R * R).for_each(|st| of_indices[st / R][st % R] += a[st / R] * entry * b[st % R]);
-        }
+        let of_indices = of_indices(question, &covariance);
         let (moments, indices) = questions.at(total.question, at);
         let leverage =
             |own: Square<f64, R>| (0..R).map(|s| inner(own[s], of_indices[s])).sum::<f64>();

@@ -38,6 +38,8 @@ pub struct Study<'a, const R: usize> {
     pub weights: &'a [f64],
     /// For each question, over the weighted respondents.
     pub totals: Vec<Total<R>>,
+    /// Those of the table, in the first index.
+    pub restraints: Vec<(Question<R>, f64)>,
     /// What each column was multiplied by, and so what turns its coefficient back.
     pub units: Vec<f64>,
     /// How many of the columns are the table's.
@@ -45,7 +47,7 @@ pub struct Study<'a, const R: usize> {
 }
 
 /// Numbers keys in the order in which they first come.
-pub struct Numbering<Key>(HashMap<Key, usize, RandomState>);
+pub struct Numbering<Key>(HashMap<Key, u32, RandomState>);
 
 impl<Key> Default for Numbering<Key> {
     fn default() -> Self {
@@ -54,9 +56,13 @@ impl<Key> Default for Numbering<Key> {
 }
 
 impl<Key: Hash + Eq> Numbering<Key> {
+    fn with_room(keys: usize) -> Self {
+        Self(HashMap::with_capacity_and_hasher(keys, RandomState::default()))
+    }
+
     pub fn of(&mut self, key: Key) -> usize {
-        let next = self.0.len();
-        *self.0.entry(key).or_insert(next)
+        let next = self.0.len() as u32;
+        *self.0.entry(key).or_insert(next) as usize
     }
 }
 
@@ -81,11 +87,13 @@ pub fn row_numbers(matrix: &Matrix) -> Vec<usize> {
 impl<'a, const R: usize> Study<'a, R> {
     /// In the table's own units.
     pub fn new(table: &'a Table, family: &'a dyn Family) -> Self {
-        let (mut profiles, mut asked) = (Numbering::default(), Numbering::default());
+        let room = table.regressors.len();
+        let (mut profiles, mut asked) = (Numbering::with_room(room), Numbering::with_room(room));
         let distinct: Vec<usize> =
             table.regressors.iter().map(|row| profiles.of(Entries(row))).collect();
         let (mut questions, mut cases, mut totals) = (vec![], vec![], Vec::<Total<R>>::new());
         let mut respondents = vec![Vec::<Total<R>>::new(); table.weights.len()];
+        let is_lone = table.weights == [1.0];
         for answer in &table.answers {
             let (first, count) = (answer.rows.start, answer.rows.len());
             let mut rows = [first, first + 1, answer.rows.end - 1];
@@ -108,9 +116,18 @@ impl<'a, const R: usize> Study<'a, R> {
                 let (total, times) = (&mut totals[question], table.weights[answer.respondent]);
                 total.weight += times * weight;
                 (0..R).for_each(|s| total.statistics[s] += times * statistics[s]);
-                respondents[answer.respondent].push(Total { question, weight, statistics });
+                if !is_lone {
+                    respondents[answer.respondent].push(Total { question, weight, statistics });
+                }
             });
         }
+        if is_lone {
+            respondents[0].clone_from(&totals);
+        }
+        let restraint = |(row, precision): &(SparseRow, f64)| {
+            let layout = Layout { utilities: [[1.0, 0.0], [0.0; 2], [0.0; 2]], own: [None; 2] };
+            (encoded([row, &vec![], &vec![]], layout, table.columns), *precision)
+        };
         respondents.iter_mut().for_each(|own| own.sort_by_key(|total| total.question));
         let (units, weights) =
             (vec![1.0; table.columns + family.start().len()], &table.weights[..]);
@@ -121,6 +138,7 @@ impl<'a, const R: usize> Study<'a, R> {
             respondents,
             weights,
             totals,
+            restraints: table.restraints.iter().map(restraint).collect(),
             units,
             utilities: table.columns,
         }
@@ -144,12 +162,19 @@ impl<'a, const R: usize> Study<'a, R> {
         if !self.is_sparse() {
             counts.fill(all);
         }
+        // A column that no answer has takes its unit from the restraints.
+        let (is_unasked, held) =
+            (squares.iter().map(|&own| own == 0.0).collect::<Vec<_>>(), &self.restraints);
+        for (k, row) in held.iter().flat_map(|own| &own.0).filter(|entry| is_unasked[entry.0]) {
+            (squares[*k], counts[*k]) = (squares[*k].max(row[0] * row[0]), 1.0);
+        }
         let unit = |(count, square): (&f64, f64)| if square > 0.0 { count / square } else { 1.0 };
         counts.iter().zip(squares).map(unit).map(f64::sqrt).collect()
     }
 
     pub fn in_units(mut self, mut units: Vec<f64>) -> Self {
-        for (column, row) in self.questions.iter_mut().flatten() {
+        let restraints = self.restraints.iter_mut().map(|own| &mut own.0);
+        for (column, row) in self.questions.iter_mut().chain(restraints).flatten() {
             row.iter_mut().for_each(|entry| *entry *= units[*column]);
         }
         // The family has divided its outcomes too.
@@ -223,7 +248,11 @@ impl<'a, const R: usize> Study<'a, R> {
 }
 
 /// The family's own parameters follow the table's `columns`.
-fn encoded<const R: usize>(shown: [&SparseRow; 3], layout: Layout, columns: usize) -> Question<R> {
+pub fn encoded<const R: usize>(
+    shown: [&SparseRow; 3],
+    layout: Layout,
+    columns: usize,
+) -> Question<R> {
     let mut question: Question<R> = Vec::with_capacity(shown[0].len() + shown[1].len() + R - 1);
     for (regressors, multiples) in shown.iter().zip(layout.utilities).filter(|x| x.1 != [0.0; 2]) {
         question.extend(

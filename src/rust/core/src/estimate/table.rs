@@ -23,6 +23,11 @@ pub struct Table {
     pub columns: usize,
     /// What each respondent counts for, with a mean of 1.
     pub weights: Vec<f64>,
+    /// Combinations of the coefficients that are held near zero, each with its precision.
+    pub restraints: Vec<(SparseRow, f64)>,
+    /// For each of the last columns, what each answer's first alternative has more than its second. A
+    /// third lies halfway. A study needs them to be [spelled out](Self::spell_out).
+    pub adjustments: Vec<Vec<f64>>,
 }
 
 impl Table {
@@ -45,6 +50,24 @@ impl Table {
         self.regressors.extend([difference, vec![]]);
     }
 
+    pub fn first_adjusted(&self) -> usize {
+        self.columns - self.adjustments.len()
+    }
+
+    /// Moves the adjustments into the regressors.
+    pub fn spell_out(&mut self) {
+        let (first, columns) = (self.first_adjusted(), std::mem::take(&mut self.adjustments));
+        for (at, answer) in self.answers.iter().enumerate().filter(|_| !columns.is_empty()) {
+            for (row, share) in answer.rows.clone().step_by(2).zip([1.0, 0.5]) {
+                let added = (first..).zip(columns.iter().map(|column| share * column[at]));
+                let own =
+                    self.regressors[self.profiles[row]].iter().copied().chain(added).collect();
+                self.profiles[row] = self.regressors.len();
+                self.regressors.push(own);
+            }
+        }
+    }
+
     /// The numbers of each respondent's answers.
     pub fn by_respondent(&self) -> Vec<Vec<usize>> {
         let mut own = vec![vec![]; self.weights.len()];
@@ -58,6 +81,7 @@ impl Table {
     /// Centring the regressors would fill them in. But the centred squares are the plain ones less
     /// (Σe)²/n, so each rater gets one more answer, their sum over √n, with a weight of -1.
     pub fn remove_own_bias(&mut self, shown: &[f64]) {
+        self.spell_out();
         let mut sum = RowSum::new(self.columns);
         for (respondent, own) in self.by_respondent().into_iter().enumerate() {
             let (mut count, mut total) = (0.0, 0.0);

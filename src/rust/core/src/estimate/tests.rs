@@ -5,7 +5,7 @@ use super::factors::Factors;
 use super::loadings::Random;
 use super::study::Study;
 use super::table::Table;
-use super::{centring, fit, mixed, People, Plan};
+use super::{adjusted, centring, fit, mixed, People, Plan};
 use crate::family::cumulative::{Cumulative, Link};
 use crate::family::logit::Logit;
 use crate::family::normal::Normal;
@@ -195,4 +195,26 @@ fn the_sandwich_in_strips_is_the_product_of_its_matrices() {
     });
     let found = centring::sandwich(&bread, &scores, centred, &Control::new(2)).unwrap();
     assert!((found - &bread * dense.tr_mul(&dense) * &bread).amax() < 1e-9);
+}
+
+#[test]
+fn the_fast_path_for_adjustments_gives_the_general_fit() {
+    let (control, mut rng) = (Control::new(1), Rng::new(1));
+    for kind in [Kind::Choice, Kind::Grade] {
+        let answers: Vec<_> = latent_answers(false).into_iter().cycle().take(12_000).collect();
+        let mut table = kind.table(&answers);
+        table.adjustments = vec![answers.iter().map(|own| 30.0 * rng.share() + own.2).collect()];
+        table.columns += 1;
+        table.weights.iter_mut().for_each(|weight| *weight = 0.5 + rng.share());
+        let family = kind.family(&table);
+        let of_rank = if family.rank() == 1 { adjusted::fit::<1> } else { adjusted::fit::<2> };
+        let fast = of_rank(&table, &*family, &control).unwrap().unwrap();
+        table.spell_out();
+        let general = fit(&table, &*family, &Plan::default(), &control).unwrap();
+        assert!(fast.parameters.iter().zip(&general.parameters).all(|(a, b)| (a - b).abs() < 1e-6));
+        assert!((fast.covariance - &general.covariance).amax() < 1e-6 * general.covariance.amax());
+        assert!(fast.sparse_scores[7]
+            .iter()
+            .all(|&(k, own)| (own - general.scores[(7, k)]).abs() < 1e-2));
+    }
 }

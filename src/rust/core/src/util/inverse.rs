@@ -62,3 +62,16 @@ pub fn invert(matrix: &mut Matrix, control: &Control) -> Result<Option<f64>> {
     matrix.fill_upper_triangle_with_lower_triangle();
     Ok(Some(log_determinant))
 }
+
+/// Adds `left` times the transpose of `right`, on threads if it is large.
+pub fn add_product(matrix: &mut Matrix, left: &Matrix, right: &Matrix, control: &Control) {
+    let (size, step) = (matrix.nrows(), 384);
+    let strips: Vec<_> = matrix.as_mut_slice().chunks_mut(size * step).map(Mutex::new).collect();
+    let update = |at: usize, _: &dyn Fn() -> bool| {
+        let mut strip = strips[at].lock().unwrap_or_else(PoisonError::into_inner);
+        let count = strip.len() / size;
+        let across = right.rows(at * step, count).transpose();
+        DMatrixViewMut::from_slice(&mut strip, size, count).gemm(1.0, left, &across, 1.0);
+    };
+    control.batch(strips.len(), size > 500, update, |_| false);
+}
