@@ -34,7 +34,7 @@ anova.pair_fit <- function(object, ..., cluster = NULL, vcov = NULL, test = NULL
   if (length(fits) == 1) {
     return(wald_table(as_gains(on_testing_scale(with_errors(object, cluster, vcov)))))
   }
-  for (fit in fits) refuse_if_bayesian(fit, "a likelihood's tests and criteria")
+  for (fit in fits) require_likelihood(fit, "a likelihood's tests and criteria")
   if (!is.null(vcov)) abort("argument", "A comparison of fits takes `cluster`, but no `vcov`.")
   fits <- lapply(fits, with_errors, cluster %||% is_clustered(largest_fit(fits)))
   Map(check_nested_fits, fits[-length(fits)], fits[-1])
@@ -48,7 +48,7 @@ anova_table <- function(columns, rows, heading) {
 
 # The coefficients of each term, in all classes.
 tested_terms <- function(fit) {
-  names <- c(fit$utility, fit$covariates$products$name)
+  names <- c(fit$utility, added_regressors(fit))
   by_class <- matrix(names_of_roles(fit, "utility"), length(names))
   shifts <- fit$covariates$shifts$name
   own <- lapply(fit_terms(fit), function(term) c(by_class[match(term$columns, names), ]))

@@ -27,7 +27,7 @@ tidy.pair_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., cluster =
 glance.pair_fit <- function(x, ...) {
   warn_of_dots(...)
   measures <- fit_measures(check_fit(x))
-  if (is_bayesian(x)) {
+  if (is_bayesian(x) || is_explained(x)) {
     return(new_table(list(nobs = x$n_answers, n_respondents = x$n_respondents), measures))
   }
   criteria <- lapply(

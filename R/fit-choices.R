@@ -16,8 +16,11 @@ answer_scores.choice_alike <- function(fit) {
     table$outcome[first_rows(table) + pmin(sides[at], table$n_alternatives) - 1]
   }
   squares <- function(x) rowSums((x %*% fit$vcov) * x)
+  # A dual response that is not taken has a forced choice too.
+  is_forced <- group_sums(table$outcome, row_answers(table)) > 1
+  forced <- x[[1]] * is_forced * stats::plogis(utilities[, 1])
   list(
-    scores = over_sides(function(at) x[[at]] * outcomes(at)) - expected,
+    scores = over_sides(function(at) x[[at]] * outcomes(at)) - expected - forced,
     leverages = function() {
       (over_sides(function(at) probabilities[, at] * squares(x[[at]])) - squares(expected)) /
         (table$n_alternatives - 1)
@@ -31,10 +34,14 @@ answer_probabilities.choice <- function(fit, utilities) logit_probabilities(util
 #' @export
 fit_measures.choice <- function(fit) {
   table <- fit$table
-  weights <- table_counts(table) * (table$weights[table$respondent] %||% 1)
+  weights <- answer_weights(table) * (table$weights[table$respondent] %||% 1)
   at_random <- -if (is.null(table)) fit$n_answers * log(2 + length(third_name(fit$model))) else sum(
     weights * log(table$n_alternatives)
   )
+  if (is_dual(fit$model)) {
+    forced <- group_sums(table$outcome, row_answers(table)) - 1
+    at_random <- at_random - log(2) * sum(weights * forced)
+  }
   list(mcfadden_r2 = 1 - fit$log_likelihood / at_random)
 }
 

@@ -25,7 +25,7 @@ error_excess <- function(fit) {
 # A judge's choices hang together only through the items that they share. Where few do, plain errors
 # hold, and clustered ones are too small for items that nearly always won or lost.
 are_unrelated_contests <- function(fit) {
-  is_plain <- length(c(fit$covariates, fit$plan$scale_by)) == 0 && !fit$model$position
+  is_plain <- length(c(fit$covariates, fit$plan$scale_by, fit$adjust)) == 0 && !fit$model$position
   if (!is_plain || fit$response != "choice" || !is_bradley_terry(fit$model)) {
     return(FALSE)
   }
@@ -38,7 +38,9 @@ are_unrelated_contests <- function(fit) {
 # what to call them. With neither, it keeps those that `fit_pairs()` chose.
 with_errors <- function(fit, cluster, vcov = NULL) {
   fit <- check_fit(fit)
-  if (!is.null(vcov) || isTRUE(cluster)) refuse_if_bayesian(fit, "other standard errors")
+  check_supported(
+    "a Bayesian fit" = is_bayesian(fit), "other standard errors" = !is.null(vcov) || isTRUE(cluster)
+  )
   if (!is.null(vcov)) {
     if (isTRUE(cluster)) abort("argument", "Give `cluster` or `vcov`, not both.")
     given <- check_vcov(given_vcov(vcov, fit), names(fit$coefficients))
@@ -80,15 +82,17 @@ without_clustering <- function(fit) {
 }
 
 with_clustered_errors <- function(fit) {
-  check_supported("what concerns respondents" = TRUE, counts = is_tally(fit))
-  if (fit$n_respondents < 2) abort("responses", "Clustering needs at least two respondents.")
+  check_supported("what concerns respondents" = TRUE, counts = is_tally(fit) && !is_weighted(fit))
+  count <- if (is_tally(fit)) fit$n_answers else fit$n_respondents
+  if (count < 2) abort("responses", "Clustering needs at least two respondents.")
   fit$clustered <- fit$clustered %||% sparse_sandwich(fit)
   fit$unclustered <- fit[c("vcov", "df.residual", if (!is.null(fit$satterthwaite)) "satterthwaite")]
   fit$satterthwaite <- NULL
   if (is.null(dimnames(fit$clustered))) dimnames(fit$clustered) <- dimnames(fit$vcov)
   fit$vcov <- with_lone_respondents(fit)
   fit$errors <- "clustered"
-  fit$df.residual <- fit[["item_df"]] %||% (fit$n_respondents - 1)
+  own <- if (is.null(fit$sparse_scores)) count - 1 else item_df(fit$table)
+  fit$df.residual <- if (is_explained(fit)) min(own, fit$df.residual) else own
   fit
 }
 
@@ -106,6 +110,29 @@ with_lone_respondents <- function(fit) {
 sparse_sandwich <- function(fit) {
   scores <- kept_part(fit, "sparse_scores")
   scores$value <- scores$value * sqrt(scores$n_rows / (scores$n_rows - 1))
-  arguments <- list(bread = fit$vcov, scores = scores, centred = fit$table$centred)
-  run_job(rs_start_sandwich, arguments, doing = "Clustering")
+  sandwich <- function(rows) {
+    arguments <- list(bread = known_part(fit), scores = rows, centred = fit$table$centred)
+    run_job(rs_start_sandwich, arguments, doing = "Clustering")
+  }
+  clustered <- sandwich(scores)
+  if (is_explained(fit)) {
+    # The items' own remainders vary from study to study too.
+    own <- fit$table$restraints
+    own$rows$value <- own$rows$value * sqrt(abs(own$precision))[own$rows$row] / fit$remainder
+    for (sign in c(1, -1)) {
+      rows <- sparse_rows(own$rows, which(sign * own$precision > 0))
+      clustered <- clustered + sign * sandwich(rows)
+    }
+  }
+  if (is.null(fit[["open"]])) clustered else clustered + fit$open
+}
+
+# The covariance without what the answers leave open.
+known_part <- function(fit) {
+  if (is.null(fit[["open"]])) fit$vcov else fit$vcov - fit$open
+}
+
+# What the fit's clusters are. Where nobody knows who judged, each answer stands alone.
+cluster_words <- function(fit) {
+  paste("clustered by", if (is_tally(fit)) "answer" else "respondent")
 }

@@ -2,7 +2,7 @@
 # It knows the names of the `further` ones, and finds them in the user's data when they are wanted.
 
 # The marks that our own readers add to answers.
-answer_marks <- c("sides_swapped", "finished", ".turned", ".offered")
+answer_marks <- c("sides_swapped", "finished", ".turned", ".offered", "would_take")
 
 # `do.call()` puts whole tables into a call, and they would be saved with the fit.
 without_columns <- function(given, names) {
@@ -10,6 +10,8 @@ without_columns <- function(given, names) {
     given[intersect(names(given), setdiff(names, "id"))] <- NULL
   } else if (is_study(given)) {
     given$responses <- without_columns(given$responses, names)
+  } else if (is.list(given) && !is.object(given)) {
+    given[] <- lapply(given, without_columns, names)
   }
   given
 }
@@ -53,8 +55,7 @@ found_column <- function(fit, name) {
 
 data_options <- c(
   "d", "responses", "respondents", "neither", "model", "alternatives", "encoding", "checks",
-  "scale",
-  "decimal"
+  "scale", "decimal", "response"
 )
 
 quiet_attempt <- function(code) {
@@ -65,6 +66,11 @@ column_of_data <- function(fit, name, given) {
   second <- read_respondents(given[["respondents"]], given)
   if (name %in% names(second$columns)) {
     return(joined_column(second, name, fit$answers$id))
+  }
+  if (are_waves(given$d)) {
+    given$same_respondents <- any(!grepl("^[0-9]+:", fit$answers$id))
+    given$d <- joined_waves(given$d, given[["responses"]], given)
+    given[c("responses", "alternatives", "scale")] <- NULL
   }
   if (is_study(given$d)) {
     given[c("d", "responses")] <- list(given$d$design, given[["responses"]] %||% given$d$responses)

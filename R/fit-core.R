@@ -4,14 +4,16 @@ fit_in_core <- function(plan, table) {
   basis <- plan$random$basis
   arguments <- c(table_for_rust(plan, in_basis(table, basis)), list(
     random = plan$random, classes = plan$classes, is_penalised = !is.null(plan$penalty),
-    is_restricted = !isFALSE(plan$is_restricted)
+    is_restricted = !isFALSE(plan$is_restricted), is_explained = isTRUE(plan$is_explained),
+    # A tally may give the same answer in a million rows.
+    merges = !is.null(table$count) && is.null(table$adjustments) && inherits(plan$kind, "choice")
   ))
   core <- withCallingHandlers(
     run_job(rs_start_fit, arguments, doing = fitting_words(plan)),
     pairblock_error_limit = function(cause) {
-      if (length(plan$random$columns) > 0) abort(
-        "limit", conditionMessage(cause), " ", bayes_advice
-      )
+      if (length(plan$random$columns) > most_of("varying")) {
+        abort("limit", conditionMessage(cause), " ", bayes_advice)
+      }
     },
     pairblock_error_inestimable = function(cause) {
       if (length(cause$columns) > 0) refuse_inestimable(regressor_names(table)[cause$columns])
@@ -51,8 +53,10 @@ from_basis <- function(rows, basis) {
 }
 
 table_for_rust <- function(plan, table) {
+  table$count <- table$relative %||% table$count
   c(family_for_rust(plan), list(
-    table = table, factors = factors_for_rust(table), shown = if (has_own_bias(plan)) table$shown
+    table = table, factors = factors_for_rust(table),
+    shown = if (has_own_bias(plan)) as.double(table$shown)
   ))
 }
 

@@ -73,24 +73,48 @@ with_covariates <- function(answers, names, respondents) {
   c(answers, list(people = list(id = ids[is_whole], columns = lapply(table, `[`, is_whole))))
 }
 
-# The answers of those whose weight is above zero, with their `weights`.
+# The answers whose weight is above zero, with their respondents' `weights`. Those that differ
+# within a respondent are `relative` to that. In a tally, each answer is a `unit` of its own.
 with_weights <- function(answers, name, respondents) {
   if (is.null(name)) {
     return(answers)
   }
-  ids <- unique(answers$id)
-  values <- respondent_table(check_string(name, "weights"), ids, answers, respondents)[[1]]
+  if (!is.null(answers$count)) {
+    answers <- one_by_one(answers)
+    answers$count <- NULL
+    answers$unit <- seq_along(answers$id)
+  }
+  values <- sampling_weights(answers, check_string(name, "weights"), respondents)
+  people <- coded_values(answers$unit %||% answers$id)
+  is_even <- is.null(answers$unit) && all(values == values[people$firsts][people$at])
+  count <- sum((if (is_even) values[people$firsts] else values) == 0)
+  leave_out("weights", if (is_even) "respondent" else "answer", count, "with a weight of 0")
+  means <- group_sums(values, people$at) / tabulate(people$at[values > 0], max(people$at))
+  if (!is_even && is.null(answers$unit)) answers$relative <- values / means[people$at]
+  weights <- list(id = people$distinct, values = means / max(values))
+  c(without_answers(answers, values == 0), list(weights = weights))
+}
+
+# One for each answer. A respondent's may be given in only some of their rows.
+sampling_weights <- function(answers, name, respondents) {
+  values <- answers$others[[name]]
+  is_given <- !is_blank_cell(values)
+  is_by_answer <- !name %in% names(respondents$columns) && any(is_given) &&
+    max(row_ids(list(answers$id[is_given], values[is_given]))) >
+      max(first_come(answers$id[is_given]))
+  if (!is_by_answer) {
+    ids <- coded_values(answers$id)
+    values <- respondent_table(name, ids$distinct, answers, respondents)[[1]][ids$at]
+  }
   if (!is.numeric(values)) abort("responses", "The weights in ", quoted(name), " must be numbers.")
   is_bad <- !is.finite(values) | values < 0
   if (any(is_bad) || all(values == 0)) {
     abort(
       "responses", "The weight in ", quoted(name), " is missing or negative for the respondents ",
-      quoted(as_labels(ids[is_bad | all(values %in% 0)])), "."
+      quoted(as_labels(unique(answers$id[is_bad | all(values %in% 0)]))), "."
     )
   }
-  leave_out("weights", "respondent", sum(values == 0), "with a weight of 0")
-  answers <- without_answers(answers, answers$id %in% ids[values == 0])
-  c(answers, list(weights = list(id = ids, values = as.double(values) / max(values))))
+  as.double(values)
 }
 
 # The answers with all that the fit's `options` need to know about the respondents.

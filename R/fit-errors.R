@@ -107,7 +107,7 @@ posterior_draws <- function(fit, count = Inf) {
 
 # `values` has a row of draws for each of the `estimates`.
 draw_columns <- function(estimates, values, level) {
-  tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
+  tails <- interval_tails(level)
   limits <- matrix(apply(values, 1, stats::quantile, tails, na.rm = TRUE, type = 6), 2)
   list(
     estimate = unname(estimates), std_error = as.double(apply(values, 1, stats::sd)),
@@ -128,7 +128,10 @@ are_open <- function(fit, weights) {
 }
 
 are_open_coefficients <- function(fit) {
-  are_open(fit, diag(length(fit$coefficients)))
+  if (is.null(fit[["open"]])) {
+    return(logical())
+  }
+  diag(fit$open) > known_where_missing(diag(fit$vcov)) / 4
 }
 
 combination_errors <- function(weights, covariance) {
@@ -227,8 +230,12 @@ on_testing_scale <- function(fit) {
   fit
 }
 
+interval_tails <- function(level) {
+  (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
+}
+
 interval <- function(estimates, errors, df, level) {
-  tails <- (1 + c(-1, 1) * check_positive(level, "level", below = 1)) / 2
+  tails <- interval_tails(level)
   limits <- estimates + outer(errors * stats::qt(tails[2], df), c(-1, 1))
   colnames(limits) <- paste(as_labels(signif(100 * tails, 6)), "%")
   limits

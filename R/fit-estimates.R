@@ -31,14 +31,15 @@ estimated <- function(plan, table) {
   if (inherits(plan$kind, "cumulative")) plan$grades <- plan$grades %||% table_grades(table, plan)
   fit <- list(
     kind = plan$kind, plan = plan, utility = regressor_names(table), df.residual = Inf,
-    n_answers = as.integer(sum(table_counts(table)))
+    n_answers = as.integer(sum(table$count %||% length(table$respondent)))
   )
   if (is_bayesian(fit)) {
     return(sampled(fit, table))
   }
   core <- fit_in_core(plan, table)
   fit <- c(core[c("coefficients", "vcov", "log_likelihood", "has_converged")], fit)
-  fit$n_parameters <- length(core$coefficients)
+  fit$n_parameters <- length(core$coefficients) - count_anchors(plan, table)
+  fit$remainder <- core$remainder
   core$vcov <- NULL
   fit$tastes <- fitted_tastes(plan, table, core)
   fit <- add_scores(fit, core, table)
@@ -66,7 +67,6 @@ add_scores <- function(fit, core, table) {
   } else {
     fit$sparse_scores <- core$sparse_scores
     fit$sparse_scores$value <- core$sparse_scores$value * weights[core$sparse_scores$row]
-    fit$item_df <- item_df(table)
   }
   fit
 }

@@ -86,6 +86,10 @@ multiplied <- function(table, logs) {
   x <- table$regressors
   cells <- cbind(profile_values(table, person)[x$row], x$column)
   table$regressors$value <- x$value * respondent_factors(table, logs)[cells]
+  for (name in names(table$adjustments)) {
+    own <- respondent_factors(table, logs)[table$respondent, match(name, x$names)]
+    table$adjustments[[name]] <- table$adjustments[[name]] * own
+  }
   table$factors <- NULL
   table
 }

@@ -101,6 +101,9 @@ fit_terms <- function(fit) {
       variables = c(terms[[owners[at]]]$variables, covariates[at])
     )
   }
+  for (name in c(fit[["explaining"]], names(fit[["adjust"]]))) {
+    terms[[name]] <- list(columns = name, variables = name)
+  }
   Filter(function(term) length(term$columns) > 0, terms)
 }
 
@@ -116,6 +119,8 @@ variables_of <- function(fit) {
   bind <- function(name, value) makeActiveBinding(name, function() value(name), place)
   lapply(known_columns(fit), bind, \(name) check_whole_respondents(answer_column(fit, name), fit))
   lapply(names(model_terms(fit$model)$columns), bind, function(name) shown_values(fit, name))
+  lapply(names(fit[["adjust"]]), bind, function(name) fit$table$adjustments[[name]])
+  lapply(fit[["explaining"]], bind, function(name) numeric(length(fit$table$respondent)))
   bind(response_name(fit), function(name) {
     turned(kept_part(fit, "answers")[[4]], fit$table$turned, fit$response)
   })

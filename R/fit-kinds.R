@@ -19,6 +19,14 @@ unsupported <- matrix(ncol = 3, byrow = TRUE, c(
   "`ordinal`", "choices", "Only ratings have grades.",
   "`position = \"each\"`", "a logit or probit", "It would bias the estimates; use `\"random\"`.",
   "what concerns respondents", "counts", "Counts do not say which answers came from one person.",
+  "weights by answer", "people who differ", "A person's likelihood has no weight for one answer.",
+  "random worths", "people who differ", "Clustered errors allow for the judges instead.",
+  "random worths", "ratings as numbers", "Fit them as grades, with `ordinal = TRUE`.",
+  "random worths", "the scales of groups", "Fit each group alone.",
+  "random worths", "`penalty`", "They are finite already.",
+  "random worths", "attributes or an opt-out", "Only items have worths of their own.",
+  "random worths", "a likelihood's tests and criteria", "Test terms with `anova()` of the one fit.",
+  "random worths", "other standard errors", "They would leave out how much the items vary.",
   "`weights`", "several numbers of `classes`", "The BIC does not hold with weights; give one.",
   "`weights`", "`cluster = FALSE`", "Errors under sampling weights are always clustered.",
   "`penalty`", "people who differ", "It needs their expected information, which has no formula.",
@@ -130,6 +138,9 @@ people_words.pair_kind <- function(fit, words) words
 # nolint end
 
 likelihood_words <- function(fit) {
+  if (is_explained(fit)) {
+    return("a variational approximation to the restricted likelihood")
+  }
   paste(if (is.null(fit$plan$penalty)) "maximum" else "Firth's penalised", "likelihood")
 }
 
@@ -145,8 +156,17 @@ is_bayesian <- function(fit) {
   inherits(fit$kind, "bayes")
 }
 
-refuse_if_bayesian <- function(fit, what) {
-  check_supported("a Bayesian fit" = is_bayesian(fit), stats::setNames(TRUE, what))
+# Whether its worths have a random remainder.
+is_explained <- function(fit) {
+  !is.null(fit[["remainder"]])
+}
+
+# For what needs a fit that maximises one likelihood.
+require_likelihood <- function(fit, what) {
+  check_supported(
+    "a Bayesian fit" = is_bayesian(fit), "random worths" = is_explained(fit),
+    stats::setNames(TRUE, what)
+  )
 }
 
 is_weighted <- function(fit) {
@@ -164,7 +184,7 @@ has_own_bias <- function(plan) {
 
 has_independent_answers <- function(fit, table = fit$table) {
   inherits(fit$kind, c("choice_alike", "rating_alike")) &&
-    length(c(fit$plan$price, table$factors, table$weights)) == 0
+    length(c(fit$plan$price, table$factors, table$weights, fit[["remainder"]])) == 0
 }
 
 # One number from each of several fits.
@@ -179,4 +199,9 @@ largest_fit <- function(fits) {
 # The columns about respondents that the fit uses.
 person_columns <- function(fit) {
   unique(c(names(fit$covariates$codings), fit$plan$scale_by, fit$membership))
+}
+
+# The names of the table's columns that follow those of the utility.
+added_regressors <- function(fit) {
+  c(fit$covariates$products$name, fit[["explaining"]], names(fit[["adjust"]]))
 }

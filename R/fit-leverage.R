@@ -3,11 +3,15 @@
 # A clustered error rests on the respondents who tell about its estimate, and these may be few. If
 # each has the information H and all have M, then a'(M^-1)a over a'(M^-1 sum(H M^-1 H) M^-1)a is
 # their effective number for the combination a. This gives those two matrices, `whole` and `own`,
-# for `size` parameters of which the table's regressors come first. Every answer counts alike.
+# for `size` parameters of which the table's regressors come first. Answers count by their weights
+# alone.
 cluster_leverage <- function(table, plan, size) {
   # Respondents who saw the same questions have the same sum of these.
   codes <- sin(table$profile) * table$shown[row_answers(table)] *
     sqrt(sequence(table$n_alternatives))
+  for (own in Filter(length, c(table$adjustments, list(table$relative)))) {
+    codes <- codes + cos(own)[row_answers(table)]
+  }
   weights <- table$weights %||% rep(1, length(table$ids))
   pattern <- first_come(round(c(rowsum(codes, table$respondent[row_answers(table)])), 9))
   answers <- which(!duplicated(pattern)[table$respondent])
@@ -43,7 +47,7 @@ working_rows <- function(table, plan) {
   thirds <- if (any(table$n_alternatives == 3)) {
     known_where_missing(answer_differences(table, 3) - sides / 2)
   }
-  rbind(as_shown(sides, table, plan), thirds)
+  rbind(as_shown(sides, table, plan), thirds) * table$relative %||% 1
 }
 
 # Many items could not afford those matrices, and share one number of degrees of freedom. It is from
@@ -51,10 +55,10 @@ working_rows <- function(table, plan) {
 item_df <- function(table) {
   judge <- table$respondent[row_answers(table)]
   seen <- row_keys(list(table$profile, judge))
-  counts <- tabulate(match(seen, seen), length(seen))
-  weights <- (table$weights[judge] %||% 1)^2
-  sums <- rowsum(cbind(counts * weights, (counts * weights)^2), table$profile)
-  df_of_shares(mean(sums[, 2] / sums[, 1]^2), length(table$ids) - 1)
+  seen <- coded_values(seen)
+  parts <- tabulate(seen$at) * (table$weights[judge[seen$firsts]] %||% 1)^2
+  sums <- lapply(list(parts, parts^2), group_sums, table$profile[seen$firsts])
+  df_of_shares(mean(sums[[2]] / sums[[1]]^2, na.rm = TRUE), length(table$ids) - 1)
 }
 
 # Those of the covariance of all the rows.

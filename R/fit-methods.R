@@ -124,7 +124,7 @@ nobs.pair_fit <- function(object, ...) {
 #' @export
 logLik.pair_fit <- function(object, ...) {
   warn_of_dots(...)
-  refuse_if_bayesian(object, "a likelihood's tests and criteria")
+  require_likelihood(object, "a likelihood's tests and criteria")
   if (is_weighted(object)) {
     warn(
       "weights", "With weights this is a pseudo-likelihood, so no AIC, BIC or ratio test holds."

@@ -93,15 +93,42 @@
 #' Hessian is noise, errors come from the outer products of the scores. Part-worths and predictions
 #' stay on the scale of utility.
 #'
-#' `weights` names a column with each respondent's sampling weight. Only their ratios matter. Errors
-#' are then always clustered, and for the plain logit they are those of `survey::svyglm()`. The
-#' fit maximises a pseudo-likelihood, so there is no AIC, BIC or likelihood ratio test.
+#' `weights` names a column with each respondent's sampling weight. Only their ratios matter.
+#' Without `random` or `classes` they may also change from one answer to the next. Errors are then
+#' always clustered, by answer if nobody knows who judged, and for the plain logit they are those of
+#' `survey::svyglm()`. The fit maximises a pseudo-likelihood, so there is no AIC, BIC or likelihood
+#' ratio test.
 #'
 #' `scale_by` pools samples whose answers are more or less noisy. It names a column of groups, and
 #' the utility of each group but the first is multiplied by its `scale.<group>`. Its test against 1
 #' and its interval are worked out on the logarithm.
-#' If the samples had different designs, put those together with [join_designs()], and number the
-#' later blocks on. [compare_groups()] tests whether pooling is right.
+#' [compare_groups()] tests whether pooling is right.
+#'
+#' @section Waves:
+#' For a study in waves, give a list of designs and a list of their answers, or a list of what
+#' [read_study()] gives. The waves may have different levels or items. The model is that of the last
+#' one, and a column `wave` serves `scale_by`, `covariates` and `by`. Blocks are numbered on from
+#' one wave to the next. If one wave does not say who answered, all are taken as counts.
+#'
+#' @section Contests:
+#' `adjust` adds a term for something that differed between the two sides, such as the length of an
+#' answer or playing at home. Its coefficient follows the other terms', and all results are for
+#' sides that are equal in it. Answers that lack a value are left out with a warning.
+#'
+#' With `items`, the worths are a linear function of the items' `covariates` plus a normal remainder
+#' for each, as in BradleyTerry2. The worths are then shrunk towards what their covariates predict,
+#' and even an item that was never compared has one. An item that lacks a covariate gets the means
+#' of all, and a remainder that is three times as wide. The covariates' coefficients follow the
+#' worths, and `fit$remainder` is the remainders' standard deviation. That is estimated by a
+#' variational form of REML, so there is no log-likelihood.
+#'
+#' Such *random worths* need no covariates: `penalty = "normal"` takes the items as a sample from
+#' one normal distribution. Pairs that were chosen from earlier answers spread the plain estimates
+#' far too widely, until items have about 100 comparisons each. Below that, random worths are the
+#' default after [next_pairs()], and wherever the answers show that fault; see [item_ranks()].
+#'
+#' Items that fall into groups which never met have no worths against each other. The fit warns,
+#' such figures are `NA`, and [item_ranks()] ranks each group apart.
 #'
 #' @section Separation:
 #' If every choice goes one way where some term tells the alternatives apart, as when nobody takes
@@ -114,7 +141,7 @@
 #' `r unsupported_table()`
 #'
 #' @param d The design that was fielded. What [read_study()] gives serves for both `d` and
-#'   `responses`.
+#'   `responses`. For several designs, see Waves.
 #' @inheritParams choice_data
 #' @param coding `"effects"` or `"dummy"`; see [design_matrices]. Dummy coefficients are gains over
 #'   each attribute's first level. By default it is that of the model.
@@ -133,7 +160,8 @@
 #' @param classes A number of latent classes, or several to compare.
 #' @param membership Names of columns about the respondents that explain their classes.
 #' @param covariates For an attribute or a constant, the columns about the respondents on which its
-#'   coefficients depend, as in `list(price = "income")`.
+#'   coefficients depend, as in `list(price = "income")`. With `items`, the columns of that table
+#'   which explain the worths; by default all.
 #' @param respondents A table or a file with `id` and such columns, if `responses` lacks them. Of
 #'   this table and of `responses`, the fit keeps only the columns that it uses.
 #' @param cluster Whether to cluster the standard errors by respondent, in every result of this fit;
@@ -149,11 +177,19 @@
 #' @param penalty `"firth"` adds Firth's penalty, which keeps every estimate finite. It is half the
 #'   log-determinant of the expected information, and serves the logit, the probit and grades.
 #'   By default it is added only where it is needed; see Separation. `"none"` never adds it.
+#'   `"normal"` gives items random worths; see Contests.
 #' @param ties `"half"` counts a tie as half a win for each side, as BradleyTerry2's `BTm()` does.
 #'   By default ties follow Davidson's model, with a constant of their own.
 #' @param method `"likelihood"`, or `"bayes"`; see Hierarchical Bayes.
 #' @param prior The scales of its prior, by default `c(means = 1, tastes = 0.5)`.
 #' @param weights,scale_by The name of a column about the respondents; see Valuation.
+#' @param adjust Terms for what differed between the sides; see Contests. Each has two columns, as
+#'   in `list(words = c("words_a", "words_b"))`, or one that holds the first side's value less the
+#'   second's. A character vector names such single columns.
+#' @param items A table or a file with a row for each item, which a column or the row names name.
+#' @param same_respondents Whether an id that occurs in several waves is one person. By default it
+#'   is. You must say so if the ids count from 1 in each wave and the fit has a part for each
+#'   person.
 #'
 #' @return A `pair_fit`. See [pair_fit] for its methods, and [willingness_to_pay()],
 #'   [attribute_importance()], [respondent_partworths()] and [describe_study()].
@@ -174,9 +210,17 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
                       correlated = NULL, classes = NULL, membership = NULL, covariates = NULL,
                       respondents = NULL, cluster = NULL, ordinal = FALSE, link = "logit",
                       space = "preference", weights = NULL, scale_by = NULL, penalty = NULL,
-                      ties = "davidson", decimal = NULL, method = "likelihood", prior = NULL) {
+                      ties = "davidson", decimal = NULL, method = "likelihood", prior = NULL,
+                      adjust = NULL, items = NULL, same_respondents = NULL) {
   local_progress_clock()
-  if (!missing(d) && is_study(d)) {
+  check_required("d")
+  if (are_waves(d)) {
+    given <- mget(setdiff(names(formals()), c("d", "responses")))
+    d <- joined_waves(d, if (!missing(responses)) responses, given)
+    responses <- d$responses
+    alternatives <- scale <- NULL
+  }
+  if (is_study(d)) {
     if (missing(responses)) responses <- d$responses
     d <- d$design
   }
@@ -189,16 +233,23 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
   reading <- c(
     mget(c("alternatives", "encoding", "checks", "scale", "decimal")), keeps_order = TRUE
   )
-  covariates <- check_covariates(covariates)
+  adjust <- check_adjust(adjust)
+  explaining <- if (!is.null(items)) explaining_values(items, covariates, model, reading)
+  covariates <- check_covariates(if (is.null(items)) covariates)
   respondents <- read_respondents(respondents, reading)
   noted <- noting_exclusions({
     answers <- with_counts(read_responses(responses, d, response, neither, model, reading))
-    has_opt_out <- model$neither && isTRUE(answers$neither)
+    has_opt_out <- all(model$neither, isTRUE(answers$neither))
     plan <- check_plan(options, for_response(model, answers$response, has_opt_out), stated, answers)
     model <- plan$model
-    with_people(within_model(answers, model), options, covariates, respondents)
+    answers <- with_adjustments(within_model(answers, model), adjust)
+    with_people(answers, options, covariates, respondents)
   })
   answers <- noted$value
+  check_supported(
+    "weights by answer" = !is.null(answers$relative),
+    "people who differ" = !inherits(plan$kind, "alike")
+  )
   plan$model <- NULL
   if (plan$halves_ties) model$ties <- FALSE
   covariates <- covariate_terms(covariates, answers, model, plan)
@@ -206,20 +257,16 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
     coding = model$coding, attributes = d$attributes, contrasts = model_terms(model)$contrasts,
     model = model, covariates = covariates[c("codings", "means", "products", "shifts")],
     utility = model_terms(model)$names, membership = membership,
-    version = getNamespaceVersion("pairblock")
+    adjust = adjust, explaining = colnames(explaining), version = getNamespaceVersion("pairblock")
   ))
-  about$call <- as.call(lapply(match.call(), without_columns, setdiff(about$further, weights)))
-  table <- planned_table(answers, model, plan, covariates)
-  fit <- finite_fit(plan, function(plan) {
-    fit <- blaming_the_design(answers$design, model, best_fit(plan, table))
-    if (!is.null(fit$respondents)) {
-      values <- covariates$values[match(table$ids, answers$people$id), , drop = FALSE]
-      fit$respondents$means <- with_products(fit$respondents$means, covariates$products, values)
-    }
-    fit <- new_fit(fit, table, about)
-    if (is_bradley_terry(model) && !inherits(fit$kind, "rating")) mark_unranked_items(fit) else fit
-  })
-  raise_problems(fit)
+  unused <- setdiff(about$further, c(weights, unlist(adjust)))
+  about$call <- as.call(lapply(match.call(), without_columns, unused))
+  table <- planned_table(answers, model, plan, covariates, explaining, adjust)
+  fit <- finished_fit(plan, table, about)
+  if (!is.null(fit$respondents)) {
+    values <- covariates$values[match(table$ids, answers$people$id), , drop = FALSE]
+    fit$respondents$means <- with_products(fit$respondents$means, fit, values)
+  }
   if (is_bayesian(fit)) {
     return(fit)
   }
@@ -228,7 +275,11 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
 
 # The answers that the model has an alternative for.
 within_model <- function(answers, model) {
-  is_other <- answers$response == "choice" & answers$value > 2 + length(third_name(model))
+  most <- 2 + length(third_name(model))
+  if (answers$response != "choice" || max(answers$value) <= most) {
+    return(answers)
+  }
+  is_other <- answers$value > most
   if (all(is_other)) abort("responses", "No answer chooses one of the two alternatives.")
   leave_out(
     "neither", "\"neither\" answer", id = rep(answers$id[is_other], answers$count[is_other] %||% 1)
@@ -239,10 +290,14 @@ within_model <- function(answers, model) {
 # What a fit keeps of the `answers` that it used, and of the `responses` that they came from.
 about_answers <- function(answers, responses, respondents, exclusions) {
   earlier <- carried_exclusions(responses)
-  is_long <- is.data.frame(responses) && !answers$is_wide && is.null(answers$count)
-  unused <- if (is_long) seq_len(nrow(responses))[-answers$row]
+  is_counted <- !is.null(answers$count %||% answers$unit)
+  is_long <- is.data.frame(responses) && !answers$is_wide && !is_counted
+  unused <- if (is_long && length(answers$row) < nrow(responses)) {
+    seq_len(nrow(responses))[-answers$row]
+  }
   used <- c(answer_marks, names(answers$people$columns))
-  further <- setdiff(c(names(answer_table(answers))[-(1:4)], names(respondents$columns)), used)
+  names <- make.unique(c("id", "block", "question", answers$response, names(answers$others)))
+  further <- setdiff(c(names[-(1:4)], names(respondents$columns)), used)
   answers$others <- answers$others[names(answers$others) %in% used]
   about <- list(
     response = answers$response, rating_scale = answers$rating_scale,
@@ -254,37 +309,25 @@ about_answers <- function(answers, responses, respondents, exclusions) {
     # sandwich drops these rows from a vector of clusters.
     na.action = if (length(unused) > 0) structure(unused, class = "omit")
   )
-  c(about, if (!is.null(answers$count)) list(n_respondents = NA_integer_, clustered = NULL))
+  if (!is.null(answers$count)) about["clustered"] <- list(NULL)
+  c(about, if (is_counted) list(n_respondents = NA_integer_))
 }
 
-planned_table <- function(answers, model, plan, covariates) {
+planned_table <- function(answers, model, plan, covariates, explaining, adjust) {
   if (model$position && isTRUE(answers$design$source$unknown_sides)) {
     abort("argument", "The table gave winners but not their sides, so `position` cannot be fitted.")
   }
-  if (is_bradley_terry(model)) check_item_links(answers, model)
   may_centre <- length(c(plan$random, plan$classes, plan$scale_by, covariates)) == 0
   table <- long_table(answers, model, plan$halves_ties, may_centre)
   if (!is.null(plan$classes)) {
     table$membership <- membership_regressors(answers$people, plan$membership, table$ids)
   }
-  person <- match(table$ids, answers$people$id)
-  table <- add_shifts(add_products(table, covariates, person), covariates, person)
+  person <- if (!is.null(answers$people)) {
+    match(answers$id[!duplicated(table$respondent)], answers$people$id)
+  }
+  table <- add_columns(add_products(table, covariates, person), colnames(explaining))
+  table <- add_adjustments(table, side_excesses(adjust, answers$others))
+  if (plan$is_explained) table <- with_remainders(table, model, explaining)
+  table <- add_shifts(table, covariates, person)
   add_scales(table, plan$scale_by, answers$people$columns[[plan$scale_by %||% ""]][person])
-}
-
-# More answers are no cure where the design itself cannot estimate the model.
-blaming_the_design <- function(d, model, code) {
-  withCallingHandlers(code, pairblock_error_inestimable = function(cause) {
-    problem <- if (!inherits(d, "pair_record")) score(d, model)$problem
-    if (!is.null(problem)) {
-      freed <- setdiff(by_levels(d)$lost, names(model$numeric))
-      abort(
-        c("design", "responses"), "The design cannot estimate this model, whatever the answers. ",
-        if (length(freed) == 0) problem else paste0(
-          "It cannot tell the levels of ", quoted(freed), " apart, as it was built for a slope. ",
-          "Keep them in `numeric`; see `curvature` in `pair_design()` for the next design."
-        )
-      )
-    }
-  })
 }

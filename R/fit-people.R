@@ -3,7 +3,7 @@
 # Numbers stay as they are. Anything else has a column for each level but the first.
 covariate_coding <- function(values, name) {
   if (length(unique(values)) < 2) {
-    abort("responses", quoted(name), " is the same for all respondents, so it explains nothing.")
+    abort("responses", quoted(name), " is the same throughout, so it explains nothing.")
   }
   if (is.numeric(values)) {
     if (!is_utility(values)) abort("responses", quoted(name), " must be finite.")
@@ -61,9 +61,11 @@ covariate_values <- function(covariates, given, count = 1) {
   values
 }
 
-# Rows of the regressors' `coefficients`, with the products added in for each row's `values`.
-with_products <- function(coefficients, products, values) {
-  count <- ncol(coefficients) - length(products$name)
+# Rows of the regressors' `coefficients` as those of the utility, with the products added in for
+# each row's `values`.
+with_products <- function(coefficients, fit, values) {
+  products <- fit$covariates$products
+  count <- length(fit$utility)
   own <- coefficients[, seq_len(count), drop = FALSE]
   for (at in seq_along(products$name)) {
     added <- coefficients[, count + at] * values[, products$regressor[at]]

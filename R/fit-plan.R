@@ -3,7 +3,7 @@
 
 plan_options <- c(
   "random", "correlated", "classes", "membership", "position", "cluster", "ordinal", "link",
-  "space", "weights", "scale_by", "covariates", "penalty", "ties", "method", "prior"
+  "space", "weights", "scale_by", "covariates", "penalty", "ties", "method", "prior", "items"
 )
 
 # The plan also holds the `model` with its side bias. `stated` is the model before the fit's own
@@ -31,11 +31,12 @@ check_plan <- function(options, model, stated, answers) {
     }
   }
   is_given <- c(tastes = !is.null(random), classes = !is.null(classes))
-  penalty <- check_choice(options$penalty %||% "none", "penalty", c("none", "firth"))
+  penalty <- check_choice(options$penalty %||% "none", "penalty", c("none", "firth", "normal"))
+  is_explained <- any(penalty == "normal", !is.null(options$items))
   penalty <- if (penalty == "firth") penalty
   halves_ties <- check_choice(options$ties, "ties", c("davidson", "half")) == "half"
   is_linear <- is_rated && !is_ordinal
-  asks_clusters <- check_flag(options$cluster %||% FALSE, "cluster") || !is.null(options$weights)
+  asks_clusters <- check_flag(options$cluster %||% FALSE, "cluster") && is.null(options$weights)
   halves_ties <- halves_ties && has_ties(model)
   check_supported(
     "`random`" = is_given[["tastes"]], "`classes`" = is_given[["classes"]],
@@ -48,7 +49,8 @@ check_plan <- function(options, model, stated, answers) {
     "`penalty`" = !is.null(penalty), "`position = \"each\"`" = position == "each",
     "a third alternative" = !is.null(third_name(model)) && !halves_ties,
     "a Bayesian fit" = is_bayesian, "`random = FALSE`" = !any(is_given),
-    "other standard errors" = isTRUE(options$cluster)
+    "other standard errors" = isTRUE(options$cluster) & is_bayesian,
+    "random worths" = is_explained, "attributes or an opt-out" = !is_bradley_terry(model)
   )
   if (is_rated) check_ratings(answers, position)
   answer <- names(
@@ -60,7 +62,8 @@ check_plan <- function(options, model, stated, answers) {
     classes = classes, membership = options$membership, link = options$link, position = position,
     price = price, prior = check_prior(options$prior, is_bayesian),
     most_iterations = if (is_bayesian) 20000,
-    may_penalise = length(c(options$penalty, random, classes, options$scale_by)) == 0,
+    may_penalise = !any(is_explained, is_given, lengths(options[c("penalty", "scale_by")]) > 0),
+    is_explained = is_explained,
     scale_by = if (!is.null(options$scale_by)) check_string(options$scale_by, "scale_by"),
     model = model
   )

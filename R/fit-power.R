@@ -231,7 +231,8 @@ information_root <- function(d, fitted, truth) {
   }
   probabilities <- choice_probabilities(alternative_regressors(d, truth$model), truth$coefficients)
   answered <- rowSums(probabilities[, seq_along(alternatives), drop = FALSE])
-  list(rows = logit_rows(alternatives, probabilities) / sqrt(answered), block = block)
+  rows <- logit_rows(alternatives, probabilities, is_dual(fitted))
+  list(rows = rows / sqrt(answered), block = block)
 }
 
 block_information <- function(d, fitted, truth) {

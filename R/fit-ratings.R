@@ -11,7 +11,7 @@ as_shown <- function(columns, table, plan) {
   if (!has_own_bias(plan)) {
     return(columns)
   }
-  less_group_means(columns, table$respondent, table_counts(table))
+  less_group_means(columns, table$respondent, answer_weights(table))
 }
 
 # The fit with `sigma` and its degrees of freedom. `roles` are those of the core's parameters.
@@ -22,7 +22,8 @@ add_noise <- function(fit, core, table, roles) {
     means <- roles == "utility"
     fit$satterthwaite <- variance_moves(core$covariance_slopes, fit$vcov[!means, !means], fit$vcov)
   }
-  if (inherits(fit$kind, "alike")) as_least_squares(fit, table, sum(roles != "noise")) else fit
+  n_terms <- sum(roles != "noise") - count_anchors(fit$plan, table)
+  if (inherits(fit$kind, "alike")) as_least_squares(fit, table, n_terms) else fit
 }
 
 # Least squares divides the residuals' squares by their degrees of freedom. Its likelihood is that

@@ -11,7 +11,7 @@ rounded_fit <- function(d, model, points) {
   utilities <- question_utilities(d, model, model$priors)
   drawn <- with_seed(1, {
     own <- utilities[asked$pair, ] + own_utilities(alternatives, asked, spread)
-    nearest_points(drawn_answers(own, "rating", model$sigma)$rating, points)
+    nearest_points(drawn_answers(own, model, model$sigma)$rating, points)
   })
   of_tastes <- if (!is.null(spread)) rowSums(
     tcrossprod(alternatives[[1]] - alternatives[[2]], spread)^2

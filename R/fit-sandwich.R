@@ -130,6 +130,6 @@ refitted_coefficients <- function(fit, groups) {
 }
 
 for_sandwich <- function(fit) {
-  refuse_if_bayesian(fit, "other standard errors")
+  require_likelihood(fit, "other standard errors")
   without_clustering(check_fit(fit))
 }

@@ -49,24 +49,31 @@ describe_separation <- function(names) {
   } else {
     "Leave the term out, or merge rare levels or groups."
   }
+  paste0(separation_words(names), " The figures that need it are NA.\n", advice)
+}
+
+separation_words <- function(names) {
   paste0(
     "The answers are separated in ", quoted(names, 12), ": where that tells the alternatives ",
-    "apart, the choices are predicted perfectly. There is no finite estimate, so the figures that ",
-    "need it are NA.\n", advice
+    "apart, the choices are predicted perfectly. There is no finite estimate."
   )
 }
 
 # The fit that `fit_by(plan)` gives, or where that has no finite estimate the one with a penalty.
-finite_fit <- function(plan, fit_by) {
-  fit <- fit_by(plan)
-  if (length(fit$separated) == 0 || !plan$may_penalise) {
-    return(fit)
+# Where something is known to be `separated`, the plain fit is not tried.
+finite_fit <- function(plan, fit_by, separated = NULL) {
+  if (length(separated) == 0 || !plan$may_penalise) {
+    fit <- fit_by(plan)
+    separated <- fit$separated
+    if (length(separated) == 0 || !plan$may_penalise) {
+      return(fit)
+    }
+    rm(fit)
   }
   inform(
-    "penalty", "The answers are separated in ", quoted(fit$separated, 12), ", so the plain ",
+    "penalty", "The answers are separated in ", quoted(separated, 12), ", so the plain ",
     "estimate does not exist. The fit has Firth's penalty, which keeps every estimate finite."
   )
-  rm(fit)
   fit_by(replace(plan, "penalty", "firth"))
 }
 

@@ -3,7 +3,7 @@
 summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = NULL) {
   warn_of_dots(...)
   fit <- with_errors(object, cluster, vcov)
-  errors <- c(clustered = "are clustered by respondent", given = "come from `vcov`")[fit$errors]
+  errors <- c(clustered = paste("are", cluster_words(fit)), given = "come from `vcov`")[fit$errors]
   errors <- sprintf("Standard errors %s.", errors)
   parts <- list(
     heading = c(
@@ -26,6 +26,9 @@ summary.pair_fit <- function(object, level = 0.95, ..., cluster = NULL, vcov = N
 describe_measures <- function(fit) {
   if (is_bayesian(fit)) {
     return("These are posterior means. A p-value is twice the probability of the other sign.")
+  }
+  if (is_explained(fit)) {
+    return(character())
   }
   if (is_weighted(fit)) {
     return("With weights there is no AIC or BIC, and no test of the likelihood ratio.")
@@ -78,13 +81,15 @@ fit_meanings <- function(fit) {
   products <- fit$covariates$products
   shifts <- fit$covariates$shifts
   others <- names(fit$roles)[!fit$roles %in% c("utility", "membership")]
-  names <- c(fit$utility, products$name, others)
+  names <- c(fit$utility, added_regressors(fit), others)
   meanings <- coefficient_meanings(fit$model, names)
   moved <- intersect(names, c(products$coefficient, shifts$coefficient))
   meanings[fit$plan$price] <- paste("the utility of one unit less of", fit$model$price)
   meanings[moved] <- paste0(meanings[moved], ", where its covariates are 0")
   meanings[products$name] <- paste("what", products$regressor, "adds to", products$coefficient)
   meanings[shifts$name] <- paste("what", shifts$regressor, "adds to the log of", shifts$coefficient)
+  meanings[names(fit$adjust)] <- "per unit that one side has more than the other"
+  meanings[fit$explaining] <- "what it adds to an item's worth"
   price <- fit$utility[fit$plan$price]
   if (any(price %in% moved)) {
     in_money <- setdiff(fit$utility, price)
@@ -127,19 +132,30 @@ fit_name <- function(fit) {
 
 describe_sample <- function(fit) {
   people <- paste(" by", counted(fit$n_respondents, "respondent"))
-  if (is_tally(fit)) people <- ", given as counts"
+  if (is_tally(fit)) people <- if (!is_weighted(fit)) ", given as counts"
   paste0(counted(fit$n_answers, fit$response), people)
+}
+
+describe_remainder <- function(fit) {
+  if (is_explained(fit)) {
+    part <- if (is.null(fit$explaining)) "worths" else "remainders"
+    sentence("The items' ", part, " have a standard deviation of ", signif(fit$remainder, 3))
+  }
+}
+
+weighted_units <- function(fit) {
+  if (is_tally(fit) || !is.null(fit$table$relative)) "Answers" else "Respondents"
 }
 
 fit_heading <- function(fit) {
   words <- fit_words(fit)
   c(
     paste0(fit_name(fit), ": ", describe_sample(fit)),
-    words$lines %||% strwrap(
+    words$lines %||% describe_remainder(fit) %||% strwrap(
       paste0("Log-likelihood ", round(fit$log_likelihood, 2), words$accuracy)
     ),
     if (!is.null(fit$plan$penalty)) "The estimates have Firth's penalty.",
-    if (is_weighted(fit)) "Respondents are weighted.",
+    if (is_weighted(fit)) sentence(weighted_units(fit), " are weighted"),
     if (!is.null(fit$plan$price)) {
       paste0("Coefficients are in units of ", fit$model$price, "; part-worths are utilities.")
     },

@@ -2,11 +2,15 @@
 # in the order and on the sides of the user's own data.
 #
 # * A row has its `outcome`, which is its share of the win or the rating in its favour, and its
-#   `profile`, which is its row of the sparse `regressors`.
+#   `profile`, which is its row of the sparse `regressors`. In a dual response that is not taken,
+#   both the opt-out and the forced choice have won.
 # * An answer has its `respondent`, its `n_alternatives` and any `count`. It is `turned` if its
-#   sides are not the design's, and `shown` is -1 if they are not those that the respondent saw.
+#   sides are not the design's, and `shown` is -1 if they are not those that the respondent saw. It
+#   may have a weight `relative` to its respondent's, and `adjustments` (see `add_adjustments()`).
 # * A respondent has one of the `ids`, and any `weights`, regressors of `membership` and values of
 #   `factors` (see `add_factor()`).
+#
+# The table may have `restraints` on its coefficients; see `with_restraints()`.
 #
 # The first `centred` columns, if any, are items against the last one, whose coefficients are
 # reported against the mean of all. Effects coding itself would not be sparse.
@@ -14,40 +18,59 @@
 # With `halves_ties` a tie is half a win for each. Without `may_centre`, the regressors are the
 # model's.
 long_table <- function(answers, model, halves_ties = FALSE, may_centre = TRUE) {
-  has_third <-
-    if (is.null(third_name(model))) logical(length(answers$id)) else offered_third(answers)
-  ids <- unique(answers$id)
-  weights <- answers$weights$values[match(ids, answers$weights$id)]
+  has_third <- if (!is.null(third_name(model))) offered_third(answers)
+  people <- coded_values(answers$unit %||% answers$id)
+  weights <- answers$weights$values[match(people$distinct, answers$weights$id)]
+  count <- length(people$at)
   table <- list(
-    ids = ids, respondent = match(answers$id, ids), n_alternatives = 2L + has_third,
-    turned = answers$turned, shown = 1 - 2 * xor(answers$swapped, answers$turned)
+    ids = people$distinct, respondent = people$at,
+    n_alternatives = 2L + has_third %||% integer(count), turned = answers$turned,
+    shown = 1L - 2L * (answers$swapped != answers$turned)
   )
   table$count <- answers$count
+  table$relative <- answers$relative
   table$weights <- if (length(weights) > 0) weights / mean(weights)
-  answer <- row_answers(table)
-  side <- other_side(
-    sequence(table$n_alternatives), if (any(answers$turned)) answers$turned[answer]
-  )
-  value <- answers$value[answer]
-  table$outcome <- if (answers$response == "rating") {
-    value * (3 - 2 * side)
-  } else {
-    as.double(if (halves_ties) (value == side) + (value == 3) / 2 else value == side)
+  by_row <- function(first, second, third) {
+    rows <- rbind(first, second, if (any(has_third)) third, deparse.level = 0)
+    dim(rows) <- NULL
+    if (any(has_third) && !all(has_third)) rows[rbind(TRUE, TRUE, has_third)] else rows
   }
+  is_turned <- any(answers$turned)
+  table$outcome <- do.call(by_row, side_outcomes(answers, model, halves_ties))
   is_sparse <- has_many_items(model) && is_bradley_terry(model) &&
     (may_centre || model$coding == "dummy")
   profiles <- (if (is_sparse) item_profiles else design_profiles)(answers$design, model)
-  table$profile <- profiles$numbers[answers$pair[answer] + nrow(profiles$numbers) * (side - 1L)]
+  of_side <- function(side, other = side) {
+    if (is_turned) side <- side + (other - side) * answers$turned
+    profiles$numbers[answers$pair + nrow(profiles$numbers) * (side - 1L)]
+  }
+  table$profile <- by_row(of_side(1L, 2L), of_side(2L, 1L), of_side(3L))
   table[c("regressors", "centred")] <- profiles[c("regressors", "centred")]
   if (!model$position) {
     return(table)
   }
-  add_side_bias(table, c(1, 0, has_ties(model) / 2)[other_side(side, answers$swapped[answer])])
+  add_side_bias(table, by_row(table$shown > 0, table$shown < 0, has_ties(model) / 2) + 0)
+}
+
+# For each alternative, its outcome in every answer.
+side_outcomes <- function(answers, model, halves_ties) {
+  value <- answers$value
+  if (any(answers$turned)) value <- turned(value, answers$turned, answers$response)
+  if (answers$response == "rating") {
+    return(list(as.double(value), -value))
+  }
+  half <- halves_ties / 2
+  third <- if (is_dual(model)) !answers$others$would_take
+  list(c(1, 0, half)[value], c(0, 1, half)[value], third %||% (value == 3))
 }
 
 # Whether each answer's question had the third alternative.
 offered_third <- function(answers) {
-  (answers$others[[".offered"]] %||% rep(1, length(answers$value))) == 1
+  offered <- answers$others[[".offered"]]
+  if (isTRUE(answers$is_dual) && !is.null(answers$others$would_take)) {
+    return(!is.na(answers$others$would_take))
+  }
+  if (is.null(offered)) rep(TRUE, length(answers$value)) else offered == 1
 }
 
 other_side <- function(side, is_swapped) {
@@ -67,10 +90,10 @@ design_profiles <- function(d, model) {
 item_profiles <- function(d, model) {
   count <- length(model$attributes[[1]])
   columns <- if (model$coding == "dummy") seq_len(count) - 1L else c(seq_len(count - 1), 0L)
-  ties <- count + seq_len(nrow(d$first) * has_ties(model))
-  column <- c(
-    columns, if (has_ties(model)) c(columns[c(d$first, d$second)], rep(count, length(ties)))
-  )
+  pairs <- if (has_ties(model)) coded_values(row_keys(list(c(d$first), c(d$second))))
+  ties <- count + seq_along(pairs$firsts)
+  tied <- c(d$first[pairs$firsts], d$second[pairs$firsts])
+  column <- c(columns, columns[tied], rep(count, length(ties)))
   value <- rep(c(1, 0.5, 1), c(count, 2 * length(ties), length(ties)))
   row <- c(seq_len(count), rep(ties, 3))
   list(
@@ -78,7 +101,7 @@ item_profiles <- function(d, model) {
       row[column > 0], column[column > 0], value[column > 0], count + length(ties),
       model_terms(model)$names
     ),
-    numbers = matrix(c(d$first, d$second, ties), nrow(d$first)),
+    numbers = cbind(d$first, d$second, if (has_ties(model)) ties[pairs$at]),
     centred = if (model$coding == "dummy") 0L else count - 1L
   )
 }
@@ -99,6 +122,11 @@ table_counts <- function(table) {
   table$count %||% rep(1, length(table$respondent))
 }
 
+# What each answer counts for in the likelihood, beside its respondent's weight.
+answer_weights <- function(table) {
+  if (is.null(table$relative)) table_counts(table) else table$relative
+}
+
 # Rows no longer share a profile where they differ `by` something.
 split_profiles <- function(table, by) {
   profile <- row_ids(list(table$profile, by))
@@ -109,6 +137,16 @@ split_profiles <- function(table, by) {
 # For each profile, the value that its rows have.
 profile_values <- function(table, values) {
   values[match(seq_len(table$regressors$n_rows), table$profile)]
+}
+
+# Columns that are 0 in every profile.
+add_columns <- function(table, names) {
+  all <- c(regressor_names(table), names)
+  if (anyDuplicated(all)) {
+    abort("argument", "Two terms are called ", quoted(all[duplicated(all)]), ". Rename one.")
+  }
+  table$regressors$names <- all
+  table
 }
 
 # `bias` has each row's value in the last column.
@@ -126,8 +164,9 @@ table_of_answers <- function(table, answers, copy = 1) {
   respondent <- row_ids(list(table$respondent[answers], copy))
   people <- table$respondent[answers][!duplicated(respondent)]
   table[c("outcome", "profile")] <- lapply(table[c("outcome", "profile")], `[`, rows)
-  by_answer <- intersect(c("n_alternatives", "turned", "shown", "count"), names(table))
+  by_answer <- intersect(c("n_alternatives", "turned", "shown", "count", "relative"), names(table))
   table[by_answer] <- lapply(table[by_answer], `[`, answers)
+  if (!is.null(table$adjustments)) table$adjustments <- lapply(table$adjustments, `[`, answers)
   table$membership <- table$membership[people, , drop = FALSE]
   if (!is.null(table$weights)) table$weights <- table$weights[people] / mean(table$weights[people])
   if (!is.null(table$factors)) table$factors$values <- table$factors$values[people, , drop = FALSE]
@@ -146,11 +185,17 @@ in_model_coding <- function(rows, table) {
   if (table$centred > 0) t(uncentred(t(rows), table)) else rows
 }
 
+# How much of an adjustment each alternative has.
+adjusted_shares <- c(1, 0, 0.5)
+
 # For each answer, the regressors of one `side` less those of the second; `NA` without that side.
 answer_differences <- function(table, side = 1) {
   first <- first_rows(table)
   of <- function(side) as_dense(sparse_rows(table$regressors, table$profile[first + side - 1L]))
   differences <- of(pmin(side, table$n_alternatives)) - of(2L)
+  for (name in names(table$adjustments)) {
+    differences[, name] <- table$adjustments[[name]] * adjusted_shares[side]
+  }
   differences[table$n_alternatives < side, ] <- NA
   in_model_coding(differences, table)
 }
@@ -160,6 +205,10 @@ utility_differences <- function(table, coefficients, side = 1) {
   utilities <- sparse_product(table$regressors, uncentred(cbind(coefficients), table))
   first <- first_rows(table)
   differences <- utilities[table$profile[first + side - 1L]] - utilities[table$profile[first + 1L]]
+  for (name in names(table$adjustments)) {
+    slope <- coefficients[[match(name, regressor_names(table))]] * adjusted_shares[side]
+    differences <- differences + slope * table$adjustments[[name]]
+  }
   replace(differences, table$n_alternatives < side, NA)
 }
 

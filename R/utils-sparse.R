@@ -32,5 +32,5 @@ add_entries <- function(x, row, column, value, names = x$names) {
 }
 
 sparse_product <- function(x, vector) {
-  c(rowsum(c(x$value * vector[x$column], numeric(x$n_rows)), c(x$row, seq_len(x$n_rows))))
+  group_sums(x$value * vector[x$column], x$row, x$n_rows)
 }

@@ -2,6 +2,8 @@ coffee <- list(price = c(2, 3, 4), brand = c("own", "named"), size = c("S", "M",
 truth <- list(price = c(0.5, 0, -0.5), brand = c(0, 0.6), size = c(0, 0.3, 0.4))
 dummy_truth <- c(-0.5, -1, 0.6, 0.3, 0.4)
 
+is_full_run <- identical(Sys.getenv("NOT_CRAN"), "true")
+
 awkward <- list(
   `a|b` = c("5% off", "caf\u00e9", "NA", "007"),
   `=sum` = c("=1+1", "<b>", "a|b", "[[Block]]"),

@@ -22,7 +22,8 @@ each_kind <- local({
     item_fits <- list(
       few = contest_fit(few[1:4], penalty = "firth"), many = contest_fit(contests[1:4]),
       probit = contest_fit(contests[1:4], link = "probit", position = TRUE),
-      rated = contest_fit(contests[-4], columns = rated)
+      rated = contest_fit(contests[-4], columns = rated),
+      adjusted = contest_fit(transform(few[1:4], home = sin(a * b)), adjust = "home")
     )
     list(item_fits = item_fits, d = d, choices = choices, ratings = ratings, fits = list(
       plain = fit(choices), ratings = fit(ratings), mixed = fit(choices, random = "brand"),

@@ -114,9 +114,15 @@ test_that("items that win or lose all are named, and groups that never met are l
     ))
     expect_true(all(is.finite(item_ranks(usual)$upper)))
     expect_equal(coef(usual), coef(contest_fit(own, penalty = "firth")))
-    expect_refusal(
-      contest_fit(subset(own, (a <= 4) == (b <= 4))), "disconnected", '4 items: "1", "2", "3"'
+    apart <- subset(own, (a <= 4) == (b <= 4))
+    expect_warning(both <- contest_fit(apart, penalty = "firth"), '4 items: "1", "2", "3"')
+    alone <- item_ranks(contest_fit(subset(apart, a <= 4), penalty = "firth", cluster = FALSE))
+    ranks <- item_ranks(both, cluster = FALSE)
+    expect_equal(
+      as.list(ranks[ranks$group == 2, 1:6]), as.list(alone[1:6]), tolerance = 1e-4,
+      ignore_attr = TRUE
     )
+    expect_refusal(contest_fit(apart, classes = 2), "disconnected")
   }
 })
 

@@ -75,7 +75,7 @@ test_that("a group's scale is at the top of its formula", {
   expect_equal(on_web, coef(fit)[[6]] * predict(fit, market, respondent = list(sample = "door")))
   expect_match(one_line(describe_study(d, fit)), "scale of its own, with that of door fixed at 1")
   expect_refusal(
-    fit_pairs(d, cbind(answers, one = 1), scale_by = "one"), "responses", "same for all"
+    fit_pairs(d, cbind(answers, one = 1), scale_by = "one"), "responses", "same throughout"
   )
 })
 

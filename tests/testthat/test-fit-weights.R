@@ -48,7 +48,7 @@ test_that("bad weights are refused by name, and what weights spoil says so", {
   id <- made$choices$id
   expect_refusal(fit(ifelse(id == 7, -1, 1)), "responses", '"w" is missing or negative .* "7"')
   expect_refusal(fit(ifelse(id == 8, NA, 1)), "responses", '"8"')
-  expect_refusal(fit(made$choices$question), "responses", '"w" changes within')
+  expect_refusal(fit(made$choices$question, classes = 2), "unsupported", "Weights by answer")
   expect_refusal(fit("heavy"), "responses", "must be numbers")
   expect_refusal(fit(id, classes = 1:2), "unsupported", "BIC")
   expect_message(some <- fit(id %% 4), "30 respondents with a weight of 0")
