@@ -49,7 +49,7 @@ own_draws <- function(fit, people) {
   draws <- from_basis(draws, fit$plan$random$basis)
   answers <- match(rep(people, each = count), fit$table$respondent)
   values <- covariate_values(fit$covariates, lapply(fit$people, `[`, answers), length(answers))
-  draws <- with_products(draws, fit$covariates$products, values)
+  draws <- with_products(draws, fit, values)
   array(draws, c(count, length(people), ncol(draws)), list(NULL, NULL, fit$utility))
 }
 

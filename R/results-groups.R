@@ -39,6 +39,9 @@ compare_groups <- function(fit, by, price = NULL, level = 0.95, cluster = NULL,
     "`compare_groups()`" = TRUE, "the scales of groups" = TRUE,
     "`classes`" = inherits(fit$kind, "classes"), "`penalty`" = !is.null(fit$plan$penalty)
   )
+  if (!is.null(fit$table$restraints)) {
+    abort("argument", "With `items`, or items that never met, use `item_ranks(by = )`.")
+  }
   groups <- respondent_groups(fit, by, respondents)
   if (by %in% names(fit$covariates$codings)) {
     abort("argument", "Each group gets its own fit, so take ", quoted(by), " out of `covariates`.")
@@ -85,14 +88,19 @@ without_scales <- function(table) {
   table
 }
 
+kept_in_refits <- c(
+  "response", "coding", "attributes", "contrasts", "model", "covariates", "utility", "people",
+  "adjust", "explaining"
+)
+
 # The same kind of fit to another study, with the same kind of errors. `whose` names it in warnings.
 refitted <- function(fit, table, whose) {
   plan <- fit$plan
   plan$price <- NULL
   new <- in_context("responses", paste0("For ", whose, ":"), estimated(plan, table))
   raise_problems(new, "For ", whose, ": ")
-  kept <- c("response", "coding", "attributes", "contrasts", "model", "covariates", "utility")
-  with_errors(new_fit(new, table, fit[c(kept, "people")]), !is.null(fit$errors))
+  kept <- intersect(kept_in_refits, names(fit))
+  with_errors(new_fit(new, table, fit[kept]), !is.null(fit$errors))
 }
 
 group_test_table <- function(statistics, df, covariance_df = Inf) {

@@ -50,6 +50,7 @@ share_error <- function(d, answers, fit) {
   number <- keys$question - d$block_sizes[keys$block]
   is_known <- as_labels(answers$id) %in% as_labels(fit$table$ids)
   sides <- alternative_regressors(answers$design, fit$model)
+  if (is_dual(fit$model)) sides <- sides[1:2]
   weights <- (fit$table$weights[match(answers$id, fit$table$ids)] %||% 1) * is_known
   predicted <- function(pair) {
     coded <- do.call(rbind, lapply(sides, function(side) side[pair, ]))

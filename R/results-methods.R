@@ -8,7 +8,7 @@
 #' left out stays with their table, also through `subset()`, `transform()`, `rbind()` and `merge()`
 #' with the answers first. Where that record was lost, the paragraph says that it is unknown.
 #'
-#' @param d The design that was fielded, or what [read_study()] gives.
+#' @param d The design that was fielded, what [read_study()] gives, or a list of waves.
 #' @param fit A fit of its answers from [fit_pairs()], or `NULL` to describe the design alone.
 #' @param cluster Whether the errors that you report are clustered by respondent. By default as in
 #'   the fit.
@@ -22,6 +22,7 @@
 #' describe_study(d, fit_pairs(d, answers))
 #' @export
 describe_study <- function(d, fit = NULL, cluster = NULL) {
+  if (!missing(d) && are_waves(d)) d <- joined_design(lapply(d, wave_design))
   if (!missing(d) && is_study(d)) d <- d$design
   d <- check_fielded(d)
   check_flag(cluster %||% FALSE, "cluster")
@@ -117,18 +118,29 @@ parameters_prose <- function(fit) {
       )
     },
     if (is_weighted(fit)) {
-      "Respondents had sampling weights, so the likelihood is a pseudo-likelihood."
+      paste(weighted_units(fit), "had sampling weights, so the likelihood is a pseudo-likelihood.")
+    },
+    if (!is.null(fit$adjust)) {
+      sentence("It allowed for differences between the sides in ", in_prose(names(fit$adjust)))
+    },
+    if (is_explained(fit)) {
+      sentence(
+        "The items' worths were taken as normal",
+        if (!is.null(fit$explaining)) paste(" around a line in", in_prose(fit$explaining)),
+        ", with a standard deviation of ", signif(fit$remainder, 3)
+      )
     }
   )
 }
 
 estimation_prose <- function(fit, words) {
   reached <- sprintf(" (log-likelihood %.1f%s)", fit$log_likelihood, words$accuracy %||% "")
+  if (is_explained(fit)) reached <- NULL
   plain <- paste0(words$errors, ", without clustering")
   c(
     sentence("It was fitted by ", words$method, words$outcome %||% reached),
     sentence(
-      "Standard errors ", if (is.null(fit$errors)) plain else "were clustered by respondent"
+      "Standard errors ", if (is.null(fit$errors)) plain else paste("were", cluster_words(fit))
     ),
     if (!is.null(doubt_of_errors(fit))) "Errors clustered by respondent are markedly larger."
   )

@@ -12,7 +12,9 @@
 #' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, `col`, `pch`, `lwd`, or any setting of [par()].
 #' @param which `"partworths"`, or for a fit with `random` also `"tastes"`: the median of each
 #'   coefficient that varies, with the middle half and 90% of respondents. For a Bayesian fit,
-#'   `"chains"` shows the draws of the twelve means and standard deviations that mixed worst.
+#'   `"chains"` shows the draws of the twelve means and standard deviations that mixed worst. For
+#'   items, `"contests"` shows how often each beat each other one, beside what the fit expects
+#'   without side bias or `adjust`. A tie is half a win.
 #' @inheritParams willingness_to_pay
 #' @inheritParams pair_fit
 #'
@@ -28,8 +30,10 @@
 plot.pair_fit <- function(x, level = 0.95, ..., cluster = NULL, vcov = NULL, which = "partworths",
                           respondent = NULL) {
   fit <- with_errors(x, cluster, vcov)
-  if (check_choice(which, "which", c("partworths", "tastes", "chains")) == "chains") {
-    draw_chains(check_bayesian(fit, "Chains"), check_style(...))
+  which <- check_choice(which, "which", c("partworths", "tastes", "chains", "contests"))
+  if (which %in% c("chains", "contests")) {
+    if (which == "chains") draw_chains(check_bayesian(fit, "Chains"), check_style(...))
+    if (which == "contests") draw_contests(fit, check_style(...))
     return(invisible(x))
   }
   if (which == "tastes") {
@@ -38,7 +42,7 @@ plot.pair_fit <- function(x, level = 0.95, ..., cluster = NULL, vcov = NULL, whi
     draw_intervals(rows, axis, check_style(...))
     return(invisible(x))
   }
-  if (has_many_items(fit)) {
+  if (has_many_items(fit) || !is.null(fit[["groups"]])) {
     plot(item_ranks(fit, level), ...)
     return(invisible(x))
   }

@@ -26,10 +26,10 @@ population <- function(fit, people, sampler = taste_sampler, count = 8192, class
   }
 }
 
-# The `maps` and the `segment` of a fit whose products with covariates count as terms of their own.
+# The `maps` and the `segment` of a fit whose added regressors count as terms of their own.
 by_regressors <- function(fit) {
-  fit$utility <- c(fit$utility, fit$covariates$products$name)
-  fit$covariates$products <- NULL
+  fit$utility <- c(fit$utility, added_regressors(fit))
+  fit$covariates$products <- fit$adjust <- fit$explaining <- NULL
   maps <- segment_maps(fit, list(weights = 1, factors = rbind(0 * fit$table$factors$usual)))
   list(maps = maps, segment = as_segment(maps[[1]], fit))
 }
@@ -41,7 +41,7 @@ own_coefficients <- function(draws, fit, at, people, person) {
   if (!is.null(factors)) {
     draws <- draws * exp(people$factors %*% (factor_logs(fit, at) * factors$columns))[person, ]
   }
-  with_products(draws, fit$covariates$products, people$values[person, , drop = FALSE])
+  with_products(draws, fit, people$values[person, , drop = FALSE])
 }
 
 # The mean of each column of `values` over what a population gives.

@@ -9,7 +9,8 @@
 #'   prediction for each answer, in the order of `fitted()`: the utility of the first alternative
 #'   less that of the second, or the probability of choosing the first. For [items][pair_items] it
 #'   may have the columns `first` and `second`, and the prediction is the probability that the first
-#'   wins, which leaves room for ties if the model has them.
+#'   wins, which leaves room for ties if the model has them. The sides are equal in the fit's
+#'   `adjust`, unless its columns are given too.
 #' @param type `"utility"`, or for choices `"share"`: the probability of each row when only the rows
 #'   are on offer. Utilities and shares are averaged over the respondents.
 #' @param ... Must be empty.

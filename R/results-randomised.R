@@ -10,7 +10,7 @@ shown_levels <- function(fit, names) {
 # A few pairs that many people saw cannot show that, and their chance imbalance would not fade.
 was_randomised <- function(fit, shown) {
   d <- fit$design
-  if (is_tally(fit) || d$method != "imported" && !inherits(d, "pair_record")) {
+  if (is_tally(fit) || d$method != "imported") {
     return(FALSE)
   }
   count <- length(fit$table$respondent)

@@ -11,7 +11,7 @@ segment_maps <- function(fit, people) {
     return(list(identity))
   }
   count <- length(fit$coefficients)
-  width <- length(names) + length(products$name)
+  width <- length(names) + length(added_regressors(fit))
   is_shared <- fit$roles %in% c("sd", "correlation", "threshold")
   is_plain <- length(c(people$factors, fit$plan$price)) == 0
   lapply(seq_along(class_shares(fit)), function(class) {
@@ -21,9 +21,9 @@ segment_maps <- function(fit, people) {
       weights <- proportions(weights * odds)
     }
     plain <- function(at) plain_coefficients(fit, at, people$factors, weights)
-    values <- if (width > length(names)) (weights %*% people$values)[, products$regressor]
+    values <- if (length(products$name) > 0) (weights %*% people$values)[, products$regressor]
     own <- matrix(0, length(names), count, dimnames = list(names, NULL))
-    own[, (class - 1) * width + seq_len(width)] <-
+    own[, (class - 1) * width + seq_along(c(names, products$name))] <-
       cbind(diag(length(names)), t(outer(products$coefficient, names, `==`) * values))
     own <- rbind(own, `rownames<-`(diag(count), names(fit$coefficients))[is_shared, , drop = FALSE])
     slopes <- if (is_plain) own else own %*% slopes_of(fit, plain)
@@ -40,7 +40,7 @@ as_segment <- function(map, fit) {
     fit$roles <- stats::setNames(fit$roles[rownames(slopes)], rownames(slopes))
     fit$roles[fit$utility] <- "utility"
   }
-  fit[c("covariates", "plan", "table")] <- NULL
+  fit[c("covariates", "adjust", "explaining", "plan", "table")] <- NULL
   fit
 }
 

@@ -48,16 +48,16 @@ draw_intervals <- function(rows, axis, style, reference = 0) {
 }
 
 # Too many rows to name: a line through them from the best down, and the names of a few.
-draw_many_intervals <- function(rows, axis, style) {
+draw_many_intervals <- function(rows, axis, style, reference) {
   count <- length(rows$label)
   named <- unique(round(seq(1, count, length.out = 15)))
   labels <- paste0(distinctly_shortened(rows$label[named], 30), " (rank ", rows$rank[named], ")")
-  xlim <- grDevices::extendrange(r = range(rows$lower, rows$upper, 0, finite = TRUE))
+  xlim <- grDevices::extendrange(r = range(rows$lower, rows$upper, reference, finite = TRUE))
   previous <- open_rows(labels, xlim, 0.8, 0.2, 0.3 + 0.3 * length(style$main), named, count, style)
   on.exit(graphics::par(previous))
   ends <- lapply(rows[c("lower", "upper")], function(x) pmin(pmax(x, xlim[1]), xlim[2]))
   graphics::segments(ends$lower, seq_len(count), ends$upper, col = "grey75", lwd = style$lwd %||% 1)
-  graphics::abline(v = 0, col = "grey50", lty = 2)
+  graphics::abline(v = reference, col = "grey50", lty = 2)
   graphics::lines(rows$estimate, seq_len(count), col = style$col %||% ink, lwd = 2)
   graphics::points(
     rows$estimate[named], named, pch = style$pch %||% 19, col = style$col %||% ink, xpd = NA
