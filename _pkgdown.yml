@@ -18,7 +18,8 @@ reference:
   - title: Report the results
     contents:
       [willingness_to_pay, attribute_importance, respondent_partworths, predict.pair_fit,
-       plot.pair_fit, welfare, compare_groups, marginal_means, pair_items, item_ranks, describe_study]
+       plot.pair_fit, welfare, compare_groups, marginal_means, pair_items, item_ranks,
+       next_pairs, describe_study]
   - title: Go on in other packages
     contents: [pair_fit_tools, choice_data, as_cedes]
   - title: Constructions and limits

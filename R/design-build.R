@@ -109,7 +109,7 @@
 #'   * `criterion`, `seed` and `method`. The method is the name of a construction, `"search"`, or
 #'     `"lift"` or `"stack"` for a design put together from smaller ones. For items it may be
 #'     `"round_robin"`, `"multipartite"` or `"swaps"`. Other functions set it to `"blocked"`,
-#'     `"joined"` or `"imported"`;
+#'     `"joined"`, `"next"` or `"imported"`;
 #'   * `restrictions`, and `unrestricted_value`, the best value found without them;
 #'   * `shuffle`, the record of [shuffle_design()];
 #'   * `model`, the model after it has been checked against the attributes;
@@ -139,23 +139,32 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
                         ordered = NULL, effort = 1, target = NULL, model = NULL, balance = "auto",
                         rules = NULL, varying_among = NULL, curvature = NULL) {
   check_required("attributes", "block_sizes")
-  attributes <- check_attributes(attributes)
-  if (!is.null(model)) model <- bind_model(model, attributes)
-  used <- model %||% plain_model(attributes)
+  built_design(mget(names(formals())))
+}
+
+# `given` holds the arguments above. A later wave has the information in `earlier` answers, and
+# restrictions that it has `kept` in place of those given.
+built_design <- function(given, earlier = NULL, kept = NULL) {
+  attributes <- check_attributes(given$attributes)
+  model <- if (!is.null(given$model)) bind_model(given$model, attributes)
+  used <- with_earlier(model %||% plain_model(attributes), earlier)
   restrictions <- check_restrictions(attributes, c(
-    list(allow_repeats = allow_repeats, exclude = exclude),
-    check_varying(n_varying, varying_among, has_model = !is.null(model)),
-    check_ordered(ordered, attributes, used$numeric),
-    list(rules = tabulated_rules(rules, attributes, used$numeric)),
-    check_balance(balance, used)
+    given[c("allow_repeats", "exclude")],
+    check_varying(given$n_varying, given$varying_among, has_model = !is.null(model)),
+    check_ordered(given$ordered, attributes, used$numeric),
+    list(rules = tabulated_rules(given$rules, attributes, used$numeric)),
+    check_balance(given$balance, used)
   ))
-  if (!is.null(target)) target <- check_positive(target, "target")
-  request <- c(model_for_rust(used), search_settings(criterion, seed, effort, used), list(
-    block_sizes = check_block_sizes(block_sizes, n_blocks),
-    method = check_string(if (is_number(method)) as_labels(method) else method, "method"),
+  restrictions[names(kept)] <- kept
+  target <- if (!is.null(given$target)) check_positive(given$target, "target")
+  method <- if (is_number(given$method)) as_labels(given$method) else given$method
+  settings <- search_settings(given$criterion, given$seed, given$effort, used)
+  request <- c(model_for_rust(used), settings, list(
+    block_sizes = check_block_sizes(given$block_sizes, given$n_blocks),
+    method = check_string(method, "method"),
     target = if (!is.null(target) && used$response == "choice") 1 / target else target,
-    balance_gives_way = identical(balance, "auto"),
-    curvature = check_curvature(curvature, balance)
+    balance_gives_way = identical(given$balance, "auto"),
+    curvature = check_curvature(given$curvature, given$balance)
   ))
   build <- function(restrictions) {
     arguments <- c(request, list(restrictions = restrictions))
@@ -163,9 +172,11 @@ pair_design <- function(attributes, block_sizes, n_blocks = NULL, criterion = "D
     new_pair_design(
       attributes, outcome$pairs, outcome$method, request$criterion, request$seed, restrictions,
       outcome$unrestricted_value,
-      model = model, curvature = outcome$curvature
+      model = model, curvature = outcome$curvature,
+      source = check_source(list(adaptive = !is.null(earlier), earlier = earlier), NULL)
     )
   }
   general <- function() with_balance_as_found(rivalling_if_possible(build, restrictions, used))
-  if (length(attributes) == 1) item_design(request, restrictions, model, general) else general()
+  is_of_items <- length(attributes) == 1 && is.null(earlier)
+  if (is_of_items) item_design(request, restrictions, model, general) else general()
 }

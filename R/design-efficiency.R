@@ -59,7 +59,7 @@
 design_efficiency <- function(d, model = NULL, effort = 0) {
   d <- check_design(d)
   effort <- check_positive(effort, "effort", below = 1e6, or_zero = TRUE)
-  assess(d, design_model(d, model), bounded = all_criteria, effort = effort)$efficiency
+  assess(d, scored_model(d, model), bounded = all_criteria, effort = effort)$efficiency
 }
 
 # The share of the criterion's value that the restrictions cost; `NULL` if there are none.

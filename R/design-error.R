@@ -38,7 +38,7 @@
 #' @export
 d_error <- function(d, model = NULL, criterion = "D") {
   d <- check_design(d)
-  model <- design_model(d, model)
+  model <- scored_model(d, model)
   criterion <- check_choice(criterion, "criterion", c("D", "A", "wtp"))
   found <- score(d, model)
   value <- found$certificates$value[found$certificates$criterion == criterion]

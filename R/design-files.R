@@ -13,7 +13,7 @@
 #' above the header. Excel workbooks need the readxl package.
 #'
 #' @section The JSON format:
-#' The file holds one object with `format` (`"pairblock-design"`), `version` (4) and `design`. The
+#' The file holds one object with `format` (`"pairblock-design"`), `version` (5) and `design`. The
 #' design has `attributes` (each a `name` and its `levels`), `method`, `criterion`, `seed`,
 #' `restrictions`, `unrestricted_value`, `shuffle`, `model`, `source`, `holdouts` and `curvature`,
 #' as in [pair_design()]. It also has `blocks`, which holds a list of pairs for each block, and each

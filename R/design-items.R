@@ -14,8 +14,8 @@
 #' If the number of pairs fits whole round robins or a complete multipartite graph, that design is
 #' used, and it is proven optimal for items of equal worth. Otherwise a search swaps items between
 #' pairs to maximise the number of spanning trees, which is the D-criterion. With `priors`, the
-#' search favours pairs of items of similar worth. If those priors come from earlier answers in the
-#' same study, a fit of all the answers overstates its reliability.
+#' search favours pairs of items of similar worth. To add to answers that you have already, use
+#' [next_pairs()].
 #'
 #' With up to 64 items, the general search for attributes is used if you give other restrictions,
 #' criteria or models, or `balance = "none"`. For ratings, the design from the general search is
@@ -61,7 +61,6 @@ item_design <- function(request, restrictions, model, general) {
 graph_design <- function(request, restrictions, model) {
   used <- request$model
   worths <- if (used$response == "choice" && !is_zero(used$priors)) item_worths(used, used$priors)
-  if (!is.null(worths)) inform("adaptive", adaptive_advice)
   found <- run_job(rs_start_item_design, c(request, list(worths = worths)))
   pairs <- c(lapply(found[c("first", "second")], matrix), request["block_sizes"])
   method <- if (request$method == "search") "search" else found$method
@@ -69,11 +68,6 @@ graph_design <- function(request, restrictions, model) {
     used$attributes, pairs, method, request$criterion, request$seed, restrictions, model = model
   )
 }
-
-adaptive_advice <- paste(
-  "Pairs that are chosen from a study's earlier answers make the reliability of its joint fit look",
-  "higher than it is."
-)
 
 # What was asked for that the search on graphs does not do; `NULL` if nothing.
 graph_obstacle <- function(request, restrictions) {

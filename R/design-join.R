@@ -39,12 +39,22 @@ join_designs <- function(..., by = "blocks", model = NULL) {
   )
   d <- with_model(check_design(d), model)
   d$restrictions <- joined_restrictions(d, lapply(designs, `[[`, "restrictions"))
+  check_design(with_joined_source(d, designs))
+}
+
+with_joined_source <- function(d, designs) {
+  shared <- function(part) unique(lapply(designs, `[[`, part))
   notes <- unique(lapply(shared("source"), notes_on_pairs))
   if (length(notes) == 1) d["source"] <- list(check_source(notes[[1]], d$block_sizes))
-  if (any(lengths(shared("holdouts")) > 0) || !identical(shared("source"), list(d$source))) {
+  unmarked <- function(source) Filter(length, source[!names(source) %in% c("adaptive", "earlier")])
+  sources <- unique(
+    lapply(c(shared("source"), list(d$source)), function(own) unmarked(as.list(own)))
+  )
+  if (any(vapply(designs, is_adaptive, NA))) d$source$adaptive <- TRUE
+  if (any(lengths(shared("holdouts")) > 0) || length(sources) > 1 && any(lengths(sources) > 0)) {
     inform("join", "Check questions, recorded orders and what an import noted are not kept.")
   }
-  check_design(d)
+  d
 }
 
 # Where designs show different numbers for an attribute, each gets them all. Its restrictions and

@@ -10,5 +10,5 @@ pair_keys <- function(d) {
 }
 
 pair_number <- function(d, block, question) {
-  c(0L, cumsum(d$block_sizes))[block] + question
+  if (length(d$block_sizes) == 1) question else c(0L, cumsum(d$block_sizes))[block] + question
 }

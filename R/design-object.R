@@ -1,6 +1,6 @@
 # The version of the list that a design is in R. Saved objects carry it. Each version has only
 # added parts, whose defaults migrate an earlier object.
-object_version <- 4L
+object_version <- 5L
 
 # `pairs` holds `block_sizes` and the matrices `first` and `second` of level numbers.
 new_pair_design <- function(attributes, pairs, method, criterion = "D", seed = NULL,
@@ -117,6 +117,9 @@ with_model <- function(d, model) {
     is_later <- !identical(model, bind_model(design_model(d), d$attributes)) || d$criterion != "D"
     if (is_later && !d$method %in% c("imported", "joined")) {
       d$source <- check_source(replace(as.list(d$source), "later_model", TRUE), d$block_sizes)
+    }
+    if (is_later) {
+      d["source"] <- list(check_source(d$source[names(d$source) != "earlier"], d$block_sizes))
     }
     d$model <- model
     d[c("unrestricted_value", "curvature")] <- list(NULL)

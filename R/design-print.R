@@ -7,17 +7,13 @@ print.pair_design <- function(x, ...) {
 }
 
 overview <- function(d, found) {
-  efficiency <- found$efficiency
   facts <- c(
     Attributes = describe_attributes(d),
     describe_model(design_model(d)),
     Method = describe_method(d),
-    Errors = if (!found$is_report) describe_errors(d, found),
-    Efficiency = describe_efficiency(efficiency[!is.na(efficiency$bound), ]),
-    Optimal = describe_proof(d, found),
-    Curvature = describe_curvature(d, found),
-    Overlap = advise_overlap(d, found),
-    `Side bias` = describe_side_bias(d, found),
+    Earlier = if (!is.null(d$source$earlier)) "errors and bounds include the answers so far",
+    # The next pairs of items are not meant to be good by themselves.
+    if (d$method != "next") describe_worth(d, found),
     Repeats = describe_repeats(d),
     Items = if (is_item_model(design_model(d))) describe_items(d),
     Checks = if (count_holdouts(d) > 0) {
@@ -26,11 +22,22 @@ overview <- function(d, found) {
     Orders = if (!is.null(d$source$orders)) {
       paste("recorded for", counted(length(d$source$orders$id), "respondent"))
     },
-    Restricted = describe_restrictions(d, restriction_cost(d, efficiency))
+    Restricted = describe_restrictions(d, restriction_cost(d, found$efficiency))
   )
   c(
     paste("Paired-comparison design:", counted(nrow(d$first), "pair"), "in", describe_blocks(d)),
     labelled_lines(facts)
+  )
+}
+
+describe_worth <- function(d, found) {
+  c(
+    Errors = if (!found$is_report) describe_errors(d, found),
+    Efficiency = describe_efficiency(found$efficiency[!is.na(found$efficiency$bound), ]),
+    Optimal = describe_proof(d, found),
+    Curvature = describe_curvature(d, found),
+    Overlap = advise_overlap(d, found),
+    `Side bias` = describe_side_bias(d, found)
   )
 }
 
@@ -88,6 +95,7 @@ describe_method <- function(d) {
     search = paste("search for the best", d$criterion),
     round_robin = "a round robin", multipartite = "a complete multipartite graph",
     swaps = "a search that swaps pairs",
+    `next` = "a search for what adds most to the answers so far",
     joined = "designs joined",
     blocked = "existing pairs split into blocks"
   )
@@ -100,6 +108,10 @@ describe_method <- function(d) {
 
 describe_items <- function(d) {
   shown <- graph_counts(d)$shown
+  times <- paste("each is shown", paste(unique(range(shown)), collapse = " to "), "times")
+  if (is_adaptive(d)) {
+    return(times)
+  }
   n_groups <- length(linked_groups(length(shown), c(d$first), c(d$second)))
   vital <- unwrap(rs_vital_blocks(graph_for_rust(d)))
   links <- if (n_groups > 1) {
@@ -109,7 +121,7 @@ describe_items <- function(d) {
   } else {
     paste("all are connected, but not if one of these blocks goes unanswered:", listed(vital))
   }
-  paste0("each is shown ", paste(unique(range(shown)), collapse = " to "), " times; ", links)
+  paste0(times, "; ", links)
 }
 
 describe_repeats <- function(d) {
@@ -120,7 +132,7 @@ describe_repeats <- function(d) {
   paste0(
     "respondents see a pair twice (", counted(repeats, "question"),
     " in all); to avoid this, try `allow_repeats = FALSE`",
-    if (d$method != "search") " without a `method`"
+    if (!d$method %in% c("search", "next")) " without a `method`"
   )
 }
 

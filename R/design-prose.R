@@ -3,7 +3,9 @@
 design_prose <- function(d) {
   c(
     attributes_prose(d), questions_prose(d), origin_prose(d),
-    if (!inherits(d, "pair_record")) c(restrictions_prose(d), efficiency_prose(d))
+    if (!inherits(d, "pair_record") && d$method != "next") {
+      c(restrictions_prose(d), efficiency_prose(d))
+    }
   )
 }
 
@@ -29,7 +31,9 @@ questions_prose <- function(d) {
   )[third_name(model)]
   c(
     sentence("The design had ", counted(nrow(d$first), "pair"), " in ", describe_blocks(d)),
-    if (length(third) > 0) {
+    if (is_dual(model)) {
+      "After each choice, respondents said whether they would really take it."
+    } else if (length(third) > 0) {
       asked <- if (isTRUE(d$source$occasional_third)) "Some questions" else "Each question"
       sentence(asked, " also offered ", third)
     },
@@ -55,7 +59,7 @@ orders_prose <- function(orders, block_sizes) {
 }
 
 is_built_for_its_model <- function(d) {
-  !d$method %in% c("imported", "joined") && !isTRUE(d$source$later_model)
+  !d$method %in% c("imported", "joined", "waves") && !isTRUE(d$source$later_model)
 }
 
 origin_prose <- function(d) {
@@ -63,8 +67,16 @@ origin_prose <- function(d) {
     return(switch(d$method,
       imported = "The design was imported, with no record of how it was made.",
       joined = "It joined designs that were made separately.",
+      waves = paste0(
+        "It ran in waves",
+        if (is_adaptive(d)) ", whose later pairs were chosen to add most to the earlier answers",
+        "."
+      ),
       "Its pairs were chosen for another model or criterion than the one that follows."
     ))
+  }
+  if (d$method == "next") {
+    return("Its pairs were chosen to add most to earlier answers.")
   }
   model <- design_model(d)
   goal <- if (d$criterion == "wtp") {
@@ -77,6 +89,7 @@ origin_prose <- function(d) {
   subject <- if (d$method == "blocked") "Existing pairs were split into blocks" else "It was built"
   c(
     sentence(subject, " for ", goal, " under ", model_prose(model)),
+    if (!is.null(d$source$earlier)) "The criterion and its bound include earlier answers.",
     sentence("The method was ", if (d$method %in% 1:27) "construction ", method),
     priors_prose(model),
     if (isTRUE(d$curvature$weight > 0)) {

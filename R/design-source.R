@@ -3,7 +3,8 @@
 # `source` is `NULL`, or holds the names that the `blocks` had elsewhere and the `orders` in which
 # respondents saw them: each one's `id` and `block`, and for all their questions in turn, which
 # `question` of the block it was and whether its sides were `swapped`. An import may also note the
-# attributes whose levels have a `guessed_order`, and any of the `source_flags`.
+# attributes whose levels have a `guessed_order`, and any of the `source_flags`. A later wave has
+# the entries of the information in `earlier` answers, for each respondent of one of its blocks.
 check_source <- function(source, block_sizes) {
   if (!is.list(source %||% list())) abort_argument("source", "a list", source)
   blocks <- unlist(source[["blocks"]])
@@ -18,8 +19,13 @@ check_source <- function(source, block_sizes) {
 }
 
 # Questions leave out the attributes that overlap; only some offered the third alternative; the
-# model is not the one that the pairs were chosen for; and a table gave winners but not their sides.
-source_flags <- c("hidden_overlaps", "occasional_third", "later_model", "unknown_sides")
+# model is not the one that the pairs were chosen for; a table gave winners but not their sides; and
+# the pairs were chosen from earlier answers.
+source_flags <- c("hidden_overlaps", "occasional_third", "later_model", "unknown_sides", "adaptive")
+
+is_adaptive <- function(d) {
+  isTRUE(d$source$adaptive)
+}
 
 # What holds for the design in any order of its pairs. Only the notes that apply are present.
 check_source_notes <- function(source) {
@@ -28,13 +34,20 @@ check_source_notes <- function(source) {
     abort("design", "`source$guessed_order` must name attributes, each once.")
   }
   flags <- Map(function(name) check_flag(source[[name]] %||% FALSE, name), source_flags)
-  c(if (!is.null(guessed)) list(guessed_order = as_utf8(unname(guessed))), Filter(isTRUE, flags))
+  earlier <- source[["earlier"]]
+  if (!is.null(earlier) && (!is_utility(earlier) || sqrt(length(earlier)) %% 1 != 0)) {
+    abort("design", "`source$earlier` must hold the entries of a square matrix.")
+  }
+  c(
+    if (!is.null(guessed)) list(guessed_order = as_utf8(unname(guessed))), Filter(isTRUE, flags),
+    if (length(earlier) > 0) list(earlier = as.double(earlier))
+  )
 }
 
 # Those that outlast new blocks, which are chosen for the model of the day.
 notes_on_pairs <- function(source) {
   notes <- check_source_notes(source)
-  notes[names(notes) != "later_model"]
+  notes[!names(notes) %in% c("later_model", "earlier")]
 }
 
 are_names <- function(names, count) {

@@ -70,7 +70,7 @@ test_that("a damaged or foreign JSON file is refused", {
   refuse <- function(text, pattern) {
     expect_refusal(read_design(saved_text(text, ".json")), "file", pattern)
   }
-  refuse(sub("\"version\":1", "\"version\":5", json), "version 5.*Update")
+  refuse(sub("\"version\":1", "\"version\":6", json), "version 6.*Update")
   refuse(substr(json, 1, 300), "not a whole")
   refuse(strrep("[", 1e6), "not a whole")
   nested <- paste0("\"deep\":", strrep("[", 1e5), strrep("]", 1e5), ",\"method\"")
@@ -137,4 +137,11 @@ test_that("the stored files of version 4 still open", {
   expect_equal(d$model$sigma, 1.5)
   expect_equal(d$model$interactions[[4]], c("price", "leaf", "cup"))
   expect_true(d$source$later_model)
+})
+
+test_that("the stored files of version 5 still open", {
+  d <- read_design(test_path("fixtures", "version-5.json"))
+  expect_identical(as_pair_design(readRDS(test_path("fixtures", "version-5.rds"))), d)
+  expect_true(d$model$dual)
+  expect_length(d$source$earlier, 5^2)
 })

@@ -83,7 +83,7 @@ test_that("many items are scored as base R does, and beat random graphs", {
     values(plain_eigenvalues(rings, rings[c(2:150, 1), ]))
   }))
   expect_true(all(values(plain_eigenvalues(d$first, d$second)) > random))
-  expect_message(near <- design_of_items(150, 15, 20, model, effort = 0.3), "reliability")
+  near <- design_of_items(150, 15, 20, model, effort = 0.3)
   expect_lt(d_error(near), 0.87 * d_error(d, model))
 })
 

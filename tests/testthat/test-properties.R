@@ -50,6 +50,7 @@ valid_calls <- function() {
     compare_groups = list(
       fit = fit_pairs(d, cbind(answers, half = answers$id %% 4 < 2)), by = "half"
     ),
+    next_pairs = list(fit = fit, block_sizes = 2, effort = 0.002),
     item_ranks = list(fit = contest_fit(random_contests(1:4, 100), penalty = "firth")),
     marginal_means = list(fit = free_fit), marginal_effects = list(fit = free_fit),
     attribute_importance = list(fit = fit), respondent_partworths = list(fit = fit),
@@ -90,8 +91,6 @@ local_sandbox <- function(frame = parent.frame()) {
   withr::local_pdf(NULL, .local_envir = frame)
   withr::local_seed(1, .local_envir = frame)
 }
-
-is_full_run <- identical(Sys.getenv("NOT_CRAN"), "true")
 
 some_odd_values <- function() if (is_full_run) odd_values() else sample(odd_values(), 4)
 

@@ -2,13 +2,14 @@
 
 use extendr_api::prelude::*;
 use pairblock_core::model::graph::Graph;
+use pairblock_core::search::items::next::Wave;
 use pairblock_core::search::items::Request;
 use pairblock_core::Result;
 
 use crate::convert::{column, Fields};
 use crate::guard::guard;
 use crate::job::start;
-use crate::value::record;
+use crate::value::{record, Value};
 
 impl Fields {
     fn graph(&self) -> Result<Graph> {
@@ -36,10 +37,35 @@ fn rs_start_item_design(arguments: Robj) -> Robj {
         };
         start(&arguments, move |control| {
             let (graph, method) = request.run(control)?;
-            let side = |side: usize| column(&graph.edges, |edge| edge[side] + 1);
-            Ok(record!(first = side(0), second = side(1), method = method))
+            Ok(graph_to_r(&graph, method))
         })
     })
+}
+
+#[extendr]
+fn rs_start_next_pairs(arguments: Robj) -> Robj {
+    guard(|| {
+        let arguments = Fields::new(&arguments)?;
+        let (earlier, beliefs) =
+            (arguments.graph()?, arguments.optional("beliefs", Fields::matrix)?);
+        let wave = Wave {
+            earlier: earlier.edges.into_iter().zip(arguments.numbers("count")?).collect(),
+            beliefs: beliefs.map(|own| own.row_iter().map(|row| [row[0], row[1]]).collect()),
+            ridge: arguments.number("ridge")?,
+            importance: arguments.numbers("importance")?,
+            block_sizes: earlier.block_sizes,
+            answers: arguments.number("answers")?,
+            allow_repeats: arguments.flag("allow_repeats")?,
+            seed: arguments.seed()?,
+            effort: arguments.number("effort")?,
+        };
+        start(&arguments, move |control| Ok(graph_to_r(&wave.run(control)?, "next")))
+    })
+}
+
+fn graph_to_r(graph: &Graph, method: &str) -> Value {
+    let side = |side: usize| column(&graph.edges, |edge| edge[side] + 1);
+    record!(first = side(0), second = side(1), method = method)
 }
 
 // `NULL` if some worth cannot be estimated.
@@ -74,6 +100,7 @@ fn rs_strong_groups(arguments: Robj) -> Robj {
 extendr_module! {
     mod items;
     fn rs_start_item_design;
+    fn rs_start_next_pairs;
     fn rs_start_item_score;
     fn rs_vital_blocks;
     fn rs_strong_groups;

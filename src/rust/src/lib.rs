@@ -8,6 +8,7 @@ mod guard;
 mod items;
 mod job;
 mod modelling;
+mod numbering;
 mod problem;
 mod sampling;
 mod scoring;
@@ -23,6 +24,7 @@ extendr_module! {
     use items;
     use job;
     use modelling;
+    use numbering;
     use sampling;
     use scoring;
 }

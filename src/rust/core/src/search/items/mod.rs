@@ -12,6 +12,7 @@
 //! ```
 
 mod judges;
+pub mod next;
 mod short_cycles;
 mod sides;
 mod spanning_trees;
