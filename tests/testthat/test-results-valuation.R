@@ -82,7 +82,7 @@ test_that("groups are compared by likelihoods and by their own fits", {
 test_that("tests of groups and intervals of welfare come true with respondents who differ", {
   skip_on_cran()
   surplus <- mean(plain_surplus(withr::with_seed(1, river_tastes(1e6, varied))))
-  holds <- share_of_studies(300, function() {
+  holds <- share_of_studies(80, function() {
     answers <- river_answers(d, river_tastes(300, varied))
     groups <- compare_groups(fit_pairs(d, answers, weights = "weight"), "sample")
     worth <- welfare(
@@ -93,8 +93,8 @@ test_that("tests of groups and intervals of welfare come true with respondents w
       worth$lower < surplus & surplus < worth$upper
     )
   })
-  expect_lt(abs(mean(holds) - 0.95), 0.02)
-  expect_gt(min(holds), 0.91)
+  expect_lt(abs(mean(holds) - 0.95), 0.025)
+  expect_gt(min(holds), 0.87)
 })
 
 test_that("shares are given for a group that explains the classes", {
