@@ -2,7 +2,7 @@
 BUILD := $(CURDIR)/.build
 VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 ARCHIVE := pairblock_$(VERSION).tar.gz
-RELEASE := 275d4fb
+RELEASE ?= f08d6ed
 CRATES := --manifest-path src/rust/Cargo.toml
 CORE := $(CRATES) --locked --package pairblock-core
 # Naming the binding too gives the crates the features of R's build, which then shares the core.

@@ -63,3 +63,5 @@ show_growth <- function(setup, job, sizes) {
     check.names = FALSE
   ))
 }
+
+each_study <- function(all, f) simplify2array(parallel::mclapply(all, f, mc.cores = 2))

@@ -3,7 +3,6 @@
 
 studies <- as.integer(Sys.getenv("STUDIES", 400))
 quietly <- function(code) suppressMessages(suppressWarnings(code))
-each_study <- function(all, f) simplify2array(parallel::mclapply(all, f, mc.cores = 2))
 per_cent <- function(held) round(100 * rowMeans(rbind(held), na.rm = TRUE), 1)
 covers <- function(lower, upper, truth) mean(lower <= truth & truth <= upper, na.rm = TRUE)
 

@@ -3,7 +3,8 @@
 source("bench/common.R")
 parts <- c(
   "quality", "levels", "hard", "proofs", "bounds", "peers", "choice", "curvature", "mixed", "fits",
-  "classes", "bayes", "raters", "items", "coverage", "constructions", "scaling", "release"
+  "classes", "bayes", "raters", "items", "waves", "leaderboard", "coverage", "constructions",
+  "scaling", "release"
 )
 for (part in if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else parts) {
   show_line("## %s", part)
