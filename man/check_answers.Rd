@@ -71,7 +71,8 @@ Each answer to a check question either passes or fails:
 \details{
 \itemize{
 \item A holdout is a pair that the fit does not use. The answer passes if it is the one that the fit
-predicts as most likely for that respondent, and the share passed is the fit's hit rate. With
+predicts as most likely for that respondent, and the share passed is the fit's hit rate. Of a
+dual response only the forced choice counts. With
 \code{random} or \code{classes}, each respondent has their own part-worths, given their other answers.
 \item In a question with a dominant alternative (one that is at least as good on every attribute),
 the answer passes unless the dominated alternative was preferred.

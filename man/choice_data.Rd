@@ -81,6 +81,9 @@ and the rows hold the mean of the two alternatives' columns, which are then neve
 \item the attributes, and then any other columns of \code{responses}.
 }
 
+In a dual response, a choice that would not be taken becomes two: the opt-out among three
+alternatives, and the forced choice between two. That gives the likelihood of \code{\link[=fit_pairs]{fit_pairs()}}.
+
 For ratings it has a row per answer, with \code{id}, \code{block}, \code{question}, \code{pair} and \code{rating}. The
 attributes' columns hold the alternative shown first minus the other alternative. \code{rating} is
 an ordered factor whose higher levels favour the alternative shown first. If it has more than

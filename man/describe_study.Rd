@@ -7,7 +7,7 @@
 describe_study(d, fit = NULL, cluster = NULL)
 }
 \arguments{
-\item{d}{The design that was fielded, or what \code{\link[=read_study]{read_study()}} gives.}
+\item{d}{The design that was fielded, what \code{\link[=read_study]{read_study()}} gives, or a list of waves.}
 
 \item{fit}{A fit of its answers from \code{\link[=fit_pairs]{fit_pairs()}}, or \code{NULL} to describe the design alone.}
 

@@ -33,12 +33,15 @@ fit_pairs(
   ties = "davidson",
   decimal = NULL,
   method = "likelihood",
-  prior = NULL
+  prior = NULL,
+  adjust = NULL,
+  items = NULL,
+  same_respondents = NULL
 )
 }
 \arguments{
 \item{d}{The design that was fielded. What \code{\link[=read_study]{read_study()}} gives serves for both \code{d} and
-\code{responses}.}
+\code{responses}. For several designs, see Waves.}
 
 \item{responses}{The answers, as a data frame or the names of files. \code{\link[=read_answers]{read_answers()}} lists the
 shapes that they may have, under Responses.}
@@ -96,7 +99,8 @@ model's \code{taste_sd}, correlated if it correlates different terms; \code{FALS
 \item{membership}{Names of columns about the respondents that explain their classes.}
 
 \item{covariates}{For an attribute or a constant, the columns about the respondents on which its
-coefficients depend, as in \code{list(price = "income")}.}
+coefficients depend, as in \code{list(price = "income")}. With \code{items}, the columns of that table
+which explain the worths; by default all.}
 
 \item{respondents}{A table or a file with \code{id} and such columns, if \code{responses} lacks them. Of
 this table and of \code{responses}, the fit keeps only the columns that it uses.}
@@ -119,7 +123,8 @@ probit of choices is Thurstone's model.}
 
 \item{penalty}{\code{"firth"} adds Firth's penalty, which keeps every estimate finite. It is half the
 log-determinant of the expected information, and serves the logit, the probit and grades.
-By default it is added only where it is needed; see Separation. \code{"none"} never adds it.}
+By default it is added only where it is needed; see Separation. \code{"none"} never adds it.
+\code{"normal"} gives items random worths; see Contests.}
 
 \item{ties}{\code{"half"} counts a tie as half a win for each side, as BradleyTerry2's \code{BTm()} does.
 By default ties follow Davidson's model, with a constant of their own.}
@@ -130,6 +135,16 @@ in the file tells whether a number such as 1.200 has decimals or thousands.}
 \item{method}{\code{"likelihood"}, or \code{"bayes"}; see Hierarchical Bayes.}
 
 \item{prior}{The scales of its prior, by default \code{c(means = 1, tastes = 0.5)}.}
+
+\item{adjust}{Terms for what differed between the sides; see Contests. Each has two columns, as
+in \code{list(words = c("words_a", "words_b"))}, or one that holds the first side's value less the
+second's. A character vector names such single columns.}
+
+\item{items}{A table or a file with a row for each item, which a column or the row names name.}
+
+\item{same_respondents}{Whether an id that occurs in several waves is one person. By default it
+is. You must say so if the ids count from 1 in each wave and the fit has a part for each
+person.}
 }
 \value{
 A \code{pair_fit}. See \link{pair_fit} for its methods, and \code{\link[=willingness_to_pay]{willingness_to_pay()}},
@@ -239,15 +254,46 @@ has a simulation error of up to 0.25. If the scale of choices or grades varies s
 Hessian is noise, errors come from the outer products of the scores. Part-worths and predictions
 stay on the scale of utility.
 
-\code{weights} names a column with each respondent's sampling weight. Only their ratios matter. Errors
-are then always clustered, and for the plain logit they are those of \code{survey::svyglm()}. The
-fit maximises a pseudo-likelihood, so there is no AIC, BIC or likelihood ratio test.
+\code{weights} names a column with each respondent's sampling weight. Only their ratios matter.
+Without \code{random} or \code{classes} they may also change from one answer to the next. Errors are then
+always clustered, by answer if nobody knows who judged, and for the plain logit they are those of
+\code{survey::svyglm()}. The fit maximises a pseudo-likelihood, so there is no AIC, BIC or likelihood
+ratio test.
 
 \code{scale_by} pools samples whose answers are more or less noisy. It names a column of groups, and
 the utility of each group but the first is multiplied by its \verb{scale.<group>}. Its test against 1
 and its interval are worked out on the logarithm.
-If the samples had different designs, put those together with \code{\link[=join_designs]{join_designs()}}, and number the
-later blocks on. \code{\link[=compare_groups]{compare_groups()}} tests whether pooling is right.
+\code{\link[=compare_groups]{compare_groups()}} tests whether pooling is right.
+}
+
+\section{Waves}{
+
+For a study in waves, give a list of designs and a list of their answers, or a list of what
+\code{\link[=read_study]{read_study()}} gives. The waves may have different levels or items. The model is that of the last
+one, and a column \code{wave} serves \code{scale_by}, \code{covariates} and \code{by}. Blocks are numbered on from
+one wave to the next. If one wave does not say who answered, all are taken as counts.
+}
+
+\section{Contests}{
+
+\code{adjust} adds a term for something that differed between the two sides, such as the length of an
+answer or playing at home. Its coefficient follows the other terms', and all results are for
+sides that are equal in it. Answers that lack a value are left out with a warning.
+
+With \code{items}, the worths are a linear function of the items' \code{covariates} plus a normal remainder
+for each, as in BradleyTerry2. The worths are then shrunk towards what their covariates predict,
+and even an item that was never compared has one. An item that lacks a covariate gets the means
+of all, and a remainder that is three times as wide. The covariates' coefficients follow the
+worths, and \code{fit$remainder} is the remainders' standard deviation. That is estimated by a
+variational form of REML, so there is no log-likelihood.
+
+Such \emph{random worths} need no covariates: \code{penalty = "normal"} takes the items as a sample from
+one normal distribution. Pairs that were chosen from earlier answers spread the plain estimates
+far too widely, until items have about 100 comparisons each. Below that, random worths are the
+default after \code{\link[=next_pairs]{next_pairs()}}, and wherever the answers show that fault; see \code{\link[=item_ranks]{item_ranks()}}.
+
+Items that fall into groups which never met have no worths against each other. The fit warns,
+such figures are \code{NA}, and \code{\link[=item_ranks]{item_ranks()}} ranks each group apart.
 }
 
 \section{Separation}{
@@ -268,6 +314,14 @@ and every figure that needs it is \code{NA}. The other estimates hold for the re
    \code{ordinal} \tab choices \tab Only ratings have grades. \cr
    \code{position = "each"} \tab a logit or probit \tab It would bias the estimates; use \code{"random"}. \cr
    what concerns respondents \tab counts \tab Counts do not say which answers came from one person. \cr
+   weights by answer \tab people who differ \tab A person's likelihood has no weight for one answer. \cr
+   random worths \tab people who differ \tab Clustered errors allow for the judges instead. \cr
+   random worths \tab ratings as numbers \tab Fit them as grades, with \code{ordinal = TRUE}. \cr
+   random worths \tab the scales of groups \tab Fit each group alone. \cr
+   random worths \tab \code{penalty} \tab They are finite already. \cr
+   random worths \tab attributes or an opt-out \tab Only items have worths of their own. \cr
+   random worths \tab a likelihood's tests and criteria \tab Test terms with \code{anova()} of the one fit. \cr
+   random worths \tab other standard errors \tab They would leave out how much the items vary. \cr
    \code{weights} \tab several numbers of \code{classes} \tab The BIC does not hold with weights; give one. \cr
    \code{weights} \tab \code{cluster = FALSE} \tab Errors under sampling weights are always clustered. \cr
    \code{penalty} \tab people who differ \tab It needs their expected information, which has no formula. \cr

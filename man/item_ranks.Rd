@@ -5,7 +5,15 @@
 \alias{plot.pair_ranks}
 \title{Rank items}
 \usage{
-item_ranks(fit, level = 0.95, cluster = NULL)
+item_ranks(
+  fit,
+  level = 0.95,
+  cluster = NULL,
+  simultaneous = FALSE,
+  by = NULL,
+  scale = "utility",
+  respondents = NULL
+)
 
 \method{plot}{pair_ranks}(x, ...)
 }
@@ -20,6 +28,17 @@ intervals are then from the t distribution. Its degrees of freedom are one less 
 effective number of respondents behind each figure, which is below G if they saw different
 questions or have unequal weights. By default the errors are those of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
+\item{simultaneous}{Whether the best and worst ranks must hold for all items at once, by the
+test of Tukey and Kramer. By default each item's hold for that item.}
+
+\item{by}{The name of a column of the answers with each contest's category. Each category gets a
+fit of its own, and their ranks are printed side by side.}
+
+\item{scale}{\code{"utility"}, or \code{"elo"} for a mean of 1000, with 400 points for odds of 10 to 1.}
+
+\item{respondents}{A table or a file with \code{id} and the column \code{by}. A fit does not keep columns
+that it does not use, so by default \code{by} is sought in your data, as \code{update()} would.}
+
 \item{x}{What \code{item_ranks()} gives.}
 
 \item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim}, \code{col}, \code{pch}, \code{lwd}, or any setting of \code{\link[=par]{par()}}.}
@@ -27,26 +46,35 @@ questions or have unequal weights. By default the errors are those of \code{\lin
 \value{
 A data frame with a row for each item, from the best down, and the columns \code{item},
 \code{estimate}, \code{std_error}, \code{lower}, \code{upper}, \code{rank}, \code{best_rank}, \code{worst_rank}, \code{wins} and
-\code{comparisons}. A tie is half a win. Its attribute \code{reliability} is printed below it. With
-\code{penalty = "none"}, an item that won or lost all has an infinite worth, and there is no
-reliability.
+\code{comparisons}. A tie is half a win. Its attribute \code{reliability} is printed below it, unless
+some items cannot be set against the others. A first column \code{category} is added for \code{by}, and a
+last one \code{group} if some groups never met.
 }
 \description{
 Gives each item's worth against the mean of all, so that no error depends on a base item. For
-choices, a difference of 1 means odds of e to 1. An item's best rank is one more than the number
-of items that are clearly better, each by a test of their difference, and its worst rank
-likewise.
+choices, a difference of 1 means odds of e to 1. If the fit has \code{adjust}, the worths are those
+at equal values. An item's best rank is one more than the number of items that are clearly
+better, each by a test of their difference, and its worst rank likewise.
 }
 \details{
-With clustered errors, an item that few of the judges saw has at least its plain error.
+Groups of items that never met are ranked apart, each against its own mean. An item that was
+never compared has no worth and no rank. With \code{penalty = "none"}, one that won or lost all has an
+infinite worth and no rank. With clustered errors, an item that few of the judges saw has at
+least its plain error.
 
-The \emph{scale separation reliability} is the share of the estimates' variance that is not error. It
-is too high if pairs were chosen from the same study's earlier answers.
+The \emph{reliability} is the squared correlation of the estimates with the true worths. The usual
+figure, the scale separation reliability, is the share of the estimates' variance that is not
+error. It is too high if pairs were chosen from earlier answers. For random worths, the
+correlation is therefore taken from their posterior. The same holds for any fit in which items
+met their near neighbours, if that posterior puts the squared errors over a quarter higher than
+the fit does. Ratings as numbers have the usual figure, as do fits with 100 comparisons an item.
 }
 \examples{
 d <- pair_design(list(wine = LETTERS[1:8]), 7, n_blocks = 4, model = pair_model())
-answers <- simulate(d, seed = 1, partworths = list(wine = 1:8 / 3), n_respondents = 20)
-ranks <- item_ranks(fit_pairs(d, answers))
-ranks
-plot(ranks)
+answers <- simulate(d, seed = 1, partworths = list(wine = 1:8 / 3), n_respondents = 40)
+answers$meal <- ifelse(answers$id <= 20, "lunch", "dinner")
+fit <- fit_pairs(d, answers)
+item_ranks(fit)
+plot(item_ranks(fit, scale = "elo"))
+item_ranks(fit, by = "meal")
 }

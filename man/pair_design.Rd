@@ -98,7 +98,7 @@ A \code{pair_design}: a plain list that \code{saveRDS()} can store, with
 \item \code{criterion}, \code{seed} and \code{method}. The method is the name of a construction, \code{"search"}, or
 \code{"lift"} or \code{"stack"} for a design put together from smaller ones. For items it may be
 \code{"round_robin"}, \code{"multipartite"} or \code{"swaps"}. Other functions set it to \code{"blocked"},
-\code{"joined"} or \code{"imported"};
+\code{"joined"}, \code{"next"} or \code{"imported"};
 \item \code{restrictions}, and \code{unrestricted_value}, the best value found without them;
 \item \code{shuffle}, the record of \code{\link[=shuffle_design]{shuffle_design()}};
 \item \code{model}, the model after it has been checked against the attributes;

@@ -19,8 +19,8 @@ one judge drops out, and the printout says whether they do.
 If the number of pairs fits whole round robins or a complete multipartite graph, that design is
 used, and it is proven optimal for items of equal worth. Otherwise a search swaps items between
 pairs to maximise the number of spanning trees, which is the D-criterion. With \code{priors}, the
-search favours pairs of items of similar worth. If those priors come from earlier answers in the
-same study, a fit of all the answers overstates its reliability.
+search favours pairs of items of similar worth. To add to answers that you have already, use
+\code{\link[=next_pairs]{next_pairs()}}.
 
 With up to 64 items, the general search for attributes is used if you give other restrictions,
 criteria or models, or \code{balance = "none"}. For ratings, the design from the general search is

@@ -40,7 +40,8 @@ are not numbers, give a named list with the number for each level.}
 
 \item{draws}{A matrix with a row for each draw from a prior and a column for each coefficient.}
 
-\item{neither}{Whether respondents may choose neither alternative (an opt-out).}
+\item{neither}{Whether respondents may choose neither alternative (an opt-out), or \code{"dual"}; see
+Dual response.}
 
 \item{status_quo}{A fixed third profile that every question offers: a named list with a level of
 each attribute. For a \code{numeric} attribute any number will do, such as a tax of 0. If only the
@@ -116,6 +117,18 @@ for all coefficients, a number for each, or their covariance matrix. A design's
 \link[=d_error]{D-error} is then averaged over 4,096 quasi-random draws (1,024 if there are more than
 50 coefficients), which are the same in every call. For any other distribution, give \code{draws}.
 \code{\link[=design_limits]{design_limits()}} says how many draws and uncertain coefficients are allowed.
+}
+
+\section{Dual response}{
+
+Those who take an opt-out say nothing about the pair. With \code{neither = "dual"}, each question
+forces a \code{choice} and then asks whether the respondent would really take it. That answer is the
+column \code{would_take}. They would if the better of the two beats the constant \code{neither}, so the
+coefficients and all results mean what they do with an opt-out. In a question that is not taken,
+the opt-out has won among three, and one alternative against the other.
+
+Designs, their bounds and power allow for both answers. With \code{taste_sd}, the search is for an
+opt-out, and the errors of the dual response then come from simulated respondents.
 }
 
 \section{Tastes}{

@@ -62,7 +62,8 @@ extension.}
 
 \item{neither}{The label of a third answer, which is then coded 3. By default a third answer is
 offered only if the design's model has one. Its label is then "Neither", "No preference" or
-"Status quo", and a status quo also gets its own column in each question.}
+"Status quo", and a status quo also gets its own column in each question. A dual response has
+its follow-up instead, whose wording is in \code{words}. In Sawtooth you must turn that on yourself.}
 
 \item{blocks}{The blocks to include. By default all.}
 
@@ -218,6 +219,9 @@ similar languages are laid out from right to left. You can also give your own wo
 \item \code{start}: \code{Start}
 \item \code{forward}: \code{Next}
 \item \code{back}: \code{Back}
+\item \code{would_take}: \verb{Would you really take it?}
+\item \code{yes}: \code{Yes}
+\item \code{no}: \code{No}
 \item \code{progress}: \verb{\{number\} of \{count\}}
 \item \code{required}: \verb{Please answer this to go on.}
 \item \code{range}: \verb{Please give a number from \{least\} to \{most\}.}

@@ -41,7 +41,9 @@ gives one, such as \code{sandwich::vcovCL}.}
 
 \item{which}{\code{"partworths"}, or for a fit with \code{random} also \code{"tastes"}: the median of each
 coefficient that varies, with the middle half and 90\% of respondents. For a Bayesian fit,
-\code{"chains"} shows the draws of the twelve means and standard deviations that mixed worst.}
+\code{"chains"} shows the draws of the twelve means and standard deviations that mixed worst. For
+items, \code{"contests"} shows how often each beat each other one, beside what the fit expects
+without side bias or \code{adjust}. A tie is half a win.}
 
 \item{respondent}{A named list of values of the fit's \code{covariates}, its group of \code{scale_by} or
 its columns of \code{membership}. What it leaves out is averaged over the sample, as it stands, so

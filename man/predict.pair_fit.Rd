@@ -27,7 +27,8 @@ quo. The attributes of an opt-out are not read. Without \code{newdata} there is 
 prediction for each answer, in the order of \code{fitted()}: the utility of the first alternative
 less that of the second, or the probability of choosing the first. For \link[=pair_items]{items} it
 may have the columns \code{first} and \code{second}, and the prediction is the probability that the first
-wins, which leaves room for ties if the model has them.}
+wins, which leaves room for ties if the model has them. The sides are equal in the fit's
+\code{adjust}, unless its columns are given too.}
 
 \item{type}{\code{"utility"}, or for choices \code{"share"}: the probability of each row when only the rows
 are on offer. Utilities and shares are averaged over the respondents.}

@@ -80,10 +80,13 @@ did not finish keep the answers that they gave. The legacy export is read too.
 \item The database of \code{\link[=serve_questionnaire]{serve_questionnaire()}}, or the export of an XLSForm from ODK Central,
 KoboToolbox or SurveyCTO. Interviews that were rejected there, and respondents who left
 early, are set aside with a count.
-\item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on. If
-respondents were then asked whether they would really take their choice (a dual response), a
-message says what became of those answers.
+\item Sawtooth's export: \code{sys_RespNum}, \verb{sys_CBCVersion_<name>} and \verb{<name>_Random1} and so on.
 }
+
+A \link[=pair_model]{dual response} has the follow-up in a column \code{would_take}, or in one for each
+question whose name ends in \verb{_take} or \verb{_none}. It may be yes or no, \code{TRUE} or \code{FALSE}, 1 or 0,
+or 1 (yes) or 2 (no). Where it is blank, the forced choice still counts. With a plain opt-out, a
+choice that would not be taken counts as "neither".
 
 A choice may be 1 or 2, A or B, left or right, first or second,
 a label that ends in one of those (such as "Plan B"), or one of

@@ -18,8 +18,8 @@ read_study(
 the haven package, Stata's \code{.dta} and SPSS's \code{.sav} files can be read too.}
 
 \item{columns}{A list that says which column is which; see "Stating the reading" in
-\code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}, \code{rating}, \code{counts} and \code{offered}, and
-what Items describes.}
+\code{\link[=as_pair_design]{as_pair_design()}}. Here it may also name \code{choice}, \code{rating}, \code{counts}, \code{offered},
+\code{would_take} and what Items describes.}
 
 \item{attributes}{The attributes and their levels, as in \code{\link[=pair_design]{pair_design()}}. Columns are matched by
 name, ignoring case, or else by position. Cells are read as labels or, failing that, as level
@@ -78,6 +78,9 @@ by leaving out its rows. In any table, \code{offered} may name a column of 1 and
 it was offered. If a row stands for several people, \code{counts} names the column with their number,
 or two columns with the wins of each side. The answers then have the columns \code{.offered} and
 \code{.count}, which fits and \code{\link[=choice_data]{choice_data()}} take into account.
+
+A column \code{would_take} makes the study a \link[=pair_model]{dual response}. \code{columns} may give it
+another name.
 
 For graded answers, name their column as in \code{columns = list(rating = "grade")}. Values above zero
 favour the first alternative. For a scale such as 1 to 7, \code{scale} must say which end favours

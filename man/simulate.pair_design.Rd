@@ -79,8 +79,9 @@ point.}
 }
 \value{
 A data frame with the columns \code{id}, \code{block}, \code{question} and \code{choice} (1, 2, or 3 for the
-third alternative) or \code{rating}, ready for \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}}. If \code{nsim} is above
-1, the result is a list of such data frames. Simulated answers do not follow any orders that
+third alternative) or \code{rating}, ready for \code{\link[=fit_pairs]{fit_pairs()}} or \code{\link[=choice_data]{choice_data()}}. A dual response
+adds \code{would_take}. If \code{nsim} is above 1,
+the result is a list of such data frames. Simulated answers do not follow any orders that
 the design records for its respondents. If it has such orders, a column \code{sides_swapped} of
 zeros marks this.
 }

@@ -66,7 +66,7 @@ above the header. Excel workbooks need the readxl package.
 }
 \section{The JSON format}{
 
-The file holds one object with \code{format} (\code{"pairblock-design"}), \code{version} (4) and \code{design}. The
+The file holds one object with \code{format} (\code{"pairblock-design"}), \code{version} (5) and \code{design}. The
 design has \code{attributes} (each a \code{name} and its \code{levels}), \code{method}, \code{criterion}, \code{seed},
 \code{restrictions}, \code{unrestricted_value}, \code{shuffle}, \code{model}, \code{source}, \code{holdouts} and \code{curvature},
 as in \code{\link[=pair_design]{pair_design()}}. It also has \code{blocks}, which holds a list of pairs for each block, and each
