@@ -87,6 +87,8 @@ test_that("every form asks the follow-up", {
 })
 
 test_that("the server stores both answers, or neither", {
+  skip_if_not_installed("httpuv")
+  skip_if_not_installed("RSQLite")
   site <- local_site(d = d, questions = NULL)
   block <- site$start("A")
   name <- function(question) paste0("B", block, "_Q", question)
