@@ -43,7 +43,9 @@ column_readings <- function(name, said, numbers, items, sides, is_choice, sheet)
     return(naming_readings(name, items, is_answer, all(values %in% 1:2), !anyNA(places)))
   }
   if (all(!is.na(places), 1:2 %in% places, !is_called("los"))) {
-    return(of(is_answer, choice = name))
+    # Answers such as "model_b" say which columns are the sides.
+    names_others <- any(values %in% tolower(setdiff(names(sheet$columns), items)))
+    return(of(is_answer & !names_others, choice = name))
   }
   if (all(length(numbers) > 0, numbers %in% c(0, 0.5, 1, NA), length(values) > 1)) {
     is_firsts <- is_called("^(result|outcome|score|points)$") | side_of_name(name, items) %in% 1

@@ -143,3 +143,8 @@ test_that("a word among scores is named with its row", {
   table$home_score[5] <- "n/a"
   expect_refusal(read_study(table), "design", 'Row 5 .*"home_score" is "n/a"')
 })
+
+test_that("other numbers are not taken for the items where a side's column is missing", {
+  table <- utils::read.csv(input("longer-answers-win.csv"))
+  expect_refusal(read_study(table[-1]), "design")
+})
