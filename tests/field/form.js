@@ -179,6 +179,7 @@ function brokenWords() {
 }
 
 async function withADualResponse({ page, site, folder, name }) {
+  site.status = () => 200;
   await start(page, `${site.origin}/dual.html?id=D`);
   for (let done = 0; done < 6; done++) {
     await tap(page, `${question} [value="2"]`);

@@ -61,7 +61,7 @@ for (browser in c("chromium", "firefox")) {
     serving <- list(d, at(paste0(browser, "-static.sqlite")), port = port, frame = environment())
     address <- paste0(do.call(local_server, c(serving, static))$address, "answers")
     do.call(write_questionnaire, c(list(d, at("static.html"), post_to = address), static))
-    dual <- as_pair_design(as.data.frame(d), model = pair_model(neither = "dual"))
+    dual <- quick_design(coffee, 6, model = pair_model(neither = "dual"))
     write_questionnaire(dual, at("dual.html"), paged = TRUE, post_to = "http://ORIGIN/in")
     write_phone_forms(folder)
     saved <- function() list.files(folder, "^answers-.*csv$", full.names = TRUE)
