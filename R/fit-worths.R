@@ -29,10 +29,12 @@ separation_reliability <- function(moments) {
   max(0, 1 - mean(moments$variances) / stats::var(moments$means))
 }
 
-# The squared correlation that the `beliefs` expect between the estimates and the true worths.
+# The squared correlation that the `beliefs` expect between the estimates and the true worths. A
+# common factor spoils no correlation, but the more it is in doubt, the more the rest flatters. In
+# simulation the two balance if half of its variance counts.
 posterior_reliability <- function(moments, beliefs) {
-  squares <- sum(moments$means^2) * sum(beliefs$means^2 + beliefs$variances)
-  known_where_missing(sum(moments$means * beliefs$means)^2 * (1 + beliefs$stretch) / squares)
+  squares <- sum(beliefs$means^2 * (1 - beliefs$stretch / 2) + beliefs$variances)
+  known_where_missing(sum(moments$means * beliefs$means)^2 / sum(moments$means^2) / squares)
 }
 
 # Whether the `beliefs` expect the estimates to be clearly further off than their errors say.
