@@ -8,8 +8,8 @@
 #' items that are little known. The worths are taken as uncertain, and as a sample from one normal
 #' distribution, from which any newcomer is drawn too. Groups that never met get linked. With `top`,
 #' an item's variance counts by its chance to be among that many best. Each pair is chosen greedily,
-#' and then exchanged where another is better. Among 5,000 items that takes about a minute for 5,000
-#' pairs. With `effort` below 1 there is no exchange, which takes a third of the time.
+#' and then exchanged where another is better. Among 5,000 items, 5,000 pairs take about two
+#' minutes. With `effort` below 1 there is no exchange, which is faster.
 #'
 #' @section Attributes:
 #' The search is that of [pair_design()], with the fit as uncertain priors. It is for the errors of

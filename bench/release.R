@@ -61,7 +61,6 @@ turns <- as.integer(Sys.getenv("TURNS", 3))
 if (dir.exists(baseline)) {
   libraries <- c(baseline, dirname(find.package("pairblock")))
   show_table(do.call(rbind, Map(function(name, calls) {
-    # A single call takes the earlier release over a minute.
     runs <- lapply(rep(libraries, if (length(calls) > 1) turns else 1), run_with, calls)
     seconds <- apply(matrix(vapply(runs, `[[`, 0, "seconds"), 2), 1, min)
     gains <- 100 * (runs[[2]]$values / runs[[1]]$values - 1)

@@ -138,7 +138,7 @@ found <- each_study(seq_len(studies), function(seed) {
   }, c(0, 0)))
 })
 show_table(data.frame(
-  top = c("all", "10"), `of the best ten, found` = rowMeans(found)[c(1, 3)],
+  top = c("all", "10"), `of the best ten, found` = round(rowMeans(found)[c(1, 3)], 1),
   `their order, tau` = round(rowMeans(found)[c(2, 4)], 2), check.names = FALSE
 ))
 
