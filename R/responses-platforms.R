@@ -8,7 +8,12 @@ is_qualtrics_export <- function(names) {
 }
 
 is_sawtooth_export <- function(names) {
-  "sys_respnum" %in% tolower(names) && any(grepl(sawtooth_pattern, tolower(names)))
+  "sys_respnum" %in% tolower(names) && any(are_sawtooth_answers(tolower(names)))
+}
+
+# Page timers are named like answers.
+are_sawtooth_answers <- function(names) {
+  grepl(sawtooth_pattern, names) & !startsWith(names, "sys_")
 }
 
 block_question_pattern <- "^b([0-9]{1,6})_q?([0-9]{1,6})$"
@@ -135,8 +140,7 @@ without_trial_runs <- function(sheet) {
 # Sawtooth names an exercise's columns sys_CBCVersion_Name, Name_Random1 and Name_Fixed1.
 sawtooth_answers <- function(sheet, d) {
   names <- tolower(names(sheet$columns))
-  # Page timers are named like answers.
-  used <- which(grepl(sawtooth_pattern, names) & !startsWith(names, "sys_"))
+  used <- which(are_sawtooth_answers(names))
   part <- function(group) sub(sawtooth_pattern, group, names[used])
   if (length(unique(part("\\1"))) > 1) {
     abort(

@@ -44,6 +44,11 @@ test_that("Sawtooth's dual response is used as an opt-out, or named as left out"
   expect_refusal(read(d, table, neither = TRUE), "responses", "Row 3 .* 1 and 2")
 })
 
+test_that("Sawtooth's page timers alone are no answers", {
+  timers <- data.frame(sys_RespNum = 1:2, sys_pagetime_Random1 = c(21, 17))
+  expect_refusal(read_answers(coffee_design(), timers), "responses")
+})
+
 test_that("answer columns may be numbered on through the blocks", {
   d <- coffee_design(c(4, 4))
   answers <- simulate(d, 1, 1, truth, 6, response = "choice")
