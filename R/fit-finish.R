@@ -41,7 +41,8 @@ fit_of_items <- function(plan, table, about, fit_by) {
   table <- with_anchors(table, about$model, groups)
   marked <- function(plan) mark_unranked_items(fit_by(plan, table), tally, unranked)
   plain <- function() mark_groups(finite_fit(plan, marked, items[unranked]), groups)
-  if (!all(is_plain, length(groups) == 1, plan$may_penalise, may_be_inflated(plan, tally, items))) {
+  is_doubted <- may_be_inflated(plan, sum(tally$count), items)
+  if (!all(is_plain, length(groups) == 1, plan$may_penalise, is_doubted)) {
     return(plain())
   }
   plan_of_normal <- replace(plan, c("is_explained", "may_penalise"), list(TRUE, FALSE))

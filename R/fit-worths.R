@@ -43,9 +43,9 @@ is_inflated <- function(moments, beliefs) {
 }
 
 # With a hundred comparisons of each item, it no longer matters how the pairs were chosen.
-may_be_inflated <- function(plan, tally, items) {
+may_be_inflated <- function(plan, n_contests, items) {
   inherits(plan$kind, "alike") && !inherits(plan$kind, "rating") &&
-    sum(tally$count) < 50 * length(items)
+    n_contests < 50 * length(items)
 }
 
 # Whether items met their near neighbours far more often than chance would have it.
@@ -63,8 +63,8 @@ item_reliability <- function(fit, table) {
     return(NA_real_)
   }
   own <- list(means = table$estimate[match(items, table$item)], variances = table$std_error^2)
-  tally <- contest_tally(fit)
-  is_doubted <- may_be_inflated(fit$plan, tally, items) && are_matched(fit, tally)
+  is_doubted <- may_be_inflated(fit$plan, sum(table$comparisons / 2), items) &&
+    are_matched(fit, contest_tally(fit))
   beliefs <- if (is_explained(fit) || is_doubted) item_beliefs(fit)
   if (is_explained(fit) || is_doubted && is_inflated(own, beliefs)) {
     return(c(reliability = posterior_reliability(own, beliefs)))
