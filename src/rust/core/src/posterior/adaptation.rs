@@ -59,7 +59,7 @@ impl Window {
 
 impl Tuning {
     pub fn first(scales: Vec<f64>) -> Self {
-        Self { scales, step: 0.15, time: 1.5 }
+        Self { scales, step: 0.6, time: 1.5 }
     }
 
     /// A coordinate's scale lies between its standard deviation and the one that it has given all others,

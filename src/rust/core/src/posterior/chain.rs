@@ -8,7 +8,21 @@ use super::vectors::{normals, packed, unpacked};
 use crate::util::lanes::{vectorised, Lanes, Singles, WIDTH};
 use crate::Rng;
 
-const MOST_STEPS: f64 = 1024.0;
+const MOST_STEPS: f64 = 200.0;
+
+/// A step of fourth order, from Omelyan, Mryglod and Folk (2003), which ends with the first kick again.
+/// The errors of all respondents add up, so a leapfrog's steps would have to shrink as they grow in number.
+const KICKS: [f64; 5] = {
+    let (outer, middle) = (0.083_983_152_628_766_93, 0.682_236_533_571_909_1);
+    [outer, middle, 0.5 - outer - middle, 0.5 - outer - middle, middle]
+};
+const DRIFTS: [f64; 5] = {
+    let (outer, middle) = (0.253_978_510_841_059_5, -0.032_302_867_652_699_67);
+    [outer, middle, 1.0 - 2.0 * (outer + middle), middle, outer]
+};
+
+/// Longer sums would lose too much in single precision.
+const RUN: usize = 64;
 
 #[derive(Clone)]
 pub struct Point {
@@ -53,18 +67,21 @@ impl<'a, const R: usize> Chain<'a, R> {
     /// One trajectory that lasts about `time`. Gives the probability with which it was accepted.
     pub fn advance(&mut self, step: f64, time: f64) -> f64 {
         let step = step * (0.9 + 0.2 * self.rng.share());
-        let count = (time * (0.5 + self.rng.share()) / step).ceil().min(MOST_STEPS) as usize;
+        let wanted = time * (0.5 + self.rng.share()) / step;
+        let count = DRIFTS.len() * wanted.round().clamp(1.0, MOST_STEPS) as usize;
         self.draw_momentum();
         self.proposal.position.copy_from_slice(&self.now.position);
         self.proposal.gradient.copy_from_slice(&self.now.gradient);
         let mut work = 0.0;
-        for done in 1..=count {
-            work += self.leap(if done == 1 { 0.5 * step } else { step }, step);
+        for (done, at) in (1..=count).zip((0..DRIFTS.len()).cycle()) {
+            // A step's last kick and the next one's first are taken together.
+            let kick = if at == 0 && done > 1 { 2.0 * KICKS[0] } else { KICKS[at] };
+            work += self.leap(kick * step, DRIFTS[at] * step);
             let Point { position, gradient, log_density } = &mut self.proposal;
             *log_density =
                 self.density.evaluate(position, gradient, done == count, &mut self.workspace);
         }
-        work += self.leap(0.5 * step, 0.0);
+        work += self.leap(KICKS[0] * step, 0.0);
         let gain = self.proposal.log_density - self.now.log_density - work;
         let acceptance = if gain.is_finite() { gain.min(0.0).exp() } else { 0.0 };
         if self.rng.share() < acceptance {
@@ -80,13 +97,17 @@ impl<'a, const R: usize> Chain<'a, R> {
         vectorised(
             #[inline(always)]
             || {
-                let mut sums = [Singles::default(); 3];
-                for ((&p, &slope), &scale) in momentum.iter().zip(&*gradient).zip(scales) {
-                    let force = scale * slope;
-                    sums = [sums[0] + p * p, sums[1] + force * force, sums[2] + p * force];
+                let mut totals = [0.0; 3];
+                let runs = momentum.chunks(RUN).zip(gradient.chunks(RUN)).zip(scales.chunks(RUN));
+                for ((momentum, gradient), scales) in runs {
+                    let mut sums = [Singles::default(); 3];
+                    for ((&p, &slope), &scale) in momentum.iter().zip(gradient).zip(scales) {
+                        let force = scale * slope;
+                        sums = [sums[0] + p * p, sums[1] + force * force, sums[2] + p * force];
+                    }
+                    totals.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum.total());
                 }
-                let (count, [p, force, both]) =
-                    ((WIDTH * scales.len()) as f64, sums.map(Lanes::total));
+                let (count, [p, force, both]) = ((WIDTH * scales.len()) as f64, totals);
                 let (p, force, speed) = (p.sqrt(), force.sqrt(), count.sqrt());
                 let (cosine, turn) = (both / (p * force), kick * speed * force / (count - 1.0));
                 let excess = turn.cosh() - 1.0 + cosine * turn.sinh();
