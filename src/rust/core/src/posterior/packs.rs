@@ -1,5 +1,7 @@
 //! The answers of sixteen respondents side by side, one in each lane of a vector.
 
+use std::sync::Arc;
+
 use super::vectors::{keep_lanes, multiply, multiply_transposed};
 use crate::estimate::study::Study;
 use crate::family::logit::WITHOUT_THIRD;
@@ -24,14 +26,28 @@ pub struct Pack<const R: usize> {
     pub values: Vec<Singles>,
     slots: Vec<Slot<R>>,
     /// A row for each index of each slot, and rows of zeros up to a multiple of four.
-    regressors: Vec<Singles>,
+    regressors: Arc<[Singles]>,
 }
 
 /// Respondents with like numbers of answers share a pack. `values` has a row for each.
 pub fn packs<const R: usize>(study: &Study<R>, values: &Matrix) -> Vec<Pack<R>> {
+    let asked = |&member: &usize| study.respondents[member].iter().map(|total| total.question);
     let mut order: Vec<usize> = (0..study.respondents.len()).collect();
-    order.sort_by_key(|&member| std::cmp::Reverse(study.respondents[member].len()));
-    order.chunks(WIDTH).map(|members| Pack::new(study, members, values)).collect()
+    order.sort_by(|a, b| asked(b).len().cmp(&asked(a).len()).then_with(|| asked(a).cmp(asked(b))));
+    let mut packs: Vec<Pack<R>> = vec![];
+    for members in order.chunks(WIDTH) {
+        let mut pack = Pack::new(study, members, values);
+        // The packs of one block share their regressors, which then stay in the cache.
+        let is_like = |last: &&Pack<R>| {
+            let mut both = last.members.iter().zip(members);
+            members.len() == WIDTH && both.all(|(a, b)| asked(a).eq(asked(b)))
+        };
+        if let Some(last) = packs.last().filter(is_like) {
+            pack.regressors = last.regressors.clone();
+        }
+        packs.push(pack);
+    }
+    packs
 }
 
 impl<const R: usize> Pack<R> {
@@ -59,7 +75,12 @@ impl<const R: usize> Pack<R> {
         }
         let value = |f: usize, lane: usize| members.get(lane).map_or(0.0, |&at| values[(at, f)]);
         let values = (0..values.ncols()).map(|f| Singles::from_lanes(|lane| value(f, lane)));
-        Self { members: members.to_vec(), values: values.collect(), slots, regressors }
+        Self {
+            members: members.to_vec(),
+            values: values.collect(),
+            slots,
+            regressors: regressors.into(),
+        }
     }
 
     pub fn n_indices(&self) -> usize {
