@@ -60,7 +60,7 @@ run_chains <- function(arguments, roles, most_iterations, in_users_terms) {
     if (run$shortfall < 1 || left < 2 * round$thinning) break
     round$state <- found$state
     # Draws this poor are more use as warm-up.
-    if (seed == 1 && run$effective < 40) {
+    if (seed == 1 && run$effective < 20) {
       round$windows <- c(100L, 200L)
       run <- NULL
       next
@@ -139,7 +139,8 @@ people_words.bayes <- function(fit, words) {
     "With regressors standardised over the questions, the prior was a multivariate t with 3 ",
     "degrees of freedom and a scale of ", prior[["means"]],
     " for the means, a half-t with a scale ",
-    "of ", prior[["tastes"]], " for the terms' standard deviations, and a Wishart for the rest"
+    "of ", prior[["tastes"]], " for the terms' standard deviations, and for the correlations a ",
+    "Wishart with unknown degrees of freedom and up to three common factors"
   ))
   words
 }

@@ -51,8 +51,8 @@
 #' 3 degrees of freedom and the scale `means`. The terms' standard deviations have its positive
 #' half, with the scale `tastes`, so they may well be near 0. Either set thus learns its size from
 #' the answers, which keeps many tastes from inflating each other. How a term's variance is shared
-#' among its levels, and all correlations, follow a Wishart distribution with one degree of freedom
-#' more than there are tastes. For slopes that makes all correlation matrices equally likely. The
+#' among its levels follows one Wishart distribution, and the correlations another, with a common
+#' factor for every six tastes, up to three. Their degrees of freedom are learnt too. The
 #' logarithm of a lognormal taste has normal priors instead, with 2 and 1.35 times these scales, and
 #' a mean that is centred on a size of 0.5.
 #'

@@ -1,8 +1,7 @@
 //! The log-posterior and its gradient. A position has the coordinates of what is shared, filled up to
 //! whole vectors with standard normals, and then the sources of each pack of respondents.
 
-use std::ops::Range;
-
+use super::bands::{transposed, Bands, OuterProducts};
 use super::hierarchy::{Hierarchy, Prior, Shared};
 use super::packs::{packs, Pack};
 use super::vectors::{keep_lanes, normals, unpacked};
@@ -20,8 +19,6 @@ pub struct Density<'a, const R: usize> {
     /// For each factor, the columns that it multiplies.
     multiplied: Vec<Vec<usize>>,
     lognormal: Vec<(usize, f64)>,
-    /// Four tastes at a time, with the sources that reach any of them.
-    bands: Vec<(Range<usize>, Range<usize>)>,
     /// How many vectors hold what is shared.
     head: usize,
     answers: f64,
@@ -32,9 +29,12 @@ pub struct Workspace {
     slopes: Vec<f64>,
     shared: Shared,
     by_shared: Shared,
-    /// The loadings of each band and source, and the sums of their derivatives.
-    loadings: Vec<[f32; 4]>,
-    by_loadings: Vec<[Singles; 4]>,
+    /// The loadings with a row for each taste, and with one for each source.
+    loadings: [Bands<f32>; 2],
+    by_loadings: OuterProducts,
+    /// The derivatives by the tastes that vary, and a product with the loadings.
+    by_varying: Vec<Singles>,
+    product: Vec<Singles>,
     by_means: Vec<Singles>,
     by_logs: Vec<Singles>,
     /// One pack's coefficients before any price or factor multiplies them, if some are lognormal.
@@ -52,13 +52,8 @@ impl<'a, const R: usize> Density<'a, R> {
         let hierarchy = Hierarchy::new(prior, own, family.unit(), column_units(&factors.values));
         let of_factor = |f| columns.clone().filter(|&k| factors.columns[(f, k)] != 0.0).collect();
         let of_precision = family.unit().map(|_| columns.clone().collect());
-        let band = |(at, own): (usize, &[Range<usize>])| {
-            let whole = own.iter().cloned().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
-            (4 * at..4 * at + own.len(), whole.unwrap_or_default())
-        };
         Self {
             family,
-            bands: hierarchy.sources.chunks(4).enumerate().map(band).collect(),
             packs: packs(study, &factors.values),
             multiplied: (0..factors.columns.nrows()).map(of_factor).chain(of_precision).collect(),
             lognormal: prior.signs.iter().copied().enumerate().filter(|x| x.1 != 0.0).collect(),
@@ -74,7 +69,7 @@ impl<'a, const R: usize> Density<'a, R> {
     }
 
     fn size(&self) -> usize {
-        WIDTH * (self.head + self.packs.len() * self.hierarchy.sources.len())
+        WIDTH * (self.head + self.packs.len() * self.hierarchy.loadings.n_sources())
     }
 
     pub fn start(&self, rng: &mut Rng) -> Vec<f64> {
@@ -93,14 +88,16 @@ impl<'a, const R: usize> Density<'a, R> {
     pub fn workspace(&self) -> Workspace {
         let (shared, zeros) = (self.hierarchy.zeros(), |count| vec![Singles::default(); count]);
         let (size, logs) = (shared.means.len(), shared.logs.len());
-        let loadings = self.bands.iter().map(|band| band.1.len()).sum();
+        let (reach, count) = (&self.hierarchy.loadings.reach, self.hierarchy.loadings.n_sources());
         Workspace {
             at: vec![0.0; self.head * WIDTH],
             slopes: vec![0.0; self.head * WIDTH],
             by_shared: shared.clone(),
             shared,
-            loadings: vec![[0.0; 4]; loadings],
-            by_loadings: vec![[Singles::default(); 4]; loadings],
+            loadings: [Bands::new(reach), Bands::new(&transposed(reach, count))],
+            by_loadings: OuterProducts::new(reach, count),
+            by_varying: zeros(reach.len()),
+            product: zeros(4 * ceil_div(count, 4)),
             by_means: zeros(size),
             by_logs: zeros(logs),
             tastes: zeros(size),
@@ -114,17 +111,9 @@ impl<'a, const R: usize> Density<'a, R> {
     fn set_shared(&self, position: &[Singles], work: &mut Workspace) {
         work.at.iter_mut().zip(unpacked(position)).for_each(|(own, x)| *own = x);
         self.hierarchy.set(&work.at, &mut work.shared);
-        for ((tastes, source), own) in self.places().zip(&mut work.loadings) {
-            tastes.zip(own).for_each(|(k, own)| *own = work.shared.loadings[(source, k)] as f32);
-        }
-    }
-
-    /// The tastes and the source of each four loadings.
-    #[inline(always)]
-    fn places(&self) -> impl Iterator<Item = (Range<usize>, usize)> + '_ {
-        self.bands
-            .iter()
-            .flat_map(|(tastes, all)| all.clone().map(|source| (tastes.clone(), source)))
+        let (all, [of_tastes, of_sources]) = (work.shared.stages.loadings(), &mut work.loadings);
+        of_tastes.visit(|taste, source, own| *own = all[(source, taste)] as f32);
+        of_sources.visit(|source, taste, own| *own = all[(source, taste)] as f32);
     }
 
     /// Sets the gradient. The value is right only if it `is_wanted`.
@@ -159,8 +148,7 @@ impl<'a, const R: usize> Density<'a, R> {
         is_wanted: bool,
         work: &mut Workspace,
     ) -> f64 {
-        let (count, mut value) = (self.hierarchy.sources.len(), 0.0);
-        work.by_loadings.fill([Singles::default(); 4]);
+        let (count, mut value) = (self.hierarchy.loadings.n_sources(), 0.0);
         work.by_means.fill(Singles::default());
         work.by_logs.fill(Singles::default());
         let each = sources.chunks_exact(count).zip(gradient.chunks_exact_mut(count));
@@ -180,33 +168,21 @@ impl<'a, const R: usize> Density<'a, R> {
         for (own, sum) in by_shared.logs.iter_mut().zip(by_logs) {
             *own = sum.total();
         }
-        for ((tastes, source), sums) in self.places().zip(by_loadings) {
-            for (taste, sum) in tastes.zip(sums) {
-                by_shared.loadings[(source, taste)] = sum.total();
-            }
-        }
+        let slopes = by_shared.stages.loadings_mut();
+        by_loadings.take(|taste, source, sum| slopes[(source, taste)] = sum);
         value
     }
 
     #[inline(always)]
     fn set_coefficients(&self, pack: &Pack<R>, sources: &[Singles], work: &mut Workspace) {
-        let Workspace { shared, tastes, coefficients, factors, .. } = work;
-        let (prior, mut loadings) = (self.hierarchy.prior, &work.loadings[..]);
+        let Workspace { shared, tastes, coefficients, factors, product, .. } = work;
         for (own, &mean) in tastes.iter_mut().zip(&shared.means) {
             keep_lanes();
             *own = Singles::splat(mean);
         }
-        for (band, range) in &self.bands {
-            let mut sums = [Singles::default(); 4];
-            for (four, &source) in loadings.iter().zip(&sources[range.clone()]) {
-                for at in 0..4 {
-                    sums[at] += Singles([four[at]; WIDTH]) * source;
-                }
-            }
-            for (&column, &sum) in prior.varying[band.clone()].iter().zip(&sums) {
-                tastes[column] += sum;
-            }
-            loadings = &loadings[range.len()..];
+        work.loadings[0].multiply(sources, product);
+        for (&column, &own) in self.hierarchy.prior.varying.iter().zip(&*product) {
+            tastes[column] += own;
         }
         for &(column, sign) in &self.lognormal {
             tastes[column] = tastes[column].exp() * sign;
@@ -257,30 +233,14 @@ impl<'a, const R: usize> Density<'a, R> {
             keep_lanes();
             *sum += slope;
         }
-        for (own, &source) in out.iter_mut().zip(sources) {
-            keep_lanes();
-            *own = -source;
+        for (own, &column) in work.by_varying.iter_mut().zip(&self.hierarchy.prior.varying) {
+            *own = by[column];
         }
-        let mut from = 0;
-        for (band, range) in &self.bands {
-            let (columns, own) =
-                (&self.hierarchy.prior.varying[band.clone()], from..from + range.len());
-            let slope = |at: usize| columns.get(at).map_or(Singles::default(), |&k| by[k]);
-            let slopes = [slope(0), slope(1), slope(2), slope(3)];
-            for (sums, &source) in
-                work.by_loadings[own.clone()].iter_mut().zip(&sources[range.clone()])
-            {
-                keep_lanes();
-                for at in 0..4 {
-                    sums[at] += slopes[at] * source;
-                }
-            }
-            for (four, out) in work.loadings[own].iter().zip(&mut out[range.clone()]) {
-                keep_lanes();
-                let part = |at: usize| slopes[at] * Singles([four[at]; WIDTH]);
-                *out += (part(0) + part(1)) + (part(2) + part(3));
-            }
-            from += range.len();
+        work.by_loadings.add(&work.by_varying, sources);
+        work.loadings[1].multiply(&work.by_varying, &mut work.product);
+        for ((own, &slope), &source) in out.iter_mut().zip(&work.product).zip(sources) {
+            keep_lanes();
+            *own = slope - source;
         }
     }
 
@@ -305,7 +265,7 @@ impl<'a, const R: usize> Density<'a, R> {
         // Utilities are told in points of the rating scale, not times the precision.
         work.shared.logs[self.packs[0].values.len()..].fill(0.0);
         let (people, sources) =
-            (self.shape().0, at[self.head..].chunks(self.hierarchy.sources.len()));
+            (self.shape().0, at[self.head..].chunks(self.hierarchy.loadings.n_sources()));
         for (pack, sources) in self.packs.iter().zip(sources) {
             self.set_coefficients(pack, sources, work);
             for (column, lanes) in own.chunks_mut(people).zip(&work.coefficients) {

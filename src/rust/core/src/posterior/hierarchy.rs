@@ -1,21 +1,14 @@
 //! What all respondents share, as a function of unbounded coordinates, and its prior.
 //!
-//! The loadings are B·D·A. A is the Bartlett factor of a Wishart matrix for each block of correlated
-//! tastes, with one degree of freedom more than its size and a mean of I. D has a scale for each group
-//! of tastes. B and the means' root carry the units, so that the prior does not change under any linear
-//! recoding within a group.
-//!
 //! The means have one multivariate t distribution, and the scales another. Choices tell little about the
 //! size of all tastes together, and wide priors that were independent would each push it up. The
 //! parameters of a lognormal taste are normal, as it would otherwise have no mean.
 
 use std::ops::Range;
 
-use crate::estimate::study::Numbering;
+use super::loadings::{Loadings, Stages};
+use super::positive::Positive;
 use crate::{Matrix, Rng};
-
-/// Below about this, a positive parameter moves as its logarithm would.
-const SOFTNESS: f64 = 0.3;
 
 const T_FREEDOM: f64 = 3.0;
 
@@ -36,7 +29,7 @@ pub struct Prior {
     pub varying: Vec<usize>,
     pub blocks: Vec<usize>,
     pub groups: Vec<usize>,
-    /// B, which has no entries between blocks.
+    /// The units of the loadings, with no entries between blocks.
     pub taste_root: Matrix,
 }
 
@@ -45,33 +38,17 @@ pub struct Prior {
 pub struct Shared {
     /// Those of the table's columns, and then the family's own parameters.
     pub means: Vec<f64>,
-    /// A column for each taste, and a row for each source.
-    pub loadings: Matrix,
+    pub stages: Stages,
     /// The logarithm of each factor. Ratings have one more, their precision.
     pub logs: Vec<f64>,
-    bartlett: Matrix,
-    scales: Vec<f64>,
 }
 
-/// An entry of A, with the degrees of freedom of its block, and on the diagonal its own.
-struct Entry {
-    taste: usize,
-    source: usize,
-    unit: f64,
-    freedom: Option<f64>,
-}
-
-/// The coordinates are the means', the groups' scales, A's entries, the family's own, and the factors'.
+/// The coordinates are the means', the groups' scales, the loadings', the family's own, and the factors'.
 pub struct Hierarchy<'a> {
     pub prior: &'a Prior,
-    /// For each taste, the sources that reach it.
-    pub sources: Vec<Range<usize>>,
-    /// For each taste, the entries of its row of B.
-    mixtures: Vec<Vec<(usize, f64)>>,
-    groups: Vec<usize>,
+    pub loadings: Loadings,
     /// For each mean and then each group, whether it belongs to a t distribution.
     is_pooled: Vec<bool>,
-    entries: Vec<Entry>,
     factor_units: Vec<f64>,
     /// What ratings were divided by.
     rating_unit: Option<f64>,
@@ -79,72 +56,22 @@ pub struct Hierarchy<'a> {
     ends: [usize; 5],
 }
 
-/// A positive value, and its derivative by its coordinate.
-struct Positive {
-    value: f64,
-    slope: f64,
-}
-
-impl Positive {
-    fn at(coordinate: f64) -> Self {
-        let tail = (-coordinate.abs() / SOFTNESS).exp();
-        let slope = if coordinate > 0.0 { 1.0 } else { tail } / (1.0 + tail);
-        Self { value: coordinate.max(0.0) + SOFTNESS * tail.ln_1p(), slope }
-    }
-
-    /// The log-density of the coordinate if the value over `scale` has a chi distribution, and the
-    /// whole gradient, given the likelihood's derivative by the value.
-    fn chi(&self, freedom: f64, scale: f64, by_value: f64) -> (f64, f64) {
-        let (x, power) = (self.value / scale, freedom - 1.0);
-        let by_value = by_value + power / self.value - x / scale;
-        let density = power * x.ln() - 0.5 * x * x + self.slope.ln();
-        (density, by_value * self.slope + (1.0 - self.slope) / SOFTNESS)
-    }
-}
-
 impl<'a> Hierarchy<'a> {
     pub fn new(prior: &'a Prior, own: usize, rating_unit: Option<f64>, units: Vec<f64>) -> Self {
-        let (count, mut numbers) = (prior.varying.len(), Numbering::default());
-        let block = |k: usize| (0..count).filter(move |&j| prior.blocks[j] == prior.blocks[k]);
-        let mut entries = vec![];
-        for taste in (0..count).filter(|&k| block(k).count() > 1) {
-            let whole = (block(taste).count() + 1) as f64;
-            for (earlier, source) in block(taste).take_while(|&j| j <= taste).enumerate() {
-                let freedom = (source == taste).then_some(whole - earlier as f64);
-                entries.push(Entry { taste, source, unit: whole.sqrt().recip(), freedom });
-            }
-        }
-        let row = |k: usize| block(k).map(move |j| (j, prior.taste_root[(k, j)]));
-        let mixtures: Vec<Vec<_>> =
-            (0..count).map(|k| row(k).filter(|entry| entry.1 != 0.0).collect()).collect();
-        let reach = |k: usize| {
-            block(k).next().unwrap_or(k)
-                ..1 + mixtures[k].iter().fold(k, |last, own| last.max(own.0))
-        };
-        let groups: Vec<usize> = prior.groups.iter().map(|&group| numbers.of(group)).collect();
-        let n_groups = groups.iter().max().map_or(0, |last| last + 1);
+        let loadings = Loadings::new(prior);
         let mut end = 0;
-        let ends = [prior.signs.len(), n_groups, entries.len(), own, units.len()].map(|count| {
-            end += count;
-            end
-        });
-        let sources = (0..count).map(reach).collect();
+        let ends = [prior.signs.len(), loadings.n_groups(), loadings.size(), own, units.len()].map(
+            |count| {
+                end += count;
+                end
+            },
+        );
         let mut is_pooled: Vec<bool> = prior.signs.iter().map(|&sign| sign == 0.0).collect();
         is_pooled.resize(ends[1], true);
-        for (group, &column) in groups.iter().zip(&prior.varying) {
+        for (group, &column) in loadings.groups.iter().zip(&prior.varying) {
             is_pooled[ends[0] + group] = is_pooled[column];
         }
-        Self {
-            prior,
-            sources,
-            mixtures,
-            groups,
-            is_pooled,
-            entries,
-            factor_units: units,
-            rating_unit,
-            ends,
-        }
+        Self { prior, loadings, is_pooled, factor_units: units, rating_unit, ends }
     }
 
     pub fn size(&self) -> usize {
@@ -156,22 +83,19 @@ impl<'a> Hierarchy<'a> {
     }
 
     pub fn zeros(&self) -> Shared {
-        let square = Matrix::zeros(self.groups.len(), self.groups.len());
         Shared {
             means: vec![0.0; self.ends[0] + self.part(3).len()],
             logs: vec![0.0; self.part(4).len() + usize::from(self.rating_unit.is_some())],
-            scales: vec![0.0; self.part(1).len()],
-            loadings: square.clone(),
-            bartlett: square,
+            stages: self.loadings.stages(),
         }
     }
 
-    /// Chains start apart, with tastes that are nearly independent.
+    /// Chains start apart.
     pub fn start(&self, rng: &mut Rng) -> Vec<f64> {
         let mut between = |low: f64, high: f64| low + (high - low) * rng.share();
         let mut at: Vec<f64> = self.prior.start.iter().map(|x| x * between(0.9, 1.5)).collect();
         at.extend(self.part(1).map(|_| between(0.6, 1.5)));
-        at.extend(self.entries.iter().map(|own| own.freedom.map_or(between(-1.0, 1.0), f64::sqrt)));
+        at.extend(self.part(2).map(|_| between(-0.7, 0.7)));
         at.extend(self.part(3).map(|_| between(0.6, 0.9)));
         at.resize(self.size(), 0.0);
         at
@@ -180,35 +104,23 @@ impl<'a> Hierarchy<'a> {
     /// Rough standard deviations of the coordinates, for so many answers.
     pub fn first_scales(&self, answers: f64) -> Vec<f64> {
         let mut scales = vec![answers.sqrt().recip().min(0.2); self.size()];
-        for (scale, entry) in scales[self.part(2)].iter_mut().zip(&self.entries) {
-            *scale = (4.0 * *scale / entry.unit).min(0.7);
+        for (scale, leverage) in scales[self.part(2)].iter_mut().zip(self.loadings.leverages()) {
+            *scale = (4.0 * *scale / leverage).min(0.7);
         }
         scales[..self.ends[1]].iter_mut().for_each(|scale| *scale *= 2.5);
         scales
     }
 
     pub fn set(&self, at: &[f64], shared: &mut Shared) {
-        let Shared { means, loadings, logs, bartlett, scales } = shared;
+        let Shared { means, stages, logs } = shared;
         let columns = self.ends[0];
         means[..columns].copy_from_slice(&self.prior.centres);
         for (root, x) in self.prior.mean_root.as_slice().chunks(columns).zip(at) {
             means.iter_mut().zip(root).for_each(|(mean, entry)| *mean += entry * x);
         }
-        scales.iter_mut().zip(&at[self.part(1)]).for_each(|(own, &x)| *own = Positive::at(x).value);
-        bartlett.fill_diagonal(1.0);
-        for (entry, &x) in self.entries.iter().zip(&at[self.part(2)]) {
-            let value = if entry.freedom.is_some() { Positive::at(x).value } else { x };
-            bartlett[(entry.source, entry.taste)] = entry.unit * value;
-        }
-        let count = self.groups.len();
-        for (own, mixture) in loadings.as_mut_slice().chunks_mut(count).zip(&self.mixtures) {
-            own.fill(0.0);
-            for &(taste, weight) in mixture {
-                let (row, times) =
-                    (&bartlett.as_slice()[taste * count..], scales[self.groups[taste]]);
-                own[..=taste].iter_mut().zip(row).for_each(|(sum, a)| *sum += weight * times * a);
-            }
-        }
+        let scales = stages.scales.iter_mut().zip(&at[self.part(1)]);
+        scales.for_each(|(own, &x)| *own = Positive::at(x).value);
+        self.loadings.set(&at[self.part(2)], stages);
         let mut sum = 0.0;
         for (own, &x) in means[columns..].iter_mut().zip(&at[self.part(3)]) {
             sum += Positive::at(x).value;
@@ -235,9 +147,11 @@ impl<'a> Hierarchy<'a> {
         (shared, by): (&Shared, &mut Shared),
         out: &mut [f64],
     ) -> f64 {
-        let (of_means, of_scales) = (self.student(0, at), self.student(1, &shared.scales));
-        let (columns, count, mut prior) =
-            (self.ends[0], self.groups.len(), of_means.0 + of_scales.0);
+        let (of_means, of_scales) = (self.student(0, at), self.student(1, &shared.stages.scales));
+        let (columns, stages) = (self.ends[0], (&shared.stages, &mut by.stages));
+        let of_loadings =
+            self.loadings.pull_back(&at[self.part(2)], stages, &mut out[self.part(2)]);
+        let mut prior = of_means.0 + of_scales.0 + of_loadings;
         let precision = |k: usize, pooled: f64| if self.is_pooled[k] { pooled } else { 1.0 };
         let mut set = |k: usize, (density, slope): (f64, f64)| {
             prior += density;
@@ -249,23 +163,8 @@ impl<'a> Hierarchy<'a> {
             let pull = precision(k, of_means.1) * at[k];
             set(k, (-0.5 * pull * at[k], slope - pull));
         }
-        by.bartlett.fill(0.0);
-        for (own, mixture) in by.loadings.as_slice().chunks(count).zip(&self.mixtures) {
-            for &(taste, weight) in mixture {
-                let row = &mut by.bartlett.as_mut_slice()[taste * count..][..=taste];
-                row.iter_mut().zip(own).for_each(|(sum, slope)| *sum += weight * slope);
-            }
-        }
-        by.scales.fill(0.0);
-        for (taste, &group) in self.groups.iter().enumerate() {
-            by.scales[group] += by.bartlett.column(taste).dot(&shared.bartlett.column(taste));
-        }
-        for (k, &slope) in self.part(1).zip(&by.scales) {
+        for (k, &slope) in self.part(1).zip(&by.stages.scales) {
             set(k, Positive::at(at[k]).chi(1.0, precision(k, of_scales.1).sqrt().recip(), slope));
-        }
-        for (k, Entry { taste, source, unit, freedom }) in self.part(2).zip(&self.entries) {
-            let slope = by.bartlett[(*source, *taste)] * shared.scales[self.groups[*taste]] * unit;
-            set(k, freedom.map_or(normal(k, slope), |df| Positive::at(at[k]).chi(df, 1.0, slope)));
         }
         let mut later = 0.0;
         for (k, slope) in self.part(3).zip(&by.means[columns..]).rev() {
@@ -289,7 +188,7 @@ impl<'a> Hierarchy<'a> {
     /// The means, the family's own parameters, the standard deviations, the correlations within blocks
     /// by their later taste, and the factors' logarithms. Ratings have their precision in their own unit.
     pub fn reported(&self, shared: &Shared, out: &mut Vec<f64>) {
-        let (blocks, loadings) = (&self.prior.blocks, &shared.loadings);
+        let (blocks, loadings) = (&self.prior.blocks, shared.stages.loadings());
         out.extend(&shared.means);
         if let (Some(unit), Some(precision)) = (self.rating_unit, out.last_mut()) {
             *precision /= unit * unit;

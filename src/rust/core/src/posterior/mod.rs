@@ -5,13 +5,17 @@
 //! tastes²). A run is a series of rounds, between which the caller judges the draws.
 
 mod adaptation;
+mod bands;
 mod chain;
 mod density;
 pub mod hierarchy;
+mod loadings;
 mod packs;
+mod positive;
 #[cfg(test)]
 mod tests;
 mod vectors;
+mod wishart;
 
 use std::sync::Mutex;
 

@@ -5,16 +5,20 @@ use crate::family::logit::Logit;
 use crate::family::normal::Normal;
 
 const RESPONDENTS: usize = 21;
+const COLUMNS: usize = 7;
 
 /// Respondents give different numbers of answers, between `sides` alternatives or at times two.
 fn table(sides: usize, outcome: impl Fn(&mut Rng, usize) -> Vec<f64>) -> Table {
     let mut rng = Rng::new(1);
-    let mut table = Table { columns: 4, weights: vec![1.0; RESPONDENTS], ..Default::default() };
+    let mut table =
+        Table { columns: COLUMNS, weights: vec![1.0; RESPONDENTS], ..Default::default() };
     for at in 0..6 * RESPONDENTS + 9 {
         let (first, count) = (table.profiles.len(), if at % 4 == 0 { 2 } else { sides });
         let (respondent, rows) = (at % RESPONDENTS, first..first + count);
         table.profiles.extend(rows.clone());
-        table.regressors.extend(rows.clone().map(|_| (0..4).map(|k| (k, rng.share())).collect()));
+        table
+            .regressors
+            .extend(rows.clone().map(|_| (0..COLUMNS).map(|k| (k, rng.share())).collect()));
         table.outcomes.extend(outcome(&mut rng, count));
         table.answers.push(crate::estimate::table::Answer { respondent, rows, weight: 1.0 });
     }
@@ -26,24 +30,32 @@ fn choice(rng: &mut Rng, count: usize) -> Vec<f64> {
     (0..count).map(|side| f64::from(side == chosen)).collect()
 }
 
-/// A lognormal price, two tastes of one group that are correlated with it, and a fixed coefficient.
+/// A lognormal price, groups of two and three tastes that are correlated with it, and a fixed coefficient.
 fn prior() -> Prior {
+    let first = |value: f64| [vec![value], vec![0.0; COLUMNS - 1]].concat();
+    let groups = vec![0, 1, 1, 2, 2, 2];
+    let mixed =
+        |j: usize, k: usize| if groups[j] == groups[k] { 0.1 * j as f64 - 0.3 } else { 0.0 };
     Prior {
-        signs: vec![-1.0, 0.0, 0.0, 0.0],
+        signs: first(-1.0),
         price: Some(0),
-        centres: vec![-0.5, 0.0, 0.0, 0.0],
-        mean_root: Matrix::from_fn(4, 4, |j, k| if j == k { 0.8 } else { 0.1 * j as f64 }),
-        start: vec![0.1; 4],
-        varying: vec![0, 1, 3],
-        blocks: vec![0; 3],
-        groups: vec![0, 1, 1],
-        taste_root: Matrix::from_row_slice(3, 3, &[0.7, 0.0, 0.0, 0.0, 1.0, 0.3, 0.0, -0.5, 0.9]),
+        centres: first(-0.5),
+        mean_root: Matrix::from_fn(
+            COLUMNS,
+            COLUMNS,
+            |j, k| if j == k { 0.8 } else { 0.03 * j as f64 },
+        ),
+        start: vec![0.1; COLUMNS],
+        varying: vec![0, 1, 3, 4, 5, 6],
+        blocks: vec![0; 6],
+        taste_root: Matrix::from_fn(6, 6, |j, k| if j == k { 0.5 } else { mixed(j, k) }),
+        groups,
     }
 }
 
 fn assert_gradient<const R: usize>(table: &Table, family: &dyn Family) {
     let factors = Factors {
-        columns: Matrix::from_row_slice(2, 4, &[1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0]),
+        columns: Matrix::from_fn(2, COLUMNS, |f, k| f64::from(f == 1 || k == 0)),
         values: Matrix::from_fn(RESPONDENTS, 2, |row, f| (row % (3 - f)) as f64),
     };
     let prior = prior();
@@ -90,17 +102,16 @@ fn momenta_are_standard_normal() {
     }
 }
 
-/// Three tastes of their own have LKJ(1) correlations, and standard deviations of |t₃|·√(χ²₄/4). The
-/// quantiles of those are from four million draws in R.
+/// A taste with a group of its own has a standard deviation of |t₃|. The other moments are those of
+/// 100,000 draws from the prior by R's `rWishart()`.
 #[test]
 fn answers_that_tell_nothing_give_the_prior_back() {
     let mut table = table(2, choice);
     table.regressors.iter_mut().for_each(Vec::clear);
     let prior = Prior {
-        signs: vec![0.0; 4],
+        signs: vec![0.0; COLUMNS],
         price: None,
-        groups: vec![0, 1, 2],
-        taste_root: Matrix::identity(3, 3),
+        taste_root: Matrix::identity(6, 6),
         ..prior()
     };
     let draws = |threads: usize| {
@@ -111,14 +122,21 @@ fn answers_that_tell_nothing_give_the_prior_back() {
     };
     let found = draws(1);
     let square = |row: usize| found.row(row).norm_squared() / found.ncols() as f64;
-    let (of_mean, of_sd) = ([0.8 * 0.764_89, 0.8 * 2.353_36], [0.658, 2.296]);
-    let cases = [(0, -0.5, of_mean), (4, 0.0, of_sd), (5, 0.0, of_sd), (6, 0.0, of_sd)];
+    let quantiles = [0.764_89, 2.353_36];
+    let cases = [(0, -0.5, quantiles.map(|own| 0.8 * own)), (COLUMNS, 0.0, quantiles)];
     for (row, centre, quantiles) in cases {
         for (quantile, share) in quantiles.into_iter().zip([0.5, 0.9]) {
             let within = found.row(row).map(|x| f64::from((x - centre).abs() < quantile));
             assert!((within.mean() - share).abs() < 0.025, "{row}: {}", within.mean());
         }
     }
-    (7..10).for_each(|at| assert!((square(at) - 0.25).abs() < 0.015, "{}", square(at)));
+    let correlations = [(1, 2, 0.322), (1, 3, 0.123), (3, 4, 0.254), (4, 5, 0.254), (0, 1, 0.123)];
+    for (j, k, wanted) in correlations {
+        let own = square(COLUMNS + 6 + k * (k - 1) / 2 + j);
+        assert!((own - wanted).abs() < 0.015, "{j}, {k}: {own}");
+    }
+    let variances = found.rows(COLUMNS + 1, 2).map(|sd| sd * sd);
+    let share = variances.row(0).component_div(&variances.row_sum()).map(|own| own * own).mean();
+    assert!((share - 0.310).abs() < 0.015, "{share}");
     assert_eq!(found, draws(3));
 }
