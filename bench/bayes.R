@@ -1,10 +1,12 @@
 # Hierarchical Bayes: the race with bayesm, calibration, coverage and growth.
 
 # Six attributes of three levels give twelve tastes, which are correlated within and between them.
-pricing_study <- function(n, seed, attributes = 6) {
+# A share of their variance may be `common` to all.
+pricing_study <- function(n, seed, attributes = 6, common = 0) {
   count <- 2 * attributes
   sds <- rep_len(c(0.45, 0.6, 0.8, 0.6), count)
-  covariance <- 0.3^abs(outer(seq_len(count), seq_len(count), `-`)) * tcrossprod(sds)
+  apart <- abs(outer(seq_len(count), seq_len(count), `-`))
+  covariance <- (common + (1 - common) * 0.3^apart) * tcrossprod(sds)
   means <- rep_len(c(0.6, -0.3, 0.2, 0.5, -0.8), count)
   levels <- stats::setNames(rep(3, attributes), paste0("x", seq_len(attributes)))
   d <- pair_design(levels, 12, n_blocks = 10, model = pair_model(), effort = 0.05)
@@ -68,30 +70,42 @@ race <- function(seed) {
 }
 
 # Simulation-based calibration (Talts and others 2018): a truth that is drawn from the prior has an
-# even rank among the posterior draws. Two-level attributes have differences of 2.
+# even rank among the posterior draws.
 calibration_ranks <- function(seed) {
-  d <- pair_design(3, 8, n_blocks = 2, model = pair_model(), effort = 0.05)
+  d <- pair_design(rep(3, 3), 8, n_blocks = 3, model = pair_model(), effort = 0.05)
   set.seed(seed)
-  moments <- crossprod(difference_matrix(d)) / 16
-  student <- function() stats::rnorm(3) / sqrt(stats::rchisq(1, 3) / 3)
-  means <- backsolve(chol(moments), student())
-  root <- abs(0.5 * student()) / sqrt(diag(moments)) * matrix(stats::rnorm(12), 3) / 2
-  own <- t(means + root %*% matrix(stats::rnorm(4 * 40), 4))
+  moments <- crossprod(difference_matrix(d)) / 24
+  student <- function(count) stats::rnorm(count) / sqrt(stats::rchisq(1, 3) / 3)
+  ratio <- function() 0.001 + 0.999 * stats::plogis(2.5 * stats::rnorm(1))
+  wishart_root <- function(size, ratio) {
+    t(chol(stats::rWishart(1, size / ratio, diag(size))[, , 1] * ratio / size))
+  }
+  means <- backsolve(chol(moments), student(6))
+  root <- cbind(wishart_root(6, ratio()), 0.8 * stats::rnorm(1) * stats::rnorm(6))
+  scales <- abs(0.5 * student(3))
+  of_terms <- ratio()
+  for (term in 1:3) {
+    at <- 2 * term - 1:0
+    shaped <- wishart_root(2, of_terms) %*% root[at, ]
+    root[at, ] <- backsolve(chol(moments[at, at]), shaped) * scales[term] / sqrt(sum(shaped^2) / 2)
+  }
+  own <- t(means + root %*% matrix(stats::rnorm(7 * 48), 7))
   fit <- suppressWarnings(sampled(answered(d, own)))
   covariance <- tcrossprod(root)
   truth <- c(means, sqrt(diag(covariance)), stats::cov2cor(covariance)[upper.tri(covariance)])
   stats::setNames(colMeans(sweep(as.array(fit), 3, truth, `<`), dims = 2), names(coef(fit)))
 }
 
-covered <- function(seed, attributes) {
-  study <- pricing_study(200, seed, attributes)
+covered <- function(seed, attributes, common) {
+  study <- pricing_study(200, seed, attributes, common)
   fit <- sampled(study)
   count <- length(study$means)
   limits <- confint(fit, seq_len(2 * count))
   is_in <- limits[, 1] <= c(study$means, study$sds) & c(study$means, study$sds) <= limits[, 2]
   own <- as.matrix(respondent_partworths(fit, 0.95)[-seq_len(count + 1)])
   c(
-    tastes = count, means = mean(is_in[seq_len(count)]), SDs = mean(is_in[-seq_len(count)]),
+    tastes = count, common = common,
+    means = mean(is_in[seq_len(count)]), SDs = mean(is_in[-seq_len(count)]),
     `part-worths` = mean(own[, seq_len(count)] <= study$own & study$own <= own[, -seq_len(count)]),
     `SD over the truth` = mean(coef(fit)[count + seq_len(count)] / study$sds)
   )
@@ -100,10 +114,12 @@ covered <- function(seed, attributes) {
 table <- race(1)
 show_table(table)
 show_line("pairblock has %.0f times as many a second.", table[2, 4] / table[1, 4])
-ranks <- sapply(1:300, calibration_ranks)
+ranks <- on_one_thread(each_study(1:300, calibration_ranks))
 evenness <- apply(ranks, 1, \(own) stats::chisq.test(tabulate(1 + own %/% 0.10001, 10))$p.value)
-show_line("Calibration: the least of 9 p-values for even ranks is %.3f.", min(evenness))
-coverage <- sapply(c(2, 6), function(attributes) rowMeans(sapply(1:100, covered, attributes)))
+show_line("Calibration: the least of %d p-values is %.3f.", length(evenness), min(evenness))
+coverage <- mapply(function(studies, ...) {
+  rowMeans(on_one_thread(each_study(seq_len(studies), \(seed) covered(seed, ...))))
+}, c(100, 100, 20), attributes = c(2, 6, 15), common = c(0, 0, 0.4))
 show_table(as.data.frame(round(t(coverage), 3)))
 setup <- paste(
   "d <- pair_design(rep(3, 15), 12, n_blocks = 20, model = pair_model(), effort = 0.05);",
