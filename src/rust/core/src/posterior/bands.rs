@@ -3,8 +3,7 @@
 
 use std::ops::Range;
 
-use super::vectors::keep_lanes;
-use crate::util::lanes::{Lanes, Singles, WIDTH};
+use crate::util::lanes::{keep_lanes, Lanes, Singles, WIDTH};
 
 /// The outer products of so many packs are summed before they go to memory.
 const TILE: usize = 8;

@@ -4,12 +4,12 @@
 use super::bands::{transposed, Bands, OuterProducts};
 use super::hierarchy::{Hierarchy, Prior, Shared};
 use super::packs::{packs, Pack};
-use super::vectors::{keep_lanes, normals, unpacked};
+use super::vectors::{normals, unpacked};
 use crate::estimate::factors::{column_units, Factors};
 use crate::estimate::study::Study;
 use crate::family::Family;
 use crate::util::arithmetic::ceil_div;
-use crate::util::lanes::{vectorised, Lanes, Singles, WIDTH};
+use crate::util::lanes::{keep_lanes, vectorised, Lanes, Singles, WIDTH};
 use crate::Rng;
 
 pub struct Density<'a, const R: usize> {

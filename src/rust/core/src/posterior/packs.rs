@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::vectors::{keep_lanes, multiply, multiply_transposed};
+use super::vectors::{multiply, multiply_transposed};
 use crate::estimate::study::Study;
 use crate::family::logit::WITHOUT_THIRD;
 use crate::family::Family;
 use crate::util::arithmetic::ceil_div;
-use crate::util::lanes::{Lanes, Singles, LARGEST_SINGLE_EXPONENT, WIDTH};
+use crate::util::lanes::{keep_lanes, Lanes, Singles, LARGEST_SINGLE_EXPONENT, WIDTH};
 use crate::Matrix;
 
 /// One answer of each respondent. Those who gave fewer have a weight of 0.

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use crate::util::lanes::{Lanes, Singles, WIDTH};
+use crate::util::lanes::{keep_lanes, Lanes, Singles, WIDTH};
 use crate::Rng;
 
 pub fn packed(numbers: &[f64]) -> Vec<Singles> {
@@ -55,12 +55,6 @@ pub fn multiply_transposed(rows: &[Singles], vector: &[Singles], out: &mut [Sing
                 + (four[2][k] * by[2] + four[3][k] * by[3]);
         }
     }
-}
-
-/// Stops the compiler from vectorising across the turns of a loop, which would undo its lanes.
-#[inline(always)]
-pub fn keep_lanes() {
-    std::hint::black_box(());
 }
 
 #[inline(always)]

@@ -374,6 +374,12 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// Stops the compiler from vectorising across the turns of a loop, which would undo its lanes.
+#[inline(always)]
+pub fn keep_lanes() {
+    std::hint::black_box(());
+}
+
 /// A matrix whose rows run over points.
 #[derive(Clone, Debug)]
 pub struct Rows<T> {
