@@ -15,7 +15,10 @@ pub mod cumulative;
 pub mod logit;
 pub mod normal;
 
-use crate::model::logit::{Question, Square};
+use std::array::from_fn;
+
+use crate::model::logit::{Choice, Question, Square};
+use crate::util::lanes::{Lanes, WIDTH};
 
 /// The cumulant, with its first and second derivatives by the indices.
 #[derive(Clone, Copy, Debug)]
@@ -97,9 +100,44 @@ impl<'a, const R: usize> Questions<'a, R> {
 
     pub fn moments(&self, question: usize, indices: [f64; R]) -> Moments<f64, R> {
         let found = self.family.moments(self.case(question), [indices[0], indices[R - 1]]);
-        let first = |both: [f64; 2]| std::array::from_fn(|s| both[s]);
-        let curvature = std::array::from_fn(|s| first(found.curvature[s]));
+        let first = |both: [f64; 2]| from_fn(|s| both[s]);
+        let curvature = from_fn(|s| first(found.curvature[s]));
         Moments { cumulant: found.cumulant, slopes: first(found.slopes), curvature }
+    }
+
+    /// With a `question` for each lane.
+    #[inline(always)]
+    pub fn lane_moments<T: Lanes>(
+        &self,
+        question: impl Fn(usize) -> usize,
+        indices: [T; R],
+    ) -> Moments<T, R> {
+        if self.family.is_logit() {
+            let mut utilities = indices;
+            if R == 2 {
+                let is_lacking = T::from_lanes(|lane| {
+                    f64::from(self.case(question(lane)) == logit::WITHOUT_THIRD)
+                });
+                utilities[R - 1] =
+                    is_lacking.if_positive(T::splat(logit::NOT_ON_OFFER), indices[R - 1]);
+            }
+            let choice = Choice::new(utilities);
+            return Moments {
+                cumulant: choice.log_total(),
+                slopes: choice.probabilities,
+                curvature: choice.covariances(),
+            };
+        }
+        let mut lanes =
+            [Moments { cumulant: 0.0, slopes: [0.0; R], curvature: [[0.0; R]; R] }; WIDTH];
+        for (lane, own) in lanes[..T::WIDTH].iter_mut().enumerate() {
+            *own = self.moments(question(lane), indices.map(|index| index.lane(lane)));
+        }
+        Moments {
+            cumulant: T::from_lanes(|lane| lanes[lane].cumulant),
+            slopes: from_fn(|s| T::from_lanes(|lane| lanes[lane].slopes[s])),
+            curvature: from_fn(|s| from_fn(|t| T::from_lanes(|lane| lanes[lane].curvature[s][t]))),
+        }
     }
 
     pub fn indices(&self, question: usize, coefficients: &[f64]) -> [f64; R] {

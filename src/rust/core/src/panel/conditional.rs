@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use super::draws::CoefficientDraws;
 use crate::family::logit::{NOT_ON_OFFER, WITHOUT_THIRD};
-use crate::family::{Moments, Questions};
+use crate::family::Questions;
 use crate::model::logit::{Choice, Square};
 use crate::model::tastes::{Shape, Tastes};
 use crate::util::lanes::{add_multiple, inner_product, Lanes, Rows};
@@ -105,16 +105,11 @@ impl<T: Lanes, const R: usize> Conditional<T, R> {
 
     #[inline(never)]
     fn add_by_lane(&mut self, questions: Questions<R>, at: usize, weight: f64) {
-        let mut lanes: Vec<Moments<f64, R>> = vec![];
         for (pack, base) in self.base.iter_mut().enumerate() {
-            let indices = |lane: usize| from_fn(|s| self.utilities.row(s)[pack].lane(lane));
-            lanes.clear();
-            lanes.extend((0..T::WIDTH).map(|lane| questions.moments(at, indices(lane))));
-            *base = *base - T::from_lanes(|lane| weight * lanes[lane].cumulant);
-            let slopes = from_fn(|s| T::from_lanes(|lane| weight * lanes[lane].slopes[s]));
-            let bend =
-                |s: usize, t: usize| T::from_lanes(|lane| weight * lanes[lane].curvature[s][t]);
-            self.derivatives.push((slopes, from_fn(|s| from_fn(|t| bend(s, t)))));
+            let found = questions.lane_moments(|_| at, from_fn(|s| self.utilities.row(s)[pack]));
+            let weighed = |all: [T; R]| all.map(|own| own * weight);
+            *base = *base - found.cumulant * weight;
+            self.derivatives.push((weighed(found.slopes), found.curvature.map(weighed)));
         }
     }
 
