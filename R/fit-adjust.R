@@ -22,7 +22,8 @@ side_excesses <- function(adjust, columns) {
   if (length(absent) > 0) refuse_absent_columns(absent, names(columns))
   numbers <- function(name) {
     values <- columns[[name]]
-    if (!is.numeric(values) && !is.logical(values) || any(is.infinite(values))) {
+    is_numeric <- is.numeric(values) || is.logical(values)
+    if (!is_numeric || !is.finite(sum(as.double(values), na.rm = TRUE))) {
       odd <- Find(function(cell) !is_number_text(cell), stats::na.omit(unique(values)))
       abort(
         "responses", quoted(name), " must hold finite numbers to `adjust` for",

@@ -3,7 +3,7 @@
 labelled_readers <- c(dta = "read_dta", sav = "read_sav", zsav = "read_sav")
 
 is_labelled_file <- function(file) {
-  tolower(tools::file_ext(file)) %in% names(labelled_readers)
+  any(endsWith(tolower(file), paste0(".", names(labelled_readers))))
 }
 
 read_labelled <- function(file, encoding) {

@@ -3,6 +3,8 @@
 //! The general path would make every answer a question. Here answers share the question of their two
 //! profiles, and a step costs O(adjustments²) for each of them.
 
+use std::array::from_fn;
+
 use nalgebra::DVector;
 
 use super::curvature::dense;
@@ -11,8 +13,9 @@ use super::newton::{maximise, Aim, Evaluation};
 use super::study::{encoded, Numbering};
 use super::table::{RowSum, Table};
 use crate::family::{Family, Questions};
-use crate::model::question::{inner, times, Question};
+use crate::model::question::{inner, Question};
 use crate::util::inverse::invert;
+use crate::util::lanes::{keep_lanes, vectorised, Lanes, Pack};
 use crate::{Control, Result};
 
 /// Fewer answers are quick anyway, and more columns are better solved as sparse.
@@ -22,6 +25,7 @@ const MOST_COLUMNS: usize = 600;
 /// A variance above this may be one of separated answers, which the general path deals with.
 const SUSPECT_VARIANCE: f64 = 100.0;
 
+#[derive(Clone, Copy)]
 struct Term<const R: usize> {
     question: u32,
     answer: u32,
@@ -32,11 +36,23 @@ struct Term<const R: usize> {
 struct Contests<'a, const R: usize> {
     table: &'a Table,
     questions: Questions<'a, R>,
-    /// For each question, how an adjustment moves its indices.
-    directions: Vec<[f64; R]>,
+    /// For each case, how an adjustment moves its indices.
+    directions: [[f64; R]; 256],
     terms: Vec<Term<R>>,
     /// What gives each parameter's column a mean square of about 1.
     units: Vec<f64>,
+}
+
+/// Some terms side by side, at some parameters.
+struct Batch<const R: usize> {
+    value: Pack,
+    /// The derivatives by the indices, and minus the second ones.
+    residuals: [Pack; R],
+    curvature: [[Pack; R]; R],
+    /// The same, where one of them is by the sum of the adjustments instead, and where all are.
+    crossed: [Pack; R],
+    slope: Pack,
+    bend: Pack,
 }
 
 /// `None` where the general path must serve.
@@ -52,23 +68,23 @@ pub fn fit<const R: usize>(
         return Ok(None);
     }
     let (mut asked, mut all, mut cases, mut directions) =
-        (Numbering::default(), vec![], vec![], vec![]);
+        (Numbering::default(), vec![], vec![], [[0.0; R]; 256]);
     let mut terms = Vec::with_capacity(table.answers.len());
     for (at, answer) in table.answers.iter().enumerate() {
         let shown = [answer.rows.start, answer.rows.start + 1, answer.rows.end - 1]
             .map(|row| table.profiles[row]);
         family.terms(&table.outcomes[answer.rows.clone()], &mut |term| {
-            let question = asked.of((shown.map(|own| own as u32), term.case));
+            let question = asked
+                .of(shown.iter().fold(u128::from(term.case), |key, &own| key << 32 | own as u128));
             if question == all.len() {
                 let layout = family.layout(term.case);
-                directions.push(std::array::from_fn(|s| {
-                    layout.utilities[0][s] + layout.utilities[2][s] / 2.0
-                }));
+                directions[usize::from(term.case)] =
+                    from_fn(|s| layout.utilities[0][s] + layout.utilities[2][s] / 2.0);
                 all.push(encoded(shown.map(|own| &table.regressors[own]), layout, table.columns));
                 cases.push(term.case);
             }
             let weight = answer.weight * term.weight * table.weights[answer.respondent];
-            let statistics = std::array::from_fn(|s| weight * term.statistics[s]);
+            let statistics = from_fn(|s| weight * term.statistics[s]);
             terms.push(Term { question: question as u32, answer: at as u32, weight, statistics });
         });
     }
@@ -130,90 +146,141 @@ impl<const R: usize> Contests<'_, R> {
         Ok(Some(fit.rescaled(&self.units)))
     }
 
-    /// Writes a term's adjustments to `values`, and gives its indices from those of the `profiles`.
+    fn profile_indices(&self, at: &[f64]) -> Vec<[f64; R]> {
+        (0..self.questions.all.len()).map(|question| self.questions.indices(question, at)).collect()
+    }
+
+    /// Also writes the adjustments to `values`. Spare lanes have a weight of 0.
     #[inline(always)]
-    fn indices(
+    fn batch(
         &self,
-        term: &Term<R>,
-        profiles: [f64; R],
-        at: &[f64],
-        values: &mut [f64],
-    ) -> [f64; R] {
-        let (first, mut shift) = (self.table.first_adjusted(), 0.0);
-        for (k, (value, column)) in values.iter_mut().zip(&self.table.adjustments).enumerate() {
-            *value = column[term.answer as usize] * self.units[first + k];
-            shift += *value * at[first + k];
+        some: &[Term<R>],
+        (at, profiles): (&[f64], &[[f64; R]]),
+        values: &mut [Pack],
+    ) -> Batch<R> {
+        let spare = Term { weight: 0.0, statistics: [0.0; R], ..some[0] };
+        let terms: [&Term<R>; Pack::WIDTH] = from_fn(|lane| some.get(lane).unwrap_or(&spare));
+        let (first, zero) = (self.table.first_adjusted(), Pack::splat(0.0));
+        let mut shift = zero;
+        for (k, (value, column)) in (first..).zip(values.iter_mut().zip(&self.table.adjustments)) {
+            *value = Pack::from_fn(|lane| column[terms[lane].answer as usize]) * self.units[k];
+            shift += *value * at[k];
         }
-        std::array::from_fn(|s| profiles[s] + shift * self.directions[term.question as usize][s])
+        let question = |lane: usize| terms[lane].question as usize;
+        let (mut direction, mut indices) = ([zero; R], [zero; R]);
+        for s in 0..R {
+            direction[s] = Pack::from_fn(|lane| {
+                self.directions[usize::from(self.questions.case(question(lane)))][s]
+            });
+            indices[s] = Pack::from_fn(|lane| profiles[question(lane)][s]) + shift * direction[s];
+        }
+        let (found, weight) = (
+            self.questions.lane_moments(question, indices),
+            Pack::from_fn(|lane| terms[lane].weight),
+        );
+        let mut own = Batch {
+            value: -weight * found.cumulant,
+            residuals: [zero; R],
+            curvature: found.curvature,
+            crossed: [zero; R],
+            slope: zero,
+            bend: zero,
+        };
+        for s in 0..R {
+            let statistic = Pack::from_fn(|lane| terms[lane].statistics[s]);
+            own.value += statistic * indices[s];
+            own.residuals[s] = statistic - weight * found.slopes[s];
+            for (entry, &along) in own.curvature[s].iter_mut().zip(&direction) {
+                *entry = *entry * weight;
+                own.crossed[s] += *entry * along;
+            }
+            own.slope += own.residuals[s] * direction[s];
+            own.bend += own.crossed[s] * direction[s];
+        }
+        own
     }
 
     fn evaluate(&self, at: &[f64], stride: usize) -> Evaluation<()> {
         let (all, first, count) =
             (self.questions.all, self.table.first_adjusted(), self.table.adjustments.len());
-        // For each question its indices, residuals and weights, and then its weights with each adjustment.
-        let start = |question| (self.questions.indices(question, at), [0.0; R], [[0.0; R]; R]);
-        let mut sums: Vec<_> = (0..all.len()).map(start).collect();
-        let (mut crossed, mut among) =
-            (vec![[0.0; R]; all.len() * count], vec![0.0; count * count]);
-        let (mut value, mut gradient, mut values) =
-            (0.0, DVector::zeros(at.len()), vec![0.0; count]);
-        for term in self.terms.iter().step_by(stride) {
-            let question = term.question as usize;
-            let ((profiles, residuals, weights), direction) =
-                (&mut sums[question], self.directions[question]);
-            let indices = self.indices(term, *profiles, at, &mut values);
-            let moments = self.questions.moments(question, indices);
-            value += inner(term.statistics, indices) - term.weight * moments.cumulant;
-            let own: [f64; R] =
-                std::array::from_fn(|s| term.statistics[s] - term.weight * moments.slopes[s]);
-            let curvature = moments.curvature.map(|row| row.map(|entry| term.weight * entry));
-            (0..R).for_each(|s| residuals[s] += own[s]);
-            (0..R * R).for_each(|st| weights[st / R][st % R] += curvature[st / R][st % R]);
-            let (pulled, slope) = (times(curvature, direction), inner(own, direction));
-            for (k, (&x, row)) in values.iter().zip(among.chunks_exact_mut(count)).enumerate() {
-                gradient[first + k] += slope * x;
-                (0..R).for_each(|s| crossed[question * count + k][s] += pulled[s] * x);
-                row.iter_mut()
-                    .zip(&values)
-                    .for_each(|(sum, y)| *sum += inner(pulled, direction) * x * y);
-            }
+        // For each question its residuals, its curvature, and that with each adjustment.
+        let (width, zero) = (1 + R + count, Pack::splat(0.0));
+        let (mut sums, profiles) = (vec![[0.0; R]; all.len() * width], self.profile_indices(at));
+        let (mut value, mut slopes, mut among) =
+            (zero, vec![zero; count], vec![zero; count * count]);
+        let (mut values, mut parts) = (vec![zero; count], vec![[zero; R]; width]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for terms in self.terms.chunks(Pack::WIDTH).step_by(stride) {
+                    let own = self.batch(terms, (at, &profiles), &mut values);
+                    value += own.value;
+                    parts[0] = own.residuals;
+                    parts[1..=R].copy_from_slice(&own.curvature);
+                    for (k, (&x, row)) in
+                        values.iter().zip(among.chunks_exact_mut(count)).enumerate()
+                    {
+                        slopes[k] += own.slope * x;
+                        (0..R).for_each(|s| parts[1 + R + k][s] = own.crossed[s] * x);
+                        for (sum, &y) in row.iter_mut().zip(&values[..=k]) {
+                            keep_lanes();
+                            *sum += own.bend * x * y;
+                        }
+                    }
+                    for (lane, term) in terms.iter().enumerate() {
+                        for (sum, part) in
+                            sums[term.question as usize * width..].iter_mut().zip(&parts)
+                        {
+                            (0..R).for_each(|s| sum[s] += part[s].0[lane % Pack::WIDTH]);
+                        }
+                    }
+                }
+            },
+        );
+        let sums = all.iter().zip(sums.chunks_exact(width));
+        let mut matrix = dense(
+            sums.clone().map(|(question, own)| (question, from_fn(|s| own[1 + s]))),
+            at.len(),
+        );
+        let mut gradient = DVector::zeros(at.len());
+        for (k, slope) in slopes.iter().enumerate() {
+            gradient[first + k] = slope.total();
+            (0..count).for_each(|j| {
+                matrix[(first + j, first + k)] = among[j.max(k) * count + j.min(k)].total()
+            });
         }
-        let mut matrix = dense(all.iter().zip(sums.iter().map(|own| own.2)), at.len());
-        matrix.view_mut((first, first), (count, count)).copy_from_slice(&among);
-        for ((question, own), crossed) in all.iter().zip(&sums).zip(crossed.chunks_exact(count)) {
+        for (question, own) in sums {
             for &(j, row) in question {
-                gradient[j] += inner(own.1, row);
-                for (k, &both) in (first..).zip(crossed) {
+                gradient[j] += inner(own[0], row);
+                for (k, &both) in (first..).zip(&own[1 + R..]) {
                     matrix[(j, k)] += inner(both, row);
                     matrix[(k, j)] = matrix[(j, k)];
                 }
             }
         }
-        Evaluation::exact(value, gradient, matrix, ())
+        Evaluation::exact(value.total(), gradient, matrix, ())
     }
 
     /// Each respondent's, before their weight. That of a lone one is zero.
     fn scores(&self, at: &[f64]) -> Vec<Vec<(usize, f64)>> {
-        let (table, mut score) = (self.table, RowSum::new(at.len()));
+        let (table, mut score, profiles) =
+            (self.table, RowSum::new(at.len()), self.profile_indices(at));
         let (mut own, mut values) =
-            (vec![vec![]; table.weights.len()], vec![0.0; table.adjustments.len()]);
+            (vec![vec![]; table.weights.len()], vec![Pack::splat(0.0); table.adjustments.len()]);
         for term in self.terms.iter().filter(|_| table.weights.len() > 1) {
-            own[table.answers[term.answer as usize].respondent].push(term);
+            own[table.answers[term.answer as usize].respondent].push(*term);
         }
-        let of_one = |(terms, weight): (Vec<&Term<R>>, &f64)| {
-            for term in terms {
-                let question = term.question as usize;
-                let indices =
-                    self.indices(term, self.questions.indices(question, at), at, &mut values);
-                let slopes = self.questions.moments(question, indices).slopes;
-                let residuals: [f64; R] = std::array::from_fn(|s| {
-                    (term.statistics[s] - term.weight * slopes[s]) / weight
-                });
-                self.questions.all[question]
-                    .iter()
-                    .for_each(|&(k, row)| score.add(k, inner(residuals, row)));
-                let slope = inner(residuals, self.directions[question]);
-                (table.first_adjusted()..).zip(&values).for_each(|(k, x)| score.add(k, slope * x));
+        let of_one = |(all, weight): (Vec<Term<R>>, &f64)| {
+            for terms in all.chunks(Pack::WIDTH) {
+                let found = self.batch(terms, (at, &profiles), &mut values);
+                for (lane, term) in terms.iter().enumerate() {
+                    let residuals = found.residuals.map(|own| own.0[lane] / weight);
+                    let question = &self.questions.all[term.question as usize];
+                    question.iter().for_each(|&(k, row)| score.add(k, inner(residuals, row)));
+                }
+                for (k, &x) in (table.first_adjusted()..).zip(&values) {
+                    score.add(k, (found.slope * x).total() / weight);
+                }
             }
             score.take()
         };
