@@ -4,7 +4,7 @@ use super::chain::Chain;
 use super::vectors::unpacked;
 use crate::{Control, Result};
 
-const ACCEPTANCE: f64 = 0.85;
+const ACCEPTANCE: f64 = 0.8;
 
 /// A trajectory lasts so many standard deviations of the slowest coordinate. Several together
 /// are slower still.

@@ -13,7 +13,7 @@ const MOST_STEPS: f64 = 200.0;
 /// A step of fourth order, from Omelyan, Mryglod and Folk (2003), which ends with the first kick again.
 /// The errors of all respondents add up, so a leapfrog's steps would have to shrink as they grow in number.
 const KICKS: [f64; 5] = {
-    let (outer, middle) = (0.083_983_152_628_766_93, 0.682_236_533_571_909_1);
+    let (outer, middle) = (0.083_983_152_628_766_93, 0.682_236_533_571_909);
     [outer, middle, 0.5 - outer - middle, 0.5 - outer - middle, middle]
 };
 const DRIFTS: [f64; 5] = {
