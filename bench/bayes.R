@@ -121,8 +121,20 @@ coverage <- mapply(function(studies, ...) {
   rowMeans(on_one_thread(each_study(seq_len(studies), \(seed) covered(seed, ...))))
 }, c(100, 100, 20), attributes = c(2, 6, 15), common = c(0, 0, 0.4))
 show_table(as.data.frame(round(t(coverage), 3)))
-setup <- paste(
-  "d <- pair_design(rep(3, 15), 12, n_blocks = 20, model = pair_model(), effort = 0.05);",
-  "a <- simulate(d, 1, 1, sin(1:30) / 3, n, taste_sd = rep(0.4, 30))"
-)
-show_growth(setup, "fit_pairs(d, a, method = 'bayes')", c(1000, 10000))
+
+# A fresh process on one thread. The largest takes half an hour, so `MOST_RESPONDENTS` may leave it out.
+growth <- function(respondents, tastes) {
+  setup <- c(
+    paste("k <-", tastes), "options(pairblock.threads = 1)",
+    "blocks <- if (k > 30) 60 else 20",
+    "d <- pair_design(rep(3, k / 2), 12, n_blocks = blocks, model = pair_model(), effort = 0.05)",
+    "a <- simulate(d, 1, 1, sin(1:k) / 3, n, taste_sd = rep(0.4, k))"
+  )
+  job <- "cat(with(fit_pairs(d, a, method = 'bayes')$posterior, c(iterations, effective)), '')"
+  found <- round(in_process(setup, job, respondents, times = 1))
+  names(found) <- c("iterations", "effective draws", "seconds", "peak MB")
+  data.frame(respondents, tastes, t(found), check.names = FALSE)
+}
+sizes <- data.frame(respondents = c(1000, 10000, 500), tastes = c(30, 30, 100))
+sizes <- sizes[sizes$respondents <= as.numeric(Sys.getenv("MOST_RESPONDENTS", Inf)), ]
+show_table(do.call(rbind, Map(growth, sizes$respondents, sizes$tastes)))

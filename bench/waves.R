@@ -108,13 +108,19 @@ as_one_table <- function(waves) {
   quietly(read_study(table, list(items = c("a", "b"), choice = "choice")))
 }
 
-settings <- expand.grid(`pairs a round` = c(50, 100, 200), `sd of worths` = c(1, 2))
+# The last three had no part in setting the reliability's constant.
+settings <- data.frame(
+  items = c(rep(100, 6), 40, 250, 150), `pairs a round` = c(rep(c(50, 100, 200), 2), 30, 125, 150),
+  `sd of worths` = c(rep(1:2, each = 3), 1.5, 0.7, 1.5), skewness = c(rep(0, 8), 1),
+  check.names = FALSE
+)
 held <- function(ranks) with(ranks, mean(lower < truth & truth < upper))
 found <- apply(settings, 1, function(own) {
   rowMeans(each_study(seq_len(studies), function(seed) {
     set.seed(seed)
-    worths <- named(stats::rnorm(100, 0, own[2]))
-    waves <- in_rounds(worths, own[1], 6)
+    drawn <- if (own[4] == 0) stats::rnorm(own[1]) else (stats::rgamma(own[1], 4) - 4) / 2
+    worths <- named(own[3] * drawn)
+    waves <- in_rounds(worths, own[2], 6)
     ranks <- ranks_of(waves, worths)
     plain <- ranks_of(waves, worths, penalty = "firth")
     c(
