@@ -23,7 +23,8 @@ d <- runs[[1]]$value
 planned <- design_power(d, n_respondents = 150)
 studies <- sapply(1:500, function(seed) {
   fit <- suppressWarnings(fit_pairs(d, simulate(d, seed = seed, n_respondents = 150)))
-  c(coef(fit), abs(coef(fit)) > stats::qnorm(0.975) * sqrt(diag(vcov(fit))))
+  estimates <- coef(fit)[planned$term]
+  c(estimates, abs(estimates) > stats::qnorm(0.975) * sqrt(diag(vcov(fit))[planned$term]))
 })
 estimates <- studies[seq_len(nrow(planned)), ]
 show_table(data.frame(
