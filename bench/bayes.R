@@ -122,19 +122,23 @@ coverage <- mapply(function(studies, ...) {
 }, c(100, 100, 20), attributes = c(2, 6, 15), common = c(0, 0, 0.4))
 show_table(as.data.frame(round(t(coverage), 3)))
 
-# A fresh process on one thread. The largest takes half an hour, so `MOST_RESPONDENTS` may leave it out.
-growth <- function(respondents, tastes) {
-  setup <- c(
-    paste("k <-", tastes), "options(pairblock.threads = 1)",
-    "blocks <- if (k > 30) 60 else 20",
-    "d <- pair_design(rep(3, k / 2), 12, n_blocks = blocks, model = pair_model(), effort = 0.05)",
-    "a <- simulate(d, 1, 1, sin(1:k) / 3, n, taste_sd = rep(0.4, k))"
-  )
+# A fresh process on one thread. That takes most of an hour, unless `MOST_RESPONDENTS` is lower.
+growth <- function(respondents, attributes, levels, varying, pairs) {
+  tastes <- attributes * (levels - 1)
+  partial <- if (varying < attributes) paste(", n_varying =", varying) else ""
+  setup <- sprintf(paste(
+    "d <- pair_design(rep(%g, %g), %g, n_blocks = 20, model = pair_model(), effort = 0.05%s);",
+    "a <- simulate(d, 1, 1, sin(1:%5$g) / 3, n, taste_sd = rep(0.4, %5$g));",
+    "options(pairblock.threads = 1)"
+  ), levels, attributes, pairs, partial, tastes)
   job <- "cat(with(fit_pairs(d, a, method = 'bayes')$posterior, c(iterations, effective)), '')"
   found <- round(in_process(setup, job, respondents, times = 1))
   names(found) <- c("iterations", "effective draws", "seconds", "peak MB")
-  data.frame(respondents, tastes, t(found), check.names = FALSE)
+  data.frame(respondents, tastes, pairs, t(found), check.names = FALSE)
 }
-sizes <- data.frame(respondents = c(1000, 10000, 500), tastes = c(30, 30, 100))
+sizes <- data.frame(
+  respondents = c(1000, 10000, 500), attributes = c(15, 15, 20), levels = c(3, 3, 6),
+  varying = c(15, 15, 4), pairs = c(12, 12, 30)
+)
 sizes <- sizes[sizes$respondents <= as.numeric(Sys.getenv("MOST_RESPONDENTS", Inf)), ]
-show_table(do.call(rbind, Map(growth, sizes$respondents, sizes$tastes)))
+if (nrow(sizes) > 0) show_table(do.call(rbind, do.call(Map, c(list(growth), sizes))))
