@@ -39,7 +39,8 @@
 #' Hamiltonian chains run until R-hat is under 1.01 and each mean and standard deviation has 400
 #' effective draws. With over 250 coefficients, the R-hat of correlations does not count. If 20,000
 #' iterations do not suffice, the fit and each of its results warn. The same call gives the same
-#' draws on any number of threads.
+#' draws on any number of threads. A dozen tastes take seconds, and thirty take minutes. A hundred
+#' take a quarter of an hour in partial profiles, and far longer if pairs differ in all of them.
 #'
 #' `coef()` has the posterior means, and other estimates are worked out from those. Standard errors
 #' and intervals come from the [draws][as.array.pair_fit]. A p-value is twice the posterior

@@ -194,7 +194,8 @@ and \code{summary()} adds those of its logarithm; its correlations are those of 
 Hamiltonian chains run until R-hat is under 1.01 and each mean and standard deviation has 400
 effective draws. With over 250 coefficients, the R-hat of correlations does not count. If 20,000
 iterations do not suffice, the fit and each of its results warn. The same call gives the same
-draws on any number of threads.
+draws on any number of threads. A dozen tastes take seconds, and thirty take minutes. A hundred
+take a quarter of an hour in partial profiles, and far longer if pairs differ in all of them.
 
 \code{coef()} has the posterior means, and other estimates are worked out from those. Standard errors
 and intervals come from the \link[=as.array.pair_fit]{draws}. A p-value is twice the posterior
@@ -206,8 +207,8 @@ is in units of the plain fit's noise. The means have a multivariate t distributi
 3 degrees of freedom and the scale \code{means}. The terms' standard deviations have its positive
 half, with the scale \code{tastes}, so they may well be near 0. Either set thus learns its size from
 the answers, which keeps many tastes from inflating each other. How a term's variance is shared
-among its levels, and all correlations, follow a Wishart distribution with one degree of freedom
-more than there are tastes. For slopes that makes all correlation matrices equally likely. The
+among its levels follows one Wishart distribution, and the correlations another, with a common
+factor for every six tastes, up to three. Their degrees of freedom are learnt too. The
 logarithm of a lognormal taste has normal priors instead, with 2 and 1.35 times these scales, and
 a mean that is centred on a size of 0.5.
 }
