@@ -16,6 +16,7 @@
 #' correlation is therefore taken from their posterior. The same holds for any fit in which items
 #' met their near neighbours, if that posterior puts the squared errors over a quarter higher than
 #' the fit does. Ratings as numbers have the usual figure, as do fits with 100 comparisons an item.
+#' With under ten chosen comparisons an item, the figure is rough, and may be off by 0.1.
 #'
 #' @param fit A fit from [fit_pairs()] with one attribute; see [pair_items].
 #' @inheritParams willingness_to_pay

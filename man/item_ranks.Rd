@@ -68,6 +68,7 @@ error. It is too high if pairs were chosen from earlier answers. For random wort
 correlation is therefore taken from their posterior. The same holds for any fit in which items
 met their near neighbours, if that posterior puts the squared errors over a quarter higher than
 the fit does. Ratings as numbers have the usual figure, as do fits with 100 comparisons an item.
+With under ten chosen comparisons an item, the figure is rough, and may be off by 0.1.
 }
 \examples{
 d <- pair_design(list(wine = LETTERS[1:8]), 7, n_blocks = 4, model = pair_model())
