@@ -1,8 +1,7 @@
 //! The entry point for a round of the sampler.
 
 use extendr_api::prelude::*;
-use pairblock_core::posterior::hierarchy::Prior;
-use pairblock_core::posterior::{sample, Round, Sample, State, Tuning};
+use pairblock_core::posterior::{sample, Prior, Round, Sample, State, Tuning};
 use pairblock_core::Result;
 
 use crate::convert::Fields;

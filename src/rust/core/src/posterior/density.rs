@@ -2,8 +2,9 @@
 //! whole vectors with standard normals, and then the sources of each pack of respondents.
 
 use super::bands::{transposed, Bands, OuterProducts};
-use super::hierarchy::{Hierarchy, Prior, Shared};
+use super::hierarchy::{Hierarchy, Shared};
 use super::packs::{packs, Pack};
+use super::prior::Prior;
 use super::vectors::{normals, unpacked};
 use crate::estimate::factors::{column_units, Factors};
 use crate::estimate::study::Study;

@@ -8,30 +8,13 @@ use std::ops::Range;
 
 use super::loadings::{Loadings, Stages};
 use super::positive::Positive;
-use crate::{Matrix, Rng};
+use super::prior::Prior;
+use crate::Rng;
 
 const T_FREEDOM: f64 = 3.0;
 
 /// The prior scale of the gaps between thresholds.
 const GAP_SCALE: f64 = 5.0;
-
-#[derive(Clone, Debug, Default)]
-pub struct Prior {
-    /// For each column, its sign if it is lognormal and else 0. Its mean is then that of the logarithm.
-    pub signs: Vec<f64>,
-    /// As in [`crate::model::tastes::Tastes`].
-    pub price: Option<usize>,
-    /// The means are the `centres` plus `mean_root` times coordinates, which begin at `start`.
-    pub centres: Vec<f64>,
-    pub mean_root: Matrix,
-    pub start: Vec<f64>,
-    /// The columns that vary, and for each its block and its group. A group has one scale.
-    pub varying: Vec<usize>,
-    pub blocks: Vec<usize>,
-    pub groups: Vec<usize>,
-    /// The units of the loadings, with no entries between blocks.
-    pub taste_root: Matrix,
-}
 
 /// The values of what is shared, or the derivatives by them.
 #[derive(Clone, Debug)]

@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use super::hierarchy::Prior;
+use super::prior::Prior;
 use super::wishart::Wisharts;
 use crate::estimate::study::Numbering;
 use crate::Matrix;

@@ -12,6 +12,7 @@ pub mod hierarchy;
 mod loadings;
 mod packs;
 mod positive;
+mod prior;
 #[cfg(test)]
 mod tests;
 mod vectors;
@@ -23,7 +24,7 @@ pub use self::adaptation::Tuning;
 use self::adaptation::Window;
 use self::chain::Chain;
 use self::density::Density;
-use self::hierarchy::Prior;
+pub use self::prior::Prior;
 use crate::estimate::factors::Factors;
 use crate::estimate::study::Study;
 use crate::estimate::table::Table;
