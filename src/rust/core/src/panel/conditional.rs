@@ -72,7 +72,7 @@ impl<T: Lanes, const R: usize> Conditional<T, R> {
         if weight == 1.0 && questions.family.is_logit() {
             self.add_logit(questions.case(at));
         } else {
-            self.add_by_lane(questions, at, weight);
+            self.add_any(questions, at, weight);
         }
         for &(column, row) in question {
             for s in (0..R).filter(|&s| row[s] != 0.0) {
@@ -104,7 +104,7 @@ impl<T: Lanes, const R: usize> Conditional<T, R> {
     }
 
     #[inline(never)]
-    fn add_by_lane(&mut self, questions: Questions<R>, at: usize, weight: f64) {
+    fn add_any(&mut self, questions: Questions<R>, at: usize, weight: f64) {
         for (pack, base) in self.base.iter_mut().enumerate() {
             let found = questions.lane_moments(|_| at, from_fn(|s| self.utilities.row(s)[pack]));
             let weighed = |all: [T; R]| all.map(|own| own * weight);

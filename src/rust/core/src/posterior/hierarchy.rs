@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::loadings::{Loadings, Stages};
 use super::positive::Positive;
 use super::prior::Prior;
+use crate::util::arithmetic::consecutive;
 use crate::Rng;
 
 const T_FREEDOM: f64 = 3.0;
@@ -35,39 +36,39 @@ pub struct Hierarchy<'a> {
     factor_units: Vec<f64>,
     /// What ratings were divided by.
     rating_unit: Option<f64>,
-    /// Where each kind of coordinate ends.
-    ends: [usize; 5],
+    /// Where each kind of coordinate lies.
+    parts: [Range<usize>; 5],
 }
 
 impl<'a> Hierarchy<'a> {
     pub fn new(prior: &'a Prior, own: usize, rating_unit: Option<f64>, units: Vec<f64>) -> Self {
         let loadings = Loadings::new(prior);
-        let mut end = 0;
-        let ends = [prior.signs.len(), loadings.n_groups(), loadings.size(), own, units.len()].map(
-            |count| {
-                end += count;
-                end
-            },
-        );
+        let parts = consecutive([
+            prior.signs.len(),
+            loadings.n_groups(),
+            loadings.size(),
+            own,
+            units.len(),
+        ]);
         let mut is_pooled: Vec<bool> = prior.signs.iter().map(|&sign| sign == 0.0).collect();
-        is_pooled.resize(ends[1], true);
+        is_pooled.resize(parts[1].end, true);
         for (group, &column) in loadings.groups.iter().zip(&prior.varying) {
-            is_pooled[ends[0] + group] = is_pooled[column];
+            is_pooled[parts[0].end + group] = is_pooled[column];
         }
-        Self { prior, loadings, is_pooled, factor_units: units, rating_unit, ends }
+        Self { prior, loadings, is_pooled, factor_units: units, rating_unit, parts }
     }
 
     pub fn size(&self) -> usize {
-        self.ends[4]
+        self.parts[4].end
     }
 
     fn part(&self, kind: usize) -> Range<usize> {
-        kind.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[kind]
+        self.parts[kind].clone()
     }
 
     pub fn zeros(&self) -> Shared {
         Shared {
-            means: vec![0.0; self.ends[0] + self.part(3).len()],
+            means: vec![0.0; self.parts[0].end + self.part(3).len()],
             logs: vec![0.0; self.part(4).len() + usize::from(self.rating_unit.is_some())],
             stages: self.loadings.stages(),
         }
@@ -90,13 +91,13 @@ impl<'a> Hierarchy<'a> {
         for (scale, leverage) in scales[self.part(2)].iter_mut().zip(self.loadings.leverages()) {
             *scale = (4.0 * *scale / leverage).min(0.7);
         }
-        scales[..self.ends[1]].iter_mut().for_each(|scale| *scale *= 2.5);
+        scales[..self.parts[1].end].iter_mut().for_each(|scale| *scale *= 2.5);
         scales
     }
 
     pub fn set(&self, at: &[f64], shared: &mut Shared) {
         let Shared { means, stages, logs } = shared;
-        let columns = self.ends[0];
+        let columns = self.parts[0].end;
         means[..columns].copy_from_slice(&self.prior.centres);
         for (root, x) in self.prior.mean_root.as_slice().chunks(columns).zip(at) {
             means.iter_mut().zip(root).for_each(|(mean, entry)| *mean += entry * x);
@@ -131,7 +132,7 @@ impl<'a> Hierarchy<'a> {
         out: &mut [f64],
     ) -> f64 {
         let (of_means, of_scales) = (self.student(0, at), self.student(1, &shared.stages.scales));
-        let (columns, stages) = (self.ends[0], (&shared.stages, &mut by.stages));
+        let (columns, stages) = (self.parts[0].end, (&shared.stages, &mut by.stages));
         let of_loadings =
             self.loadings.pull_back(&at[self.part(2)], stages, &mut out[self.part(2)]);
         let mut prior = of_means.0 + of_scales.0 + of_loadings;

@@ -13,6 +13,7 @@ use std::ops::Range;
 use super::prior::Prior;
 use super::wishart::Wisharts;
 use crate::estimate::study::Numbering;
+use crate::util::arithmetic::consecutive;
 use crate::Matrix;
 
 /// The prior standard deviations of the common factors' weights.
@@ -54,8 +55,8 @@ pub struct Loadings {
     wisharts: [Wisharts; 2],
     /// The places in A of the loadings on the common factors.
     common: Vec<(usize, usize)>,
-    /// How many coordinates A and G have.
-    counts: [usize; 2],
+    /// Where each kind of coordinate lies.
+    parts: [Range<usize>; 4],
     factor_scales: Vec<f64>,
     group_sizes: Vec<f64>,
 }
@@ -107,11 +108,14 @@ impl Loadings {
             );
         }
         let wisharts = [Wisharts::new(whole, skipped), Wisharts::new(parts, 0)];
-        let counts = [0, 1].map(|at| wisharts[at].sizes().count());
-        let mut numbers = Numbering::default();
-        let groups = prior.groups.iter().map(|&group| numbers.of(group)).collect();
-        let group_sizes = sets(prior.groups.iter()).iter().map(|set| set.len() as f64).collect();
-        Self { reach, groups, units, shaped, wisharts, common, counts, factor_scales, group_sizes }
+        let [of_blocks, of_groups] = [0, 1].map(|at| wisharts[at].sizes().count());
+        let parts = consecutive([of_blocks, of_groups, common.len(), factor_scales.len()]);
+        let (mut groups, mut group_sizes) = (vec![0; count], vec![]);
+        for (group, tastes) in sets(prior.groups.iter()).into_iter().enumerate() {
+            group_sizes.push(tastes.len() as f64);
+            tastes.into_iter().for_each(|taste| groups[taste] = group);
+        }
+        Self { reach, groups, units, shaped, wisharts, common, parts, factor_scales, group_sizes }
     }
 
     pub fn n_groups(&self) -> usize {
@@ -123,15 +127,7 @@ impl Loadings {
     }
 
     pub fn size(&self) -> usize {
-        self.parts()[3].end
-    }
-
-    fn parts(&self) -> [Range<usize>; 4] {
-        let mut end = 0;
-        [self.counts[0], self.counts[1], self.common.len(), self.factor_scales.len()].map(|count| {
-            end += count;
-            end - count..end
-        })
+        self.parts[3].end
     }
 
     /// G and A are I wherever they have no entries.
@@ -164,7 +160,8 @@ impl Loadings {
     /// The `scales` of the stages must be set.
     pub fn set(&self, at: &[f64], stages: &mut Stages) {
         let Stages { scales, shapes, squares, products: [plain, shaped, loadings] } = stages;
-        let [of_blocks, of_groups, of_common, of_weights] = self.parts().map(|part| &at[part]);
+        let [of_blocks, of_groups, of_common, of_weights] =
+            self.parts.clone().map(|part| &at[part]);
         self.wisharts[0].set(of_blocks, plain);
         self.wisharts[1].set(of_groups, shapes);
         for (&(factor, taste), x) in self.common.iter().zip(of_common) {
@@ -190,7 +187,7 @@ impl Loadings {
     /// Sets the whole gradient of the coordinates, and gives their log-prior.
     pub fn pull_back(&self, at: &[f64], (own, by): (&Stages, &mut Stages), out: &mut [f64]) -> f64 {
         let Stages { scales, shapes, products: [plain, shaped, loadings], .. } = by;
-        let [of_blocks, of_groups, of_common, of_weights] = self.parts();
+        let [of_blocks, of_groups, of_common, of_weights] = self.parts.clone();
         shaped.fill(0.0);
         for &(row, from, unit) in &self.units {
             let times = unit * self.stretch(self.groups[from], &own.squares);

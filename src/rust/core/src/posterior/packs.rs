@@ -36,51 +36,53 @@ pub fn packs<const R: usize>(study: &Study<R>, values: &Matrix) -> Vec<Pack<R>> 
     order.sort_by(|a, b| asked(b).len().cmp(&asked(a).len()).then_with(|| asked(a).cmp(asked(b))));
     let mut packs: Vec<Pack<R>> = vec![];
     for members in order.chunks(WIDTH) {
-        let mut pack = Pack::new(study, members, values);
         // The packs of one block share their regressors, which then stay in the cache.
         let is_like = |last: &&Pack<R>| {
             let mut both = last.members.iter().zip(members);
             members.len() == WIDTH && both.all(|(a, b)| asked(a).eq(asked(b)))
         };
-        if let Some(last) = packs.last().filter(is_like) {
-            pack.regressors = last.regressors.clone();
-        }
-        packs.push(pack);
+        let shared = packs.last().filter(is_like).map(|last| last.regressors.clone());
+        let regressors = shared.unwrap_or_else(|| regressors(study, members));
+        packs.push(Pack::new(study, members, values, regressors));
     }
     packs
 }
 
+fn regressors<const R: usize>(study: &Study<R>, members: &[usize]) -> Arc<[Singles]> {
+    let (count, size) = (study.respondents[members[0]].len(), study.size());
+    let mut regressors = vec![Singles::default(); 4 * ceil_div(count * R, 4) * size];
+    for (lane, &member) in members.iter().enumerate() {
+        for (total, rows) in study.respondents[member].iter().zip(regressors.chunks_mut(R * size)) {
+            for (column, row) in &study.questions().all[total.question] {
+                (0..R).for_each(|s| rows[s * size + column].0[lane] = row[s] as f32);
+            }
+        }
+    }
+    regressors.into()
+}
+
 impl<const R: usize> Pack<R> {
-    fn new(study: &Study<R>, members: &[usize], values: &Matrix) -> Self {
-        let (count, size, zero) =
-            (study.respondents[members[0]].len(), study.size(), Singles::default());
+    fn new(
+        study: &Study<R>,
+        members: &[usize],
+        values: &Matrix,
+        regressors: Arc<[Singles]>,
+    ) -> Self {
+        let zero = Singles::default();
         let empty =
             |_| Slot { weights: zero, statistics: [zero; R], is_full: zero, cases: [0; WIDTH] };
-        let mut slots: Vec<Slot<R>> = (0..count).map(empty).collect();
-        let (mut regressors, questions) =
-            (vec![zero; 4 * ceil_div(count * R, 4) * size], study.questions());
+        let mut slots: Vec<Slot<R>> = study.respondents[members[0]].iter().map(empty).collect();
         for (lane, &member) in members.iter().enumerate() {
-            let rows = slots.iter_mut().zip(regressors.chunks_mut(R * size));
-            for (total, (slot, rows)) in study.respondents[member].iter().zip(rows) {
+            for (total, slot) in study.respondents[member].iter().zip(&mut slots) {
                 slot.weights.0[lane] = total.weight as f32;
-                slot.cases[lane] = questions.case(total.question);
+                slot.cases[lane] = study.questions().case(total.question);
                 slot.is_full.0[lane] = f32::from(slot.cases[lane] != WITHOUT_THIRD);
-                for s in 0..R {
-                    slot.statistics[s].0[lane] = total.statistics[s] as f32;
-                    for (column, row) in &questions.all[total.question] {
-                        rows[s * size + column].0[lane] = row[s] as f32;
-                    }
-                }
+                (0..R).for_each(|s| slot.statistics[s].0[lane] = total.statistics[s] as f32);
             }
         }
         let value = |f: usize, lane: usize| members.get(lane).map_or(0.0, |&at| values[(at, f)]);
         let values = (0..values.ncols()).map(|f| Singles::from_lanes(|lane| value(f, lane)));
-        Self {
-            members: members.to_vec(),
-            values: values.collect(),
-            slots,
-            regressors: regressors.into(),
-        }
+        Self { members: members.to_vec(), values: values.collect(), slots, regressors }
     }
 
     pub fn n_indices(&self) -> usize {
@@ -159,6 +161,7 @@ impl<const R: usize> Slot<R> {
         (largest + total.ln(), odds)
     }
 
+    /// Empty lanes are skipped, as their indices may have no probability.
     #[inline(always)]
     fn any(&self, indices: &[Singles], family: &dyn Family) -> (Singles, [Singles; R]) {
         let (mut cumulant, mut slopes) = (Singles::default(), [Singles::default(); R]);

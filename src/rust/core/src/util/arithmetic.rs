@@ -17,6 +17,15 @@ pub fn lcm_of(numbers: impl IntoIterator<Item = usize>) -> usize {
     numbers.into_iter().fold(1, |lcm, n| (lcm / gcd(lcm, n)).saturating_mul(n))
 }
 
+/// Ranges of these lengths, one after another from 0.
+pub fn consecutive<const N: usize>(lengths: [usize; N]) -> [std::ops::Range<usize>; N] {
+    let mut end = 0;
+    lengths.map(|length| {
+        end += length;
+        end - length..end
+    })
+}
+
 pub fn ceil_div(a: usize, b: usize) -> usize {
     (a + b - 1) / b
 }
