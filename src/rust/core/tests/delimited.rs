@@ -43,3 +43,50 @@ fn a_long_column_becomes_numbers_only_if_nothing_is_lost() {
     let thousands = read(|row| format!("{}.{:03}", 1 + row / 1000, row % 1000), "12.000");
     assert!(matches!(thousands, Cells::Texts { .. }));
 }
+
+#[test]
+fn numbers_are_read_as_the_standard_library_reads_them() {
+    let mut rng = pairblock_core::Rng::new(1);
+    let cell = |at: usize| {
+        let number = (rng.share() - 0.5) * 10_f64.powi(at as i32 % 12 - 3);
+        if at % 7 == 0 {
+            format!("{number:e}").replace('e', "e+").replace("+-", "-")
+        } else {
+            format!("{number:.*}1", 1 + at % 17)
+        }
+    };
+    let cells: Vec<String> = (0..30_000).map(cell).collect();
+    let Cells::Numbers { numbers, .. } =
+        read_columns(&cells.join("\n"), b',', 0, 1).unwrap().0.remove(0)
+    else {
+        panic!("they are numbers")
+    };
+    assert!(cells.iter().zip(numbers).all(|(cell, number)| cell.parse() == Ok(number)));
+}
+
+#[test]
+fn cells_that_differ_in_one_letter_or_in_length_stay_apart() {
+    let changed = |size: usize| {
+        (0..=size).map(move |at| (0..size).map(move |k| if k == at { 'b' } else { 'a' }))
+    };
+    let cells: Vec<String> = (1..20).flat_map(changed).map(String::from_iter).collect();
+    let text = [cells.join("\n"), cells.join("\n")].join("\n");
+    let places = (1..=cells.len() as i32).cycle().take(2 * cells.len()).collect();
+    assert_eq!(
+        read_columns(&text, b',', 0, 1).unwrap().0[0],
+        Cells::Texts { values: cells, places }
+    );
+}
+
+#[test]
+fn cells_beyond_the_header_keep_their_rows() {
+    let Cells::Texts { values, places } =
+        read_columns("1\n2,,x\n\n3\n4,y\n5\n", b',', 0, 1).unwrap().0.remove(1)
+    else {
+        panic!("they are text")
+    };
+    assert_eq!(
+        Vec::from_iter(places.iter().map(|&at| &values[at as usize - 1])),
+        ["", "x", "", "y"]
+    );
+}

@@ -6,6 +6,16 @@ use foldhash::HashMap;
 /// More than there can be items, so such a column holds no labels.
 const MANY_VALUES: usize = 8192;
 
+/// Doubles hold these powers of ten exactly.
+const POWERS: [f64; 19] = {
+    let (mut powers, mut at) = ([1.0; 19], 1);
+    while at < powers.len() {
+        powers[at] = 10_u64.pow(at as u32) as f64;
+        at += 1;
+    }
+    powers
+};
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cells {
     /// Places count from 1.
@@ -16,7 +26,9 @@ pub enum Cells {
 
 #[derive(Clone, Default)]
 pub struct Column {
-    known: HashMap<Box<str>, i32>,
+    known: HashMap<Box<[u8]>, i32>,
+    /// The same for short cells, which are found much faster as numbers.
+    short: HashMap<(u64, u64), i32>,
     places: Vec<i32>,
     /// Once the values are many, all cells so far.
     numbers: Vec<f64>,
@@ -25,21 +37,30 @@ pub struct Column {
 }
 
 impl Column {
-    #[inline]
-    pub fn push(&mut self, cell: &str) {
+    pub fn with_room(rows: usize) -> Self {
+        Self { places: Vec::with_capacity(rows), ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, cell: &[u8]) {
         if !self.numbers.is_empty() {
             let number = self.spelling.number(cell);
             return self.numbers.push(number);
         }
-        match self.known.get(cell) {
+        let place = match packed(cell) {
+            Some(key) => self.short.get(&key),
+            None => self.known.get(cell),
+        };
+        match place {
             Some(&place) => self.places.push(place),
             None => self.push_new(cell),
         }
     }
 
     #[cold]
-    fn push_new(&mut self, cell: &str) {
+    fn push_new(&mut self, cell: &[u8]) {
         self.places.push(self.known.len() as i32 + 1);
+        self.short.extend(packed(cell).zip(self.places.last().copied()));
         self.known.insert(cell.into(), self.known.len() as i32 + 1);
         if self.known.len() == MANY_VALUES && !self.is_text {
             let mut values = vec![0.0; MANY_VALUES + 1];
@@ -47,7 +68,9 @@ impl Column {
                 values[place as usize] = self.spelling.number(cell);
             }
             if self.spelling.is_plain() {
-                self.numbers = self.places.drain(..).map(|place| values[place as usize]).collect();
+                let places = std::mem::take(&mut self.places);
+                self.numbers.reserve(places.capacity());
+                self.numbers.extend(places.into_iter().map(|place| values[place as usize]));
             }
         }
     }
@@ -69,9 +92,26 @@ impl Column {
             };
         }
         let mut values = vec![String::new(); self.known.len()];
-        self.known.into_iter().for_each(|(cell, place)| values[place as usize - 1] = cell.into());
+        for (cell, place) in self.known {
+            values[place as usize - 1] = String::from_utf8_lossy(&cell).into_owned();
+        }
         Cells::Texts { values, places: self.places }
     }
+}
+
+/// A cell of up to 15 bytes with its length, from reads that may overlap.
+#[inline(always)]
+fn packed(cell: &[u8]) -> Option<(u64, u64)> {
+    let (size, half) = (cell.len(), |at: usize| {
+        Some(u64::from(u32::from_le_bytes(cell[at..at + 4].try_into().ok()?)))
+    });
+    let (first, last) = match size {
+        1..=3 => (u64::from(u32::from_le_bytes([cell[0], cell[size / 2], cell[size - 1], 0])), 0),
+        4..=7 => (half(0)? << 32 | half(size - 4)?, 0),
+        8..=15 => (half(0)? << 32 | half(4)?, half(size - 4)? << 32 | half(size - 8)?),
+        _ => return None,
+    };
+    Some((first, last & !0xff | size as u64))
 }
 
 /// How the numbers so far were written.
@@ -88,31 +128,43 @@ struct Spelling {
 }
 
 impl Spelling {
-    fn number(&mut self, cell: &str) -> f64 {
-        if cell.is_empty() || cell == "NA" {
-            return f64::NAN;
-        }
-        let bytes = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
-        let digits = |bytes: &[u8]| bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        let whole = digits(bytes);
-        let decimals = bytes[whole..].strip_prefix(b".").map(digits);
-        let end = whole + decimals.map_or(0, |count| count + 1);
+    #[inline(always)]
+    fn number(&mut self, cell: &[u8]) -> f64 {
+        let is_negative = cell.first() == Some(&b'-');
+        let bytes = &cell[usize::from(is_negative)..];
+        let mut digits = 0_u64;
+        let mut read = |bytes: &[u8]| {
+            let own = bytes.iter().take_while(|byte| byte.is_ascii_digit());
+            own.map(|byte| digits = digits.wrapping_mul(10).wrapping_add(u64::from(byte - b'0')))
+                .count()
+        };
+        let whole = read(bytes);
+        let decimals = bytes[whole..].strip_prefix(b".").map(read);
+        let (count, end) = (decimals.unwrap_or(0), whole + decimals.map_or(0, |count| count + 1));
         let has_exponent = bytes[end..].starts_with(b"e-") || bytes[end..].starts_with(b"e+");
         let is_plain = (whole == 1 || ((2..=15).contains(&whole) && bytes[0] != b'0'))
             && decimals != Some(0)
             && (end == bytes.len() || has_exponent);
-        let Some(number) = cell.parse().ok().filter(|_| is_plain) else {
-            self.has_other_text = true;
+        let number = match is_plain {
+            // Both are exact, so their quotient is rightly rounded.
+            true if !has_exponent && whole + count <= POWERS.len() && digits < 1 << 53 => {
+                let size = digits as i64 as f64 / POWERS[count];
+                Some(f64::from_bits(size.to_bits() | u64::from(is_negative) << 63))
+            }
+            true => std::str::from_utf8(cell).ok().and_then(|text| text.parse().ok()),
+            false => None,
+        };
+        let Some(number) = number else {
+            self.has_other_text |= !cell.is_empty() && cell != b"NA";
             return f64::NAN;
         };
         if !has_exponent {
-            self.decimals |= 1 << decimals.unwrap_or(0).min(31);
+            self.decimals |= 1 << count.min(31);
         }
-        if let Some(count) = decimals {
-            self.has_last_zero |= count > 1 && bytes[end - 1] == b'0';
-            self.has_lone_zero |= count == 1 && bytes[end - 1] == b'0';
-            self.has_clear_point |= count != 3 || whole > 3 || bytes[0] == b'0';
-        }
+        let has_zero = bytes[end - 1] == b'0';
+        self.has_last_zero |= (count > 1) & has_zero;
+        self.has_lone_zero |= (count == 1) & has_zero;
+        self.has_clear_point |= (count > 0) & ((count != 3) | (whole > 3) | (bytes[0] == b'0'));
         number
     }
 

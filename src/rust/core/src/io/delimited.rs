@@ -18,7 +18,8 @@ pub struct Rows {
 pub fn read_rows(text: &str, delimiter: u8, most_rows: usize) -> Result<Rows> {
     let mut rows = Rows::default();
     each_row(&with_feeds(text), delimiter, |record, line| {
-        rows.cells.extend(record.iter().map(|cell| trimmed(cell).to_owned()));
+        rows.cells
+            .extend(record.iter().map(|cell| String::from_utf8_lossy(trimmed(cell)).into_owned()));
         rows.widths.push(record.len());
         rows.lines.push(line);
         Ok(rows.widths.len() < most_rows)
@@ -27,7 +28,7 @@ pub fn read_rows(text: &str, delimiter: u8, most_rows: usize) -> Result<Rows> {
 }
 
 /// The rows after the first `skipped` that are not blank, as `width` columns, with the line of each
-/// row. One more column holds a row's first cell beyond those.
+/// row. One more column holds a row's first cell beyond those, up to the last row that has one.
 pub fn read_columns(
     text: &str,
     delimiter: u8,
@@ -38,22 +39,30 @@ pub fn read_columns(
     let ends = |chunk: &[u8]| {
         chunk.iter().map(|&byte| u8::from(byte == delimiter || byte == b'\n')).sum::<u8>() as usize
     };
-    limits::FILE_CELLS.check(text.as_bytes().chunks(192).map(ends).sum())?;
+    let cells = text.as_bytes().chunks(192).map(ends).sum();
+    limits::FILE_CELLS.check(cells)?;
     let fill = |columns: &mut [Column]| {
-        let (mut lines, mut seen) = (vec![], 0);
+        let (mut lines, mut seen, mut strays) = (vec![], 0, 0);
         each_row(&text, delimiter, |record, line| {
             seen += 1;
             let mut cells = record.iter().map(trimmed);
             if seen > skipped && cells.clone().any(|cell| !cell.is_empty()) {
-                columns[..width].iter_mut().for_each(|own| own.push(cells.next().unwrap_or("")));
-                columns[width].push(cells.find(|cell| !cell.is_empty()).unwrap_or(""));
+                for column in &mut columns[..width] {
+                    column.push(cells.next().unwrap_or_default());
+                }
+                if let Some(stray) = cells.find(|cell| !cell.is_empty()) {
+                    (strays..lines.len()).for_each(|_| columns[width].push(b""));
+                    columns[width].push(stray);
+                    strays = lines.len() + 1;
+                }
                 lines.push(line as i32);
             }
             limits::FILE_CELLS.check(lines.len() * width).map(|()| true)
         })
         .map(|()| lines)
     };
-    let mut columns = vec![Column::default(); width + 1];
+    let mut columns = Vec::from_iter((0..width).map(|_| Column::with_room(cells / width + 1)));
+    columns.push(Column::default());
     let mut lines = fill(&mut columns)?;
     if columns.iter().any(Column::has_lost_text) {
         columns.iter_mut().for_each(Column::start_again);
@@ -74,17 +83,18 @@ fn with_feeds(text: &str) -> Cow<'_, str> {
 fn each_row(
     text: &str,
     delimiter: u8,
-    mut take: impl FnMut(&csv::StringRecord, usize) -> Result<bool>,
+    mut take: impl FnMut(&csv::ByteRecord, usize) -> Result<bool>,
 ) -> Result<()> {
-    let (bytes, mut record, mut last) = (text.as_bytes(), csv::StringRecord::new(), 0);
+    let (bytes, mut record, mut last) = (text.as_bytes(), csv::ByteRecord::new(), 0);
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
         .from_reader(bytes);
+    let has_quotes = text.contains('"');
     loop {
         let (before, line) = (reader.position().byte() as usize, reader.position().line() as usize);
-        let read = reader.read_record(&mut record);
+        let read = reader.read_byte_record(&mut record);
         if !read.map_err(|cause| ErrorKind::File.because(cause.to_string()))? {
             return Ok(());
         }
@@ -95,8 +105,8 @@ fn each_row(
         let line = line.max(last + 1);
         last = line;
         // A stray quotation mark would swallow the rows after it without a word.
-        let is_break = |found: bool, byte: u8| found | (byte == b'\n') | (byte == b'\r');
-        let spans_lines = record.as_slice().bytes().fold(false, is_break);
+        let is_break = |found: bool, &byte: &u8| found | (byte == b'\n') | (byte == b'\r');
+        let spans_lines = has_quotes && record.as_slice().iter().fold(false, is_break);
         let raw = &bytes[start..reader.position().byte() as usize];
         ErrorKind::File.unless(!spans_lines || is_well_quoted(raw, delimiter), || {
             format!("Row {line} opens a quotation mark that runs on into the next rows. Close or remove it.")
@@ -125,12 +135,17 @@ fn is_well_quoted(row: &[u8], delimiter: u8) -> bool {
     !is_open
 }
 
-/// A space before a quotation mark keeps the reader from seeing it as one.
-fn trimmed(cell: &str) -> &str {
+#[inline(always)]
+fn trimmed(cell: &[u8]) -> &[u8] {
     let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
-    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
-        return cell;
+    match is_plain(cell.first()) && is_plain(cell.last()) {
+        true => cell,
+        false => std::str::from_utf8(cell).map_or(cell, |cell| unpadded(cell).as_bytes()),
     }
+}
+
+/// A space before a quotation mark keeps the reader from seeing it as one.
+fn unpadded(cell: &str) -> &str {
     let unquoted = || cell.trim().strip_prefix('"')?.strip_suffix('"');
     cell.starts_with(' ').then(unquoted).flatten().unwrap_or(cell).trim()
 }
