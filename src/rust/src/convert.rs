@@ -5,6 +5,7 @@ use extendr_api::AsTypedSlice;
 use pairblock_core::{Error, ErrorKind, Matrix, Result};
 
 /// A named R list.
+#[derive(Clone)]
 pub struct Fields(List);
 
 pub fn malformed(name: &str) -> Error {

@@ -5,7 +5,7 @@ use pairblock_core::estimate::factors::Factors;
 use pairblock_core::estimate::fit::Fit;
 use pairblock_core::estimate::loadings::Random;
 use pairblock_core::estimate::study::Numbering;
-use pairblock_core::estimate::table::{Answer, SparseRow, Table};
+use pairblock_core::estimate::table::{Answer, Numbers, SparseRow, Table};
 use pairblock_core::estimate::{centring, fit, fitted, People, Plan};
 use pairblock_core::family::cumulative::{Cumulative, Link};
 use pairblock_core::family::logit::Logit;
@@ -34,8 +34,12 @@ impl Fields {
     }
 
     /// If it `merges`, a respondent's equal choices become one with their weights added.
-    pub fn table(&self) -> Result<Table> {
+    ///
+    /// # Safety
+    /// It borrows R's longest vectors, so only a job that is started with these fields may keep it.
+    pub unsafe fn table(&self) -> Result<Table> {
         let table = self.fields("table")?;
+        let lent = |own: &[f64]| Numbers::Borrowed(&*(own as *const [f64]));
         let (respondents, sizes) =
             (table.integer_slice("respondent")?, table.integer_slice("n_alternatives")?);
         let (profiles, outcomes) =
@@ -53,35 +57,23 @@ impl Fields {
         }
         let (counts, merges) =
             (table.number_slice("count").ok(), self.optional("merges", Self::flag)?);
-        if merges != Some(true) {
-            whole.answers.reserve(sizes.len());
-            whole.profiles.reserve(profiles.len());
-            whole.outcomes.reserve(profiles.len());
-        }
-        let (mut known, mut end) = (Numbering::default(), 0);
-        for (at, (&respondent, &size)) in respondents.iter().zip(sizes).enumerate() {
-            let (rows, weight) = (end..end + size as usize, counts.map_or(1.0, |all| all[at]));
-            let (shown, given) = (&profiles[rows.clone()], &outcomes[rows.clone()]);
+        let mut end = 0;
+        let answers = respondents.iter().zip(sizes).enumerate().map(|(at, (&own, &size))| {
+            let rows = end..end + size as usize;
             end = rows.end;
-            if merges == Some(true) {
-                // Shares of a win are halves, and no table has a billion profiles.
-                let halves = given.iter().fold(1, |key, &share| 4 * key + (2.0 * share) as u128);
-                let key = shown
-                    .iter()
-                    .fold(halves << 28 | respondent as u128, |key, &own| key << 30 | own as u128);
-                if let Some(same) = whole.answers.get_mut(known.of(key)) {
-                    same.weight += weight;
-                    continue;
-                }
-            }
-            let rows = whole.profiles.len()..whole.profiles.len() + shown.len();
-            whole.answers.push(Answer { respondent: respondent as usize - 1, rows, weight });
-            whole.profiles.extend(shown.iter().map(|&own| own as usize - 1));
-            whole.outcomes.extend(given);
+            Answer { respondent: own as usize - 1, rows, weight: counts.map_or(1.0, |all| all[at]) }
+        });
+        if merges == Some(true) {
+            add_merged(&mut whole, answers, profiles, outcomes);
+        } else {
+            whole.answers = answers.collect();
+            whole.profiles = profiles.iter().map(|&own| own as usize - 1).collect();
+            whole.outcomes = lent(outcomes);
         }
         if table.optional("adjustments", Self::fields)?.is_some() {
-            let column =
-                |_: &str, own: &Robj| own.as_real_vector().ok_or_else(|| malformed("adjustments"));
+            let column = |_: &str, own: &Robj| {
+                own.as_real_slice().map(lent).ok_or_else(|| malformed("adjustments"))
+            };
             whole.adjustments = table.each("adjustments", column)?;
         }
         if let Some(shown) = self.optional("shown", Self::numbers)? {
@@ -134,11 +126,36 @@ impl Fields {
     }
 }
 
+fn add_merged(
+    table: &mut Table,
+    answers: impl Iterator<Item = Answer>,
+    profiles: &[i32],
+    outcomes: &[f64],
+) {
+    let mut known = Numbering::default();
+    for answer in answers {
+        let (shown, given) = (&profiles[answer.rows.clone()], &outcomes[answer.rows.clone()]);
+        // Shares of a win are halves, and no table has a billion profiles.
+        let halves = given.iter().fold(1, |key, &share| 4 * key + (2.0 * share) as u32);
+        let start = u128::from(halves) << 28 | answer.respondent as u128;
+        let key = shown.iter().fold(start, |key, &own| key << 30 | own as u128);
+        if let Some(same) = table.answers.get_mut(known.of(key)) {
+            same.weight += answer.weight;
+            continue;
+        }
+        let rows = table.profiles.len()..table.profiles.len() + shown.len();
+        table.answers.push(Answer { rows, ..answer });
+        table.profiles.extend(shown.iter().map(|&own| own as usize - 1));
+        table.outcomes.to_mut().extend(given);
+    }
+}
+
 #[extendr]
 fn rs_start_fit(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let table = arguments.table()?;
+        // SAFETY: only the job keeps it.
+        let table = unsafe { arguments.table() }?;
         let plan = Plan {
             people: arguments.people()?,
             factors: arguments.factors()?,
@@ -153,7 +170,8 @@ fn rs_start_fit(arguments: Robj) -> Robj {
 fn rs_start_probabilities(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let (table, draws) = (arguments.table()?, arguments.matrix("draws")?);
+        // SAFETY: only the job keeps it.
+        let (table, draws) = (unsafe { arguments.table() }?, arguments.matrix("draws")?);
         let family = arguments.family(&table)?;
         start(&arguments, move |control| fitted::probabilities(table, &*family, &draws, control))
     })

@@ -22,7 +22,12 @@ struct Job {
     /// Disconnects when the worker ends.
     ended: Receiver<()>,
     worker: JoinHandle<Result<Value>>,
+    /// The worker may read their vectors, so R must keep them until it has been joined.
+    _arguments: Fields,
 }
+
+// SAFETY: only R's own thread reaches the jobs.
+unsafe impl Send for Job {}
 
 /// R knows a job by its number here. An external pointer would leave R a finalizer to call, perhaps
 /// after this library was unloaded.
@@ -48,7 +53,7 @@ pub fn start<T: Into<Value>>(
     })?;
     let mut jobs = jobs();
     let number = jobs.keys().next_back().map_or(1, |last| last + 1);
-    jobs.insert(number, Some(Job { control, ended, worker }));
+    jobs.insert(number, Some(Job { control, ended, worker, _arguments: arguments.clone() }));
     Ok(number)
 }
 

@@ -55,7 +55,8 @@ fn sample_to_r(sample: Sample) -> Value {
 fn rs_start_sampler(arguments: Robj) -> Robj {
     guard(|| {
         let arguments = Fields::new(&arguments)?;
-        let (mut table, factors) = (arguments.table()?, arguments.factors()?);
+        // SAFETY: only the job keeps it.
+        let (mut table, factors) = (unsafe { arguments.table() }?, arguments.factors()?);
         table.spell_out();
         let family = arguments.family(&table)?;
         let prior = prior(&arguments.fields("prior")?)?;

@@ -95,13 +95,8 @@ impl<'a, const R: usize> Study<'a, R> {
         let mut respondents = vec![Vec::<Total<R>>::new(); table.weights.len()];
         let is_lone = table.weights == [1.0];
         for answer in &table.answers {
-            let (first, count) = (answer.rows.start, answer.rows.len());
-            let mut rows = [first, first + 1, answer.rows.end - 1];
-            // A pair is one question whichever side came first.
-            if distinct[table.profiles[first]] > distinct[table.profiles[first + 1]] {
-                rows.swap(0, 1);
-            }
-            rows[2] = rows[count - 1];
+            let (rows, count) =
+                (answer.in_order(|row| distinct[table.profiles[row]]), answer.rows.len());
             let shown = rows.map(|row| table.profiles[row]);
             family.terms(&rows.map(|row| table.outcomes[row])[..count], &mut |term| {
                 let question = asked.of((shown.map(|at| distinct[at] as u32), term.case));

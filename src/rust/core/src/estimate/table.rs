@@ -1,9 +1,13 @@
 //! The long table that every fit starts from: a row for each alternative of each answer.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// The entries that are not zero, by ascending column.
 pub type SparseRow = Vec<(usize, f64)>;
+
+/// A long column, which the caller may lend.
+pub type Numbers = Cow<'static, [f64]>;
 
 #[derive(Clone, Debug)]
 pub struct Answer {
@@ -12,13 +16,25 @@ pub struct Answer {
     pub weight: f64,
 }
 
+impl Answer {
+    /// Its three rows, with the first two in the order of a `key`, as a pair is one question whichever
+    /// side came first. Without a third, the second stands twice.
+    #[inline]
+    pub fn in_order(&self, key: impl Fn(usize) -> usize) -> [usize; 3] {
+        let first = self.rows.start;
+        let swap = usize::from(key(first) > key(first + 1));
+        let second = first + 1 - swap;
+        [first + swap, second, if self.rows.len() > 2 { first + 2 } else { second }]
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     pub answers: Vec<Answer>,
     /// For each row, its place in `regressors`.
     pub profiles: Vec<usize>,
     /// For each row, its share of the win or the rating in its favour.
-    pub outcomes: Vec<f64>,
+    pub outcomes: Numbers,
     pub regressors: Vec<SparseRow>,
     pub columns: usize,
     /// What each respondent counts for, with a mean of 1.
@@ -27,7 +43,7 @@ pub struct Table {
     pub restraints: Vec<(SparseRow, f64)>,
     /// For each of the last columns, what each answer's first alternative has more than its second. A
     /// third lies halfway. A study needs them to be [spelled out](Self::spell_out).
-    pub adjustments: Vec<Vec<f64>>,
+    pub adjustments: Vec<Numbers>,
 }
 
 impl Table {
@@ -46,7 +62,7 @@ impl Table {
         let (row, profile) = (self.profiles.len(), self.regressors.len());
         self.answers.push(Answer { respondent, rows: row..row + 2, weight });
         self.profiles.extend([profile, profile + 1]);
-        self.outcomes.extend(outcomes);
+        self.outcomes.to_mut().extend(outcomes);
         self.regressors.extend([difference, vec![]]);
     }
 
@@ -99,8 +115,8 @@ impl Table {
             if count > 0.0 {
                 for &at in &own {
                     let first = self.answers[at].rows.start;
-                    self.outcomes[first] -= shown[at] * total / count;
-                    self.outcomes[first + 1] = -self.outcomes[first];
+                    let centred = self.outcomes[first] - shown[at] * total / count;
+                    self.outcomes.to_mut()[first..first + 2].copy_from_slice(&[centred, -centred]);
                 }
                 let row = sum.take().into_iter().map(|(k, x)| (k, x / count.sqrt())).collect();
                 self.push(respondent, row, [0.0; 2], -1.0);

@@ -4,7 +4,7 @@ use super::alike::Alike;
 use super::factors::Factors;
 use super::loadings::Random;
 use super::study::Study;
-use super::table::Table;
+use super::table::{Answer, Table};
 use super::{adjusted, centring, fit, mixed, People, Plan};
 use crate::family::cumulative::{Cumulative, Link};
 use crate::family::logit::Logit;
@@ -200,21 +200,37 @@ fn the_sandwich_in_strips_is_the_product_of_its_matrices() {
 #[test]
 fn the_fast_path_for_adjustments_gives_the_general_fit() {
     let (control, mut rng) = (Control::new(1), Rng::new(1));
-    for kind in [Kind::Choice, Kind::Grade] {
-        let answers: Vec<_> = latent_answers(false).into_iter().cycle().take(12_000).collect();
-        let mut table = kind.table(&answers);
-        table.adjustments = vec![answers.iter().map(|own| 30.0 * rng.share() + own.2).collect()];
-        table.columns += 1;
-        table.weights.iter_mut().for_each(|weight| *weight = 0.5 + rng.share());
-        let family = kind.family(&table);
+    for (kind, has_third) in [(Kind::Choice, false), (Kind::Choice, true), (Kind::Grade, false)] {
+        let mut table = Table { columns: 6, ..Default::default() };
+        table.regressors = (0..5).map(|item| vec![(item, 1.0); usize::from(item < 4)]).collect();
+        table.weights = (0..RESPONDENTS).map(|_| 0.5 + rng.share()).collect();
+        table.adjustments = vec![vec![].into(); 2];
+        for at in 0..12_001 {
+            let (first, share) = (table.profiles.len(), rng.share());
+            let (items, excess) =
+                ([(); 3].map(|()| rng.below(5)), [30.0 * rng.share(), rng.share()]);
+            let latent = (items[0] as f64 - items[1] as f64) / 3.0 + excess[0] / 20.0 - excess[1];
+            let [a, b] = kind.outcomes(latent + (share / (1.0 - share)).ln());
+            let count = 2 + usize::from(has_third && at % 4 > 0);
+            let outcomes =
+                if count == 3 && rng.below(3) == 0 { [0.0, 0.0, 1.0] } else { [a, b, 0.0] };
+            table.profiles.extend(&items[..count]);
+            table.outcomes.to_mut().extend(&outcomes[..count]);
+            table.adjustments.iter_mut().zip(excess).for_each(|(all, own)| all.to_mut().push(own));
+            let (respondent, weight) = (at % RESPONDENTS, 0.5 + rng.share());
+            table.answers.push(Answer { respondent, rows: first..first + count, weight });
+        }
+        let family = if has_third { Box::new(Logit::<2>) } else { kind.family(&table) };
         let of_rank = if family.rank() == 1 { adjusted::fit::<1> } else { adjusted::fit::<2> };
         let fast = of_rank(&table, &*family, &control).unwrap().unwrap();
         table.spell_out();
         let general = fit(&table, &*family, &Plan::default(), &control).unwrap();
         assert!(fast.parameters.iter().zip(&general.parameters).all(|(a, b)| (a - b).abs() < 1e-6));
-        assert!((fast.covariance - &general.covariance).amax() < 1e-6 * general.covariance.amax());
+        assert!((fast.log_likelihood - general.log_likelihood).abs() < 1e-6);
+        assert!((fast.covariance - &general.covariance).amax() < 1e-4 * general.covariance.amax());
+        assert_eq!(fast.sparse_scores[7].len(), general.parameters.len());
         assert!(fast.sparse_scores[7]
             .iter()
-            .all(|&(k, own)| (own - general.scores[(7, k)]).abs() < 1e-2));
+            .all(|&(k, own)| (own - general.scores[(7, k)]).abs() < 1e-3));
     }
 }

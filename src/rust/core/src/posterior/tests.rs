@@ -19,7 +19,7 @@ fn table(sides: usize, outcome: impl Fn(&mut Rng, usize) -> Vec<f64>) -> Table {
         table
             .regressors
             .extend(rows.clone().map(|_| (0..COLUMNS).map(|k| (k, rng.share())).collect()));
-        table.outcomes.extend(outcome(&mut rng, count));
+        table.outcomes.to_mut().extend(outcome(&mut rng, count));
         table.answers.push(crate::estimate::table::Answer { respondent, rows, weight: 1.0 });
     }
     table
