@@ -38,7 +38,10 @@ has_answers_stated <- function(given) {
 sampled_cells <- function(sheet) {
   rows <- unique(round(seq(1, length(sheet$rows), length.out = 5000)))
   names <- setdiff(names(sheet$columns), c(key_names(sheet, TRUE), judge_column(sheet)))
-  lapply(sheet$columns[names], function(column) tolower(code_text(column[rows])))
+  lapply(sheet$columns[names], function(column) {
+    cells <- code_text(column[rows])
+    if (is.numeric(column)) cells else by_distinct(cells, tolower)
+  })
 }
 
 # The pairs of columns that draw on one set of names, and seldom have the same in one row. Words

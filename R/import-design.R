@@ -116,7 +116,7 @@ as_pair_design <- function(x, block_sizes = NULL, attributes = NULL, model = NUL
     return(restated(check_design(x, "x"), block_sizes, attributes, if (!is.logical(model)) model))
   }
   columns <- check_columns(columns, setdiff(column_roles(), "choice"))
-  sheet <- input_sheet(x, "x", "design", columns, encoding)
+  sheet <- without_codes(input_sheet(x, "x", "design", columns, encoding))
   if (is_study_header(sheet$header) && !is_cbctools(sheet$header)) {
     abort("design", sheet$source, " holds respondents and their answers. Use `read_study()`.")
   }

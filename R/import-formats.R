@@ -51,7 +51,7 @@ is_design_header <- function(names) {
 input_sheet <- function(x, name, kind, columns, encoding, is_header = is_design_header) {
   named <- named_columns(columns)
   if (length(named) > 0) is_header <- function(names) all(named %in% names)
-  text <- list(encoding = encoding, decimal = columns$decimal)
+  text <- list(encoding = encoding, decimal = columns$decimal, keeps_codes = TRUE)
   sheet <- object_sheet(x, kind) %||% as_sheet(x, kind, name, is_header, text)
   if (!is.null(sheet$delimiter)) {
     names(sheet$columns) <- without_formula_guard(names(sheet$columns))

@@ -20,9 +20,8 @@ item_study <- function(sheet, attributes, model) {
   }
   refuse_unread_counts(sheet, answers, sides)
   study <- arranged_items(sheet, answers, sides, items$attributes)
-  own <- pair_model(
-    if (is.null(given$rating)) "choice" else "rating", ties = any(answers$choice == 3)
-  )
+  has_ties <- tabulate(as.integer(answers$choice), 3)[3] > 0
+  own <- pair_model(if (is.null(given$rating)) "choice" else "rating", ties = has_ties)
   study$design <- with_model(study$design, if (isTRUE(model)) own else if (!isFALSE(model)) model)
   inform_of_question(study$design, 1, sheet$rows[answers$row[1]], answer = study$responses[1, ])
   replace(study, "responses", list(with_exclusions(study$responses, noted$exclusions)))
@@ -64,7 +63,9 @@ found_items <- function(sheet, sides, labels, places) {
   stems <- unique(sub("[._ ]?([12]|(?<=[._ ])[ABab])$", "", sides, perl = TRUE))
   name <- c(names(sides)[1], if (length(stems) == 1) stems, "item")
   name <- name[nzchar(name) & !tolower(name) %in% c(key_columns, answer_columns)][1]
-  stats::setNames(list(union(intersect(levels(sheet$columns[[sides[1]]]), shown), sorted)), name)
+  first <- sheet$columns[[sides[1]]]
+  stated <- if (!inherits(first, "file_text")) levels(first)
+  stats::setNames(list(union(intersect(stated, shown), sorted)), name)
 }
 
 refuse_unread_counts <- function(sheet, answers, sides) {

@@ -24,7 +24,8 @@ answer_readings <- function(items, sheet, cells) {
 names_the_items <- function(said, sides, items) {
   is_named <- said == sides[[1]] | said == sides[[2]] | said %in% tolower(items)
   # A few slips are left to the reader, which names their rows.
-  isTRUE(mean(is_named[!is.na(said) & !by_distinct(said, is_tie_word)], na.rm = TRUE) >= 0.95)
+  any(is_named, na.rm = TRUE) &&
+    isTRUE(mean(is_named[!is.na(said) & !by_distinct(said, is_tie_word)], na.rm = TRUE) >= 0.95)
 }
 
 winner_words <-

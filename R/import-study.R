@@ -126,7 +126,7 @@ read_study <- function(x, columns = NULL, attributes = NULL, model = TRUE, encod
     sheet$scale <- scale
     contests <- as_contests(sheet)
     if (is.null(contests)) {
-      profile_study(with_counted_rows(sheet), attributes, model)
+      profile_study(with_counted_rows(without_codes(sheet)), attributes, model)
     } else {
       item_study(contests, attributes, model)
     }

@@ -66,8 +66,9 @@ with_record <- function(table, exclusions, neither = attr(table, "neither")) {
   if (!all(c("id", "question") %in% names(table))) {
     return(structure(table, exclusions = NULL, class = setdiff(class(table), "pair_answers")))
   }
-  classes <- union("pair_answers", class(table))
-  structure(table, exclusions = exclusions, neither = neither, class = classes)
+  attr(table, "neither") <- neither
+  attr(table, "exclusions") <- exclusions
+  `class<-`(table, union("pair_answers", class(table)))
 }
 
 # Whether `responses` seem to come from `read_answers()` or `read_study()`.

@@ -24,6 +24,7 @@ without_formula_guard <- function(text) {
 }
 
 sheet_without_guards <- function(sheet) {
-  sheet$columns[sheet$guarded] <- lapply(sheet$columns[sheet$guarded], without_formula_guard)
+  guarded <- lapply(sheet$columns[sheet$guarded], as.character)
+  sheet$columns[sheet$guarded] <- lapply(guarded, without_formula_guard)
   sheet
 }

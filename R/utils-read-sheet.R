@@ -4,13 +4,21 @@
 header_reach <- 100L
 
 # `kind` is that of the errors, and `name` the argument. `is_header` tells a header row by its
-# cells. `text` holds the user's `encoding` and `decimal`.
+# cells. `text` holds the user's `encoding` and `decimal`, and whether the sheet `keeps_codes`.
 as_sheet <- function(x, kind, name, is_header, text = NULL) {
   if (is.data.frame(x) || (is.matrix(x) && is.atomic(x))) {
     return(frame_sheet(x, kind, paste0("`", name, "`")))
   }
   if (!is.character(x) || length(x) != 1) abort_argument(name, "a table or a file name", x)
-  read_sheet(x, kind, is_header, text$encoding, check_decimal(text$decimal))
+  sheet <- read_sheet(x, kind, is_header, text$encoding, check_decimal(text$decimal))
+  if (isTRUE(text$keeps_codes)) sheet else without_codes(sheet)
+}
+
+# A file's text comes as factors of the class `file_text`, which spares millions of strings.
+without_codes <- function(sheet) {
+  is_coded <- vapply(sheet$columns, inherits, NA, "file_text")
+  sheet$columns[is_coded] <- lapply(sheet$columns[is_coded], as.character)
+  sheet
 }
 
 read_sheet <- function(file, kind, is_header, encoding, decimal) {
@@ -157,7 +165,7 @@ grid_sheet <- function(grid, names, body, source, kind, decimal) {
   named <- stats::setNames(which(nzchar(names)), names[nzchar(names)])
   # Unnamed first columns hold row names, such as `write.csv()` adds.
   for (column in body$columns[-c(seq_len(named[1]), named)]) {
-    cells <- if (!identical(column$distinct, "")) column_cells(column)
+    cells <- if (!identical(column$distinct, "")) as.character(column_cells(column))
     lines <- list(rows = body$lines, source = source, kind = "file")
     refuse_rows(lines, !is.na(cells) & nzchar(cells), function(row) {
       advice <- if (isTRUE(grid$is_sheet)) "Name its column" else "Check for a stray delimiter"
@@ -180,7 +188,9 @@ grid_sheet <- function(grid, names, body, source, kind, decimal) {
 column_cells <- function(column, distinct = column$distinct) {
   numbers <- column$numbers
   if (is.null(numbers)) {
-    return(distinct[column$at])
+    levels <- unique(distinct)
+    at <- if (anyDuplicated(distinct)) match(distinct, levels)[column$at] else column$at
+    return(structure(at, levels = levels, class = c("file_text", "factor")))
   }
   is_small <- !column$has_points && max(abs(range(numbers, na.rm = TRUE))) < 2^31
   if (is_small && all(numbers == trunc(numbers), na.rm = TRUE)) as.integer(numbers) else numbers

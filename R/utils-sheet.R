@@ -69,14 +69,20 @@ repeats <- function(keys) {
 
 # What `row_ids()` gives, but in no order and with gaps.
 row_keys <- function(columns) {
-  Reduce(function(keys, column) {
-    is_numbered <- is.integer(column) && !is.object(column) &&
-      isTRUE(min(column) > 0 && max(column) <= length(column))
-    own <- if (is_numbered) as.vector(column) else first_come(column)
+  keys <- most <- 1L
+  for (column in Filter(length, columns)) {
+    size <- if (is.integer(column) && !is.object(column) && isTRUE(min(column) > 0)) max(column)
+    own <- if (isTRUE(size <= length(column))) as.vector(column) else first_come(column)
+    if (!isTRUE(size <= length(column))) size <- max(own)
     # Integers are hashed much faster than doubles.
-    if (as.double(max(keys)) * max(own) >= 2^31) keys <- as.double(first_come(keys))
-    if (identical(keys, 1L)) own else if (max(own) == 1) keys else (keys - 1L) * max(own) + own
-  }, Filter(length, columns), 1L)
+    if (as.double(most) * size >= 2^31) {
+      keys <- as.double(first_come(keys))
+      most <- max(keys)
+    }
+    keys <- if (identical(keys, 1L)) own else if (size == 1) keys else (keys - 1L) * size + own
+    most <- most * size
+  }
+  keys
 }
 
 # For each item, how many of its group have come so far. `group` is from `row_ids()`.
@@ -123,7 +129,7 @@ refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
 whole_numbers <- function(sheet, name, least = 1, below = 2^31) {
   column <- required_column(sheet, name)
   is_plain <- is.integer(column) && is.null(attributes(column))
-  if (is_plain && isTRUE(min(column) >= least && max(column) < below)) {
+  if (is_plain && isTRUE(min(column) >= least && (below >= 2^31 || max(column) < below))) {
     return(column)
   }
   found <- coded_values(column)
@@ -169,6 +175,7 @@ typed <- function(sheet, column) {
     return(if (is.character(column)) plain_cells(column) else column)
   }
   by_distinct(column, function(cells) {
+    cells <- as.character(cells)
     # Our forms leave a cell empty where there is no answer, so there "NA" is one.
     cells[if (isTRUE(sheet$is_from_form)) cells %in% "" else is_blank_cell(cells)] <- NA
     pattern <- "^-?(0|[1-9][0-9]{0,14})(\\.[0-9]+)?([eE][-+]?[0-9]+)?$"

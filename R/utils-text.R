@@ -33,6 +33,7 @@ coded_values <- function(values) {
     return(list(distinct = distinct, firsts = firsts, at = match(values, distinct)))
   }
   found <- unwrap(rs_numbered(values))
+  found$at <- found$at %||% as.integer(values)
   distinct <- unname(values[found$firsts])
   # The core tells apart what R does not, such as one text in two encodings.
   if (!is.integer(values) && anyDuplicated(distinct)) {

@@ -22,7 +22,21 @@ fn numbered<Key>(keys: &[Key], mut number: impl FnMut(&Key) -> usize) -> Value {
     record!(at = Value::Integers(places), firsts = Value::Integers(firsts))
 }
 
+/// Where each key comes first, if the keys are their own numbers.
+fn own_firsts(keys: &[i32]) -> Option<Vec<i32>> {
+    let mut firsts = vec![];
+    for (at, &key) in keys.iter().enumerate() {
+        if key.wrapping_sub(1) as u32 as usize >= firsts.len() {
+            firsts.push((key as usize == firsts.len() + 1).then_some(at as i32 + 1)?);
+        }
+    }
+    Some(firsts)
+}
+
 fn of_integers(keys: &[i32]) -> Value {
+    if let Some(firsts) = own_firsts(keys) {
+        return record!(firsts = Value::Integers(firsts));
+    }
     let (least, most) = keys
         .iter()
         .fold((i32::MAX, i32::MIN), |(least, most), &key| (least.min(key), most.max(key)));
@@ -42,7 +56,7 @@ fn of_integers(keys: &[i32]) -> Value {
 }
 
 // Each value's number in the order of appearance, and where each number comes first. Texts in different
-// encodings count as different.
+// encodings count as different. Values that are their own numbers get no `at`.
 #[extendr]
 fn rs_numbered(values: Robj) -> Robj {
     guard(|| {
