@@ -6,10 +6,17 @@ read_bytes <- function(file) {
     abort("file", "There is no readable file ", encodeString(file, quote = "\""), ".")
   }
   check_limit(file.size(file), "file_bytes")
+  make_room(min(3 * file.size(file), 2^28))
   # The full path, as a name like "stdin" or "clipboard" means something else to `file()`.
   connection <- file(normalizePath(file), "rb", raw = TRUE)
   on.exit(close(connection))
   readBin(connection, "raw", file.size(file))
+}
+
+# R widens its heap in small steps, each after a full collection. Asking for so many bytes, which
+# are never touched, widens it in one.
+make_room <- function(bytes) {
+  tryCatch(readBin(raw(), "raw", bytes), error = function(cause) NULL)
 }
 
 starts_with_bytes <- function(bytes, ...) {
