@@ -35,9 +35,10 @@ side_excesses <- function(adjust, columns) {
   lapply(adjust, function(names) Reduce(`-`, lapply(names, numbers)))
 }
 
-# The answers that have a value for every term.
+# The answers that have a value for every term, with these `adjustments`.
 with_adjustments <- function(answers, adjust) {
-  lacking <- Filter(anyNA, side_excesses(adjust, answers$others))
+  answers$adjustments <- side_excesses(adjust, answers$others)
+  lacking <- Filter(anyNA, answers$adjustments)
   is_lacking <- Reduce(`|`, lapply(lacking, is.na), FALSE)
   if (all(is_lacking)) abort("responses", "No answer has a value for ", quoted(names(lacking)), ".")
   leave_out(
@@ -51,7 +52,7 @@ with_adjustments <- function(answers, adjust) {
 # answer and not among the profiles.
 add_adjustments <- function(table, adjustments) {
   if (length(adjustments) > 0) {
-    is_idle <- vapply(adjustments, function(values) min(values) == 0 && max(values) == 0, NA)
+    is_idle <- vapply(adjustments, function(values) values[1] == 0 && all(values == 0), NA)
     if (any(is_idle)) {
       abort(
         c("inestimable", "responses"), "The two sides never differ in ",

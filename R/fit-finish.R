@@ -2,10 +2,12 @@
 
 # `about` is as in `new_fit()`.
 finished_fit <- function(plan, table, about) {
+  is_of_items <- is_bradley_terry(about$model) && !isTRUE(plan$is_explained)
+  if (is_of_items) about$tally <- contest_tally(about, counts = table$count)
   fit_by <- function(plan, table) {
     new_fit(blaming_the_design(about$design, about$model, best_fit(plan, table)), table, about)
   }
-  fit <- if (is_bradley_terry(about$model) && !isTRUE(plan$is_explained)) {
+  fit <- if (is_of_items) {
     fit_of_items(plan, table, about, fit_by)
   } else {
     finite_fit(plan, function(plan) fit_by(plan, table))
@@ -23,7 +25,7 @@ finished_fit <- function(plan, table, about) {
 # The fit that `fit_by(plan, table)` gives, where the answers of `about` are contests.
 fit_of_items <- function(plan, table, about, fit_by) {
   items <- about$attributes[[1]]
-  tally <- contest_tally(about, counts = table$count)
+  tally <- about$tally
   groups <- linked_groups(length(items), tally$first, tally$second)
   is_plain <- inherits(plan$kind, "alike") && length(c(table$factors, about$covariates)) == 0
   if (length(groups) > 1 && !is_plain) {

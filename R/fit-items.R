@@ -17,8 +17,11 @@ win_shares <- function(fit) {
 }
 
 # For each pair that was answered, its `first` and `second` item, its `count` of answers, and the
-# `wins` of the first, which add up the answers' `shares`.
-contest_tally <- function(fit, shares = win_shares(fit), counts = fit$table$count) {
+# `wins` of the first, which add up the answers' `shares`. Most fits keep it.
+contest_tally <- function(fit, shares = NULL, counts = fit$table$count) {
+  if (is.null(shares) && !is.null(fit[["tally"]])) {
+    return(fit[["tally"]])
+  }
   answers <- kept_part(fit, "answers")
   sides <- lapply(fit$design[c("first", "second")], c)
   pairs <- coded_values(row_keys(sides))
@@ -26,7 +29,7 @@ contest_tally <- function(fit, shares = win_shares(fit), counts = fit$table$coun
   size <- length(pairs$firsts)
   tally <- c(lapply(sides, `[`, pairs$firsts), list(
     count = if (is.null(counts)) tabulate(pair, size) else group_sums(counts, pair, size),
-    wins = group_sums(if (is.null(counts)) shares else shares * counts, pair, size)
+    wins = group_sums((shares %||% win_shares(fit)) * counts %||% 1, pair, size)
   ))
   lapply(tally, `[`, tally$count > 0)
 }

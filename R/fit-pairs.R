@@ -262,7 +262,7 @@ fit_pairs <- function(d, responses, response = NULL, coding = NULL, numeric = NU
   ))
   unused <- setdiff(about$further, c(weights, unlist(adjust)))
   about$call <- as.call(lapply(match.call(), without_columns, unused))
-  table <- planned_table(answers, model, plan, covariates, explaining, adjust)
+  table <- planned_table(answers, model, plan, covariates, explaining)
   fit <- finished_fit(plan, table, about)
   if (!is.null(fit$respondents)) {
     values <- covariates$values[match(table$ids, answers$people$id), , drop = FALSE]
@@ -314,7 +314,7 @@ about_answers <- function(answers, responses, respondents, exclusions) {
   c(about, if (is_counted) list(n_respondents = NA_integer_))
 }
 
-planned_table <- function(answers, model, plan, covariates, explaining, adjust) {
+planned_table <- function(answers, model, plan, covariates, explaining) {
   if (model$position && isTRUE(answers$design$source$unknown_sides)) {
     abort("argument", "The table gave winners but not their sides, so `position` cannot be fitted.")
   }
@@ -327,7 +327,7 @@ planned_table <- function(answers, model, plan, covariates, explaining, adjust) 
     match(answers$id[!duplicated(table$respondent)], answers$people$id)
   }
   table <- add_columns(add_products(table, covariates, person), colnames(explaining))
-  table <- add_adjustments(table, side_excesses(adjust, answers$others))
+  table <- add_adjustments(table, answers$adjustments)
   if (plan$is_explained) table <- with_remainders(table, model, explaining)
   table <- add_shifts(table, covariates, person)
   add_scales(table, plan$scale_by, answers$people$columns[[plan$scale_by %||% ""]][person])

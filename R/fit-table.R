@@ -30,38 +30,36 @@ long_table <- function(answers, model, halves_ties = FALSE, may_centre = TRUE) {
   table$count <- answers$count
   table$relative <- answers$relative
   table$weights <- if (length(weights) > 0) weights / mean(weights)
-  by_row <- function(first, second, third) {
-    rows <- rbind(first, second, if (any(has_third)) third, deparse.level = 0)
+  sides <- seq_len(2L + any(has_third))
+  by_row <- function(rows) {
     dim(rows) <- NULL
     if (any(has_third) && !all(has_third)) rows[rbind(TRUE, TRUE, has_third)] else rows
   }
-  is_turned <- any(answers$turned)
-  table$outcome <- do.call(by_row, side_outcomes(answers, model, halves_ties))
+  table$outcome <- by_row(side_outcomes(answers, model, halves_ties, sides))
   is_sparse <- has_many_items(model) && is_bradley_terry(model) &&
     (may_centre || model$coding == "dummy")
   profiles <- (if (is_sparse) item_profiles else design_profiles)(answers$design, model)
-  of_side <- function(side, other = side) {
-    if (is_turned) side <- side + (other - side) * answers$turned
-    profiles$numbers[answers$pair + nrow(profiles$numbers) * (side - 1L)]
-  }
-  table$profile <- by_row(of_side(1L, 2L), of_side(2L, 1L), of_side(3L))
+  numbers <- t(profiles$numbers)[sides, answers$pair, drop = FALSE]
+  if (any(answers$turned)) numbers[1:2, answers$turned] <- numbers[2:1, answers$turned]
+  table$profile <- by_row(numbers)
   table[c("regressors", "centred")] <- profiles[c("regressors", "centred")]
   if (!model$position) {
     return(table)
   }
-  add_side_bias(table, by_row(table$shown > 0, table$shown < 0, has_ties(model) / 2) + 0)
+  bias <- rbind(table$shown > 0, table$shown < 0, has_ties(model) / 2)
+  add_side_bias(table, by_row(bias[sides, ]))
 }
 
-# For each alternative, its outcome in every answer.
-side_outcomes <- function(answers, model, halves_ties) {
+# For each of the `sides` (down), its outcome in every answer.
+side_outcomes <- function(answers, model, halves_ties, sides) {
   value <- answers$value
   if (any(answers$turned)) value <- turned(value, answers$turned, answers$response)
   if (answers$response == "rating") {
-    return(list(as.double(value), -value))
+    return(rbind(as.double(value), -value))
   }
-  half <- halves_ties / 2
-  third <- if (is_dual(model)) !answers$others$would_take
-  list(c(1, 0, half)[value], c(0, 1, half)[value], third %||% (value == 3))
+  outcomes <- replace(diag(3), 7:8, halves_ties / 2)[sides, value, drop = FALSE]
+  if (is_dual(model) && 3 %in% sides) outcomes[3, ] <- !answers$others$would_take
+  outcomes
 }
 
 # Whether each answer's question had the third alternative.

@@ -184,6 +184,7 @@ answer_rows <- function(answers, rows) {
   parts <- intersect(parts, names(answers))
   answers[parts] <- lapply(answers[parts], `[`, rows)
   answers$others <- lapply(answers$others, `[`, rows)
+  answers$adjustments <- lapply(answers$adjustments, `[`, rows)
   answers
 }
 
@@ -198,8 +199,9 @@ with_counts <- function(answers) {
     return(answers)
   }
   counts <- as.double(counts)
-  if (max(counts) == 0) abort("responses", "`responses` holds no answers.")
-  if (sum(counts) >= 2^31) abort("limit", "The counts add up to more than two billion.")
+  total <- sum(counts)
+  if (total == 0) abort("responses", "`responses` holds no answers.")
+  if (total >= 2^31) abort("limit", "The counts add up to more than two billion.")
   answers$others[[".count"]] <- NULL
   without_answers(c(answers, list(count = counts)), if (min(counts) == 0) counts == 0)
 }
