@@ -6,10 +6,11 @@
 #' @section Items:
 #' The pairs lower the mean variance of the worths. Close contests tell most, and so do those of
 #' items that are little known. The worths are taken as uncertain, and as a sample from one normal
-#' distribution, from which any newcomer is drawn too. Groups that never met get linked. With `top`,
-#' an item's variance counts by its chance to be among that many best. Each pair is chosen greedily,
-#' and then exchanged where another is better. Among 5,000 items, 5,000 pairs take about two
-#' minutes. With `effort` below 1 there is no exchange, which is faster.
+#' distribution, from which any newcomer is drawn too. While its spread is in doubt, some pairs are
+#' unequal, as close ones tell nothing about that or about the reliability. Groups that never met
+#' get linked. With `top`, an item's variance counts by its chance to be among that many best. Each
+#' pair is chosen greedily, and then exchanged where another is better. Among 5,000 items, 5,000
+#' pairs take about two minutes. With `effort` below 1 there is no exchange, which is faster.
 #'
 #' @section Attributes:
 #' The search is that of [pair_design()], with the fit as uncertain priors. It is for the errors of
@@ -96,11 +97,13 @@ next_items <- function(fit, given, n_respondents, top, items) {
   restrictions <- check_restrictions(attributes, given["allow_repeats"])
   settings <- search_settings("D", given$seed, given$effort, fit$model)
   tally <- contest_tally(fit)
-  # At first the prior must count, or all pairs would go to a few items that link the rest.
-  ridge <- if (is_choice && sum(tally$count) < 2 * count) 1 / worth_spread(beliefs) else 1e-3
+  # Under ten comparisons an item, the prior must count, or the pairs would go to a few items that
+  # link the rest.
+  ridge <- if (is_choice && sum(tally$count) < 5 * count) 1 / worth_spread(beliefs) else 1e-3
   found <- run_job(rs_start_next_pairs, c(settings, tally[c("first", "second")], list(
     items = count, count = as.double(tally$count), beliefs = if (is_choice) beliefs,
-    ridge = ridge, importance = importance, block_sizes = given$block_sizes,
+    stretch = attr(beliefs, "stretch") %||% 0, ridge = ridge, importance = importance,
+    block_sizes = given$block_sizes,
     answers = n_respondents / length(given$block_sizes), allow_repeats = restrictions$allow_repeats
   )))
   model <- pair_model(fit$response, fit$coding, ties = has_ties(fit$model), sigma = fit$sigma)
@@ -128,12 +131,14 @@ with_newcomers <- function(attributes, items) {
 }
 
 # The mean and the variance of so many worths, of which the fit's come first. For choices they are
-# logits.
+# logits. The attribute `stretch` is that of `worth_moments()`.
 wave_beliefs <- function(fit, count) {
-  own <- do.call(cbind, unname(item_beliefs(fit)[c("means", "variances")]))
+  beliefs <- item_beliefs(fit)
+  own <- cbind(beliefs$means, beliefs$variances)
   newcomers <- cbind(0, worth_spread(own))[rep(1, count - nrow(own)), , drop = FALSE]
   unit <- if (identical(fit$plan$link, "probit")) 1.7 else 1
-  sweep(rbind(own, newcomers), 2, unit^(1:2), `*`)
+  both <- sweep(rbind(own, newcomers), 2, unit^(1:2), `*`)
+  structure(both, stretch = known_where_missing(beliefs$stretch))
 }
 
 # The variance of the true worths.

@@ -29,11 +29,9 @@ separation_reliability <- function(moments) {
   max(0, 1 - mean(moments$variances) / stats::var(moments$means))
 }
 
-# The squared correlation that the `beliefs` expect between the estimates and the true worths. A
-# common factor spoils no correlation, but the more it is in doubt, the more the rest flatters. In
-# simulation the two balance if half of its variance counts.
+# The squared correlation that the `beliefs` expect between the estimates and the true worths.
 posterior_reliability <- function(moments, beliefs) {
-  squares <- sum(beliefs$means^2 * (1 - beliefs$stretch / 2) + beliefs$variances)
+  squares <- sum(beliefs$means^2 + beliefs$variances)
   known_where_missing(sum(moments$means * beliefs$means)^2 / sum(moments$means^2) / squares)
 }
 

@@ -41,10 +41,11 @@ all waves to \code{\link[=fit_pairs]{fit_pairs()}} as lists.
 
 The pairs lower the mean variance of the worths. Close contests tell most, and so do those of
 items that are little known. The worths are taken as uncertain, and as a sample from one normal
-distribution, from which any newcomer is drawn too. Groups that never met get linked. With \code{top},
-an item's variance counts by its chance to be among that many best. Each pair is chosen greedily,
-and then exchanged where another is better. Among 5,000 items, 5,000 pairs take about two
-minutes. With \code{effort} below 1 there is no exchange, which is faster.
+distribution, from which any newcomer is drawn too. While its spread is in doubt, some pairs are
+unequal, as close ones tell nothing about that or about the reliability. Groups that never met
+get linked. With \code{top}, an item's variance counts by its chance to be among that many best. Each
+pair is chosen greedily, and then exchanged where another is better. Among 5,000 items, 5,000
+pairs take about two minutes. With \code{effort} below 1 there is no exchange, which is faster.
 }
 
 \section{Attributes}{

@@ -70,6 +70,21 @@ test_that("after six adaptive rounds the reliability is true, and intervals cove
   expect_gt(mean(found[2, ]), 0.93)
 })
 
+test_that("a few chosen rounds show how widely the worths are spread", {
+  spreads <- withr::with_seed(1, replicate(4, {
+    truth <- setNames(rnorm(120, 0, 0.5), 1:120)
+    d <- design_of_items(120, 120, effort = 0.05)
+    waves <- list()
+    for (round in 1:4) {
+      if (round > 1) d <- next_pairs(fit, 120, effort = 0.5)
+      waves[[round]] <- list(design = d, responses = simulate(d, partworths = list(item = truth)))
+      fit <- quietly(fit_pairs(waves))
+    }
+    fit$remainder
+  }))
+  expect_lt(sqrt(mean((spreads - 0.5)^2)), 0.15)
+})
+
 pilot <- quick_design(
   coffee, 6, model = pair_model(numeric = "price"), exclude = list(list(price = 2, size = "L"))
 )

@@ -51,6 +51,7 @@ fn rs_start_next_pairs(arguments: Robj) -> Robj {
         let wave = Wave {
             earlier: earlier.edges.into_iter().zip(arguments.numbers("count")?).collect(),
             beliefs: beliefs.map(|own| own.row_iter().map(|row| [row[0], row[1]]).collect()),
+            stretch: arguments.number("stretch")?,
             ridge: arguments.number("ridge")?,
             importance: arguments.numbers("importance")?,
             block_sizes: earlier.block_sizes,

@@ -8,7 +8,7 @@
 //! ```
 //! # use pairblock_core::{search::items::next::Wave, Control};
 //! let wave = Wave {
-//!     earlier: vec![([0, 1], 50.0)], beliefs: None, ridge: 1e-3, importance: vec![1.0; 3], block_sizes: vec![2],
+//!     earlier: vec![([0, 1], 50.0)], beliefs: None, stretch: 0.0, ridge: 1e-3, importance: vec![1.0; 3], block_sizes: vec![2],
 //!     answers: 1.0, allow_repeats: true, seed: 1, effort: 1.0,
 //! };
 //! assert!(wave.run(&Control::new(1)).unwrap().edges.iter().all(|pair| pair.contains(&2)));
@@ -16,6 +16,8 @@
 
 use std::collections::HashMap;
 use std::f64::consts::PI;
+
+use nalgebra::DVector;
 
 use super::{judges, sides};
 use crate::model::graph::{unordered, Edge, Graph};
@@ -39,6 +41,8 @@ pub struct Wave {
     pub earlier: Vec<(Edge, f64)>,
     /// The mean and variance of each worth, in logits; `None` if all pairs tell as much.
     pub beliefs: Option<Vec<[f64; 2]>>,
+    /// The variance of a common factor of those means. Near neighbours tell nothing about it.
+    pub stretch: f64,
     /// What is known of an item that nobody has seen, as a precision above 0.
     pub ridge: f64,
     /// What each item's variance counts for.
@@ -89,6 +93,17 @@ impl Wave {
             let odds = libm::exp(-(shrinkage * (beliefs[a][0] - beliefs[b][0])).abs().min(20.0));
             shrinkage * odds / ((1.0 + odds) * (1.0 + odds))
         })
+    }
+
+    /// Widens the `covariance` along the worths, until it doubts their spread as the beliefs do.
+    fn add_stretch(&self, covariance: &mut Matrix) {
+        let Some(beliefs) = &self.beliefs else { return };
+        let means = DVector::from_iterator(beliefs.len(), beliefs.iter().map(|own| own[0]));
+        let lacking =
+            self.stretch - means.dot(&(&*covariance * &means)) / means.norm_squared().powi(2);
+        if lacking > 0.0 {
+            covariance.ger(lacking, &means, &means, 1.0);
+        }
     }
 
     /// How often one pair may be shown in all.
@@ -172,6 +187,7 @@ impl<'a> State<'a> {
         covariance.add_scalar_mut((covariance.trace() / items as f64).max(1.0) / items as f64);
         invert(&mut covariance, control)?
             .ok_or_else(|| ErrorKind::Argument.because("The earlier answers are too many."))?;
+        wave.add_stretch(&mut covariance);
         let (means, mut squared) = (covariance.column_mean(), Matrix::zeros(items, items));
         let root =
             covariance.map_with_location(|i, j, own| (own - means[i]) * wave.importance[j].sqrt());
@@ -272,6 +288,7 @@ mod tests {
                     (0..items).map(|k| [(k as f64).sin(), 0.1 + (k % 3) as f64]).collect(),
                 ),
                 importance: (0..items).map(|k| 1.0 + (k % 2) as f64).collect(),
+                stretch: 0.0,
                 ridge: 1e-3,
                 block_sizes: vec![200],
                 answers: 2.0,
