@@ -44,7 +44,7 @@ ours <- function(job, file, library = dirname(find.package("pairblock"))) {
   numbers_in(system2(file.path(R.home("bin"), "Rscript"), "-", stdout = TRUE, input = script))
 }
 
-# The CPU seconds and the worths by name; `NULL` if the peer is not installed.
+# The CPU seconds and the worths by name; `NA` if the peer is not installed.
 theirs <- function(imports, job, file) {
   program <- c(
     "import sys, time, numpy, pandas", imports, "start = time.process_time()",
@@ -54,12 +54,13 @@ theirs <- function(imports, job, file) {
   printed <- suppressWarnings(system2(
     Sys.getenv("PYTHON", "python3"), c("-", file), stdout = TRUE, stderr = FALSE, input = program
   ))
-  if (is.null(attr(printed, "status"))) numbers_in(printed)
+  if (is.null(attr(printed, "status"))) numbers_in(printed) else c(NA, NA)
 }
 
-fastest <- function(run) {
-  runs <- replicate(3, run(), simplify = FALSE)
-  if (!is.null(runs[[1]])) runs[[which.min(vapply(runs, `[`, 0, 1))]]
+# The fastest of five runs of each. They take turns, so that a busy spell slows both.
+fastest <- function(...) {
+  turns <- lapply(1:5, function(turn) lapply(list(...), function(run) run()))
+  lapply(do.call(Map, c(list, turns)), function(runs) runs[[order(vapply(runs, `[`, 0, 1))[1]]])
 }
 
 ranking <- function(more = "") {
@@ -98,9 +99,9 @@ races <- list(
   ))
 )
 show_table(do.call(rbind, Map(function(race, peer) {
-  own <- fastest(function() ours(race$ours, race$file))
-  other <- fastest(function() theirs(race$imports, race$job, race$file))
-  if (is.null(other)) other <- c(NA, NA)
+  both <- fastest(\() ours(race$ours, race$file), \() theirs(race$imports, race$job, race$file))
+  own <- both[[1]]
+  other <- both[[2]]
   data.frame(
     peer, `worths, most apart` = signif(max(abs(own[-(1:2)] - other[-1])), 1),
     seconds = round(own[1], 2), `peer (s)` = round(other[1], 1),
@@ -120,8 +121,9 @@ readings <- list(
 )
 if (dir.exists(baseline)) {
   show_table(do.call(rbind, Map(function(reading, rows) {
-    own <- fastest(function() ours(reading[1], reading[2]))
-    old <- fastest(function() ours(reading[1], reading[2], baseline))
+    both <- fastest(\() ours(reading[1], reading[2]), \() ours(reading[1], reading[2], baseline))
+    own <- both[[1]]
+    old <- both[[2]]
     data.frame(
       rows, seconds = round(own[1], 2), `release (s)` = round(old[1], 1),
       faster = round(old[1] / own[1], 1), `peak MB` = round(own[2]), `release's` = round(old[2]),
