@@ -29,10 +29,17 @@ separation_reliability <- function(moments) {
   max(0, 1 - mean(moments$variances) / stats::var(moments$means))
 }
 
-# The squared correlation that the `beliefs` expect between the estimates and the true worths.
-posterior_reliability <- function(moments, beliefs) {
-  squares <- sum(beliefs$means^2 + beliefs$variances)
-  known_where_missing(sum(moments$means * beliefs$means)^2 / sum(moments$means^2) / squares)
+# The squared correlation that the `beliefs` expect between the estimates and the true worths. A
+# common factor spoils no correlation, but the more it is in doubt, the more the rest flatters. In
+# simulation the two balance if half of its variance counts.
+posterior_reliability <- function(moments, beliefs, is_matched) {
+  of <- function(stretch) {
+    squares <- sum(beliefs$means^2 * (1 - stretch) + beliefs$variances)
+    known_where_missing(sum(moments$means * beliefs$means)^2 / sum(moments$means^2) / squares)
+  }
+  # Where only neighbours met, the answers are coin flips whatever the worths' spread.
+  doubt <- is_matched * max(of(0), 0.45) * sqrt(known_where_missing(beliefs$stretch))
+  if (doubt > max(0.17, 2.4 / sqrt(length(beliefs$means)))) NA_real_ else of(beliefs$stretch / 2)
 }
 
 # Whether the `beliefs` expect the estimates to be clearly further off than their errors say.
@@ -54,18 +61,22 @@ are_matched <- function(fit, tally) {
   together > mean(ranks^2) * max(0.1, 3 / sqrt(length(tally$count)))
 }
 
-# That of the worths in a `table` of ranks, with its name.
+# That of the worths in a `table` of ranks, with its name. The usual figure is too low under twelve
+# comparisons an item, and too high if neighbours met.
 item_reliability <- function(fit, table) {
   items <- fit$attributes[[1]]
   if (!all(is.finite(table$std_error)) || length(fit[["groups"]]) > 1) {
     return(NA_real_)
   }
   own <- list(means = table$estimate[match(items, table$item)], variances = table$std_error^2)
-  is_doubted <- may_be_inflated(fit$plan, sum(table$comparisons / 2), items) &&
-    are_matched(fit, contest_tally(fit))
-  beliefs <- if (is_explained(fit) || is_doubted) item_beliefs(fit)
-  if (is_explained(fit) || is_doubted && is_inflated(own, beliefs)) {
-    return(c(reliability = posterior_reliability(own, beliefs)))
+  usual <- c(`scale separation reliability` = separation_reliability(own))
+  n_contests <- sum(table$comparisons / 2)
+  is_small <- may_be_inflated(fit$plan, n_contests, items)
+  is_matched <- is_small && are_matched(fit, contest_tally(fit))
+  is_doubted <- is_matched || is_small && n_contests < 6 * length(items)
+  if (!is_explained(fit) && !is_doubted) {
+    return(usual)
   }
-  c(`scale separation reliability` = separation_reliability(own))
+  expected <- c(reliability = posterior_reliability(own, item_beliefs(fit), is_matched))
+  if (is_explained(fit) || !isTRUE(abs(expected - usual) < 0.02)) expected else usual
 }

@@ -12,11 +12,13 @@
 #'
 #' The *reliability* is the squared correlation of the estimates with the true worths. The usual
 #' figure, the scale separation reliability, is the share of the estimates' variance that is not
-#' error. It is too high if pairs were chosen from earlier answers. For random worths, the
-#' correlation is therefore taken from their posterior. The same holds for any fit in which items
-#' met their near neighbours, if that posterior puts the squared errors over a quarter higher than
-#' the fit does. Ratings as numbers have the usual figure, as do fits with 100 comparisons an item.
-#' With under ten chosen comparisons an item, the figure is rough, and may be off by 0.1.
+#' error. It is too high if pairs were chosen from earlier answers, and too low with few
+#' comparisons. For random worths, the correlation is therefore taken from their posterior. So it is
+#' if items met their near neighbours or had under twelve comparisons each, and the two figures
+#' differ by 0.02. Ratings as numbers have the usual figure, as do fits with 100 comparisons an
+#' item. With seven comparisons an item, one study's figure is typically off by 0.06 either way. A
+#' few rounds in which only neighbours met, as in a Swiss tournament, cannot tell it at all, and
+#' none is given.
 #'
 #' @param fit A fit from [fit_pairs()] with one attribute; see [pair_items].
 #' @inheritParams willingness_to_pay
@@ -32,8 +34,8 @@
 #' @return A data frame with a row for each item, from the best down, and the columns `item`,
 #'   `estimate`, `std_error`, `lower`, `upper`, `rank`, `best_rank`, `worst_rank`, `wins` and
 #'   `comparisons`. A tie is half a win. Its attribute `reliability` is printed below it, unless
-#'   some items cannot be set against the others. A first column `category` is added for `by`, and a
-#'   last one `group` if some groups never met.
+#'   it is unknown or some items cannot be set against the others. A first column `category` is
+#'   added for `by`, and a last one `group` if some groups never met.
 #' @examples
 #' d <- pair_design(list(wine = LETTERS[1:8]), 7, n_blocks = 4, model = pair_model())
 #' answers <- simulate(d, seed = 1, partworths = list(wine = 1:8 / 3), n_respondents = 40)
@@ -69,12 +71,20 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL, simultaneous = FALSE, 
     if (!is.null(fit$adjust)) sentence("The sides are equal in ", in_prose(names(fit$adjust))),
     if (simultaneous) "The best and worst ranks hold for all items at once.",
     if (any(table[["group"]] > 1, na.rm = TRUE)) "Groups never met, and are ranked apart.",
-    if (!is.na(reliability)) sprintf("The %s is %.3f.", names(reliability), reliability)
+    describe_reliability(reliability)
   )
   table <- noted_table(
     `rownames<-`(table, NULL), strwrap(paste(notes, collapse = " ")), "pair_ranks"
   )
   structure(table, reliability = unname(reliability), axis = axis, reference = 1000 * is_elo)
+}
+
+describe_reliability <- function(reliability) {
+  if (!is.na(reliability)) {
+    sprintf("The %s is %.3f.", names(reliability), reliability)
+  } else if (!is.null(names(reliability))) {
+    "Too few unequal items met to tell the reliability. `next_pairs()` adds such pairs."
+  }
 }
 
 worth_columns <- c("estimate", "std_error", "lower", "upper")

@@ -108,31 +108,54 @@ as_one_table <- function(waves) {
   quietly(read_study(table, list(items = c("a", "b"), choice = "choice")))
 }
 
-# The last three had no part in setting the reliability's constant.
-settings <- data.frame(
-  items = c(rep(100, 6), 40, 250, 150), `pairs a round` = c(rep(c(50, 100, 200), 2), 30, 125, 150),
-  `sd of worths` = c(rep(1:2, each = 3), 1.5, 0.7, 1.5), skewness = c(rep(0, 8), 1),
-  check.names = FALSE
-)
+# As in a Swiss tournament, each item meets its neighbour by the estimates so far.
+by_neighbours <- function(worths, size, rounds) {
+  waves <- list(study_of(random_pairs(size, length(worths)), worths))
+  for (round in seq_len(rounds)) {
+    ranks <- quietly(item_ranks(fit_pairs(waves, penalty = "normal")))
+    in_order <- function() {
+      match(ranks$item, names(worths))[order(ranks$estimate + stats::rnorm(nrow(ranks), 0, 0.1))]
+    }
+    pairs <- matrix(replicate(2 * size / length(worths), in_order()), ncol = 2, byrow = TRUE)
+    waves <- c(waves, list(study_of(pairs, worths)))
+  }
+  waves
+}
+
 held <- function(ranks) with(ranks, mean(lower < truth & truth < upper))
-found <- apply(settings, 1, function(own) {
-  rowMeans(each_study(seq_len(studies), function(seed) {
-    set.seed(seed)
-    drawn <- if (own[4] == 0) stats::rnorm(own[1]) else (stats::rgamma(own[1], 4) - 4) / 2
-    worths <- named(own[3] * drawn)
-    waves <- in_rounds(worths, own[2], 6)
-    ranks <- ranks_of(waves, worths)
-    plain <- ranks_of(waves, worths, penalty = "firth")
-    c(
-      reported = ranks$reported[1],
-      `squared correlation` = stats::cor(ranks$estimate, ranks$truth)^2,
-      coverage = held(ranks), `as one table` = held(ranks_of(as_one_table(waves), worths)),
-      `plain: usual formula` = with(plain, 1 - mean(std_error^2) / stats::var(estimate)),
-      `plain: coverage` = held(plain)
-    )
-  }))
-})
-show_table(cbind(settings, round(t(found), 3)))
+
+show_reliability <- function(rounds, ...) {
+  settings <- data.frame(...)
+  names(settings) <- c("items", "pairs a round", "sd of worths", "skewness")
+  found <- apply(settings, 1, function(own) {
+    found <- each_study(seq_len(2 * studies), function(seed) {
+      set.seed(seed)
+      drawn <- if (own[4] == 0) stats::rnorm(own[1]) else (stats::rgamma(own[1], 4) - 4) / 2
+      worths <- named(own[3] * drawn)
+      waves <- rounds(worths, own[2], 6)
+      ranks <- ranks_of(waves, worths)
+      table <- ranks_of(as_one_table(waves), worths)
+      plain <- ranks_of(waves, worths, penalty = "firth")
+      truly <- function(ranks) stats::cor(ranks$estimate, ranks$truth)^2
+      c(
+        `squared correlation` = truly(ranks), given = !is.na(ranks$reported[1]),
+        error = ranks$reported[1] - truly(ranks), coverage = held(ranks),
+        `one table: error` = table$reported[1] - truly(table), `one table: coverage` = held(table),
+        `plain: error` = with(plain, max(0, 1 - mean(std_error^2) / stats::var(estimate))) -
+          truly(plain),
+        `plain: coverage` = held(plain)
+      )
+    })
+    append(rowMeans(found, na.rm = TRUE), c(scatter = stats::sd(found["error", ], TRUE)), 3)
+  })
+  show_table(cbind(settings, round(t(found), 3)))
+}
+
+show_reliability(
+  in_rounds, c(rep(100, 6), 40, 250, 150), c(50, 50, 50, 100, 200, 200, 30, 125, 150),
+  c(0.5, 1, 2, 1, 1, 2, 1.5, 0.7, 1.5), c(rep(0, 8), 1)
+)
+show_reliability(by_neighbours, 100, c(50, 50, 50, 100, 200), c(0.5, 1, 2, 1, 1), 0)
 
 found <- each_study(seq_len(studies), function(seed) {
   set.seed(seed)

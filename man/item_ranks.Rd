@@ -47,8 +47,8 @@ that it does not use, so by default \code{by} is sought in your data, as \code{u
 A data frame with a row for each item, from the best down, and the columns \code{item},
 \code{estimate}, \code{std_error}, \code{lower}, \code{upper}, \code{rank}, \code{best_rank}, \code{worst_rank}, \code{wins} and
 \code{comparisons}. A tie is half a win. Its attribute \code{reliability} is printed below it, unless
-some items cannot be set against the others. A first column \code{category} is added for \code{by}, and a
-last one \code{group} if some groups never met.
+it is unknown or some items cannot be set against the others. A first column \code{category} is
+added for \code{by}, and a last one \code{group} if some groups never met.
 }
 \description{
 Gives each item's worth against the mean of all, so that no error depends on a base item. For
@@ -64,11 +64,13 @@ least its plain error.
 
 The \emph{reliability} is the squared correlation of the estimates with the true worths. The usual
 figure, the scale separation reliability, is the share of the estimates' variance that is not
-error. It is too high if pairs were chosen from earlier answers. For random worths, the
-correlation is therefore taken from their posterior. The same holds for any fit in which items
-met their near neighbours, if that posterior puts the squared errors over a quarter higher than
-the fit does. Ratings as numbers have the usual figure, as do fits with 100 comparisons an item.
-With under ten chosen comparisons an item, the figure is rough, and may be off by 0.1.
+error. It is too high if pairs were chosen from earlier answers, and too low with few
+comparisons. For random worths, the correlation is therefore taken from their posterior. So it is
+if items met their near neighbours or had under twelve comparisons each, and the two figures
+differ by 0.02. Ratings as numbers have the usual figure, as do fits with 100 comparisons an
+item. With seven comparisons an item, one study's figure is typically off by 0.06 either way. A
+few rounds in which only neighbours met, as in a Swiss tournament, cannot tell it at all, and
+none is given.
 }
 \examples{
 d <- pair_design(list(wine = LETTERS[1:8]), 7, n_blocks = 4, model = pair_model())

@@ -85,6 +85,23 @@ test_that("a few chosen rounds show how widely the worths are spread", {
   expect_lt(sqrt(mean((spreads - 0.5)^2)), 0.15)
 })
 
+test_that("few comparisons give the true reliability, or none if only neighbours met", {
+  truth <- withr::with_seed(2, rnorm(200, 0, 0.7))
+  ranks <- item_ranks(quietly(contest_fit(random_contests(truth, 800))))
+  true <- cor(ranks$estimate, truth[as.integer(ranks$item)])^2
+  expect_lt(abs(attr(ranks, "reliability") - true), 0.1)
+  # Each round, items meet those with as many wins.
+  swiss <- withr::with_seed(1, Reduce(function(table, round) {
+    wins <- tabulate(c(0, ifelse(table$choice == 1, table$a, table$b)), 200)
+    sides <- matrix(order(wins, runif(200)), 2)
+    won <- rlogis(100) < truth[sides[1, ]] - truth[sides[2, ]]
+    rbind(table, data.frame(a = sides[1, ], b = sides[2, ], choice = 2 - won))
+  }, 1:6, NULL))
+  ranks <- item_ranks(quietly(contest_fit(swiss)))
+  expect_identical(attr(ranks, "reliability"), NA_real_)
+  expect_output(print(ranks), "Too few unequal")
+})
+
 pilot <- quick_design(
   coffee, 6, model = pair_model(numeric = "price"), exclude = list(list(price = 2, size = "L"))
 )
