@@ -1,7 +1,6 @@
 //! The best D, A and E of a small class, by trying every design.
 
-use std::collections::HashSet;
-
+use foldhash::HashSet;
 use pairblock_core::{Class, Matrix};
 
 use super::plain_values;
@@ -35,9 +34,15 @@ fn outer(row: &[i64]) -> Vec<i64> {
 }
 
 fn sums(left: &HashSet<Vec<i64>>, right: &HashSet<Vec<i64>>) -> HashSet<Vec<i64>> {
-    left.iter()
-        .flat_map(|a| right.iter().map(move |b| a.iter().zip(b).map(|(a, b)| a + b).collect()))
-        .collect()
+    let (mut sums, mut sum) = (HashSet::default(), vec![]);
+    for (a, b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+        sum.clear();
+        sum.extend(a.iter().zip(b).map(|(a, b)| a + b));
+        if !sums.contains(&sum) {
+            sums.insert(sum.clone());
+        }
+    }
+    sums
 }
 
 /// Every `scale` × C that one block can have, as a lower triangle.
@@ -64,21 +69,16 @@ pub fn best_values(class: &Class, varying: &[usize]) -> [f64; 3] {
     let all = blocks.reduce(|all, block| sums(&all, &block)).unwrap();
     let edge = |&v: &usize| if v == 2 { vec![1.0] } else { vec![((v - 1) as f64 / 2.0).sqrt(); v] };
     let edges: Vec<f64> = class.levels().iter().flat_map(edge).collect();
-    let mut best = [0.0_f64; 3];
+    let (mut best, parameters) = ([0.0_f64; 3], super::main_effects(class).parameters());
     for triangle in all {
         let entry = |i: usize, j: usize| {
             triangle[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)] as f64 * edges[i] * edges[j]
                 / scale as f64
         };
         // The mean eigenvalue is at least each of D, A and E, and E is the least of them.
-        if (0..edges.len()).map(|i| entry(i, i)).sum::<f64>()
-            / super::main_effects(class).parameters() as f64
-            > best[2]
-        {
-            let values = plain_values(
-                &Matrix::from_fn(edges.len(), edges.len(), entry),
-                super::main_effects(class).parameters(),
-            );
+        if (0..edges.len()).map(|i| entry(i, i)).sum::<f64>() / parameters as f64 > best[2] {
+            let values =
+                plain_values(&Matrix::from_fn(edges.len(), edges.len(), entry), parameters);
             best = [0, 1, 2].map(|at| best[at].max(values[at]));
         }
     }
