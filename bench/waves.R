@@ -141,7 +141,7 @@ show_reliability <- function(rounds, ...) {
         `squared correlation` = truly(ranks), given = !is.na(ranks$reported[1]),
         error = ranks$reported[1] - truly(ranks), coverage = held(ranks),
         `one table: error` = table$reported[1] - truly(table), `one table: coverage` = held(table),
-        `plain: error` = with(plain, max(0, 1 - mean(std_error^2) / stats::var(estimate))) -
+        `plain: error` = max(0, 1 - mean(plain$std_error^2) / stats::var(plain$estimate)) -
           truly(plain),
         `plain: coverage` = held(plain)
       )
