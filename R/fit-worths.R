@@ -37,9 +37,15 @@ posterior_reliability <- function(moments, beliefs, is_matched) {
     squares <- sum(beliefs$means^2 * (1 - stretch) + beliefs$variances)
     known_where_missing(sum(moments$means * beliefs$means)^2 / sum(moments$means^2) / squares)
   }
-  # Where only neighbours met, the answers are coin flips whatever the worths' spread.
-  doubt <- is_matched * max(of(0), 0.45) * sqrt(known_where_missing(beliefs$stretch))
-  if (doubt > max(0.17, 2.4 / sqrt(length(beliefs$means)))) NA_real_ else of(beliefs$stretch / 2)
+  if (is_matched && hides_spread(beliefs, of(0))) NA_real_ else of(beliefs$stretch / 2)
+}
+
+# Where only neighbours met, the answers are coin flips whatever the worths' spread. The error of a
+# `reliability` is then large, and a low one is no surer than a middling one. In simulation the
+# limit parts seven Swiss rounds from seven of `next_pairs()`.
+hides_spread <- function(beliefs, reliability) {
+  error <- max(reliability, 0.45) * sqrt(known_where_missing(beliefs$stretch))
+  error > max(0.17, 2.4 / sqrt(length(beliefs$means)))
 }
 
 # Whether the `beliefs` expect the estimates to be clearly further off than their errors say.
@@ -62,7 +68,8 @@ are_matched <- function(fit, tally) {
 }
 
 # That of the worths in a `table` of ranks, with its name. The usual figure is too low under twelve
-# comparisons an item, and too high if neighbours met.
+# comparisons an item, and too high if neighbours met. A few items show too little of their spread
+# to do better.
 item_reliability <- function(fit, table) {
   items <- fit$attributes[[1]]
   if (!all(is.finite(table$std_error)) || length(fit[["groups"]]) > 1) {
@@ -73,7 +80,7 @@ item_reliability <- function(fit, table) {
   n_contests <- sum(table$comparisons / 2)
   is_small <- may_be_inflated(fit$plan, n_contests, items)
   is_matched <- is_small && are_matched(fit, contest_tally(fit))
-  is_doubted <- is_matched || is_small && n_contests < 6 * length(items)
+  is_doubted <- is_matched || all(is_small, n_contests < 6 * length(items), length(items) >= 30)
   if (!is_explained(fit) && !is_doubted) {
     return(usual)
   }

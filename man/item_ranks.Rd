@@ -66,10 +66,10 @@ The \emph{reliability} is the squared correlation of the estimates with the true
 figure, the scale separation reliability, is the share of the estimates' variance that is not
 error. It is too high if pairs were chosen from earlier answers, and too low with few
 comparisons. For random worths, the correlation is therefore taken from their posterior. So it is
-if items met their near neighbours or had under twelve comparisons each, and the two figures
-differ by 0.02. Ratings as numbers have the usual figure, as do fits with 100 comparisons an
-item. With seven comparisons an item, one study's figure is typically off by 0.06 either way. A
-few rounds in which only neighbours met, as in a Swiss tournament, cannot tell it at all, and
+if items met their near neighbours, or 30 or more had under twelve comparisons each, and the two
+figures differ by 0.02. Ratings as numbers have the usual figure, as do fits with 100 comparisons
+an item. With seven comparisons an item, one study's figure is typically off by 0.06 either way.
+A few rounds in which only neighbours met, as in a Swiss tournament, cannot tell it at all, and
 none is given.
 }
 \examples{
