@@ -188,9 +188,9 @@ grid_sheet <- function(grid, names, body, source, kind, decimal) {
 column_cells <- function(column, distinct = column$distinct) {
   numbers <- column$numbers
   if (is.null(numbers)) {
-    levels <- unique(distinct)
-    at <- if (anyDuplicated(distinct)) match(distinct, levels)[column$at] else column$at
-    return(structure(at, levels = levels, class = c("file_text", "factor")))
+    coded <- coded_values(distinct)
+    at <- if (length(coded$firsts) < length(distinct)) coded$at[column$at] else column$at
+    return(structure(at, levels = coded$distinct, class = c("file_text", "factor")))
   }
   is_small <- !column$has_points && max(abs(range(numbers, na.rm = TRUE))) < 2^31
   if (is_small && all(numbers == trunc(numbers), na.rm = TRUE)) as.integer(numbers) else numbers

@@ -72,8 +72,13 @@ row_keys <- function(columns) {
   keys <- most <- 1L
   for (column in Filter(length, columns)) {
     size <- if (is.integer(column) && !is.object(column) && isTRUE(min(column) > 0)) max(column)
-    own <- if (isTRUE(size <= length(column))) as.vector(column) else first_come(column)
-    if (!isTRUE(size <= length(column))) size <- max(own)
+    if (isTRUE(size <= length(column))) {
+      own <- as.vector(column)
+    } else {
+      coded <- coded_values(column)
+      own <- coded$at
+      size <- length(coded$firsts)
+    }
     # Integers are hashed much faster than doubles.
     if (as.double(most) * size >= 2^31) {
       keys <- as.double(first_come(keys))
