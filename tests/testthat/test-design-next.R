@@ -43,18 +43,22 @@ test_that("`top` spends the pairs on the best, and groups that never met get lin
   expect_true(all(rowSums(numbered(next_pairs(apart, 5)) <= 10) == 1))
 })
 
+# A first wave and so many chosen ones, each with as many pairs as there are items.
+chosen_waves <- function(truth, rounds, ...) {
+  count <- length(truth)
+  answered <- function(d) list(design = d, responses = simulate(d, partworths = list(item = truth)))
+  waves <- list(answered(design_of_items(count, count, effort = 0.05)))
+  for (round in seq_len(rounds)) {
+    waves[[round + 1]] <- answered(next_pairs(quietly(fit_pairs(waves)), count, ...))
+  }
+  waves
+}
+
 test_that("after six adaptive rounds the reliability is true, and intervals cover", {
   found <- withr::with_seed(1, replicate(if (is_full_run) 12 else 6, {
     truth <- setNames(rnorm(60, 0, 1.5), 1:60)
-    d <- design_of_items(60, 60, effort = 0.05)
-    waves <- list()
-    for (round in 0:6) {
-      if (round > 0) d <- next_pairs(fit, 60)
-      waves[[round + 1]] <- list(
-        design = d, responses = simulate(d, partworths = list(item = truth))
-      )
-      fit <- quietly(fit_pairs(waves))
-    }
+    waves <- chosen_waves(truth, 6)
+    fit <- quietly(fit_pairs(waves))
     ranks <- item_ranks(fit)
     # The same contests as another tool would give them.
     pairs <- do.call(rbind, lapply(waves, function(wave) numbered(wave$design)))
@@ -73,14 +77,7 @@ test_that("after six adaptive rounds the reliability is true, and intervals cove
 test_that("a few chosen rounds show how widely the worths are spread", {
   spreads <- withr::with_seed(1, replicate(4, {
     truth <- setNames(rnorm(120, 0, 0.5), 1:120)
-    d <- design_of_items(120, 120, effort = 0.05)
-    waves <- list()
-    for (round in 1:4) {
-      if (round > 1) d <- next_pairs(fit, 120, effort = 0.5)
-      waves[[round]] <- list(design = d, responses = simulate(d, partworths = list(item = truth)))
-      fit <- quietly(fit_pairs(waves))
-    }
-    fit$remainder
+    quietly(fit_pairs(chosen_waves(truth, 3, effort = 0.5)))$remainder
   }))
   expect_lt(sqrt(mean((spreads - 0.5)^2)), 0.15)
 })
