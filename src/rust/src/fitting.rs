@@ -61,13 +61,13 @@ impl Fields {
         let answers = respondents.iter().zip(sizes).enumerate().map(|(at, (&own, &size))| {
             let rows = end..end + size as usize;
             end = rows.end;
-            Answer { respondent: own as usize - 1, rows, weight: counts.map_or(1.0, |all| all[at]) }
+            Answer::new(own as usize - 1, rows, counts.map_or(1.0, |all| all[at]))
         });
         if merges == Some(true) {
             add_merged(&mut whole, answers, profiles, outcomes);
         } else {
             whole.answers = answers.collect();
-            whole.profiles = profiles.iter().map(|&own| own as usize - 1).collect();
+            whole.profiles = profiles.iter().map(|&own| own as u32 - 1).collect();
             whole.outcomes = lent(outcomes);
         }
         if table.optional("adjustments", Self::fields)?.is_some() {
@@ -93,7 +93,9 @@ impl Fields {
         let graded =
             |link: Link| self.numbers("grades").map(|grades| Cumulative::new(grades, link));
         Ok(match self.text("family")?.as_str() {
-            "logit" if table.answers.iter().all(|own| own.rows.len() == 2) => Box::new(Logit::<1>),
+            "logit" if table.answers.iter().all(|own| own.rows().len() == 2) => {
+                Box::new(Logit::<1>)
+            }
             "logit" => Box::new(Logit::<2>),
             "cumulative logit" => Box::new(graded(Link::Logit)?),
             "cumulative probit" => Box::new(graded(Link::Probit)?),
@@ -134,18 +136,18 @@ fn add_merged(
 ) {
     let mut known = Numbering::default();
     for answer in answers {
-        let (shown, given) = (&profiles[answer.rows.clone()], &outcomes[answer.rows.clone()]);
+        let (shown, given) = (&profiles[answer.rows()], &outcomes[answer.rows()]);
         // Shares of a win are halves, and no table has a billion profiles.
         let halves = given.iter().fold(1, |key, &share| 4 * key + (2.0 * share) as u32);
-        let start = u128::from(halves) << 28 | answer.respondent as u128;
+        let start = u128::from(halves) << 28 | answer.respondent() as u128;
         let key = shown.iter().fold(start, |key, &own| key << 30 | own as u128);
         if let Some(same) = table.answers.get_mut(known.of(key)) {
             same.weight += answer.weight;
             continue;
         }
         let rows = table.profiles.len()..table.profiles.len() + shown.len();
-        table.answers.push(Answer { rows, ..answer });
-        table.profiles.extend(shown.iter().map(|&own| own as usize - 1));
+        table.answers.push(Answer::new(answer.respondent(), rows, answer.weight));
+        table.profiles.extend(shown.iter().map(|&own| own as u32 - 1));
         table.outcomes.to_mut().extend(given);
     }
 }

@@ -91,11 +91,11 @@ pub fn fit<const R: usize>(
     let (mut keys, mut weights) = (Vec::with_capacity(count), Vec::with_capacity(count));
     let mut statistics = from_fn(|_| Vec::with_capacity(count));
     for answer in &table.answers {
-        let rows = answer.in_order(|row| table.profiles[row]);
-        let key = rows.iter().fold(0, |key, &row| key << PROFILE_BITS | table.profiles[row] as u64);
-        family.terms(&rows.map(|row| table.outcomes[row])[..answer.rows.len()], &mut |term| {
+        let rows = answer.in_order(|row| table.profile(row));
+        let key = rows.iter().fold(0, |key, &row| key << PROFILE_BITS | table.profile(row) as u64);
+        family.terms(&rows.map(|row| table.outcomes[row])[..answer.rows().len()], &mut |term| {
             keys.push((key << 8 | u64::from(term.case)) << 1 | u64::from(rows[0] > rows[1]));
-            weights.push(answer.weight * term.weight * table.weights[answer.respondent]);
+            weights.push(answer.weight * term.weight * table.weights[answer.respondent()]);
             statistics.iter_mut().zip(term.statistics).for_each(|(all, own)| all.push(own));
         });
     }
@@ -108,10 +108,10 @@ pub fn fit<const R: usize>(
     let asked = |(key, answer): (u64, &Answer)| {
         let (question, case) = (known.of(key >> 1), (key >> 1) as u8);
         if question == all.len() {
-            let (layout, rows) = (family.layout(case), answer.in_order(|row| table.profiles[row]));
+            let (layout, rows) = (family.layout(case), answer.in_order(|row| table.profile(row)));
             directions[usize::from(case)] =
                 from_fn(|s| layout.utilities[0][s] + layout.utilities[2][s] / 2.0);
-            let shown = rows.map(|row| &table.regressors[table.profiles[row]]);
+            let shown = rows.map(|row| &table.regressors[table.profile(row)]);
             all.push(encoded(shown, layout, table.columns));
             cases.push(case);
         }

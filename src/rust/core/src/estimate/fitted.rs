@@ -1,7 +1,7 @@
 //! The probability of each answer of a table, given draws of the coefficients.
 
 use super::study::{Numbering, Study, Total};
-use super::table::Table;
+use super::table::{Answer, Table};
 use crate::family::Family;
 use crate::model::question::inner;
 use crate::util::arithmetic::ceil_div;
@@ -19,11 +19,9 @@ pub fn probabilities(
 ) -> Result<Vec<f64>> {
     table.spell_out();
     table.weights = vec![1.0; table.answers.len()];
-    table
-        .answers
-        .iter_mut()
-        .enumerate()
-        .for_each(|(at, own)| (own.respondent, own.weight) = (at, 1.0));
+    for (at, own) in table.answers.iter_mut().enumerate() {
+        *own = Answer::new(at, own.rows(), 1.0);
+    }
     match family.rank() {
         1 => of_study(&Study::<1>::new(&table, family), draws, control),
         _ => of_study(&Study::<2>::new(&table, family), draws, control),

@@ -96,8 +96,8 @@ impl<'a, const R: usize> Study<'a, R> {
         let is_lone = table.weights == [1.0];
         for answer in &table.answers {
             let (rows, count) =
-                (answer.in_order(|row| distinct[table.profiles[row]]), answer.rows.len());
-            let shown = rows.map(|row| table.profiles[row]);
+                (answer.in_order(|row| distinct[table.profile(row)]), answer.rows().len());
+            let shown = rows.map(|row| table.profile(row));
             family.terms(&rows.map(|row| table.outcomes[row])[..count], &mut |term| {
                 let question = asked.of((shown.map(|at| distinct[at] as u32), term.case));
                 if question == questions.len() {
@@ -108,11 +108,11 @@ impl<'a, const R: usize> Study<'a, R> {
                 }
                 let weight = answer.weight * term.weight;
                 let statistics = std::array::from_fn(|s| weight * term.statistics[s]);
-                let (total, times) = (&mut totals[question], table.weights[answer.respondent]);
+                let (total, times) = (&mut totals[question], table.weights[answer.respondent()]);
                 total.weight += times * weight;
                 (0..R).for_each(|s| total.statistics[s] += times * statistics[s]);
                 if !is_lone {
-                    respondents[answer.respondent].push(Total { question, weight, statistics });
+                    respondents[answer.respondent()].push(Total { question, weight, statistics });
                 }
             });
         }

@@ -9,22 +9,39 @@ pub type SparseRow = Vec<(usize, f64)>;
 /// A long column, which the caller may lend.
 pub type Numbers = Cow<'static, [f64]>;
 
-#[derive(Clone, Debug)]
+/// It is packed, as there may be millions.
+#[derive(Clone, Copy, Debug)]
 pub struct Answer {
-    pub respondent: usize,
-    pub rows: Range<usize>,
+    respondent: u32,
+    /// Twice its first row, and one more if it has a third.
+    rows: u32,
     pub weight: f64,
 }
 
 impl Answer {
+    /// It has two or three `rows`.
+    pub fn new(respondent: usize, rows: Range<usize>, weight: f64) -> Self {
+        let rows = 2 * rows.start + usize::from(rows.len() > 2);
+        Self { respondent: respondent as u32, rows: rows as u32, weight }
+    }
+
+    pub fn respondent(&self) -> usize {
+        self.respondent as usize
+    }
+
+    pub fn rows(&self) -> Range<usize> {
+        let first = self.rows as usize / 2;
+        first..first + 2 + self.rows as usize % 2
+    }
+
     /// Its three rows, with the first two in the order of a `key`, as a pair is one question whichever
     /// side came first. Without a third, the second stands twice.
     #[inline]
     pub fn in_order(&self, key: impl Fn(usize) -> usize) -> [usize; 3] {
-        let first = self.rows.start;
+        let Range { start: first, end } = self.rows();
         let swap = usize::from(key(first) > key(first + 1));
         let second = first + 1 - swap;
-        [first + swap, second, if self.rows.len() > 2 { first + 2 } else { second }]
+        [first + swap, second, if end > first + 2 { first + 2 } else { second }]
     }
 }
 
@@ -32,7 +49,7 @@ impl Answer {
 pub struct Table {
     pub answers: Vec<Answer>,
     /// For each row, its place in `regressors`.
-    pub profiles: Vec<usize>,
+    pub profiles: Vec<u32>,
     /// For each row, its share of the win or the rating in its favour.
     pub outcomes: Numbers,
     pub regressors: Vec<SparseRow>,
@@ -59,11 +76,15 @@ impl Table {
     }
 
     fn push(&mut self, respondent: usize, difference: SparseRow, outcomes: [f64; 2], weight: f64) {
-        let (row, profile) = (self.profiles.len(), self.regressors.len());
-        self.answers.push(Answer { respondent, rows: row..row + 2, weight });
+        let (row, profile) = (self.profiles.len(), self.regressors.len() as u32);
+        self.answers.push(Answer::new(respondent, row..row + 2, weight));
         self.profiles.extend([profile, profile + 1]);
         self.outcomes.to_mut().extend(outcomes);
         self.regressors.extend([difference, vec![]]);
+    }
+
+    pub fn profile(&self, row: usize) -> usize {
+        self.profiles[row] as usize
     }
 
     pub fn first_adjusted(&self) -> usize {
@@ -74,11 +95,10 @@ impl Table {
     pub fn spell_out(&mut self) {
         let (first, columns) = (self.first_adjusted(), std::mem::take(&mut self.adjustments));
         for (at, answer) in self.answers.iter().enumerate().filter(|_| !columns.is_empty()) {
-            for (row, share) in answer.rows.clone().step_by(2).zip([1.0, 0.5]) {
+            for (row, share) in answer.rows().step_by(2).zip([1.0, 0.5]) {
                 let added = (first..).zip(columns.iter().map(|column| share * column[at]));
-                let own =
-                    self.regressors[self.profiles[row]].iter().copied().chain(added).collect();
-                self.profiles[row] = self.regressors.len();
+                let own = self.regressors[self.profile(row)].iter().copied().chain(added).collect();
+                self.profiles[row] = self.regressors.len() as u32;
                 self.regressors.push(own);
             }
         }
@@ -87,7 +107,7 @@ impl Table {
     /// The numbers of each respondent's answers.
     pub fn by_respondent(&self) -> Vec<Vec<usize>> {
         let mut own = vec![vec![]; self.weights.len()];
-        self.answers.iter().enumerate().for_each(|(at, answer)| own[answer.respondent].push(at));
+        self.answers.iter().enumerate().for_each(|(at, answer)| own[answer.respondent()].push(at));
         own
     }
 
@@ -101,20 +121,20 @@ impl Table {
         let mut sum = RowSum::new(self.columns);
         for (respondent, own) in self.by_respondent().into_iter().enumerate() {
             let (mut count, mut total) = (0.0, 0.0);
-            for (Answer { rows, weight, .. }, sign) in
-                own.iter().map(|&at| (&self.answers[at], shown[at]))
-            {
+            for &at in &own {
+                let (rows, weight, sign) =
+                    (self.answers[at].rows(), self.answers[at].weight, shown[at]);
                 count += weight;
                 total += weight * sign * self.outcomes[rows.start];
-                for (row, side) in rows.clone().zip([weight * sign, -weight * sign]) {
-                    self.regressors[self.profiles[row]]
+                for (row, side) in rows.zip([weight * sign, -weight * sign]) {
+                    self.regressors[self.profile(row)]
                         .iter()
                         .for_each(|&(k, x)| sum.add(k, side * x));
                 }
             }
             if count > 0.0 {
                 for &at in &own {
-                    let first = self.answers[at].rows.start;
+                    let first = self.answers[at].rows().start;
                     let centred = self.outcomes[first] - shown[at] * total / count;
                     self.outcomes.to_mut()[first..first + 2].copy_from_slice(&[centred, -centred]);
                 }

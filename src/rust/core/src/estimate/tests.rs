@@ -214,11 +214,11 @@ fn the_fast_path_for_adjustments_gives_the_general_fit() {
             let count = 2 + usize::from(has_third && at % 4 > 0);
             let outcomes =
                 if count == 3 && rng.below(3) == 0 { [0.0, 0.0, 1.0] } else { [a, b, 0.0] };
-            table.profiles.extend(&items[..count]);
+            table.profiles.extend(items[..count].iter().map(|&item| item as u32));
             table.outcomes.to_mut().extend(&outcomes[..count]);
             table.adjustments.iter_mut().zip(excess).for_each(|(all, own)| all.to_mut().push(own));
             let (respondent, weight) = (at % RESPONDENTS, 0.5 + rng.share());
-            table.answers.push(Answer { respondent, rows: first..first + count, weight });
+            table.answers.push(Answer::new(respondent, first..first + count, weight));
         }
         let family = if has_third { Box::new(Logit::<2>) } else { kind.family(&table) };
         let of_rank = if family.rank() == 1 { adjusted::fit::<1> } else { adjusted::fit::<2> };

@@ -15,12 +15,12 @@ fn table(sides: usize, outcome: impl Fn(&mut Rng, usize) -> Vec<f64>) -> Table {
     for at in 0..6 * RESPONDENTS + 9 {
         let (first, count) = (table.profiles.len(), if at % 4 == 0 { 2 } else { sides });
         let (respondent, rows) = (at % RESPONDENTS, first..first + count);
-        table.profiles.extend(rows.clone());
+        table.profiles.extend(rows.clone().map(|row| row as u32));
         table
             .regressors
             .extend(rows.clone().map(|_| (0..COLUMNS).map(|k| (k, rng.share())).collect()));
         table.outcomes.to_mut().extend(outcome(&mut rng, count));
-        table.answers.push(crate::estimate::table::Answer { respondent, rows, weight: 1.0 });
+        table.answers.push(crate::estimate::table::Answer::new(respondent, rows, 1.0));
     }
     table
 }
