@@ -10,7 +10,7 @@
 use std::f32::consts::{LN_2, LOG2_E};
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
-use wide::{f32x4, f64x4};
+use wide::{f32x4, f64x4, CmpGt};
 
 pub trait Lanes:
     Copy
@@ -218,18 +218,6 @@ macro_rules! lane_by_lane {
         fn smaller(self, other: Self) -> Self {
             Self::from_fn(|at| smaller(self.0[at], other.0[at]))
         }
-
-        #[inline(always)]
-        fn if_positive(self, then: Self, otherwise: Self) -> Self {
-            Self::from_fn(|at| {
-                let (then, otherwise) = (then.0[at], otherwise.0[at]);
-                if self.0[at] > 0.0 {
-                    then
-                } else {
-                    otherwise
-                }
-            })
-        }
     };
 }
 
@@ -242,27 +230,45 @@ arithmetic!(Pack, f64, 8);
 
 impl Pack {
     #[inline(always)]
-    fn by_halves(self, function: impl Fn(f64x4) -> f64x4) -> Self {
-        let half =
-            |at: usize| function(f64x4::from([0, 1, 2, 3].map(|i| self.0[at + i]))).to_array();
-        let halves = [half(0), half(4)];
-        Self::from_fn(|i| halves[i / 4][i % 4])
+    fn half(self, first: usize) -> f64x4 {
+        [0, 1, 2, 3].map(|lane| self.0[first + lane]).into()
+    }
+
+    /// Each `half` is made from the number of its first lane.
+    #[inline(always)]
+    fn of_halves(half: impl Fn(usize) -> f64x4) -> Self {
+        let halves = [half(0).to_array(), half(4).to_array()];
+        Self::from_fn(|lane| halves[lane / 4][lane % 4])
     }
 }
 
 impl Lanes for Pack {
     lane_by_lane!(f64, 8);
 
+    /// A plain `if` would leave a branch in some lanes.
+    #[inline(always)]
+    fn if_positive(self, then: Self, otherwise: Self) -> Self {
+        Self::of_halves(|at| {
+            self.half(at).cmp_gt(f64x4::ZERO).blend(then.half(at), otherwise.half(at))
+        })
+    }
+
     #[inline(always)]
     fn exp(self) -> Self {
         let limit = f64x4::splat(LARGEST_DOUBLE_EXPONENT);
-        self.by_halves(|half| half.fast_min(limit).fast_max(-limit).exp())
+        Self::of_halves(
+            #[inline(always)]
+            |at| self.half(at).fast_min(limit).fast_max(-limit).exp(),
+        )
     }
 
     /// Exact to about twelve digits.
     #[inline(always)]
     fn ln(self) -> Self {
-        self.by_halves(f64x4::ln)
+        Self::of_halves(
+            #[inline(always)]
+            |at| self.half(at).ln(),
+        )
     }
 
     #[inline(always)]
@@ -306,6 +312,18 @@ impl Singles {
 
 impl Lanes for Singles {
     lane_by_lane!(f32, WIDTH);
+
+    #[inline(always)]
+    fn if_positive(self, then: Self, otherwise: Self) -> Self {
+        Self::from_fn(|at| {
+            let (then, otherwise) = (then.0[at], otherwise.0[at]);
+            if self.0[at] > 0.0 {
+                then
+            } else {
+                otherwise
+            }
+        })
+    }
 
     /// A whole power of two, made from its bits, times a Taylor polynomial for the rest.
     #[inline(always)]
@@ -378,6 +396,17 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
 #[inline(always)]
 pub fn keep_lanes() {
     std::hint::black_box(());
+}
+
+/// Asks for `values[at]` ahead of its use, where the processor has a way to.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], at: usize) {
+    let _place = values.as_ptr().wrapping_add(at);
+    // SAFETY: it is a hint, which is harmless at any address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_place.cast());
+    }
 }
 
 /// A matrix whose rows run over points.
