@@ -4,7 +4,6 @@
 //! profiles, and a step costs O(adjustments²) for each of them.
 
 use std::array::from_fn;
-use std::ops::Range;
 
 use nalgebra::{DVector, DVectorView};
 
@@ -17,7 +16,7 @@ use crate::family::{Family, Questions};
 use crate::model::question::inner;
 use crate::util::arithmetic::ceil_div;
 use crate::util::inverse::invert;
-use crate::util::lanes::{add_multiple, inner_product, keep_lanes, vectorised, Lanes, Pack, Rows};
+use crate::util::lanes::{keep_lanes, prefetch, vectorised, Lanes, Pack};
 use crate::{Control, Result};
 
 /// Fewer answers are quick anyway, and more columns are better solved as sparse.
@@ -35,43 +34,103 @@ const SUSPECT_VARIANCE: f64 = 100.0;
 const TOLERANCE: f64 = 1e-3;
 const LAST_STEP: f64 = 1e-4;
 
-/// So many packs of answers go through each stage together, so that no stage waits for memory.
-const PACKS: usize = 32;
-const BATCH: usize = PACKS * Pack::WIDTH;
+/// A part of the answers takes runs of so many, as memory is slow to jump about in.
+const RUN: usize = 32 * Pack::WIDTH;
 
-/// It takes the place of its key in memory.
+/// How many answers ahead their values are asked for, and then the sums of their questions.
+const AHEAD: usize = 16 * Pack::WIDTH;
+const SUMS_AHEAD: usize = 2 * Pack::WIDTH;
+
+/// With one index, it takes the place of its key in memory.
 #[derive(Clone, Copy)]
 #[repr(align(8))]
-struct Asked {
+struct Asked<const R: usize> {
     question: u32,
-    /// -1 if the answer has the question's sides the other way round.
-    sign: f32,
+    /// How an adjustment moves its indices.
+    direction: [f32; R],
 }
 
 struct Contests<'a, const R: usize> {
     table: &'a Table,
     questions: Questions<'a, R>,
-    /// For each case, how an adjustment moves its indices.
-    directions: [[f64; R]; 256],
     /// For each answer, its question, its weight and its statistics. Copies of the first
-    /// question fill the last batch.
-    asked: Vec<Asked>,
+    /// question fill the last pack.
+    asked: Vec<Asked<R>>,
     weights: Vec<f64>,
     statistics: [Vec<f64>; R],
 }
 
-/// Some answers at some parameters. Spare lanes have a weight of 0.
-struct Batch<const R: usize> {
-    answers: Range<usize>,
-    adjustments: Rows<Pack>,
+/// A pack of answers at some parameters. Spare lanes have a weight of 0.
+struct Packed<'a, const R: usize> {
+    questions: [usize; Pack::WIDTH],
+    adjustments: &'a [Pack],
+    /// The answers that come soon.
+    later: &'a [Asked<R>],
     value: Pack,
     /// The derivatives by the indices, and minus the second ones.
-    residuals: [[Pack; R]; PACKS],
-    curvature: [[[Pack; R]; R]; PACKS],
+    residuals: [Pack; R],
+    curvature: [[Pack; R]; R],
     /// The same, where one of them is by the sum of the adjustments instead, and where all are.
-    crossed: [[Pack; R]; PACKS],
-    slope: [Pack; PACKS],
-    bend: [Pack; PACKS],
+    crossed: [Pack; R],
+    slope: Pack,
+    bend: Pack,
+}
+
+/// What the derivatives are made of, over all answers.
+struct Sums<const R: usize> {
+    value: Pack,
+    /// The derivatives by the adjustments, and minus the second ones below the diagonal.
+    slopes: Vec<Pack>,
+    among: Vec<Pack>,
+    /// For each question, the sums of its `parts`.
+    by_question: Vec<[f64; R]>,
+    /// A pack's residuals, its curvature, and that with each adjustment. They are added two at a time.
+    parts: Vec<[Pack; R]>,
+}
+
+impl<const R: usize> Sums<R> {
+    fn new(questions: usize, adjustments: usize) -> Self {
+        let (width, zero) = (2 * ceil_div(1 + R + adjustments, 2), Pack::splat(0.0));
+        Self {
+            value: zero,
+            slopes: vec![zero; adjustments],
+            among: vec![zero; adjustments * adjustments],
+            by_question: vec![[0.0; R]; questions * width],
+            parts: vec![[zero; R]; width],
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, own: &Packed<R>) {
+        let (sums, parts) = (&mut self.by_question[..], &mut self.parts[..]);
+        let (width, count) = (parts.len(), own.adjustments.len());
+        for first in own.later.iter().take(Pack::WIDTH).map(|next| next.question as usize * width) {
+            prefetch(sums, first);
+            prefetch(sums, first + width - 1);
+        }
+        self.value += own.value;
+        parts[0] = own.residuals;
+        parts[1..=R].copy_from_slice(&own.curvature);
+        for (k, &x) in own.adjustments.iter().enumerate() {
+            keep_lanes();
+            self.slopes[k] += own.slope * x;
+            (0..R).for_each(|s| parts[1 + R + k][s] = own.crossed[s] * x);
+            for (sum, &y) in self.among[k * count..].iter_mut().zip(&own.adjustments[..=k]) {
+                keep_lanes();
+                *sum += own.bend * x * y;
+            }
+        }
+        for (at, two) in parts.chunks_exact(2).enumerate() {
+            keep_lanes();
+            for (lane, question) in own.questions.into_iter().enumerate() {
+                let sum = &mut sums[question * width + 2 * at..][..2];
+                for s in 0..R {
+                    [sum[0][s], sum[1][s]] =
+                        [sum[0][s] + two[0][s].0[lane], sum[1][s] + two[1][s].0[lane]];
+                }
+            }
+        }
+    }
 }
 
 /// `None` where the general path must serve.
@@ -110,32 +169,30 @@ pub fn fit<const R: usize>(
         if question == all.len() {
             let (layout, rows) = (family.layout(case), answer.in_order(|row| table.profile(row)));
             directions[usize::from(case)] =
-                from_fn(|s| layout.utilities[0][s] + layout.utilities[2][s] / 2.0);
+                from_fn(|s| (layout.utilities[0][s] + layout.utilities[2][s] / 2.0) as f32);
             let shown = rows.map(|row| &table.regressors[table.profile(row)]);
             all.push(encoded(shown, layout, table.columns));
             cases.push(case);
         }
-        Asked { question: question as u32, sign: 1.0 - 2.0 * (key & 1) as f32 }
+        let sign = 1.0 - 2.0 * (key & 1) as f32;
+        Asked {
+            question: question as u32,
+            direction: directions[usize::from(case)].map(|own| own * sign),
+        }
     };
-    let mut asked: Vec<Asked> = keys.into_iter().zip(&table.answers).map(asked).collect();
-    asked.resize(BATCH * ceil_div(count, BATCH), asked[0]);
+    let mut asked: Vec<Asked<R>> = keys.into_iter().zip(&table.answers).map(asked).collect();
+    asked.resize(Pack::WIDTH * ceil_div(count, Pack::WIDTH), asked[0]);
     let questions = Questions { all: &all, family, cases: &cases };
-    Contests { table, questions, directions, asked, weights, statistics }.fit(control)
+    Contests { table, questions, asked, weights, statistics }.fit(control)
 }
 
-/// As many of the `values` as there are, and then zeros.
+/// The `values` from the `first` on, and zeros after their end.
 #[inline(always)]
-fn load(packs: &mut [Pack], values: &[f64]) {
-    let mut whole = values.chunks_exact(Pack::WIDTH);
-    let mut rest = whole.remainder();
-    for pack in packs {
-        match whole.next() {
-            Some(own) => pack.0.copy_from_slice(own),
-            None => {
-                *pack = Pack::from_fn(|lane| rest.get(lane).copied().unwrap_or(0.0));
-                rest = &[];
-            }
-        }
+fn pack_from(values: &[f64], first: usize) -> Pack {
+    prefetch(values, first + AHEAD);
+    match values.get(first..first + Pack::WIDTH) {
+        Some(own) => Pack::from_fn(|lane| own[lane]),
+        None => Pack::from_fn(|lane| values.get(first + lane).copied().unwrap_or(0.0)),
     }
 }
 
@@ -193,128 +250,102 @@ impl<const R: usize> Contests<'_, R> {
         largest.map(|own| if own > 0.0 { own.recip() } else { 1.0 })
     }
 
-    /// Gives `take` one in `stride` of the batches.
+    /// Gives `take` the answers of one in `stride` of the runs.
     #[inline(always)]
-    fn each_batch(&self, at: &[f64], stride: usize, mut take: impl FnMut(&Batch<R>)) {
-        let (table, questions, zero) = (self.table, self.questions, Pack::splat(0.0));
-        let profiles =
-            Vec::from_iter((0..questions.all.len()).map(|own| questions.indices(own, at)));
-        let mut batch = Batch {
-            answers: 0..0,
-            adjustments: Rows::default(),
-            value: zero,
-            residuals: [[zero; R]; PACKS],
-            curvature: [[[zero; R]; R]; PACKS],
-            crossed: [[zero; R]; PACKS],
-            slope: [zero; PACKS],
-            bend: [zero; PACKS],
-        };
-        batch.adjustments.reshape(table.adjustments.len(), PACKS);
-        let (mut weights, mut statistics) = ([zero; PACKS], [[zero; PACKS]; R]);
-        let (mut indices, mut directions) = ([[zero; R]; PACKS], [[zero; R]; PACKS]);
-        for first in (0..self.asked.len()).step_by(BATCH * stride) {
-            batch.answers = first..self.weights.len().min(first + BATCH);
-            let (asked, mut shifts) = (&self.asked[first..][..BATCH], [zero; PACKS]);
-            load(&mut weights, &self.weights[batch.answers.clone()]);
-            (0..R)
-                .for_each(|s| load(&mut statistics[s], &self.statistics[s][batch.answers.clone()]));
-            for (k, column) in table.adjustments.iter().enumerate() {
-                load(batch.adjustments.row_mut(k), &column[batch.answers.clone()]);
-                add_multiple(&mut shifts, at[table.first_adjusted() + k], batch.adjustments.row(k));
-            }
-            for (place, &Asked { question, sign }) in asked.iter().enumerate() {
-                let (pack, lane, question) =
-                    (place / Pack::WIDTH, place % Pack::WIDTH, question as usize);
-                let direction = self.directions[usize::from(questions.case(question))];
-                for s in 0..R {
-                    indices[pack][s].0[lane] = profiles[question][s];
-                    directions[pack][s].0[lane] = direction[s] * f64::from(sign);
-                }
-            }
-            batch.value = zero;
-            for pack in 0..PACKS {
+    fn each_pack(&self, at: &[f64], stride: usize, mut take: impl FnMut(&Packed<R>)) {
+        let (table, zero) = (self.table, Pack::splat(0.0));
+        let unadjusted = Vec::from_iter(
+            (0..self.questions.all.len()).map(|own| self.questions.indices(own, at)),
+        );
+        let mut adjustments = vec![zero; table.adjustments.len()];
+        let slopes = &at[table.first_adjusted()..];
+        let runs = self.asked.chunks(RUN).zip((0..).step_by(RUN)).step_by(stride);
+        for (run, start) in runs {
+            for (asked, first) in run.chunks_exact(Pack::WIDTH).zip((start..).step_by(Pack::WIDTH))
+            {
                 keep_lanes();
-                let (weight, direction, mut own) = (weights[pack], directions[pack], indices[pack]);
-                (0..R).for_each(|s| own[s] += shifts[pack] * direction[s]);
-                let question = |lane: usize| asked[pack * Pack::WIDTH + lane].question as usize;
-                let found = questions.lane_moments(question, own);
-                batch.value += -weight * found.cumulant;
-                (batch.slope[pack], batch.bend[pack]) = (zero, zero);
-                for s in 0..R {
-                    batch.value += weight * statistics[s][pack] * own[s];
-                    batch.residuals[pack][s] = weight * (statistics[s][pack] - found.slopes[s]);
-                    batch.crossed[pack][s] = zero;
-                    for (t, &along) in direction.iter().enumerate() {
-                        batch.curvature[pack][s][t] = weight * found.curvature[s][t];
-                        batch.crossed[pack][s] += batch.curvature[pack][s][t] * along;
-                    }
-                    batch.slope[pack] += batch.residuals[pack][s] * direction[s];
-                    batch.bend[pack] += batch.crossed[pack][s] * direction[s];
+                prefetch(&self.asked, first + AHEAD);
+                let (questions, mut shift) = (from_fn(|lane| asked[lane].question as usize), zero);
+                for ((own, column), &slope) in
+                    adjustments.iter_mut().zip(&table.adjustments).zip(slopes)
+                {
+                    keep_lanes();
+                    *own = pack_from(column, first);
+                    shift += *own * slope;
                 }
+                let (mut direction, mut indices) = ([zero; R], [zero; R]);
+                for s in 0..R {
+                    direction[s] = Pack::from_fn(|lane| asked[lane].direction[s].into());
+                    indices[s] = Pack::from_fn(
+                        #[inline(always)]
+                        |lane| unadjusted[questions[lane]][s],
+                    ) + shift * direction[s];
+                }
+                let found = self.questions.lane_moments(|lane| questions[lane], indices);
+                let weight = pack_from(&self.weights, first);
+                let mut own = Packed {
+                    questions,
+                    later: self.asked.get(first + SUMS_AHEAD..).unwrap_or_default(),
+                    adjustments: &adjustments,
+                    value: -weight * found.cumulant,
+                    residuals: [zero; R],
+                    curvature: found.curvature,
+                    crossed: [zero; R],
+                    slope: zero,
+                    bend: zero,
+                };
+                for s in 0..R {
+                    let statistic = pack_from(&self.statistics[s], first);
+                    own.value += weight * statistic * indices[s];
+                    own.residuals[s] = weight * (statistic - found.slopes[s]);
+                    for (curvature, along) in own.curvature[s].iter_mut().zip(direction) {
+                        *curvature = weight * *curvature;
+                        own.crossed[s] += *curvature * along;
+                    }
+                    own.slope += own.residuals[s] * direction[s];
+                    own.bend += own.crossed[s] * direction[s];
+                }
+                take(&own);
             }
-            take(&batch);
         }
     }
 
     fn evaluate(&self, at: &[f64], stride: usize) -> Evaluation<()> {
         let (all, first, count) =
             (self.questions.all, self.table.first_adjusted(), self.table.adjustments.len());
-        // For each question its residuals, its curvature, and that with each adjustment.
-        let width = 1 + R + count;
-        let mut sums = vec![[0.0; R]; all.len() * width];
-        let (mut value, mut gradient) = (0.0, DVector::zeros(at.len()));
-        let mut among = vec![0.0; count * count];
-        let add = |own: &Batch<R>| {
-            value += own.value.total();
-            for k in 0..count {
-                let (column, mut bent) = (own.adjustments.row(k), own.bend);
-                bent.iter_mut().zip(column).for_each(|(bend, &x)| *bend = *bend * x);
-                gradient[first + k] += inner_product(&own.slope, column);
-                for j in 0..=k {
-                    among[k * count + j] += inner_product(&bent, own.adjustments.row(j));
-                }
-            }
-            let asked = self.asked[own.answers.start..][..BATCH].chunks_exact(Pack::WIDTH);
-            for (pack, asked) in asked.enumerate() {
-                let places: [usize; Pack::WIDTH] =
-                    from_fn(|lane| asked[lane].question as usize * width);
-                let mut add_part = |part: usize, values: [Pack; R]| {
-                    for (lane, place) in places.into_iter().enumerate() {
-                        (0..R).for_each(|s| sums[place + part][s] += values[s].0[lane]);
-                    }
-                };
-                add_part(0, own.residuals[pack]);
-                (0..R).for_each(|s| add_part(1 + s, own.curvature[pack][s]));
-                for k in 0..count {
-                    add_part(
-                        1 + R + k,
-                        own.crossed[pack].map(|x| x * own.adjustments.row(k)[pack]),
-                    );
-                }
-            }
-        };
+        let mut totals = Sums::new(all.len(), count);
         vectorised(
             #[inline(always)]
-            || self.each_batch(at, stride, add),
+            || {
+                self.each_pack(
+                    at,
+                    stride,
+                    #[inline(always)]
+                    |own| totals.add(own),
+                )
+            },
         );
-        let sums = all.iter().zip(sums.chunks_exact(width));
+        let Sums { value, slopes, among, by_question, parts } = totals;
+        let mut gradient = DVector::zeros(at.len());
+        (first..).zip(slopes).for_each(|(k, slope)| gradient[k] = slope.total());
+        let sums = all.iter().zip(by_question.chunks_exact(parts.len()));
         let mut matrix = dense(
             sums.clone().map(|(question, own)| (question, from_fn(|s| own[1 + s]))),
             at.len(),
         );
         for (j, k) in (0..count * count).map(|at| (at / count, at % count)) {
-            matrix[(first + j, first + k)] = among[j.max(k) * count + j.min(k)];
+            matrix[(first + j, first + k)] = among[j.max(k) * count + j.min(k)].total();
         }
         for (question, own) in sums {
             for &(j, row) in question {
                 gradient[j] += inner(own[0], row);
-                for (k, &both) in (first..).zip(&own[1 + R..]) {
+                for (k, &both) in (first..).zip(&own[1 + R..][..count]) {
                     matrix[(j, k)] += inner(both, row);
                     matrix[(k, j)] = matrix[(j, k)];
                 }
             }
         }
-        Evaluation::exact(value, gradient, matrix, ())
+        Evaluation::exact(value.total(), gradient, matrix, ())
     }
 
     /// Each respondent's, before their weight. That of a lone one is zero.
@@ -323,11 +354,9 @@ impl<const R: usize> Contests<'_, R> {
         if table.weights.len() == 1 {
             return vec![vec![]];
         }
-        self.each_batch(at, 1, |own| {
-            slopes.extend((0..own.answers.len()).map(|place| {
-                let (pack, lane) = (place / Pack::WIDTH, place % Pack::WIDTH);
-                (own.residuals[pack].map(|own| own.0[lane]), own.slope[pack].0[lane])
-            }));
+        self.each_pack(at, 1, |own| {
+            let of_lane = |lane| (own.residuals.map(|own| own.lane(lane)), own.slope.lane(lane));
+            slopes.extend((0..Pack::WIDTH).map(of_lane));
         });
         let of_one = |(answers, weight): (Vec<usize>, &f64)| {
             for answer in answers {
