@@ -27,7 +27,17 @@ pub struct Shared {
     pub logs: Vec<f64>,
 }
 
-/// The coordinates are the means', the groups' scales, the loadings', the family's own, and the factors'.
+/// The kinds of coordinates, in their order.
+#[derive(Clone, Copy)]
+enum Part {
+    Means,
+    /// One for each group.
+    Scales,
+    Loadings,
+    Family,
+    Factors,
+}
+
 pub struct Hierarchy<'a> {
     pub prior: &'a Prior,
     pub loadings: Loadings,
@@ -51,25 +61,28 @@ impl<'a> Hierarchy<'a> {
             units.len(),
         ]);
         let mut is_pooled: Vec<bool> = prior.signs.iter().map(|&sign| sign == 0.0).collect();
-        is_pooled.resize(parts[1].end, true);
+        is_pooled.resize(prior.signs.len() + loadings.n_groups(), true);
         for (group, &column) in loadings.groups.iter().zip(&prior.varying) {
-            is_pooled[parts[0].end + group] = is_pooled[column];
+            is_pooled[prior.signs.len() + group] = is_pooled[column];
         }
         Self { prior, loadings, is_pooled, factor_units: units, rating_unit, parts }
     }
 
     pub fn size(&self) -> usize {
-        self.parts[4].end
+        self.part(Part::Factors).end
     }
 
-    fn part(&self, kind: usize) -> Range<usize> {
-        self.parts[kind].clone()
+    fn part(&self, kind: Part) -> Range<usize> {
+        self.parts[kind as usize].clone()
     }
 
     pub fn zeros(&self) -> Shared {
         Shared {
-            means: vec![0.0; self.parts[0].end + self.part(3).len()],
-            logs: vec![0.0; self.part(4).len() + usize::from(self.rating_unit.is_some())],
+            means: vec![0.0; self.part(Part::Means).end + self.part(Part::Family).len()],
+            logs: vec![
+                0.0;
+                self.part(Part::Factors).len() + usize::from(self.rating_unit.is_some())
+            ],
             stages: self.loadings.stages(),
         }
     }
@@ -78,9 +91,9 @@ impl<'a> Hierarchy<'a> {
     pub fn start(&self, rng: &mut Rng) -> Vec<f64> {
         let mut between = |low: f64, high: f64| low + (high - low) * rng.share();
         let mut at: Vec<f64> = self.prior.start.iter().map(|x| x * between(0.9, 1.5)).collect();
-        at.extend(self.part(1).map(|_| between(0.6, 1.5)));
-        at.extend(self.part(2).map(|_| between(-0.7, 0.7)));
-        at.extend(self.part(3).map(|_| between(0.6, 0.9)));
+        at.extend(self.part(Part::Scales).map(|_| between(0.6, 1.5)));
+        at.extend(self.part(Part::Loadings).map(|_| between(-0.7, 0.7)));
+        at.extend(self.part(Part::Family).map(|_| between(0.6, 0.9)));
         at.resize(self.size(), 0.0);
         at
     }
@@ -88,35 +101,38 @@ impl<'a> Hierarchy<'a> {
     /// Rough standard deviations of the coordinates, for so many answers.
     pub fn first_scales(&self, answers: f64) -> Vec<f64> {
         let mut scales = vec![answers.sqrt().recip().min(0.2); self.size()];
-        for (scale, leverage) in scales[self.part(2)].iter_mut().zip(self.loadings.leverages()) {
+        for (scale, leverage) in
+            scales[self.part(Part::Loadings)].iter_mut().zip(self.loadings.leverages())
+        {
             *scale = (4.0 * *scale / leverage).min(0.7);
         }
-        scales[..self.parts[1].end].iter_mut().for_each(|scale| *scale *= 2.5);
+        scales[..self.part(Part::Scales).end].iter_mut().for_each(|scale| *scale *= 2.5);
         scales
     }
 
     pub fn set(&self, at: &[f64], shared: &mut Shared) {
         let Shared { means, stages, logs } = shared;
-        let columns = self.parts[0].end;
+        let columns = self.part(Part::Means).end;
         means[..columns].copy_from_slice(&self.prior.centres);
         for (root, x) in self.prior.mean_root.as_slice().chunks(columns).zip(at) {
             means.iter_mut().zip(root).for_each(|(mean, entry)| *mean += entry * x);
         }
-        let scales = stages.scales.iter_mut().zip(&at[self.part(1)]);
+        let scales = stages.scales.iter_mut().zip(&at[self.part(Part::Scales)]);
         scales.for_each(|(own, &x)| *own = Positive::at(x).value);
-        self.loadings.set(&at[self.part(2)], stages);
+        self.loadings.set(&at[self.part(Part::Loadings)], stages);
         let mut sum = 0.0;
-        for (own, &x) in means[columns..].iter_mut().zip(&at[self.part(3)]) {
+        for (own, &x) in means[columns..].iter_mut().zip(&at[self.part(Part::Family)]) {
             sum += Positive::at(x).value;
             *own = if self.rating_unit.is_some() { sum.powi(-2) } else { sum };
         }
-        let factors = at[self.part(4)].iter().zip(&self.factor_units).map(|(x, unit)| x * unit);
+        let factors =
+            at[self.part(Part::Factors)].iter().zip(&self.factor_units).map(|(x, unit)| x * unit);
         let precision = self.rating_unit.map(|unit| (means[columns] / unit).ln());
         logs.iter_mut().zip(factors.chain(precision)).for_each(|(own, log)| *own = log);
     }
 
     /// The log-density of the t distribution among some `values`, and their precision given their size.
-    fn student(&self, kind: usize, values: &[f64]) -> (f64, f64) {
+    fn student(&self, kind: Part, values: &[f64]) -> (f64, f64) {
         let own = values.iter().zip(&self.is_pooled[self.part(kind)]).filter(|own| *own.1);
         let (count, squares) =
             own.fold((T_FREEDOM, T_FREEDOM), |(n, sum), (x, _)| (n + 1.0, sum + x * x));
@@ -131,10 +147,14 @@ impl<'a> Hierarchy<'a> {
         (shared, by): (&Shared, &mut Shared),
         out: &mut [f64],
     ) -> f64 {
-        let (of_means, of_scales) = (self.student(0, at), self.student(1, &shared.stages.scales));
-        let (columns, stages) = (self.parts[0].end, (&shared.stages, &mut by.stages));
-        let of_loadings =
-            self.loadings.pull_back(&at[self.part(2)], stages, &mut out[self.part(2)]);
+        let (of_means, of_scales) =
+            (self.student(Part::Means, at), self.student(Part::Scales, &shared.stages.scales));
+        let (columns, stages) = (self.part(Part::Means).end, (&shared.stages, &mut by.stages));
+        let of_loadings = self.loadings.pull_back(
+            &at[self.part(Part::Loadings)],
+            stages,
+            &mut out[self.part(Part::Loadings)],
+        );
         let mut prior = of_means.0 + of_scales.0 + of_loadings;
         let precision = |k: usize, pooled: f64| if self.is_pooled[k] { pooled } else { 1.0 };
         let mut set = |k: usize, (density, slope): (f64, f64)| {
@@ -147,11 +167,11 @@ impl<'a> Hierarchy<'a> {
             let pull = precision(k, of_means.1) * at[k];
             set(k, (-0.5 * pull * at[k], slope - pull));
         }
-        for (k, &slope) in self.part(1).zip(&by.stages.scales) {
+        for (k, &slope) in self.part(Part::Scales).zip(&by.stages.scales) {
             set(k, Positive::at(at[k]).chi(1.0, precision(k, of_scales.1).sqrt().recip(), slope));
         }
         let mut later = 0.0;
-        for (k, slope) in self.part(3).zip(&by.means[columns..]).rev() {
+        for (k, slope) in self.part(Part::Family).zip(&by.means[columns..]).rev() {
             let own = Positive::at(at[k]);
             later += slope;
             let by_sigma = || -2.0 * (slope * shared.means[columns] + by.logs[by.logs.len() - 1]);
@@ -163,7 +183,7 @@ impl<'a> Hierarchy<'a> {
                 },
             );
         }
-        for ((k, slope), unit) in self.part(4).zip(&by.logs).zip(&self.factor_units) {
+        for ((k, slope), unit) in self.part(Part::Factors).zip(&by.logs).zip(&self.factor_units) {
             set(k, normal(k, slope * unit));
         }
         prior
