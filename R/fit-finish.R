@@ -3,7 +3,7 @@
 # `about` is as in `new_fit()`.
 finished_fit <- function(plan, table, about) {
   is_of_items <- is_bradley_terry(about$model) && !isTRUE(plan$is_explained)
-  if (is_of_items) about$tally <- contest_tally(about, counts = table$count)
+  if (is_of_items) about$tally <- tallied_contests(about, table$count)
   fit_by <- function(plan, table) {
     new_fit(blaming_the_design(about$design, about$model, best_fit(plan, table)), table, about)
   }
@@ -37,7 +37,7 @@ fit_of_items <- function(plan, table, about, fit_by) {
   if (length(plan$grades) > 0) {
     # Only a grade at an end of the scale sets no limit to a difference.
     is_inner <- abs(about$answers[[4]]) < max(plan$grades)
-    tally <- contest_tally(about, replace(win_shares(about), is_inner, 0.5), table$count)
+    tally <- tallied_contests(about, table$count, replace(win_shares(about), is_inner, 0.5))
   }
   unranked <- if (!inherits(plan$kind, "rating")) unranked_items(tally, groups)
   table <- with_anchors(table, about$model, groups)

@@ -17,11 +17,12 @@ win_shares <- function(fit) {
 }
 
 # For each pair that was answered, its `first` and `second` item, its `count` of answers, and the
-# `wins` of the first, which add up the answers' `shares`. Most fits keep it.
-contest_tally <- function(fit, shares = NULL, counts = fit$table$count) {
-  if (is.null(shares) && !is.null(fit[["tally"]])) {
-    return(fit[["tally"]])
-  }
+# `wins` of the first. Most fits keep it.
+contest_tally <- function(fit) {
+  fit[["tally"]] %||% tallied_contests(fit, fit$table$count)
+}
+
+tallied_contests <- function(fit, counts, shares = win_shares(fit)) {
   answers <- kept_part(fit, "answers")
   sides <- lapply(fit$design[c("first", "second")], c)
   pairs <- coded_values(row_keys(sides))
@@ -29,7 +30,7 @@ contest_tally <- function(fit, shares = NULL, counts = fit$table$count) {
   size <- length(pairs$firsts)
   tally <- c(lapply(sides, `[`, pairs$firsts), list(
     count = if (is.null(counts)) tabulate(pair, size) else group_sums(counts, pair, size),
-    wins = group_sums((shares %||% win_shares(fit)) * counts %||% 1, pair, size)
+    wins = group_sums(shares * counts %||% 1, pair, size)
   ))
   lapply(tally, `[`, tally$count > 0)
 }
