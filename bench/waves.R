@@ -82,15 +82,18 @@ worths <- named(stats::rnorm(5000))
 fit <- quietly(fit_pairs(study_of(random_pairs(1e5, 5000), worths)))
 show_line("5,000 pairs among 5,000 items: %.0f s.", timed(next_pairs(fit, 50, 100))$seconds)
 
-# A first round at random, and then `rounds` chosen ones, each of `size` pairs.
-in_rounds <- function(worths, size, rounds, top = NULL) {
+# A first round of `size` pairs at random, and then `rounds` that `next_wave()` gives.
+in_waves <- function(worths, size, rounds, next_wave) {
   waves <- list(study_of(random_pairs(size, length(worths)), worths))
-  for (round in seq_len(rounds)) {
-    d <- next_pairs(quietly(fit_pairs(waves)), size, top = top, seed = round)
-    answers <- simulate(d, partworths = list(item = worths))
-    waves <- c(waves, list(list(design = d, responses = answers)))
-  }
+  for (round in seq_len(rounds)) waves <- c(waves, list(next_wave(waves, round)))
   waves
+}
+
+in_rounds <- function(worths, size, rounds, top = NULL) {
+  in_waves(worths, size, rounds, function(waves, round) {
+    d <- next_pairs(quietly(fit_pairs(waves)), size, top = top, seed = round)
+    list(design = d, responses = simulate(d, partworths = list(item = worths)))
+  })
 }
 
 ranks_of <- function(waves, worths, ...) {
@@ -110,16 +113,14 @@ as_one_table <- function(waves) {
 
 # As in a Swiss tournament, each item meets its neighbour by the estimates so far.
 by_neighbours <- function(worths, size, rounds) {
-  waves <- list(study_of(random_pairs(size, length(worths)), worths))
-  for (round in seq_len(rounds)) {
+  in_waves(worths, size, rounds, function(waves, round) {
     ranks <- quietly(item_ranks(fit_pairs(waves, penalty = "normal")))
     in_order <- function() {
       match(ranks$item, names(worths))[order(ranks$estimate + stats::rnorm(nrow(ranks), 0, 0.1))]
     }
     pairs <- matrix(replicate(2 * size / length(worths), in_order()), ncol = 2, byrow = TRUE)
-    waves <- c(waves, list(study_of(pairs, worths)))
-  }
-  waves
+    study_of(pairs, worths)
+  })
 }
 
 held <- function(ranks) with(ranks, mean(lower < truth & truth < upper))
