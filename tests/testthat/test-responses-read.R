@@ -68,6 +68,7 @@ test_that("an ambiguous or broken file is refused", {
   refuse(c(header, "1,1,1,2,5"), "file", "Row 2 .* no header")
   refuse(c("1,1,1,2", header, "1,1,2,1"), "file", "Row 1 .* above the header")
   refuse(c(header, "1,1,1,\"2", "1,1,2,1"), "file", "Row 2 .* quotation mark")
+  refuse(c(header, "1,1,1,\"2", "1,1,2,\"1", "1,1,3,1"), "file", "Row 2 .* quotation mark")
   refuse(c(paste0(header, ",ID"), "1,1,1,1,2"), "responses", "more than one column")
   refuse(character(), "file", "no header")
 })

@@ -1,5 +1,6 @@
 //! Entry points for the contents of files. R does the reading and writing.
 
+use encoding_rs::Encoding;
 use extendr_api::prelude::*;
 use pairblock_core::io::column::Cells;
 use pairblock_core::io::delimited::{read_columns, read_rows};
@@ -24,13 +25,14 @@ fn utf8(bytes: &Robj) -> Result<&str> {
 fn rs_decoded(bytes: Robj) -> Robj {
     guard(|| {
         let bytes = bytes.as_raw_slice().unwrap_or_default();
-        let mut detector = chardetng::EncodingDetector::new();
         // Weighing all code pages takes long, and valid UTF-8 wins anyway.
-        detector.feed(if std::str::from_utf8(bytes).is_ok() { &[] } else { bytes }, true);
+        if Encoding::for_bom(bytes).is_none() && Encoding::utf8_valid_up_to(bytes) == bytes.len() {
+            return Ok(record!(encoding = "UTF-8"));
+        }
+        let mut detector = chardetng::EncodingDetector::new();
+        detector.feed(bytes, true);
         let (text, encoding, _) = detector.guess(None, true).decode(bytes);
-        let is_same = std::ptr::eq(text.as_bytes(), bytes);
-        let changed = (!is_same).then(|| Value::Bytes(text.into_owned().into()));
-        Ok(record!(encoding = encoding.name(), bytes = changed))
+        Ok(record!(encoding = encoding.name(), bytes = Value::Bytes(text.into_owned().into())))
     })
 }
 

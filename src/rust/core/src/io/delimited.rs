@@ -91,7 +91,6 @@ fn each_row(
         .has_headers(false)
         .flexible(true)
         .from_reader(bytes);
-    let has_quotes = text.contains('"');
     loop {
         let (before, line) = (reader.position().byte() as usize, reader.position().line() as usize);
         let read = reader.read_byte_record(&mut record);
@@ -105,9 +104,12 @@ fn each_row(
         let line = line.max(last + 1);
         last = line;
         // A stray quotation mark would swallow the rows after it without a word.
+        let end = reader.position().byte() as usize;
+        let raw = &bytes[start..end];
+        let may_be_quoted =
+            raw.len() > record.as_slice().len() + record.len() || end == bytes.len();
         let is_break = |found: bool, &byte: &u8| found | (byte == b'\n') | (byte == b'\r');
-        let spans_lines = has_quotes && record.as_slice().iter().fold(false, is_break);
-        let raw = &bytes[start..reader.position().byte() as usize];
+        let spans_lines = may_be_quoted && record.as_slice().iter().fold(false, is_break);
         ErrorKind::File.unless(!spans_lines || is_well_quoted(raw, delimiter), || {
             format!("Row {line} opens a quotation mark that runs on into the next rows. Close or remove it.")
         })?;
