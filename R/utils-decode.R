@@ -6,17 +6,20 @@ read_bytes <- function(file) {
     abort("file", "There is no readable file ", encodeString(file, quote = "\""), ".")
   }
   check_limit(file.size(file), "file_bytes")
-  make_room(min(3 * file.size(file), 2^28))
+  make_room(file.size(file))
   # The full path, as a name like "stdin" or "clipboard" means something else to `file()`.
   connection <- file(normalizePath(file), "rb", raw = TRUE)
   on.exit(close(connection))
   readBin(connection, "raw", file.size(file))
 }
 
-# R widens its heap in small steps, each after a full collection. Asking for so many bytes, which
-# are never touched, widens it in one.
+# For a file of so many bytes, asks for two blocks that are never touched. R widens its heap in small
+# steps, each after a full collection, and the second block widens it in one. That frees the first,
+# after which glibc uses smaller blocks again, where it would map each anew.
 make_room <- function(bytes) {
-  tryCatch(readBin(raw(), "raw", bytes), error = function(cause) NULL)
+  for (size in pmin(3 * bytes, c(3e7, 2^28))) {
+    tryCatch(readBin(raw(), "raw", size), error = function(cause) NULL)
+  }
 }
 
 starts_with_bytes <- function(bytes, ...) {
