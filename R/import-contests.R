@@ -34,13 +34,19 @@ has_answers_stated <- function(given) {
   any(names(given) %in% answer_roles)
 }
 
-# The text of the columns that are no keys, in up to 5,000 rows from all over the table.
+# The text of the columns that are no keys, in up to 5,000 rows from all over the table. Of a
+# measurement, which is slow to write out, 200 values tell enough.
 sampled_cells <- function(sheet) {
   rows <- unique(round(seq(1, length(sheet$rows), length.out = 5000)))
   names <- setdiff(names(sheet$columns), c(key_names(sheet, TRUE), judge_column(sheet)))
   lapply(sheet$columns[names], function(column) {
-    cells <- code_text(column[rows])
-    if (is.numeric(column)) cells else by_distinct(cells, tolower)
+    own <- column[rows]
+    if (!is.numeric(own)) {
+      return(by_distinct(code_text(own), tolower))
+    }
+    own <- plain_cells(own)
+    is_measured <- sum(unique(utils::head(own, 200)) %% 1 > 0, na.rm = TRUE) > 100
+    code_text(replace(own, is_measured & seq_along(own) > 200, NA))
   })
 }
 

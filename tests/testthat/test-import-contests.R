@@ -148,3 +148,14 @@ test_that("other numbers are not taken for the items where a side's column is mi
   table <- utils::read.csv(input("longer-answers-win.csv"))
   expect_refusal(read_study(table[-1]), "design")
 })
+
+test_that("measured scores tell the winners of all contests, beyond those that were sampled", {
+  set.seed(1)
+  home <- sample(20, 600, TRUE)
+  table <- data.frame(
+    home = letters[home], away = letters[(home + sample(19, 600, TRUE) - 1) %% 20 + 1],
+    home_score = stats::runif(600), away_score = stats::runif(600)
+  )
+  study <- suppressMessages(read_study(table))
+  expect_equal(study$responses$choice, 2 - (table$home_score > table$away_score))
+})
