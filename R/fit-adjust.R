@@ -23,7 +23,7 @@ side_excesses <- function(adjust, columns) {
   numbers <- function(name) {
     values <- columns[[name]]
     is_numeric <- is.numeric(values) || is.logical(values)
-    if (!is_numeric || !is.finite(sum(as.double(values), na.rm = TRUE))) {
+    if (!is_numeric || has_infinite(as.double(values))) {
       odd <- Find(function(cell) !is_number_text(cell), stats::na.omit(unique(values)))
       abort(
         "responses", quoted(name), " must hold finite numbers to `adjust` for",
@@ -35,10 +35,14 @@ side_excesses <- function(adjust, columns) {
   lapply(adjust, function(names) Reduce(`-`, lapply(names, numbers)))
 }
 
+has_infinite <- function(numbers) {
+  length(numbers) > 0 && !all(is.finite(quick_range(numbers))) && any(is.infinite(numbers))
+}
+
 # The answers that have a value for every term, with these `adjustments`.
 with_adjustments <- function(answers, adjust) {
   answers$adjustments <- side_excesses(adjust, answers$others)
-  lacking <- Filter(anyNA, answers$adjustments)
+  lacking <- Filter(function(own) anyNA(quick_range(own)), answers$adjustments)
   is_lacking <- Reduce(`|`, lapply(lacking, is.na), FALSE)
   if (all(is_lacking)) abort("responses", "No answer has a value for ", quoted(names(lacking)), ".")
   leave_out(

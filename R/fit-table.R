@@ -24,9 +24,12 @@ long_table <- function(answers, model, halves_ties = FALSE, may_centre = TRUE) {
   count <- length(people$at)
   table <- list(
     ids = people$distinct, respondent = people$at,
-    n_alternatives = 2L + has_third %||% integer(count), turned = answers$turned,
-    shown = 1L - 2L * (answers$swapped != answers$turned)
+    n_alternatives = rep_len(2L + has_third %||% 0L, count), turned = answers$turned,
+    shown = rep_len(1L, count)
   )
+  if (!identical(answers$swapped, answers$turned)) {
+    table$shown[answers$swapped != answers$turned] <- -1L
+  }
   table$count <- answers$count
   table$relative <- answers$relative
   table$weights <- if (length(weights) > 0) weights / mean(weights)

@@ -11,7 +11,7 @@ item_study <- function(sheet, attributes, model) {
   )
   noted <- noting_exclusions(kept_item_answers(sheet, item_answers(sheet, items), items$numbers))
   answers <- noted$value
-  sides <- lapply(items$numbers, picked, answers$row)
+  sides <- lapply(items$numbers, picker(answers$row))
   if (is.null(given$items)) {
     is_turned <- sides[[1]] > sides[[2]]
     sides <- list(do.call(pmin, sides), do.call(pmax, sides))
@@ -223,7 +223,7 @@ arranged_items <- function(sheet, answers, sides, attributes) {
   names(others)[is_ours] <- paste0("their_", names(others)[is_ours])
   responses <- new_table(
     list(id = id, block = block, question = picked(turns(block[asked]), pairs$at %||% asked)),
-    answers[-1], lapply(others, function(column) picked(typed(sheet, column), answers$row))
+    answers[-1], lapply(lapply(others, typed, sheet = sheet), picker(answers$row))
   )
   list(design = d, responses = responses)
 }

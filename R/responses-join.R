@@ -51,10 +51,7 @@ recorded_respondents <- function(id, recorded) {
 # Answers in the design's own terms may have a column that marks those whose sides were other ones.
 marked_rows <- function(sheet, name) {
   at <- column_at(sheet, name)
-  if (is.na(at)) {
-    return(logical(length(sheet$rows)))
-  }
-  by_distinct(sheet$columns[[at]], function(cells) text_cells(cells) %in% "1")
+  if (!is.na(at)) by_distinct(sheet$columns[[at]], function(cells) text_cells(cells) %in% "1")
 }
 
 # The block of each row, by its number or by the name that it had before the design was imported.
@@ -81,7 +78,7 @@ given_blocks <- function(sheet, name, d) {
     )
   }
   block <- whole_numbers(sheet, name)
-  refuse_rows(sheet, if (max(block) > n_blocks) block > n_blocks, function(at) {
+  refuse_rows(sheet, if (quick_range(block)[2] > n_blocks) block > n_blocks, function(at) {
     paste0("there is no block ", block[at], "; the design has ", n_blocks)
   })
   block

@@ -26,13 +26,15 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   has_checks <- check_flag(reading$checks, "checks") && count_holdouts(d) > 0
   if (has_checks) d <- with_holdouts_asked(d)
   kept <- kept_answers(shape, asked, cells, d, id, isTRUE(reading$keeps_order))
-  id <- picked(id, row)
-  asked <- lapply(asked, picked, kept)
-  row <- picked(row, kept)
-  taken <- if (response == "choice") list(would_take = picked(shape$would_take, kept))
+  of_kept <- picker(kept)
+  id <- of_kept(picked(id, row))
+  asked <- lapply(asked, of_kept)
+  row <- of_kept(row)
+  of_row <- picker(row)
+  taken <- if (response == "choice") list(would_take = of_kept(shape$would_take))
   taken <- Filter(length, taken)
   values <- parse_answers(
-    sheet, picked(cells, kept), row, response, if (length(taken) == 0) neither else FALSE, scale,
+    sheet, of_kept(cells), row, response, if (length(taken) == 0) neither else FALSE, scale,
     has_ties(model)
   )
   values[rep(c("neither", "is_dual"), length(taken))] <- TRUE
@@ -45,12 +47,13 @@ read_responses <- function(responses, d, response, neither, model, reading) {
   clashes <- grepl(question_pattern, tolower(names(others))) & shape$is_wide |
     tolower(names(others)) %in% c("id", "block")
   names(others)[clashes] <- paste0("survey_", names(others)[clashes])
+  unmarked <- logical(length(row))
+  marked <- function(name) asked$swapped %||% of_row(marked_rows(sheet, name)) %||% unmarked
   c(values, list(
-    id = picked(id, kept), pair = pair, design = d,
-    swapped = asked$swapped %||% picked(marked_rows(sheet, "sides_swapped"), row),
-    turned = asked$swapped %||% picked(marked_rows(sheet, ".turned"), row),
-    row = picked(sheet$rows, row), is_wide = shape$is_wide,
-    others = c(taken, lapply(others, function(column) picked(typed(sheet, column), row))),
+    id = id, pair = pair, design = d,
+    swapped = marked("sides_swapped"), turned = marked(".turned"),
+    row = of_row(sheet$rows), is_wide = shape$is_wide,
+    others = c(taken, lapply(others, function(column) of_row(typed(sheet, column)))),
     response = response
   ))
 }
@@ -73,7 +76,7 @@ kept_answers <- function(shape, asked, cells, d, id, keeps_order) {
   }
   keys <- list(respondent, asked$block, asked$question)
   if (keeps_order) keys <- shape[c("row", "question")]
-  kept[do.call(order, unname(lapply(keys, picked, kept)))]
+  kept[do.call(order, unname(lapply(keys, picker(kept))))]
 }
 
 # Our questionnaires and `read_answers()` have put their ratings around 0 already.
@@ -125,7 +128,7 @@ respondent_ids <- function(sheet, name) {
 
 # The answers that were given to a block's own questions. Those to holdouts are set aside.
 answered <- function(shape, asked, cells, d, id) {
-  is_within <- max(asked$question) <= min(d$block_sizes) ||
+  is_within <- quick_range(asked$question)[2] <= min(d$block_sizes) ||
     all(asked$question <= d$block_sizes[asked$block])
   if (is_within && is.numeric(cells) && !anyNA(cells)) {
     return(seq_along(cells))
@@ -158,7 +161,7 @@ check_pair_column <- function(sheet, pair, rows) {
 }
 
 inform_of_several_blocks <- function(respondent, block) {
-  in_several <- if (max(block) > 1) {
+  in_several <- if (quick_range(block)[2] > 1) {
     which(tabulate(respondent[coded_values(row_keys(list(respondent, block)))$firsts]) > 1)
   }
   if (length(in_several) > 0) {
@@ -199,11 +202,13 @@ with_counts <- function(answers) {
     return(answers)
   }
   counts <- as.double(counts)
-  total <- sum(counts)
-  if (total == 0) abort("responses", "`responses` holds no answers.")
-  if (total >= 2^31) abort("limit", "The counts add up to more than two billion.")
+  ends <- quick_range(counts)
+  if (ends[2] == 0) abort("responses", "`responses` holds no answers.")
+  if (ends[2] * length(counts) >= 2^31 && sum(counts) >= 2^31) {
+    abort("limit", "The counts add up to more than two billion.")
+  }
   answers$others[[".count"]] <- NULL
-  without_answers(c(answers, list(count = counts)), if (min(counts) == 0) counts == 0)
+  without_answers(c(answers, list(count = counts)), if (ends[1] == 0) counts == 0)
 }
 
 # Each row of a tally as often as it was counted.

@@ -71,7 +71,8 @@ parse_answers <- function(sheet, cells, rows, response, neither, scale, has_ties
     "it is not clear what 0 means. Code the alternatives 1 and 2, neither as 3, and skips as blank"
   })
   values <- replace(codes, codes == 0L | codes == 4L, 3L)
-  list(value = values[found$at], neither = neither %||% any(codes == 4))
+  value <- if (identical(values, found$distinct)) as.vector(cells) else values[found$at]
+  list(value = value, neither = neither %||% any(codes == 4))
 }
 
 turned <- function(values, is_swapped, response) {

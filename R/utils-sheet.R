@@ -14,7 +14,7 @@ frame_sheet <- function(x, kind, source) {
   labels <- Filter(length, lapply(columns, value_labels))
   columns <- lapply(columns, without_missing_codes)
   rows <- seq_len(n_rows)
-  if (all(vapply(columns, anyNA, NA))) rows <- which(!Reduce(`&`, lapply(columns, is.na)))
+  if (is.na(Position(Negate(anyNA), columns))) rows <- which(!Reduce(`&`, lapply(columns, is.na)))
   if (length(rows) < n_rows) columns <- lapply(columns, `[`, rows)
   sheet <- new_sheet(columns, rows, source, kind)
   c(sheet, list(
@@ -71,9 +71,10 @@ repeats <- function(keys) {
 row_keys <- function(columns) {
   keys <- most <- 1L
   for (column in Filter(length, columns)) {
-    size <- if (is.integer(column) && !is.object(column) && isTRUE(min(column) > 0)) max(column)
-    if (isTRUE(size <= length(column))) {
+    ends <- if (is.integer(column) && !is.object(column)) quick_range(column)
+    if (isTRUE(ends[1] > 0 & ends[2] <= length(column))) {
       own <- as.vector(column)
+      size <- ends[2]
     } else {
       coded <- coded_values(column)
       own <- coded$at
@@ -133,8 +134,8 @@ refuse_rows <- function(sheet, is_bad, problem, rows = seq_along(is_bad)) {
 # Integers, unless `below` allows larger ones and there are some.
 whole_numbers <- function(sheet, name, least = 1, below = 2^31) {
   column <- required_column(sheet, name)
-  is_plain <- is.integer(column) && is.null(attributes(column))
-  if (is_plain && isTRUE(min(column) >= least && (below >= 2^31 || max(column) < below))) {
+  ends <- if (is.integer(column) && is.null(attributes(column))) quick_range(column)
+  if (isTRUE(ends[1] >= least & ends[2] < below)) {
     return(column)
   }
   found <- coded_values(column)

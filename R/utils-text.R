@@ -33,7 +33,9 @@ coded_values <- function(values) {
     return(list(distinct = distinct, firsts = firsts, at = match(values, distinct)))
   }
   found <- unwrap(rs_numbered(values))
-  found$at <- found$at %||% as.integer(values)
+  # Unlike `as.integer()`, this copies no factor.
+  bare <- function() if (is.null(attributes(values))) values else `attributes<-`(values, NULL)
+  found$at <- found$at %||% bare()
   distinct <- unname(values[found$firsts])
   # The core tells apart what R does not, such as one text in two encodings.
   if (!is.integer(values) && anyDuplicated(distinct)) {
@@ -48,9 +50,22 @@ coded_values <- function(values) {
 
 # `values[rows]`, without a copy if those are all the rows in order.
 picked <- function(values, rows) {
-  is_whole <- length(rows) == length(values) && is.integer(rows) && is.null(attributes(values)) &&
-    isFALSE(is.unsorted(rows, strictly = TRUE))
-  if (is_whole) values else values[rows]
+  picker(rows)(values)
+}
+
+# The same as a function of the `values`, which looks at the rows only once.
+picker <- function(rows) {
+  delayedAssign("are_in_order", is.integer(rows) && isFALSE(is.unsorted(rows, strictly = TRUE)))
+  function(values) {
+    is_whole <- length(rows) == length(values) && is.null(attributes(values)) && are_in_order
+    if (is_whole) values else values[rows]
+  }
+}
+
+# `range()` of plain numbers, in one pass.
+quick_range <- function(values) {
+  ends <- if (length(values) < 5000) range(values) else unwrap(rs_range(values))
+  replace(ends, is.na(ends[1]), NA)
 }
 
 # The sum of the `values` in each `group`, which is a number up to `count`.

@@ -1,4 +1,5 @@
-//! Numbers the distinct values of a long vector, and sums by them, several times as fast as R does.
+//! Numbers the distinct values of a long vector, sums by them and finds its range, several times as
+//! fast as R does.
 
 use extendr_api::prelude::*;
 use extendr_ffi::SEXP;
@@ -33,13 +34,25 @@ fn own_firsts(keys: &[i32]) -> Option<Vec<i32>> {
     Some(firsts)
 }
 
+/// The least and the largest of some `values`, which are not empty. Lanes keep the steps apart.
+fn ends<T: Copy>(values: &[T], least: impl Fn(T, T) -> T, most: impl Fn(T, T) -> T) -> (T, T) {
+    let (mut lows, mut highs) = ([values[0]; 16], [values[0]; 16]);
+    let mut take = |chunk: &[T]| {
+        for ((low, high), &own) in lows.iter_mut().zip(&mut highs).zip(chunk) {
+            (*low, *high) = (least(*low, own), most(*high, own));
+        }
+    };
+    let chunks = values.chunks_exact(16);
+    take(chunks.remainder());
+    chunks.for_each(take);
+    (lows.into_iter().fold(values[0], least), highs.into_iter().fold(values[0], most))
+}
+
 fn of_integers(keys: &[i32]) -> Value {
     if let Some(firsts) = own_firsts(keys) {
         return record!(firsts = Value::Integers(firsts));
     }
-    let (least, most) = keys
-        .iter()
-        .fold((i32::MAX, i32::MIN), |(least, most), &key| (least.min(key), most.max(key)));
+    let (least, most) = ends(keys, i32::min, i32::max);
     if most.abs_diff(least) as usize > 4 * keys.len() {
         let mut known = Numbering::default();
         return numbered(keys, |&key| known.of(key));
@@ -61,16 +74,36 @@ fn of_integers(keys: &[i32]) -> Value {
 fn rs_numbered(values: Robj) -> Robj {
     guard(|| {
         let mut known = Numbering::<u64>::default();
-        if let Some(numbers) = values.as_real_slice() {
-            return Ok(numbered(numbers, |number| known.of(number.to_bits())));
-        }
-        if values.rtype() != Rtype::Strings {
-            return values.as_integer_slice().map(of_integers).ok_or_else(|| malformed("values"));
-        }
-        // SAFETY: the vector holds so many strings, and outlives the call. R keeps each text once.
-        let texts =
-            unsafe { std::slice::from_raw_parts(STRING_PTR_RO(values.get()), values.len()) };
-        Ok(numbered(texts, |&text| known.of(text as usize as u64)))
+        // SAFETY: each is the type of the vector's elements. R keeps each text once.
+        Ok(match values.rtype() {
+            Rtype::Integers => of_integers(unsafe { elements(&values) }),
+            Rtype::Doubles => numbered(unsafe { elements(&values) }, |&bits| known.of(bits)),
+            Rtype::Strings => numbered(unsafe { elements(&values) }, |&text: &SEXP| {
+                known.of(text as usize as u64)
+            }),
+            _ => return Err(malformed("values")),
+        })
+    })
+}
+
+// The least and the largest number. The least is missing if any is.
+#[extendr]
+fn rs_range(values: Robj) -> Robj {
+    guard(|| {
+        // SAFETY: each is the type of the vector's elements.
+        Ok(match values.rtype() {
+            Rtype::Integers => {
+                let (least, most) = ends(unsafe { elements(&values) }, i32::min, i32::max);
+                Value::Integers(vec![least, most])
+            }
+            Rtype::Doubles => {
+                let least = |a: f64, b: f64| if (b < a) | b.is_nan() { b } else { a };
+                let most = |a: f64, b: f64| if b > a { b } else { a };
+                let (least, most) = ends(unsafe { elements(&values) }, least, most);
+                Value::Numbers(vec![least, most])
+            }
+            _ => return Err(malformed("values")),
+        })
     })
 }
 
@@ -89,13 +122,25 @@ fn rs_group_sums(arguments: Robj) -> Robj {
     })
 }
 
+/// Asked for elements to write to, as extendr does, R would copy a vector that only wraps another.
+///
+/// # Safety
+/// `T` is as wide as the vector's elements.
+unsafe fn elements<T>(values: &Robj) -> &[T] {
+    match values.len() {
+        0 => &[],
+        count => std::slice::from_raw_parts(DATAPTR_RO(values.get()).cast(), count),
+    }
+}
+
 #[allow(improper_ctypes)]
 extern "C" {
-    fn STRING_PTR_RO(strings: SEXP) -> *const SEXP;
+    fn DATAPTR_RO(vector: SEXP) -> *const std::ffi::c_void;
 }
 
 extendr_module! {
     mod numbering;
     fn rs_numbered;
+    fn rs_range;
     fn rs_group_sums;
 }
