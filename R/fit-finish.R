@@ -17,15 +17,28 @@ finished_fit <- function(plan, table, about) {
       abort(c("inestimable", "responses"), separation_words(fit$separated))
     }
     fit$df.residual <- sum(fit$table$restraints$precision == 1) - 1 - length(fit$explaining)
+    if (!inherits(plan$kind, "rating")) {
+      fit$scale_doubt <- scale_doubt(bounding_tally(plan, table, about), about$attributes[[1]])
+    }
   }
   raise_problems(fit)
   fit
 }
 
+# The contests as far as they bound the worths' differences. Only a grade at an end of the scale
+# sets no limit to one.
+bounding_tally <- function(plan, table, about) {
+  if (length(plan$grades) == 0) {
+    return(about$tally %||% tallied_contests(about, table$count))
+  }
+  is_inner <- abs(about$answers[[4]]) < max(plan$grades)
+  tallied_contests(about, table$count, replace(win_shares(about), is_inner, 0.5))
+}
+
 # The fit that `fit_by(plan, table)` gives, where the answers of `about` are contests.
 fit_of_items <- function(plan, table, about, fit_by) {
   items <- about$attributes[[1]]
-  tally <- about$tally
+  tally <- bounding_tally(plan, table, about)
   groups <- linked_groups(length(items), tally$first, tally$second)
   is_plain <- inherits(plan$kind, "alike") && length(c(table$factors, about$covariates)) == 0
   if (length(groups) > 1 && !is_plain) {
@@ -33,11 +46,6 @@ fit_of_items <- function(plan, table, about, fit_by) {
       c("disconnected", "inestimable", "responses"), describe_groups(groups, items),
       " Check that every block was answered, add pairs between them, or fit each alone."
     )
-  }
-  if (length(plan$grades) > 0) {
-    # Only a grade at an end of the scale sets no limit to a difference.
-    is_inner <- abs(about$answers[[4]]) < max(plan$grades)
-    tally <- tallied_contests(about, table$count, replace(win_shares(about), is_inner, 0.5))
   }
   unranked <- if (!inherits(plan$kind, "rating")) unranked_items(tally, groups)
   table <- with_anchors(table, about$model, groups)

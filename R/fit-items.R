@@ -74,15 +74,18 @@ mark_groups <- function(fit, groups) {
   opened(fit, 100 * max(10 * diag(fit$vcov), length(items)^2) * tcrossprod(moves))
 }
 
-# The items outside the largest set of each group in which all beat each other by some chain (Ford
-# 1957).
-unranked_items <- function(tally, groups) {
+# The sets of items in which all beat each other by some chain.
+win_groups <- function(tally, n_items) {
   wins <- tally$wins > 0
   losses <- tally$wins < tally$count
-  sets <- strong_groups(
-    length(unlist(groups)), c(tally$first[wins], tally$second[losses]),
-    c(tally$second[wins], tally$first[losses])
+  strong_groups(
+    n_items, c(tally$first[wins], tally$second[losses]), c(tally$second[wins], tally$first[losses])
   )
+}
+
+# The items outside the largest such set of each group (Ford 1957).
+unranked_items <- function(tally, groups) {
+  sets <- win_groups(tally, length(unlist(groups)))
   is_minor <- duplicated(group_numbers(groups)[vapply(sets, min, 0L)])
   sort(as.integer(unlist(sets[is_minor])))
 }

@@ -74,6 +74,7 @@ coefficient_limits <- function(fit, level) {
     found <- draw_columns(fit$coefficients, t(posterior_draws(fit)), level)
     return(replace(limits, TRUE, c(found$lower, found$upper)))
   }
+  limits[] <- unlist(with_scale_doubt(list(lower = limits[, 1], upper = limits[, 2]), fit))
   limits[fit$roles == "scale", ] <- exp(limits[fit$roles == "scale", ])
   if (tastes_vary(fit)) limits[fit$roles == "sd", ] <- sd_limits(fit, level)
   is_correlation <- fit$roles == "correlation"

@@ -121,7 +121,11 @@
 #' and even an item that was never compared has one. An item that lacks a covariate gets the means
 #' of all, and a remainder that is three times as wide. The covariates' coefficients follow the
 #' worths, and `fit$remainder` is the remainders' standard deviation. That is estimated by a
-#' variational form of REML, so there is no log-likelihood.
+#' variational form of REML, so there is no log-likelihood. Only upsets, such as A beating B, B
+#' beating C and C beating A, show that it is not far larger. Where they are few, intervals reach
+#' further from zero than the standard errors alone would say; tests and ranks are not affected.
+#' With three contests an item, even those intervals fall short if the true standard deviation is as
+#' large as 6.
 #'
 #' Such *random worths* need no covariates: `penalty = "normal"` takes the items as a sample from
 #' one normal distribution. Pairs that were chosen from earlier answers spread the plain estimates

@@ -109,6 +109,7 @@ partworth_table <- function(fit, level, contrasts = lapply(fit$contrasts, centre
   positions <- term_positions(contrasts)
   for (at in seq_along(rows)) weights[rows[[at]], positions[[at]]] <- contrasts[[at]]
   columns <- combination_columns(fit, drop(weights %*% fit$coefficients), weights, level)
+  columns <- with_scale_doubt(columns, fit)
   columns <- c(level_keys(fit$attributes), list(partworth = columns$estimate), columns[-1])
   new_table(lapply(columns, `[`, has_partworth(fit$model)))
 }

@@ -25,6 +25,25 @@ item_beliefs <- function(fit) {
   worth_moments(fit_in_core(c(plan, is_explained = TRUE), table), fit$model)
 }
 
+# How much further from zero random worths may lie than their fit says. Only chains of wins that
+# return to their start bound the worths' standard deviation s from above: if they tie down k
+# differences, its likelihood falls like s^-k, and log(s) has about the `variance` below. The normal
+# posterior misses that tail. The 1.5 was set by simulation.
+scale_doubt <- function(tally, items) {
+  tied <- length(items) - length(win_groups(tally, length(items)))
+  variance <- trigamma((tied + 1) / 2) / 4
+  sqrt(1 + 1.5 * variance * (1 - tied / (length(items) - 1)))
+}
+
+# The `lower` and `upper` limits of utilities, stretched by that doubt. They keep their signs, as a
+# common factor changes no test and no rank.
+with_scale_doubt <- function(columns, fit) {
+  factor <- fit[["scale_doubt"]] %||% 1
+  columns$lower <- pmin(columns$lower, factor * columns$lower)
+  columns$upper <- pmax(columns$upper, factor * columns$upper)
+  columns
+}
+
 separation_reliability <- function(moments) {
   max(0, 1 - mean(moments$variances) / stats::var(moments$means))
 }

@@ -69,6 +69,7 @@ item_ranks <- function(fit, level = 0.95, cluster = NULL, simultaneous = FALSE, 
   notes <- c(
     sentence(axis),
     if (!is.null(fit$adjust)) sentence("The sides are equal in ", in_prose(names(fit$adjust))),
+    if (isTRUE(fit[["scale_doubt"]] > 1.1)) "With so few upsets, the intervals reach far outwards.",
     if (simultaneous) "The best and worst ranks hold for all items at once.",
     if (any(table[["group"]] > 1, na.rm = TRUE)) "Groups never met, and are ranked apart.",
     describe_reliability(reliability)
@@ -110,6 +111,7 @@ rank_table <- function(fit, level, simultaneous) {
     ranked <- ranked_of(group, fit)
     errors <- sqrt(variances_against_mean(covariances, group, ranked))
     columns <- interval_columns(worths[group] - mean(worths[ranked]), errors, df[group], level)
+    columns <- with_scale_doubt(columns, fit)
     is_open <- !group %in% ranked
     ends <- list(Inf * columns$estimate[is_open], Inf, -Inf, Inf)
     ranks <- rank_columns(worths, covariances, critical, group)

@@ -85,7 +85,7 @@ with_limits <- function(fit, predictor, are_probabilities, interval, level) {
   }
   link <- stats::make.link(if (are_probabilities) "logit" else "identity")
   smooth <- predictor(for_slopes = TRUE)
-  found <- function_columns(fit, function(at) link$linkfun(smooth(at)), level)
+  found <- with_scale_doubt(function_columns(fit, \(at) link$linkfun(smooth(at)), level), fit)
   # A probability that has run to 0 or 1 has no derivative left to show that it is open.
   is_at_end <- are_probabilities && !is.null(fit[["open"]])
   estimates[is.na(found$estimate) | is_at_end & pmin(estimates, 1 - estimates) < 1e-6] <- NA

@@ -197,3 +197,18 @@ found <- each_study(seq_len(10 * studies), function(seed) {
   )
 })
 show_table(as.data.frame(t(round(100 * rowMeans(found), 1)), check.names = FALSE))
+
+# Normal worths from few contests, where a wide spread leaves hardly any upsets.
+sparse <- expand.grid(`sd of worths` = c(1, 2, 4, 6), `contests an item` = c(3, 10))
+found <- apply(sparse, 1, function(own) {
+  rowMeans(each_study(seq_len(4 * studies), function(seed) {
+    set.seed(seed)
+    worths <- named(stats::rnorm(80, 0, own[1]))
+    study <- study_of(random_pairs(40 * own[2], 80), worths)
+    c(
+      `estimated sd` = quietly(fit_pairs(study, penalty = "normal"))$remainder,
+      coverage = held(ranks_of(study, worths, penalty = "normal"))
+    )
+  }))
+})
+show_table(cbind(sparse, round(t(found), 3)))

@@ -102,6 +102,32 @@ test_that("worths that are explained by covariates have errors that allow for th
   expect_equal(mean(found[2, ]), 0.6, tolerance = 0.08)
 })
 
+test_that("intervals of random worths hold where a wide spread leaves hardly any upsets", {
+  held <- withr::with_seed(1, replicate(20, {
+    worths <- rnorm(50, 0, 4)
+    table <- random_contests(worths, 80, seed = sample(1e6, 1))
+    ranks <- item_ranks(contest_fit(table[-1], penalty = "normal"))
+    truth <- worths[as.integer(ranks$item)]
+    mean(ranks$lower < truth - mean(truth) & truth - mean(truth) < ranks$upper)
+  }))
+  expect_gte(mean(held), 0.93)
+})
+
+test_that("few upsets stretch every interval outwards alike, and many stretch none", {
+  few <- contest_fit(random_contests(4 * 1:12, 60)[-1], penalty = "normal")
+  ranks <- item_ranks(few)
+  second <- as.integer(ranks$item[2])
+  limits <- unlist(ranks[2, c("lower", "upper")], use.names = FALSE)
+  expect_equal(unname(confint(few)[second, ]), limits)
+  expect_equal(summary(few)$partworths$upper[second], limits[2])
+  expect_gt(limits[2] - ranks$estimate[2], 1.3 * (ranks$estimate[2] - limits[1]))
+  contest <- data.frame(first = second, second = ranks$item[12])
+  reach <- diff(predict(few, contest, "utility", interval = "confidence")[c(2, 1, 3)])
+  expect_gt(reach[2], 1.3 * reach[1])
+  many <- item_ranks(contest_fit(random_contests(1:4 / 3, 600)[-1], penalty = "normal"))
+  expect_equal(many$upper - many$estimate, many$estimate - many$lower)
+})
+
 test_that("explained worths agree with a mixed model", {
   items <- withr::with_seed(2, data.frame(item = 1:15, size = rnorm(15), rest = rnorm(15, 0, 0.7)))
   table <- random_contests(0.5 * items$size + items$rest, 6000)[-1]
