@@ -25,12 +25,13 @@ fn utf8(bytes: &Robj) -> Result<&str> {
 fn rs_decoded(bytes: Robj) -> Robj {
     guard(|| {
         let bytes = bytes.as_raw_slice().unwrap_or_default();
-        // Weighing all code pages takes long, and valid UTF-8 wins anyway.
-        if Encoding::for_bom(bytes).is_none() && Encoding::utf8_valid_up_to(bytes) == bytes.len() {
+        // Weighing all code pages takes long, and a byte-order mark or valid UTF-8 wins anyway.
+        let is_marked = Encoding::for_bom(bytes).is_some();
+        if !is_marked && Encoding::utf8_valid_up_to(bytes) == bytes.len() {
             return Ok(record!(encoding = "UTF-8"));
         }
         let mut detector = chardetng::EncodingDetector::new();
-        detector.feed(bytes, true);
+        detector.feed(if is_marked { &[] } else { bytes }, true);
         let (text, encoding, _) = detector.guess(None, true).decode(bytes);
         Ok(record!(encoding = encoding.name(), bytes = Value::Bytes(text.into_owned().into())))
     })
