@@ -13,9 +13,9 @@ read_bytes <- function(file) {
   readBin(connection, "raw", file.size(file))
 }
 
-# For a file of so many bytes, asks for two blocks that are never touched. R widens its heap in small
-# steps, each after a full collection, and the second block widens it in one. That frees the first,
-# after which glibc uses smaller blocks again, where it would map each anew.
+# For a file of so many bytes, asks for two blocks that are never touched. R widens its heap in
+# small steps, each after a full collection, and the second block widens it in one. That frees the
+# first, after which glibc uses smaller blocks again, where it would map each anew.
 make_room <- function(bytes) {
   for (size in pmin(3 * bytes, c(3e7, 2^28))) {
     tryCatch(readBin(raw(), "raw", size), error = function(cause) NULL)
