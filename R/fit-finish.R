@@ -17,9 +17,7 @@ finished_fit <- function(plan, table, about) {
       abort(c("inestimable", "responses"), separation_words(fit$separated))
     }
     fit$df.residual <- sum(fit$table$restraints$precision == 1) - 1 - length(fit$explaining)
-    if (!inherits(plan$kind, "rating")) {
-      fit$scale_doubt <- scale_doubt(bounding_tally(plan, table, about), about$attributes[[1]])
-    }
+    fit$scale_doubt <- scale_doubt(bounding_tally(plan, table, about), about$attributes[[1]])
   }
   raise_problems(fit)
   fit
