@@ -2,12 +2,12 @@
 
 # `about` is as in `new_fit()`.
 finished_fit <- function(plan, table, about) {
-  is_of_items <- is_bradley_terry(about$model) && !isTRUE(plan$is_explained)
+  is_of_items <- is_bradley_terry(about$model)
   if (is_of_items) about$tally <- tallied_contests(about, table$count)
   fit_by <- function(plan, table) {
     new_fit(blaming_the_design(about$design, about$model, best_fit(plan, table)), table, about)
   }
-  fit <- if (is_of_items) {
+  fit <- if (is_of_items && !isTRUE(plan$is_explained)) {
     fit_of_items(plan, table, about, fit_by)
   } else {
     finite_fit(plan, function(plan) fit_by(plan, table))
@@ -27,7 +27,7 @@ finished_fit <- function(plan, table, about) {
 # sets no limit to one.
 bounding_tally <- function(plan, table, about) {
   if (length(plan$grades) == 0) {
-    return(about$tally %||% tallied_contests(about, table$count))
+    return(about$tally)
   }
   is_inner <- abs(about$answers[[4]]) < max(plan$grades)
   tallied_contests(about, table$count, replace(win_shares(about), is_inner, 0.5))
